@@ -1,0 +1,59 @@
+namespace GumbelDsl.Estimators.Bayes;
+
+internal interface IUsesPrior
+{
+    PosteriorPlan Plan { get; }
+
+    PosteriorSummary Summary { get; }
+}
+
+/// <summary>A Bayes estimate or a credible interval.</summary>
+internal sealed class BayesMethod(PosteriorPlan plan, PosteriorSummary summary) : Method, IUsesPrior
+{
+    public PosteriorPlan Plan => plan;
+
+    public PosteriorSummary Summary => summary;
+
+    public override string Key => $"bayes({plan.Key}, {summary.Key})";
+
+    public override bool IsInterval => summary.IsInterval;
+
+    public override string? Objection(Analysis analysis) =>
+        plan.Route == PosteriorRoute.Lindley && summary.NeedsDistribution ? LindleyPosterior.OnlyExpectations : plan.Objection(analysis);
+
+    public override string? Route(Analysis analysis) => plan.Describe(analysis);
+
+    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, plan.SharedIn(workspace), summary);
+
+    private sealed class Worker(Analysis analysis, Posterior posterior, PosteriorSummary summary) : Procedure
+    {
+        private readonly double[] errors = new double[analysis.Targets.Length];
+
+        public override string? Apply(Trial trial, Span<Finding> findings)
+        {
+            if (posterior.Update(trial) is { } failure)
+            {
+                return failure;
+            }
+
+            for (var target = 0; target < findings.Length; target++)
+            {
+                (findings[target], errors[target]) = summary.From(posterior, target, analysis.Level);
+            }
+
+            return null;
+        }
+
+        public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
+        {
+            posterior.Explain(remarks, summary, findings);
+            for (var target = 0; target < findings.Length; target++)
+            {
+                if (posterior is Quadrature.QuadraturePosterior && summary is not CustomLoss && findings[target].Failure is null && double.IsFinite(errors[target]))
+                {
+                    remarks.Measures.Add((target, "numerical_error", errors[target]));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+namespace GumbelDsl.Estimators.Bayes.Chains;
+
+/// <summary>Runs the chains of several trials, eight at a time, and keeps each trial's draws.</summary>
+internal sealed class ChainBatch
+{
+    private static readonly StreamKey Purpose = StreamKey.Purpose("chains");
+
+    private readonly Workspace workspace;
+    private readonly ChainSettings settings;
+    private readonly PosteriorDensity density;
+    private readonly ChainKernel kernel;
+    private readonly Lanes[] setup, trace;
+    private readonly List<(Run Run, int Chain)> jobs = [];
+    private readonly Run[] runs;
+
+    public ChainBatch(Workspace workspace, Prior prior, ChainSettings settings)
+    {
+        var (analysis, tuned) = (workspace.Analysis, settings.Sampler == ChainSampler.Tuned);
+        (this.workspace, this.settings) = (workspace, settings);
+        density = new(new PosteriorForm(analysis.Model, prior, tuned ? PosteriorSpace.Joint : PosteriorSpace.Natural));
+        kernel = tuned ? new TunedKernel(density) : new FixedStepKernel(density, settings.Sampler == ChainSampler.Gibbs);
+        (setup, trace) = (new Lanes[kernel.SetupLength], new Lanes[ChainKernel.Stride * Form.Dimension]);
+        runs = Array.ConvertAll(workspace.Batch, trial => new Run(trial, new(analysis, prior), new(analysis.Model.Size), new double[kernel.SetupLength]));
+    }
+
+    public PosteriorForm Form => density.Form;
+
+    /// <summary>The trial's chains. The first call for a batch runs those of all its trials.</summary>
+    public Run For(Trial trial)
+    {
+        var own = runs[trial.Lane];
+        if (own.Serial != trial.Serial)
+        {
+            try
+            {
+                RunAll(runs.AsSpan(trial.Lane, workspace.BatchSize - trial.Lane));
+            }
+            catch (UserCodeException) when (workspace.BatchSize - trial.Lane > 1)
+            {
+                // Any lane may have caused it, so this trial must answer for itself alone.
+                RunAll(runs.AsSpan(trial.Lane, 1));
+            }
+        }
+
+        return own;
+    }
+
+    private void RunAll(Span<Run> batch)
+    {
+        jobs.Clear();
+        foreach (var run in batch)
+        {
+            run.Failure = run.Scout.Survey(run.Trial, run.Trial.Drawn) ?? kernel.Describe(run.Trial, run.Scout, run.Setup);
+            run.Acceptance = 0;
+            run.Draws.Resize(Lanes.Groups(settings.DrawsPerChain * settings.Chains));
+            for (var chain = 0; run.Failure is null && chain < settings.Chains; chain++)
+            {
+                jobs.Add((run, chain));
+            }
+        }
+
+        for (var first = 0; first < jobs.Count; first += Lanes.Width)
+        {
+            RunLanes(first, Math.Min(Lanes.Width, jobs.Count - first));
+        }
+
+        foreach (var run in batch)
+        {
+            run.Failure ??= run.Acceptance == 0 ? "the chain never moved; use the default sampler, or quadrature" : null;
+            run.Serial = run.Trial.Serial;
+        }
+    }
+
+    private void RunLanes(int first, int count)
+    {
+        for (var lane = 0; lane < Lanes.Width; lane++)
+        {
+            var (run, chain) = jobs[first + Math.Min(lane, count - 1)];
+            density.LoadLane(lane, run.Trial.Sample, run.Trial.Drawn);
+            kernel.Random.Restart(lane, run.Trial.Key.With(Purpose).With(chain));
+            for (var i = 0; i < setup.Length; i++)
+            {
+                Lanes.Flat(ref setup[i])[lane] = run.Setup[i];
+            }
+        }
+
+        density.Commit();
+        kernel.Start(setup);
+        for (int done = 0, steps; done < settings.BurnIn; done += steps)
+        {
+            steps = Advance(settings.BurnIn - done);
+            kernel.Adapt(trace.AsSpan(0, steps * Form.Dimension), done + steps, settings.BurnIn);
+        }
+
+        kernel.Accepted = 0.0;
+        for (int done = 0, steps; done < settings.DrawsPerChain; done += steps)
+        {
+            steps = Advance(settings.DrawsPerChain - done);
+            for (var lane = 0; lane < count; lane++)
+            {
+                Keep(jobs[first + lane].Run, lane, (jobs[first + lane].Chain * settings.DrawsPerChain) + done, steps);
+            }
+        }
+
+        for (var lane = 0; lane < count; lane++)
+        {
+            jobs[first + lane].Run.Acceptance += kernel.Accepted[lane] / (settings.DrawsPerChain * settings.Chains);
+        }
+    }
+
+    private int Advance(int remaining)
+    {
+        workspace.Cancellation.ThrowIfCancellationRequested();
+        var steps = Math.Min(ChainKernel.Stride, remaining);
+        kernel.Advance(steps, trace);
+        return steps;
+    }
+
+    private void Keep(Run run, int lane, int position, int steps)
+    {
+        var stride = Form.Dimension * Lanes.Width;
+        var source = Lanes.Flat(trace);
+        for (var axis = 0; axis < Form.Model.Size; axis++)
+        {
+            var column = Lanes.Flat(run.Draws.Column(axis));
+            var kept = column.Slice(position, steps);
+            for (int step = 0, cell = (axis * Lanes.Width) + lane; step < kept.Length; step++, cell += stride)
+            {
+                kept[step] = source[cell];
+            }
+
+            if (position + steps == settings.DrawsPerChain * settings.Chains)
+            {
+                column[(position + steps)..].Fill(kept[^1]);
+            }
+        }
+    }
+
+    /// <summary>One trial's chains, end to end in <see cref="Draws"/>, in the form's first coordinates.</summary>
+    public sealed class Run(Trial trial, TailScout scout, RowTable draws, double[] setup)
+    {
+        public Trial Trial { get; } = trial;
+
+        public TailScout Scout { get; } = scout;
+
+        public RowTable Draws { get; } = draws;
+
+        public double[] Setup { get; } = setup;
+
+        public long Serial { get; set; }
+
+        public string? Failure { get; set; }
+
+        public double Acceptance { get; set; }
+    }
+}

@@ -1,0 +1,127 @@
+using System.Numerics;
+using MathNet.Numerics.IntegralTransforms;
+using MathNet.Numerics.Statistics;
+
+namespace GumbelDsl.Estimators.Bayes.Chains;
+
+/// <summary>Convergence checks for one quantity, after Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021). NaN where draws are too few or constant.</summary>
+internal sealed class ChainDiagnostics
+{
+    private readonly double[][] halves;
+    private readonly double[] sorted;
+
+    public ChainDiagnostics(double[][] chains)
+    {
+        var half = chains[0].Length / 2;
+        halves = [.. chains.Select(chain => chain[..half]), .. chains.Select(chain => chain[^half..])];
+        sorted = [.. chains.SelectMany(chain => chain)];
+        Array.Sort(sorted);
+        if (half < 3 || !double.IsFinite(sorted[^1] - sorted[0]) || sorted[0] == sorted[^1])
+        {
+            RHat = BulkEss = TailEss = double.NaN;
+            return;
+        }
+
+        var median = QuantileOfDraws(0.5);
+        var scores = NormalScores(halves);
+        RHat = Math.Max(SplitRHat(scores), SplitRHat(NormalScores(Map(draw => Math.Abs(draw - median)))));
+        BulkEss = EffectiveSize(scores);
+        TailEss = Math.Min(EffectiveSizeOfQuantile(0.05), EffectiveSizeOfQuantile(0.95));
+    }
+
+    public double RHat { get; }
+
+    public double BulkEss { get; }
+
+    public double TailEss { get; }
+
+    public double ErrorOfMean() => double.IsNaN(RHat) ? double.NaN : sorted.StandardDeviation() / Math.Sqrt(EffectiveSize(halves));
+
+    /// <summary>Half the distance between the draws at one standard deviation either side, under the beta law of the quantile's true rank.</summary>
+    public double ErrorOfQuantile(double p)
+    {
+        var size = double.IsNaN(RHat) ? double.NaN : EffectiveSizeOfQuantile(p);
+        if (double.IsNaN(size))
+        {
+            return size;
+        }
+
+        double Rank(double share) => sorted.Length * MathNet.Numerics.Distributions.Beta.InvCDF((size * p) + 1, (size * (1 - p)) + 1, share);
+        return (sorted[Math.Min((int)Math.Ceiling(Rank(0.8413447)), sorted.Length) - 1] - sorted[Math.Max((int)Rank(0.1586553), 1) - 1]) / 2;
+    }
+
+    private static double[][] NormalScores(double[][] chains)
+    {
+        double[] draws = [.. chains.SelectMany(chain => chain)], scores = new double[draws.Length];
+        var order = Enumerable.Range(0, draws.Length).ToArray();
+        Array.Sort(draws, order);
+        for (int first = 0, end = 1; first < draws.Length; first = end++)
+        {
+            while (end < draws.Length && draws[end] == draws[first])
+            {
+                end++;
+            }
+
+            var score = NormalMath.Quantile((((first + end + 1) / 2.0) - 0.375) / (draws.Length + 0.25));
+            for (var tied = first; tied < end; tied++)
+            {
+                scores[order[tied]] = score;
+            }
+        }
+
+        return [.. scores.Chunk(chains[0].Length)];
+    }
+
+    private static double SplitRHat(double[][] chains)
+    {
+        double length = chains[0].Length, within = chains.Average(ArrayStatistics.Variance);
+        return Math.Sqrt(((length * chains.Select(ArrayStatistics.Mean).Variance() / within) + length - 1) / length);
+    }
+
+    private static double[] Autocovariances(double[] chain)
+    {
+        var mean = ArrayStatistics.Mean(chain);
+        var spectrum = new Complex[BitOperations.RoundUpToPowerOf2((uint)(2 * chain.Length))];
+        for (var i = 0; i < chain.Length; i++)
+        {
+            spectrum[i] = chain[i] - mean;
+        }
+
+        Fourier.Forward(spectrum, FourierOptions.Matlab);
+        spectrum = Array.ConvertAll(spectrum, term => term * Complex.Conjugate(term));
+        Fourier.Inverse(spectrum, FourierOptions.Matlab);
+        return Array.ConvertAll(spectrum[..chain.Length], term => term.Real / chain.Length);
+    }
+
+    // Geyer's initial monotone sequence: sums of neighbouring autocorrelations count while they stay positive, and may not rise.
+    private static double EffectiveSize(double[][] chains)
+    {
+        var length = chains[0].Length;
+        var covariances = Array.ConvertAll(chains, Autocovariances);
+        double Mean(int lag) => covariances.Average(chain => chain[lag]);
+        double within = Mean(0) * length / (length - 1), pooled = Mean(0) + chains.Select(ArrayStatistics.Mean).Variance();
+        double Correlation(int lag) => lag == 0 ? 1 : 1 - ((within - Mean(lag)) / pooled);
+
+        double sum = 0, ceiling = double.PositiveInfinity, pair = 1 + Correlation(1);
+        var even = 0;
+        while (even < length - 5 && pair > 0)
+        {
+            sum += ceiling = Math.Min(ceiling, pair);
+            even += 2;
+            pair = Correlation(even) + Correlation(even + 1);
+        }
+
+        double draws = length * chains.Length, last = pair >= 0 || Correlation(even) > 0 ? Correlation(even) : 0;
+        return pooled > 0 ? draws / Math.Max((2 * sum) - 1 + last, 1 / Math.Log10(draws)) : double.NaN;
+    }
+
+    private double[][] Map(Converter<double, double> function) => Array.ConvertAll(halves, half => Array.ConvertAll(half, function));
+
+    private double QuantileOfDraws(double p) => SortedArrayStatistics.QuantileCustom(sorted, p, QuantileDefinition.R7);
+
+    private double EffectiveSizeOfQuantile(double p)
+    {
+        var quantile = QuantileOfDraws(p);
+        return EffectiveSize(Map(draw => draw <= quantile ? 1 : 0));
+    }
+}

@@ -1,0 +1,58 @@
+namespace GumbelDsl.Estimators.Bayes.Chains;
+
+/// <summary>Advances eight Markov chains side by side, one a lane. A lane's draws depend on nothing in the other lanes.</summary>
+internal abstract class ChainKernel(PosteriorDensity density)
+{
+    /// <summary>Random numbers are made for this many steps at a time.</summary>
+    public const int Stride = 50;
+
+    protected PosteriorDensity Density { get; } = density;
+
+    protected int Size { get; } = density.Form.Dimension;
+
+    /// <summary>Where each chain is.</summary>
+    protected Lanes[] State { get; } = new Lanes[density.Form.Dimension];
+
+    protected Lanes[] Normals { get; } = new Lanes[Stride * density.Form.Dimension];
+
+    protected Lanes Height { get; set; }
+
+    public LaneRandom Random { get; } = new();
+
+    /// <summary>Accepted proposals, with those of one step counting for 1 in all.</summary>
+    public Lanes Accepted { get; set; }
+
+    /// <summary>Sets a lane's start and proposals.</summary>
+    /// <returns>Null, or why this sampler cannot run.</returns>
+    public abstract string? Describe(Trial trial, TailScout scout, Span<double> setup);
+
+    /// <summary>The length of what <see cref="Describe"/> writes: a centre, then a square matrix.</summary>
+    public int SetupLength => Size * (Size + 1);
+
+    /// <summary>Starts all lanes from their setups, laid across the lanes.</summary>
+    public abstract void Start(ReadOnlySpan<Lanes> setup);
+
+    /// <summary>Takes up to <see cref="Stride"/> steps, and writes the state after each.</summary>
+    public abstract void Advance(int steps, Span<Lanes> trace);
+
+    /// <summary>Learns from a stride of the burn-in.</summary>
+    public virtual void Adapt(ReadOnlySpan<Lanes> trace, int done, int burnIn)
+    {
+    }
+
+    /// <summary>Moves the lanes whose proposal, now in the density's point, passes the Metropolis test.</summary>
+    protected Lanes Decide(Lanes threshold, double share)
+    {
+        var height = Density.Evaluate();
+        var accept = threshold < height - Height;
+        var point = Density.Point;
+        Height = Lanes.Select(accept, height, Height);
+        Accepted += accept & share;
+        for (var i = 0; i < point.Length; i++)
+        {
+            point[i] = State[i] = Lanes.Select(accept, point[i], State[i]);
+        }
+
+        return accept;
+    }
+}

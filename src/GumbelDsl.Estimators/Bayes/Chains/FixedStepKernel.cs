@@ -1,0 +1,74 @@
+namespace GumbelDsl.Estimators.Bayes.Chains;
+
+/// <summary>The papers' samplers: from the MLE, with normal proposals whose deviations are its standard errors.</summary>
+/// <param name="density">In the model's own parameters.</param>
+/// <param name="oneAtATime">Metropolis within Gibbs, rather than all parameters at once.</param>
+internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime) : ChainKernel(density)
+{
+    private readonly Lanes[] steps = new Lanes[density.Form.Dimension];
+    private readonly Lanes[] thresholds = new Lanes[Stride * (oneAtATime ? density.Form.Dimension : 1)];
+    private readonly Bounds[] bounds = Array.ConvertAll(density.Form.Coordinates, coordinate => coordinate.Bounds);
+    private readonly ScalarProgram[] parameters = Array.ConvertAll(density.Form.Model.Variables, variable => density.Form.Model.Coordinates.Compile(variable, 1));
+
+    public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
+    {
+        if (trial.Maximise() is not null)
+        {
+            return "gibbs and metropolis start at the maximum likelihood estimate, and there is none; the default sampler needs none";
+        }
+
+        Span<double> slope = stackalloc double[parameters.Length + 1];
+        for (var i = 0; i < Size; i++)
+        {
+            (setup[i], setup[Size + i]) = (scout.Peak.Mode[i], scout.Peak.Deviation(i));
+            if (i < parameters.Length)
+            {
+                parameters[i].Evaluate(trial.Fitter.Point, slope);
+                (setup[i], setup[Size + i]) = (slope[0], trial.Fitter.StandardError(slope[1..]));
+            }
+
+            if (!bounds[i].HasInside(setup[i]))
+            {
+                return "gibbs and metropolis start at the maximum likelihood estimate, where the prior has no mass; use the default sampler";
+            }
+        }
+
+        return null;
+    }
+
+    public override void Start(ReadOnlySpan<Lanes> setup)
+    {
+        setup[..Size].CopyTo(State);
+        setup[..Size].CopyTo(Density.Point);
+        setup.Slice(Size, Size).CopyTo(steps);
+        Height = Density.Evaluate();
+    }
+
+    public override void Advance(int steps, Span<Lanes> trace)
+    {
+        Random.NextNormals(Normals);
+        Random.NextLogUniforms(thresholds);
+        var point = Density.Point;
+        for (int step = 0, next = 0; step < steps; step++)
+        {
+            var threshold = oneAtATime ? 0.0 : thresholds[step];
+            for (var i = 0; i < point.Length; i++, next++)
+            {
+                // A proposal outside the domain is refused without being shown to the model.
+                var proposal = Lanes.MultiplyAdd(this.steps[i], Normals[next], point[i]);
+                var inside = (proposal > bounds[i].Lower) & (proposal < bounds[i].Upper);
+                point[i] = Lanes.Select(inside, proposal, point[i]);
+                threshold = Lanes.Select(inside, oneAtATime ? thresholds[next] : threshold, double.PositiveInfinity);
+                if (oneAtATime || i == point.Length - 1)
+                {
+                    Decide(threshold, oneAtATime ? 1.0 / Size : 1);
+                }
+            }
+
+            for (var i = 0; i < point.Length; i++)
+            {
+                trace[(step * Size) + i] = point[i];
+            }
+        }
+    }
+}

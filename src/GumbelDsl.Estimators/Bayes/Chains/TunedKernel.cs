@@ -1,0 +1,190 @@
+namespace GumbelDsl.Estimators.Bayes.Chains;
+
+/// <summary>
+/// The default sampler, in unconstrained and decorrelated coordinates. It alternates a random walk, which is safe on any posterior, with
+/// independent Student-t proposals, which cross a well-behaved one in a single step. Only the burn-in adapts.
+/// </summary>
+internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(density)
+{
+    // How many draws the normal approximation at the mode is worth, beside those of the burn-in.
+    private const double PriorDraws = 60;
+
+    private readonly Lanes[] centre = new Lanes[density.Form.Dimension];
+    private readonly Lanes[] lower = new Lanes[density.Form.Dimension * density.Form.Dimension];
+    private readonly Lanes[] white = new Lanes[density.Form.Dimension], proposed = new Lanes[density.Form.Dimension];
+    private readonly Lanes[] sums = new Lanes[density.Form.Dimension], products = new Lanes[density.Form.Dimension * density.Form.Dimension];
+    private readonly Lanes[] logUniforms = new Lanes[2 * Stride];
+    private Lanes walk, walksAccepted;
+    private int learned;
+
+    public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
+    {
+        Span<double> covariance = stackalloc double[Size * Size];
+        scout.Peak.Mode.CopyTo(setup);
+        for (var i = 0; i < covariance.Length; i++)
+        {
+            covariance[i] = scout.Peak.Covariance(i / Size, i % Size) * (i / Size == i % Size ? 1 + 1e-12 : 1);
+        }
+
+        return SmallMatrix.Cholesky(covariance, Size, setup[Size..]) ? null : "the posterior has no peak from which a chain could start";
+    }
+
+    public override void Start(ReadOnlySpan<Lanes> setup)
+    {
+        setup[..Size].CopyTo(centre);
+        setup[Size..].CopyTo(lower);
+        (walk, learned) = (2.4 / Math.Sqrt(Size), 0);
+        Array.Clear(sums);
+        Array.Clear(products);
+
+        // Chains start scattered, so that R-hat can tell if they fail to meet; one that lands far down stays at the mode.
+        Array.Clear(white);
+        centre.CopyTo(State, 0);
+        centre.CopyTo(Density.Point);
+        Height = Density.Evaluate();
+        Random.NextNormals(Normals);
+        for (var i = 0; i < Size; i++)
+        {
+            proposed[i] = Normals[i] * 1.5;
+        }
+
+        Propose(-6.0 * Size);
+    }
+
+    public override void Advance(int steps, Span<Lanes> trace)
+    {
+        Random.NextNormals(Normals);
+        Random.NextLogUniforms(logUniforms);
+        walksAccepted = 0.0;
+        for (var step = 0; step < steps; step++)
+        {
+            var normals = Normals.AsSpan(step * Size, Size);
+            if (step % 2 == 0)
+            {
+                for (var i = 0; i < Size; i++)
+                {
+                    proposed[i] = Lanes.MultiplyAdd(walk, normals[i], white[i]);
+                }
+
+                walksAccepted += Propose(logUniforms[step]) & 1.0;
+            }
+            else
+            {
+                // A chi-squared variate on four degrees of freedom is twice the sum of two exponentials.
+                Lanes stretch = Lanes.Sqrt(-2.0 / (logUniforms[Stride + step] + logUniforms[Stride + step - 1])), here = 4.0, there = 4.0;
+                for (var i = 0; i < Size; i++)
+                {
+                    proposed[i] = normals[i] * stretch;
+                    (here, there) = (here + (white[i] * white[i]), there + (proposed[i] * proposed[i]));
+                }
+
+                Propose(logUniforms[step] - ((4 + Size) / 2.0 * LaneLoops.One<LaneOperators.Log>(there / here)));
+            }
+
+            for (var i = 0; i < Size; i++)
+            {
+                trace[(step * Size) + i] = State[i];
+            }
+        }
+    }
+
+    public override void Adapt(ReadOnlySpan<Lanes> trace, int done, int burnIn)
+    {
+        var steps = trace.Length / Size;
+        walk *= LaneLoops.One<LaneOperators.Exp>(((walksAccepted / ((steps + 1) / 2)) - (Size == 1 ? 0.44 : 0.3)) * (1.5 / Math.Sqrt(1 + (done / Stride))));
+        for (var step = 0; step < steps; step++, learned++)
+        {
+            for (var i = 0; i < Size; i++)
+            {
+                var gap = trace[(step * Size) + i] - centre[i];
+                sums[i] += gap;
+                for (var j = 0; j <= i; j++)
+                {
+                    products[(i * Size) + j] += gap * (trace[(step * Size) + j] - centre[j]);
+                }
+            }
+        }
+
+        // The shape is refitted after windows that double in length, leaving the last stretch to settle the step.
+        if (learned >= Math.Max(2 * Stride, done / 2) && done <= 0.85 * burnIn)
+        {
+            for (var lane = 0; lane < Lanes.Width; lane++)
+            {
+                Refit(lane);
+            }
+
+            learned = 0;
+            Array.Clear(sums);
+            Array.Clear(products);
+            Whiten();
+        }
+    }
+
+    private Lanes Propose(Lanes threshold)
+    {
+        var point = Density.Point;
+        for (var i = 0; i < Size; i++)
+        {
+            point[i] = centre[i];
+            for (var j = 0; j <= i; j++)
+            {
+                point[i] = Lanes.MultiplyAdd(lower[(i * Size) + j], proposed[j], point[i]);
+            }
+        }
+
+        var accept = Decide(threshold, 1);
+        for (var i = 0; i < Size; i++)
+        {
+            white[i] = Lanes.Select(accept, proposed[i], white[i]);
+        }
+
+        return accept;
+    }
+
+    private void Refit(int lane)
+    {
+        Span<double> covariance = stackalloc double[Size * Size], factor = stackalloc double[Size * Size];
+        var total = learned + PriorDraws;
+        for (var i = 0; i < Size; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                double before = 0;
+                for (var k = 0; k <= j; k++)
+                {
+                    before += lower[(i * Size) + k][lane] * lower[(j * Size) + k][lane];
+                }
+
+                covariance[(i * Size) + j] = (products[(i * Size) + j][lane] + (PriorDraws * before) - (sums[i][lane] * sums[j][lane] / total)) / total;
+            }
+        }
+
+        if (!SmallMatrix.Cholesky(covariance, Size, factor))
+        {
+            return;
+        }
+
+        for (var i = 0; i < Size; i++)
+        {
+            Lanes.Flat(ref centre[i])[lane] += sums[i][lane] / total;
+            for (var j = 0; j <= i; j++)
+            {
+                Lanes.Flat(ref lower[(i * Size) + j])[lane] = factor[(i * Size) + j];
+            }
+        }
+    }
+
+    private void Whiten()
+    {
+        for (var i = 0; i < Size; i++)
+        {
+            var rest = State[i] - centre[i];
+            for (var j = 0; j < i; j++)
+            {
+                rest -= lower[(i * Size) + j] * white[j];
+            }
+
+            white[i] = rest / lower[i * (Size + 1)];
+        }
+    }
+}

@@ -1,0 +1,111 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>
+/// For extreme-value families, the failures and the units beyond them contribute r·(z₀ + log b) + b·Σy - exp(z₀)·Σ exp(b·y), with y
+/// measured back from the farthest row. Only the last sum needs a pass over the rows, and only when the slope b changes.
+/// </summary>
+internal sealed class ExtremeValueSum(LocationScaleFamily family)
+{
+    private readonly RowTable rows = new(1);
+    private readonly RowKind beyond = family.IsReflected ? RowKind.Left : RowKind.Right;
+
+    // Two slopes are remembered: after a proposal, each lane holds either the new one or the one before.
+    private Lanes recentSlope, recentSum, earlierSlope, earlierSum;
+
+    /// <summary>The number of failures, the sum of their y, and the position of the farthest row.</summary>
+    public static Formula[] Statistics { get; } = Formula.Variables("statistic", 3);
+
+    public bool Covers(RowKind kind) => kind == RowKind.Exact || kind == beyond;
+
+    /// <summary>The log density without the last term, then b and exp(z₀).</summary>
+    public Formula[] Formulas(Formula[] arguments, Formula logPrior)
+    {
+        Formula slope = family.Slope(arguments), z = family.Z(Statistics[2], arguments);
+        return [logPrior + (Statistics[0] * (z + Formula.Log(slope))) + (slope * Statistics[1]), slope, Formula.Exp(z)];
+    }
+
+    public void Load(ReadOnlySpan<Sample> samples, Span<Lanes> statistics)
+    {
+        var most = 0;
+        foreach (var sample in samples)
+        {
+            most = Math.Max(most, sample.Exact.Count + sample.Sets[(int)beyond].Count);
+        }
+
+        rows.Resize(most);
+        rows.Weights.Clear();
+        rows.Column(0).Clear();
+        recentSlope = earlierSlope = double.NaN;
+        for (var lane = 0; lane < Lanes.Width; lane++)
+        {
+            if (lane > 0 && samples[lane] == samples[lane - 1])
+            {
+                CopyLane(rows.Weights, lane);
+                CopyLane(rows.Column(0), lane);
+                CopyLane(statistics, lane);
+            }
+            else
+            {
+                LoadLane(lane, samples[lane].Exact, samples[lane].Sets[(int)beyond], statistics);
+            }
+        }
+    }
+
+    public Lanes At(Lanes slope)
+    {
+        var isRecent = Lanes.Equal(slope, recentSlope);
+        if ((isRecent | Lanes.Equal(slope, earlierSlope)).All)
+        {
+            (recentSlope, recentSum) = (slope, Lanes.Select(isRecent, recentSum, earlierSum));
+        }
+        else
+        {
+            (earlierSlope, earlierSum, recentSlope) = (recentSlope, recentSum, slope);
+            recentSum = WideLanes.Preferred ? Sum<WideLanes>(rows, slope) : Sum<Lanes>(rows, slope);
+        }
+
+        return recentSum;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    internal static Lanes Sum<T>(RowTable rows, Lanes slope)
+        where T : struct, ILanes<T>
+    {
+        Span<T> ys = MemoryMarshal.Cast<Lanes, T>(rows.Column(0)), weights = MemoryMarshal.Cast<Lanes, T>(rows.Weights);
+        T b = Unsafe.BitCast<Lanes, T>(slope), sum = 0.0;
+        for (var i = 0; i < ys.Length; i++)
+        {
+            sum = T.MultiplyAdd(weights[i], LaneMath.ExpInRange(LaneMath.Max(b * ys[i], (T)(-700.0))), sum);
+        }
+
+        return Unsafe.BitCast<T, Lanes>(sum);
+    }
+
+    private static void CopyLane(Span<Lanes> groups, int lane)
+    {
+        var cells = Lanes.Flat(groups);
+        for (var cell = lane; cell < cells.Length; cell += Lanes.Width)
+        {
+            cells[cell] = cells[cell - 1];
+        }
+    }
+
+    private void LoadLane(int lane, RowSet exact, RowSet censored, Span<Lanes> statistics)
+    {
+        var farthest = family.IsReflected ? Math.Min(exact.Smallest, censored.Smallest) : Math.Max(exact.Largest, censored.Largest);
+        double origin = double.IsFinite(farthest) ? family.Support.ToLine(farthest) : 0, total = 0;
+        for (var row = 0; row < exact.Count + censored.Count; row++)
+        {
+            var (set, index) = row < exact.Count ? (exact, row) : (censored, row - exact.Count);
+            var y = -Math.Abs(family.Support.ToLine(set.Values[index]) - origin);
+            Lanes.Flat(rows.Column(0))[(row * Lanes.Width) + lane] = y;
+            Lanes.Flat(rows.Weights)[(row * Lanes.Width) + lane] = set.Weights[index];
+            total += row < exact.Count ? set.Weights[index] * y : 0;
+        }
+
+        (Lanes.Flat(ref statistics[0])[lane], Lanes.Flat(ref statistics[1])[lane], Lanes.Flat(ref statistics[2])[lane]) = (exact.Units, total, origin);
+    }
+}

@@ -1,0 +1,174 @@
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>
+/// Lindley's approximation about the MLE, in the model's own parameters. For any function h of a target it comes to
+/// h + h'·shift + h''·variance/2, so each target needs just those two numbers.
+/// </summary>
+internal sealed class LindleyPosterior : Posterior
+{
+    public const string OnlyExpectations =
+        "lindley approximates expectations only, so it gives no median, interval or loss of your own; use quadrature or mcmc";
+
+    private const string OutOfRange = "Lindley's approximation falls outside the range of the target; use quadrature or mcmc";
+
+    private readonly Analysis analysis;
+    private readonly int size;
+    private readonly TailScout scout;
+    private readonly SupportedRows supported;
+    private readonly LikelihoodSums sums;
+    private readonly ScalarProgram logPrior;
+    private readonly PriorMixture[] mixtures;
+    private readonly ScalarProgram[] parameters, targets;
+    private readonly (double Value, double Shift, double Variance)[] expansions;
+    private readonly double[] covariance, pull, derivatives, inputs;
+    private readonly Lanes[] laneInputs;
+    private string? caveat;
+
+    public LindleyPosterior(Analysis analysis, Prior prior)
+    {
+        var model = analysis.Model;
+        (this.analysis, size, scout, supported) = (analysis, model.Size, new(analysis, prior), new(model.Family.Support));
+        var lower = 1 + size + (size * (size + 1) / 2);
+        sums = new(new LikelihoodPrograms(model.Family, model.Arguments, model.Variables, row => row.WithDerivatives(model.Variables, 3)[lower..]));
+        Formula[] variables = [.. model.Variables, .. prior.Context];
+        Formula[] Slopes(IEnumerable<PriorTerm> terms) => terms
+            .Aggregate((Formula)0, (sum, term) => sum + term.Family.LogDensityAnywhere(term.Variable, term.Arguments)).WithDerivatives(model.Variables, 1);
+        var groups = prior.Groups();
+        logPrior = new(variables, Slopes(groups.Where(group => group.Hyper.Length == 0).SelectMany(group => group.Terms)));
+        mixtures = [.. groups.Where(group => group.Hyper.Length > 0).Select(group => new PriorMixture(variables, prior.Context, group.Hyper, Slopes(group.Terms)))];
+        parameters = Array.ConvertAll(model.Variables, variable => model.Coordinates.Compile(variable, 1));
+        targets = Array.ConvertAll(analysis.Targets, target => new ScalarProgram(model.Variables, target.Formula.WithDerivatives(model.Variables, 2)));
+        expansions = new (double, double, double)[targets.Length];
+        (covariance, pull, derivatives) = (new double[size * size], new double[size], new double[size * (size + 1) * (size + 2) / 6]);
+        (inputs, laneInputs) = (new double[variables.Length], new Lanes[variables.Length]);
+    }
+
+    public override string? Caveat => caveat;
+
+    public override string? Compute(Trial trial, ReadOnlySpan<double> context)
+    {
+        if (trial.Maximise() is { } noMle)
+        {
+            return noMle;
+        }
+
+        trial.Fitter.Parameters.CopyTo(inputs, 0);
+        context.CopyTo(inputs.AsSpan(size));
+        if ((scout.Survey(trial, context) ?? PullOfPrior(context)) is { } failure)
+        {
+            return failure;
+        }
+
+        FindCovariance(trial.Fitter);
+        AddPullOfSkewness(trial);
+        Span<double> packed = stackalloc double[targets[0].OutputCount], gradient = stackalloc double[size], hessian = stackalloc double[size * size];
+        Span<double> spread = stackalloc double[size];
+        for (var target = 0; target < targets.Length; target++)
+        {
+            targets[target].Evaluate(inputs, packed);
+            var value = Likelihood.Unpack(packed, gradient, hessian);
+            SmallMatrix.Multiply(covariance, gradient, spread);
+            expansions[target] = (value, (0.5 * SmallMatrix.Dot(hessian, covariance)) + SmallMatrix.Dot(spread, pull), SmallMatrix.Dot(spread, gradient));
+        }
+
+        return null;
+    }
+
+    public override Outcome Expect(int target, Integrand integrand)
+    {
+        // A function of the parameters often explodes in a corner of no practical weight, and the expansion is still the one wanted.
+        var diverges = scout.Diverges(target, integrand);
+        caveat = diverges ? "the exact expectation diverges in a far tail, which Lindley's expansion does not see" : null;
+        if (diverges && analysis.ParameterOf(target) >= 0)
+        {
+            return Outcome.Failed(Diverges);
+        }
+
+        var ((value, shift, variance), c) = (expansions[target], integrand.Coefficient);
+        var result = integrand.Kind switch
+        {
+            IntegrandKind.Mean => value + shift,
+            IntegrandKind.Power => (c * Math.Log(Math.Abs(value))) + ScalarMath.Log1p((c * shift / value) + (0.5 * c * (c - 1) * variance / (value * value))),
+            _ => (c * value) + ScalarMath.Log1p((c * shift) + (0.5 * c * c * variance)),
+        };
+        return !double.IsFinite(value) ? Outcome.Failed(Finding.NotFinite) : double.IsFinite(result) ? result : Outcome.Failed(OutOfRange);
+    }
+
+    public override string? Objection(int target, double estimate) => scout.TargetBounds[target].Contains(estimate) ? null : OutOfRange;
+
+    /// <summary>Judged by the normal approximation, which is all that this route knows.</summary>
+    public override bool ReachesZero(int target) => !scout.TargetBounds[target].IsPositive
+        && NormalMath.LogCdf(-expansions[target].Value / Math.Sqrt(expansions[target].Variance)) > Math.Log(NegligibleMass);
+
+    public override Outcome Quantile(int target, double p) => Outcome.Failed(OnlyExpectations);
+
+    public override Finding Shortest(int target, double level) => Finding.Failed(OnlyExpectations);
+
+    public override Outcome Minimise(int target, CustomLoss loss) => Outcome.Failed(OnlyExpectations);
+
+    public override double Density(int target, double value) => double.NaN;
+
+    private string? PullOfPrior(ReadOnlySpan<double> context)
+    {
+        Span<double> results = stackalloc double[size + 1];
+        logPrior.Evaluate(inputs, results);
+        foreach (var mixture in mixtures)
+        {
+            for (var i = 0; i < inputs.Length; i++)
+            {
+                laneInputs[i] = inputs[i] * (i < size ? 1.0 + (Lanes.Indices * 0.01) : 1.0);
+            }
+
+            mixture.Load(context);
+            results[0] += mixture.LogDensity(laneInputs)[0];
+            if (double.IsFinite(results[0]) && !mixture.IsResolved(laneInputs))
+            {
+                return PriorMixture.Unresolved;
+            }
+
+            for (var i = 1; i <= size; i++)
+            {
+                results[i] += mixture.Average(i, laneInputs)[0];
+            }
+        }
+
+        results[1..].CopyTo(pull);
+        return double.IsFinite(results[0]) ? null : "the prior has no mass at the maximum likelihood estimate, where lindley expands; use quadrature or mcmc";
+    }
+
+    private void FindCovariance(Fitter fitter)
+    {
+        Span<double> factor = stackalloc double[size * size], row = stackalloc double[size + 1];
+        for (var i = 0; i < size; i++)
+        {
+            parameters[i].Evaluate(fitter.Point, row);
+            SmallMatrix.MultiplyTransposed(fitter.Factor, row[1..], factor.Slice(i * size, size));
+        }
+
+        for (var i = 0; i < covariance.Length; i++)
+        {
+            covariance[i] = SmallMatrix.Dot(factor.Slice(i / size * size, size), factor[(i % size * size)..]);
+        }
+    }
+
+    // Adds half of L_ijk·σ_ij to each k. A third derivative is listed once for all its orders of indices.
+    private void AddPullOfSkewness(Trial trial)
+    {
+        supported.Load(trial.Sample);
+        sums.LoadAlongLanes(supported.Rows);
+        sums.Total(inputs, derivatives);
+        for (int i = 0, next = 0; i < size; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                for (var k = 0; k <= j; k++)
+                {
+                    var share = derivatives[next++] / (i == k ? 6 : i == j || j == k ? 2 : 1);
+                    pull[k] += share * covariance[(i * size) + j];
+                    pull[j] += share * covariance[(i * size) + k];
+                    pull[i] += share * covariance[(j * size) + k];
+                }
+            }
+        }
+    }
+}

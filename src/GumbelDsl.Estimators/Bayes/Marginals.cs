@@ -1,0 +1,69 @@
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>A target's continuous posterior distribution.</summary>
+internal interface IMarginal
+{
+    /// <summary>The CDF and the density.</summary>
+    (double Below, double Density) At(double value);
+}
+
+internal static class Marginals
+{
+    /// <summary>Newton's method inside a bracket.</summary>
+    public static (double Value, double Density) Quantile(IMarginal marginal, double p, Bounds bracket, double start)
+    {
+        var (low, high) = bracket;
+        double x = bracket.HasInside(start) ? start : ScalarMath.OrdinalMidpoint(low, high), lastMiss = double.PositiveInfinity, density = 0;
+        for (var iteration = 0; iteration < 150 && low < x && x < high; iteration++)
+        {
+            (var below, density) = marginal.At(x);
+            var miss = below - p;
+            var next = x - (miss / density);
+            if (Math.Abs(miss) < 1e-6 * Math.Min(p, 1 - p))
+            {
+                return (next >= low && next <= high ? next : x, density);
+            }
+
+            (low, high) = miss < 0 ? (x, high) : (low, x);
+            x = next > low && next < high && Math.Abs(miss) < 0.7 * lastMiss ? next
+                : iteration < 10 && double.IsFinite(high - low) ? (0.5 * low) + (0.5 * high) : ScalarMath.OrdinalMidpoint(low, high);
+            lastMiss = Math.Abs(miss);
+        }
+
+        return (x, density);
+    }
+
+    /// <summary>The shortest interval: its ends have equal density, or one lies at the edge of the range.</summary>
+    public static Finding Shortest(IMarginal marginal, double level, Bounds bracket, double centre, double spread)
+    {
+        const double Edge = 20;
+        var imbalance = new Imbalance(marginal, level, bracket, centre, spread);
+        double near = 0, nearValue = imbalance.At(0), far = 0, farValue = nearValue;
+        for (var step = nearValue > 0 ? -0.7 : 0.7; Math.Abs(far) < Edge && (farValue > 0) == (nearValue > 0); step *= 2)
+        {
+            (near, nearValue, far) = (far, farValue, Math.Clamp(far + step, -Edge, Edge));
+            farValue = imbalance.At(far);
+        }
+
+        var split = (farValue > 0) == (nearValue > 0) ? far : LineSolvers.Root(imbalance, near, nearValue, far, farValue, 1e-7, 1e-7);
+        var (lower, upper) = imbalance.Ends(split);
+        return Finding.Interval(lower.Value, upper.Value);
+    }
+
+    /// <summary>Which end has the greater density, given the log odds with which the tails share the mass left out.</summary>
+    private readonly struct Imbalance(IMarginal marginal, double level, Bounds bracket, double centre, double spread) : ILineFunction
+    {
+        public ((double Value, double Density) Lower, (double Value, double Density) Upper) Ends(double split)
+        {
+            var below = (1 - level) / (1 + Math.Exp(-split));
+            return (Quantile(marginal, below, bracket, centre + (spread * NormalMath.Quantile(below))),
+                Quantile(marginal, below + level, bracket, centre + (spread * NormalMath.Quantile(below + level))));
+        }
+
+        public double At(double x)
+        {
+            var (lower, upper) = Ends(x);
+            return lower.Density == upper.Density ? 0 : (lower.Density - upper.Density) / (lower.Density + upper.Density);
+        }
+    }
+}

@@ -1,0 +1,85 @@
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>A number with an estimate of its numerical error, or the reason that there is none.</summary>
+internal readonly record struct Outcome(double Value, string? Failure = null, double Error = 0)
+{
+    public static implicit operator Outcome(double value) => new(value);
+
+    public static Outcome Failed(string reason) => new(double.NaN, reason);
+}
+
+internal enum IntegrandKind
+{
+    /// <summary>E[t].</summary>
+    Mean,
+
+    /// <summary>log E[|t|^c].</summary>
+    Power,
+
+    /// <summary>log E[exp(c·t)].</summary>
+    Exponential,
+}
+
+/// <summary>The expectations from which the built-in losses' estimates are made.</summary>
+internal readonly record struct Integrand(IntegrandKind Kind, double Coefficient = 1)
+{
+    public static Integrand Mean => new(IntegrandKind.Mean);
+}
+
+/// <summary>One sample's posterior, reached by some route, as seen through the targets. One instance serves one thread.</summary>
+internal abstract class Posterior
+{
+    public const string Improper = "the posterior is improper: the data do not make up for the improper prior";
+    public const string Diverges = "the posterior expectation that this loss needs diverges";
+    public const string TargetUndefined = "the target is not a finite number on part of the posterior";
+
+    /// <summary>The most mass at or below zero that a loss for positive quantities ignores.</summary>
+    public const double NegligibleMass = 1e-6;
+
+    private long serial;
+    private string? failure;
+
+    /// <summary>A caveat on the last expectation given.</summary>
+    public virtual string? Caveat => null;
+
+    /// <summary>Moves to a trial's sample, unless it is there already.</summary>
+    /// <returns>Null, or why there is no posterior.</returns>
+    public string? Update(Trial trial)
+    {
+        if (serial != trial.Serial)
+        {
+            failure = Compute(trial, trial.Drawn);
+            serial = trial.Serial;
+        }
+
+        return failure;
+    }
+
+    public abstract string? Compute(Trial trial, ReadOnlySpan<double> context);
+
+    public abstract Outcome Expect(int target, Integrand integrand);
+
+    /// <summary>Whether more than <see cref="NegligibleMass"/> lies at or below zero.</summary>
+    public abstract bool ReachesZero(int target);
+
+    /// <summary>Why an estimate made from this route's expectations cannot stand, or null.</summary>
+    public virtual string? Objection(int target, double estimate) => null;
+
+    public abstract Outcome Quantile(int target, double p);
+
+    public abstract Finding Shortest(int target, double level);
+
+    /// <summary>The estimate with the least posterior mean of a loss.</summary>
+    public abstract Outcome Minimise(int target, CustomLoss loss);
+
+    /// <summary>The target's posterior density, for plots.</summary>
+    public abstract double Density(int target, double value);
+
+    /// <summary>Adds diagnostics to a single fit.</summary>
+    /// <param name="remarks">Where to add them.</param>
+    /// <param name="summary">What was computed from the posterior.</param>
+    /// <param name="findings">The results of that.</param>
+    public virtual void Explain(Remarks remarks, PosteriorSummary summary, ReadOnlySpan<Finding> findings)
+    {
+    }
+}

@@ -1,0 +1,199 @@
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>
+/// Finds a posterior's mode and its shape there from values alone, so that any prior will do and no MLE is needed. Differences are
+/// taken along the current estimate of the principal axes, which keeps them accurate under strong correlation.
+/// </summary>
+internal sealed class PosteriorPeak(PosteriorDensity density)
+{
+    public const string NoMass = "the prior gives no mass to parameter values that could have produced the data";
+
+    private const double Difference = 0.1;
+
+    private readonly int size = density.Form.Dimension;
+    private readonly double[] values = new double[Lanes.Groups(1 + (density.Form.Dimension * (density.Form.Dimension + 1))) * Lanes.Width];
+
+    public double[] Mode { get; } = new double[density.Form.Dimension];
+
+    /// <summary>The B with B·Bᵀ the covariance of the normal approximation.</summary>
+    public double[] Basis { get; } = new double[density.Form.Dimension * density.Form.Dimension];
+
+    public double Height { get; private set; }
+
+    public double Covariance(int i, int j) => SmallMatrix.Dot(Basis.AsSpan(i * size, size), Basis.AsSpan(j * size, size));
+
+    public double Deviation(int axis) => SmallMatrix.Norm(Basis.AsSpan(axis * size, size));
+
+    /// <summary>Loads the trial's sample into the density, and climbs.</summary>
+    /// <returns>Null, or why there is no posterior.</returns>
+    public string? Find(Trial trial, ReadOnlySpan<double> context)
+    {
+        var failure = trial.Maximise();
+        if (failure == SupportedRows.Outside)
+        {
+            return failure;
+        }
+
+        density.Load(trial.Sample, context);
+        Start(trial, failure is null, context);
+        if (!double.IsFinite(Height))
+        {
+            return NoMass;
+        }
+
+        Array.Clear(Basis);
+        for (var i = 0; i < size; i++)
+        {
+            Lanes scale = density.Form.Logarithmic[i] ? 1 / Math.Sqrt(1 + trial.Sample.Exact.Units) : DataSummary.Of(trial.Sample).Deviation / Math.Sqrt(trial.Sample.Units);
+            MoveTo(Mode);
+            density.Centre(i, ref scale, tolerance: 0.5);
+            Basis[i * (size + 1)] = scale[0] is > 0 and < double.PositiveInfinity ? Math.Min(scale[0], density.Form.Logarithmic[i] ? 5 : 1e300) : 1;
+        }
+
+        for (var iteration = 0; iteration < 100 && !Improve(); iteration++)
+        {
+        }
+
+        return null;
+    }
+
+    public void MoveTo(ReadOnlySpan<double> point)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            density.Point[i] = point[i];
+        }
+    }
+
+    // The lanes try the MLE or the family's guesses, the prior's medians, and mixtures of the two.
+    private void Start(Trial trial, bool hasMle, ReadOnlySpan<double> context)
+    {
+        var model = density.Form.Model;
+        Span<double> medians = stackalloc double[size], fromData = stackalloc double[size], inputs = stackalloc double[model.Size + context.Length];
+        density.Form.PriorMedians.Evaluate(context, medians);
+        context.CopyTo(inputs[model.Size..]);
+        trial.Fitter.Parameters.CopyTo(inputs);
+        Height = double.NegativeInfinity;
+        for (var attempt = hasMle ? -1 : 0; attempt < 0 || model.Guess(DataSummary.Of(trial.Sample), attempt, inputs) || attempt == 0; attempt++)
+        {
+            fromData.Fill(double.NaN);
+            density.Form.FromParameters.Evaluate(inputs, fromData);
+            for (var i = 0; i < size; i++)
+            {
+                for (var lane = 0; lane < Lanes.Width; lane++)
+                {
+                    var (first, second) = (lane >> (i % 3) & 1) == 0 ? (fromData[i], medians[i]) : (medians[i], fromData[i]);
+                    Lanes.Flat(ref density.Point[i])[lane] = double.IsFinite(first) ? first : double.IsFinite(second) ? second : 0;
+                }
+            }
+
+            KeepBest(density.Evaluate());
+            if (double.IsFinite(Height) && (attempt < 0 || attempt >= 20))
+            {
+                break;
+            }
+        }
+    }
+
+    private bool KeepBest(Lanes heights)
+    {
+        var best = heights.Largest();
+        if (!(best > Height))
+        {
+            return false;
+        }
+
+        var lane = Lanes.Flat(ref heights).IndexOf(best);
+        for (var i = 0; i < size; i++)
+        {
+            Mode[i] = density.Point[i][lane];
+        }
+
+        Height = best;
+        return true;
+    }
+
+    /// <returns>Whether to stop.</returns>
+    private bool Improve()
+    {
+        Span<double> gradient = stackalloc double[size], curvature = stackalloc double[size * size], axes = stackalloc double[size * size];
+        Span<double> step = stackalloc double[size], direction = stackalloc double[size];
+        if (!Differentiate(gradient, curvature))
+        {
+            foreach (ref var entry in Basis.AsSpan())
+            {
+                entry /= 8;
+            }
+
+            return false;
+        }
+
+        SmallMatrix.Diagonalise(curvature, size, axes);
+        var settled = true;
+        for (var j = 0; j < size; j++)
+        {
+            var eigenvalue = curvature[j * (size + 1)];
+            settled &= eigenvalue is > 0.5 and < 2;
+            for (var i = 0; i < size; i++)
+            {
+                axes[(i * size) + j] /= Math.Sqrt(Math.Clamp(Math.Abs(eigenvalue), 1.0 / 16, 1e8));
+            }
+        }
+
+        SmallMatrix.MultiplyTransposed(axes, gradient, step);
+        for (var i = 0; i < size; i++)
+        {
+            SmallMatrix.MultiplyTransposed(axes, Basis.AsSpan(i * size, size), direction);
+            direction.CopyTo(Basis.AsSpan(i * size));
+        }
+
+        SmallMatrix.Multiply(Basis, step, direction);
+        var lengths = Lanes.Of([1, 0.5, 2, 8, 0.2, 0.05, 5e-3, 1e-4])[0];
+        for (var i = 0; i < size; i++)
+        {
+            density.Point[i] = Mode[i] + (lengths * direction[i]);
+        }
+
+        var rose = KeepBest(density.Evaluate());
+        return settled && (!rose || SmallMatrix.Dot(step, step) < 0.01);
+    }
+
+    // The points are the centre, then a pair either side along each axis and along the sum of each two axes.
+    private bool Differentiate(Span<double> gradient, Span<double> curvature)
+    {
+        MoveTo(Mode);
+        var next = 1;
+        for (var i = 0; i < size; i++)
+        {
+            for (var j = i; j >= 0; j--)
+            {
+                for (var sign = 1; sign >= -1; sign -= 2, next++)
+                {
+                    for (var row = 0; row < size; row++)
+                    {
+                        var along = Basis[(row * size) + i] + (i == j ? 0 : Basis[(row * size) + j]);
+                        Lanes.Flat(ref density.Point[row])[next % Lanes.Width] = Mode[row] + (sign * Difference * along);
+                    }
+
+                    if (next % Lanes.Width == Lanes.Width - 1 || next == size * (size + 1))
+                    {
+                        Lanes.Of(values)[next / Lanes.Width] = density.Evaluate();
+                    }
+                }
+            }
+        }
+
+        next = 1;
+        for (var i = 0; i < size; i++)
+        {
+            gradient[i] = (values[next] - values[next + 1]) / (2 * Difference);
+            for (var j = i; j >= 0; j--, next += 2)
+            {
+                var along = ((2 * values[0]) - values[next] - values[next + 1]) / (Difference * Difference);
+                curvature[(i * size) + j] = curvature[(j * size) + i] = i == j ? along : (along - curvature[i * (size + 1)] - curvature[j * (size + 1)]) / 2;
+            }
+        }
+
+        return double.IsFinite(SmallMatrix.Norm(curvature));
+    }
+}

@@ -1,0 +1,54 @@
+using GumbelDsl.Estimators.Bayes.Chains;
+using GumbelDsl.Estimators.Bayes.Quadrature;
+
+namespace GumbelDsl.Estimators.Bayes;
+
+internal enum PosteriorRoute
+{
+    MostExact,
+    Conjugate,
+    Quadrature,
+    Lindley,
+    Mcmc,
+}
+
+/// <summary>A prior, and the way from it to a posterior.</summary>
+internal sealed record PosteriorPlan(Prior Prior, PosteriorRoute Route = PosteriorRoute.MostExact, ChainSettings? Chains = null)
+{
+    public string Key => $"{Route}({Prior.Key}; {Chains?.Key})";
+
+    public PosteriorPlan Resolved(Analysis analysis) => Route != PosteriorRoute.MostExact ? this
+        : ConjugatePosterior.Objection(analysis, Prior) is null ? this with { Route = PosteriorRoute.Conjugate }
+        : analysis.Model.Size <= 2 ? this with { Route = PosteriorRoute.Quadrature }
+        : this with { Route = PosteriorRoute.Mcmc, Chains = new() };
+
+    public string? Objection(Analysis analysis) => Route switch
+    {
+        PosteriorRoute.Conjugate => ConjugatePosterior.Objection(analysis, Prior),
+        PosteriorRoute.Quadrature when analysis.Model.Size > 2 => Invariant($"quadrature needs one or two free parameters, and the model has {analysis.Model.Size}; use mcmc"),
+        _ => null,
+    };
+
+    /// <summary>Says which route a bare prior takes.</summary>
+    public string? Describe(Analysis analysis) => Route != PosteriorRoute.MostExact ? null : Resolved(analysis).Route switch
+    {
+        PosteriorRoute.Conjugate => "conjugate posterior, in closed form",
+        PosteriorRoute.Quadrature => "posterior by quadrature",
+        _ => Invariant($"posterior by mcmc, with {new ChainSettings().Draws} draws"),
+    };
+
+    /// <summary>The workspace's one copy of this posterior.</summary>
+    public Posterior SharedIn(Workspace workspace)
+    {
+        var plan = Resolved(workspace.Analysis);
+        return workspace.Shared(plan.Key, () => plan.Create(workspace));
+    }
+
+    public Posterior Create(Workspace workspace) => Route switch
+    {
+        PosteriorRoute.Conjugate => new ConjugatePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
+        PosteriorRoute.Quadrature => new QuadraturePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
+        PosteriorRoute.Lindley => new LindleyPosterior(workspace.Analysis, Prior),
+        _ => new ChainPosterior(workspace, Prior, Chains!),
+    };
+}

@@ -1,0 +1,51 @@
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>One line of a prior. Its arguments may use other lines' variables, and values drawn in a simulation.</summary>
+internal sealed record PriorTerm(Formula Variable, Family Family, Formula[] Arguments)
+{
+    public bool IsProper => !Family.IsImproper(KnownArguments);
+
+    /// <summary>NaN for an argument that is not a constant.</summary>
+    public double[] KnownArguments => Array.ConvertAll(Arguments, argument => argument.IsConstant ? argument.Value : double.NaN);
+
+    /// <summary>Where the variable can lie: its own domain, cut to wherever the distribution may have mass.</summary>
+    public Bounds Bounds => Variable.Bounds.Intersect(Reach(Family, Arguments));
+
+    public string Key => $"{Variable} ~ {Family.Key}({string.Join(',', Arguments.AsEnumerable())})";
+
+    public static Bounds Reach(Family family, Formula[] arguments)
+    {
+        var (lower, upper) = family.Range(arguments);
+        return new(lower.Bounds.Lower, upper.Bounds.Upper);
+    }
+
+    public bool Uses(params Formula[] variables) => Array.Exists(Arguments, argument => argument.DependsOn(variables));
+}
+
+/// <summary>A prior fitted to a model.</summary>
+/// <param name="Terms">One for each free parameter, in the model's order.</param>
+/// <param name="Hyper">Hyperparameters, each after those that it uses.</param>
+/// <param name="Context">Variables whose values are given with each sample.</param>
+internal sealed record Prior(PriorTerm[] Terms, PriorTerm[] Hyper, Formula[] Context)
+{
+    public string Key => string.Join(';', Terms.Concat(Hyper).Select(term => term.Key));
+
+    public Formula[] HyperVariables => Array.ConvertAll(Hyper, term => term.Variable);
+
+    /// <summary>The prior at given values of the hyperparameters, which join the context.</summary>
+    public Prior Conditional => new(Terms, [], [.. Context, .. HyperVariables]);
+
+    /// <summary>Splits the terms into groups that share no hyperparameter, so that each can be integrated on its own.</summary>
+    public List<(PriorTerm[] Terms, PriorTerm[] Hyper)> Groups()
+    {
+        var groups = Terms.Concat(Hyper).Select(term => new List<PriorTerm> { term }).ToList();
+        foreach (var hyper in Hyper)
+        {
+            var linked = groups.FindAll(group => group.Exists(term => term == hyper || term.Uses(hyper.Variable)));
+            groups.RemoveAll(linked.Contains);
+            groups.Add([.. linked.SelectMany(group => group)]);
+        }
+
+        return groups.ConvertAll(group => (Array.FindAll(Terms, group.Contains), Array.FindAll(Hyper, group.Contains)));
+    }
+}

@@ -1,0 +1,165 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace GumbelDsl.Estimators.Bayes.Quadrature;
+
+/// <summary>
+/// A target's distribution on a grid. Summing the nodes below a value would be accurate only to a step. Instead each line of the grid
+/// is cut exactly where the target crosses the value, using quintics through six nodes, and lines run the way the target changes fastest.
+/// </summary>
+internal sealed class GridMarginal : IMarginal
+{
+    private const int Stencil = 6;
+
+    // Takes values at -2..3 to the coefficients of their polynomial.
+    private static readonly double[] ToCoefficients = Matrix<double>.Build.Dense(Stencil, Stencil, (i, j) => Math.Pow(i - 2, j)).Inverse().ToRowMajorArray();
+
+    private double[] densities = [], values = [], masses = [];
+    private int lines, length;
+    private double total;
+
+    public Bounds Range { get; private set; }
+
+    public void Load(PosteriorGrid grid, Span<Lanes> target)
+    {
+        Span<double> weights = Lanes.Flat(grid.Nodes.Weights), all = Lanes.Flat(target);
+        var columns = grid.Columns;
+        int Index(int row, int column) => ((((row / Lanes.Width) * columns) + column) * Lanes.Width) + (row % Lanes.Width);
+        double alongRows = 0, alongColumns = 0, low = double.PositiveInfinity, high = double.NegativeInfinity;
+        for (var row = 0; row < grid.Rows; row++)
+        {
+            for (var column = 0; column < columns; column++)
+            {
+                var node = Index(row, column);
+                (low, high) = weights[node] > 0 ? (Math.Min(low, all[node]), Math.Max(high, all[node])) : (low, high);
+                if (weights[node] > 1e-6)
+                {
+                    alongRows += column > 0 ? weights[node] * Math.Abs(all[node] - all[Index(row, column - 1)]) : 0;
+                    alongColumns += row > 0 ? weights[node] * Math.Abs(all[node] - all[Index(row - 1, column)]) : 0;
+                }
+            }
+        }
+
+        var byRows = alongRows > alongColumns;
+        (Range, lines, length, total) = (new(low, high), byRows ? grid.Rows : columns, byRows ? columns : grid.Rows, 0);
+        Buffers.Reserve(ref densities, lines * length);
+        Buffers.Reserve(ref values, lines * length);
+        Buffers.Reserve(ref masses, lines * length).Clear();
+        for (var line = 0; line < lines; line++)
+        {
+            for (var i = 0; i < length; i++)
+            {
+                var node = byRows ? Index(line, i) : Index(i, line);
+                (densities[(line * length) + i], values[(line * length) + i]) = (weights[node], all[node]);
+            }
+
+            var p = densities.AsSpan(line * length, length);
+            for (var i = 2; i + 3 < length; i++)
+            {
+                var mass = ((11 * (p[i - 2] + p[i + 3])) - (93 * (p[i - 1] + p[i + 2])) + (802 * (p[i] + p[i + 1]))) / 1440;
+                total += masses[(line * length) + i] = p[i] + p[i + 1] > 0 ? mass : 0;
+            }
+        }
+    }
+
+    public (double Below, double Density) At(double value)
+    {
+        double below = 0, density = 0;
+        for (var cell = 0; cell + 1 < lines * length; cell++)
+        {
+            bool startsBelow = values[cell] <= value, endsBelow = values[cell + 1] <= value;
+            if (startsBelow == endsBelow || masses[cell] == 0)
+            {
+                below += startsBelow ? masses[cell] : 0;
+                continue;
+            }
+
+            var (part, height) = Cut(cell, value);
+            below += startsBelow ? part : masses[cell] - part;
+            density += height;
+        }
+
+        return (below / total, density / total);
+    }
+
+    /// <summary>Writes the distribution as many small masses, for losses with kinks.</summary>
+    public void Refine(int pieces, RowTable points)
+    {
+        const double Slight = 1e-16;
+        Span<double> density = stackalloc double[Stencil], shape = stackalloc double[Stencil];
+        var count = 0;
+        for (var cell = 0; cell < lines * length; cell++)
+        {
+            if (masses[cell] < Slight)
+            {
+                continue;
+            }
+
+            // Where there is little mass, a kink matters little.
+            var own = Math.Clamp((int)(pieces * Math.Sqrt(masses[cell] * lines * length)), 2, pieces);
+            points.Resize(Lanes.Groups(count + own));
+            Fit(cell, density, shape);
+            for (var piece = 0; piece < own; piece++, count++)
+            {
+                var middle = (piece + 0.5) / own;
+                Lanes.Flat(points.Weights)[count] = Math.Max(Polynomial(density, middle), 0) / own / total;
+                Lanes.Flat(points.Column(0))[count] = Polynomial(shape, middle);
+            }
+        }
+
+        Lanes.Flat(points.Weights)[count..].Clear();
+        Lanes.Flat(points.Column(0))[count..].Fill(count == 0 ? 0 : Lanes.Flat(points.Column(0))[0]);
+    }
+
+    private static double Polynomial(ReadOnlySpan<double> c, double x) => c[0] + (x * (c[1] + (x * (c[2] + (x * (c[3] + (x * (c[4] + (x * c[5])))))))));
+
+    private static double Slope(ReadOnlySpan<double> c, double x) => c[1] + (x * ((2 * c[2]) + (x * ((3 * c[3]) + (x * ((4 * c[4]) + (x * 5 * c[5])))))));
+
+    private void Fit(int cell, Span<double> density, Span<double> shape)
+    {
+        SmallMatrix.Multiply(ToCoefficients, densities.AsSpan(cell - 2, Stencil), density);
+        Span<double> rises = stackalloc double[Stencil];
+        for (var i = 0; i < Stencil; i++)
+        {
+            rises[i] = values[cell - 2 + i] - values[cell];
+        }
+
+        SmallMatrix.Multiply(ToCoefficients, rises, shape);
+
+        // Far out a target can explode from node to node, and a straight line is then the safer guess.
+        if (!(Math.Abs(shape[4]) + Math.Abs(shape[5]) < 0.02 * (Math.Abs(shape[1]) + Math.Abs(shape[2]))))
+        {
+            shape.Clear();
+            shape[1] = rises[3];
+        }
+
+        shape[0] = values[cell];
+    }
+
+    /// <summary>The mass from the cell's start to where the target crosses the value, and the target's density there.</summary>
+    private (double Mass, double Density) Cut(int cell, double value)
+    {
+        Span<double> density = stackalloc double[Stencil], shape = stackalloc double[Stencil];
+        Fit(cell, density, shape);
+        shape[0] -= value;
+        double x = (value - values[cell]) / (values[cell + 1] - values[cell]), low = 0, high = 1;
+        for (var iteration = 0; iteration < 30; iteration++)
+        {
+            var miss = Polynomial(shape, x);
+            (low, high) = (miss <= 0) == (shape[0] <= 0) ? (x, high) : (low, x);
+            var next = x - (miss / Slope(shape, x));
+            (x, var moved) = next >= low && next <= high ? (next, Math.Abs(next - x)) : (0.5 * (low + high), 1);
+            if (moved < 1e-6)
+            {
+                break;
+            }
+        }
+
+        var height = Math.Max(Polynomial(density, x), 0) / Math.Abs(Slope(shape, x));
+        for (var power = 1; power < Stencil; power++)
+        {
+            density[power] /= power + 1;
+        }
+
+        return (x * Polynomial(density, x), double.IsFinite(height) ? height : 0);
+    }
+}

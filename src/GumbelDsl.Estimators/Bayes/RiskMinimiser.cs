@@ -1,0 +1,85 @@
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>Minimises the posterior mean of a user's loss over weighted values of the target. One instance serves one thread.</summary>
+internal sealed class RiskMinimiser(CustomLoss loss) : TailScout.ILogIntegrand
+{
+    private readonly RowMachine machine = new(new RowProgram([CustomLoss.Guess], [CustomLoss.Truth], loss.Formula));
+    private readonly RowTable far = new(1);
+    private Lanes[] losses = [];
+    private double guess;
+
+    /// <param name="points">Values of the target, with weights that add up to 1.</param>
+    /// <param name="centre">A typical value.</param>
+    /// <param name="spread">A typical distance from it.</param>
+    /// <param name="scout">Tells whether the risk is finite.</param>
+    /// <param name="target">Which target this is.</param>
+    public Outcome Minimise(RowTable points, double centre, double spread, TailScout scout, int target)
+    {
+        if (spread == 0)
+        {
+            return centre;
+        }
+
+        // The search runs where the target's range is the whole line, first coarsely, in case the risk has several dips.
+        var bounds = scout.TargetBounds[target].HasInside(centre) ? scout.TargetBounds[target] : Bounds.Real;
+        var origin = bounds.ToLine(centre);
+        var inward = bounds.HasInside(centre + (1e-3 * spread)) ? 1e-3 : -1e-3;
+        var risk = new Risk(this, points, bounds, origin, Math.Min((bounds.ToLine(centre + (inward * spread)) - origin) / inward, bounds == Bounds.Real ? spread : 2));
+        var (best, least) = (0.0, risk.At(0));
+        for (var distance = 0.5; distance <= 7; distance += 0.5)
+        {
+            foreach (var position in (ReadOnlySpan<double>)[distance, -distance])
+            {
+                var value = risk.At(position);
+                (best, least) = value < least || !double.IsFinite(least) ? (position, value) : (best, least);
+            }
+        }
+
+        if (!double.IsFinite(least))
+        {
+            return Outcome.Failed("the loss is not a finite number on part of the posterior");
+        }
+
+        if (Math.Abs(best) == 7)
+        {
+            return Outcome.Failed("the posterior mean of the loss has no minimum: it keeps falling as the estimate moves away");
+        }
+
+        guess = risk.EstimateAt(LineSolvers.Minimum(risk, best - 0.5, best + 0.5, 1e-7));
+        return scout.Diverges(target, this) ? Outcome.Failed(Posterior.Diverges) : guess;
+    }
+
+    public Lanes Log(Lanes value, Lanes logSize)
+    {
+        far.Resize(1);
+        far.Column(0)[0] = value;
+        Lanes result = default;
+        machine.Prepare([guess]);
+        machine.MapRows(far, new Span<Lanes>(ref result));
+
+        // Overflow in the loss's own arithmetic says nothing about the integral.
+        return Lanes.Select(Lanes.Abs(result) < double.PositiveInfinity, LaneLoops.One<LaneOperators.Log>(Lanes.Abs(result)), double.NaN);
+    }
+
+    private double MeanLoss(RowTable points, double estimate)
+    {
+        machine.Prepare([estimate]);
+        machine.MapRows(points, Buffers.Reserve(ref losses, points.Groups));
+        Lanes sum = 0.0, undefined = 0.0;
+        for (var i = 0; i < points.Groups; i++)
+        {
+            Lanes weight = points.Weights[i], known = Lanes.Equal(losses[i], losses[i]);
+            sum += (weight * losses[i]) & known & (weight > 0.0);
+            undefined += Lanes.Select(known, 0.0, weight);
+        }
+
+        return undefined.Sum() > Posterior.NegligibleMass ? double.NaN : sum.Sum();
+    }
+
+    private readonly struct Risk(RiskMinimiser owner, RowTable points, Bounds bounds, double origin, double unit) : ILineFunction
+    {
+        public double EstimateAt(double x) => bounds.FromLine(origin + (unit * Math.Sinh(x)));
+
+        public double At(double x) => owner.MeanLoss(points, EstimateAt(x));
+    }
+}

@@ -1,0 +1,111 @@
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>Expectations over a target's values at weighted points: grid nodes or draws. One instance serves one thread.</summary>
+internal sealed class WeightedValues
+{
+    private Lanes[] terms = [];
+    private Lanes[] values = [], logs = [];
+    private bool logsAreCurrent;
+    private double shift;
+    private bool lessOne;
+
+    public Span<Lanes> Values => values.AsSpan(0, Groups);
+
+    public int Groups { get; private set; }
+
+    public double Mean { get; private set; }
+
+    /// <summary>The mean absolute deviation.</summary>
+    public double Spread { get; private set; }
+
+    public Span<Lanes> Resize(int groups)
+    {
+        (Groups, logsAreCurrent) = (groups, false);
+        return Buffers.Reserve(ref values, groups);
+    }
+
+    /// <summary>Call once the values are written. The weights must add up to 1.</summary>
+    public void Summarise(ReadOnlySpan<Lanes> weights)
+    {
+        Mean = LaneLoops.WeightedSum(ref values[0], 1, weights, 0.0).Sum();
+        Lanes sum = 0.0;
+        for (var i = 0; i < weights.Length; i++)
+        {
+            sum += (weights[i] * Lanes.Abs(values[i] - Mean)) & (weights[i] > 0.0);
+        }
+
+        Spread = sum.Sum();
+    }
+
+    public double MassAtOrBelowZero(ReadOnlySpan<Lanes> weights)
+    {
+        Lanes sum = 0.0;
+        for (var i = 0; i < weights.Length; i++)
+        {
+            sum += weights[i] & (values[i] <= 0.0);
+        }
+
+        return sum.Sum();
+    }
+
+    /// <summary>The size of a change in the expectation that matches one <see cref="Spread"/> of the target.</summary>
+    public double ScaleOf(Integrand integrand) =>
+        Math.Abs(integrand.Coefficient) * (integrand.Kind == IntegrandKind.Power ? Math.Min(1, Spread / Math.Abs(Mean)) : Spread);
+
+    public double Expect(Integrand integrand, ReadOnlySpan<Lanes> weights)
+    {
+        if (integrand.Kind == IntegrandKind.Mean)
+        {
+            return Mean;
+        }
+
+        // Centred on a typical exponent and taken less one, the terms keep the digits of a small coefficient.
+        var source = integrand.Kind == IntegrandKind.Power ? Logs() : Values;
+        var exponents = Buffers.Reserve(ref terms, Groups);
+        var centre = integrand.Coefficient * (integrand.Kind == IntegrandKind.Power ? Math.Log(Math.Abs(Mean) + Spread) : Mean);
+        Lanes top = double.NegativeInfinity;
+        for (var i = 0; i < exponents.Length; i++)
+        {
+            var counts = (weights[i] > 0.0) & (integrand is { Kind: IntegrandKind.Power, Coefficient: not 2 } ? values[i] > 0.0 : weights[i] > 0.0);
+            exponents[i] = Lanes.Select(counts, (integrand.Coefficient * source[i]) - centre, double.NegativeInfinity);
+            top = LaneMath.Max(top, exponents[i]);
+        }
+
+        (lessOne, shift) = (top.Largest() < 1, centre);
+        if (lessOne)
+        {
+            LaneLoops.Map<LaneOperators.Expm1>(exponents, exponents);
+            return Again(integrand, weights);
+        }
+
+        var excess = Math.Max(top.Largest() - 300, 0);
+        shift += excess;
+        foreach (ref var exponent in excess > 0 ? exponents : [])
+        {
+            exponent -= excess;
+        }
+
+        LaneLoops.Map<LaneOperators.Exp>(exponents, exponents);
+        return Again(integrand, weights);
+    }
+
+    /// <summary>The last expectation, under other weights that are positive only where the first were.</summary>
+    public double Again(Integrand integrand, ReadOnlySpan<Lanes> weights)
+    {
+        var sum = LaneLoops.WeightedSum(ref (integrand.Kind == IntegrandKind.Mean ? values : terms)[0], 1, weights, 0.0).Sum();
+        return integrand.Kind == IntegrandKind.Mean ? sum : shift + (lessOne ? ScalarMath.Log1p(sum) : Math.Log(sum));
+    }
+
+    private Span<Lanes> Logs()
+    {
+        var result = Buffers.Reserve(ref logs, Groups);
+        if (!logsAreCurrent)
+        {
+            LaneLoops.Map<LaneOperators.Abs>(Values, result);
+            LaneLoops.Map<LaneOperators.Log>(result, result);
+            logsAreCurrent = true;
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,111 @@
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions;
+
+internal sealed record Parameter(string Name, Bounds Domain)
+{
+    public Formula Variable { get; } = Formula.Variable($"parameter {Name}", Domain);
+
+    public static Parameter Real(string name) => new(name, Bounds.Real);
+
+    public static Parameter Positive(string name) => new(name, Bounds.Positive);
+}
+
+/// <summary>A family of distributions, given by formulas in logs. What a family leaves out is derived numerically.</summary>
+internal abstract class Family
+{
+    private readonly Lazy<Inversion> inversion;
+
+    protected Family(string name, string cdf, Bounds support, params Parameter[] parameters)
+    {
+        (Name, CdfText, Support, Parameters) = (name, cdf, support, parameters);
+        X = Variable("x", support);
+        Variables = Array.ConvertAll(parameters, parameter => parameter.Variable);
+        inversion = new(() => new Inversion(this));
+    }
+
+    public string Name { get; }
+
+    /// <summary>The distribution function, for help texts.</summary>
+    public string CdfText { get; }
+
+    public Bounds Support { get; }
+
+    public Parameter[] Parameters { get; }
+
+    public Formula[] Variables { get; }
+
+    public Formula X { get; }
+
+    public Inversion Inversion => inversion.Value;
+
+    /// <summary>Equal for families with equal formulas.</summary>
+    public virtual string Key => Name;
+
+    /// <summary>False for a family whose likelihood is not regular, which serves only as a prior or a truth.</summary>
+    public virtual bool CanBeFitted => true;
+
+    /// <summary>Whether the first two parameters shift and stretch x.</summary>
+    public virtual bool IsAffine => false;
+
+    /// <summary>For x inside the support.</summary>
+    public abstract Formula LogDensity(Formula x, Formula[] p);
+
+    public abstract Formula LogCdf(Formula x, Formula[] p);
+
+    public virtual Formula LogSurvival(Formula x, Formula[] p) => Log1mExp(LogCdf(x, p));
+
+    /// <summary>The x with these logs of its two tails. Each formula reads whichever is more accurate.</summary>
+    public virtual Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) => Call(Inversion, [logBelow - logAbove, .. p]);
+
+    /// <summary>Infinite where it diverges.</summary>
+    public virtual Formula Mean(Formula[] p) => Call(QuantileMoments.MeanFunction(this), p);
+
+    /// <summary>The ends of the support, which may depend on the parameters.</summary>
+    public virtual (Formula Lower, Formula Upper) Range(Formula[] p) => (Support.Lower, Support.Upper);
+
+    /// <summary>Writes one guess at the parameters; false when there are no more.</summary>
+    public virtual bool Guess(in DataSummary data, int attempt, Span<double> p) => false;
+
+    /// <summary>Whether these values give a density without a finite integral that is still allowed as a prior.</summary>
+    public virtual bool IsImproper(ReadOnlySpan<double> p) => false;
+
+    /// <summary>Why these are not parameters of the family, or null. NaN stands for a value not yet known.</summary>
+    public virtual string? Objection(ReadOnlySpan<double> p)
+    {
+        for (var i = 0; i < p.Length; i++)
+        {
+            if (!double.IsNaN(p[i]) && !Parameters[i].Domain.HasInside(p[i]))
+            {
+                return Invariant($"{Parameters[i].Name} of {Name} must be {Describe(Parameters[i].Domain)}, but is {p[i]}");
+            }
+        }
+
+        return null;
+    }
+
+    public static string Describe(Bounds domain) => domain == Bounds.Real ? "finite" : domain == Bounds.Unit ? "between 0 and 1" : "positive";
+
+    public Formula QuantileAt(Formula probability, Formula[] p) => Quantile(Log(probability), Log1p(-probability), p);
+
+    /// <summary>Like <see cref="LogCdf"/>, for any x.</summary>
+    public Formula LogCdfAnywhere(Formula x, Formula[] p) => Guarded(x, p, double.NegativeInfinity, LogCdf, 0);
+
+    public Formula LogSurvivalAnywhere(Formula x, Formula[] p) => Guarded(x, p, 0, LogSurvival, double.NegativeInfinity);
+
+    public Formula LogDensityAnywhere(Formula x, Formula[] p) => Guarded(x, p, double.NegativeInfinity, LogDensity, double.NegativeInfinity);
+
+    private Formula Guarded(Formula x, Formula[] p, double below, Func<Formula, Formula[], Formula> inside, double above)
+    {
+        var (lower, upper) = Range(p);
+        bool mayBeBelow = x.IsConstant || x.Bounds.Lower < lower.Bounds.Upper, mayBeAbove = x.IsConstant || x.Bounds.Upper > upper.Bounds.Lower;
+        if (x.IsConstant && !Support.HasInside(x.Value))
+        {
+            return double.IsNaN(x.Value) ? x : x.Value <= Support.Lower ? below : above;
+        }
+
+        var value = inside(x, p);
+        value = mayBeAbove ? Select(LessOrEqual(upper, x), above, value) : value;
+        return mayBeBelow ? Select(LessOrEqual(x, lower), below, value) : value;
+    }
+}

@@ -1,0 +1,70 @@
+namespace GumbelDsl.Estimators.Distributions;
+
+/// <summary>
+/// The quantile of a family that has no formula for it, as a function of the log odds and the parameters.
+/// Newton's method, kept inside a bracket by bisection; derivatives follow from the implicit function theorem.
+/// </summary>
+internal sealed class Inversion : ScalarFunction
+{
+    private readonly Family family;
+    private readonly Formula logOdds, slope;
+    private readonly ScalarProgram program;
+
+    public Inversion(Family family)
+        : base($"quantile of {family.Key}", family.Support)
+    {
+        var (x, p) = (family.X, family.Variables);
+        Formula below = family.LogCdf(x, p), above = family.LogSurvival(x, p);
+        (this.family, logOdds, slope) = (family, below - above, Formula.Exp(family.LogDensity(x, p) - below - above));
+        program = new([x, .. p], logOdds, slope);
+    }
+
+    public override double Evaluate(ReadOnlySpan<double> arguments) =>
+        Solve(arguments[0], arguments[1..], Bounds, Bounds.FromLine(0.0));
+
+    public override Formula Partial(int index, Formula[] arguments)
+    {
+        var partial = index == 0 ? 1 / slope : -logOdds.Derivative(family.Variables[index - 1]) / slope;
+        return partial.Substitute([family.X, .. family.Variables], [Formula.Call(this, arguments), .. arguments[1..]]);
+    }
+
+    public double Solve(double level, ReadOnlySpan<double> parameters, Bounds bracket, double x)
+    {
+        if (!double.IsFinite(level))
+        {
+            return level > 0 ? Bounds.Upper : level < 0 ? Bounds.Lower : level;
+        }
+
+        Span<double> inputs = [x, .. parameters];
+        Span<double> results = stackalloc double[2];
+        var (low, high) = bracket;
+        double lastMiss = double.PositiveInfinity, lastKnown = double.NaN;
+        for (var iteration = 0; iteration < 200; iteration++)
+        {
+            inputs[0] = x;
+            program.Evaluate(inputs, results);
+            var miss = results[0] - level;
+
+            // A formula that overflows to NaN does so beyond the root, seen from where it last worked.
+            var beyond = double.IsNaN(miss) ? (double.IsNaN(lastKnown) ? x > 0 : x > lastKnown) : miss > 0;
+            (low, high, lastKnown) = (beyond ? low : x, beyond ? x : high, double.IsNaN(miss) ? lastKnown : x);
+            var next = Step(x, miss / results[1]);
+            if (Math.Abs(miss) < 1e-8 && double.IsFinite(next))
+            {
+                return Math.Clamp(next, low, high);
+            }
+
+            x = next > low && next < high && Math.Abs(miss) < 0.5 * lastMiss ? next : ScalarMath.OrdinalMidpoint(low, high);
+            lastMiss = double.IsNaN(miss) ? double.PositiveInfinity : Math.Abs(miss);
+            if (x == low || x == high)
+            {
+                break;
+            }
+        }
+
+        return double.IsNaN(lastKnown) ? double.NaN : high;
+    }
+
+    // On positive data the log odds are nearer to linear in log x.
+    private double Step(double x, double change) => Bounds.IsPositive ? x * Math.Exp(-change / x) : x - change;
+}

@@ -1,0 +1,82 @@
+namespace GumbelDsl.Estimators.Distributions;
+
+/// <summary>Moments and L-moments of a distribution, as integrals of its quantile function. One instance serves one thread.</summary>
+internal sealed class QuantileMoments(Family family)
+{
+    private static readonly ProbabilityNode[] Rule = ProbabilityRule.TanhSinh(step: 0.0625, reach: 6);
+
+    private readonly Sampler sampler = new(family, reused: false);
+    private readonly double[] quantiles = new double[Rule.Length];
+
+    public static ScalarFunction MeanFunction(Family family)
+    {
+        var workers = new ThreadLocal<QuantileMoments>(() => new(family));
+        return new NumericFunction($"mean of {family.Key}", family.Support, parameters => workers.Value!.Mean(parameters));
+    }
+
+    public double Mean(ReadOnlySpan<double> parameters)
+    {
+        Span<double> mean = stackalloc double[1];
+        Compute(parameters, linear: true, mean);
+        return mean[0];
+    }
+
+    /// <summary>The mean, then central moments or L-moments of rising order. One that diverges is infinite.</summary>
+    public void Compute(ReadOnlySpan<double> parameters, bool linear, Span<double> moments)
+    {
+        var middle = Rule.Length / 2;
+        for (var i = 0; i < Rule.Length; i++)
+        {
+            quantiles[i] = i < middle ? Rule[i].LogBelow : Rule[i].LogAbove;
+        }
+
+        sampler.SetParameters(parameters);
+        sampler.Invert(quantiles.AsSpan(0, middle), fromAbove: false);
+        sampler.Invert(quantiles.AsSpan(middle), fromAbove: true);
+        moments[0] = quantiles[middle] + Integrate(quantiles[middle], 1, linear: false);
+        for (var order = 2; order <= moments.Length; order++)
+        {
+            moments[order - 1] = Integrate(moments[0], order, linear);
+        }
+    }
+
+    /// <summary>Legendre's polynomial of the given degree, moved to (0, 1).</summary>
+    private static double ShiftedLegendre(int degree, double p)
+    {
+        double x = (2 * p) - 1, before = 1, current = x;
+        for (var n = 1; n < degree; n++)
+        {
+            (before, current) = (current, ((((2 * n) + 1) * x * current) - (n * before)) / (n + 1));
+        }
+
+        return current;
+    }
+
+    private double Integrate(double centre, int order, bool linear)
+    {
+        double sum = 0, size = 0;
+        foreach (var direction in (ReadOnlySpan<int>)[1, -1])
+        {
+            // Outward from the median, until the formula overflows or the rule ends. The terms must have died away by then.
+            double last = 0;
+            for (var i = (Rule.Length / 2) + Math.Min(direction, 0); i >= 0 && i < Rule.Length; i += direction)
+            {
+                var gap = quantiles[i] - centre;
+                var term = Rule[i].Weight * gap * (linear ? ShiftedLegendre(order - 1, Math.Exp(Rule[i].LogBelow)) : order == 1 ? 1 : order == 2 ? gap : Math.Pow(gap, order - 1));
+                if (!double.IsFinite(term))
+                {
+                    break;
+                }
+
+                (sum, size, last) = (sum + term, size + Math.Abs(term), term);
+            }
+
+            if (Math.Abs(last) > 1e-9 * size)
+            {
+                return last * double.PositiveInfinity;
+            }
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,139 @@
+namespace GumbelDsl.Estimators.Formulas;
+
+/// <summary>
+/// An immutable expression over named variables. Distributions, priors, targets and losses are all formulas, whether
+/// built in or typed by a user, so all get exact derivatives and vectorised evaluation from the same code.
+/// </summary>
+internal sealed partial class Formula : IEquatable<Formula>
+{
+    private const int DeepestFormula = 3000;
+
+    private Formula(Operation operation, Formula[] operands, Bounds bounds, double value = 0, string name = "", ScalarFunction? function = null)
+    {
+        (Operation, Operands, Bounds, Value, Name, Function) = (operation, operands, bounds, value, name, function);
+        var low = StreamKey.FromSeed((long)operation).With(BitConverter.DoubleToInt64Bits(value)).With(name);
+        low = operation == Operation.Variable ? low.With(BitConverter.DoubleToInt64Bits(bounds.Lower)).With(BitConverter.DoubleToInt64Bits(bounds.Upper)) : low;
+        var high = low.With(-1);
+        foreach (var operand in operands)
+        {
+            (low, high) = (low.With((long)operand.Id), high.With((long)(operand.Id >> 64)));
+            Depth = Math.Max(Depth, operand.Depth + 1);
+            TreeSize += operand.TreeSize;
+        }
+
+        Id = new UInt128(high.Bits, low.Bits);
+        if (Depth > DeepestFormula)
+        {
+            throw new InferenceException(Invariant($"a formula or its derivative is nested more than {DeepestFormula} operations deep"));
+        }
+    }
+
+    public Operation Operation { get; }
+
+    public Formula[] Operands { get; }
+
+    public Bounds Bounds { get; }
+
+    public double Value { get; }
+
+    public string Name { get; }
+
+    public ScalarFunction? Function { get; }
+
+    /// <summary>A hash of the structure, the same in every run. It stands in for deep comparison.</summary>
+    public UInt128 Id { get; }
+
+    public bool IsConstant => Operation == Operation.Constant;
+
+    public bool IsInfinite => IsConstant && double.IsInfinity(Value);
+
+    private int Depth { get; }
+
+    /// <summary>The number of nodes with shared ones counted each time, which bounds the cost of a rule that recurses.</summary>
+    private double TreeSize { get; } = 1;
+
+    private Formula Left => Operands[0];
+
+    private Formula Right => Operands[1];
+
+    public static implicit operator Formula(double value) =>
+        new(Operation.Constant, [], double.IsNaN(value) ? Bounds.Real : new(value, value), value == 0 ? 0 : value);
+
+    public static Formula Variable(string name, Bounds bounds) => new(Operation.Variable, [], bounds, name: name);
+
+    public static Formula Variable(string name) => Variable(name, Bounds.Real);
+
+    public static Formula[] Variables(string prefix, int count) => [.. Enumerable.Range(0, count).Select(i => Variable(Invariant($"{prefix}{i}")))];
+
+    public static Formula Call(ScalarFunction function, params Formula[] arguments) =>
+        arguments.All(argument => argument.IsConstant)
+            ? function.Evaluate([.. arguments.Select(argument => argument.Value)])
+            : new Formula(Operation.Call, arguments, function.Bounds, name: function.Name, function: function);
+
+    /// <summary>Each distinct node once, operands before the nodes that use them.</summary>
+    public static List<Formula> Nodes(params IEnumerable<Formula> roots)
+    {
+        var seen = new HashSet<Formula>();
+        var ordered = new List<Formula>();
+        void Visit(Formula node)
+        {
+            if (seen.Add(node))
+            {
+                Array.ForEach(node.Operands, Visit);
+                ordered.Add(node);
+            }
+        }
+
+        foreach (var root in roots)
+        {
+            Visit(root);
+        }
+
+        return ordered;
+    }
+
+    public bool Is(double value) => IsConstant && Value == value;
+
+    public bool DependsOn(params Formula[] variables) => Nodes(this).Exists(variables.Contains);
+
+    public Formula Substitute(IEnumerable<Formula> variables, IEnumerable<Formula> replacements)
+    {
+        var rebuilt = variables.Zip(replacements).ToDictionary();
+        foreach (var node in Nodes(this))
+        {
+            rebuilt.TryAdd(node, node.Operands.Length == 0 ? node : node.With(Array.ConvertAll(node.Operands, operand => rebuilt[operand])));
+        }
+
+        return rebuilt[this];
+    }
+
+    public bool Equals(Formula? other) => other is not null && Id == other.Id;
+
+    public override bool Equals(object? obj) => Equals(obj as Formula);
+
+    public override int GetHashCode() => (int)(uint)Id;
+
+    public override string ToString() => IsConstant ? Invariant($"{Value:R}") : Invariant($"#{Id:x}");
+
+    private static Formula Make(Operation operation, params Formula[] operands) =>
+        Array.TrueForAll(operands, operand => operand.IsConstant)
+            ? operation.Apply(operands[0].Value, operands[Math.Min(1, operands.Length - 1)].Value, operands[^1].Value)
+            : new Formula(operation, operands, Bounds.Of(operation, operands));
+
+    private Formula With(Formula[] x) => Operation switch
+    {
+        Operation.Add => x[0] + x[1],
+        Operation.Subtract => x[0] - x[1],
+        Operation.Multiply => x[0] * x[1],
+        Operation.Divide => x[0] / x[1],
+        Operation.Negate => -x[0],
+        Operation.Exp => Exp(x[0]),
+        Operation.Log => Log(x[0]),
+        Operation.Expm1 => Expm1(x[0]),
+        Operation.Log1p => Log1p(x[0]),
+        Operation.Log1mExp => Log1mExp(x[0]),
+        Operation.Select => Select(x[0], x[1], x[2]),
+        Operation.Call => Call(Function!, x),
+        _ => Make(Operation, x),
+    };
+}

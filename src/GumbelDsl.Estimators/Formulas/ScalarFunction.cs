@@ -1,0 +1,15 @@
+namespace GumbelDsl.Estimators.Formulas;
+
+/// <summary>A function that a formula calls one number at a time. Implementations are safe to call from any thread.</summary>
+internal abstract class ScalarFunction(string name, Bounds bounds)
+{
+    /// <summary>Identifies the function: equal names must mean equal values.</summary>
+    public string Name { get; } = name;
+
+    public Bounds Bounds { get; } = bounds;
+
+    public abstract double Evaluate(ReadOnlySpan<double> arguments);
+
+    /// <summary>The partial derivative by one argument.</summary>
+    public abstract Formula Partial(int index, Formula[] arguments);
+}

@@ -1,0 +1,68 @@
+namespace GumbelDsl.Estimators.Likelihoods;
+
+/// <summary>
+/// The coordinates in which a model's likelihood is maximised. A point is the working values, followed by
+/// the centre and spread with which the data were standardised.
+/// </summary>
+internal abstract class Coordinates
+{
+    public const int ContextSize = 2;
+
+    private ScalarProgram? toNatural, toWorking;
+
+    protected Coordinates(Model model, Formula[] working)
+    {
+        (Model, Working) = (model, working);
+        Inputs = [.. working, Centre, Spread];
+    }
+
+    public Model Model { get; }
+
+    public Formula[] Working { get; }
+
+    public Formula[] Inputs { get; }
+
+    public abstract bool[] Logarithmic { get; }
+
+    /// <summary>From a point to the free parameters.</summary>
+    public ScalarProgram ToNatural => toNatural ??= new(Inputs, Natural);
+
+    /// <summary>From the free parameters, centre and spread to the working values.</summary>
+    public ScalarProgram ToWorking => toWorking ??= new([.. Model.Variables, Centre, Spread], FromNatural);
+
+    protected static Formula Centre { get; } = Formula.Variable("centre");
+
+    protected static Formula Spread { get; } = Formula.Variable("spread", Bounds.Positive);
+
+    protected abstract Formula[] Natural { get; }
+
+    protected abstract Formula[] FromNatural { get; }
+
+    public abstract Likelihood CreateLikelihood();
+
+    /// <summary>A function of the free parameters, with its derivatives by the working values.</summary>
+    public ScalarProgram Compile(Formula function, int order) => new(Inputs, function.Substitute(Model.Variables, Natural).WithDerivatives(Working, order));
+}
+
+/// <summary>Logs of positive parameters and logits of those between 0 and 1.</summary>
+internal sealed class FormulaCoordinates : Coordinates
+{
+    private readonly LikelihoodPrograms programs;
+
+    public FormulaCoordinates(Model model)
+        : base(model, Formula.Variables("working", model.Size))
+    {
+        Natural = [.. model.Free.Select((parameter, i) => parameter.Domain.FromLine(Working[i]))];
+        FromNatural = [.. model.Free.Select(parameter => parameter.Domain.ToLine(parameter.Variable))];
+        Logarithmic = [.. model.Free.Select(parameter => parameter.Domain != Bounds.Real)];
+        programs = new(model.Family, model.ArgumentsFor(Natural), Working, row => row.WithDerivatives(Working, 2));
+    }
+
+    public override bool[] Logarithmic { get; }
+
+    protected override Formula[] Natural { get; }
+
+    protected override Formula[] FromNatural { get; }
+
+    public override Likelihood CreateLikelihood() => new FormulaLikelihood(Model.Size, programs);
+}

@@ -1,0 +1,73 @@
+namespace GumbelDsl.Estimators.Methods;
+
+/// <summary>A quantity to estimate: a formula in the model's free parameters.</summary>
+internal sealed record Target(string Name, Formula Formula);
+
+/// <summary>What is known about the samples before any is seen.</summary>
+/// <param name="Scheme">How they were censored; null for rows without a scheme.</param>
+/// <param name="Kinds">The kinds of row that can occur.</param>
+internal sealed record SampleShape(Scheme? Scheme, RowKind[] Kinds)
+{
+    public bool IsComplete => Kinds is [RowKind.Exact];
+
+    public static SampleShape Of(Sample sample) => new(sample.Scheme, [.. sample.Sets.Where(set => set.Count > 0).Select(set => set.Kind)]);
+
+    public static SampleShape Of(Scheme scheme) =>
+        new(scheme, scheme.SeesAll ? [RowKind.Exact] : [RowKind.Exact, scheme.FromTheRight ? RowKind.Left : RowKind.Right]);
+}
+
+/// <summary>What to compute from each sample. A fit applies it once and a simulation many times. Shared between threads.</summary>
+internal sealed class Analysis(Model model, Target[] targets, Method[] methods, SampleShape shape, double level = 0.95)
+{
+    private readonly ScalarProgram?[] inWorkingCoordinates = new ScalarProgram?[2 * targets.Length];
+    private ScalarProgram? values;
+
+    public Model Model { get; } = model;
+
+    public Target[] Targets { get; } = targets;
+
+    public Method[] Methods { get; } = methods;
+
+    public SampleShape Shape { get; } = shape;
+
+    public double Level { get; } = level;
+
+    /// <summary>The normal quantile for a two-sided interval at <see cref="Level"/>.</summary>
+    public double Z { get; } = -NormalMath.Quantile((1 - level) / 2);
+
+    /// <summary>Variables drawn afresh in each replication, on which a prior may depend.</summary>
+    public Formula[] Drawn { get; init; } = [];
+
+    public string Key =>
+        Invariant($"{Model.Key}; {string.Join(',', Targets.Select(target => target.Formula))}; {string.Join(',', Methods.Select(method => method.Key))}; {Level:R}");
+
+    public static Target[] ParameterTargets(Model model) => Array.ConvertAll(model.Free, parameter => new Target(parameter.Name, parameter.Variable));
+
+    /// <summary>Which free parameter a target is, or -1.</summary>
+    public int ParameterOf(int target) => Array.IndexOf(Model.Variables, Targets[target].Formula);
+
+    /// <summary>A target's value at a fitter's maximum.</summary>
+    public double ValueAt(Fitter fitter, int target) =>
+        target < Model.Size && ReferenceEquals(Targets[target].Formula, Model.Variables[target]) ? fitter.Parameters[target] : Program(target, 0).Value(fitter.Point);
+
+    public (double Value, double Error) ValueAndErrorAt(Fitter fitter, int target)
+    {
+        Span<double> results = stackalloc double[Model.Size + 1];
+        Program(target, 1).Evaluate(fitter.Point, results);
+        return (results[0], fitter.StandardError(results[1..]));
+    }
+
+    /// <summary>Reports every target at the given values of the free parameters.</summary>
+    public void PlugIn(ReadOnlySpan<double> parameters, Span<Finding> findings)
+    {
+        Span<double> results = stackalloc double[Targets.Length];
+        (values ??= new(Model.Variables, Array.ConvertAll(Targets, target => target.Formula))).Evaluate(parameters, results);
+        for (var target = 0; target < results.Length; target++)
+        {
+            findings[target] = Finding.Estimate(results[target]);
+        }
+    }
+
+    private ScalarProgram Program(int target, int order) =>
+        inWorkingCoordinates[(2 * target) + order] ??= Model.Coordinates.Compile(Targets[target].Formula, order);
+}

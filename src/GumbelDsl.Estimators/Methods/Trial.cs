@@ -1,0 +1,40 @@
+namespace GumbelDsl.Estimators.Methods;
+
+/// <summary>One sample under analysis, with its maximum likelihood fit made at most once. Reused from one replication to the next.</summary>
+internal sealed class Trial(Analysis analysis, int lane)
+{
+    private string? failure;
+    private bool fitted;
+
+    /// <summary>Its place in the workspace's batch.</summary>
+    public int Lane { get; } = lane;
+
+    public Sample Sample { get; set; } = new();
+
+    /// <summary>The values of <see cref="Analysis.Drawn"/>.</summary>
+    public double[] Drawn { get; } = new double[analysis.Drawn.Length];
+
+    /// <summary>Free parameters from which to start climbing, or none.</summary>
+    public double[] Hint { get; set; } = [];
+
+    public StreamKey Key { get; private set; }
+
+    /// <summary>Differs for each sample that a workspace sees, so that shared work knows when it is stale.</summary>
+    public long Serial { get; private set; }
+
+    public Fitter Fitter { get; } = new(analysis.Model);
+
+    public void Begin(StreamKey key, long serial) => (Key, Serial, fitted) = (key, serial, false);
+
+    /// <returns>Null, or why there is no maximum likelihood estimate.</returns>
+    public string? Maximise()
+    {
+        if (!fitted)
+        {
+            failure = Fitter.Fit(Sample, Hint);
+            fitted = true;
+        }
+
+        return failure;
+    }
+}

@@ -1,0 +1,230 @@
+namespace GumbelDsl.Estimators.Numerics;
+
+internal interface IObjective
+{
+    /// <summary>The value, with its gradient and Hessian. A point outside the domain gives a value that is not finite.</summary>
+    double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian);
+}
+
+internal enum Ascent
+{
+    /// <summary>A strict local maximum.</summary>
+    Found,
+
+    /// <summary>The value levels off, or keeps rising, as the point runs away.</summary>
+    Ridge,
+
+    /// <summary>No step rises although the slope is not zero: an edge or a kink.</summary>
+    Blocked,
+
+    BadStart,
+}
+
+/// <summary>Damped Newton iteration that tells a maximum from a ridge. One instance serves one thread.</summary>
+/// <param name="logarithmic">For each coordinate, whether it is a log or logit, where steps have a natural size.</param>
+internal sealed class NewtonAscent(bool[] logarithmic)
+{
+    private const int MostIterations = 400;
+    private const double Converged = 1e-14;
+    private const double NearlyFlat = 1e-6;
+    private const double LongestLogStep = 4;
+    private const double WidestLogError = 1e3;
+
+    private readonly int size = logarithmic.Length;
+    private readonly double[] step = new double[logarithmic.Length];
+    private readonly double[] whitened = new double[logarithmic.Length];
+    private readonly double[] origin = new double[logarithmic.Length];
+    private readonly double[] gradient = new double[logarithmic.Length];
+    private readonly double[] hessian = new double[logarithmic.Length * logarithmic.Length];
+
+    /// <summary>At a maximum, the F with F·Fᵀ the inverse of minus the Hessian.</summary>
+    public double[] Factor { get; } = new double[logarithmic.Length * logarithmic.Length];
+
+    public double Value { get; private set; }
+
+    public Ascent Maximise(IObjective objective, Span<double> point)
+    {
+        Value = objective.Evaluate(point, gradient, hessian);
+        if (!IsUsable(Value))
+        {
+            return Ascent.BadStart;
+        }
+
+        var flatSteps = 0;
+        double firstFlatVolume = 0, lastDecrement = 0;
+        for (var iteration = 0; iteration < MostIterations; iteration++)
+        {
+            var definite = SmallMatrix.InverseFactor(hessian, -1, size, Factor);
+            if (!definite)
+            {
+                FactorWithCurvaturesMadePositive();
+            }
+
+            SmallMatrix.MultiplyTransposed(Factor, gradient, whitened);
+            SmallMatrix.Multiply(Factor, whitened, step);
+            var decrement = SmallMatrix.Dot(whitened, whitened);
+            if (definite && decrement < Converged)
+            {
+                point.CopyTo(origin);
+                Move(point, 1);
+                var approachedQuadratically = flatSteps > 0 && decrement < 0.01 * lastDecrement;
+                return approachedQuadratically || FallsAllRound(objective, point) ? Verdict() : Ascent.Ridge;
+            }
+
+            lastDecrement = decrement;
+
+            // Newton's method leaves this zone in two steps at a maximum. If it lingers, either rounding
+            // is in the way and the curvature stays put, or this is a ridge and the curvature fades.
+            if (decrement < NearlyFlat)
+            {
+                firstFlatVolume = flatSteps == 0 ? Volume() : firstFlatVolume;
+                if (++flatSteps > 8)
+                {
+                    return definite && Math.Abs((Volume() / firstFlatVolume) - 1) < 0.05 ? Verdict() : Ascent.Ridge;
+                }
+            }
+            else
+            {
+                flatSteps = 0;
+            }
+
+            if (!Climb(objective, point, decrement, definite))
+            {
+                return decrement < NearlyFlat ? Ascent.Ridge : Ascent.Blocked;
+            }
+        }
+
+        return Ascent.Ridge;
+    }
+
+    private bool Climb(IObjective objective, Span<double> point, double decrement, bool definite)
+    {
+        point.CopyTo(origin);
+        var longest = double.PositiveInfinity;
+        for (var i = 0; i < size; i++)
+        {
+            longest = logarithmic[i] ? Math.Min(longest, LongestLogStep / Math.Abs(step[i])) : longest;
+        }
+
+        // Close to the top the gain is smaller than the rounding of the value, and the step is trusted.
+        var slack = definite && decrement < 1e-4 ? 1e-4 + (1e-13 * Math.Abs(Value)) : 0;
+        var length = Math.Min(1, longest);
+        for (var attempt = 0; attempt < 60; attempt++, length *= attempt < 4 ? 0.5 : attempt < 20 ? 0.2 : 1e-3)
+        {
+            Move(point, length);
+            var value = objective.Evaluate(point, gradient, hessian);
+            if (IsUsable(value) && value > Value + (1e-4 * length * decrement) - slack)
+            {
+                var steep = attempt == 0 && decrement > 100 && value - Value > 0.6 * decrement;
+                Value = steep ? Stretch(objective, point, value, length, longest) : value;
+                return true;
+            }
+        }
+
+        origin.CopyTo(point);
+        return false;
+    }
+
+    // On the wall of an exponential, Newton's step gains only one unit of the exponent.
+    private double Stretch(IObjective objective, Span<double> point, double value, double length, double longest)
+    {
+        for (; 2 * length <= Math.Min(longest, 1024); length *= 2)
+        {
+            Move(point, 2 * length);
+            var further = objective.Evaluate(point, gradient, hessian);
+            if (!(IsUsable(further) && further > value))
+            {
+                Move(point, length);
+                return objective.Evaluate(point, gradient, hessian);
+            }
+
+            value = further;
+        }
+
+        return value;
+    }
+
+    // A long step can land so far along a ridge that the slope has underflowed.
+    private bool FallsAllRound(IObjective objective, ReadOnlySpan<double> point)
+    {
+        for (var probe = 0; probe < 2 * size; probe++)
+        {
+            for (var i = 0; i < size; i++)
+            {
+                origin[i] = point[i] + (Factor[(i * size) + (probe / 2)] * (probe % 2 == 0 ? 0.5 : -0.5));
+            }
+
+            if (objective.Evaluate(origin, gradient, hessian) > Value - 1e-6)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void Move(Span<double> point, double length)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            point[i] = origin[i] + (length * step[i]);
+        }
+    }
+
+    private bool IsUsable(double value)
+    {
+        foreach (var entry in hessian)
+        {
+            value += entry;
+        }
+
+        return double.IsFinite(value);
+    }
+
+    private Ascent Verdict()
+    {
+        for (var i = 0; i < size; i++)
+        {
+            if (logarithmic[i] && SmallMatrix.Norm(Factor.AsSpan(i * size, size)) > WidestLogError)
+            {
+                return Ascent.Ridge;
+            }
+        }
+
+        return Ascent.Found;
+    }
+
+    private double Volume()
+    {
+        double volume = 1;
+        for (var i = 0; i < size; i++)
+        {
+            volume *= Factor[i * (size + 1)];
+        }
+
+        return volume;
+    }
+
+    // Scaling by the diagonal first makes the step independent of the parameters' units.
+    private void FactorWithCurvaturesMadePositive()
+    {
+        Span<double> scale = stackalloc double[size];
+        for (var i = 0; i < size; i++)
+        {
+            var curvature = Math.Abs(hessian[i * (size + 1)]);
+            curvature = logarithmic[i] ? Math.Max(curvature, 0.1 * Math.Abs(gradient[i])) : curvature;
+            scale[i] = 1 / Math.Sqrt(curvature > 1e-290 ? curvature : Math.Max(Math.Abs(gradient[i]), 1e-290));
+        }
+
+        for (var i = 0; i < size * size; i++)
+        {
+            hessian[i] *= scale[i / size] * scale[i % size];
+        }
+
+        SmallMatrix.Diagonalise(hessian, size, Factor);
+        for (var i = 0; i < size * size; i++)
+        {
+            Factor[i] *= scale[i / size] / Math.Sqrt(Math.Max(Math.Abs(hessian[i % size * (size + 1)]), 1e-10));
+        }
+    }
+}

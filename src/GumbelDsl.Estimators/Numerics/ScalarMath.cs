@@ -1,0 +1,90 @@
+namespace GumbelDsl.Estimators.Numerics;
+
+/// <summary>Functions near zero that the framework computes naively: <c>double.ExpM1(1e-17)</c> is 0.</summary>
+internal static class ScalarMath
+{
+    public const double Ln2 = 0.6931471805599453;
+
+    public static double Log1p(double x)
+    {
+        var sum = 1 + x;
+        return Math.Abs(x) < 1 ? Math.Log(sum) + ((x - (sum - 1)) / sum) : Math.Log(sum);
+    }
+
+    public static double Expm1(double x)
+    {
+        var exp = Math.Exp(x);
+        if (!(Math.Abs(x) < 0.7))
+        {
+            return exp - 1;
+        }
+
+        // Kahan's trick: the rounding of exp(x) cancels in the ratio.
+        return exp == 1 ? x : (exp - 1) * (x / Math.Log(exp));
+    }
+
+    /// <summary>log(1 - exp(x)) for x at or below zero.</summary>
+    public static double Log1mExp(double x) => x > -Ln2 ? Math.Log(-Expm1(x)) : Log1p(-Math.Exp(x));
+
+    /// <summary>log(1 + exp(x)).</summary>
+    public static double Softplus(double x) => Math.Max(x, 0) + Log1p(Math.Exp(-Math.Abs(x)));
+
+    /// <summary>The n-th derivative of log(1 + x)/x.</summary>
+    public static double Log1pRatio(double x, int order)
+    {
+        if (Math.Abs(x) < 0.1)
+        {
+            double sum = 0, term = order % 2 == 0 ? Factorial(order) : -Factorial(order);
+            for (var k = order; k < 40 && Math.Abs(term) > 1e-17; k++)
+            {
+                sum += term / (k + 1);
+                term *= -x * (k + 1) / (k + 1 - order);
+            }
+
+            return sum;
+        }
+
+        double value = Log1p(x) / x, logDerivative = 1 / (1 + x);
+        for (var n = 1; n <= order; n++)
+        {
+            value = (logDerivative - (n * value)) / x;
+            logDerivative *= -n / (1 + x);
+        }
+
+        return value;
+    }
+
+    /// <summary>The n-th derivative of (exp(x) - 1)/x.</summary>
+    public static double Expm1Ratio(double x, int order)
+    {
+        if (Math.Abs(x) < 0.5)
+        {
+            double sum = 0, term = 1;
+            for (var k = 0; Math.Abs(term) > 1e-18; k++)
+            {
+                sum += term / (k + order + 1);
+                term *= x / (k + 1);
+            }
+
+            return sum;
+        }
+
+        double exp = Math.Exp(x), value = (exp - 1) / x;
+        for (var n = 1; n <= order; n++)
+        {
+            value = (exp - (n * value)) / x;
+        }
+
+        return value;
+    }
+
+    public static double Factorial(int n) => n <= 1 ? 1 : n * Factorial(n - 1);
+
+    /// <summary>The double halfway between two others in the ordering of all doubles: 64 halvings exhaust any bracket.</summary>
+    public static double OrdinalMidpoint(double a, double b)
+    {
+        static long Flip(long bits) => bits < 0 ? long.MinValue - bits : bits;
+        long low = Flip(BitConverter.DoubleToInt64Bits(a)), high = Flip(BitConverter.DoubleToInt64Bits(b));
+        return BitConverter.Int64BitsToDouble(Flip((low >> 1) + (high >> 1) + (low & high & 1)));
+    }
+}

@@ -1,0 +1,35 @@
+namespace GumbelDsl.Estimators.Numerics;
+
+/// <summary>
+/// Names a stream of random numbers by what it is for: seed, cell, replication, purpose. Nothing else enters,
+/// so the order in which work is done cannot change a result.
+/// </summary>
+internal readonly record struct StreamKey(ulong Bits)
+{
+    public static StreamKey FromSeed(long seed) => default(StreamKey).With(seed);
+
+    // SplitMix64's finaliser (Steele, Lea and Flood 2014).
+    public static ulong Mix(ulong z)
+    {
+        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
+        z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
+        return z ^ (z >> 31);
+    }
+
+    public StreamKey With(long part) => new(Mix(Mix(Bits + 0x9E3779B97F4A7C15) ^ (ulong)part));
+
+    public StreamKey With(StreamKey part) => With((long)part.Bits);
+
+    public StreamKey With(string part)
+    {
+        var key = With(part.Length);
+        foreach (var letter in part)
+        {
+            key = key.With(letter);
+        }
+
+        return key;
+    }
+
+    public static StreamKey Purpose(string name) => default(StreamKey).With(name);
+}

@@ -1,0 +1,49 @@
+namespace GumbelDsl.Estimators.PointEstimates;
+
+internal sealed class MaximumLikelihood : Method
+{
+    public const string OnlyLocal = "this is a local maximum: toward the edge of the parameters' range the likelihood rises higher";
+
+    public override string Key => "mle";
+
+    public static IReadOnlyList<string> CriterionNames { get; } = ["loglik", "aic", "bic"];
+
+    public static IEnumerable<(string Measure, double Value)> Criteria(Fitter fitter, Sample sample) => CriterionNames.Zip(
+        [fitter.LogLikelihood, (2 * fitter.Model.Size) - (2 * fitter.LogLikelihood), (fitter.Model.Size * Math.Log(sample.Units)) - (2 * fitter.LogLikelihood)]);
+
+    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
+
+    private sealed class Worker(Analysis analysis) : Procedure
+    {
+        public override string? Apply(Trial trial, Span<Finding> findings)
+        {
+            if (trial.Maximise() is { } failure)
+            {
+                return failure;
+            }
+
+            for (var target = 0; target < findings.Length; target++)
+            {
+                var (value, error) = analysis.ValueAndErrorAt(trial.Fitter, target);
+                findings[target] = Finding.Estimate(value) with { StandardError = error };
+            }
+
+            return null;
+        }
+
+        public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
+        {
+            remarks.Measures.AddRange(Criteria(trial.Fitter, trial.Sample).Select(criterion => (-1, criterion.Measure, criterion.Value)));
+            if (trial.Fitter.IsOnlyLocal)
+            {
+                remarks.Warnings.Add(OnlyLocal);
+            }
+
+            var xi = analysis.Model.Family is GeneralisedExtremeValue && analysis.Model.FreeIndices[^1] == 2 ? trial.Fitter.Parameters[^1] : 0;
+            if (xi < -0.5)
+            {
+                remarks.Warnings.Add("xi is below -0.5, where standard errors and likelihood intervals lose their usual meaning; try lmoments or mps");
+            }
+        }
+    }
+}

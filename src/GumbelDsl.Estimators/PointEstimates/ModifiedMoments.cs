@@ -1,0 +1,86 @@
+namespace GumbelDsl.Estimators.PointEstimates;
+
+/// <summary>Matches the mean of the observed values, and the first of them, to their expectations. Unbiased for location and scale.</summary>
+internal sealed class ModifiedMoments : Method
+{
+    public override string Key => "modified_moments";
+
+    /// <summary>The mean of the i-th smallest of n standard values, by integration: the textbook alternating sum cancels as n grows.</summary>
+    public static double ExpectedOrderStatistic(ScalarProgram standardQuantile, double i, double n)
+    {
+        // The trapezoid rule in the log odds, stretched about the mode of the order statistic's density.
+        double mode = Math.Log(i / (n - i + 1)), width = Math.Sqrt((1 / i) + (1 / (n - i + 1))), total = 0, sum = 0;
+        var peak = (-i * ScalarMath.Softplus(-mode)) - ((n - i + 1) * ScalarMath.Softplus(mode));
+        for (var t = -4.5; t <= 4.5; t += 0.0625)
+        {
+            var logOdds = mode + (width * Math.Sinh(t));
+            double below = -ScalarMath.Softplus(-logOdds), above = -ScalarMath.Softplus(logOdds);
+            var weight = Math.Cosh(t) * Math.Exp((i * below) + ((n - i + 1) * above) - peak);
+            if (weight > 1e-20)
+            {
+                (total, sum) = (total + weight, sum + (weight * standardQuantile.Value(below, above)));
+            }
+        }
+
+        return sum / total;
+    }
+
+    public override string? Objection(Analysis analysis) =>
+        analysis.Model is not { Family: LocationScaleFamily, Size: 2 }
+            ? "modified_moments needs a location-scale model, on x or on log x, with both parameters free; mle and mps apply to any model"
+        : !(analysis.Shape.IsComplete || analysis.Shape.Scheme is TypeTwoScheme)
+            ? "modified_moments needs a complete or type2 sample; mle and mps apply under any censoring"
+        : null;
+
+    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, (LocationScaleFamily)workspace.Analysis.Model.Family);
+
+    private sealed class Worker(Analysis analysis, LocationScaleFamily family) : Procedure
+    {
+        private (double First, double Mean)? expected;
+
+        public override string? Apply(Trial trial, Span<Finding> findings)
+        {
+            var seen = trial.Sample.Exact;
+            if (!family.Support.HasInside(seen.Smallest) || !family.Support.HasInside(seen.Largest))
+            {
+                return SupportedRows.Outside;
+            }
+
+            if (seen.Count < 2)
+            {
+                return "modified_moments needs two different failures";
+            }
+
+            double first = family.Support.ToLine(seen.Smallest), excess = 0;
+            for (var row = 1; row < seen.Count; row++)
+            {
+                excess += seen.Weights[row] * (family.Support.ToLine(seen.Values[row]) - first);
+            }
+
+            // Every sample of an analysis has the same n and r.
+            var (expectedFirst, expectedMean) = expected ??= Expectations(trial.Sample);
+            var scale = excess / seen.Units / (expectedMean - expectedFirst);
+            Span<double> parameters = stackalloc double[2];
+            family.FromLocationAndScale.Evaluate([first - (scale * expectedFirst), scale], parameters);
+            analysis.PlugIn(parameters, findings);
+            return null;
+        }
+
+        private (double First, double Mean) Expectations(Sample sample)
+        {
+            Formula below = Formula.Variable("below", Bounds.Negative), above = Formula.Variable("above", Bounds.Negative);
+            var quantile = new ScalarProgram([below, above], family.IsReflected ? -family.StandardQuantile(above, below) : family.StandardQuantile(below, above));
+            double lowest = sample.Left.Units + 1, count = sample.Exact.Units, sum = 0;
+            for (var offset = 0.0; offset < count; offset++)
+            {
+                // Away from the ends the expectations are so smooth that a run of them is its middle one.
+                var run = Math.Min(Math.Floor(2e-4 * Math.Min(lowest + offset, sample.Units - lowest - offset)), count - offset - 1);
+                run = Math.Max(run, 0);
+                sum += (run + 1) * ExpectedOrderStatistic(quantile, lowest + offset + (run / 2), sample.Units);
+                offset += run;
+            }
+
+            return (ExpectedOrderStatistic(quantile, lowest, sample.Units), sum / count);
+        }
+    }
+}

@@ -1,0 +1,179 @@
+namespace GumbelDsl.Estimators.PointEstimates;
+
+/// <summary>Equates as many moments, or L-moments, as there are free parameters. Ordinary moments divide by n; L-moments are the unbiased ones.</summary>
+internal sealed class MomentMatching(bool linear) : Method
+{
+    public override string Key => linear ? "lmoments" : "moments";
+
+    /// <summary>The mean, then central moments or L-moments of rising order, of (x - origin)/unit.</summary>
+    public static void SampleMoments(RowSet rows, bool linear, double origin, double unit, Span<double> moments)
+    {
+        moments.Clear();
+        var n = rows.Units;
+        for (var row = 0; row < rows.Count; row++)
+        {
+            moments[0] += rows.Weights[row] * (rows.Values[row] - origin) / unit / n;
+        }
+
+        double before = 0;
+        for (var row = 0; row < rows.Count; before += rows.Weights[row++])
+        {
+            double gap = ((rows.Values[row] - origin) / unit) - moments[0], weight = rows.Weights[row], power = gap;
+            for (var order = 1; order < moments.Length; order++)
+            {
+                power *= gap;
+                moments[order] += linear ? gap * (RankWeight(order, before + weight, n) - RankWeight(order, before, n)) : weight * power / n;
+            }
+        }
+    }
+
+    public override string? Objection(Analysis analysis) => analysis.Shape.IsComplete ? null
+        : $"{Key} needs a complete sample; under censoring use mle or mps{(new ModifiedMoments().Objection(analysis) is null ? ", or modified_moments" : "")}";
+
+    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, linear);
+
+    /// <summary>The total weight of the lowest <paramref name="rank"/> of n values in the L-moment of order <paramref name="degree"/> + 1.</summary>
+    private static double RankWeight(int degree, double rank, double n)
+    {
+        double sum = 0, coefficient = degree % 2 == 0 ? 1 : -1, share = 1;
+        for (var k = 0; k <= degree; k++)
+        {
+            share *= (rank - k) / (n - k);
+            sum += coefficient * share / (k + 1);
+            coefficient *= -(double)(degree - k) * (degree + k + 1) / ((k + 1) * (k + 1));
+        }
+
+        return sum;
+    }
+
+    private sealed class Worker(Analysis analysis, bool linear) : Procedure, IObjective
+    {
+        private readonly Model model = analysis.Model;
+        private readonly int size = analysis.Model.Size;
+        private readonly QuantileMoments theory = new(analysis.Model.Family);
+        private readonly NewtonAscent newton = new([.. analysis.Model.Free.Select(parameter => parameter.Domain != Bounds.Real)]);
+        private readonly BestPoints starts = new(4, analysis.Model.Size);
+        private readonly double[] wanted = new double[analysis.Model.Size];
+
+        public override string? Apply(Trial trial, Span<Finding> findings)
+        {
+            var rows = trial.Sample.Exact;
+            if (SupportedRows.FirstOutside(trial.Sample, model.Family.Support) is not null)
+            {
+                return SupportedRows.Outside;
+            }
+
+            if (rows.Units < size || (size > 1 && rows.Count < 2))
+            {
+                return "there are too few different values to match the moments";
+            }
+
+            // Standardising keeps the digits of data that lie far from the origin.
+            var summary = DataSummary.Of(trial.Sample);
+            var affine = model.Family.IsAffine && model.FreeIndices is [0, 1, ..];
+            var (origin, unit) = affine ? (summary.Mean, summary.Deviation) : (0, 1);
+            SampleMoments(rows, linear, origin, unit, wanted);
+            Span<double> parameters = stackalloc double[size];
+            if (!Solve(affine ? summary with { Mean = 0, Deviation = 1 } : summary, parameters))
+            {
+                return linear ? "no member of the family has the sample's L-moments" : "no member of the family has the sample's moments";
+            }
+
+            if (affine)
+            {
+                (parameters[0], parameters[1]) = (origin + (unit * parameters[0]), unit * parameters[1]);
+            }
+
+            analysis.PlugIn(parameters, findings);
+            return null;
+        }
+
+        // Gauss-Newton on the squared misses, magnified so that the ascent's tolerance is about 1e-11 of a moment.
+        public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian)
+        {
+            const double Step = 1e-7, Magnify = 1e8;
+            Span<double> misses = stackalloc double[size], slopes = stackalloc double[size * size], moved = stackalloc double[size];
+            Misses(point, misses);
+            for (var j = 0; j < size; j++)
+            {
+                point.CopyTo(moved);
+                moved[j] += Step * (model.Free[j].Domain == Bounds.Real ? Math.Max(1, Math.Abs(point[j])) : 1);
+                var column = slopes.Slice(j * size, size);
+                Misses(moved, column);
+                for (var i = 0; i < size; i++)
+                {
+                    column[i] = (column[i] - misses[i]) / (moved[j] - point[j]);
+                }
+
+                gradient[j] = -Magnify * SmallMatrix.Dot(column, misses);
+                for (var i = 0; i <= j; i++)
+                {
+                    hessian[(i * size) + j] = hessian[(j * size) + i] = -Magnify * SmallMatrix.Dot(column, slopes[(i * size)..]);
+                }
+            }
+
+            return -0.5 * Magnify * SmallMatrix.Dot(misses, misses);
+        }
+
+        private bool Solve(DataSummary summary, Span<double> parameters)
+        {
+            Span<double> point = stackalloc double[size], misses = stackalloc double[size];
+            starts.Clear();
+            for (var attempt = 0; model.Guess(summary, attempt, parameters); attempt++)
+            {
+                for (var i = 0; i < size; i++)
+                {
+                    point[i] = model.Free[i].Domain.ToLine(parameters[i]);
+                }
+
+                if (double.IsFinite(SmallMatrix.Norm(point)) && Misses(point, misses) is var miss && double.IsFinite(miss))
+                {
+                    starts.Offer(-miss, point);
+                }
+            }
+
+            for (var rank = 0; rank < starts.Count; rank++)
+            {
+                starts[rank].CopyTo(point);
+                if (newton.Maximise(this, point) == Ascent.Found && Misses(point, misses) < 1e-8)
+                {
+                    ToParameters(point, parameters);
+                    return true;
+                }
+            }
+
+            return false;
+        }
+
+        private void ToParameters(ReadOnlySpan<double> point, Span<double> parameters)
+        {
+            for (var i = 0; i < size; i++)
+            {
+                parameters[i] = model.Free[i].Domain.FromLine(point[i]);
+            }
+        }
+
+        /// <summary>Unit-free differences between the model's moments and the sample's, and their length.</summary>
+        private double Misses(ReadOnlySpan<double> point, Span<double> misses)
+        {
+            Span<double> all = stackalloc double[model.FixedValues.Length];
+            ToParameters(point, misses);
+            model.Complete(misses, all);
+            theory.Compute(all, linear, misses);
+            for (var order = size; order > 2; order--)
+            {
+                var power = linear ? 1 : order / 2.0;
+                misses[order - 1] = (misses[order - 1] / Math.Pow(misses[1], power)) - (wanted[order - 1] / Math.Pow(wanted[1], power));
+            }
+
+            var spread = size == 1 ? Math.Abs(wanted[0]) : linear ? wanted[1] : Math.Sqrt(wanted[1]);
+            misses[0] = model.Family.Support.IsPositive ? Math.Log(misses[0] / wanted[0]) : (misses[0] - wanted[0]) / (spread > 0 ? spread : 1);
+            if (size > 1)
+            {
+                misses[1] = Math.Log(misses[1] / wanted[1]);
+            }
+
+            return SmallMatrix.Norm(misses);
+        }
+    }
+}

@@ -1,0 +1,162 @@
+namespace GumbelDsl.Estimators.Simulation;
+
+/// <summary>Runs blocks of one design's replications without allocating. One instance serves one thread.</summary>
+internal sealed class BlockWorker
+{
+    private static readonly StreamKey SamplePurpose = StreamKey.Purpose("sample");
+
+    private readonly Workspace workspace;
+    private readonly LifeTest test;
+    private readonly RandomStream random = new(default);
+    private readonly (ScalarProgram Arguments, Sampler Sampler, StreamKey Purpose)[] draws;
+    private readonly ScalarProgram truth;
+    private readonly double[][] truths;
+    private readonly Finding[] findings;
+    private readonly double[] series;
+
+    public BlockWorker(Design design, CancellationToken cancellation)
+    {
+        var analysis = design.Analysis;
+        Design = design;
+        workspace = new(analysis, isSingleFit: false, cancellation);
+        test = new(new Sampler(design.Truth, reused: Array.TrueForAll(design.TrueParameters, value => value.IsConstant)), design.Scheme);
+        draws = Array.ConvertAll(design.Draws, draw =>
+            (new ScalarProgram(analysis.Drawn, draw.Arguments), new Sampler(draw.Family, reused: false), StreamKey.Purpose($"draw {draw.Name}")));
+        truth = new(analysis.Drawn, [.. design.TrueParameters, .. design.TrueValues.Select(value => value ?? double.NaN)]);
+        truths = Array.ConvertAll(workspace.Batch, _ => new double[truth.OutputCount]);
+        findings = new Finding[analysis.Targets.Length];
+        series = new double[analysis.Methods.Length * findings.Length * Tally.SeriesCount * Design.BlockSize];
+        foreach (var trial in workspace.Batch)
+        {
+            trial.Hint = design.Truth == analysis.Model.Family ? new double[analysis.Model.Size] : [];
+        }
+    }
+
+    public Design Design { get; }
+
+    /// <summary>Told of each exception in a user's function, beyond its being counted.</summary>
+    public Action<UserCodeException>? OnUserError { get; init; }
+
+    public void Run(long block, Tally tally)
+    {
+        var count = Design.SizeOfBlock(block);
+        tally.Replications = count;
+        tally.Failures.Clear();
+        series.AsSpan().Fill(double.NaN);
+        for (var first = 0; first < count; first += Lanes.Width)
+        {
+            workspace.Cancellation.ThrowIfCancellationRequested();
+            workspace.BatchSize = Math.Min(Lanes.Width, count - first);
+            for (var lane = 0; lane < workspace.BatchSize; lane++)
+            {
+                Generate(workspace.Begin(lane, Design.Streams.With((block * Design.BlockSize) + first + lane)));
+            }
+
+            for (var lane = 0; lane < workspace.BatchSize; lane++)
+            {
+                Analyse(workspace.Batch[lane], first + lane, tally);
+            }
+        }
+
+        for (var index = 0; index < tally.Slots * Tally.SeriesCount; index++)
+        {
+            var values = Lanes.Of(series.AsSpan(index * Design.BlockSize, Design.BlockSize));
+            Moments.Compute(values, tally[index / Tally.SeriesCount, (Series)(index % Tally.SeriesCount)]);
+        }
+    }
+
+    private static void Require(Family family, ReadOnlySpan<double> parameters)
+    {
+        if ((double.IsNaN(SmallMatrix.Norm(parameters)) ? $"a parameter of {family.Name} is not a number" : family.Objection(parameters)) is { } objection)
+        {
+            throw new InferenceException($"with the values drawn in one replication, {objection}", "draw from a distribution that stays within the parameter's range");
+        }
+    }
+
+    private void Generate(Trial trial)
+    {
+        for (var i = 0; i < draws.Length; i++)
+        {
+            trial.Drawn[i] = DrawOne(trial, i);
+        }
+
+        var known = truths[trial.Lane];
+        truth.Evaluate(trial.Drawn, known);
+        var parameters = known.AsSpan(0, Design.TrueParameters.Length);
+        Require(Design.Truth, parameters);
+        for (var i = 0; i < trial.Hint.Length; i++)
+        {
+            trial.Hint[i] = parameters[Design.Analysis.Model.FreeIndices[i]];
+        }
+
+        test.SetParameters(parameters);
+        random.Restart(trial.Key.With(SamplePurpose));
+        test.Run(random, trial.Sample);
+    }
+
+    private double DrawOne(Trial trial, int index)
+    {
+        var (program, sampler, purpose) = draws[index];
+        Span<double> arguments = stackalloc double[program.OutputCount];
+        program.Evaluate(trial.Drawn, arguments);
+        Require(Design.Draws[index].Family, arguments);
+        sampler.SetParameters(arguments);
+        random.Restart(trial.Key.With(purpose));
+        Span<double> value = [Math.Log(random.NextDouble())];
+        sampler.Invert(value, fromAbove: false);
+        return value[0];
+    }
+
+    private void Analyse(Trial trial, int replication, Tally tally)
+    {
+        var methods = Design.Analysis.Methods;
+        for (var method = 0; method < methods.Length; method++)
+        {
+            try
+            {
+                workspace.Apply(method, trial, findings);
+            }
+            catch (UserCodeException failure)
+            {
+                OnUserError?.Invoke(failure);
+                findings.AsSpan().Fill(Finding.Failed(failure.Reason));
+            }
+
+            for (var target = 0; target < findings.Length; target++)
+            {
+                var slot = (method * findings.Length) + target;
+                if (findings[target].Failure is { } reason)
+                {
+                    tally.CountFailure(slot, reason);
+                }
+                else
+                {
+                    var values = series.AsSpan((slot * Tally.SeriesCount * Design.BlockSize) + replication);
+                    Record(findings[target], methods[method].IsInterval, truths[trial.Lane][Design.TrueParameters.Length + target], values);
+                }
+            }
+        }
+    }
+
+    private static void Record(in Finding finding, bool isInterval, double trueValue, Span<double> values)
+    {
+        static int At(Series series) => (int)series * Design.BlockSize;
+        static double IfFinite(double value) => double.IsFinite(value) ? value : double.NaN;
+        if (isInterval)
+        {
+            values[At(Series.Covered)] = !double.IsFinite(trueValue) ? double.NaN : finding.Lower <= trueValue && trueValue <= finding.Upper ? 1 : 0;
+            values[At(Series.Length)] = IfFinite(finding.Upper - finding.Lower);
+            values[At(Series.Lower)] = IfFinite(finding.Lower);
+            values[At(Series.Upper)] = IfFinite(finding.Upper);
+            values[At(Series.LostResamples)] = finding.LostResamples;
+            return;
+        }
+
+        var error = IfFinite(finding.Value - trueValue);
+        values[At(Series.Error)] = double.IsNaN(error) ? finding.Value : error;
+        values[At(Series.Estimate)] = finding.Value;
+        values[At(Series.AbsoluteError)] = Math.Abs(error);
+        values[At(Series.SquaredError)] = error * error;
+        values[At(Series.SquaredStandardError)] = finding.StandardError * finding.StandardError;
+    }
+}

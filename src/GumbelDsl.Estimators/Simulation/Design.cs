@@ -1,0 +1,37 @@
+namespace GumbelDsl.Estimators.Simulation;
+
+/// <summary>A value drawn afresh in each replication. Its arguments may use earlier draws.</summary>
+internal sealed record Draw(string Name, Formula Variable, Family Family, Formula[] Arguments);
+
+/// <summary>One cell of a simulation.</summary>
+/// <param name="Analysis">What to compute from each sample; its shape holds the scheme.</param>
+/// <param name="Draws">In the order of <see cref="Methods.Analysis.Drawn"/>.</param>
+/// <param name="Truth">The family that generates the data.</param>
+/// <param name="TrueParameters">Formulas in the draws.</param>
+/// <param name="TrueValues">Each target under the truth, or null where the truth has no such quantity.</param>
+/// <param name="Streams">The key from which each replication's random numbers descend.</param>
+/// <param name="Replications">How many samples to draw.</param>
+internal sealed record Design(Analysis Analysis, Draw[] Draws, Family Truth, Formula[] TrueParameters, Formula?[] TrueValues, StreamKey Streams, long Replications)
+{
+    /// <summary>Replications are summed in blocks of this size, and the blocks merged in order, however the work is divided.</summary>
+    public const int BlockSize = 200;
+
+    /// <summary>Raise this with any change that alters a simulated number, so that older saved work is not mixed in.</summary>
+    public const int NumericsVersion = 1;
+
+    public Scheme Scheme => Analysis.Shape.Scheme!;
+
+    public long Blocks => (Replications + BlockSize - 1) / BlockSize;
+
+    /// <summary>Everything that determines a block's numbers, and nothing else.</summary>
+    public string Key => string.Join(
+        '\n',
+        Invariant($"numerics {NumericsVersion}, blocks of {BlockSize}, streams {Streams.Bits:x}"),
+        Analysis.Key,
+        string.Join(';', Draws.Select(draw => $"{draw.Name} ~ {draw.Family.Key}({string.Join(',', draw.Arguments.AsEnumerable())})")),
+        $"{Truth.Key}({string.Join(',', TrueParameters.AsEnumerable())})",
+        string.Join(',', TrueValues.Select(value => value?.ToString() ?? "none")),
+        Scheme.Description);
+
+    public int SizeOfBlock(long block) => (int)Math.Min(BlockSize, Replications - (block * BlockSize));
+}

@@ -1,0 +1,119 @@
+using System.Runtime.ExceptionServices;
+
+namespace GumbelDsl.Estimators.Simulation;
+
+/// <summary>Where finished blocks are kept. Called from several threads at once.</summary>
+internal interface IBlockStore
+{
+    /// <summary>Whether this run is to compute the block if it is not stored.</summary>
+    bool IsAssigned(Design design, long block);
+
+    bool TryLoad(Design design, long block, Tally tally);
+
+    void Save(Design design, long block, Tally tally);
+}
+
+/// <summary>Hands blocks to threads and merges them in order, so that the totals do not depend on who computed what.</summary>
+/// <param name="designs">The cells.</param>
+/// <param name="store">Saved work, if any.</param>
+/// <param name="progress">Told the size of each finished block, and whether it was computed now.</param>
+internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Action<int, bool>? progress = null)
+{
+    public const int ThreadStackBytes = 32 << 20;
+
+    // A thread waits rather than run this far ahead of the merge, which bounds the memory.
+    private const int LongestLeadPerThread = 64;
+
+    private readonly object gate = new();
+    private readonly Tally[] totals = Array.ConvertAll(designs, Tally.For);
+    private readonly Dictionary<long, (int Cell, Tally? Tally)> finished = [];
+    private readonly Stack<Tally> spare = new();
+    private (long Position, int Cell, long Block) next;
+    private long merged;
+    private (long Position, ExceptionDispatchInfo Error)? failure;
+
+    public Action<UserCodeException>? OnUserError { get; init; }
+
+    /// <returns>A tally for each design. One has fewer replications than planned if blocks were neither stored nor assigned.</returns>
+    public Tally[] Run(int threads, CancellationToken cancellation)
+    {
+        threads = (int)Math.Clamp(designs.Sum(design => design.Blocks), 1, threads);
+        var workers = Enumerable.Range(0, threads)
+            .Select(_ => new Thread(() => Work(threads * LongestLeadPerThread, cancellation), ThreadStackBytes) { IsBackground = true }).ToList();
+        workers.ForEach(worker => worker.Start());
+        workers.ForEach(worker => worker.Join());
+        failure?.Error.Throw();
+        return totals;
+    }
+
+    private void Work(int longestLead, CancellationToken cancellation)
+    {
+        BlockWorker? worker = null;
+        while (Take(longestLead) is var (position, cell, block, tally))
+        {
+            try
+            {
+                cancellation.ThrowIfCancellationRequested();
+                var design = designs[cell];
+                var assigned = store?.IsAssigned(design, block) ?? true;
+                var loaded = store?.TryLoad(design, block, tally) ?? false;
+                if (assigned && !loaded)
+                {
+                    worker = ReferenceEquals(worker?.Design, design) ? worker : new(design, cancellation) { OnUserError = OnUserError };
+                    worker.Run(block, tally);
+                    store?.Save(design, block, tally);
+                }
+
+                Finish(position, cell, assigned || loaded ? tally : null, assigned ? design.SizeOfBlock(block) : 0, !loaded);
+            }
+            catch (Exception error)
+            {
+                lock (gate)
+                {
+                    // The earliest block's error is the one that a single thread would have met.
+                    failure = failure?.Position < position ? failure : (position, ExceptionDispatchInfo.Capture(error));
+                    Monitor.PulseAll(gate);
+                }
+            }
+        }
+    }
+
+    private (long Position, int Cell, long Block, Tally Tally)? Take(int longestLead)
+    {
+        lock (gate)
+        {
+            while (failure is null && next.Position - merged >= longestLead)
+            {
+                Monitor.Wait(gate);
+            }
+
+            if (failure is not null || next.Cell == designs.Length)
+            {
+                return null;
+            }
+
+            var (position, cell, block) = next;
+            next = block + 1 < designs[cell].Blocks ? (position + 1, cell, block + 1) : (position + 1, cell + 1, 0);
+            return (position, cell, block, spare.TryPop(out var tally) && tally.Slots == totals[cell].Slots ? tally : new(totals[cell].Slots));
+        }
+    }
+
+    private void Finish(long position, int cell, Tally? tally, int replications, bool computed)
+    {
+        lock (gate)
+        {
+            finished[position] = (cell, tally);
+            for (; finished.Remove(merged, out var ready); merged++)
+            {
+                if (ready.Tally is not null)
+                {
+                    totals[ready.Cell].Merge(ready.Tally);
+                    spare.Push(ready.Tally);
+                }
+            }
+
+            progress?.Invoke(replications, computed);
+            Monitor.PulseAll(gate);
+        }
+    }
+}

@@ -1,0 +1,58 @@
+namespace GumbelDsl.Estimators.Simulation;
+
+/// <summary>The five series kept for each method and target. Estimates and intervals give them different meanings.</summary>
+internal enum Series
+{
+    /// <summary>The estimate less the truth (or alone, without one). The only series with moments beyond the second.</summary>
+    Error = 0,
+    Estimate = 1,
+    AbsoluteError = 2,
+    SquaredError = 3,
+    SquaredStandardError = 4,
+
+    Covered = Error,
+    Length = Estimate,
+    Lower = AbsoluteError,
+    Upper = SquaredError,
+    LostResamples = SquaredStandardError,
+}
+
+/// <summary>What a run of replications came to, in a size that does not depend on their number. A slot is a method and a target.</summary>
+internal sealed class Tally(int slots)
+{
+    public const int SeriesCount = 5;
+    public const int NumbersPerSlot = Moments.HighestOrder + 1 + (3 * (SeriesCount - 1));
+
+    public int Slots { get; } = slots;
+
+    public long Replications { get; set; }
+
+    public double[] Numbers { get; } = new double[slots * NumbersPerSlot];
+
+    public Dictionary<(int Slot, string Reason), long> Failures { get; } = [];
+
+    public Span<double> this[int slot, Series series] => series == Series.Error
+        ? Numbers.AsSpan(slot * NumbersPerSlot, Moments.HighestOrder + 1)
+        : Numbers.AsSpan((slot * NumbersPerSlot) + Moments.HighestOrder + 1 + (3 * ((int)series - 1)), 3);
+
+    public static Tally For(Design design) => new(design.Analysis.Methods.Length * design.Analysis.Targets.Length);
+
+    public void CountFailure(int slot, string reason, long times = 1) => Failures[(slot, reason)] = Failures.GetValueOrDefault((slot, reason)) + times;
+
+    public void Merge(Tally block)
+    {
+        Replications += block.Replications;
+        for (var slot = 0; slot < Slots; slot++)
+        {
+            for (var series = 0; series < SeriesCount; series++)
+            {
+                Moments.Merge(this[slot, (Series)series], block[slot, (Series)series]);
+            }
+        }
+
+        foreach (var ((slot, reason), times) in block.Failures)
+        {
+            CountFailure(slot, reason, times);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+namespace GumbelDsl.Parser.Grammar;
+
+/// <summary>Parses a whole text. After an error it skips to the next statement or item, so that one run reports several.</summary>
+internal sealed class StudyParser
+{
+    private const int MostErrors = 50;
+
+    private readonly List<Diagnostic> errors = [];
+    private TokenInput input;
+    private bool faultBeforeEnd;
+
+    private StudyParser(List<Token> tokens) => input = new(tokens, 0);
+
+    public static SyntaxTree Parse(SourceText source)
+    {
+        if (source.Text.Length > SourceText.MostCharacters)
+        {
+            var message = Invariant($"the study has {source.Text.Length:N0} characters; the limit is {SourceText.MostCharacters:N0}");
+            return new(source, [], [], [new(Code.OverLimit, new(source, 0, 0), message, "keep data in a file, and read() it")], false);
+        }
+
+        var tokens = new Lexer(source).Tokens();
+        var parser = new StudyParser(tokens.FindAll(token => token.Kind != TokenKind.Comment));
+        var statements = parser.Statements(null);
+        return new(source, statements, [.. tokens.Where(token => token.Kind == TokenKind.Comment)], [.. parser.errors], parser.errors.Count > 0 && !parser.faultBeforeEnd);
+    }
+
+    private ImmutableArray<Statement> Statements(BlockKind? owner)
+    {
+        var statements = ImmutableArray.CreateBuilder<Statement>();
+        while (errors.Count < MostErrors)
+        {
+            while (input.Next.Is(";"))
+            {
+                Skip();
+            }
+
+            // A block that cannot stand inside this one shows that a brace is missing.
+            var atBlock = StatementGrammar.IsAtBlock(input);
+            var mayNest = owner is null || (owner >= BlockKind.Fit && input.Next.Text is "data" or "prior" or "model");
+            if (input.AtEnd || (owner is not null && input.Next.Is("}")) || (atBlock && !mayNest && (input.Peek(2).Is("{") || input.Peek(2).Is("("))))
+            {
+                break;
+            }
+
+            statements.Add(Statement(owner, atBlock && mayNest));
+        }
+
+        return statements.ToImmutable();
+    }
+
+    private Statement Statement(BlockKind? owner, bool isBlock)
+    {
+        var start = input;
+        try
+        {
+            var statement = isBlock ? Block() : Run(owner is null ? StatementGrammar.InFile : StatementGrammar.InBlock);
+            return input.Next.StartsLine || input.Next.Is(";") || (owner is not null && input.Next.Is("}")) ? statement : throw Tokens.Expected(input, "the end of the line");
+        }
+        catch (SyntaxException fault)
+        {
+            var mistyped = owner is null && start.Peek(1).Kind == TokenKind.Name
+                ? Spelling.DidYouMean(start.Next.Text, ["data", "model", "prior", "fit", "compare", "simulate", "loss", "let"])
+                : owner is null ? null : Spelling.DidYouMean(start.Next.Text, ["estimate", "interval", "target", "vary"]);
+            Report(fault.Diagnostic with { Hint = mistyped ?? fault.Diagnostic.Hint }, fault.At);
+            Recover(start, fault.At, inBlock: owner is not null);
+            var name = start.Peek(1).Kind == TokenKind.Name ? start.Peek(1) : start.Next;
+            return new BrokenSyntax(start.Next.Span.To(input.Previous.Span), name.Kind == TokenKind.Name ? new(name.Span, name.Text) : null);
+        }
+    }
+
+    private BlockSyntax Block()
+    {
+        var (word, name, parameters, brace) = Run(StatementGrammar.BlockHeader);
+        var kind = Enum.Parse<BlockKind>(word.Text, ignoreCase: true);
+        var items = Statements(kind);
+        if (input.Next.Is("}"))
+        {
+            Skip();
+        }
+        else
+        {
+            Report(new(Code.Unclosed, brace.Span, $"the block of {word.Text} {name.Name} is never closed", "add the missing '}'"), input);
+            items = items.Add(new BrokenSyntax(input.Previous.Span, null));
+        }
+
+        return new(word.Span.To(input.Previous.Span), kind, name, parameters, items);
+    }
+
+    private T Run<T>(Sprache.Parser<T> parser)
+    {
+        var result = parser(input);
+        input = (TokenInput)result.Remainder;
+        return result.Value;
+    }
+
+    private void Report(Diagnostic diagnostic, TokenInput at)
+    {
+        faultBeforeEnd |= !at.AtEnd && at.Next.Fault?.Code != Code.Unclosed;
+        errors.Add(diagnostic);
+    }
+
+    private void Skip() => input = (TokenInput)input.Advance();
+
+    private void Recover(TokenInput start, TokenInput fault, bool inBlock)
+    {
+        int brackets = 0, braces = 0;
+        for (input = start; !input.AtEnd; Skip())
+        {
+            var next = input.Next;
+            if (input.Position > start.Position && input.Position >= fault.Position && braces <= 0
+                && ((next.StartsLine && brackets <= 0) || input.AtStatement || next.Is(";") || (inBlock && next.Is("}"))))
+            {
+                return;
+            }
+
+            brackets += next.Is("(") || next.Is("[") ? 1 : next.Is(")") || next.Is("]") ? -1 : 0;
+            braces += next.Is("{") ? 1 : next.Is("}") ? -1 : 0;
+        }
+    }
+}

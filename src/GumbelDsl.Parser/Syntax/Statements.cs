@@ -1,0 +1,97 @@
+namespace GumbelDsl.Parser.Syntax;
+
+/// <summary>A statement of a file, or an item of a block.</summary>
+internal abstract record Statement(TextSpan Span)
+{
+    /// <summary>The names that it gives a meaning to.</summary>
+    public virtual IEnumerable<NameSyntax> Defines => [];
+
+    public virtual Expression? Body => null;
+}
+
+/// <summary>A value, or with parameters a function. A loss is a function under another word.</summary>
+internal sealed record LetSyntax(TextSpan Span, bool IsLoss, NameSyntax Name, ImmutableArray<NameSyntax>? Parameters, Expression Value) : Statement(Span)
+{
+    public override IEnumerable<NameSyntax> Defines => [Name];
+
+    public override Expression Body => Value;
+}
+
+internal sealed record ImportSyntax(TextSpan Span, StringSyntax Path) : Statement(Span);
+
+internal sealed record ScriptSyntax(TextSpan Span, TextSpan Braces) : Statement(Span);
+
+internal sealed record PrintSyntax(TextSpan Span, Expression Value) : Statement(Span)
+{
+    public override Expression Body => Value;
+}
+
+internal enum BlockKind
+{
+    Data,
+    Model,
+    Prior,
+    Fit,
+    Compare,
+    Simulate,
+}
+
+internal sealed record ModelParameter(NameSyntax Name, NameSyntax? Domain);
+
+internal sealed record BlockSyntax(TextSpan Span, BlockKind Kind, NameSyntax Name, ImmutableArray<ModelParameter> Parameters, ImmutableArray<Statement> Items)
+    : Statement(Span)
+{
+    public bool IsWork => Kind >= BlockKind.Fit;
+
+    public string Word => Kind.ToString().ToLowerInvariant();
+
+    public override IEnumerable<NameSyntax> Defines => [Name];
+}
+
+/// <summary><c>level = 0.9</c>, or with parameters <c>cdf(x) = ...</c>.</summary>
+internal sealed record SettingSyntax(TextSpan Span, NameSyntax Name, ImmutableArray<NameSyntax>? Parameters, Expression Value) : Statement(Span)
+{
+    public override Expression Body => Value;
+}
+
+/// <summary>A <c>target</c>, <c>estimate</c> or <c>interval</c>. The label is a name, a string, or absent.</summary>
+internal sealed record RequestSyntax(TextSpan Span, NameSyntax Word, Expression? Label, Expression Value) : Statement(Span)
+{
+    public string LabelText => Label switch
+    {
+        NameSyntax name => name.Name,
+        StringSyntax text => text.Value,
+        _ => string.Join(' ', Value.Span.Text.Split(['\r', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)),
+    };
+
+    public override IEnumerable<NameSyntax> Defines => Word.Name == "target" && Label is NameSyntax name ? [name] : [];
+
+    public override Expression Body => Value;
+}
+
+internal sealed record VarySyntax(TextSpan Span, ImmutableArray<NameSyntax> Names, Expression Values) : Statement(Span)
+{
+    public override IEnumerable<NameSyntax> Defines => Names;
+
+    public override Expression Body => Values;
+}
+
+internal sealed record DrawSyntax(TextSpan Span, NameSyntax Name, Expression Distribution) : Statement(Span)
+{
+    public override IEnumerable<NameSyntax> Defines => [Name];
+
+    public override Expression Body => Distribution;
+}
+
+/// <summary>Text that did not parse. Keeping the name that it meant to define silences errors at its uses.</summary>
+internal sealed record BrokenSyntax(TextSpan Span, NameSyntax? Name) : Statement(Span)
+{
+    public override IEnumerable<NameSyntax> Defines => Name is null ? [] : [Name];
+}
+
+/// <param name="Source">The text.</param>
+/// <param name="Statements">Its statements.</param>
+/// <param name="Comments">Its comments, in order.</param>
+/// <param name="Errors">What did not parse.</param>
+/// <param name="IsUnfinished">Whether the only fault is that the text ends too soon, so that a REPL should wait for more.</param>
+internal sealed record SyntaxTree(SourceText Source, ImmutableArray<Statement> Statements, ImmutableArray<Token> Comments, ImmutableArray<Diagnostic> Errors, bool IsUnfinished);

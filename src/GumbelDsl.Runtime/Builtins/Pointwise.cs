@@ -1,0 +1,94 @@
+using GumbelDsl.Runtime.Binding;
+
+namespace GumbelDsl.Runtime.Builtins;
+
+/// <summary>A function of numbers that also maps over lists and builds formulas.</summary>
+/// <param name="pattern">How to show a use of it, with {0}, {1}... for the arguments.</param>
+/// <param name="symbolic">The function on formulas.</param>
+/// <param name="numeric">The function on numbers, if compiling the formula would not do.</param>
+/// <param name="givesFlag">Whether the result is true or false.</param>
+internal sealed class Pointwise(string pattern, Func<Formula[], Formula> symbolic, SpanFunction? numeric = null, bool givesFlag = false)
+{
+    private ScalarProgram? compiled;
+
+    /// <summary>How many of the first arguments make the result missing when they are.</summary>
+    public int StrictArguments { get; init; } = int.MaxValue;
+
+    public Value Apply(Evaluator evaluator, TextSpan span, params Operand[] operands)
+    {
+        var isFlag = givesFlag || (StrictArguments == 1 && operands.Skip(1).All(operand => operand.Value is NumberValue { IsFlag: true } or NumberList { IsFlags: true }));
+        if (Array.TrueForAll(operands, operand => operand.Value is NumberValue))
+        {
+            return new NumberValue(Compute(evaluator, span, Array.ConvertAll(operands, operand => ((NumberValue)operand.Value).Number), null, 0), isFlag);
+        }
+
+        var lists = operands.Select(operand => operand.Value).OfType<ListLike>().ToList();
+        if (lists.Count == 0)
+        {
+            evaluator.CountFormulaNode(span);
+            return FormulaValue.Of(symbolic(Array.ConvertAll(operands, operand => operand.Value is NumberValue number ? number.Number : operand.AsFormula())), isFlag);
+        }
+
+        var length = evaluator.Reserve(lists[0].Count, span);
+        if (lists.Find(list => list.Count != length) is { } other)
+        {
+            throw new DiagnosticException(Code.BadValue, span, Invariant($"these lists differ in length: {length} and {other.Count}"));
+        }
+
+        if (Array.Exists(operands, operand => operand.Value is MixedList or FormulaValue))
+        {
+            evaluator.Count(4L * length, span);
+            Value Item(int i)
+            {
+                var item = Apply(evaluator, span, Array.ConvertAll(operands, operand => operand.Value is ListLike list ? operand with { Value = list[i] } : operand));
+
+                // A list of targets is told apart by the numbers that it was made from.
+                return item is FormulaValue ? item with { Label = lists[0][i] is NumberValue number ? number.Show() : lists[0][i].Label } : item;
+            }
+
+            return MixedList.Of(Enumerable.Range(0, length).Select(Item), span, lists[0] is MixedList { IsTuple: true });
+        }
+
+        var columns = Array.ConvertAll(operands, operand => operand.AsNumbers());
+        var source = Array.Find(columns, column => column.Origin is not null) ?? Array.Find(columns, column => column.Count == length)!;
+        double[] results = new double[length], arguments = new double[operands.Length];
+        for (var row = 0; row < length; row++)
+        {
+            for (var i = 0; i < arguments.Length; i++)
+            {
+                arguments[i] = columns[i].Numbers[columns[i].Numbers.Length == length ? row : 0];
+            }
+
+            results[row] = Compute(evaluator, span, arguments, source, row);
+        }
+
+        return new NumberList(results, isFlag, source.Origin);
+    }
+
+    // Refusing every other NaN lets NaN mean "missing" and nothing else.
+    private double Compute(Evaluator evaluator, TextSpan span, double[] arguments, NumberList? source, int row)
+    {
+        for (var i = 0; i < arguments.Length && i < StrictArguments; i++)
+        {
+            if (double.IsNaN(arguments[i]))
+            {
+                return double.NaN;
+            }
+        }
+
+        var result = numeric is null ? (compiled ??= Compile(arguments.Length)).Value(arguments) : numeric(arguments);
+        if (double.IsNaN(result) && !evaluator.IsSpeculating && StrictArguments != 1)
+        {
+            var use = string.Format(null, pattern, [.. arguments.Select(argument => NumberValue.Show(argument))]);
+            throw new DiagnosticException(Code.BadValue, span, $"{use} is not a number{(source is null ? "" : $", at {source.Place(row)}")}");
+        }
+
+        return result;
+    }
+
+    private ScalarProgram Compile(int count)
+    {
+        var variables = Formula.Variables("argument", count);
+        return new(variables, symbolic(variables));
+    }
+}

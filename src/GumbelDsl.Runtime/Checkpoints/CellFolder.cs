@@ -1,0 +1,119 @@
+using System.Diagnostics;
+using System.Security.Cryptography;
+using System.Text;
+using GumbelDsl.Estimators.Simulation;
+
+namespace GumbelDsl.Runtime.Checkpoints;
+
+/// <summary>
+/// The saved blocks of one cell. Every process appends to a file of its own and only reads the others, so none needs a lock,
+/// and nothing is ever overwritten or deleted.
+/// </summary>
+internal sealed class CellFolder : IDisposable
+{
+    private const string Extension = ".blocks";
+
+    private readonly byte[] key;
+    private readonly Dictionary<(long Block, int Replications), (string File, long Offset, int Length)> index = [];
+    private readonly Stopwatch sinceSync = Stopwatch.StartNew();
+    private FileStream? writing, reading;
+
+    public CellFolder(string root, Design design, Action<Diagnostic> report)
+    {
+        key = SHA256.HashData(Encoding.UTF8.GetBytes(design.Key));
+        Path = System.IO.Path.Combine(root, Convert.ToHexStringLower(key, 0, 12));
+        var files = Directory.Exists(Path) ? new DirectoryInfo(Path).GetFiles("*" + Extension) : [];
+        foreach (var file in files.OrderBy(file => file.LastWriteTimeUtc).Where(file => !Scan(file)))
+        {
+            report(new(Code.DamagedCheckpoint, null, $"{file.FullName} holds a torn or damaged block, which does not count as saved"));
+        }
+    }
+
+    public string Path { get; }
+
+    /// <summary>Into how many shards the latest run here was divided, and when that was.</summary>
+    public (int Shards, DateTime When) LatestDivision { get; private set; }
+
+    public bool Has(long block, int replications) => index.ContainsKey((block, replications));
+
+    public bool TryLoad(long block, int replications, Tally tally)
+    {
+        if (!index.TryGetValue((block, replications), out var place))
+        {
+            return false;
+        }
+
+        if (reading?.Name != place.File)
+        {
+            reading?.Dispose();
+            reading = Open(place.File);
+        }
+
+        var record = new byte[place.Length];
+        var intact = RandomAccess.Read(reading.SafeFileHandle, record, place.Offset) == record.Length && BlockRecord.IsIntact(record);
+        if (intact)
+        {
+            BlockRecord.Decode(record, tally);
+        }
+
+        return intact;
+    }
+
+    public void Append(long block, int shards, Tally tally)
+    {
+        Directory.CreateDirectory(Path);
+        writing ??= new(System.IO.Path.Combine(Path, Guid.NewGuid().ToString("N") + Extension), FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        writing.Write(BlockRecord.Encode(key, block, shards, tally));
+
+        // What is written survives a kill; this is for the loss of the machine.
+        if (sinceSync.Elapsed.TotalSeconds > 5)
+        {
+            Flush();
+        }
+    }
+
+    public void Flush()
+    {
+        writing?.Flush(flushToDisk: true);
+        sinceSync.Restart();
+    }
+
+    /// <summary>Closes the files. A later append starts a new one.</summary>
+    public void Dispose()
+    {
+        writing?.Dispose();
+        reading?.Dispose();
+        (writing, reading) = (null, null);
+    }
+
+    private static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+
+    /// <returns>Whether the file was whole. After damage, the search goes on from the next byte.</returns>
+    private bool Scan(FileInfo file)
+    {
+        using var stream = Open(file.FullName);
+        var (whole, head, size) = (true, new byte[12], stream.Length);
+        for (long offset = 0; offset < size;)
+        {
+            stream.Position = offset;
+            var length = BlockRecord.ClaimedLength(head.AsSpan(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)));
+            var record = length > 0 && length <= size - offset ? new byte[length] : [];
+            stream.Position = offset;
+            if (stream.ReadAtLeast(record, record.Length, throwOnEndOfStream: false) < record.Length || !BlockRecord.IsIntact(record))
+            {
+                (whole, offset) = (false, offset + 1);
+                continue;
+            }
+
+            if (BlockRecord.Describe(record, key) is { } found)
+            {
+                index[(found.Block, found.Replications)] = (file.FullName, offset, length);
+                LatestDivision = found.Shards > 1 ? (found.Shards, file.LastWriteTimeUtc) : LatestDivision;
+            }
+
+            offset += length;
+        }
+
+        return whole;
+    }
+}

@@ -1,0 +1,91 @@
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.PointEstimates;
+using GumbelDsl.Runtime.Blocks;
+using GumbelDsl.Runtime.Plots;
+using GumbelDsl.Runtime.Results;
+
+namespace GumbelDsl.Runtime.Execution;
+
+internal sealed record FitCell(Cell Cell, DataValue Data, Analysis Analysis, Request[] Requests, long Seed);
+
+internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
+{
+    public override DistributionValue? FittedModel(List<ResultRow> rows) => cells.Length == 1 ? WithEstimates(cells[0].Analysis.Model, rows) : null;
+
+    protected override Result Run(RunContext context)
+    {
+        var (rows, warnings) = (new List<ResultRow>(), new List<Diagnostic>());
+        Workspace? first = null;
+        foreach (var cell in cells)
+        {
+            var workspace = Workspace.ForFit(cell.Analysis, cell.Data.Sample, cell.Seed, context.Cancellation);
+            first ??= workspace;
+            for (var method = 0; method < cell.Requests.Length; method++)
+            {
+                rows.AddRange(Apply(cell, workspace, method, warnings));
+            }
+        }
+
+        foreach (var warning in warnings.DistinctBy(warning => warning.Message))
+        {
+            context.Report(warning);
+        }
+
+        var principal = rows.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
+        string Common(Func<FitCell, string> part, string otherwise) => cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : otherwise;
+        return new(Name, Kind, rows, $"{Common(cell => cell.Analysis.Model.ToString(), "several models")} fitted to {Common(cell => cell.Data.Label ?? "the data", "several data sets")}")
+        {
+            Data = cells.DistinctBy(cell => DataCounts.Of(cell.Data.Sample)).Count() == 1 ? DataCounts.Of(cells[0].Data.Sample) : null,
+            Seed = cells[0].Seed,
+            Level = cells.DistinctBy(cell => cell.Analysis.Level).Count() == 1 ? cells[0].Analysis.Level : null,
+            Failure = principal.Exists(row => row.Value is not null) ? null : new(Code.NoEstimate, Place, $"fit {Name} gives no estimate: {principal[0].Note}"),
+            Figures = () => cells.Length > 1 ? [] : Guarded(new FitFigures(cells[0], first!, FittedModel(rows.FindAll(row => row.Value is not null))).All),
+        };
+    }
+
+    private static IEnumerable<ResultRow> Rows(Cell cell, Request request, string target, Finding finding, (double Value, double Upper) errors)
+    {
+        var note = finding.Failure ?? finding.Note;
+        if (request.Method.IsInterval)
+        {
+            // The reason for an unbounded end does not concern the other.
+            var open = double.IsInfinity(finding.Lower) || double.IsInfinity(finding.Upper);
+            yield return Row(cell, request.Label, target, "lower", finding.Lower, open && double.IsFinite(finding.Lower) ? null : note, errors.Value);
+            yield return Row(cell, request.Label, target, "upper", finding.Upper, open && double.IsFinite(finding.Upper) ? null : note, errors.Upper);
+            yield break;
+        }
+
+        yield return Row(cell, request.Label, target, "estimate", finding.Value, note, errors.Value);
+        if (request.Method is MaximumLikelihood)
+        {
+            yield return Row(cell, request.Label, target, "se", finding.Failure is null ? finding.StandardError : double.NaN, finding.Failure);
+        }
+    }
+
+    private static List<ResultRow> Apply(FitCell cell, Workspace workspace, int method, List<Diagnostic> warnings)
+    {
+        var (request, analysis, trial) = (cell.Requests[method], cell.Analysis, workspace.Batch[0]);
+        var (findings, remarks) = (new Finding[analysis.Targets.Length], new Remarks());
+        workspace.Apply(method, trial, findings, remarks);
+        if (request.Method is MaximumLikelihood && trial.Maximise() is null && analysis.Model.Family is CustomFamily custom)
+        {
+            var all = new double[custom.Parameters.Length];
+            analysis.Model.Complete(trial.Fitter.Parameters, all);
+            remarks.Warnings.AddRange(new CustomFamilyCheck(custom).FaultAt(all) is var (_, fault) ? [$"at the estimate the model is not a distribution: {fault}"] : []);
+        }
+
+        var place = cell.Cell.Entries.IsEmpty ? "" : $" (in the cell {cell.Cell})";
+        warnings.AddRange(remarks.Warnings.Select(warning => new Diagnostic(Code.FitCaveat, request.Span, warning + place)));
+        var noMaximum = request.Method is MaximumLikelihood ? trial.Maximise() : null;
+        List<ResultRow> rows =
+        [
+            .. analysis.Targets.SelectMany((target, i) => Rows(cell.Cell, request, target.Name, findings[i], remarks.MonteCarloErrors.GetValueOrDefault(i, (double.NaN, double.NaN)))),
+            .. remarks.Measures.Select(extra => Row(
+                cell.Cell, request.Label, extra.Target < 0 ? null : analysis.Targets[extra.Target].Name, extra.Measure, extra.Value, double.IsFinite(extra.Value) ? null : "the draws are too few, or do not vary")),
+            .. noMaximum is null ? [] : MaximumLikelihood.CriterionNames.Select(name => Row(cell.Cell, request.Label, null, name, double.NaN, noMaximum)),
+        ];
+        var route = request.Method.Route(analysis);
+        return rows.ConvertAll(row => row with { Route = route });
+    }
+}

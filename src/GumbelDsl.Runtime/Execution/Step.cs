@@ -1,0 +1,68 @@
+using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Runtime.Results;
+
+namespace GumbelDsl.Runtime.Execution;
+
+/// <summary>Something that running a study does, in the order of its statements.</summary>
+internal abstract class Step;
+
+internal sealed class Printout(string text) : Step
+{
+    public string Text => text;
+}
+
+/// <summary>Runs a long job while showing how far it is. The job reports each block's size, and whether it had to be computed.</summary>
+internal delegate void ProgressDisplay(string name, long total, Action<Action<int, bool>> job);
+
+/// <summary>How to run. Nothing here changes a result.</summary>
+internal sealed record RunContext(int Threads, Action<Diagnostic> Report, CancellationToken Cancellation)
+{
+    public ProgressDisplay Progress { get; init; } = (_, _, job) => job((_, _) => { });
+
+    public Checkpoints.CheckpointOptions? Checkpoint { get; init; }
+}
+
+/// <summary>A fit, comparison or simulation. It runs once, when its result is first wanted.</summary>
+internal abstract class Work(BlockSyntax block) : Step
+{
+    public string Name => block.Name.Name;
+
+    public BlockKind Kind => block.Kind;
+
+    public TextSpan Place => block.Name.Span;
+
+    public Result? Finished { get; private set; }
+
+    public Result Result(RunContext context) => Finished ??= Guarded(() => Run(context));
+
+    /// <summary>The model at one method's estimates, where there is just one.</summary>
+    public virtual DistributionValue? FittedModel(List<ResultRow> rows) => null;
+
+    protected static DistributionValue? WithEstimates(Estimators.Likelihoods.Model model, List<ResultRow> rows)
+    {
+        var estimates = Array.ConvertAll(model.Free, parameter => rows.Find(row => row.Target == parameter.Name && row.Measure == "estimate")?.Value);
+        return estimates.Contains(null) ? null : new(model.Family, model.ArgumentsFor(Array.ConvertAll(estimates, estimate => (Formula)estimate!.Value)));
+    }
+
+    protected static ResultRow Row(Cell cell, string method, string? target, string measure, double value, string? note = null, double mcse = double.NaN) =>
+        ResultRow.Of(cell, method, target, new Measure(measure, value, mcse, note));
+
+    protected abstract Result Run(RunContext context);
+
+    protected T Guarded<T>(Func<T> run)
+    {
+        try
+        {
+            return run();
+        }
+        catch (Exception error) when ((error as AggregateException)?.InnerExceptions[0] is var inner && (inner ?? error) is InferenceException or UserCodeException or OperationCanceledException)
+        {
+            throw (inner ?? error) switch
+            {
+                InferenceException refusal => new DiagnosticException(Code.BadValue, Place, refusal.Message, refusal.Hint),
+                UserCodeException thrown => new DiagnosticException((Diagnostic)thrown.Report!),
+                _ => new OperationCanceledException(),
+            };
+        }
+    }
+}

@@ -1,0 +1,86 @@
+using GumbelDsl.Runtime.Results;
+
+namespace GumbelDsl.Runtime.Reports;
+
+/// <summary>One method's rows in one cell: a line of a table.</summary>
+internal sealed class Line(IGrouping<(Cell Cell, string Method), ResultRow> rows)
+{
+    private readonly Dictionary<(string? Target, string Measure), ResultRow> byName = rows.ToDictionary(row => (row.Target, row.Measure));
+
+    public Cell Cell => rows.Key.Cell;
+
+    public string Method => rows.Key.Method;
+
+    public IEnumerable<ResultRow> Rows => rows;
+
+    public ResultRow? this[string? target, string measure] => byName.GetValueOrDefault((target, measure));
+
+    public bool Has(string measure) => rows.Any(row => row.Measure == measure);
+}
+
+/// <summary>A column, and how to fill it for a line.</summary>
+internal sealed record Field(Column Column, Func<Line, (string Text, string? Note)> Show);
+
+internal static class Pivot
+{
+    private const int WidestTable = 112;
+
+    public static List<Line> Lines(IEnumerable<ResultRow> rows) => [.. rows.GroupBy(row => (row.Cell, row.Method)).Select(group => new Line(group))];
+
+    public static List<string> Targets(IEnumerable<Line> lines) => [.. lines.SelectMany(line => line.Rows).Select(row => row.Target).OfType<string>().Distinct()];
+
+    public static IEnumerable<Table> Of(Result result) => result.Kind switch
+    {
+        BlockKind.Fit => FitTables.Of(result),
+        BlockKind.Compare => FitTables.OfComparison(result),
+        _ => SimulationTables.Of(result),
+    };
+
+    /// <summary>Lays lines against fields, in as many tables as it takes to fit a page. A group of fields is split only if it must be.</summary>
+    public static IEnumerable<Table> Tables(string caption, List<Line> lines, IEnumerable<Field> fields, string methodHeader = "method")
+    {
+        if (lines.Count == 0)
+        {
+            yield break;
+        }
+
+        int Width(Field field) => 2 + Math.Max(field.Column.Header.Length, lines.Max(line => field.Show(line) is var (text, note) ? text.Length + (note is null ? 0 : 3) : 0));
+        List<Field> labels =
+        [
+            .. lines[0].Cell.Entries.Select((entry, i) => new Field(new(entry.Name, IsNumeric: false), line => (line.Cell.Entries[i].Value.Show(), null))),
+            new(new(methodHeader, IsNumeric: false), line => (line.Method, line.Rows.First().Route)),
+        ];
+        var (page, room, pages) = (new List<Field>(), Math.Max(WidestTable - labels.Sum(Width), 40), 0);
+        var units = fields.Index().GroupBy(entry => entry.Item.Column.Group == "" ? (object)entry.Index : entry.Item.Column.Group, entry => entry.Item)
+            .SelectMany(group => group.Sum(Width) <= room ? [[.. group]] : group.Select(field => (Field[])[field]));
+        foreach (var unit in units)
+        {
+            if (page.Count > 0 && page.Concat(unit).Sum(Width) > room)
+            {
+                yield return Fill(pages++ == 0 ? caption : $"{caption}, continued", lines, [.. labels, .. page], labels.Count - 1);
+                page.Clear();
+            }
+
+            page.AddRange(unit);
+        }
+
+        yield return Fill(pages == 0 ? caption : $"{caption}, continued", lines, [.. labels, .. page], labels.Count - 1);
+    }
+
+    public static string Level(Result result) => result.Level is { } level ? Invariant($"{100 * level:G6}% intervals") : "intervals";
+
+    private static Table Fill(string caption, List<Line> lines, Field[] fields, int cellColumns)
+    {
+        var table = new Table(caption, Array.ConvertAll(fields, field => field.Column));
+        var several = lines.DistinctBy(line => line.Method).Count() > 1;
+        foreach (var (index, line) in lines.Index())
+        {
+            var sameCell = index > 0 && lines[index - 1].Cell == line.Cell;
+            table.Rows.Add(new(
+                [.. fields.Select((field, column) => sameCell && column < cellColumns ? new TableCell("") : field.Show(line) is var (text, note) ? new(text, table.Mark(note)) : default)],
+                StartsGroup: index > 0 && !sameCell && several));
+        }
+
+        return table;
+    }
+}

@@ -1,0 +1,148 @@
+using GumbelDsl.Runtime.DataFiles;
+
+namespace GumbelDsl.Runtime.Values;
+
+/// <summary>What an expression gives.</summary>
+internal abstract record Value
+{
+    /// <summary>The name or text by which a design's cell records it.</summary>
+    public string? Label { get; init; }
+
+    /// <summary>The kind, with its article, for messages.</summary>
+    public abstract string Kind { get; }
+
+    public virtual string Show() => Label ?? Kind;
+}
+
+/// <summary>Stands for what failed, or what cannot be known until the study runs. Using it abandons the item without a further error.</summary>
+internal sealed record UnknownValue : Value
+{
+    public override string Kind => "unknown";
+}
+
+internal sealed record NumberValue(double Number, bool IsFlag = false) : Value
+{
+    public override string Kind => IsFlag ? "true or false" : "a number";
+
+    public static NumberValue Flag(bool flag) => new(flag ? 1 : 0, IsFlag: true);
+
+    public static string Show(double number, bool isFlag = false) =>
+        double.IsNaN(number) ? "missing" : isFlag ? (number != 0 ? "true" : "false") : double.IsInfinity(number) ? (number > 0 ? "inf" : "-inf")
+        : Invariant($"{number:G15}").Replace("E+", "e", StringComparison.Ordinal).Replace('E', 'e');
+
+    public override string Show() => Show(Number, IsFlag);
+}
+
+/// <summary>A number that depends on parameters or draws.</summary>
+internal sealed record FormulaValue(Formula Formula, bool IsFlag = false) : Value
+{
+    public override string Kind => "a quantity that depends on a parameter or a draw";
+
+    public static Value Of(Formula formula, bool isFlag = false) => formula.IsConstant ? new NumberValue(formula.Value, isFlag) : new FormulaValue(formula, isFlag);
+}
+
+internal sealed record TextValue(string Text) : Value
+{
+    public override string Kind => "text";
+
+    public override string Show() => Text;
+}
+
+/// <summary>A word that only an argument gives a meaning to, such as <c>left</c>.</summary>
+internal sealed record WordValue(string Word) : Value
+{
+    public override string Kind => $"the word {Word}";
+}
+
+internal abstract record ListLike : Value
+{
+    private const int MostShown = 200;
+
+    public abstract int Count { get; }
+
+    public IEnumerable<Value> Items => Enumerable.Range(0, Count).Select(index => this[index]);
+
+    public abstract Value this[int index] { get; }
+
+    public override string Show() =>
+        $"[{string.Join(", ", Items.Take(MostShown).Select(item => item.Show()))}{(Count > MostShown ? Invariant($", ... {Count:N0} in all") : "")}]";
+}
+
+/// <param name="Numbers">NaN marks a missing cell.</param>
+/// <param name="IsFlags">Whether they are truth values.</param>
+/// <param name="Origin">The column whose rows these still match, for naming lines in messages.</param>
+internal sealed record NumberList(double[] Numbers, bool IsFlags = false, DataColumn? Origin = null) : ListLike
+{
+    public override string Kind => "a list";
+
+    public override int Count => Numbers.Length;
+
+    public override Value this[int index] => new NumberValue(Numbers[index], IsFlags);
+
+    public string Place(int index) => Origin is null ? Invariant($"position {index + 1}") : Origin.Place(index);
+}
+
+/// <summary>A column whose cells are read as numbers, flags or text according to their use.</summary>
+internal sealed record ColumnValue(DataColumn Column) : ListLike
+{
+    public override string Kind => "a column";
+
+    public override int Count => Column.Count;
+
+    public override Value this[int index] => Column.IsNumeric ? new NumberValue(Column.Numbers()[index]) : new TextValue(Column.Text(index));
+}
+
+/// <summary>A tuple, or a list that holds more than plain numbers.</summary>
+internal sealed record MixedList : ListLike
+{
+    private readonly Value[] values;
+
+    private MixedList(Value[] values, bool isTuple) => (this.values, IsTuple) = (values, isTuple);
+
+    public bool IsTuple { get; }
+
+    public override string Kind => IsTuple ? "a tuple" : "a list";
+
+    public override int Count => values.Length;
+
+    private double Leaves { get; init; }
+
+    private int Depth { get; init; }
+
+    public override Value this[int index] => values[index];
+
+    public static ListLike Of(IEnumerable<Value> items, TextSpan? span, bool isTuple = false)
+    {
+        Value[] values = [.. items];
+        if (!isTuple && Array.TrueForAll(values, value => value is NumberValue))
+        {
+            return new NumberList(Array.ConvertAll(values, value => ((NumberValue)value).Number), values.Length > 0 && Array.TrueForAll(values, value => ((NumberValue)value).IsFlag));
+        }
+
+        var list = new MixedList(values, isTuple)
+        {
+            Leaves = values.Sum(value => value is MixedList inner ? inner.Leaves + 1 : value is ListLike flat ? flat.Count + 1 : 1),
+            Depth = 1 + values.Select(value => value is MixedList inner ? inner.Depth : 0).DefaultIfEmpty().Max(),
+        };
+        return list.Leaves > Limits.ListLength ? throw Limits.Exceeded(span, "this list holds too many values", Limits.ListLength)
+            : list.Depth > Limits.ListNesting ? throw Limits.Exceeded(span, "these lists are nested too deeply", Limits.ListNesting)
+            : list;
+    }
+
+    public override string Show() => IsTuple ? $"({base.Show()[1..^1]})" : base.Show();
+}
+
+/// <summary>Something whose parts are reached with a dot or a quoted name.</summary>
+internal interface IHasMembers
+{
+    Value Member(string name, TextSpan span);
+}
+
+internal sealed record TableValue(DataTable Table) : Value, IHasMembers
+{
+    public override string Kind => "a table";
+
+    public Value Member(string name, TextSpan span) => new ColumnValue(Table.Column(name, span));
+
+    public override string Show() => Table.Describe();
+}
