@@ -36,14 +36,25 @@ internal sealed class Session
 
     public ScriptHost Scripts { get; }
 
+    /// <summary>Names that the study's blocks vary or draw, which a prior may use before they are defined.</summary>
+    public HashSet<string> LateNames { get; private set; } = [];
+
     /// <summary>Null while a study is only being checked.</summary>
     public RunContext? Running { get; private set; }
 
     /// <summary>Evaluates all that needs neither C# nor a result. Changes no definition.</summary>
     public CheckedStudy Check(SourceText source, CancellationToken cancellation)
     {
+        var tree = StudyParser.Parse(source);
+        LateNames = [.. tree.Statements.OfType<BlockSyntax>().Where(block => block.IsWork).SelectMany(block => block.Items).SelectMany(item => item.Defines).Select(name => name.Name)];
+        return Check(tree, cancellation);
+    }
+
+    /// <summary>Checks some statements of the source that was checked last.</summary>
+    public CheckedStudy Check(SyntaxTree tree, CancellationToken cancellation)
+    {
         (Running, deferred) = (null, false);
-        var (tree, interpreter) = (StudyParser.Parse(source), new Interpreter(this, Scope, cancellation));
+        var (source, interpreter) = (tree.Source, new Interpreter(this, Scope, cancellation));
         var steps = interpreter.Run(tree).ToList();
         var diagnostics = interpreter.Diagnostics.All.OrderBy(diagnostic => diagnostic.Span?.Source == source ? diagnostic.Span.Value.Start : -1).ToList();
         return new(tree, diagnostics, deferred ? null : steps, interpreter.Scope);
@@ -53,9 +64,7 @@ internal sealed class Session
     /// <exception cref="DiagnosticException">An error showed only once the study ran.</exception>
     public IEnumerable<Step> Start(CheckedStudy study, RunContext context)
     {
-        Running = context;
-        using var stopScripts = context.Cancellation.Register(Scripts.Interrupt);
-        Scripts.Resume();
+        using var running = Enter(context);
         var interpreter = new Interpreter(this, Scope, context.Cancellation);
         var reported = study.Diagnostics.Select(diagnostic => (diagnostic.Code, diagnostic.Message)).ToHashSet();
         void Report()
@@ -77,6 +86,14 @@ internal sealed class Session
         Report();
         context.Cancellation.ThrowIfCancellationRequested();
         Scope = study.Steps is null ? interpreter.Scope : study.Scope;
+    }
+
+    /// <summary>Lets C# run, and stops it on cancellation for as long as the registration is kept.</summary>
+    public CancellationTokenRegistration Enter(RunContext context)
+    {
+        Running = context;
+        Scripts.Resume();
+        return context.Cancellation.Register(Scripts.Interrupt);
     }
 
     /// <summary>Notes that something cannot be known until the study runs, and gives the exception that abandons the item for now.</summary>

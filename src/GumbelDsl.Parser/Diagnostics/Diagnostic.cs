@@ -31,7 +31,7 @@ internal sealed record Diagnostic(Code Code, TextSpan? Span, string Message, str
             var shown = whole[first..Math.Min(whole.Length, first + WidestExcerpt)];
             var (lead, tail) = (first > 0 ? "..." : "", first + shown.Length < whole.Length ? "..." : "");
             var width = Math.Max(1, Math.Min(span.End - span.Start, first + shown.Length - column));
-            text.Append(Invariant($"{Printable(span.Source.Name)}:{line + 1}:{column + 1}: ")).Append(headline)
+            text.Append(Invariant($"{Printable(span.Source.Name)}:{span.Source.LinesBefore + line + 1}:{column + 1}: ")).Append(headline)
                 .Append("  ").Append(lead).Append(Printable(shown)).Append(tail).Append('\n')
                 .Append(' ', 2 + lead.Length + column - first).Append('^', width).Append('\n');
         }

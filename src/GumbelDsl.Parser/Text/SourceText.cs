@@ -14,6 +14,9 @@ internal sealed class SourceText(string name, string text)
     /// <summary>The folder against which the text's paths are resolved.</summary>
     public string Folder { get; init; } = "";
 
+    /// <summary>How many lines came before this text, if it is a piece of a longer input.</summary>
+    public int LinesBefore { get; init; }
+
     public int LineCount => LineStarts.Length;
 
     private int[] LineStarts => lineStarts ??=

@@ -15,7 +15,6 @@ internal sealed class Interpreter(Session session, Scope scope, CancellationToke
     private readonly List<string> importing = [];
     private readonly HashSet<string> resultNames = [];
     private readonly Dictionary<string, SyntaxTree> parsed = [];
-    private HashSet<string> lateNames = [];
 
     public Scope Scope { get; private set; } = scope;
 
@@ -24,7 +23,6 @@ internal sealed class Interpreter(Session session, Scope scope, CancellationToke
     /// <summary>Yields each step as its statement is reached, so that a later statement can use an earlier one's result.</summary>
     public IEnumerable<Step> Run(SyntaxTree tree)
     {
-        lateNames = [.. tree.Statements.OfType<BlockSyntax>().Where(block => block.IsWork).SelectMany(block => block.Items).SelectMany(item => item.Defines).Select(name => name.Name)];
         importing.Add(StudyFile.Identity(tree.Source));
         foreach (var error in tree.Errors)
         {
@@ -67,7 +65,7 @@ internal sealed class Interpreter(Session session, Scope scope, CancellationToke
     {
         if (block.Kind is BlockKind.Model or BlockKind.Prior)
         {
-            return block.Kind == BlockKind.Model ? new ModelBlock(block, evaluator, Define).Build(outer) : PriorBlock.Define(block, outer, evaluator, lateNames);
+            return block.Kind == BlockKind.Model ? new ModelBlock(block, evaluator, Define).Build(outer) : PriorBlock.Define(block, outer, evaluator, session.LateNames);
         }
 
         if (block.IsWork && !resultNames.Add(block.Name.Name) && !session.Options.IsInteractive)

@@ -97,7 +97,7 @@ internal sealed class WorkPlanner(Evaluator evaluator)
         return new(state.Cell, design, requests, truth.Show(), seed);
     }
 
-    private DistributionValue Truth(Operand operand)
+    private static DistributionValue Truth(Operand operand)
     {
         var truth = operand.As<DistributionValue>("a distribution");
         truth.AllArguments(operand.Span, "the truth");

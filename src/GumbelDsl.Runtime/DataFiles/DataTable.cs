@@ -18,7 +18,7 @@ internal sealed class DataTable(CellGrid grid, TableLayout layout, FileFacts fac
 
     public string LineWord => facts.Separator is null ? "row" : "line";
 
-    private List<string> Names => [.. Enumerable.Range(0, layout.Width).Select(column => layout.Name(layout.HeaderRow, column)).Where(name => name != "")];
+    public List<string> Names => [.. Enumerable.Range(0, layout.Width).Select(column => layout.Name(layout.HeaderRow, column)).Where(name => name != "")];
 
     /// <summary>Letter case and spacing are forgiven, and so is a code page.</summary>
     public DataColumn Column(string name, TextSpan span)

@@ -64,7 +64,7 @@ internal static class Workbook
         {
             for (var column = 0; line > skip && column < reader.FieldCount; column++)
             {
-                grid.Add(reader.GetCellError(column) is { } error ? (error == CellError.NA ? "#N/A" : $"#{error}!") : reader.GetValue(column) switch
+                grid.Add(reader.GetValue(column) switch
                 {
                     double or int => Invariant($"{CellText.StoredNumber}{reader.GetValue(column)}"),
                     DateTime date => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),

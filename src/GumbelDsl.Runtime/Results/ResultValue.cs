@@ -12,6 +12,8 @@ internal sealed record ResultValue(Work Work, Session Session) : Value, IHasMemb
     public Value Member(string name, TextSpan span) => Result.Rows.Where(row => row.Method == name).ToList() is { Count: > 0 } rows ? new MethodResult(Work, rows)
         : throw new DiagnosticException(Code.UnknownName, span, $"{Work.Name} has no method '{name}'", Spelling.OrChoices(name, [.. Result.Rows.Select(row => row.Method).Distinct()]));
 
+    public IEnumerable<string> Methods => Work.Finished?.Rows.Select(row => row.Method).Distinct() ?? [];
+
     public override string Show() => Reports.TextReport.Render(Result).TrimEnd();
 
     private sealed record MethodResult(Work Work, List<ResultRow> Rows) : Value, IHasMembers

@@ -7,6 +7,8 @@ namespace GumbelDsl.Runtime.Scripting;
 /// <summary>Keeps compiled scripts in the user's cache folder. A file is a checksum and then its contents; one that fails the check is rebuilt.</summary>
 internal static class ScriptCache
 {
+    private const int MostFiles = 500;
+
     private static readonly ConcurrentDictionary<string, CompiledScript> InMemory = new();
 
     private static string? Folder => new[]
@@ -42,6 +44,7 @@ internal static class ScriptCache
             {
                 _ = OperatingSystem.IsWindows() ? Directory.CreateDirectory(folder) : Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
                 StudyFile.WriteWhole([(PathOf(folder, key), Encode(key, script))]);
+                new DirectoryInfo(folder).GetFiles("*.script").OrderByDescending(file => file.LastWriteTimeUtc).Skip(MostFiles).ToList().ForEach(file => file.Delete());
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or DiagnosticException)

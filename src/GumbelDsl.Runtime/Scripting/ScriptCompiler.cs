@@ -17,7 +17,7 @@ internal static class ScriptCompiler
         .WithReferences(References())
         .WithImports("System", "System.Linq", "System.Collections.Generic", "MathNet.Numerics", "MathNet.Numerics.Distributions", "MathNet.Numerics.Statistics", "GumbelDsl.Estimators")
         .WithOptimizationLevel(OptimizationLevel.Release).WithEmitDebugInformation(true).WithFileEncoding(Encoding.UTF8).WithAllowUnsafe(false)
-        .WithSourceResolver(null).WithMetadataResolver(null));
+        .WithSourceResolver(null!).WithMetadataResolver(null!));
 
     private static readonly CSharpParseOptions AsScript = new(kind: SourceCodeKind.Script);
 

@@ -1,6 +1,7 @@
 using System.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
+using BlockSyntax = Microsoft.CodeAnalysis.CSharp.Syntax.BlockSyntax;
 
 namespace GumbelDsl.Runtime.Scripting;
 

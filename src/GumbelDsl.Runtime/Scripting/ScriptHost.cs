@@ -8,8 +8,11 @@ internal sealed partial class ScriptHost(Session session)
 {
     private readonly List<LoadedScript> scripts = [];
 
+    /// <summary>Called whenever a block is defined, and so before any of its code runs.</summary>
+    public Action? BeforeFirstUse { get; set; }
+
     public static int? BlockIndex(string? path) =>
-        Path.GetFileName(path)?.StartsWith(CompiledScript.BlockPrefix, StringComparison.Ordinal) == true && int.TryParse(Path.GetFileName(path)[CompiledScript.BlockPrefix.Length..], out var index) && index >= 0 ? index : null;
+        Path.GetFileName(path) is { } name && name.StartsWith(CompiledScript.BlockPrefix, StringComparison.Ordinal) && ushort.TryParse(name[CompiledScript.BlockPrefix.Length..], out var index) ? index : null;
 
     /// <summary>A guess at what a block that does not compile meant to define, to spare errors at the uses.</summary>
     public static IEnumerable<string> LikelyNames(ScriptSyntax script) => Declaration().Matches(script.Braces.Text).Select(match => match.Groups[1].Value);
@@ -26,6 +29,7 @@ internal sealed partial class ScriptHost(Session session)
             ScriptCache.Keep(key, compiled ?? throw new DiagnosticException(null));
         }
 
+        BeforeFirstUse?.Invoke();
         var script = new LoadedScript(compiled, blocks);
         lock (scripts)
         {

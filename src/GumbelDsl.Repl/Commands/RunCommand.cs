@@ -1,0 +1,90 @@
+using GumbelDsl.Runtime.Reports;
+using GumbelDsl.Runtime.Results;
+
+namespace GumbelDsl.Repl.Commands;
+
+/// <summary><c>gumbel run</c> and <c>gumbel merge</c>.</summary>
+internal sealed class RunCommand(Terminal terminal, RunRequest request)
+{
+    private readonly List<Diagnostic> warnings = [];
+    private readonly List<Result> results = [];
+
+    public int Run(CancellationToken cancellation)
+    {
+        var context = terminal.Context(request.Threads, cancellation) with
+        {
+            Checkpoint = request.Checkpoint is null ? null : new(request.Checkpoint, request.Shard, request.IsMerge),
+            Report = diagnostic =>
+            {
+                terminal.Report(diagnostic);
+                warnings.Add(diagnostic);
+            },
+        };
+        return request.WithSteps(terminal, context, (session, study, steps) =>
+        {
+            foreach (var folder in ((string?[])[request.Out, request.IsMerge ? null : request.Checkpoint]).OfType<string>())
+            {
+                OutputFolder.Prepare(folder);
+            }
+
+            return request.Shard is null ? RunAll(session, study, steps, context) : RunShard(steps, context);
+        });
+    }
+
+    private int RunShard(IEnumerable<Step> steps, RunContext context)
+    {
+        foreach (var simulation in steps.OfType<SimulationWork>())
+        {
+            simulation.RunShard(context);
+        }
+
+        terminal.Error.WriteLine(Invariant($"Shard {request.Shard!.Index} of {request.Shard.Count} is saved in {request.Checkpoint}. Once all are, gumbel merge gives the results."));
+        return ExitStatus.Success;
+    }
+
+    private int RunAll(Session session, CheckedStudy study, IEnumerable<Step> steps, RunContext context)
+    {
+        try
+        {
+            foreach (var step in steps)
+            {
+                Take(step, context);
+            }
+        }
+        catch (DiagnosticException) when (results.Count > 0 && !request.IsMerge)
+        {
+            // An error late in a study does not cost the results before it.
+            PrintDocument();
+            throw;
+        }
+
+        PrintDocument();
+        if (request.Out is not null && (results.Count == 0 || results.Exists(result => result.Failure is null)))
+        {
+            // What a run happened to meet on its way is no part of the report, which must not differ between runs.
+            var lasting = study.Diagnostics.Concat(warnings).Where(warning => !warning.IsError && warning.Code is not (Code.DamagedCheckpoint or Code.ScriptFailedInSimulation));
+            using var running = session.Enter(context);
+            terminal.Error.WriteLine($"Wrote {OutputFolder.Write(request.Out, study.Tree.Source, results, lasting)}, with tables and plots beside it.");
+        }
+
+        return results.Exists(result => result.Failure is not null) ? ExitStatus.StudyError : ExitStatus.Success;
+    }
+
+    private void Take(Step step, RunContext context)
+    {
+        if (step is not Work work)
+        {
+            terminal.Output.Write(request.Format == "text" ? $"{((Printout)step).Text}\n" : "");
+            return;
+        }
+
+        var result = work.Result(context);
+        results.Add(result);
+        terminal.Output.Write(request.Format switch { "text" => TextReport.Render(result), "markdown" => MarkdownReport.Render(result), _ => "" });
+        terminal.Error.Write(request.Format is "json" or "csv" && result.Data is not null ? $"{result.Word} {result.Name}: {result.Data}\n" : "");
+        terminal.Error.Write(result.Failure?.ToString());
+    }
+
+    private void PrintDocument() =>
+        terminal.Output.Write(request.Format switch { "json" => LongTable.Json(results), "csv" => LongTable.Csv(results), "latex" => LatexReport.Document(results), _ => "" });
+}

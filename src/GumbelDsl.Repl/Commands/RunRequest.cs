@@ -1,0 +1,47 @@
+using GumbelDsl.Runtime.Checkpoints;
+
+namespace GumbelDsl.Repl.Commands;
+
+/// <summary>Which study to run, and how.</summary>
+internal sealed record RunRequest(string File, StudyOptions Options, string[] Only)
+{
+    public string Format { get; init; } = "text";
+
+    public string? Out { get; init; }
+
+    public int? Threads { get; init; }
+
+    public string? Checkpoint { get; init; }
+
+    public Shard? Shard { get; init; }
+
+    public bool IsMerge { get; init; }
+
+    /// <summary>Checks the study, reports what that finds, and hands over the steps that were asked for.</summary>
+    /// <returns>The exit status.</returns>
+    public int WithSteps(Terminal terminal, RunContext context, Func<Session, CheckedStudy, IEnumerable<Step>, int> use)
+    {
+        var session = new Session(Options);
+
+        // What a snippet prints must not end up among the results.
+        session.Scripts.BeforeFirstUse = () => Console.SetOut(terminal.Error);
+        var study = session.Check(StudyFile.Read(File), context.Cancellation);
+        var blocks = study.Tree.Statements.OfType<BlockSyntax>().Where(block => block.IsWork).ToList();
+        bool IsSkipped(Diagnostic diagnostic) => !diagnostic.IsError && Only.Length > 0
+            && blocks.Exists(block => !Only.Contains(block.Name.Name) && diagnostic.Span is { } span && span.Source == block.Span.Source && block.Span.Touches(span.Start));
+        study.Diagnostics.Where(diagnostic => !IsSkipped(diagnostic)).ToList().ForEach(terminal.Report);
+        if (study.HasErrors)
+        {
+            return ExitStatus.StudyError;
+        }
+
+        var names = blocks.ConvertAll(block => block.Name.Name);
+        if (Only.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
+        {
+            terminal.Error.WriteLine($"gumbel: {File} has no fit, compare or simulate called '{unknown}'\n  hint: {Spelling.OrChoices(unknown, names, "it has")}");
+            return ExitStatus.WrongCall;
+        }
+
+        return use(session, study, session.Start(study, context).Where(step => Only.Length == 0 || (step is Work work && Only.Contains(work.Name))));
+    }
+}

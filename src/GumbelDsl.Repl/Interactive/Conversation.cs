@@ -1,0 +1,154 @@
+using GumbelDsl.Parser.Grammar;
+using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Editing;
+using GumbelDsl.Runtime.Plots;
+using GumbelDsl.Runtime.Reports;
+using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
+
+namespace GumbelDsl.Repl.Interactive;
+
+/// <summary>What the REPL does with each input, whether typed or piped.</summary>
+internal sealed class Conversation(Terminal terminal)
+{
+    private Session session = new(new(IsInteractive: true));
+    private List<Statement> accepted = [];
+
+    public static IReadOnlyList<Topic> Commands { get; } =
+    [
+        new(":help", ":help [NAME]", "What a name means; alone, this overview."),
+        new(":list", ":list", "Everything defined so far."),
+        new(":load", ":load FILE", "Runs a study, and keeps its definitions."),
+        new(":save", ":save FILE", "Writes the session as a study that reruns to the same numbers."),
+        new(":plot", ":plot NAME [DIR]", "Writes the plots of a result or a data set as SVG files."),
+        new(":reset", ":reset", "Forgets all definitions."),
+        new(":quit", ":quit", "Leaves; so does Ctrl+D."),
+    ];
+
+    public Scope Scope => session.Scope;
+
+    public bool IsOver { get; private set; }
+
+    public static bool IsCommand(string text) => text.AsSpan().TrimStart() is [':', ..];
+
+    /// <summary>An open block waits for its end even after a mistake in it, or its remaining lines would each be an error.</summary>
+    public static bool IsComplete(string text)
+    {
+        var source = new SourceText("", text);
+        return IsCommand(text) || text.Length > SourceText.MostCharacters
+            || !(StudyParser.Parse(source).IsUnfinished || new Lexer(source).Tokens().Sum(token => token.Is("{") ? 1 : token.Is("}") ? -1 : 0) > 0);
+    }
+
+    /// <returns>An exit status for this input alone.</returns>
+    public int Answer(SourceText input)
+    {
+        var status = terminal.Perform(cancellation => IsCommand(input.Text) ? Command(input.Text.Trim(), cancellation) : Run(input, cancellation));
+        terminal.Error.Write(status == ExitStatus.Interrupted ? "Interrupted. Earlier definitions are kept.\n" : "");
+        IsOver |= terminal.IsTerminating;
+        return status;
+    }
+
+    private int Run(SourceText source, CancellationToken cancellation)
+    {
+        var whole = session.Check(source, cancellation);
+        whole.Diagnostics.ToList().ForEach(terminal.Report);
+        var (context, status) = (terminal.Context(null, cancellation), whole.HasErrors ? ExitStatus.StudyError : ExitStatus.Success);
+
+        // One statement at a time, so that an interruption keeps those before it.
+        foreach (var statement in whole.HasErrors ? [] : whole.Tree.Statements)
+        {
+            var study = whole.Tree.Statements.Length == 1 ? whole : session.Check(whole.Tree with { Statements = [statement] }, cancellation);
+            study.Diagnostics.Except(whole.Diagnostics).ToList().ForEach(terminal.Report);
+            foreach (var step in study.HasErrors ? throw new DiagnosticException(null) : session.Start(study, context))
+            {
+                var result = (step as Work)?.Result(context);
+                terminal.Output.Write(result is null ? $"{((Printout)step).Text}\n" : TextReport.Render(result));
+                terminal.Error.Write(result?.Failure?.ToString());
+                status = result?.Failure is null ? status : ExitStatus.StudyError;
+            }
+
+            accepted.Add(statement);
+        }
+
+        return status;
+    }
+
+    private int Command(string line, CancellationToken cancellation)
+    {
+        var (name, argument) = Split(line);
+        var command = Commands.Where(known => name.Length > 1 && known.Name.StartsWith(name, StringComparison.Ordinal)).ToList() is [var only] ? only
+            : throw new DiagnosticException(Code.UnknownName, null, $"there is no command '{Spelling.Shorten(name)}'", Spelling.OrChoices(name, [.. Commands.Select(known => known.Name)]));
+        string Needed() => argument != "" ? argument : throw new DiagnosticException(Code.WrongArguments, null, $"{command.Name} needs an argument", $"write {command.Usage}");
+        switch (command.Name)
+        {
+            case ":load":
+                return Run(StudyFile.Read(Needed()), cancellation);
+            case ":save":
+                StudyFile.WriteWhole(Needed(), Transcript.AsStudy(accepted, Path.GetDirectoryName(Path.GetFullPath(argument))!));
+                terminal.Output.WriteLine($"Wrote {argument}.");
+                break;
+            case ":plot":
+                Plot(Split(Needed()), cancellation);
+                break;
+            case ":list":
+                Show(Scope.Definitions.Where(entry => Lexer.IsName(entry.Key)).OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => Help.Describe(entry.Key, entry.Value))
+                    .Select(topic => topic with { Usage = topic.Usage.Split('{')[0].Trim() }).DefaultIfEmpty(new("", "Nothing is defined yet.", "")));
+                break;
+            case ":help":
+                ShowHelp(argument);
+                break;
+            case ":reset":
+                (session, accepted) = (new(session.Options), []);
+                break;
+            default:
+                IsOver = true;
+                break;
+        }
+
+        return ExitStatus.Success;
+    }
+
+    private static (string First, string Others) Split(string line)
+    {
+        var parts = line.Split((char[]?)null, 2, StringSplitOptions.TrimEntries);
+        return (parts[0], parts.ElementAtOrDefault(1)?.Trim('"') ?? "");
+    }
+
+    private void Plot((string Name, string Folder) request, CancellationToken cancellation)
+    {
+        var context = terminal.Context(null, cancellation);
+        using var running = session.Enter(context);
+        var figures = Scope.Find(request.Name) switch
+        {
+            ResultValue result => result.Work.Result(context).Figures(),
+            DataValue data => new DataFigures(data).Alone(),
+            _ => throw new DiagnosticException(Code.UnknownName, null, $"there is no result or data set called '{request.Name}'",
+                Spelling.OrChoices(request.Name, [.. Scope.Definitions.Where(entry => entry.Value is ResultValue or DataValue).Select(entry => entry.Key)])),
+        };
+        terminal.Output.WriteLine(string.Join('\n', OutputFolder.WritePlots(request.Folder == "" ? "plots" : request.Folder, request.Name, figures).DefaultIfEmpty("There is nothing to plot.")));
+    }
+
+    private void ShowHelp(string name)
+    {
+        if (name == "")
+        {
+            Show(Commands);
+            terminal.Output.WriteLine($"\nStatements: {string.Join(' ', Help.Words.Select(word => word.Name))}");
+            Catalogue.Entries.Values.GroupBy(entry => entry.Topic).ToList().ForEach(group => terminal.Output.WriteLine($"{group.Key}: {string.Join(' ', group.Select(entry => entry.Name))}"));
+            return;
+        }
+
+        var topic = Help.About(name, Scope) ?? Commands.FirstOrDefault(command => command.Name.TrimStart(':') == name.TrimStart(':'))
+            ?? throw new DiagnosticException(Binder.Unknown(new(default, name), Scope) with { Span = null });
+        terminal.Output.WriteLine($"{topic.Usage}\n  {topic.Text}");
+        Show(Enum.GetValues<BlockKind>().Where(kind => !Scope.Defines(name) && kind.ToString().Equals(name, StringComparison.OrdinalIgnoreCase)).SelectMany(Help.ItemsOf).Select(item => item with { Usage = $"  {item.Name}" }));
+    }
+
+    private void Show(IEnumerable<Topic> topics)
+    {
+        var all = topics.ToList();
+        var width = Math.Min(all.Select(topic => topic.Usage.Length).DefaultIfEmpty().Max(), 40);
+        all.ForEach(topic => terminal.Output.WriteLine($"{topic.Usage.PadRight(width)}  {topic.Text}".TrimEnd()));
+    }
+}

@@ -1,0 +1,141 @@
+using System.Collections.Concurrent;
+using System.Text.Json;
+using GumbelDsl.Parser.Formatting;
+using GumbelDsl.Parser.Grammar;
+using GumbelDsl.Runtime.Editing;
+using StreamJsonRpc;
+
+namespace GumbelDsl.Repl.LanguageServer;
+
+/// <summary>The Language Server Protocol, on the same checks as <c>gumbel check</c>, and so never running any C#.</summary>
+internal sealed class StudyServer
+{
+    private const int FullText = 1, Error = 1, Warning = 2, FunctionItem = 3, PropertyItem = 10, VariableItem = 6;
+
+    private readonly ConcurrentDictionary<string, OpenStudy> studies = new();
+    private readonly TaskCompletionSource exited = new();
+    private readonly JsonRpc connection;
+    private bool wasShutDown;
+
+    private StudyServer(JsonRpc connection)
+    {
+        this.connection = connection;
+        On("initialize", _ => Task.FromResult<object?>(new
+        {
+            capabilities = new
+            {
+                textDocumentSync = new { openClose = true, change = FullText, save = true },
+                completionProvider = new { triggerCharacters = (string[])[".", "("] },
+                hoverProvider = true,
+                definitionProvider = true,
+                documentFormattingProvider = true,
+            },
+            serverInfo = new { name = "gumbel", version = Product.Version },
+        }));
+        OnNotice("textDocument/didOpen", message => Change(Address(message), message.GetProperty("textDocument").GetProperty("text").GetString()!));
+        OnNotice("textDocument/didChange", message => Change(Address(message), message.GetProperty("contentChanges").EnumerateArray().Last().GetProperty("text").GetString()!));
+
+        // A saved file may be one that the others import.
+        OnNotice("textDocument/didSave", _ => studies.ToList().ForEach(entry => Change(entry.Key, entry.Value.Source.Text)));
+        OnNotice("textDocument/didClose", message => Close(Address(message)));
+        OnPosition("textDocument/completion", Complete);
+        OnPosition("textDocument/hover", Hover);
+        OnPosition("textDocument/definition", (uri, source, position, scope) => Definitions.Find(StudyParser.Parse(source), position, scope) is { } found
+            ? new { uri = found.Source.Name == source.Name ? uri : FileAddress(found.Source.Name), range = Range(found) } : null);
+        On("textDocument/formatting", message => Task.FromResult(studies.TryGetValue(Address(message), out var study) ? Format(study.Source) : null));
+        connection.AddLocalRpcMethod("shutdown", () => { wasShutDown = true; });
+        connection.AddLocalRpcMethod("exit", () => exited.TrySetResult());
+    }
+
+    public static int Serve(Stream input, Stream output)
+    {
+        using var formatter = new SystemTextJsonFormatter();
+        using var connection = new JsonRpc(new HeaderDelimitedMessageHandler(output, input, formatter));
+        var server = new StudyServer(connection);
+        connection.StartListening();
+        Task.WaitAny(server.exited.Task, connection.Completion);
+        return server.wasShutDown ? ExitStatus.Success : ExitStatus.StudyError;
+    }
+
+    private static string Address(JsonElement message) => message.GetProperty("textDocument").GetProperty("uri").GetString()!;
+
+    private static string FileAddress(string path) =>
+        "file:///" + string.Join('/', Path.GetFullPath(path).TrimStart('/').Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
+
+    private static object Range(TextSpan span)
+    {
+        object Position(int offset) => new { line = span.Source.Locate(offset).Line, character = span.Source.Locate(offset).Column };
+        return new { start = Position(span.Start), end = Position(span.End) };
+    }
+
+    private static object Markdown(Topic topic) => new { kind = "markdown", value = $"````gum\n{topic.Usage}\n````\n{Runtime.Reports.MarkdownReport.Escape(topic.Text)}" };
+
+    private static object? Format(SourceText source) => StudyParser.Parse(source) is { Errors.IsEmpty: true } tree && StudyFormatter.Format(tree) is var text && text != source.Text
+        ? new[] { new { range = Range(new(source, 0, source.Text.Length)), newText = text } } : Array.Empty<object>();
+
+    private static object? Complete(string uri, SourceText source, int position, Runtime.Binding.Scope scope) => Completion.At(source, position, scope).Select((topic, index) => new
+    {
+        label = topic.Name.TrimEnd(' ', '='),
+        insertText = topic.Name,
+        kind = topic.Name.EndsWith(' ') ? PropertyItem : topic.Usage.Contains('(', StringComparison.Ordinal) ? FunctionItem : VariableItem,
+        detail = topic.Usage,
+        documentation = topic.Text,
+        sortText = Invariant($"{index:D5}"),
+    }).ToList();
+
+    private static object? Hover(string uri, SourceText source, int position, Runtime.Binding.Scope scope)
+    {
+        if (Definitions.NameAt(source, position) is not { } name)
+        {
+            return null;
+        }
+
+        var tree = StudyParser.Parse(source);
+        var item = name.StartsLine && Completion.BlockAt(tree, position) is { } kind ? Help.ItemsOf(kind).FirstOrDefault(own => own.Name == name.Text) : null;
+        var local = Definitions.Find(tree, position, scope) is { } found && (!scope.Defines(name.Text) || scope.Find(name.Text) is Runtime.Values.UnknownValue)
+            ? new Topic(name.Text, found.Source.Line(found.Source.Locate(found.Start).Line).Trim().ToString(), "") : null;
+        return (item ?? local ?? Help.About(name.Text, scope)) is { } topic ? new { contents = Markdown(topic), range = Range(name.Span) } : null;
+    }
+
+    private void On(string method, Func<JsonElement, Task<object?>> handler) =>
+        connection.AddLocalRpcMethod(handler.GetType().GetMethod("Invoke")!, handler, new JsonRpcMethodAttribute(method) { UseSingleObjectParameterDeserialization = true });
+
+    private void OnNotice(string method, Action<JsonElement> handler) => On(method, message =>
+    {
+        handler(message);
+        return Task.FromResult<object?>(null);
+    });
+
+    private void OnPosition(string method, Func<string, SourceText, int, Runtime.Binding.Scope, object?> handler) => On(method, async message =>
+    {
+        var (uri, place) = (Address(message), message.GetProperty("position"));
+        var (line, character) = (place.GetProperty("line").GetInt32(), place.GetProperty("character").GetInt32());
+        return studies.TryGetValue(uri, out var study) && study.Source is var source ? handler(uri, source, source.PositionOf(line, character), await study.Scope) : null;
+    });
+
+    private void Change(string uri, string text) => studies.GetOrAdd(uri, address => new(address)).Change(text, (source, diagnostics) => Publish(uri, source, diagnostics));
+
+    private void Close(string uri)
+    {
+        if (studies.TryRemove(uri, out var study))
+        {
+            study.Dispose();
+            _ = Publish(uri, study.Source, []);
+        }
+    }
+
+    // A fault in an imported file is shown at the top of this one, with its own place in the text.
+    private Task Publish(string uri, SourceText source, IReadOnlyList<Diagnostic> diagnostics) => connection.NotifyWithParameterObjectAsync("textDocument/publishDiagnostics", new
+    {
+        uri,
+        diagnostics = diagnostics.Select(diagnostic => new
+        {
+            range = Range(diagnostic.Span is { } span && span.Source == source ? span : new(source, 0, source.Line(0).Length)),
+            severity = diagnostic.IsError ? Error : Warning,
+            code = diagnostic.Id,
+            source = "gumbel",
+            message = (diagnostic.Span is { } other && other.Source != source ? Invariant($"{other.Source.Name}:{other.Source.Locate(other.Start).Line + 1}: ") : "")
+                + diagnostic.Message + (diagnostic.Hint is null ? "" : $"\n{diagnostic.Hint}"),
+        }).ToList(),
+    });
+}
