@@ -50,5 +50,5 @@ public sealed class Distribution
     {
         var argument = Formula.Variable("anywhere");
         return new([argument, .. key.Family.Variables], build(key.Family, argument));
-    }, formula).Value([x, .. parameters]);
+    }, formula).Value(x, parameters);
 }

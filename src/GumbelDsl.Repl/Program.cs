@@ -20,6 +20,12 @@ var terminal = new Terminal(
     ShowsProgress = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
 };
 
+// What a snippet prints must not end up among the results. The line editor needs the console as it is.
+if (args.Length > 0)
+{
+    Console.SetOut(terminal.Error);
+}
+
 void Stop(PosixSignalContext signal)
 {
     // With no work to stop, SIGTERM ends the process in the usual way.

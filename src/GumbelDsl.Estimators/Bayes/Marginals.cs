@@ -45,24 +45,31 @@ internal static class Marginals
             farValue = imbalance.At(far);
         }
 
-        var split = (farValue > 0) == (nearValue > 0) ? far : LineSolvers.Root(imbalance, near, nearValue, far, farValue, 1e-7, 1e-7);
+        var split = (farValue > 0) == (nearValue > 0) ? far : LineSolvers.Root(imbalance, near, nearValue, far, farValue, 1e-6, 1e-6);
         var (lower, upper) = imbalance.Ends(split);
         return Finding.Interval(lower.Value, upper.Value);
     }
 
     /// <summary>Which end has the greater density, given the log odds with which the tails share the mass left out.</summary>
-    private readonly struct Imbalance(IMarginal marginal, double level, Bounds bracket, double centre, double spread) : ILineFunction
+    private struct Imbalance(IMarginal marginal, double level, Bounds bracket, double centre, double spread) : ILineFunction
     {
+        private (double Value, double Density) lower, upper;
+        private double lastBelow = double.NaN;
+
         public ((double Value, double Density) Lower, (double Value, double Density) Upper) Ends(double split)
         {
+            // The ends found last are the best start once the split is nearly settled.
             var below = (1 - level) / (1 + Math.Exp(-split));
-            return (Quantile(marginal, below, bracket, centre + (spread * NormalMath.Quantile(below))),
-                Quantile(marginal, below + level, bracket, centre + (spread * NormalMath.Quantile(below + level))));
+            var isNear = Math.Abs(below - lastBelow) < 0.5 * Math.Min(lastBelow, 1 - level - lastBelow);
+            lower = Quantile(marginal, below, bracket, isNear ? lower.Value + ((below - lastBelow) / lower.Density) : centre + (spread * NormalMath.Quantile(below)));
+            upper = Quantile(marginal, below + level, bracket, isNear ? upper.Value + ((below - lastBelow) / upper.Density) : centre + (spread * NormalMath.Quantile(below + level)));
+            lastBelow = below;
+            return (lower, upper);
         }
 
         public double At(double x)
         {
-            var (lower, upper) = Ends(x);
+            Ends(x);
             return lower.Density == upper.Density ? 0 : (lower.Density - upper.Density) / (lower.Density + upper.Density);
         }
     }

@@ -57,8 +57,8 @@ internal sealed class RiskMinimiser(CustomLoss loss) : TailScout.ILogIntegrand
         machine.Prepare([guess]);
         machine.MapRows(far, new Span<Lanes>(ref result));
 
-        // Overflow in the loss's own arithmetic says nothing about the integral.
-        return Lanes.Select(Lanes.Abs(result) < double.PositiveInfinity, LaneLoops.One<LaneOperators.Log>(Lanes.Abs(result)), double.NaN);
+        // Where the target itself has overflowed, the loss says nothing about the integral.
+        return Lanes.Select(Lanes.Abs(value) < double.PositiveInfinity, LaneLoops.One<LaneOperators.Log>(Lanes.Abs(result)), double.NaN);
     }
 
     private double MeanLoss(RowTable points, double estimate)

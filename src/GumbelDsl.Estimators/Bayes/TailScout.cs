@@ -54,7 +54,7 @@ internal sealed class TailScout
         for (var index = 0; index < ridges.Length; index++)
         {
             ridges[index].IsKnown = false;
-            if (!(likelihoodIsBounded && proper[index / 2]) && Grows(Follow(index).LogMass[0], 0.0))
+            if (!(likelihoodIsBounded && proper[index / 2]) && Grows(Follow(index).LogMass[0], 0.0, 0))
             {
                 return Posterior.Improper;
             }
@@ -63,16 +63,24 @@ internal sealed class TailScout
         return null;
     }
 
-    public bool Diverges(int target, Integrand integrand) => Diverges(target, new BuiltIn(integrand));
+    public bool Diverges(int target, Integrand integrand)
+    {
+        var (lower, upper) = TargetBounds[target];
+        var largest = integrand.Kind == IntegrandKind.Exponential ? Math.Max(integrand.Coefficient * lower, integrand.Coefficient * upper)
+            : integrand.Coefficient > 0 ? Math.Max(-lower, upper) : 1 / Math.Max(lower, 0);
+        return !double.IsFinite(largest) && Diverges(target, new BuiltIn(integrand));
+    }
 
     public bool Diverges<T>(int target, T integrand)
         where T : ILogIntegrand
     {
         var parameter = analysis.ParameterOf(target);
+        Peak.MoveTo(Peak.Mode);
+        var usual = LogIntegrand(target, integrand)[0];
         for (var index = 0; index < ridges.Length; index++)
         {
             // With a bounded likelihood, what exists under a parameter's own prior exists under the posterior.
-            if (parameter >= 0 && likelihoodIsBounded && independent[parameter] && (index / 2 != parameter || ExistsUnderPrior(index, target, integrand)))
+            if (parameter >= 0 && likelihoodIsBounded && independent[parameter] && (index / 2 != parameter || ExistsUnderPrior(index, target, integrand, usual)))
             {
                 continue;
             }
@@ -81,7 +89,7 @@ internal sealed class TailScout
             for (var variant = 0; variant < (size == 1 ? 1 : Variants); variant++)
             {
                 ridge.Points.AsSpan(variant * size, size).CopyTo(density.Point);
-                if (Grows(ridge.LogMass[variant], LogIntegrand(target, integrand)))
+                if (Grows(ridge.LogMass[variant], LogIntegrand(target, integrand), usual))
                 {
                     return true;
                 }
@@ -91,12 +99,12 @@ internal sealed class TailScout
         return false;
     }
 
-    private bool ExistsUnderPrior<T>(int index, int target, T integrand)
+    private bool ExistsUnderPrior<T>(int index, int target, T integrand, double usual)
         where T : ILogIntegrand
     {
         var logWidth = GoOut(index);
         prior.Prepare(density.Inputs);
-        return !Grows(prior[0] + logWidth, LogIntegrand(target, integrand));
+        return !Grows(prior[0] + logWidth, LogIntegrand(target, integrand), usual);
     }
 
     private Lanes LogIntegrand<T>(int target, T integrand)
@@ -110,8 +118,12 @@ internal sealed class TailScout
     private RowMachine Compile(Formula target) => new(new RowProgram(Form.Inputs, [], target, Formula.Log(Formula.Abs(target))));
 
     /// <summary>Whether the last two usable lanes show the integrand's mass holding up.</summary>
-    private bool Grows(Lanes logMass, Lanes logIntegrand)
+    /// <param name="logMass">Of the posterior about each point.</param>
+    /// <param name="logIntegrand">At each point.</param>
+    /// <param name="usual">The log integrand at the peak. One that is only climbing back toward that is no threat.</param>
+    private bool Grows(Lanes logMass, Lanes logIntegrand, double usual)
     {
+        logIntegrand = LaneMath.Max(logIntegrand, (Lanes)usual);
         double last = double.NaN, previous = double.NaN;
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
@@ -126,7 +138,7 @@ internal sealed class TailScout
             }
         }
 
-        return double.IsFinite(last) && last > previous - 0.01;
+        return double.IsFinite(previous) && last > previous - 0.01;
     }
 
     /// <summary>Puts the lanes at growing distances from the peak along one axis, and gives the log of the width that each stands for.</summary>

@@ -48,6 +48,9 @@ internal abstract class Family
     /// <summary>Whether the first two parameters shift and stretch x.</summary>
     public virtual bool IsAffine => false;
 
+    /// <summary>Whether it is known that, with all parameters free, the mass can be gathered as tightly as one likes about any value.</summary>
+    public virtual bool CanCollapse => false;
+
     /// <summary>For x inside the support.</summary>
     public abstract Formula LogDensity(Formula x, Formula[] p);
 

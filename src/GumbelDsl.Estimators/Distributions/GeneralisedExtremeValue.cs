@@ -10,6 +10,8 @@ internal sealed class GeneralisedExtremeValue() : Family(
 
     public override bool IsAffine => true;
 
+    public override bool CanCollapse => true;
+
     public override Formula LogDensity(Formula x, Formula[] p) =>
         Select(IsInside(x, p), -Log(p[1]) - ((1 + p[2]) * Reduced(x, p)) - Exp(-Reduced(x, p)), double.NegativeInfinity);
 

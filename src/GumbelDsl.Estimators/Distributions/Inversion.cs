@@ -35,8 +35,8 @@ internal sealed class Inversion : ScalarFunction
             return level > 0 ? Bounds.Upper : level < 0 ? Bounds.Lower : level;
         }
 
-        Span<double> inputs = [x, .. parameters];
-        Span<double> results = stackalloc double[2];
+        Span<double> inputs = stackalloc double[parameters.Length + 1], results = stackalloc double[2];
+        parameters.CopyTo(inputs[1..]);
         var (low, high) = bracket;
         double lastMiss = double.PositiveInfinity, lastKnown = double.NaN;
         for (var iteration = 0; iteration < 200; iteration++)

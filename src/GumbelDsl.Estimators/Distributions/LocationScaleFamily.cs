@@ -30,6 +30,8 @@ internal abstract class LocationScaleFamily(string name, string cdf, Bounds supp
 
     public override bool IsAffine => !OnLogs;
 
+    public override bool CanCollapse => Parameters.Length == 2;
+
     /// <summary>Gives the parameters for a location and a scale.</summary>
     public ScalarProgram FromLocationAndScale => fromLocationAndScale ??= Compile(Variable("location"), Variable("scale", Bounds.Positive));
 

@@ -36,7 +36,7 @@ internal sealed class Sampler(Family family, bool reused)
             logSurvival = new([anywhere, .. family.Variables], family.LogSurvivalAnywhere(anywhere, family.Variables));
         }
 
-        return logSurvival.Value([x, .. parameters]);
+        return logSurvival.Value(x, parameters);
     }
 
     /// <summary>Replaces each log of a tail probability, above or below, by the value that has it.</summary>

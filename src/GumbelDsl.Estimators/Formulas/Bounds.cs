@@ -82,6 +82,10 @@ internal readonly record struct Bounds(double Lower, double Upper)
             Operation.Sqrt => new(Math.Sqrt(Math.Max(a.Lower, 0)), Math.Sqrt(a.Upper)),
             Operation.Log1mExp => new(ScalarMath.Log1mExp(a.Upper), ScalarMath.Log1mExp(a.Lower)),
             Operation.Less or Operation.LessOrEqual => Unit,
+            Operation.Select when operands[0] is { Operation: Operation.Less, Operands: [var x, var y] } && x.Equals(operands[1]) && y.Equals(operands[2]) =>
+                new(Math.Min(x.Bounds.Lower, b.Lower), Math.Min(x.Bounds.Upper, b.Upper)),
+            Operation.Select when operands[0] is { Operation: Operation.Less, Operands: [var x, var y] } && y.Equals(operands[1]) && x.Equals(operands[2]) =>
+                new(Math.Max(y.Bounds.Lower, b.Lower), Math.Max(y.Bounds.Upper, b.Upper)),
             Operation.Select => new(Math.Min(operands[1].Bounds.Lower, b.Lower), Math.Max(operands[1].Bounds.Upper, b.Upper)),
             _ => new Bounds(operation.Apply(a.Lower, 0, 0), operation.Apply(a.Upper, 0, 0)),
         };

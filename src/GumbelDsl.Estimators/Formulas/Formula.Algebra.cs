@@ -31,6 +31,7 @@ internal sealed partial class Formula
         : b.IsNegated ? a + (-b)
         : a.Is(1) ? Complement(b)
         : b.Is(1) ? -Complement(a)
+        : b.Operation == Operation.Softplus && b.Left.Equals(a) ? -Softplus(-a)
         : Make(Operation.Subtract, a, b);
 
     public static Formula operator *(Formula a, Formula b) =>

@@ -38,6 +38,14 @@ internal sealed class ScalarProgram
         return results[0];
     }
 
+    public double Value(double first, ReadOnlySpan<double> others)
+    {
+        Span<double> inputs = stackalloc double[others.Length + 1];
+        inputs[0] = first;
+        others.CopyTo(inputs[1..]);
+        return Value(inputs);
+    }
+
     public void Evaluate(ReadOnlySpan<double> inputs, Span<double> results)
     {
         var next = inputCount + constants.Length;

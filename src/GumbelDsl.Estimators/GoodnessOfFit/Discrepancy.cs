@@ -4,14 +4,16 @@ namespace GumbelDsl.Estimators.GoodnessOfFit;
 internal readonly record struct Discrepancy(double KolmogorovSmirnov, double CramerVonMises, double AndersonDarling)
 {
     /// <summary>
-    /// Compares the nonparametric estimate with a model over the range where the data say something, as Pettitt and Stephens
-    /// do for type-II censoring. Within a bounded interval the estimate is taken to follow the model's shape.
+    /// Compares a model with the empirical CDF in which each censored unit is spread over its range as the model says. Unlike
+    /// Kaplan and Meier's estimate, that stays steady where few units remain. The integrals stop where the data say no more.
     /// </summary>
-    /// <param name="rises">The nonparametric estimate.</param>
-    /// <param name="units">The sample's size.</param>
+    /// <param name="sample">The data.</param>
     /// <param name="logTails">The model's log CDF and log survival function.</param>
-    public static Discrepancy Between(List<Rise> rises, double units, Func<double, (double Below, double Above)> logTails)
+    public static Discrepancy Between(Sample sample, Func<double, (double Below, double Above)> logTails)
     {
+        double[] points = [.. sample.Sets.SelectMany(set => (double[])[.. set.Values, .. set.Kind == RowKind.Interval ? set.Uppers : []]).Distinct().Order()];
+        (double Below, double Above)[] tails = [(double.NegativeInfinity, 0), .. points.Select(logTails), (0, double.NegativeInfinity)];
+        var (failed, spread) = (AtPoints(sample.Exact, points), Spread(sample, points, tails));
         double largest = 0, squares = 0, weighted = 0;
         (double Below, double Above) last = (double.NegativeInfinity, 0);
         void Advance((double Below, double Above) next, double from, double to, bool counts)
@@ -31,13 +33,13 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
             last = next;
         }
 
-        foreach (var rise in rises)
+        double passed = 0, units = sample.Units;
+        for (var gap = 0; gap <= points.Length; gap++)
         {
-            Advance(logTails(rise.From), rise.Before, rise.Before, counts: true);
-            Advance(rise.From == rise.To ? last : logTails(rise.To), rise.Before, rise.After, counts: double.IsFinite(rise.To - rise.From));
+            Advance(tails[gap + 1], passed / units, (passed + spread[gap]) / units, counts: spread[gap] == 0 || (gap > 0 && gap < points.Length));
+            passed += spread[gap] + (gap < points.Length ? failed[gap] : 0);
         }
 
-        Advance((0, double.NegativeInfinity), 1, 1, counts: true);
         return new(largest, units * squares, units * weighted);
     }
 
@@ -53,7 +55,45 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
         var n = scores.Units;
         var mean = scores.Observations.Sum(row => row.Count * row.Lower) / n;
         var deviation = Math.Sqrt(scores.Observations.Sum(row => row.Count * (row.Lower - mean) * (row.Lower - mean)) / (n - 1));
-        var plain = Between(EmpiricalCdf.Of(scores), n, y => (NormalMath.LogCdf((y - mean) / deviation), NormalMath.LogCdf((mean - y) / deviation)));
+        var plain = Between(scores, y => (NormalMath.LogCdf((y - mean) / deviation), NormalMath.LogCdf((mean - y) / deviation)));
         return new(double.NaN, plain.CramerVonMises * (1 + (0.5 / n)), plain.AndersonDarling * (1 + (0.75 / n) + (2.25 / (n * n))));
+    }
+
+    private static double[] AtPoints(RowSet rows, double[] points)
+    {
+        var weights = new double[points.Length];
+        for (var row = 0; row < rows.Count; row++)
+        {
+            weights[Array.BinarySearch(points, rows.Values[row])] += rows.Weights[row];
+        }
+
+        return weights;
+    }
+
+    /// <summary>The expected number of censored units that fail in each gap: gap g ends at point g.</summary>
+    private static double[] Spread(Sample sample, double[] points, (double Below, double Above)[] tails)
+    {
+        static double Share(double smaller, double larger) => smaller < larger ? -ScalarMath.Expm1(smaller - larger) : 0;
+        double Mass(int from, int to) => tails[to].Below < -ScalarMath.Ln2
+            ? Math.Exp(tails[to].Below) * Share(tails[from].Below, tails[to].Below) : Math.Exp(tails[from].Above) * Share(tails[to].Above, tails[from].Above);
+        double[] spread = new double[points.Length + 1], change = new double[points.Length + 1], right = AtPoints(sample.Right, points), left = AtPoints(sample.Left, points);
+        for (var row = 0; row < sample.Intervals.Count; row++)
+        {
+            int from = Array.BinarySearch(points, sample.Intervals.Values[row]) + 1, to = Array.BinarySearch(points, sample.Intervals.Uppers[row]) + 1;
+            change[from] += sample.Intervals.Weights[row] / Mass(from, to);
+            change[to] -= sample.Intervals.Weights[row] / Mass(from, to);
+        }
+
+        double surviving = 0, earlier = 0, density = 0;
+        for (int gap = 1, mirror = points.Length - 1; gap <= points.Length; gap++, mirror--)
+        {
+            (surviving, earlier, density) = (surviving + right[gap - 1], earlier + left[mirror], gap < points.Length ? density + change[gap] : 0);
+            double onward = surviving * Share(tails[gap + 1].Above, tails[gap].Above), backward = earlier * Share(tails[mirror].Below, tails[mirror + 1].Below);
+            spread[gap] += onward + (density * Mass(gap, gap + 1));
+            spread[mirror] += backward;
+            (surviving, earlier) = (surviving - onward, earlier - backward);
+        }
+
+        return spread;
     }
 }

@@ -64,7 +64,7 @@ internal sealed class FitTests
 
     private double[] Statistics(Sample sample, double[] parameters)
     {
-        var (ks, cvm, ad) = Discrepancy.Between(EmpiricalCdf.Of(sample), sample.Units, Tails(parameters));
+        var (ks, cvm, ad) = Discrepancy.Between(sample, Tails(parameters));
         return [ks, cvm, ad];
     }
 

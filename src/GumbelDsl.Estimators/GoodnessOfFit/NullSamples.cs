@@ -64,8 +64,10 @@ internal sealed class NullSamples
             // A unit that fails at a censoring time was not censored then, but could have been.
             return row.Lower == row.Upper ? new Observation(Math.BitDecrement(time), double.PositiveInfinity, row.Count) : new(time, time, row.Count);
         }));
+
+        // What the estimate leaves beyond the data is put at their end, as nothing shows that the watch went on longer.
         var rises = EmpiricalCdf.Of(swapped);
-        return ([.. rises.Select(rise => rise.To)], [.. rises.Select(rise => rise.After)]);
+        return ([.. rises.Select(rise => Math.Min(rise.To, FromRight ? -data.Smallest : data.Largest))], [.. rises.Select(rise => rise.After)]);
     }
 
     // The conditional bootstrap (Davison and Hinkley 1997): a censored unit keeps its time, and a failed one draws a later time.

@@ -120,7 +120,8 @@ internal sealed class Profiler(Model model, Formula target) : IObjective
                 return double.NaN;
             }
 
-            if (Math.Abs(far) > 1e7 || (target.Bounds != Bounds.Real && Math.Abs(far * error) > 400))
+            var hasLevelledOff = Math.Abs(far) > 10 && Math.Abs(excess - nearExcess) < 1e-5;
+            if (hasLevelledOff || Math.Abs(far) > 1e7 || (target.Bounds != Bounds.Real && Math.Abs(far * error) > 400))
             {
                 break;
             }

@@ -48,7 +48,9 @@ internal sealed class Fitter(Model model)
             return obstacle;
         }
 
-        if (concave && Model.Size == 2 && (Existence.Collapse(rows) ?? Existence.Dissolution(rows, Model.Family.Support)) is { } degenerate)
+        var degenerate = Model.Family.CanCollapse && Model.Size == Model.FixedValues.Length ? Existence.Collapse(rows) : null;
+        degenerate ??= concave && Model.Size == 2 ? Existence.Dissolution(rows, Model.Family.Support) : null;
+        if (degenerate is not null)
         {
             return degenerate;
         }

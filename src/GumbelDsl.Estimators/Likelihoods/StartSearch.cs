@@ -1,13 +1,14 @@
 namespace GumbelDsl.Estimators.Likelihoods;
 
-/// <summary>For a likelihood that may not be concave: scores the family's guesses, and climbs from the best few.</summary>
+/// <summary>For a likelihood that may not be concave: scores the family's guesses, and climbs from the best few, or more if those find nothing.</summary>
 internal sealed class StartSearch(Model model)
 {
     private const int MostRows = 2000;
 
     private readonly Likelihood likelihood = model.Coordinates.CreateLikelihood();
     private readonly NewtonAscent newton = new(model.Coordinates.Logarithmic);
-    private readonly BestPoints starts = new(model.Family is CustomFamily ? 4 * model.Size : 3, model.Size);
+    private readonly BestPoints starts = new(model.Family is CustomFamily ? 40 : 9, model.Size);
+    private readonly int usualClimbs = model.Family is CustomFamily ? 4 * model.Size : 3;
     private readonly Sample thinned = new();
 
     public bool SawHigherEdge { get; private set; }
@@ -24,7 +25,7 @@ internal sealed class StartSearch(Model model)
         double top = double.NegativeInfinity, topOfEdges = double.NegativeInfinity;
         var verdict = Ascent.BadStart;
         Span<double> point = stackalloc double[model.Size];
-        for (var i = 0; i < starts.Count; i++)
+        for (var i = 0; i < starts.Count && (i < usualClimbs || verdict != Ascent.Found); i++)
         {
             starts[i].CopyTo(point);
             var ascent = newton.Maximise(likelihood, point);

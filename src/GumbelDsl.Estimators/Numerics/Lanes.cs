@@ -20,6 +20,9 @@ internal readonly struct Lanes(Vector256<double> low, Vector256<double> high) : 
 
     public bool Any => (low | high).ExtractMostSignificantBits() != 0;
 
+    /// <summary>Bit i is set where lane i of a comparison is true.</summary>
+    public uint Mask => low.ExtractMostSignificantBits() | (high.ExtractMostSignificantBits() << 4);
+
     public bool All => (low & high).ExtractMostSignificantBits() == 15;
 
     /// <summary>How many groups of eight hold <paramref name="values"/> numbers.</summary>

@@ -24,7 +24,7 @@ internal enum Ascent
 /// <param name="logarithmic">For each coordinate, whether it is a log or logit, where steps have a natural size.</param>
 internal sealed class NewtonAscent(bool[] logarithmic)
 {
-    private const int MostIterations = 400;
+    private const int MostIterations = 250;
     private const double Converged = 1e-14;
     private const double NearlyFlat = 1e-6;
     private const double LongestLogStep = 4;

@@ -22,9 +22,6 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
     public int WithSteps(Terminal terminal, RunContext context, Func<Session, CheckedStudy, IEnumerable<Step>, int> use)
     {
         var session = new Session(Options);
-
-        // What a snippet prints must not end up among the results.
-        session.Scripts.BeforeFirstUse = () => Console.SetOut(terminal.Error);
         var study = session.Check(StudyFile.Read(File), context.Cancellation);
         var blocks = study.Tree.Statements.OfType<BlockSyntax>().Where(block => block.IsWork).ToList();
         bool IsSkipped(Diagnostic diagnostic) => !diagnostic.IsError && Only.Length > 0

@@ -13,7 +13,7 @@ internal static class StatisticalWarnings
     public static List<Diagnostic> ForMethods(Analysis analysis, Request[] requests)
     {
         var warnings = new List<Diagnostic>();
-        foreach (var (label, method, span) in requests)
+        foreach (var (_, method, span) in requests)
         {
             if (method.Objection(analysis) is { } objection)
             {
@@ -30,7 +30,7 @@ internal static class StatisticalWarnings
             if (method is IUsesPrior { Summary: PowerLoss, Plan.Prior: var prior }
                 && analysis.Model.Free.Where((_, i) => !prior.Terms[i].Bounds.IsPositive).Select(parameter => parameter.Name).ToList() is [_, ..] signed)
             {
-                warnings.Add(new(Code.LossNeedsPositive, span, $"the loss of {label} needs a positive quantity, but {string.Join(" and ", signed)} can be negative",
+                warnings.Add(new(Code.LossNeedsPositive, span, $"this loss needs a positive quantity, but {string.Join(" and ", signed)} can be negative",
                     "the estimate will not exist where the posterior reaches zero; squared, absolute and linex have no such limit"));
             }
         }

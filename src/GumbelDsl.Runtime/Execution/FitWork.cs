@@ -34,13 +34,16 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
 
         var principal = rows.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
         string Common(Func<FitCell, string> part, string otherwise) => cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : otherwise;
-        return new(Name, Kind, rows, $"{Common(cell => cell.Analysis.Model.ToString(), "several models")} fitted to {Common(cell => cell.Data.Label ?? "the data", "several data sets")}")
+        var counts = cells.Select(cell => DataCounts.Of(cell.Data.Sample)).Distinct().ToList();
+        var headline = $"{Common(cell => cell.Analysis.Model.ToString(), "several models")} fitted to {Common(cell => cell.Data.Label ?? "the data", "several data sets")}";
+        return new(Name, Kind, rows, counts.Count == 1 ? headline : $"{headline} ({string.Join("; or ", counts.Take(4))}{(counts.Count > 4 ? "; ..." : "")})")
         {
-            Data = cells.DistinctBy(cell => DataCounts.Of(cell.Data.Sample)).Count() == 1 ? DataCounts.Of(cells[0].Data.Sample) : null,
+            Data = counts.Count == 1 ? counts[0] : null,
             Seed = cells[0].Seed,
             Level = cells.DistinctBy(cell => cell.Analysis.Level).Count() == 1 ? cells[0].Analysis.Level : null,
             Failure = principal.Exists(row => row.Value is not null) ? null : new(Code.NoEstimate, Place, $"fit {Name} gives no estimate: {principal[0].Note}"),
-            Figures = () => cells.Length > 1 ? [] : Guarded(new FitFigures(cells[0], first!, FittedModel(rows.FindAll(row => row.Value is not null))).All),
+            Figures = () => Guarded(new FitFigures(cells[0], first!, WithEstimates(cells[0].Analysis.Model, rows.FindAll(row => row.Cell == cells[0].Cell && row.Value is not null))).All)
+                .Select(figure => cells.Length == 1 ? figure : figure with { Caption = $"{figure.Caption} For the first cell, {cells[0].Cell}." }),
         };
     }
 

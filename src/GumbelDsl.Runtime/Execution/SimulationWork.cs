@@ -13,6 +13,8 @@ internal sealed class SimulationWork(BlockSyntax block, SimulationCell[] cells, 
 {
     private readonly Design[] designs = Array.ConvertAll(cells, cell => cell.Design);
 
+    public IReadOnlyList<Design> Designs => designs;
+
     /// <summary>Computes and saves this shard's blocks, without making a result.</summary>
     public void RunShard(RunContext context) => Guarded(() => Simulate(context));
 

@@ -6,7 +6,7 @@ namespace GumbelDsl.Runtime.Plots;
 /// <summary>Bias, MSE and coverage across the design: along an axis if one number is varied, otherwise with a row for each cell.</summary>
 internal static class SimulationFigures
 {
-    private const int MostMethods = 7, MostMarks = 100, MostFigures = 120;
+    private const int MostMethods = 7, MostMarks = 60, MostFigures = 120;
 
     public static IEnumerable<Figure> Of(IReadOnlyList<ResultRow> rows, double? level) => rows
         .Where(row => row is { Measure: "bias" or "mse" or "coverage", Value: not null })
@@ -57,7 +57,7 @@ internal static class SimulationFigures
                 .. methods.Select((method, i) => new Trace(Plots.Mark.Dots, [.. cells.Select((cell, row) => Mark(cell, method, Row(row, i)))], single ? null : method, single ? 0 : i)),
             ])
         {
-            Height = Math.Max(200, 120 + (names.Length * (single ? 24 : 14 + (8 * methods.Length)))),
+            Height = Math.Max(200, 140 + (names.Length * (single ? 24 : 14 + (8 * methods.Length)))),
             HasNamedRows = true,
         };
     }

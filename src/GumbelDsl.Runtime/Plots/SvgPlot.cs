@@ -13,15 +13,25 @@ internal static class SvgPlot
 
     // Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes and markers differ too, for print.
     private static readonly OxyColor[] Palette = [.. ((string[])["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555"]).Select(OxyColor.Parse)];
-    private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.DashDot, LineStyle.Dot, LineStyle.LongDash];
+    private static readonly double[]?[] Dashes = [null, [7, 4], [2, 3], [10, 3, 2, 3], [14, 5]];
     private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond];
 
     public static string Render(Figure figure)
     {
-        var model = new PlotModel { DefaultFont = "Helvetica, Arial, Liberation Sans, sans-serif", DefaultFontSize = FontSize, Background = OxyColors.White, Padding = new(10, 10, 24, 10) };
+        var model = new PlotModel { DefaultFont = "Helvetica, Arial, Liberation Sans, sans-serif", DefaultFontSize = FontSize, Background = OxyColors.White, Padding = new(12, 12, 26, 14) };
         model.Axes.Add(Scale(figure, figure.X, AxisPosition.Bottom));
         model.Axes.Add(Scale(figure, figure.Y, AxisPosition.Left));
-        model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopLeft, LegendOrientation = LegendOrientation.Horizontal, LegendFontSize = FontSize, LegendPadding = 2, LegendSymbolLength = 26 });
+        model.Legends.Add(new Legend
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.TopLeft,
+            LegendOrientation = LegendOrientation.Horizontal,
+            LegendFontSize = FontSize,
+            LegendPadding = 5,
+            LegendLineSpacing = 8,
+            LegendItemSpacing = 18,
+            LegendSymbolLength = 26,
+        });
         foreach (var series in figure.Traces.SelectMany(trace => Draw(figure, trace, (FixedTicks)model.Axes[1])))
         {
             model.Series.Add(series);
@@ -64,10 +74,13 @@ internal static class SvgPlot
             Minimum = low,
             Maximum = high,
             TitleFontSize = FontSize + 1,
-            AxisTitleDistance = 10,
+            AxisTitleDistance = 14,
+            AxisTickToLabelDistance = 6,
             ClipTitle = false,
             MajorGridlineStyle = figure.HasNamedRows && !horizontal ? LineStyle.None : LineStyle.Solid,
             MajorGridlineColor = OxyColor.FromRgb(232, 232, 232),
+            ExtraGridlines = figure.HasNamedRows && !horizontal ? [.. ticks.Zip(ticks.Skip(1), (a, b) => (a.At + b.At) / 2).Where(between => between < 0)] : [],
+            ExtraGridlineColor = OxyColor.FromRgb(215, 215, 215),
             MajorTickSize = 5,
         };
     }
@@ -91,9 +104,10 @@ internal static class SvgPlot
         var line = new LineSeries
         {
             Title = Plain(trace.Label),
-            Color = trace.Mark == Mark.Guide ? OxyColor.FromRgb(90, 90, 90) : colour,
+            Color = trace.Mark switch { Mark.Guide => OxyColor.FromRgb(90, 90, 90), Mark.Dots => OxyColors.Transparent, _ => colour },
             StrokeThickness = trace.Mark switch { Mark.Line when trace.Colour >= 0 => 2, Mark.ThinLine => 0.6, _ => 1.2 },
-            LineStyle = trace.Mark switch { Mark.Dots => LineStyle.None, Mark.Guide => LineStyle.Dash, Mark.Line => Dashes[Math.Max(trace.Colour, 0) % Dashes.Length], _ => LineStyle.Solid },
+            LineStyle = trace.Mark == Mark.Dots ? LineStyle.None : LineStyle.Solid,
+            Dashes = trace.Mark switch { Mark.Guide => [6, 4], Mark.Line => Dashes[Math.Max(trace.Colour, 0) % Dashes.Length], _ => null },
             MarkerType = dotted ? Markers[Math.Max(trace.Colour, 0) % Markers.Length] : MarkerType.None,
             MarkerSize = trace.Points.Count > 100 ? 2 : 3,
             MarkerFill = colour,
@@ -114,7 +128,7 @@ internal static class SvgPlot
         protected override string FormatValueOverride(double x) => ticks.Find(tick => tick.At == x).Text ?? "";
     }
 
-    /// <summary>Slightly generous widths for Helvetica, as no font is at hand to measure.</summary>
+    /// <summary>Slightly generous widths for Helvetica, as no font is at hand to measure. The height stops at the baseline, by which text is placed.</summary>
     private sealed class TextMeasurer : RenderContextBase
     {
         public override int ClipCount => 0;
@@ -129,7 +143,7 @@ internal static class SvgPlot
                 >= 'A' and <= 'Z' => 0.72,
                 _ => 0.57,
             }),
-            1.2 * fontSize);
+            0.8 * fontSize);
 
         public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) => throw new NotSupportedException();
 

@@ -44,11 +44,14 @@ internal static class Pivot
             yield break;
         }
 
+        // A route that all lines share is said once.
+        var route = lines.DistinctBy(line => line.Rows.First().Route).Count() == 1 ? lines[0].Rows.First().Route : null;
+        caption += route is null ? "" : $"; {route}";
         int Width(Field field) => 2 + Math.Max(field.Column.Header.Length, lines.Max(line => field.Show(line) is var (text, note) ? text.Length + (note is null ? 0 : 3) : 0));
         List<Field> labels =
         [
             .. lines[0].Cell.Entries.Select((entry, i) => new Field(new(entry.Name, IsNumeric: false), line => (line.Cell.Entries[i].Value.Show(), null))),
-            new(new(methodHeader, IsNumeric: false), line => (line.Method, line.Rows.First().Route)),
+            new(new(methodHeader, IsNumeric: false), line => (line.Method, route is null ? line.Rows.First().Route : null)),
         ];
         var (page, room, pages) = (new List<Field>(), Math.Max(WidestTable - labels.Sum(Width), 40), 0);
         var units = fields.Index().GroupBy(entry => entry.Item.Column.Group == "" ? (object)entry.Index : entry.Item.Column.Group, entry => entry.Item)

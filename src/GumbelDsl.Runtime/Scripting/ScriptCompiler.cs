@@ -56,7 +56,7 @@ internal static class ScriptCompiler
     private static string Join(IReadOnlyList<TextSpan> blocks)
     {
         var units = blocks.Select(block => CSharpSyntaxTree.ParseText(" " + block.Text[1..^1], AsScript).GetCompilationUnitRoot()).ToList();
-        StringBuilder usings = new("using Fit = GumbelDsl.Estimators.Fit;\n"), members = new();
+        StringBuilder usings = new(), members = new();
         foreach (var (index, unit) in units.Index())
         {
             var text = unit.ToFullString().ToCharArray();

@@ -8,9 +8,6 @@ internal sealed partial class ScriptHost(Session session)
 {
     private readonly List<LoadedScript> scripts = [];
 
-    /// <summary>Called whenever a block is defined, and so before any of its code runs.</summary>
-    public Action? BeforeFirstUse { get; set; }
-
     public static int? BlockIndex(string? path) =>
         Path.GetFileName(path) is { } name && name.StartsWith(CompiledScript.BlockPrefix, StringComparison.Ordinal) && ushort.TryParse(name[CompiledScript.BlockPrefix.Length..], out var index) ? index : null;
 
@@ -29,7 +26,6 @@ internal sealed partial class ScriptHost(Session session)
             ScriptCache.Keep(key, compiled ?? throw new DiagnosticException(null));
         }
 
-        BeforeFirstUse?.Invoke();
         var script = new LoadedScript(compiled, blocks);
         lock (scripts)
         {

@@ -9,9 +9,11 @@ namespace GumbelDsl.Estimators.Bayes.Quadrature;
 internal sealed class GridMarginal : IMarginal
 {
     private const int Stencil = 6;
+    private const double Slight = 1e-14;
 
-    // Takes values at -2..3 to the coefficients of their polynomial.
-    private static readonly double[] ToCoefficients = Matrix<double>.Build.Dense(Stencil, Stencil, (i, j) => Math.Pow(i - 2, j)).Inverse().ToRowMajorArray();
+    // What each of the values at -2..3 adds to the coefficients of their polynomial.
+    private static readonly Lanes[] ToCoefficients =
+        [.. Matrix<double>.Build.Dense(Stencil, Stencil, (i, j) => Math.Pow(i - 2, j)).Inverse().EnumerateColumns().Select(column => Lanes.Of([.. column, 0, 0])[0])];
 
     private double[] densities = [], values = [], masses = [];
     private int lines, length;
@@ -42,8 +44,8 @@ internal sealed class GridMarginal : IMarginal
         var byRows = alongRows > alongColumns;
         (Range, lines, length, total) = (new(low, high), byRows ? grid.Rows : columns, byRows ? columns : grid.Rows, 0);
         Buffers.Reserve(ref densities, lines * length);
-        Buffers.Reserve(ref values, lines * length);
-        Buffers.Reserve(ref masses, lines * length).Clear();
+        Buffers.Reserve(ref values, (lines * length) + Lanes.Width + 1);
+        Buffers.Reserve(ref masses, (lines * length) + Lanes.Width).Clear();
         for (var line = 0; line < lines; line++)
         {
             for (var i = 0; i < length; i++)
@@ -64,28 +66,29 @@ internal sealed class GridMarginal : IMarginal
     public (double Below, double Density) At(double value)
     {
         double below = 0, density = 0;
-        for (var cell = 0; cell + 1 < lines * length; cell++)
+        Lanes whole = 0.0;
+        var cells = Lanes.Groups(lines * length) * Lanes.Width;
+        Span<Lanes> starts = Lanes.Of(values.AsSpan(0, cells)), ends = Lanes.Of(values.AsSpan(1, cells)), weights = Lanes.Of(masses.AsSpan(0, cells));
+        for (var group = 0; group < starts.Length; group++)
         {
-            bool startsBelow = values[cell] <= value, endsBelow = values[cell + 1] <= value;
-            if (startsBelow == endsBelow || masses[cell] == 0)
+            var startsBelow = starts[group] <= value;
+            whole += weights[group] & startsBelow;
+            for (var crossing = ((startsBelow ^ (ends[group] <= value)) & (weights[group] > Slight)).Mask; crossing != 0; crossing &= crossing - 1)
             {
-                below += startsBelow ? masses[cell] : 0;
-                continue;
+                var cell = (group * Lanes.Width) + System.Numerics.BitOperations.TrailingZeroCount(crossing);
+                var (part, height) = Cut(cell, value);
+                (below, density) = (below + (values[cell] <= value ? part - masses[cell] : masses[cell] - part), density + height);
             }
-
-            var (part, height) = Cut(cell, value);
-            below += startsBelow ? part : masses[cell] - part;
-            density += height;
         }
 
+        below += whole.Sum();
         return (below / total, density / total);
     }
 
     /// <summary>Writes the distribution as many small masses, for losses with kinks.</summary>
     public void Refine(int pieces, RowTable points)
     {
-        const double Slight = 1e-16;
-        Span<double> density = stackalloc double[Stencil], shape = stackalloc double[Stencil];
+        Span<double> density = stackalloc double[Lanes.Width], shape = stackalloc double[Lanes.Width];
         var count = 0;
         for (var cell = 0; cell < lines * length; cell++)
         {
@@ -116,20 +119,20 @@ internal sealed class GridMarginal : IMarginal
 
     private void Fit(int cell, Span<double> density, Span<double> shape)
     {
-        SmallMatrix.Multiply(ToCoefficients, densities.AsSpan(cell - 2, Stencil), density);
-        Span<double> rises = stackalloc double[Stencil];
+        Lanes fitted = 0.0, bent = 0.0;
         for (var i = 0; i < Stencil; i++)
         {
-            rises[i] = values[cell - 2 + i] - values[cell];
+            fitted = Lanes.MultiplyAdd(ToCoefficients[i], densities[cell - 2 + i], fitted);
+            bent = Lanes.MultiplyAdd(ToCoefficients[i], values[cell - 2 + i] - values[cell], bent);
         }
 
-        SmallMatrix.Multiply(ToCoefficients, rises, shape);
+        (Lanes.Of(density)[0], Lanes.Of(shape)[0]) = (fitted, bent);
 
         // Far out a target can explode from node to node, and a straight line is then the safer guess.
         if (!(Math.Abs(shape[4]) + Math.Abs(shape[5]) < 0.02 * (Math.Abs(shape[1]) + Math.Abs(shape[2]))))
         {
             shape.Clear();
-            shape[1] = rises[3];
+            shape[1] = values[cell + 1] - values[cell];
         }
 
         shape[0] = values[cell];
@@ -138,7 +141,7 @@ internal sealed class GridMarginal : IMarginal
     /// <summary>The mass from the cell's start to where the target crosses the value, and the target's density there.</summary>
     private (double Mass, double Density) Cut(int cell, double value)
     {
-        Span<double> density = stackalloc double[Stencil], shape = stackalloc double[Stencil];
+        Span<double> density = stackalloc double[Lanes.Width], shape = stackalloc double[Lanes.Width];
         Fit(cell, density, shape);
         shape[0] -= value;
         double x = (value - values[cell]) / (values[cell + 1] - values[cell]), low = 0, high = 1;

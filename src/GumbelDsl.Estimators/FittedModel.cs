@@ -3,13 +3,13 @@ using GumbelDsl.Estimators.PointEstimates;
 namespace GumbelDsl.Estimators;
 
 /// <summary>A built-in distribution fitted to a sample, with all its parameters free.</summary>
-public sealed class Fit
+public sealed class FittedModel
 {
     // Compiling a model costs far more than fitting it, and a C# estimator may ask in every replication.
     [ThreadStatic]
     private static Dictionary<string, (Analysis Analysis, Fitter Fitter)>? compiled;
 
-    private Fit(Distribution distribution, double[] errors, double objective) => (Distribution, StandardErrors, Objective) = (distribution, errors, objective);
+    private FittedModel(Distribution distribution, double[] errors, double objective) => (Distribution, StandardErrors, Objective) = (distribution, errors, objective);
 
     public Distribution Distribution { get; }
 
@@ -23,7 +23,7 @@ public sealed class Fit
     public double Objective { get; }
 
     /// <exception cref="InferenceException">There is no estimate; the message says why.</exception>
-    public static Fit MaximumLikelihood(Sample sample, string distribution)
+    public static FittedModel MaximumLikelihood(Sample sample, string distribution)
     {
         ArgumentNullException.ThrowIfNull(sample);
         compiled ??= [];
@@ -41,7 +41,7 @@ public sealed class Fit
     }
 
     /// <exception cref="InferenceException">There is no estimate; the message says why.</exception>
-    public static Fit MaximumProductOfSpacings(Sample sample, string distribution)
+    public static FittedModel MaximumProductOfSpacings(Sample sample, string distribution)
     {
         ArgumentNullException.ThrowIfNull(sample);
         var spacings = new Sample();

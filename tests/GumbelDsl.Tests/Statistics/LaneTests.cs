@@ -1,0 +1,122 @@
+using GumbelDsl.Estimators.Bayes;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Tests.Statistics;
+
+/// <summary>Without 512-bit registers the framework emulates them, so both widths are compared on any machine.</summary>
+public class LaneTests
+{
+    private static readonly double[] Arguments =
+    [
+        0, 1, -1, double.NaN, double.PositiveInfinity, double.NegativeInfinity, 1e-310, 709.7, 709.8, -800, 1e308, -1e308, 1e-17, -1e-17, 0.05, -0.6931,
+        .. Enumerable.Range(0, 4000).Select(i => (i % 2 == 0 ? 1 : -1) * Math.Exp((i / 85.0) - 40.55)),
+    ];
+
+    [Fact]
+    public void Elementary_functions_match_the_scalar_ones_at_both_widths()
+    {
+        Check<LaneOperators.Exp>(Math.Exp);
+        Check<LaneOperators.Log>(Math.Log);
+        Check<LaneOperators.Expm1>(ScalarMath.Expm1);
+        Check<LaneOperators.Log1p>(MathNet.Numerics.SpecialFunctions.Log1p);
+        Check<LaneOperators.Log1mExp>(ScalarMath.Log1mExp);
+        Check<LaneOperators.Softplus>(ScalarMath.Softplus);
+        Check<LaneOperators.Sqrt>(Math.Sqrt);
+        Check<LaneOperators.Abs>(Math.Abs);
+    }
+
+    [Theory]
+    [InlineData(1e-17, 1e-17, 1e-17)]
+    [InlineData(0.05, 0.051271096376024043, 0.048790164169432006)]
+    public void Small_arguments_keep_their_digits(double x, double expm1, double log1p)
+    {
+        Close.Relatively(expm1, ScalarMath.Expm1(x), 4e-16);
+        Close.Relatively(log1p, ScalarMath.Log1p(x), 4e-16);
+    }
+
+    [Fact]
+    public void A_lane_does_not_depend_on_its_neighbours()
+    {
+        var beside = Lanes.Of([0.37, -800, double.NaN, 1e300, 0, -1e-320, 5, double.NegativeInfinity])[0];
+        Assert.Equal(LaneMath.Exp((Lanes)0.37)[0], LaneMath.Exp(beside)[0]);
+        Assert.Equal(LaneMath.Log((Lanes)0.37)[0], LaneMath.Log(beside)[0]);
+    }
+
+    [Fact]
+    public void Likelihood_kernels_give_the_same_bits_at_both_widths()
+    {
+        var rows = new RowTable(1);
+        rows.Load([.. Enumerable.Range(1, 45).Select(i => (double)i)], [.. Enumerable.Range(0, 45).Select(i => -Math.Sqrt(i))]);
+        SameAtBothWidths<StandardKernels.ExtremeDensity>(rows);
+        SameAtBothWidths<StandardKernels.ExtremeCdf>(rows);
+        SameAtBothWidths<StandardKernels.ExtremeSurvival>(rows);
+        SameAtBothWidths<StandardKernels.NormalDensity>(rows);
+        SameAtBothWidths<StandardKernels.Mirrored<StandardKernels.NormalCdf>>(rows);
+        SameAtBothWidths<StandardKernels.LogisticDensity>(rows);
+        Assert.Equal(ExtremeValueSum.Sum<Lanes>(rows, 1.3).Sum(), ExtremeValueSum.Sum<WideLanes>(rows, 1.3).Sum());
+    }
+
+    [Fact]
+    public void Each_lane_draws_its_own_scalar_stream()
+    {
+        var (lanes, uniforms) = (new LaneRandom(), new Lanes[20]);
+        lanes.Restart(5, StreamKey.FromSeed(3));
+        lanes.NextUniforms(uniforms);
+        var scalar = new RandomStream(StreamKey.FromSeed(3));
+        Assert.All(uniforms, group => Assert.Equal(scalar.NextDouble(), group[5]));
+    }
+
+    [Fact]
+    public void Normal_variates_are_normal()
+    {
+        var (random, normals) = (new LaneRandom(), new Lanes[20_000]);
+        for (var lane = 0; lane < Lanes.Width; lane++)
+        {
+            random.Restart(lane, StreamKey.FromSeed(lane));
+        }
+
+        random.NextNormals(normals);
+        Assert.InRange(DistributionTests.ScaledDistance(Lanes.Flat(normals).ToArray(), x => MathNet.Numerics.Distributions.Normal.CDF(0, 1, x)), 0, DistributionTests.RareDistance);
+    }
+
+    [Fact]
+    public void Selection_agrees_with_sorting()
+    {
+        var random = new RandomStream(StreamKey.FromSeed(1));
+        foreach (var length in (int[])[1, 2, 7, 201, 1000, 5000])
+        {
+            double[] values = [.. Enumerable.Range(0, length).Select(_ => Math.Round(-Math.Log(random.NextDouble()), 2))], sorted = [.. values.Order()];
+            Assert.All([0, 0.025, 0.5, 0.975, 1], p => Assert.Equal(MathNet.Numerics.Statistics.Statistics.QuantileCustom(values, p, MathNet.Numerics.Statistics.QuantileDefinition.R7), OrderStatistics.Quantile([.. values], p), 1e-9));
+            var gap = Math.Min((int)(0.9 * length), length - 1);
+            var (lower, upper) = OrderStatistics.ShortestWindow([.. values], 0.9);
+            Assert.Equal(Enumerable.Range(0, length - gap).Min(start => sorted[start + gap] - sorted[start]), upper - lower);
+        }
+    }
+
+    private static void SameAtBothWidths<TKernel>(RowTable rows)
+        where TKernel : IKernel
+    {
+        LocationScaleLikelihood.Sums narrow = default, wide = default;
+        LocationScaleLikelihood.AddRows<TKernel, Lanes>(rows, -2, 0.9, ref narrow);
+        LocationScaleLikelihood.AddRows<TKernel, WideLanes>(rows, -2, 0.9, ref wide);
+        Assert.Equal(narrow, wide);
+        Assert.True(narrow.Value < 0);
+    }
+
+    private static void Check<TOperator>(Func<double, double> scalar)
+        where TOperator : ILaneOperator
+    {
+        double[] narrow = new double[Arguments.Length], wide = new double[Arguments.Length];
+        ref var input = ref Lanes.Of(Arguments)[0];
+        LaneLoops.Map<TOperator, Lanes>(ref input, 1, ref input, 0, ref input, 0, ref Lanes.Of(narrow)[0], Arguments.Length / Lanes.Width);
+        LaneLoops.Map<TOperator, WideLanes>(ref input, 1, ref input, 0, ref input, 0, ref Lanes.Of(wide)[0], Arguments.Length / Lanes.Width);
+        Assert.Equal(narrow, wide);
+        foreach (var (x, actual) in Arguments.Zip(narrow))
+        {
+            var expected = scalar(x);
+            Assert.True(expected.Equals(actual) || Math.Abs(actual - expected) <= (9e-16 * Math.Abs(expected)) + 1e-307, Invariant($"{typeof(TOperator).Name}({x:R}) is {actual:R}, not {expected:R}"));
+        }
+    }
+}
