@@ -10,6 +10,7 @@ namespace GumbelDsl.Estimators.Bayes;
 internal sealed class ExtremeValueSum(LocationScaleFamily family)
 {
     private readonly RowTable rows = new(1);
+    private readonly ExponentialSeries series = new();
     private readonly RowKind beyond = family.IsReflected ? RowKind.Left : RowKind.Right;
 
     // Two slopes are remembered: after a proposal, each lane holds either the new one or the one before.
@@ -39,6 +40,7 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
         rows.Weights.Clear();
         rows.Column(0).Clear();
         recentSlope = earlierSlope = double.NaN;
+        series.Clear();
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
             if (lane > 0 && samples[lane] == samples[lane - 1])
@@ -54,6 +56,13 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
         }
     }
 
+    /// <summary>Prepares for very many slopes near the last one, as a chain will ask for.</summary>
+    public void ExpandHere()
+    {
+        series.Expand(rows, recentSlope);
+        recentSlope = earlierSlope = double.NaN;
+    }
+
     public Lanes At(Lanes slope)
     {
         var isRecent = Lanes.Equal(slope, recentSlope);
@@ -64,7 +73,9 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
         else
         {
             (earlierSlope, earlierSum, recentSlope) = (recentSlope, recentSum, slope);
-            recentSum = WideLanes.Preferred ? Sum<WideLanes>(rows, slope) : Sum<Lanes>(rows, slope);
+            var near = series.Covers(slope);
+            recentSum = near.Any ? series.At(slope) : 0.0;
+            recentSum = near.All ? recentSum : Lanes.Select(near, recentSum, LaneLoops.IsWide ? Sum<WideLanes>(rows, slope) : Sum<Lanes>(rows, slope));
         }
 
         return recentSum;

@@ -78,6 +78,14 @@ internal sealed class PosteriorDensity
         factored?.Load(samples, inputs.AsSpan(Form.Inputs.Length));
     }
 
+    /// <summary>Evaluates at the current point, and prepares for very many evaluations near it.</summary>
+    public Lanes Settle()
+    {
+        Evaluate();
+        factored?.ExpandHere();
+        return Evaluate();
+    }
+
     /// <summary>Minus infinity wherever the density is zero or cannot be computed.</summary>
     public Lanes Evaluate()
     {

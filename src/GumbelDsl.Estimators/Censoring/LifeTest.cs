@@ -56,22 +56,25 @@ internal sealed class LifeTest(Sampler sampler, Scheme scheme)
         Record(values, survivors, sample);
     }
 
-    private void Record(ReadOnlySpan<double> values, int survivors, Sample sample)
+    private void Record(Span<double> values, int survivors, Sample sample)
     {
         sample.Clear();
         sample.Scheme = scheme;
-        var mirrored = scheme.FromTheRight;
-        var censored = mirrored ? sample.Left : sample.Right;
+        var censored = scheme.FromTheRight ? sample.Left : sample.Right;
         for (var i = 0; i < values.Length; i++)
         {
-            var index = mirrored ? values.Length - 1 - i : i;
-            sample.Exact.Add(values[index], 1);
-            if (withdrawn[index] > 0)
+            if (withdrawn[i] > 0)
             {
-                censored.Add(values[index], withdrawn[index]);
+                censored.Add(values[i], withdrawn[i]);
             }
         }
 
+        if (scheme.FromTheRight)
+        {
+            values.Reverse();
+        }
+
+        sample.Exact.Fill(values);
         sample.Right.Add(scheme.Time, survivors);
     }
 }

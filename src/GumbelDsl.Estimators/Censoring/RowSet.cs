@@ -70,6 +70,31 @@ internal sealed class RowSet(RowKind kind)
         Largest = upper > Largest ? upper : Largest;
     }
 
+    /// <summary>Fills an empty set with single units, in order.</summary>
+    public void Fill(ReadOnlySpan<double> ascending)
+    {
+        var distinct = ascending.Length > 0;
+        for (var i = 1; i < ascending.Length; i++)
+        {
+            distinct &= ascending[i] > ascending[i - 1];
+        }
+
+        if (!distinct)
+        {
+            foreach (var value in ascending)
+            {
+                Add(value, 1);
+            }
+
+            return;
+        }
+
+        Reserve(ascending.Length > values.Length ? Math.Max(ascending.Length, Math.Min(2 * values.Length, ascending.Length + 1024)) : 0);
+        (Count, Units, Smallest, Largest) = (ascending.Length, ascending.Length, ascending[0], ascending[^1]);
+        ascending.CopyTo(values);
+        Weights.Fill(1);
+    }
+
     public void Reserve(int rows)
     {
         if (rows > values.Length)
@@ -108,7 +133,7 @@ internal sealed class RowSet(RowKind kind)
         }
         else if (Units == count)
         {
-            Values.Sort();
+            OrderStatistics.Sort(Values);
         }
         else
         {

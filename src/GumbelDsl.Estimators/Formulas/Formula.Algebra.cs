@@ -43,7 +43,7 @@ internal sealed partial class Formula
         : b.IsNegated ? -(a * -b)
         : b.Operation == Operation.Divide && b.Right.Equals(a) ? b.Left
         : a.Operation == Operation.Divide && a.Right.Equals(b) ? a.Left
-        : a.Id < b.Id ? Make(Operation.Multiply, a, b)
+        : a.highHash.Bits < b.highHash.Bits ? Make(Operation.Multiply, a, b)
         : Make(Operation.Multiply, b, a);
 
     public static Formula operator /(Formula a, Formula b) =>

@@ -8,6 +8,9 @@ internal sealed partial class Formula : IEquatable<Formula>
 {
     private const int DeepestFormula = 3000;
 
+    // A 128-bit hash of the structure, the same in every run, stands in for deep comparison. UInt128 would stop precompilation.
+    private readonly StreamKey lowHash, highHash;
+
     private Formula(Operation operation, Formula[] operands, Bounds bounds, double value = 0, string name = "", ScalarFunction? function = null)
     {
         (Operation, Operands, Bounds, Value, Name, Function) = (operation, operands, bounds, value, name, function);
@@ -16,12 +19,12 @@ internal sealed partial class Formula : IEquatable<Formula>
         var high = low.With(-1);
         foreach (var operand in operands)
         {
-            (low, high) = (low.With((long)operand.Id), high.With((long)(operand.Id >> 64)));
+            (low, high) = (low.With(operand.lowHash), high.With(operand.highHash));
             Depth = Math.Max(Depth, operand.Depth + 1);
             TreeSize += operand.TreeSize;
         }
 
-        Id = new UInt128(high.Bits, low.Bits);
+        (lowHash, highHash) = (low, high);
         if (Depth > DeepestFormula)
         {
             throw new InferenceException(Invariant($"a formula or its derivative is nested more than {DeepestFormula} operations deep"));
@@ -39,9 +42,6 @@ internal sealed partial class Formula : IEquatable<Formula>
     public string Name { get; }
 
     public ScalarFunction? Function { get; }
-
-    /// <summary>A hash of the structure, the same in every run. It stands in for deep comparison.</summary>
-    public UInt128 Id { get; }
 
     public bool IsConstant => Operation == Operation.Constant;
 
@@ -107,13 +107,13 @@ internal sealed partial class Formula : IEquatable<Formula>
         return rebuilt[this];
     }
 
-    public bool Equals(Formula? other) => other is not null && Id == other.Id;
+    public bool Equals(Formula? other) => other is not null && lowHash == other.lowHash && highHash == other.highHash;
 
     public override bool Equals(object? obj) => Equals(obj as Formula);
 
-    public override int GetHashCode() => (int)(uint)Id;
+    public override int GetHashCode() => (int)lowHash.Bits;
 
-    public override string ToString() => IsConstant ? Invariant($"{Value:R}") : Invariant($"#{Id:x}");
+    public override string ToString() => IsConstant ? Invariant($"{Value:R}") : Invariant($"#{highHash.Bits:x16}{lowHash.Bits:x16}");
 
     private static Formula Make(Operation operation, params Formula[] operands) =>
         Array.TrueForAll(operands, operand => operand.IsConstant)

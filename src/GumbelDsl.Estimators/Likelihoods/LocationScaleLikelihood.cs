@@ -115,7 +115,7 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
     private static void AddRows<TKernel>(RowTable rows, double a, double b, ref Sums sums)
         where TKernel : IKernel
     {
-        if (rows.Groups > 0 && WideLanes.Preferred)
+        if (rows.Groups > 0 && LaneLoops.IsWide)
         {
             AddRows<TKernel, WideLanes>(rows, a, b, ref sums);
         }

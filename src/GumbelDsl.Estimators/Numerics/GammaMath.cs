@@ -55,21 +55,27 @@ internal static class GammaMath
 
         var direct = x < shape + 1;
         var logX = Math.Log(x);
-        var front = order == 0
-            ? new Jet((shape * logX) - x - LogGamma(shape, 0))
-            : new Jet((shape * logX) - x - LogGamma(shape, 0), logX - LogGamma(shape, 1), -LogGamma(shape, 2), -LogGamma(shape, 3));
+        var logFront = (shape * logX) - x - LogGamma(shape, 0);
+        if (order == 0)
+        {
+            var near = logFront + Math.Log((direct ? LowerSeries(new Plain(shape), x) : UpperFraction(new Plain(shape), x)).Value);
+            return direct == upper ? ScalarMath.Log1mExp(near) : near;
+        }
+
+        var front = new Jet(logFront, logX - LogGamma(shape, 1), -LogGamma(shape, 2), -LogGamma(shape, 3));
         var a = new Jet(shape, 1);
         var tail = front + (direct ? LowerSeries(a, x) : UpperFraction(a, x)).Log();
         return (direct == upper ? tail.Log1mExp() : tail)[order];
     }
 
-    private static Jet LowerSeries(Jet a, double x)
+    private static T LowerSeries<T>(T a, double x)
+        where T : struct, IDifferentiable<T>
     {
         var term = a.Reciprocal();
         var sum = term;
         for (var k = 1; term.Value > 1e-19 * sum.Value; k++)
         {
-            term = term * (a + new Jet(k)).Reciprocal() * new Jet(x);
+            term *= (a + T.Constant(k)).Reciprocal() * T.Constant(x);
             sum += term;
         }
 
@@ -77,19 +83,20 @@ internal static class GammaMath
     }
 
     // Lentz's method. At a whole shape the fraction ends early but its derivatives do not, so they count in the test.
-    private static Jet UpperFraction(Jet a, double x)
+    private static T UpperFraction<T>(T a, double x)
+        where T : struct, IDifferentiable<T>
     {
-        var b = new Jet(x + 1) - a;
-        Jet d = b.Reciprocal(), inverseC = default, value = d;
+        var b = T.Constant(x + 1) - a;
+        T d = b.Reciprocal(), inverseC = default, value = d;
         for (var k = 1; k < 1_000_000; k++)
         {
-            var numerator = (a - new Jet(k)) * new Jet(k);
-            b += new Jet(2);
+            var numerator = (a - T.Constant(k)) * T.Constant(k);
+            b += T.Constant(2);
             d = (b + (numerator * d)).Reciprocal();
             var c = b + (numerator * inverseC);
             var change = c * d;
             (inverseC, value) = (c.Reciprocal(), value * change);
-            if (Math.Abs(change.Value - 1) < 5e-16 && Math.Abs(change.First) + Math.Abs(change.Second) < 1e-15)
+            if (Math.Abs(change.Value - 1) < 5e-16 && change.Steepness < 1e-15)
             {
                 break;
             }
@@ -99,39 +106,4 @@ internal static class GammaMath
     }
 
     private static double InversePower(double x, int power) => power == 0 ? 1 : InversePower(x, power - 1) / x;
-
-    /// <summary>A value with its first three derivatives.</summary>
-    private readonly record struct Jet(double Value, double First = 0, double Second = 0, double Third = 0)
-    {
-        public double this[int order] => order switch { 0 => Value, 1 => First, 2 => Second, _ => Third };
-
-        public static Jet operator +(Jet a, Jet b) => new(a.Value + b.Value, a.First + b.First, a.Second + b.Second, a.Third + b.Third);
-
-        public static Jet operator -(Jet a, Jet b) => new(a.Value - b.Value, a.First - b.First, a.Second - b.Second, a.Third - b.Third);
-
-        public static Jet operator *(Jet a, Jet b) => new(
-            a.Value * b.Value,
-            (a.First * b.Value) + (a.Value * b.First),
-            (a.Second * b.Value) + (2 * a.First * b.First) + (a.Value * b.Second),
-            (a.Third * b.Value) + (3 * ((a.Second * b.First) + (a.First * b.Second))) + (a.Value * b.Third));
-
-        public Jet Reciprocal()
-        {
-            var r = 1 / Value;
-            return Scaled(r).Compose(r, -r, 2 * r, -6 * r);
-        }
-
-        public Jet Log() => Scaled(1 / Value).Compose(Math.Log(Value), 1, -1, 2);
-
-        public Jet Log1mExp()
-        {
-            var odds = 1 / ScalarMath.Expm1(-Value);
-            return Compose(ScalarMath.Log1mExp(Value), -odds, -odds * (1 + odds), -odds * (1 + odds) * (1 + (2 * odds)));
-        }
-
-        private Jet Scaled(double factor) => new(Value * factor, First * factor, Second * factor, Third * factor);
-
-        private Jet Compose(double f, double f1, double f2, double f3) => new(
-            f, f1 * First, (f2 * First * First) + (f1 * Second), (f3 * First * First * First) + (3 * f2 * First * Second) + (f1 * Third));
-    }
 }

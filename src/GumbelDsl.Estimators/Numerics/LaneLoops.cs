@@ -13,12 +13,15 @@ internal interface ILaneOperator
 /// <summary>Drives a lane operator over arrays, at the widest width the processor has.</summary>
 internal static class LaneLoops
 {
+    /// <summary>A field, because code that asks the processor directly cannot be precompiled.</summary>
+    public static readonly bool IsWide = System.Runtime.Intrinsics.Vector512.IsHardwareAccelerated;
+
     /// <summary>An operand with a stride of zero is the same in every row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Map<TOperator>(ref Lanes a, int strideA, ref Lanes b, int strideB, ref Lanes c, int strideC, ref Lanes result, int count)
         where TOperator : ILaneOperator
     {
-        if (WideLanes.Preferred)
+        if (IsWide)
         {
             Map<TOperator, WideLanes>(ref a, strideA, ref b, strideB, ref c, strideC, ref result, count);
         }

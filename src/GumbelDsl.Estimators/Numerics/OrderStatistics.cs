@@ -53,6 +53,45 @@ internal static class OrderStatistics
         return (values[best], values[best + gap]);
     }
 
+    /// <summary>A radix sort for long lists, which keeps the cost of a large data set linear in its rows.</summary>
+    public static void Sort(Span<double> values)
+    {
+        const int Bits = 11;
+        if (values.Length < 5000)
+        {
+            values.Sort();
+            return;
+        }
+
+        static int Digit(long bits, int shift) => (int)((bits ^ ((bits >> 63) | long.MinValue)) >>> shift) & ((1 << Bits) - 1);
+        Span<long> from = System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(values), to = new long[values.Length];
+        var starts = new int[(1 << Bits) + 1];
+
+        // Six passes, so the last lands in the original list.
+        for (var shift = 0; shift < 64; shift += Bits)
+        {
+            Array.Clear(starts);
+            foreach (var bits in from)
+            {
+                starts[Digit(bits, shift) + 1]++;
+            }
+
+            for (var digit = 1; digit < starts.Length; digit++)
+            {
+                starts[digit] += starts[digit - 1];
+            }
+
+            foreach (var bits in from)
+            {
+                to[starts[Digit(bits, shift)]++] = bits;
+            }
+
+            var filled = to;
+            to = from;
+            from = filled;
+        }
+    }
+
     // Floyd and Rivest's refinement of Hoare's selection: the pivot is first selected within a sample, and so lands close.
     private static void Partition(Span<double> values, int index)
     {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace GumbelDsl.Estimators.Numerics;
 
@@ -58,6 +59,7 @@ internal sealed class RandomStream : Random
 
     protected override double Sample() => NextDouble();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong NextBits()
     {
         var result = BitOperations.RotateLeft(s0 + s3, 23) + s0;

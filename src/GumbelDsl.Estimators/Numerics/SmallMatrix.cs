@@ -1,8 +1,13 @@
+using System.Runtime.CompilerServices;
+
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>Allocation-free algebra on square row-major matrices of a few rows, for use inside a replication.</summary>
 internal static class SmallMatrix
 {
+    private const double SmallestPivot = 1e-13;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         double sum = 0;
@@ -20,6 +25,15 @@ internal static class SmallMatrix
     /// </summary>
     public static bool InverseFactor(ReadOnlySpan<double> matrix, double sign, int size, Span<double> factor)
     {
+        if (size == 2)
+        {
+            // The commonest case, and the inner loop of most simulations.
+            double first = sign * matrix[0], second = sign * matrix[3], ratio = matrix[1] / matrix[0], rest = second - (sign * matrix[1] * ratio);
+            (factor[0], factor[2], factor[3]) = (1 / Math.Sqrt(first), 0, 1 / Math.Sqrt(rest));
+            factor[1] = -ratio * factor[3];
+            return first > 0 && second > 0 && rest > SmallestPivot * second && first + rest < double.PositiveInfinity;
+        }
+
         // Gram-Schmidt in the matrix's own inner product.
         for (var j = 0; j < size; j++)
         {
@@ -45,7 +59,7 @@ internal static class SmallMatrix
                 }
             }
 
-            if (!(pivot > 1e-13 * diagonal && diagonal > 0 && pivot < double.PositiveInfinity))
+            if (!(pivot > SmallestPivot * diagonal && diagonal > 0 && pivot < double.PositiveInfinity))
             {
                 return false;
             }

@@ -9,8 +9,6 @@ internal readonly struct WideLanes(Vector512<double> all) : ILanes<WideLanes>
 {
     private readonly Vector512<double> all = all;
 
-    public static bool Preferred => Vector512.IsHardwareAccelerated;
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static implicit operator WideLanes(double value) => new(Vector512.Create(value));
 

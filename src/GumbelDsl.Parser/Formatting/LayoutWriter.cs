@@ -13,6 +13,9 @@ internal sealed class LayoutWriter(SourceText source, ImmutableArray<Token> comm
 
     public int Indent { get; set; }
 
+    /// <summary>Whether nothing has yet been written on a line of its own in the file or block at hand.</summary>
+    public bool IsAtTop { get; set; } = true;
+
     public int Column => lineIsEmpty ? 2 * Indent : text.Length - lineStart;
 
     public bool HasCommentBefore(int position) => nextComment < comments.Length && comments[nextComment].Span.Start < position;
@@ -36,10 +39,12 @@ internal sealed class LayoutWriter(SourceText source, ImmutableArray<Token> comm
     public void KeepBlankLine(int position)
     {
         var before = source.Text.AsSpan(0, position);
-        if (source.Locate(position).Line - source.Locate(before.TrimEnd().Length).Line > 1 && text.Length > 1 && text[^2] != '{' && text[^2] != '\n')
+        if (source.Locate(position).Line - source.Locate(before.TrimEnd().Length).Line > 1 && !IsAtTop)
         {
             lineStart = text.Append('\n').Length;
         }
+
+        IsAtTop = false;
     }
 
     /// <param name="position">Comments that start before this are written.</param>

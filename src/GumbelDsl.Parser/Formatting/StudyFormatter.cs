@@ -80,9 +80,9 @@ internal sealed class StudyFormatter
         {
             case BlockSyntax block:
                 writer.Write("{");
-                writer.Indent++;
+                (writer.Indent, writer.IsAtTop) = (writer.Indent + 1, true);
                 Print(block.Items, block.Span.End, aligned: true);
-                writer.Indent--;
+                (writer.Indent, writer.IsAtTop) = (writer.Indent - 1, false);
                 writer.Write("}");
                 break;
             case ScriptSyntax script:

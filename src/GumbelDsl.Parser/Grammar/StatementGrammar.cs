@@ -50,7 +50,10 @@ internal static class StatementGrammar
         .When(input => input.Peek(1).Is("~"));
 
     private static readonly Parser<Statement> Setting =
-        from name in Name from parameters in OptionalNames from value in Assigned select new SettingSyntax(name.Span.To(value.Span), name, parameters, value);
+        from name in Name.When(input => input.Next.Text is not ("target" or "estimate" or "interval" or "vary"))
+        from parameters in OptionalNames
+        from value in Assigned
+        select new SettingSyntax(name.Span.To(value.Span), name, parameters, value);
 
     public static Parser<Statement> InFile { get; } =
         Let.XOr(Import).XOr(Script).XOr(ExpressionGrammar.Any.Select(value => (Statement)new PrintSyntax(value.Span, value))).Required("a statement");

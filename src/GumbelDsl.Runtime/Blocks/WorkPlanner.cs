@@ -34,7 +34,7 @@ internal sealed class WorkPlanner(Evaluator evaluator)
     }
 
     private static DataValue Data(BlockState state) =>
-        state.Required("data", "the name of a data block").As<DataValue>("a data set", "put the values in a block: data d { values = [...] }");
+        state.Required("data", "NAME, after a block data NAME { values = [...] }").As<DataValue>("a data set", "put the values in a block: data d { values = [...] }");
 
     private T[] ForEachCell<T>(List<BlockState> states, Func<BlockState, T> plan)
         where T : class

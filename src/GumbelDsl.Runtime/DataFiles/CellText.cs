@@ -43,9 +43,9 @@ internal static class CellText
     {
         var stored = cell is [StoredNumber, ..];
         cell = stored ? cell[1..] : cell is ['\'', ..] ? cell[1..] : cell;
-        if ((stored || decimalMark == '.') && double.TryParse(cell, Plain, CultureInfo.InvariantCulture, out number))
+        if ((stored || decimalMark == '.') && cell is [.., >= '0' and <= '9'] && csFastFloat.FastDoubleParser.TryParseDouble(cell, out var used, out number) && used == cell.Length)
         {
-            return double.IsFinite(number) || (double.IsInfinity(number) && char.IsAsciiLetter(cell[^1]));
+            return double.IsFinite(number);
         }
 
         number = double.NaN;

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace GumbelDsl.Runtime.DataFiles;
 
 /// <summary>What is known of how a file was written.</summary>
@@ -8,7 +10,7 @@ namespace GumbelDsl.Runtime.DataFiles;
 /// <param name="OtherSheets">A workbook's sheets that were not read.</param>
 internal sealed record FileFacts(string Name, char? Separator, char? DecimalMark, bool EncodingIsGuess, string[] OtherSheets);
 
-internal sealed class DataTable(CellGrid grid, TableLayout layout, FileFacts facts)
+internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileFacts facts)
 {
     private readonly Dictionary<(int Row, int Column), DataColumn> columns = [];
 
@@ -29,6 +31,7 @@ internal sealed class DataTable(CellGrid grid, TableLayout layout, FileFacts fac
             var all = Enumerable.Range(0, layout.Width).ToList();
             var found = all.FindAll(column => layout.Name(row, column) == name);
             found = found.Count > 0 ? found : all.FindAll(column => spellings.Contains(Squeezed(layout.Name(row, column)), StringComparer.OrdinalIgnoreCase));
+            found = found.Count > 0 ? found : all.FindAll(column => DifferOnlyInComposition(layout.Name(row, column), name));
             if (found.Count > 1)
             {
                 throw new DiagnosticException(Code.AmbiguousFile, span, Invariant($"{facts.Name} has {found.Count} columns called '{name}'"), "rename one of them");
@@ -66,8 +69,17 @@ internal sealed class DataTable(CellGrid grid, TableLayout layout, FileFacts fac
 
     public string Describe() => $"{facts.Name}: {Spelling.Count(grid.Rows - layout.FirstDataRow, "row")}; columns {string.Join(", ", Names)}";
 
-    // Without accents' separate marks, as some systems store é as two characters.
-    private static string Squeezed(string name) => string.Concat(name.Normalize(System.Text.NormalizationForm.FormD).Where(letter => !char.IsWhiteSpace(letter)));
+    private static string Squeezed(string name) => string.Concat(name.Where(letter => !char.IsWhiteSpace(letter)));
+
+    // Some systems store é as e and a separate accent. Without Unicode's tables, any accented letter may stand for such a pair.
+    private static bool DifferOnlyInComposition(string one, string other) =>
+        SeparateAccent().IsMatch(one + other) && AccentedLetter().Replace(one, "?").Equals(AccentedLetter().Replace(other, "?"), StringComparison.OrdinalIgnoreCase);
+
+    [GeneratedRegex(@"\p{Mn}")]
+    private static partial Regex SeparateAccent();
+
+    [GeneratedRegex(@"\p{L}\p{Mn}+|[\u00C0-\u024F]")]
+    private static partial Regex AccentedLetter();
 
     private string WhyNoColumn(string name)
     {

@@ -118,7 +118,7 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
             double Worth(int row, int column) => CellText.IsNumber(grid[row, column]) || CellText.IsMissing(grid[row, column]) ? 1 : grid[row, column].ContainsAny(";\t|") ? -1 : 0;
             var numeric = rows.Average(row => Enumerable.Range(0, layout.Width).Average(column => Worth(row, column)));
             var fitting = rows.Average(row => grid.Width(row) == layout.Width ? 1 : grid.Width(row) > layout.Width || separator == ' ' ? 0 : layout.HeaderRow >= 0 ? 0.9 : 0.5);
-            var header = layout.HeaderRow >= 0 ? 0.5 : layout.FirstDataRow > 0 ? -0.5 : 0;
+            var header = layout.HeaderRow >= 0 ? (layout.Width > 1 && layout.HeaderFits ? 1 : 0.5) : layout.FirstDataRow > 0 ? -0.5 : 0;
             return (2 * fitting) + numeric + header + (layout.HasNumbers ? 2 : 0) + (separator is '\t' or ';' or '|' ? 0.7 : separator == ' ' ? -0.01 : separator == NoSeparator ? -0.02 : 0);
         }
         catch (DiagnosticException)

@@ -27,7 +27,7 @@ internal static class Completion
         var block = open.Where(index => before[index].Is("{")).Select(index => KindOfBlock(before, index)).FirstOrDefault();
         var inBrackets = open.TryPeek(out var innermost) && !before[innermost].Is("{");
         var startsItem = !inBrackets && (before is [] or [.., { Kind: TokenKind.Symbol, Text: "{" or ";" }]
-            || (source.Text.AsSpan(before[^1].Span.End..position).ContainsAny('\n', '\r') && before[^1] is not { Kind: TokenKind.Symbol, Text: not (")" or "]" or "}") }));
+            || (source.Text.AsSpan(Math.Min(before[^1].Span.End, position)..position).ContainsAny('\n', '\r') && before[^1] is not { Kind: TokenKind.Symbol, Text: not (")" or "]" or "}") }));
         if (startsItem && block is { } kind)
         {
             return [.. Help.ItemsOf(kind), .. Help.Words.Where(word => BlockItems.Words(kind).Contains(word.Name))];

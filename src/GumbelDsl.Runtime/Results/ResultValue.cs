@@ -16,7 +16,7 @@ internal sealed record ResultValue(Work Work, Session Session) : Value, IHasMemb
 
     public override string Show() => Reports.TextReport.Render(Result).TrimEnd();
 
-    private sealed record MethodResult(Work Work, List<ResultRow> Rows) : Value, IHasMembers
+    private sealed record MethodResult(Work Work, List<ResultRow> Rows, bool IsNarrowed = false) : Value, IHasMembers
     {
         public override string Kind => "a method's results";
 
@@ -32,12 +32,11 @@ internal sealed record ResultValue(Work Work, Session Session) : Value, IHasMemb
 
             var byTarget = Rows.FindAll(row => row.Target == name);
             var chosen = byTarget.Count > 0 ? byTarget : Rows.FindAll(row => row.Measure == name);
-            var principal = Work.Kind == BlockKind.Simulate ? [] : byTarget.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
+            var principal = Work.Kind == BlockKind.Simulate || IsNarrowed ? [] : byTarget.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
             return chosen.Count == 0 ? throw new DiagnosticException(Code.UnknownName, span, $"there is no target or measure '{name}' here", Spelling.OrChoices(name, Names))
                 : principal.Count > 0 ? Numbers(principal, span)
-                : chosen.DistinctBy(row => (row.Target, row.Measure)).Count() == 1 && (chosen[0].Target is null || Rows.DistinctBy(row => row.Target).Count() == 1 || Rows.DistinctBy(row => row.Measure).Count() == 1)
-                    ? Numbers(chosen, span)
-                : new MethodResult(Work, chosen);
+                : IsNarrowed || chosen[0].Target is null ? Numbers(chosen, span)
+                : new MethodResult(Work, chosen, IsNarrowed: true);
         }
 
         public override string Show() => string.Join('\n', Rows.Take(200).Select(row =>

@@ -59,6 +59,30 @@ public class LaneTests
     }
 
     [Fact]
+    public void The_series_of_a_sum_of_exponentials_is_exact_wherever_it_claims_to_be()
+    {
+        var (rows, series, covered) = (new RowTable(1), new ExponentialSeries(), 0);
+        rows.Resize(60);
+        rows.Weights.Fill(1.0);
+        for (var row = 0; row < rows.Groups; row++)
+        {
+            rows.Column(0)[row] = Math.Log((row + 1) / 60.0) * (Lanes.Indices * Lanes.Indices);
+        }
+
+        series.Expand(rows, 1.3);
+        for (var slope = 0.05; slope < 3; slope += 0.05)
+        {
+            foreach (var lane in Enumerable.Range(0, Lanes.Width).Where(lane => series.Covers(slope)[lane] != 0))
+            {
+                covered++;
+                Close.Relatively(ExtremeValueSum.Sum<Lanes>(rows, slope)[lane], series.At(slope)[lane], 1e-14);
+            }
+        }
+
+        Assert.InRange(covered, 100, 400);
+    }
+
+    [Fact]
     public void Each_lane_draws_its_own_scalar_stream()
     {
         var (lanes, uniforms) = (new LaneRandom(), new Lanes[20]);
@@ -89,6 +113,9 @@ public class LaneTests
         {
             double[] values = [.. Enumerable.Range(0, length).Select(_ => Math.Round(-Math.Log(random.NextDouble()), 2))], sorted = [.. values.Order()];
             Assert.All([0, 0.025, 0.5, 0.975, 1], p => Assert.Equal(MathNet.Numerics.Statistics.Statistics.QuantileCustom(values, p, MathNet.Numerics.Statistics.QuantileDefinition.R7), OrderStatistics.Quantile([.. values], p), 1e-9));
+            double[] signed = [.. values.Select(value => (value - 1) * 1e-3)], byRadix = [.. signed];
+            OrderStatistics.Sort(byRadix);
+            Assert.Equal(signed.Order(), byRadix);
             var gap = Math.Min((int)(0.9 * length), length - 1);
             var (lower, upper) = OrderStatistics.ShortestWindow([.. values], 0.9);
             Assert.Equal(Enumerable.Range(0, length - gap).Min(start => sorted[start + gap] - sorted[start]), upper - lower);

@@ -110,7 +110,7 @@ internal static class Gumbel
     {
         for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(20))
         {
-            Assert.True(clock.Elapsed < TimeSpan.FromMinutes(3), clock.Elapsed < TimeSpan.FromMinutes(3) ? "" : state());
+            Assert.True(clock.Elapsed < TimeSpan.FromMinutes(1), clock.Elapsed < TimeSpan.FromMinutes(1) ? "" : state());
         }
     }
 

@@ -41,7 +41,7 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
         setup[..Size].CopyTo(State);
         setup[..Size].CopyTo(Density.Point);
         setup.Slice(Size, Size).CopyTo(steps);
-        Height = Density.Evaluate();
+        Height = Density.Settle();
     }
 
     public override void Advance(int steps, Span<Lanes> trace)

@@ -41,7 +41,7 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         Array.Clear(white);
         centre.CopyTo(State, 0);
         centre.CopyTo(Density.Point);
-        Height = Density.Evaluate();
+        Height = Density.Settle();
         Random.NextNormals(Normals);
         for (var i = 0; i < Size; i++)
         {

@@ -1,0 +1,4 @@
+using BenchmarkDotNet.Running;
+using GumbelDsl.Benchmarks;
+
+BenchmarkRunner.Run<Kernels>(args: args);

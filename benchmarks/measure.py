@@ -1,0 +1,98 @@
+#!/usr/bin/env python3
+"""Times whole studies, start-up included, beside R. Needs Linux, and Rscript with the survival package.
+
+usage: measure.py GUMBEL [PART ...]     parts: simulations data memory source shards papers
+"""
+import math
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+GUMBEL = sys.argv[1]
+
+
+def once(*command):
+    start = time.perf_counter()
+    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {command}")
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def measure(*command, times=3):
+    """The median of the seconds, and of the peak megabytes."""
+    return [sorted(column)[times // 2] for column in zip(*(once(*command) for _ in range(times)))]
+
+
+def run(study, *flags, times=3):
+    return measure(GUMBEL, "run", HERE / "studies" / study, "--format", "json", *flags, times=times)
+
+
+def simulations(_):
+    for study, name, count, in_r in [("mle", "mle", 1e6, 4000), ("bayes", "chain", 8000, 20), ("bootstrap", "bootstrap", 4000, 8)]:
+        one, two = (run(f"{study}.gum", "--only", name, "--threads", threads)[0] for threads in (1, 2))
+        peer = float(subprocess.check_output(["Rscript", HERE / "peers.R", name, str(in_r)]))
+        print(f"{name}: {1e6 * one / count:.1f} us a replication, R {1e6 * peer:.0f} us, {peer * count / one:.0f}x; two threads {one / two:.2f}x one")
+        if name == "chain":
+            grid = run("bayes.gum", "--only", "grid", "--threads", 1)[0]
+            print(f"quadrature: {1e6 * grid / count:.0f} us a replication, {one / grid:.1f}x the chain")
+    built_in, typed = (run("formula.gum", "--only", name, "--threads", 1)[0] for name in ("built_in", "formula"))
+    print(f"Weibull as a formula: {typed:.1f} s against {built_in:.1f} s, {typed / built_in:.1f}x as long")
+
+
+def data(folder):
+    draws = random.Random(1)
+    for rows in (20, 10**6, 10**7):
+        with open(folder / "rows.csv", "w") as file:
+            file.write("hours,failed\n")
+            for _ in range(rows):
+                life, limit = 1000 * math.sqrt(draws.expovariate(1)), draws.uniform(1, 2500)
+                file.write(f"{min(life, limit) + 0.001:.4f},{int(life <= limit)}\n")
+        (folder / "rows.gum").write_text('let t = read("rows.csv")\ndata d { values = t.hours; failed = t.failed }\nfit f { data = d; model = weibull }\n')
+        seconds, megabytes = run(folder / "rows.gum")
+        script = f'library(survival); t <- read.csv("{folder}/rows.csv"); survreg(Surv(hours, failed) ~ 1, t)'
+        peer = measure("Rscript", "-e", script) if rows < 10**7 else None
+        print(f"{rows:,} rows: {seconds:.2f} s, {megabytes:.0f} MB" + (f"; R {peer[0]:.2f} s, {peer[1]:.0f} MB, {peer[0] / seconds:.1f}x" if peer else ""))
+
+
+def memory(_):
+    for study, name, few in [("mle", "mle", 500_000), ("bayes", "chain", 1000), ("bootstrap", "bootstrap", 400)]:
+        small, large = (run(f"{study}.gum", "--only", name, "--replications", count, times=1)[1] for count in (few, 10 * few))
+        print(f"{name}: {small:.0f} MB at {few:,} replications, {large:.0f} MB at ten times as many")
+
+
+def source(folder):
+    shapes = {"chain": lambda n: "1" + " + 1" * n, "list": lambda n: "sum([1" + ", 2" * n + "])", "statements": lambda n: "".join(f"let x{i} = {i}\n" for i in range(n // 4))}
+    for name, shape in shapes.items():
+        figures = []
+        for size in (50_000, 500_000):
+            (folder / "long.gum").write_text(shape(size))
+            figures.append("%.1f s, %.0f MB" % tuple(measure(GUMBEL, "check", folder / "long.gum")))
+        print(f"{name}: {figures[0]}; ten times as long: {figures[1]}")
+
+
+def shards(folder):
+    plain = run("bootstrap.gum", "--threads", 1, times=1)[0]
+    saved = run("bootstrap.gum", "--threads", 1, "--checkpoint", folder / "whole", times=1)[0]
+    parts = sum(run("bootstrap.gum", "--threads", 1, "--checkpoint", folder / "parts", "--shard", f"{i}/10", times=1)[0] for i in range(1, 11))
+    merge = measure(GUMBEL, "merge", HERE / "studies/bootstrap.gum", "--checkpoint", folder / "parts")[0]
+    size = sum(file.stat().st_size for file in (folder / "parts").rglob("*.blocks"))
+    print(f"plain {plain:.1f} s, with a checkpoint {saved:.1f} s, ten shards {parts:.1f} s in all, merge {merge:.2f} s, {size:,} bytes")
+
+
+def papers(_):
+    for study in sorted((HERE.parent / "examples/papers").glob("*.gum")):
+        print("%s: %.0f s, %.0f MB" % (study.stem, *run(study, times=1)))
+
+
+sys.stdout.reconfigure(line_buffering=True)
+with tempfile.TemporaryDirectory() as scratch:
+    for part in (simulations, data, memory, source, shards, papers):
+        if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
+            part(Path(scratch))

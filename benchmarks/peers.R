@@ -1,0 +1,51 @@
+# The studies in studies/, as plain R. Usage: Rscript peers.R NAME COUNT. Prints seconds a replication.
+set.seed(1)
+n <- 50; r <- 45
+draw <- function() log(cumsum(rexp(r) / (n:(n - r + 1))))
+loglik <- function(m, s, y) { z <- (y - m) / s; e <- exp(z); sum(z - e) - (n - r) * e[r] - r * log(s) }
+
+mle <- function() {
+  y <- draw()
+  optim(c(mean(y), 0), function(p) -loglik(p[1], exp(p[2]), y), method = "BFGS", hessian = TRUE)
+}
+
+chain <- function() {
+  y <- draw()
+  density <- function(p) if (p[2] > 0) loglik(p[1], p[2], y) - p[1]^2 / 2 + 3 * log(p[2]) - 4 * p[2] else -Inf
+  moves <- matrix(rnorm(20000, sd = c(0.15, 0.12)), 2); bars <- matrix(-rexp(20000), 2)
+  here <- c(0, 1); height <- density(here); total <- 0
+  for (i in 1:10000) {
+    for (j in 1:2) {
+      there <- here; there[j] <- there[j] + moves[j, i]
+      tried <- density(there)
+      if (tried - height > bars[j, i]) { here <- there; height <- tried }
+    }
+    total <- total + here
+  }
+  total / 10000
+}
+
+plan <- c(11, rep(1, 14))
+adaptive <- function(p) {
+  gaps <- rexp(15); x <- left <- numeric(15); alive <- 40; h <- 0
+  for (i in 1:15) {
+    h <- h + gaps[i] / alive
+    x[i] <- (p[2] / -log1p(-exp(-h)))^(1 / p[1])
+    left[i] <- if (i == 15) alive - 1 else plan[i] * (x[i] < 1.5)
+    alive <- alive - 1 - left[i]
+  }
+  cbind(log(x), left)
+}
+refit <- function(d, from) exp(optim(log(from), function(q) {
+  e <- exp(q[2] - exp(q[1]) * d[, 1])
+  -sum(q[1] + log(e) - e + d[, 2] * log1p(-exp(-e)))
+}, method = "BFGS")$par)
+bootstrap <- function() {
+  fitted <- refit(adaptive(c(1.5, 0.75)), c(1.5, 0.75))
+  apply(sapply(1:1000, function(b) refit(adaptive(fitted), fitted)), 1, quantile, c(0.025, 0.975))
+}
+
+arguments <- commandArgs(trailingOnly = TRUE)
+once <- get(arguments[1]); count <- as.integer(arguments[2])
+invisible(suppressWarnings(once()))
+cat(system.time(suppressWarnings(for (i in 1:count) once()))[["elapsed"]] / count)

@@ -1,0 +1,75 @@
+namespace GumbelDsl.Estimators.Numerics;
+
+/// <summary>Lets one series be summed with its derivatives or, much faster, without.</summary>
+internal interface IDifferentiable<T>
+    where T : IDifferentiable<T>
+{
+    double Value { get; }
+
+    /// <summary>The size of the derivatives.</summary>
+    double Steepness { get; }
+
+    static abstract T operator +(T a, T b);
+
+    static abstract T operator -(T a, T b);
+
+    static abstract T operator *(T a, T b);
+
+    static abstract T Constant(double value);
+
+    T Reciprocal();
+}
+
+internal readonly record struct Plain(double Value) : IDifferentiable<Plain>
+{
+    public double Steepness => 0;
+
+    public static Plain operator +(Plain a, Plain b) => new(a.Value + b.Value);
+
+    public static Plain operator -(Plain a, Plain b) => new(a.Value - b.Value);
+
+    public static Plain operator *(Plain a, Plain b) => new(a.Value * b.Value);
+
+    public static Plain Constant(double value) => new(value);
+
+    public Plain Reciprocal() => new(1 / Value);
+}
+
+/// <summary>A value with its first three derivatives.</summary>
+internal readonly record struct Jet(double Value, double First = 0, double Second = 0, double Third = 0) : IDifferentiable<Jet>
+{
+    public double Steepness => Math.Abs(First) + Math.Abs(Second);
+
+    public double this[int order] => order switch { 0 => Value, 1 => First, 2 => Second, _ => Third };
+
+    public static Jet operator +(Jet a, Jet b) => new(a.Value + b.Value, a.First + b.First, a.Second + b.Second, a.Third + b.Third);
+
+    public static Jet operator -(Jet a, Jet b) => new(a.Value - b.Value, a.First - b.First, a.Second - b.Second, a.Third - b.Third);
+
+    public static Jet operator *(Jet a, Jet b) => new(
+        a.Value * b.Value,
+        (a.First * b.Value) + (a.Value * b.First),
+        (a.Second * b.Value) + (2 * a.First * b.First) + (a.Value * b.Second),
+        (a.Third * b.Value) + (3 * ((a.Second * b.First) + (a.First * b.Second))) + (a.Value * b.Third));
+
+    public static Jet Constant(double value) => new(value);
+
+    public Jet Reciprocal()
+    {
+        var r = 1 / Value;
+        return Scaled(r).Compose(r, -r, 2 * r, -6 * r);
+    }
+
+    public Jet Log() => Scaled(1 / Value).Compose(Math.Log(Value), 1, -1, 2);
+
+    public Jet Log1mExp()
+    {
+        var odds = 1 / ScalarMath.Expm1(-Value);
+        return Compose(ScalarMath.Log1mExp(Value), -odds, -odds * (1 + odds), -odds * (1 + odds) * (1 + (2 * odds)));
+    }
+
+    private Jet Scaled(double factor) => new(Value * factor, First * factor, Second * factor, Third * factor);
+
+    private Jet Compose(double f, double f1, double f2, double f3) => new(
+        f, f1 * First, (f2 * First * First) + (f1 * Second), (f3 * First * First * First) + (3 * f2 * First * Second) + (f1 * Third));
+}
