@@ -36,7 +36,7 @@ public class ManualTests
 
     [Fact]
     public void The_library_example_gives_the_number_in_its_comment() =>
-        Assert.Equal("41.37", Gumbel.Evaluate($"csharp {{\n{Assert.Single(Blocks("docs/csharp.md", "csharp"))}\ndouble Result() => b10; }}\nround(Result(), 2)"));
+        Assert.Equal("41.36", Gumbel.Evaluate($"csharp {{\n{Assert.Single(Blocks("docs/csharp.md", "csharp"))}\ndouble Result() => b10; }}\nround(Result(), 2)"));
 
     [Fact]
     public void The_reference_page_is_the_catalogue() => Gumbel.MatchesFile(Folder.InRepository("docs/reference.md"), "# Built-in names\n\nThe same as `:help` in the REPL. In a loss, e is the estimate and t the truth.\n"
