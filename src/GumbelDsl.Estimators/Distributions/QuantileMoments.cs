@@ -7,6 +7,7 @@ internal sealed class QuantileMoments(Family family)
 
     private readonly Sampler sampler = new(family, reused: false);
     private readonly double[] quantiles = new double[Rule.Length];
+    private readonly bool invertsNumerically = Sampler.InvertsNumerically(family);
 
     public static ScalarFunction MeanFunction(Family family)
     {
@@ -25,14 +26,15 @@ internal sealed class QuantileMoments(Family family)
     public void Compute(ReadOnlySpan<double> parameters, bool linear, Span<double> moments)
     {
         var middle = Rule.Length / 2;
-        for (var i = 0; i < Rule.Length; i++)
+        if (invertsNumerically)
         {
-            quantiles[i] = i < middle ? Rule[i].LogBelow : Rule[i].LogAbove;
+            MarchOutward(parameters, moments.Length);
+        }
+        else
+        {
+            InvertAtOnce(parameters);
         }
 
-        sampler.SetParameters(parameters);
-        sampler.Invert(quantiles.AsSpan(0, middle), fromAbove: false);
-        sampler.Invert(quantiles.AsSpan(middle), fromAbove: true);
         moments[0] = quantiles[middle] + Integrate(quantiles[middle], 1, linear: false);
         for (var order = 2; order <= moments.Length; order++)
         {
@@ -50,6 +52,41 @@ internal sealed class QuantileMoments(Family family)
         }
 
         return current;
+    }
+
+    private void InvertAtOnce(ReadOnlySpan<double> parameters)
+    {
+        var middle = Rule.Length / 2;
+        for (var i = 0; i < Rule.Length; i++)
+        {
+            quantiles[i] = i < middle ? Rule[i].LogBelow : Rule[i].LogAbove;
+        }
+
+        sampler.SetParameters(parameters);
+        sampler.Invert(quantiles.AsSpan(0, middle), fromAbove: false);
+        sampler.Invert(quantiles.AsSpan(middle), fromAbove: true);
+    }
+
+    /// <summary>Each quantile starts from its neighbour, and a tail is left once it adds nothing to the highest moment.</summary>
+    private void MarchOutward(ReadOnlySpan<double> parameters, int highestOrder)
+    {
+        var (middle, support) = (Rule.Length / 2, family.Support);
+        var median = quantiles[middle] = family.Inversion.Solve(0, parameters, support, support.FromLine(0.0));
+        foreach (var direction in (ReadOnlySpan<int>)[1, -1])
+        {
+            double x = median, size = 0, term = 0;
+            for (var i = middle + direction; i >= 0 && i < Rule.Length; i += direction)
+            {
+                if (term >= 1e-18 * size && support.HasInside(x))
+                {
+                    x = family.Inversion.Solve(Rule[i].LogBelow - Rule[i].LogAbove, parameters, support, x);
+                    term = Rule[i].Weight * Math.Pow(Math.Abs(x - median), highestOrder);
+                    size += term;
+                }
+
+                quantiles[i] = x;
+            }
+        }
     }
 
     private double Integrate(double centre, int order, bool linear)

@@ -13,7 +13,7 @@ internal sealed class Sampler(Family family, bool reused)
     private readonly double[] parameters = new double[family.Parameters.Length];
     private readonly RowTable rows = new(1);
     private readonly RowMachine?[] machines = new RowMachine?[2];
-    private readonly double[]? table = reused && family.Quantile(LogTail, LogTail * 2, family.Variables).Function is Inversion ? new double[(2 * TableHalf) + 1] : null;
+    private readonly double[]? table = reused && InvertsNumerically(family) ? new double[(2 * TableHalf) + 1] : null;
     private ScalarProgram? logSurvival;
     private Lanes[] results = [];
     private bool tableIsCurrent;
@@ -64,6 +64,8 @@ internal sealed class Sampler(Family family, bool reused)
         machine.MapRows(rows, Buffers.Reserve(ref results, rows.Groups));
         Lanes.Flat(results)[..logTails.Length].CopyTo(logTails);
     }
+
+    public static bool InvertsNumerically(Family family) => family.Quantile(LogTail, LogTail * 2, family.Variables).Function is Inversion;
 
     private RowMachine Compile(bool fromAbove)
     {

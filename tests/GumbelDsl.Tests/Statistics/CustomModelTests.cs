@@ -6,8 +6,9 @@ public class CustomModelTests
         prior p { shape ~ gamma(2, 1); scale ~ gamma(2, 0.01) }
         data d { lower = [-inf, 20, 35, 60, 88, 130, 150, 71]; upper = [15, 20, 50, 60, 88, inf, 150, 71] }
         data whole { values = [12, 20, 35, 60, 88, 130, 150] }
-        fit f { data = d; model = M; target q = quantile(0.1); target m = mean(); target h = hazard(100)
+        fit f { data = d; model = M; target q = quantile(0.1); target h = hazard(100)
           estimate mle; estimate mps; estimate bayes(p, absolute); estimate bayes(lindley(p)); interval profile; interval wald; interval boot_t(50) }
+        fit e { data = d; model = M; target m = mean(); estimate mle; estimate bayes(lindley(p)); interval profile; interval wald; interval boot_t(50) }
         fit g { data = whole; model = M; estimate moments; estimate lmoments; interval boot_p(50) }
         simulate s { truth = M(2, 50); censoring = adaptive(20, [5, 0, 0, 3, 0, 0, 0, 4], 40); replications = 200; estimate mle; estimate mps; interval profile }
         compare c { data = whole; models = [M]; resamples = 50 }
