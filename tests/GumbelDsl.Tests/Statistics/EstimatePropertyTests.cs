@@ -58,7 +58,7 @@ public class EstimatePropertyTests
             tried++;
 
             // Starting at the truth must not find what the search from nothing misses, and must lead to nothing better.
-            if (hinted.Fit(sample, truth) is null)
+            if (hinted.Fit(sample, truth) is null && !(failure is not null && name == "burr3" && BurrEdge(sample) > hinted.LogLikelihood))
             {
                 Assert.True(failure is null && fitter.LogLikelihood > hinted.LogLikelihood - 1e-7, $"{name} {string.Join(' ', truth)} {sample.Scheme}: {failure}");
             }
@@ -76,6 +76,17 @@ public class EstimatePropertyTests
         });
         Assert.InRange(fitted, 0.8 * tried, tried);
     }
+
+    [Fact]
+    public void A_local_maximum_below_the_edge_is_not_passed_off_as_the_estimate() =>
+        // R's optimize gives -5.5568 for the limiting power law; the local maximum at (4.83, 0.212) is -5.5623.
+        Gumbel.Run("""
+            data d {
+              values = [0.02189348, 0.14798013, 0.20932670, 0.21662709, 0.25378617, 0.49835995, 0.53692660, 0.62744613, 0.74573674]
+              censoring = progressive(17, [4, 0, 0, 0, 0, 0, 0, 0, 4])
+            }
+            fit f { data = d; model = burr3; estimate mle }
+            """).Lacks("mle", Models["burr3"].Free[0].Name, "no finite maximum");
 
     [Fact]
     public void Profile_intervals_hold_the_estimate_or_give_a_reason()
@@ -120,17 +131,24 @@ public class EstimatePropertyTests
     }
 
     // By the plain definition of the likelihood, which shares no code with the fitter's kernels.
+    private static double LogLikelihood(string name, Sample sample, double[] parameters)
+    {
+        var own = new Distribution(name, parameters);
+        return sample.Observations.Sum(row => row.Count * (row.Lower == row.Upper ? own.LogDensity(row.Lower) : double.IsFinite(row.Lower) ? own.LogSurvival(row.Lower) : own.LogCdf(row.Upper)));
+    }
+
+    /// <summary>As its first shape grows, Burr III tends to a power of x on (0, 1), which can fit better than a local maximum.</summary>
+    private static double BurrEdge(Sample sample) => Enumerable.Range(-600, 1200).Max(step => LogLikelihood("burr3", sample, [1e6, Math.Exp(step / 200.0) / 1e6]));
+
     private static void AssertIsMaximum(string name, Sample sample, Fitter fitter)
     {
-        double LogLikelihood(double[] parameters) => new Distribution(name, parameters) is var own
-            ? sample.Observations.Sum(row => row.Count * (row.Lower == row.Upper ? own.LogDensity(row.Lower) : double.IsFinite(row.Lower) ? own.LogSurvival(row.Lower) : own.LogCdf(row.Upper))) : 0;
-        var top = LogLikelihood(fitter.Parameters);
+        var top = LogLikelihood(name, sample, fitter.Parameters);
         Assert.Equal(top, fitter.LogLikelihood, 1e-7 * (1 + Math.Abs(top)));
         for (var move = 0; move < 2 * fitter.Parameters.Length; move++)
         {
             double[] moved = [.. fitter.Parameters];
             moved[move / 2] *= move % 2 == 0 ? 1.0001 : 0.9999;
-            Assert.True(LogLikelihood(moved) <= top + (1e-9 * (1 + Math.Abs(top))), $"{name} {sample.Scheme}");
+            Assert.True(LogLikelihood(name, sample, moved) <= top + (1e-9 * (1 + Math.Abs(top))), $"{name} {sample.Scheme}");
         }
     }
 }
