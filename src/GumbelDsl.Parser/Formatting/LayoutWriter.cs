@@ -35,13 +35,16 @@ internal sealed class LayoutWriter(SourceText source, ImmutableArray<Token> comm
         }
     }
 
+    /// <summary>Set between paragraphs until a blank line is written. A stray semicolon can hide the one in the source.</summary>
+    public bool OwesBlankLine { get; set; }
+
     /// <summary>Keeps one blank line where the source had any just before the position, except at the top of a file or block.</summary>
-    public void KeepBlankLine(int position)
+    public void KeepBlankLine(int position, bool always = false)
     {
         var before = source.Text.AsSpan(0, position);
-        if (source.Locate(position).Line - source.Locate(before.TrimEnd().Length).Line > 1 && !IsAtTop)
+        if (always || (source.Locate(position).Line - source.Locate(before.TrimEnd().Length).Line > 1 && !IsAtTop))
         {
-            lineStart = text.Append('\n').Length;
+            (lineStart, OwesBlankLine) = (text.Append('\n').Length, false);
         }
 
         IsAtTop = false;

@@ -59,6 +59,7 @@ internal sealed class StudyFormatter
             }
 
             var width = statements[first..last].Select(Lead).Max(lead => aligned && lead.Sign != "" && lead.Head.Length <= WidestAlignedHead ? lead.Head.Length : 0);
+            writer.OwesBlankLine = first > 0;
             foreach (var statement in statements[first..last])
             {
                 Print(statement, width);
@@ -73,7 +74,7 @@ internal sealed class StudyFormatter
     {
         writer.FlushComments(statement.Span.Start, betweenStatements: true);
         writer.EndLine();
-        writer.KeepBlankLine(statement.Span.Start);
+        writer.KeepBlankLine(statement.Span.Start, always: writer.OwesBlankLine);
         var (head, sign) = Lead(statement);
         writer.Write(sign != "" ? $"{head.PadRight(width)} {sign} " : head == "" ? "" : head + " ");
         switch (statement)

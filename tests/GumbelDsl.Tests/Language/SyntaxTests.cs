@@ -54,6 +54,10 @@ public class SyntaxTests
     });
 
     [Fact]
+    public void A_stray_semicolon_does_not_join_two_paragraphs() =>
+        Assert.Equal("fit f {\n  a = 1\n\n  long = 2\n}\n", StudyFormatter.Format(StudyParser.Parse(new("", "fit f {\na = 1\n\n;long = 2\n}"))));
+
+    [Fact]
     public void The_canonical_layout_is_this() => Assert.Equal(
         """
         # top
