@@ -30,6 +30,14 @@ internal sealed class Terminal(TextReader input, TextWriter output, TextWriter e
 
     public void Report(Diagnostic diagnostic) => error.Write(diagnostic.ToString());
 
+    public void ReportAll(IEnumerable<Diagnostic> diagnostics)
+    {
+        foreach (var diagnostic in diagnostics)
+        {
+            Report(diagnostic);
+        }
+    }
+
     /// <returns>Whether there was work to stop.</returns>
     public bool Interrupt(bool isFinal = false)
     {

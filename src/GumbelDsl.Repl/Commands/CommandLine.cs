@@ -117,8 +117,11 @@ internal sealed class CommandLine(Terminal terminal)
         var command = new Command(name, description);
         symbols.OfType<System.CommandLine.Argument>().ToList().ForEach(command.Arguments.Add);
         symbols.OfType<Option>().ToList().ForEach(command.Options.Add);
-        command.Validators.Add(result => Require(result, result.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).All(token => !token.Value.StartsWith("--", StringComparison.Ordinal)),
-            $"There is no option '{result.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal))}'."));
+        command.Validators.Add(result =>
+        {
+            var stray = result.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal));
+            Require(result, stray is null, $"There is no option '{stray}'.");
+        });
         command.SetAction(parsed =>
         {
             var status = terminal.Perform(cancellation => action(parsed, cancellation));

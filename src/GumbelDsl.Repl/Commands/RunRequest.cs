@@ -26,7 +26,7 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
         var blocks = study.Tree.Statements.OfType<BlockSyntax>().Where(block => block.IsWork).ToList();
         bool IsSkipped(Diagnostic diagnostic) => !diagnostic.IsError && Only.Length > 0
             && blocks.Exists(block => !Only.Contains(block.Name.Name) && diagnostic.Span is { } span && span.Source == block.Span.Source && block.Span.Touches(span.Start));
-        study.Diagnostics.Where(diagnostic => !IsSkipped(diagnostic)).ToList().ForEach(terminal.Report);
+        terminal.ReportAll(study.Diagnostics.Where(diagnostic => !IsSkipped(diagnostic)));
         if (study.HasErrors)
         {
             return ExitStatus.StudyError;

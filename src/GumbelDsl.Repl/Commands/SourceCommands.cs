@@ -12,14 +12,14 @@ internal static class SourceCommands
     public static int Check(Terminal terminal, string[] files, CancellationToken cancellation) => ForEach(terminal, files, source =>
     {
         var study = new Session(new()).Check(source, cancellation);
-        study.Diagnostics.ToList().ForEach(terminal.Report);
+        terminal.ReportAll(study.Diagnostics);
         return !study.HasErrors;
     });
 
     public static int Format(Terminal terminal, string[] files, bool onlyCheck) => ForEach(terminal, files, source =>
     {
         var tree = StudyParser.Parse(source);
-        tree.Errors.ToList().ForEach(terminal.Report);
+        terminal.ReportAll(tree.Errors);
         if (!tree.Errors.IsEmpty)
         {
             return false;

@@ -52,14 +52,14 @@ internal sealed class Conversation(Terminal terminal)
     private int Run(SourceText source, CancellationToken cancellation)
     {
         var whole = session.Check(source, cancellation);
-        whole.Diagnostics.ToList().ForEach(terminal.Report);
+        terminal.ReportAll(whole.Diagnostics);
         var (context, status) = (terminal.Context(null, cancellation), whole.HasErrors ? ExitStatus.StudyError : ExitStatus.Success);
 
         // One statement at a time, so that an interruption keeps those before it.
         foreach (var statement in whole.HasErrors ? [] : whole.Tree.Statements)
         {
             var study = whole.Tree.Statements.Length == 1 ? whole : session.Check(whole.Tree with { Statements = [statement] }, cancellation);
-            study.Diagnostics.Except(whole.Diagnostics).ToList().ForEach(terminal.Report);
+            terminal.ReportAll(study.Diagnostics.Except(whole.Diagnostics));
             foreach (var step in study.HasErrors ? throw new DiagnosticException(null) : session.Start(study, context))
             {
                 var result = (step as Work)?.Result(context);

@@ -64,8 +64,8 @@ internal sealed class StudyServer
 
     private static object Range(TextSpan span)
     {
-        object Position(int offset) => new { line = span.Source.Locate(offset).Line, character = span.Source.Locate(offset).Column };
-        return new { start = Position(span.Start), end = Position(span.End) };
+        var (start, end) = (span.Source.Locate(span.Start), span.Source.Locate(span.End));
+        return new { start = new { line = start.Line, character = start.Column }, end = new { line = end.Line, character = end.Column } };
     }
 
     private static object Markdown(Topic topic) => new { kind = "markdown", value = $"````gum\n{topic.Usage}\n````\n{Runtime.Reports.MarkdownReport.Escape(topic.Text)}" };

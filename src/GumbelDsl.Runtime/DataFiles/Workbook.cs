@@ -66,7 +66,7 @@ internal static class Workbook
             {
                 grid.Add(reader.GetValue(column) switch
                 {
-                    double or int => Invariant($"{CellText.StoredNumber}{reader.GetValue(column)}"),
+                    (double or int) and var number => Invariant($"{CellText.StoredNumber}{number}"),
                     DateTime date => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
                     var other => Convert.ToString(other, CultureInfo.InvariantCulture)?.Replace(CellText.StoredNumber, ' '),
                 });

@@ -41,7 +41,7 @@ internal static class Completion
             .. ((IEnumerable<Topic>)
             [
                 .. callee?.Signature.Slots.Select(slot => new Topic($"{slot.Name} = ", callee.Signature.ToString(), Help.About(callee.Signature.Name, scope)?.Text ?? "")) ?? [],
-                .. startsItem ? Help.Words.Take(10) : [],
+                .. startsItem ? Help.TopLevelWords : [],
                 .. before.Exists(token => token.Is("target")) && block is BlockKind.Fit or BlockKind.Simulate ? Help.OfModels.Concat(ParametersOfModel(before, scope)) : [],
                 .. scope.Names.Where(Lexer.IsName).Select(name => Help.About(name, scope)).OfType<Topic>(),
                 .. own.Select(token => new Topic(token.Text, token.Text, "Defined above.")),

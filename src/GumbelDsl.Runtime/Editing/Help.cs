@@ -11,7 +11,8 @@ internal sealed record Topic(string Name, string Usage, string Text);
 /// <summary>What the REPL and editors say about names.</summary>
 internal static class Help
 {
-    public static IReadOnlyList<Topic> Words { get; } =
+    /// <summary>The words that can start a statement outside any block.</summary>
+    public static IReadOnlyList<Topic> TopLevelWords { get; } =
     [
         new("let", "let x = 2, or let f(a, b) = a + b", "Names a value or a function."),
         new("import", "import \"common.gum\"", "Takes another file's definitions; its fits and simulations are not run."),
@@ -23,6 +24,11 @@ internal static class Help
         new("compare", "compare NAME { data = d; models = [weibull, lognormal] }", "Fits several models, ranks them and tests each."),
         new("simulate", "simulate NAME { truth = weibull(2, 1); censoring = type2(30, 20) }", "Measures methods on simulated samples."),
         new("csharp", "csharp { double F(double x) => ...; }", "C# methods, callable by name. They run with your own rights."),
+    ];
+
+    public static IReadOnlyList<Topic> Words { get; } =
+    [
+        .. TopLevelWords,
         new("vary", "vary n in [20, 50], or vary (n, r) in [(30, 27), (30, 21)]", "Multiplies the design by a list."),
         new("target", "target b10 = quantile(0.10)", "A function of the parameters, which every method then covers."),
         new("estimate", "estimate ml = mle", "Asks for a point estimate, under a label."),
