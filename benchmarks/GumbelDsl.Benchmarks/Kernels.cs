@@ -15,11 +15,15 @@ public class Kernels
 {
     private const int Values = 512;
 
-    private readonly double[] truth = [2, 10], inputs = [.. Enumerable.Range(1, Values).Select(i => i / 100.0)], outputs = new double[Values];
+    private readonly double[] truth = [2, 10],
+        inputs = [.. Enumerable.Range(1, Values).Select(i => i / 100.0)],
+        outputs = new double[Values];
     private readonly RandomStream random = new(StreamKey.FromSeed(1));
-    private readonly Sample sample = new(), scratch = new();
+    private readonly Sample sample = new(),
+        scratch = new();
     private readonly LifeTest test;
-    private readonly Fitter builtIn, typed;
+    private readonly Fitter builtIn,
+        typed;
     private readonly PosteriorDensity density;
 
     public Kernels()
@@ -30,8 +34,27 @@ public class Kernels
         test.SetParameters(truth);
         test.Run(random, sample);
         builtIn = new(model);
-        typed = new(new(new CustomFamily("typed", Bounds.Positive, weibull.Parameters, new(1 - Formula.Exp(-Formula.Power(weibull.X / model.Variables[1], model.Variables[0])), null))));
-        density = new(new(model, new([.. model.Variables.Select(variable => new PriorTerm(variable, Families.Named("gamma"), [2, 1]))], [], []), PosteriorSpace.Joint));
+        typed = new(
+            new(
+                new CustomFamily(
+                    "typed",
+                    Bounds.Positive,
+                    weibull.Parameters,
+                    new(1 - Formula.Exp(-Formula.Power(weibull.X / model.Variables[1], model.Variables[0])), null)
+                )
+            )
+        );
+        density = new(
+            new(
+                model,
+                new(
+                    [.. model.Variables.Select(variable => new PriorTerm(variable, Families.Named("gamma"), [2, 1]))],
+                    [],
+                    []
+                ),
+                PosteriorSpace.Joint
+            )
+        );
         density.Load(sample, []);
     }
 

@@ -16,9 +16,10 @@ public sealed class Distribution
     public Distribution(string name, params double[] parameters)
         : this(Families.Named(name), [.. parameters])
     {
-        var objection = parameters.Length != family.Parameters.Length || Array.Exists(parameters, double.IsNaN)
-            ? $"{name} needs a number for each of: {string.Join(", ", family.Parameters.Select(parameter => parameter.Name))}"
-            : family.Objection(parameters);
+        var objection =
+            parameters.Length != family.Parameters.Length || Array.Exists(parameters, double.IsNaN)
+                ? $"{name} needs a number for each of: {string.Join(", ", family.Parameters.Select(parameter => parameter.Name))}"
+                : family.Objection(parameters);
         if (objection is not null)
         {
             throw new InferenceException(objection);
@@ -35,20 +36,31 @@ public sealed class Distribution
 
     public double Density(double x) => Math.Exp(LogDensity(x));
 
-    public double LogCdf(double x) => At(x, nameof(LogCdf), static (family, x) => family.LogCdfAnywhere(x, family.Variables));
+    public double LogCdf(double x) =>
+        At(x, nameof(LogCdf), static (family, x) => family.LogCdfAnywhere(x, family.Variables));
 
-    public double LogSurvival(double x) => At(x, nameof(LogSurvival), static (family, x) => family.LogSurvivalAnywhere(x, family.Variables));
+    public double LogSurvival(double x) =>
+        At(x, nameof(LogSurvival), static (family, x) => family.LogSurvivalAnywhere(x, family.Variables));
 
-    public double LogDensity(double x) => At(x, nameof(LogDensity), static (family, x) => family.LogDensityAnywhere(x, family.Variables));
+    public double LogDensity(double x) =>
+        At(x, nameof(LogDensity), static (family, x) => family.LogDensityAnywhere(x, family.Variables));
 
-    public double Quantile(double p) => At(p, nameof(Quantile), static (family, p) => family.QuantileAt(p, family.Variables));
+    public double Quantile(double p) =>
+        At(p, nameof(Quantile), static (family, p) => family.QuantileAt(p, family.Variables));
 
     /// <summary>Infinite where it diverges.</summary>
     public double Mean() => At(0, nameof(Mean), static (family, _) => family.Mean(family.Variables));
 
-    private double At(double x, string function, Func<Family, Formula, Formula> formula) => Programs.GetOrAdd((family, function), static (key, build) =>
-    {
-        var argument = Formula.Variable("anywhere");
-        return new([argument, .. key.Family.Variables], build(key.Family, argument));
-    }, formula).Value(x, parameters);
+    private double At(double x, string function, Func<Family, Formula, Formula> formula) =>
+        Programs
+            .GetOrAdd(
+                (family, function),
+                static (key, build) =>
+                {
+                    var argument = Formula.Variable("anywhere");
+                    return new([argument, .. key.Family.Variables], build(key.Family, argument));
+                },
+                formula
+            )
+            .Value(x, parameters);
 }

@@ -9,7 +9,8 @@ public sealed class FittedModel
     [ThreadStatic]
     private static Dictionary<string, (Analysis Analysis, Fitter Fitter)>? compiled;
 
-    private FittedModel(Distribution distribution, double[] errors, double objective) => (Distribution, StandardErrors, Objective) = (distribution, errors, objective);
+    private FittedModel(Distribution distribution, double[] errors, double objective) =>
+        (Distribution, StandardErrors, Objective) = (distribution, errors, objective);
 
     public Distribution Distribution { get; }
 
@@ -29,15 +30,23 @@ public sealed class FittedModel
         compiled ??= [];
         if (!compiled.TryGetValue(distribution, out var own))
         {
-            var model = Families.Named(distribution) is { CanBeFitted: true } family ? new Model(family) : throw new InferenceException($"{distribution} cannot be fitted");
-            compiled[distribution] = own = (new(model, Analysis.ParameterTargets(model), [], SampleShape.Of(sample)), new(model));
+            var model = Families.Named(distribution) is { CanBeFitted: true } family
+                ? new Model(family)
+                : throw new InferenceException($"{distribution} cannot be fitted");
+            compiled[distribution] = own = (
+                new(model, Analysis.ParameterTargets(model), [], SampleShape.Of(sample)),
+                new(model)
+            );
         }
 
         var (analysis, fitter) = own;
-        return fitter.Fit(sample) is { } failure ? throw new InferenceException(failure) : new(
-            new(analysis.Model.Family, [.. fitter.Parameters]),
-            [.. analysis.Targets.Select((_, target) => analysis.ValueAndErrorAt(fitter, target).Error)],
-            fitter.LogLikelihood);
+        return fitter.Fit(sample) is { } failure
+            ? throw new InferenceException(failure)
+            : new(
+                new(analysis.Model.Family, [.. fitter.Parameters]),
+                [.. analysis.Targets.Select((_, target) => analysis.ValueAndErrorAt(fitter, target).Error)],
+                fitter.LogLikelihood
+            );
     }
 
     /// <exception cref="InferenceException">There is no estimate; the message says why.</exception>
@@ -46,6 +55,8 @@ public sealed class FittedModel
         ArgumentNullException.ThrowIfNull(sample);
         var spacings = new Sample();
         MaximumSpacing.Spacings(sample, spacings);
-        return sample.Exact.Count > 0 ? MaximumLikelihood(spacings, distribution) : throw new InferenceException(MaximumSpacing.NoSpacings);
+        return sample.Exact.Count > 0
+            ? MaximumLikelihood(spacings, distribution)
+            : throw new InferenceException(MaximumSpacing.NoSpacings);
     }
 }

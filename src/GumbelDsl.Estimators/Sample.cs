@@ -23,7 +23,11 @@ public sealed class Sample
 
     /// <summary>All rows: exact, then left-, right- and interval-censored.</summary>
     public IEnumerable<Observation> Observations =>
-        Sets.SelectMany(set => Enumerable.Range(0, set.Count).Select(row => new Observation(set.LowerBound(row), set.UpperBound(row), (int)set.Weights[row])));
+        Sets.SelectMany(set =>
+            Enumerable
+                .Range(0, set.Count)
+                .Select(row => new Observation(set.LowerBound(row), set.UpperBound(row), (int)set.Weights[row]))
+        );
 
     internal RowSet Exact { get; } = new(RowKind.Exact);
 
@@ -45,13 +49,16 @@ public sealed class Sample
 
     internal bool IsComplete => RowCount == Exact.Count;
 
-    internal double Smallest => Math.Min(Math.Min(Exact.Smallest, Left.Smallest), Math.Min(Right.Smallest, Intervals.Smallest));
+    internal double Smallest =>
+        Math.Min(Math.Min(Exact.Smallest, Left.Smallest), Math.Min(Right.Smallest, Intervals.Smallest));
 
-    internal double Largest => Math.Max(Math.Max(Exact.Largest, Left.Largest), Math.Max(Right.Largest, Intervals.Largest));
+    internal double Largest =>
+        Math.Max(Math.Max(Exact.Largest, Left.Largest), Math.Max(Right.Largest, Intervals.Largest));
 
     /// <summary>A sample in which every unit failed.</summary>
     /// <exception cref="InferenceException">There are no values, or one is not finite.</exception>
-    public static Sample Complete(IEnumerable<double> values) => Of(values.Select(value => new Observation(value, value)));
+    public static Sample Complete(IEnumerable<double> values) =>
+        Of(values.Select(value => new Observation(value, value)));
 
     /// <exception cref="InferenceException">There are no units, or a row makes no sense.</exception>
     public static Sample Of(IEnumerable<Observation> observations)
@@ -62,7 +69,9 @@ public sealed class Sample
         {
             if (!(lower <= upper && lower < double.PositiveInfinity && upper > double.NegativeInfinity && count >= 0))
             {
-                throw new InferenceException(Invariant($"no failure can lie between {lower} and {upper} with a count of {count}"));
+                throw new InferenceException(
+                    Invariant($"no failure can lie between {lower} and {upper} with a count of {count}")
+                );
             }
 
             sample.Add(lower, upper, count);
@@ -96,7 +105,11 @@ public sealed class Sample
     {
         if (Units is 0 or > MostUnits)
         {
-            throw new InferenceException(Units == 0 ? "there are no units in the data" : Invariant($"the data have {Units:N0} units; the limit is {MostUnits:N0}"));
+            throw new InferenceException(
+                Units == 0
+                    ? "there are no units in the data"
+                    : Invariant($"the data have {Units:N0} units; the limit is {MostUnits:N0}")
+            );
         }
 
         Array.ForEach(Sets, set => set.Sort());

@@ -14,7 +14,8 @@ if (OperatingSystem.IsWindows())
 var terminal = new Terminal(
     new StreamReader(Console.OpenStandardInput(), utf8),
     new StreamWriter(Console.OpenStandardOutput(), utf8) { AutoFlush = true, NewLine = "\n" },
-    TextWriter.Synchronized(new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true, NewLine = "\n" }))
+    TextWriter.Synchronized(new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true, NewLine = "\n" })
+)
 {
     IsInteractive = !Console.IsInputRedirected && !Console.IsOutputRedirected,
     ShowsProgress = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
@@ -29,12 +30,16 @@ if (args.Length > 0)
 void Stop(PosixSignalContext signal)
 {
     // With no work to stop, SIGTERM ends the process in the usual way.
-    signal.Cancel = terminal.Interrupt(isFinal: signal.Signal == PosixSignal.SIGTERM) || (signal.Signal == PosixSignal.SIGINT && terminal.IsInteractive);
+    signal.Cancel =
+        terminal.Interrupt(isFinal: signal.Signal == PosixSignal.SIGTERM)
+        || (signal.Signal == PosixSignal.SIGINT && terminal.IsInteractive);
 }
 
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 
 // A file-size quota then shows as a failed write, which is reported, and not as a crash.
-using var quota = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
+using var quota = OperatingSystem.IsWindows()
+    ? null
+    : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
 return CommandLine.Run(args, terminal);

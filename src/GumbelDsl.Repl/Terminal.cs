@@ -5,7 +5,10 @@ namespace GumbelDsl.Repl;
 
 internal static class ExitStatus
 {
-    public const int Success = 0, StudyError = 1, WrongCall = 2, Interrupted = 130;
+    public const int Success = 0,
+        StudyError = 1,
+        WrongCall = 2,
+        Interrupted = 130;
 }
 
 /// <summary>The command's streams, and the one place where work is interrupted and exceptions become messages.</summary>
@@ -47,9 +50,10 @@ internal sealed class Terminal(TextReader input, TextWriter output, TextWriter e
         return running is not null;
     }
 
-    public RunContext Context(int? threads, CancellationToken cancellation) => ShowsProgress
-        ? new(threads ?? Environment.ProcessorCount, Report, cancellation) { Progress = ProgressBar.Show }
-        : new(threads ?? Environment.ProcessorCount, Report, cancellation);
+    public RunContext Context(int? threads, CancellationToken cancellation) =>
+        ShowsProgress
+            ? new(threads ?? Environment.ProcessorCount, Report, cancellation) { Progress = ProgressBar.Show }
+            : new(threads ?? Environment.ProcessorCount, Report, cancellation);
 
     /// <summary>Runs work on a thread of its own, which has a deep stack, and can be left behind if it will not stop.</summary>
     public int Perform(Func<CancellationToken, int> work)
@@ -65,7 +69,9 @@ internal sealed class Terminal(TextReader input, TextWriter output, TextWriter e
         }
 
         new Thread(Run, Simulator.ThreadStackBytes) { IsBackground = true }.Start();
-        cancellation.Token.Register(() => Task.Delay(Grace, CancellationToken.None).ContinueWith(_ => done.TrySetResult(), TaskScheduler.Default));
+        cancellation.Token.Register(() =>
+            Task.Delay(Grace, CancellationToken.None).ContinueWith(_ => done.TrySetResult(), TaskScheduler.Default)
+        );
         done.Task.Wait();
         cancelWork = null;
         return cancellation.IsCancellationRequested && status != ExitStatus.Success ? ExitStatus.Interrupted : status;
@@ -87,11 +93,22 @@ internal sealed class Terminal(TextReader input, TextWriter output, TextWriter e
             {
                 DiagnosticException known => known.Diagnostic,
                 UserCodeException thrown => (Diagnostic)thrown.Report!,
-                OutOfMemoryException or TypeInitializationException { InnerException: OutOfMemoryException } => new(Code.OverLimit, null, "there is not enough memory for this study"),
+                OutOfMemoryException or TypeInitializationException { InnerException: OutOfMemoryException } => new(
+                    Code.OverLimit,
+                    null,
+                    "there is not enough memory for this study"
+                ),
                 IOException => new(Code.CannotWrite, null, failure.Message),
-                _ => new(Code.Internal, null, $"gumbel has a fault of its own: {failure.GetType().Name}: {failure.Message}", "please report it, with the study; GUMBEL_TRACE=1 shows where it is"),
+                _ => new(
+                    Code.Internal,
+                    null,
+                    $"gumbel has a fault of its own: {failure.GetType().Name}: {failure.Message}",
+                    "please report it, with the study; GUMBEL_TRACE=1 shows where it is"
+                ),
             };
-            error.Write($"{diagnostic}{(diagnostic?.Code == Code.Internal && Environment.GetEnvironmentVariable("GUMBEL_TRACE") == "1" ? $"{failure}\n" : "")}");
+            error.Write(
+                $"{diagnostic}{(diagnostic?.Code == Code.Internal && Environment.GetEnvironmentVariable("GUMBEL_TRACE") == "1" ? $"{failure}\n" : "")}"
+            );
             return ExitStatus.StudyError;
         }
     }

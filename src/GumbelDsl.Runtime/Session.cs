@@ -8,14 +8,24 @@ using GumbelDsl.Runtime.Scripting;
 namespace GumbelDsl.Runtime;
 
 /// <summary>Settings that override a study's own.</summary>
-internal sealed record StudyOptions(long? Replications = null, long? Seed = null, bool AllowsScripts = true, bool IsInteractive = false);
+internal sealed record StudyOptions(
+    long? Replications = null,
+    long? Seed = null,
+    bool AllowsScripts = true,
+    bool IsInteractive = false
+);
 
 /// <summary>A study that has been checked: every error that can be found without running is in its diagnostics.</summary>
 /// <param name="Tree">Its text.</param>
 /// <param name="Diagnostics">Errors and warnings.</param>
 /// <param name="Steps">What it prints and runs; null if some of that depends on C# or on a result.</param>
 /// <param name="Scope">The names in force at its end.</param>
-internal sealed record CheckedStudy(SyntaxTree Tree, IReadOnlyList<Diagnostic> Diagnostics, IReadOnlyList<Step>? Steps, Scope Scope)
+internal sealed record CheckedStudy(
+    SyntaxTree Tree,
+    IReadOnlyList<Diagnostic> Diagnostics,
+    IReadOnlyList<Step>? Steps,
+    Scope Scope
+)
 {
     public bool HasErrors => Diagnostics.Any(diagnostic => diagnostic.IsError);
 }
@@ -46,7 +56,15 @@ internal sealed class Session
     public CheckedStudy Check(SourceText source, CancellationToken cancellation)
     {
         var tree = StudyParser.Parse(source);
-        LateNames = [.. tree.Statements.OfType<BlockSyntax>().Where(block => block.IsWork).SelectMany(block => block.Items).SelectMany(item => item.Defines).Select(name => name.Name)];
+        LateNames =
+        [
+            .. tree
+                .Statements.OfType<BlockSyntax>()
+                .Where(block => block.IsWork)
+                .SelectMany(block => block.Items)
+                .SelectMany(item => item.Defines)
+                .Select(name => name.Name),
+        ];
         return Check(tree, cancellation);
     }
 
@@ -56,7 +74,9 @@ internal sealed class Session
         (Running, deferred) = (null, false);
         var (source, interpreter) = (tree.Source, new Interpreter(this, Scope, cancellation));
         var steps = interpreter.Run(tree).ToList();
-        var diagnostics = interpreter.Diagnostics.All.OrderBy(diagnostic => diagnostic.Span?.Source == source ? diagnostic.Span.Value.Start : -1).ToList();
+        var diagnostics = interpreter
+            .Diagnostics.All.OrderBy(diagnostic => diagnostic.Span?.Source == source ? diagnostic.Span.Value.Start : -1)
+            .ToList();
         return new(tree, diagnostics, deferred ? null : steps, interpreter.Scope);
     }
 
@@ -69,7 +89,9 @@ internal sealed class Session
         var reported = study.Diagnostics.Select(diagnostic => (diagnostic.Code, diagnostic.Message)).ToHashSet();
         void Report()
         {
-            var fresh = interpreter.Diagnostics.All.FindAll(diagnostic => reported.Add((diagnostic.Code, diagnostic.Message)));
+            var fresh = interpreter.Diagnostics.All.FindAll(diagnostic =>
+                reported.Add((diagnostic.Code, diagnostic.Message))
+            );
             fresh.ForEach(context.Report);
             if (interpreter.Diagnostics.HasErrors)
             {
@@ -104,5 +126,6 @@ internal sealed class Session
     }
 
     /// <summary>One copy of each model, so that the cells of a design share what it has compiled.</summary>
-    public Model Shared(Model model) => models.TryAdd((model.Family, model.Key), model) ? model : models[(model.Family, model.Key)];
+    public Model Shared(Model model) =>
+        models.TryAdd((model.Family, model.Key), model) ? model : models[(model.Family, model.Key)];
 }

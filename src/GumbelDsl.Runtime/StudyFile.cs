@@ -12,11 +12,13 @@ internal static class StudyFile
         return new(path, reader.ReadToEnd()) { Folder = Path.GetDirectoryName(path) ?? "" };
     }
 
-    public static string Identity(SourceText source) => source.Name.Contains('\0', StringComparison.Ordinal) || source.Name == "" ? "" : Path.GetFullPath(source.Name);
+    public static string Identity(SourceText source) =>
+        source.Name.Contains('\0', StringComparison.Ordinal) || source.Name == "" ? "" : Path.GetFullPath(source.Name);
 
-    public static string Resolve(SourceText holder, string path, TextSpan place) => path.Trim() == "" || path.Contains('\0', StringComparison.Ordinal)
-        ? throw new DiagnosticException(Code.UnreadableFile, place, "this is not a file's name")
-        : Path.Combine(holder.Folder, path);
+    public static string Resolve(SourceText holder, string path, TextSpan place) =>
+        path.Trim() == "" || path.Contains('\0', StringComparison.Ordinal)
+            ? throw new DiagnosticException(Code.UnreadableFile, place, "this is not a file's name")
+            : Path.Combine(holder.Folder, path);
 
     /// <summary>Reads no further than the limit, as a device or a pipe may have no length and no end.</summary>
     public static byte[] ReadBytes(string path, TextSpan? place, long limit)
@@ -27,20 +29,30 @@ internal static class StudyFile
             var length = file.CanSeek ? file.Length : 0;
             using var bytes = new MemoryStream(length <= limit ? (int)length : 0);
             var buffer = new byte[1 << 16];
-            for (int count; length <= limit && bytes.Length <= limit && (count = file.Read(buffer)) > 0;)
+            for (int count; length <= limit && bytes.Length <= limit && (count = file.Read(buffer)) > 0; )
             {
                 bytes.Write(buffer, 0, count);
                 limit = length == 0 ? Math.Min(limit, 64_000_000) : limit;
             }
 
-            return Math.Max(length, bytes.Length) > limit ? throw Limits.Exceeded(place, $"{path} has too many bytes", limit)
-                : bytes.Length == bytes.Capacity ? bytes.GetBuffer() : bytes.ToArray();
+            return Math.Max(length, bytes.Length) > limit
+                    ? throw Limits.Exceeded(place, $"{path} has too many bytes", limit)
+                : bytes.Length == bytes.Capacity ? bytes.GetBuffer()
+                : bytes.ToArray();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             var missing = error is FileNotFoundException or DirectoryNotFoundException or ArgumentException;
-            var cause = missing ? "there is no such file" : Directory.Exists(path) ? "it is a folder" : error.Message;
-            throw new DiagnosticException(Code.UnreadableFile, place, $"cannot read {path}: {cause}", missing ? NearMiss(path) ?? (place is null ? null : "paths are relative to the study's folder") : null);
+            var cause =
+                missing ? "there is no such file"
+                : Directory.Exists(path) ? "it is a folder"
+                : error.Message;
+            throw new DiagnosticException(
+                Code.UnreadableFile,
+                place,
+                $"cannot read {path}: {cause}",
+                missing ? NearMiss(path) ?? (place is null ? null : "paths are relative to the study's folder") : null
+            );
         }
     }
 
@@ -52,8 +64,15 @@ internal static class StudyFile
         {
             foreach (var (named, bytes) in files)
             {
-                var path = File.Exists(named) ? File.ResolveLinkTarget(named, returnFinalTarget: true)?.FullName ?? named : named;
-                staged.Add(($"{path}.{Path.GetRandomFileName()}.tmp", Directory.Exists(path) ? throw new IOException($"{path} is a folder") : path));
+                var path = File.Exists(named)
+                    ? File.ResolveLinkTarget(named, returnFinalTarget: true)?.FullName ?? named
+                    : named;
+                staged.Add(
+                    (
+                        $"{path}.{Path.GetRandomFileName()}.tmp",
+                        Directory.Exists(path) ? throw new IOException($"{path} is a folder") : path
+                    )
+                );
                 Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
                 File.WriteAllBytes(staged[^1].Temporary, bytes);
                 if (File.Exists(path) && !OperatingSystem.IsWindows())
@@ -66,7 +85,11 @@ internal static class StudyFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new DiagnosticException(Code.CannotWrite, null, $"cannot write {(staged.Count > 0 ? staged[^1].Path : "the file")}: {error.Message}");
+            throw new DiagnosticException(
+                Code.CannotWrite,
+                null,
+                $"cannot write {(staged.Count > 0 ? staged[^1].Path : "the file")}: {error.Message}"
+            );
         }
         finally
         {
@@ -80,6 +103,11 @@ internal static class StudyFile
     {
         var folder = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
         var options = new EnumerationOptions { IgnoreInaccessible = true };
-        return Directory.Exists(folder) ? Spelling.DidYouMean(Path.GetFileName(path), Directory.EnumerateFiles(folder, "*", options).Take(5000).Select(file => Path.GetFileName(file))) : null;
+        return Directory.Exists(folder)
+            ? Spelling.DidYouMean(
+                Path.GetFileName(path),
+                Directory.EnumerateFiles(folder, "*", options).Take(5000).Select(file => Path.GetFileName(file))
+            )
+            : null;
     }
 }

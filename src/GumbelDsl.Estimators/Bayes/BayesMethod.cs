@@ -19,11 +19,14 @@ internal sealed class BayesMethod(PosteriorPlan plan, PosteriorSummary summary) 
     public override bool IsInterval => summary.IsInterval;
 
     public override string? Objection(Analysis analysis) =>
-        plan.Route == PosteriorRoute.Lindley && summary.NeedsDistribution ? LindleyPosterior.OnlyExpectations : plan.Objection(analysis);
+        plan.Route == PosteriorRoute.Lindley && summary.NeedsDistribution
+            ? LindleyPosterior.OnlyExpectations
+            : plan.Objection(analysis);
 
     public override string? Route(Analysis analysis) => plan.Describe(analysis);
 
-    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, plan.SharedIn(workspace), summary);
+    public override Procedure Bind(Workspace workspace) =>
+        new Worker(workspace.Analysis, plan.SharedIn(workspace), summary);
 
     private sealed class Worker(Analysis analysis, Posterior posterior, PosteriorSummary summary) : Procedure
     {
@@ -49,7 +52,12 @@ internal sealed class BayesMethod(PosteriorPlan plan, PosteriorSummary summary) 
             posterior.Explain(remarks, summary, findings);
             for (var target = 0; target < findings.Length; target++)
             {
-                if (posterior is Quadrature.QuadraturePosterior && summary is not CustomLoss && findings[target].Failure is null && double.IsFinite(errors[target]))
+                if (
+                    posterior is Quadrature.QuadraturePosterior
+                    && summary is not CustomLoss
+                    && findings[target].Failure is null
+                    && double.IsFinite(errors[target])
+                )
                 {
                     remarks.Measures.Add((target, "numerical_error", errors[target]));
                 }

@@ -9,7 +9,8 @@ namespace GumbelDsl.Estimators.Bayes;
 internal sealed class ConjugatePosterior : Posterior, IMarginal
 {
     private readonly Analysis analysis;
-    private readonly bool isGamma, precise;
+    private readonly bool isGamma,
+        precise;
     private readonly Prior prior;
     private readonly ScalarProgram priorShape;
     private readonly LikelihoodSums sums;
@@ -23,21 +24,36 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
     private long summedAt;
 
     // The log density is first·log(t) - second·t - log(t) for a gamma, and first·t - second·t²/2 for a normal.
-    private double dataFirst, dataSecond, first, second;
+    private double dataFirst,
+        dataSecond,
+        first,
+        second;
 
     public ConjugatePosterior(Analysis analysis, Prior prior, bool precise)
     {
         var (model, term) = (analysis.Model, prior.Terms[0]);
-        (this.analysis, this.prior, this.precise, isGamma) = (analysis, prior, precise, model.Free[0].Domain.IsPositive);
+        (this.analysis, this.prior, this.precise, isGamma) = (
+            analysis,
+            prior,
+            precise,
+            model.Free[0].Domain.IsPositive
+        );
         var p = term.Arguments;
-        priorShape = new(prior.Context, term.Family switch
-        {
-            Gamma => p,
-            Exponential => [1, p[0]],
-            Normal => [p[0] / (p[1] * p[1]), 1 / (p[1] * p[1])],
-            _ => [isGamma ? 1 : 0, 0],
-        });
-        sums = new(new LikelihoodPrograms(model.Family, model.Arguments, model.Variables, row => Shape(row, model.Variables[0])));
+        priorShape = new(
+            prior.Context,
+            term.Family switch
+            {
+                Gamma => p,
+                Exponential => [1, p[0]],
+                Normal => [p[0] / (p[1] * p[1]), 1 / (p[1] * p[1])],
+                _ => [isGamma ? 1 : 0, 0],
+            }
+        );
+        sums = new(
+            new LikelihoodPrograms(model.Family, model.Arguments, model.Variables, row =>
+                Shape(row, model.Variables[0])
+            )
+        );
         supported = new(model.Family.Support);
         context = new double[prior.Context.Length];
         isParameter = [.. analysis.Targets.Select((_, target) => analysis.ParameterOf(target) == 0)];
@@ -58,7 +74,8 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
 
         var (domain, family) = (model.Free[0].Domain, prior.Terms[0].Family);
         var matches = family is Flat || (domain == Bounds.Positive ? family is Gamma or Exponential : family is Normal);
-        return domain == Bounds.Unit || !matches ? $"conjugate needs a gamma prior on a positive parameter, or a normal prior on a real one{Instead}"
+        return domain == Bounds.Unit || !matches
+                ? $"conjugate needs a gamma prior on a positive parameter, or a normal prior on a real one{Instead}"
             : Array.TrueForAll(analysis.Shape.Kinds, kind => HasConjugateShape(model, kind)) ? null
             : $"with this model and censoring the likelihood of {model.Free[0].Name} has no conjugate prior{Instead}";
     }
@@ -105,23 +122,32 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         isParameter[target] ? !isGamma && At(0).Below > NegligibleMass : Numeric()?.ReachesZero(target) ?? false;
 
     public override Outcome Quantile(int target, double p) =>
-        isParameter[target] ? Marginals.Quantile(this, p, analysis.Model.Free[0].Domain, Mean + (Deviation * NormalMath.Quantile(p))).Value
-        : Numeric()?.Quantile(target, p) ?? Outcome.Failed(numericFailure!);
+        isParameter[target]
+            ? Marginals
+                .Quantile(this, p, analysis.Model.Free[0].Domain, Mean + (Deviation * NormalMath.Quantile(p)))
+                .Value
+            : Numeric()?.Quantile(target, p) ?? Outcome.Failed(numericFailure!);
 
     public override Finding Shortest(int target, double level) =>
-        isParameter[target] ? Marginals.Shortest(this, level, analysis.Model.Free[0].Domain, Mean, Deviation)
-        : Numeric()?.Shortest(target, level) ?? Finding.Failed(numericFailure!);
+        isParameter[target]
+            ? Marginals.Shortest(this, level, analysis.Model.Free[0].Domain, Mean, Deviation)
+            : Numeric()?.Shortest(target, level) ?? Finding.Failed(numericFailure!);
 
-    public override Outcome Minimise(int target, CustomLoss loss) => Numeric()?.Minimise(target, loss) ?? Outcome.Failed(numericFailure!);
+    public override Outcome Minimise(int target, CustomLoss loss) =>
+        Numeric()?.Minimise(target, loss) ?? Outcome.Failed(numericFailure!);
 
-    public override double Density(int target, double value) => isParameter[target] ? At(value).Density : Numeric()?.Density(target, value) ?? double.NaN;
+    public override double Density(int target, double value) =>
+        isParameter[target] ? At(value).Density : Numeric()?.Density(target, value) ?? double.NaN;
 
     public (double Below, double Density) At(double value)
     {
         if (isGamma)
         {
             var x = second * value;
-            return (Math.Exp(GammaMath.LogIncomplete(first, x, upper: false, 0)), second * Math.Exp(((first - 1) * Math.Log(x)) - x - GammaMath.LogGamma(first, 0)));
+            return (
+                Math.Exp(GammaMath.LogIncomplete(first, x, upper: false, 0)),
+                second * Math.Exp(((first - 1) * Math.Log(x)) - x - GammaMath.LogGamma(first, 0))
+            );
         }
 
         var z = (value - Mean) / Deviation;
@@ -144,14 +170,22 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         }
 
         var family = model.Family;
-        var shape = new ScalarProgram([family.X, model.Variables[0]], Shape(LikelihoodPrograms.Contribution(family, kind, model.Arguments), model.Variables[0]));
-        var quantile = new ScalarProgram([CustomFamily.Probability, model.Variables[0]], family.QuantileAt(CustomFamily.Probability, model.Arguments));
-        double[] here = new double[2], there = new double[2];
+        var shape = new ScalarProgram(
+            [family.X, model.Variables[0]],
+            Shape(LikelihoodPrograms.Contribution(family, kind, model.Arguments), model.Variables[0])
+        );
+        var quantile = new ScalarProgram(
+            [CustomFamily.Probability, model.Variables[0]],
+            family.QuantileAt(CustomFamily.Probability, model.Arguments)
+        );
+        double[] here = new double[2],
+            there = new double[2];
         return Array.TrueForAll([0.2, 0.5, 0.9], p =>
         {
             shape.Evaluate([quantile.Value(p, 1.0), 0.6], here);
             shape.Evaluate([quantile.Value(p, 1.0), 1.7], there);
-            return Math.Abs(here[0] - there[0]) + Math.Abs(here[1] - there[1]) < 1e-9 * (Math.Abs(here[0]) + Math.Abs(here[1]));
+            return Math.Abs(here[0] - there[0]) + Math.Abs(here[1] - there[1])
+                < 1e-9 * (Math.Abs(here[0]) + Math.Abs(here[1]));
         });
     }
 
@@ -174,13 +208,14 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         pair[0] = isGamma && Math.Abs(pair[0] - Math.Round(pair[0])) < 1e-9 ? Math.Round(pair[0]) : pair[0];
     }
 
-    private double LogPowerMean(double c) => c switch
-    {
-        -2 => -Math.Log((first - 1) / second * ((first - 2) / second)),
-        -1 => -Math.Log((first - 1) / second),
-        2 => Math.Log(Mean * ((first + 1) / second)),
-        _ => GammaMath.LogGamma(first + c, 0) - GammaMath.LogGamma(first, 0) - (c * Math.Log(second)),
-    };
+    private double LogPowerMean(double c) =>
+        c switch
+        {
+            -2 => -Math.Log((first - 1) / second * ((first - 2) / second)),
+            -1 => -Math.Log((first - 1) / second),
+            2 => Math.Log(Mean * ((first + 1) / second)),
+            _ => GammaMath.LogGamma(first + c, 0) - GammaMath.LogGamma(first, 0) - (c * Math.Log(second)),
+        };
 
     private QuadraturePosterior? Numeric()
     {

@@ -4,7 +4,17 @@ namespace GumbelDsl.Estimators.Bayes;
 internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUsesPrior
 {
     private static readonly HyperRule.Order[] Orders =
-        [new(4, true), new(6, true), new(9, true), new(14, true), new(25, false), new(49, false), new(97, false), new(193, false), new(385, false)];
+    [
+        new(4, true),
+        new(6, true),
+        new(9, true),
+        new(14, true),
+        new(25, false),
+        new(49, false),
+        new(97, false),
+        new(193, false),
+        new(385, false),
+    ];
 
     public PosteriorPlan Plan => plan;
 
@@ -15,20 +25,30 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
     public override string Key => $"ebayes({plan.Key}, {loss.Key})";
 
     public override string? Objection(Analysis analysis) =>
-        plan.Route == PosteriorRoute.Mcmc ? "ebayes needs a posterior at each of many hyperparameter values, which is too many chains; give it a bare prior"
-        : new BayesMethod(Inner(analysis), loss).Objection(analysis);
+        plan.Route == PosteriorRoute.Mcmc
+            ? "ebayes needs a posterior at each of many hyperparameter values, which is too many chains; give it a bare prior"
+            : new BayesMethod(Inner(analysis), loss).Objection(analysis);
 
-    public override string? Route(Analysis analysis) => plan.Route != PosteriorRoute.MostExact ? null
-        : Inner(analysis).Route == PosteriorRoute.Lindley ? "posteriors by lindley, as there are over two parameters" : Conditional.Describe(analysis);
+    public override string? Route(Analysis analysis) =>
+        plan.Route != PosteriorRoute.MostExact ? null
+        : Inner(analysis).Route == PosteriorRoute.Lindley ? "posteriors by lindley, as there are over two parameters"
+        : Conditional.Describe(analysis);
 
     public override Procedure Bind(Workspace workspace)
     {
-        var averages = workspace.Shared($"ebayes {plan.Key}", () => new Averages(workspace, plan.Prior, Inner(workspace.Analysis)));
+        var averages = workspace.Shared($"ebayes {plan.Key}", () =>
+            new Averages(workspace, plan.Prior, Inner(workspace.Analysis))
+        );
         return new Worker(averages, averages.Add(loss));
     }
 
     private PosteriorPlan Inner(Analysis analysis) =>
-        Conditional.Resolved(analysis) is { Route: not PosteriorRoute.Mcmc } exact ? exact : Conditional with { Route = PosteriorRoute.Lindley };
+        Conditional.Resolved(analysis) is { Route: not PosteriorRoute.Mcmc } exact
+            ? exact
+            : Conditional with
+            {
+                Route = PosteriorRoute.Lindley,
+            };
 
     private sealed class Worker(Averages averages, int first) : Procedure
     {
@@ -38,7 +58,9 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
             for (var target = 0; target < findings.Length; target++)
             {
                 var result = averages.Results[first + target];
-                findings[target] = result.Failure is { } failure ? Finding.Failed(failure) : Finding.Estimate(result.Value);
+                findings[target] = result.Failure is { } failure
+                    ? Finding.Failed(failure)
+                    : Finding.Estimate(result.Value);
             }
 
             return null;
@@ -65,7 +87,8 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
         private readonly int targets = workspace.Analysis.Targets.Length;
         private readonly double mostNodes = inner.Route == PosteriorRoute.Conjugate ? 2e5 : 1e4;
         private readonly double[] context = new double[prior.Context.Length + prior.Hyper.Length];
-        private double[] sums = [], sizes = [];
+        private double[] sums = [],
+            sizes = [];
         private bool[] settled = [];
         private long serial;
 
@@ -76,7 +99,12 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
         {
             losses.Add(loss);
             var count = losses.Count * targets;
-            (Results, sums, sizes, settled) = (new Outcome[count], new double[count], new double[count], new bool[count]);
+            (Results, sums, sizes, settled) = (
+                new Outcome[count],
+                new double[count],
+                new double[count],
+                new bool[count]
+            );
             return count - targets;
         }
 
@@ -89,7 +117,13 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
 
             Array.Clear(settled);
             Array.Fill(Results, double.NaN);
-            for (var stage = 0; stage < Orders.Length && settled.Contains(false) && (stage < 2 || Math.Pow(Orders[stage].Points, prior.Hyper.Length) <= mostNodes); stage++)
+            for (
+                var stage = 0;
+                stage < Orders.Length
+                    && settled.Contains(false)
+                    && (stage < 2 || Math.Pow(Orders[stage].Points, prior.Hyper.Length) <= mostNodes);
+                stage++
+            )
             {
                 Integrate(trial, Orders[stage]);
                 for (var i = 0; i < Results.Length; i++)
@@ -101,7 +135,10 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
 
             for (var i = 0; i < Results.Length; i++)
             {
-                Results[i] = settled[i] || Results[i].Error <= 1e-3 * sizes[i] ? Results[i] : Outcome.Failed("the average over the hyperprior did not settle, and may not exist");
+                Results[i] =
+                    settled[i] || Results[i].Error <= 1e-3 * sizes[i]
+                        ? Results[i]
+                        : Outcome.Failed("the average over the hyperprior did not settle, and may not exist");
             }
 
             serial = trial.Serial;
@@ -119,10 +156,16 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
                 var failure = posterior.Compute(trial, context);
                 for (var i = 0; i < sums.Length; i++)
                 {
-                    var finding = settled[i] ? default : failure is null ? Estimate(losses[i / targets], i % targets) : Finding.Failed(failure);
+                    var finding =
+                        settled[i] ? default
+                        : failure is null ? Estimate(losses[i / targets], i % targets)
+                        : Finding.Failed(failure);
                     if (finding.Failure is null)
                     {
-                        (sums[i], sizes[i]) = (sums[i] + (node.Weight * finding.Value), sizes[i] + (node.Weight * Math.Abs(finding.Value)));
+                        (sums[i], sizes[i]) = (
+                            sums[i] + (node.Weight * finding.Value),
+                            sizes[i] + (node.Weight * Math.Abs(finding.Value))
+                        );
                     }
                     else if (node.Weight > 1e-10)
                     {
@@ -132,6 +175,7 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
             }
         }
 
-        private Finding Estimate(Loss loss, int target) => loss.From(posterior, target, workspace.Analysis.Level).Finding;
+        private Finding Estimate(Loss loss, int target) =>
+            loss.From(posterior, target, workspace.Analysis.Level).Finding;
     }
 }

@@ -9,7 +9,8 @@ internal sealed class ExponentialSeries
     private const int Terms = 40;
 
     private readonly Lanes[] coefficients = new Lanes[Terms + 1];
-    private Lanes centre, radius;
+    private Lanes centre,
+        radius;
 
     public void Clear() => radius = 0.0;
 
@@ -32,7 +33,9 @@ internal sealed class ExponentialSeries
         }
 
         // Within the radius the first term left out is below 1e-17 of the sum, and each later one is under half of the one before.
-        var bySize = LaneLoops.One<LaneOperators.Exp>(LaneLoops.One<LaneOperators.Log>(1e-17 * coefficients[0] / coefficients[Terms]) / Terms);
+        var bySize = LaneLoops.One<LaneOperators.Exp>(
+            LaneLoops.One<LaneOperators.Log>(1e-17 * coefficients[0] / coefficients[Terms]) / Terms
+        );
         (centre, radius) = (slope, slope * LaneMath.Min(LaneMath.Min(bySize, 0.5 * Terms / farthest), (Lanes)0.9));
     }
 
@@ -42,7 +45,12 @@ internal sealed class ExponentialSeries
     {
         // Four interleaved sums keep the multipliers busy.
         var x = (slope - centre) / centre;
-        Lanes squared = x * x, fourth = squared * squared, a = 0.0, b = 0.0, c = 0.0, d = 0.0;
+        Lanes squared = x * x,
+            fourth = squared * squared,
+            a = 0.0,
+            b = 0.0,
+            c = 0.0,
+            d = 0.0;
         for (var k = Terms - 4; k >= 0; k -= 4)
         {
             a = Lanes.MultiplyAdd(a, fourth, coefficients[k]);

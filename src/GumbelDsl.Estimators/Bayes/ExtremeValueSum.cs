@@ -14,7 +14,10 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
     private readonly RowKind beyond = family.IsReflected ? RowKind.Left : RowKind.Right;
 
     // Two slopes are remembered: after a proposal, each lane holds either the new one or the one before.
-    private Lanes recentSlope, recentSum, earlierSlope, earlierSum;
+    private Lanes recentSlope,
+        recentSum,
+        earlierSlope,
+        earlierSum;
 
     /// <summary>The number of failures, the sum of their y, and the position of the farthest row.</summary>
     public static Formula[] Statistics { get; } = Formula.Variables("statistic", 3);
@@ -24,7 +27,8 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
     /// <summary>The log density without the last term, then b and exp(z₀).</summary>
     public Formula[] Formulas(Formula[] arguments, Formula logPrior)
     {
-        Formula slope = family.Slope(arguments), z = family.Z(Statistics[2], arguments);
+        Formula slope = family.Slope(arguments),
+            z = family.Z(Statistics[2], arguments);
         return [logPrior + (Statistics[0] * (z + Formula.Log(slope))) + (slope * Statistics[1]), slope, Formula.Exp(z)];
     }
 
@@ -75,7 +79,13 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
             (earlierSlope, earlierSum, recentSlope) = (recentSlope, recentSum, slope);
             var near = series.Covers(slope);
             recentSum = near.Any ? series.At(slope) : 0.0;
-            recentSum = near.All ? recentSum : Lanes.Select(near, recentSum, LaneLoops.IsWide ? Sum<WideLanes>(rows, slope) : Sum<Lanes>(rows, slope));
+            recentSum = near.All
+                ? recentSum
+                : Lanes.Select(
+                    near,
+                    recentSum,
+                    LaneLoops.IsWide ? Sum<WideLanes>(rows, slope) : Sum<Lanes>(rows, slope)
+                );
         }
 
         return recentSum;
@@ -85,8 +95,10 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
     internal static Lanes Sum<T>(RowTable rows, Lanes slope)
         where T : struct, ILanes<T>
     {
-        Span<T> ys = MemoryMarshal.Cast<Lanes, T>(rows.Column(0)), weights = MemoryMarshal.Cast<Lanes, T>(rows.Weights);
-        T b = Unsafe.BitCast<Lanes, T>(slope), sum = 0.0;
+        Span<T> ys = MemoryMarshal.Cast<Lanes, T>(rows.Column(0)),
+            weights = MemoryMarshal.Cast<Lanes, T>(rows.Weights);
+        T b = Unsafe.BitCast<Lanes, T>(slope),
+            sum = 0.0;
         for (var i = 0; i < ys.Length; i++)
         {
             sum = T.MultiplyAdd(weights[i], LaneMath.ExpInRange(LaneMath.Max(b * ys[i], (T)(-700.0))), sum);
@@ -106,8 +118,11 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
 
     private void LoadLane(int lane, RowSet exact, RowSet censored, Span<Lanes> statistics)
     {
-        var farthest = family.IsReflected ? Math.Min(exact.Smallest, censored.Smallest) : Math.Max(exact.Largest, censored.Largest);
-        double origin = double.IsFinite(farthest) ? family.Support.ToLine(farthest) : 0, total = 0;
+        var farthest = family.IsReflected
+            ? Math.Min(exact.Smallest, censored.Smallest)
+            : Math.Max(exact.Largest, censored.Largest);
+        double origin = double.IsFinite(farthest) ? family.Support.ToLine(farthest) : 0,
+            total = 0;
         for (var row = 0; row < exact.Count + censored.Count; row++)
         {
             var (set, index) = row < exact.Count ? (exact, row) : (censored, row - exact.Count);
@@ -117,6 +132,10 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
             total += row < exact.Count ? set.Weights[index] * y : 0;
         }
 
-        (Lanes.Flat(ref statistics[0])[lane], Lanes.Flat(ref statistics[1])[lane], Lanes.Flat(ref statistics[2])[lane]) = (exact.Units, total, origin);
+        (
+            Lanes.Flat(ref statistics[0])[lane],
+            Lanes.Flat(ref statistics[1])[lane],
+            Lanes.Flat(ref statistics[2])[lane]
+        ) = (exact.Units, total, origin);
     }
 }

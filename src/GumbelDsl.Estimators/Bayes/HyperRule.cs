@@ -8,8 +8,10 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
     private static readonly ProbabilityNode[] Fine = ProbabilityRule.TanhSinh(step: 1.0 / 32, reach: 3.2);
 
     private readonly Sampler[] samplers = Array.ConvertAll(hyper, term => new Sampler(term.Family, reused: false));
-    private readonly ScalarProgram[] arguments =
-        Array.ConvertAll(hyper, term => new ScalarProgram([.. context, .. hyper.Select(other => other.Variable)], term.Arguments));
+    private readonly ScalarProgram[] arguments = Array.ConvertAll(hyper, term => new ScalarProgram(
+        [.. context, .. hyper.Select(other => other.Variable)],
+        term.Arguments
+    ));
 
     private readonly Dictionary<Order, Node[]> known = [];
 
@@ -32,7 +34,8 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
         for (var index = 0; index < hyper.Length; index++)
         {
             var extended = new List<Node>();
-            double[] values = new double[arguments[index].OutputCount], previous = [];
+            double[] values = new double[arguments[index].OutputCount],
+                previous = [];
             List<(double Value, double Weight)> line = [];
             foreach (var node in nodes)
             {
@@ -42,7 +45,12 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
                     (line, previous) = (Line(index, values, order), [.. values]);
                 }
 
-                extended.AddRange(line.Select(point => new Node([.. node.Values[..index], point.Value, .. node.Values[(index + 1)..]], node.Weight * point.Weight)));
+                extended.AddRange(
+                    line.Select(point => new Node(
+                        [.. node.Values[..index], point.Value, .. node.Values[(index + 1)..]],
+                        node.Weight * point.Weight
+                    ))
+                );
             }
 
             nodes = [.. extended];
@@ -60,12 +68,17 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
         samplers[index].Invert(values.AsSpan(rule.Length / 2), fromAbove: true);
 
         var bounds = hyper[index].Bounds;
-        var points = values.Zip(rule, (value, node) => (Value: value, node.Weight)).Where(point => bounds.HasInside(point.Value)).ToList();
+        var points = values
+            .Zip(rule, (value, node) => (Value: value, node.Weight))
+            .Where(point => bounds.HasInside(point.Value))
+            .ToList();
         var total = points.Sum(point => point.Weight);
         points = points.ConvertAll(point => (point.Value, point.Weight / total));
         var axis = double.IsFinite(bounds.Upper - bounds.Lower) ? Bounds.Real : bounds;
-        return !order.IsGauss || points.Count == 0 ? points
-            : Gauss(points.ConvertAll(point => (axis.ToLine(point.Value), point.Weight)), order.Points).ConvertAll(point => (axis.FromLine(point.Value), point.Weight));
+        return !order.IsGauss || points.Count == 0
+            ? points
+            : Gauss(points.ConvertAll(point => (axis.ToLine(point.Value), point.Weight)), order.Points)
+                .ConvertAll(point => (axis.FromLine(point.Value), point.Weight));
     }
 
     // Golub and Welsch: the nodes are the eigenvalues of the recurrence of the distribution's own orthogonal polynomials.
@@ -94,7 +107,12 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
         }
 
         var eigen = recurrence.Evd(Symmetricity.Symmetric);
-        return [.. Enumerable.Range(0, count).Select(k => (eigen.EigenValues[k].Real, eigen.EigenVectors[0, k] * eigen.EigenVectors[0, k]))];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(k => (eigen.EigenValues[k].Real, eigen.EigenVectors[0, k] * eigen.EigenVectors[0, k])),
+        ];
     }
 
     /// <summary>Gauss's rule is the cheaper on a smooth integrand; tanh-sinh copes with one that is singular at an end.</summary>

@@ -9,7 +9,8 @@ internal sealed class LindleyPosterior : Posterior
     public const string OnlyExpectations =
         "lindley approximates expectations only, so it gives no median, interval or loss of your own; use quadrature or mcmc";
 
-    private const string OutOfRange = "Lindley's approximation falls outside the range of the target; use quadrature or mcmc";
+    private const string OutOfRange =
+        "Lindley's approximation falls outside the range of the target; use quadrature or mcmc";
 
     private readonly Analysis analysis;
     private readonly int size;
@@ -18,28 +19,60 @@ internal sealed class LindleyPosterior : Posterior
     private readonly LikelihoodSums sums;
     private readonly ScalarProgram logPrior;
     private readonly PriorMixture[] mixtures;
-    private readonly ScalarProgram[] parameters, targets;
+    private readonly ScalarProgram[] parameters,
+        targets;
     private readonly (double Value, double Shift, double Variance)[] expansions;
-    private readonly double[] covariance, pull, derivatives, inputs;
+    private readonly double[] covariance,
+        pull,
+        derivatives,
+        inputs;
     private readonly Lanes[] laneInputs;
     private string? caveat;
 
     public LindleyPosterior(Analysis analysis, Prior prior)
     {
         var model = analysis.Model;
-        (this.analysis, size, scout, supported) = (analysis, model.Size, new(analysis, prior), new(model.Family.Support));
+        (this.analysis, size, scout, supported) = (
+            analysis,
+            model.Size,
+            new(analysis, prior),
+            new(model.Family.Support)
+        );
         var lower = 1 + size + (size * (size + 1) / 2);
-        sums = new(new LikelihoodPrograms(model.Family, model.Arguments, model.Variables, row => row.WithDerivatives(model.Variables, 3)[lower..]));
+        sums = new(
+            new LikelihoodPrograms(model.Family, model.Arguments, model.Variables, row =>
+                row.WithDerivatives(model.Variables, 3)[lower..]
+            )
+        );
         Formula[] variables = [.. model.Variables, .. prior.Context];
-        Formula[] Slopes(IEnumerable<PriorTerm> terms) => terms
-            .Aggregate((Formula)0, (sum, term) => sum + term.Family.LogDensityAnywhere(term.Variable, term.Arguments)).WithDerivatives(model.Variables, 1);
+        Formula[] Slopes(IEnumerable<PriorTerm> terms) =>
+            terms
+                .Aggregate((Formula)0, (sum, term) =>
+                    sum + term.Family.LogDensityAnywhere(term.Variable, term.Arguments)
+                )
+                .WithDerivatives(model.Variables, 1);
         var groups = prior.Groups();
-        logPrior = new(variables, Slopes(groups.Where(group => group.Hyper.Length == 0).SelectMany(group => group.Terms)));
-        mixtures = [.. groups.Where(group => group.Hyper.Length > 0).Select(group => new PriorMixture(variables, prior.Context, group.Hyper, Slopes(group.Terms)))];
+        logPrior = new(
+            variables,
+            Slopes(groups.Where(group => group.Hyper.Length == 0).SelectMany(group => group.Terms))
+        );
+        mixtures =
+        [
+            .. groups
+                .Where(group => group.Hyper.Length > 0)
+                .Select(group => new PriorMixture(variables, prior.Context, group.Hyper, Slopes(group.Terms))),
+        ];
         parameters = Array.ConvertAll(model.Variables, variable => model.Coordinates.Compile(variable, 1));
-        targets = Array.ConvertAll(analysis.Targets, target => new ScalarProgram(model.Variables, target.Formula.WithDerivatives(model.Variables, 2)));
+        targets = Array.ConvertAll(analysis.Targets, target => new ScalarProgram(
+            model.Variables,
+            target.Formula.WithDerivatives(model.Variables, 2)
+        ));
         expansions = new (double, double, double)[targets.Length];
-        (covariance, pull, derivatives) = (new double[size * size], new double[size], new double[size * (size + 1) * (size + 2) / 6]);
+        (covariance, pull, derivatives) = (
+            new double[size * size],
+            new double[size],
+            new double[size * (size + 1) * (size + 2) / 6]
+        );
         (inputs, laneInputs) = (new double[variables.Length], new Lanes[variables.Length]);
     }
 
@@ -61,14 +94,20 @@ internal sealed class LindleyPosterior : Posterior
 
         FindCovariance(trial.Fitter);
         AddPullOfSkewness(trial);
-        Span<double> packed = stackalloc double[targets[0].OutputCount], gradient = stackalloc double[size], hessian = stackalloc double[size * size];
+        Span<double> packed = stackalloc double[targets[0].OutputCount],
+            gradient = stackalloc double[size],
+            hessian = stackalloc double[size * size];
         Span<double> spread = stackalloc double[size];
         for (var target = 0; target < targets.Length; target++)
         {
             targets[target].Evaluate(inputs, packed);
             var value = Likelihood.Unpack(packed, gradient, hessian);
             SmallMatrix.Multiply(covariance, gradient, spread);
-            expansions[target] = (value, (0.5 * SmallMatrix.Dot(hessian, covariance)) + SmallMatrix.Dot(spread, pull), SmallMatrix.Dot(spread, gradient));
+            expansions[target] = (
+                value,
+                (0.5 * SmallMatrix.Dot(hessian, covariance)) + SmallMatrix.Dot(spread, pull),
+                SmallMatrix.Dot(spread, gradient)
+            );
         }
 
         return null;
@@ -78,7 +117,9 @@ internal sealed class LindleyPosterior : Posterior
     {
         // A function of the parameters often explodes in a corner of no practical weight, and the expansion is still the one wanted.
         var diverges = scout.Diverges(target, integrand);
-        caveat = diverges ? "the exact expectation diverges in a far tail, which Lindley's expansion does not see" : null;
+        caveat = diverges
+            ? "the exact expectation diverges in a far tail, which Lindley's expansion does not see"
+            : null;
         if (diverges && analysis.ParameterOf(target) >= 0)
         {
             return Outcome.Failed(Diverges);
@@ -88,17 +129,23 @@ internal sealed class LindleyPosterior : Posterior
         var result = integrand.Kind switch
         {
             IntegrandKind.Mean => value + shift,
-            IntegrandKind.Power => (c * Math.Log(Math.Abs(value))) + ScalarMath.Log1p((c * shift / value) + (0.5 * c * (c - 1) * variance / (value * value))),
+            IntegrandKind.Power => (c * Math.Log(Math.Abs(value)))
+                + ScalarMath.Log1p((c * shift / value) + (0.5 * c * (c - 1) * variance / (value * value))),
             _ => (c * value) + ScalarMath.Log1p((c * shift) + (0.5 * c * c * variance)),
         };
-        return !double.IsFinite(value) ? Outcome.Failed(Finding.NotFinite) : double.IsFinite(result) ? result : Outcome.Failed(OutOfRange);
+        return !double.IsFinite(value) ? Outcome.Failed(Finding.NotFinite)
+            : double.IsFinite(result) ? result
+            : Outcome.Failed(OutOfRange);
     }
 
-    public override string? Objection(int target, double estimate) => scout.TargetBounds[target].Contains(estimate) ? null : OutOfRange;
+    public override string? Objection(int target, double estimate) =>
+        scout.TargetBounds[target].Contains(estimate) ? null : OutOfRange;
 
     /// <summary>Judged by the normal approximation, which is all that this route knows.</summary>
-    public override bool ReachesZero(int target) => !scout.TargetBounds[target].IsPositive
-        && NormalMath.LogCdf(-expansions[target].Value / Math.Sqrt(expansions[target].Variance)) > Math.Log(NegligibleMass);
+    public override bool ReachesZero(int target) =>
+        !scout.TargetBounds[target].IsPositive
+        && NormalMath.LogCdf(-expansions[target].Value / Math.Sqrt(expansions[target].Variance))
+            > Math.Log(NegligibleMass);
 
     public override Outcome Quantile(int target, double p) => Outcome.Failed(OnlyExpectations);
 
@@ -133,12 +180,15 @@ internal sealed class LindleyPosterior : Posterior
         }
 
         results[1..].CopyTo(pull);
-        return double.IsFinite(results[0]) ? null : "the prior has no mass at the maximum likelihood estimate, where lindley expands; use quadrature or mcmc";
+        return double.IsFinite(results[0])
+            ? null
+            : "the prior has no mass at the maximum likelihood estimate, where lindley expands; use quadrature or mcmc";
     }
 
     private void FindCovariance(Fitter fitter)
     {
-        Span<double> factor = stackalloc double[size * size], row = stackalloc double[size + 1];
+        Span<double> factor = stackalloc double[size * size],
+            row = stackalloc double[size + 1];
         for (var i = 0; i < size; i++)
         {
             parameters[i].Evaluate(fitter.Point, row);
@@ -163,7 +213,13 @@ internal sealed class LindleyPosterior : Posterior
             {
                 for (var k = 0; k <= j; k++)
                 {
-                    var share = derivatives[next++] / (i == k ? 6 : i == j || j == k ? 2 : 1);
+                    var share =
+                        derivatives[next++]
+                        / (
+                            i == k ? 6
+                            : i == j || j == k ? 2
+                            : 1
+                        );
                     pull[k] += share * covariance[(i * size) + j];
                     pull[j] += share * covariance[(i * size) + k];
                     pull[i] += share * covariance[(j * size) + k];

@@ -22,7 +22,15 @@ internal abstract class Loss : PosteriorSummary
     {
         var estimate = Estimate(posterior, target);
         var failure = estimate.Failure ?? posterior.Objection(target, estimate.Value);
-        return (failure is null ? Finding.Estimate(estimate.Value) with { Note = posterior.Caveat } : Finding.Failed(failure), estimate.Error);
+        return (
+            failure is null
+                ? Finding.Estimate(estimate.Value) with
+                {
+                    Note = posterior.Caveat,
+                }
+                : Finding.Failed(failure),
+            estimate.Error
+        );
     }
 }
 
@@ -64,16 +72,22 @@ internal sealed class DeGrootLoss : Loss
 
     public override Outcome Estimate(Posterior posterior, int target)
     {
-        Outcome square = posterior.Expect(target, new(IntegrandKind.Power, 2)), mean = posterior.Expect(target, Integrand.Mean);
+        Outcome square = posterior.Expect(target, new(IntegrandKind.Power, 2)),
+            mean = posterior.Expect(target, Integrand.Mean);
         var value = Math.Exp(square.Value - Math.Log(Math.Abs(mean.Value))) * (mean.Value < 0 ? -1 : 1);
-        return new(value, square.Failure ?? mean.Failure, Math.Abs(value) * (square.Error + (mean.Error / Math.Abs(mean.Value))));
+        return new(
+            value,
+            square.Failure ?? mean.Failure,
+            Math.Abs(value) * (square.Error + (mean.Error / Math.Abs(mean.Value)))
+        );
     }
 }
 
 /// <summary>(E[t^upper]/E[t^lower])^(1/(upper - lower)) of a positive t: the entropy, weighted squared, quadratic and precautionary losses.</summary>
 internal sealed class PowerLoss(double upper, double lower = 0) : Loss
 {
-    public const string NotPositive = "this loss needs a positive quantity, and the posterior has mass at or below zero";
+    public const string NotPositive =
+        "this loss needs a positive quantity, and the posterior has mass at or below zero";
 
     public override string Key => Invariant($"powers({upper:R}, {lower:R})");
 
@@ -122,7 +136,13 @@ internal sealed class CredibleInterval(bool shortest) : PosteriorSummary
             return (posterior.Shortest(target, level), double.NaN);
         }
 
-        Outcome lower = posterior.Quantile(target, (1 - level) / 2), upper = posterior.Quantile(target, (1 + level) / 2);
-        return ((lower.Failure ?? upper.Failure) is { } failure ? Finding.Failed(failure) : Finding.Interval(lower.Value, upper.Value), Math.Max(lower.Error, upper.Error));
+        Outcome lower = posterior.Quantile(target, (1 - level) / 2),
+            upper = posterior.Quantile(target, (1 + level) / 2);
+        return (
+            (lower.Failure ?? upper.Failure) is { } failure
+                ? Finding.Failed(failure)
+                : Finding.Interval(lower.Value, upper.Value),
+            Math.Max(lower.Error, upper.Error)
+        );
     }
 }

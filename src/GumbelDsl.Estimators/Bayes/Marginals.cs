@@ -13,7 +13,9 @@ internal static class Marginals
     public static (double Value, double Density) Quantile(IMarginal marginal, double p, Bounds bracket, double start)
     {
         var (low, high) = bracket;
-        double x = bracket.HasInside(start) ? start : ScalarMath.OrdinalMidpoint(low, high), lastMiss = double.PositiveInfinity, density = 0;
+        double x = bracket.HasInside(start) ? start : ScalarMath.OrdinalMidpoint(low, high),
+            lastMiss = double.PositiveInfinity,
+            density = 0;
         for (var iteration = 0; iteration < 150 && low < x && x < high; iteration++)
         {
             (var below, density) = marginal.At(x);
@@ -25,8 +27,10 @@ internal static class Marginals
             }
 
             (low, high) = miss < 0 ? (x, high) : (low, x);
-            x = next > low && next < high && Math.Abs(miss) < 0.7 * lastMiss ? next
-                : iteration < 10 && double.IsFinite(high - low) ? (0.5 * low) + (0.5 * high) : ScalarMath.OrdinalMidpoint(low, high);
+            x =
+                next > low && next < high && Math.Abs(miss) < 0.7 * lastMiss ? next
+                : iteration < 10 && double.IsFinite(high - low) ? (0.5 * low) + (0.5 * high)
+                : ScalarMath.OrdinalMidpoint(low, high);
             lastMiss = Math.Abs(miss);
         }
 
@@ -38,22 +42,34 @@ internal static class Marginals
     {
         const double Edge = 20;
         var imbalance = new Imbalance(marginal, level, bracket, centre, spread);
-        double near = 0, nearValue = imbalance.At(0), far = 0, farValue = nearValue;
-        for (var step = nearValue > 0 ? -0.7 : 0.7; Math.Abs(far) < Edge && (farValue > 0) == (nearValue > 0); step *= 2)
+        double near = 0,
+            nearValue = imbalance.At(0),
+            far = 0,
+            farValue = nearValue;
+        for (
+            var step = nearValue > 0 ? -0.7 : 0.7;
+            Math.Abs(far) < Edge && (farValue > 0) == (nearValue > 0);
+            step *= 2
+        )
         {
             (near, nearValue, far) = (far, farValue, Math.Clamp(far + step, -Edge, Edge));
             farValue = imbalance.At(far);
         }
 
-        var split = (farValue > 0) == (nearValue > 0) ? far : LineSolvers.Root(imbalance, near, nearValue, far, farValue, 1e-6, 1e-6);
+        var split =
+            (farValue > 0) == (nearValue > 0)
+                ? far
+                : LineSolvers.Root(imbalance, near, nearValue, far, farValue, 1e-6, 1e-6);
         var (lower, upper) = imbalance.Ends(split);
         return Finding.Interval(lower.Value, upper.Value);
     }
 
     /// <summary>Which end has the greater density, given the log odds with which the tails share the mass left out.</summary>
-    private struct Imbalance(IMarginal marginal, double level, Bounds bracket, double centre, double spread) : ILineFunction
+    private struct Imbalance(IMarginal marginal, double level, Bounds bracket, double centre, double spread)
+        : ILineFunction
     {
-        private (double Value, double Density) lower, upper;
+        private (double Value, double Density) lower,
+            upper;
         private double lastBelow = double.NaN;
 
         public ((double Value, double Density) Lower, (double Value, double Density) Upper) Ends(double split)
@@ -61,8 +77,22 @@ internal static class Marginals
             // The ends found last are the best start once the split is nearly settled.
             var below = (1 - level) / (1 + Math.Exp(-split));
             var isNear = Math.Abs(below - lastBelow) < 0.5 * Math.Min(lastBelow, 1 - level - lastBelow);
-            lower = Quantile(marginal, below, bracket, isNear ? lower.Value + ((below - lastBelow) / lower.Density) : centre + (spread * NormalMath.Quantile(below)));
-            upper = Quantile(marginal, below + level, bracket, isNear ? upper.Value + ((below - lastBelow) / upper.Density) : centre + (spread * NormalMath.Quantile(below + level)));
+            lower = Quantile(
+                marginal,
+                below,
+                bracket,
+                isNear
+                    ? lower.Value + ((below - lastBelow) / lower.Density)
+                    : centre + (spread * NormalMath.Quantile(below))
+            );
+            upper = Quantile(
+                marginal,
+                below + level,
+                bracket,
+                isNear
+                    ? upper.Value + ((below - lastBelow) / upper.Density)
+                    : centre + (spread * NormalMath.Quantile(below + level))
+            );
             lastBelow = below;
             return (lower, upper);
         }
@@ -70,7 +100,9 @@ internal static class Marginals
         public double At(double x)
         {
             Ends(x);
-            return lower.Density == upper.Density ? 0 : (lower.Density - upper.Density) / (lower.Density + upper.Density);
+            return lower.Density == upper.Density
+                ? 0
+                : (lower.Density - upper.Density) / (lower.Density + upper.Density);
         }
     }
 }

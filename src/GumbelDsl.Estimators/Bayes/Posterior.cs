@@ -79,7 +79,5 @@ internal abstract class Posterior
     /// <param name="remarks">Where to add them.</param>
     /// <param name="summary">What was computed from the posterior.</param>
     /// <param name="findings">The results of that.</param>
-    public virtual void Explain(Remarks remarks, PosteriorSummary summary, ReadOnlySpan<Finding> findings)
-    {
-    }
+    public virtual void Explain(Remarks remarks, PosteriorSummary summary, ReadOnlySpan<Finding> findings) { }
 }

@@ -21,7 +21,12 @@ internal sealed class PosteriorDensity
         Form = form;
         rows = new(new LikelihoodPrograms(family, arguments, form.Inputs, row => [row]));
         supported = Array.ConvertAll(samples, _ => new SupportedRows(family.Support));
-        Mixtures = Array.ConvertAll(form.Mixtures, mixture => new PriorMixture(form.Inputs, form.Prior.Context, mixture.Hyper, [mixture.LogDensity]));
+        Mixtures = Array.ConvertAll(form.Mixtures, mixture => new PriorMixture(
+            form.Inputs,
+            form.Prior.Context,
+            mixture.Hyper,
+            [mixture.LogDensity]
+        ));
         factored = family is LocationScaleFamily { Shape: StandardShape.SmallestExtreme } extreme ? new(extreme) : null;
         Formula[] all = [.. form.Inputs, .. ExtremeValueSum.Statistics];
         head = new(new RowProgram(all, [], factored?.Formulas(arguments, form.LogPrior) ?? [form.LogPrior]));
@@ -111,7 +116,8 @@ internal sealed class PosteriorDensity
     /// <returns>The log density at the last centre tried.</returns>
     public Lanes Centre(int axis, ref Lanes scale, double tolerance)
     {
-        Lanes middle = default, reach = 3.0;
+        Lanes middle = default,
+            reach = 3.0;
         for (var iteration = 0; iteration < 60; iteration++)
         {
             var centre = inputs[axis];
@@ -121,7 +127,8 @@ internal sealed class PosteriorDensity
             inputs[axis] = centre - scale;
             var down = Evaluate();
 
-            Lanes bend = middle + middle - up - down, rise = up - down;
+            Lanes bend = middle + middle - up - down,
+                rise = up - down;
             var concave = (bend > 1e-9) & (bend < double.PositiveInfinity);
             var uphill = ((up > middle) & 1.0) - ((down > middle) & (down > up) & 1.0);
             var wanted = Lanes.Select(concave, 0.5 * rise / bend, uphill * reach);
@@ -130,12 +137,28 @@ internal sealed class PosteriorDensity
             var lost = Lanes.Equal(middle, double.NegativeInfinity) & straddles;
 
             // While the top is out of sight the scale only grows; once it is straddled, the scale fits the curvature.
-            var fitted = LaneMath.Max(LaneMath.Min(1.0 / Lanes.Sqrt(LaneMath.Max(bend, (Lanes)1e-9)), (Lanes)8.0), (Lanes)0.125);
-            var growth = Lanes.Select(lost, 8.0, Lanes.Select(straddles, fitted, Lanes.Select(Lanes.Abs(move) < reach, LaneMath.Max(fitted, (Lanes)1.0), 2.0)));
+            var fitted = LaneMath.Max(
+                LaneMath.Min(1.0 / Lanes.Sqrt(LaneMath.Max(bend, (Lanes)1e-9)), (Lanes)8.0),
+                (Lanes)0.125
+            );
+            var growth = Lanes.Select(
+                lost,
+                8.0,
+                Lanes.Select(
+                    straddles,
+                    fitted,
+                    Lanes.Select(Lanes.Abs(move) < reach, LaneMath.Max(fitted, (Lanes)1.0), 2.0)
+                )
+            );
             inputs[axis] = centre + (move * scale);
             scale *= growth;
             var negligible = middle < middle.Largest() - 1e4;
-            if ((((Lanes.Abs(move) < tolerance) & (Lanes.Abs(growth - 1.0) < tolerance)) | (iteration > 20 ? negligible | lost : 0.0)).All)
+            if (
+                (
+                    ((Lanes.Abs(move) < tolerance) & (Lanes.Abs(growth - 1.0) < tolerance))
+                    | (iteration > 20 ? negligible | lost : 0.0)
+                ).All
+            )
             {
                 break;
             }

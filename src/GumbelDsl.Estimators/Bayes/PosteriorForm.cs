@@ -21,28 +21,54 @@ internal sealed class PosteriorForm
         PriorTerm[] terms = space == PosteriorSpace.Marginal ? prior.Terms : [.. prior.Terms, .. prior.Hyper];
         Formula[] random = [.. model.Variables, .. prior.HyperVariables];
         var ends = Array.ConvertAll(terms, term => Ends(term, random));
-        Coordinates = [.. terms.Select((term, i) => Formula.Variable(Invariant($"coordinate {i}"), IsNatural(space, i) ? term.Bounds : Bounds.Real))];
+        Coordinates =
+        [
+            .. terms.Select(
+                (term, i) =>
+                    Formula.Variable(Invariant($"coordinate {i}"), IsNatural(space, i) ? term.Bounds : Bounds.Real)
+            ),
+        ];
         Inputs = [.. Coordinates, .. prior.Context];
         Logarithmic = [.. terms.Select((term, i) => !IsNatural(space, i) && term.Bounds != Bounds.Real)];
 
-        var mapped = Coordinates.Select((u, i) => IsNatural(space, i) ? (Value: u, LogSlope: 0) : Bounds.FromLine(u, ends[i].Lower, ends[i].Upper)).ToArray();
-        Formula[] variables = Array.ConvertAll(terms, term => term.Variable), values = Array.ConvertAll(mapped, entry => entry.Value);
+        var mapped = Coordinates
+            .Select(
+                (u, i) =>
+                    IsNatural(space, i) ? (Value: u, LogSlope: 0) : Bounds.FromLine(u, ends[i].Lower, ends[i].Upper)
+            )
+            .ToArray();
+        Formula[] variables = Array.ConvertAll(terms, term => term.Variable),
+            values = Array.ConvertAll(mapped, entry => entry.Value);
         Parameters = values[..model.Size];
         Formula LogDensity(PriorTerm term)
         {
             // Where the coordinate cannot leave the distribution's range, no test of it is needed.
             var (lower, upper) = term.Family.Range(term.Arguments);
-            var confined = !lower.DependsOn(random) && !upper.DependsOn(random) && (space != PosteriorSpace.Natural || (lower.IsConstant && upper.IsConstant));
-            var density = confined ? term.Family.LogDensity(term.Variable, term.Arguments) : term.Family.LogDensityAnywhere(term.Variable, term.Arguments);
+            var confined =
+                !lower.DependsOn(random)
+                && !upper.DependsOn(random)
+                && (space != PosteriorSpace.Natural || (lower.IsConstant && upper.IsConstant));
+            var density = confined
+                ? term.Family.LogDensity(term.Variable, term.Arguments)
+                : term.Family.LogDensityAnywhere(term.Variable, term.Arguments);
             return density.Substitute(variables, values);
         }
 
         Formula Sum(IEnumerable<Formula> parts) => parts.Aggregate((Formula)0, (sum, part) => sum + part);
         var mixed = space == PosteriorSpace.Marginal ? prior.Groups().FindAll(group => group.Hyper.Length > 0) : [];
         Mixtures = [.. mixed.Select(group => (group.Hyper, Sum(group.Terms.Select(LogDensity))))];
-        LogPrior = Sum(terms.Except(mixed.SelectMany(group => group.Terms)).Select(LogDensity)) + Sum(mapped.Select(entry => entry.LogSlope));
-        FromParameters = new([.. model.Variables, .. prior.Context], [.. model.Variables.Select((variable, i) =>
-            IsNatural(space, i) ? variable : Bounds.ToLine(variable, ends[i].Lower, ends[i].Upper))]);
+        LogPrior =
+            Sum(terms.Except(mixed.SelectMany(group => group.Terms)).Select(LogDensity))
+            + Sum(mapped.Select(entry => entry.LogSlope));
+        FromParameters = new(
+            [.. model.Variables, .. prior.Context],
+            [
+                .. model.Variables.Select(
+                    (variable, i) =>
+                        IsNatural(space, i) ? variable : Bounds.ToLine(variable, ends[i].Lower, ends[i].Upper)
+                ),
+            ]
+        );
         PriorMedians = new(prior.Context, Medians(terms, ends));
     }
 
@@ -79,11 +105,14 @@ internal sealed class PosteriorForm
     private static (Formula Lower, Formula Upper) Ends(PriorTerm term, Formula[] random)
     {
         var (lower, upper) = term.Family.Range(term.Arguments);
-        return (lower.DependsOn(random) ? term.Bounds.Lower : Formula.Max(lower, term.Variable.Bounds.Lower),
-            upper.DependsOn(random) ? term.Bounds.Upper : Formula.Min(upper, term.Variable.Bounds.Upper));
+        return (
+            lower.DependsOn(random) ? term.Bounds.Lower : Formula.Max(lower, term.Variable.Bounds.Lower),
+            upper.DependsOn(random) ? term.Bounds.Upper : Formula.Min(upper, term.Variable.Bounds.Upper)
+        );
     }
 
-    private bool IsNatural(PosteriorSpace space, int coordinate) => space == PosteriorSpace.Natural && coordinate < Model.Size;
+    private bool IsNatural(PosteriorSpace space, int coordinate) =>
+        space == PosteriorSpace.Natural && coordinate < Model.Size;
 
     private Formula[] Medians(PriorTerm[] terms, (Formula Lower, Formula Upper)[] ends)
     {
@@ -91,7 +120,11 @@ internal sealed class PosteriorForm
         Formula Median(PriorTerm term)
         {
             var used = all.FindAll(other => other != term && term.Uses(other.Variable));
-            return term.IsProper ? term.Family.QuantileAt(0.5, term.Arguments).Substitute(used.Select(other => other.Variable), used.Select(Median)) : double.NaN;
+            return term.IsProper
+                ? term
+                    .Family.QuantileAt(0.5, term.Arguments)
+                    .Substitute(used.Select(other => other.Variable), used.Select(Median))
+                : double.NaN;
         }
 
         return [.. terms.Select((term, i) => Bounds.ToLine(Median(term), ends[i].Lower, ends[i].Upper))];

@@ -11,7 +11,9 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
     private const double Difference = 0.1;
 
     private readonly int size = density.Form.Dimension;
-    private readonly double[] values = new double[Lanes.Groups(1 + (density.Form.Dimension * (density.Form.Dimension + 1))) * Lanes.Width];
+    private readonly double[] values = new double[
+        Lanes.Groups(1 + (density.Form.Dimension * (density.Form.Dimension + 1))) * Lanes.Width
+    ];
 
     public double[] Mode { get; } = new double[density.Form.Dimension];
 
@@ -20,7 +22,8 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
 
     public double Height { get; private set; }
 
-    public double Covariance(int i, int j) => SmallMatrix.Dot(Basis.AsSpan(i * size, size), Basis.AsSpan(j * size, size));
+    public double Covariance(int i, int j) =>
+        SmallMatrix.Dot(Basis.AsSpan(i * size, size), Basis.AsSpan(j * size, size));
 
     public double Deviation(int axis) => SmallMatrix.Norm(Basis.AsSpan(axis * size, size));
 
@@ -44,15 +47,17 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
         Array.Clear(Basis);
         for (var i = 0; i < size; i++)
         {
-            Lanes scale = density.Form.Logarithmic[i] ? 1 / Math.Sqrt(1 + trial.Sample.Exact.Units) : DataSummary.Of(trial.Sample).Deviation / Math.Sqrt(trial.Sample.Units);
+            Lanes scale = density.Form.Logarithmic[i]
+                ? 1 / Math.Sqrt(1 + trial.Sample.Exact.Units)
+                : DataSummary.Of(trial.Sample).Deviation / Math.Sqrt(trial.Sample.Units);
             MoveTo(Mode);
             density.Centre(i, ref scale, tolerance: 0.5);
-            Basis[i * (size + 1)] = scale[0] is > 0 and < double.PositiveInfinity ? Math.Min(scale[0], density.Form.Logarithmic[i] ? 5 : 1e300) : 1;
+            Basis[i * (size + 1)] = scale[0] is > 0 and < double.PositiveInfinity
+                ? Math.Min(scale[0], density.Form.Logarithmic[i] ? 5 : 1e300)
+                : 1;
         }
 
-        for (var iteration = 0; iteration < 100 && !Improve(); iteration++)
-        {
-        }
+        for (var iteration = 0; iteration < 100 && !Improve(); iteration++) { }
 
         return null;
     }
@@ -69,12 +74,18 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
     private void Start(Trial trial, bool hasMle, ReadOnlySpan<double> context)
     {
         var model = density.Form.Model;
-        Span<double> medians = stackalloc double[size], fromData = stackalloc double[size], inputs = stackalloc double[model.Size + context.Length];
+        Span<double> medians = stackalloc double[size],
+            fromData = stackalloc double[size],
+            inputs = stackalloc double[model.Size + context.Length];
         density.Form.PriorMedians.Evaluate(context, medians);
         context.CopyTo(inputs[model.Size..]);
         trial.Fitter.Parameters.CopyTo(inputs);
         Height = double.NegativeInfinity;
-        for (var attempt = hasMle ? -1 : 0; attempt < 0 || model.Guess(DataSummary.Of(trial.Sample), attempt, inputs) || attempt == 0; attempt++)
+        for (
+            var attempt = hasMle ? -1 : 0;
+            attempt < 0 || model.Guess(DataSummary.Of(trial.Sample), attempt, inputs) || attempt == 0;
+            attempt++
+        )
         {
             fromData.Fill(double.NaN);
             density.Form.FromParameters.Evaluate(inputs, fromData);
@@ -82,8 +93,12 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
             {
                 for (var lane = 0; lane < Lanes.Width; lane++)
                 {
-                    var (first, second) = (lane >> (i % 3) & 1) == 0 ? (fromData[i], medians[i]) : (medians[i], fromData[i]);
-                    Lanes.Flat(ref density.Point[i])[lane] = double.IsFinite(first) ? first : double.IsFinite(second) ? second : 0;
+                    var (first, second) =
+                        (lane >> (i % 3) & 1) == 0 ? (fromData[i], medians[i]) : (medians[i], fromData[i]);
+                    Lanes.Flat(ref density.Point[i])[lane] =
+                        double.IsFinite(first) ? first
+                        : double.IsFinite(second) ? second
+                        : 0;
                 }
             }
 
@@ -116,8 +131,11 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
     /// <returns>Whether to stop.</returns>
     private bool Improve()
     {
-        Span<double> gradient = stackalloc double[size], curvature = stackalloc double[size * size], axes = stackalloc double[size * size];
-        Span<double> step = stackalloc double[size], direction = stackalloc double[size];
+        Span<double> gradient = stackalloc double[size],
+            curvature = stackalloc double[size * size],
+            axes = stackalloc double[size * size];
+        Span<double> step = stackalloc double[size],
+            direction = stackalloc double[size];
         if (!Differentiate(gradient, curvature))
         {
             foreach (ref var entry in Basis.AsSpan())
@@ -172,7 +190,8 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
                     for (var row = 0; row < size; row++)
                     {
                         var along = Basis[(row * size) + i] + (i == j ? 0 : Basis[(row * size) + j]);
-                        Lanes.Flat(ref density.Point[row])[next % Lanes.Width] = Mode[row] + (sign * Difference * along);
+                        Lanes.Flat(ref density.Point[row])[next % Lanes.Width] =
+                            Mode[row] + (sign * Difference * along);
                     }
 
                     if (next % Lanes.Width == Lanes.Width - 1 || next == size * (size + 1))
@@ -190,7 +209,8 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
             for (var j = i; j >= 0; j--, next += 2)
             {
                 var along = ((2 * values[0]) - values[next] - values[next + 1]) / (Difference * Difference);
-                curvature[(i * size) + j] = curvature[(j * size) + i] = i == j ? along : (along - curvature[i * (size + 1)] - curvature[j * (size + 1)]) / 2;
+                curvature[(i * size) + j] = curvature[(j * size) + i] =
+                    i == j ? along : (along - curvature[i * (size + 1)] - curvature[j * (size + 1)]) / 2;
             }
         }
 

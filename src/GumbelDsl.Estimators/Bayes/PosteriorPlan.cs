@@ -13,29 +13,40 @@ internal enum PosteriorRoute
 }
 
 /// <summary>A prior, and the way from it to a posterior.</summary>
-internal sealed record PosteriorPlan(Prior Prior, PosteriorRoute Route = PosteriorRoute.MostExact, ChainSettings? Chains = null)
+internal sealed record PosteriorPlan(
+    Prior Prior,
+    PosteriorRoute Route = PosteriorRoute.MostExact,
+    ChainSettings? Chains = null
+)
 {
     public string Key => $"{Route}({Prior.Key}; {Chains?.Key})";
 
-    public PosteriorPlan Resolved(Analysis analysis) => Route != PosteriorRoute.MostExact ? this
+    public PosteriorPlan Resolved(Analysis analysis) =>
+        Route != PosteriorRoute.MostExact ? this
         : ConjugatePosterior.Objection(analysis, Prior) is null ? this with { Route = PosteriorRoute.Conjugate }
         : analysis.Model.Size <= 2 ? this with { Route = PosteriorRoute.Quadrature }
         : this with { Route = PosteriorRoute.Mcmc, Chains = new() };
 
-    public string? Objection(Analysis analysis) => Route switch
-    {
-        PosteriorRoute.Conjugate => ConjugatePosterior.Objection(analysis, Prior),
-        PosteriorRoute.Quadrature when analysis.Model.Size > 2 => Invariant($"quadrature needs one or two free parameters, and the model has {analysis.Model.Size}; use mcmc"),
-        _ => null,
-    };
+    public string? Objection(Analysis analysis) =>
+        Route switch
+        {
+            PosteriorRoute.Conjugate => ConjugatePosterior.Objection(analysis, Prior),
+            PosteriorRoute.Quadrature when analysis.Model.Size > 2 => Invariant(
+                $"quadrature needs one or two free parameters, and the model has {analysis.Model.Size}; use mcmc"
+            ),
+            _ => null,
+        };
 
     /// <summary>Says which route a bare prior takes.</summary>
-    public string? Describe(Analysis analysis) => Route != PosteriorRoute.MostExact ? null : Resolved(analysis).Route switch
-    {
-        PosteriorRoute.Conjugate => "conjugate posterior, in closed form",
-        PosteriorRoute.Quadrature => "posterior by quadrature",
-        _ => Invariant($"posterior by mcmc, with {new ChainSettings().Draws} draws"),
-    };
+    public string? Describe(Analysis analysis) =>
+        Route != PosteriorRoute.MostExact
+            ? null
+            : Resolved(analysis).Route switch
+            {
+                PosteriorRoute.Conjugate => "conjugate posterior, in closed form",
+                PosteriorRoute.Quadrature => "posterior by quadrature",
+                _ => Invariant($"posterior by mcmc, with {new ChainSettings().Draws} draws"),
+            };
 
     /// <summary>The workspace's one copy of this posterior.</summary>
     public Posterior SharedIn(Workspace workspace)
@@ -44,11 +55,12 @@ internal sealed record PosteriorPlan(Prior Prior, PosteriorRoute Route = Posteri
         return workspace.Shared(plan.Key, () => plan.Create(workspace));
     }
 
-    public Posterior Create(Workspace workspace) => Route switch
-    {
-        PosteriorRoute.Conjugate => new ConjugatePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
-        PosteriorRoute.Quadrature => new QuadraturePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
-        PosteriorRoute.Lindley => new LindleyPosterior(workspace.Analysis, Prior),
-        _ => new ChainPosterior(workspace, Prior, Chains!),
-    };
+    public Posterior Create(Workspace workspace) =>
+        Route switch
+        {
+            PosteriorRoute.Conjugate => new ConjugatePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
+            PosteriorRoute.Quadrature => new QuadraturePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
+            PosteriorRoute.Lindley => new LindleyPosterior(workspace.Analysis, Prior),
+            _ => new ChainPosterior(workspace, Prior, Chains!),
+        };
 }

@@ -6,7 +6,8 @@ internal sealed record PriorTerm(Formula Variable, Family Family, Formula[] Argu
     public bool IsProper => !Family.IsImproper(KnownArguments);
 
     /// <summary>NaN for an argument that is not a constant.</summary>
-    public double[] KnownArguments => Array.ConvertAll(Arguments, argument => argument.IsConstant ? argument.Value : double.NaN);
+    public double[] KnownArguments =>
+        Array.ConvertAll(Arguments, argument => argument.IsConstant ? argument.Value : double.NaN);
 
     /// <summary>Where the variable can lie: its own domain, cut to wherever the distribution may have mass.</summary>
     public Bounds Bounds => Variable.Bounds.Intersect(Reach(Family, Arguments));

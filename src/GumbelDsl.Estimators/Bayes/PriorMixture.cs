@@ -11,12 +11,21 @@ internal sealed class PriorMixture(Formula[] inputs, Formula[] context, PriorTer
         "the hyperprior is too wide, beside the prior that it governs, to be integrated out on a grid; use mcmc, which samples it";
 
     private readonly HyperRule rule = new(hyper, context);
-    private readonly int points = hyper.Length switch { 1 => 385, 2 => 49, 3 => 19, _ => 9 };
+    private readonly int points = hyper.Length switch
+    {
+        1 => 385,
+        2 => 49,
+        3 => 19,
+        _ => 9,
+    };
     private readonly RowTable[] tables = [new(hyper.Length), new(hyper.Length)];
-    private readonly RowMachine[] machines =
-        Array.ConvertAll(formulas, formula => new RowMachine(new RowProgram(inputs, Array.ConvertAll(hyper, term => term.Variable), formula), chunk: 2500));
+    private readonly RowMachine[] machines = Array.ConvertAll(formulas, formula => new RowMachine(
+        new RowProgram(inputs, Array.ConvertAll(hyper, term => term.Variable), formula),
+        chunk: 2500
+    ));
 
-    private Lanes[] terms = [], values = [];
+    private Lanes[] terms = [],
+        values = [];
 
     public void Load(ReadOnlySpan<double> context)
     {
@@ -57,7 +66,8 @@ internal sealed class PriorMixture(Formula[] inputs, Formula[] context, PriorTer
         LogDensity(inputs, table);
         machines[formula].Prepare(inputs);
         machines[formula].MapRows(table, Buffers.Reserve(ref values, table.Groups));
-        Lanes total = 0.0, sum = 0.0;
+        Lanes total = 0.0,
+            sum = 0.0;
         for (var row = 0; row < table.Groups; row++)
         {
             var weight = table.Weights[row] * terms[row];
@@ -84,6 +94,8 @@ internal sealed class PriorMixture(Formula[] inputs, Formula[] context, PriorTer
         }
 
         LaneLoops.Map<LaneOperators.Exp>(logs, logs);
-        return logs.IsEmpty ? double.NaN : top + LaneLoops.One<LaneOperators.Log>(LaneLoops.WeightedSum(ref logs[0], 1, table.Weights, 0.0));
+        return logs.IsEmpty
+            ? double.NaN
+            : top + LaneLoops.One<LaneOperators.Log>(LaneLoops.WeightedSum(ref logs[0], 1, table.Weights, 0.0));
     }
 }

@@ -24,7 +24,13 @@ internal sealed class RiskMinimiser(CustomLoss loss) : TailScout.ILogIntegrand
         var bounds = scout.TargetBounds[target].HasInside(centre) ? scout.TargetBounds[target] : Bounds.Real;
         var origin = bounds.ToLine(centre);
         var inward = bounds.HasInside(centre + (1e-3 * spread)) ? 1e-3 : -1e-3;
-        var risk = new Risk(this, points, bounds, origin, Math.Min((bounds.ToLine(centre + (inward * spread)) - origin) / inward, bounds == Bounds.Real ? spread : 2));
+        var risk = new Risk(
+            this,
+            points,
+            bounds,
+            origin,
+            Math.Min((bounds.ToLine(centre + (inward * spread)) - origin) / inward, bounds == Bounds.Real ? spread : 2)
+        );
         var (best, least) = (0.0, risk.At(0));
         for (var distance = 0.5; distance <= 7; distance += 0.5)
         {
@@ -42,7 +48,9 @@ internal sealed class RiskMinimiser(CustomLoss loss) : TailScout.ILogIntegrand
 
         if (Math.Abs(best) == 7)
         {
-            return Outcome.Failed("the posterior mean of the loss has no minimum: it keeps falling as the estimate moves away");
+            return Outcome.Failed(
+                "the posterior mean of the loss has no minimum: it keeps falling as the estimate moves away"
+            );
         }
 
         guess = risk.EstimateAt(LineSolvers.Minimum(risk, best - 0.5, best + 0.5, 1e-7));
@@ -58,17 +66,23 @@ internal sealed class RiskMinimiser(CustomLoss loss) : TailScout.ILogIntegrand
         machine.MapRows(far, new Span<Lanes>(ref result));
 
         // Where the target itself has overflowed, the loss says nothing about the integral.
-        return Lanes.Select(Lanes.Abs(value) < double.PositiveInfinity, LaneLoops.One<LaneOperators.Log>(Lanes.Abs(result)), double.NaN);
+        return Lanes.Select(
+            Lanes.Abs(value) < double.PositiveInfinity,
+            LaneLoops.One<LaneOperators.Log>(Lanes.Abs(result)),
+            double.NaN
+        );
     }
 
     private double MeanLoss(RowTable points, double estimate)
     {
         machine.Prepare([estimate]);
         machine.MapRows(points, Buffers.Reserve(ref losses, points.Groups));
-        Lanes sum = 0.0, undefined = 0.0;
+        Lanes sum = 0.0,
+            undefined = 0.0;
         for (var i = 0; i < points.Groups; i++)
         {
-            Lanes weight = points.Weights[i], known = Lanes.Equal(losses[i], losses[i]);
+            Lanes weight = points.Weights[i],
+                known = Lanes.Equal(losses[i], losses[i]);
             sum += (weight * losses[i]) & known & (weight > 0.0);
             undefined += Lanes.Select(known, 0.0, weight);
         }
@@ -76,7 +90,8 @@ internal sealed class RiskMinimiser(CustomLoss loss) : TailScout.ILogIntegrand
         return undefined.Sum() > Posterior.NegligibleMass ? double.NaN : sum.Sum();
     }
 
-    private readonly struct Risk(RiskMinimiser owner, RowTable points, Bounds bounds, double origin, double unit) : ILineFunction
+    private readonly struct Risk(RiskMinimiser owner, RowTable points, Bounds bounds, double origin, double unit)
+        : ILineFunction
     {
         public double EstimateAt(double x) => bounds.FromLine(origin + (unit * Math.Sinh(x)));
 

@@ -14,7 +14,8 @@ internal sealed class TailScout
     private readonly RowMachine prior;
     private readonly RowMachine?[] targets;
     private readonly Ridge[] ridges;
-    private readonly bool[] independent, proper;
+    private readonly bool[] independent,
+        proper;
     private readonly int size;
     private bool likelihoodIsBounded;
 
@@ -28,9 +29,13 @@ internal sealed class TailScout
         ridges = [.. Enumerable.Range(0, 2 * analysis.Model.Size).Select(_ => new Ridge(size))];
         PriorTerm[] terms = [.. prior.Terms, .. prior.Hyper];
         var random = Array.ConvertAll(terms, term => term.Variable);
-        independent = Array.ConvertAll(prior.Terms, term => !term.Uses(random) && !Array.Exists(terms, other => other.Uses(term.Variable)));
+        independent = Array.ConvertAll(prior.Terms, term =>
+            !term.Uses(random) && !Array.Exists(terms, other => other.Uses(term.Variable))
+        );
         proper = Array.ConvertAll(prior.Terms, term => term.IsProper);
-        TargetBounds = Array.ConvertAll(analysis.Targets, target => Form.Express(target.Formula).Bounds.Intersect(target.Formula.Bounds));
+        TargetBounds = Array.ConvertAll(analysis.Targets, target =>
+            Form.Express(target.Formula).Bounds.Intersect(target.Formula.Bounds)
+        );
     }
 
     public PosteriorForm Form => density.Form;
@@ -66,8 +71,11 @@ internal sealed class TailScout
     public bool Diverges(int target, Integrand integrand)
     {
         var (lower, upper) = TargetBounds[target];
-        var largest = integrand.Kind == IntegrandKind.Exponential ? Math.Max(integrand.Coefficient * lower, integrand.Coefficient * upper)
-            : integrand.Coefficient > 0 ? Math.Max(-lower, upper) : 1 / Math.Max(lower, 0);
+        var largest =
+            integrand.Kind == IntegrandKind.Exponential
+                ? Math.Max(integrand.Coefficient * lower, integrand.Coefficient * upper)
+            : integrand.Coefficient > 0 ? Math.Max(-lower, upper)
+            : 1 / Math.Max(lower, 0);
         return !double.IsFinite(largest) && Diverges(target, new BuiltIn(integrand));
     }
 
@@ -80,7 +88,12 @@ internal sealed class TailScout
         for (var index = 0; index < ridges.Length; index++)
         {
             // With a bounded likelihood, what exists under a parameter's own prior exists under the posterior.
-            if (parameter >= 0 && likelihoodIsBounded && independent[parameter] && (index / 2 != parameter || ExistsUnderPrior(index, target, integrand, usual)))
+            if (
+                parameter >= 0
+                && likelihoodIsBounded
+                && independent[parameter]
+                && (index / 2 != parameter || ExistsUnderPrior(index, target, integrand, usual))
+            )
             {
                 continue;
             }
@@ -115,7 +128,8 @@ internal sealed class TailScout
         return integrand.Log(machine[0], machine[1]);
     }
 
-    private RowMachine Compile(Formula target) => new(new RowProgram(Form.Inputs, [], target, Formula.Log(Formula.Abs(target))));
+    private RowMachine Compile(Formula target) =>
+        new(new RowProgram(Form.Inputs, [], target, Formula.Log(Formula.Abs(target))));
 
     /// <summary>Whether the last two usable lanes show the integrand's mass holding up.</summary>
     /// <param name="logMass">Of the posterior about each point.</param>
@@ -124,7 +138,8 @@ internal sealed class TailScout
     private bool Grows(Lanes logMass, Lanes logIntegrand, double usual)
     {
         logIntegrand = LaneMath.Max(logIntegrand, (Lanes)usual);
-        double last = double.NaN, previous = double.NaN;
+        double last = double.NaN,
+            previous = double.NaN;
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
             if (double.IsPositiveInfinity(logIntegrand[lane]) && logMass[lane] > Peak.Height - 700)
@@ -151,7 +166,9 @@ internal sealed class TailScout
         {
             // Far enough to show a tail's nature; near enough that a conditional width has not rounded to nothing.
             var deviation = Math.Min(Peak.Deviation(axis), 10);
-            density.Point[axis] = Math.Clamp(Peak.Mode[axis], -600, 600) + (sign * ((3 * deviation) + (steps * Math.Max(2.5, deviation))));
+            density.Point[axis] =
+                Math.Clamp(Peak.Mode[axis], -600, 600)
+                + (sign * ((3 * deviation) + (steps * Math.Max(2.5, deviation))));
             return 0.0;
         }
 
@@ -209,8 +226,14 @@ internal sealed class TailScout
     private readonly struct BuiltIn(Integrand integrand) : ILogIntegrand
     {
         // Mass at or below zero is negligible, or the loss was refused, so only the positive side of a negative power counts.
-        public Lanes Log(Lanes value, Lanes logSize) => integrand.Kind == IntegrandKind.Exponential ? integrand.Coefficient * value
-            : Lanes.Select(integrand.Coefficient < 0 ? value < 0.0 : 0.0, double.NegativeInfinity, integrand.Coefficient * logSize);
+        public Lanes Log(Lanes value, Lanes logSize) =>
+            integrand.Kind == IntegrandKind.Exponential
+                ? integrand.Coefficient * value
+                : Lanes.Select(
+                    integrand.Coefficient < 0 ? value < 0.0 : 0.0,
+                    double.NegativeInfinity,
+                    integrand.Coefficient * logSize
+                );
     }
 
     /// <summary>Points along a ridge and to either side of it, with the log of the posterior mass about each.</summary>

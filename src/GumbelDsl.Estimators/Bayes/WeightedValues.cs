@@ -4,7 +4,8 @@ namespace GumbelDsl.Estimators.Bayes;
 internal sealed class WeightedValues
 {
     private Lanes[] terms = [];
-    private Lanes[] values = [], logs = [];
+    private Lanes[] values = [],
+        logs = [];
     private bool logsAreCurrent;
     private double shift;
     private bool lessOne;
@@ -50,7 +51,8 @@ internal sealed class WeightedValues
 
     /// <summary>The size of a change in the expectation that matches one <see cref="Spread"/> of the target.</summary>
     public double ScaleOf(Integrand integrand) =>
-        Math.Abs(integrand.Coefficient) * (integrand.Kind == IntegrandKind.Power ? Math.Min(1, Spread / Math.Abs(Mean)) : Spread);
+        Math.Abs(integrand.Coefficient)
+        * (integrand.Kind == IntegrandKind.Power ? Math.Min(1, Spread / Math.Abs(Mean)) : Spread);
 
     public double Expect(Integrand integrand, ReadOnlySpan<Lanes> weights)
     {
@@ -62,11 +64,14 @@ internal sealed class WeightedValues
         // Centred on a typical exponent and taken less one, the terms keep the digits of a small coefficient.
         var source = integrand.Kind == IntegrandKind.Power ? Logs() : Values;
         var exponents = Buffers.Reserve(ref terms, Groups);
-        var centre = integrand.Coefficient * (integrand.Kind == IntegrandKind.Power ? Math.Log(Math.Abs(Mean) + Spread) : Mean);
+        var centre =
+            integrand.Coefficient * (integrand.Kind == IntegrandKind.Power ? Math.Log(Math.Abs(Mean) + Spread) : Mean);
         Lanes top = double.NegativeInfinity;
         for (var i = 0; i < exponents.Length; i++)
         {
-            var counts = (weights[i] > 0.0) & (integrand is { Kind: IntegrandKind.Power, Coefficient: not 2 } ? values[i] > 0.0 : weights[i] > 0.0);
+            var counts =
+                (weights[i] > 0.0)
+                & (integrand is { Kind: IntegrandKind.Power, Coefficient: not 2 } ? values[i] > 0.0 : weights[i] > 0.0);
             exponents[i] = Lanes.Select(counts, (integrand.Coefficient * source[i]) - centre, double.NegativeInfinity);
             top = LaneMath.Max(top, exponents[i]);
         }
@@ -92,7 +97,9 @@ internal sealed class WeightedValues
     /// <summary>The last expectation, under other weights that are positive only where the first were.</summary>
     public double Again(Integrand integrand, ReadOnlySpan<Lanes> weights)
     {
-        var sum = LaneLoops.WeightedSum(ref (integrand.Kind == IntegrandKind.Mean ? values : terms)[0], 1, weights, 0.0).Sum();
+        var sum = LaneLoops
+            .WeightedSum(ref (integrand.Kind == IntegrandKind.Mean ? values : terms)[0], 1, weights, 0.0)
+            .Sum();
         return integrand.Kind == IntegrandKind.Mean ? sum : shift + (lessOne ? ScalarMath.Log1p(sum) : Math.Log(sum));
     }
 

@@ -22,7 +22,9 @@ internal sealed class LifeTest(Sampler sampler, Scheme scheme)
     public void Run(RandomStream random, Sample sample)
     {
         var gaps = Lanes.Flat(logUniforms);
-        int failures = 0, survivors = scheme.Units, used = gaps.Length;
+        int failures = 0,
+            survivors = scheme.Units,
+            used = gaps.Length;
         double logTail = 0;
         while (survivors > 0)
         {
@@ -32,7 +34,9 @@ internal sealed class LifeTest(Sampler sampler, Scheme scheme)
                 used = 0;
                 if (failures >= MostFailures)
                 {
-                    throw new InferenceException(Invariant($"one simulated test has more than {MostFailures:N0} failures, which is the limit"));
+                    throw new InferenceException(
+                        Invariant($"one simulated test has more than {MostFailures:N0} failures, which is the limit")
+                    );
                 }
 
                 Buffers.Reserve(ref logTails, failures + gaps.Length);

@@ -7,7 +7,8 @@ internal static class ObservedTests
     public static Sample Read(Scheme scheme, double[] ascendingFailures)
     {
         var sample = new Sample { Scheme = scheme };
-        int seen = 0, survivors = scheme.Units;
+        int seen = 0,
+            survivors = scheme.Units;
         foreach (var value in InTestOrder(scheme, ascendingFailures))
         {
             if (survivors == 0)
@@ -18,7 +19,9 @@ internal static class ObservedTests
             if (value > scheme.Time && scheme.EndsAtTime(seen))
             {
                 throw new InferenceException(
-                    Invariant($"the value {value} is later than the end of the test at time {scheme.Time}"), "give only the failures that were seen; the scheme adds the survivors");
+                    Invariant($"the value {value} is later than the end of the test at time {scheme.Time}"),
+                    "give only the failures that were seen; the scheme adds the survivors"
+                );
             }
 
             survivors -= 1 + Fail(sample, value, ++seen, survivors - 1);
@@ -38,12 +41,18 @@ internal static class ObservedTests
     {
         if (!complete.IsComplete)
         {
-            throw new InferenceException(Invariant($"a scheme can only be run on complete data, and {complete.Units - complete.Exact.Units} of these units are censored"));
+            throw new InferenceException(
+                Invariant(
+                    $"a scheme can only be run on complete data, and {complete.Units - complete.Exact.Units} of these units are censored"
+                )
+            );
         }
 
         if (complete.Size != scheme.Units)
         {
-            throw new InferenceException(Invariant($"the scheme has n = {scheme.Units}, but the data have {complete.Size} units"));
+            throw new InferenceException(
+                Invariant($"the scheme has n = {scheme.Units}, but the data have {complete.Size} units")
+            );
         }
 
         var lifetimes = InTestOrder(scheme, complete.Failures).ToArray();
@@ -57,7 +66,9 @@ internal static class ObservedTests
 
         var sample = new Sample { Scheme = scheme };
         var gone = new bool[lifetimes.Length];
-        int seen = 0, survivors = lifetimes.Length, next = 0;
+        int seen = 0,
+            survivors = lifetimes.Length,
+            next = 0;
         for (var unit = 0; survivors > 0; unit++)
         {
             if (gone[unit])
@@ -83,7 +94,8 @@ internal static class ObservedTests
         return sample.Finish();
     }
 
-    private static IEnumerable<double> InTestOrder(Scheme scheme, double[] ascending) => scheme.FromTheRight ? Enumerable.Reverse(ascending) : ascending;
+    private static IEnumerable<double> InTestOrder(Scheme scheme, double[] ascending) =>
+        scheme.FromTheRight ? Enumerable.Reverse(ascending) : ascending;
 
     private static int Fail(Sample sample, double value, int failure, int survivors)
     {
@@ -94,7 +106,11 @@ internal static class ObservedTests
         return leaving;
     }
 
-    private static InferenceException WrongCount(Scheme scheme, int wanted, int given) => new(
-        Invariant($"this test ends at failure {wanted}, but {given} {(given == 1 ? "value is" : "values are")} given"),
-        $"give exactly the failures that {(scheme.Description.Length < 60 ? scheme.Description : "the scheme")} saw; it adds the censored units itself");
+    private static InferenceException WrongCount(Scheme scheme, int wanted, int given) =>
+        new(
+            Invariant(
+                $"this test ends at failure {wanted}, but {given} {(given == 1 ? "value is" : "values are")} given"
+            ),
+            $"give exactly the failures that {(scheme.Description.Length < 60 ? scheme.Description : "the scheme")} saw; it adds the censored units itself"
+        );
 }

@@ -11,7 +11,9 @@ internal enum RowKind
 /// <summary>The weighted rows of one kind. A row equal to the one before it only adds to that row's weight.</summary>
 internal sealed class RowSet(RowKind kind)
 {
-    private double[] values = [], uppers = [], weights = [];
+    private double[] values = [],
+        uppers = [],
+        weights = [];
 
     public RowKind Kind { get; } = kind;
 
@@ -89,7 +91,11 @@ internal sealed class RowSet(RowKind kind)
             return;
         }
 
-        Reserve(ascending.Length > values.Length ? Math.Max(ascending.Length, Math.Min(2 * values.Length, ascending.Length + 1024)) : 0);
+        Reserve(
+            ascending.Length > values.Length
+                ? Math.Max(ascending.Length, Math.Min(2 * values.Length, ascending.Length + 1024))
+                : 0
+        );
         (Count, Units, Smallest, Largest) = (ascending.Length, ascending.Length, ascending[0], ascending[^1]);
         ascending.CopyTo(values);
         Weights.Fill(1);

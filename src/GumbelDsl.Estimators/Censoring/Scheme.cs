@@ -19,7 +19,10 @@ internal abstract class Scheme
 
         if (plannedFailures < 1 || plannedFailures > units)
         {
-            throw new InferenceException(Invariant($"the test cannot end at failure {plannedFailures} of n = {units} units"), "r must be from 1 to n");
+            throw new InferenceException(
+                Invariant($"the test cannot end at failure {plannedFailures} of n = {units} units"),
+                "r must be from 1 to n"
+            );
         }
 
         if (double.IsNaN(time) || double.IsNegativeInfinity(time))

@@ -6,7 +6,8 @@ internal static class UnitResampling
     public static void Draw(Sample sample, RandomStream random, Sample resample)
     {
         resample.Clear();
-        double toDraw = sample.Units, toPass = sample.Units;
+        double toDraw = sample.Units,
+            toPass = sample.Units;
         foreach (var set in sample.Sets)
         {
             for (var row = 0; row < set.Count; row++)
@@ -26,7 +27,10 @@ internal static class UnitResampling
         {
             var rank = Math.Floor(trials / 2) + 1;
             var median = MathNet.Numerics.Distributions.Beta.Sample(random, rank, trials + 1 - rank);
-            (successes, trials, p) = median > p ? (successes, rank - 1, p / median) : (successes + rank, trials - rank, (p - median) / (1 - median));
+            (successes, trials, p) =
+                median > p
+                    ? (successes, rank - 1, p / median)
+                    : (successes + rank, trials - rank, (p - median) / (1 - median));
         }
 
         if (p >= 1)
@@ -36,7 +40,7 @@ internal static class UnitResampling
 
         // The gaps between successes are geometric.
         var logMiss = ScalarMath.Log1p(-p);
-        for (var used = 0.0; p > 0 && (used += Math.Floor(Math.Log(random.NextDouble()) / logMiss) + 1) <= trials;)
+        for (var used = 0.0; p > 0 && (used += Math.Floor(Math.Log(random.NextDouble()) / logMiss) + 1) <= trials; )
         {
             successes++;
         }

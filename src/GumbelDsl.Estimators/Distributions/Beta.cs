@@ -2,11 +2,13 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-internal sealed class Beta() : Family("beta", "beta_inc(x, a, b)", Bounds.Unit, Parameter.Positive("a"), Parameter.Positive("b"))
+internal sealed class Beta()
+    : Family("beta", "beta_inc(x, a, b)", Bounds.Unit, Parameter.Positive("a"), Parameter.Positive("b"))
 {
     public override bool CanCollapse => true;
 
-    public override Formula LogDensity(Formula x, Formula[] p) => ((p[0] - 1) * Log(x)) + ((p[1] - 1) * Log1p(-x)) - Special.LogBeta(p[0], p[1]);
+    public override Formula LogDensity(Formula x, Formula[] p) =>
+        ((p[0] - 1) * Log(x)) + ((p[1] - 1) * Log1p(-x)) - Special.LogBeta(p[0], p[1]);
 
     public override Formula LogCdf(Formula x, Formula[] p) =>
         Select(Less(x, Mean(p)), Log(Special.BetaCdf(x, p[0], p[1])), Log1p(-Special.BetaCdf(1 - x, p[1], p[0])));

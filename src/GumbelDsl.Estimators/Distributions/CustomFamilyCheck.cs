@@ -14,7 +14,13 @@ internal sealed class CustomFamilyCheck
         var given = family.Given;
         this.family = family;
         var derived = Formula.Exp(family.DerivedLogDensity);
-        functions = new([family.X, .. family.Variables], given.Cdf ?? (1 - given.Survival!), given.Survival ?? (1 - given.Cdf!), given.Density ?? derived, derived);
+        functions = new(
+            [family.X, .. family.Variables],
+            given.Cdf ?? (1 - given.Survival!),
+            given.Survival ?? (1 - given.Cdf!),
+            given.Density ?? derived,
+            derived
+        );
         quantile = given.Quantile is null ? null : new([CustomFamily.Probability, .. family.Variables], given.Quantile);
     }
 
@@ -26,7 +32,9 @@ internal sealed class CustomFamilyCheck
     /// </summary>
     public (string Formula, string Message)? Fault()
     {
-        var trials = (family.Given.Start is { } start ? [start] : Array.Empty<double[]>()).Concat(Enumerable.Range(0, 4).Select(TrialValues)).ToList();
+        var trials = (family.Given.Start is { } start ? [start] : Array.Empty<double[]>())
+            .Concat(Enumerable.Range(0, 4).Select(TrialValues))
+            .ToList();
         var valid = trials.FindAll(values => CdfFault(values) is null);
         return valid.Count == 0 ? FaultAt(trials[0]) : valid.Select(FaultAt).FirstOrDefault(fault => fault is not null);
     }
@@ -34,19 +42,34 @@ internal sealed class CustomFamilyCheck
     public (string Formula, string Message)? FaultAt(double[] values)
     {
         var fault = CdfFault(values) is { } message ? (Subject, message) : Disagreement(values);
-        var place = string.Join(", ", family.Parameters.Select((parameter, i) => Invariant($"{parameter.Name} = {values[i]:G6}")));
+        var place = string.Join(
+            ", ",
+            family.Parameters.Select((parameter, i) => Invariant($"{parameter.Name} = {values[i]:G6}"))
+        );
         return fault is var (formula, text) ? (formula, $"{text} (with {place})") : null;
     }
 
     // Not round numbers, at which a missing factor could hide.
-    private double[] TrialValues(int trial) => [.. family.Parameters.Select((parameter, i) =>
-    {
-        double[] choices = parameter.Domain == Bounds.Positive ? [1.3, 0.7, 2.4, 1.7] : parameter.Domain == Bounds.Unit ? [0.4, 0.7, 0.2, 0.6] : [0.3, 0.6, -0.4, 1.4];
-        return choices[trial < 3 ? (trial + i) % 4 : (5 - i + 8) % 4];
-    })];
+    private double[] TrialValues(int trial) =>
+        [
+            .. family.Parameters.Select(
+                (parameter, i) =>
+                {
+                    double[] choices =
+                        parameter.Domain == Bounds.Positive ? [1.3, 0.7, 2.4, 1.7]
+                        : parameter.Domain == Bounds.Unit ? [0.4, 0.7, 0.2, 0.6]
+                        : [0.3, 0.6, -0.4, 1.4];
+                    return choices[trial < 3 ? (trial + i) % 4 : (5 - i + 8) % 4];
+                }
+            ),
+        ];
 
-    private IEnumerable<double> Grid() => Enumerable.Range(-580, 1161).Select(i => Math.Sinh(i / 80.0))
-        .Select(t => family.Support == Bounds.Real ? Math.Sinh(t) : family.Support.FromLine(t)).Where(family.Support.HasInside);
+    private IEnumerable<double> Grid() =>
+        Enumerable
+            .Range(-580, 1161)
+            .Select(i => Math.Sinh(i / 80.0))
+            .Select(t => family.Support == Bounds.Real ? Math.Sinh(t) : family.Support.FromLine(t))
+            .Where(family.Support.HasInside);
 
     private double[] At(double x, double[] values)
     {
@@ -60,7 +83,8 @@ internal sealed class CustomFamilyCheck
         var points = Grid().Select(x => (X: x, F: At(x, values)[0])).ToList();
         var known = points.FindAll(point => !double.IsNaN(point.F));
         var survival = family.Given.Cdf is null;
-        string Show((double X, double F) point) => Invariant($"{(survival ? 1 - point.F : point.F):G4} at x = {point.X:G4}");
+        string Show((double X, double F) point) =>
+            Invariant($"{(survival ? 1 - point.F : point.F):G4} at x = {point.X:G4}");
         double Remoteness(double x) => Math.Abs(family.Support.ToLine(x));
         if (known.Count == 0)
         {
@@ -74,12 +98,32 @@ internal sealed class CustomFamilyCheck
         }
 
         // Overflow far out in a tail that has already ended is harmless.
-        var faults = points.Where(point => double.IsNaN(point.F)
-                ? !(point.X < known[0].X && known[0].F < 1e-12 && Remoteness(point.X) > 5) && !(point.X > known[^1].X && known[^1].F > 1 - 1e-12 && Remoteness(point.X) > 5)
-                : point.F is < -Slack or > 1 + Slack)
-            .Select(point => (point.X, Text: double.IsNaN(point.F) ? Invariant($"{Subject} is not a number at x = {point.X:G4}") : $"{Subject} is {Show(point)}, outside 0 to 1"))
-            .Concat(known.Zip(known.Skip(1)).Where(pair => pair.Second.F < pair.First.F - Slack)
-                .Select(pair => (pair.First.X, Text: $"{Subject} {(survival ? "rises" : "falls")} from {Show(pair.First)} to {Show(pair.Second)}")))
+        var faults = points
+            .Where(point =>
+                double.IsNaN(point.F)
+                    ? !(point.X < known[0].X && known[0].F < 1e-12 && Remoteness(point.X) > 5)
+                        && !(point.X > known[^1].X && known[^1].F > 1 - 1e-12 && Remoteness(point.X) > 5)
+                    : point.F is < -Slack or > 1 + Slack
+            )
+            .Select(point =>
+                (
+                    point.X,
+                    Text: double.IsNaN(point.F)
+                        ? Invariant($"{Subject} is not a number at x = {point.X:G4}")
+                        : $"{Subject} is {Show(point)}, outside 0 to 1"
+                )
+            )
+            .Concat(
+                known
+                    .Zip(known.Skip(1))
+                    .Where(pair => pair.Second.F < pair.First.F - Slack)
+                    .Select(pair =>
+                        (
+                            pair.First.X,
+                            Text: $"{Subject} {(survival ? "rises" : "falls")} from {Show(pair.First)} to {Show(pair.Second)}"
+                        )
+                    )
+            )
             .ToList();
         return faults.Count > 0 ? faults.MinBy(fault => Remoteness(fault.X)).Text
             : known[0].F > 1e-2 ? $"{Subject} must start from {(survival ? 1 : 0)}, but is {Show(known[0])}"

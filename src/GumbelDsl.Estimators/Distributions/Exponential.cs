@@ -2,8 +2,15 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-internal sealed class Exponential() : LocationScaleFamily(
-    "exponential", "1 - exp(-rate*x)", Bounds.Positive, StandardShape.SmallestExtreme, reflected: false, Parameter.Positive("rate"))
+internal sealed class Exponential()
+    : LocationScaleFamily(
+        "exponential",
+        "1 - exp(-rate*x)",
+        Bounds.Positive,
+        StandardShape.SmallestExtreme,
+        reflected: false,
+        Parameter.Positive("rate")
+    )
 {
     public override Formula[] ParametersOf(Formula location, Formula scale) => [Exp(-location)];
 

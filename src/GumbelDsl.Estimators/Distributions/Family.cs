@@ -59,7 +59,8 @@ internal abstract class Family
     public virtual Formula LogSurvival(Formula x, Formula[] p) => Log1mExp(LogCdf(x, p));
 
     /// <summary>The x with these logs of its two tails. Each formula reads whichever is more accurate.</summary>
-    public virtual Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) => Call(Inversion, [logBelow - logAbove, .. p]);
+    public virtual Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
+        Call(Inversion, [logBelow - logAbove, .. p]);
 
     /// <summary>Infinite where it diverges.</summary>
     public virtual Formula Mean(Formula[] p) => Call(QuantileMoments.MeanFunction(this), p);
@@ -80,31 +81,47 @@ internal abstract class Family
         {
             if (!double.IsNaN(p[i]) && !Parameters[i].Domain.HasInside(p[i]))
             {
-                return Invariant($"{Parameters[i].Name} of {Name} must be {Describe(Parameters[i].Domain)}, but is {p[i]}");
+                return Invariant(
+                    $"{Parameters[i].Name} of {Name} must be {Describe(Parameters[i].Domain)}, but is {p[i]}"
+                );
             }
         }
 
         return null;
     }
 
-    public static string Describe(Bounds domain) => domain == Bounds.Real ? "finite" : domain == Bounds.Unit ? "between 0 and 1" : "positive";
+    public static string Describe(Bounds domain) =>
+        domain == Bounds.Real ? "finite"
+        : domain == Bounds.Unit ? "between 0 and 1"
+        : "positive";
 
     public Formula QuantileAt(Formula probability, Formula[] p) => Quantile(Log(probability), Log1p(-probability), p);
 
     /// <summary>Like <see cref="LogCdf"/>, for any x.</summary>
     public Formula LogCdfAnywhere(Formula x, Formula[] p) => Guarded(x, p, double.NegativeInfinity, LogCdf, 0);
 
-    public Formula LogSurvivalAnywhere(Formula x, Formula[] p) => Guarded(x, p, 0, LogSurvival, double.NegativeInfinity);
+    public Formula LogSurvivalAnywhere(Formula x, Formula[] p) =>
+        Guarded(x, p, 0, LogSurvival, double.NegativeInfinity);
 
-    public Formula LogDensityAnywhere(Formula x, Formula[] p) => Guarded(x, p, double.NegativeInfinity, LogDensity, double.NegativeInfinity);
+    public Formula LogDensityAnywhere(Formula x, Formula[] p) =>
+        Guarded(x, p, double.NegativeInfinity, LogDensity, double.NegativeInfinity);
 
-    private Formula Guarded(Formula x, Formula[] p, double below, Func<Formula, Formula[], Formula> inside, double above)
+    private Formula Guarded(
+        Formula x,
+        Formula[] p,
+        double below,
+        Func<Formula, Formula[], Formula> inside,
+        double above
+    )
     {
         var (lower, upper) = Range(p);
-        bool mayBeBelow = x.IsConstant || x.Bounds.Lower < lower.Bounds.Upper, mayBeAbove = x.IsConstant || x.Bounds.Upper > upper.Bounds.Lower;
+        bool mayBeBelow = x.IsConstant || x.Bounds.Lower < lower.Bounds.Upper,
+            mayBeAbove = x.IsConstant || x.Bounds.Upper > upper.Bounds.Lower;
         if (x.IsConstant && !Support.HasInside(x.Value))
         {
-            return double.IsNaN(x.Value) ? x : x.Value <= Support.Lower ? below : above;
+            return double.IsNaN(x.Value) ? x
+                : x.Value <= Support.Lower ? below
+                : above;
         }
 
         var value = inside(x, p);

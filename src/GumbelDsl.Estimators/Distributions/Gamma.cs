@@ -2,16 +2,26 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-internal sealed class Gamma() : Family("gamma", "gamma_p(shape, rate*x)", Bounds.Positive, Parameter.Positive("shape"), Parameter.Positive("rate"))
+internal sealed class Gamma()
+    : Family(
+        "gamma",
+        "gamma_p(shape, rate*x)",
+        Bounds.Positive,
+        Parameter.Positive("shape"),
+        Parameter.Positive("rate")
+    )
 {
     public override bool CanCollapse => true;
 
     public override Formula LogDensity(Formula x, Formula[] p) =>
-        ((p[0] - 1) * Log(x)) - (p[1] * x) + (p[0].Is(0) || p[1].Is(0) ? 0 : (p[0] * Log(p[1])) - Special.LogGamma(p[0]));
+        ((p[0] - 1) * Log(x))
+        - (p[1] * x)
+        + (p[0].Is(0) || p[1].Is(0) ? 0 : (p[0] * Log(p[1])) - Special.LogGamma(p[0]));
 
     public override Formula LogCdf(Formula x, Formula[] p) => Special.LogIncompleteGamma(p[0], p[1] * x, upper: false);
 
-    public override Formula LogSurvival(Formula x, Formula[] p) => Special.LogIncompleteGamma(p[0], p[1] * x, upper: true);
+    public override Formula LogSurvival(Formula x, Formula[] p) =>
+        Special.LogIncompleteGamma(p[0], p[1] * x, upper: true);
 
     public override Formula Mean(Formula[] p) => p[0] / p[1];
 

@@ -1,7 +1,15 @@
 namespace GumbelDsl.Estimators.Distributions;
 
-internal sealed class GumbelMax() : LocationScaleFamily(
-    "gumbel_max", "exp(-exp(-(x - mu)/sigma))", Bounds.Real, StandardShape.SmallestExtreme, reflected: true, Parameter.Real("mu"), Parameter.Positive("sigma"))
+internal sealed class GumbelMax()
+    : LocationScaleFamily(
+        "gumbel_max",
+        "exp(-exp(-(x - mu)/sigma))",
+        Bounds.Real,
+        StandardShape.SmallestExtreme,
+        reflected: true,
+        Parameter.Real("mu"),
+        Parameter.Positive("sigma")
+    )
 {
     public override Formula Mean(Formula[] p) => p[0] + (EulerGamma * p[1]);
 }

@@ -1,7 +1,15 @@
 namespace GumbelDsl.Estimators.Distributions;
 
-internal sealed class GumbelMin() : LocationScaleFamily(
-    "gumbel_min", "1 - exp(-exp((x - mu)/sigma))", Bounds.Real, StandardShape.SmallestExtreme, reflected: false, Parameter.Real("mu"), Parameter.Positive("sigma"))
+internal sealed class GumbelMin()
+    : LocationScaleFamily(
+        "gumbel_min",
+        "1 - exp(-exp((x - mu)/sigma))",
+        Bounds.Real,
+        StandardShape.SmallestExtreme,
+        reflected: false,
+        Parameter.Real("mu"),
+        Parameter.Positive("sigma")
+    )
 {
     public override Formula Mean(Formula[] p) => p[0] - (EulerGamma * p[1]);
 }

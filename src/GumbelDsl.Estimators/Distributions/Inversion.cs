@@ -7,14 +7,16 @@ namespace GumbelDsl.Estimators.Distributions;
 internal sealed class Inversion : ScalarFunction
 {
     private readonly Family family;
-    private readonly Formula logOdds, slope;
+    private readonly Formula logOdds,
+        slope;
     private readonly ScalarProgram program;
 
     public Inversion(Family family)
         : base($"quantile of {family.Key}", family.Support)
     {
         var (x, p) = (family.X, family.Variables);
-        Formula below = family.LogCdf(x, p), above = family.LogSurvival(x, p);
+        Formula below = family.LogCdf(x, p),
+            above = family.LogSurvival(x, p);
         (this.family, logOdds, slope) = (family, below - above, Formula.Exp(family.LogDensity(x, p) - below - above));
         program = new([x, .. p], logOdds, slope);
     }
@@ -32,13 +34,17 @@ internal sealed class Inversion : ScalarFunction
     {
         if (!double.IsFinite(level))
         {
-            return level > 0 ? Bounds.Upper : level < 0 ? Bounds.Lower : level;
+            return level > 0 ? Bounds.Upper
+                : level < 0 ? Bounds.Lower
+                : level;
         }
 
-        Span<double> inputs = stackalloc double[parameters.Length + 1], results = stackalloc double[2];
+        Span<double> inputs = stackalloc double[parameters.Length + 1],
+            results = stackalloc double[2];
         parameters.CopyTo(inputs[1..]);
         var (low, high) = bracket;
-        double lastMiss = double.PositiveInfinity, lastKnown = double.NaN;
+        double lastMiss = double.PositiveInfinity,
+            lastKnown = double.NaN;
         for (var iteration = 0; iteration < 200; iteration++)
         {
             inputs[0] = x;
@@ -54,7 +60,10 @@ internal sealed class Inversion : ScalarFunction
                 return Math.Clamp(next, low, high);
             }
 
-            x = next > low && next < high && Math.Abs(miss) < 0.5 * lastMiss ? next : ScalarMath.OrdinalMidpoint(low, high);
+            x =
+                next > low && next < high && Math.Abs(miss) < 0.5 * lastMiss
+                    ? next
+                    : ScalarMath.OrdinalMidpoint(low, high);
             lastMiss = double.IsNaN(miss) ? double.PositiveInfinity : Math.Abs(miss);
             if (x == low || x == high)
             {

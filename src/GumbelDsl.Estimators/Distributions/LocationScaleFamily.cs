@@ -13,8 +13,14 @@ internal enum StandardShape
 /// A family in which z = (t - location)/scale has a fixed log-concave distribution, where t is x or, for positive
 /// data, log x. A reflected family has that distribution for -z.
 /// </summary>
-internal abstract class LocationScaleFamily(string name, string cdf, Bounds support, StandardShape shape, bool reflected, params Parameter[] parameters)
-    : Family(name, cdf, support, parameters)
+internal abstract class LocationScaleFamily(
+    string name,
+    string cdf,
+    Bounds support,
+    StandardShape shape,
+    bool reflected,
+    params Parameter[] parameters
+) : Family(name, cdf, support, parameters)
 {
     protected const double EulerGamma = 0.5772156649015329;
 
@@ -33,7 +39,8 @@ internal abstract class LocationScaleFamily(string name, string cdf, Bounds supp
     public override bool CanCollapse => Parameters.Length == 2;
 
     /// <summary>Gives the parameters for a location and a scale.</summary>
-    public ScalarProgram FromLocationAndScale => fromLocationAndScale ??= Compile(Variable("location"), Variable("scale", Bounds.Positive));
+    public ScalarProgram FromLocationAndScale =>
+        fromLocationAndScale ??= Compile(Variable("location"), Variable("scale", Bounds.Positive));
 
     /// <summary>The standard variable at t, with the reflection applied.</summary>
     public Formula Z(Formula t, Formula[] p) => IsReflected ? -Standardise(t, p) : Standardise(t, p);
@@ -57,7 +64,8 @@ internal abstract class LocationScaleFamily(string name, string cdf, Bounds supp
 
     public override Formula LogCdf(Formula x, Formula[] p) => LogTail(Z(Support.ToLine(x), p), upper: IsReflected);
 
-    public override Formula LogSurvival(Formula x, Formula[] p) => LogTail(Z(Support.ToLine(x), p), upper: !IsReflected);
+    public override Formula LogSurvival(Formula x, Formula[] p) =>
+        LogTail(Z(Support.ToLine(x), p), upper: !IsReflected);
 
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)
     {
@@ -65,12 +73,13 @@ internal abstract class LocationScaleFamily(string name, string cdf, Bounds supp
         return Support.FromLine((z / Slope(p)) + Location(p));
     }
 
-    public Formula StandardQuantile(Formula logBelow, Formula logAbove) => Shape switch
-    {
-        StandardShape.SmallestExtreme => Log(-logAbove),
-        StandardShape.Normal => -Special.NormalQuantileOfLog(logAbove),
-        _ => logBelow - logAbove,
-    };
+    public Formula StandardQuantile(Formula logBelow, Formula logAbove) =>
+        Shape switch
+        {
+            StandardShape.SmallestExtreme => Log(-logAbove),
+            StandardShape.Normal => -Special.NormalQuantileOfLog(logAbove),
+            _ => logBelow - logAbove,
+        };
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
@@ -83,20 +92,32 @@ internal abstract class LocationScaleFamily(string name, string cdf, Bounds supp
 
     protected virtual Formula Location(Formula[] p) => p[0];
 
-    private ScalarProgram Compile(Formula location, Formula scale) => new([location, scale], ParametersOf(location, scale));
+    private ScalarProgram Compile(Formula location, Formula scale) =>
+        new([location, scale], ParametersOf(location, scale));
 
-    private Formula LogTail(Formula z, bool upper) => Shape switch
-    {
-        // Far down, exp(z) underflows while its log is still z.
-        StandardShape.SmallestExtreme => upper ? -Exp(z) : Select(Less(z, -40), Min(z, 0), Log1mExp(-Exp(Min(z, 10)))),
-        StandardShape.Normal => Special.LogNormalCdf(upper ? -z : z),
-        _ => -Softplus(upper ? z : -z),
-    };
+    private Formula LogTail(Formula z, bool upper) =>
+        Shape switch
+        {
+            // Far down, exp(z) underflows while its log is still z.
+            StandardShape.SmallestExtreme => upper
+                ? -Exp(z)
+                : Select(Less(z, -40), Min(z, 0), Log1mExp(-Exp(Min(z, 10)))),
+            StandardShape.Normal => Special.LogNormalCdf(upper ? -z : z),
+            _ => -Softplus(upper ? z : -z),
+        };
 }
 
 /// <summary>A location-scale family on log x, with the shape 1/scale and the scale exp(location).</summary>
 internal abstract class ShapeScaleFamily(string name, string cdf, StandardShape shape, bool reflected)
-    : LocationScaleFamily(name, cdf, Bounds.Positive, shape, reflected, Parameter.Positive("shape"), Parameter.Positive("scale"))
+    : LocationScaleFamily(
+        name,
+        cdf,
+        Bounds.Positive,
+        shape,
+        reflected,
+        Parameter.Positive("shape"),
+        Parameter.Positive("scale")
+    )
 {
     public override Formula[] ParametersOf(Formula location, Formula scale) => [1 / scale, Exp(location)];
 

@@ -2,7 +2,8 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-internal sealed class LogLogistic() : ShapeScaleFamily("loglogistic", "1/(1 + (x/scale)^-shape)", StandardShape.Logistic, reflected: false)
+internal sealed class LogLogistic()
+    : ShapeScaleFamily("loglogistic", "1/(1 + (x/scale)^-shape)", StandardShape.Logistic, reflected: false)
 {
     public override Formula Mean(Formula[] p) =>
         Select(Less(1, p[0]), p[1] * Exp(Special.LogBeta(1 + (1 / p[0]), 1 - (1 / p[0]))), double.PositiveInfinity);

@@ -1,7 +1,15 @@
 namespace GumbelDsl.Estimators.Distributions;
 
-internal sealed class Normal() : LocationScaleFamily(
-    "normal", "normal_cdf((x - mu)/sigma)", Bounds.Real, StandardShape.Normal, reflected: false, Parameter.Real("mu"), Parameter.Positive("sigma"))
+internal sealed class Normal()
+    : LocationScaleFamily(
+        "normal",
+        "normal_cdf((x - mu)/sigma)",
+        Bounds.Real,
+        StandardShape.Normal,
+        reflected: false,
+        Parameter.Real("mu"),
+        Parameter.Positive("sigma")
+    )
 {
     public override Formula Mean(Formula[] p) => p[0];
 }

@@ -12,7 +12,9 @@ internal sealed class QuantileMoments(Family family)
     public static ScalarFunction MeanFunction(Family family)
     {
         var workers = new ThreadLocal<QuantileMoments>(() => new(family));
-        return new NumericFunction($"mean of {family.Key}", family.Support, parameters => workers.Value!.Mean(parameters));
+        return new NumericFunction($"mean of {family.Key}", family.Support, parameters =>
+            workers.Value!.Mean(parameters)
+        );
     }
 
     public double Mean(ReadOnlySpan<double> parameters)
@@ -45,7 +47,9 @@ internal sealed class QuantileMoments(Family family)
     /// <summary>Legendre's polynomial of the given degree, moved to (0, 1).</summary>
     private static double ShiftedLegendre(int degree, double p)
     {
-        double x = (2 * p) - 1, before = 1, current = x;
+        double x = (2 * p) - 1,
+            before = 1,
+            current = x;
         for (var n = 1; n < degree; n++)
         {
             (before, current) = (current, ((((2 * n) + 1) * x * current) - (n * before)) / (n + 1));
@@ -74,7 +78,9 @@ internal sealed class QuantileMoments(Family family)
         var median = quantiles[middle] = family.Inversion.Solve(0, parameters, support, support.FromLine(0.0));
         foreach (var direction in (ReadOnlySpan<int>)[1, -1])
         {
-            double x = median, size = 0, term = 0;
+            double x = median,
+                size = 0,
+                term = 0;
             for (var i = middle + direction; i >= 0 && i < Rule.Length; i += direction)
             {
                 if (term >= 1e-18 * size && support.HasInside(x))
@@ -91,7 +97,8 @@ internal sealed class QuantileMoments(Family family)
 
     private double Integrate(double centre, int order, bool linear)
     {
-        double sum = 0, size = 0;
+        double sum = 0,
+            size = 0;
         foreach (var direction in (ReadOnlySpan<int>)[1, -1])
         {
             // Outward from the median, until the formula overflows or the rule ends. The terms must have died away by then.
@@ -99,7 +106,15 @@ internal sealed class QuantileMoments(Family family)
             for (var i = (Rule.Length / 2) + Math.Min(direction, 0); i >= 0 && i < Rule.Length; i += direction)
             {
                 var gap = quantiles[i] - centre;
-                var term = Rule[i].Weight * gap * (linear ? ShiftedLegendre(order - 1, Math.Exp(Rule[i].LogBelow)) : order == 1 ? 1 : order == 2 ? gap : Math.Pow(gap, order - 1));
+                var term =
+                    Rule[i].Weight
+                    * gap
+                    * (
+                        linear ? ShiftedLegendre(order - 1, Math.Exp(Rule[i].LogBelow))
+                        : order == 1 ? 1
+                        : order == 2 ? gap
+                        : Math.Pow(gap, order - 1)
+                    );
                 if (!double.IsFinite(term))
                 {
                     break;

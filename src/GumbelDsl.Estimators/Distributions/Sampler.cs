@@ -65,12 +65,19 @@ internal sealed class Sampler(Family family, bool reused)
         Lanes.Flat(results)[..logTails.Length].CopyTo(logTails);
     }
 
-    public static bool InvertsNumerically(Family family) => family.Quantile(LogTail, LogTail * 2, family.Variables).Function is Inversion;
+    public static bool InvertsNumerically(Family family) =>
+        family.Quantile(LogTail, LogTail * 2, family.Variables).Function is Inversion;
 
     private RowMachine Compile(bool fromAbove)
     {
         var other = Formula.Log1mExp(LogTail);
-        return new(new RowProgram(family.Variables, [LogTail], family.Quantile(fromAbove ? other : LogTail, fromAbove ? LogTail : other, family.Variables)));
+        return new(
+            new RowProgram(
+                family.Variables,
+                [LogTail],
+                family.Quantile(fromAbove ? other : LogTail, fromAbove ? LogTail : other, family.Variables)
+            )
+        );
     }
 
     private double FromTable(double logOdds, double[] known)
@@ -78,14 +85,28 @@ internal sealed class Sampler(Family family, bool reused)
         var support = family.Support;
         for (var i = 0; !tableIsCurrent && i < known.Length; i++)
         {
-            known[i] = support.ToLine(family.Inversion.Solve((i - TableHalf) * TableStep, parameters, support, support.FromLine(i == 0 ? 0 : known[i - 1])));
+            known[i] = support.ToLine(
+                family.Inversion.Solve(
+                    (i - TableHalf) * TableStep,
+                    parameters,
+                    support,
+                    support.FromLine(i == 0 ? 0 : known[i - 1])
+                )
+            );
         }
 
         tableIsCurrent = true;
         var position = Math.Clamp((logOdds / TableStep) + TableHalf, 1, known.Length - 2);
         var nearest = (int)(position + 0.5);
-        double offset = position - nearest, rise = 0.5 * (known[nearest + 1] - known[nearest - 1]), bend = known[nearest + 1] + known[nearest - 1] - (2 * known[nearest]);
+        double offset = position - nearest,
+            rise = 0.5 * (known[nearest + 1] - known[nearest - 1]),
+            bend = known[nearest + 1] + known[nearest - 1] - (2 * known[nearest]);
         var guess = support.FromLine(known[nearest] + (offset * (rise + (0.5 * offset * bend))));
-        return family.Inversion.Solve(logOdds, parameters, support, support.HasInside(guess) ? guess : support.FromLine(0.0));
+        return family.Inversion.Solve(
+            logOdds,
+            parameters,
+            support,
+            support.HasInside(guess) ? guess : support.FromLine(0.0)
+        );
     }
 }

@@ -56,8 +56,10 @@ internal readonly record struct Bounds(double Lower, double Upper)
     public static (Formula Value, Formula LogSlope) FromLine(Formula position, Formula lower, Formula upper) =>
         (lower.IsInfinite, upper.IsInfinite) switch
         {
-            (false, false) => (lower + ((upper - lower) * Formula.Exp(-Formula.Softplus(-position))),
-                Formula.Log(upper - lower) - Formula.Softplus(position) - Formula.Softplus(-position)),
+            (false, false) => (
+                lower + ((upper - lower) * Formula.Exp(-Formula.Softplus(-position))),
+                Formula.Log(upper - lower) - Formula.Softplus(position) - Formula.Softplus(-position)
+            ),
             (false, true) => (lower + Formula.Exp(position), position),
             (true, false) => (upper - Formula.Exp(-position), -position),
             _ => (position, 0),
@@ -82,20 +84,42 @@ internal readonly record struct Bounds(double Lower, double Upper)
             Operation.Sqrt => new(Math.Sqrt(Math.Max(a.Lower, 0)), Math.Sqrt(a.Upper)),
             Operation.Log1mExp => new(ScalarMath.Log1mExp(a.Upper), ScalarMath.Log1mExp(a.Lower)),
             Operation.Less or Operation.LessOrEqual => Unit,
-            Operation.Select when operands[0] is { Operation: Operation.Less, Operands: [var x, var y] } && x.Equals(operands[1]) && y.Equals(operands[2]) =>
-                new(Math.Min(x.Bounds.Lower, b.Lower), Math.Min(x.Bounds.Upper, b.Upper)),
-            Operation.Select when operands[0] is { Operation: Operation.Less, Operands: [var x, var y] } && y.Equals(operands[1]) && x.Equals(operands[2]) =>
-                new(Math.Max(y.Bounds.Lower, b.Lower), Math.Max(y.Bounds.Upper, b.Upper)),
-            Operation.Select => new(Math.Min(operands[1].Bounds.Lower, b.Lower), Math.Max(operands[1].Bounds.Upper, b.Upper)),
+            Operation.Select
+                when operands[0] is { Operation: Operation.Less, Operands: [var x, var y] }
+                    && x.Equals(operands[1])
+                    && y.Equals(operands[2]) => new(
+                Math.Min(x.Bounds.Lower, b.Lower),
+                Math.Min(x.Bounds.Upper, b.Upper)
+            ),
+            Operation.Select
+                when operands[0] is { Operation: Operation.Less, Operands: [var x, var y] }
+                    && y.Equals(operands[1])
+                    && x.Equals(operands[2]) => new(
+                Math.Max(y.Bounds.Lower, b.Lower),
+                Math.Max(y.Bounds.Upper, b.Upper)
+            ),
+            Operation.Select => new(
+                Math.Min(operands[1].Bounds.Lower, b.Lower),
+                Math.Max(operands[1].Bounds.Upper, b.Upper)
+            ),
             _ => new Bounds(operation.Apply(a.Lower, 0, 0), operation.Apply(a.Upper, 0, 0)),
         };
-        return new(double.IsNaN(result.Lower) ? Real.Lower : result.Lower, double.IsNaN(result.Upper) ? Real.Upper : result.Upper);
+        return new(
+            double.IsNaN(result.Lower) ? Real.Lower : result.Lower,
+            double.IsNaN(result.Upper) ? Real.Upper : result.Upper
+        );
     }
 
     private static Bounds Product(Bounds a, Bounds b)
     {
         static double Times(double x, double y) => x == 0 || y == 0 ? 0 : x * y;
-        double[] corners = [Times(a.Lower, b.Lower), Times(a.Lower, b.Upper), Times(a.Upper, b.Lower), Times(a.Upper, b.Upper)];
+        double[] corners =
+        [
+            Times(a.Lower, b.Lower),
+            Times(a.Lower, b.Upper),
+            Times(a.Upper, b.Lower),
+            Times(a.Upper, b.Upper),
+        ];
         Array.Sort(corners);
         return new(corners[0], corners[3]);
     }

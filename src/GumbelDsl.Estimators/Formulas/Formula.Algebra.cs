@@ -4,14 +4,16 @@ namespace GumbelDsl.Estimators.Formulas;
 // and a log is pushed through exponentials and products. Signs move outward, where the next rule can see them.
 internal sealed partial class Formula
 {
-    private const int LargestExpandedPower = 16, LargestRewritten = 100_000;
+    private const int LargestExpandedPower = 16,
+        LargestRewritten = 100_000;
 
-    public static Formula operator -(Formula a) => a.Operation switch
-    {
-        Operation.Negate => a.Left,
-        Operation.Subtract => Make(Operation.Subtract, a.Right, a.Left),
-        _ => Make(Operation.Negate, a),
-    };
+    public static Formula operator -(Formula a) =>
+        a.Operation switch
+        {
+            Operation.Negate => a.Left,
+            Operation.Subtract => Make(Operation.Subtract, a.Right, a.Left),
+            _ => Make(Operation.Negate, a),
+        };
 
     public static Formula operator +(Formula a, Formula b) =>
         a.Is(0) ? b
@@ -56,42 +58,50 @@ internal sealed partial class Formula
 
     private bool IsNegated => Operation == Operation.Negate || (IsConstant && Value < 0);
 
-    public static Formula Exp(Formula a) => a.Operation switch
-    {
-        Operation.Log => a.Left,
-        Operation.Log1mExp => -Expm1(a.Left),
-        _ => Make(Operation.Exp, a),
-    };
+    public static Formula Exp(Formula a) =>
+        a.Operation switch
+        {
+            Operation.Log => a.Left,
+            Operation.Log1mExp => -Expm1(a.Left),
+            _ => Make(Operation.Exp, a),
+        };
 
-    public static Formula Expm1(Formula a) => a.Operation switch
-    {
-        Operation.Log1p => a.Left,
-        Operation.Log1mExp => -Exp(a.Left),
-        _ => Make(Operation.Expm1, a),
-    };
+    public static Formula Expm1(Formula a) =>
+        a.Operation switch
+        {
+            Operation.Log1p => a.Left,
+            Operation.Log1mExp => -Exp(a.Left),
+            _ => Make(Operation.Expm1, a),
+        };
 
-    public static Formula Log(Formula a) => a.Operation switch
-    {
-        Operation.Exp => a.Left,
-        _ when a.TreeSize > LargestRewritten => Make(Operation.Log, a),
-        Operation.Sqrt => 0.5 * Log(a.Left),
-        Operation.Select => Select(a.Left, Log(a.Right), Log(a.Operands[2])),
-        Operation.Add when a.Left.Is(1) => Log1p(a.Right),
-        Operation.Subtract when a.Left.Is(1) => Log1p(-a.Right),
-        Operation.Expm1 when a.Left.Bounds.IsPositive => a.Left + Log1mExp(-a.Left),
-        Operation.Negate when a.Left.Operation == Operation.Expm1 => Log1mExp(a.Left.Left),
-        Operation.Negate when a.Left.Operation is Operation.Multiply or Operation.Divide => LogOfProduct(a, a.Left, -1),
-        Operation.Multiply or Operation.Divide => LogOfProduct(a, a, 1),
-        _ => Make(Operation.Log, a),
-    };
+    public static Formula Log(Formula a) =>
+        a.Operation switch
+        {
+            Operation.Exp => a.Left,
+            _ when a.TreeSize > LargestRewritten => Make(Operation.Log, a),
+            Operation.Sqrt => 0.5 * Log(a.Left),
+            Operation.Select => Select(a.Left, Log(a.Right), Log(a.Operands[2])),
+            Operation.Add when a.Left.Is(1) => Log1p(a.Right),
+            Operation.Subtract when a.Left.Is(1) => Log1p(-a.Right),
+            Operation.Expm1 when a.Left.Bounds.IsPositive => a.Left + Log1mExp(-a.Left),
+            Operation.Negate when a.Left.Operation == Operation.Expm1 => Log1mExp(a.Left.Left),
+            Operation.Negate when a.Left.Operation is Operation.Multiply or Operation.Divide => LogOfProduct(
+                a,
+                a.Left,
+                -1
+            ),
+            Operation.Multiply or Operation.Divide => LogOfProduct(a, a, 1),
+            _ => Make(Operation.Log, a),
+        };
 
-    public static Formula Log1p(Formula a) => a.Operation switch
-    {
-        Operation.Exp => Softplus(a.Left),
-        Operation.Expm1 => a.Left,
-        Operation.Negate when a.Left.Operation == Operation.Exp => Log1mExp(a.Left.Left),
-        _ => Make(Operation.Log1p, a),
-    };
+    public static Formula Log1p(Formula a) =>
+        a.Operation switch
+        {
+            Operation.Exp => Softplus(a.Left),
+            Operation.Expm1 => a.Left,
+            Operation.Negate when a.Left.Operation == Operation.Exp => Log1mExp(a.Left.Left),
+            _ => Make(Operation.Log1p, a),
+        };
 
     /// <summary>log(1 - exp(a)).</summary>
     public static Formula Log1mExp(Formula a) =>
@@ -104,7 +114,10 @@ internal sealed partial class Formula
 
     public static Formula Sqrt(Formula a) => Make(Operation.Sqrt, a);
 
-    public static Formula Abs(Formula a) => a.Bounds.IsPositive ? a : a.Bounds.IsNegative ? -a : Make(Operation.Abs, a);
+    public static Formula Abs(Formula a) =>
+        a.Bounds.IsPositive ? a
+        : a.Bounds.IsNegative ? -a
+        : Make(Operation.Abs, a);
 
     public static Formula Less(Formula a, Formula b) => Make(Operation.Less, a, b);
 
@@ -117,10 +130,14 @@ internal sealed partial class Formula
         : Make(Operation.Select, condition, then, otherwise);
 
     public static Formula Max(Formula a, Formula b) =>
-        a.Bounds.Lower >= b.Bounds.Upper ? a : b.Bounds.Lower >= a.Bounds.Upper ? b : Select(Less(a, b), b, a);
+        a.Bounds.Lower >= b.Bounds.Upper ? a
+        : b.Bounds.Lower >= a.Bounds.Upper ? b
+        : Select(Less(a, b), b, a);
 
     public static Formula Min(Formula a, Formula b) =>
-        a.Bounds.Upper <= b.Bounds.Lower ? a : b.Bounds.Upper <= a.Bounds.Lower ? b : Select(Less(b, a), b, a);
+        a.Bounds.Upper <= b.Bounds.Lower ? a
+        : b.Bounds.Upper <= a.Bounds.Lower ? b
+        : Select(Less(b, a), b, a);
 
     public static Formula Power(Formula a, Formula exponent)
     {
@@ -130,41 +147,55 @@ internal sealed partial class Formula
         }
 
         // A whole power must also work on a negative base, where the log does not exist.
-        if (exponent.IsConstant && double.IsInteger(exponent.Value) && (!a.Bounds.IsPositive || exponent.Value is 0 or 1 or 2 or -1))
+        if (
+            exponent.IsConstant
+            && double.IsInteger(exponent.Value)
+            && (!a.Bounds.IsPositive || exponent.Value is 0 or 1 or 2 or -1)
+        )
         {
             var n = Math.Abs(exponent.Value);
-            var product = n <= LargestExpandedPower ? WholePower(a, (int)n) : Power(Abs(a), n - (n % 2)) * (n % 2 == 1 ? a : 1);
+            var product =
+                n <= LargestExpandedPower ? WholePower(a, (int)n) : Power(Abs(a), n - (n % 2)) * (n % 2 == 1 ? a : 1);
             return exponent.Value < 0 ? 1 / product : product;
         }
 
         return Exp(exponent * Log(a));
     }
 
-    private static Formula WholePower(Formula a, int n) => n == 0 ? 1 : WholePower(a, n / 2) * WholePower(a, n / 2) * (n % 2 == 1 ? a : 1);
+    private static Formula WholePower(Formula a, int n) =>
+        n == 0 ? 1 : WholePower(a, n / 2) * WholePower(a, n / 2) * (n % 2 == 1 ? a : 1);
 
     /// <summary>1 - a.</summary>
-    private static Formula Complement(Formula a) => a.Operation switch
-    {
-        Operation.Exp => -Expm1(a.Left),
-        Operation.Subtract when a.Left.Is(1) => a.Right,
-        Operation.Add when a.Left.Is(1) => -a.Right,
-        Operation.Select when a.TreeSize <= LargestRewritten => Select(a.Left, 1 - a.Right, 1 - a.Operands[2]),
-        Operation.Divide when a.Right.Operation == Operation.Add && a.Right.Left.Equals(a.Left) => a.Right.Right / a.Right,
-        Operation.Divide when a.Right.Operation == Operation.Add && a.Right.Right.Equals(a.Left) => a.Right.Left / a.Right,
-        _ => Make(Operation.Subtract, 1, a),
-    };
+    private static Formula Complement(Formula a) =>
+        a.Operation switch
+        {
+            Operation.Exp => -Expm1(a.Left),
+            Operation.Subtract when a.Left.Is(1) => a.Right,
+            Operation.Add when a.Left.Is(1) => -a.Right,
+            Operation.Select when a.TreeSize <= LargestRewritten => Select(a.Left, 1 - a.Right, 1 - a.Operands[2]),
+            Operation.Divide when a.Right.Operation == Operation.Add && a.Right.Left.Equals(a.Left) => a.Right.Right
+                / a.Right,
+            Operation.Divide when a.Right.Operation == Operation.Add && a.Right.Right.Equals(a.Left) => a.Right.Left
+                / a.Right,
+            _ => Make(Operation.Subtract, 1, a),
+        };
 
     // The whole is taken to be positive, so the sign of one factor settles the other's.
     private static Formula LogOfProduct(Formula whole, Formula product, int sign)
     {
-        var leftSign = product.Left.Bounds.IsPositive ? 1 : product.Left.Bounds.IsNegative ? -1
-            : product.Right.Bounds.IsPositive ? sign : product.Right.Bounds.IsNegative ? -sign : 0;
+        var leftSign =
+            product.Left.Bounds.IsPositive ? 1
+            : product.Left.Bounds.IsNegative ? -1
+            : product.Right.Bounds.IsPositive ? sign
+            : product.Right.Bounds.IsNegative ? -sign
+            : 0;
         if (leftSign == 0)
         {
             return Make(Operation.Log, whole);
         }
 
-        Formula left = Log(leftSign * product.Left), right = Log(leftSign * sign * product.Right);
+        Formula left = Log(leftSign * product.Left),
+            right = Log(leftSign * sign * product.Right);
         return product.Operation == Operation.Multiply ? left + right : left - right;
     }
 }

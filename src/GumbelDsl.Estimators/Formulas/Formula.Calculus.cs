@@ -9,7 +9,10 @@ internal sealed partial class Formula
         foreach (var node in Nodes(this))
         {
             var inner = Array.ConvertAll(node.Operands, operand => slopes[operand]);
-            slopes[node] = node.Equals(variable) ? 1 : Array.TrueForAll(inner, slope => slope.Is(0)) ? zero : node.ChainRule(inner);
+            slopes[node] =
+                node.Equals(variable) ? 1
+                : Array.TrueForAll(inner, slope => slope.Is(0)) ? zero
+                : node.ChainRule(inner);
         }
 
         return slopes[this];
@@ -25,8 +28,14 @@ internal sealed partial class Formula
         List<(Formula Formula, int LastIndex)> previous = [(this, -1)];
         for (var level = 1; level <= order; level++)
         {
-            previous = [.. previous.SelectMany(entry => Enumerable.Range(0, entry.LastIndex < 0 ? variables.Length : entry.LastIndex + 1)
-                .Select(index => (entry.Formula.Derivative(variables[index]), index)))];
+            previous =
+            [
+                .. previous.SelectMany(entry =>
+                    Enumerable
+                        .Range(0, entry.LastIndex < 0 ? variables.Length : entry.LastIndex + 1)
+                        .Select(index => (entry.Formula.Derivative(variables[index]), index))
+                ),
+            ];
             all.AddRange(previous.Select(entry => entry.Formula));
         }
 
@@ -44,7 +53,9 @@ internal sealed partial class Formula
         var holders = Array.FindAll(Operands, operand => operand.DependsOn(variable));
         if (holders.Length != 1)
         {
-            return Operation == Operation.Multiply && Left.Equals(Right) && Left.Bounds.IsPositive ? Left.SolveFor(variable, Sqrt(value)) : null;
+            return Operation == Operation.Multiply && Left.Equals(Right) && Left.Bounds.IsPositive
+                ? Left.SolveFor(variable, Sqrt(value))
+                : null;
         }
 
         var first = holders[0].Equals(Left);
@@ -67,24 +78,27 @@ internal sealed partial class Formula
         return inner is null ? null : holders[0].SolveFor(variable, inner);
     }
 
-    private Formula ChainRule(Formula[] d) => Operation switch
-    {
-        Operation.Add => d[0] + d[1],
-        Operation.Subtract => d[0] - d[1],
-        Operation.Multiply => (d[0] * Right) + (Left * d[1]),
-        Operation.Divide => (d[0] / Right) - (this * (d[1] / Right)),
-        Operation.Negate => -d[0],
-        Operation.Exp => this * d[0],
-        Operation.Log => d[0] / Left,
-        Operation.Expm1 => Exp(Left) * d[0],
-        Operation.Log1p => d[0] / (1 + Left),
-        Operation.Log1mExp => -(Exp(Left - this) * d[0]),
-        Operation.Softplus => Exp(-Softplus(-Left)) * d[0],
-        Operation.Sqrt => 0.5 * d[0] / this,
-        Operation.Abs => Select(Less(Left, 0), -d[0], d[0]),
-        Operation.Select => Select(Left, d[1], d[2]),
-        Operation.Call => Enumerable.Range(0, d.Length).Where(i => !d[i].Is(0))
-            .Aggregate((Formula)0, (sum, i) => sum + (Function!.Partial(i, Operands) * d[i])),
-        _ => 0,
-    };
+    private Formula ChainRule(Formula[] d) =>
+        Operation switch
+        {
+            Operation.Add => d[0] + d[1],
+            Operation.Subtract => d[0] - d[1],
+            Operation.Multiply => (d[0] * Right) + (Left * d[1]),
+            Operation.Divide => (d[0] / Right) - (this * (d[1] / Right)),
+            Operation.Negate => -d[0],
+            Operation.Exp => this * d[0],
+            Operation.Log => d[0] / Left,
+            Operation.Expm1 => Exp(Left) * d[0],
+            Operation.Log1p => d[0] / (1 + Left),
+            Operation.Log1mExp => -(Exp(Left - this) * d[0]),
+            Operation.Softplus => Exp(-Softplus(-Left)) * d[0],
+            Operation.Sqrt => 0.5 * d[0] / this,
+            Operation.Abs => Select(Less(Left, 0), -d[0], d[0]),
+            Operation.Select => Select(Left, d[1], d[2]),
+            Operation.Call => Enumerable
+                .Range(0, d.Length)
+                .Where(i => !d[i].Is(0))
+                .Aggregate((Formula)0, (sum, i) => sum + (Function!.Partial(i, Operands) * d[i])),
+            _ => 0,
+        };
 }

@@ -9,13 +9,25 @@ internal sealed partial class Formula : IEquatable<Formula>
     private const int DeepestFormula = 3000;
 
     // A 128-bit hash of the structure, the same in every run, stands in for deep comparison. UInt128 would stop precompilation.
-    private readonly StreamKey lowHash, highHash;
+    private readonly StreamKey lowHash,
+        highHash;
 
-    private Formula(Operation operation, Formula[] operands, Bounds bounds, double value = 0, string name = "", ScalarFunction? function = null)
+    private Formula(
+        Operation operation,
+        Formula[] operands,
+        Bounds bounds,
+        double value = 0,
+        string name = "",
+        ScalarFunction? function = null
+    )
     {
         (Operation, Operands, Bounds, Value, Name, Function) = (operation, operands, bounds, value, name, function);
         var low = StreamKey.FromSeed((long)operation).With(BitConverter.DoubleToInt64Bits(value)).With(name);
-        low = operation == Operation.Variable ? low.With(BitConverter.DoubleToInt64Bits(bounds.Lower)).With(BitConverter.DoubleToInt64Bits(bounds.Upper)) : low;
+        low =
+            operation == Operation.Variable
+                ? low.With(BitConverter.DoubleToInt64Bits(bounds.Lower))
+                    .With(BitConverter.DoubleToInt64Bits(bounds.Upper))
+                : low;
         var high = low.With(-1);
         foreach (var operand in operands)
         {
@@ -27,7 +39,9 @@ internal sealed partial class Formula : IEquatable<Formula>
         (lowHash, highHash) = (low, high);
         if (Depth > DeepestFormula)
         {
-            throw new InferenceException(Invariant($"a formula or its derivative is nested more than {DeepestFormula} operations deep"));
+            throw new InferenceException(
+                Invariant($"a formula or its derivative is nested more than {DeepestFormula} operations deep")
+            );
         }
     }
 
@@ -63,7 +77,8 @@ internal sealed partial class Formula : IEquatable<Formula>
 
     public static Formula Variable(string name) => Variable(name, Bounds.Real);
 
-    public static Formula[] Variables(string prefix, int count) => [.. Enumerable.Range(0, count).Select(i => Variable(Invariant($"{prefix}{i}")))];
+    public static Formula[] Variables(string prefix, int count) =>
+        [.. Enumerable.Range(0, count).Select(i => Variable(Invariant($"{prefix}{i}")))];
 
     public static Formula Call(ScalarFunction function, params Formula[] arguments) =>
         arguments.All(argument => argument.IsConstant)
@@ -101,7 +116,12 @@ internal sealed partial class Formula : IEquatable<Formula>
         var rebuilt = variables.Zip(replacements).ToDictionary();
         foreach (var node in Nodes(this))
         {
-            rebuilt.TryAdd(node, node.Operands.Length == 0 ? node : node.With(Array.ConvertAll(node.Operands, operand => rebuilt[operand])));
+            rebuilt.TryAdd(
+                node,
+                node.Operands.Length == 0
+                    ? node
+                    : node.With(Array.ConvertAll(node.Operands, operand => rebuilt[operand]))
+            );
         }
 
         return rebuilt[this];
@@ -113,27 +133,29 @@ internal sealed partial class Formula : IEquatable<Formula>
 
     public override int GetHashCode() => (int)lowHash.Bits;
 
-    public override string ToString() => IsConstant ? Invariant($"{Value:R}") : Invariant($"#{highHash.Bits:x16}{lowHash.Bits:x16}");
+    public override string ToString() =>
+        IsConstant ? Invariant($"{Value:R}") : Invariant($"#{highHash.Bits:x16}{lowHash.Bits:x16}");
 
     private static Formula Make(Operation operation, params Formula[] operands) =>
         Array.TrueForAll(operands, operand => operand.IsConstant)
             ? operation.Apply(operands[0].Value, operands[Math.Min(1, operands.Length - 1)].Value, operands[^1].Value)
             : new Formula(operation, operands, Bounds.Of(operation, operands));
 
-    private Formula With(Formula[] x) => Operation switch
-    {
-        Operation.Add => x[0] + x[1],
-        Operation.Subtract => x[0] - x[1],
-        Operation.Multiply => x[0] * x[1],
-        Operation.Divide => x[0] / x[1],
-        Operation.Negate => -x[0],
-        Operation.Exp => Exp(x[0]),
-        Operation.Log => Log(x[0]),
-        Operation.Expm1 => Expm1(x[0]),
-        Operation.Log1p => Log1p(x[0]),
-        Operation.Log1mExp => Log1mExp(x[0]),
-        Operation.Select => Select(x[0], x[1], x[2]),
-        Operation.Call => Call(Function!, x),
-        _ => Make(Operation, x),
-    };
+    private Formula With(Formula[] x) =>
+        Operation switch
+        {
+            Operation.Add => x[0] + x[1],
+            Operation.Subtract => x[0] - x[1],
+            Operation.Multiply => x[0] * x[1],
+            Operation.Divide => x[0] / x[1],
+            Operation.Negate => -x[0],
+            Operation.Exp => Exp(x[0]),
+            Operation.Log => Log(x[0]),
+            Operation.Expm1 => Expm1(x[0]),
+            Operation.Log1p => Log1p(x[0]),
+            Operation.Log1mExp => Log1mExp(x[0]),
+            Operation.Select => Select(x[0], x[1], x[2]),
+            Operation.Call => Call(Function!, x),
+            _ => Make(Operation, x),
+        };
 }

@@ -9,21 +9,29 @@ internal sealed class NumericFunction : ScalarFunction
     private readonly (int Index, bool Positive)[] derivatives;
 
     public NumericFunction(string name, Bounds bounds, SpanFunction function)
-        : this(name, bounds, function, [])
-    {
-    }
+        : this(name, bounds, function, []) { }
 
     private NumericFunction(string name, Bounds bounds, SpanFunction function, (int Index, bool Positive)[] derivatives)
         : base(name, bounds) => (this.function, this.derivatives) = (function, derivatives);
 
     // The step, as a share of the distance over which the function bends, that balances truncation and rounding.
-    private double RelativeStep => derivatives.Length switch { 1 => 1e-3, 2 => 3e-3, 3 => 6e-3, _ => 1e-2 };
+    private double RelativeStep =>
+        derivatives.Length switch
+        {
+            1 => 1e-3,
+            2 => 3e-3,
+            3 => 6e-3,
+            _ => 1e-2,
+        };
 
     public override Formula Partial(int index, Formula[] arguments)
     {
         var positive = arguments[index].Bounds.IsPositive;
         var name = Invariant($"{Name}'{index}{(positive ? "+" : "")}");
-        return Formula.Call(new NumericFunction(name, Bounds.Real, function, [.. derivatives, (index, positive)]), arguments);
+        return Formula.Call(
+            new NumericFunction(name, Bounds.Real, function, [.. derivatives, (index, positive)]),
+            arguments
+        );
     }
 
     public override double Evaluate(ReadOnlySpan<double> arguments)
@@ -39,7 +47,10 @@ internal sealed class NumericFunction : ScalarFunction
         var centre = function(point);
         for (var i = 0; i < steps.Length; i++)
         {
-            steps[i] = i > 0 && derivatives[i] == derivatives[i - 1] ? steps[i - 1] : ChooseStep(point, centre, derivatives[i].Index, derivatives[i].Positive);
+            steps[i] =
+                i > 0 && derivatives[i] == derivatives[i - 1]
+                    ? steps[i - 1]
+                    : ChooseStep(point, centre, derivatives[i].Index, derivatives[i].Positive);
         }
 
         return Differentiate(point, steps, 0);
@@ -53,7 +64,8 @@ internal sealed class NumericFunction : ScalarFunction
         }
 
         ref var x = ref point[derivatives[level].Index];
-        double origin = x, sum = 0;
+        double origin = x,
+            sum = 0;
         foreach (var (offset, weight) in (ReadOnlySpan<(int, int)>)[(-2, 1), (-1, -8), (1, 8), (2, -1)])
         {
             x = origin + (offset * steps[level]);
@@ -73,10 +85,14 @@ internal sealed class NumericFunction : ScalarFunction
         var mayGrow = !positive;
         for (var attempt = 0; attempt < 16; attempt++)
         {
-            double near = At(point, index, origin + step), far = At(point, index, origin + (2 * step));
-            double nearBack = At(point, index, origin - step), farBack = At(point, index, origin - (2 * step));
+            double near = At(point, index, origin + step),
+                far = At(point, index, origin + (2 * step));
+            double nearBack = At(point, index, origin - step),
+                farBack = At(point, index, origin - (2 * step));
             var low = Math.Abs(near - nearBack) + Math.Abs(near + nearBack - (2 * centre));
-            var high = Math.Abs(far - farBack - (2 * (near - nearBack))) + Math.Abs(far + farBack - (4 * (near + nearBack)) + (6 * centre));
+            var high =
+                Math.Abs(far - farBack - (2 * (near - nearBack)))
+                + Math.Abs(far + farBack - (4 * (near + nearBack)) + (6 * centre));
             var wanted = RelativeStep * RelativeStep * low;
             if (!(high <= (16 * wanted) + (1e-14 * Math.Abs(centre))))
             {

@@ -29,24 +29,25 @@ internal enum Operation
 internal static class Operations
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Apply(this Operation operation, double a, double b, double c) => operation switch
-    {
-        Operation.Add => a + b,
-        Operation.Subtract => a - b,
-        Operation.Multiply => a * b,
-        Operation.Divide => a / b,
-        Operation.Negate => -a,
-        Operation.Exp => Math.Exp(a),
-        Operation.Log => Math.Log(a),
-        Operation.Expm1 => ScalarMath.Expm1(a),
-        Operation.Log1p => ScalarMath.Log1p(a),
-        Operation.Log1mExp => ScalarMath.Log1mExp(a),
-        Operation.Softplus => ScalarMath.Softplus(a),
-        Operation.Sqrt => Math.Sqrt(a),
-        Operation.Abs => Math.Abs(a),
-        Operation.Less => a < b ? 1 : 0,
-        Operation.LessOrEqual => a <= b ? 1 : 0,
-        Operation.Select => a > 0 ? b : c,
-        _ => double.NaN,
-    };
+    public static double Apply(this Operation operation, double a, double b, double c) =>
+        operation switch
+        {
+            Operation.Add => a + b,
+            Operation.Subtract => a - b,
+            Operation.Multiply => a * b,
+            Operation.Divide => a / b,
+            Operation.Negate => -a,
+            Operation.Exp => Math.Exp(a),
+            Operation.Log => Math.Log(a),
+            Operation.Expm1 => ScalarMath.Expm1(a),
+            Operation.Log1p => ScalarMath.Log1p(a),
+            Operation.Log1mExp => ScalarMath.Log1mExp(a),
+            Operation.Softplus => ScalarMath.Softplus(a),
+            Operation.Sqrt => Math.Sqrt(a),
+            Operation.Abs => Math.Abs(a),
+            Operation.Less => a < b ? 1 : 0,
+            Operation.LessOrEqual => a <= b ? 1 : 0,
+            Operation.Select => a > 0 ? b : c,
+            _ => double.NaN,
+        };
 }

@@ -10,8 +10,11 @@ internal sealed class RowMachine
     private readonly int chunk;
     private readonly int uniformCount;
     private readonly Lanes[] memory;
-    private readonly Step[] perCall, perTable, perRow;
-    private readonly Place[] columns, outputs;
+    private readonly Step[] perCall,
+        perTable,
+        perRow;
+    private readonly Place[] columns,
+        outputs;
     private (RowTable? Table, long Version) loaded;
 
     /// <param name="program">What to run.</param>
@@ -25,9 +28,16 @@ internal sealed class RowMachine
         Array.ForEach(program.Constants, constant => memory[constant.Register] = constant.Value);
 
         Place Locate(RowProgram.Register register) =>
-            register.IsColumn ? new(program.SingleRegisters + (register.Index * this.chunk), 1) : new(register.Index, 0);
+            register.IsColumn
+                ? new(program.SingleRegisters + (register.Index * this.chunk), 1)
+                : new(register.Index, 0);
         Step[] Link(RowProgram.Instruction[] code) =>
-            Array.ConvertAll(code, step => new Step(step.Operation, Locate(step.Result).Offset, Array.ConvertAll(step.Operands, Locate), step.Function));
+            Array.ConvertAll(code, step => new Step(
+                step.Operation,
+                Locate(step.Result).Offset,
+                Array.ConvertAll(step.Operands, Locate),
+                step.Function
+            ));
 
         (perCall, perTable, perRow) = (Link(program.PerCall), Link(program.PerTable), Link(program.PerRow));
         columns = [.. Enumerable.Range(0, program.ColumnCount).Select(index => Locate(new(index, true)))];
@@ -66,7 +76,12 @@ internal sealed class RowMachine
             var count = RunChunk(table, start);
             for (var i = 0; i < outputs.Length; i++)
             {
-                totals[i] = WeightedSum(ref memory[outputs[i].Offset], outputs[i].Stride, table.Weights.Slice(start, count), totals[i]);
+                totals[i] = WeightedSum(
+                    ref memory[outputs[i].Offset],
+                    outputs[i].Stride,
+                    table.Weights.Slice(start, count),
+                    totals[i]
+                );
             }
         }
     }
@@ -111,23 +126,57 @@ internal sealed class RowMachine
         {
             switch (step.Operation)
             {
-                case Operation.Add: Cheap<LaneOperators.Add>(ref origin, step, count); break;
-                case Operation.Subtract: Cheap<LaneOperators.Subtract>(ref origin, step, count); break;
-                case Operation.Multiply: Cheap<LaneOperators.Multiply>(ref origin, step, count); break;
-                case Operation.Divide: Cheap<LaneOperators.Divide>(ref origin, step, count); break;
-                case Operation.Negate: Cheap<LaneOperators.Negate>(ref origin, step, count); break;
-                case Operation.Less: Cheap<LaneOperators.Less>(ref origin, step, count); break;
-                case Operation.Select: Cheap<LaneOperators.Select>(ref origin, step, count); break;
-                case Operation.LessOrEqual: Loop<LaneOperators.LessOrEqual>(ref origin, step, count); break;
-                case Operation.Exp: Loop<LaneOperators.Exp>(ref origin, step, count); break;
-                case Operation.Log: Loop<LaneOperators.Log>(ref origin, step, count); break;
-                case Operation.Expm1: Loop<LaneOperators.Expm1>(ref origin, step, count); break;
-                case Operation.Log1p: Loop<LaneOperators.Log1p>(ref origin, step, count); break;
-                case Operation.Log1mExp: Loop<LaneOperators.Log1mExp>(ref origin, step, count); break;
-                case Operation.Softplus: Loop<LaneOperators.Softplus>(ref origin, step, count); break;
-                case Operation.Sqrt: Loop<LaneOperators.Sqrt>(ref origin, step, count); break;
-                case Operation.Abs: Loop<LaneOperators.Abs>(ref origin, step, count); break;
-                default: CallEach(step, count); break;
+                case Operation.Add:
+                    Cheap<LaneOperators.Add>(ref origin, step, count);
+                    break;
+                case Operation.Subtract:
+                    Cheap<LaneOperators.Subtract>(ref origin, step, count);
+                    break;
+                case Operation.Multiply:
+                    Cheap<LaneOperators.Multiply>(ref origin, step, count);
+                    break;
+                case Operation.Divide:
+                    Cheap<LaneOperators.Divide>(ref origin, step, count);
+                    break;
+                case Operation.Negate:
+                    Cheap<LaneOperators.Negate>(ref origin, step, count);
+                    break;
+                case Operation.Less:
+                    Cheap<LaneOperators.Less>(ref origin, step, count);
+                    break;
+                case Operation.Select:
+                    Cheap<LaneOperators.Select>(ref origin, step, count);
+                    break;
+                case Operation.LessOrEqual:
+                    Loop<LaneOperators.LessOrEqual>(ref origin, step, count);
+                    break;
+                case Operation.Exp:
+                    Loop<LaneOperators.Exp>(ref origin, step, count);
+                    break;
+                case Operation.Log:
+                    Loop<LaneOperators.Log>(ref origin, step, count);
+                    break;
+                case Operation.Expm1:
+                    Loop<LaneOperators.Expm1>(ref origin, step, count);
+                    break;
+                case Operation.Log1p:
+                    Loop<LaneOperators.Log1p>(ref origin, step, count);
+                    break;
+                case Operation.Log1mExp:
+                    Loop<LaneOperators.Log1mExp>(ref origin, step, count);
+                    break;
+                case Operation.Softplus:
+                    Loop<LaneOperators.Softplus>(ref origin, step, count);
+                    break;
+                case Operation.Sqrt:
+                    Loop<LaneOperators.Sqrt>(ref origin, step, count);
+                    break;
+                case Operation.Abs:
+                    Loop<LaneOperators.Abs>(ref origin, step, count);
+                    break;
+                default:
+                    CallEach(step, count);
+                    break;
             }
         }
     }
@@ -139,8 +188,11 @@ internal sealed class RowMachine
     {
         if (count == 1)
         {
-            Unsafe.Add(ref origin, step.Result) =
-                TOperator.Apply(Unsafe.Add(ref origin, step.A.Offset), Unsafe.Add(ref origin, step.B.Offset), Unsafe.Add(ref origin, step.C.Offset));
+            Unsafe.Add(ref origin, step.Result) = TOperator.Apply(
+                Unsafe.Add(ref origin, step.A.Offset),
+                Unsafe.Add(ref origin, step.B.Offset),
+                Unsafe.Add(ref origin, step.C.Offset)
+            );
         }
         else
         {
@@ -150,9 +202,17 @@ internal sealed class RowMachine
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Loop<TOperator>(ref Lanes origin, in Step step, int count)
-        where TOperator : ILaneOperator => Map<TOperator>(
-            ref Unsafe.Add(ref origin, step.A.Offset), step.A.Stride, ref Unsafe.Add(ref origin, step.B.Offset), step.B.Stride,
-            ref Unsafe.Add(ref origin, step.C.Offset), step.C.Stride, ref Unsafe.Add(ref origin, step.Result), count);
+        where TOperator : ILaneOperator =>
+        Map<TOperator>(
+            ref Unsafe.Add(ref origin, step.A.Offset),
+            step.A.Stride,
+            ref Unsafe.Add(ref origin, step.B.Offset),
+            step.B.Stride,
+            ref Unsafe.Add(ref origin, step.C.Offset),
+            step.C.Stride,
+            ref Unsafe.Add(ref origin, step.Result),
+            count
+        );
 
     private void CallEach(in Step step, int count)
     {
@@ -165,7 +225,9 @@ internal sealed class RowMachine
             var repeated = cell > 0;
             for (var i = 0; i < arguments.Length; i++)
             {
-                var argument = cells[(step.Operands[i].Offset * Lanes.Width) + (step.Operands[i].Stride == 0 ? cell % Lanes.Width : cell)];
+                var argument = cells[
+                    (step.Operands[i].Offset * Lanes.Width) + (step.Operands[i].Stride == 0 ? cell % Lanes.Width : cell)
+                ];
                 repeated &= argument == arguments[i];
                 arguments[i] = argument;
             }

@@ -22,8 +22,10 @@ internal sealed class RowProgram
         var registers = new Dictionary<Formula, Register>();
         Register Single(Formula node) => registers[node] = new(SingleRegisters++, false);
         Register Column(Formula node) => registers[node] = new(ColumnRegisters++, true);
-        Instruction Emit(Formula node, Register result) => new(node.Operation, result, Array.ConvertAll(node.Operands, operand => registers[operand]), node.Function);
-        List<Formula> Computed(Sources from) => nodes.FindAll(node => node.Operands.Length > 0 && sources[node] == from);
+        Instruction Emit(Formula node, Register result) =>
+            new(node.Operation, result, Array.ConvertAll(node.Operands, operand => registers[operand]), node.Function);
+        List<Formula> Computed(Sources from) =>
+            nodes.FindAll(node => node.Operands.Length > 0 && sources[node] == from);
 
         Array.ForEach(uniforms, variable => Single(variable));
         Array.ForEach(columns, column => Column(column));
@@ -38,15 +40,24 @@ internal sealed class RowProgram
         mixed.ForEach(node => Array.ForEach(node.Operands, operand => lastReader[operand] = node));
         Array.ForEach(formulas, formula => lastReader.Remove(formula));
         var free = new Stack<Register>();
-        PerRow = [.. mixed.Select(node =>
-        {
-            foreach (var operand in node.Operands.Distinct().Where(operand => sources[operand] == Sources.Both && node.Equals(lastReader.GetValueOrDefault(operand))))
+        PerRow =
+        [
+            .. mixed.Select(node =>
             {
-                free.Push(registers[operand]);
-            }
+                foreach (
+                    var operand in node
+                        .Operands.Distinct()
+                        .Where(operand =>
+                            sources[operand] == Sources.Both && node.Equals(lastReader.GetValueOrDefault(operand))
+                        )
+                )
+                {
+                    free.Push(registers[operand]);
+                }
 
-            return Emit(node, free.TryPop(out var register) ? registers[node] = register : Column(node));
-        })];
+                return Emit(node, free.TryPop(out var register) ? registers[node] = register : Column(node));
+            }),
+        ];
         Outputs = Array.ConvertAll(formulas, formula => registers[formula]);
     }
 
@@ -79,5 +90,10 @@ internal sealed class RowProgram
 
     public readonly record struct Register(int Index, bool IsColumn);
 
-    public readonly record struct Instruction(Operation Operation, Register Result, Register[] Operands, ScalarFunction? Function);
+    public readonly record struct Instruction(
+        Operation Operation,
+        Register Result,
+        Register[] Operands,
+        ScalarFunction? Function
+    );
 }

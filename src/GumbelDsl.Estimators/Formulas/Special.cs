@@ -7,10 +7,17 @@ namespace GumbelDsl.Estimators.Formulas;
 internal static class Special
 {
     private static readonly NumericFunction IncompleteBeta = new("beta_inc", Bounds.Unit, x =>
-        x[1] > 0 && x[2] > 0 && x[0] is >= 0 and <= 1 ? SpecialFunctions.BetaRegularized(x[1], x[2], x[0]) : double.NaN);
+        x[1] > 0 && x[2] > 0 && x[0] is >= 0 and <= 1 ? SpecialFunctions.BetaRegularized(x[1], x[2], x[0]) : double.NaN
+    );
 
     public static Formula LogGamma(Formula x, int order = 0) =>
-        Unary(Invariant($"lgamma{order}"), Bounds.Real, value => GammaMath.LogGamma(value, order), at => LogGamma(at, order + 1), x);
+        Unary(
+            Invariant($"lgamma{order}"),
+            Bounds.Real,
+            value => GammaMath.LogGamma(value, order),
+            at => LogGamma(at, order + 1),
+            x
+        );
 
     public static Formula LogBeta(Formula a, Formula b) => LogGamma(a) + LogGamma(b) - LogGamma(a + b);
 
@@ -19,44 +26,84 @@ internal static class Special
 
     /// <summary>log(1 + x)/x, smooth through zero.</summary>
     public static Formula Log1pRatio(Formula x, int order = 0) =>
-        Unary(Invariant($"log1p_ratio{order}"), order == 0 ? Bounds.Positive : Bounds.Real, value => ScalarMath.Log1pRatio(value, order), at => Log1pRatio(at, order + 1), x);
+        Unary(
+            Invariant($"log1p_ratio{order}"),
+            order == 0 ? Bounds.Positive : Bounds.Real,
+            value => ScalarMath.Log1pRatio(value, order),
+            at => Log1pRatio(at, order + 1),
+            x
+        );
 
     /// <summary>(exp(x) - 1)/x, smooth through zero.</summary>
     public static Formula Expm1Ratio(Formula x, int order = 0) =>
-        Unary(Invariant($"expm1_ratio{order}"), Bounds.Positive, value => ScalarMath.Expm1Ratio(value, order), at => Expm1Ratio(at, order + 1), x);
+        Unary(
+            Invariant($"expm1_ratio{order}"),
+            Bounds.Positive,
+            value => ScalarMath.Expm1Ratio(value, order),
+            at => Expm1Ratio(at, order + 1),
+            x
+        );
 
-    public static Formula LogNormalCdf(Formula z) => Unary("log_normal_cdf", Bounds.Negative, NormalMath.LogCdf, InverseMills, z);
+    public static Formula LogNormalCdf(Formula z) =>
+        Unary("log_normal_cdf", Bounds.Negative, NormalMath.LogCdf, InverseMills, z);
 
     public static Formula NormalQuantileOfLog(Formula logP) =>
-        Unary("normal_quantile_of_log", Bounds.Real, NormalMath.QuantileOfLog, at => 1 / InverseMills(NormalQuantileOfLog(at)), logP);
+        Unary(
+            "normal_quantile_of_log",
+            Bounds.Real,
+            NormalMath.QuantileOfLog,
+            at => 1 / InverseMills(NormalQuantileOfLog(at)),
+            logP
+        );
 
     /// <summary>The log of the regularised incomplete gamma function: P, or Q for the upper tail.</summary>
-    public static Formula LogIncompleteGamma(Formula shape, Formula x, bool upper) => Call(new IncompleteGamma(upper, 0), shape, x);
+    public static Formula LogIncompleteGamma(Formula shape, Formula x, bool upper) =>
+        Call(new IncompleteGamma(upper, 0), shape, x);
 
     public static Formula Sin(Formula x) => Unary("sin", new(-1, 1), Math.Sin, Cos, x);
 
     public static Formula Cos(Formula x) => Unary("cos", new(-1, 1), Math.Cos, at => -Sin(at), x);
 
-    public static Formula Atan(Formula x) => Unary("atan", new(-Math.PI / 2, Math.PI / 2), Math.Atan, at => 1 / (1 + (at * at)), x);
+    public static Formula Atan(Formula x) =>
+        Unary("atan", new(-Math.PI / 2, Math.PI / 2), Math.Atan, at => 1 / (1 + (at * at)), x);
 
-    public static Formula Asin(Formula x) => Unary("asin", new(-Math.PI / 2, Math.PI / 2), Math.Asin, at => 1 / Sqrt(1 - (at * at)), x);
+    public static Formula Asin(Formula x) =>
+        Unary("asin", new(-Math.PI / 2, Math.PI / 2), Math.Asin, at => 1 / Sqrt(1 - (at * at)), x);
 
-    public static Formula Tanh(Formula x) => Unary("tanh", new(-1, 1), Math.Tanh, at => 4 * Exp(-Softplus(2 * at) - Softplus(-2 * at)), x);
+    public static Formula Tanh(Formula x) =>
+        Unary("tanh", new(-1, 1), Math.Tanh, at => 4 * Exp(-Softplus(2 * at) - Softplus(-2 * at)), x);
 
-    public static Formula Erf(Formula x) => Unary("erf", new(-1, 1), SpecialFunctions.Erf, at => 2 / Math.Sqrt(Math.PI) * Exp(-(at * at)), x);
+    public static Formula Erf(Formula x) =>
+        Unary("erf", new(-1, 1), SpecialFunctions.Erf, at => 2 / Math.Sqrt(Math.PI) * Exp(-(at * at)), x);
 
     public static Formula Floor(Formula x) => Unary("floor", Bounds.Real, Math.Floor, _ => 0, x);
 
-    public static Formula Round(Formula x) => Unary("round", Bounds.Real, value => Math.Round(value, MidpointRounding.AwayFromZero), _ => 0, x);
+    public static Formula Round(Formula x) =>
+        Unary("round", Bounds.Real, value => Math.Round(value, MidpointRounding.AwayFromZero), _ => 0, x);
 
     private static Formula InverseMills(Formula z) =>
-        Unary("inverse_mills", Bounds.Positive, NormalMath.InverseMills, at => -InverseMills(at) * (at + InverseMills(at)), z);
+        Unary(
+            "inverse_mills",
+            Bounds.Positive,
+            NormalMath.InverseMills,
+            at => -InverseMills(at) * (at + InverseMills(at)),
+            z
+        );
 
-    private static Formula Unary(string name, Bounds bounds, Func<double, double> evaluate, Func<Formula, Formula> slope, Formula x) =>
-        x.IsConstant ? evaluate(x.Value) : Call(new UnaryFunction(name, bounds, evaluate, slope), x);
+    private static Formula Unary(
+        string name,
+        Bounds bounds,
+        Func<double, double> evaluate,
+        Func<Formula, Formula> slope,
+        Formula x
+    ) => x.IsConstant ? evaluate(x.Value) : Call(new UnaryFunction(name, bounds, evaluate, slope), x);
 
-    private sealed class UnaryFunction(string name, Bounds bounds, Func<double, double> evaluate, Func<Formula, Formula> slope)
-        : ScalarFunction(name, bounds)
+    private sealed class UnaryFunction(
+        string name,
+        Bounds bounds,
+        Func<double, double> evaluate,
+        Func<Formula, Formula> slope
+    ) : ScalarFunction(name, bounds)
     {
         public override double Evaluate(ReadOnlySpan<double> arguments) => evaluate(arguments[0]);
 
@@ -64,9 +111,13 @@ internal static class Special
     }
 
     private sealed class IncompleteGamma(bool upper, int order)
-        : ScalarFunction(Invariant($"log_gamma_{(upper ? 'q' : 'p')}{order}"), order == 0 ? Bounds.Negative : Bounds.Real)
+        : ScalarFunction(
+            Invariant($"log_gamma_{(upper ? 'q' : 'p')}{order}"),
+            order == 0 ? Bounds.Negative : Bounds.Real
+        )
     {
-        public override double Evaluate(ReadOnlySpan<double> arguments) => GammaMath.LogIncomplete(arguments[0], arguments[1], upper, order);
+        public override double Evaluate(ReadOnlySpan<double> arguments) =>
+            GammaMath.LogIncomplete(arguments[0], arguments[1], upper, order);
 
         public override Formula Partial(int index, Formula[] arguments)
         {
@@ -75,7 +126,8 @@ internal static class Special
                 return Call(new IncompleteGamma(upper, order + 1), arguments);
             }
 
-            Formula shape = Variable("incomplete shape", Bounds.Positive), x = Variable("incomplete x", Bounds.Positive);
+            Formula shape = Variable("incomplete shape", Bounds.Positive),
+                x = Variable("incomplete x", Bounds.Positive);
             var slope = Exp(((shape - 1) * Log(x)) - x - LogGamma(shape) - LogIncompleteGamma(shape, x, upper));
             for (var n = 0; n < order; n++)
             {

@@ -11,32 +11,57 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
     /// <param name="logTails">The model's log CDF and log survival function.</param>
     public static Discrepancy Between(Sample sample, Func<double, (double Below, double Above)> logTails)
     {
-        double[] points = [.. sample.Sets.SelectMany(set => (double[])[.. set.Values, .. set.Kind == RowKind.Interval ? set.Uppers : []]).Distinct().Order()];
-        (double Below, double Above)[] tails = [(double.NegativeInfinity, 0), .. points.Select(logTails), (0, double.NegativeInfinity)];
+        double[] points =
+        [
+            .. sample
+                .Sets.SelectMany(set => (double[])[.. set.Values, .. set.Kind == RowKind.Interval ? set.Uppers : []])
+                .Distinct()
+                .Order(),
+        ];
+        (double Below, double Above)[] tails =
+        [
+            (double.NegativeInfinity, 0),
+            .. points.Select(logTails),
+            (0, double.NegativeInfinity),
+        ];
         var (failed, spread) = (AtPoints(sample.Exact, points), Spread(sample, points, tails));
-        double largest = 0, squares = 0, weighted = 0;
+        double largest = 0,
+            squares = 0,
+            weighted = 0;
         (double Below, double Above) last = (double.NegativeInfinity, 0);
         void Advance((double Below, double Above) next, double from, double to, bool counts)
         {
-            double start = Math.Exp(last.Below), width = Math.Exp(next.Below) - start, gapFrom = from - start, gapTo = to - start - width;
+            double start = Math.Exp(last.Below),
+                width = Math.Exp(next.Below) - start,
+                gapFrom = from - start,
+                gapTo = to - start - width;
             largest = Math.Max(largest, Math.Max(Math.Abs(gapFrom), Math.Abs(gapTo)));
             if (counts && next != last && (from == to || width > 1e-7))
             {
                 // The gap is linear in the model's probability u, so both integrals are elementary.
                 var slope = from == to ? -1 : (gapTo - gapFrom) / width;
-                var (atZero, atOne) = from == to ? (from, from - 1) : (gapFrom - (slope * start), gapTo + (slope * (1 - start - width)));
+                var (atZero, atOne) =
+                    from == to ? (from, from - 1) : (gapFrom - (slope * start), gapTo + (slope * (1 - start - width)));
                 squares += width * ((gapFrom * gapFrom) + (gapFrom * gapTo) + (gapTo * gapTo)) / 3;
-                weighted += (Math.Abs(atZero) < 1e-12 ? 0 : atZero * atZero * (next.Below - last.Below))
-                    + (Math.Abs(atOne) < 1e-12 ? 0 : atOne * atOne * (last.Above - next.Above)) - (slope * slope * width);
+                weighted +=
+                    (Math.Abs(atZero) < 1e-12 ? 0 : atZero * atZero * (next.Below - last.Below))
+                    + (Math.Abs(atOne) < 1e-12 ? 0 : atOne * atOne * (last.Above - next.Above))
+                    - (slope * slope * width);
             }
 
             last = next;
         }
 
-        double passed = 0, units = sample.Units;
+        double passed = 0,
+            units = sample.Units;
         for (var gap = 0; gap <= points.Length; gap++)
         {
-            Advance(tails[gap + 1], passed / units, (passed + spread[gap]) / units, counts: spread[gap] == 0 || (gap > 0 && gap < points.Length));
+            Advance(
+                tails[gap + 1],
+                passed / units,
+                (passed + spread[gap]) / units,
+                counts: spread[gap] == 0 || (gap > 0 && gap < points.Length)
+            );
             passed += spread[gap] + (gap < points.Length ? failed[gap] : 0);
         }
 
@@ -46,17 +71,31 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
     /// <summary>Chen and Balakrishnan's (1995) statistics for a complete sample: the normal scores of the fit, tested for normality.</summary>
     public static Discrepancy OfNormalScores(Sample sample, Func<double, (double Below, double Above)> logTails)
     {
-        var scores = Sample.Of(sample.Observations.Select(row =>
-        {
-            var (below, above) = logTails(row.Lower);
-            var score = Math.Clamp(below < above ? NormalMath.QuantileOfLog(below) : -NormalMath.QuantileOfLog(above), -1e100, 1e100);
-            return new Observation(score, score, row.Count);
-        }));
+        var scores = Sample.Of(
+            sample.Observations.Select(row =>
+            {
+                var (below, above) = logTails(row.Lower);
+                var score = Math.Clamp(
+                    below < above ? NormalMath.QuantileOfLog(below) : -NormalMath.QuantileOfLog(above),
+                    -1e100,
+                    1e100
+                );
+                return new Observation(score, score, row.Count);
+            })
+        );
         var n = scores.Units;
         var mean = scores.Observations.Sum(row => row.Count * row.Lower) / n;
-        var deviation = Math.Sqrt(scores.Observations.Sum(row => row.Count * (row.Lower - mean) * (row.Lower - mean)) / (n - 1));
-        var plain = Between(scores, y => (NormalMath.LogCdf((y - mean) / deviation), NormalMath.LogCdf((mean - y) / deviation)));
-        return new(double.NaN, plain.CramerVonMises * (1 + (0.5 / n)), plain.AndersonDarling * (1 + (0.75 / n) + (2.25 / (n * n))));
+        var deviation = Math.Sqrt(
+            scores.Observations.Sum(row => row.Count * (row.Lower - mean) * (row.Lower - mean)) / (n - 1)
+        );
+        var plain = Between(scores, y =>
+            (NormalMath.LogCdf((y - mean) / deviation), NormalMath.LogCdf((mean - y) / deviation))
+        );
+        return new(
+            double.NaN,
+            plain.CramerVonMises * (1 + (0.5 / n)),
+            plain.AndersonDarling * (1 + (0.75 / n) + (2.25 / (n * n)))
+        );
     }
 
     private static double[] AtPoints(RowSet rows, double[] points)
@@ -73,22 +112,36 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
     /// <summary>The expected number of censored units that fail in each gap: gap g ends at point g.</summary>
     private static double[] Spread(Sample sample, double[] points, (double Below, double Above)[] tails)
     {
-        static double Share(double smaller, double larger) => smaller < larger ? -ScalarMath.Expm1(smaller - larger) : 0;
-        double Mass(int from, int to) => tails[to].Below < -ScalarMath.Ln2
-            ? Math.Exp(tails[to].Below) * Share(tails[from].Below, tails[to].Below) : Math.Exp(tails[from].Above) * Share(tails[to].Above, tails[from].Above);
-        double[] spread = new double[points.Length + 1], change = new double[points.Length + 1], right = AtPoints(sample.Right, points), left = AtPoints(sample.Left, points);
+        static double Share(double smaller, double larger) =>
+            smaller < larger ? -ScalarMath.Expm1(smaller - larger) : 0;
+        double Mass(int from, int to) =>
+            tails[to].Below < -ScalarMath.Ln2
+                ? Math.Exp(tails[to].Below) * Share(tails[from].Below, tails[to].Below)
+                : Math.Exp(tails[from].Above) * Share(tails[to].Above, tails[from].Above);
+        double[] spread = new double[points.Length + 1],
+            change = new double[points.Length + 1],
+            right = AtPoints(sample.Right, points),
+            left = AtPoints(sample.Left, points);
         for (var row = 0; row < sample.Intervals.Count; row++)
         {
-            int from = Array.BinarySearch(points, sample.Intervals.Values[row]) + 1, to = Array.BinarySearch(points, sample.Intervals.Uppers[row]) + 1;
+            int from = Array.BinarySearch(points, sample.Intervals.Values[row]) + 1,
+                to = Array.BinarySearch(points, sample.Intervals.Uppers[row]) + 1;
             change[from] += sample.Intervals.Weights[row] / Mass(from, to);
             change[to] -= sample.Intervals.Weights[row] / Mass(from, to);
         }
 
-        double surviving = 0, earlier = 0, density = 0;
+        double surviving = 0,
+            earlier = 0,
+            density = 0;
         for (int gap = 1, mirror = points.Length - 1; gap <= points.Length; gap++, mirror--)
         {
-            (surviving, earlier, density) = (surviving + right[gap - 1], earlier + left[mirror], gap < points.Length ? density + change[gap] : 0);
-            double onward = surviving * Share(tails[gap + 1].Above, tails[gap].Above), backward = earlier * Share(tails[mirror].Below, tails[mirror + 1].Below);
+            (surviving, earlier, density) = (
+                surviving + right[gap - 1],
+                earlier + left[mirror],
+                gap < points.Length ? density + change[gap] : 0
+            );
+            double onward = surviving * Share(tails[gap + 1].Above, tails[gap].Above),
+                backward = earlier * Share(tails[mirror].Below, tails[mirror + 1].Below);
             spread[gap] += onward + (density * Mass(gap, gap + 1));
             spread[mirror] += backward;
             (surviving, earlier) = (surviving - onward, earlier - backward);

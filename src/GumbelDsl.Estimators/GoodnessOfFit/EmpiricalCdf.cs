@@ -6,10 +6,12 @@ internal readonly record struct Rise(double From, double To, double Before, doub
 /// <summary>The nonparametric estimate of a CDF: Kaplan and Meier's under censoring on one side, otherwise Turnbull's.</summary>
 internal static class EmpiricalCdf
 {
-    public static bool NeedsTurnbull(Sample sample) => sample.Intervals.Count > 0 || (sample.Left.Count > 0 && sample.Right.Count > 0);
+    public static bool NeedsTurnbull(Sample sample) =>
+        sample.Intervals.Count > 0 || (sample.Left.Count > 0 && sample.Right.Count > 0);
 
     /// <summary>The sample's rows must be sorted.</summary>
-    public static List<Rise> Of(Sample sample) => NeedsTurnbull(sample) ? Turnbull(sample) : ProductLimit(sample, fromRight: sample.Left.Count > 0);
+    public static List<Rise> Of(Sample sample) =>
+        NeedsTurnbull(sample) ? Turnbull(sample) : ProductLimit(sample, fromRight: sample.Left.Count > 0);
 
     private static List<Rise> ProductLimit(Sample sample, bool fromRight)
     {
@@ -17,11 +19,14 @@ internal static class EmpiricalCdf
         var censored = fromRight ? sample.Left : sample.Right;
         var sign = fromRight ? -1 : 1;
         int Row(RowSet set, int rank) => fromRight ? set.Count - 1 - rank : rank;
-        void Add(double near, double far, double before, double after) => rises.Add(fromRight ? new(far, near, after, before) : new(near, far, 1 - before, 1 - after));
-        double atRisk = sample.Units, remaining = 1;
+        void Add(double near, double far, double before, double after) =>
+            rises.Add(fromRight ? new(far, near, after, before) : new(near, far, 1 - before, 1 - after));
+        double atRisk = sample.Units,
+            remaining = 1;
         for (int failure = 0, lost = 0; failure < sample.Exact.Count; failure++)
         {
-            double x = sample.Exact.Values[Row(sample.Exact, failure)], failed = sample.Exact.Weights[Row(sample.Exact, failure)];
+            double x = sample.Exact.Values[Row(sample.Exact, failure)],
+                failed = sample.Exact.Weights[Row(sample.Exact, failure)];
             for (; lost < censored.Count && sign * censored.Values[Row(censored, lost)] < sign * x; lost++)
             {
                 atRisk -= censored.Weights[Row(censored, lost)];
@@ -49,9 +54,16 @@ internal static class EmpiricalCdf
     {
         // Rows are half-open, so at equal values an exact row opens first, then rows close, then other rows open.
         var rows = sample.Observations.ToArray();
-        var ends = rows.SelectMany((row, index) => (IEnumerable<(double X, int Order, int Row)>)[(row.Lower, row.Lower == row.Upper ? 0 : 2, index), (row.Upper, 1, index)]).Order().ToArray();
+        var ends = rows.SelectMany(
+                (row, index) =>
+                    (IEnumerable<(double X, int Order, int Row)>)
+                        [(row.Lower, row.Lower == row.Upper ? 0 : 2, index), (row.Upper, 1, index)]
+            )
+            .Order()
+            .ToArray();
         var places = new List<(double From, double To)>();
-        int[] first = new int[rows.Length], end = new int[rows.Length];
+        int[] first = new int[rows.Length],
+            end = new int[rows.Length];
         for (var i = 0; i < ends.Length; i++)
         {
             if (ends[i].Order == 1 && ends[i - 1].Order != 1)
@@ -75,13 +87,18 @@ internal static class EmpiricalCdf
                 pull[end[row]] -= share;
             }
 
-            double factor = 0, previous = 0;
+            double factor = 0,
+                previous = 0;
             moved = 0;
             for (var place = 0; place < places.Count; place++)
             {
                 factor += pull[place];
                 var updated = cdf[place] + ((cdf[place + 1] - previous) * factor);
-                (moved, previous, cdf[place + 1]) = (Math.Max(moved, Math.Abs(updated - cdf[place + 1])), cdf[place + 1], updated);
+                (moved, previous, cdf[place + 1]) = (
+                    Math.Max(moved, Math.Abs(updated - cdf[place + 1])),
+                    cdf[place + 1],
+                    updated
+                );
             }
         }
 

@@ -14,27 +14,44 @@ internal sealed class FitTests
         var model = fitted.Model;
         var x = Formula.Variable("anywhere");
         (this.data, this.fitted) = (data, fitted);
-        logTails = new([x, .. model.Variables], model.Family.LogCdfAnywhere(x, model.Arguments), model.Family.LogSurvivalAnywhere(x, model.Arguments));
+        logTails = new(
+            [x, .. model.Variables],
+            model.Family.LogCdfAnywhere(x, model.Arguments),
+            model.Family.LogSurvivalAnywhere(x, model.Arguments)
+        );
     }
 
-    public static IEnumerable<string> Names(Sample data) => ["ks", "cvm", "ad", "ks_p", "cvm_p", "ad_p", .. data.IsComplete ? (string[])["cvm_star", "ad_star"] : []];
+    public static IEnumerable<string> Names(Sample data) =>
+        ["ks", "cvm", "ad", "ks_p", "cvm_p", "ad_p", .. data.IsComplete ? (string[])["cvm_star", "ad_star"] : []];
 
     public IEnumerable<Measure> Run(int resamples, StreamKey key, ParallelOptions parallel)
     {
         var observed = Statistics(data, fitted.Parameters);
-        var obstacle = resamples == 0 ? "no resamples were asked for"
+        var obstacle =
+            resamples == 0 ? "no resamples were asked for"
             : !NullSamples.CanSimulate(data) ? NullSamples.UnknownInspections
-            : data.Units > LifeTest.MostFailures ? "there are too many units to simulate" : null;
+            : data.Units > LifeTest.MostFailures ? "there are too many units to simulate"
+            : null;
         var counts = obstacle is null ? CountExceedances(observed, resamples, key, parallel) : new int[4];
         var usable = counts[3];
         obstacle ??= 2 * usable < resamples ? "more than half of the resamples gave no estimate" : null;
-        var caveat = usable < resamples ? Invariant($"{resamples - usable} of {resamples} resamples gave no estimate and were left out") : null;
+        var caveat =
+            usable < resamples
+                ? Invariant($"{resamples - usable} of {resamples} resamples gave no estimate and were left out")
+                : null;
         var normal = data.IsComplete ? Discrepancy.OfNormalScores(data, Tails(fitted.Parameters)) : default;
         var pValues = counts[..3].Select(count => (count + 1.0) / (usable + 1));
-        return Names(data).Zip([.. observed, .. pValues, normal.CramerVonMises, normal.AndersonDarling], (name, value) =>
-            !name.EndsWith("_p", StringComparison.Ordinal) ? new Measure(name, value, Note: double.IsFinite(value) ? null : "the statistic is not finite for this fit")
-            : obstacle is null ? new(name, value, Math.Sqrt(value * (1 - value) / usable), caveat)
-            : new(name, double.NaN, Note: obstacle));
+        return Names(data)
+            .Zip([.. observed, .. pValues, normal.CramerVonMises, normal.AndersonDarling], (name, value) =>
+                !name.EndsWith("_p", StringComparison.Ordinal)
+                    ? new Measure(
+                        name,
+                        value,
+                        Note: double.IsFinite(value) ? null : "the statistic is not finite for this fit"
+                    )
+                : obstacle is null ? new(name, value, Math.Sqrt(value * (1 - value) / usable), caveat)
+                : new(name, double.NaN, Note: obstacle)
+            );
     }
 
     private int[] CountExceedances(double[] observed, int resamples, StreamKey key, ParallelOptions parallel)
@@ -43,22 +60,29 @@ internal sealed class FitTests
         var all = new double[model.FixedValues.Length];
         model.Complete(fitted.Parameters, all);
         var counts = new int[4];
-        Parallel.For(0, resamples, parallel, () => (Source: new NullSamples(data, model.Family, all), Fitter: new Fitter(model), Sample: new Sample()), (index, _, own) =>
-        {
-            own.Source.Draw(new RandomStream(key.With(index)), own.Sample);
-            if (own.Fitter.Fit(own.Sample, fitted.Parameters) is null)
+        Parallel.For(
+            0,
+            resamples,
+            parallel,
+            () => (Source: new NullSamples(data, model.Family, all), Fitter: new Fitter(model), Sample: new Sample()),
+            (index, _, own) =>
             {
-                var statistics = Statistics(own.Sample, own.Fitter.Parameters);
-                Interlocked.Increment(ref counts[3]);
-                for (var i = 0; i < statistics.Length; i++)
+                own.Source.Draw(new RandomStream(key.With(index)), own.Sample);
+                if (own.Fitter.Fit(own.Sample, fitted.Parameters) is null)
                 {
-                    // Grouped data tie often, and a tie must count whichever way it was rounded.
-                    Interlocked.Add(ref counts[i], statistics[i] < (observed[i] * (1 - 1e-9)) - 1e-9 ? 0 : 1);
+                    var statistics = Statistics(own.Sample, own.Fitter.Parameters);
+                    Interlocked.Increment(ref counts[3]);
+                    for (var i = 0; i < statistics.Length; i++)
+                    {
+                        // Grouped data tie often, and a tie must count whichever way it was rounded.
+                        Interlocked.Add(ref counts[i], statistics[i] < (observed[i] * (1 - 1e-9)) - 1e-9 ? 0 : 1);
+                    }
                 }
-            }
 
-            return own;
-        }, _ => { });
+                return own;
+            },
+            _ => { }
+        );
         return counts;
     }
 
@@ -70,12 +94,15 @@ internal sealed class FitTests
 
     private Func<double, (double Below, double Above)> Tails(double[] parameters)
     {
-        double[] inputs = [0, .. parameters], results = new double[2];
+        double[] inputs = [0, .. parameters],
+            results = new double[2];
         return x =>
         {
             inputs[0] = x;
             logTails.Evaluate(inputs, results);
-            return double.IsFinite(x) ? (results[0], results[1]) : x > 0 ? (0, double.NegativeInfinity) : (double.NegativeInfinity, 0);
+            return double.IsFinite(x) ? (results[0], results[1])
+                : x > 0 ? (0, double.NegativeInfinity)
+                : (double.NegativeInfinity, 0);
         };
     }
 }

@@ -30,7 +30,12 @@ internal sealed class NullSamples
         }
         else
         {
-            var edges = data.Observations.SelectMany(row => (double[])[row.Lower, row.Upper]).Where(double.IsFinite).Distinct().Order().ToArray();
+            var edges = data
+                .Observations.SelectMany(row => (double[])[row.Lower, row.Upper])
+                .Where(double.IsFinite)
+                .Distinct()
+                .Order()
+                .ToArray();
             draw = IsGrouped(data) ? (random, sample) => Regroup(edges, random, sample) : InspectOnce;
         }
     }
@@ -38,7 +43,10 @@ internal sealed class NullSamples
     private bool FromRight => data.Left.Count > 0;
 
     public static bool CanSimulate(Sample data) =>
-        data.Scheme is not null || !EmpiricalCdf.NeedsTurnbull(data) || IsGrouped(data) || data.Exact.Count + data.Intervals.Count == 0;
+        data.Scheme is not null
+        || !EmpiricalCdf.NeedsTurnbull(data)
+        || IsGrouped(data)
+        || data.Exact.Count + data.Intervals.Count == 0;
 
     public void Draw(RandomStream random, Sample sample)
     {
@@ -57,23 +65,31 @@ internal sealed class NullSamples
     private (double[] Times, double[] Cdf) CensoringTimes()
     {
         var sign = FromRight ? -1 : 1;
-        var swapped = Sample.Of(data.Observations.Select(row =>
-        {
-            var time = sign * (FromRight ? row.Upper : row.Lower);
+        var swapped = Sample.Of(
+            data.Observations.Select(row =>
+            {
+                var time = sign * (FromRight ? row.Upper : row.Lower);
 
-            // A unit that fails at a censoring time was not censored then, but could have been.
-            return row.Lower == row.Upper ? new Observation(Math.BitDecrement(time), double.PositiveInfinity, row.Count) : new(time, time, row.Count);
-        }));
+                // A unit that fails at a censoring time was not censored then, but could have been.
+                return row.Lower == row.Upper
+                    ? new Observation(Math.BitDecrement(time), double.PositiveInfinity, row.Count)
+                    : new(time, time, row.Count);
+            })
+        );
 
         // What the estimate leaves beyond the data is put at their end, as nothing shows that the watch went on longer.
         var rises = EmpiricalCdf.Of(swapped);
-        return ([.. rises.Select(rise => Math.Min(rise.To, FromRight ? -data.Smallest : data.Largest))], [.. rises.Select(rise => rise.After)]);
+        return (
+            [.. rises.Select(rise => Math.Min(rise.To, FromRight ? -data.Smallest : data.Largest))],
+            [.. rises.Select(rise => rise.After)]
+        );
     }
 
     // The conditional bootstrap (Davison and Hinkley 1997): a censored unit keeps its time, and a failed one draws a later time.
     private void CensorAtRandom((double[] Times, double[] Cdf) censoring, RandomStream random, Sample sample)
     {
-        static int FirstAtLeast(double[] sorted, double value) => Array.BinarySearch(sorted, value) is var found && found < 0 ? ~found : found;
+        static int FirstAtLeast(double[] sorted, double value) =>
+            Array.BinarySearch(sorted, value) is var found && found < 0 ? ~found : found;
         var sign = FromRight ? -1 : 1;
         var censored = FromRight ? sample.Left : sample.Right;
         var lifetimes = new double[data.Size];
@@ -91,8 +107,16 @@ internal sealed class NullSamples
             var passed = earliest == 0 ? 0 : censoring.Cdf[earliest - 1];
             for (var copy = 0; copy < row.Count; copy++, unit++)
             {
-                var limit = row.Lower != row.Upper ? own
-                    : censoring.Times[Math.Clamp(FirstAtLeast(censoring.Cdf, passed + ((1 - passed) * random.NextDouble())), earliest, censoring.Times.Length - 1)];
+                var limit =
+                    row.Lower != row.Upper
+                        ? own
+                        : censoring.Times[
+                            Math.Clamp(
+                                FirstAtLeast(censoring.Cdf, passed + ((1 - passed) * random.NextDouble())),
+                                earliest,
+                                censoring.Times.Length - 1
+                            )
+                        ];
                 var seen = sign * lifetimes[unit] <= limit;
                 (seen ? sample.Exact : censored).Add(seen ? lifetimes[unit] : sign * limit, 1);
             }
@@ -101,11 +125,14 @@ internal sealed class NullSamples
 
     private void Regroup(double[] edges, RandomStream random, Sample sample)
     {
-        double remaining = data.Units, lower = double.NegativeInfinity, logSurvival = 0;
+        double remaining = data.Units,
+            lower = double.NegativeInfinity,
+            logSurvival = 0;
         foreach (var upper in edges)
         {
             var next = sampler.LogSurvival(upper);
-            var failed = remaining == 0 ? 0 : UnitResampling.Binomial(random, remaining, -ScalarMath.Expm1(next - logSurvival));
+            var failed =
+                remaining == 0 ? 0 : UnitResampling.Binomial(random, remaining, -ScalarMath.Expm1(next - logSurvival));
             sample.Add(lower, upper, failed);
             (remaining, lower, logSurvival) = (remaining - failed, upper, next);
         }

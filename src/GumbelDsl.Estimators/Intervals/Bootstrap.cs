@@ -13,7 +13,8 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
 
     public override bool IsInterval => true;
 
-    public override string? Route(Analysis analysis) => analysis.Shape.Scheme is null ? "the units are resampled, as the rows have no scheme" : null;
+    public override string? Route(Analysis analysis) =>
+        analysis.Shape.Scheme is null ? "the units are resampled, as the rows have no scheme" : null;
 
     public override Procedure Bind(Workspace workspace)
     {
@@ -28,14 +29,17 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
         private readonly Fitter fitter = new(workspace.Analysis.Model);
         private readonly RandomStream random = new(default);
         private readonly Sample resample = new();
-        private readonly LifeTest? test = workspace.Analysis.Shape.Scheme is { } scheme ? new(new Sampler(workspace.Analysis.Model.Family, reused: true), scheme) : null;
+        private readonly LifeTest? test = workspace.Analysis.Shape.Scheme is { } scheme
+            ? new(new Sampler(workspace.Analysis.Model.Family, reused: true), scheme)
+            : null;
         private long serial;
 
         public bool WithErrors { get; set; }
 
         public int Count { get; private set; }
 
-        public (double Value, double Error)[][] ByTarget { get; } = Array.ConvertAll(workspace.Analysis.Targets, _ => new (double, double)[resamples]);
+        public (double Value, double Error)[][] ByTarget { get; } =
+            Array.ConvertAll(workspace.Analysis.Targets, _ => new (double, double)[resamples]);
 
         public void Update(Trial trial)
         {
@@ -65,7 +69,9 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
                 {
                     for (var target = 0; target < ByTarget.Length; target++)
                     {
-                        ByTarget[target][Count] = WithErrors ? analysis.ValueAndErrorAt(fitter, target) : (analysis.ValueAt(fitter, target), 0);
+                        ByTarget[target][Count] = WithErrors
+                            ? analysis.ValueAndErrorAt(fitter, target)
+                            : (analysis.ValueAt(fitter, target), 0);
                     }
 
                     Count++;
@@ -93,13 +99,17 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
             {
                 var estimate = analysis.ValueAndErrorAt(trial.Fitter, target);
                 var usable = Statistics(target, estimate.Value);
-                var finding = !double.IsFinite(estimate.Value) ? Finding.Failed(Finding.NotFinite)
+                var finding =
+                    !double.IsFinite(estimate.Value) ? Finding.Failed(Finding.NotFinite)
                     : 2 * usable.Length < resamples ? Finding.Failed("more than half of the resamples gave no estimate")
                     : Finding.Interval(End(usable, estimate, tail), End(usable, estimate, 1 - tail));
                 findings[target] = finding with
                 {
                     LostResamples = resamples - usable.Length,
-                    Note = double.IsInfinity(finding.Lower) || double.IsInfinity(finding.Upper) ? "the interval is unbounded: the target is infinite in too many resamples" : null,
+                    Note =
+                        double.IsInfinity(finding.Lower) || double.IsInfinity(finding.Upper)
+                            ? "the interval is unbounded: the target is infinite in too many resamples"
+                            : null,
                 };
             }
 
@@ -121,13 +131,18 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
                     var shift = Math.Sqrt(tail * (1 - tail) / usable.Length);
                     remarks.MonteCarloErrors[target] = (
                         (End(usable, estimate, tail + shift) - End(usable, estimate, tail - shift)) / 2,
-                        (End(usable, estimate, 1 - tail + shift) - End(usable, estimate, 1 - tail - shift)) / 2);
+                        (End(usable, estimate, 1 - tail + shift) - End(usable, estimate, 1 - tail - shift)) / 2
+                    );
                 }
             }
 
             if (lost > 0)
             {
-                remarks.Warnings.Add(Invariant($"{lost} of {resamples} resamples gave no estimate and were left out; if that is many, prefer profile"));
+                remarks.Warnings.Add(
+                    Invariant(
+                        $"{lost} of {resamples} resamples gave no estimate and were left out; if that is many, prefer profile"
+                    )
+                );
             }
         }
 
@@ -136,7 +151,10 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
             var count = 0;
             foreach (var (value, error) in refits.ByTarget[target].AsSpan(0, refits.Count))
             {
-                statistics[count] = !studentised ? value : value == estimate ? 0 : (value - estimate) / error;
+                statistics[count] =
+                    !studentised ? value
+                    : value == estimate ? 0
+                    : (value - estimate) / error;
                 count += double.IsNaN(statistics[count]) ? 0 : 1;
             }
 

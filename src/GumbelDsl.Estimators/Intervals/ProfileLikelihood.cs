@@ -10,7 +10,10 @@ internal sealed class ProfileLikelihood : Method
 
     private sealed class Worker(Analysis analysis) : Procedure
     {
-        private readonly Profiler[] profilers = Array.ConvertAll(analysis.Targets, target => new Profiler(analysis.Model, target.Formula));
+        private readonly Profiler[] profilers = Array.ConvertAll(analysis.Targets, target => new Profiler(
+            analysis.Model,
+            target.Formula
+        ));
 
         public override string? Apply(Trial trial, Span<Finding> findings)
         {

@@ -17,7 +17,11 @@ internal sealed class Profiler(Model model, Formula target) : IObjective
     private readonly double[] inside = new double[model.Size + Coordinates.ContextSize];
     private readonly double[] probe = new double[model.Size + Coordinates.ContextSize];
     private Fitter fitter = null!;
-    private double centre, error, anchor, stiffness, miss;
+    private double centre,
+        error,
+        anchor,
+        stiffness,
+        miss;
     private bool blocked;
 
     public Finding Interval(Fitter fitted, double z)
@@ -27,12 +31,19 @@ internal sealed class Profiler(Model model, Formula target) : IObjective
             var value = plain.Value(fitted.Point);
             return !double.IsFinite(value) ? Finding.Failed(Finding.NotFinite)
                 : !target.DependsOn(model.Variables) ? Finding.Interval(value, value)
-                : Finding.Failed("the target does not change with the parameters at the estimate, so it has no profile");
+                : Finding.Failed(
+                    "the target does not change with the parameters at the estimate, so it has no profile"
+                );
         }
 
-        double lower = End(-z), upper = End(z);
-        return double.IsNaN(lower) || double.IsNaN(upper) ? Finding.Failed(Lost)
-            : Finding.Interval(lower, upper) with { Note = double.IsInfinity(lower) || double.IsInfinity(upper) ? Unbounded : null };
+        double lower = End(-z),
+            upper = End(z);
+        return double.IsNaN(lower) || double.IsNaN(upper)
+            ? Finding.Failed(Lost)
+            : Finding.Interval(lower, upper) with
+            {
+                Note = double.IsInfinity(lower) || double.IsInfinity(upper) ? Unbounded : null,
+            };
     }
 
     /// <summary>Points of the profile, as the target's value and the fall in log-likelihood, out to a fall of <paramref name="reach"/>²/2.</summary>
@@ -42,7 +53,8 @@ internal sealed class Profiler(Model model, Formula target) : IObjective
         foreach (var side in Begin(fitted) ? (int[])[-1, 1] : [])
         {
             Restart(16);
-            double distance = 0, root = 0;
+            double distance = 0,
+                root = 0;
             for (var step = 0; step < 80 && root < reach; step++, distance += 0.08 + (0.04 * distance))
             {
                 root = SignedRoot(side * distance);
@@ -55,7 +67,9 @@ internal sealed class Profiler(Model model, Formula target) : IObjective
 
     public double Evaluate(ReadOnlySpan<double> at, Span<double> gradient, Span<double> hessian)
     {
-        Span<double> packed = stackalloc double[position.OutputCount], slope = stackalloc double[size], bend = stackalloc double[size * size];
+        Span<double> packed = stackalloc double[position.OutputCount],
+            slope = stackalloc double[size],
+            bend = stackalloc double[size * size];
         var value = fitter.Likelihood.Evaluate(at, gradient, hessian);
         if (!double.IsFinite(value))
         {
@@ -70,7 +84,8 @@ internal sealed class Profiler(Model model, Formula target) : IObjective
             gradient[i] -= stiffness * stretch * slope[i] / error;
             for (var j = 0; j < size; j++)
             {
-                hessian[(i * size) + j] -= stiffness * ((slope[i] / error * (slope[j] / error)) + (stretch * bend[(i * size) + j] / error));
+                hessian[(i * size) + j] -=
+                    stiffness * ((slope[i] / error * (slope[j] / error)) + (stretch * bend[(i * size) + j] / error));
             }
         }
 
@@ -105,13 +120,23 @@ internal sealed class Profiler(Model model, Formula target) : IObjective
     {
         Restart(spring);
         var function = new Excess(this, Math.Abs(z));
-        double near = 0, nearExcess = -Math.Abs(z), far = z * (1 + (1 / spring));
+        double near = 0,
+            nearExcess = -Math.Abs(z),
+            far = z * (1 + (1 / spring));
         for (var step = 0; step < 60; step++)
         {
             var excess = function.At(far);
             if (excess >= 0)
             {
-                LineSolvers.Root(function, near, nearExcess, far, excess, smallValue: 1e-9, smallWidth: 1e-11 * Math.Abs(far));
+                LineSolvers.Root(
+                    function,
+                    near,
+                    nearExcess,
+                    far,
+                    excess,
+                    smallValue: 1e-9,
+                    smallWidth: 1e-11 * Math.Abs(far)
+                );
                 return Math.Abs(miss) < 1e-3 && !blocked ? plain.Value(point) : double.NaN;
             }
 
@@ -127,8 +152,15 @@ internal sealed class Profiler(Model model, Formula target) : IObjective
             }
 
             // Aim a little past where the last two points say the end is.
-            var reach = excess > nearExcess ? 1.2 * excess / (nearExcess - excess) * Math.Abs(far - near) : double.PositiveInfinity;
-            (near, nearExcess, far) = (far, excess, far + (Math.Sign(z) * Math.Clamp(reach, 0.01 * (step + 1) * Math.Abs(far), Math.Abs(far))));
+            var reach =
+                excess > nearExcess
+                    ? 1.2 * excess / (nearExcess - excess) * Math.Abs(far - near)
+                    : double.PositiveInfinity;
+            (near, nearExcess, far) = (
+                far,
+                excess,
+                far + (Math.Sign(z) * Math.Clamp(reach, 0.01 * (step + 1) * Math.Abs(far), Math.Abs(far)))
+            );
         }
 
         return z * double.PositiveInfinity;
@@ -141,7 +173,9 @@ internal sealed class Profiler(Model model, Formula target) : IObjective
         var ascent = newton.Maximise(this, point.AsSpan(0, size));
         blocked = ascent == Ascent.Blocked;
         var stretch = (position.Value(point) - centre - anchor) / error;
-        return ascent == Ascent.BadStart ? double.NaN : Math.Sqrt(Math.Max(0, (2 * (fitter.Peak - newton.Value)) - (stiffness * stretch * stretch)));
+        return ascent == Ascent.BadStart
+            ? double.NaN
+            : Math.Sqrt(Math.Max(0, (2 * (fitter.Peak - newton.Value)) - (stiffness * stretch * stretch)));
     }
 
     private double ExcessAt(double distance, double z)

@@ -23,11 +23,18 @@ internal sealed class Wald(bool onLogScale) : Method
             {
                 var (value, error) = analysis.ValueAndErrorAt(trial.Fitter, target);
                 var margin = analysis.Z * error;
-                var (lower, upper) = onLogScale ? (value * Math.Exp(-margin / value), value * Math.Exp(margin / value)) : (value - margin, value + margin);
+                var (lower, upper) = onLogScale
+                    ? (value * Math.Exp(-margin / value), value * Math.Exp(margin / value))
+                    : (value - margin, value + margin);
                 var range = analysis.Targets[target].Formula.Bounds;
-                findings[target] = onLogScale && value <= 0 ? Finding.Failed("log_wald needs a positive estimate")
-                    : !double.IsFinite(lower + upper) ? Finding.Failed("the target or its standard error is not finite at the estimate")
-                    : Finding.Interval(lower, upper) with { Note = range.Contains(lower) && range.Contains(upper) ? null : LeavesRange };
+                findings[target] =
+                    onLogScale && value <= 0 ? Finding.Failed("log_wald needs a positive estimate")
+                    : !double.IsFinite(lower + upper)
+                        ? Finding.Failed("the target or its standard error is not finite at the estimate")
+                    : Finding.Interval(lower, upper) with
+                    {
+                        Note = range.Contains(lower) && range.Contains(upper) ? null : LeavesRange,
+                    };
             }
 
             return null;

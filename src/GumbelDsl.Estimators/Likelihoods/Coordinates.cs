@@ -8,7 +8,8 @@ internal abstract class Coordinates
 {
     public const int ContextSize = 2;
 
-    private ScalarProgram? toNatural, toWorking;
+    private ScalarProgram? toNatural,
+        toWorking;
 
     protected Coordinates(Model model, Formula[] working)
     {
@@ -41,7 +42,8 @@ internal abstract class Coordinates
     public abstract Likelihood CreateLikelihood();
 
     /// <summary>A function of the free parameters, with its derivatives by the working values.</summary>
-    public ScalarProgram Compile(Formula function, int order) => new(Inputs, function.Substitute(Model.Variables, Natural).WithDerivatives(Working, order));
+    public ScalarProgram Compile(Formula function, int order) =>
+        new(Inputs, function.Substitute(Model.Variables, Natural).WithDerivatives(Working, order));
 }
 
 /// <summary>Logs of positive parameters and logits of those between 0 and 1.</summary>

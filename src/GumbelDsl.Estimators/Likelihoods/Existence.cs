@@ -6,28 +6,43 @@ namespace GumbelDsl.Estimators.Likelihoods;
 /// </summary>
 internal static class Existence
 {
-    public const string Ridge = "no finite maximum exists: the likelihood keeps rising, or stays level, as the parameters run toward the edge of their range";
-    public const string Blocked = "no regular maximum was found: the likelihood rises to an edge, where the support meets a value or the formula fails";
-    public const string NoStart = "no starting values give the data a positive likelihood; a model block can name some with start = [...]";
+    public const string Ridge =
+        "no finite maximum exists: the likelihood keeps rising, or stays level, as the parameters run toward the edge of their range";
+    public const string Blocked =
+        "no regular maximum was found: the likelihood rises to an edge, where the support meets a value or the formula fails";
+    public const string NoStart =
+        "no starting values give the data a positive likelihood; a model block can name some with start = [...]";
     public const string Overflow = "an estimate is beyond the range of double precision; change the unit of the data";
 
-    private const string NoFailures = "no maximum exists: there are no failures, so the likelihood rises for ever as the distribution moves up";
-    private const string AllBelow = "no maximum exists: every unit is left-censored, so the likelihood rises for ever as the distribution moves down";
-    private const string AllEqual = "no maximum exists: all values are equal, so the likelihood grows without limit as the spread shrinks";
-    private const string LastFailure = "no maximum exists: the only failure is also the largest value, so the likelihood grows without limit as the spread shrinks";
-    private const string CommonPoint = "no maximum exists: a single value agrees with every row, so the likelihood keeps rising as the spread shrinks";
-    private const string NoTrend = "no maximum exists: units found failed were inspected no later than those found working, so the spread grows without limit";
+    private const string NoFailures =
+        "no maximum exists: there are no failures, so the likelihood rises for ever as the distribution moves up";
+    private const string AllBelow =
+        "no maximum exists: every unit is left-censored, so the likelihood rises for ever as the distribution moves down";
+    private const string AllEqual =
+        "no maximum exists: all values are equal, so the likelihood grows without limit as the spread shrinks";
+    private const string LastFailure =
+        "no maximum exists: the only failure is also the largest value, so the likelihood grows without limit as the spread shrinks";
+    private const string CommonPoint =
+        "no maximum exists: a single value agrees with every row, so the likelihood keeps rising as the spread shrinks";
+    private const string NoTrend =
+        "no maximum exists: units found failed were inspected no later than those found working, so the spread grows without limit";
 
     public static string? OneSided(Sample sample) =>
-        sample.RowCount == sample.Right.Count ? NoFailures : sample.RowCount == sample.Left.Count ? AllBelow : null;
+        sample.RowCount == sample.Right.Count ? NoFailures
+        : sample.RowCount == sample.Left.Count ? AllBelow
+        : null;
 
     /// <summary>Whether the distribution can collapse onto one point without contradicting any row.</summary>
     public static string? Collapse(Sample sample)
     {
-        double highestLower = Math.Max(sample.Exact.Largest, sample.Right.Largest), lowestUpper = Math.Min(sample.Exact.Smallest, sample.Left.Smallest);
+        double highestLower = Math.Max(sample.Exact.Largest, sample.Right.Largest),
+            lowestUpper = Math.Min(sample.Exact.Smallest, sample.Left.Smallest);
         for (var row = 0; row < sample.Intervals.Count && highestLower <= lowestUpper; row++)
         {
-            (highestLower, lowestUpper) = (Math.Max(highestLower, sample.Intervals.Values[row]), Math.Min(lowestUpper, sample.Intervals.Uppers[row]));
+            (highestLower, lowestUpper) = (
+                Math.Max(highestLower, sample.Intervals.Values[row]),
+                Math.Min(lowestUpper, sample.Intervals.Uppers[row])
+            );
         }
 
         return highestLower > lowestUpper ? null
@@ -50,6 +65,9 @@ internal static class Existence
             return sum / set.Units;
         }
 
-        return sample.Exact.Count + sample.Intervals.Count == 0 && MeanPosition(sample.Left) <= MeanPosition(sample.Right) ? NoTrend : null;
+        return
+            sample.Exact.Count + sample.Intervals.Count == 0 && MeanPosition(sample.Left) <= MeanPosition(sample.Right)
+            ? NoTrend
+            : null;
     }
 }

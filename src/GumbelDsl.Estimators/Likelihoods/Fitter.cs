@@ -48,7 +48,8 @@ internal sealed class Fitter(Model model)
             return obstacle;
         }
 
-        var degenerate = Model.Family.CanCollapse && Model.Size == Model.FixedValues.Length ? Existence.Collapse(rows) : null;
+        var degenerate =
+            Model.Family.CanCollapse && Model.Size == Model.FixedValues.Length ? Existence.Collapse(rows) : null;
         degenerate ??= concave && Model.Size == 2 ? Existence.Dissolution(rows, Model.Family.Support) : null;
         if (degenerate is not null)
         {
@@ -61,8 +62,13 @@ internal sealed class Fitter(Model model)
         ascent = ascent == Ascent.Found ? ascent : AscendAfresh(rows);
         if (ascent != Ascent.Found)
         {
-            return obstacle ?? (Model.Size > 1 ? Existence.Collapse(rows) : null)
-                ?? (ascent == Ascent.Ridge || concave ? Existence.Ridge : ascent == Ascent.Blocked ? Existence.Blocked : Existence.NoStart);
+            return obstacle
+                ?? (Model.Size > 1 ? Existence.Collapse(rows) : null)
+                ?? (
+                    ascent == Ascent.Ridge || concave ? Existence.Ridge
+                    : ascent == Ascent.Blocked ? Existence.Blocked
+                    : Existence.NoStart
+                );
         }
 
         coordinates.ToNatural.Evaluate(Point, Parameters);
@@ -106,6 +112,8 @@ internal sealed class Fitter(Model model)
         search ??= new(Model);
         var ascent = search.Run(rows, working);
         IsOnlyLocal = search.SawHigherEdge;
-        return ascent == Ascent.BadStart || (ascent != Ascent.Found && !search.Thinned) ? ascent : newton.Maximise(Likelihood, working);
+        return ascent == Ascent.BadStart || (ascent != Ascent.Found && !search.Thinned)
+            ? ascent
+            : newton.Maximise(Likelihood, working);
     }
 }

@@ -19,7 +19,8 @@ internal sealed class LocationScaleCoordinates : Coordinates
         Natural = Array.ConvertAll(model.FreeIndices, i => all[i]);
         Line = new(Inputs, locationIsFree ? Working[0] : -family.Z(Centre, model.ArgumentsFor(Natural)), b);
 
-        Formula naturalA = -family.Z(Centre, model.Arguments), naturalB = Spread * family.Slope(model.Arguments);
+        Formula naturalA = -family.Z(Centre, model.Arguments),
+            naturalB = Spread * family.Slope(model.Arguments);
         FromNatural = model.Size == 2 ? [naturalA, naturalB] : [ScaleIsFree ? naturalB : naturalA];
         Logarithmic = new bool[model.Size];
     }
@@ -41,7 +42,8 @@ internal sealed class LocationScaleCoordinates : Coordinates
 
     private static Formula[] WorkingVariables(Model model, LocationScaleFamily family)
     {
-        Formula a = Formula.Variable("a"), b = Formula.Variable("b", Bounds.Positive);
+        Formula a = Formula.Variable("a"),
+            b = Formula.Variable("b", Bounds.Positive);
         return model.Size == 2 ? [a, b] : [family.Slope(model.Arguments).IsConstant ? a : b];
     }
 }

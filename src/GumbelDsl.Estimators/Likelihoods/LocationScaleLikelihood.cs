@@ -9,14 +9,21 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
 {
     private readonly LocationScaleFamily family = coordinates.Family;
     private readonly bool onLine = coordinates.Model.Size == 1;
-    private readonly RowTable exact = new(1), below = new(1), above = new(1), between = new(2);
-    private double failures, highest;
-    private (double A, double B) lineOrigin, lineDirection;
+    private readonly RowTable exact = new(1),
+        below = new(1),
+        above = new(1),
+        between = new(2);
+    private double failures,
+        highest;
+    private (double A, double B) lineOrigin,
+        lineDirection;
 
     public override void Load(Sample sample)
     {
         var reflected = family.IsReflected;
-        var (low, high) = family.OnLogs ? (Math.Log(sample.Smallest), Math.Log(sample.Largest)) : (sample.Smallest, sample.Largest);
+        var (low, high) = family.OnLogs
+            ? (Math.Log(sample.Smallest), Math.Log(sample.Largest))
+            : (sample.Smallest, sample.Largest);
         Centre = (0.5 * low) + (0.5 * high);
         Spread = high > low ? (0.25 * high) - (0.25 * low) : 1;
         (failures, highest) = (sample.Exact.Units, high > low ? 2 : 0);
@@ -29,7 +36,8 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
         Constant = -(failures * Math.Log(Spread)) - logSum;
         if (onLine)
         {
-            Span<double> one = stackalloc double[2], two = stackalloc double[2];
+            Span<double> one = stackalloc double[2],
+                two = stackalloc double[2];
             coordinates.Line.Evaluate([1, Centre, Spread], one);
             coordinates.Line.Evaluate([2, Centre, Spread], two);
             lineDirection = (two[0] - one[0], coordinates.ScaleIsFree ? 1 : 0);
@@ -46,25 +54,40 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
         }
         else
         {
-            point[0] = coordinates.ScaleIsFree ? 1 / Math.Max(1, Math.Abs(lineDirection.A))
-                : family.Shape == StandardShape.SmallestExtreme ? lineOrigin.B * highest : 0;
+            point[0] =
+                coordinates.ScaleIsFree ? 1 / Math.Max(1, Math.Abs(lineDirection.A))
+                : family.Shape == StandardShape.SmallestExtreme ? lineOrigin.B * highest
+                : 0;
         }
     }
 
     public override double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian)
     {
-        var (a, b) = onLine ? (lineOrigin.A + (point[0] * lineDirection.A), lineOrigin.B + (point[0] * lineDirection.B)) : (point[0], point[1]);
+        var (a, b) = onLine
+            ? (lineOrigin.A + (point[0] * lineDirection.A), lineOrigin.B + (point[0] * lineDirection.B))
+            : (point[0], point[1]);
         if (!(b > 0))
         {
             return double.NegativeInfinity;
         }
 
-        var sums = new Sums { Value = failures * Math.Log(b), B = failures / b, BB = -failures / (b * b) };
+        var sums = new Sums
+        {
+            Value = failures * Math.Log(b),
+            B = failures / b,
+            BB = -failures / (b * b),
+        };
         switch (family.Shape)
         {
-            case StandardShape.SmallestExtreme: Add<ExtremeDensity, ExtremeCdf, ExtremeSurvival>(a, b, ref sums); break;
-            case StandardShape.Normal: Add<NormalDensity, NormalCdf, Mirrored<NormalCdf>>(a, b, ref sums); break;
-            default: Add<LogisticDensity, LogisticCdf, Mirrored<LogisticCdf>>(a, b, ref sums); break;
+            case StandardShape.SmallestExtreme:
+                Add<ExtremeDensity, ExtremeCdf, ExtremeSurvival>(a, b, ref sums);
+                break;
+            case StandardShape.Normal:
+                Add<NormalDensity, NormalCdf, Mirrored<NormalCdf>>(a, b, ref sums);
+                break;
+            default:
+                Add<LogisticDensity, LogisticCdf, Mirrored<LogisticCdf>>(a, b, ref sums);
+                break;
         }
 
         if (onLine)
@@ -75,7 +98,14 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
         }
         else
         {
-            (gradient[0], gradient[1], hessian[0], hessian[1], hessian[2], hessian[3]) = (sums.A, sums.B, sums.AA, sums.AB, sums.AB, sums.BB);
+            (gradient[0], gradient[1], hessian[0], hessian[1], hessian[2], hessian[3]) = (
+                sums.A,
+                sums.B,
+                sums.AA,
+                sums.AB,
+                sums.AB,
+                sums.BB
+            );
         }
 
         return sums.Value;
@@ -86,12 +116,19 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
         where TKernel : IKernel
         where T : struct, ILanes<T>
     {
-        Span<T> ys = MemoryMarshal.Cast<Lanes, T>(rows.Column(0)), weights = MemoryMarshal.Cast<Lanes, T>(rows.Weights);
-        T value = 0.0, first = 0.0, firstY = 0.0, second = 0.0, secondY = 0.0, secondYY = 0.0;
+        Span<T> ys = MemoryMarshal.Cast<Lanes, T>(rows.Column(0)),
+            weights = MemoryMarshal.Cast<Lanes, T>(rows.Weights);
+        T value = 0.0,
+            first = 0.0,
+            firstY = 0.0,
+            second = 0.0,
+            secondY = 0.0,
+            secondYY = 0.0;
         for (var i = 0; i < ys.Length; i++)
         {
             TKernel.At(T.MultiplyAdd(ys[i], b, -a), out var term, out var slope, out var curvature);
-            T y = ys[i], weight = weights[i];
+            T y = ys[i],
+                weight = weights[i];
             value = T.MultiplyAdd(weight, term, value);
             slope *= weight;
             first += slope;
@@ -143,14 +180,20 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
     private void AddIntervals<TDensity>(double a, double b, ref Sums sums)
         where TDensity : IKernel
     {
-        Span<Lanes> lows = between.Column(family.IsReflected ? 1 : 0), highs = between.Column(family.IsReflected ? 0 : 1);
+        Span<Lanes> lows = between.Column(family.IsReflected ? 1 : 0),
+            highs = between.Column(family.IsReflected ? 0 : 1);
         for (var i = 0; i < lows.Length; i++)
         {
-            Lanes low = lows[i], high = highs[i], weight = between.Weights[i];
+            Lanes low = lows[i],
+                high = highs[i],
+                weight = between.Weights[i];
             var logMass = LogMass(family.Shape, (low * b) - a, (high - low) * b);
             var atLow = LaneLoops.One<LaneOperators.Exp>(ValueOf<TDensity>((low * b) - a, out var bendLow) - logMass);
-            var atHigh = LaneLoops.One<LaneOperators.Exp>(ValueOf<TDensity>((high * b) - a, out var bendHigh) - logMass);
-            Lanes byA = atLow - atHigh, byB = (atHigh * high) - (atLow * low);
+            var atHigh = LaneLoops.One<LaneOperators.Exp>(
+                ValueOf<TDensity>((high * b) - a, out var bendHigh) - logMass
+            );
+            Lanes byA = atLow - atHigh,
+                byB = (atHigh * high) - (atLow * low);
             bendLow *= atLow;
             bendHigh *= atHigh;
             sums.Value += (weight * logMass).Sum();
@@ -188,6 +231,11 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
     /// <summary>The log-likelihood and its derivatives by a and b.</summary>
     internal struct Sums
     {
-        public double Value, A, B, AA, AB, BB;
+        public double Value,
+            A,
+            B,
+            AA,
+            AB,
+            BB;
     }
 }

@@ -15,7 +15,11 @@ internal sealed class Model
         Free = Array.ConvertAll(FreeIndices, i => family.Parameters[i]);
         Variables = Array.ConvertAll(Free, parameter => parameter.Variable);
         Arguments = ArgumentsFor(Variables);
-        coordinates = new(() => family is LocationScaleFamily standard && Size > 0 ? new LocationScaleCoordinates(this, standard) : new FormulaCoordinates(this));
+        coordinates = new(() =>
+            family is LocationScaleFamily standard && Size > 0
+                ? new LocationScaleCoordinates(this, standard)
+                : new FormulaCoordinates(this)
+        );
     }
 
     public Family Family { get; }
@@ -64,6 +68,8 @@ internal sealed class Model
         return more;
     }
 
-    public override string ToString() => Size == FixedValues.Length ? Family.Name
-        : $"{Family.Name}({string.Join(", ", Family.Parameters.Zip(FixedValues).Where(pair => !double.IsNaN(pair.Second)).Select(pair => Invariant($"{pair.First.Name} = {pair.Second}")))})";
+    public override string ToString() =>
+        Size == FixedValues.Length
+            ? Family.Name
+            : $"{Family.Name}({string.Join(", ", Family.Parameters.Zip(FixedValues).Where(pair => !double.IsNaN(pair.Second)).Select(pair => Invariant($"{pair.First.Name} = {pair.Second}")))})";
 }

@@ -29,7 +29,8 @@ internal static class StandardKernels
     public readonly struct ExtremeSurvival : IKernel
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static void IKernel.At<T>(T z, out T value, out T slope, out T curvature) => value = slope = curvature = -ClampedExp(z);
+        static void IKernel.At<T>(T z, out T value, out T slope, out T curvature) =>
+            value = slope = curvature = -ClampedExp(z);
     }
 
     public readonly struct ExtremeCdf : IKernel
@@ -39,7 +40,11 @@ internal static class StandardKernels
         {
             var exp = ClampedExp(z);
             LaneMath.ExpAndComplement(-exp, out var survival, out var cdf);
-            value = T.Select(z < -LargestZ, z, LaneMath.LogOfNormal(cdf) + LaneMath.RoundingOfComplement(survival, cdf));
+            value = T.Select(
+                z < -LargestZ,
+                z,
+                LaneMath.LogOfNormal(cdf) + LaneMath.RoundingOfComplement(survival, cdf)
+            );
             slope = exp * survival / cdf;
             curvature = slope * (1.0 - exp - slope);
         }
@@ -61,14 +66,19 @@ internal static class StandardKernels
         static void IKernel.At<T>(T z, out T value, out T slope, out T curvature)
         {
             value = slope = z;
-            Span<double> values = Lanes.Flat(ref Unsafe.As<T, Lanes>(ref value)), slopes = Lanes.Flat(ref Unsafe.As<T, Lanes>(ref slope));
+            Span<double> values = Lanes.Flat(ref Unsafe.As<T, Lanes>(ref value)),
+                slopes = Lanes.Flat(ref Unsafe.As<T, Lanes>(ref slope));
             var (last, logCdf, ratio) = (double.NaN, double.NaN, double.NaN);
             for (var lane = 0; lane < Lanes.Width; lane++)
             {
                 // Padding repeats the last row.
                 if (values[lane] != last)
                 {
-                    (last, logCdf, ratio) = (values[lane], NormalMath.LogCdf(values[lane]), NormalMath.InverseMills(values[lane]));
+                    (last, logCdf, ratio) = (
+                        values[lane],
+                        NormalMath.LogCdf(values[lane]),
+                        NormalMath.InverseMills(values[lane])
+                    );
                 }
 
                 (values[lane], slopes[lane]) = (logCdf, ratio);
@@ -131,7 +141,9 @@ internal static class StandardKernels
 
         var share = LaneLoops.One<LaneOperators.Log1mExp>(-width);
         return shape == StandardShape.Logistic
-            ? share - LaneLoops.One<LaneOperators.Softplus>(lower) - LaneLoops.One<LaneOperators.Softplus>(-(lower + width))
+            ? share
+                - LaneLoops.One<LaneOperators.Softplus>(lower)
+                - LaneLoops.One<LaneOperators.Softplus>(-(lower + width))
             : ValueOf<ExtremeSurvival>(lower, out _) + ValueOf<ExtremeCdf>(lower + width + share, out _);
     }
 

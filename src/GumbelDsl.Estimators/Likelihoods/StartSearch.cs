@@ -22,7 +22,8 @@ internal sealed class StartSearch(Model model)
         likelihood.Load(Thinned ? Thin(rows) : rows);
         ScoreGuesses(DataSummary.Of(Thinned ? thinned : rows));
 
-        double top = double.NegativeInfinity, topOfEdges = double.NegativeInfinity;
+        double top = double.NegativeInfinity,
+            topOfEdges = double.NegativeInfinity;
         var verdict = Ascent.BadStart;
         Span<double> point = stackalloc double[model.Size];
         for (var i = 0; i < starts.Count && (i < usualClimbs || verdict != Ascent.Found); i++)
@@ -52,13 +53,17 @@ internal sealed class StartSearch(Model model)
     private void ScoreGuesses(DataSummary summary)
     {
         var size = model.Size;
-        Span<double> guess = stackalloc double[size + Coordinates.ContextSize], point = stackalloc double[size];
-        Span<double> gradient = stackalloc double[size], hessian = stackalloc double[size * size];
+        Span<double> guess = stackalloc double[size + Coordinates.ContextSize],
+            point = stackalloc double[size];
+        Span<double> gradient = stackalloc double[size],
+            hessian = stackalloc double[size * size];
         starts.Clear();
         for (var attempt = 0; model.Guess(summary, attempt, guess) || attempt == 0; attempt++)
         {
             model.Coordinates.ToWorking.Evaluate(guess, point);
-            var value = double.IsFinite(SmallMatrix.Norm(point)) ? likelihood.Evaluate(point, gradient, hessian) : double.NaN;
+            var value = double.IsFinite(SmallMatrix.Norm(point))
+                ? likelihood.Evaluate(point, gradient, hessian)
+                : double.NaN;
             if (double.IsFinite(value) && double.IsFinite(SmallMatrix.Norm(hessian)))
             {
                 starts.Offer(value, point);
@@ -82,7 +87,10 @@ internal sealed class StartSearch(Model model)
                 }
 
                 // The extreme rows stay, as they decide whether a bounded support holds the data.
-                var row = first == 0 ? 0 : first + stride >= set.Count ? set.Count - 1 : first + (run.Length / 2);
+                var row =
+                    first == 0 ? 0
+                    : first + stride >= set.Count ? set.Count - 1
+                    : first + (run.Length / 2);
                 thinned.Sets[(int)set.Kind].Add(set.Values[row], set.Uppers[row], weight);
             }
         }

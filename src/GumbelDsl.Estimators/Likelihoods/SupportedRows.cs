@@ -23,7 +23,10 @@ internal sealed class SupportedRows(Bounds support)
         {
             for (var row = 0; row < set.Count; row++)
             {
-                double lower = set.LowerBound(row), upper = set.UpperBound(row), first = set.Values[row], last = set.Uppers[row];
+                double lower = set.LowerBound(row),
+                    upper = set.UpperBound(row),
+                    first = set.Values[row],
+                    last = set.Uppers[row];
                 if (!support.Contains(first) || lower >= support.Upper)
                 {
                     return first;
@@ -56,7 +59,10 @@ internal sealed class SupportedRows(Bounds support)
 
         if (Rows.Intervals.Count > 0)
         {
-            Restate(sample, Narrow * (support.IsPositive ? Math.Log(Rows.Largest / Rows.Smallest) : Rows.Largest - Rows.Smallest));
+            Restate(
+                sample,
+                Narrow * (support.IsPositive ? Math.Log(Rows.Largest / Rows.Smallest) : Rows.Largest - Rows.Smallest)
+            );
         }
 
         return true;
@@ -72,7 +78,10 @@ internal sealed class SupportedRows(Bounds support)
             {
                 var lower = set.LowerBound(row) <= support.Lower ? double.NegativeInfinity : set.Values[row];
                 var upper = set.UpperBound(row) >= support.Upper ? double.PositiveInfinity : set.Uppers[row];
-                if (upper > lower && upper - lower < narrow * (support.IsPositive ? Math.Min(lower, support.Upper - upper) : 1))
+                if (
+                    upper > lower
+                    && upper - lower < narrow * (support.IsPositive ? Math.Min(lower, support.Upper - upper) : 1)
+                )
                 {
                     LogOffset += set.Weights[row] * Math.Log(upper - lower);
                     lower = upper = (0.5 * lower) + (0.5 * upper);

@@ -10,10 +10,14 @@ internal sealed record SampleShape(Scheme? Scheme, RowKind[] Kinds)
 {
     public bool IsComplete => Kinds is [RowKind.Exact];
 
-    public static SampleShape Of(Sample sample) => new(sample.Scheme, [.. sample.Sets.Where(set => set.Count > 0).Select(set => set.Kind)]);
+    public static SampleShape Of(Sample sample) =>
+        new(sample.Scheme, [.. sample.Sets.Where(set => set.Count > 0).Select(set => set.Kind)]);
 
     public static SampleShape Of(Scheme scheme) =>
-        new(scheme, scheme.SeesAll ? [RowKind.Exact] : [RowKind.Exact, scheme.FromTheRight ? RowKind.Left : RowKind.Right]);
+        new(
+            scheme,
+            scheme.SeesAll ? [RowKind.Exact] : [RowKind.Exact, scheme.FromTheRight ? RowKind.Left : RowKind.Right]
+        );
 }
 
 /// <summary>What to compute from each sample. A fit applies it once and a simulation many times. Shared between threads.</summary>
@@ -39,16 +43,21 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
     public Formula[] Drawn { get; init; } = [];
 
     public string Key =>
-        Invariant($"{Model.Key}; {string.Join(',', Targets.Select(target => target.Formula))}; {string.Join(',', Methods.Select(method => method.Key))}; {Level:R}");
+        Invariant(
+            $"{Model.Key}; {string.Join(',', Targets.Select(target => target.Formula))}; {string.Join(',', Methods.Select(method => method.Key))}; {Level:R}"
+        );
 
-    public static Target[] ParameterTargets(Model model) => Array.ConvertAll(model.Free, parameter => new Target(parameter.Name, parameter.Variable));
+    public static Target[] ParameterTargets(Model model) =>
+        Array.ConvertAll(model.Free, parameter => new Target(parameter.Name, parameter.Variable));
 
     /// <summary>Which free parameter a target is, or -1.</summary>
     public int ParameterOf(int target) => Array.IndexOf(Model.Variables, Targets[target].Formula);
 
     /// <summary>A target's value at a fitter's maximum.</summary>
     public double ValueAt(Fitter fitter, int target) =>
-        target < Model.Size && ReferenceEquals(Targets[target].Formula, Model.Variables[target]) ? fitter.Parameters[target] : Program(target, 0).Value(fitter.Point);
+        target < Model.Size && ReferenceEquals(Targets[target].Formula, Model.Variables[target])
+            ? fitter.Parameters[target]
+            : Program(target, 0).Value(fitter.Point);
 
     public (double Value, double Error) ValueAndErrorAt(Fitter fitter, int target)
     {
@@ -61,7 +70,10 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
     public void PlugIn(ReadOnlySpan<double> parameters, Span<Finding> findings)
     {
         Span<double> results = stackalloc double[Targets.Length];
-        (values ??= new(Model.Variables, Array.ConvertAll(Targets, target => target.Formula))).Evaluate(parameters, results);
+        (values ??= new(Model.Variables, Array.ConvertAll(Targets, target => target.Formula))).Evaluate(
+            parameters,
+            results
+        );
         for (var target = 0; target < results.Length; target++)
         {
             findings[target] = Finding.Estimate(results[target]);

@@ -20,9 +20,11 @@ internal readonly record struct Finding(double Value, double Upper, string? Fail
 
     public static Finding Failed(string reason) => new(double.NaN, double.NaN, reason);
 
-    public static Finding Estimate(double value) => double.IsFinite(value) ? new(value, double.NaN, null) : Failed(NotFinite);
+    public static Finding Estimate(double value) =>
+        double.IsFinite(value) ? new(value, double.NaN, null) : Failed(NotFinite);
 
-    public static Finding Interval(double lower, double upper) => lower <= upper ? new(lower, upper, null) : Failed(NotFinite);
+    public static Finding Interval(double lower, double upper) =>
+        lower <= upper ? new(lower, upper, null) : Failed(NotFinite);
 }
 
 /// <summary>What a method has to say about a single fit, beyond its findings.</summary>

@@ -25,7 +25,5 @@ internal abstract class Procedure
     public abstract string? Apply(Trial trial, Span<Finding> findings);
 
     /// <summary>Called straight after a successful <see cref="Apply"/>, in a single fit only.</summary>
-    public virtual void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
-    {
-    }
+    public virtual void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks) { }
 }

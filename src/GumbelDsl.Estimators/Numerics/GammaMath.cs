@@ -7,7 +7,8 @@ internal static class GammaMath
 {
     private const double LargestShape = 1e9;
 
-    private static ReadOnlySpan<double> Bernoulli => [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6];
+    private static ReadOnlySpan<double> Bernoulli =>
+        [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6];
 
     /// <summary>The n-th derivative of log Γ(x), for positive x.</summary>
     public static double LogGamma(double x, int order)
@@ -23,13 +24,15 @@ internal static class GammaMath
         }
 
         var n = order - 1;
-        double factorial = ScalarMath.Factorial(n), sum = 0;
+        double factorial = ScalarMath.Factorial(n),
+            sum = 0;
         for (; x < 16; x++)
         {
             sum += factorial * InversePower(x, n + 1);
         }
 
-        sum += (n == 0 ? -Math.Log(x) : factorial / n * InversePower(x, n)) + (0.5 * factorial * InversePower(x, n + 1));
+        sum +=
+            (n == 0 ? -Math.Log(x) : factorial / n * InversePower(x, n)) + (0.5 * factorial * InversePower(x, n + 1));
         var term = factorial * (n + 1) / 2 * InversePower(x, n + 2);
         for (var k = 1; k <= Bernoulli.Length; k++)
         {
@@ -58,7 +61,9 @@ internal static class GammaMath
         var logFront = (shape * logX) - x - LogGamma(shape, 0);
         if (order == 0)
         {
-            var near = logFront + Math.Log((direct ? LowerSeries(new Plain(shape), x) : UpperFraction(new Plain(shape), x)).Value);
+            var near =
+                logFront
+                + Math.Log((direct ? LowerSeries(new Plain(shape), x) : UpperFraction(new Plain(shape), x)).Value);
             return direct == upper ? ScalarMath.Log1mExp(near) : near;
         }
 
@@ -87,7 +92,9 @@ internal static class GammaMath
         where T : struct, IDifferentiable<T>
     {
         var b = T.Constant(x + 1) - a;
-        T d = b.Reciprocal(), inverseC = default, value = d;
+        T d = b.Reciprocal(),
+            inverseC = default,
+            value = d;
         for (var k = 1; k < 1_000_000; k++)
         {
             var numerator = (a - T.Constant(k)) * T.Constant(k);

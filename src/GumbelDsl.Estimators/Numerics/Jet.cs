@@ -36,21 +36,33 @@ internal readonly record struct Plain(double Value) : IDifferentiable<Plain>
 }
 
 /// <summary>A value with its first three derivatives.</summary>
-internal readonly record struct Jet(double Value, double First = 0, double Second = 0, double Third = 0) : IDifferentiable<Jet>
+internal readonly record struct Jet(double Value, double First = 0, double Second = 0, double Third = 0)
+    : IDifferentiable<Jet>
 {
     public double Steepness => Math.Abs(First) + Math.Abs(Second);
 
-    public double this[int order] => order switch { 0 => Value, 1 => First, 2 => Second, _ => Third };
+    public double this[int order] =>
+        order switch
+        {
+            0 => Value,
+            1 => First,
+            2 => Second,
+            _ => Third,
+        };
 
-    public static Jet operator +(Jet a, Jet b) => new(a.Value + b.Value, a.First + b.First, a.Second + b.Second, a.Third + b.Third);
+    public static Jet operator +(Jet a, Jet b) =>
+        new(a.Value + b.Value, a.First + b.First, a.Second + b.Second, a.Third + b.Third);
 
-    public static Jet operator -(Jet a, Jet b) => new(a.Value - b.Value, a.First - b.First, a.Second - b.Second, a.Third - b.Third);
+    public static Jet operator -(Jet a, Jet b) =>
+        new(a.Value - b.Value, a.First - b.First, a.Second - b.Second, a.Third - b.Third);
 
-    public static Jet operator *(Jet a, Jet b) => new(
-        a.Value * b.Value,
-        (a.First * b.Value) + (a.Value * b.First),
-        (a.Second * b.Value) + (2 * a.First * b.First) + (a.Value * b.Second),
-        (a.Third * b.Value) + (3 * ((a.Second * b.First) + (a.First * b.Second))) + (a.Value * b.Third));
+    public static Jet operator *(Jet a, Jet b) =>
+        new(
+            a.Value * b.Value,
+            (a.First * b.Value) + (a.Value * b.First),
+            (a.Second * b.Value) + (2 * a.First * b.First) + (a.Value * b.Second),
+            (a.Third * b.Value) + (3 * ((a.Second * b.First) + (a.First * b.Second))) + (a.Value * b.Third)
+        );
 
     public static Jet Constant(double value) => new(value);
 
@@ -70,6 +82,11 @@ internal readonly record struct Jet(double Value, double First = 0, double Secon
 
     private Jet Scaled(double factor) => new(Value * factor, First * factor, Second * factor, Third * factor);
 
-    private Jet Compose(double f, double f1, double f2, double f3) => new(
-        f, f1 * First, (f2 * First * First) + (f1 * Second), (f3 * First * First * First) + (3 * f2 * First * Second) + (f1 * Third));
+    private Jet Compose(double f, double f1, double f2, double f3) =>
+        new(
+            f,
+            f1 * First,
+            (f2 * First * First) + (f1 * Second),
+            (f3 * First * First * First) + (3 * f2 * First * Second) + (f1 * Third)
+        );
 }

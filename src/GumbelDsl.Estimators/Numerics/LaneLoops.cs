@@ -18,7 +18,16 @@ internal static class LaneLoops
 
     /// <summary>An operand with a stride of zero is the same in every row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Map<TOperator>(ref Lanes a, int strideA, ref Lanes b, int strideB, ref Lanes c, int strideC, ref Lanes result, int count)
+    public static void Map<TOperator>(
+        ref Lanes a,
+        int strideA,
+        ref Lanes b,
+        int strideB,
+        ref Lanes c,
+        int strideC,
+        ref Lanes result,
+        int count
+    )
         where TOperator : ILaneOperator
     {
         if (IsWide)
@@ -35,7 +44,16 @@ internal static class LaneLoops
         where TOperator : ILaneOperator
     {
         ref var first = ref MemoryMarshal.GetReference(values);
-        Map<TOperator>(ref first, 1, ref first, 0, ref first, 0, ref MemoryMarshal.GetReference(results[..values.Length]), values.Length);
+        Map<TOperator>(
+            ref first,
+            1,
+            ref first,
+            0,
+            ref first,
+            0,
+            ref MemoryMarshal.GetReference(results[..values.Length]),
+            values.Length
+        );
     }
 
     /// <summary>One out-of-line call, for code too cold to deserve its own inlined copy of the operator.</summary>
@@ -47,13 +65,26 @@ internal static class LaneLoops
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void Map<TOperator, T>(ref Lanes a, int strideA, ref Lanes b, int strideB, ref Lanes c, int strideC, ref Lanes result, int count)
+    public static void Map<TOperator, T>(
+        ref Lanes a,
+        int strideA,
+        ref Lanes b,
+        int strideB,
+        ref Lanes c,
+        int strideC,
+        ref Lanes result,
+        int count
+    )
         where TOperator : ILaneOperator
         where T : struct, ILanes<T>
     {
         for (nint row = 0; row < count; row++)
         {
-            At<T>(ref result, row) = TOperator.Apply(At<T>(ref a, row * strideA), At<T>(ref b, row * strideB), At<T>(ref c, row * strideC));
+            At<T>(ref result, row) = TOperator.Apply(
+                At<T>(ref a, row * strideA),
+                At<T>(ref b, row * strideB),
+                At<T>(ref c, row * strideC)
+            );
         }
     }
 

@@ -125,7 +125,11 @@ internal static class LaneMath
         var k = rounded - Rounder;
         var r = T.MultiplyAdd(k, -Ln2Rest, T.MultiplyAdd(k, -Ln2, x));
         var rr = r * r;
-        var p = T.MultiplyAdd(rr, 2.09147553258932e-09, T.MultiplyAdd(r, 2.5105312729622103e-08, 2.755727347871858e-07));
+        var p = T.MultiplyAdd(
+            rr,
+            2.09147553258932e-09,
+            T.MultiplyAdd(r, 2.5105312729622103e-08, 2.755727347871858e-07)
+        );
         p = T.MultiplyAdd(p, rr, T.MultiplyAdd(r, 2.755725517000089e-06, 2.480158732567746e-05));
         p = T.MultiplyAdd(p, rr, T.MultiplyAdd(r, 0.0001984126987500228, 0.0013888888888883711));
         p = T.MultiplyAdd(p, rr, T.MultiplyAdd(r, 0.008333333333326084, 0.04166666666666667));

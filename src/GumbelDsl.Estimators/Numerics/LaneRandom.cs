@@ -56,7 +56,8 @@ internal sealed class LaneRandom
             series = Lanes.MultiplyAdd(Lanes.MultiplyAdd(series, xx, -1.0 / 5040), xx, 1.0 / 120);
             var sine = Lanes.MultiplyAdd(Lanes.MultiplyAdd(series, xx, -1.0 / 6), xx * x, x);
             var squared = sine * sine;
-            Lanes halfSine = 2.0 * sine * Lanes.Sqrt(1.0 - squared), halfCosine = 1.0 - (2.0 * squared);
+            Lanes halfSine = 2.0 * sine * Lanes.Sqrt(1.0 - squared),
+                halfCosine = 1.0 - (2.0 * squared);
             var radius = Lanes.Sqrt(-2.0 * results[i]);
             results[i] = radius * 2.0 * halfSine * halfCosine;
             results[pairs + i] = radius * (1.0 - (2.0 * halfSine * halfSine));

@@ -81,7 +81,8 @@ internal readonly struct Lanes(Vector256<double> low, Vector256<double> high) : 
     public static Lanes operator ^(Lanes a, Lanes b) => new(a.low ^ b.low, a.high ^ b.high);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes operator <(Lanes a, Lanes b) => new(Vector256.LessThan(a.low, b.low), Vector256.LessThan(a.high, b.high));
+    public static Lanes operator <(Lanes a, Lanes b) =>
+        new(Vector256.LessThan(a.low, b.low), Vector256.LessThan(a.high, b.high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes operator >(Lanes a, Lanes b) =>
@@ -96,10 +97,12 @@ internal readonly struct Lanes(Vector256<double> low, Vector256<double> high) : 
         new(Vector256.GreaterThanOrEqual(a.low, b.low), Vector256.GreaterThanOrEqual(a.high, b.high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes Equal(Lanes a, Lanes b) => new(Vector256.Equals(a.low, b.low), Vector256.Equals(a.high, b.high));
+    public static Lanes Equal(Lanes a, Lanes b) =>
+        new(Vector256.Equals(a.low, b.low), Vector256.Equals(a.high, b.high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes Select(Lanes mask, Lanes a, Lanes b) => new(Blend(mask.low, a.low, b.low), Blend(mask.high, a.high, b.high));
+    public static Lanes Select(Lanes mask, Lanes a, Lanes b) =>
+        new(Blend(mask.low, a.low, b.low), Blend(mask.high, a.high, b.high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes MultiplyAdd(Lanes a, Lanes b, Lanes c) =>

@@ -10,10 +10,22 @@ internal interface ILineFunction
 internal static class LineSolvers
 {
     /// <summary>False position with the Anderson-Björck rule, between points where the function has opposite signs.</summary>
-    public static double Root<T>(T function, double a, double valueA, double b, double valueB, double smallValue, double smallWidth)
+    public static double Root<T>(
+        T function,
+        double a,
+        double valueA,
+        double b,
+        double valueB,
+        double smallValue,
+        double smallWidth
+    )
         where T : struct, ILineFunction
     {
-        for (var iteration = 0; iteration < 200 && Math.Abs(valueB) > smallValue && Math.Abs(b - a) > smallWidth; iteration++)
+        for (
+            var iteration = 0;
+            iteration < 200 && Math.Abs(valueB) > smallValue && Math.Abs(b - a) > smallWidth;
+            iteration++
+        )
         {
             var x = b - (valueB * (b - a) / (valueB - valueA));
             if (!(x > Math.Min(a, b) && x < Math.Max(a, b)) || iteration % 6 == 5)

@@ -51,7 +51,8 @@ internal sealed class NewtonAscent(bool[] logarithmic)
         }
 
         var flatSteps = 0;
-        double firstFlatVolume = 0, lastDecrement = 0;
+        double firstFlatVolume = 0,
+            lastDecrement = 0;
         for (var iteration = 0; iteration < MostIterations; iteration++)
         {
             var definite = SmallMatrix.InverseFactor(hessian, -1, size, Factor);
@@ -109,7 +110,15 @@ internal sealed class NewtonAscent(bool[] logarithmic)
         // Close to the top the gain is smaller than the rounding of the value, and the step is trusted.
         var slack = definite && decrement < 1e-4 ? 1e-4 + (1e-13 * Math.Abs(Value)) : 0;
         var length = Math.Min(1, longest);
-        for (var attempt = 0; attempt < 60; attempt++, length *= attempt < 4 ? 0.5 : attempt < 20 ? 0.2 : 1e-3)
+        for (
+            var attempt = 0;
+            attempt < 60;
+            attempt++,
+                length *=
+                    attempt < 4 ? 0.5
+                    : attempt < 20 ? 0.2
+                    : 1e-3
+        )
         {
             Move(point, length);
             var value = objective.Evaluate(point, gradient, hessian);

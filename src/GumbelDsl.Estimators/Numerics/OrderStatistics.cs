@@ -63,8 +63,10 @@ internal static class OrderStatistics
             return;
         }
 
-        static int Digit(long bits, int shift) => (int)((bits ^ ((bits >> 63) | long.MinValue)) >>> shift) & ((1 << Bits) - 1);
-        Span<long> from = System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(values), to = new long[values.Length];
+        static int Digit(long bits, int shift) =>
+            (int)((bits ^ ((bits >> 63) | long.MinValue)) >>> shift) & ((1 << Bits) - 1);
+        Span<long> from = System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(values),
+            to = new long[values.Length];
         var starts = new int[(1 << Bits) + 1];
 
         // Six passes, so the last lands in the original list.
@@ -95,7 +97,8 @@ internal static class OrderStatistics
     // Floyd and Rivest's refinement of Hoare's selection: the pivot is first selected within a sample, and so lands close.
     private static void Partition(Span<double> values, int index)
     {
-        int low = 0, high = values.Length - 1;
+        int low = 0,
+            high = values.Length - 1;
         while (low < high)
         {
             var length = high - low + 1;
@@ -103,12 +106,16 @@ internal static class OrderStatistics
             {
                 var sample = length / 8;
                 var before = (int)((long)(index - low) * sample / length);
-                before = Math.Min(Math.Clamp(before + (2 * (index - low) < length ? 2 : -2), 0, sample - 1), index - low);
+                before = Math.Min(
+                    Math.Clamp(before + (2 * (index - low) < length ? 2 : -2), 0, sample - 1),
+                    index - low
+                );
                 Partition(values.Slice(index - before, Math.Min(sample, high + 1 - index + before)), before);
             }
 
             var pivot = values[index];
-            int i = low, j = high;
+            int i = low,
+                j = high;
             while (i <= j)
             {
                 while (values[i] < pivot)

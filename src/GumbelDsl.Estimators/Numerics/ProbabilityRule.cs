@@ -13,7 +13,8 @@ internal static class ProbabilityRule
         for (var i = -half; i <= half; i++)
         {
             var logit = Math.PI * Math.Sinh(i * step);
-            double below = -ScalarMath.Softplus(-logit), above = -ScalarMath.Softplus(logit);
+            double below = -ScalarMath.Softplus(-logit),
+                above = -ScalarMath.Softplus(logit);
             nodes[i + half] = new(below, above, step * Math.PI * Math.Cosh(i * step) * Math.Exp(below + above));
         }
 

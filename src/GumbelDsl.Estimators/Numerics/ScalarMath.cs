@@ -34,7 +34,8 @@ internal static class ScalarMath
     {
         if (Math.Abs(x) < 0.1)
         {
-            double sum = 0, term = order % 2 == 0 ? Factorial(order) : -Factorial(order);
+            double sum = 0,
+                term = order % 2 == 0 ? Factorial(order) : -Factorial(order);
             for (var k = order; k < 40 && Math.Abs(term) > 1e-17; k++)
             {
                 sum += term / (k + 1);
@@ -44,7 +45,8 @@ internal static class ScalarMath
             return sum;
         }
 
-        double value = Log1p(x) / x, logDerivative = 1 / (1 + x);
+        double value = Log1p(x) / x,
+            logDerivative = 1 / (1 + x);
         for (var n = 1; n <= order; n++)
         {
             value = (logDerivative - (n * value)) / x;
@@ -59,7 +61,8 @@ internal static class ScalarMath
     {
         if (Math.Abs(x) < 0.5)
         {
-            double sum = 0, term = 1;
+            double sum = 0,
+                term = 1;
             for (var k = 0; Math.Abs(term) > 1e-18; k++)
             {
                 sum += term / (k + order + 1);
@@ -69,7 +72,8 @@ internal static class ScalarMath
             return sum;
         }
 
-        double exp = Math.Exp(x), value = (exp - 1) / x;
+        double exp = Math.Exp(x),
+            value = (exp - 1) / x;
         for (var n = 1; n <= order; n++)
         {
             value = (exp - (n * value)) / x;
@@ -84,7 +88,8 @@ internal static class ScalarMath
     public static double OrdinalMidpoint(double a, double b)
     {
         static long Flip(long bits) => bits < 0 ? long.MinValue - bits : bits;
-        long low = Flip(BitConverter.DoubleToInt64Bits(a)), high = Flip(BitConverter.DoubleToInt64Bits(b));
+        long low = Flip(BitConverter.DoubleToInt64Bits(a)),
+            high = Flip(BitConverter.DoubleToInt64Bits(b));
         return BitConverter.Int64BitsToDouble(Flip((low >> 1) + (high >> 1) + (low & high & 1)));
     }
 }

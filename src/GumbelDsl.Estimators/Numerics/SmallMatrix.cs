@@ -28,7 +28,10 @@ internal static class SmallMatrix
         if (size == 2)
         {
             // The commonest case, and the inner loop of most simulations.
-            double first = sign * matrix[0], second = sign * matrix[3], ratio = matrix[1] / matrix[0], rest = second - (sign * matrix[1] * ratio);
+            double first = sign * matrix[0],
+                second = sign * matrix[3],
+                ratio = matrix[1] / matrix[0],
+                rest = second - (sign * matrix[1] * ratio);
             (factor[0], factor[2], factor[3]) = (1 / Math.Sqrt(first), 0, 1 / Math.Sqrt(rest));
             factor[1] = -ratio * factor[3];
             return first > 0 && second > 0 && rest > SmallestPivot * second && first + rest < double.PositiveInfinity;
@@ -167,11 +170,22 @@ internal static class SmallMatrix
         }
     }
 
-    private static void Rotate(Span<double> matrix, int first, int second, int stride, int size, double cosine, double sine)
+    private static void Rotate(
+        Span<double> matrix,
+        int first,
+        int second,
+        int stride,
+        int size,
+        double cosine,
+        double sine
+    )
     {
         for (var i = 0; i < size; i++, first += stride, second += stride)
         {
-            (matrix[first], matrix[second]) = ((cosine * matrix[first]) - (sine * matrix[second]), (sine * matrix[first]) + (cosine * matrix[second]));
+            (matrix[first], matrix[second]) = (
+                (cosine * matrix[first]) - (sine * matrix[second]),
+                (sine * matrix[first]) + (cosine * matrix[second])
+            );
         }
     }
 }

@@ -52,10 +52,12 @@ internal readonly struct WideLanes(Vector512<double> all) : ILanes<WideLanes>
     public static WideLanes Equal(WideLanes a, WideLanes b) => new(Vector512.Equals(a.all, b.all));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes Select(WideLanes mask, WideLanes a, WideLanes b) => new(Vector512.ConditionalSelect(mask.all, a.all, b.all));
+    public static WideLanes Select(WideLanes mask, WideLanes a, WideLanes b) =>
+        new(Vector512.ConditionalSelect(mask.all, a.all, b.all));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) => new(Vector512.FusedMultiplyAdd(a.all, b.all, c.all));
+    public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) =>
+        new(Vector512.FusedMultiplyAdd(a.all, b.all, c.all));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static WideLanes Sqrt(WideLanes a) => new(Vector512.Sqrt(a.all));

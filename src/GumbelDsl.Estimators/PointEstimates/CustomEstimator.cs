@@ -21,7 +21,11 @@ internal sealed class CustomEstimator(string name, string key, Func<Sample, Rand
             if (parameters is null || parameters.Length != analysis.Model.Size)
             {
                 var names = string.Join(", ", analysis.Model.Free.Select(parameter => parameter.Name));
-                return parameters is null ? $"{name} returned null" : Invariant($"{name} returned {parameters.Length} values, but the model has {analysis.Model.Size} free: {names}");
+                return parameters is null
+                    ? $"{name} returned null"
+                    : Invariant(
+                        $"{name} returned {parameters.Length} values, but the model has {analysis.Model.Size} free: {names}"
+                    );
             }
 
             if (!Array.TrueForAll(parameters, double.IsFinite))

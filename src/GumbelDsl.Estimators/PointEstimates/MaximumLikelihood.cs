@@ -2,14 +2,19 @@ namespace GumbelDsl.Estimators.PointEstimates;
 
 internal sealed class MaximumLikelihood : Method
 {
-    public const string OnlyLocal = "this is a local maximum: toward the edge of the parameters' range the likelihood rises higher";
+    public const string OnlyLocal =
+        "this is a local maximum: toward the edge of the parameters' range the likelihood rises higher";
 
     public override string Key => "mle";
 
     public static IReadOnlyList<string> CriterionNames { get; } = ["loglik", "aic", "bic"];
 
-    public static IEnumerable<(string Measure, double Value)> Criteria(Fitter fitter, Sample sample) => CriterionNames.Zip(
-        [fitter.LogLikelihood, (2 * fitter.Model.Size) - (2 * fitter.LogLikelihood), (fitter.Model.Size * Math.Log(sample.Units)) - (2 * fitter.LogLikelihood)]);
+    public static IEnumerable<(string Measure, double Value)> Criteria(Fitter fitter, Sample sample) =>
+        CriterionNames.Zip([
+            fitter.LogLikelihood,
+            (2 * fitter.Model.Size) - (2 * fitter.LogLikelihood),
+            (fitter.Model.Size * Math.Log(sample.Units)) - (2 * fitter.LogLikelihood),
+        ]);
 
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
 
@@ -33,16 +38,23 @@ internal sealed class MaximumLikelihood : Method
 
         public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
         {
-            remarks.Measures.AddRange(Criteria(trial.Fitter, trial.Sample).Select(criterion => (-1, criterion.Measure, criterion.Value)));
+            remarks.Measures.AddRange(
+                Criteria(trial.Fitter, trial.Sample).Select(criterion => (-1, criterion.Measure, criterion.Value))
+            );
             if (trial.Fitter.IsOnlyLocal)
             {
                 remarks.Warnings.Add(OnlyLocal);
             }
 
-            var xi = analysis.Model.Family is GeneralisedExtremeValue && analysis.Model.FreeIndices[^1] == 2 ? trial.Fitter.Parameters[^1] : 0;
+            var xi =
+                analysis.Model.Family is GeneralisedExtremeValue && analysis.Model.FreeIndices[^1] == 2
+                    ? trial.Fitter.Parameters[^1]
+                    : 0;
             if (xi < -0.5)
             {
-                remarks.Warnings.Add("xi is below -0.5, where standard errors and likelihood intervals lose their usual meaning; try lmoments or mps");
+                remarks.Warnings.Add(
+                    "xi is below -0.5, where standard errors and likelihood intervals lose their usual meaning; try lmoments or mps"
+                );
             }
         }
     }

@@ -50,7 +50,8 @@ internal sealed class MaximumSpacing : Method
             if (fitter.Fit(spacings, trial.Hint) is { } failure)
             {
                 return failure is Existence.Overflow or Existence.NoStart ? failure
-                    : trial.Sample.Exact.Count < analysis.Model.Size ? "the product of spacings has no maximum: there are fewer distinct failures than parameters"
+                    : trial.Sample.Exact.Count < analysis.Model.Size
+                        ? "the product of spacings has no maximum: there are fewer distinct failures than parameters"
                     : "the product of spacings has no finite maximum: it keeps rising toward the edge of the parameters' range";
             }
 

@@ -9,12 +9,16 @@ internal sealed class ModifiedMoments : Method
     public static double ExpectedOrderStatistic(ScalarProgram standardQuantile, double i, double n)
     {
         // The trapezoid rule in the log odds, stretched about the mode of the order statistic's density.
-        double mode = Math.Log(i / (n - i + 1)), width = Math.Sqrt((1 / i) + (1 / (n - i + 1))), total = 0, sum = 0;
+        double mode = Math.Log(i / (n - i + 1)),
+            width = Math.Sqrt((1 / i) + (1 / (n - i + 1))),
+            total = 0,
+            sum = 0;
         var peak = (-i * ScalarMath.Softplus(-mode)) - ((n - i + 1) * ScalarMath.Softplus(mode));
         for (var t = -4.5; t <= 4.5; t += 0.0625)
         {
             var logOdds = mode + (width * Math.Sinh(t));
-            double below = -ScalarMath.Softplus(-logOdds), above = -ScalarMath.Softplus(logOdds);
+            double below = -ScalarMath.Softplus(-logOdds),
+                above = -ScalarMath.Softplus(logOdds);
             var weight = Math.Cosh(t) * Math.Exp((i * below) + ((n - i + 1) * above) - peak);
             if (weight > 1e-20)
             {
@@ -32,7 +36,8 @@ internal sealed class ModifiedMoments : Method
             ? "modified_moments needs a complete or type2 sample; mle and mps apply under any censoring"
         : null;
 
-    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, (LocationScaleFamily)workspace.Analysis.Model.Family);
+    public override Procedure Bind(Workspace workspace) =>
+        new Worker(workspace.Analysis, (LocationScaleFamily)workspace.Analysis.Model.Family);
 
     private sealed class Worker(Analysis analysis, LocationScaleFamily family) : Procedure
     {
@@ -51,7 +56,8 @@ internal sealed class ModifiedMoments : Method
                 return "modified_moments needs two different failures";
             }
 
-            double first = family.Support.ToLine(seen.Smallest), excess = 0;
+            double first = family.Support.ToLine(seen.Smallest),
+                excess = 0;
             for (var row = 1; row < seen.Count; row++)
             {
                 excess += seen.Weights[row] * (family.Support.ToLine(seen.Values[row]) - first);
@@ -68,13 +74,22 @@ internal sealed class ModifiedMoments : Method
 
         private (double First, double Mean) Expectations(Sample sample)
         {
-            Formula below = Formula.Variable("below", Bounds.Negative), above = Formula.Variable("above", Bounds.Negative);
-            var quantile = new ScalarProgram([below, above], family.IsReflected ? -family.StandardQuantile(above, below) : family.StandardQuantile(below, above));
-            double lowest = sample.Left.Units + 1, count = sample.Exact.Units, sum = 0;
+            Formula below = Formula.Variable("below", Bounds.Negative),
+                above = Formula.Variable("above", Bounds.Negative);
+            var quantile = new ScalarProgram(
+                [below, above],
+                family.IsReflected ? -family.StandardQuantile(above, below) : family.StandardQuantile(below, above)
+            );
+            double lowest = sample.Left.Units + 1,
+                count = sample.Exact.Units,
+                sum = 0;
             for (var offset = 0.0; offset < count; offset++)
             {
                 // Away from the ends the expectations are so smooth that a run of them is its middle one.
-                var run = Math.Min(Math.Floor(2e-4 * Math.Min(lowest + offset, sample.Units - lowest - offset)), count - offset - 1);
+                var run = Math.Min(
+                    Math.Floor(2e-4 * Math.Min(lowest + offset, sample.Units - lowest - offset)),
+                    count - offset - 1
+                );
                 run = Math.Max(run, 0);
                 sum += (run + 1) * ExpectedOrderStatistic(quantile, lowest + offset + (run / 2), sample.Units);
                 offset += run;

@@ -18,24 +18,32 @@ internal sealed class MomentMatching(bool linear) : Method
         double before = 0;
         for (var row = 0; row < rows.Count; before += rows.Weights[row++])
         {
-            double gap = ((rows.Values[row] - origin) / unit) - moments[0], weight = rows.Weights[row], power = gap;
+            double gap = ((rows.Values[row] - origin) / unit) - moments[0],
+                weight = rows.Weights[row],
+                power = gap;
             for (var order = 1; order < moments.Length; order++)
             {
                 power *= gap;
-                moments[order] += linear ? gap * (RankWeight(order, before + weight, n) - RankWeight(order, before, n)) : weight * power / n;
+                moments[order] += linear
+                    ? gap * (RankWeight(order, before + weight, n) - RankWeight(order, before, n))
+                    : weight * power / n;
             }
         }
     }
 
-    public override string? Objection(Analysis analysis) => analysis.Shape.IsComplete ? null
-        : $"{Key} needs a complete sample; under censoring use mle or mps{(new ModifiedMoments().Objection(analysis) is null ? ", or modified_moments" : "")}";
+    public override string? Objection(Analysis analysis) =>
+        analysis.Shape.IsComplete
+            ? null
+            : $"{Key} needs a complete sample; under censoring use mle or mps{(new ModifiedMoments().Objection(analysis) is null ? ", or modified_moments" : "")}";
 
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, linear);
 
     /// <summary>The total weight of the lowest <paramref name="rank"/> of n values in the L-moment of order <paramref name="degree"/> + 1.</summary>
     private static double RankWeight(int degree, double rank, double n)
     {
-        double sum = 0, coefficient = degree % 2 == 0 ? 1 : -1, share = 1;
+        double sum = 0,
+            coefficient = degree % 2 == 0 ? 1 : -1,
+            share = 1;
         for (var k = 0; k <= degree; k++)
         {
             share *= (rank - k) / (n - k);
@@ -51,7 +59,9 @@ internal sealed class MomentMatching(bool linear) : Method
         private readonly Model model = analysis.Model;
         private readonly int size = analysis.Model.Size;
         private readonly QuantileMoments theory = new(analysis.Model.Family);
-        private readonly NewtonAscent newton = new([.. analysis.Model.Free.Select(parameter => parameter.Domain != Bounds.Real)]);
+        private readonly NewtonAscent newton = new([
+            .. analysis.Model.Free.Select(parameter => parameter.Domain != Bounds.Real),
+        ]);
         private readonly BestPoints starts = new(4, analysis.Model.Size);
         private readonly double[] wanted = new double[analysis.Model.Size];
 
@@ -76,7 +86,9 @@ internal sealed class MomentMatching(bool linear) : Method
             Span<double> parameters = stackalloc double[size];
             if (!Solve(affine ? summary with { Mean = 0, Deviation = 1 } : summary, parameters))
             {
-                return linear ? "no member of the family has the sample's L-moments" : "no member of the family has the sample's moments";
+                return linear
+                    ? "no member of the family has the sample's L-moments"
+                    : "no member of the family has the sample's moments";
             }
 
             if (affine)
@@ -91,8 +103,11 @@ internal sealed class MomentMatching(bool linear) : Method
         // Gauss-Newton on the squared misses, magnified so that the ascent's tolerance is about 1e-11 of a moment.
         public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian)
         {
-            const double Step = 1e-7, Magnify = 1e8;
-            Span<double> misses = stackalloc double[size], slopes = stackalloc double[size * size], moved = stackalloc double[size];
+            const double Step = 1e-7,
+                Magnify = 1e8;
+            Span<double> misses = stackalloc double[size],
+                slopes = stackalloc double[size * size],
+                moved = stackalloc double[size];
             Misses(point, misses);
             for (var j = 0; j < size; j++)
             {
@@ -108,7 +123,8 @@ internal sealed class MomentMatching(bool linear) : Method
                 gradient[j] = -Magnify * SmallMatrix.Dot(column, misses);
                 for (var i = 0; i <= j; i++)
                 {
-                    hessian[(i * size) + j] = hessian[(j * size) + i] = -Magnify * SmallMatrix.Dot(column, slopes[(i * size)..]);
+                    hessian[(i * size) + j] = hessian[(j * size) + i] =
+                        -Magnify * SmallMatrix.Dot(column, slopes[(i * size)..]);
                 }
             }
 
@@ -117,7 +133,8 @@ internal sealed class MomentMatching(bool linear) : Method
 
         private bool Solve(DataSummary summary, Span<double> parameters)
         {
-            Span<double> point = stackalloc double[size], misses = stackalloc double[size];
+            Span<double> point = stackalloc double[size],
+                misses = stackalloc double[size];
             starts.Clear();
             for (var attempt = 0; model.Guess(summary, attempt, parameters); attempt++)
             {
@@ -126,7 +143,11 @@ internal sealed class MomentMatching(bool linear) : Method
                     point[i] = model.Free[i].Domain.ToLine(parameters[i]);
                 }
 
-                if (double.IsFinite(SmallMatrix.Norm(point)) && Misses(point, misses) is var miss && double.IsFinite(miss))
+                if (
+                    double.IsFinite(SmallMatrix.Norm(point))
+                    && Misses(point, misses) is var miss
+                    && double.IsFinite(miss)
+                )
                 {
                     starts.Offer(-miss, point);
                 }
@@ -163,11 +184,17 @@ internal sealed class MomentMatching(bool linear) : Method
             for (var order = size; order > 2; order--)
             {
                 var power = linear ? 1 : order / 2.0;
-                misses[order - 1] = (misses[order - 1] / Math.Pow(misses[1], power)) - (wanted[order - 1] / Math.Pow(wanted[1], power));
+                misses[order - 1] =
+                    (misses[order - 1] / Math.Pow(misses[1], power)) - (wanted[order - 1] / Math.Pow(wanted[1], power));
             }
 
-            var spread = size == 1 ? Math.Abs(wanted[0]) : linear ? wanted[1] : Math.Sqrt(wanted[1]);
-            misses[0] = model.Family.Support.IsPositive ? Math.Log(misses[0] / wanted[0]) : (misses[0] - wanted[0]) / (spread > 0 ? spread : 1);
+            var spread =
+                size == 1 ? Math.Abs(wanted[0])
+                : linear ? wanted[1]
+                : Math.Sqrt(wanted[1]);
+            misses[0] = model.Family.Support.IsPositive
+                ? Math.Log(misses[0] / wanted[0])
+                : (misses[0] - wanted[0]) / (spread > 0 ? spread : 1);
             if (size > 1)
             {
                 misses[1] = Math.Log(misses[1] / wanted[1]);

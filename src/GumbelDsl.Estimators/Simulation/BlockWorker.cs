@@ -19,10 +19,21 @@ internal sealed class BlockWorker
         var analysis = design.Analysis;
         Design = design;
         workspace = new(analysis, isSingleFit: false, cancellation);
-        test = new(new Sampler(design.Truth, reused: Array.TrueForAll(design.TrueParameters, value => value.IsConstant)), design.Scheme);
+        test = new(
+            new Sampler(design.Truth, reused: Array.TrueForAll(design.TrueParameters, value => value.IsConstant)),
+            design.Scheme
+        );
         draws = Array.ConvertAll(design.Draws, draw =>
-            (new ScalarProgram(analysis.Drawn, draw.Arguments), new Sampler(draw.Family, reused: false), StreamKey.Purpose($"draw {draw.Name}")));
-        truth = new(analysis.Drawn, [.. design.TrueParameters, .. design.TrueValues.Select(value => value ?? double.NaN)]);
+            (
+                new ScalarProgram(analysis.Drawn, draw.Arguments),
+                new Sampler(draw.Family, reused: false),
+                StreamKey.Purpose($"draw {draw.Name}")
+            )
+        );
+        truth = new(
+            analysis.Drawn,
+            [.. design.TrueParameters, .. design.TrueValues.Select(value => value ?? double.NaN)]
+        );
         truths = Array.ConvertAll(workspace.Batch, _ => new double[truth.OutputCount]);
         findings = new Finding[analysis.Targets.Length];
         series = new double[analysis.Methods.Length * findings.Length * Tally.SeriesCount * Design.BlockSize];
@@ -67,9 +78,19 @@ internal sealed class BlockWorker
 
     private static void Require(Family family, ReadOnlySpan<double> parameters)
     {
-        if ((double.IsNaN(SmallMatrix.Norm(parameters)) ? $"a parameter of {family.Name} is not a number" : family.Objection(parameters)) is { } objection)
+        if (
+            (
+                double.IsNaN(SmallMatrix.Norm(parameters))
+                    ? $"a parameter of {family.Name} is not a number"
+                    : family.Objection(parameters)
+            ) is
+            { } objection
+        )
         {
-            throw new InferenceException($"with the values drawn in one replication, {objection}", "draw from a distribution that stays within the parameter's range");
+            throw new InferenceException(
+                $"with the values drawn in one replication, {objection}",
+                "draw from a distribution that stays within the parameter's range"
+            );
         }
     }
 
@@ -132,7 +153,12 @@ internal sealed class BlockWorker
                 else
                 {
                     var values = series.AsSpan((slot * Tally.SeriesCount * Design.BlockSize) + replication);
-                    Record(findings[target], methods[method].IsInterval, truths[trial.Lane][Design.TrueParameters.Length + target], values);
+                    Record(
+                        findings[target],
+                        methods[method].IsInterval,
+                        truths[trial.Lane][Design.TrueParameters.Length + target],
+                        values
+                    );
                 }
             }
         }
@@ -144,7 +170,10 @@ internal sealed class BlockWorker
         static double IfFinite(double value) => double.IsFinite(value) ? value : double.NaN;
         if (isInterval)
         {
-            values[At(Series.Covered)] = !double.IsFinite(trueValue) ? double.NaN : finding.Lower <= trueValue && trueValue <= finding.Upper ? 1 : 0;
+            values[At(Series.Covered)] =
+                !double.IsFinite(trueValue) ? double.NaN
+                : finding.Lower <= trueValue && trueValue <= finding.Upper ? 1
+                : 0;
             values[At(Series.Length)] = IfFinite(finding.Upper - finding.Lower);
             values[At(Series.Lower)] = IfFinite(finding.Lower);
             values[At(Series.Upper)] = IfFinite(finding.Upper);

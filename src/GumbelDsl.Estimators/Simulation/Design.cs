@@ -11,7 +11,15 @@ internal sealed record Draw(string Name, Formula Variable, Family Family, Formul
 /// <param name="TrueValues">Each target under the truth, or null where the truth has no such quantity.</param>
 /// <param name="Streams">The key from which each replication's random numbers descend.</param>
 /// <param name="Replications">How many samples to draw.</param>
-internal sealed record Design(Analysis Analysis, Draw[] Draws, Family Truth, Formula[] TrueParameters, Formula?[] TrueValues, StreamKey Streams, long Replications)
+internal sealed record Design(
+    Analysis Analysis,
+    Draw[] Draws,
+    Family Truth,
+    Formula[] TrueParameters,
+    Formula?[] TrueValues,
+    StreamKey Streams,
+    long Replications
+)
 {
     /// <summary>Replications are summed in blocks of this size, and the blocks merged in order, however the work is divided.</summary>
     public const int BlockSize = 200;
@@ -24,14 +32,21 @@ internal sealed record Design(Analysis Analysis, Draw[] Draws, Family Truth, For
     public long Blocks => (Replications + BlockSize - 1) / BlockSize;
 
     /// <summary>Everything that determines a block's numbers, and nothing else.</summary>
-    public string Key => string.Join(
-        '\n',
-        Invariant($"numerics {NumericsVersion}, blocks of {BlockSize}, streams {Streams.Bits:x}"),
-        Analysis.Key,
-        string.Join(';', Draws.Select(draw => $"{draw.Name} ~ {draw.Family.Key}({string.Join(',', draw.Arguments.AsEnumerable())})")),
-        $"{Truth.Key}({string.Join(',', TrueParameters.AsEnumerable())})",
-        string.Join(',', TrueValues.Select(value => value?.ToString() ?? "none")),
-        Scheme.Description);
+    public string Key =>
+        string.Join(
+            '\n',
+            Invariant($"numerics {NumericsVersion}, blocks of {BlockSize}, streams {Streams.Bits:x}"),
+            Analysis.Key,
+            string.Join(
+                ';',
+                Draws.Select(draw =>
+                    $"{draw.Name} ~ {draw.Family.Key}({string.Join(',', draw.Arguments.AsEnumerable())})"
+                )
+            ),
+            $"{Truth.Key}({string.Join(',', TrueParameters.AsEnumerable())})",
+            string.Join(',', TrueValues.Select(value => value?.ToString() ?? "none")),
+            Scheme.Description
+        );
 
     public int SizeOfBlock(long block) => (int)Math.Min(BlockSize, Replications - (block * BlockSize));
 }

@@ -9,7 +9,8 @@ internal static class Moments
     public static void Compute(ReadOnlySpan<Lanes> values, Span<double> moments)
     {
         moments.Clear();
-        Lanes count = 0.0, sum = 0.0;
+        Lanes count = 0.0,
+            sum = 0.0;
         foreach (var value in values)
         {
             var known = Lanes.Equal(value, value);
@@ -49,7 +50,8 @@ internal static class Moments
             return;
         }
 
-        double count = total[0] + part[0], gap = part[1] - total[1];
+        double count = total[0] + part[0],
+            gap = part[1] - total[1];
         for (var order = total.Length - 1; order >= 2; order--)
         {
             total[order] = About(total, -gap * part[0] / count, order) + About(part, gap * total[0] / count, order);
@@ -61,7 +63,8 @@ internal static class Moments
     /// <summary>The sum of (deviation + shift)^order, by the binomial theorem.</summary>
     private static double About(ReadOnlySpan<double> moments, double shift, int order)
     {
-        double sum = 0, factor = 1;
+        double sum = 0,
+            factor = 1;
         for (var k = 0; k <= order; k++)
         {
             sum += order - k == 1 ? 0 : factor * moments[order - k];

@@ -1,7 +1,12 @@
 namespace GumbelDsl.Estimators.Simulation;
 
 /// <summary>A number, or NaN with the reason in <see cref="Note"/>.</summary>
-internal readonly record struct Measure(string Name, double Value, double MonteCarloError = double.NaN, string? Note = null);
+internal readonly record struct Measure(
+    string Name,
+    double Value,
+    double MonteCarloError = double.NaN,
+    string? Note = null
+);
 
 /// <summary>Performance measures with their Monte Carlo standard errors, after Morris, White and Crowther (2019).</summary>
 internal sealed class Performance(Tally tally, int slot)
@@ -11,35 +16,61 @@ internal sealed class Performance(Tally tally, int slot)
     private readonly long failures = tally.Failures.Where(entry => entry.Key.Slot == slot).Sum(entry => entry.Value);
 
     public static IReadOnlyList<string> OfEstimates { get; } =
-        ["mean", "bias", "abs_bias", "mae", "variance", "mse", "rmse", "skewness", "kurtosis", "model_se", "failures"];
+    ["mean", "bias", "abs_bias", "mae", "variance", "mse", "rmse", "skewness", "kurtosis", "model_se", "failures"];
 
-    public static IReadOnlyList<string> OfIntervals { get; } = ["coverage", "length", "lower", "upper", "failures", "failed_resamples"];
+    public static IReadOnlyList<string> OfIntervals { get; } =
+    ["coverage", "length", "lower", "upper", "failures", "failed_resamples"];
 
     private long Successes => tally.Replications - failures;
 
     public IEnumerable<Measure> Measures(bool isInterval)
     {
-        var reasons = string.Join("; ", tally.Failures.Where(entry => entry.Key.Slot == slot)
-            .OrderByDescending(entry => entry.Value).ThenBy(entry => entry.Key.Reason, StringComparer.Ordinal)
-            .Select(entry => Invariant($"{entry.Value} × {entry.Key.Reason}")));
-        var caveat = failures == 0 ? null
+        var reasons = string.Join(
+            "; ",
+            tally
+                .Failures.Where(entry => entry.Key.Slot == slot)
+                .OrderByDescending(entry => entry.Value)
+                .ThenBy(entry => entry.Key.Reason, StringComparer.Ordinal)
+                .Select(entry => Invariant($"{entry.Value} × {entry.Key.Reason}"))
+        );
+        var caveat =
+            failures == 0 ? null
             : Successes == 0 ? $"every replication failed: {reasons}"
-            : Invariant($"from the {Successes} of {tally.Replications} replications that gave a result; the others: {reasons}");
+            : Invariant(
+                $"from the {Successes} of {tally.Replications} replications that gave a result; the others: {reasons}"
+            );
         foreach (var measure in isInterval ? ForInterval() : ForEstimate())
         {
             yield return Successes == 0 ? new(measure.Name, double.NaN, Note: caveat)
-                : double.IsFinite(measure.Value) ? measure with { Note = caveat }
-                : new(measure.Name, double.NaN, Note: measure.Note ?? (Successes < 2 ? "one result is too few" : "the estimates do not vary, or are too large for this measure"));
+            : double.IsFinite(measure.Value) ? measure with { Note = caveat }
+            : new(
+                measure.Name,
+                double.NaN,
+                Note: measure.Note
+                    ?? (
+                        Successes < 2
+                            ? "one result is too few"
+                            : "the estimates do not vary, or are too large for this measure"
+                    )
+            );
         }
 
-        yield return new("failures", failures, Math.Sqrt((double)failures * Successes / tally.Replications), failures == 0 ? null : reasons);
+        yield return new(
+            "failures",
+            failures,
+            Math.Sqrt((double)failures * Successes / tally.Replications),
+            failures == 0 ? null : reasons
+        );
     }
 
     private IEnumerable<Measure> ForInterval()
     {
         const string Unbounded = "some intervals are unbounded";
         var coverage = Mean("coverage", Series.Covered, NoTruth);
-        yield return coverage with { MonteCarloError = Math.Sqrt(Math.Max(0, coverage.Value * (1 - coverage.Value)) / Successes) };
+        yield return coverage with
+        {
+            MonteCarloError = Math.Sqrt(Math.Max(0, coverage.Value * (1 - coverage.Value)) / Successes),
+        };
         yield return Mean("length", Series.Length, Unbounded);
         yield return Mean("lower", Series.Lower, Unbounded);
         yield return Mean("upper", Series.Upper, Unbounded);
@@ -55,33 +86,59 @@ internal sealed class Performance(Tally tally, int slot)
         var bias = mae.Note is null ? Mean("bias", Series.Error, NoTruth) : mae with { Name = "bias" };
         var mse = Mean("mse", Series.SquaredError, NoTruth);
         var sums = tally[slot, Series.Error].ToArray();
-        double n = sums[0], variance = sums[2] / (n - 1);
+        double n = sums[0],
+            variance = sums[2] / (n - 1);
         var m = sums.Select((sum, order) => sum / n / Math.Pow(sums[2] / n, order / 2.0)).ToArray();
         return
         [
             Mean("mean", Series.Estimate, NoTruth),
             bias,
-            bias with { Name = "abs_bias", Value = Math.Abs(bias.Value) },
+            bias with
+            {
+                Name = "abs_bias",
+                Value = Math.Abs(bias.Value),
+            },
             mae,
-
             // From the fourth moment, as estimates are seldom normal enough for the usual shortcut.
             new("variance", variance, variance == 0 ? 0 : variance * Math.Sqrt((m[4] - ((n - 3) / (n - 1))) / n)),
             mse,
             Root("rmse", mse),
-
             // The delta method on the standardised moments.
-            new("skewness", m[3], Math.Sqrt((m[6] - (3 * m[3] * m[5]) - (6 * m[4]) + 9 + (m[3] * m[3] * ((9 * m[4]) + 35) / 4)) / n)),
-            new("kurtosis", m[4] - 3, Math.Sqrt((m[8] - (4 * m[4] * m[6]) - (8 * m[3] * m[5]) + (m[4] * m[4] * ((4 * m[4]) - 1)) + (16 * m[3] * m[3] * (m[4] + 1))) / n)),
+            new(
+                "skewness",
+                m[3],
+                Math.Sqrt((m[6] - (3 * m[3] * m[5]) - (6 * m[4]) + 9 + (m[3] * m[3] * ((9 * m[4]) + 35) / 4)) / n)
+            ),
+            new(
+                "kurtosis",
+                m[4] - 3,
+                Math.Sqrt(
+                    (
+                        m[8]
+                        - (4 * m[4] * m[6])
+                        - (8 * m[3] * m[5])
+                        + (m[4] * m[4] * ((4 * m[4]) - 1))
+                        + (16 * m[3] * m[3] * (m[4] + 1))
+                    ) / n
+                )
+            ),
             Root("model_se", Mean("", Series.SquaredStandardError, "this method gives no standard error")),
         ];
     }
 
     private static Measure Root(string name, Measure square) =>
-        new(name, Math.Sqrt(square.Value), square.Value == 0 ? 0 : square.MonteCarloError / (2 * Math.Sqrt(square.Value)), square.Note);
+        new(
+            name,
+            Math.Sqrt(square.Value),
+            square.Value == 0 ? 0 : square.MonteCarloError / (2 * Math.Sqrt(square.Value)),
+            square.Note
+        );
 
     private Measure Mean(string name, Series series, string whyMissing)
     {
         var moments = tally[slot, series];
-        return moments[0] < Successes ? new(name, double.NaN, Note: whyMissing) : new(name, moments[1], Math.Sqrt(moments[2] / (moments[0] - 1) / moments[0]));
+        return moments[0] < Successes
+            ? new(name, double.NaN, Note: whyMissing)
+            : new(name, moments[1], Math.Sqrt(moments[2] / (moments[0] - 1) / moments[0]));
     }
 }

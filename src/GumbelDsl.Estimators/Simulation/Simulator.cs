@@ -38,8 +38,13 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
     public Tally[] Run(int threads, CancellationToken cancellation)
     {
         threads = (int)Math.Clamp(designs.Sum(design => design.Blocks), 1, threads);
-        var workers = Enumerable.Range(0, threads)
-            .Select(_ => new Thread(() => Work(threads * LongestLeadPerThread, cancellation), ThreadStackBytes) { IsBackground = true }).ToList();
+        var workers = Enumerable
+            .Range(0, threads)
+            .Select(_ => new Thread(() => Work(threads * LongestLeadPerThread, cancellation), ThreadStackBytes)
+            {
+                IsBackground = true,
+            })
+            .ToList();
         workers.ForEach(worker => worker.Start());
         workers.ForEach(worker => worker.Join());
         failure?.Error.Throw();
@@ -59,12 +64,20 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
                 var loaded = store?.TryLoad(design, block, tally) ?? false;
                 if (assigned && !loaded)
                 {
-                    worker = ReferenceEquals(worker?.Design, design) ? worker : new(design, cancellation) { OnUserError = OnUserError };
+                    worker = ReferenceEquals(worker?.Design, design)
+                        ? worker
+                        : new(design, cancellation) { OnUserError = OnUserError };
                     worker.Run(block, tally);
                     store?.Save(design, block, tally);
                 }
 
-                Finish(position, cell, assigned || loaded ? tally : null, assigned ? design.SizeOfBlock(block) : 0, !loaded);
+                Finish(
+                    position,
+                    cell,
+                    assigned || loaded ? tally : null,
+                    assigned ? design.SizeOfBlock(block) : 0,
+                    !loaded
+                );
             }
             catch (Exception error)
             {
@@ -94,7 +107,12 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
 
             var (position, cell, block) = next;
             next = block + 1 < designs[cell].Blocks ? (position + 1, cell, block + 1) : (position + 1, cell + 1, 0);
-            return (position, cell, block, spare.TryPop(out var tally) && tally.Slots == totals[cell].Slots ? tally : new(totals[cell].Slots));
+            return (
+                position,
+                cell,
+                block,
+                spare.TryPop(out var tally) && tally.Slots == totals[cell].Slots ? tally : new(totals[cell].Slots)
+            );
         }
     }
 

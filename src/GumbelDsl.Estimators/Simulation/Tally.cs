@@ -31,13 +31,15 @@ internal sealed class Tally(int slots)
 
     public Dictionary<(int Slot, string Reason), long> Failures { get; } = [];
 
-    public Span<double> this[int slot, Series series] => series == Series.Error
-        ? Numbers.AsSpan(slot * NumbersPerSlot, Moments.HighestOrder + 1)
-        : Numbers.AsSpan((slot * NumbersPerSlot) + Moments.HighestOrder + 1 + (3 * ((int)series - 1)), 3);
+    public Span<double> this[int slot, Series series] =>
+        series == Series.Error
+            ? Numbers.AsSpan(slot * NumbersPerSlot, Moments.HighestOrder + 1)
+            : Numbers.AsSpan((slot * NumbersPerSlot) + Moments.HighestOrder + 1 + (3 * ((int)series - 1)), 3);
 
     public static Tally For(Design design) => new(design.Analysis.Methods.Length * design.Analysis.Targets.Length);
 
-    public void CountFailure(int slot, string reason, long times = 1) => Failures[(slot, reason)] = Failures.GetValueOrDefault((slot, reason)) + times;
+    public void CountFailure(int slot, string reason, long times = 1) =>
+        Failures[(slot, reason)] = Failures.GetValueOrDefault((slot, reason)) + times;
 
     public void Merge(Tally block)
     {

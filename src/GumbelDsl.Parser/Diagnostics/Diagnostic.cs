@@ -13,7 +13,14 @@ internal sealed record Diagnostic(Code Code, TextSpan? Span, string Message, str
 
     /// <summary>Control characters in a user's text must not reach the terminal.</summary>
     public static string Printable(ReadOnlySpan<char> text) =>
-        string.Concat(text.ToArray().Select(letter => letter is '\t' or '\n' or '\r' ? ' ' : char.IsControl(letter) ? '\uFFFD' : letter));
+        string.Concat(
+            text.ToArray()
+                .Select(letter =>
+                    letter is '\t' or '\n' or '\r' ? ' '
+                    : char.IsControl(letter) ? '\uFFFD'
+                    : letter
+                )
+        );
 
     public override string ToString()
     {
@@ -31,9 +38,16 @@ internal sealed record Diagnostic(Code Code, TextSpan? Span, string Message, str
             var shown = whole[first..Math.Min(whole.Length, first + WidestExcerpt)];
             var (lead, tail) = (first > 0 ? "..." : "", first + shown.Length < whole.Length ? "..." : "");
             var width = Math.Max(1, Math.Min(span.End - span.Start, first + shown.Length - column));
-            text.Append(Invariant($"{Printable(span.Source.Name)}:{span.Source.LinesBefore + line + 1}:{column + 1}: ")).Append(headline)
-                .Append("  ").Append(lead).Append(Printable(shown)).Append(tail).Append('\n')
-                .Append(' ', 2 + lead.Length + column - first).Append('^', width).Append('\n');
+            text.Append(Invariant($"{Printable(span.Source.Name)}:{span.Source.LinesBefore + line + 1}:{column + 1}: "))
+                .Append(headline)
+                .Append("  ")
+                .Append(lead)
+                .Append(Printable(shown))
+                .Append(tail)
+                .Append('\n')
+                .Append(' ', 2 + lead.Length + column - first)
+                .Append('^', width)
+                .Append('\n');
         }
 
         return (Hint is null ? text : text.Append("  hint: ").Append(Printable(Hint)).Append('\n')).ToString();
@@ -44,9 +58,7 @@ internal sealed record Diagnostic(Code Code, TextSpan? Span, string Message, str
 internal sealed class DiagnosticException(Diagnostic? diagnostic) : Exception(diagnostic?.Message)
 {
     public DiagnosticException(Code code, TextSpan? span, string message, string? hint = null)
-        : this(new Diagnostic(code, span, message, hint))
-    {
-    }
+        : this(new Diagnostic(code, span, message, hint)) { }
 
     public Diagnostic? Diagnostic { get; } = diagnostic;
 }

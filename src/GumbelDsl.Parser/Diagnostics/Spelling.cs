@@ -4,16 +4,32 @@ internal static class Spelling
 {
     public static string? DidYouMean(string given, IEnumerable<string> candidates)
     {
-        var allowed = given.Length <= 2 ? 0 : given.Length <= 5 ? 1 : 2;
-        var best = candidates.Where(name => name != given && Math.Abs(name.Length - given.Length) <= allowed && name.Length < 100)
+        var allowed =
+            given.Length <= 2 ? 0
+            : given.Length <= 5 ? 1
+            : 2;
+        var best = candidates
+            .Where(name => name != given && Math.Abs(name.Length - given.Length) <= allowed && name.Length < 100)
             .Select(name => (Name: name, Distance: Distance(given.ToLowerInvariant(), name.ToLowerInvariant())))
-            .Where(entry => entry.Distance <= allowed).OrderBy(entry => entry.Distance).ThenBy(entry => entry.Name, StringComparer.Ordinal).FirstOrDefault();
+            .Where(entry => entry.Distance <= allowed)
+            .OrderBy(entry => entry.Distance)
+            .ThenBy(entry => entry.Name, StringComparer.Ordinal)
+            .FirstOrDefault();
         return best.Name is null ? null : $"did you mean '{best.Name}'?";
     }
 
     /// <summary>A near miss if there is one, and otherwise all the choices.</summary>
-    public static string OrChoices(string given, IReadOnlyCollection<string> candidates, string lead = "the choices are") =>
-        DidYouMean(given, candidates) ?? (candidates.Count == 0 ? "there are none" : $"{lead} {string.Join(", ", candidates.Take(20))}{(candidates.Count > 20 ? ", ..." : "")}");
+    public static string OrChoices(
+        string given,
+        IReadOnlyCollection<string> candidates,
+        string lead = "the choices are"
+    ) =>
+        DidYouMean(given, candidates)
+        ?? (
+            candidates.Count == 0
+                ? "there are none"
+                : $"{lead} {string.Join(", ", candidates.Take(20))}{(candidates.Count > 20 ? ", ..." : "")}"
+        );
 
     public static string Shorten(string text) => text.Length <= 60 ? text : text[..57] + "...";
 
@@ -27,7 +43,13 @@ internal static class Spelling
         {
             for (var j = 0; j <= b.Length; j++)
             {
-                cost[i, j] = i == 0 || j == 0 ? i + j : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                cost[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1,
+                            cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);

@@ -25,7 +25,10 @@ internal sealed class ExpressionPrinter(LayoutWriter writer, bool wraps = true)
                 Print(range.From);
 
                 // A dot at the edge of a number would run into the two of the range.
-                Print(range.From.Span.Text.EndsWith('.') || range.To.Span.Text.StartsWith('.') ? " .. " : "..", range.To);
+                Print(
+                    range.From.Span.Text.EndsWith('.') || range.To.Span.Text.StartsWith('.') ? " .. " : "..",
+                    range.To
+                );
                 Print(" step ", range.Step);
                 break;
             case IfSyntax choice:
@@ -47,7 +50,13 @@ internal sealed class ExpressionPrinter(LayoutWriter writer, bool wraps = true)
                 break;
             case SequenceSyntax sequence:
                 var (open, close) = sequence.Brackets == Brackets.List ? ("[", "]") : ("(", ")");
-                PrintItems(sequence, open, [.. sequence.Items.Select(item => new Argument(null, item))], close, sequence.Brackets != Brackets.Grouping);
+                PrintItems(
+                    sequence,
+                    open,
+                    [.. sequence.Items.Select(item => new Argument(null, item))],
+                    close,
+                    sequence.Brackets != Brackets.Grouping
+                );
                 break;
             default:
                 writer.Write(expression.Span.Text);
@@ -64,7 +73,8 @@ internal sealed class ExpressionPrinter(LayoutWriter writer, bool wraps = true)
         }
     }
 
-    private bool Fits(Expression expression, int extra) => !wraps || writer.Column + OnOneLine(expression).Length + extra <= LayoutWriter.Width;
+    private bool Fits(Expression expression, int extra) =>
+        !wraps || writer.Column + OnOneLine(expression).Length + extra <= LayoutWriter.Width;
 
     private void PrintChain(ChainSyntax chain)
     {
@@ -85,10 +95,28 @@ internal sealed class ExpressionPrinter(LayoutWriter writer, bool wraps = true)
         }
     }
 
-    private void PrintItems(Expression whole, string open, ImmutableArray<Argument> items, string close, bool mayEndWithComma)
+    private void PrintItems(
+        Expression whole,
+        string open,
+        ImmutableArray<Argument> items,
+        string close,
+        bool mayEndWithComma
+    )
     {
-        var broken = wraps && (writer.HasCommentBefore(whole.Span.End) || (mayEndWithComma && !items.IsEmpty
-            && writer.Column + items.Sum(item => OnOneLine(item.Value).Length + 2 + (item.Name is null ? 0 : item.Name.Name.Length + 3)) > LayoutWriter.Width));
+        var broken =
+            wraps
+            && (
+                writer.HasCommentBefore(whole.Span.End)
+                || (
+                    mayEndWithComma
+                    && !items.IsEmpty
+                    && writer.Column
+                        + items.Sum(item =>
+                            OnOneLine(item.Value).Length + 2 + (item.Name is null ? 0 : item.Name.Name.Length + 3)
+                        )
+                        > LayoutWriter.Width
+                )
+            );
         var packed = broken && whole is SequenceSyntax && items.All(item => OnOneLine(item.Value).Length <= 24);
         writer.Write(open);
         writer.Indent += broken ? 1 : 0;
@@ -101,7 +129,10 @@ internal sealed class ExpressionPrinter(LayoutWriter writer, bool wraps = true)
             }
 
             Print((index > 0 ? " " : "") + (item.Name is null ? "" : $"{item.Name.Name} = "), item.Value);
-            var needsComma = index + 1 < items.Length || (broken && mayEndWithComma) || whole is SequenceSyntax { Brackets: Brackets.Tuple, Items.Length: 1 };
+            var needsComma =
+                index + 1 < items.Length
+                || (broken && mayEndWithComma)
+                || whole is SequenceSyntax { Brackets: Brackets.Tuple, Items.Length: 1 };
             writer.Write(needsComma ? "," : "");
         }
 

@@ -8,7 +8,8 @@ internal sealed class LayoutWriter(SourceText source, ImmutableArray<Token> comm
     public const int Width = 120;
 
     private readonly StringBuilder text = new();
-    private int nextComment, lineStart;
+    private int nextComment,
+        lineStart;
     private bool lineIsEmpty = true;
 
     public int Indent { get; set; }
@@ -18,7 +19,8 @@ internal sealed class LayoutWriter(SourceText source, ImmutableArray<Token> comm
 
     public int Column => lineIsEmpty ? 2 * Indent : text.Length - lineStart;
 
-    public bool HasCommentBefore(int position) => nextComment < comments.Length && comments[nextComment].Span.Start < position;
+    public bool HasCommentBefore(int position) =>
+        nextComment < comments.Length && comments[nextComment].Span.Start < position;
 
     public void Write(string part)
     {

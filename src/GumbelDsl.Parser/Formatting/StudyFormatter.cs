@@ -22,30 +22,37 @@ internal sealed class StudyFormatter
         return formatter.writer.ToString();
     }
 
-    private static string Names(ImmutableArray<NameSyntax>? names) => names is { } list ? $"({string.Join(", ", list.Select(name => name.Name))})" : "";
+    private static string Names(ImmutableArray<NameSyntax>? names) =>
+        names is { } list ? $"({string.Join(", ", list.Select(name => name.Name))})" : "";
 
     /// <summary>The text before a statement's sign, and the sign.</summary>
-    private static (string Head, string Sign) Lead(Statement statement) => statement switch
-    {
-        LetSyntax let => ($"{(let.IsLoss ? "loss" : "let")} {let.Name.Name}{Names(let.Parameters)}", "="),
-        SettingSyntax setting => (setting.Name.Name + Names(setting.Parameters), "="),
-        RequestSyntax { Label: { } label } request => ($"{request.Word.Name} {label.Span.Text}", "="),
-        RequestSyntax request => (request.Word.Name, ""),
-        DrawSyntax draw => (draw.Name.Name, "~"),
-        VarySyntax vary => ($"vary {(vary.Names.Length == 1 ? vary.Names[0].Name : Names(vary.Names))} in", ""),
-        ImportSyntax import => ($"import {import.Path.Span.Text}", ""),
-        ScriptSyntax => ("csharp", ""),
-        BlockSyntax { Kind: BlockKind.Model } model => ($"model {model.Name.Name}({string.Join(", ", model.Parameters.Select(Declaration))})", ""),
-        BlockSyntax block => ($"{block.Word} {block.Name.Name}", ""),
-        _ => ("", ""),
-    };
+    private static (string Head, string Sign) Lead(Statement statement) =>
+        statement switch
+        {
+            LetSyntax let => ($"{(let.IsLoss ? "loss" : "let")} {let.Name.Name}{Names(let.Parameters)}", "="),
+            SettingSyntax setting => (setting.Name.Name + Names(setting.Parameters), "="),
+            RequestSyntax { Label: { } label } request => ($"{request.Word.Name} {label.Span.Text}", "="),
+            RequestSyntax request => (request.Word.Name, ""),
+            DrawSyntax draw => (draw.Name.Name, "~"),
+            VarySyntax vary => ($"vary {(vary.Names.Length == 1 ? vary.Names[0].Name : Names(vary.Names))} in", ""),
+            ImportSyntax import => ($"import {import.Path.Span.Text}", ""),
+            ScriptSyntax => ("csharp", ""),
+            BlockSyntax { Kind: BlockKind.Model } model => (
+                $"model {model.Name.Name}({string.Join(", ", model.Parameters.Select(Declaration))})",
+                ""
+            ),
+            BlockSyntax block => ($"{block.Word} {block.Name.Name}", ""),
+            _ => ("", ""),
+        };
 
-    private static string Declaration(ModelParameter parameter) => parameter.Domain is null ? parameter.Name.Name : $"{parameter.Name.Name}: {parameter.Domain.Name}";
+    private static string Declaration(ModelParameter parameter) =>
+        parameter.Domain is null ? parameter.Name.Name : $"{parameter.Name.Name}: {parameter.Domain.Name}";
 
     private static bool HasBlankLineBetween(Statement first, Statement second)
     {
         var source = first.Span.Source;
-        int from = source.Locate(first.Span.End).Line + 1, to = source.Locate(second.Span.Start).Line;
+        int from = source.Locate(first.Span.End).Line + 1,
+            to = source.Locate(second.Span.Start).Line;
         return Enumerable.Range(from, Math.Max(to - from, 0)).Any(line => source.Line(line).IsWhiteSpace());
     }
 
@@ -58,7 +65,11 @@ internal sealed class StudyFormatter
                 last++;
             }
 
-            var width = statements[first..last].Select(Lead).Max(lead => aligned && lead.Sign != "" && lead.Head.Length <= WidestAlignedHead ? lead.Head.Length : 0);
+            var width = statements[first..last]
+                .Select(Lead)
+                .Max(lead =>
+                    aligned && lead.Sign != "" && lead.Head.Length <= WidestAlignedHead ? lead.Head.Length : 0
+                );
             writer.OwesBlankLine = first > 0;
             foreach (var statement in statements[first..last])
             {
@@ -76,7 +87,11 @@ internal sealed class StudyFormatter
         writer.EndLine();
         writer.KeepBlankLine(statement.Span.Start, always: writer.OwesBlankLine);
         var (head, sign) = Lead(statement);
-        writer.Write(sign != "" ? $"{head.PadRight(width)} {sign} " : head == "" ? "" : head + " ");
+        writer.Write(
+            sign != "" ? $"{head.PadRight(width)} {sign} "
+            : head == "" ? ""
+            : head + " "
+        );
         switch (statement)
         {
             case BlockSyntax block:

@@ -11,14 +11,18 @@ internal static class ExpressionGrammar
 
     private static readonly Parser<Expression> Inner = input => Any!(input);
 
-    private static readonly Parser<Expression> Number =
-        Where(input => input.Next.Kind == TokenKind.Number).Select(token => new NumberSyntax(token.Span, double.Parse(token.Text, CultureInfo.InvariantCulture)));
+    private static readonly Parser<Expression> Number = Where(input => input.Next.Kind == TokenKind.Number)
+        .Select(token => new NumberSyntax(token.Span, double.Parse(token.Text, CultureInfo.InvariantCulture)));
 
-    private static readonly Parser<Expression> List =
-        Bracketed("[", Inner, "]", AValue).Select(list => new SequenceSyntax(list.Span, Brackets.List, list.Items));
+    private static readonly Parser<Expression> List = Bracketed("[", Inner, "]", AValue)
+        .Select(list => new SequenceSyntax(list.Span, Brackets.List, list.Items));
 
     private static readonly Parser<Expression> Parenthesised = Bracketed("(", Inner, ")", AValue)
-        .Select(list => new SequenceSyntax(list.Span, list is { Items.Length: 1, HasComma: false } ? Brackets.Grouping : Brackets.Tuple, list.Items));
+        .Select(list => new SequenceSyntax(
+            list.Span,
+            list is { Items.Length: 1, HasComma: false } ? Brackets.Grouping : Brackets.Tuple,
+            list.Items
+        ));
 
     private static readonly Parser<Expression> Conditional =
         from word in Word("if")
@@ -27,30 +31,50 @@ internal static class ExpressionGrammar
         from otherwise in Expect("else").Then(_ => Operand(Nested(() => Inner)))
         select new IfSyntax(word.Span.To(otherwise.Span), condition, then, otherwise);
 
-    private static readonly Parser<Expression> Primary = Number.XOr<Expression>(Name).XOr(Quoted).XOr(List).XOr(Parenthesised).XOr(Conditional);
+    private static readonly Parser<Expression> Primary = Number
+        .XOr<Expression>(Name)
+        .XOr(Quoted)
+        .XOr(List)
+        .XOr(Parenthesised)
+        .XOr(Conditional);
 
-    private static readonly Parser<Argument> Argument =
-        (from name in Name from _ in Word("=") from value in Operand(Inner) select new Argument(name, value))
+    private static readonly Parser<Argument> Argument = (
+        from name in Name
+        from _ in Word("=")
+        from value in Operand(Inner)
+        select new Argument(name, value)
+    )
         .When(input => input.Peek(1).Is("="))
         .XOr(Inner.Select(value => new Argument(null, value)));
 
-    private static readonly Parser<Func<Expression, Expression>> Suffix =
-        Bracketed("(", Argument, ")", "an argument").Select(list => Build(callee => new CallSyntax(callee.Span.To(list.Span), callee, list.Items)))
-        .XOr(from open in Word("[")
-             from index in Nested(() => Inner.Required("a position or a column's name"), inBrackets: true)
-             from close in Expect("]")
-             select Build(owner => new IndexSyntax(owner.Span.To(close.Span), owner, index)))
-        .XOr(from dot in Word(".")
-             from member in Name.Required("a name")
-             select Build(owner => new MemberSyntax(owner.Span.To(member.Span), owner, member)))
+    private static readonly Parser<Func<Expression, Expression>> Suffix = Bracketed("(", Argument, ")", "an argument")
+        .Select(list => Build(callee => new CallSyntax(callee.Span.To(list.Span), callee, list.Items)))
+        .XOr(
+            from open in Word("[")
+            from index in Nested(() => Inner.Required("a position or a column's name"), inBrackets: true)
+            from close in Expect("]")
+            select Build(owner => new IndexSyntax(owner.Span.To(close.Span), owner, index))
+        )
+        .XOr(
+            from dot in Word(".")
+            from member in Name.Required("a name")
+            select Build(owner => new MemberSyntax(owner.Span.To(member.Span), owner, member))
+        )
         .When(input => input.Continues && input.Next.Kind == TokenKind.Symbol);
 
     private static readonly Parser<Expression> Postfix = Primary.Then(WithSuffixes);
 
-    private static readonly Parser<Link> Exponent = from caret in Infix("^") from exponent in Operand(Nested(() => Signed!)) select new Link(caret, exponent);
+    private static readonly Parser<Link> Exponent =
+        from caret in Infix("^")
+        from exponent in Operand(Nested(() => Signed!))
+        select new Link(caret, exponent);
 
     private static readonly Parser<Expression> Signed = Prefixed(Word("-").XOr(Word("+")), () => Signed!)
-        .XOr(from basis in Postfix from exponent in Exponent.Optional() select Chain(basis, exponent.IsDefined ? [exponent.Get()] : []));
+        .XOr(
+            from basis in Postfix
+            from exponent in Exponent.Optional()
+            select Chain(basis, exponent.IsDefined ? [exponent.Get()] : [])
+        );
 
     private static readonly Parser<Expression> Sum = LeftToRight(LeftToRight(Signed, "*", "/"), "+", "-");
 
@@ -63,30 +87,45 @@ internal static class ExpressionGrammar
     private static readonly Parser<Expression> Range =
         from start in Sum
         from rest in RestOfRange.Optional()
-        select rest.IsEmpty ? start : new RangeSyntax(start.Span.To((rest.Get().Step ?? rest.Get().To).Span), start, rest.Get().To, rest.Get().Step);
+        select rest.IsEmpty
+            ? start
+            : new RangeSyntax(
+                start.Span.To((rest.Get().Step ?? rest.Get().To).Span),
+                start,
+                rest.Get().To,
+                rest.Get().Step
+            );
 
-    private static readonly Parser<Expression> Negation = Prefixed(Word("not"), () => Negation!).XOr(LeftToRight(Range, "==", "!=", "<", "<=", ">", ">="));
+    private static readonly Parser<Expression> Negation = Prefixed(Word("not"), () => Negation!)
+        .XOr(LeftToRight(Range, "==", "!=", "<", "<=", ">", ">="));
 
     public static Parser<Expression> Any { get; } = LeftToRight(LeftToRight(Negation, "and"), "or");
 
     /// <summary>A value that must follow. It may be on the next line, unless that line starts a statement.</summary>
-    public static Parser<Expression> Operand(Parser<Expression> parser) => parser.When(input => !input.AtStatement).Required(AValue);
+    public static Parser<Expression> Operand(Parser<Expression> parser) =>
+        parser.When(input => !input.AtStatement).Required(AValue);
 
     private static Func<Expression, Expression> Build(Func<Expression, Expression> build) => build;
 
-    private static Parser<Expression> WithSuffixes(Expression owner) => input =>
-    {
-        var whole = owner;
-        for (var count = 0; Suffix(input) is { WasSuccessful: true } suffix; count++)
+    private static Parser<Expression> WithSuffixes(Expression owner) =>
+        input =>
         {
-            (whole, input) = count < DeepestNesting / 5 ? (suffix.Value(whole), suffix.Remainder) : throw TooDeep((TokenInput)input);
-        }
+            var whole = owner;
+            for (var count = 0; Suffix(input) is { WasSuccessful: true } suffix; count++)
+            {
+                (whole, input) =
+                    count < DeepestNesting / 5
+                        ? (suffix.Value(whole), suffix.Remainder)
+                        : throw TooDeep((TokenInput)input);
+            }
 
-        return Result.Success(whole, input);
-    };
+            return Result.Success(whole, input);
+        };
 
     private static Parser<Expression> Prefixed(Parser<Token> sign, Func<Parser<Expression>> operand) =>
-        from token in sign from value in Operand(Nested(operand)) select (Expression)new UnarySyntax(token.Span.To(value.Span), token.Text, value);
+        from token in sign
+        from value in Operand(Nested(operand))
+        select (Expression)new UnarySyntax(token.Span.To(value.Span), token.Text, value);
 
     private static Parser<Expression> LeftToRight(Parser<Expression> operand, params string[] operators)
     {

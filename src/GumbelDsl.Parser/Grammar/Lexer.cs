@@ -6,17 +6,45 @@ namespace GumbelDsl.Parser.Grammar;
 /// <summary>Splits any text into tokens, comments included. What is no token becomes a bad one.</summary>
 internal sealed class Lexer(SourceText source)
 {
-    private static readonly string[] Symbols = ["..", "==", "!=", "<=", ">=", "+", "-", "*", "/", "^", "<", ">", "=", "~", "(", ")", "[", "]", "{", "}", ",", ";", ":", "."];
+    private static readonly string[] Symbols =
+    [
+        "..",
+        "==",
+        "!=",
+        "<=",
+        ">=",
+        "+",
+        "-",
+        "*",
+        "/",
+        "^",
+        "<",
+        ">",
+        "=",
+        "~",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        ",",
+        ";",
+        ":",
+        ".",
+    ];
 
     private readonly string text = source.Text;
     private int position;
 
     public static IReadOnlyList<string> Keywords { get; } = ["and", "or", "not", "if", "then", "else"];
 
-    public static bool IsName(string text) => new Lexer(new("", text)).Tokens() is [{ Kind: TokenKind.Name } name, _] && name.Text == text;
+    public static bool IsName(string text) =>
+        new Lexer(new("", text)).Tokens() is [{ Kind: TokenKind.Name } name, _] && name.Text == text;
 
     /// <summary>The text as a string literal.</summary>
-    public static string Quote(string text) => $"\"{text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
+    public static string Quote(string text) =>
+        $"\"{text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
 
     public List<Token> Tokens()
     {
@@ -25,15 +53,27 @@ internal sealed class Lexer(SourceText source)
         while (true)
         {
             var startsLine = position == 0;
-            for (; position < text.Length && (char.IsWhiteSpace(text[position]) || text[position] == '\uFEFF'); position++)
+            for (
+                ;
+                position < text.Length && (char.IsWhiteSpace(text[position]) || text[position] == '\uFEFF');
+                position++
+            )
             {
                 startsLine |= text[position] is '\n' or '\r';
             }
 
             var start = position;
-            var (kind, value, fault) = Next(afterScriptWord: last?.Is("csharp") == true && (last.StartsLine || (tokens.Count > 1 && tokens[^2].Is(";"))));
+            var (kind, value, fault) = Next(
+                afterScriptWord: last?.Is("csharp") == true
+                    && (last.StartsLine || (tokens.Count > 1 && tokens[^2].Is(";")))
+            );
             var span = new TextSpan(source, start, position);
-            tokens.Add(new(kind, span, value ?? span.Text, startsLine || kind == TokenKind.End) { Fault = fault is null ? null : fault with { Span = span } });
+            tokens.Add(
+                new(kind, span, value ?? span.Text, startsLine || kind == TokenKind.End)
+                {
+                    Fault = fault is null ? null : fault with { Span = span },
+                }
+            );
             last = kind == TokenKind.Comment ? last : tokens[^1];
             if (kind == TokenKind.End)
             {
@@ -42,7 +82,8 @@ internal sealed class Lexer(SourceText source)
         }
     }
 
-    private static (TokenKind, string?, Diagnostic?) Bad(Code code, string message, string? hint = null) => (TokenKind.Bad, null, new(code, null, message, hint));
+    private static (TokenKind, string?, Diagnostic?) Bad(Code code, string message, string? hint = null) =>
+        (TokenKind.Bad, null, new(code, null, message, hint));
 
     private char At(int offset) => position + offset < text.Length ? text[position + offset] : '\0';
 
@@ -64,7 +105,9 @@ internal sealed class Lexer(SourceText source)
         {
             var end = ScriptScanner.EndOfBlock(text, start);
             position = end ?? text.Length;
-            return end is null ? Bad(Code.Unclosed, "this csharp block is never closed", "add the missing '}'") : (TokenKind.Script, null, null);
+            return end is null
+                ? Bad(Code.Unclosed, "this csharp block is never closed", "add the missing '}'")
+                : (TokenKind.Script, null, null);
         }
 
         if (char.IsAsciiDigit(At(0)) || (At(0) == '.' && char.IsAsciiDigit(At(1))))
@@ -72,16 +115,34 @@ internal sealed class Lexer(SourceText source)
             return Number();
         }
 
-        while (position < text.Length && Rune.TryGetRuneAt(text, position, out var rune) && IsPartOfName(rune, first: position == start))
+        while (
+            position < text.Length
+            && Rune.TryGetRuneAt(text, position, out var rune)
+            && IsPartOfName(rune, first: position == start)
+        )
         {
             position += rune.Utf16SequenceLength;
         }
 
-        return position > start ? (Keywords.Contains(text[start..position]) ? TokenKind.Keyword : TokenKind.Name, null, null) : At(0) == '"' ? String() : Symbol();
+        return position > start
+                ? (Keywords.Contains(text[start..position]) ? TokenKind.Keyword : TokenKind.Name, null, null)
+            : At(0) == '"' ? String()
+            : Symbol();
     }
 
-    private static bool IsPartOfName(Rune rune, bool first) => Rune.IsLetter(rune) || rune.Value == '_' || (!first
-        && (Rune.IsDigit(rune) || rune.Value is >= '₀' and <= '₉' || Rune.GetUnicodeCategory(rune) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark));
+    private static bool IsPartOfName(Rune rune, bool first) =>
+        Rune.IsLetter(rune)
+        || rune.Value == '_'
+        || (
+            !first
+            && (
+                Rune.IsDigit(rune)
+                || rune.Value is >= '₀' and <= '₉'
+                || Rune.GetUnicodeCategory(rune)
+                    is UnicodeCategory.NonSpacingMark
+                        or UnicodeCategory.SpacingCombiningMark
+            )
+        );
 
     private (TokenKind, string?, Diagnostic?) Number()
     {
@@ -100,8 +161,13 @@ internal sealed class Lexer(SourceText source)
         }
 
         var digits = text[start..position].Replace("_", "", StringComparison.Ordinal);
-        return double.IsFinite(double.Parse(digits, CultureInfo.InvariantCulture)) ? (TokenKind.Number, digits, null)
-            : Bad(Code.BadNumber, "this number is too large for double precision", "the largest is about 1.8e308; infinity is written inf");
+        return double.IsFinite(double.Parse(digits, CultureInfo.InvariantCulture))
+            ? (TokenKind.Number, digits, null)
+            : Bad(
+                Code.BadNumber,
+                "this number is too large for double precision",
+                "the largest is about 1.8e308; infinity is written inf"
+            );
     }
 
     private void SkipDigits()
@@ -143,19 +209,28 @@ internal sealed class Lexer(SourceText source)
         }
 
         var letter = text[position];
-        var shown = char.IsControl(letter) || char.IsSurrogate(letter) || char.GetUnicodeCategory(letter) == UnicodeCategory.Format ? Invariant($"U+{(int)letter:X4}") : $"'{letter}'";
+        var shown =
+            char.IsControl(letter)
+            || char.IsSurrogate(letter)
+            || char.GetUnicodeCategory(letter) == UnicodeCategory.Format
+                ? Invariant($"U+{(int)letter:X4}")
+                : $"'{letter}'";
         position += char.IsSurrogatePair(letter, At(1)) ? 2 : 1;
-        return Bad(Code.UnexpectedCharacter, $"the character {shown} has no meaning here", letter switch
-        {
-            '−' or '–' or '—' => "use the plain minus sign '-'",
-            '\'' or '“' or '”' or '‘' or '’' => "put strings in plain double quotes",
-            '×' or '·' => "multiply with '*'",
-            '²' or '³' => "write powers with '^'",
-            '&' or '|' or '!' => "the logical operators are 'and', 'or' and 'not'",
-            '$' => "take a column with a dot, as in table.hours",
-            '%' => "write a share as a fraction, such as 0.95",
-            '\uFFFD' or '\0' => "save the study as UTF-8 text",
-            _ => null,
-        });
+        return Bad(
+            Code.UnexpectedCharacter,
+            $"the character {shown} has no meaning here",
+            letter switch
+            {
+                '−' or '–' or '—' => "use the plain minus sign '-'",
+                '\'' or '“' or '”' or '‘' or '’' => "put strings in plain double quotes",
+                '×' or '·' => "multiply with '*'",
+                '²' or '³' => "write powers with '^'",
+                '&' or '|' or '!' => "the logical operators are 'and', 'or' and 'not'",
+                '$' => "take a column with a dot, as in table.hours",
+                '%' => "write a share as a fraction, such as 0.95",
+                '\uFFFD' or '\0' => "save the study as UTF-8 text",
+                _ => null,
+            }
+        );
     }
 }

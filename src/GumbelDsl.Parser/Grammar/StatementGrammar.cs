@@ -10,15 +10,25 @@ internal static class StatementGrammar
 
     private static readonly Parser<Expression> Assigned = Expect("=").Then(_ => Value);
 
-    private static readonly Parser<ImmutableArray<NameSyntax>> Names = Bracketed("(", Name, ")", "a name").Select(list => list.Items);
+    private static readonly Parser<ImmutableArray<NameSyntax>> Names = Bracketed("(", Name, ")", "a name")
+        .Select(list => list.Items);
 
-    private static readonly Parser<ImmutableArray<NameSyntax>?> OptionalNames =
-        Names.Optional().Select(names => names.IsDefined ? names.Get() : default(ImmutableArray<NameSyntax>?));
+    private static readonly Parser<ImmutableArray<NameSyntax>?> OptionalNames = Names
+        .Optional()
+        .Select(names => names.IsDefined ? names.Get() : default(ImmutableArray<NameSyntax>?));
 
     private static readonly Parser<Statement> Let =
-        from word in Keyword(next => next.Kind is not (TokenKind.Symbol or TokenKind.Keyword) || next.Text is "if" or "then" or "else" or "not", "let", "loss")
+        from word in Keyword(
+            next =>
+                next.Kind is not (TokenKind.Symbol or TokenKind.Keyword)
+                || next.Text is "if" or "then" or "else" or "not",
+            "let",
+            "loss"
+        )
         from name in Name.Required("a name")
-        from parameters in word.Is("loss") ? Names.Required("(estimate, truth)").Select(names => (ImmutableArray<NameSyntax>?)names) : OptionalNames
+        from parameters in word.Is("loss")
+            ? Names.Required("(estimate, truth)").Select(names => (ImmutableArray<NameSyntax>?)names)
+            : OptionalNames
         from value in Assigned
         select new LetSyntax(word.Span.To(value.Span), word.Is("loss"), name, parameters, value);
 
@@ -41,13 +51,18 @@ internal static class StatementGrammar
 
     private static readonly Parser<Statement> Vary =
         from word in Keyword(next => !next.Is("~") && !next.Is("="), "vary")
-        from names in Names.Where(names => !names.IsEmpty).Or(Name.Select(ImmutableArray.Create)).Required("a name, or names in parentheses")
+        from names in Names
+            .Where(names => !names.IsEmpty)
+            .Or(Name.Select(ImmutableArray.Create))
+            .Required("a name, or names in parentheses")
         from values in Expect("in").Then(_ => Value)
         select new VarySyntax(word.Span.To(values.Span), names, values);
 
-    private static readonly Parser<Statement> Draw =
-        (from name in Name from distribution in Word("~").Then(_ => Value) select new DrawSyntax(name.Span.To(distribution.Span), name, distribution))
-        .When(input => input.Peek(1).Is("~"));
+    private static readonly Parser<Statement> Draw = (
+        from name in Name
+        from distribution in Word("~").Then(_ => Value)
+        select new DrawSyntax(name.Span.To(distribution.Span), name, distribution)
+    ).When(input => input.Peek(1).Is("~"));
 
     private static readonly Parser<Statement> Setting =
         from name in Name.When(input => input.Next.Text is not ("target" or "estimate" or "interval" or "vary"))
@@ -56,11 +71,20 @@ internal static class StatementGrammar
         select new SettingSyntax(name.Span.To(value.Span), name, parameters, value);
 
     public static Parser<Statement> InFile { get; } =
-        Let.XOr(Import).XOr(Script).XOr(ExpressionGrammar.Any.Select(value => (Statement)new PrintSyntax(value.Span, value))).Required("a statement");
+        Let.XOr(Import)
+            .XOr(Script)
+            .XOr(ExpressionGrammar.Any.Select(value => (Statement)new PrintSyntax(value.Span, value)))
+            .Required("a statement");
 
-    public static Parser<Statement> InBlock { get; } = Let.XOr(Request).XOr(Vary).XOr(Draw).XOr(Setting).Required("an item such as 'name = value'");
+    public static Parser<Statement> InBlock { get; } =
+        Let.XOr(Request).XOr(Vary).XOr(Draw).XOr(Setting).Required("an item such as 'name = value'");
 
-    public static Parser<(Token Word, NameSyntax Name, ImmutableArray<ModelParameter> Parameters, Token Brace)> BlockHeader { get; } =
+    public static Parser<(
+        Token Word,
+        NameSyntax Name,
+        ImmutableArray<ModelParameter> Parameters,
+        Token Brace
+    )> BlockHeader { get; } =
         from word in Where(IsAtBlock)
         from name in Name.Required($"a name for this {word.Text}")
         from parameters in word.Is("model") ? ModelParameters() : Parse.Return(ImmutableArray<ModelParameter>.Empty)
@@ -69,13 +93,20 @@ internal static class StatementGrammar
 
     public static bool IsAtBlock(TokenInput input) =>
         input.Next is { Kind: TokenKind.Name, Text: "data" or "model" or "prior" or "fit" or "compare" or "simulate" }
-        && !input.Peek(1).StartsLine && (input.Peek(1).Kind == TokenKind.Name || input.Peek(1).Is("{"));
+        && !input.Peek(1).StartsLine
+        && (input.Peek(1).Kind == TokenKind.Name || input.Peek(1).Is("{"));
 
-    private static Parser<ImmutableArray<ModelParameter>> ModelParameters() => Bracketed(
-        "(",
-        from name in Name from domain in Word(":").Then(_ => Name.Required("real, positive or unit")).Optional() select new ModelParameter(name, domain.GetOrDefault()),
-        ")",
-        "a parameter's name").Select(list => list.Items).Required("parameters, as in (shape: positive)");
+    private static Parser<ImmutableArray<ModelParameter>> ModelParameters() =>
+        Bracketed(
+                "(",
+                from name in Name
+                from domain in Word(":").Then(_ => Name.Required("real, positive or unit")).Optional()
+                select new ModelParameter(name, domain.GetOrDefault()),
+                ")",
+                "a parameter's name"
+            )
+            .Select(list => list.Items)
+            .Required("parameters, as in (shape: positive)");
 
     private static Parser<Token> Keyword(Func<Token, bool> follows, params string[] words) =>
         Where(input => Array.Exists(words, input.Next.Is) && !input.Peek(1).StartsLine && follows(input.Peek(1)));

@@ -15,14 +15,28 @@ internal sealed class StudyParser
     {
         if (source.Text.Length > SourceText.MostCharacters)
         {
-            var message = Invariant($"the study has {source.Text.Length:N0} characters; the limit is {SourceText.MostCharacters:N0}");
-            return new(source, [], [], [new(Code.OverLimit, new(source, 0, 0), message, "keep data in a file, and read() it")], false);
+            var message = Invariant(
+                $"the study has {source.Text.Length:N0} characters; the limit is {SourceText.MostCharacters:N0}"
+            );
+            return new(
+                source,
+                [],
+                [],
+                [new(Code.OverLimit, new(source, 0, 0), message, "keep data in a file, and read() it")],
+                false
+            );
         }
 
         var tokens = new Lexer(source).Tokens();
         var parser = new StudyParser(tokens.FindAll(token => token.Kind != TokenKind.Comment));
         var statements = parser.Statements(null);
-        return new(source, statements, [.. tokens.Where(token => token.Kind == TokenKind.Comment)], [.. parser.errors], parser.errors.Count > 0 && !parser.faultBeforeEnd);
+        return new(
+            source,
+            statements,
+            [.. tokens.Where(token => token.Kind == TokenKind.Comment)],
+            [.. parser.errors],
+            parser.errors.Count > 0 && !parser.faultBeforeEnd
+        );
     }
 
     private ImmutableArray<Statement> Statements(BlockKind? owner)
@@ -38,7 +52,11 @@ internal sealed class StudyParser
             // A block that cannot stand inside this one shows that a brace is missing.
             var atBlock = StatementGrammar.IsAtBlock(input);
             var mayNest = owner is null || (owner >= BlockKind.Fit && input.Next.Text is "data" or "prior" or "model");
-            if (input.AtEnd || (owner is not null && input.Next.Is("}")) || (atBlock && !mayNest && (input.Peek(2).Is("{") || input.Peek(2).Is("("))))
+            if (
+                input.AtEnd
+                || (owner is not null && input.Next.Is("}"))
+                || (atBlock && !mayNest && (input.Peek(2).Is("{") || input.Peek(2).Is("(")))
+            )
             {
                 break;
             }
@@ -55,17 +73,27 @@ internal sealed class StudyParser
         try
         {
             var statement = isBlock ? Block() : Run(owner is null ? StatementGrammar.InFile : StatementGrammar.InBlock);
-            return input.Next.StartsLine || input.Next.Is(";") || (owner is not null && input.Next.Is("}")) ? statement : throw Tokens.Expected(input, "the end of the line");
+            return input.Next.StartsLine || input.Next.Is(";") || (owner is not null && input.Next.Is("}"))
+                ? statement
+                : throw Tokens.Expected(input, "the end of the line");
         }
         catch (SyntaxException fault)
         {
-            var mistyped = owner is null && start.Peek(1).Kind == TokenKind.Name
-                ? Spelling.DidYouMean(start.Next.Text, ["data", "model", "prior", "fit", "compare", "simulate", "loss", "let"])
-                : owner is null ? null : Spelling.DidYouMean(start.Next.Text, ["estimate", "interval", "target", "vary"]);
+            var mistyped =
+                owner is null && start.Peek(1).Kind == TokenKind.Name
+                    ? Spelling.DidYouMean(
+                        start.Next.Text,
+                        ["data", "model", "prior", "fit", "compare", "simulate", "loss", "let"]
+                    )
+                : owner is null ? null
+                : Spelling.DidYouMean(start.Next.Text, ["estimate", "interval", "target", "vary"]);
             Report(fault.Diagnostic with { Hint = mistyped ?? fault.Diagnostic.Hint }, fault.At);
             Recover(start, fault.At, inBlock: owner is not null);
             var name = start.Peek(1).Kind == TokenKind.Name ? start.Peek(1) : start.Next;
-            return new BrokenSyntax(start.Next.Span.To(input.Previous.Span), name.Kind == TokenKind.Name ? new(name.Span, name.Text) : null);
+            return new BrokenSyntax(
+                start.Next.Span.To(input.Previous.Span),
+                name.Kind == TokenKind.Name ? new(name.Span, name.Text) : null
+            );
         }
     }
 
@@ -80,7 +108,15 @@ internal sealed class StudyParser
         }
         else
         {
-            Report(new(Code.Unclosed, brace.Span, $"the block of {word.Text} {name.Name} is never closed", "add the missing '}'"), input);
+            Report(
+                new(
+                    Code.Unclosed,
+                    brace.Span,
+                    $"the block of {word.Text} {name.Name} is never closed",
+                    "add the missing '}'"
+                ),
+                input
+            );
             items = items.Add(new BrokenSyntax(input.Previous.Span, null));
         }
 
@@ -104,18 +140,31 @@ internal sealed class StudyParser
 
     private void Recover(TokenInput start, TokenInput fault, bool inBlock)
     {
-        int brackets = 0, braces = 0;
+        int brackets = 0,
+            braces = 0;
         for (input = start; !input.AtEnd; Skip())
         {
             var next = input.Next;
-            if (input.Position > start.Position && input.Position >= fault.Position && braces <= 0
-                && ((next.StartsLine && brackets <= 0) || input.AtStatement || next.Is(";") || (inBlock && next.Is("}"))))
+            if (
+                input.Position > start.Position
+                && input.Position >= fault.Position
+                && braces <= 0
+                && (
+                    (next.StartsLine && brackets <= 0) || input.AtStatement || next.Is(";") || (inBlock && next.Is("}"))
+                )
+            )
             {
                 return;
             }
 
-            brackets += next.Is("(") || next.Is("[") ? 1 : next.Is(")") || next.Is("]") ? -1 : 0;
-            braces += next.Is("{") ? 1 : next.Is("}") ? -1 : 0;
+            brackets +=
+                next.Is("(") || next.Is("[") ? 1
+                : next.Is(")") || next.Is("]") ? -1
+                : 0;
+            braces +=
+                next.Is("{") ? 1
+                : next.Is("}") ? -1
+                : 0;
         }
     }
 }

@@ -29,9 +29,15 @@ internal sealed record TokenInput(List<Token> Tokens, int Position, int Depth = 
     public IDictionary<object, object> Memos => ImmutableDictionary<object, object>.Empty;
 
     /// <summary>Whether what comes next can only be the start of a statement or item.</summary>
-    public bool AtStatement => Next is { StartsLine: true, Kind: TokenKind.Name } && !Peek(1).StartsLine
-        && (Peek(1) is { Kind: TokenKind.Name, Text: not "step" } or { Kind: TokenKind.Script or TokenKind.String } || (Next.Is("let") && Peek(1).Is("if"))
-            || Peek(1).Is("~") || (Peek(1).Is("=") && !InBrackets));
+    public bool AtStatement =>
+        Next is { StartsLine: true, Kind: TokenKind.Name }
+        && !Peek(1).StartsLine
+        && (
+            Peek(1) is { Kind: TokenKind.Name, Text: not "step" } or { Kind: TokenKind.Script or TokenKind.String }
+            || (Next.Is("let") && Peek(1).Is("if"))
+            || Peek(1).Is("~")
+            || (Peek(1).Is("=") && !InBrackets)
+        );
 
     public Token Peek(int ahead) => Tokens[Math.Min(Position + ahead, Tokens.Count - 1)];
 

@@ -15,17 +15,23 @@ internal static class Tokens
 {
     public const int DeepestNesting = 100;
 
-    public static Parser<NameSyntax> Name { get; } = Where(input => input.Next.Kind == TokenKind.Name).Select(token => new NameSyntax(token.Span, token.Text));
+    public static Parser<NameSyntax> Name { get; } =
+        Where(input => input.Next.Kind == TokenKind.Name).Select(token => new NameSyntax(token.Span, token.Text));
 
-    public static Parser<StringSyntax> Quoted { get; } = Where(input => input.Next.Kind == TokenKind.String).Select(token => new StringSyntax(token.Span, token.Text));
+    public static Parser<StringSyntax> Quoted { get; } =
+        Where(input => input.Next.Kind == TokenKind.String).Select(token => new StringSyntax(token.Span, token.Text));
 
     public static Parser<Token> Where(Func<TokenInput, bool> test) =>
-        input => test((TokenInput)input) ? Result.Success(((TokenInput)input).Next, input.Advance()) : Result.Failure<Token>(input, "", []);
+        input =>
+            test((TokenInput)input)
+                ? Result.Success(((TokenInput)input).Next, input.Advance())
+                : Result.Failure<Token>(input, "", []);
 
     public static Parser<Token> Word(string text) => Where(input => input.Next.Is(text));
 
     /// <summary>One of the operators, where it carries on an expression.</summary>
-    public static Parser<Token> Infix(params string[] operators) => Where(input => input.Continues && Array.Exists(operators, input.Next.Is));
+    public static Parser<Token> Infix(params string[] operators) =>
+        Where(input => input.Continues && Array.Exists(operators, input.Next.Is));
 
     /// <summary>Tries the parser only if the tokens ahead look right.</summary>
     public static Parser<T> When<T>(this Parser<T> parser, Func<TokenInput, bool> test) =>
@@ -37,20 +43,28 @@ internal static class Tokens
     public static Parser<Token> Expect(string text) => Word(text).Required($"'{text}'");
 
     /// <summary>Counts a level of nesting. The parser is made on first use, so that the grammar can refer to itself.</summary>
-    public static Parser<T> Nested<T>(Func<Parser<T>> parser, bool inBrackets = false) => untyped =>
-    {
-        var input = (TokenInput)untyped;
-        if (input.Depth >= DeepestNesting)
+    public static Parser<T> Nested<T>(Func<Parser<T>> parser, bool inBrackets = false) =>
+        untyped =>
         {
-            throw TooDeep(input);
-        }
+            var input = (TokenInput)untyped;
+            if (input.Depth >= DeepestNesting)
+            {
+                throw TooDeep(input);
+            }
 
-        var result = parser()(input with { Depth = input.Depth + 1, InBrackets = input.InBrackets || inBrackets });
-        return result.WasSuccessful ? Result.Success(result.Value, input with { Position = result.Remainder.Position }) : Result.Failure<T>(input, "", []);
-    };
+            var result = parser()(input with { Depth = input.Depth + 1, InBrackets = input.InBrackets || inBrackets });
+            return result.WasSuccessful
+                ? Result.Success(result.Value, input with { Position = result.Remainder.Position })
+                : Result.Failure<T>(input, "", []);
+        };
 
     /// <summary>Items between brackets, separated by commas, with one more allowed at the end.</summary>
-    public static Parser<(TextSpan Span, ImmutableArray<T> Items, bool HasComma)> Bracketed<T>(string open, Parser<T> item, string close, string what)
+    public static Parser<(TextSpan Span, ImmutableArray<T> Items, bool HasComma)> Bracketed<T>(
+        string open,
+        Parser<T> item,
+        string close,
+        string what
+    )
     {
         Parser<(ImmutableArray<T> Items, bool HasComma)> contents = untyped =>
         {
@@ -59,22 +73,35 @@ internal static class Tokens
             while (!input.Next.Is(close))
             {
                 var result = input.AtStatement ? null : item(input);
-                input = result is { WasSuccessful: true } ? (TokenInput)result.Remainder : throw Unclosed(input, opener, close, what);
+                input = result is { WasSuccessful: true }
+                    ? (TokenInput)result.Remainder
+                    : throw Unclosed(input, opener, close, what);
                 items.Add(result.Value);
                 hasComma |= input.Next.Is(",");
-                input = input.Next.Is(",") ? (TokenInput)input.Advance() : input.Next.Is(close) ? input : throw Unclosed(input, opener, close, $"',' or '{close}'");
+                input =
+                    input.Next.Is(",") ? (TokenInput)input.Advance()
+                    : input.Next.Is(close) ? input
+                    : throw Unclosed(input, opener, close, $"',' or '{close}'");
             }
 
             return Result.Success((items.ToImmutable(), hasComma), input);
         };
         return from first in Word(open)
-               from inside in Nested(() => contents, inBrackets: true)
-               from last in Word(close)
-               select (first.Span.To(last.Span), inside.Items, inside.HasComma);
+            from inside in Nested(() => contents, inBrackets: true)
+            from last in Word(close)
+            select (first.Span.To(last.Span), inside.Items, inside.HasComma);
     }
 
-    public static SyntaxException TooDeep(TokenInput input) => new(
-        new(Code.OverLimit, input.Next.Span, Invariant($"this expression is nested more than {DeepestNesting} levels deep"), "name some of its parts with let"), input);
+    public static SyntaxException TooDeep(TokenInput input) =>
+        new(
+            new(
+                Code.OverLimit,
+                input.Next.Span,
+                Invariant($"this expression is nested more than {DeepestNesting} levels deep"),
+                "name some of its parts with let"
+            ),
+            input
+        );
 
     public static SyntaxException Expected(TokenInput input, string what)
     {
@@ -85,20 +112,43 @@ internal static class Tokens
         }
 
         var lineEnded = input.AtEnd || (next.StartsLine && input.AtStatement && input.Position > 0);
-        var found = input.AtEnd ? "the end of the text" : lineEnded ? "the end of the line" : next.Kind == TokenKind.Script ? "a C# block" : $"'{Spelling.Shorten(next.Span.Text)}'";
-        var hint = lineEnded ? null
+        var found =
+            input.AtEnd ? "the end of the text"
+            : lineEnded ? "the end of the line"
+            : next.Kind == TokenKind.Script ? "a C# block"
+            : $"'{Spelling.Shorten(next.Span.Text)}'";
+        var hint =
+            lineEnded ? null
             : next.Is("*") && previous.Is("*") ? "write powers with '^'"
             : next.Is("/") && input.Peek(1).Is("/") || (next.Is("/") && previous.Is("/")) ? "comments start with '#'"
             : next.Is("=") ? "define a name with 'let name = ...', and compare with '=='"
             : next.Is(":") && previous.Kind == TokenKind.Number ? "write a range with two dots, as in 1..10"
-            : previous.Kind == TokenKind.Number && next.Kind == TokenKind.Name && previous.Span.End == next.Span.Start ? "multiply with '*'"
-            : next.Kind == TokenKind.Keyword && what.Contains("name", StringComparison.Ordinal) ? $"'{next.Text}' is reserved"
+            : previous.Kind == TokenKind.Number && next.Kind == TokenKind.Name && previous.Span.End == next.Span.Start
+                ? "multiply with '*'"
+            : next.Kind == TokenKind.Keyword && what.Contains("name", StringComparison.Ordinal)
+                ? $"'{next.Text}' is reserved"
             : null;
-        return new(new(Code.UnexpectedToken, lineEnded ? previous.Span with { Start = previous.Span.End } : next.Span, $"expected {what}, but found {found}", hint), input);
+        return new(
+            new(
+                Code.UnexpectedToken,
+                lineEnded ? previous.Span with { Start = previous.Span.End } : next.Span,
+                $"expected {what}, but found {found}",
+                hint
+            ),
+            input
+        );
     }
 
     private static SyntaxException Unclosed(TokenInput input, Token opener, string close, string what) =>
         input.AtEnd || input.Next.Is("}") || (input with { InBrackets = false }).AtStatement
-            ? new(new(Code.Unclosed, opener.Span, $"this '{opener.Text}' is never closed", $"add '{close}', or a missing comma"), input)
+            ? new(
+                new(
+                    Code.Unclosed,
+                    opener.Span,
+                    $"this '{opener.Text}' is never closed",
+                    $"add '{close}', or a missing comma"
+                ),
+                input
+            )
             : Expected(input, what);
 }

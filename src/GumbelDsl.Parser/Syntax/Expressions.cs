@@ -32,7 +32,8 @@ internal enum Brackets
     Grouping,
 }
 
-internal sealed record SequenceSyntax(TextSpan Span, Brackets Brackets, ImmutableArray<Expression> Items) : Expression(Span)
+internal sealed record SequenceSyntax(TextSpan Span, Brackets Brackets, ImmutableArray<Expression> Items)
+    : Expression(Span)
 {
     public override IEnumerable<Expression> Children => Items;
 }
@@ -55,14 +56,16 @@ internal sealed record RangeSyntax(TextSpan Span, Expression From, Expression To
     public override IEnumerable<Expression> Children => Step is null ? [From, To] : [From, To, Step];
 }
 
-internal sealed record IfSyntax(TextSpan Span, Expression Condition, Expression Then, Expression Else) : Expression(Span)
+internal sealed record IfSyntax(TextSpan Span, Expression Condition, Expression Then, Expression Else)
+    : Expression(Span)
 {
     public override IEnumerable<Expression> Children => [Condition, Then, Else];
 }
 
 internal sealed record Argument(NameSyntax? Name, Expression Value);
 
-internal sealed record CallSyntax(TextSpan Span, Expression Callee, ImmutableArray<Argument> Arguments) : Expression(Span)
+internal sealed record CallSyntax(TextSpan Span, Expression Callee, ImmutableArray<Argument> Arguments)
+    : Expression(Span)
 {
     public override IEnumerable<Expression> Children => Arguments.Select(argument => argument.Value).Prepend(Callee);
 }

@@ -10,7 +10,13 @@ internal abstract record Statement(TextSpan Span)
 }
 
 /// <summary>A value, or with parameters a function. A loss is a function under another word.</summary>
-internal sealed record LetSyntax(TextSpan Span, bool IsLoss, NameSyntax Name, ImmutableArray<NameSyntax>? Parameters, Expression Value) : Statement(Span)
+internal sealed record LetSyntax(
+    TextSpan Span,
+    bool IsLoss,
+    NameSyntax Name,
+    ImmutableArray<NameSyntax>? Parameters,
+    Expression Value
+) : Statement(Span)
 {
     public override IEnumerable<NameSyntax> Defines => [Name];
 
@@ -38,8 +44,13 @@ internal enum BlockKind
 
 internal sealed record ModelParameter(NameSyntax Name, NameSyntax? Domain);
 
-internal sealed record BlockSyntax(TextSpan Span, BlockKind Kind, NameSyntax Name, ImmutableArray<ModelParameter> Parameters, ImmutableArray<Statement> Items)
-    : Statement(Span)
+internal sealed record BlockSyntax(
+    TextSpan Span,
+    BlockKind Kind,
+    NameSyntax Name,
+    ImmutableArray<ModelParameter> Parameters,
+    ImmutableArray<Statement> Items
+) : Statement(Span)
 {
     public bool IsWork => Kind >= BlockKind.Fit;
 
@@ -49,20 +60,33 @@ internal sealed record BlockSyntax(TextSpan Span, BlockKind Kind, NameSyntax Nam
 }
 
 /// <summary><c>level = 0.9</c>, or with parameters <c>cdf(x) = ...</c>.</summary>
-internal sealed record SettingSyntax(TextSpan Span, NameSyntax Name, ImmutableArray<NameSyntax>? Parameters, Expression Value) : Statement(Span)
+internal sealed record SettingSyntax(
+    TextSpan Span,
+    NameSyntax Name,
+    ImmutableArray<NameSyntax>? Parameters,
+    Expression Value
+) : Statement(Span)
 {
     public override Expression Body => Value;
 }
 
 /// <summary>A <c>target</c>, <c>estimate</c> or <c>interval</c>. The label is a name, a string, or absent.</summary>
-internal sealed record RequestSyntax(TextSpan Span, NameSyntax Word, Expression? Label, Expression Value) : Statement(Span)
+internal sealed record RequestSyntax(TextSpan Span, NameSyntax Word, Expression? Label, Expression Value)
+    : Statement(Span)
 {
-    public string LabelText => Label switch
-    {
-        NameSyntax name => name.Name,
-        StringSyntax text => text.Value,
-        _ => string.Join(' ', Value.Span.Text.Split(['\r', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)),
-    };
+    public string LabelText =>
+        Label switch
+        {
+            NameSyntax name => name.Name,
+            StringSyntax text => text.Value,
+            _ => string.Join(
+                ' ',
+                Value.Span.Text.Split(
+                    ['\r', '\n'],
+                    StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+                )
+            ),
+        };
 
     public override IEnumerable<NameSyntax> Defines => Word.Name == "target" && Label is NameSyntax name ? [name] : [];
 
@@ -94,4 +118,10 @@ internal sealed record BrokenSyntax(TextSpan Span, NameSyntax? Name) : Statement
 /// <param name="Comments">Its comments, in order.</param>
 /// <param name="Errors">What did not parse.</param>
 /// <param name="IsUnfinished">Whether the only fault is that the text ends too soon, so that a REPL should wait for more.</param>
-internal sealed record SyntaxTree(SourceText Source, ImmutableArray<Statement> Statements, ImmutableArray<Token> Comments, ImmutableArray<Diagnostic> Errors, bool IsUnfinished);
+internal sealed record SyntaxTree(
+    SourceText Source,
+    ImmutableArray<Statement> Statements,
+    ImmutableArray<Token> Comments,
+    ImmutableArray<Diagnostic> Errors,
+    bool IsUnfinished
+);

@@ -19,8 +19,13 @@ internal sealed class SourceText(string name, string text)
 
     public int LineCount => LineStarts.Length;
 
-    private int[] LineStarts => lineStarts ??=
-        [0, .. Enumerable.Range(1, Text.Length).Where(i => Text[i - 1] == '\n' || (Text[i - 1] == '\r' && (i == Text.Length || Text[i] != '\n')))];
+    private int[] LineStarts =>
+        lineStarts ??= [
+            0,
+            .. Enumerable
+                .Range(1, Text.Length)
+                .Where(i => Text[i - 1] == '\n' || (Text[i - 1] == '\r' && (i == Text.Length || Text[i] != '\n'))),
+        ];
 
     /// <summary>Both count from zero.</summary>
     public (int Line, int Column) Locate(int position)
@@ -30,9 +35,13 @@ internal sealed class SourceText(string name, string text)
         return (line, position - LineStarts[line]);
     }
 
-    public int PositionOf(int line, int column) => line >= LineCount ? Text.Length : LineStarts[Math.Max(line, 0)] + Math.Clamp(column, 0, Line(Math.Max(line, 0)).Length);
+    public int PositionOf(int line, int column) =>
+        line >= LineCount
+            ? Text.Length
+            : LineStarts[Math.Max(line, 0)] + Math.Clamp(column, 0, Line(Math.Max(line, 0)).Length);
 
-    public ReadOnlySpan<char> Line(int line) => Text.AsSpan()[LineStarts[line]..(line + 1 < LineCount ? LineStarts[line + 1] : Text.Length)].TrimEnd("\r\n");
+    public ReadOnlySpan<char> Line(int line) =>
+        Text.AsSpan()[LineStarts[line]..(line + 1 < LineCount ? LineStarts[line + 1] : Text.Length)].TrimEnd("\r\n");
 }
 
 internal readonly record struct TextSpan(SourceText Source, int Start, int End)

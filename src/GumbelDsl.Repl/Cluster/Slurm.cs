@@ -23,23 +23,51 @@ internal static partial class Slurm
             return UsualHighestIndex;
         }
 
-        var highest = ArrayLimit().Matches(configuration).Select(match => int.Parse(match.Groups[2].Value, null) - (match.Groups[1].Value == "MaxArraySize" ? 1 : 0)).DefaultIfEmpty(UsualHighestIndex).Min();
-        return highest >= 1 ? highest : throw new DiagnosticException(Code.Cluster, null, "this cluster does not allow job arrays", "submit each --shard I/N as a job of its own");
+        var highest = ArrayLimit()
+            .Matches(configuration)
+            .Select(match => int.Parse(match.Groups[2].Value, null) - (match.Groups[1].Value == "MaxArraySize" ? 1 : 0))
+            .DefaultIfEmpty(UsualHighestIndex)
+            .Min();
+        return highest >= 1
+            ? highest
+            : throw new DiagnosticException(
+                Code.Cluster,
+                null,
+                "this cluster does not allow job arrays",
+                "submit each --shard I/N as a job of its own"
+            );
     }
 
     /// <returns>The job's id.</returns>
     public static string Submit(SlurmJob job, IReadOnlyList<string> after, CancellationToken cancellation)
     {
-        var reply = Call("sbatch", after.Count == 0 ? job.Options : [.. job.Options, SlurmPlan.Dependency(after)], job.Script, cancellation);
-        return JobId().Match(reply) is { Success: true } id ? id.Groups[1].Value : throw new DiagnosticException(Code.Cluster, null, $"sbatch gave no job id, but said: {reply.Trim()}");
+        var reply = Call(
+            "sbatch",
+            after.Count == 0 ? job.Options : [.. job.Options, SlurmPlan.Dependency(after)],
+            job.Script,
+            cancellation
+        );
+        return JobId().Match(reply) is { Success: true } id
+            ? id.Groups[1].Value
+            : throw new DiagnosticException(Code.Cluster, null, $"sbatch gave no job id, but said: {reply.Trim()}");
     }
 
     private static string Call(string command, string[] arguments, string input, CancellationToken cancellation)
     {
         try
         {
-            using var process = Process.Start(new ProcessStartInfo(command, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
-            var (output, complaint) = (process.StandardOutput.ReadToEndAsync(cancellation), process.StandardError.ReadToEndAsync(cancellation));
+            using var process = Process.Start(
+                new ProcessStartInfo(command, arguments)
+                {
+                    RedirectStandardInput = true,
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
+            var (output, complaint) = (
+                process.StandardOutput.ReadToEndAsync(cancellation),
+                process.StandardError.ReadToEndAsync(cancellation)
+            );
             try
             {
                 process.StandardInput.Write(input);
@@ -51,11 +79,18 @@ internal static partial class Slurm
             }
 
             process.WaitForExitAsync(cancellation).GetAwaiter().GetResult();
-            return process.ExitCode == 0 ? output.Result : throw new DiagnosticException(Code.Cluster, null, $"{command} refused: {complaint.Result.Trim()}");
+            return process.ExitCode == 0
+                ? output.Result
+                : throw new DiagnosticException(Code.Cluster, null, $"{command} refused: {complaint.Result.Trim()}");
         }
         catch (Win32Exception)
         {
-            throw new DiagnosticException(Code.Cluster, null, $"cannot start {command}", "submit from the login node of a Slurm cluster; --dry-run shows the scripts anywhere");
+            throw new DiagnosticException(
+                Code.Cluster,
+                null,
+                $"cannot start {command}",
+                "submit from the login node of a Slurm cluster; --dry-run shows the scripts anywhere"
+            );
         }
     }
 

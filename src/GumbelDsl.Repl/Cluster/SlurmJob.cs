@@ -7,15 +7,24 @@ internal sealed record SlurmJob(string[] Options, string Script)
 {
     /// <summary>One word for a POSIX shell, whatever it holds.</summary>
     public static string Quote(string word) =>
-        word != "" && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "_-./=:,%+@".Contains(letter, StringComparison.Ordinal)) ? word : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+        word != ""
+        && word.All(letter =>
+            char.IsAsciiLetterOrDigit(letter) || "_-./=:,%+@".Contains(letter, StringComparison.Ordinal)
+        )
+            ? word
+            : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 
     /// <summary>A shell command that submits it and leaves its id in a variable.</summary>
     /// <param name="variable">The variable's name.</param>
     /// <param name="after">Variables that hold the ids of jobs to wait for.</param>
     public string AsShell(string variable, IReadOnlyList<string> after)
     {
-        var end = Enumerable.Range(0, 1000).Select(count => "SCRIPT" + new string('_', count)).First(word => !Script.Contains(word, StringComparison.Ordinal));
-        var dependency = after.Count == 0 ? "" : $" \"{SlurmPlan.Dependency(after.Select(name => $"${{{name}%%;*}}"))}\"";
+        var end = Enumerable
+            .Range(0, 1000)
+            .Select(count => "SCRIPT" + new string('_', count))
+            .First(word => !Script.Contains(word, StringComparison.Ordinal));
+        var dependency =
+            after.Count == 0 ? "" : $" \"{SlurmPlan.Dependency(after.Select(name => $"${{{name}%%;*}}"))}\"";
         return $"{variable}=$(sbatch {string.Join(' ', Options.Select(Quote))}{dependency} <<'{end}'\n{Script}{end}\n)\n";
     }
 }
@@ -37,15 +46,23 @@ internal sealed class SlurmPlan(string name, string[] gumbel, string[] study, st
     /// <param name="shards">Those to run.</param>
     /// <param name="count">How many there are in all.</param>
     /// <param name="highestIndex">The largest task index that the cluster allows. Further shards go in further arrays, with an offset.</param>
-    public IEnumerable<SlurmJob> Arrays(IEnumerable<int> shards, int count, int highestIndex) => shards.GroupBy(shard => (shard - 1) / highestIndex * highestIndex).Select(array => Job(
-        name,
-        "shard-%A_%a.log",
-        [$"--array={Coverage.Ranges(array.Select(shard => shard - array.Key))}"],
-        Invariant($"{Words("run")} --shard \"$((SLURM_ARRAY_TASK_ID + {array.Key}))/{count}\" {Threads}")));
+    public IEnumerable<SlurmJob> Arrays(IEnumerable<int> shards, int count, int highestIndex) =>
+        shards
+            .GroupBy(shard => (shard - 1) / highestIndex * highestIndex)
+            .Select(array =>
+                Job(
+                    name,
+                    "shard-%A_%a.log",
+                    [$"--array={Coverage.Ranges(array.Select(shard => shard - array.Key))}"],
+                    Invariant($"{Words("run")} --shard \"$((SLURM_ARRAY_TASK_ID + {array.Key}))/{count}\" {Threads}")
+                )
+            );
 
-    public SlurmJob Merge(string outFolder) => Job($"{name}-merge", "merge-%j.log", [], $"{Words("merge")} --out {SlurmJob.Quote(outFolder)} {Threads}");
+    public SlurmJob Merge(string outFolder) =>
+        Job($"{name}-merge", "merge-%j.log", [], $"{Words("merge")} --out {SlurmJob.Quote(outFolder)} {Threads}");
 
-    private string Words(string command) => string.Join(' ', ((string[])[.. gumbel, command, .. study]).Select(SlurmJob.Quote));
+    private string Words(string command) =>
+        string.Join(' ', ((string[])[.. gumbel, command, .. study]).Select(SlurmJob.Quote));
 
     // With exec, Slurm's SIGTERM reaches gumbel and not a shell. A backslash anywhere in a log's path turns off
     // Slurm's own patterns, so then the script opens the log itself.
@@ -54,7 +71,17 @@ internal sealed class SlurmPlan(string name, string[] gumbel, string[] study, st
         var byPattern = !logs.Contains('\\', StringComparison.Ordinal);
         var output = byPattern ? Path.Combine(logs.Replace("%", "%%", StringComparison.Ordinal), log) : "/dev/null";
         return new(
-            ["--parsable", $"--job-name={jobName}", "--ntasks=1", "--requeue", "--open-mode=append", $"--output={output}", .. options, .. resources],
-            $"#!/bin/sh\nexec {command}{(byPattern ? "" : $" >>{SlurmJob.Quote(logs)}/\"job-$SLURM_JOB_ID.log\" 2>&1")}\n");
+            [
+                "--parsable",
+                $"--job-name={jobName}",
+                "--ntasks=1",
+                "--requeue",
+                "--open-mode=append",
+                $"--output={output}",
+                .. options,
+                .. resources,
+            ],
+            $"#!/bin/sh\nexec {command}{(byPattern ? "" : $" >>{SlurmJob.Quote(logs)}/\"job-$SLURM_JOB_ID.log\" 2>&1")}\n"
+        );
     }
 }

@@ -11,16 +11,51 @@ namespace GumbelDsl.Repl.Commands;
 internal sealed class CommandLine(Terminal terminal)
 {
     private readonly Argument<string> file = new("FILE") { Description = "The study" };
-    private readonly Argument<string[]> files = new("FILE") { Description = "Studies", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string> format = new Option<string>("--format") { Description = "What to print", DefaultValueFactory = _ => "text" }.AcceptOnlyFromAmong("text", "json", "csv", "markdown", "latex");
-    private readonly Option<string> outFolder = new("--out") { Description = "Also write the report, tables and plots to this folder", HelpName = "DIR" };
-    private readonly Option<string[]> only = new("--only") { Description = "Run just this fit, comparison or simulation; may be repeated", HelpName = "NAME" };
-    private readonly Option<long?> replications = Whole("--replications", "Replications in each cell, in place of the study's", 1, Limits.Replications);
+    private readonly Argument<string[]> files = new("FILE")
+    {
+        Description = "Studies",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private readonly Option<string> format = new Option<string>("--format")
+    {
+        Description = "What to print",
+        DefaultValueFactory = _ => "text",
+    }.AcceptOnlyFromAmong("text", "json", "csv", "markdown", "latex");
+    private readonly Option<string> outFolder = new("--out")
+    {
+        Description = "Also write the report, tables and plots to this folder",
+        HelpName = "DIR",
+    };
+    private readonly Option<string[]> only = new("--only")
+    {
+        Description = "Run just this fit, comparison or simulation; may be repeated",
+        HelpName = "NAME",
+    };
+    private readonly Option<long?> replications = Whole(
+        "--replications",
+        "Replications in each cell, in place of the study's",
+        1,
+        Limits.Replications
+    );
     private readonly Option<long?> seed = Whole("--seed", "The seed, in place of the study's", -(1L << 53), 1L << 53);
-    private readonly Option<long?> threads = Whole("--threads", "Threads to use; all cores unless given. Changes no result", 1, 4096);
+    private readonly Option<long?> threads = Whole(
+        "--threads",
+        "Threads to use; all cores unless given. Changes no result",
+        1,
+        4096
+    );
     private readonly Option<bool> noScripts = new("--no-scripts") { Description = "Refuse to run the study's C#" };
-    private readonly Option<string> checkpoint = new("--checkpoint") { Description = "Save finished replications here, and reuse those already saved", HelpName = "DIR" };
-    private readonly Option<Shard?> shard = new("--shard") { Description = "Compute only share I of N, for a later merge", HelpName = "I/N", CustomParser = ParseShard };
+    private readonly Option<string> checkpoint = new("--checkpoint")
+    {
+        Description = "Save finished replications here, and reuse those already saved",
+        HelpName = "DIR",
+    };
+    private readonly Option<Shard?> shard = new("--shard")
+    {
+        Description = "Compute only share I of N, for a later merge",
+        HelpName = "I/N",
+        CustomParser = ParseShard,
+    };
 
     private Option[] Selection => [only, replications, seed, noScripts, checkpoint];
 
@@ -29,28 +64,62 @@ internal sealed class CommandLine(Terminal terminal)
         var parsed = new CommandLine(terminal).Root().Parse(arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count == 0)
         {
-            return parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return parsed.Invoke(
+                new()
+                {
+                    Output = terminal.Output,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
         }
 
         var command = parsed.CommandResult.Command is RootCommand ? "" : $" {parsed.CommandResult.Command.Name}";
-        var hint = command == "" && arguments[0].EndsWith(".gum", StringComparison.Ordinal) ? $"did you mean: gumbel run {arguments[0]}"
-            : parsed.UnmatchedTokens.Select(token => Spelling.DidYouMean(token, parsed.CommandResult.Command.Children.Select(child => child.Name))).FirstOrDefault(near => near is not null);
-        terminal.Error.WriteLine($"gumbel{command}: {parsed.Errors[0].Message}\n  hint: {hint ?? $"see gumbel{command} --help"}");
+        var hint =
+            command == "" && arguments[0].EndsWith(".gum", StringComparison.Ordinal)
+                ? $"did you mean: gumbel run {arguments[0]}"
+                : parsed
+                    .UnmatchedTokens.Select(token =>
+                        Spelling.DidYouMean(token, parsed.CommandResult.Command.Children.Select(child => child.Name))
+                    )
+                    .FirstOrDefault(near => near is not null);
+        terminal.Error.WriteLine(
+            $"gumbel{command}: {parsed.Errors[0].Message}\n  hint: {hint ?? $"see gumbel{command} --help"}"
+        );
         return ExitStatus.WrongCall;
     }
 
-    private static Option<long?> Whole(string name, string description, long least, long most) => new(name)
-    {
-        Description = description,
-        HelpName = "N",
-        CustomParser = result => long.TryParse(result.Tokens[0].Value, out var value) && value >= least && value <= most ? value
-            : Refuse<long?>(result, Invariant($"{name} needs a whole number from {least} to {most}, not '{result.Tokens[0].Value}'.")),
-    };
+    private static Option<long?> Whole(string name, string description, long least, long most) =>
+        new(name)
+        {
+            Description = description,
+            HelpName = "N",
+            CustomParser = result =>
+                long.TryParse(result.Tokens[0].Value, out var value) && value >= least && value <= most
+                    ? value
+                    : Refuse<long?>(
+                        result,
+                        Invariant(
+                            $"{name} needs a whole number from {least} to {most}, not '{result.Tokens[0].Value}'."
+                        )
+                    ),
+        };
 
     private static Shard? ParseShard(ArgumentResult result) =>
-        result.Tokens[0].Value.Split('/') is [var first, var second] && int.TryParse(first, out var index) && int.TryParse(second, out var count) && index >= 1 && index <= count && count <= Shard.Most
+        result.Tokens[0].Value.Split('/') is [var first, var second]
+        && int.TryParse(first, out var index)
+        && int.TryParse(second, out var count)
+        && index >= 1
+        && index <= count
+        && count <= Shard.Most
             ? new(index, count)
-            : Refuse<Shard?>(result, Invariant($"--shard needs I/N with I from 1 to N and N at most {Shard.Most}, not '{result.Tokens[0].Value}'."));
+            : Refuse<Shard?>(
+                result,
+                Invariant(
+                    $"--shard needs I/N with I from 1 to N and N at most {Shard.Most}, not '{result.Tokens[0].Value}'."
+                )
+            );
 
     private static T? Refuse<T>(ArgumentResult result, string message)
     {
@@ -60,25 +129,75 @@ internal sealed class CommandLine(Terminal terminal)
 
     private RootCommand Root()
     {
-        var (check, template) = (new Option<bool>("--check") { Description = "Change nothing, and fail if a file would change" }, new Argument<string>("TEMPLATE") { DefaultValueFactory = _ => "fit" });
-        var named = new Argument<string?>("FILE") { Description = "Where to write it; TEMPLATE.gum unless given", Arity = ArgumentArity.ZeroOrOne };
-        var run = Work("run", "Run a study", [file, format, outFolder, threads, .. Selection, shard], (parsed, cancellation) => new RunCommand(terminal, Request(parsed)).Run(cancellation));
-        run.Validators.Add(result => Require(result, result.GetResult(shard) is null || result.GetResult(checkpoint) is not null, "--shard needs --checkpoint, where the shards meet."));
-        run.Validators.Add(result => Require(result, result.GetResult(shard) is null || result.GetResult(outFolder) is null, "A shard has no results to write; give --out to gumbel merge."));
-        var merge = Work("merge", "Join saved shards into the study's results", [file, format, outFolder, threads, .. Selection],
-            (parsed, cancellation) => new RunCommand(terminal, Request(parsed) with { IsMerge = true }).Run(cancellation));
-        merge.Validators.Add(result => Require(result, result.GetResult(checkpoint) is not null, "merge needs --checkpoint, where the shards were saved."));
-        var server = new Command("lsp", "Serve an editor over standard input and output") { new Option<bool>("--stdio") { Hidden = true } };
+        var (check, template) = (
+            new Option<bool>("--check") { Description = "Change nothing, and fail if a file would change" },
+            new Argument<string>("TEMPLATE") { DefaultValueFactory = _ => "fit" }
+        );
+        var named = new Argument<string?>("FILE")
+        {
+            Description = "Where to write it; TEMPLATE.gum unless given",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var run = Work(
+            "run",
+            "Run a study",
+            [file, format, outFolder, threads, .. Selection, shard],
+            (parsed, cancellation) => new RunCommand(terminal, Request(parsed)).Run(cancellation)
+        );
+        run.Validators.Add(result =>
+            Require(
+                result,
+                result.GetResult(shard) is null || result.GetResult(checkpoint) is not null,
+                "--shard needs --checkpoint, where the shards meet."
+            )
+        );
+        run.Validators.Add(result =>
+            Require(
+                result,
+                result.GetResult(shard) is null || result.GetResult(outFolder) is null,
+                "A shard has no results to write; give --out to gumbel merge."
+            )
+        );
+        var merge = Work(
+            "merge",
+            "Join saved shards into the study's results",
+            [file, format, outFolder, threads, .. Selection],
+            (parsed, cancellation) =>
+                new RunCommand(terminal, Request(parsed) with { IsMerge = true }).Run(cancellation)
+        );
+        merge.Validators.Add(result =>
+            Require(
+                result,
+                result.GetResult(checkpoint) is not null,
+                "merge needs --checkpoint, where the shards were saved."
+            )
+        );
+        var server = new Command("lsp", "Serve an editor over standard input and output")
+        {
+            new Option<bool>("--stdio") { Hidden = true },
+        };
         server.SetAction(_ => StudyServer.Serve(Console.OpenStandardInput(), Console.OpenStandardOutput()));
-        var root = new RootCommand("Inference on censored lifetime and extreme-value data. Without a command, starts the REPL.")
+        var root = new RootCommand(
+            "Inference on censored lifetime and extreme-value data. Without a command, starts the REPL."
+        )
         {
             run,
-            Work("check", "Find every error that can be found without running", [files], (parsed, cancellation) => SourceCommands.Check(terminal, parsed.GetValue(files)!, cancellation)),
-            Work("fmt", "Lay studies out in the canonical way", [files, check], (parsed, _) => SourceCommands.Format(terminal, parsed.GetValue(files)!, parsed.GetValue(check))),
-            Work("new", "Write a commented study to start from", [template.AcceptOnlyFromAmong(SourceCommands.Templates), named],
-                (parsed, _) => SourceCommands.New(terminal, parsed.GetValue(template)!, parsed.GetValue(named))),
+            Work("check", "Find every error that can be found without running", [files], (parsed, cancellation) =>
+                SourceCommands.Check(terminal, parsed.GetValue(files)!, cancellation)
+            ),
+            Work("fmt", "Lay studies out in the canonical way", [files, check], (parsed, _) =>
+                SourceCommands.Format(terminal, parsed.GetValue(files)!, parsed.GetValue(check))
+            ),
+            Work(
+                "new",
+                "Write a commented study to start from",
+                [template.AcceptOnlyFromAmong(SourceCommands.Templates), named],
+                (parsed, _) => SourceCommands.New(terminal, parsed.GetValue(template)!, parsed.GetValue(named))
+            ),
             merge,
-            Work("status", "Show how much of a study is saved", [file, .. Selection], (parsed, cancellation) => new SubmitCommand(terminal, Request(parsed)).Status(cancellation)),
+            Work("status", "Show how much of a study is saved", [file, .. Selection], (parsed, cancellation) =>
+                new SubmitCommand(terminal, Request(parsed)).Status(cancellation)
+            ),
             Submit(),
             server,
         };
@@ -100,26 +219,60 @@ internal sealed class CommandLine(Terminal terminal)
         shards.Required = true;
         Option<string>[] passed =
         [
-            new("--partition") { Description = "Slurm's --partition" }, new("--account") { Description = "Slurm's --account" }, new("--time") { Description = "Slurm's --time, for each task" },
-            new("--cpus-per-task", "--cores") { Description = "Cores for each task" }, new("--mem", "--memory") { Description = "Memory for each task, such as 500M" },
+            new("--partition") { Description = "Slurm's --partition" },
+            new("--account") { Description = "Slurm's --account" },
+            new("--time") { Description = "Slurm's --time, for each task" },
+            new("--cpus-per-task", "--cores") { Description = "Cores for each task" },
+            new("--mem", "--memory") { Description = "Memory for each task, such as 500M" },
         ];
-        var other = new Option<string[]>("--sbatch") { Description = "Any other sbatch option, as in --sbatch=--qos=long; may be repeated", HelpName = "OPTION" };
-        var dryRun = new Option<bool>("--dry-run") { Description = "Print the commands and scripts, and submit nothing" };
-        return Work("submit", "Run a study as a Slurm job array, and merge it", [file, shards, outFolder, .. Selection, .. passed, other, dryRun], (parsed, cancellation) =>
+        var other = new Option<string[]>("--sbatch")
         {
-            string[] options = [.. passed.Where(option => parsed.GetValue(option) is not null).Select(option => $"{option.Name}={parsed.GetValue(option)}"), .. parsed.GetValue(other) ?? []];
-            return new SubmitCommand(terminal, Request(parsed)).Submit((int)parsed.GetValue(shards)!.Value, options, parsed.GetValue(dryRun), cancellation);
-        });
+            Description = "Any other sbatch option, as in --sbatch=--qos=long; may be repeated",
+            HelpName = "OPTION",
+        };
+        var dryRun = new Option<bool>("--dry-run")
+        {
+            Description = "Print the commands and scripts, and submit nothing",
+        };
+        return Work(
+            "submit",
+            "Run a study as a Slurm job array, and merge it",
+            [file, shards, outFolder, .. Selection, .. passed, other, dryRun],
+            (parsed, cancellation) =>
+            {
+                string[] options =
+                [
+                    .. passed
+                        .Where(option => parsed.GetValue(option) is not null)
+                        .Select(option => $"{option.Name}={parsed.GetValue(option)}"),
+                    .. parsed.GetValue(other) ?? [],
+                ];
+                return new SubmitCommand(terminal, Request(parsed)).Submit(
+                    (int)parsed.GetValue(shards)!.Value,
+                    options,
+                    parsed.GetValue(dryRun),
+                    cancellation
+                );
+            }
+        );
     }
 
-    private Command Work(string name, string description, Symbol[] symbols, Func<ParseResult, CancellationToken, int> action)
+    private Command Work(
+        string name,
+        string description,
+        Symbol[] symbols,
+        Func<ParseResult, CancellationToken, int> action
+    )
     {
         var command = new Command(name, description);
         symbols.OfType<System.CommandLine.Argument>().ToList().ForEach(command.Arguments.Add);
         symbols.OfType<Option>().ToList().ForEach(command.Options.Add);
         command.Validators.Add(result =>
         {
-            var stray = result.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal));
+            var stray = result
+                .Children.OfType<ArgumentResult>()
+                .SelectMany(argument => argument.Tokens)
+                .FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal));
             Require(result, stray is null, $"There is no option '{stray}'.");
         });
         command.SetAction(parsed =>
@@ -127,9 +280,12 @@ internal sealed class CommandLine(Terminal terminal)
             var status = terminal.Perform(cancellation => action(parsed, cancellation));
             if (status == ExitStatus.Interrupted)
             {
-                terminal.Error.WriteLine(name != "run" ? "Interrupted."
-                    : parsed.GetValue(checkpoint) is { } folder ? $"Interrupted. Finished work is saved in {folder}; run the same command again to resume."
-                    : "Interrupted. With --checkpoint DIR, a run keeps its work and can resume.");
+                terminal.Error.WriteLine(
+                    name != "run" ? "Interrupted."
+                    : parsed.GetValue(checkpoint) is { } folder
+                        ? $"Interrupted. Finished work is saved in {folder}; run the same command again to resume."
+                    : "Interrupted. With --checkpoint DIR, a run keeps its work and can resume."
+                );
             }
 
             return status;
@@ -137,13 +293,17 @@ internal sealed class CommandLine(Terminal terminal)
         return command;
     }
 
-    private RunRequest Request(ParseResult parsed) => new(
-        parsed.GetValue(file)!, new(parsed.GetValue(replications), parsed.GetValue(seed), AllowsScripts: !parsed.GetValue(noScripts)), parsed.GetValue(only) ?? [])
-    {
-        Format = parsed.GetValue(format) ?? "text",
-        Out = parsed.GetValue(outFolder),
-        Threads = (int?)parsed.GetValue(threads),
-        Checkpoint = parsed.GetValue(checkpoint),
-        Shard = parsed.GetValue(shard),
-    };
+    private RunRequest Request(ParseResult parsed) =>
+        new(
+            parsed.GetValue(file)!,
+            new(parsed.GetValue(replications), parsed.GetValue(seed), AllowsScripts: !parsed.GetValue(noScripts)),
+            parsed.GetValue(only) ?? []
+        )
+        {
+            Format = parsed.GetValue(format) ?? "text",
+            Out = parsed.GetValue(outFolder),
+            Threads = (int?)parsed.GetValue(threads),
+            Checkpoint = parsed.GetValue(checkpoint),
+            Shard = parsed.GetValue(shard),
+        };
 }

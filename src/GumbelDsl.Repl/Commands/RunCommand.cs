@@ -22,7 +22,9 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
         };
         return request.WithSteps(terminal, context, (session, study, steps) =>
         {
-            foreach (var folder in ((string?[])[request.Out, request.IsMerge ? null : request.Checkpoint]).OfType<string>())
+            foreach (
+                var folder in ((string?[])[request.Out, request.IsMerge ? null : request.Checkpoint]).OfType<string>()
+            )
             {
                 OutputFolder.Prepare(folder);
             }
@@ -38,7 +40,11 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
             simulation.RunShard(context);
         }
 
-        terminal.Error.WriteLine(Invariant($"Shard {request.Shard!.Index} of {request.Shard.Count} is saved in {request.Checkpoint}. Once all are, gumbel merge gives the results."));
+        terminal.Error.WriteLine(
+            Invariant(
+                $"Shard {request.Shard!.Index} of {request.Shard.Count} is saved in {request.Checkpoint}. Once all are, gumbel merge gives the results."
+            )
+        );
         return ExitStatus.Success;
     }
 
@@ -62,9 +68,15 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
         if (request.Out is not null && (results.Count == 0 || results.Exists(result => result.Failure is null)))
         {
             // What a run happened to meet on its way is no part of the report, which must not differ between runs.
-            var lasting = study.Diagnostics.Concat(warnings).Where(warning => !warning.IsError && warning.Code is not (Code.DamagedCheckpoint or Code.ScriptFailedInSimulation));
+            var lasting = study
+                .Diagnostics.Concat(warnings)
+                .Where(warning =>
+                    !warning.IsError && warning.Code is not (Code.DamagedCheckpoint or Code.ScriptFailedInSimulation)
+                );
             using var running = session.Enter(context);
-            terminal.Error.WriteLine($"Wrote {OutputFolder.Write(request.Out, study.Tree.Source, results, lasting)}, with tables and plots beside it.");
+            terminal.Error.WriteLine(
+                $"Wrote {OutputFolder.Write(request.Out, study.Tree.Source, results, lasting)}, with tables and plots beside it."
+            );
         }
 
         return results.Exists(result => result.Failure is not null) ? ExitStatus.StudyError : ExitStatus.Success;
@@ -80,11 +92,30 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
 
         var result = work.Result(context);
         results.Add(result);
-        terminal.Output.Write(request.Format switch { "text" => TextReport.Render(result), "markdown" => MarkdownReport.Render(result), _ => "" });
-        terminal.Error.Write(request.Format is "json" or "csv" && result.Data is not null ? $"{result.Word} {result.Name}: {result.Data}\n" : "");
+        terminal.Output.Write(
+            request.Format switch
+            {
+                "text" => TextReport.Render(result),
+                "markdown" => MarkdownReport.Render(result),
+                _ => "",
+            }
+        );
+        terminal.Error.Write(
+            request.Format is "json" or "csv" && result.Data is not null
+                ? $"{result.Word} {result.Name}: {result.Data}\n"
+                : ""
+        );
         terminal.Error.Write(result.Failure?.ToString());
     }
 
     private void PrintDocument() =>
-        terminal.Output.Write(request.Format switch { "json" => LongTable.Json(results), "csv" => LongTable.Csv(results), "latex" => LatexReport.Document(results), _ => "" });
+        terminal.Output.Write(
+            request.Format switch
+            {
+                "json" => LongTable.Json(results),
+                "csv" => LongTable.Csv(results),
+                "latex" => LatexReport.Document(results),
+                _ => "",
+            }
+        );
 }

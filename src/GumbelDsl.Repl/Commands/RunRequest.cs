@@ -24,8 +24,15 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
         var session = new Session(Options);
         var study = session.Check(StudyFile.Read(File), context.Cancellation);
         var blocks = study.Tree.Statements.OfType<BlockSyntax>().Where(block => block.IsWork).ToList();
-        bool IsSkipped(Diagnostic diagnostic) => !diagnostic.IsError && Only.Length > 0
-            && blocks.Exists(block => !Only.Contains(block.Name.Name) && diagnostic.Span is { } span && span.Source == block.Span.Source && block.Span.Touches(span.Start));
+        bool IsSkipped(Diagnostic diagnostic) =>
+            !diagnostic.IsError
+            && Only.Length > 0
+            && blocks.Exists(block =>
+                !Only.Contains(block.Name.Name)
+                && diagnostic.Span is { } span
+                && span.Source == block.Span.Source
+                && block.Span.Touches(span.Start)
+            );
         terminal.ReportAll(study.Diagnostics.Where(diagnostic => !IsSkipped(diagnostic)));
         if (study.HasErrors)
         {
@@ -35,10 +42,18 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
         var names = blocks.ConvertAll(block => block.Name.Name);
         if (Only.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
         {
-            terminal.Error.WriteLine($"gumbel: {File} has no fit, compare or simulate called '{unknown}'\n  hint: {Spelling.OrChoices(unknown, names, "it has")}");
+            terminal.Error.WriteLine(
+                $"gumbel: {File} has no fit, compare or simulate called '{unknown}'\n  hint: {Spelling.OrChoices(unknown, names, "it has")}"
+            );
             return ExitStatus.WrongCall;
         }
 
-        return use(session, study, session.Start(study, context).Where(step => Only.Length == 0 || (step is Work work && Only.Contains(work.Name))));
+        return use(
+            session,
+            study,
+            session
+                .Start(study, context)
+                .Where(step => Only.Length == 0 || (step is Work work && Only.Contains(work.Name)))
+        );
     }
 }

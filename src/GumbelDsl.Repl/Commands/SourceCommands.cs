@@ -9,53 +9,67 @@ internal static class SourceCommands
 {
     public static string[] Templates { get; } = ["fit", "bayes", "compare", "simulate", "model", "csharp"];
 
-    public static int Check(Terminal terminal, string[] files, CancellationToken cancellation) => ForEach(terminal, files, source =>
-    {
-        var study = new Session(new()).Check(source, cancellation);
-        terminal.ReportAll(study.Diagnostics);
-        return !study.HasErrors;
-    });
+    public static int Check(Terminal terminal, string[] files, CancellationToken cancellation) =>
+        ForEach(terminal, files, source =>
+        {
+            var study = new Session(new()).Check(source, cancellation);
+            terminal.ReportAll(study.Diagnostics);
+            return !study.HasErrors;
+        });
 
     public static int Format(Terminal terminal, string[] files, bool onlyCheck) => ForEach(terminal, files, source =>
-    {
-        var tree = StudyParser.Parse(source);
-        terminal.ReportAll(tree.Errors);
-        if (!tree.Errors.IsEmpty)
         {
-            return false;
-        }
+            var tree = StudyParser.Parse(source);
+            terminal.ReportAll(tree.Errors);
+            if (!tree.Errors.IsEmpty)
+            {
+                return false;
+            }
 
-        var formatted = StudyFormatter.Format(tree);
-        if (formatted == source.Text)
-        {
+            var formatted = StudyFormatter.Format(tree);
+            if (formatted == source.Text)
+            {
+                return true;
+            }
+
+            if (onlyCheck)
+            {
+                terminal.Error.WriteLine($"{source.Name} is not in the canonical layout; run gumbel fmt on it");
+                return false;
+            }
+
+            // Writing back a guess at a code page could garble the file's comments for good.
+            if (Runtime.DataFiles.TextEncodings.Detect(File.ReadAllBytes(source.Name)).IsGuess)
+            {
+                throw new DiagnosticException(
+                    Code.UnreadableFile,
+                    null,
+                    $"{source.Name} is not Unicode text, so it is left as it is",
+                    "save it as UTF-8"
+                );
+            }
+
+            StudyFile.WriteWhole(source.Name, formatted);
             return true;
-        }
-
-        if (onlyCheck)
-        {
-            terminal.Error.WriteLine($"{source.Name} is not in the canonical layout; run gumbel fmt on it");
-            return false;
-        }
-
-        // Writing back a guess at a code page could garble the file's comments for good.
-        if (Runtime.DataFiles.TextEncodings.Detect(File.ReadAllBytes(source.Name)).IsGuess)
-        {
-            throw new DiagnosticException(Code.UnreadableFile, null, $"{source.Name} is not Unicode text, so it is left as it is", "save it as UTF-8");
-        }
-
-        StudyFile.WriteWhole(source.Name, formatted);
-        return true;
-    });
+        });
 
     public static int New(Terminal terminal, string template, string? file)
     {
         file ??= $"{template}.gum";
         if (Path.Exists(file))
         {
-            throw new DiagnosticException(Code.CannotWrite, null, $"{file} exists already, and is left as it is", $"name another file: gumbel new {template} other.gum");
+            throw new DiagnosticException(
+                Code.CannotWrite,
+                null,
+                $"{file} exists already, and is left as it is",
+                $"name another file: gumbel new {template} other.gum"
+            );
         }
 
-        using var reader = new StreamReader(typeof(SourceCommands).Assembly.GetManifestResourceStream($"{template}.gum")!, Encoding.UTF8);
+        using var reader = new StreamReader(
+            typeof(SourceCommands).Assembly.GetManifestResourceStream($"{template}.gum")!,
+            Encoding.UTF8
+        );
         StudyFile.WriteWhole(file, reader.ReadToEnd());
         terminal.Output.WriteLine($"Wrote {file}. Try: gumbel run {file}");
         return ExitStatus.Success;

@@ -36,14 +36,26 @@ internal sealed class Conversation(Terminal terminal)
     public static bool IsComplete(string text)
     {
         var source = new SourceText("", text);
-        return IsCommand(text) || text.Length > SourceText.MostCharacters
-            || !(StudyParser.Parse(source).IsUnfinished || new Lexer(source).Tokens().Sum(token => token.Is("{") ? 1 : token.Is("}") ? -1 : 0) > 0);
+        return IsCommand(text)
+            || text.Length > SourceText.MostCharacters
+            || !(
+                StudyParser.Parse(source).IsUnfinished
+                || new Lexer(source)
+                    .Tokens()
+                    .Sum(token =>
+                        token.Is("{") ? 1
+                        : token.Is("}") ? -1
+                        : 0
+                    ) > 0
+            );
     }
 
     /// <returns>An exit status for this input alone.</returns>
     public int Answer(SourceText input)
     {
-        var status = terminal.Perform(cancellation => IsCommand(input.Text) ? Command(input.Text.Trim(), cancellation) : Run(input, cancellation));
+        var status = terminal.Perform(cancellation =>
+            IsCommand(input.Text) ? Command(input.Text.Trim(), cancellation) : Run(input, cancellation)
+        );
         terminal.Error.Write(status == ExitStatus.Interrupted ? "Interrupted. Earlier definitions are kept.\n" : "");
         IsOver |= terminal.IsTerminating;
         return status;
@@ -53,12 +65,18 @@ internal sealed class Conversation(Terminal terminal)
     {
         var whole = session.Check(source, cancellation);
         terminal.ReportAll(whole.Diagnostics);
-        var (context, status) = (terminal.Context(null, cancellation), whole.HasErrors ? ExitStatus.StudyError : ExitStatus.Success);
+        var (context, status) = (
+            terminal.Context(null, cancellation),
+            whole.HasErrors ? ExitStatus.StudyError : ExitStatus.Success
+        );
 
         // One statement at a time, so that an interruption keeps those before it.
         foreach (var statement in whole.HasErrors ? [] : whole.Tree.Statements)
         {
-            var study = whole.Tree.Statements.Length == 1 ? whole : session.Check(whole.Tree with { Statements = [statement] }, cancellation);
+            var study =
+                whole.Tree.Statements.Length == 1
+                    ? whole
+                    : session.Check(whole.Tree with { Statements = [statement] }, cancellation);
             terminal.ReportAll(study.Diagnostics.Except(whole.Diagnostics));
             foreach (var step in study.HasErrors ? throw new DiagnosticException(null) : session.Start(study, context))
             {
@@ -77,23 +95,49 @@ internal sealed class Conversation(Terminal terminal)
     private int Command(string line, CancellationToken cancellation)
     {
         var (name, argument) = Split(line);
-        var command = Commands.Where(known => name.Length > 1 && known.Name.StartsWith(name, StringComparison.Ordinal)).ToList() is [var only] ? only
-            : throw new DiagnosticException(Code.UnknownName, null, $"there is no command '{Spelling.Shorten(name)}'", Spelling.OrChoices(name, [.. Commands.Select(known => known.Name)]));
-        string Needed() => argument != "" ? argument : throw new DiagnosticException(Code.WrongArguments, null, $"{command.Name} needs an argument", $"write {command.Usage}");
+        var command = Commands
+            .Where(known => name.Length > 1 && known.Name.StartsWith(name, StringComparison.Ordinal))
+            .ToList()
+            is [var only]
+            ? only
+            : throw new DiagnosticException(
+                Code.UnknownName,
+                null,
+                $"there is no command '{Spelling.Shorten(name)}'",
+                Spelling.OrChoices(name, [.. Commands.Select(known => known.Name)])
+            );
+        string Needed() =>
+            argument != ""
+                ? argument
+                : throw new DiagnosticException(
+                    Code.WrongArguments,
+                    null,
+                    $"{command.Name} needs an argument",
+                    $"write {command.Usage}"
+                );
         switch (command.Name)
         {
             case ":load":
                 return Run(StudyFile.Read(Needed()), cancellation);
             case ":save":
-                StudyFile.WriteWhole(Needed(), Transcript.AsStudy(accepted, Path.GetDirectoryName(Path.GetFullPath(argument))!));
+                StudyFile.WriteWhole(
+                    Needed(),
+                    Transcript.AsStudy(accepted, Path.GetDirectoryName(Path.GetFullPath(argument))!)
+                );
                 terminal.Output.WriteLine($"Wrote {argument}.");
                 break;
             case ":plot":
                 Plot(Split(Needed()), cancellation);
                 break;
             case ":list":
-                Show(Scope.Definitions.Where(entry => Lexer.IsName(entry.Key)).OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => Help.Describe(entry.Key, entry.Value))
-                    .Select(topic => topic with { Usage = topic.Usage.Split('{')[0].Trim() }).DefaultIfEmpty(new("", "Nothing is defined yet.", "")));
+                Show(
+                    Scope
+                        .Definitions.Where(entry => Lexer.IsName(entry.Key))
+                        .OrderBy(entry => entry.Key, StringComparer.Ordinal)
+                        .Select(entry => Help.Describe(entry.Key, entry.Value))
+                        .Select(topic => topic with { Usage = topic.Usage.Split('{')[0].Trim() })
+                        .DefaultIfEmpty(new("", "Nothing is defined yet.", ""))
+                );
                 break;
             case ":help":
                 ShowHelp(argument);
@@ -123,10 +167,28 @@ internal sealed class Conversation(Terminal terminal)
         {
             ResultValue result => result.Work.Result(context).Figures(),
             DataValue data => new DataFigures(data).Alone(),
-            _ => throw new DiagnosticException(Code.UnknownName, null, $"there is no result or data set called '{request.Name}'",
-                Spelling.OrChoices(request.Name, [.. Scope.Definitions.Where(entry => entry.Value is ResultValue or DataValue).Select(entry => entry.Key)])),
+            _ => throw new DiagnosticException(
+                Code.UnknownName,
+                null,
+                $"there is no result or data set called '{request.Name}'",
+                Spelling.OrChoices(
+                    request.Name,
+                    [
+                        .. Scope
+                            .Definitions.Where(entry => entry.Value is ResultValue or DataValue)
+                            .Select(entry => entry.Key),
+                    ]
+                )
+            ),
         };
-        terminal.Output.WriteLine(string.Join('\n', OutputFolder.WritePlots(request.Folder == "" ? "plots" : request.Folder, request.Name, figures).DefaultIfEmpty("There is nothing to plot.")));
+        terminal.Output.WriteLine(
+            string.Join(
+                '\n',
+                OutputFolder
+                    .WritePlots(request.Folder == "" ? "plots" : request.Folder, request.Name, figures)
+                    .DefaultIfEmpty("There is nothing to plot.")
+            )
+        );
     }
 
     private void ShowHelp(string name)
@@ -135,14 +197,25 @@ internal sealed class Conversation(Terminal terminal)
         {
             Show(Commands);
             terminal.Output.WriteLine($"\nStatements: {string.Join(' ', Help.Words.Select(word => word.Name))}");
-            Catalogue.Entries.Values.GroupBy(entry => entry.Topic).ToList().ForEach(group => terminal.Output.WriteLine($"{group.Key}: {string.Join(' ', group.Select(entry => entry.Name))}"));
+            Catalogue
+                .Entries.Values.GroupBy(entry => entry.Topic)
+                .ToList()
+                .ForEach(group =>
+                    terminal.Output.WriteLine($"{group.Key}: {string.Join(' ', group.Select(entry => entry.Name))}")
+                );
             return;
         }
 
-        var topic = Help.About(name, Scope) ?? Commands.FirstOrDefault(command => command.Name.TrimStart(':') == name.TrimStart(':'))
+        var topic = Help.About(name, Scope)
+            ?? Commands.FirstOrDefault(command => command.Name.TrimStart(':') == name.TrimStart(':'))
             ?? throw new DiagnosticException(Binder.Unknown(new(default, name), Scope) with { Span = null });
         terminal.Output.WriteLine($"{topic.Usage}\n  {topic.Text}");
-        Show(Enum.GetValues<BlockKind>().Where(kind => !Scope.Defines(name) && kind.ToString().Equals(name, StringComparison.OrdinalIgnoreCase)).SelectMany(Help.ItemsOf).Select(item => item with { Usage = $"  {item.Name}" }));
+        Show(
+            Enum.GetValues<BlockKind>()
+                .Where(kind => !Scope.Defines(name) && kind.ToString().Equals(name, StringComparison.OrdinalIgnoreCase))
+                .SelectMany(Help.ItemsOf)
+                .Select(item => item with { Usage = $"  {item.Name}" })
+        );
     }
 
     private void Show(IEnumerable<Topic> topics)

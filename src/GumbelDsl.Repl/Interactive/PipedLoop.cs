@@ -8,10 +8,17 @@ internal static class PipedLoop
     public static int Run(Terminal terminal)
     {
         var (conversation, pending, status) = (new Conversation(terminal), new StringBuilder(), ExitStatus.Success);
-        int linesBefore = 0, lines = 0;
+        int linesBefore = 0,
+            lines = 0;
         void Flush()
         {
-            status = pending.Length == 0 ? status : Math.Max(status, conversation.Answer(new("<stdin>", pending.ToString()) { LinesBefore = linesBefore }));
+            status =
+                pending.Length == 0
+                    ? status
+                    : Math.Max(
+                        status,
+                        conversation.Answer(new("<stdin>", pending.ToString()) { LinesBefore = linesBefore })
+                    );
             (linesBefore, pending.Length) = (lines, 0);
         }
 
@@ -25,7 +32,10 @@ internal static class PipedLoop
             pending.Append(line).Append('\n');
 
             // Parsing anew after every line of a long list would take quadratic time.
-            if ((++lines - linesBefore < 50 || !line.AsSpan().TrimEnd().EndsWith(",")) && Conversation.IsComplete(pending.ToString()))
+            if (
+                (++lines - linesBefore < 50 || !line.AsSpan().TrimEnd().EndsWith(","))
+                && Conversation.IsComplete(pending.ToString())
+            )
             {
                 Flush();
             }

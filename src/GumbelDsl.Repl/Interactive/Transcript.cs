@@ -17,9 +17,20 @@ internal static class Transcript
             var (later, ending) = (statements.Skip(index + 1).ToList(), "");
 
             // A file has one result of each name. One that was replaced is dropped, unless something used it first.
-            if (statement is BlockSyntax { IsWork: true, Name: var name } && later.FindIndex(other => other is BlockSyntax { IsWork: true } again && again.Name.Name == name.Name) is >= 0 and var replaced)
+            if (
+                statement is BlockSyntax { IsWork: true, Name: var name }
+                && later.FindIndex(other => other is BlockSyntax { IsWork: true } again && again.Name.Name == name.Name)
+                    is >= 0
+                        and var replaced
+            )
             {
-                if (!later.Take(replaced + 1).SelectMany(Expressions).OfType<NameSyntax>().Any(used => used.Name == name.Name))
+                if (
+                    !later
+                        .Take(replaced + 1)
+                        .SelectMany(Expressions)
+                        .OfType<NameSyntax>()
+                        .Any(used => used.Name == name.Name)
+                )
                 {
                     continue;
                 }
@@ -29,8 +40,13 @@ internal static class Transcript
                 ending = $"\nlet {name.Name} = {renamed}";
             }
 
-            var text = edits.OrderByDescending(edit => edit.Span.Start)
-                .Aggregate(statement.Span.Text, (whole, edit) => whole[..(edit.Span.Start - statement.Span.Start)] + edit.Text + whole[(edit.Span.End - statement.Span.Start)..]);
+            var text = edits
+                .OrderByDescending(edit => edit.Span.Start)
+                .Aggregate(statement.Span.Text, (whole, edit) =>
+                    whole[..(edit.Span.Start - statement.Span.Start)]
+                    + edit.Text
+                    + whole[(edit.Span.End - statement.Span.Start)..]
+                );
             parts.Add(statement is BlockSyntax or ScriptSyntax ? $"\n{text}{ending}\n" : text);
         }
 
@@ -38,13 +54,30 @@ internal static class Transcript
         return tree.Errors.IsEmpty ? StudyFormatter.Format(tree) : tree.Source.Text;
     }
 
-    private static IEnumerable<Expression> Expressions(Statement statement) => statement is BlockSyntax block ? block.Items.SelectMany(Expressions) : statement.Body?.Descendants() ?? [];
+    private static IEnumerable<Expression> Expressions(Statement statement) =>
+        statement is BlockSyntax block ? block.Items.SelectMany(Expressions) : statement.Body?.Descendants() ?? [];
 
     /// <summary>Any string that names a file which exists is taken for a path, as one may reach read() through a name or a list.</summary>
-    private static IEnumerable<StringSyntax> Paths(Statement statement) => statement is ImportSyntax import ? [import.Path] : Expressions(statement).OfType<StringSyntax>()
-        .Where(text => File.Exists(Path.Combine(text.Span.Source.Folder, text.Value)) && (Path.HasExtension(text.Value)
-            || Expressions(statement).Any(node => node is CallSyntax { Callee: NameSyntax { Name: "read" }, Arguments: [var first, ..] } && ReferenceEquals(first.Value, text))));
+    private static IEnumerable<StringSyntax> Paths(Statement statement) =>
+        statement is ImportSyntax import
+            ? [import.Path]
+            : Expressions(statement)
+                .OfType<StringSyntax>()
+                .Where(text =>
+                    File.Exists(Path.Combine(text.Span.Source.Folder, text.Value))
+                    && (
+                        Path.HasExtension(text.Value)
+                        || Expressions(statement)
+                            .Any(node =>
+                                node is CallSyntax { Callee: NameSyntax { Name: "read" }, Arguments: [var first, ..] }
+                                && ReferenceEquals(first.Value, text)
+                            )
+                    )
+                );
 
-    private static string Moved(StringSyntax path, string folder) => Path.IsPathRooted(path.Value) ? path.Value
-        : Path.GetRelativePath(folder, Path.GetFullPath(Path.Combine(path.Span.Source.Folder, path.Value))).Replace(Path.DirectorySeparatorChar, '/');
+    private static string Moved(StringSyntax path, string folder) =>
+        Path.IsPathRooted(path.Value)
+            ? path.Value
+            : Path.GetRelativePath(folder, Path.GetFullPath(Path.Combine(path.Span.Source.Folder, path.Value)))
+                .Replace(Path.DirectorySeparatorChar, '/');
 }

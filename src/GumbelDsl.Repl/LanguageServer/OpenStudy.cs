@@ -8,7 +8,8 @@ internal sealed class OpenStudy(string uri) : IDisposable
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(80);
 
-    private readonly string path = Uri.TryCreate(uri, UriKind.Absolute, out var address) && address.IsFile ? LocalPath(address) : "untitled.gum";
+    private readonly string path =
+        Uri.TryCreate(uri, UriKind.Absolute, out var address) && address.IsFile ? LocalPath(address) : "untitled.gum";
     private readonly Session session = new(new());
     private CancellationTokenSource edit = new();
 
@@ -28,9 +29,17 @@ internal sealed class OpenStudy(string uri) : IDisposable
     public void Dispose() => edit.Cancel();
 
     // Editors write a drive as /c%3A/, which Uri leaves with its leading slash.
-    private static string LocalPath(Uri address) => OperatingSystem.IsWindows() && address.LocalPath is ['/', _, ':', ..] ? address.LocalPath[1..] : address.LocalPath;
+    private static string LocalPath(Uri address) =>
+        OperatingSystem.IsWindows() && address.LocalPath is ['/', _, ':', ..]
+            ? address.LocalPath[1..]
+            : address.LocalPath;
 
-    private async Task<Scope> CheckAfter(Task<Scope> previous, SourceText source, Func<SourceText, IReadOnlyList<Diagnostic>, Task> publish, CancellationToken cancellation)
+    private async Task<Scope> CheckAfter(
+        Task<Scope> previous,
+        SourceText source,
+        Func<SourceText, IReadOnlyList<Diagnostic>, Task> publish,
+        CancellationToken cancellation
+    )
     {
         var earlier = await previous;
         try
@@ -43,7 +52,11 @@ internal sealed class OpenStudy(string uri) : IDisposable
         }
         catch (Exception failure)
         {
-            await (failure is OperationCanceledException ? Task.CompletedTask : publish(source, [new(Code.Internal, null, $"gumbel has a fault of its own: {failure.Message}")]));
+            await (
+                failure is OperationCanceledException
+                    ? Task.CompletedTask
+                    : publish(source, [new(Code.Internal, null, $"gumbel has a fault of its own: {failure.Message}")])
+            );
             return earlier;
         }
     }

@@ -10,7 +10,12 @@ namespace GumbelDsl.Repl.LanguageServer;
 /// <summary>The Language Server Protocol, on the same checks as <c>gumbel check</c>, and so never running any C#.</summary>
 internal sealed class StudyServer
 {
-    private const int FullText = 1, Error = 1, Warning = 2, FunctionItem = 3, PropertyItem = 10, VariableItem = 6;
+    private const int FullText = 1,
+        Error = 1,
+        Warning = 2,
+        FunctionItem = 3,
+        PropertyItem = 10,
+        VariableItem = 6;
 
     private readonly ConcurrentDictionary<string, OpenStudy> studies = new();
     private readonly TaskCompletionSource exited = new();
@@ -20,30 +25,58 @@ internal sealed class StudyServer
     private StudyServer(JsonRpc connection)
     {
         this.connection = connection;
-        On("initialize", _ => Task.FromResult<object?>(new
-        {
-            capabilities = new
-            {
-                textDocumentSync = new { openClose = true, change = FullText, save = true },
-                completionProvider = new { triggerCharacters = (string[])[".", "("] },
-                hoverProvider = true,
-                definitionProvider = true,
-                documentFormattingProvider = true,
-            },
-            serverInfo = new { name = "gumbel", version = Product.Version },
-        }));
-        OnNotice("textDocument/didOpen", message => Change(Address(message), message.GetProperty("textDocument").GetProperty("text").GetString()!));
-        OnNotice("textDocument/didChange", message => Change(Address(message), message.GetProperty("contentChanges").EnumerateArray().Last().GetProperty("text").GetString()!));
+        On("initialize", _ => Task.FromResult<object?>(
+                new
+                {
+                    capabilities = new
+                    {
+                        textDocumentSync = new
+                        {
+                            openClose = true,
+                            change = FullText,
+                            save = true,
+                        },
+                        completionProvider = new { triggerCharacters = (string[])[".", "("] },
+                        hoverProvider = true,
+                        definitionProvider = true,
+                        documentFormattingProvider = true,
+                    },
+                    serverInfo = new { name = "gumbel", version = Product.Version },
+                }
+            ));
+        OnNotice("textDocument/didOpen", message =>
+            Change(Address(message), message.GetProperty("textDocument").GetProperty("text").GetString()!)
+        );
+        OnNotice("textDocument/didChange", message =>
+            Change(
+                Address(message),
+                message.GetProperty("contentChanges").EnumerateArray().Last().GetProperty("text").GetString()!
+            )
+        );
 
         // A saved file may be one that the others import.
-        OnNotice("textDocument/didSave", _ => studies.ToList().ForEach(entry => Change(entry.Key, entry.Value.Source.Text)));
+        OnNotice("textDocument/didSave", _ =>
+            studies.ToList().ForEach(entry => Change(entry.Key, entry.Value.Source.Text))
+        );
         OnNotice("textDocument/didClose", message => Close(Address(message)));
         OnPosition("textDocument/completion", Complete);
         OnPosition("textDocument/hover", Hover);
-        OnPosition("textDocument/definition", (uri, source, position, scope) => Definitions.Find(StudyParser.Parse(source), position, scope) is { } found
-            ? new { uri = found.Source.Name == source.Name ? uri : FileAddress(found.Source.Name), range = Range(found) } : null);
-        On("textDocument/formatting", message => Task.FromResult(studies.TryGetValue(Address(message), out var study) ? Format(study.Source) : null));
-        connection.AddLocalRpcMethod("shutdown", () => { wasShutDown = true; });
+        OnPosition("textDocument/definition", (uri, source, position, scope) =>
+            Definitions.Find(StudyParser.Parse(source), position, scope) is { } found
+                ? new
+                {
+                    uri = found.Source.Name == source.Name ? uri : FileAddress(found.Source.Name),
+                    range = Range(found),
+                }
+                : null
+        );
+        On("textDocument/formatting", message =>
+            Task.FromResult(studies.TryGetValue(Address(message), out var study) ? Format(study.Source) : null)
+        );
+        connection.AddLocalRpcMethod("shutdown", () =>
+        {
+            wasShutDown = true;
+        });
         connection.AddLocalRpcMethod("exit", () => exited.TrySetResult());
     }
 
@@ -57,31 +90,58 @@ internal sealed class StudyServer
         return server.wasShutDown ? ExitStatus.Success : ExitStatus.StudyError;
     }
 
-    private static string Address(JsonElement message) => message.GetProperty("textDocument").GetProperty("uri").GetString()!;
+    private static string Address(JsonElement message) =>
+        message.GetProperty("textDocument").GetProperty("uri").GetString()!;
 
     private static string FileAddress(string path) =>
-        "file:///" + string.Join('/', Path.GetFullPath(path).TrimStart('/').Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
+        "file:///"
+        + string.Join(
+            '/',
+            Path.GetFullPath(path).TrimStart('/').Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString)
+        );
 
     private static object Range(TextSpan span)
     {
         var (start, end) = (span.Source.Locate(span.Start), span.Source.Locate(span.End));
-        return new { start = new { line = start.Line, character = start.Column }, end = new { line = end.Line, character = end.Column } };
+        return new
+        {
+            start = new { line = start.Line, character = start.Column },
+            end = new { line = end.Line, character = end.Column },
+        };
     }
 
-    private static object Markdown(Topic topic) => new { kind = "markdown", value = $"````gum\n{topic.Usage}\n````\n{Runtime.Reports.MarkdownReport.Escape(topic.Text)}" };
+    private static object Markdown(Topic topic) =>
+        new
+        {
+            kind = "markdown",
+            value = $"````gum\n{topic.Usage}\n````\n{Runtime.Reports.MarkdownReport.Escape(topic.Text)}",
+        };
 
-    private static object? Format(SourceText source) => StudyParser.Parse(source) is { Errors.IsEmpty: true } tree && StudyFormatter.Format(tree) is var text && text != source.Text
-        ? new[] { new { range = Range(new(source, 0, source.Text.Length)), newText = text } } : Array.Empty<object>();
+    private static object? Format(SourceText source) =>
+        StudyParser.Parse(source) is { Errors.IsEmpty: true } tree
+        && StudyFormatter.Format(tree) is var text
+        && text != source.Text
+            ? new[] { new { range = Range(new(source, 0, source.Text.Length)), newText = text } }
+            : Array.Empty<object>();
 
-    private static object? Complete(string uri, SourceText source, int position, Runtime.Binding.Scope scope) => Completion.At(source, position, scope).Select((topic, index) => new
-    {
-        label = topic.Name.TrimEnd(' ', '='),
-        insertText = topic.Name,
-        kind = topic.Name.EndsWith(' ') ? PropertyItem : topic.Usage.Contains('(', StringComparison.Ordinal) ? FunctionItem : VariableItem,
-        detail = topic.Usage,
-        documentation = topic.Text,
-        sortText = Invariant($"{index:D5}"),
-    }).ToList();
+    private static object? Complete(string uri, SourceText source, int position, Runtime.Binding.Scope scope) =>
+        Completion
+            .At(source, position, scope)
+            .Select(
+                (topic, index) =>
+                    new
+                    {
+                        label = topic.Name.TrimEnd(' ', '='),
+                        insertText = topic.Name,
+                        kind = topic.Name.EndsWith(' ') ? PropertyItem
+                        : topic.Usage.Contains('(', StringComparison.Ordinal) ? FunctionItem
+                        : VariableItem,
+                        detail = topic.Usage,
+                        documentation = topic.Text,
+                        sortText = Invariant($"{index:D5}"),
+                    }
+            )
+            .ToList();
 
     private static object? Hover(string uri, SourceText source, int position, Runtime.Binding.Scope scope)
     {
@@ -91,29 +151,47 @@ internal sealed class StudyServer
         }
 
         var tree = StudyParser.Parse(source);
-        var item = name.StartsLine && Completion.BlockAt(tree, position) is { } kind ? Help.ItemsOf(kind).FirstOrDefault(own => own.Name == name.Text) : null;
-        var local = Definitions.Find(tree, position, scope) is { } found && (!scope.Defines(name.Text) || scope.Find(name.Text) is Runtime.Values.UnknownValue)
-            ? new Topic(name.Text, found.Source.Line(found.Source.Locate(found.Start).Line).Trim().ToString(), "") : null;
-        return (item ?? local ?? Help.About(name.Text, scope)) is { } topic ? new { contents = Markdown(topic), range = Range(name.Span) } : null;
+        var item =
+            name.StartsLine && Completion.BlockAt(tree, position) is { } kind
+                ? Help.ItemsOf(kind).FirstOrDefault(own => own.Name == name.Text)
+                : null;
+        var local =
+            Definitions.Find(tree, position, scope) is { } found
+            && (!scope.Defines(name.Text) || scope.Find(name.Text) is Runtime.Values.UnknownValue)
+                ? new Topic(name.Text, found.Source.Line(found.Source.Locate(found.Start).Line).Trim().ToString(), "")
+                : null;
+        return (item ?? local ?? Help.About(name.Text, scope)) is { } topic
+            ? new { contents = Markdown(topic), range = Range(name.Span) }
+            : null;
     }
 
     private void On(string method, Func<JsonElement, Task<object?>> handler) =>
-        connection.AddLocalRpcMethod(handler.GetType().GetMethod("Invoke")!, handler, new JsonRpcMethodAttribute(method) { UseSingleObjectParameterDeserialization = true });
+        connection.AddLocalRpcMethod(
+            handler.GetType().GetMethod("Invoke")!,
+            handler,
+            new JsonRpcMethodAttribute(method) { UseSingleObjectParameterDeserialization = true }
+        );
 
     private void OnNotice(string method, Action<JsonElement> handler) => On(method, message =>
-    {
-        handler(message);
-        return Task.FromResult<object?>(null);
-    });
+        {
+            handler(message);
+            return Task.FromResult<object?>(null);
+        });
 
-    private void OnPosition(string method, Func<string, SourceText, int, Runtime.Binding.Scope, object?> handler) => On(method, async message =>
-    {
-        var (uri, place) = (Address(message), message.GetProperty("position"));
-        var (line, character) = (place.GetProperty("line").GetInt32(), place.GetProperty("character").GetInt32());
-        return studies.TryGetValue(uri, out var study) && study.Source is var source ? handler(uri, source, source.PositionOf(line, character), await study.Scope) : null;
-    });
+    private void OnPosition(string method, Func<string, SourceText, int, Runtime.Binding.Scope, object?> handler) =>
+        On(method, async message =>
+        {
+            var (uri, place) = (Address(message), message.GetProperty("position"));
+            var (line, character) = (place.GetProperty("line").GetInt32(), place.GetProperty("character").GetInt32());
+            return studies.TryGetValue(uri, out var study) && study.Source is var source
+                ? handler(uri, source, source.PositionOf(line, character), await study.Scope)
+                : null;
+        });
 
-    private void Change(string uri, string text) => studies.GetOrAdd(uri, address => new(address)).Change(text, (source, diagnostics) => Publish(uri, source, diagnostics));
+    private void Change(string uri, string text) =>
+        studies
+            .GetOrAdd(uri, address => new(address))
+            .Change(text, (source, diagnostics) => Publish(uri, source, diagnostics));
 
     private void Close(string uri)
     {
@@ -125,17 +203,32 @@ internal sealed class StudyServer
     }
 
     // A fault in an imported file is shown at the top of this one, with its own place in the text.
-    private Task Publish(string uri, SourceText source, IReadOnlyList<Diagnostic> diagnostics) => connection.NotifyWithParameterObjectAsync("textDocument/publishDiagnostics", new
-    {
-        uri,
-        diagnostics = diagnostics.Select(diagnostic => new
-        {
-            range = Range(diagnostic.Span is { } span && span.Source == source ? span : new(source, 0, source.Line(0).Length)),
-            severity = diagnostic.IsError ? Error : Warning,
-            code = diagnostic.Id,
-            source = "gumbel",
-            message = (diagnostic.Span is { } other && other.Source != source ? Invariant($"{other.Source.Name}:{other.Source.Locate(other.Start).Line + 1}: ") : "")
-                + diagnostic.Message + (diagnostic.Hint is null ? "" : $"\n{diagnostic.Hint}"),
-        }).ToList(),
-    });
+    private Task Publish(string uri, SourceText source, IReadOnlyList<Diagnostic> diagnostics) =>
+        connection.NotifyWithParameterObjectAsync(
+            "textDocument/publishDiagnostics",
+            new
+            {
+                uri,
+                diagnostics = diagnostics
+                    .Select(diagnostic => new
+                    {
+                        range = Range(
+                            diagnostic.Span is { } span && span.Source == source
+                                ? span
+                                : new(source, 0, source.Line(0).Length)
+                        ),
+                        severity = diagnostic.IsError ? Error : Warning,
+                        code = diagnostic.Id,
+                        source = "gumbel",
+                        message = (
+                            diagnostic.Span is { } other && other.Source != source
+                                ? Invariant($"{other.Source.Name}:{other.Source.Locate(other.Start).Line + 1}: ")
+                                : ""
+                        )
+                            + diagnostic.Message
+                            + (diagnostic.Hint is null ? "" : $"\n{diagnostic.Hint}"),
+                    })
+                    .ToList(),
+            }
+        );
 }

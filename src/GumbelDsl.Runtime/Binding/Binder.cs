@@ -15,28 +15,44 @@ internal static class Binder
     }
 
     /// <summary>A scope in which the names exist, with no known values.</summary>
-    public static Scope Assuming(Scope scope, IEnumerable<string> names) => names.Aggregate(scope, (inner, name) => inner.With(name, new UnknownValue()));
+    public static Scope Assuming(Scope scope, IEnumerable<string> names) =>
+        names.Aggregate(scope, (inner, name) => inner.With(name, new UnknownValue()));
 
     /// <summary>The names that an expression uses as values.</summary>
     public static IEnumerable<string> ValueNames(Expression expression)
     {
         var callees = expression.Descendants().OfType<CallSyntax>().Select(call => call.Callee.Span).ToHashSet();
-        return expression.Descendants().OfType<NameSyntax>().Where(name => !callees.Contains(name.Span)).Select(name => name.Name);
+        return expression
+            .Descendants()
+            .OfType<NameSyntax>()
+            .Where(name => !callees.Contains(name.Span))
+            .Select(name => name.Name);
     }
 
-    public static Diagnostic Unknown(NameSyntax name, Scope scope) => name.Name switch
-    {
-        "gumbel" => new(Code.AmbiguousGumbel, name.Span, "'gumbel' is ambiguous, as books and packages disagree on what it means",
-            "use gumbel_min for minima (the log of a Weibull), gumbel_max for maxima such as floods, or gumbel2 for the type-II law exp(-beta*x^-alpha)"),
-        _ => new(Code.UnknownName, name.Span, $"'{Spelling.Shorten(name.Name)}' is not defined", name.Name switch
+    public static Diagnostic Unknown(NameSyntax name, Scope scope) =>
+        name.Name switch
         {
-            "c" => "write a list in square brackets, as in [1, 2, 3]",
-            "ln" => "the natural logarithm is log",
-            "rep" => "did you mean 'repeat'?",
-            var own when DistributionFunctions.Help.ContainsKey(own) => $"{own} belongs to a model: use it in a target, or after a distribution, as in weibull(2, 10).{own}(...)",
-            _ => Spelling.DidYouMean(name.Name, scope.Names),
-        }),
-    };
+            "gumbel" => new(
+                Code.AmbiguousGumbel,
+                name.Span,
+                "'gumbel' is ambiguous, as books and packages disagree on what it means",
+                "use gumbel_min for minima (the log of a Weibull), gumbel_max for maxima such as floods, or gumbel2 for the type-II law exp(-beta*x^-alpha)"
+            ),
+            _ => new(
+                Code.UnknownName,
+                name.Span,
+                $"'{Spelling.Shorten(name.Name)}' is not defined",
+                name.Name switch
+                {
+                    "c" => "write a list in square brackets, as in [1, 2, 3]",
+                    "ln" => "the natural logarithm is log",
+                    "rep" => "did you mean 'repeat'?",
+                    var own when DistributionFunctions.Help.ContainsKey(own) =>
+                        $"{own} belongs to a model: use it in a target, or after a distribution, as in weibull(2, 10).{own}(...)",
+                    _ => Spelling.DidYouMean(name.Name, scope.Names),
+                }
+            ),
+        };
 
     private static void Visit(Expression expression, Scope scope, List<Diagnostic> errors)
     {
@@ -50,7 +66,10 @@ internal static class Binder
             errors.Add(Unknown(name, scope));
         }
 
-        if (expression is CallSyntax { Callee: NameSyntax callee } call && scope.Find(callee.Name, toCall: true) is FunctionValue function)
+        if (
+            expression is CallSyntax { Callee: NameSyntax callee } call
+            && scope.Find(callee.Name, toCall: true) is FunctionValue function
+        )
         {
             try
             {

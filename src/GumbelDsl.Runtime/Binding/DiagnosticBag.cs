@@ -24,7 +24,10 @@ internal sealed class DiagnosticBag
     {
         ErrorCount += diagnostic.IsError ? 1 : 0;
         IsExhausted |= diagnostic.Code == Code.OverLimit || (HasErrors && All.Count >= MostKept);
-        if ((All.Count < MostKept || (diagnostic.IsError && !All.Exists(known => known.IsError))) && seen.Add((diagnostic.Code, diagnostic.Span)))
+        if (
+            (All.Count < MostKept || (diagnostic.IsError && !All.Exists(known => known.IsError)))
+            && seen.Add((diagnostic.Code, diagnostic.Span))
+        )
         {
             All.Add(diagnostic);
         }
@@ -61,7 +64,14 @@ internal sealed class DiagnosticBag
         Abandoned++;
         if (fault is not null)
         {
-            Add(cell?.Invoke() is { Length: > 0 } place && fault.Code >= Code.BadValue ? fault with { Message = $"{fault.Message} (in the cell {place})" } : fault);
+            Add(
+                cell?.Invoke() is { Length: > 0 } place && fault.Code >= Code.BadValue
+                    ? fault with
+                    {
+                        Message = $"{fault.Message} (in the cell {place})",
+                    }
+                    : fault
+            );
         }
 
         return null;

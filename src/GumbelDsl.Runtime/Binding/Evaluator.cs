@@ -13,7 +13,8 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
     // Every later derivative multiplies a formula's nodes, so each counts for many steps.
     private const int StepsPerFormulaNode = 250;
 
-    private long steps, numbers;
+    private long steps,
+        numbers;
     private int depth;
 
     public Session Session { get; } = session;
@@ -63,13 +64,21 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
     }
 
     public Value Apply(FunctionValue function, TextSpan span, params Value[] arguments) =>
-        Invoke(function, new(this, span, [.. arguments.Select(value => (Operand?)new Operand(value, span, "the argument"))]));
+        Invoke(
+            function,
+            new(this, span, [.. arguments.Select(value => (Operand?)new Operand(value, span, "the argument"))])
+        );
 
     public Value EvaluateBody(Expression body, Scope scope, TextSpan call)
     {
         if (depth >= Limits.CallDepth || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
         {
-            throw Limits.Exceeded(call, "function calls are nested too deeply", Limits.CallDepth, "does the recursion have an end?");
+            throw Limits.Exceeded(
+                call,
+                "function calls are nested too deeply",
+                Limits.CallDepth,
+                "does the recursion have an end?"
+            );
         }
 
         depth++;
@@ -87,8 +96,10 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
     public int Reserve(double length, TextSpan span)
     {
         cancellation.ThrowIfCancellationRequested();
-        return length > Limits.ListLength ? throw Limits.Exceeded(span, Invariant($"this list would have {length:N0} items"), Limits.ListLength)
-            : (numbers += (long)length) > Limits.NumbersPerStudy ? throw Limits.Exceeded(span, "the study's lists hold too many numbers in all", Limits.NumbersPerStudy)
+        return length > Limits.ListLength
+                ? throw Limits.Exceeded(span, Invariant($"this list would have {length:N0} items"), Limits.ListLength)
+            : (numbers += (long)length) > Limits.NumbersPerStudy
+                ? throw Limits.Exceeded(span, "the study's lists hold too many numbers in all", Limits.NumbersPerStudy)
             : (int)length;
     }
 
@@ -99,7 +110,12 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
         cancellation.ThrowIfCancellationRequested();
         if ((steps += cost) > Limits.StepsPerStudy)
         {
-            throw Limits.Exceeded(span, "the study's expressions take too many steps to evaluate", Limits.StepsPerStudy, "heavy computing belongs in a csharp block");
+            throw Limits.Exceeded(
+                span,
+                "the study's expressions take too many steps to evaluate",
+                Limits.StepsPerStudy,
+                "heavy computing belongs in a csharp block"
+            );
         }
     }
 
@@ -111,18 +127,29 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
         }
         catch (InferenceException refusal)
         {
-            throw new DiagnosticException(function is Builtin { Gives: SchemeFunctions.Gives } ? Code.BadScheme : Code.BadValue, call.Span, refusal.Message, refusal.Hint);
+            throw new DiagnosticException(
+                function is Builtin { Gives: SchemeFunctions.Gives } ? Code.BadScheme : Code.BadValue,
+                call.Span,
+                refusal.Message,
+                refusal.Hint
+            );
         }
     }
 
-    private static Value Known(Value value, TextSpan span) => value switch
-    {
-        UnknownValue => throw new DiagnosticException(null),
-        TargetOnlyValue => throw new DiagnosticException(Code.WrongKind, span, $"'{span.Text}' depends on the model's parameters, so only a target can use it"),
-        _ => value,
-    };
+    private static Value Known(Value value, TextSpan span) =>
+        value switch
+        {
+            UnknownValue => throw new DiagnosticException(null),
+            TargetOnlyValue => throw new DiagnosticException(
+                Code.WrongKind,
+                span,
+                $"'{span.Text}' depends on the model's parameters, so only a target can use it"
+            ),
+            _ => value,
+        };
 
-    private Operand Operand(Expression expression, Scope scope, string role) => new(Evaluate(expression, scope), expression.Span, role);
+    private Operand Operand(Expression expression, Scope scope, string role) =>
+        new(Evaluate(expression, scope), expression.Span, role);
 
     private Value Evaluate(Expression expression, Scope scope)
     {
@@ -133,15 +160,35 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
             StringSyntax text => new TextValue(text.Value),
             NameSyntax name => Find(name, scope, toCall: false),
             SequenceSyntax { Brackets: Brackets.Grouping } group => Evaluate(group.Items[0], scope),
-            SequenceSyntax list => MixedList.Of(list.Items.Select(item => Labelled(item, scope)), list.Span, list.Brackets == Brackets.Tuple),
-            UnarySyntax unary => Operators.Unary(this, unary, Operand(unary.Operand, scope, Operators.Role(unary.Operator))),
+            SequenceSyntax list => MixedList.Of(
+                list.Items.Select(item => Labelled(item, scope)),
+                list.Span,
+                list.Brackets == Brackets.Tuple
+            ),
+            UnarySyntax unary => Operators.Unary(
+                this,
+                unary,
+                Operand(unary.Operand, scope, Operators.Role(unary.Operator))
+            ),
             ChainSyntax chain => Chain(chain, scope),
             RangeSyntax range => ListFunctions.Range(
-                this, range.Span, Operand(range.From, scope, "a range's start"), Operand(range.To, scope, "a range's end"), range.Step is null ? null : Operand(range.Step, scope, "step")),
+                this,
+                range.Span,
+                Operand(range.From, scope, "a range's start"),
+                Operand(range.To, scope, "a range's end"),
+                range.Step is null ? null : Operand(range.Step, scope, "step")
+            ),
             IfSyntax choice => Choose(choice, scope),
             CallSyntax call => Call(call, scope),
-            MemberSyntax member => Member(Operand(member.Owner, scope, "what comes before a dot"), member.Member.Name, member.Member.Span),
-            IndexSyntax index => Index(Operand(index.Owner, scope, "what is indexed"), Operand(index.Index, scope, "the index")),
+            MemberSyntax member => Member(
+                Operand(member.Owner, scope, "what comes before a dot"),
+                member.Member.Name,
+                member.Member.Span
+            ),
+            IndexSyntax index => Index(
+                Operand(index.Owner, scope, "what is indexed"),
+                Operand(index.Index, scope, "the index")
+            ),
             _ => throw new NotSupportedException(expression.GetType().Name),
         };
     }
@@ -149,15 +196,29 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
     private static Value Find(NameSyntax name, Scope scope, bool toCall) =>
         Known(scope.Find(name.Name, toCall) ?? throw new DiagnosticException(Binder.Unknown(name, scope)), name.Span);
 
-    private Value Labelled(Expression item, Scope scope) => Evaluate(item, scope) is var value && value is NumberValue or TextValue or ListLike or FormulaValue or { Label: not null }
-        ? value
-        : value with { Label = depth == 0 && item.Descendants().OfType<NameSyntax>().All(name => scope.Find(name.Name) is not NumberValue) ? ExpressionPrinter.OnOneLine(item) : null };
+    private Value Labelled(Expression item, Scope scope) =>
+        Evaluate(item, scope) is var value
+        && value is NumberValue or TextValue or ListLike or FormulaValue or { Label: not null }
+            ? value
+            : value with
+            {
+                Label =
+                    depth == 0
+                    && item.Descendants().OfType<NameSyntax>().All(name => scope.Find(name.Name) is not NumberValue)
+                        ? ExpressionPrinter.OnOneLine(item)
+                        : null,
+            };
 
     private Value Chain(ChainSyntax chain, Scope scope)
     {
         if (chain.Rest.Length > 1 && Operators.IsComparison(chain.Rest[0].Operator.Text))
         {
-            throw new DiagnosticException(Code.WrongKind, chain.Rest[1].Operator.Span, "comparisons cannot be chained", "write a < b and b < c");
+            throw new DiagnosticException(
+                Code.WrongKind,
+                chain.Rest[1].Operator.Span,
+                "comparisons cannot be chained",
+                "write a < b and b < c"
+            );
         }
 
         var left = Operand(chain.First, scope, "");
@@ -169,7 +230,11 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
             }
 
             var (role, span) = (Operators.Role(token.Text), left.Span.To(operand.Span));
-            left = new(Operators.Binary(this, token.Text, span, left with { Role = role }, Operand(operand, scope, role)), span, role);
+            left = new(
+                Operators.Binary(this, token.Text, span, left with { Role = role }, Operand(operand, scope, role)),
+                span,
+                role
+            );
         }
 
         return left.Value;
@@ -184,7 +249,8 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
         }
 
         var outer = IsSpeculating;
-        Operand then, otherwise;
+        Operand then,
+            otherwise;
         try
         {
             IsSpeculating = true;
@@ -201,14 +267,24 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
     private Value Call(CallSyntax call, Scope scope)
     {
         var callee = call.Callee is NameSyntax name ? Find(name, scope, toCall: true) : Evaluate(call.Callee, scope);
-        var function = callee as FunctionValue
-            ?? throw new DiagnosticException(Code.WrongKind, call.Callee.Span, $"this is {callee.Kind}, and cannot be called", callee is NumberValue or FormulaValue ? "multiply with '*'" : null);
+        var function =
+            callee as FunctionValue
+            ?? throw new DiagnosticException(
+                Code.WrongKind,
+                call.Callee.Span,
+                $"this is {callee.Kind}, and cannot be called",
+                callee is NumberValue or FormulaValue ? "multiply with '*'" : null
+            );
         var signature = function.Signature;
         var places = signature.Match(call);
         var arguments = new Operand?[Math.Max(signature.Slots.Length, places.Length)];
         for (var i = 0; i < places.Length; i++)
         {
-            arguments[places[i]] = Operand(call.Arguments[i].Value, scope, places[i] < signature.Slots.Length ? signature.Slots[places[i]].Name : "the argument");
+            arguments[places[i]] = Operand(
+                call.Arguments[i].Value,
+                scope,
+                places[i] < signature.Slots.Length ? signature.Slots[places[i]].Name : "the argument"
+            );
         }
 
         Count(3, call.Span);
@@ -216,9 +292,12 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
     }
 
     private static Value Member(Operand owner, string name, TextSpan span) =>
-        owner.Value is IHasMembers members ? members.Member(name, span) : throw owner.WrongKind("a table, a result, a data set or a distribution");
+        owner.Value is IHasMembers members
+            ? members.Member(name, span)
+            : throw owner.WrongKind("a table, a result, a data set or a distribution");
 
-    private Value Index(Operand owner, Operand index) => index.Value is TextValue name ? Member(owner, name.Text, index.Span) : ListFunctions.Pick(this, owner, index);
+    private Value Index(Operand owner, Operand index) =>
+        index.Value is TextValue name ? Member(owner, name.Text, index.Span) : ListFunctions.Pick(this, owner, index);
 }
 
 /// <summary>Holds the place of a block's <c>let</c> that can be evaluated only among the model's parameters.</summary>

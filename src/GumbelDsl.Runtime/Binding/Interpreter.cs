@@ -34,12 +34,17 @@ internal sealed class Interpreter(Session session, Scope scope, CancellationToke
             Step? step = null;
             if (statement is PrintSyntax print)
             {
-                step = Diagnostics.Try(print.Span, () => Print(evaluator.Resolve(print.Value, Scope, "the value").Value));
+                step = Diagnostics.Try(print.Span, () =>
+                    Print(evaluator.Resolve(print.Value, Scope, "the value").Value)
+                );
             }
             else
             {
                 Scope = Define(statement, Scope);
-                step = statement is BlockSyntax { IsWork: true } block && Scope.Find(block.Name.Name) is ResultValue result ? result.Work : null;
+                step =
+                    statement is BlockSyntax { IsWork: true } block && Scope.Find(block.Name.Name) is ResultValue result
+                        ? result.Work
+                        : null;
             }
 
             if (step is not null)
@@ -52,38 +57,57 @@ internal sealed class Interpreter(Session session, Scope scope, CancellationToke
     private static Printout Print(Value value) => new(value.Show());
 
     private Scope Define(Statement statement, Scope outer) => Diagnostics.Try(statement.Span, () => statement switch
-    {
-        LetSyntax { IsLoss: true, Parameters.Length: not 2 } loss => throw new DiagnosticException(Code.WrongArguments, loss.Name.Span, "a loss takes two arguments: the estimate, then the truth"),
-        LetSyntax let => outer.With(let.Name.Name, evaluator.Define(let.Name.Name, let.Parameters, let.Value, outer)),
-        BlockSyntax block => outer.With(block.Name.Name, Block(block, outer) with { Label = block.Name.Name }),
-        ImportSyntax import => Import(import, outer),
-        ScriptSyntax script => Script(script, outer),
-        _ => throw new DiagnosticException(null),
-    }) ?? Binder.Assuming(outer, statement is ScriptSyntax broken ? ScriptHost.LikelyNames(broken) : statement.Defines.Select(name => name.Name));
+            {
+                LetSyntax { IsLoss: true, Parameters.Length: not 2 } loss => throw new DiagnosticException(
+                    Code.WrongArguments,
+                    loss.Name.Span,
+                    "a loss takes two arguments: the estimate, then the truth"
+                ),
+                LetSyntax let => outer.With(
+                    let.Name.Name,
+                    evaluator.Define(let.Name.Name, let.Parameters, let.Value, outer)
+                ),
+                BlockSyntax block => outer.With(block.Name.Name, Block(block, outer) with { Label = block.Name.Name }),
+                ImportSyntax import => Import(import, outer),
+                ScriptSyntax script => Script(script, outer),
+                _ => throw new DiagnosticException(null),
+            }) ?? Binder.Assuming(outer, statement is ScriptSyntax broken ? ScriptHost.LikelyNames(broken) : statement.Defines.Select(name => name.Name));
 
     private Value Block(BlockSyntax block, Scope outer)
     {
         if (block.Kind is BlockKind.Model or BlockKind.Prior)
         {
-            return block.Kind == BlockKind.Model ? new ModelBlock(block, evaluator, Define).Build(outer) : PriorBlock.Define(block, outer, evaluator, session.LateNames);
+            return block.Kind == BlockKind.Model
+                ? new ModelBlock(block, evaluator, Define).Build(outer)
+                : PriorBlock.Define(block, outer, evaluator, session.LateNames);
         }
 
         if (block.IsWork && !resultNames.Add(block.Name.Name) && !session.Options.IsInteractive)
         {
-            throw new DiagnosticException(Code.Duplicate, block.Name.Span, $"there is already a result called '{block.Name.Name}'");
+            throw new DiagnosticException(
+                Code.Duplicate,
+                block.Name.Span,
+                $"there is already a result called '{block.Name.Name}'"
+            );
         }
 
         var before = Diagnostics.ErrorCount;
         var states = new BlockEvaluator(evaluator, Define).Evaluate(block, outer);
-        Value value = block.IsWork ? new ResultValue(new WorkPlanner(evaluator).Plan(block, states), session) : Data(block, states[0]);
-        return Diagnostics.ErrorCount > before || states[0].HasRefusedItems ? throw new DiagnosticException(null) : value;
+        Value value = block.IsWork
+            ? new ResultValue(new WorkPlanner(evaluator).Plan(block, states), session)
+            : Data(block, states[0]);
+        return Diagnostics.ErrorCount > before || states[0].HasRefusedItems
+            ? throw new DiagnosticException(null)
+            : value;
     }
 
     private DataValue Data(BlockSyntax block, BlockState state)
     {
         try
         {
-            return state.HasRefusedItems ? throw new DiagnosticException(null) : new DataBlock(state, Diagnostics).Build();
+            return state.HasRefusedItems
+                ? throw new DiagnosticException(null)
+                : new DataBlock(state, Diagnostics).Build();
         }
         catch (InferenceException refusal)
         {
@@ -97,7 +121,10 @@ internal sealed class Interpreter(Session session, Scope scope, CancellationToke
         var identity = Path.GetFullPath(path);
         if (importing.Contains(identity))
         {
-            var circle = string.Join(" -> ", importing.SkipWhile(file => file != identity).Append(identity).Select(Path.GetFileName));
+            var circle = string.Join(
+                " -> ",
+                importing.SkipWhile(file => file != identity).Append(identity).Select(Path.GetFileName)
+            );
             throw new DiagnosticException(Code.ImportCycle, import.Path.Span, $"these imports form a cycle: {circle}");
         }
 
@@ -106,12 +133,17 @@ internal sealed class Interpreter(Session session, Scope scope, CancellationToke
             throw Limits.Exceeded(import.Path.Span, "imports are nested too deeply", Limits.ImportDepth);
         }
 
-        var tree = parsed.GetValueOrDefault(identity) ?? (parsed[identity] = StudyParser.Parse(StudyFile.Read(path, import.Path.Span)));
+        var tree = parsed.GetValueOrDefault(identity)
+            ?? (parsed[identity] = StudyParser.Parse(StudyFile.Read(path, import.Path.Span)));
         evaluator.Count(2000, import.Span);
         importing.Add(identity);
         tree.Errors.ToList().ForEach(Diagnostics.Add);
-        var definitions = tree.Statements.Where(statement => statement is not (PrintSyntax or BlockSyntax { IsWork: true }));
-        var inner = definitions.Aggregate(outer, (current, statement) => Diagnostics.IsExhausted ? current : Define(statement, current));
+        var definitions = tree.Statements.Where(statement =>
+            statement is not (PrintSyntax or BlockSyntax { IsWork: true })
+        );
+        var inner = definitions.Aggregate(outer, (current, statement) =>
+            Diagnostics.IsExhausted ? current : Define(statement, current)
+        );
         importing.RemoveAt(importing.Count - 1);
         return inner;
     }
@@ -119,7 +151,10 @@ internal sealed class Interpreter(Session session, Scope scope, CancellationToke
     private Scope Script(ScriptSyntax script, Scope outer)
     {
         // The key is no legal name, so a study can neither see nor shadow it.
-        var blocks = (outer.Find(ScriptsSoFar) as ScriptBlocks)?.Blocks.RemoveAll(block => block.Text == script.Braces.Text).Add(script.Braces) ?? [script.Braces];
+        var blocks = (outer.Find(ScriptsSoFar) as ScriptBlocks)
+            ?.Blocks.RemoveAll(block => block.Text == script.Braces.Text)
+            .Add(script.Braces)
+            ?? [script.Braces];
         return outer.WithAll(session.Scripts.Define(blocks, Diagnostics)).With(ScriptsSoFar, new ScriptBlocks(blocks));
     }
 

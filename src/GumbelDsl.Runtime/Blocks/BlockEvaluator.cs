@@ -11,14 +11,23 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
     public List<BlockState> Evaluate(BlockSyntax block, Scope scope)
     {
         var items = BlockItems.Accepted(block, evaluator.Diagnostics);
-        scope = Binder.Assuming(scope, block.Items.OfType<BrokenSyntax>().SelectMany(item => item.Defines).Select(name => name.Name));
+        scope = Binder.Assuming(
+            scope,
+            block.Items.OfType<BrokenSyntax>().SelectMany(item => item.Defines).Select(name => name.Name)
+        );
         List<BlockState> states = [new(block, scope) { HasRefusedItems = items.Count < block.Items.Length }];
         foreach (var item in items)
         {
             var next = new List<BlockState>();
             foreach (var state in states)
             {
-                next.AddRange(evaluator.Diagnostics.Try(item.Span, () => Step(state, item, Limits.DesignCells - next.Count), state.Cell.ToString) ?? [Failed(state, item)]);
+                next.AddRange(
+                    evaluator.Diagnostics.Try(
+                        item.Span,
+                        () => Step(state, item, Limits.DesignCells - next.Count),
+                        state.Cell.ToString
+                    ) ?? [Failed(state, item)]
+                );
             }
 
             states = next;
@@ -27,22 +36,54 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         return states;
     }
 
-    private static BlockState Failed(BlockState state, Statement item) => item is SettingSyntax setting
-        ? state with { Settings = state.Settings.SetItem(setting.Name.Name, new(new UnknownValue(), item.Span, "")), Scope = Exposing(state.Scope, setting, new UnknownValue()) }
-        : state with { Scope = Binder.Assuming(state.Scope, item.Defines.Select(name => name.Name)) };
+    private static BlockState Failed(BlockState state, Statement item) =>
+        item is SettingSyntax setting
+            ? state with
+            {
+                Settings = state.Settings.SetItem(setting.Name.Name, new(new UnknownValue(), item.Span, "")),
+                Scope = Exposing(state.Scope, setting, new UnknownValue()),
+            }
+            : state with
+            {
+                Scope = Binder.Assuming(state.Scope, item.Defines.Select(name => name.Name)),
+            };
 
     // Later items may want the truth's quantiles, as in time = truth.quantile(0.8).
-    private static Scope Exposing(Scope scope, SettingSyntax setting, Value value) => setting.Name.Name == "truth" && !scope.Defines("truth") ? scope.With("truth", value) : scope;
+    private static Scope Exposing(Scope scope, SettingSyntax setting, Value value) =>
+        setting.Name.Name == "truth" && !scope.Defines("truth") ? scope.With("truth", value) : scope;
 
     /// <summary>Whether a <c>let</c> uses a name that only a model can give a meaning to.</summary>
     private static bool NeedsModel(LetSyntax let, Scope scope)
     {
         var own = let.Parameters?.Select(parameter => parameter.Name).ToHashSet() ?? [];
-        bool IsParameter(string name) => scope.Definitions.Select(entry => entry.Value).Concat(Catalogue.Entries.Values.Select(entry => entry.Value))
-            .Any(value => value is DistributionValue { Family: { CanBeFitted: true } family and not Estimators.Distributions.Beta } && family.Parameters.Any(parameter => parameter.Name == name));
-        return let.Value.Descendants().Any(node => node is CallSyntax { Callee: NameSyntax { Name: "mean" }, Arguments.IsEmpty: true }
-                || (node is NameSyntax name && !own.Contains(name.Name) && scope.Find(name.Name) switch { null => DistributionFunctions.Help.ContainsKey(name.Name), var found => found is TargetOnlyValue }))
-            || Binder.ValueNames(let.Value).Any(name => !own.Contains(name) && !scope.Defines(name) && IsParameter(name));
+        bool IsParameter(string name) =>
+            scope
+                .Definitions.Select(entry => entry.Value)
+                .Concat(Catalogue.Entries.Values.Select(entry => entry.Value))
+                .Any(value =>
+                    value
+                        is DistributionValue
+                        {
+                            Family: { CanBeFitted: true } family and not Estimators.Distributions.Beta
+                        }
+                    && family.Parameters.Any(parameter => parameter.Name == name)
+                );
+        return let.Value.Descendants()
+                .Any(node =>
+                    node is CallSyntax { Callee: NameSyntax { Name: "mean" }, Arguments.IsEmpty: true }
+                    || (
+                        node is NameSyntax name
+                        && !own.Contains(name.Name)
+                        && scope.Find(name.Name) switch
+                        {
+                            null => DistributionFunctions.Help.ContainsKey(name.Name),
+                            var found => found is TargetOnlyValue,
+                        }
+                    )
+                )
+            || Binder
+                .ValueNames(let.Value)
+                .Any(name => !own.Contains(name) && !scope.Defines(name) && IsParameter(name));
     }
 
     private List<BlockState> Step(BlockState state, Statement item, int room)
@@ -53,10 +94,19 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         {
             case SettingSyntax setting:
                 var value = evaluator.Resolve(setting.Value, scope, setting.Name.Name);
-                return [state with { Settings = state.Settings.SetItem(setting.Name.Name, value), Scope = Exposing(scope, setting, value.Value) }];
+                return
+                [
+                    state with
+                    {
+                        Settings = state.Settings.SetItem(setting.Name.Name, value),
+                        Scope = Exposing(scope, setting, value.Value),
+                    },
+                ];
             case RequestSyntax:
             case LetSyntax let when state.Block.Kind is BlockKind.Fit or BlockKind.Simulate && NeedsModel(let, scope):
-                var marked = item.Defines.Where(name => item is LetSyntax || scope.Find(name.Name) is null).Aggregate(scope, (inner, name) => inner.With(name.Name, new TargetOnlyValue()));
+                var marked = item
+                    .Defines.Where(name => item is LetSyntax || scope.Find(name.Name) is null)
+                    .Aggregate(scope, (inner, name) => inner.With(name.Name, new TargetOnlyValue()));
                 return [state with { Postponed = state.Postponed.Add((item, scope)), Scope = marked }];
             case VarySyntax vary:
                 return Vary(state, vary, room);
@@ -69,36 +119,71 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
 
     private List<BlockState> Vary(BlockState state, VarySyntax vary, int room)
     {
-        Evaluator.RequireDistinct([.. state.Cell.Entries.Select(entry => new NameSyntax(vary.Span, entry.Name)), .. vary.Names]);
+        Evaluator.RequireDistinct([
+            .. state.Cell.Entries.Select(entry => new NameSyntax(vary.Span, entry.Name)),
+            .. vary.Names,
+        ]);
         var operand = evaluator.Resolve(vary.Values, state.Scope, "what vary runs over");
         var list = operand.As<ListLike>("a list");
         if (list.Count == 0 || list.Count > room)
         {
-            throw list.Count == 0 ? operand.Bad("a list with at least one item") : Limits.Exceeded(operand.Span, "the design has too many cells", Limits.DesignCells);
+            throw list.Count == 0
+                ? operand.Bad("a list with at least one item")
+                : Limits.Exceeded(operand.Span, "the design has too many cells", Limits.DesignCells);
         }
 
-        var states = list.Items.Select(item =>
-        {
-            var parts = vary.Names.Length == 1 ? [item] : item is ListLike tuple && tuple.Count == vary.Names.Length ? tuple.Items
-                : throw new DiagnosticException(Code.WrongKind, operand.Span, Invariant($"each item must be a tuple of {vary.Names.Length}, but one is {Spelling.Shorten(item.Show())}"));
-            return vary.Names.Zip(parts).Aggregate(state, (cell, pair) => cell with
+        var states = list
+            .Items.Select(item =>
             {
-                Cell = pair.Second is FormulaValue ? throw operand.WrongKind("a list of fixed values") : cell.Cell.With(pair.First.Name, pair.Second),
-                Scope = cell.Scope.With(pair.First.Name, pair.Second),
-            });
-        }).ToList();
+                var parts =
+                    vary.Names.Length == 1 ? [item]
+                    : item is ListLike tuple && tuple.Count == vary.Names.Length ? tuple.Items
+                    : throw new DiagnosticException(
+                        Code.WrongKind,
+                        operand.Span,
+                        Invariant(
+                            $"each item must be a tuple of {vary.Names.Length}, but one is {Spelling.Shorten(item.Show())}"
+                        )
+                    );
+                return vary
+                    .Names.Zip(parts)
+                    .Aggregate(state, (cell, pair) =>
+                        cell with
+                        {
+                            Cell =
+                                pair.Second is FormulaValue
+                                    ? throw operand.WrongKind("a list of fixed values")
+                                    : cell.Cell.With(pair.First.Name, pair.Second),
+                            Scope = cell.Scope.With(pair.First.Name, pair.Second),
+                        }
+                    );
+            })
+            .ToList();
         return states.CountBy(cell => cell.Cell.ToString()).FirstOrDefault(entry => entry.Value > 1).Key is { } repeated
-            ? throw new DiagnosticException(Code.Duplicate, operand.Span, $"the cell {Spelling.Shorten(repeated)} occurs twice")
+            ? throw new DiagnosticException(
+                Code.Duplicate,
+                operand.Span,
+                $"the cell {Spelling.Shorten(repeated)} occurs twice"
+            )
             : states;
     }
 
     private BlockState Draw(BlockState state, DrawSyntax draw)
     {
         var name = draw.Name.Name;
-        Evaluator.RequireDistinct([.. state.Draws.Select(earlier => new NameSyntax(draw.Span, earlier.Name)), draw.Name]);
-        var distribution = evaluator.Resolve(draw.Distribution, state.Scope, "what is drawn from").As<DistributionValue>("a distribution");
+        Evaluator.RequireDistinct([
+            .. state.Draws.Select(earlier => new NameSyntax(draw.Span, earlier.Name)),
+            draw.Name,
+        ]);
+        var distribution = evaluator
+            .Resolve(draw.Distribution, state.Scope, "what is drawn from")
+            .As<DistributionValue>("a distribution");
         var arguments = distribution.AllArguments(draw.Distribution.Span, "a draw");
         var variable = Formula.Variable($"drawn {name}", PriorTerm.Reach(distribution.Family, arguments));
-        return state with { Draws = state.Draws.Add(new Draw(name, variable, distribution.Family, arguments)), Scope = state.Scope.With(name, new FormulaValue(variable)) };
+        return state with
+        {
+            Draws = state.Draws.Add(new Draw(name, variable, distribution.Family, arguments)),
+            Scope = state.Scope.With(name, new FormulaValue(variable)),
+        };
     }
 }

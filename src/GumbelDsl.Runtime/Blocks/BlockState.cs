@@ -17,7 +17,10 @@ internal sealed record BlockState(BlockSyntax Block, Scope Scope)
     public ImmutableList<(Statement Item, Scope Scope)> Postponed { get; init; } = [];
 
     /// <summary>Null if the block does not give the item. If it does and that failed, this item is abandoned too.</summary>
-    public Operand? this[string name] => !Settings.TryGetValue(name, out var setting) ? null : setting.Value is UnknownValue ? throw new DiagnosticException(null) : setting;
+    public Operand? this[string name] =>
+        !Settings.TryGetValue(name, out var setting) ? null
+        : setting.Value is UnknownValue ? throw new DiagnosticException(null)
+        : setting;
 
     public long Seed => this["seed"]?.AsSeed() ?? 1;
 
@@ -25,5 +28,10 @@ internal sealed record BlockState(BlockSyntax Block, Scope Scope)
     public bool HasRefusedItems { get; init; }
 
     public Operand Required(string name, string example) =>
-        this[name] ?? throw (HasRefusedItems ? new DiagnosticException(null) : BlockItems.Missing(Block, $"'{name}'", $"{name} = {example}"));
+        this[name]
+        ?? throw (
+            HasRefusedItems
+                ? new DiagnosticException(null)
+                : BlockItems.Missing(Block, $"'{name}'", $"{name} = {example}")
+        );
 }

@@ -7,16 +7,27 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <summary>Makes a sample from a data block's items.</summary>
 internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 {
-    public DataValue Build() => new(Read(), state["values"]?.Value is ColumnValue values ? values.Column.Name : (state["from"]?.Value as DataValue)?.Quantity);
+    public DataValue Build() =>
+        new(
+            Read(),
+            state["values"]?.Value is ColumnValue values
+                ? values.Column.Name
+                : (state["from"]?.Value as DataValue)?.Quantity
+        );
 
     private Sample Read()
     {
         if (state["from"] is { } source)
         {
             Allow("from", "censoring", "seed");
-            var (complete, scheme) = (source.As<DataValue>("a data set").Sample, state.Required("censoring", "type2(n = 20, r = 12)"));
+            var (complete, scheme) = (
+                source.As<DataValue>("a data set").Sample,
+                state.Required("censoring", "type2(n = 20, r = 12)")
+            );
             RequireListable(complete, source.Span);
-            return UnderScheme(scheme, () => ObservedTests.Censor(SchemeFunctions.AsScheme(scheme), complete, state.Seed));
+            return UnderScheme(scheme, () =>
+                ObservedTests.Censor(SchemeFunctions.AsScheme(scheme), complete, state.Seed)
+            );
         }
 
         if (state["lower"] is not null || state["upper"] is not null)
@@ -65,15 +76,33 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         }
     }
 
-    private static NumberList Matching(NumberList list, Operand operand, Operand first, int rows) => list.Count == rows ? list
-        : throw new DiagnosticException(Code.BadData, operand.Span, Invariant($"{operand.Role} has {Spelling.Count(list.Count, "item")}, but {first.Role} has {rows:N0}"));
+    private static NumberList Matching(NumberList list, Operand operand, Operand first, int rows) =>
+        list.Count == rows
+            ? list
+            : throw new DiagnosticException(
+                Code.BadData,
+                operand.Span,
+                Invariant($"{operand.Role} has {Spelling.Count(list.Count, "item")}, but {first.Role} has {rows:N0}")
+            );
 
     private void Allow(params string[] names)
     {
-        if (state.Settings.Values.Where(setting => !names.Contains(setting.Role)).OrderBy(setting => setting.Span.Start).FirstOrDefault() is { Value: not null } extra)
+        if (
+            state
+                .Settings.Values.Where(setting => !names.Contains(setting.Role))
+                .OrderBy(setting => setting.Span.Start)
+                .FirstOrDefault() is
+            { Value: not null } extra
+        )
         {
-            throw extra.Value is UnknownValue ? new DiagnosticException(null) : new(Code.BadData, extra.Span, $"'{extra.Role}' cannot be used with '{names[0]}'",
-                "give values and censoring; or values and failed (or censored); or lower and upper; or from, censoring and seed");
+            throw extra.Value is UnknownValue
+                ? new DiagnosticException(null)
+                : new(
+                    Code.BadData,
+                    extra.Span,
+                    $"'{extra.Role}' cannot be used with '{names[0]}'",
+                    "give values and censoring; or values and failed (or censored); or lower and upper; or from, censoring and seed"
+                );
         }
     }
 
@@ -88,10 +117,15 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         sample.Right.Reserve(values.Count - failures);
         AddRows(operand, values, (row, count) =>
         {
-            double value = values.Numbers[row], flag = flags?[row] ?? failure;
+            double value = values.Numbers[row],
+                flag = flags?[row] ?? failure;
             if (double.IsInfinity(value))
             {
-                throw new DiagnosticException(Code.BadData, operand.Span, $"the value at {values.Place(row)} is {NumberValue.Show(value)}, but values must be finite");
+                throw new DiagnosticException(
+                    Code.BadData,
+                    operand.Span,
+                    $"the value at {values.Place(row)} is {NumberValue.Show(value)}, but values must be finite"
+                );
             }
 
             var known = !double.IsNaN(value + flag + count);
@@ -108,10 +142,15 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         var sample = new Sample();
         AddRows(lowers, lower, (row, count) =>
         {
-            double from = lower.Numbers[row], to = upper.Numbers[row];
+            double from = lower.Numbers[row],
+                to = upper.Numbers[row];
             if (from > to || from == double.PositiveInfinity || to == double.NegativeInfinity)
             {
-                throw new DiagnosticException(Code.BadData, lowers.Span, $"at {lower.Place(row)} no value can lie between lower {NumberValue.Show(from)} and upper {NumberValue.Show(to)}");
+                throw new DiagnosticException(
+                    Code.BadData,
+                    lowers.Span,
+                    $"at {lower.Place(row)} no value can lie between lower {NumberValue.Show(from)} and upper {NumberValue.Show(to)}"
+                );
             }
 
             var known = (double.IsFinite(from) || double.IsFinite(to)) && !double.IsNaN(count);
@@ -134,7 +173,11 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
             var count = counts?.Numbers[row] ?? 1;
             if (count < 0 || Math.Abs(count - Math.Round(count)) > 1e-9 || double.IsInfinity(count))
             {
-                throw new DiagnosticException(Code.BadData, counted!.Value.Span, $"the count at {counts!.Place(row)} is {NumberValue.Show(count)}, but must be a whole number, 0 or more");
+                throw new DiagnosticException(
+                    Code.BadData,
+                    counted!.Value.Span,
+                    $"the count at {counts!.Place(row)} is {NumberValue.Show(count)}, but must be a whole number, 0 or more"
+                );
             }
 
             if (!add(row, Math.Round(count)))
@@ -145,10 +188,17 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 
         if (missing.Count > 0)
         {
-            var listed = string.Join(", ", missing.Take(50).Select(row => rows.Origin?.Line(row) ?? row + 1)) + (missing.Count > 50 ? ", ..." : "");
+            var listed =
+                string.Join(", ", missing.Take(50).Select(row => rows.Origin?.Line(row) ?? row + 1))
+                + (missing.Count > 50 ? ", ..." : "");
             var place = (rows.Origin is null ? "position" : "line") + (missing.Count > 1 ? "s" : "");
-            diagnostics.Add(new(Code.RowsLeftOut, first.Span,
-                $"{Spelling.Count(missing.Count, "row")} with a missing value {(missing.Count == 1 ? "is" : "are")} left out: {place} {listed}{(rows.Origin is null ? "" : $" of {rows.Origin.FileName}")}"));
+            diagnostics.Add(
+                new(
+                    Code.RowsLeftOut,
+                    first.Span,
+                    $"{Spelling.Count(missing.Count, "row")} with a missing value {(missing.Count == 1 ? "is" : "are")} left out: {place} {listed}{(rows.Origin is null ? "" : $" of {rows.Origin.FileName}")}"
+                )
+            );
         }
     }
 }

@@ -23,12 +23,22 @@ internal static class PriorBlock
         }
 
         var sound = items.Count == block.Items.Length;
-        var inner = Binder.Assuming(scope, block.Items.Except(items).SelectMany(item => item.Defines).Select(name => name.Name).Concat(lateNames.Where(name => scope.Find(name) is null)));
+        var inner = Binder.Assuming(
+            scope,
+            block
+                .Items.Except(items)
+                .SelectMany(item => item.Defines)
+                .Select(name => name.Name)
+                .Concat(lateNames.Where(name => scope.Find(name) is null))
+        );
         foreach (var item in InOrderOfUse(items))
         {
             var name = item.Defines.First().Name;
             var errors = diagnostics.ErrorCount;
-            inner = inner.With(name, diagnostics.Try(item.Span, () => Line(item, inner, evaluator, null, out _)) ?? new UnknownValue());
+            inner = inner.With(
+                name,
+                diagnostics.Try(item.Span, () => Line(item, inner, evaluator, null, out _)) ?? new UnknownValue()
+            );
             sound &= diagnostics.ErrorCount == errors;
         }
 
@@ -44,12 +54,20 @@ internal static class PriorBlock
         Formula[] context = [.. state.Draws.Select(draw => draw.Variable)];
         if (operand.Value is not PriorValue { Block: var block } prior)
         {
-            return model.Size == 1 ? new([Term(model.Free[0].Name, model.Variables[0], operand)], [], context)
-                : throw new DiagnosticException(Code.BadPrior, operand.Span, Invariant($"one distribution cannot be the prior of {model.Size} parameters"), "write a prior block with a line for each");
+            return model.Size == 1
+                ? new([Term(model.Free[0].Name, model.Variables[0], operand)], [], context)
+                : throw new DiagnosticException(
+                    Code.BadPrior,
+                    operand.Span,
+                    Invariant($"one distribution cannot be the prior of {model.Size} parameters"),
+                    "write a prior block with a line for each"
+                );
         }
 
         var used = block.Items.SelectMany(item => Binder.ValueNames(item.Body!)).ToHashSet();
-        var scope = prior.Scope.WithAll(state.Scope.Definitions.Where(entry => used.Contains(entry.Key) && !prior.Scope.Defines(entry.Key)));
+        var scope = prior.Scope.WithAll(
+            state.Scope.Definitions.Where(entry => used.Contains(entry.Key) && !prior.Scope.Defines(entry.Key))
+        );
         var terms = new List<(NameSyntax Name, PriorTerm Term)>();
         foreach (var item in InOrderOfUse([.. block.Items]))
         {
@@ -58,26 +76,57 @@ internal static class PriorBlock
             terms.AddRange(term is null ? [] : [(name, term)]);
         }
 
-        var own = Array.ConvertAll(model.Free, parameter => terms.Find(entry => entry.Name.Name == parameter.Name).Term ?? throw new DiagnosticException(
-            Code.BadPrior, operand.Span, $"the prior {block.Name.Name} says nothing about {parameter.Name}, a free parameter of {model}",
-            terms.Find(entry => !model.Variables.Contains(entry.Term.Variable) && Spelling.DidYouMean(entry.Name.Name, [parameter.Name]) is not null).Name is { } near
-                ? $"it has '{near.Name}'; did you mean '{parameter.Name}'?" : $"add a line such as: {parameter.Name} ~ {(parameter.Domain == Bounds.Real ? "normal(0, 10)" : parameter.Domain == Bounds.Unit ? "beta(1, 1)" : "gamma(1, 1)")}"));
+        var own = Array.ConvertAll(model.Free, parameter =>
+            terms.Find(entry => entry.Name.Name == parameter.Name).Term
+            ?? throw new DiagnosticException(
+                Code.BadPrior,
+                operand.Span,
+                $"the prior {block.Name.Name} says nothing about {parameter.Name}, a free parameter of {model}",
+                terms
+                    .Find(entry =>
+                        !model.Variables.Contains(entry.Term.Variable)
+                        && Spelling.DidYouMean(entry.Name.Name, [parameter.Name]) is not null
+                    )
+                    .Name
+                    is { } near
+                    ? $"it has '{near.Name}'; did you mean '{parameter.Name}'?"
+                    : $"add a line such as: {parameter.Name} ~ {(parameter.Domain == Bounds.Real ? "normal(0, 10)" : parameter.Domain == Bounds.Unit ? "beta(1, 1)" : "gamma(1, 1)")}"
+            )
+        );
         return new(own, Hyperparameters(terms, own, model, evaluator.Diagnostics), context);
     }
 
-    private static PriorTerm[] Hyperparameters(List<(NameSyntax Name, PriorTerm Term)> terms, PriorTerm[] own, Model model, DiagnosticBag diagnostics)
+    private static PriorTerm[] Hyperparameters(
+        List<(NameSyntax Name, PriorTerm Term)> terms,
+        PriorTerm[] own,
+        Model model,
+        DiagnosticBag diagnostics
+    )
     {
         List<PriorTerm> needed = [.. own];
         foreach (var (name, term) in Enumerable.Reverse(terms).Where(entry => !own.Contains(entry.Term)))
         {
             if (!needed.Exists(other => other.Uses(term.Variable)))
             {
-                diagnostics.Add(new(Code.UnusedPriorLine, name.Span, $"'{name.Name}' is neither a parameter of {model} nor used by another line, so this line has no effect"));
+                diagnostics.Add(
+                    new(
+                        Code.UnusedPriorLine,
+                        name.Span,
+                        $"'{name.Name}' is neither a parameter of {model} nor used by another line, so this line has no effect"
+                    )
+                );
                 continue;
             }
 
-            needed.Add(term.IsProper && !term.Uses(model.Variables) ? term
-                : throw new DiagnosticException(Code.BadPrior, name.Span, $"the hyperparameter {name.Name} needs a proper distribution that does not depend on the model's parameters"));
+            needed.Add(
+                term.IsProper && !term.Uses(model.Variables)
+                    ? term
+                    : throw new DiagnosticException(
+                        Code.BadPrior,
+                        name.Span,
+                        $"the hyperparameter {name.Name} needs a proper distribution that does not depend on the model's parameters"
+                    )
+            );
         }
 
         return [.. needed.Skip(own.Length).Reverse()];
@@ -106,18 +155,37 @@ internal static class PriorBlock
     private static PriorTerm Term(string name, Formula? parameter, Operand operand, bool checksArguments = true)
     {
         var distribution = operand.As<DistributionValue>("a distribution");
-        var (family, arguments) = (distribution.Family, distribution.AllArguments(operand.Span, "a prior", mayBeImproper: true));
-        var term = new PriorTerm(parameter ?? Formula.Variable($"hyperparameter {name}", PriorTerm.Reach(family, arguments)), family, arguments);
+        var (family, arguments) = (
+            distribution.Family,
+            distribution.AllArguments(operand.Span, "a prior", mayBeImproper: true)
+        );
+        var term = new PriorTerm(
+            parameter ?? Formula.Variable($"hyperparameter {name}", PriorTerm.Reach(family, arguments)),
+            family,
+            arguments
+        );
         if (!(term.Bounds.Lower < term.Bounds.Upper))
         {
-            throw new DiagnosticException(Code.BadPrior, operand.Span, $"{distribution.Show()} gives no mass to the range of {name}, which must be {Family.Describe(term.Variable.Bounds)}");
+            throw new DiagnosticException(
+                Code.BadPrior,
+                operand.Span,
+                $"{distribution.Show()} gives no mass to the range of {name}, which must be {Family.Describe(term.Variable.Bounds)}"
+            );
         }
 
         foreach (var (slot, argument) in family.Parameters.Zip(arguments))
         {
-            if (checksArguments && argument.Operation == Operation.Variable && argument.Bounds.Intersect(slot.Domain) != argument.Bounds)
+            if (
+                checksArguments
+                && argument.Operation == Operation.Variable
+                && argument.Bounds.Intersect(slot.Domain) != argument.Bounds
+            )
             {
-                throw new DiagnosticException(Code.BadPrior, operand.Span, $"{slot.Name} of {family.Name} must be {Family.Describe(slot.Domain)}, but is given a quantity that need not be");
+                throw new DiagnosticException(
+                    Code.BadPrior,
+                    operand.Span,
+                    $"{slot.Name} of {family.Name} must be {Family.Describe(slot.Domain)}, but is given a quantity that need not be"
+                );
             }
         }
 
@@ -127,12 +195,23 @@ internal static class PriorBlock
     /// <summary>Lines may come in any order, so each is put after those whose names it uses.</summary>
     private static List<Statement> InOrderOfUse(List<Statement> items)
     {
-        static IEnumerable<string> Uses(Statement item) => item is LetSyntax ? item.Body!.Descendants().OfType<NameSyntax>().Select(name => name.Name) : Binder.ValueNames(item.Body!);
+        static IEnumerable<string> Uses(Statement item) =>
+            item is LetSyntax
+                ? item.Body!.Descendants().OfType<NameSyntax>().Select(name => name.Name)
+                : Binder.ValueNames(item.Body!);
         var (ordered, waiting) = (new List<Statement>(), items.ToList());
         while (waiting.Count > 0)
         {
-            var ready = waiting.Find(item => !waiting.Exists(other => !ReferenceEquals(other, item) && Uses(item).Contains(other.Defines.First().Name)))
-                ?? throw new DiagnosticException(Code.BadPrior, waiting[0].Span, "these lines of the prior depend on one another in a circle");
+            var ready = waiting.Find(item =>
+                !waiting.Exists(other =>
+                    !ReferenceEquals(other, item) && Uses(item).Contains(other.Defines.First().Name)
+                )
+            )
+                ?? throw new DiagnosticException(
+                    Code.BadPrior,
+                    waiting[0].Span,
+                    "these lines of the prior depend on one another in a circle"
+                );
             ordered.Add(ready);
             waiting.RemoveAll(item => ReferenceEquals(item, ready));
         }

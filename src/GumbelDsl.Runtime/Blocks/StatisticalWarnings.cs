@@ -8,7 +8,10 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <summary>Things that a study may legally ask for, but will probably regret.</summary>
 internal static class StatisticalWarnings
 {
-    private const double FewestInTail = 10, FewestMisses = 25, FewestReplications = 100, RemoteTail = 1e-3;
+    private const double FewestInTail = 10,
+        FewestMisses = 25,
+        FewestReplications = 100,
+        RemoteTail = 1e-3;
 
     public static List<Diagnostic> ForMethods(Analysis analysis, Request[] requests)
     {
@@ -23,15 +26,35 @@ internal static class StatisticalWarnings
             var needed = Math.Ceiling((FewestInTail / ((1 - analysis.Level) / 2)) - 1 - 1e-6);
             if (method is Bootstrap { Resamples: var resamples } && resamples < needed)
             {
-                warnings.Add(new(Code.FewResamples, span,
-                    Invariant($"with {resamples} resamples, each end of a {100 * analysis.Level:G4}% interval rests on fewer than {FewestInTail}"), Invariant($"use at least {needed}")));
+                warnings.Add(
+                    new(
+                        Code.FewResamples,
+                        span,
+                        Invariant(
+                            $"with {resamples} resamples, each end of a {100 * analysis.Level:G4}% interval rests on fewer than {FewestInTail}"
+                        ),
+                        Invariant($"use at least {needed}")
+                    )
+                );
             }
 
-            if (method is IUsesPrior { Summary: PowerLoss, Plan.Prior: var prior }
-                && analysis.Model.Free.Where((_, i) => !prior.Terms[i].Bounds.IsPositive).Select(parameter => parameter.Name).ToList() is [_, ..] signed)
+            if (
+                method is IUsesPrior { Summary: PowerLoss, Plan.Prior: var prior }
+                && analysis
+                    .Model.Free.Where((_, i) => !prior.Terms[i].Bounds.IsPositive)
+                    .Select(parameter => parameter.Name)
+                    .ToList()
+                    is [_, ..] signed
+            )
             {
-                warnings.Add(new(Code.LossNeedsPositive, span, $"this loss needs a positive quantity, but {string.Join(" and ", signed)} can be negative",
-                    "the estimate will not exist where the posterior reaches zero; squared, absolute and linex have no such limit"));
+                warnings.Add(
+                    new(
+                        Code.LossNeedsPositive,
+                        span,
+                        $"this loss needs a positive quantity, but {string.Join(" and ", signed)} can be negative",
+                        "the estimate will not exist where the posterior reaches zero; squared, absolute and linex have no such limit"
+                    )
+                );
             }
         }
 
@@ -42,23 +65,50 @@ internal static class StatisticalWarnings
     {
         var (warnings, analysis) = (new List<Diagnostic>(), design.Analysis);
         var hasIntervals = Array.Exists(requests, request => request.Method.IsInterval);
-        var needed = hasIntervals ? Math.Max(FewestReplications, Math.Ceiling((FewestMisses / (1 - analysis.Level)) - 1e-6)) : FewestReplications;
+        var needed = hasIntervals
+            ? Math.Max(FewestReplications, Math.Ceiling((FewestMisses / (1 - analysis.Level)) - 1e-6))
+            : FewestReplications;
         if (replications < needed)
         {
-            warnings.Add(new(Code.FewReplications, (state["replications"]?.Span) ?? state.Block.Name.Span, hasIntervals
-                ? Invariant($"with {replications} replications, a coverage of {analysis.Level} has a Monte Carlo error of {Math.Sqrt(analysis.Level * (1 - analysis.Level) / replications):G2}")
-                : Invariant($"with {replications} replications, an MSE has a Monte Carlo error of about {100 * Math.Sqrt(2.0 / replications):F0}% of itself"), Invariant($"use at least {needed}")));
+            warnings.Add(
+                new(
+                    Code.FewReplications,
+                    (state["replications"]?.Span) ?? state.Block.Name.Span,
+                    hasIntervals
+                        ? Invariant(
+                            $"with {replications} replications, a coverage of {analysis.Level} has a Monte Carlo error of {Math.Sqrt(analysis.Level * (1 - analysis.Level) / replications):G2}"
+                        )
+                        : Invariant(
+                            $"with {replications} replications, an MSE has a Monte Carlo error of about {100 * Math.Sqrt(2.0 / replications):F0}% of itself"
+                        ),
+                    Invariant($"use at least {needed}")
+                )
+            );
         }
 
-        foreach (var request in requests.Where(request => request.Method is IUsesPrior).DistinctBy(request => ((IUsesPrior)request.Method).Plan.Prior.Key))
+        foreach (
+            var request in requests
+                .Where(request => request.Method is IUsesPrior)
+                .DistinctBy(request => ((IUsesPrior)request.Method).Plan.Prior.Key)
+        )
         {
             foreach (var (i, term) in ((IUsesPrior)request.Method).Plan.Prior.Terms.Index())
             {
-                if (design.TrueValues[i] is { IsConstant: true } truth && TailBeyond(term, truth) is var tail and < RemoteTail)
+                if (
+                    design.TrueValues[i] is { IsConstant: true } truth
+                    && TailBeyond(term, truth) is var tail and < RemoteTail
+                )
                 {
-                    warnings.Add(new(Code.TruthAgainstPrior, request.Span,
-                        Invariant($"the prior all but excludes the true {analysis.Model.Free[i].Name} = {truth.Value}: the mass beyond it is {tail:G2}"),
-                        "is that meant? A gamma's second argument is a rate, and a normal's is a standard deviation"));
+                    warnings.Add(
+                        new(
+                            Code.TruthAgainstPrior,
+                            request.Span,
+                            Invariant(
+                                $"the prior all but excludes the true {analysis.Model.Free[i].Name} = {truth.Value}: the mass beyond it is {tail:G2}"
+                            ),
+                            "is that meant? A gamma's second argument is a rate, and a normal's is a standard deviation"
+                        )
+                    );
                 }
             }
         }
@@ -67,6 +117,14 @@ internal static class StatisticalWarnings
     }
 
     private static double TailBeyond(PriorTerm term, Formula truth) =>
-        !term.IsProper || term.Family is Estimators.Distributions.CustomFamily || !Array.TrueForAll(term.Arguments, argument => argument.IsConstant) ? double.NaN
-        : Math.Exp(Math.Min(term.Family.LogCdfAnywhere(truth, term.Arguments).Value, term.Family.LogSurvivalAnywhere(truth, term.Arguments).Value));
+        !term.IsProper
+        || term.Family is Estimators.Distributions.CustomFamily
+        || !Array.TrueForAll(term.Arguments, argument => argument.IsConstant)
+            ? double.NaN
+            : Math.Exp(
+                Math.Min(
+                    term.Family.LogCdfAnywhere(truth, term.Arguments).Value,
+                    term.Family.LogSurvivalAnywhere(truth, term.Arguments).Value
+                )
+            );
 }

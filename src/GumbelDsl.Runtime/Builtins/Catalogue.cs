@@ -6,41 +6,70 @@ internal sealed record Entry(string Name, string Topic, string Help, Value Value
 {
     public string Usage => Value is FunctionValue function ? function.Signature.ToString() : Name;
 
-    public static Entry Function(string topic, string signature, string help, Func<Call, Value> body, string? gives = null)
+    public static Entry Function(
+        string topic,
+        string signature,
+        string help,
+        Func<Call, Value> body,
+        string? gives = null
+    )
     {
         var function = new Builtin(signature, body) { Gives = gives };
         return new(function.Signature.Name, topic, help, function);
     }
 
-    public static Entry Word(string word, string help) => new(word, "Words", help, new WordValue(word) { Label = word });
+    public static Entry Word(string word, string help) =>
+        new(word, "Words", help, new WordValue(word) { Label = word });
 }
 
 /// <summary>Every built-in name. The binder, help, completion and the reference page all read this.</summary>
 internal static class Catalogue
 {
-    public static IReadOnlyDictionary<string, Entry> Entries { get; } = new OrderedDictionary<string, Entry>(((IEnumerable<Entry>)
-    [
-        .. Families.All.Select(family => new Entry(family.Name, "Distributions", Describe(family), new DistributionValue(family))),
-        .. SchemeFunctions.Entries(),
-        .. MethodFunctions.Entries(),
-        .. MathFunctions.Entries(),
-        .. ListFunctions.Entries(),
-        Entry.Function("Data", "read(path, sheet = first, separator = detected, decimal = detected, encoding = detected, header = detected, skip = 0)",
-            "A table from a CSV, text or Excel file. The path is relative to the study.", call => call.Evaluator.Session.Files.Read(call)),
-        new("pi", "Constants", "3.14159...", new NumberValue(Math.PI)),
-        new("inf", "Constants", "Infinity: an open bound.", new NumberValue(double.PositiveInfinity)),
-        new("true", "Constants", "Counts as 1.", NumberValue.Flag(true)),
-        new("false", "Constants", "Counts as 0.", NumberValue.Flag(false)),
-        Entry.Word("left", "The side of type2 on which only the largest values are seen."),
-        Entry.Word("right", "The usual side of type2."),
-        Entry.Word("gibbs", "A sampler that moves one parameter at a time, with fixed normal proposals."),
-        Entry.Word("metropolis", "A sampler that moves all parameters at once, with fixed normal proposals."),
-        Entry.Word("tuned", "The default sampler, which adapts during burn-in."),
-        Entry.Word("real", "A domain or support: any number."),
-        Entry.Word("positive", "A domain or support: above zero."),
-        Entry.Word("unit", "A domain or support: between 0 and 1."),
-    ]).Select(entry => KeyValuePair.Create(entry.Name, entry)));
+    public static IReadOnlyDictionary<string, Entry> Entries { get; } =
+        new OrderedDictionary<string, Entry>(
+            (
+                (IEnumerable<Entry>)
+                    [
+                        .. Families.All.Select(family => new Entry(
+                            family.Name,
+                            "Distributions",
+                            Describe(family),
+                            new DistributionValue(family)
+                        )),
+                        .. SchemeFunctions.Entries(),
+                        .. MethodFunctions.Entries(),
+                        .. MathFunctions.Entries(),
+                        .. ListFunctions.Entries(),
+                        Entry.Function(
+                            "Data",
+                            "read(path, sheet = first, separator = detected, decimal = detected, encoding = detected, header = detected, skip = 0)",
+                            "A table from a CSV, text or Excel file. The path is relative to the study.",
+                            call => call.Evaluator.Session.Files.Read(call)
+                        ),
+                        new("pi", "Constants", "3.14159...", new NumberValue(Math.PI)),
+                        new("inf", "Constants", "Infinity: an open bound.", new NumberValue(double.PositiveInfinity)),
+                        new("true", "Constants", "Counts as 1.", NumberValue.Flag(true)),
+                        new("false", "Constants", "Counts as 0.", NumberValue.Flag(false)),
+                        Entry.Word("left", "The side of type2 on which only the largest values are seen."),
+                        Entry.Word("right", "The usual side of type2."),
+                        Entry.Word(
+                            "gibbs",
+                            "A sampler that moves one parameter at a time, with fixed normal proposals."
+                        ),
+                        Entry.Word(
+                            "metropolis",
+                            "A sampler that moves all parameters at once, with fixed normal proposals."
+                        ),
+                        Entry.Word("tuned", "The default sampler, which adapts during burn-in."),
+                        Entry.Word("real", "A domain or support: any number."),
+                        Entry.Word("positive", "A domain or support: above zero."),
+                        Entry.Word("unit", "A domain or support: between 0 and 1."),
+                    ]
+            ).Select(entry => KeyValuePair.Create(entry.Name, entry))
+        );
 
-    private static string Describe(Family family) => family is Flat ? "The improper prior that is constant on a parameter's domain."
-        : $"F(x) = {family.CdfText}{(family.Support == Bounds.Positive ? ", x > 0" : "")}.{(family.CanBeFitted ? "" : " A prior or a truth only.")}";
+    private static string Describe(Family family) =>
+        family is Flat
+            ? "The improper prior that is constant on a parameter's domain."
+            : $"F(x) = {family.CdfText}{(family.Support == Bounds.Positive ? ", x > 0" : "")}.{(family.CanBeFitted ? "" : " A prior or a truth only.")}";
 }

@@ -5,28 +5,41 @@ namespace GumbelDsl.Runtime.Builtins;
 /// <summary>The names that a target can use: a distribution's parameters and functions.</summary>
 internal static class DistributionFunctions
 {
-    public static IReadOnlyDictionary<string, (string Usage, string Help)> Help { get; } = new OrderedDictionary<string, (string, string)>
-    {
-        ["quantile"] = ("quantile(p)", "The value below which a share p fails: quantile(0.10) is the B10 life."),
-        ["return_level"] = ("return_level(period)", "The value exceeded once in so many periods on average: quantile(1 - 1/period)."),
-        ["survival"] = ("survival(x)", "The share that outlasts x."),
-        ["cdf"] = ("cdf(x)", "The share that fails by x."),
-        ["pdf"] = ("pdf(x)", "The density at x."),
-        ["hazard"] = ("hazard(x)", "The failure rate at x of those that have lasted until then."),
-        ["mean"] = ("mean()", "The mean."),
-    };
+    public static IReadOnlyDictionary<string, (string Usage, string Help)> Help { get; } =
+        new OrderedDictionary<string, (string, string)>
+        {
+            ["quantile"] = ("quantile(p)", "The value below which a share p fails: quantile(0.10) is the B10 life."),
+            ["return_level"] = (
+                "return_level(period)",
+                "The value exceeded once in so many periods on average: quantile(1 - 1/period)."
+            ),
+            ["survival"] = ("survival(x)", "The share that outlasts x."),
+            ["cdf"] = ("cdf(x)", "The share that fails by x."),
+            ["pdf"] = ("pdf(x)", "The density at x."),
+            ["hazard"] = ("hazard(x)", "The failure rate at x of those that have lasted until then."),
+            ["mean"] = ("mean()", "The mean."),
+        };
 
     public static Dictionary<string, Value> Members(Family family, Formula[] p)
     {
         var members = new Dictionary<string, Value>
         {
             ["quantile"] = Function("quantile", x => family.QuantileAt(x, p), Bounds.Unit, "between 0 and 1"),
-            ["return_level"] = Function("return_level", x => family.Quantile(Formula.Log1p(-1 / x), -Formula.Log(x), p), new(1, double.PositiveInfinity), "above 1"),
+            ["return_level"] = Function(
+                "return_level",
+                x => family.Quantile(Formula.Log1p(-1 / x), -Formula.Log(x), p),
+                new(1, double.PositiveInfinity),
+                "above 1"
+            ),
             ["survival"] = Function("survival", x => Formula.Exp(family.LogSurvivalAnywhere(x, p))),
             ["cdf"] = Function("cdf", x => Formula.Exp(family.LogCdfAnywhere(x, p))),
             ["pdf"] = Function("pdf", x => Formula.Exp(family.LogDensityAnywhere(x, p))),
-            ["hazard"] = Function("hazard", x => Formula.Exp(family.LogDensityAnywhere(x, p) - family.LogSurvivalAnywhere(x, p))),
-            ["mean"] = new Builtin("mean(list = none)", call => call.Optional(0) is null ? FormulaValue.Of(family.Mean(p)) : ListFunctions.Mean(call)),
+            ["hazard"] = Function("hazard", x =>
+                Formula.Exp(family.LogDensityAnywhere(x, p) - family.LogSurvivalAnywhere(x, p))
+            ),
+            ["mean"] = new Builtin("mean(list = none)", call =>
+                call.Optional(0) is null ? FormulaValue.Of(family.Mean(p)) : ListFunctions.Mean(call)
+            ),
         };
         foreach (var (parameter, value) in family.Parameters.Zip(p))
         {
@@ -36,12 +49,23 @@ internal static class DistributionFunctions
         return members;
     }
 
-    private static Builtin Function(string name, Func<Formula, Formula> formula, Bounds? domain = null, string? requirement = null) => new(Help[name].Usage, call =>
-    {
-        Value At(Operand argument) => argument.AsFormula() is var x && x.IsConstant && domain?.HasInside(x.Value) == false
-            ? throw argument.Bad(requirement!)
-            : FormulaValue.Of(formula(x)) with { Label = x.IsConstant ? argument.Value.Show() : null };
-        call.Evaluator.Count(50L * ((call[0].Value as ListLike)?.Count ?? 1), call.Span);
-        return call[0].Value is ListLike list ? MixedList.Of(list.Items.Select(item => At(call[0] with { Value = item })), call.Span) : At(call[0]);
-    });
+    private static Builtin Function(
+        string name,
+        Func<Formula, Formula> formula,
+        Bounds? domain = null,
+        string? requirement = null
+    ) => new(Help[name].Usage, call =>
+        {
+            Value At(Operand argument) =>
+                argument.AsFormula() is var x && x.IsConstant && domain?.HasInside(x.Value) == false
+                    ? throw argument.Bad(requirement!)
+                    : FormulaValue.Of(formula(x)) with
+                    {
+                        Label = x.IsConstant ? argument.Value.Show() : null,
+                    };
+            call.Evaluator.Count(50L * ((call[0].Value as ListLike)?.Count ?? 1), call.Span);
+            return call[0].Value is ListLike list
+                ? MixedList.Of(list.Items.Select(item => At(call[0] with { Value = item })), call.Span)
+                : At(call[0]);
+        });
 }

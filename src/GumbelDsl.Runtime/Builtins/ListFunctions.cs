@@ -10,28 +10,70 @@ internal static class ListFunctions
     // A boxed value takes the room of several plain numbers.
     private const int BoxedCost = 8;
 
-    private static readonly Pointwise Smaller = new("min({0}, {1})", x => Formula.Min(x[0], x[1]), x => Math.Min(x[0], x[1]));
-    private static readonly Pointwise Larger = new("max({0}, {1})", x => Formula.Max(x[0], x[1]), x => Math.Max(x[0], x[1]));
+    private static readonly Pointwise Smaller = new(
+        "min({0}, {1})",
+        x => Formula.Min(x[0], x[1]),
+        x => Math.Min(x[0], x[1])
+    );
+    private static readonly Pointwise Larger = new(
+        "max({0}, {1})",
+        x => Formula.Max(x[0], x[1]),
+        x => Math.Max(x[0], x[1])
+    );
 
     public static IEnumerable<Entry> Entries() =>
-    [
-        Entry.Function(Topic, "min(x, ...)", "The smallest of one list, or of several arguments item by item.", call => Extreme(call, Smaller, Enumerable.Min)),
-        Entry.Function(Topic, "max(x, ...)", "The largest of one list, or of several arguments item by item.", call => Extreme(call, Larger, Enumerable.Max)),
-        Entry.Function(Topic, "sum(list)", "The total. true counts as 1.", Sum),
-        Entry.Function(Topic, "mean(list)", "The average. In a target, mean() is the model's mean.", Mean),
-        Entry.Function(Topic, "length(list)", "The number of items.", call => new NumberValue(call[0].As<ListLike>("a list").Count)),
-        Entry.Function(Topic, "sort(list)", "The numbers in ascending order.", call => new NumberList([.. Counted(call, call[0].AsCompleteNumbers()).Order()])),
-        Entry.Function(Topic, "repeat(value, count)", "A value, or a list, count times over.", call => Join(call, [call[0]], call[1].AsCount())),
-        Entry.Function(Topic, "concat(list, ...)", "Lists and single values, joined into one list.", call => Join(call, [.. call.All], 1)),
-        Entry.Function(Topic, "is_missing(list)", "Which cells of a column are empty or NA.", call => Missing(call, call[0].AsNumbers())),
-    ];
+        [
+            Entry.Function(
+                Topic,
+                "min(x, ...)",
+                "The smallest of one list, or of several arguments item by item.",
+                call => Extreme(call, Smaller, Enumerable.Min)
+            ),
+            Entry.Function(
+                Topic,
+                "max(x, ...)",
+                "The largest of one list, or of several arguments item by item.",
+                call => Extreme(call, Larger, Enumerable.Max)
+            ),
+            Entry.Function(Topic, "sum(list)", "The total. true counts as 1.", Sum),
+            Entry.Function(Topic, "mean(list)", "The average. In a target, mean() is the model's mean.", Mean),
+            Entry.Function(Topic, "length(list)", "The number of items.", call => new NumberValue(
+                call[0].As<ListLike>("a list").Count
+            )),
+            Entry.Function(Topic, "sort(list)", "The numbers in ascending order.", call => new NumberList([
+                .. Counted(call, call[0].AsCompleteNumbers()).Order(),
+            ])),
+            Entry.Function(Topic, "repeat(value, count)", "A value, or a list, count times over.", call =>
+                Join(call, [call[0]], call[1].AsCount())
+            ),
+            Entry.Function(Topic, "concat(list, ...)", "Lists and single values, joined into one list.", call =>
+                Join(call, [.. call.All], 1)
+            ),
+            Entry.Function(Topic, "is_missing(list)", "Which cells of a column are empty or NA.", call =>
+                Missing(call, call[0].AsNumbers())
+            ),
+        ];
 
     public static Value Mean(Call call) =>
-        Operators.Binary(call.Evaluator, "/", call.Span, call[0] with { Value = Sum(call) }, call[0] with { Value = new NumberValue(NotEmpty(call[0]).Count) });
+        Operators.Binary(
+            call.Evaluator,
+            "/",
+            call.Span,
+            call[0] with
+            {
+                Value = Sum(call),
+            },
+            call[0] with
+            {
+                Value = new NumberValue(NotEmpty(call[0]).Count),
+            }
+        );
 
     public static NumberList Range(Evaluator evaluator, TextSpan span, Operand from, Operand to, Operand? by)
     {
-        double start = from.AsNumber(), end = to.AsNumber(), step = by?.AsNumber() ?? 1;
+        double start = from.AsNumber(),
+            end = to.AsNumber(),
+            step = by?.AsNumber() ?? 1;
         if (step == 0 || !double.IsFinite(start + end + step))
         {
             throw new DiagnosticException(Code.BadValue, span, "a range needs finite ends and a step other than 0");
@@ -43,8 +85,13 @@ internal static class ListFunctions
         for (var i = 0; i < numbers.Length; i++)
         {
             // In decimal, so that 0.1..0.5 step 0.1 holds 0.3 and not its neighbour.
-            numbers[i] = isWhole || Math.Abs(start) + Math.Abs(end) > 1e15 || Math.Abs(step) is < 1e-12 or > 1e15 ? start + (i * step)
-                : double.Parse(((decimal)start + (i * (decimal)step)).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+            numbers[i] =
+                isWhole || Math.Abs(start) + Math.Abs(end) > 1e15 || Math.Abs(step) is < 1e-12 or > 1e15
+                    ? start + (i * step)
+                    : double.Parse(
+                        ((decimal)start + (i * (decimal)step)).ToString(CultureInfo.InvariantCulture),
+                        CultureInfo.InvariantCulture
+                    );
         }
 
         return new(numbers);
@@ -56,27 +103,47 @@ internal static class ListFunctions
         var list = owner.As<ListLike>("a list", owner.Value is TableValue ? "name the column in quotes" : null);
         if (index.Value is NumberList { IsFlags: true } mask && mask.Count != list.Count)
         {
-            throw new DiagnosticException(Code.BadValue, index.Span, Invariant($"there are {mask.Count} flags for {list.Count} items"));
+            throw new DiagnosticException(
+                Code.BadValue,
+                index.Span,
+                Invariant($"there are {mask.Count} flags for {list.Count} items")
+            );
         }
 
-        var positions = index.Value is NumberList { IsFlags: true } flags ? [.. Enumerable.Range(0, flags.Count).Where(i => flags.Numbers[i] == 1)]
+        var positions = index.Value is NumberList { IsFlags: true } flags
+            ? [.. Enumerable.Range(0, flags.Count).Where(i => flags.Numbers[i] == 1)]
             : Array.ConvertAll(index.AsCounts(least: int.MinValue + 1), position => position - 1);
         if (Array.FindIndex(positions, position => position < 0 || position >= list.Count) is >= 0 and var bad)
         {
-            throw new DiagnosticException(Code.BadValue, index.Span, Invariant($"there is no position {positions[bad] + 1} in a list of {list.Count}"), "positions count from 1");
+            throw new DiagnosticException(
+                Code.BadValue,
+                index.Span,
+                Invariant($"there is no position {positions[bad] + 1} in a list of {list.Count}"),
+                "positions count from 1"
+            );
         }
 
         evaluator.Reserve(positions.Length, index.Span);
-        return index.Value is NumberValue ? list[positions[0]] : list switch
-        {
-            ColumnValue column => new ColumnValue(column.Column.Rows(positions)),
-            NumberList numbers => new NumberList(Array.ConvertAll(positions, position => numbers.Numbers[position]), numbers.IsFlags, numbers.Origin?.Rows(positions)),
-            _ => MixedList.Of(positions.Select(position => list[position]), index.Span),
-        };
+        return index.Value is NumberValue
+            ? list[positions[0]]
+            : list switch
+            {
+                ColumnValue column => new ColumnValue(column.Column.Rows(positions)),
+                NumberList numbers => new NumberList(
+                    Array.ConvertAll(positions, position => numbers.Numbers[position]),
+                    numbers.IsFlags,
+                    numbers.Origin?.Rows(positions)
+                ),
+                _ => MixedList.Of(positions.Select(position => list[position]), index.Span),
+            };
     }
 
     private static NumberList Missing(Call call, NumberList list) =>
-        new(Array.ConvertAll(Counted(call, list), number => double.IsNaN(number) ? 1.0 : 0), IsFlags: true, list.Origin);
+        new(
+            Array.ConvertAll(Counted(call, list), number => double.IsNaN(number) ? 1.0 : 0),
+            IsFlags: true,
+            list.Origin
+        );
 
     private static double[] Counted(Call call, NumberList list)
     {
@@ -85,11 +152,28 @@ internal static class ListFunctions
     }
 
     private static ListLike NotEmpty(Operand operand) =>
-        (operand.Value as ListLike ?? operand.AsNumbers()) is { Count: > 0 } list ? list : throw operand.Bad("a list with at least one item");
+        (operand.Value as ListLike ?? operand.AsNumbers()) is { Count: > 0 } list
+            ? list
+            : throw operand.Bad("a list with at least one item");
 
-    private static Value Sum(Call call) => call[0].Value is MixedList list
-        ? list.Items.Aggregate((Value)new NumberValue(0), (sum, item) => Operators.Binary(call.Evaluator, "+", call.Span, call[0] with { Value = sum }, call[0] with { Value = item }))
-        : new NumberValue(Counted(call, call[0].AsCompleteNumbers()).Sum());
+    private static Value Sum(Call call) =>
+        call[0].Value is MixedList list
+            ? list.Items.Aggregate((Value)new NumberValue(0), (sum, item) =>
+                Operators.Binary(
+                    call.Evaluator,
+                    "+",
+                    call.Span,
+                    call[0] with
+                    {
+                        Value = sum,
+                    },
+                    call[0] with
+                    {
+                        Value = item,
+                    }
+                )
+            )
+            : new NumberValue(Counted(call, call[0].AsCompleteNumbers()).Sum());
 
     private static Value Extreme(Call call, Pointwise pair, Func<double[], double> reduce)
     {
@@ -99,19 +183,36 @@ internal static class ListFunctions
             return new NumberValue(reduce(Counted(call, call[0].AsCompleteNumbers())));
         }
 
-        var operands = call.Arguments.Length == 1 && call[0].Value is MixedList ? NotEmpty(call[0]).Items.Select(item => call[0] with { Value = item }) : call.All;
-        return operands.Aggregate((best, next) => best with { Value = pair.Apply(call.Evaluator, call.Span, best, next) }).Value;
+        var operands =
+            call.Arguments.Length == 1 && call[0].Value is MixedList
+                ? NotEmpty(call[0]).Items.Select(item => call[0] with { Value = item })
+                : call.All;
+        return operands
+            .Aggregate((best, next) => best with { Value = pair.Apply(call.Evaluator, call.Span, best, next) })
+            .Value;
     }
 
     private static ListLike Join(Call call, Operand[] parts, int times)
     {
-        static IEnumerable<Value> Items(Operand part) => part.Value is ListLike list and not MixedList { IsTuple: true } ? list.Items : [part.Value];
-        var once = parts.Sum(part => part.Value is ListLike list and not MixedList { IsTuple: true } ? list.Count : 1.0);
+        static IEnumerable<Value> Items(Operand part) =>
+            part.Value is ListLike list and not MixedList { IsTuple: true } ? list.Items : [part.Value];
+        var once = parts.Sum(part =>
+            part.Value is ListLike list and not MixedList { IsTuple: true } ? list.Count : 1.0
+        );
         var length = call.Evaluator.Reserve(once * times, call.Span);
-        if (!Array.TrueForAll(parts, part => part.Value is NumberValue or NumberList or ColumnValue { Column.IsNumeric: true }))
+        if (
+            !Array.TrueForAll(parts, part =>
+                part.Value is NumberValue or NumberList or ColumnValue { Column.IsNumeric: true }
+            )
+        )
         {
             call.Evaluator.Count((long)BoxedCost * length, call.Span);
-            return MixedList.Of(Enumerable.Repeat(parts.SelectMany(Items).ToArray(), length == 0 ? 0 : times).SelectMany(items => items), call.Span);
+            return MixedList.Of(
+                Enumerable
+                    .Repeat(parts.SelectMany(Items).ToArray(), length == 0 ? 0 : times)
+                    .SelectMany(items => items),
+                call.Span
+            );
         }
 
         var lists = Array.ConvertAll(parts, part => part.AsNumbers());

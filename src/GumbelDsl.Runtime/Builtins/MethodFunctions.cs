@@ -10,88 +10,207 @@ namespace GumbelDsl.Runtime.Builtins;
 /// <summary>Estimates, intervals, posteriors and losses.</summary>
 internal static class MethodFunctions
 {
-    private const string Estimates = "Estimates", Intervals = "Intervals";
+    private const string Estimates = "Estimates",
+        Intervals = "Intervals";
 
     public static IEnumerable<Entry> Entries() =>
-    [
-        Plain(Estimates, "mle", "Maximum likelihood, with standard errors from the observed information.", _ => new MaximumLikelihood()),
-        Plain(Estimates, "mps", "Maximum product of spacings.", _ => new MaximumSpacing()),
-        Plain(Estimates, "modified_moments", "Unbiased location and scale from a complete or type2 sample.", _ => new ModifiedMoments()),
-        Plain(Estimates, "moments", "The method of moments, for a complete sample.", _ => new MomentMatching(linear: false)),
-        Plain(Estimates, "lmoments", "The method of L-moments, for a complete sample.", _ => new MomentMatching(linear: true)),
-        ForEachLoss("bayes(posterior, loss = squared)", "The estimate with the least posterior loss. A list of losses gives one estimate each.", (plan, loss) => new BayesMethod(plan, loss)),
-        ForEachLoss("ebayes(prior, loss = squared)", "The Bayes estimate, averaged over the prior's hyperparameters.", (plan, loss) => new ExpectedBayes(plan, loss)),
-
-        Plain(Intervals, "wald", "The estimate plus or minus z standard errors.", _ => new Wald(onLogScale: false)),
-        Plain(Intervals, "log_wald", "The Wald interval on the log scale, for a positive target.", _ => new Wald(onLogScale: true)),
-        Plain(Intervals, "profile", "The likelihood-ratio interval.", _ => new ProfileLikelihood()),
-        Plain(Intervals, "boot_p(resamples = 2000)", "The percentile bootstrap, rerunning the data's own scheme.", call => new Bootstrap(studentised: false, Resamples(call))),
-        Plain(Intervals, "boot_t(resamples = 2000)", "The studentised bootstrap, rerunning the data's own scheme.", call => new Bootstrap(studentised: true, Resamples(call))),
-        Credible("credible(posterior)", "The credible interval with equal tails.", shortest: false),
-        Credible("hpd(posterior)", "The shortest credible interval.", shortest: true),
-
-        Route("conjugate(prior)", "The gamma or normal posterior of one parameter, in closed form.", PosteriorRoute.Conjugate),
-        Route("quadrature(prior)", "Numerical integration over one or two parameters.", PosteriorRoute.Quadrature),
-        Route("lindley(prior)", "Lindley's approximation about the maximum likelihood estimate.", PosteriorRoute.Lindley),
-        Route("mcmc(prior, draws = 10000, burn_in = 1000, chains = 4, sampler = tuned)", "Markov chains. draws counts kept draws over all chains; burn_in is for each.", PosteriorRoute.Mcmc),
-
-        Loss("squared", "(e - t)^2, giving E[t].", _ => new SquaredLoss()),
-        Loss("absolute", "|e - t|, giving the median.", _ => new AbsoluteLoss()),
-        Loss("linex(a)", "exp(a*(e - t)) - a*(e - t) - 1, giving -log(E[exp(-a*t)])/a.", call => new LinexLoss(NotZero(call[0]))),
-        Loss("entropy(q)", "(e/t)^q - q*log(e/t) - 1, giving E[t^-q]^(-1/q). Needs t > 0.", call => new PowerLoss(-NotZero(call[0]))),
-        Loss("weighted_squared", "(e - t)^2/t, giving 1/E[1/t]. Needs t > 0.", _ => new PowerLoss(-1)),
-        Loss("degroot", "((e - t)/e)^2, giving E[t^2]/E[t].", _ => new DeGrootLoss()),
-        Loss("quadratic", "((e - t)/t)^2, giving E[1/t]/E[1/t^2]. Needs t > 0.", _ => new PowerLoss(-1, -2)),
-        Loss("minimum_expected", "The same as quadratic.", _ => new PowerLoss(-1, -2)),
-        Loss("precautionary", "(e - t)^2/e, giving sqrt(E[t^2]). Needs t > 0.", _ => new PowerLoss(2)),
-    ];
+        [
+            Plain(
+                Estimates,
+                "mle",
+                "Maximum likelihood, with standard errors from the observed information.",
+                _ => new MaximumLikelihood()
+            ),
+            Plain(Estimates, "mps", "Maximum product of spacings.", _ => new MaximumSpacing()),
+            Plain(
+                Estimates,
+                "modified_moments",
+                "Unbiased location and scale from a complete or type2 sample.",
+                _ => new ModifiedMoments()
+            ),
+            Plain(Estimates, "moments", "The method of moments, for a complete sample.", _ => new MomentMatching(
+                linear: false
+            )),
+            Plain(Estimates, "lmoments", "The method of L-moments, for a complete sample.", _ => new MomentMatching(
+                linear: true
+            )),
+            ForEachLoss(
+                "bayes(posterior, loss = squared)",
+                "The estimate with the least posterior loss. A list of losses gives one estimate each.",
+                (plan, loss) => new BayesMethod(plan, loss)
+            ),
+            ForEachLoss(
+                "ebayes(prior, loss = squared)",
+                "The Bayes estimate, averaged over the prior's hyperparameters.",
+                (plan, loss) => new ExpectedBayes(plan, loss)
+            ),
+            Plain(Intervals, "wald", "The estimate plus or minus z standard errors.", _ => new Wald(onLogScale: false)),
+            Plain(Intervals, "log_wald", "The Wald interval on the log scale, for a positive target.", _ => new Wald(
+                onLogScale: true
+            )),
+            Plain(Intervals, "profile", "The likelihood-ratio interval.", _ => new ProfileLikelihood()),
+            Plain(
+                Intervals,
+                "boot_p(resamples = 2000)",
+                "The percentile bootstrap, rerunning the data's own scheme.",
+                call => new Bootstrap(studentised: false, Resamples(call))
+            ),
+            Plain(
+                Intervals,
+                "boot_t(resamples = 2000)",
+                "The studentised bootstrap, rerunning the data's own scheme.",
+                call => new Bootstrap(studentised: true, Resamples(call))
+            ),
+            Credible("credible(posterior)", "The credible interval with equal tails.", shortest: false),
+            Credible("hpd(posterior)", "The shortest credible interval.", shortest: true),
+            Route(
+                "conjugate(prior)",
+                "The gamma or normal posterior of one parameter, in closed form.",
+                PosteriorRoute.Conjugate
+            ),
+            Route("quadrature(prior)", "Numerical integration over one or two parameters.", PosteriorRoute.Quadrature),
+            Route(
+                "lindley(prior)",
+                "Lindley's approximation about the maximum likelihood estimate.",
+                PosteriorRoute.Lindley
+            ),
+            Route(
+                "mcmc(prior, draws = 10000, burn_in = 1000, chains = 4, sampler = tuned)",
+                "Markov chains. draws counts kept draws over all chains; burn_in is for each.",
+                PosteriorRoute.Mcmc
+            ),
+            Loss("squared", "(e - t)^2, giving E[t].", _ => new SquaredLoss()),
+            Loss("absolute", "|e - t|, giving the median.", _ => new AbsoluteLoss()),
+            Loss("linex(a)", "exp(a*(e - t)) - a*(e - t) - 1, giving -log(E[exp(-a*t)])/a.", call => new LinexLoss(
+                NotZero(call[0])
+            )),
+            Loss("entropy(q)", "(e/t)^q - q*log(e/t) - 1, giving E[t^-q]^(-1/q). Needs t > 0.", call => new PowerLoss(
+                -NotZero(call[0])
+            )),
+            Loss("weighted_squared", "(e - t)^2/t, giving 1/E[1/t]. Needs t > 0.", _ => new PowerLoss(-1)),
+            Loss("degroot", "((e - t)/e)^2, giving E[t^2]/E[t].", _ => new DeGrootLoss()),
+            Loss("quadratic", "((e - t)/t)^2, giving E[1/t]/E[1/t^2]. Needs t > 0.", _ => new PowerLoss(-1, -2)),
+            Loss("minimum_expected", "The same as quadratic.", _ => new PowerLoss(-1, -2)),
+            Loss("precautionary", "(e - t)^2/e, giving sqrt(E[t^2]). Needs t > 0.", _ => new PowerLoss(2)),
+        ];
 
     /// <summary>A built-in that needs no arguments may be named without parentheses.</summary>
-    public static Operand Called(Evaluator evaluator, Operand operand) => operand.Value is Builtin { Gives: not null } bare
-        ? operand with { Value = bare.Signature.NeedsNothing ? evaluator.Apply(bare, operand.Span) : throw new DiagnosticException(Code.WrongArguments, operand.Span, $"{bare.Signature.Name} needs arguments", $"the call is {bare.Signature}") }
-        : operand;
+    public static Operand Called(Evaluator evaluator, Operand operand) =>
+        operand.Value is Builtin { Gives: not null } bare
+            ? operand with
+            {
+                Value = bare.Signature.NeedsNothing
+                    ? evaluator.Apply(bare, operand.Span)
+                    : throw new DiagnosticException(
+                        Code.WrongArguments,
+                        operand.Span,
+                        $"{bare.Signature.Name} needs arguments",
+                        $"the call is {bare.Signature}"
+                    ),
+            }
+            : operand;
 
-    private static Entry Plain(string topic, string signature, string help, Func<Call, Method> create) => Entry.Function(topic, signature, help, call =>
-    {
-        var method = create(call);
-        return new MethodValue(_ => method);
-    }, "a method");
+    private static Entry Plain(string topic, string signature, string help, Func<Call, Method> create) =>
+        Entry.Function(
+            topic,
+            signature,
+            help,
+            call =>
+            {
+                var method = create(call);
+                return new MethodValue(_ => method);
+            },
+            "a method"
+        );
 
-    private static Entry ForEachLoss(string signature, string help, Func<PosteriorPlan, Loss, Method> create) => Entry.Function(Estimates, signature, help, call =>
-    {
-        var posterior = AsPosterior(call[0]);
-        Value With(Loss loss) => new MethodValue(context => create(Plan(posterior, context), loss));
-        return call.Optional(1) is not { } losses ? With(new SquaredLoss())
-            : losses.Value is MixedList list ? MixedList.Of(list.Items.Select(item => With(AsLoss(call.Evaluator, losses with { Value = item })) with { Label = item.Label }), call.Span)
-            : With(AsLoss(call.Evaluator, losses));
-    }, "a method");
+    private static Entry ForEachLoss(string signature, string help, Func<PosteriorPlan, Loss, Method> create) =>
+        Entry.Function(
+            Estimates,
+            signature,
+            help,
+            call =>
+            {
+                var posterior = AsPosterior(call[0]);
+                Value With(Loss loss) => new MethodValue(context => create(Plan(posterior, context), loss));
+                return call.Optional(1) is not { } losses ? With(new SquaredLoss())
+                    : losses.Value is MixedList list
+                        ? MixedList.Of(
+                            list.Items.Select(item =>
+                                With(AsLoss(call.Evaluator, losses with { Value = item })) with
+                                {
+                                    Label = item.Label,
+                                }
+                            ),
+                            call.Span
+                        )
+                    : With(AsLoss(call.Evaluator, losses));
+            },
+            "a method"
+        );
 
-    private static Entry Credible(string signature, string help, bool shortest) => Entry.Function(Intervals, signature, help, call =>
-    {
-        var posterior = AsPosterior(call[0]);
-        return new MethodValue(context => new BayesMethod(Plan(posterior, context), new CredibleInterval(shortest)));
-    }, "a method");
+    private static Entry Credible(string signature, string help, bool shortest) =>
+        Entry.Function(
+            Intervals,
+            signature,
+            help,
+            call =>
+            {
+                var posterior = AsPosterior(call[0]);
+                return new MethodValue(context => new BayesMethod(
+                    Plan(posterior, context),
+                    new CredibleInterval(shortest)
+                ));
+            },
+            "a method"
+        );
 
-    private static Entry Route(string signature, string help, PosteriorRoute route) => Entry.Function("Posteriors", signature, help, call =>
-        call[0].Value is PriorValue or DistributionValue ? new PosteriorValue(call[0], route, route == PosteriorRoute.Mcmc ? Chains(call) : null) : throw call[0].WrongKind("a prior"), "a posterior");
+    private static Entry Route(string signature, string help, PosteriorRoute route) =>
+        Entry.Function(
+            "Posteriors",
+            signature,
+            help,
+            call =>
+                call[0].Value is PriorValue or DistributionValue
+                    ? new PosteriorValue(call[0], route, route == PosteriorRoute.Mcmc ? Chains(call) : null)
+                    : throw call[0].WrongKind("a prior"),
+            "a posterior"
+        );
 
-    private static Entry Loss(string signature, string help, Func<Call, Loss> create) => Entry.Function("Losses", signature, help, call => new LossValue(create(call)), "a loss");
+    private static Entry Loss(string signature, string help, Func<Call, Loss> create) =>
+        Entry.Function("Losses", signature, help, call => new LossValue(create(call)), "a loss");
 
-    private static PosteriorPlan Plan(PosteriorValue posterior, MethodContext context) => new(context.Prior(posterior.Prior), posterior.Route, posterior.Chains);
+    private static PosteriorPlan Plan(PosteriorValue posterior, MethodContext context) =>
+        new(context.Prior(posterior.Prior), posterior.Route, posterior.Chains);
 
     private static PosteriorValue AsPosterior(Operand operand) =>
-        operand.Value is PriorValue or DistributionValue ? new(operand, PosteriorRoute.MostExact)
-        : operand.Value as PosteriorValue ?? throw operand.WrongKind("a prior, or a posterior such as mcmc(prior)");
+        operand.Value is PriorValue or DistributionValue
+            ? new(operand, PosteriorRoute.MostExact)
+            : operand.Value as PosteriorValue ?? throw operand.WrongKind("a prior, or a posterior such as mcmc(prior)");
 
     private static Loss AsLoss(Evaluator evaluator, Operand operand)
     {
-        if (operand.Value is FunctionValue { Signature.Slots.Length: 2 } function and not (Builtin or DistributionValue))
+        if (
+            operand.Value is FunctionValue { Signature.Slots.Length: 2 } function and not (Builtin or DistributionValue)
+        )
         {
-            var loss = operand with { Value = evaluator.Apply(function, operand.Span, new FormulaValue(CustomLoss.Guess), new FormulaValue(CustomLoss.Truth)) };
+            var loss = operand with
+            {
+                Value = evaluator.Apply(
+                    function,
+                    operand.Span,
+                    new FormulaValue(CustomLoss.Guess),
+                    new FormulaValue(CustomLoss.Truth)
+                ),
+            };
             var formula = loss.AsFormula();
             var uses = Formula.Nodes(formula).FindAll(node => node.Operation == Operation.Variable);
-            return uses.Contains(CustomLoss.Guess) && uses.Count == 2 && uses.Contains(CustomLoss.Truth) ? new CustomLoss(formula)
-                : throw new DiagnosticException(Code.BadValue, operand.Span, "a loss must depend on the estimate and the truth, and on nothing that is drawn");
+            return uses.Contains(CustomLoss.Guess) && uses.Count == 2 && uses.Contains(CustomLoss.Truth)
+                ? new CustomLoss(formula)
+                : throw new DiagnosticException(
+                    Code.BadValue,
+                    operand.Span,
+                    "a loss must depend on the estimate and the truth, and on nothing that is drawn"
+                );
         }
 
         return Called(evaluator, operand).As<LossValue>("a loss", "for example squared or linex(0.5)").Loss;
@@ -105,10 +224,17 @@ internal static class MethodFunctions
             draws,
             call.Optional(2)?.AsCount(0, ChainSettings.MostDraws) ?? usual.BurnIn,
             call.Optional(3)?.AsCount(1, Math.Min(draws, ChainSettings.MostChains)) ?? usual.Chains,
-            Enum.Parse<ChainSampler>(call.Optional(4)?.AsWord("gibbs", "metropolis", "tuned") ?? "tuned", ignoreCase: true));
+            Enum.Parse<ChainSampler>(
+                call.Optional(4)?.AsWord("gibbs", "metropolis", "tuned") ?? "tuned",
+                ignoreCase: true
+            )
+        );
     }
 
     private static int Resamples(Call call) => call.Optional(0)?.AsCount(2, Bootstrap.MostResamples) ?? 2000;
 
-    private static double NotZero(Operand operand) => operand.AsNumber() is var number && number != 0 && double.IsFinite(number) ? number : throw operand.Bad("a finite number other than 0");
+    private static double NotZero(Operand operand) =>
+        operand.AsNumber() is var number && number != 0 && double.IsFinite(number)
+            ? number
+            : throw operand.Bad("a finite number other than 0");
 }

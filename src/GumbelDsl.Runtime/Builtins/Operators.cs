@@ -4,9 +4,14 @@ namespace GumbelDsl.Runtime.Builtins;
 
 internal static class Operators
 {
-    private static readonly Pointwise Negate = new("-{0}", x => -x[0], x => 0 - x[0]), Not = new("not {0}", x => 1 - x[0], x => 1 - x[0], givesFlag: true);
+    private static readonly Pointwise Negate = new("-{0}", x => -x[0], x => 0 - x[0]),
+        Not = new("not {0}", x => 1 - x[0], x => 1 - x[0], givesFlag: true);
 
-    private static readonly Dictionary<string, (Pointwise Function, string Role)> Binaries = new (string Symbol, Func<Formula[], Formula> Symbolic, SpanFunction Numeric)[]
+    private static readonly Dictionary<string, (Pointwise Function, string Role)> Binaries = new (
+        string Symbol,
+        Func<Formula[], Formula> Symbolic,
+        SpanFunction Numeric
+    )[]
     {
         ("+", x => x[0] + x[1], x => x[0] + x[1]),
         ("-", x => x[0] - x[1], x => x[0] - x[1]),
@@ -23,41 +28,71 @@ internal static class Operators
         ("or", x => Formula.Select(x[0], 1, x[1]), x => Math.Max(x[0], x[1])),
     }.ToDictionary(
         entry => entry.Symbol,
-        entry => (new Pointwise($"{{0}} {entry.Symbol} {{1}}", entry.Symbolic, entry.Numeric, !"+-*/^".Contains(entry.Symbol, StringComparison.Ordinal)), $"an operand of '{entry.Symbol}'"));
+        entry =>
+            (
+                new Pointwise(
+                    $"{{0}} {entry.Symbol} {{1}}",
+                    entry.Symbolic,
+                    entry.Numeric,
+                    !"+-*/^".Contains(entry.Symbol, StringComparison.Ordinal)
+                ),
+                $"an operand of '{entry.Symbol}'"
+            )
+    );
 
-    public static Pointwise Select { get; } = new("if {0} then {1} else {2}", x => Formula.Select(x[0], x[1], x[2]), x => x[0] != 0 ? x[1] : x[2]) { StrictArguments = 1 };
+    public static Pointwise Select { get; } =
+        new("if {0} then {1} else {2}", x => Formula.Select(x[0], x[1], x[2]), x => x[0] != 0 ? x[1] : x[2])
+        {
+            StrictArguments = 1,
+        };
 
     public static bool IsComparison(string symbol) => symbol is "==" or "!=" or "<" or "<=" or ">" or ">=";
 
     public static string Role(string symbol) => symbol == "not" ? "the operand of 'not'" : Binaries[symbol].Role;
 
-    public static Value Unary(Evaluator evaluator, UnarySyntax unary, Operand operand) => unary.Operator switch
-    {
-        "not" => Not.Apply(evaluator, unary.Span, Logical(operand)),
-        "-" => Negate.Apply(evaluator, unary.Span, operand),
-        _ => Binaries["*"].Function.Apply(evaluator, unary.Span, operand, operand with { Value = new NumberValue(1) }),
-    };
+    public static Value Unary(Evaluator evaluator, UnarySyntax unary, Operand operand) =>
+        unary.Operator switch
+        {
+            "not" => Not.Apply(evaluator, unary.Span, Logical(operand)),
+            "-" => Negate.Apply(evaluator, unary.Span, operand),
+            _ => Binaries["*"]
+                .Function.Apply(evaluator, unary.Span, operand, operand with { Value = new NumberValue(1) }),
+        };
 
     public static Value Binary(Evaluator evaluator, string symbol, TextSpan span, Operand left, Operand right)
     {
         if (symbol is "==" or "!=" && !(IsNumeric(left.Value) && IsNumeric(right.Value)))
         {
-            var equal = Same(evaluator, span, left.Value is TextValue ? right : left, left.Value is TextValue ? left : right);
+            var equal = Same(
+                evaluator,
+                span,
+                left.Value is TextValue ? right : left,
+                left.Value is TextValue ? left : right
+            );
             return symbol == "==" ? equal : Not.Apply(evaluator, span, left with { Value = equal });
         }
 
-        var logical = symbol is "and" or "or" || (symbol is "==" or "!=" && (left.Value is NumberValue { IsFlag: true } || right.Value is NumberValue { IsFlag: true }));
-        return Binaries[symbol].Function.Apply(evaluator, span, logical ? Logical(left) : left, logical ? Logical(right) : right);
+        var logical =
+            symbol is "and" or "or"
+            || (
+                symbol is "==" or "!="
+                && (left.Value is NumberValue { IsFlag: true } || right.Value is NumberValue { IsFlag: true })
+            );
+        return Binaries[symbol]
+            .Function.Apply(evaluator, span, logical ? Logical(left) : left, logical ? Logical(right) : right);
     }
 
-    private static bool IsNumeric(Value value) => value is NumberValue or FormulaValue or NumberList or ColumnValue || (value is MixedList list && list.Items.All(IsNumeric));
+    private static bool IsNumeric(Value value) =>
+        value is NumberValue or FormulaValue or NumberList or ColumnValue
+        || (value is MixedList list && list.Items.All(IsNumeric));
 
-    private static Operand Logical(Operand operand) => operand.Value switch
-    {
-        NumberValue { IsFlag: true } or FormulaValue { IsFlag: true } => operand,
-        ListLike => operand with { Value = operand.AsFlags() },
-        _ => throw operand.WrongKind("true or false"),
-    };
+    private static Operand Logical(Operand operand) =>
+        operand.Value switch
+        {
+            NumberValue { IsFlag: true } or FormulaValue { IsFlag: true } => operand,
+            ListLike => operand with { Value = operand.AsFlags() },
+            _ => throw operand.WrongKind("true or false"),
+        };
 
     private static Value Same(Evaluator evaluator, TextSpan span, Operand left, Operand right)
     {
@@ -67,7 +102,14 @@ internal static class Operators
             var flags = column.Matches(wanted.Text);
             if (!flags.Contains(1))
             {
-                evaluator.Diagnostics.Add(new(Code.NoCellMatches, right.Span, $"no cell of this column is \"{wanted.Text}\"", column.DescribeValues()));
+                evaluator.Diagnostics.Add(
+                    new(
+                        Code.NoCellMatches,
+                        right.Span,
+                        $"no cell of this column is \"{wanted.Text}\"",
+                        column.DescribeValues()
+                    )
+                );
             }
 
             return new NumberList(flags, IsFlags: true, column);
@@ -76,8 +118,12 @@ internal static class Operators
         return (left.Value, right.Value) switch
         {
             (TextValue a, TextValue b) => NumberValue.Flag(a.Text == b.Text),
-            (MixedList list, not ListLike) => MixedList.Of(list.Items.Select(item => Same(evaluator, span, left with { Value = item }, right)), span),
-            var (a, b) when IsNumeric(a) || IsNumeric(b) || a is TextValue != b is TextValue => throw new DiagnosticException(Code.WrongKind, span, $"{a.Kind} cannot be compared with {b.Kind}"),
+            (MixedList list, not ListLike) => MixedList.Of(
+                list.Items.Select(item => Same(evaluator, span, left with { Value = item }, right)),
+                span
+            ),
+            var (a, b) when IsNumeric(a) || IsNumeric(b) || a is TextValue != b is TextValue =>
+                throw new DiagnosticException(Code.WrongKind, span, $"{a.Kind} cannot be compared with {b.Kind}"),
             var (a, b) => NumberValue.Flag((a.Label ?? a.Show()) == (b.Label ?? b.Show())),
         };
     }

@@ -7,7 +7,12 @@ namespace GumbelDsl.Runtime.Builtins;
 /// <param name="symbolic">The function on formulas.</param>
 /// <param name="numeric">The function on numbers, if compiling the formula would not do.</param>
 /// <param name="givesFlag">Whether the result is true or false.</param>
-internal sealed class Pointwise(string pattern, Func<Formula[], Formula> symbolic, SpanFunction? numeric = null, bool givesFlag = false)
+internal sealed class Pointwise(
+    string pattern,
+    Func<Formula[], Formula> symbolic,
+    SpanFunction? numeric = null,
+    bool givesFlag = false
+)
 {
     private ScalarProgram? compiled;
 
@@ -16,23 +21,50 @@ internal sealed class Pointwise(string pattern, Func<Formula[], Formula> symboli
 
     public Value Apply(Evaluator evaluator, TextSpan span, params Operand[] operands)
     {
-        var isFlag = givesFlag || (StrictArguments == 1 && operands.Skip(1).All(operand => operand.Value is NumberValue { IsFlag: true } or NumberList { IsFlags: true }));
+        var isFlag =
+            givesFlag
+            || (
+                StrictArguments == 1
+                && operands
+                    .Skip(1)
+                    .All(operand => operand.Value is NumberValue { IsFlag: true } or NumberList { IsFlags: true })
+            );
         if (Array.TrueForAll(operands, operand => operand.Value is NumberValue))
         {
-            return new NumberValue(Compute(evaluator, span, Array.ConvertAll(operands, operand => ((NumberValue)operand.Value).Number), null, 0), isFlag);
+            return new NumberValue(
+                Compute(
+                    evaluator,
+                    span,
+                    Array.ConvertAll(operands, operand => ((NumberValue)operand.Value).Number),
+                    null,
+                    0
+                ),
+                isFlag
+            );
         }
 
         var lists = operands.Select(operand => operand.Value).OfType<ListLike>().ToList();
         if (lists.Count == 0)
         {
             evaluator.CountFormulaNode(span);
-            return FormulaValue.Of(symbolic(Array.ConvertAll(operands, operand => operand.Value is NumberValue number ? number.Number : operand.AsFormula())), isFlag);
+            return FormulaValue.Of(
+                symbolic(
+                    Array.ConvertAll(operands, operand =>
+                        operand.Value is NumberValue number ? number.Number : operand.AsFormula()
+                    )
+                ),
+                isFlag
+            );
         }
 
         var length = evaluator.Reserve(lists[0].Count, span);
         if (lists.Find(list => list.Count != length) is { } other)
         {
-            throw new DiagnosticException(Code.BadValue, span, Invariant($"these lists differ in length: {length} and {other.Count}"));
+            throw new DiagnosticException(
+                Code.BadValue,
+                span,
+                Invariant($"these lists differ in length: {length} and {other.Count}")
+            );
         }
 
         if (Array.Exists(operands, operand => operand.Value is MixedList or FormulaValue))
@@ -40,18 +72,35 @@ internal sealed class Pointwise(string pattern, Func<Formula[], Formula> symboli
             evaluator.Count(4L * length, span);
             Value Item(int i)
             {
-                var item = Apply(evaluator, span, Array.ConvertAll(operands, operand => operand.Value is ListLike list ? operand with { Value = list[i] } : operand));
+                var item = Apply(
+                    evaluator,
+                    span,
+                    Array.ConvertAll(operands, operand =>
+                        operand.Value is ListLike list ? operand with { Value = list[i] } : operand
+                    )
+                );
 
                 // A list of targets is told apart by the numbers that it was made from.
-                return item is FormulaValue ? item with { Label = lists[0][i] is NumberValue number ? number.Show() : lists[0][i].Label } : item;
+                return item is FormulaValue
+                    ? item with
+                    {
+                        Label = lists[0][i] is NumberValue number ? number.Show() : lists[0][i].Label,
+                    }
+                    : item;
             }
 
-            return MixedList.Of(Enumerable.Range(0, length).Select(Item), span, lists[0] is MixedList { IsTuple: true });
+            return MixedList.Of(
+                Enumerable.Range(0, length).Select(Item),
+                span,
+                lists[0] is MixedList { IsTuple: true }
+            );
         }
 
         var columns = Array.ConvertAll(operands, operand => operand.AsNumbers());
-        var source = Array.Find(columns, column => column.Origin is not null) ?? Array.Find(columns, column => column.Count == length)!;
-        double[] results = new double[length], arguments = new double[operands.Length];
+        var source = Array.Find(columns, column => column.Origin is not null)
+            ?? Array.Find(columns, column => column.Count == length)!;
+        double[] results = new double[length],
+            arguments = new double[operands.Length];
         for (var row = 0; row < length; row++)
         {
             for (var i = 0; i < arguments.Length; i++)
@@ -80,7 +129,11 @@ internal sealed class Pointwise(string pattern, Func<Formula[], Formula> symboli
         if (double.IsNaN(result) && !evaluator.IsSpeculating && StrictArguments != 1)
         {
             var use = string.Format(null, pattern, [.. arguments.Select(argument => NumberValue.Show(argument))]);
-            throw new DiagnosticException(Code.BadValue, span, $"{use} is not a number{(source is null ? "" : $", at {source.Place(row)}")}");
+            throw new DiagnosticException(
+                Code.BadValue,
+                span,
+                $"{use} is not a number{(source is null ? "" : $", at {source.Place(row)}")}"
+            );
         }
 
         return result;

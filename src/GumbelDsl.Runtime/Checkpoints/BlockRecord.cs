@@ -13,7 +13,10 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
 {
     public const int Version = 1;
 
-    private const int HeadLength = 12, KeyLength = 32, ChecksumLength = 8, FixedLength = KeyLength + 20;
+    private const int HeadLength = 12,
+        KeyLength = 32,
+        ChecksumLength = 8,
+        FixedLength = KeyLength + 20;
 
     public static ReadOnlySpan<byte> Magic => "GUMB"u8;
 
@@ -41,26 +44,45 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         writer.Write(new byte[ChecksumLength]);
         var record = bytes.ToArray();
         BinaryPrimitives.WriteInt32LittleEndian(record.AsSpan(8), record.Length);
-        SHA256.HashData(record.AsSpan(..^ChecksumLength)).AsSpan(0, ChecksumLength).CopyTo(record.AsSpan(^ChecksumLength));
+        SHA256
+            .HashData(record.AsSpan(..^ChecksumLength))
+            .AsSpan(0, ChecksumLength)
+            .CopyTo(record.AsSpan(^ChecksumLength));
         return record;
     }
 
     /// <summary>The length that a record starting here claims, or zero if none starts here.</summary>
     public static int ClaimedLength(ReadOnlySpan<byte> head) =>
-        head.Length >= HeadLength && head.StartsWith(Magic) && BinaryPrimitives.ReadInt32LittleEndian(head[8..]) is var length and >= HeadLength + ChecksumLength ? length : 0;
+        head.Length >= HeadLength
+        && head.StartsWith(Magic)
+        && BinaryPrimitives.ReadInt32LittleEndian(head[8..]) is var length and >= HeadLength + ChecksumLength
+            ? length
+            : 0;
 
     public static bool IsIntact(ReadOnlySpan<byte> record) =>
-        record.Length > 0 && ClaimedLength(record) == record.Length && SHA256.HashData(record[..^ChecksumLength]).AsSpan().StartsWith(record[^ChecksumLength..]);
+        record.Length > 0
+        && ClaimedLength(record) == record.Length
+        && SHA256.HashData(record[..^ChecksumLength]).AsSpan().StartsWith(record[^ChecksumLength..]);
 
     /// <summary>Null for an intact record of another version or another cell.</summary>
     public static BlockRecord? Describe(ReadOnlySpan<byte> record, byte[] key) =>
-        record.Length >= HeadLength + FixedLength && BinaryPrimitives.ReadInt32LittleEndian(record[4..]) == Version && record[HeadLength..].StartsWith(key) && record[(HeadLength + KeyLength)..] is var fields
-            ? new(BinaryPrimitives.ReadInt64LittleEndian(fields), BinaryPrimitives.ReadInt32LittleEndian(fields[8..]), BinaryPrimitives.ReadInt32LittleEndian(fields[12..]), record.Length)
+        record.Length >= HeadLength + FixedLength
+        && BinaryPrimitives.ReadInt32LittleEndian(record[4..]) == Version
+        && record[HeadLength..].StartsWith(key)
+        && record[(HeadLength + KeyLength)..] is var fields
+            ? new(
+                BinaryPrimitives.ReadInt64LittleEndian(fields),
+                BinaryPrimitives.ReadInt32LittleEndian(fields[8..]),
+                BinaryPrimitives.ReadInt32LittleEndian(fields[12..]),
+                record.Length
+            )
             : null;
 
     public static void Decode(byte[] record, Tally tally)
     {
-        using var reader = new BinaryReader(new MemoryStream(record) { Position = HeadLength + KeyLength + sizeof(long) });
+        using var reader = new BinaryReader(
+            new MemoryStream(record) { Position = HeadLength + KeyLength + sizeof(long) }
+        );
         tally.Replications = reader.ReadInt32();
         reader.BaseStream.Position = HeadLength + FixedLength;
         foreach (ref var number in tally.Numbers.AsSpan())

@@ -16,7 +16,8 @@ internal sealed class CellFolder : IDisposable
     private readonly byte[] key;
     private readonly Dictionary<(long Block, int Replications), (string File, long Offset, int Length)> index = [];
     private readonly Stopwatch sinceSync = Stopwatch.StartNew();
-    private FileStream? writing, reading;
+    private FileStream? writing,
+        reading;
 
     public CellFolder(string root, Design design, Action<Diagnostic> report)
     {
@@ -25,7 +26,13 @@ internal sealed class CellFolder : IDisposable
         var files = Directory.Exists(Path) ? new DirectoryInfo(Path).GetFiles("*" + Extension) : [];
         foreach (var file in files.OrderBy(file => file.LastWriteTimeUtc).Where(file => !Scan(file)))
         {
-            report(new(Code.DamagedCheckpoint, null, $"{file.FullName} holds a torn or damaged block, which does not count as saved"));
+            report(
+                new(
+                    Code.DamagedCheckpoint,
+                    null,
+                    $"{file.FullName} holds a torn or damaged block, which does not count as saved"
+                )
+            );
         }
     }
 
@@ -50,7 +57,9 @@ internal sealed class CellFolder : IDisposable
         }
 
         var record = new byte[place.Length];
-        var intact = RandomAccess.Read(reading.SafeFileHandle, record, place.Offset) == record.Length && BlockRecord.IsIntact(record);
+        var intact =
+            RandomAccess.Read(reading.SafeFileHandle, record, place.Offset) == record.Length
+            && BlockRecord.IsIntact(record);
         if (intact)
         {
             BlockRecord.Decode(record, tally);
@@ -62,7 +71,13 @@ internal sealed class CellFolder : IDisposable
     public void Append(long block, int shards, Tally tally)
     {
         Directory.CreateDirectory(Path);
-        writing ??= new(System.IO.Path.Combine(Path, Guid.NewGuid().ToString("N") + Extension), FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        writing ??= new(
+            System.IO.Path.Combine(Path, Guid.NewGuid().ToString("N") + Extension),
+            FileMode.CreateNew,
+            FileAccess.Write,
+            FileShare.ReadWrite,
+            bufferSize: 0
+        );
         writing.Write(BlockRecord.Encode(key, block, shards, tally));
 
         // What is written survives a kill; this is for the loss of the machine.
@@ -86,20 +101,26 @@ internal sealed class CellFolder : IDisposable
         (writing, reading) = (null, null);
     }
 
-    private static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+    private static FileStream Open(string path) =>
+        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
 
     /// <returns>Whether the file was whole. After damage, the search goes on from the next byte.</returns>
     private bool Scan(FileInfo file)
     {
         using var stream = Open(file.FullName);
         var (whole, head, size) = (true, new byte[12], stream.Length);
-        for (long offset = 0; offset < size;)
+        for (long offset = 0; offset < size; )
         {
             stream.Position = offset;
-            var length = BlockRecord.ClaimedLength(head.AsSpan(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)));
+            var length = BlockRecord.ClaimedLength(
+                head.AsSpan(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false))
+            );
             var record = length > 0 && length <= size - offset ? new byte[length] : [];
             stream.Position = offset;
-            if (stream.ReadAtLeast(record, record.Length, throwOnEndOfStream: false) < record.Length || !BlockRecord.IsIntact(record))
+            if (
+                stream.ReadAtLeast(record, record.Length, throwOnEndOfStream: false) < record.Length
+                || !BlockRecord.IsIntact(record)
+            )
             {
                 (whole, offset) = (false, offset + 1);
                 continue;

@@ -22,14 +22,33 @@ internal sealed record CheckpointOptions(string Folder, Shard? Shard = null, boo
 internal sealed record Coverage(long Saved, long Planned, int Shards, SortedSet<int> Unfinished)
 {
     /// <summary>Runs of consecutive numbers, as in 1-3,7, which is also how Slurm takes them.</summary>
-    public static string Ranges(IEnumerable<int> ascending) => string.Join(',', ascending.Index().GroupBy(entry => entry.Item - entry.Index, entry => entry.Item)
-        .Select(run => run.Count() == 1 ? Invariant($"{run.First()}") : Invariant($"{run.First()}-{run.Last()}")));
+    public static string Ranges(IEnumerable<int> ascending) =>
+        string.Join(
+            ',',
+            ascending
+                .Index()
+                .GroupBy(entry => entry.Item - entry.Index, entry => entry.Item)
+                .Select(run =>
+                    run.Count() == 1 ? Invariant($"{run.First()}") : Invariant($"{run.First()}-{run.Last()}")
+                )
+        );
 
-    public string Missing => Shards == 0 || Unfinished.Count == 0 ? "" : Invariant($"; missing: shard{(Unfinished.Count > 1 ? "s" : "")} {Ranges(Unfinished)} of {Shards}");
+    public string Missing =>
+        Shards == 0 || Unfinished.Count == 0
+            ? ""
+            : Invariant($"; missing: shard{(Unfinished.Count > 1 ? "s" : "")} {Ranges(Unfinished)} of {Shards}");
 
-    public Diagnostic AsError(string name, TextSpan place) => new(Code.Incomplete, place, Invariant($"only {Saved:N0} of the {Planned:N0} replications of {name} are saved{Missing}"),
-        Shards > 0 ? Invariant($"run each with --shard I/{Shards}, or submit again; gumbel run with this --checkpoint computes the rest here")
-        : "were they saved with this study, --seed and --replications? gumbel run with this --checkpoint computes the rest here");
+    public Diagnostic AsError(string name, TextSpan place) =>
+        new(
+            Code.Incomplete,
+            place,
+            Invariant($"only {Saved:N0} of the {Planned:N0} replications of {name} are saved{Missing}"),
+            Shards > 0
+                ? Invariant(
+                    $"run each with --shard I/{Shards}, or submit again; gumbel run with this --checkpoint computes the rest here"
+                )
+                : "were they saved with this study, --seed and --replications? gumbel run with this --checkpoint computes the rest here"
+        );
 }
 
 /// <summary>One simulation's view of a checkpoint folder.</summary>
@@ -57,19 +76,26 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         }
     }
 
-    public bool IsAssigned(Design design, long block) => !options.ComputesNothing && (options.Shard is not { } shard || ShardOf(design, block, shard.Count) == shard.Index);
+    public bool IsAssigned(Design design, long block) =>
+        !options.ComputesNothing
+        && (options.Shard is not { } shard || ShardOf(design, block, shard.Count) == shard.Index);
 
     public long AssignedReplications() =>
-        designs.Sum(design => options.Shard is null ? design.Replications : Blocks(design).Where(block => IsAssigned(design, block)).Sum(block => (long)design.SizeOfBlock(block)));
+        designs.Sum(design =>
+            options.Shard is null
+                ? design.Replications
+                : Blocks(design).Where(block => IsAssigned(design, block)).Sum(block => (long)design.SizeOfBlock(block))
+        );
 
     public bool TryLoad(Design design, long block, Tally tally) =>
-        (options.Shard is null || IsAssigned(design, block)) && Use(design, folder => folder.TryLoad(block, design.SizeOfBlock(block), tally));
+        (options.Shard is null || IsAssigned(design, block))
+        && Use(design, folder => folder.TryLoad(block, design.SizeOfBlock(block), tally));
 
     public void Save(Design design, long block, Tally tally) => Use(design, folder =>
-    {
-        folder.Append(block, options.Shard?.Count ?? 1, tally);
-        return true;
-    });
+        {
+            folder.Append(block, options.Shard?.Count ?? 1, tally);
+            return true;
+        });
 
     public void Flush()
     {
@@ -86,7 +112,11 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
     /// <param name="shards">The division to report on; null takes that of the latest saved work.</param>
     public Coverage Survey(int? shards)
     {
-        var count = shards ?? designs.Select(design => Use(design, folder => folder.LatestDivision)).MaxBy(division => division.When).Shards;
+        var count = shards
+            ?? designs
+                .Select(design => Use(design, folder => folder.LatestDivision))
+                .MaxBy(division => division.When)
+                .Shards;
         var (saved, unfinished) = (0L, new SortedSet<int>());
         foreach (var design in designs)
         {
@@ -108,7 +138,8 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
 
     public void Dispose() => folders.Values.ToList().ForEach(folder => folder.Dispose());
 
-    private static IEnumerable<long> Blocks(Design design) => Enumerable.Range(0, (int)design.Blocks).Select(block => (long)block);
+    private static IEnumerable<long> Blocks(Design design) =>
+        Enumerable.Range(0, (int)design.Blocks).Select(block => (long)block);
 
     private int ShardOf(Design design, long block, int count) => (int)((firstTurns[design] + block) % count) + 1;
 
@@ -132,8 +163,14 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
             {
-                var cause = error is ArgumentOutOfRangeException ? "a file is larger than the system allows" : error.Message;
-                throw new DiagnosticException(Code.CannotWrite, null, $"cannot use the checkpoint folder {options.Folder}: {cause}", "what is saved there is unharmed; mend this, and the same command goes on from it");
+                var cause =
+                    error is ArgumentOutOfRangeException ? "a file is larger than the system allows" : error.Message;
+                throw new DiagnosticException(
+                    Code.CannotWrite,
+                    null,
+                    $"cannot use the checkpoint folder {options.Folder}: {cause}",
+                    "what is saved there is unharmed; mend this, and the same command goes on from it"
+                );
             }
         }
     }

@@ -6,13 +6,17 @@ namespace GumbelDsl.Runtime.DataFiles;
 internal sealed class CellGrid(int expectedCharacters = 0, int expectedRows = 0)
 {
     private char[] text = new char[expectedCharacters];
-    private int[] cellStarts = new int[1 + (2 * expectedRows)], rowStarts = new int[1 + expectedRows], lines = new int[expectedRows];
+    private int[] cellStarts = new int[1 + (2 * expectedRows)],
+        rowStarts = new int[1 + expectedRows],
+        lines = new int[expectedRows];
     private int cells;
 
     public int Rows { get; private set; }
 
     public ReadOnlySpan<char> this[int row, int column] =>
-        column < Width(row) ? text.AsSpan(cellStarts[rowStarts[row] + column]..cellStarts[rowStarts[row] + column + 1]) : [];
+        column < Width(row)
+            ? text.AsSpan(cellStarts[rowStarts[row] + column]..cellStarts[rowStarts[row] + column + 1])
+            : [];
 
     public int Width(int row) => rowStarts[row + 1] - rowStarts[row];
 
@@ -21,11 +25,17 @@ internal sealed class CellGrid(int expectedCharacters = 0, int expectedRows = 0)
     public void Add(ReadOnlySpan<char> cell)
     {
         cell = cell.Trim();
-        cell = cell is ['\uFEFF' or '\u200B', ..] or [.., '\u001A' or '\u200B'] ? cell.Trim("\uFEFF\u200B\u001A ") : cell;
+        cell = cell is ['\uFEFF' or '\u200B', ..] or [.., '\u001A' or '\u200B']
+            ? cell.Trim("\uFEFF\u200B\u001A ")
+            : cell;
         var start = cellStarts[cells];
         if (cells >= Limits.FileCells || start > Limits.FileBytes)
         {
-            throw Limits.Exceeded(null, cells >= Limits.FileCells ? "the file has too many cells" : "the file holds too much text", cells >= Limits.FileCells ? Limits.FileCells : Limits.FileBytes);
+            throw Limits.Exceeded(
+                null,
+                cells >= Limits.FileCells ? "the file has too many cells" : "the file holds too much text",
+                cells >= Limits.FileCells ? Limits.FileCells : Limits.FileBytes
+            );
         }
 
         cell.CopyTo(Buffers.Reserve(ref text, start + cell.Length)[start..]);
@@ -41,7 +51,12 @@ internal sealed class CellGrid(int expectedCharacters = 0, int expectedRows = 0)
 
         if (cells - rowStarts[Rows] > Limits.FileColumns)
         {
-            throw Limits.Exceeded(null, Invariant($"line {line} has too many columns"), Limits.FileColumns, "give each unit a row of its own");
+            throw Limits.Exceeded(
+                null,
+                Invariant($"line {line} has too many columns"),
+                Limits.FileColumns,
+                "give each unit a row of its own"
+            );
         }
 
         if (cells > rowStarts[Rows])

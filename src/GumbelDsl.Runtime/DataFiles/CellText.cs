@@ -9,13 +9,16 @@ internal static class CellText
     /// <summary>Starts a cell that a workbook held as a number, which no convention of writing applies to.</summary>
     public const char StoredNumber = '\u0001';
 
-    private const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+    private const NumberStyles Plain =
+        NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
 
     private static readonly SearchValues<char> GroupMarks = SearchValues.Create(" \u00A0\u202F\u2009'’");
     private static readonly string[] Missing = ["NA", "N/A", "#N/A", "NaN", "null", "none", "-", "–", "—", ".", "?"];
-    private static readonly string[] True = ["true", "yes", "y", "wahr", "vrai", "verdadero", "ja", "oui"], False = ["false", "no", "n", "falsch", "faux", "falso", "nein", "non"];
+    private static readonly string[] True = ["true", "yes", "y", "wahr", "vrai", "verdadero", "ja", "oui"],
+        False = ["false", "no", "n", "falsch", "faux", "falso", "nein", "non"];
 
-    public static bool IsMissing(ReadOnlySpan<char> cell) => cell.IsEmpty || (!char.IsAsciiDigit(cell[^1]) && IsAny(cell, Missing));
+    public static bool IsMissing(ReadOnlySpan<char> cell) =>
+        cell.IsEmpty || (!char.IsAsciiDigit(cell[^1]) && IsAny(cell, Missing));
 
     public static ReadOnlySpan<char> Shown(ReadOnlySpan<char> cell) => cell.TrimStart(StoredNumber);
 
@@ -32,18 +35,28 @@ internal static class CellText
         }
 
         flag = IsAny(cell, True) ? 1 : 0;
-        return IsFlagWord(cell) || ((TryNumber(cell, '.', out flag) || TryNumber(cell, ',', out flag)) && flag is 0 or 1);
+        return IsFlagWord(cell)
+            || ((TryNumber(cell, '.', out flag) || TryNumber(cell, ',', out flag)) && flag is 0 or 1);
     }
 
     /// <summary>Whether the cell reads as two different numbers under the two decimal marks, as 1,234 does.</summary>
-    public static bool IsAmbiguous(ReadOnlySpan<char> cell) => TryNumber(cell, '.', out var one) && TryNumber(cell, ',', out var other) && one != other;
+    public static bool IsAmbiguous(ReadOnlySpan<char> cell) =>
+        TryNumber(cell, '.', out var one) && TryNumber(cell, ',', out var other) && one != other;
 
     /// <summary>Reads a number under one decimal mark. The other mark, a space or an apostrophe may separate thousands.</summary>
     public static bool TryNumber(ReadOnlySpan<char> cell, char decimalMark, out double number)
     {
         var stored = cell is [StoredNumber, ..];
-        cell = stored ? cell[1..] : cell is ['\'', ..] ? cell[1..] : cell;
-        if ((stored || decimalMark == '.') && cell is [.., >= '0' and <= '9'] && csFastFloat.FastDoubleParser.TryParseDouble(cell, out var used, out number) && used == cell.Length)
+        cell =
+            stored ? cell[1..]
+            : cell is ['\'', ..] ? cell[1..]
+            : cell;
+        if (
+            (stored || decimalMark == '.')
+            && cell is [.., >= '0' and <= '9']
+            && csFastFloat.FastDoubleParser.TryParseDouble(cell, out var used, out number)
+            && used == cell.Length
+        )
         {
             return double.IsFinite(number);
         }
@@ -57,9 +70,14 @@ internal static class CellText
         var negative = cell[0] is '-' or '−' or '–';
         var digits = negative || cell[0] == '+' ? cell[1..] : cell;
         Span<char> clean = stackalloc char[digits.Length];
-        number = IsAny(digits, ["inf", "infinity", "∞"]) ? double.PositiveInfinity
-            : Ungroup(digits, decimalMark, clean) is var length and > 0 && (char.IsAsciiDigit(clean[0]) || clean[0] == '.')
-                && double.TryParse(clean[..length], Plain, CultureInfo.InvariantCulture, out var size) && double.IsFinite(size) ? size : double.NaN;
+        number =
+            IsAny(digits, ["inf", "infinity", "∞"]) ? double.PositiveInfinity
+            : Ungroup(digits, decimalMark, clean) is var length and > 0
+            && (char.IsAsciiDigit(clean[0]) || clean[0] == '.')
+            && double.TryParse(clean[..length], Plain, CultureInfo.InvariantCulture, out var size)
+            && double.IsFinite(size)
+                ? size
+            : double.NaN;
         number = negative ? -number : number;
         return !double.IsNaN(number);
     }
@@ -67,7 +85,10 @@ internal static class CellText
     /// <returns>The length of the plain form, or -1 if the groups are not of three digits.</returns>
     private static int Ungroup(ReadOnlySpan<char> digits, char decimalMark, Span<char> clean)
     {
-        int length = 0, run = 0, groups = 0, index = 0;
+        int length = 0,
+            run = 0,
+            groups = 0,
+            index = 0;
         var otherMark = decimalMark == '.' ? ',' : '.';
         for (; index < digits.Length && digits[index] != decimalMark && digits[index] is not ('e' or 'E'); index++)
         {
@@ -88,7 +109,9 @@ internal static class CellText
         var rest = digits[index..];
         rest.Replace(clean.Slice(length, rest.Length), decimalMark, '.');
         clean.Replace('−', '-');
-        return (groups > 0 && (run != 3 || rest.ContainsAny('e', 'E'))) || rest.Contains(otherMark) ? -1 : length + rest.Length;
+        return (groups > 0 && (run != 3 || rest.ContainsAny('e', 'E'))) || rest.Contains(otherMark)
+            ? -1
+            : length + rest.Length;
     }
 
     private static bool IsAny(ReadOnlySpan<char> cell, ReadOnlySpan<string> words)

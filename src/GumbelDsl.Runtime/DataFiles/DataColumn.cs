@@ -12,7 +12,10 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
 
     public string FileName => table.Facts.Name;
 
-    public bool IsNumeric => isNumeric ??= Enumerable.Range(0, count).All(row => CellText.IsMissing(Cell(row)) || CellText.IsNumber(Cell(row)));
+    public bool IsNumeric =>
+        isNumeric ??= Enumerable
+            .Range(0, count)
+            .All(row => CellText.IsMissing(Cell(row)) || CellText.IsNumber(Cell(row)));
 
     public int Line(int row) => table.Grid.Line(GridRow(row));
 
@@ -20,7 +23,8 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
 
     public string Text(int row) => CellText.Shown(Cell(row)).ToString();
 
-    public DataColumn Rows(int[] rows) => new(table, name, index, firstRow, rows.Length, Array.ConvertAll(rows, row => picked?[row] ?? row));
+    public DataColumn Rows(int[] rows) =>
+        new(table, name, index, firstRow, rows.Length, Array.ConvertAll(rows, row => picked?[row] ?? row));
 
     /// <summary>NaN for a missing cell.</summary>
     public double[] Numbers(TextSpan? use = null)
@@ -31,7 +35,10 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
             var read = new double[count];
             for (var row = 0; row < count; row++)
             {
-                read[row] = CellText.IsMissing(Cell(row)) ? double.NaN : CellText.TryNumber(Cell(row), mark, out var number) ? number : throw NotANumber(row, mark, use);
+                read[row] =
+                    CellText.IsMissing(Cell(row)) ? double.NaN
+                    : CellText.TryNumber(Cell(row), mark, out var number) ? number
+                    : throw NotANumber(row, mark, use);
             }
 
             numbers = read;
@@ -45,8 +52,15 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
         var flags = new double[count];
         for (var row = 0; row < count; row++)
         {
-            flags[row] = CellText.IsMissing(Cell(row)) ? double.NaN : CellText.TryFlag(Cell(row), out var flag) ? flag
-                : throw BadCell(row, use, "is not a flag (1 or 0, yes or no, true or false)", $"compare the column with the value that means true, as in t.{name} == {(IsNumeric ? Text(row) : $"\"{Text(row)}\"")}");
+            flags[row] =
+                CellText.IsMissing(Cell(row)) ? double.NaN
+                : CellText.TryFlag(Cell(row), out var flag) ? flag
+                : throw BadCell(
+                    row,
+                    use,
+                    "is not a flag (1 or 0, yes or no, true or false)",
+                    $"compare the column with the value that means true, as in t.{name} == {(IsNumeric ? Text(row) : $"\"{Text(row)}\"")}"
+                );
         }
 
         return flags;
@@ -62,14 +76,17 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
             flags[row] = CellText.IsMissing(Cell(row)) ? double.NaN : 0;
             foreach (var spelling in spellings)
             {
-                flags[row] = CellText.Shown(Cell(row)).Equals(spelling, StringComparison.OrdinalIgnoreCase) ? 1 : flags[row];
+                flags[row] = CellText.Shown(Cell(row)).Equals(spelling, StringComparison.OrdinalIgnoreCase)
+                    ? 1
+                    : flags[row];
             }
         }
 
         return flags;
     }
 
-    public string DescribeValues() => $"its values include {string.Join(", ", Enumerable.Range(0, Math.Min(count, 1000)).Select(Text).Distinct().Take(8).Select(text => $"\"{Spelling.Shorten(text)}\""))}";
+    public string DescribeValues() =>
+        $"its values include {string.Join(", ", Enumerable.Range(0, Math.Min(count, 1000)).Select(Text).Distinct().Take(8).Select(text => $"\"{Spelling.Shorten(text)}\""))}";
 
     private int GridRow(int row) => firstRow + (picked?[row] ?? row);
 
@@ -86,7 +103,10 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
             {
                 hasPlainHundreds |= cell.Length == 3 && !cell.ContainsAnyExceptInRange('0', '9');
             }
-            else if (CellText.TryNumber(cell, '.', out _) is var byPoint && byPoint != CellText.TryNumber(cell, ',', out _))
+            else if (
+                CellText.TryNumber(cell, '.', out _) is var byPoint
+                && byPoint != CellText.TryNumber(cell, ',', out _)
+            )
             {
                 return byPoint ? '.' : ',';
             }
@@ -97,22 +117,49 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
         }
 
         // A point is a decimal point unless the file looks continental: 1.250 beside 980, or between semicolons.
-        var innocent = doubtful < 0 || (Cell(doubtful).Contains('.') && table.Facts.Separator != ';' && (!hasPlainHundreds || table.Facts.Separator == ','));
+        var innocent =
+            doubtful < 0
+            || (
+                Cell(doubtful).Contains('.')
+                && table.Facts.Separator != ';'
+                && (!hasPlainHundreds || table.Facts.Separator == ',')
+            );
         return (doubtful < 0 ? null : table.EvidentDecimalMark()) ?? (innocent ? '.' : throw Ambiguous(doubtful, use));
     }
 
     private DiagnosticException Ambiguous(int row, TextSpan? use)
     {
-        string Reading(char mark) => CellText.TryNumber(Cell(row), mark, out var number) ? NumberValue.Show(number) : "";
-        return new(Code.AmbiguousFile, use, Invariant($"{FileName}, {table.LineWord} {Line(row)}: '{Text(row)}' is ambiguous, as its mark may be a decimal mark or a thousands separator"),
-            $"give read() decimal = \".\" to mean {Reading('.')}, or decimal = \",\" to mean {Reading(',')}");
+        string Reading(char mark) =>
+            CellText.TryNumber(Cell(row), mark, out var number) ? NumberValue.Show(number) : "";
+        return new(
+            Code.AmbiguousFile,
+            use,
+            Invariant(
+                $"{FileName}, {table.LineWord} {Line(row)}: '{Text(row)}' is ambiguous, as its mark may be a decimal mark or a thousands separator"
+            ),
+            $"give read() decimal = \".\" to mean {Reading('.')}, or decimal = \",\" to mean {Reading(',')}"
+        );
     }
 
-    private DiagnosticException NotANumber(int row, char mark, TextSpan? use) => BadCell(row, use, "is not a number",
-        CellText.IsNumber(Cell(row)) ? $"the column's decimal mark is '{mark}', and this cell is written with the other"
-        : Cell(row) is ['<' or '>' or '≤' or '≥', ..] or [.., '+'] ? "give censored values by a column of flags, or by columns of lower and upper bounds"
-        : "correct the cell, or empty it to leave the row out");
+    private DiagnosticException NotANumber(int row, char mark, TextSpan? use) =>
+        BadCell(
+            row,
+            use,
+            "is not a number",
+            CellText.IsNumber(Cell(row))
+                    ? $"the column's decimal mark is '{mark}', and this cell is written with the other"
+                : Cell(row) is ['<' or '>' or '≤' or '≥', ..] or [.., '+']
+                    ? "give censored values by a column of flags, or by columns of lower and upper bounds"
+                : "correct the cell, or empty it to leave the row out"
+        );
 
     private DiagnosticException BadCell(int row, TextSpan? use, string fault, string hint) =>
-        new(Code.BadCell, use, Invariant($"{FileName}, {table.LineWord} {Line(row)}: '{Spelling.Shorten(Text(row))}' in column {name} {fault}"), hint);
+        new(
+            Code.BadCell,
+            use,
+            Invariant(
+                $"{FileName}, {table.LineWord} {Line(row)}: '{Spelling.Shorten(Text(row))}' in column {name} {fault}"
+            ),
+            hint
+        );
 }

@@ -18,27 +18,71 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
         var sample = new string(head, 0, reader.ReadBlock(head));
         if (sample.Contains('\0', StringComparison.Ordinal))
         {
-            throw new DiagnosticException(Code.UnreadableFile, null, "it is neither text nor an Excel workbook", "save it as CSV or xlsx");
+            throw new DiagnosticException(
+                Code.UnreadableFile,
+                null,
+                "it is neither text nor an Excel workbook",
+                "save it as CSV or xlsx"
+            );
         }
 
         // Excel's hint.
-        var declared = sample.AsSpan().TrimStart("\"\uFEFF") is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var mark and (>= ' ' and < '~' or '\t') and not '"', ..] ? mark : (char?)null;
-        var separator = given ?? declared ?? "\t;|, ~".Select(candidate => (Separator: candidate, Score: Score(sample, candidate))).MaxBy(entry => entry.Score).Separator;
+        var declared = sample.AsSpan().TrimStart("\"\uFEFF")
+            is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var mark and (>= ' ' and < '~' or '\t') and not '"', ..]
+            ? mark
+            : (char?)null;
+        var separator = given
+            ?? declared
+            ?? "\t;|, ~"
+                .Select(candidate => (Separator: candidate, Score: Score(sample, candidate)))
+                .MaxBy(entry => entry.Score)
+                .Separator;
         var first = Math.Max(skip, declared is null ? 0 : 1);
         var rows = bytes.AsSpan().Count((byte)'\n') + 1;
-        return (Split(Open, separator, first, int.MaxValue, () => new(encoding.IsSingleByte || encoding is UTF8Encoding ? bytes.Length : bytes.Length / 2, (int)Math.Min(rows, Limits.FileCells / 4))), separator);
+        return (
+            Split(Open, separator, first, int.MaxValue, () =>
+                new(
+                    encoding.IsSingleByte || encoding is UTF8Encoding ? bytes.Length : bytes.Length / 2,
+                    (int)Math.Min(rows, Limits.FileCells / 4)
+                )
+            ),
+            separator
+        );
     }
 
-    private static CellGrid Split(Func<TextReader> open, char separator, int skip, int mostRows, Func<CellGrid> create) =>
-        TrySplit(open(), separator, skip, mostRows, create(), quotes: true) ?? TrySplit(open(), separator, skip, mostRows, create(), quotes: false)
+    private static CellGrid Split(
+        Func<TextReader> open,
+        char separator,
+        int skip,
+        int mostRows,
+        Func<CellGrid> create
+    ) =>
+        TrySplit(open(), separator, skip, mostRows, create(), quotes: true)
+        ?? TrySplit(open(), separator, skip, mostRows, create(), quotes: false)
         ?? throw Limits.Exceeded(null, "a line is too long", 16_000_000);
 
     /// <returns>Null if a stray quote, as in 5" pipe, has run lines together.</returns>
-    private static CellGrid? TrySplit(TextReader text, char separator, int skip, int mostRows, CellGrid grid, bool quotes)
+    private static CellGrid? TrySplit(
+        TextReader text,
+        char separator,
+        int skip,
+        int mostRows,
+        CellGrid grid,
+        bool quotes
+    )
     {
         try
         {
-            using var reader = Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true, DisableQuotesParsing = !quotes }).From(text);
+            using var reader = Sep.New(separator)
+                .Reader(options =>
+                    options with
+                    {
+                        HasHeader = false,
+                        DisableColCountCheck = true,
+                        DisableQuotesParsing = !quotes,
+                    }
+                )
+                .From(text);
             while (grid.Rows < mostRows && reader.MoveNext())
             {
                 var row = reader.Current;
@@ -90,11 +134,16 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
         cell = cell.Trim();
         cell = cell is ['=', '"', .., '"'] ? cell[1..] : cell;
         var quoted = cell is ['"', .., '"'];
-        grid.Add(!quoted ? cell : cell[1..^1].Contains('"') ? cell[1..^1].ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : cell[1..^1]);
+        grid.Add(
+            !quoted ? cell
+            : cell[1..^1].Contains('"') ? cell[1..^1].ToString().Replace("\"\"", "\"", StringComparison.Ordinal)
+            : cell[1..^1]
+        );
         return quoted || !quotes || !cell.Contains('"');
     }
 
-    private StreamReader Open() => new(new MemoryStream(bytes), encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16);
+    private StreamReader Open() =>
+        new(new MemoryStream(bytes), encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16);
 
     /// <summary>The right separator gives rows of numbers that are all as wide as the header above them.</summary>
     private double Score(string sample, char separator)
@@ -109,17 +158,45 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
             var grid = Split(() => new StringReader(sample), separator, skip, SampledRows, () => new());
             var layout = new TableLayout(grid, headerWanted: null, bySpaces: separator == ' ');
             var rows = Enumerable.Range(layout.FirstDataRow, grid.Rows - layout.FirstDataRow).ToList();
-            if (rows.Count == 0 || (layout.Width == 1 && separator != NoSeparator && !sample.Contains($"{separator}\n", StringComparison.Ordinal) && !sample.Contains($"{separator}\r", StringComparison.Ordinal)))
+            if (
+                rows.Count == 0
+                || (
+                    layout.Width == 1
+                    && separator != NoSeparator
+                    && !sample.Contains($"{separator}\n", StringComparison.Ordinal)
+                    && !sample.Contains($"{separator}\r", StringComparison.Ordinal)
+                )
+            )
             {
                 return separator == NoSeparator ? -5 : -10;
             }
 
             // A decimal comma splits a number, and leaves the true separator inside a cell.
-            double Worth(int row, int column) => CellText.IsNumber(grid[row, column]) || CellText.IsMissing(grid[row, column]) ? 1 : grid[row, column].ContainsAny(";\t|") ? -1 : 0;
+            double Worth(int row, int column) =>
+                CellText.IsNumber(grid[row, column]) || CellText.IsMissing(grid[row, column]) ? 1
+                : grid[row, column].ContainsAny(";\t|") ? -1
+                : 0;
             var numeric = rows.Average(row => Enumerable.Range(0, layout.Width).Average(column => Worth(row, column)));
-            var fitting = rows.Average(row => grid.Width(row) == layout.Width ? 1 : grid.Width(row) > layout.Width || separator == ' ' ? 0 : layout.HeaderRow >= 0 ? 0.9 : 0.5);
-            var header = layout.HeaderRow >= 0 ? (layout.Width > 1 && layout.HeaderFits ? 1 : 0.5) : layout.FirstDataRow > 0 ? -0.5 : 0;
-            return (2 * fitting) + numeric + header + (layout.HasNumbers ? 2 : 0) + (separator is '\t' or ';' or '|' ? 0.7 : separator == ' ' ? -0.01 : separator == NoSeparator ? -0.02 : 0);
+            var fitting = rows.Average(row =>
+                grid.Width(row) == layout.Width ? 1
+                : grid.Width(row) > layout.Width || separator == ' ' ? 0
+                : layout.HeaderRow >= 0 ? 0.9
+                : 0.5
+            );
+            var header =
+                layout.HeaderRow >= 0 ? (layout.Width > 1 && layout.HeaderFits ? 1 : 0.5)
+                : layout.FirstDataRow > 0 ? -0.5
+                : 0;
+            return (2 * fitting)
+                + numeric
+                + header
+                + (layout.HasNumbers ? 2 : 0)
+                + (
+                    separator is '\t' or ';' or '|' ? 0.7
+                    : separator == ' ' ? -0.01
+                    : separator == NoSeparator ? -0.02
+                    : 0
+                );
         }
         catch (DiagnosticException)
         {

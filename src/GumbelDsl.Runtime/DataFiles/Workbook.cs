@@ -26,19 +26,33 @@ internal static class Workbook
             do
             {
                 names.Add(reader.Name);
-                var wanted = sheet is not { } given ? found is not { Grid.Rows: > 0 } && reader.VisibleState is null or "visible"
-                    : given.Value is TextValue name ? reader.Name.Trim().Equals(name.Text.Trim(), StringComparison.OrdinalIgnoreCase) : given.AsCount(1) == names.Count;
+                var wanted =
+                    sheet is not { } given ? found is not { Grid.Rows: > 0 } && reader.VisibleState is null or "visible"
+                    : given.Value is TextValue name
+                        ? reader.Name.Trim().Equals(name.Text.Trim(), StringComparison.OrdinalIgnoreCase)
+                    : given.AsCount(1) == names.Count;
                 found = wanted ? (Cells(reader, skip), reader.Name) : found;
-            }
-            while (reader.NextResult());
-            return found is var (grid, own) ? (grid, own, [.. names])
-                : throw new DiagnosticException(Code.UnreadableFile, sheet?.Span, $"it has no sheet {sheet?.Value.Show()}", $"its sheets are {string.Join(", ", names)}");
+            } while (reader.NextResult());
+            return found is var (grid, own)
+                ? (grid, own, [.. names])
+                : throw new DiagnosticException(
+                    Code.UnreadableFile,
+                    sheet?.Span,
+                    $"it has no sheet {sheet?.Value.Show()}",
+                    $"its sheets are {string.Join(", ", names)}"
+                );
         }
         catch (Exception error) when (error is not (DiagnosticException or OutOfMemoryException))
         {
             // The reader meets a damaged file with exceptions of every kind.
-            throw new DiagnosticException(Code.UnreadableFile, null,
-                error is ExcelDataReader.Exceptions.InvalidPasswordException ? "the workbook has a password" : "it is damaged, or is not an Excel workbook", "open it in a spreadsheet, and save it as xlsx or CSV");
+            throw new DiagnosticException(
+                Code.UnreadableFile,
+                null,
+                error is ExcelDataReader.Exceptions.InvalidPasswordException
+                    ? "the workbook has a password"
+                    : "it is damaged, or is not an Excel workbook",
+                "open it in a spreadsheet, and save it as xlsx or CSV"
+            );
         }
     }
 
@@ -47,7 +61,12 @@ internal static class Workbook
         using var archive = bytes[0] == 'P' ? new ZipArchive(new MemoryStream(bytes)) : null;
         if (archive?.Entries.Sum(entry => (double)entry.Length) > Limits.FileBytes)
         {
-            throw Limits.Exceeded(null, "unpacked, the workbook has too many bytes", Limits.FileBytes, "save the sheet as CSV");
+            throw Limits.Exceeded(
+                null,
+                "unpacked, the workbook has too many bytes",
+                Limits.FileBytes,
+                "save the sheet as CSV"
+            );
         }
     }
 
@@ -57,19 +76,32 @@ internal static class Workbook
         var grid = new CellGrid();
         if (reader.RowCount > MostRows || (double)reader.RowCount * reader.FieldCount > Limits.FileCells)
         {
-            throw Limits.Exceeded(null, Invariant($"the sheet spans {reader.RowCount:N0} rows and {reader.FieldCount:N0} columns, which is too many cells"), Limits.FileCells);
+            throw Limits.Exceeded(
+                null,
+                Invariant(
+                    $"the sheet spans {reader.RowCount:N0} rows and {reader.FieldCount:N0} columns, which is too many cells"
+                ),
+                Limits.FileCells
+            );
         }
 
         for (var line = 1; reader.Read(); line++)
         {
             for (var column = 0; line > skip && column < reader.FieldCount; column++)
             {
-                grid.Add(reader.GetValue(column) switch
-                {
-                    (double or int) and var number => Invariant($"{CellText.StoredNumber}{number}"),
-                    DateTime date => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
-                    var other => Convert.ToString(other, CultureInfo.InvariantCulture)?.Replace(CellText.StoredNumber, ' '),
-                });
+                grid.Add(
+                    reader.GetValue(column) switch
+                    {
+                        (double or int) and var number => Invariant($"{CellText.StoredNumber}{number}"),
+                        DateTime date => date.ToString(
+                            date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss",
+                            CultureInfo.InvariantCulture
+                        ),
+                        var other => Convert
+                            .ToString(other, CultureInfo.InvariantCulture)
+                            ?.Replace(CellText.StoredNumber, ' '),
+                    }
+                );
             }
 
             grid.EndRow(line);

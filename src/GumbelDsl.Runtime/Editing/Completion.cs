@@ -11,62 +11,129 @@ internal static class Completion
     /// <returns>The likeliest first. An argument's name ends in " = ".</returns>
     public static List<Topic> At(SourceText source, int position, Scope scope)
     {
-        var before = new Lexer(source).Tokens().FindAll(token => token.Kind != TokenKind.End && token.Span.Start < position);
-        if (before is [.., { Kind: TokenKind.Comment or TokenKind.String or TokenKind.Script or TokenKind.Bad or TokenKind.Number } last] && position <= last.Span.End)
+        var before = new Lexer(source)
+            .Tokens()
+            .FindAll(token => token.Kind != TokenKind.End && token.Span.Start < position);
+        if (
+            before
+                is [
+                    ..,
+                    {
+                        Kind: TokenKind.Comment
+                            or TokenKind.String
+                            or TokenKind.Script
+                            or TokenKind.Bad
+                            or TokenKind.Number
+                    } last,
+                ]
+            && position <= last.Span.End
+        )
         {
             return [];
         }
 
-        before.RemoveAll(token => token.Kind == TokenKind.Comment || (token.Kind is TokenKind.Name or TokenKind.Keyword && token.Span.End >= position));
+        before.RemoveAll(token =>
+            token.Kind == TokenKind.Comment
+            || (token.Kind is TokenKind.Name or TokenKind.Keyword && token.Span.End >= position)
+        );
         if (before is [.., { Kind: TokenKind.Name } owner, { Text: "." }])
         {
             return Members(scope.Find(owner.Text));
         }
 
         var open = OpenBrackets(before);
-        var block = open.Where(index => before[index].Is("{")).Select(index => KindOfBlock(before, index)).FirstOrDefault();
+        var block = open.Where(index => before[index].Is("{"))
+            .Select(index => KindOfBlock(before, index))
+            .FirstOrDefault();
         var inBrackets = open.TryPeek(out var innermost) && !before[innermost].Is("{");
-        var startsItem = !inBrackets && (before is [] or [.., { Kind: TokenKind.Symbol, Text: "{" or ";" }]
-            || (source.Text.AsSpan(Math.Min(before[^1].Span.End, position)..position).ContainsAny('\n', '\r') && before[^1] is not { Kind: TokenKind.Symbol, Text: not (")" or "]" or "}") }));
+        var startsItem =
+            !inBrackets
+            && (
+                before is [] or [.., { Kind: TokenKind.Symbol, Text: "{" or ";" }]
+                || (
+                    source.Text.AsSpan(Math.Min(before[^1].Span.End, position)..position).ContainsAny('\n', '\r')
+                    && before[^1] is not { Kind: TokenKind.Symbol, Text: not (")" or "]" or "}") }
+                )
+            );
         if (startsItem && block is { } kind)
         {
             return [.. Help.ItemsOf(kind), .. Help.Words.Where(word => BlockItems.Words(kind).Contains(word.Name))];
         }
 
-        var callee = inBrackets && innermost > 0 && before[innermost].Is("(") && before[^1].Text is "(" or "," ? scope.Find(before[innermost - 1].Text, toCall: true) as FunctionValue : null;
-        var own = before.Where((token, i) => i > 0 && token.Kind == TokenKind.Name && !token.StartsLine
-            && (Help.Words.Any(word => before[i - 1].Is(word.Name)) || (before[i - 1].Text is "(" or "," && IsInDeclaration(before, i))));
+        var callee =
+            inBrackets && innermost > 0 && before[innermost].Is("(") && before[^1].Text is "(" or ","
+                ? scope.Find(before[innermost - 1].Text, toCall: true) as FunctionValue
+                : null;
+        var own = before.Where(
+            (token, i) =>
+                i > 0
+                && token.Kind == TokenKind.Name
+                && !token.StartsLine
+                && (
+                    Help.Words.Any(word => before[i - 1].Is(word.Name))
+                    || (before[i - 1].Text is "(" or "," && IsInDeclaration(before, i))
+                )
+        );
         return
         [
-            .. ((IEnumerable<Topic>)
-            [
-                .. callee?.Signature.Slots.Select(slot => new Topic($"{slot.Name} = ", callee.Signature.ToString(), Help.About(callee.Signature.Name, scope)?.Text ?? "")) ?? [],
-                .. startsItem ? Help.TopLevelWords : [],
-                .. before.Exists(token => token.Is("target")) && block is BlockKind.Fit or BlockKind.Simulate ? Help.OfModels.Concat(ParametersOfModel(before, scope)) : [],
-                .. scope.Names.Where(Lexer.IsName).Select(name => Help.About(name, scope)).OfType<Topic>(),
-                .. own.Select(token => new Topic(token.Text, token.Text, "Defined above.")),
-            ]).DistinctBy(topic => topic.Name),
+            .. (
+                (IEnumerable<Topic>)
+                    [
+                        .. callee?.Signature.Slots.Select(slot => new Topic(
+                            $"{slot.Name} = ",
+                            callee.Signature.ToString(),
+                            Help.About(callee.Signature.Name, scope)?.Text ?? ""
+                        ))
+                            ?? [],
+                        .. startsItem ? Help.TopLevelWords : [],
+                        .. before.Exists(token => token.Is("target")) && block is BlockKind.Fit or BlockKind.Simulate
+                            ? Help.OfModels.Concat(ParametersOfModel(before, scope))
+                            : [],
+                        .. scope.Names.Where(Lexer.IsName).Select(name => Help.About(name, scope)).OfType<Topic>(),
+                        .. own.Select(token => new Topic(token.Text, token.Text, "Defined above.")),
+                    ]
+            ).DistinctBy(topic => topic.Name),
         ];
     }
 
     /// <summary>The kind of block that holds a position, if any.</summary>
-    public static BlockKind? BlockAt(SyntaxTree tree, int position) => tree.Statements.OfType<BlockSyntax>().FirstOrDefault(block => block.Span.Touches(position))?.Kind;
+    public static BlockKind? BlockAt(SyntaxTree tree, int position) =>
+        tree.Statements.OfType<BlockSyntax>().FirstOrDefault(block => block.Span.Touches(position))?.Kind;
 
-    private static bool IsInDeclaration(List<Token> tokens, int index) => tokens.FindLast(token => token.StartsLine && token.Span.Start <= tokens[index].Span.Start) is { Text: "vary" or "model" };
+    private static bool IsInDeclaration(List<Token> tokens, int index) =>
+        tokens.FindLast(token => token.StartsLine && token.Span.Start <= tokens[index].Span.Start)
+            is { Text: "vary" or "model" };
 
     private static IEnumerable<Topic> ParametersOfModel(List<Token> tokens, Scope scope) =>
-        tokens.FindLastIndex(token => token.Is("model") || token.Is("truth")) is >= 0 and var index && index + 2 < tokens.Count && scope.Find(tokens[index + 2].Text) is DistributionValue model
-            ? model.Family.Parameters.Select(parameter => new Topic(parameter.Name, parameter.Name, $"A parameter of {model.Family.Name}."))
+        tokens.FindLastIndex(token => token.Is("model") || token.Is("truth")) is >= 0 and var index
+        && index + 2 < tokens.Count
+        && scope.Find(tokens[index + 2].Text) is DistributionValue model
+            ? model.Family.Parameters.Select(parameter => new Topic(
+                parameter.Name,
+                parameter.Name,
+                $"A parameter of {model.Family.Name}."
+            ))
             : [];
 
-    private static List<Topic> Members(Value? owner) => owner switch
-    {
-        TableValue table => [.. table.Table.Names.Where(Lexer.IsName).Select(name => new Topic(name, name, "A column."))],
-        ResultValue result => [.. result.Methods.Where(Lexer.IsName).Select(name => new Topic(name, name, "A method's results."))],
-        DistributionValue => [.. Help.OfModels],
-        DataValue => [new("failures", "failures", "The exact failures, ascending."), new("size", "size", "The number of units.")],
-        _ => [],
-    };
+    private static List<Topic> Members(Value? owner) =>
+        owner switch
+        {
+            TableValue table =>
+            [
+                .. table.Table.Names.Where(Lexer.IsName).Select(name => new Topic(name, name, "A column.")),
+            ],
+            ResultValue result =>
+            [
+                .. result.Methods.Where(Lexer.IsName).Select(name => new Topic(name, name, "A method's results.")),
+            ],
+            DistributionValue => [.. Help.OfModels],
+            DataValue =>
+            [
+                new("failures", "failures", "The exact failures, ascending."),
+                new("size", "size", "The number of units."),
+            ],
+            _ => [],
+        };
 
     private static Stack<int> OpenBrackets(List<Token> tokens)
     {
@@ -83,7 +150,7 @@ internal static class Completion
             }
 
             // A closing brace also ends any bracket left open inside it.
-            for (var closing = token.Text == "}"; closing && open.Count > 0;)
+            for (var closing = token.Text == "}"; closing && open.Count > 0; )
             {
                 closing = !tokens[open.Pop()].Is("{");
             }
@@ -93,5 +160,10 @@ internal static class Completion
     }
 
     private static BlockKind? KindOfBlock(List<Token> tokens, int brace) =>
-        brace > 0 && tokens[brace - 1].Is(")") ? BlockKind.Model : brace > 1 && tokens[brace - 2].Kind == TokenKind.Name && Enum.TryParse<BlockKind>(tokens[brace - 2].Text, ignoreCase: true, out var kind) ? kind : null;
+        brace > 0 && tokens[brace - 1].Is(")") ? BlockKind.Model
+        : brace > 1
+        && tokens[brace - 2].Kind == TokenKind.Name
+        && Enum.TryParse<BlockKind>(tokens[brace - 2].Text, ignoreCase: true, out var kind)
+            ? kind
+        : null;
 }

@@ -6,13 +6,22 @@ namespace GumbelDsl.Runtime.Editing;
 
 internal static class Definitions
 {
-    public static Token? NameAt(SourceText source, int position) => new Lexer(source).Tokens().Find(token => token.Kind == TokenKind.Name && token.Span.Touches(position));
+    public static Token? NameAt(SourceText source, int position) =>
+        new Lexer(source).Tokens().Find(token => token.Kind == TokenKind.Name && token.Span.Touches(position));
 
     /// <summary>Where the name at a position was given its meaning, in this file or one that it imports.</summary>
-    public static TextSpan? Find(SyntaxTree tree, int position, Scope scope) => NameAt(tree.Source, position) is not { } name ? null
-        : Search(tree.Statements, name.Text, position, []) ?? (scope.Find(name.Text) as ScriptFunction)?.Declaration;
+    public static TextSpan? Find(SyntaxTree tree, int position, Scope scope) =>
+        NameAt(tree.Source, position) is not { } name
+            ? null
+            : Search(tree.Statements, name.Text, position, [])
+                ?? (scope.Find(name.Text) as ScriptFunction)?.Declaration;
 
-    private static TextSpan? Search(IEnumerable<Statement> statements, string name, int position, HashSet<string> imported)
+    private static TextSpan? Search(
+        IEnumerable<Statement> statements,
+        string name,
+        int position,
+        HashSet<string> imported
+    )
     {
         foreach (var statement in statements.Where(statement => statement.Span.Start <= position).Reverse())
         {
@@ -26,8 +35,17 @@ internal static class Definitions
             };
 
             // Within its own statement a name still has its earlier meaning, unless it is a function calling itself.
-            var found = (isInside && statement is BlockSyntax inner ? Search(inner.Items, name, position, imported) : null)
-                ?? (isInside ? parameters ?? [] : []).Concat(statement.Defines.Where(own => !isInside || parameters is not null || own.Span.Touches(position))).FirstOrDefault(own => own.Name == name)?.Span
+            var found = (
+                isInside && statement is BlockSyntax inner ? Search(inner.Items, name, position, imported) : null
+            )
+                ?? (isInside ? parameters ?? [] : [])
+                    .Concat(
+                        statement.Defines.Where(own =>
+                            !isInside || parameters is not null || own.Span.Touches(position)
+                        )
+                    )
+                    .FirstOrDefault(own => own.Name == name)
+                    ?.Span
                 ?? (statement is ImportSyntax import ? SearchImport(import, name, imported) : null);
             if (found is not null)
             {
@@ -43,7 +61,9 @@ internal static class Definitions
         try
         {
             var path = StudyFile.Resolve(import.Span.Source, import.Path.Value, import.Span);
-            return imported.Add(Path.GetFullPath(path)) ? Search(StudyParser.Parse(StudyFile.Read(path)).Statements, name, int.MaxValue, imported) : null;
+            return imported.Add(Path.GetFullPath(path))
+                ? Search(StudyParser.Parse(StudyFile.Read(path)).Statements, name, int.MaxValue, imported)
+                : null;
         }
         catch (DiagnosticException)
         {

@@ -15,15 +15,31 @@ internal static class Help
     public static IReadOnlyList<Topic> TopLevelWords { get; } =
     [
         new("let", "let x = 2, or let f(a, b) = a + b", "Names a value or a function."),
-        new("import", "import \"common.gum\"", "Takes another file's definitions; its fits and simulations are not run."),
+        new(
+            "import",
+            "import \"common.gum\"",
+            "Takes another file's definitions; its fits and simulations are not run."
+        ),
         new("data", "data NAME { values = [...]; censoring = type2(n, r) }", "A sample, and how it was censored."),
         new("model", "model NAME(k: positive) { support = positive; cdf(x) = ... }", "A distribution of your own."),
         new("prior", "prior NAME { shape ~ gamma(2, 1) }", "A line for each parameter, and for any hyperparameter."),
         new("loss", "loss NAME(estimate, truth) = ...", "A loss of your own, for bayes and ebayes."),
         new("fit", "fit NAME { data = d; model = weibull }", "Estimates and intervals from one sample."),
-        new("compare", "compare NAME { data = d; models = [weibull, lognormal] }", "Fits several models, ranks them and tests each."),
-        new("simulate", "simulate NAME { truth = weibull(2, 1); censoring = type2(30, 20) }", "Measures methods on simulated samples."),
-        new("csharp", "csharp { double F(double x) => ...; }", "C# methods, callable by name. They run with your own rights."),
+        new(
+            "compare",
+            "compare NAME { data = d; models = [weibull, lognormal] }",
+            "Fits several models, ranks them and tests each."
+        ),
+        new(
+            "simulate",
+            "simulate NAME { truth = weibull(2, 1); censoring = type2(30, 20) }",
+            "Measures methods on simulated samples."
+        ),
+        new(
+            "csharp",
+            "csharp { double F(double x) => ...; }",
+            "C# methods, callable by name. They run with your own rights."
+        ),
     ];
 
     public static IReadOnlyList<Topic> Words { get; } =
@@ -35,26 +51,44 @@ internal static class Help
         new("interval", "interval lr = profile", "Asks for an interval, under a label."),
     ];
 
-    public static IEnumerable<Topic> OfModels => DistributionFunctions.Help.Select(entry => new Topic(entry.Key, entry.Value.Usage, entry.Value.Help));
+    public static IEnumerable<Topic> OfModels =>
+        DistributionFunctions.Help.Select(entry => new Topic(entry.Key, entry.Value.Usage, entry.Value.Help));
 
-    public static IEnumerable<Topic> ItemsOf(BlockKind kind) => BlockItems.Settings[kind].Select(setting => new Topic(setting.Name, $"{setting.Name} = ...", setting.Help));
+    public static IEnumerable<Topic> ItemsOf(BlockKind kind) =>
+        BlockItems.Settings[kind].Select(setting => new Topic(setting.Name, $"{setting.Name} = ...", setting.Help));
 
     /// <summary>A study's own name first, then a built-in one, a word of the language, or an item of a block.</summary>
     public static Topic? About(string name, Scope scope) =>
         scope.Defines(name) && scope.Find(name) is not UnknownValue and { } value ? Describe(name, value)
         : Catalogue.Entries.TryGetValue(name, out var entry) ? new(name, entry.Usage, entry.Help)
-        : Words.Concat(OfModels).Concat(Enum.GetValues<BlockKind>().SelectMany(ItemsOf)).FirstOrDefault(topic => topic.Name == name);
+        : Words
+            .Concat(OfModels)
+            .Concat(Enum.GetValues<BlockKind>().SelectMany(ItemsOf))
+            .FirstOrDefault(topic => topic.Name == name);
 
-    public static Topic Describe(string name, Value value) => value switch
-    {
-        ResultValue result => new(name, $"{result.Work.Kind.ToString().ToLowerInvariant()} {name}", $"A result. Reach its numbers as in {name}.ml.shape."),
-        PriorValue prior => new(name, prior.Block.Span.Text, "A prior."),
-        UserFunction function => new(name, $"{function.Signature} = {Spelling.Shorten(function.Body.Span.Text)}", "A function."),
-        FunctionValue function and not DistributionValue { Signature.Slots.Length: 0 } => new(name, function.Signature.ToString(), Sentence(value.Kind)),
-        DataValue => new(name, $"data {name}", $"{value.Show()}."),
-        MethodValue or PosteriorValue or LossValue => new(name, name, Sentence(value.Kind)),
-        _ => new(name, $"{name} = {Spelling.Shorten(value.Show())}", Sentence(value.Kind)),
-    };
+    public static Topic Describe(string name, Value value) =>
+        value switch
+        {
+            ResultValue result => new(
+                name,
+                $"{result.Work.Kind.ToString().ToLowerInvariant()} {name}",
+                $"A result. Reach its numbers as in {name}.ml.shape."
+            ),
+            PriorValue prior => new(name, prior.Block.Span.Text, "A prior."),
+            UserFunction function => new(
+                name,
+                $"{function.Signature} = {Spelling.Shorten(function.Body.Span.Text)}",
+                "A function."
+            ),
+            FunctionValue function and not DistributionValue { Signature.Slots.Length: 0 } => new(
+                name,
+                function.Signature.ToString(),
+                Sentence(value.Kind)
+            ),
+            DataValue => new(name, $"data {name}", $"{value.Show()}."),
+            MethodValue or PosteriorValue or LossValue => new(name, name, Sentence(value.Kind)),
+            _ => new(name, $"{name} = {Spelling.Shorten(value.Show())}", Sentence(value.Kind)),
+        };
 
     private static string Sentence(string kind) => $"{char.ToUpperInvariant(kind[0])}{kind[1..]}.";
 }

@@ -9,33 +9,68 @@ using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Execution;
 
-internal sealed class ComparisonWork(BlockSyntax block, DataValue data, (string Label, Model Model)[] models, int resamples, long seed) : Work(block)
+internal sealed class ComparisonWork(
+    BlockSyntax block,
+    DataValue data,
+    (string Label, Model Model)[] models,
+    int resamples,
+    long seed
+) : Work(block)
 {
-    public override DistributionValue? FittedModel(List<ResultRow> rows) => WithEstimates(Array.Find(models, model => model.Label == rows[0].Method).Model, rows);
+    public override DistributionValue? FittedModel(List<ResultRow> rows) =>
+        WithEstimates(Array.Find(models, model => model.Label == rows[0].Method).Model, rows);
 
     protected override Result Run(RunContext context)
     {
         List<List<ResultRow>> each = [];
-        context.Progress(Name, models.Length, report => each = [.. models.Select(model =>
-        {
-            var own = Rows(model.Label, model.Model, context);
-            report(1, true);
-            return own;
-        })]);
+        context.Progress(Name, models.Length, report => each = [
+                .. models.Select(model =>
+                {
+                    var own = Rows(model.Label, model.Model, context);
+                    report(1, true);
+                    return own;
+                }),
+            ]);
         static double? Aic(List<ResultRow> own) => own.Find(row => row.Measure == "aic")!.Value;
         each = [.. each.OrderBy(own => Aic(own) ?? double.PositiveInfinity)];
         foreach (var (index, own) in each.Index())
         {
-            own.Add(Row(Cell.None, own[0].Method, null, "rank", Aic(own) is null ? double.NaN : index + 1, Aic(own) is null ? own[0].Note : null));
+            own.Add(
+                Row(
+                    Cell.None,
+                    own[0].Method,
+                    null,
+                    "rank",
+                    Aic(own) is null ? double.NaN : index + 1,
+                    Aic(own) is null ? own[0].Note : null
+                )
+            );
         }
 
-        var fitted = each.Where(own => Aic(own) is not null).Select(own => (own[0].Method, Fitted: FittedModel(own)!)).ToList();
-        return new(Name, Kind, [.. each.SelectMany(own => own)], $"{Spelling.Count(models.Length, "model")} fitted to {data.Label ?? "the data"}; p-values from {Spelling.Count(resamples, "resample")}, seed {seed}")
+        var fitted = each.Where(own => Aic(own) is not null)
+            .Select(own => (own[0].Method, Fitted: FittedModel(own)!))
+            .ToList();
+        return new(
+            Name,
+            Kind,
+            [.. each.SelectMany(own => own)],
+            $"{Spelling.Count(models.Length, "model")} fitted to {data.Label ?? "the data"}; p-values from {Spelling.Count(resamples, "resample")}, seed {seed}"
+        )
         {
             Data = DataCounts.Of(data.Sample),
             Seed = seed,
-            Failure = fitted.Count > 0 ? null : new(Code.NoEstimate, Place, $"compare {Name} could fit no model: {each[0][0].Note}"),
-            Figures = () => Guarded(() => Figures(fitted.ConvertAll(model => (model.Method, new Distribution(model.Fitted.Family, model.Fitted.Constants))))),
+            Failure =
+                fitted.Count > 0
+                    ? null
+                    : new(Code.NoEstimate, Place, $"compare {Name} could fit no model: {each[0][0].Note}"),
+            Figures = () =>
+                Guarded(() =>
+                    Figures(
+                        fitted.ConvertAll(model =>
+                            (model.Method, new Distribution(model.Fitted.Family, model.Fitted.Constants))
+                        )
+                    )
+                ),
         };
     }
 
@@ -55,20 +90,39 @@ internal sealed class ComparisonWork(BlockSyntax block, DataValue data, (string 
         {
             return
             [
-                .. model.Free.SelectMany(parameter => (string[])["estimate", "se"], (parameter, measure) => Row(Cell.None, label, parameter.Name, measure, double.NaN, failure)),
-                .. MaximumLikelihood.CriterionNames.Concat(FitTests.Names(sample)).Select(measure => Row(Cell.None, label, null, measure, double.NaN, failure)),
+                .. model.Free.SelectMany(
+                    parameter => (string[])["estimate", "se"],
+                    (parameter, measure) => Row(Cell.None, label, parameter.Name, measure, double.NaN, failure)
+                ),
+                .. MaximumLikelihood
+                    .CriterionNames.Concat(FitTests.Names(sample))
+                    .Select(measure => Row(Cell.None, label, null, measure, double.NaN, failure)),
             ];
         }
 
         var analysis = new Analysis(model, Analysis.ParameterTargets(model), [], SampleShape.Of(sample));
         var caveat = fitter.IsOnlyLocal ? MaximumLikelihood.OnlyLocal : null;
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = context.Threads, CancellationToken = context.Cancellation };
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = context.Threads,
+            CancellationToken = context.Cancellation,
+        };
         return
         [
-            .. model.Free.SelectMany((parameter, i) => (ResultRow[])
-                [Row(Cell.None, label, parameter.Name, "estimate", fitter.Parameters[i], caveat), Row(Cell.None, label, parameter.Name, "se", analysis.ValueAndErrorAt(fitter, i).Error)]),
-            .. MaximumLikelihood.Criteria(fitter, sample).Select(criterion => Row(Cell.None, label, null, criterion.Measure, criterion.Value)),
-            .. new FitTests(sample, fitter).Run(resamples, StreamKey.FromSeed(seed).With("compare"), parallel).Select(measure => ResultRow.Of(Cell.None, label, null, measure)),
+            .. model.Free.SelectMany(
+                (parameter, i) =>
+                    (ResultRow[])
+                        [
+                            Row(Cell.None, label, parameter.Name, "estimate", fitter.Parameters[i], caveat),
+                            Row(Cell.None, label, parameter.Name, "se", analysis.ValueAndErrorAt(fitter, i).Error),
+                        ]
+            ),
+            .. MaximumLikelihood
+                .Criteria(fitter, sample)
+                .Select(criterion => Row(Cell.None, label, null, criterion.Measure, criterion.Value)),
+            .. new FitTests(sample, fitter)
+                .Run(resamples, StreamKey.FromSeed(seed).With("compare"), parallel)
+                .Select(measure => ResultRow.Of(Cell.None, label, null, measure)),
         ];
     }
 }

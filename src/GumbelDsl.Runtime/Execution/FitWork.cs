@@ -11,7 +11,8 @@ internal sealed record FitCell(Cell Cell, DataValue Data, Analysis Analysis, Req
 
 internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
 {
-    public override DistributionValue? FittedModel(List<ResultRow> rows) => cells.Length == 1 ? WithEstimates(cells[0].Analysis.Model, rows) : null;
+    public override DistributionValue? FittedModel(List<ResultRow> rows) =>
+        cells.Length == 1 ? WithEstimates(cells[0].Analysis.Model, rows) : null;
 
     protected override Result Run(RunContext context)
     {
@@ -33,36 +34,93 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         }
 
         var principal = rows.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
-        string Common(Func<FitCell, string> part, string otherwise) => cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : otherwise;
+        string Common(Func<FitCell, string> part, string otherwise) =>
+            cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : otherwise;
         var counts = cells.Select(cell => DataCounts.Of(cell.Data.Sample)).Distinct().ToList();
-        var headline = $"{Common(cell => cell.Analysis.Model.ToString(), "several models")} fitted to {Common(cell => cell.Data.Label ?? "the data", "several data sets")}";
-        return new(Name, Kind, rows, counts.Count == 1 ? headline : $"{headline} ({string.Join("; or ", counts.Take(4))}{(counts.Count > 4 ? "; ..." : "")})")
+        var headline =
+            $"{Common(cell => cell.Analysis.Model.ToString(), "several models")} fitted to {Common(cell => cell.Data.Label ?? "the data", "several data sets")}";
+        return new(
+            Name,
+            Kind,
+            rows,
+            counts.Count == 1
+                ? headline
+                : $"{headline} ({string.Join("; or ", counts.Take(4))}{(counts.Count > 4 ? "; ..." : "")})"
+        )
         {
             Data = counts.Count == 1 ? counts[0] : null,
             Seed = cells[0].Seed,
             Level = cells.DistinctBy(cell => cell.Analysis.Level).Count() == 1 ? cells[0].Analysis.Level : null,
-            Failure = principal.Exists(row => row.Value is not null) ? null : new(Code.NoEstimate, Place, $"fit {Name} gives no estimate: {principal[0].Note}"),
-            Figures = () => Guarded(new FitFigures(cells[0], first!, WithEstimates(cells[0].Analysis.Model, rows.FindAll(row => row.Cell == cells[0].Cell && row.Value is not null))).All)
-                .Select(figure => cells.Length == 1 ? figure : figure with { Caption = $"{figure.Caption} For the first cell, {cells[0].Cell}." }),
+            Failure = principal.Exists(row => row.Value is not null)
+                ? null
+                : new(Code.NoEstimate, Place, $"fit {Name} gives no estimate: {principal[0].Note}"),
+            Figures = () =>
+                Guarded(
+                        new FitFigures(
+                            cells[0],
+                            first!,
+                            WithEstimates(
+                                cells[0].Analysis.Model,
+                                rows.FindAll(row => row.Cell == cells[0].Cell && row.Value is not null)
+                            )
+                        ).All
+                    )
+                    .Select(figure =>
+                        cells.Length == 1
+                            ? figure
+                            : figure with
+                            {
+                                Caption = $"{figure.Caption} For the first cell, {cells[0].Cell}.",
+                            }
+                    ),
         };
     }
 
-    private static IEnumerable<ResultRow> Rows(Cell cell, Request request, string target, Finding finding, (double Value, double Upper) errors)
+    private static IEnumerable<ResultRow> Rows(
+        Cell cell,
+        Request request,
+        string target,
+        Finding finding,
+        (double Value, double Upper) errors
+    )
     {
         var note = finding.Failure ?? finding.Note;
         if (request.Method.IsInterval)
         {
             // The reason for an unbounded end does not concern the other.
             var open = double.IsInfinity(finding.Lower) || double.IsInfinity(finding.Upper);
-            yield return Row(cell, request.Label, target, "lower", finding.Lower, open && double.IsFinite(finding.Lower) ? null : note, errors.Value);
-            yield return Row(cell, request.Label, target, "upper", finding.Upper, open && double.IsFinite(finding.Upper) ? null : note, errors.Upper);
+            yield return Row(
+                cell,
+                request.Label,
+                target,
+                "lower",
+                finding.Lower,
+                open && double.IsFinite(finding.Lower) ? null : note,
+                errors.Value
+            );
+            yield return Row(
+                cell,
+                request.Label,
+                target,
+                "upper",
+                finding.Upper,
+                open && double.IsFinite(finding.Upper) ? null : note,
+                errors.Upper
+            );
             yield break;
         }
 
         yield return Row(cell, request.Label, target, "estimate", finding.Value, note, errors.Value);
         if (request.Method is MaximumLikelihood)
         {
-            yield return Row(cell, request.Label, target, "se", finding.Failure is null ? finding.StandardError : double.NaN, finding.Failure);
+            yield return Row(
+                cell,
+                request.Label,
+                target,
+                "se",
+                finding.Failure is null ? finding.StandardError : double.NaN,
+                finding.Failure
+            );
         }
     }
 
@@ -71,22 +129,53 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         var (request, analysis, trial) = (cell.Requests[method], cell.Analysis, workspace.Batch[0]);
         var (findings, remarks) = (new Finding[analysis.Targets.Length], new Remarks());
         workspace.Apply(method, trial, findings, remarks);
-        if (request.Method is MaximumLikelihood && trial.Maximise() is null && analysis.Model.Family is CustomFamily custom)
+        if (
+            request.Method is MaximumLikelihood
+            && trial.Maximise() is null
+            && analysis.Model.Family is CustomFamily custom
+        )
         {
             var all = new double[custom.Parameters.Length];
             analysis.Model.Complete(trial.Fitter.Parameters, all);
-            remarks.Warnings.AddRange(new CustomFamilyCheck(custom).FaultAt(all) is var (_, fault) ? [$"at the estimate the model is not a distribution: {fault}"] : []);
+            remarks.Warnings.AddRange(
+                new CustomFamilyCheck(custom).FaultAt(all) is var (_, fault)
+                    ? [$"at the estimate the model is not a distribution: {fault}"]
+                    : []
+            );
         }
 
         var place = cell.Cell.Entries.IsEmpty ? "" : $" (in the cell {cell.Cell})";
-        warnings.AddRange(remarks.Warnings.Select(warning => new Diagnostic(Code.FitCaveat, request.Span, warning + place)));
+        warnings.AddRange(
+            remarks.Warnings.Select(warning => new Diagnostic(Code.FitCaveat, request.Span, warning + place))
+        );
         var noMaximum = request.Method is MaximumLikelihood ? trial.Maximise() : null;
         List<ResultRow> rows =
         [
-            .. analysis.Targets.SelectMany((target, i) => Rows(cell.Cell, request, target.Name, findings[i], remarks.MonteCarloErrors.GetValueOrDefault(i, (double.NaN, double.NaN)))),
-            .. remarks.Measures.Select(extra => Row(
-                cell.Cell, request.Label, extra.Target < 0 ? null : analysis.Targets[extra.Target].Name, extra.Measure, extra.Value, double.IsFinite(extra.Value) ? null : "the draws are too few, or do not vary")),
-            .. noMaximum is null ? [] : MaximumLikelihood.CriterionNames.Select(name => Row(cell.Cell, request.Label, null, name, double.NaN, noMaximum)),
+            .. analysis.Targets.SelectMany(
+                (target, i) =>
+                    Rows(
+                        cell.Cell,
+                        request,
+                        target.Name,
+                        findings[i],
+                        remarks.MonteCarloErrors.GetValueOrDefault(i, (double.NaN, double.NaN))
+                    )
+            ),
+            .. remarks.Measures.Select(extra =>
+                Row(
+                    cell.Cell,
+                    request.Label,
+                    extra.Target < 0 ? null : analysis.Targets[extra.Target].Name,
+                    extra.Measure,
+                    extra.Value,
+                    double.IsFinite(extra.Value) ? null : "the draws are too few, or do not vary"
+                )
+            ),
+            .. noMaximum is null
+                ? []
+                : MaximumLikelihood.CriterionNames.Select(name =>
+                    Row(cell.Cell, request.Label, null, name, double.NaN, noMaximum)
+                ),
         ];
         var route = request.Method.Route(analysis);
         return rows.ConvertAll(row => row with { Route = route });

@@ -29,7 +29,12 @@ internal sealed class SimulationWork(BlockSyntax block, SimulationCell[] cells, 
     {
         if (context.Checkpoint is { Shard: not null })
         {
-            throw new DiagnosticException(Code.Incomplete, Place, $"a later statement uses the result of {Name}, which one shard does not have", "move what depends on it into a second study");
+            throw new DiagnosticException(
+                Code.Incomplete,
+                Place,
+                $"a later statement uses the result of {Name}, which one shard does not have",
+                "move what depends on it into a second study"
+            );
         }
 
         var tallies = Simulate(context);
@@ -39,15 +44,29 @@ internal sealed class SimulationWork(BlockSyntax block, SimulationCell[] cells, 
         }
 
         var rows = cells.Zip(tallies).SelectMany(pair => Rows(pair.First, pair.Second)).ToList();
-        string? Common(Func<SimulationCell, string> part) => cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : null;
+        string? Common(Func<SimulationCell, string> part) =>
+            cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : null;
         string?[] facts =
         [
-            Common(cell => cell.Truth), Common(cell => cell.Design.Scheme.Description) is { Length: < 70 } scheme ? scheme : null,
-            Common(cell => cell.Design.Analysis.Model.ToString()) is { } model && model != cells[0].Design.Truth.Name ? $"fitted as {model}" : null,
-            Common(cell => Spelling.Count(cell.Design.Replications, "replication")) + (cells.Length > 1 ? Invariant($" in each of {cells.Length} cells") : ""), Common(cell => Invariant($"seed {cell.Seed}")),
+            Common(cell => cell.Truth),
+            Common(cell => cell.Design.Scheme.Description) is { Length: < 70 } scheme ? scheme : null,
+            Common(cell => cell.Design.Analysis.Model.ToString()) is { } model && model != cells[0].Design.Truth.Name
+                ? $"fitted as {model}"
+                : null,
+            Common(cell => Spelling.Count(cell.Design.Replications, "replication"))
+                + (cells.Length > 1 ? Invariant($" in each of {cells.Length} cells") : ""),
+            Common(cell => Invariant($"seed {cell.Seed}")),
         ];
-        var level = designs.DistinctBy(design => design.Analysis.Level).Count() == 1 ? designs[0].Analysis.Level : (double?)null;
-        return new(Name, Kind, rows, string.Join("; ", facts.OfType<string>().Where(fact => fact != "" && fact[0] != ' ')))
+        var level =
+            designs.DistinctBy(design => design.Analysis.Level).Count() == 1
+                ? designs[0].Analysis.Level
+                : (double?)null;
+        return new(
+            Name,
+            Kind,
+            rows,
+            string.Join("; ", facts.OfType<string>().Where(fact => fact != "" && fact[0] != ' '))
+        )
         {
             Seed = cells[0].Seed,
             Level = level,
@@ -59,25 +78,48 @@ internal sealed class SimulationWork(BlockSyntax block, SimulationCell[] cells, 
     private static IEnumerable<ResultRow> Rows(SimulationCell cell, Tally tally)
     {
         var analysis = cell.Design.Analysis;
-        return cell.Requests.SelectMany((request, method) =>
-        {
-            var route = request.Method.Route(analysis);
-            return analysis.Targets.SelectMany((target, index) => new Performance(tally, (method * analysis.Targets.Length) + index)
-                .Measures(request.Method.IsInterval).Select(measure => ResultRow.Of(cell.Cell, request.Label, target.Name, measure) with { Route = route }));
-        });
+        return cell.Requests.SelectMany(
+            (request, method) =>
+            {
+                var route = request.Method.Route(analysis);
+                return analysis.Targets.SelectMany(
+                    (target, index) =>
+                        new Performance(tally, (method * analysis.Targets.Length) + index)
+                            .Measures(request.Method.IsInterval)
+                            .Select(measure =>
+                                ResultRow.Of(cell.Cell, request.Label, target.Name, measure) with
+                                {
+                                    Route = route,
+                                }
+                            )
+                );
+            }
+        );
     }
 
     private Tally[] Simulate(RunContext context)
     {
-        using var store = context.Checkpoint is null ? null : new CheckpointStore(context.Checkpoint, Name, designs, context.Report);
+        using var store = context.Checkpoint is null
+            ? null
+            : new CheckpointStore(context.Checkpoint, Name, designs, context.Report);
         var thrown = new ConcurrentDictionary<string, Diagnostic>();
         Tally[] tallies = [];
         context.Progress(Name, store?.AssignedReplications() ?? designs.Sum(design => design.Replications), report =>
-            tallies = new Simulator(designs, store, report) { OnUserError = error => thrown.TryAdd(error.Reason, (Diagnostic)error.Report!) }.Run(context.Threads, context.Cancellation));
+            tallies = new Simulator(designs, store, report)
+            {
+                OnUserError = error => thrown.TryAdd(error.Reason, (Diagnostic)error.Report!),
+            }.Run(context.Threads, context.Cancellation)
+        );
         store?.Flush();
         foreach (var (_, diagnostic) in thrown.OrderBy(entry => entry.Key, StringComparer.Ordinal))
         {
-            context.Report(diagnostic with { Code = Code.ScriptFailedInSimulation, Hint = "each replication in which it threw is counted as a failure" });
+            context.Report(
+                diagnostic with
+                {
+                    Code = Code.ScriptFailedInSimulation,
+                    Hint = "each replication in which it threw is counted as a failure",
+                }
+            );
         }
 
         return tallies;

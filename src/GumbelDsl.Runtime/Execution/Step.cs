@@ -40,12 +40,23 @@ internal abstract class Work(BlockSyntax block) : Step
 
     protected static DistributionValue? WithEstimates(Estimators.Likelihoods.Model model, List<ResultRow> rows)
     {
-        var estimates = Array.ConvertAll(model.Free, parameter => rows.Find(row => row.Target == parameter.Name && row.Measure == "estimate")?.Value);
-        return estimates.Contains(null) ? null : new(model.Family, model.ArgumentsFor(Array.ConvertAll(estimates, estimate => (Formula)estimate!.Value)));
+        var estimates = Array.ConvertAll(model.Free, parameter =>
+            rows.Find(row => row.Target == parameter.Name && row.Measure == "estimate")?.Value
+        );
+        return estimates.Contains(null)
+            ? null
+            : new(model.Family, model.ArgumentsFor(Array.ConvertAll(estimates, estimate => (Formula)estimate!.Value)));
     }
 
-    protected static ResultRow Row(Cell cell, string method, string? target, string measure, double value, string? note = null, double mcse = double.NaN) =>
-        ResultRow.Of(cell, method, target, new Measure(measure, value, mcse, note));
+    protected static ResultRow Row(
+        Cell cell,
+        string method,
+        string? target,
+        string measure,
+        double value,
+        string? note = null,
+        double mcse = double.NaN
+    ) => ResultRow.Of(cell, method, target, new Measure(measure, value, mcse, note));
 
     protected abstract Result Run(RunContext context);
 
@@ -55,11 +66,19 @@ internal abstract class Work(BlockSyntax block) : Step
         {
             return run();
         }
-        catch (Exception error) when ((error as AggregateException)?.InnerExceptions[0] is var inner && (inner ?? error) is InferenceException or UserCodeException or OperationCanceledException)
+        catch (Exception error)
+            when ((error as AggregateException)?.InnerExceptions[0] is var inner
+                && (inner ?? error) is InferenceException or UserCodeException or OperationCanceledException
+            )
         {
             throw (inner ?? error) switch
             {
-                InferenceException refusal => new DiagnosticException(Code.BadValue, Place, refusal.Message, refusal.Hint),
+                InferenceException refusal => new DiagnosticException(
+                    Code.BadValue,
+                    Place,
+                    refusal.Message,
+                    refusal.Hint
+                ),
                 UserCodeException thrown => new DiagnosticException((Diagnostic)thrown.Report!),
                 _ => new OperationCanceledException(),
             };

@@ -47,12 +47,30 @@ internal sealed record Figure(string Name, string Caption, Axis X, Axis Y, IRead
     /// <summary>Whether the vertical axis lists names, so that error bars lie flat.</summary>
     public bool HasNamedRows { get; init; }
 
-    public bool HasPoints => Traces.Any(trace => trace.Mark != Mark.Guide && trace.Points.Any(point => double.IsFinite(X.Position(point.X) + Y.Position(point.Y))));
+    public bool HasPoints =>
+        Traces.Any(trace =>
+            trace.Mark != Mark.Guide
+            && trace.Points.Any(point => double.IsFinite(X.Position(point.X) + Y.Position(point.Y)))
+        );
 
-    public static IEnumerable<double> Between(double low, double high, int count, bool log = false) => Enumerable.Range(0, count)
-        .Select(i => log ? Math.Exp(Math.Log(low) + ((Math.Log(high) - Math.Log(low)) * i / (count - 1))) : low + ((high - low) * i / (count - 1)));
+    public static IEnumerable<double> Between(double low, double high, int count, bool log = false) =>
+        Enumerable
+            .Range(0, count)
+            .Select(i =>
+                log
+                    ? Math.Exp(Math.Log(low) + ((Math.Log(high) - Math.Log(low)) * i / (count - 1)))
+                    : low + ((high - low) * i / (count - 1))
+            );
 
     /// <summary>At most a few hundred of the items, with both ends kept whole, as the extremes matter most.</summary>
     public static List<T> Thin<T>(IReadOnlyList<T> items, int most = 400) =>
-        [.. items.Where((_, i) => items.Count <= most || i < most / 8 || i >= items.Count - (most / 8) || i % ((items.Count / most) + 1) == 0)];
+        [
+            .. items.Where(
+                (_, i) =>
+                    items.Count <= most
+                    || i < most / 8
+                    || i >= items.Count - (most / 8)
+                    || i % ((items.Count / most) + 1) == 0
+            ),
+        ];
 }

@@ -6,56 +6,147 @@ namespace GumbelDsl.Runtime.Plots;
 /// <summary>Bias, MSE and coverage across the design: along an axis if one number is varied, otherwise with a row for each cell.</summary>
 internal static class SimulationFigures
 {
-    private const int MostMethods = 7, MostMarks = 60, MostFigures = 120;
+    private const int MostMethods = 7,
+        MostMarks = 60,
+        MostFigures = 120;
 
-    public static IEnumerable<Figure> Of(IReadOnlyList<ResultRow> rows, double? level) => rows
-        .Where(row => row is { Measure: "bias" or "mse" or "coverage", Value: not null })
-        .GroupBy(row => (row.Measure, Target: row.Target!))
-        .SelectMany(group =>
-        {
-            var methods = group.Select(row => row.Method).Distinct().ToList();
-            var cells = group.Select(row => row.Cell).Distinct().ToList();
-            var alongAxis = cells.Count > 1 && cells.TrueForAll(cell => cell.Entries is [(_, NumberValue { IsFlag: false })]);
-            var byPlace = group.ToDictionary(row => (row.Cell, row.Method));
-            var parts = Evenly(methods, cells.Count == 1 ? MostMarks : MostMethods)
-                .SelectMany(some => Evenly(cells, alongAxis ? cells.Count : MostMarks / some.Length), (some, own) => (Methods: some, Cells: own)).ToList();
-            return parts.Select((part, i) => Draw(group.Key.Measure, group.Key.Target, part.Methods, part.Cells, byPlace, alongAxis, level) is var figure && parts.Count > 1
-                ? figure with { Name = Invariant($"{figure.Name}-{i + 1}") } : figure);
-        }).Take(MostFigures);
+    public static IEnumerable<Figure> Of(IReadOnlyList<ResultRow> rows, double? level) =>
+        rows.Where(row => row is { Measure: "bias" or "mse" or "coverage", Value: not null })
+            .GroupBy(row => (row.Measure, Target: row.Target!))
+            .SelectMany(group =>
+            {
+                var methods = group.Select(row => row.Method).Distinct().ToList();
+                var cells = group.Select(row => row.Cell).Distinct().ToList();
+                var alongAxis =
+                    cells.Count > 1 && cells.TrueForAll(cell => cell.Entries is [(_, NumberValue { IsFlag: false })]);
+                var byPlace = group.ToDictionary(row => (row.Cell, row.Method));
+                var parts = Evenly(methods, cells.Count == 1 ? MostMarks : MostMethods)
+                    .SelectMany(
+                        some => Evenly(cells, alongAxis ? cells.Count : MostMarks / some.Length),
+                        (some, own) => (Methods: some, Cells: own)
+                    )
+                    .ToList();
+                return parts.Select(
+                    (part, i) =>
+                        Draw(group.Key.Measure, group.Key.Target, part.Methods, part.Cells, byPlace, alongAxis, level)
+                            is var figure
+                        && parts.Count > 1
+                            ? figure with
+                            {
+                                Name = Invariant($"{figure.Name}-{i + 1}"),
+                            }
+                            : figure
+                );
+            })
+            .Take(MostFigures);
 
-    private static IEnumerable<T[]> Evenly<T>(List<T> items, int most) => items.Chunk((int)Math.Ceiling(items.Count / Math.Ceiling((double)items.Count / most)));
+    private static IEnumerable<T[]> Evenly<T>(List<T> items, int most) =>
+        items.Chunk((int)Math.Ceiling(items.Count / Math.Ceiling((double)items.Count / most)));
 
-    private static Figure Draw(string measure, string target, string[] methods, Cell[] cells, Dictionary<(Cell, string), ResultRow> rows, bool alongAxis, double? level)
+    private static Figure Draw(
+        string measure,
+        string target,
+        string[] methods,
+        Cell[] cells,
+        Dictionary<(Cell, string), ResultRow> rows,
+        bool alongAxis,
+        double? level
+    )
     {
-        var reference = measure == "bias" ? 0 : measure == "coverage" ? level ?? double.NaN : double.NaN;
-        var values = methods.SelectMany(method => cells.Select(cell => rows.GetValueOrDefault((cell, method))?.Value)).OfType<double>().DefaultIfEmpty().ToList();
-        var axis = new Axis($"{SimulationTables.Title(measure)} of {target}", measure == "mse" && values.Min() > 0 && values.Max() > 20 * values.Min());
-        var caption = $"{char.ToUpperInvariant(axis.Title[0])}{axis.Title[1..]}, with bars of two Monte Carlo errors{(measure == "coverage" && level is not null ? "; the dashed line is the nominal level" : "")}.";
-        Point Mark(Cell cell, string method, double place) => rows.GetValueOrDefault((cell, method)) is { Value: { } value } row && 2 * (row.Mcse ?? 0) is var margin
-            ? new(alongAxis ? place : value, alongAxis ? value : place, axis.IsLog ? Math.Max(value - margin, value / 10) : value - margin, value + margin) : new(double.NaN, double.NaN);
+        var reference =
+            measure == "bias" ? 0
+            : measure == "coverage" ? level ?? double.NaN
+            : double.NaN;
+        var values = methods
+            .SelectMany(method => cells.Select(cell => rows.GetValueOrDefault((cell, method))?.Value))
+            .OfType<double>()
+            .DefaultIfEmpty()
+            .ToList();
+        var axis = new Axis(
+            $"{SimulationTables.Title(measure)} of {target}",
+            measure == "mse" && values.Min() > 0 && values.Max() > 20 * values.Min()
+        );
+        var caption =
+            $"{char.ToUpperInvariant(axis.Title[0])}{axis.Title[1..]}, with bars of two Monte Carlo errors{(measure == "coverage" && level is not null ? "; the dashed line is the nominal level" : "")}.";
+        Point Mark(Cell cell, string method, double place) =>
+            rows.GetValueOrDefault((cell, method)) is { Value: { } value } row && 2 * (row.Mcse ?? 0) is var margin
+                ? new(
+                    alongAxis ? place : value,
+                    alongAxis ? value : place,
+                    axis.IsLog ? Math.Max(value - margin, value / 10) : value - margin,
+                    value + margin
+                )
+                : new(double.NaN, double.NaN);
 
         if (alongAxis)
         {
             static double Number(Cell cell) => ((NumberValue)cell.Entries[0].Value).Number;
             var (low, high) = (cells.Min(Number), cells.Max(Number));
-            return new($"{measure}-{target}", caption, new(cells[0].Entries[0].Name), axis,
-            [
-                new(Plots.Mark.Guide, [new(low - (0.02 * (high - low)), reference), new(high + (0.02 * (high - low)), reference)]),
-                .. methods.Select((method, i) => new Trace(
-                    Plots.Mark.LineWithDots, [.. cells.OrderBy(Number).Select(cell => Mark(cell, method, Number(cell) + (0.006 * (high - low) * (i - ((methods.Length - 1) / 2.0)))))], method, i)),
-            ]);
+            return new(
+                $"{measure}-{target}",
+                caption,
+                new(cells[0].Entries[0].Name),
+                axis,
+                [
+                    new(
+                        Plots.Mark.Guide,
+                        [new(low - (0.02 * (high - low)), reference), new(high + (0.02 * (high - low)), reference)]
+                    ),
+                    .. methods.Select(
+                        (method, i) =>
+                            new Trace(
+                                Plots.Mark.LineWithDots,
+                                [
+                                    .. cells
+                                        .OrderBy(Number)
+                                        .Select(cell =>
+                                            Mark(
+                                                cell,
+                                                method,
+                                                Number(cell)
+                                                    + (0.006 * (high - low) * (i - ((methods.Length - 1) / 2.0)))
+                                            )
+                                        ),
+                                ],
+                                method,
+                                i
+                            )
+                    ),
+                ]
+            );
         }
 
         // With a single cell, the methods take the rows.
         var single = cells is [{ Entries.IsEmpty: true }] || (cells.Length == 1 && methods.Length > MostMethods);
-        var names = single ? methods : Array.ConvertAll(cells, cell => string.Join(", ", cell.Entries.Select(entry => entry.Value.Show())));
-        double Row(int cell, int method) => single ? -method : -cell - (0.7 * (method - ((methods.Length - 1) / 2.0)) / methods.Length);
-        return new($"{measure}-{target}", caption, axis,
-            new(single ? "" : string.Join(", ", cells[0].Entries.Select(entry => entry.Name)), Ticks: [.. names.Select((name, i) => (-(double)i, name))]) { Range = (0.4 - names.Length, 0.6) },
+        var names = single
+            ? methods
+            : Array.ConvertAll(cells, cell => string.Join(", ", cell.Entries.Select(entry => entry.Value.Show())));
+        double Row(int cell, int method) =>
+            single ? -method : -cell - (0.7 * (method - ((methods.Length - 1) / 2.0)) / methods.Length);
+        return new(
+            $"{measure}-{target}",
+            caption,
+            axis,
+            new(
+                single ? "" : string.Join(", ", cells[0].Entries.Select(entry => entry.Name)),
+                Ticks: [.. names.Select((name, i) => (-(double)i, name))]
+            )
+            {
+                Range = (0.4 - names.Length, 0.6),
+            },
             [
                 new(Plots.Mark.Guide, [new(reference, 0.4 - names.Length), new(reference, 0.6)]),
-                .. methods.Select((method, i) => new Trace(Plots.Mark.Dots, [.. cells.Select((cell, row) => Mark(cell, method, Row(row, i)))], single ? null : method, single ? 0 : i)),
-            ])
+                .. methods.Select(
+                    (method, i) =>
+                        new Trace(
+                            Plots.Mark.Dots,
+                            [.. cells.Select((cell, row) => Mark(cell, method, Row(row, i)))],
+                            single ? null : method,
+                            single ? 0 : i
+                        )
+                ),
+            ]
+        )
         {
             Height = Math.Max(200, 140 + (names.Length * (single ? 24 : 14 + (8 * methods.Length)))),
             HasNamedRows = true,

@@ -27,10 +27,15 @@ internal static class HtmlReport
         pre { background: #f5f5f5; padding: 1rem; }
         """;
 
-    public static string Render(SourceText study, IReadOnlyList<(Result Result, (Figure Figure, string Svg)[] Plots)> sections, IEnumerable<Diagnostic> warnings)
+    public static string Render(
+        SourceText study,
+        IReadOnlyList<(Result Result, (Figure Figure, string Svg)[] Plots)> sections,
+        IEnumerable<Diagnostic> warnings
+    )
     {
         var title = Escape(Path.GetFileName(study.Name));
-        var page = new StringBuilder($"""
+        var page = new StringBuilder(
+            $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
@@ -43,21 +48,43 @@ internal static class HtmlReport
             <body>
             <h1>{title}</h1>
             <p>Made by gumbel {Product.Version}.</p>
-            <nav>{string.Join(" · ", sections.Select((section, i) => Invariant($"<a href=\"#result{i}\">{Escape(section.Result.Name)}</a>")).Append("<a href=\"#study\">the study</a>"))}</nav>
+            <nav>{string.Join(
+                " · ",
+                sections.Select(
+                    (section, i) => Invariant($"<a href=\"#result{i}\">{Escape(section.Result.Name)}</a>")
+                ).Append("<a href=\"#study\">the study</a>")
+            )}</nav>
 
-            """);
-        page.AppendJoin("", warnings.Select(warning => $"<p class=\"note\">Warning {warning.Id}: {Escape(warning.Message)}</p>\n"));
+            """
+        );
+        page.AppendJoin(
+            "",
+            warnings.Select(warning => $"<p class=\"note\">Warning {warning.Id}: {Escape(warning.Message)}</p>\n")
+        );
         foreach (var (index, (result, plots)) in sections.Index())
         {
             var seed = result.Kind == BlockKind.Fit ? Invariant($"; seed {result.Seed}") : "";
-            page.Append(Invariant($"<h2 id=\"result{index}\">{result.Word} {Escape(result.Name)}</h2>\n<p>{Escape(result.Headline)}{seed}.{(result.Data is null ? "" : $"<br>{result.Data}.")}</p>\n"));
+            page.Append(
+                Invariant(
+                    $"<h2 id=\"result{index}\">{result.Word} {Escape(result.Name)}</h2>\n<p>{Escape(result.Headline)}{seed}.{(result.Data is null ? "" : $"<br>{result.Data}.")}</p>\n"
+                )
+            );
             Pivot.Of(result).ToList().ForEach(table => Append(page, table));
             page.Append("<div class=\"figures\">\n")
-                .AppendJoin("", plots.Select((plot, i) => $"<figure>{Inline(plot.Svg, Invariant($"plot{index}-{i}-"), plot.Figure.Caption)}<figcaption>{Escape(plot.Figure.Caption)}</figcaption></figure>\n"))
+                .AppendJoin(
+                    "",
+                    plots.Select(
+                        (plot, i) =>
+                            $"<figure>{Inline(plot.Svg, Invariant($"plot{index}-{i}-"), plot.Figure.Caption)}<figcaption>{Escape(plot.Figure.Caption)}</figcaption></figure>\n"
+                    )
+                )
                 .Append("</div>\n");
         }
 
-        return page.Append("<h2 id=\"study\">The study</h2>\n<pre>").Append(WebUtility.HtmlEncode(study.Text)).Append("</pre>\n</body>\n</html>\n").ToString();
+        return page.Append("<h2 id=\"study\">The study</h2>\n<pre>")
+            .Append(WebUtility.HtmlEncode(study.Text))
+            .Append("</pre>\n</body>\n</html>\n")
+            .ToString();
     }
 
     private static string Escape(string text) => WebUtility.HtmlEncode(Diagnostic.Printable(text));
@@ -68,9 +95,16 @@ internal static class HtmlReport
         var root = XDocument.Parse(svg).Root!;
         root.SetAttributeValue("role", "img");
         root.SetAttributeValue("aria-label", Diagnostic.Printable(description));
-        foreach (var attribute in root.Descendants().Attributes().Where(attribute => attribute.Name == "id" || attribute.Name == "clip-path"))
+        foreach (
+            var attribute in root.Descendants()
+                .Attributes()
+                .Where(attribute => attribute.Name == "id" || attribute.Name == "clip-path")
+        )
         {
-            attribute.Value = attribute.Name == "id" ? prefix + attribute.Value : attribute.Value.Replace("#", "#" + prefix, StringComparison.Ordinal);
+            attribute.Value =
+                attribute.Name == "id"
+                    ? prefix + attribute.Value
+                    : attribute.Value.Replace("#", "#" + prefix, StringComparison.Ordinal);
         }
 
         return root.ToString(SaveOptions.DisableFormatting);
@@ -79,19 +113,45 @@ internal static class HtmlReport
     private static void Append(StringBuilder page, Table table)
     {
         static string Class(Column column) => column.IsNumeric ? " class=\"number\"" : "";
-        page.Append("<div class=\"scroll\"><table>\n<caption>").Append(Escape(table.Caption)).Append("</caption>\n<thead>");
+        page.Append("<div class=\"scroll\"><table>\n<caption>")
+            .Append(Escape(table.Caption))
+            .Append("</caption>\n<thead>");
         if (table.HasGroups)
         {
-            page.Append("<tr>").AppendJoin("", table.Groups.Select(group => Invariant($"<th colspan=\"{group.Count}\"{(group.Group == "" ? "" : " class=\"group\"")}>{Escape(group.Group)}</th>"))).Append("</tr>");
+            page.Append("<tr>")
+                .AppendJoin(
+                    "",
+                    table.Groups.Select(group =>
+                        Invariant(
+                            $"<th colspan=\"{group.Count}\"{(group.Group == "" ? "" : " class=\"group\"")}>{Escape(group.Group)}</th>"
+                        )
+                    )
+                )
+                .Append("</tr>");
         }
 
-        page.Append("<tr>").AppendJoin("", table.Columns.Select(column => $"<th scope=\"col\"{Class(column)}>{Escape(column.Header)}</th>")).Append("</tr></thead>\n<tbody>\n");
+        page.Append("<tr>")
+            .AppendJoin(
+                "",
+                table.Columns.Select(column => $"<th scope=\"col\"{Class(column)}>{Escape(column.Header)}</th>")
+            )
+            .Append("</tr></thead>\n<tbody>\n");
         foreach (var row in table.Rows)
         {
             page.Append(row.StartsGroup ? "<tr class=\"gap\">" : "<tr>")
-                .AppendJoin("", row.Cells.Zip(table.Columns, (cell, column) => $"<td{Class(column)}>{Escape(cell.Text)}{(cell.Note == "" ? "" : $"<sup>{cell.Note}</sup>")}</td>")).Append("</tr>\n");
+                .AppendJoin(
+                    "",
+                    row.Cells.Zip(table.Columns, (cell, column) =>
+                        $"<td{Class(column)}>{Escape(cell.Text)}{(cell.Note == "" ? "" : $"<sup>{cell.Note}</sup>")}</td>"
+                    )
+                )
+                .Append("</tr>\n");
         }
 
-        page.Append("</tbody></table></div>\n").AppendJoin("", table.MarksOfNotes.Select(note => $"<p class=\"note\"><sup>{note.Value}</sup> {Escape(note.Key)}</p>\n"));
+        page.Append("</tbody></table></div>\n")
+            .AppendJoin(
+                "",
+                table.MarksOfNotes.Select(note => $"<p class=\"note\"><sup>{note.Value}</sup> {Escape(note.Key)}</p>\n")
+            );
     }
 }

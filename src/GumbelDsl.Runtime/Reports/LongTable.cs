@@ -28,27 +28,61 @@ internal static class LongTable
         }
 
         var blocks = results.Select(result =>
-            $"\n{Object(() => WriteHead(json, result))[..^1]},\"rows\":[\n{string.Join(",\n", result.Rows.Select(row => "  " + Object(() => WriteRow(json, row))))}\n]}}");
+            $"\n{Object(() => WriteHead(json, result))[..^1]},\"rows\":[\n{string.Join(",\n", result.Rows.Select(row => "  " + Object(() => WriteRow(json, row))))}\n]}}"
+        );
         return Invariant($"{{\"format\":{Format},\"results\":[{string.Join(',', blocks)}\n]}}\n");
     }
 
     /// <summary>The cell stands once as text, and again as a column for each varied name.</summary>
     public static string Csv(IReadOnlyList<Result> results)
     {
-        var varied = results.SelectMany(result => result.Rows[0].Cell.Entries).Select(entry => entry.Name).Distinct().ToList();
-        var text = new StringBuilder().AppendJoin(',', ["name", "kind", "cell", "method", "target", "measure", "value", "mcse", "note", .. varied.Select(name => "cell." + name)]).Append('\n');
+        var varied = results
+            .SelectMany(result => result.Rows[0].Cell.Entries)
+            .Select(entry => entry.Name)
+            .Distinct()
+            .ToList();
+        var text = new StringBuilder()
+            .AppendJoin(
+                ',',
+                [
+                    "name",
+                    "kind",
+                    "cell",
+                    "method",
+                    "target",
+                    "measure",
+                    "value",
+                    "mcse",
+                    "note",
+                    .. varied.Select(name => "cell." + name),
+                ]
+            )
+            .Append('\n');
         foreach (var (result, row) in results.SelectMany(result => result.Rows, (result, row) => (result, row)))
         {
-            var cell = varied.Select(name => row.Cell.Entries.FirstOrDefault(entry => entry.Name == name).Value switch
-            {
-                NumberValue { IsFlag: false } number => Invariant($"{number.Number}"),
-                var other => Field(other?.Show()),
-            });
-            text.AppendJoin(',',
-            [
-                Field(result.Name), result.Word, Field(row.Cell.ToString()), Field(row.Method), Field(row.Target), row.Measure,
-                Invariant($"{row.Value}"), Invariant($"{row.Mcse}"), Field(row.Note ?? row.Route), .. cell,
-            ]).Append('\n');
+            var cell = varied.Select(name =>
+                row.Cell.Entries.FirstOrDefault(entry => entry.Name == name).Value switch
+                {
+                    NumberValue { IsFlag: false } number => Invariant($"{number.Number}"),
+                    var other => Field(other?.Show()),
+                }
+            );
+            text.AppendJoin(
+                    ',',
+                    [
+                        Field(result.Name),
+                        result.Word,
+                        Field(row.Cell.ToString()),
+                        Field(row.Method),
+                        Field(row.Target),
+                        row.Measure,
+                        Invariant($"{row.Value}"),
+                        Invariant($"{row.Mcse}"),
+                        Field(row.Note ?? row.Route),
+                        .. cell,
+                    ]
+                )
+                .Append('\n');
         }
 
         return text.ToString();
@@ -58,7 +92,9 @@ internal static class LongTable
     private static string Field(string? text)
     {
         text = text.AsSpan().TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + text : text ?? "";
-        return text.AsSpan().ContainsAny(",;\"\r\n") || text.Contains('\t', StringComparison.Ordinal) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        return text.AsSpan().ContainsAny(",;\"\r\n") || text.Contains('\t', StringComparison.Ordinal)
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
     }
 
     private static void WriteHead(Utf8JsonWriter json, Result result)
@@ -86,9 +122,15 @@ internal static class LongTable
             json.WritePropertyName(name);
             switch (value)
             {
-                case NumberValue { IsFlag: true } flag: json.WriteBooleanValue(flag.Number != 0); break;
-                case NumberValue number: json.WriteNumberValue(number.Number); break;
-                default: json.WriteStringValue(value.Show()); break;
+                case NumberValue { IsFlag: true } flag:
+                    json.WriteBooleanValue(flag.Number != 0);
+                    break;
+                case NumberValue number:
+                    json.WriteNumberValue(number.Number);
+                    break;
+                default:
+                    json.WriteStringValue(value.Show());
+                    break;
             }
         }
 

@@ -14,43 +14,88 @@ internal static partial class SimulationTables
         var hasTruth = result.Rows.Any(row => row.Measure is "bias" or "coverage" && row.Value is not null);
         return
         [
-            .. Tables("Estimates", lines.FindAll(line => line.Has("mean")), Chosen(result, Performance.OfEstimates, hasTruth ? ["bias", "mse"] : ["mean", "variance"])),
-            .. Tables(Pivot.Level(result), lines.FindAll(line => line.Has("coverage")), Chosen(result, Performance.OfIntervals, ["coverage", "length"])),
+            .. Tables(
+                "Estimates",
+                lines.FindAll(line => line.Has("mean")),
+                Chosen(result, Performance.OfEstimates, hasTruth ? ["bias", "mse"] : ["mean", "variance"])
+            ),
+            .. Tables(
+                Pivot.Level(result),
+                lines.FindAll(line => line.Has("coverage")),
+                Chosen(result, Performance.OfIntervals, ["coverage", "length"])
+            ),
         ];
     }
 
-    public static string Title(string measure) => measure switch
-    {
-        "mse" or "rmse" or "mae" => measure.ToUpperInvariant(),
-        "abs_bias" => "|bias|",
-        "model_se" => "model SE",
-        _ => measure.Replace('_', ' '),
-    };
+    public static string Title(string measure) =>
+        measure switch
+        {
+            "mse" or "rmse" or "mae" => measure.ToUpperInvariant(),
+            "abs_bias" => "|bias|",
+            "model_se" => "model SE",
+            _ => measure.Replace('_', ' '),
+        };
 
     private static List<string> Chosen(Result result, IReadOnlyList<string> applicable, string[] usual) =>
-        result.Shown?.Intersect(applicable).ToList() is { } shown && shown.Exists(measure => measure != "failures") ? shown : [.. usual];
+        result.Shown?.Intersect(applicable).ToList() is { } shown && shown.Exists(measure => measure != "failures")
+            ? shown
+            : [.. usual];
 
-    private static IEnumerable<Table> Tables(string caption, List<Line> lines, List<string> measures) => Pivot.Tables(caption + Errors, lines, Pivot.Targets(lines).SelectMany(target =>
-    {
-        // Failures are never hidden, whatever is shown.
-        var losses = ((string[])["failures", "failed_resamples"]).Where(measure => lines.Exists(line => line[target, measure]?.Value > 0));
-        return measures.Union(losses).Select(measure => Column(lines, target, measure));
-    }));
+    private static IEnumerable<Table> Tables(string caption, List<Line> lines, List<string> measures) =>
+        Pivot.Tables(
+            caption + Errors,
+            lines,
+            Pivot
+                .Targets(lines)
+                .SelectMany(target =>
+                {
+                    // Failures are never hidden, whatever is shown.
+                    var losses = ((string[])["failures", "failed_resamples"]).Where(measure =>
+                        lines.Exists(line => line[target, measure]?.Value > 0)
+                    );
+                    return measures.Union(losses).Select(measure => Column(lines, target, measure));
+                })
+        );
 
     private static Field Column(List<Line> lines, string target, string measure)
     {
         if (measure == "failures")
         {
             // Without their counts, which the column holds, most cells share one note.
-            return new(new("failed", target), line => line[target, measure] is not { } row ? ("", null)
-                : (new Digits(0).Show(row.Value), row.Note is null ? null : string.Join("; ", Counts().Split(row.Note).Where(reason => reason != "").Order(StringComparer.Ordinal))));
+            return new(new("failed", target), line =>
+                line[target, measure] is not { } row
+                    ? ("", null)
+                    : (
+                        new Digits(0).Show(row.Value),
+                        row.Note is null
+                            ? null
+                            : string.Join(
+                                "; ",
+                                Counts().Split(row.Note).Where(reason => reason != "").Order(StringComparer.Ordinal)
+                            )
+                    )
+            );
         }
 
-        var digits = Digits.For(lines.Select(line => line[target, measure]?.Value), lines.Select(line => line[target, measure]?.Mcse), significant: 2, leastSignificant: 1);
-        digits = lines.TrueForAll(line => line[target, measure]?.Mcse is null or 0) ? Digits.For(lines.Select(line => line[target, measure]?.Value), [], 0) : digits;
-        return new(new(Title(measure), target), line => line[target, measure] is not { } row ? ("", null) : (
-            digits.Show(row.Value) + (row.Mcse is { } error ? $" ({digits.Show(error)})" : ""),
-            row.Value is null && row.Note?.StartsWith("every replication", StringComparison.Ordinal) == false ? row.Note : null));
+        var digits = Digits.For(
+            lines.Select(line => line[target, measure]?.Value),
+            lines.Select(line => line[target, measure]?.Mcse),
+            significant: 2,
+            leastSignificant: 1
+        );
+        digits = lines.TrueForAll(line => line[target, measure]?.Mcse is null or 0)
+            ? Digits.For(lines.Select(line => line[target, measure]?.Value), [], 0)
+            : digits;
+        return new(new(Title(measure), target), line =>
+            line[target, measure] is not { } row
+                ? ("", null)
+                : (
+                    digits.Show(row.Value) + (row.Mcse is { } error ? $" ({digits.Show(error)})" : ""),
+                    row.Value is null && row.Note?.StartsWith("every replication", StringComparison.Ordinal) == false
+                        ? row.Note
+                        : null
+                )
+        );
     }
 
     [GeneratedRegex(@"(?:^|; )\d+ × ")]

@@ -27,14 +27,24 @@ internal sealed class Table(string caption, Column[] columns)
     public bool HasGroups => Array.Exists(columns, column => column.Group != "");
 
     /// <summary>Runs of neighbouring columns under one heading.</summary>
-    public IEnumerable<(string Group, int First, int Count)> Groups => Enumerable.Range(0, columns.Length)
-        .Where(i => i == 0 || columns[i].Group != columns[i - 1].Group)
-        .Select(first => (columns[first].Group, first, columns.Skip(first).TakeWhile(column => column.Group == columns[first].Group).Count()));
+    public IEnumerable<(string Group, int First, int Count)> Groups =>
+        Enumerable
+            .Range(0, columns.Length)
+            .Where(i => i == 0 || columns[i].Group != columns[i - 1].Group)
+            .Select(first =>
+                (
+                    columns[first].Group,
+                    first,
+                    columns.Skip(first).TakeWhile(column => column.Group == columns[first].Group).Count()
+                )
+            );
 
     /// <summary>The mark under which a note appears below the table: a, b, ..., z, aa...</summary>
     public string Mark(string? note)
     {
         static string Letters(int index) => (index < 26 ? "" : Letters((index / 26) - 1)) + (char)('a' + (index % 26));
-        return note is null ? "" : MarksOfNotes.GetValueOrDefault(note) ?? (MarksOfNotes[note] = Letters(MarksOfNotes.Count));
+        return note is null
+            ? ""
+            : MarksOfNotes.GetValueOrDefault(note) ?? (MarksOfNotes[note] = Letters(MarksOfNotes.Count));
     }
 }

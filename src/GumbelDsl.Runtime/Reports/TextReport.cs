@@ -10,7 +10,9 @@ internal static class TextReport
 
     public static string Render(Result result)
     {
-        var text = new StringBuilder().Append(Diagnostic.Printable($"{result.Word} {result.Name}: {result.Headline}")).Append('\n');
+        var text = new StringBuilder()
+            .Append(Diagnostic.Printable($"{result.Word} {result.Name}: {result.Headline}"))
+            .Append('\n');
         text.Append(result.Data is null ? "" : $"{result.Data}\n");
         foreach (var table in Pivot.Of(result))
         {
@@ -22,17 +24,24 @@ internal static class TextReport
 
     private static int Width(string text) => new StringInfo(text).LengthInTextElements;
 
-    private static string Pad(string text, int width, bool right) => new string(' ', Math.Max(width - Width(text), 0)) is var fill && right ? fill + text : text + fill;
+    private static string Pad(string text, int width, bool right) =>
+        new string(' ', Math.Max(width - Width(text), 0)) is var fill && right ? fill + text : text + fill;
 
     private static void Append(StringBuilder text, Table table)
     {
         var columns = table.Columns;
 
         // Marks stand outside the figures, so that those stay aligned.
-        var marks = columns.Select((_, i) => table.Rows.Max(row => row.Cells[i].Note == "" ? 0 : row.Cells[i].Note.Length + 3)).ToArray();
-        string Show(TableCell cell, int i) => Diagnostic.Printable(cell.Text) + (cell.Note == "" ? "" : $" [{cell.Note}]").PadRight(columns[i].IsNumeric ? marks[i] : 0);
+        var marks = columns
+            .Select((_, i) => table.Rows.Max(row => row.Cells[i].Note == "" ? 0 : row.Cells[i].Note.Length + 3))
+            .ToArray();
+        string Show(TableCell cell, int i) =>
+            Diagnostic.Printable(cell.Text)
+            + (cell.Note == "" ? "" : $" [{cell.Note}]").PadRight(columns[i].IsNumeric ? marks[i] : 0);
         string[] headers = [.. columns.Select((column, i) => Show(new(column.Header), i))];
-        var widths = columns.Select((_, i) => Math.Max(Width(headers[i]), table.Rows.Max(row => Width(Show(row.Cells[i], i))))).ToArray();
+        var widths = columns
+            .Select((_, i) => Math.Max(Width(headers[i]), table.Rows.Max(row => Width(Show(row.Cells[i], i)))))
+            .ToArray();
         int Span(int first, int count) => widths.Skip(first).Take(count).Sum() + (Gap.Length * (count - 1));
         foreach (var (group, first, count) in table.Groups)
         {
@@ -40,11 +49,14 @@ internal static class TextReport
         }
 
         void Line(IEnumerable<string> parts) => text.Append((Gap + string.Join(Gap, parts)).TrimEnd()).Append('\n');
-        void Row(IEnumerable<string> cells) => Line(cells.Select((cell, i) => Pad(cell, widths[i], columns[i].IsNumeric)));
+        void Row(IEnumerable<string> cells) =>
+            Line(cells.Select((cell, i) => Pad(cell, widths[i], columns[i].IsNumeric)));
         text.Append(Gap).Append(table.Caption).Append('\n');
         if (table.HasGroups)
         {
-            Line(table.Groups.Select(group => Spanner(Diagnostic.Printable(group.Group), Span(group.First, group.Count))));
+            Line(
+                table.Groups.Select(group => Spanner(Diagnostic.Printable(group.Group), Span(group.First, group.Count)))
+            );
         }
 
         Row(headers);
@@ -64,6 +76,8 @@ internal static class TextReport
     private static string Spanner(string title, int width)
     {
         var rest = width - Width(title) - 2;
-        return title == "" ? new(' ', width) : $"{new string('─', rest / 2)} {title} {new string('─', rest - (rest / 2))}";
+        return title == ""
+            ? new(' ', width)
+            : $"{new string('─', rest / 2)} {title} {new string('─', rest - (rest / 2))}";
     }
 }

@@ -10,14 +10,26 @@ internal sealed class Cell(ImmutableArray<(string Name, Value Value)> entries)
     public ImmutableArray<(string Name, Value Value)> Entries { get; } = entries;
 
     /// <summary>The same whatever the order of the <c>vary</c> lines.</summary>
-    public StreamKey Key => Entries.OrderBy(entry => entry.Name, StringComparer.Ordinal).Aggregate(default(StreamKey), (key, entry) => key.With(entry.Name).With(entry.Value.Show()));
+    public StreamKey Key =>
+        Entries
+            .OrderBy(entry => entry.Name, StringComparer.Ordinal)
+            .Aggregate(default(StreamKey), (key, entry) => key.With(entry.Name).With(entry.Value.Show()));
 
-    public Cell With(string name, Value value) => new(Entries.Add((name, value switch
-    {
-        NumberValue number when double.IsFinite(number.Number) => number,
-        NumberValue or TextValue => new TextValue(value.Show()),
-        _ => new TextValue(value.Label ?? value.Show()),
-    })));
+    public Cell With(string name, Value value) =>
+        new(
+            Entries.Add(
+                (
+                    name,
+                    value switch
+                    {
+                        NumberValue number when double.IsFinite(number.Number) => number,
+                        NumberValue or TextValue => new TextValue(value.Show()),
+                        _ => new TextValue(value.Label ?? value.Show()),
+                    }
+                )
+            )
+        );
 
-    public override string ToString() => string.Join(", ", Entries.Select(entry => $"{entry.Name} = {entry.Value.Show()}"));
+    public override string ToString() =>
+        string.Join(", ", Entries.Select(entry => $"{entry.Name} = {entry.Value.Show()}"));
 }

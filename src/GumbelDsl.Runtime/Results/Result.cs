@@ -4,22 +4,51 @@ using GumbelDsl.Runtime.Plots;
 namespace GumbelDsl.Runtime.Results;
 
 /// <summary>One row of the long table. A value that does not exist is null, and the note says why.</summary>
-internal sealed record ResultRow(Cell Cell, string Method, string? Target, string Measure, double? Value, double? Mcse, string? Note)
+internal sealed record ResultRow(
+    Cell Cell,
+    string Method,
+    string? Target,
+    string Measure,
+    double? Value,
+    double? Mcse,
+    string? Note
+)
 {
     /// <summary>How the method went about it, where it had a choice.</summary>
     public string? Route { get; init; }
 
-    public static ResultRow Of(Cell cell, string method, string? target, Measure measure) => double.IsFinite(measure.Value)
-        ? new(cell, method, target, measure.Name, measure.Value + 0, double.IsFinite(measure.MonteCarloError) ? measure.MonteCarloError : null, measure.Note)
-        : new(cell, method, target, measure.Name, null, null, measure.Note ?? "this is not a finite number");
+    public static ResultRow Of(Cell cell, string method, string? target, Measure measure) =>
+        double.IsFinite(measure.Value)
+            ? new(
+                cell,
+                method,
+                target,
+                measure.Name,
+                measure.Value + 0,
+                double.IsFinite(measure.MonteCarloError) ? measure.MonteCarloError : null,
+                measure.Note
+            )
+            : new(cell, method, target, measure.Name, null, null, measure.Note ?? "this is not a finite number");
 }
 
 internal sealed record DataCounts(long Units, long Failures, long Right, long Left, long Interval)
 {
-    public static DataCounts Of(Sample sample) => new(sample.Size, (long)sample.Exact.Units, (long)sample.Right.Units, (long)sample.Left.Units, (long)sample.Intervals.Units);
+    public static DataCounts Of(Sample sample) =>
+        new(
+            sample.Size,
+            (long)sample.Exact.Units,
+            (long)sample.Right.Units,
+            (long)sample.Left.Units,
+            (long)sample.Intervals.Units
+        );
 
-    public override string ToString() => $"{Spelling.Count(Units, "unit")}: {Spelling.Count(Failures, "failure")}, " + (Units == Failures ? "none censored"
-        : Invariant($"{Right:N0} right-censored, {Left:N0} left-censored, {Interval:N0} interval-censored"));
+    public override string ToString() =>
+        $"{Spelling.Count(Units, "unit")}: {Spelling.Count(Failures, "failure")}, "
+        + (
+            Units == Failures
+                ? "none censored"
+                : Invariant($"{Right:N0} right-censored, {Left:N0} left-censored, {Interval:N0} interval-censored")
+        );
 }
 
 /// <param name="Name">The block's name.</param>

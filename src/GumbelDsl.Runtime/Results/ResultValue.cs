@@ -9,8 +9,15 @@ internal sealed record ResultValue(Work Work, Session Session) : Value, IHasMemb
 
     private Result Result => Work.Finished ?? Work.Result(Session.Running ?? throw Session.Defer());
 
-    public Value Member(string name, TextSpan span) => Result.Rows.Where(row => row.Method == name).ToList() is { Count: > 0 } rows ? new MethodResult(Work, rows)
-        : throw new DiagnosticException(Code.UnknownName, span, $"{Work.Name} has no method '{name}'", Spelling.OrChoices(name, [.. Result.Rows.Select(row => row.Method).Distinct()]));
+    public Value Member(string name, TextSpan span) =>
+        Result.Rows.Where(row => row.Method == name).ToList() is { Count: > 0 } rows
+            ? new MethodResult(Work, rows)
+            : throw new DiagnosticException(
+                Code.UnknownName,
+                span,
+                $"{Work.Name} has no method '{name}'",
+                Spelling.OrChoices(name, [.. Result.Rows.Select(row => row.Method).Distinct()])
+            );
 
     public IEnumerable<string> Methods => Work.Finished?.Rows.Select(row => row.Method).Distinct() ?? [];
 
@@ -20,7 +27,8 @@ internal sealed record ResultValue(Work Work, Session Session) : Value, IHasMemb
     {
         public override string Kind => "a method's results";
 
-        private List<string> Names => [.. Rows.Select(row => row.Target).OfType<string>().Concat(Rows.Select(row => row.Measure)).Distinct()];
+        private List<string> Names =>
+            [.. Rows.Select(row => row.Target).OfType<string>().Concat(Rows.Select(row => row.Measure)).Distinct()];
 
         /// <summary>A target alone gives its estimate, or its interval as a list; any other measure is named before the target.</summary>
         public Value Member(string name, TextSpan span)
@@ -32,19 +40,37 @@ internal sealed record ResultValue(Work Work, Session Session) : Value, IHasMemb
 
             var byTarget = Rows.FindAll(row => row.Target == name);
             var chosen = byTarget.Count > 0 ? byTarget : Rows.FindAll(row => row.Measure == name);
-            var principal = Work.Kind == BlockKind.Simulate || IsNarrowed ? [] : byTarget.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
-            return chosen.Count == 0 ? throw new DiagnosticException(Code.UnknownName, span, $"there is no target or measure '{name}' here", Spelling.OrChoices(name, Names))
+            var principal =
+                Work.Kind == BlockKind.Simulate || IsNarrowed
+                    ? []
+                    : byTarget.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
+            return chosen.Count == 0
+                    ? throw new DiagnosticException(
+                        Code.UnknownName,
+                        span,
+                        $"there is no target or measure '{name}' here",
+                        Spelling.OrChoices(name, Names)
+                    )
                 : principal.Count > 0 ? Numbers(principal, span)
                 : IsNarrowed || chosen[0].Target is null ? Numbers(chosen, span)
                 : new MethodResult(Work, chosen, IsNarrowed: true);
         }
 
-        public override string Show() => string.Join('\n', Rows.Take(200).Select(row =>
-            $"{$"{row.Cell} {row.Target} {row.Measure}".Trim()} = {(row.Value is { } value ? NumberValue.Show(value) : $"none: {row.Note}")}"));
+        public override string Show() =>
+            string.Join(
+                '\n',
+                Rows.Take(200)
+                    .Select(row =>
+                        $"{$"{row.Cell} {row.Target} {row.Measure}".Trim()} = {(row.Value is { } value ? NumberValue.Show(value) : $"none: {row.Note}")}"
+                    )
+            );
 
         private static Value Numbers(List<ResultRow> rows, TextSpan span)
         {
-            var numbers = rows.ConvertAll(row => row.Value ?? throw new DiagnosticException(Code.NoEstimate, span, $"this value does not exist: {row.Note}"));
+            var numbers = rows.ConvertAll(row =>
+                row.Value
+                ?? throw new DiagnosticException(Code.NoEstimate, span, $"this value does not exist: {row.Note}")
+            );
             return numbers.Count == 1 ? new NumberValue(numbers[0]) : new NumberList([.. numbers]);
         }
     }

@@ -6,18 +6,32 @@ namespace GumbelDsl.Runtime.Scripting;
 /// <param name="Parameters">Their names and types.</param>
 /// <param name="Block">Which block declares it.</param>
 /// <param name="Line">On which of the block's lines, from 1.</param>
-internal sealed record ScriptMethod(string Name, string Returns, (string Name, string Type)[] Parameters, int Block, int Line)
+internal sealed record ScriptMethod(
+    string Name,
+    string Returns,
+    (string Name, string Type)[] Parameters,
+    int Block,
+    int Line
+)
 {
     private static readonly string[] Scalars = ["double", "float", "int", "long", "bool"];
 
-    public bool IsEstimator => Returns is "double[]" or "double" && Parameters is [(_, "Sample")] or [(_, "Sample"), (_, "Random")];
+    public bool IsEstimator =>
+        Returns is "double[]" or "double" && Parameters is [(_, "Sample")] or [(_, "Sample"), (_, "Random")];
 
     /// <summary>Whether it takes and gives only numbers, and so can be part of a formula.</summary>
-    public bool IsNumeric => Scalars.Contains(Returns) && Array.TrueForAll(Parameters, parameter => Scalars.Contains(parameter.Type));
+    public bool IsNumeric =>
+        Scalars.Contains(Returns) && Array.TrueForAll(Parameters, parameter => Scalars.Contains(parameter.Type));
 
-    public bool IsCallable => IsEstimator || (Crosses(Returns) && Array.TrueForAll(Parameters, parameter => Crosses(parameter.Type) || parameter.Type == "Sample"));
+    public bool IsCallable =>
+        IsEstimator
+        || (
+            Crosses(Returns)
+            && Array.TrueForAll(Parameters, parameter => Crosses(parameter.Type) || parameter.Type == "Sample")
+        );
 
-    private static bool Crosses(string type) => Scalars.Contains(type) || type is "string" or "double[]" or "int[]" or "bool[]" or "string[]";
+    private static bool Crosses(string type) =>
+        Scalars.Contains(type) || type is "string" or "double[]" or "int[]" or "bool[]" or "string[]";
 }
 
 /// <param name="Assembly">The compiled code. Method i is reached through adapters named by <see cref="NumericAdapter"/> and <see cref="BoxedAdapter"/>.</param>

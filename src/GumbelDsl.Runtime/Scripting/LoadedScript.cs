@@ -13,7 +13,11 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
     [ThreadStatic]
     private static Instance? latest;
 
-    private readonly Lazy<Type> type = new(() => new AssemblyLoadContext("csharp").LoadFromStream(new MemoryStream(compiled.Assembly)).GetType("Submission#0", throwOnError: true)!);
+    private readonly Lazy<Type> type = new(() =>
+        new AssemblyLoadContext("csharp")
+            .LoadFromStream(new MemoryStream(compiled.Assembly))
+            .GetType("Submission#0", throwOnError: true)!
+    );
     private volatile bool stopped;
 
     public CompiledScript Compiled => compiled;
@@ -32,7 +36,9 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
         try
         {
             var own = Own();
-            return (own.Numeric[method] ??= Adapter<SpanFunction>(own, CompiledScript.NumericAdapter(method)))(arguments);
+            return (own.Numeric[method] ??= Adapter<SpanFunction>(own, CompiledScript.NumericAdapter(method)))(
+                arguments
+            );
         }
         catch (Exception error)
         {
@@ -45,7 +51,9 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
         try
         {
             var own = Own();
-            return (own.Boxed[method] ??= Adapter<Func<object[], object?>>(own, CompiledScript.BoxedAdapter(method)))(arguments);
+            return (own.Boxed[method] ??= Adapter<Func<object[], object?>>(own, CompiledScript.BoxedAdapter(method)))(
+                arguments
+            );
         }
         catch (Exception error)
         {
@@ -59,10 +67,17 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
         var source = blocks[block].Source;
         var number = Math.Min(source.Locate(blocks[block].Start).Line + line - 1, source.LineCount - 1);
         var text = source.Line(number);
-        return new(source, source.PositionOf(number, text.Length - text.TrimStart().Length), source.PositionOf(number, text.Length));
+        return new(
+            source,
+            source.PositionOf(number, text.Length - text.TrimStart().Length),
+            source.PositionOf(number, text.Length)
+        );
     }
 
-    private Instance Own() => latest?.Owner == this ? latest : latest = (instances ??= []).GetValueOrDefault(this) ?? (instances[this] = Create());
+    private Instance Own() =>
+        latest?.Owner == this
+            ? latest
+            : latest = (instances ??= []).GetValueOrDefault(this) ?? (instances[this] = Create());
 
     // Running a script's factory runs its field initialisers, and leaves the instance in the second slot.
     private Instance Create()
@@ -71,11 +86,17 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
         var factory = type.Value.GetMethod("<Factory>")!.CreateDelegate<Func<object?[], Task<object>>>();
         SetStopped(stopped);
         factory(submissions).GetAwaiter().GetResult();
-        return new(this, submissions[1]!, new SpanFunction?[compiled.Methods.Length], new Func<object[], object?>?[compiled.Methods.Length]);
+        return new(
+            this,
+            submissions[1]!,
+            new SpanFunction?[compiled.Methods.Length],
+            new Func<object[], object?>?[compiled.Methods.Length]
+        );
     }
 
     private T Adapter<T>(Instance own, string name)
-        where T : Delegate => type.Value.GetMethod(name, BindingFlags.Instance | BindingFlags.Public)!.CreateDelegate<T>(own.Target);
+        where T : Delegate =>
+        type.Value.GetMethod(name, BindingFlags.Instance | BindingFlags.Public)!.CreateDelegate<T>(own.Target);
 
     private Exception Explain(Exception error, int index)
     {
@@ -86,15 +107,28 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
 
         var method = compiled.Methods[index];
         error = error is TypeInitializationException { InnerException: { } cause } ? cause : error;
-        var frame = Array.Find(new StackTrace(error, fNeedFileInfo: true).GetFrames(), frame => ScriptHost.BlockIndex(frame.GetFileName()) < blocks.Count && frame.GetFileLineNumber() > 0);
-        var place = frame is null ? Place(method.Block, method.Line) : Place(ScriptHost.BlockIndex(frame.GetFileName())!.Value, frame.GetFileLineNumber());
+        var frame = Array.Find(new StackTrace(error, fNeedFileInfo: true).GetFrames(), frame =>
+            ScriptHost.BlockIndex(frame.GetFileName()) < blocks.Count && frame.GetFileLineNumber() > 0
+        );
+        var place = frame is null
+            ? Place(method.Block, method.Line)
+            : Place(ScriptHost.BlockIndex(frame.GetFileName())!.Value, frame.GetFileLineNumber());
 
         // The reason has no line number, so that saved work stays true when lines move.
-        var reason = error is InsufficientExecutionStackException ? $"{method.Name} recursed too deeply"
-            : error is InferenceException ? $"{method.Name} threw: {error.Message}" : $"{method.Name} threw {error.GetType().Name}";
-        var message = error is InsufficientExecutionStackException or InferenceException ? reason : $"{reason}: {error.Message}";
+        var reason =
+            error is InsufficientExecutionStackException ? $"{method.Name} recursed too deeply"
+            : error is InferenceException ? $"{method.Name} threw: {error.Message}"
+            : $"{method.Name} threw {error.GetType().Name}";
+        var message = error is InsufficientExecutionStackException or InferenceException
+            ? reason
+            : $"{reason}: {error.Message}";
         return new UserCodeException(message, reason, new Diagnostic(Code.ScriptThrew, place, message));
     }
 
-    private sealed record Instance(LoadedScript Owner, object Target, SpanFunction?[] Numeric, Func<object[], object?>?[] Boxed);
+    private sealed record Instance(
+        LoadedScript Owner,
+        object Target,
+        SpanFunction?[] Numeric,
+        Func<object[], object?>?[] Boxed
+    );
 }

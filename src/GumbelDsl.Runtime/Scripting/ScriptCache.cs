@@ -11,23 +11,44 @@ internal static class ScriptCache
 
     private static readonly ConcurrentDictionary<string, CompiledScript> InMemory = new();
 
-    private static string? Folder => new[]
-    {
-        Environment.GetEnvironmentVariable("GUMBEL_CACHE"),
-        Under(Environment.GetEnvironmentVariable("XDG_CACHE_HOME"), "gumbel"),
-        OperatingSystem.IsWindows() ? Under(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData), "gumbel")
-            : Under(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache/gumbel"),
-    }.FirstOrDefault(folder => !string.IsNullOrEmpty(folder));
+    private static string? Folder =>
+        new[]
+        {
+            Environment.GetEnvironmentVariable("GUMBEL_CACHE"),
+            Under(Environment.GetEnvironmentVariable("XDG_CACHE_HOME"), "gumbel"),
+            OperatingSystem.IsWindows()
+                ? Under(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData), "gumbel")
+                : Under(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache/gumbel"),
+        }.FirstOrDefault(folder => !string.IsNullOrEmpty(folder));
 
     /// <summary>The tool's own identity is part of the key, as scripts are compiled against it.</summary>
-    public static string Key(IEnumerable<string> blocks) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join(
-        '\0', [typeof(ScriptCache).Module.ModuleVersionId.ToString(), typeof(Sample).Module.ModuleVersionId.ToString(), Environment.Version.ToString(), .. blocks]))));
+    public static string Key(IEnumerable<string> blocks) =>
+        Convert.ToHexStringLower(
+            SHA256.HashData(
+                Encoding.UTF8.GetBytes(
+                    string.Join(
+                        '\0',
+                        [
+                            typeof(ScriptCache).Module.ModuleVersionId.ToString(),
+                            typeof(Sample).Module.ModuleVersionId.ToString(),
+                            Environment.Version.ToString(),
+                            .. blocks,
+                        ]
+                    )
+                )
+            )
+        );
 
     public static CompiledScript? Find(string key)
     {
         try
         {
-            return InMemory.GetValueOrDefault(key) ?? (Folder is { } folder && File.Exists(PathOf(folder, key)) ? Decode(key, File.ReadAllBytes(PathOf(folder, key))) : null);
+            return InMemory.GetValueOrDefault(key)
+                ?? (
+                    Folder is { } folder && File.Exists(PathOf(folder, key))
+                        ? Decode(key, File.ReadAllBytes(PathOf(folder, key)))
+                        : null
+                );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -42,9 +63,19 @@ internal static class ScriptCache
         {
             if (Folder is { } folder)
             {
-                _ = OperatingSystem.IsWindows() ? Directory.CreateDirectory(folder) : Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+                _ = OperatingSystem.IsWindows()
+                    ? Directory.CreateDirectory(folder)
+                    : Directory.CreateDirectory(
+                        folder,
+                        UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+                    );
                 StudyFile.WriteWhole([(PathOf(folder, key), Encode(key, script))]);
-                new DirectoryInfo(folder).GetFiles("*.script").OrderByDescending(file => file.LastWriteTimeUtc).Skip(MostFiles).ToList().ForEach(file => file.Delete());
+                new DirectoryInfo(folder)
+                    .GetFiles("*.script")
+                    .OrderByDescending(file => file.LastWriteTimeUtc)
+                    .Skip(MostFiles)
+                    .ToList()
+                    .ForEach(file => file.Delete());
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or DiagnosticException)
@@ -53,7 +84,8 @@ internal static class ScriptCache
         }
     }
 
-    private static string? Under(string? parent, string child) => string.IsNullOrEmpty(parent) ? null : Path.Combine(parent, child);
+    private static string? Under(string? parent, string child) =>
+        string.IsNullOrEmpty(parent) ? null : Path.Combine(parent, child);
 
     private static string PathOf(string folder, string key) => Path.Combine(folder, key + ".script");
 
@@ -63,22 +95,64 @@ internal static class ScriptCache
         using var writer = new BinaryWriter(contents);
         writer.Write(key);
         writer.Write(script.Fingerprint);
-        writer.Write(string.Join('\n', script.Methods.Select(method =>
-            string.Join('\t', [method.Name, method.Returns, Invariant($"{method.Block}"), Invariant($"{method.Line}"), .. method.Parameters.SelectMany(parameter => (string[])[parameter.Name, parameter.Type])]))));
+        writer.Write(
+            string.Join(
+                '\n',
+                script.Methods.Select(method =>
+                    string.Join(
+                        '\t',
+                        [
+                            method.Name,
+                            method.Returns,
+                            Invariant($"{method.Block}"),
+                            Invariant($"{method.Line}"),
+                            .. method.Parameters.SelectMany(parameter => (string[])[parameter.Name, parameter.Type]),
+                        ]
+                    )
+                )
+            )
+        );
         writer.Write(script.Assembly);
         return [.. SHA256.HashData(contents.ToArray()), .. contents.ToArray()];
     }
 
     private static CompiledScript? Decode(string key, byte[] file)
     {
-        if (file.Length <= SHA256.HashSizeInBytes || !SHA256.HashData(file.AsSpan(SHA256.HashSizeInBytes)).AsSpan().SequenceEqual(file.AsSpan(0, SHA256.HashSizeInBytes)))
+        if (
+            file.Length <= SHA256.HashSizeInBytes
+            || !SHA256
+                .HashData(file.AsSpan(SHA256.HashSizeInBytes))
+                .AsSpan()
+                .SequenceEqual(file.AsSpan(0, SHA256.HashSizeInBytes))
+        )
         {
             return null;
         }
 
-        using var reader = new BinaryReader(new MemoryStream(file, SHA256.HashSizeInBytes, file.Length - SHA256.HashSizeInBytes));
-        var (own, fingerprint, methods) = (reader.ReadString(), reader.ReadString(), reader.ReadString().Split('\n', StringSplitOptions.RemoveEmptyEntries));
-        return own != key ? null : new(reader.ReadBytes(file.Length), [.. methods.Select(line => line.Split('\t')).Select(fields => new ScriptMethod(
-            fields[0], fields[1], [.. fields[4..].Chunk(2).Select(pair => (pair[0], pair[1]))], int.Parse(fields[2], null), int.Parse(fields[3], null)))], fingerprint);
+        using var reader = new BinaryReader(
+            new MemoryStream(file, SHA256.HashSizeInBytes, file.Length - SHA256.HashSizeInBytes)
+        );
+        var (own, fingerprint, methods) = (
+            reader.ReadString(),
+            reader.ReadString(),
+            reader.ReadString().Split('\n', StringSplitOptions.RemoveEmptyEntries)
+        );
+        return own != key
+            ? null
+            : new(
+                reader.ReadBytes(file.Length),
+                [
+                    .. methods
+                        .Select(line => line.Split('\t'))
+                        .Select(fields => new ScriptMethod(
+                            fields[0],
+                            fields[1],
+                            [.. fields[4..].Chunk(2).Select(pair => (pair[0], pair[1]))],
+                            int.Parse(fields[2], null),
+                            int.Parse(fields[3], null)
+                        )),
+                ],
+                fingerprint
+            );
     }
 }

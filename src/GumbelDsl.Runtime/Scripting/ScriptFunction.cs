@@ -11,8 +11,18 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
     {
         get
         {
-            var (longest, fewest) = (Overloads.Select(Method).MaxBy(method => method.Parameters.Length)!, Overloads.Min(index => Method(index).Parameters.Length));
-            return new(longest.Name, [.. longest.Parameters.Select((parameter, i) => new Slot(parameter.Name, i < fewest ? null : "optional"))]);
+            var (longest, fewest) = (
+                Overloads.Select(Method).MaxBy(method => method.Parameters.Length)!,
+                Overloads.Min(index => Method(index).Parameters.Length)
+            );
+            return new(
+                longest.Name,
+                [
+                    .. longest.Parameters.Select(
+                        (parameter, i) => new Slot(parameter.Name, i < fewest ? null : "optional")
+                    ),
+                ]
+            );
         }
     }
 
@@ -22,12 +32,23 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
     {
         Host.RequireAllowed(call.Span);
         Operand[] operands = [.. call.Arguments.TakeWhile(argument => argument is not null).OfType<Operand>()];
-        var index = Overloads.Where(own => Method(own) is { IsCallable: true } method && method.Parameters.Length == call.All.Count() && method.Parameters.Length == operands.Length)
-            .OrderByDescending(own => Suitability(Method(own), operands)).DefaultIfEmpty(-1).First();
+        var index = Overloads
+            .Where(own =>
+                Method(own) is { IsCallable: true } method
+                && method.Parameters.Length == call.All.Count()
+                && method.Parameters.Length == operands.Length
+            )
+            .OrderByDescending(own => Suitability(Method(own), operands))
+            .DefaultIfEmpty(-1)
+            .First();
         if (index < 0 || Array.Exists(Method(index).Parameters, parameter => parameter.Type == "Random"))
         {
-            throw new DiagnosticException(Code.WrongArguments, call.Span, $"{Signature.Name} cannot be called from a study with these arguments",
-                "a method may take and give double, int, long, bool, string and arrays of them, and may take a Sample");
+            throw new DiagnosticException(
+                Code.WrongArguments,
+                call.Span,
+                $"{Signature.Name} cannot be called from a study with these arguments",
+                "a method may take and give double, int, long, bool, string and arrays of them, and may take a Sample"
+            );
         }
 
         var types = Array.ConvertAll(Method(index).Parameters, parameter => parameter.Type);
@@ -40,7 +61,12 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
         if (Method(index).IsNumeric && Array.Exists(operands, operand => operand.Value is ListLike))
         {
             Host.RequireRunning();
-            return new Builtins.Pointwise($"{Signature.Name}(...)", x => Formula.Call(Numeric(index), x), x => Script.Call(index, x), Method(index).Returns == "bool").Apply(call.Evaluator, call.Span, operands);
+            return new Builtins.Pointwise(
+                $"{Signature.Name}(...)",
+                x => Formula.Call(Numeric(index), x),
+                x => Script.Call(index, x),
+                Method(index).Returns == "bool"
+            ).Apply(call.Evaluator, call.Span, operands);
         }
 
         object[] arguments = [.. operands.Zip(types, ToCSharp)];
@@ -52,42 +78,73 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
     {
         Host.RequireAllowed(span);
         var name = Signature.Name;
-        var index = Overloads.FirstOrDefault(own => Method(own).IsEstimator, -1) is >= 0 and var found ? found
-            : throw new DiagnosticException(Code.WrongKind, span, $"{name} is not an estimator", $"declare it as double[] {name}(Sample sample), returning the free parameters in order");
+        var index = Overloads.FirstOrDefault(own => Method(own).IsEstimator, -1) is >= 0 and var found
+            ? found
+            : throw new DiagnosticException(
+                Code.WrongKind,
+                span,
+                $"{name} is not an estimator",
+                $"declare it as double[] {name}(Sample sample), returning the free parameters in order"
+            );
         double[]? Estimate(Sample sample, Random random)
         {
             Host.RequireRunning();
-            return Script.Call(index, Method(index).Parameters.Length == 1 ? [sample] : (object[])[sample, random]) is var result && result is double single ? [single] : (double[]?)result;
+            return
+                Script.Call(index, Method(index).Parameters.Length == 1 ? [sample] : (object[])[sample, random])
+                    is var result
+                && result is double single
+                ? [single]
+                : (double[]?)result;
         }
 
         return new(_ => new CustomEstimator(name, Identity(index), Estimate));
     }
 
-    private static int Suitability(ScriptMethod method, Operand[] operands) => method.Parameters.Zip(operands).Sum(pair =>
-        (pair.First.Type.EndsWith(']') == pair.Second.Value is ListLike ? 4 : 0) + (pair.First.Type == "string" == pair.Second.Value is TextValue ? 4 : 0) + (pair.First.Type.StartsWith("double", StringComparison.Ordinal) ? 1 : 0));
+    private static int Suitability(ScriptMethod method, Operand[] operands) =>
+        method
+            .Parameters.Zip(operands)
+            .Sum(pair =>
+                (pair.First.Type.EndsWith(']') == pair.Second.Value is ListLike ? 4 : 0)
+                + (pair.First.Type == "string" == pair.Second.Value is TextValue ? 4 : 0)
+                + (pair.First.Type.StartsWith("double", StringComparison.Ordinal) ? 1 : 0)
+            );
 
-    private static object ToCSharp(Operand operand, string type) => type switch
-    {
-        "double" => operand.AsNumber(),
-        "float" => (float)operand.AsNumber(),
-        "int" => operand.AsCount(int.MinValue, int.MaxValue),
-        "long" => operand.AsSeed(),
-        "bool" => operand.AsFlag(),
-        "string" => operand.AsText(),
-        "double[]" => operand.AsNumbers().Numbers.ToArray(),
-        "int[]" => operand.AsCounts(int.MinValue),
-        "bool[]" => Array.ConvertAll((operand with { Value = operand.AsFlags() }).AsCompleteNumbers().Numbers, flag => flag != 0),
-        "string[]" when operand.Value is ColumnValue { Column: var column } => Enumerable.Range(0, column.Count).Select(column.Text).ToArray(),
-        "string[]" => operand.As<ListLike>("a list of text").Items.Select(item => (operand with { Value = item }).AsText()).ToArray(),
-        _ => operand.As<DataValue>("a data set").Sample.Copy(),
-    };
+    private static object ToCSharp(Operand operand, string type) =>
+        type switch
+        {
+            "double" => operand.AsNumber(),
+            "float" => (float)operand.AsNumber(),
+            "int" => operand.AsCount(int.MinValue, int.MaxValue),
+            "long" => operand.AsSeed(),
+            "bool" => operand.AsFlag(),
+            "string" => operand.AsText(),
+            "double[]" => operand.AsNumbers().Numbers.ToArray(),
+            "int[]" => operand.AsCounts(int.MinValue),
+            "bool[]" => Array.ConvertAll(
+                (operand with { Value = operand.AsFlags() }).AsCompleteNumbers().Numbers,
+                flag => flag != 0
+            ),
+            "string[]" when operand.Value is ColumnValue { Column: var column } => Enumerable
+                .Range(0, column.Count)
+                .Select(column.Text)
+                .ToArray(),
+            "string[]" => operand
+                .As<ListLike>("a list of text")
+                .Items.Select(item => (operand with { Value = item }).AsText())
+                .ToArray(),
+            _ => operand.As<DataValue>("a data set").Sample.Copy(),
+        };
 
     private Value FromCSharp(object? result, Call call)
     {
         call.Evaluator.Reserve((result as Array)?.Length ?? 0, call.Span);
         return result switch
         {
-            null or double.NaN when !call.Evaluator.IsSpeculating || result is null => throw new DiagnosticException(Code.BadValue, call.Span, $"{Signature.Name} returned {(result is null ? "null" : "NaN")}"),
+            null or double.NaN when !call.Evaluator.IsSpeculating || result is null => throw new DiagnosticException(
+                Code.BadValue,
+                call.Span,
+                $"{Signature.Name} returned {(result is null ? "null" : "NaN")}"
+            ),
             bool flag => NumberValue.Flag(flag),
             string text => new TextValue(text),
             double[] numbers => new NumberList([.. numbers]),
@@ -99,42 +156,65 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
 
     private ScriptMethod Method(int index) => Script.Compiled.Methods[index];
 
-    private string Identity(int index) => $"csharp {Script.Compiled.Fingerprint} {Method(index).Name}({string.Join(',', Method(index).Parameters.Select(parameter => parameter.Type))})";
+    private string Identity(int index) =>
+        $"csharp {Script.Compiled.Fingerprint} {Method(index).Name}({string.Join(',', Method(index).Parameters.Select(parameter => parameter.Type))})";
 
-    private NumericFunction Numeric(int index) => new(Identity(index), Method(index).Returns == "bool" ? Bounds.Unit : Bounds.Real, x =>
-    {
-        Host.RequireRunning();
-        return Script.Call(index, x);
-    });
+    private NumericFunction Numeric(int index) =>
+        new(Identity(index), Method(index).Returns == "bool" ? Bounds.Unit : Bounds.Real, x =>
+        {
+            Host.RequireRunning();
+            return Script.Call(index, x);
+        });
 
     private Value AsFormula(int index, Operand[] operands, TextSpan span)
     {
         var method = Method(index);
         var varying = Enumerable.Range(0, operands.Length).Where(i => operands[i].Value is FormulaValue).ToArray();
-        if (method.Returns is not ("double" or "int" or "long" or "bool" or "float") || Array.Exists(varying, i => method.Parameters[i].Type is not ("double" or "bool")))
+        if (
+            method.Returns is not ("double" or "int" or "long" or "bool" or "float")
+            || Array.Exists(varying, i => method.Parameters[i].Type is not ("double" or "bool"))
+        )
         {
-            throw new DiagnosticException(Code.WrongKind, span, $"{method.Name} is given a parameter or a draw here, so it must take that as a double and return a number");
+            throw new DiagnosticException(
+                Code.WrongKind,
+                span,
+                $"{method.Name} is given a parameter or a draw here, so it must take that as a double and return a number"
+            );
         }
 
-        var constants = operands.Select((operand, i) => varying.Contains(i) ? 0.0 : ToCSharp(operand, method.Parameters[i].Type)).ToArray();
+        var constants = operands
+            .Select((operand, i) => varying.Contains(i) ? 0.0 : ToCSharp(operand, method.Parameters[i].Type))
+            .ToArray();
         if (method.IsNumeric)
         {
-            return FormulaValue.Of(Formula.Call(Numeric(index), Array.ConvertAll(operands, operand => operand.AsFormula())), method.Returns == "bool");
+            return FormulaValue.Of(
+                Formula.Call(Numeric(index), Array.ConvertAll(operands, operand => operand.AsFormula())),
+                method.Returns == "bool"
+            );
         }
 
-        string Spelled(object constant) => constant is Sample sample ? string.Join(',', sample.Observations)
-            : constant is Array items ? string.Join(',', items.Cast<object>().Select(Spelled)) : Convert.ToString(constant, System.Globalization.CultureInfo.InvariantCulture)!;
-        var function = new NumericFunction($"{Identity(index)} {string.Join(';', constants.Select(Spelled))} at {string.Join(',', varying)}", Bounds.Real, x =>
-        {
-            Host.RequireRunning();
-            object[] arguments = [.. constants];
-            for (var i = 0; i < varying.Length; i++)
+        string Spelled(object constant) =>
+            constant is Sample sample ? string.Join(',', sample.Observations)
+            : constant is Array items ? string.Join(',', items.Cast<object>().Select(Spelled))
+            : Convert.ToString(constant, System.Globalization.CultureInfo.InvariantCulture)!;
+        var function = new NumericFunction(
+            $"{Identity(index)} {string.Join(';', constants.Select(Spelled))} at {string.Join(',', varying)}",
+            Bounds.Real,
+            x =>
             {
-                arguments[varying[i]] = method.Parameters[varying[i]].Type == "bool" ? x[i] != 0 : x[i];
-            }
+                Host.RequireRunning();
+                object[] arguments = [.. constants];
+                for (var i = 0; i < varying.Length; i++)
+                {
+                    arguments[varying[i]] = method.Parameters[varying[i]].Type == "bool" ? x[i] != 0 : x[i];
+                }
 
-            return Convert.ToDouble(Script.Call(index, arguments), null);
-        });
-        return FormulaValue.Of(Formula.Call(function, Array.ConvertAll(varying, i => operands[i].AsFormula())), method.Returns == "bool");
+                return Convert.ToDouble(Script.Call(index, arguments), null);
+            }
+        );
+        return FormulaValue.Of(
+            Formula.Call(function, Array.ConvertAll(varying, i => operands[i].AsFormula())),
+            method.Returns == "bool"
+        );
     }
 }

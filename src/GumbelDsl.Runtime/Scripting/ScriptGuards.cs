@@ -21,15 +21,23 @@ internal static class ScriptGuards
         }
         """;
 
-    private const string Poll = CompiledScript.Guard + ".Poll();", Enter = CompiledScript.Guard + ".Enter();";
+    private const string Poll = CompiledScript.Guard + ".Poll();",
+        Enter = CompiledScript.Guard + ".Enter();";
 
-    private const string NotInlined = "[System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]";
+    private const string NotInlined =
+        "[System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]";
 
     public static string Insert(SyntaxNode root)
     {
         var edits = new List<(int Position, int Removed, string Text)>();
-        void Wrap(SyntaxNode node, string before, string after) => edits.AddRange([(node.Span.Start, 0, before), (node.Span.End, 0, after)]);
-        void GuardBody(BlockSyntax? block, ArrowExpressionClauseSyntax? arrow, SyntaxToken semicolon, TypeSyntax? returns)
+        void Wrap(SyntaxNode node, string before, string after) =>
+            edits.AddRange([(node.Span.Start, 0, before), (node.Span.End, 0, after)]);
+        void GuardBody(
+            BlockSyntax? block,
+            ArrowExpressionClauseSyntax? arrow,
+            SyntaxToken semicolon,
+            TypeSyntax? returns
+        )
         {
             if (block is not null)
             {
@@ -38,7 +46,10 @@ internal static class ScriptGuards
             else if (arrow is not null && returns is not null)
             {
                 var plain = returns.ToString() is "void" or "Task" || arrow.Expression is ThrowExpressionSyntax;
-                edits.AddRange([(arrow.ArrowToken.Span.Start, 2, $"{{ {Enter} {(plain ? "" : "return")} "), (semicolon.Span.End, 0, "}")]);
+                edits.AddRange([
+                    (arrow.ArrowToken.Span.Start, 2, $"{{ {Enter} {(plain ? "" : "return")} "),
+                    (semicolon.Span.End, 0, "}"),
+                ]);
             }
         }
 
@@ -58,7 +69,12 @@ internal static class ScriptGuards
                     GuardBody(method.Body, method.ExpressionBody, method.SemicolonToken, method.ReturnType);
                     break;
                 case BaseMethodDeclarationSyntax other:
-                    GuardBody(other.Body, other.ExpressionBody, other.SemicolonToken, other is OperatorDeclarationSyntax own ? own.ReturnType : null);
+                    GuardBody(
+                        other.Body,
+                        other.ExpressionBody,
+                        other.SemicolonToken,
+                        other is OperatorDeclarationSyntax own ? own.ReturnType : null
+                    );
                     break;
                 case LocalFunctionStatementSyntax local:
                     GuardBody(local.Body, local.ExpressionBody, local.SemicolonToken, local.ReturnType);
@@ -69,10 +85,16 @@ internal static class ScriptGuards
                 case AccessorDeclarationSyntax accessor:
                     GuardBody(accessor.Body, null, default, null);
                     break;
-                case PropertyDeclarationSyntax { ExpressionBody: { Expression: not (ThrowExpressionSyntax or RefExpressionSyntax) } arrow }:
+                case PropertyDeclarationSyntax
+                {
+                    ExpressionBody: { Expression: not (ThrowExpressionSyntax or RefExpressionSyntax) } arrow
+                }:
                     Wrap(arrow.Expression, $"!{CompiledScript.Guard}.Entered() ? throw null : (", ")");
                     break;
-                case LambdaExpressionSyntax { ExpressionBody: ConditionalExpressionSyntax or BinaryExpressionSyntax } lambda:
+                case LambdaExpressionSyntax
+                {
+                    ExpressionBody: ConditionalExpressionSyntax or BinaryExpressionSyntax
+                } lambda:
                     Wrap(lambda.ExpressionBody!, $"!{CompiledScript.Guard}.Entered() ? throw null : (", ")");
                     break;
             }
@@ -81,7 +103,12 @@ internal static class ScriptGuards
         var (source, guarded, copied) = (root.ToFullString(), new StringBuilder(), 0);
 
         // Where edits meet, closers come first and from the inside out; openers keep their order.
-        foreach (var (_, (position, removed, text)) in edits.Index().OrderBy(edit => edit.Item.Position).ThenBy(edit => edit.Item.Text is "}" or ")" ? -edit.Index - 1 : edit.Index))
+        foreach (
+            var (_, (position, removed, text)) in edits
+                .Index()
+                .OrderBy(edit => edit.Item.Position)
+                .ThenBy(edit => edit.Item.Text is "}" or ")" ? -edit.Index - 1 : edit.Index)
+        )
         {
             guarded.Append(source, copied, position - copied).Append(text);
             copied = position + removed;

@@ -9,10 +9,15 @@ internal sealed partial class ScriptHost(Session session)
     private readonly List<LoadedScript> scripts = [];
 
     public static int? BlockIndex(string? path) =>
-        Path.GetFileName(path) is { } name && name.StartsWith(CompiledScript.BlockPrefix, StringComparison.Ordinal) && ushort.TryParse(name[CompiledScript.BlockPrefix.Length..], out var index) ? index : null;
+        Path.GetFileName(path) is { } name
+        && name.StartsWith(CompiledScript.BlockPrefix, StringComparison.Ordinal)
+        && ushort.TryParse(name[CompiledScript.BlockPrefix.Length..], out var index)
+            ? index
+            : null;
 
     /// <summary>A guess at what a block that does not compile meant to define, to spare errors at the uses.</summary>
-    public static IEnumerable<string> LikelyNames(ScriptSyntax script) => Declaration().Matches(script.Braces.Text).Select(match => match.Groups[1].Value);
+    public static IEnumerable<string> LikelyNames(ScriptSyntax script) =>
+        Declaration().Matches(script.Braces.Text).Select(match => match.Groups[1].Value);
 
     public IEnumerable<KeyValuePair<string, Value>> Define(ImmutableList<TextSpan> blocks, DiagnosticBag diagnostics)
     {
@@ -32,8 +37,17 @@ internal sealed partial class ScriptHost(Session session)
             scripts.Add(script);
         }
 
-        return compiled.Methods.Index().GroupBy(entry => entry.Item.Name).Where(group => group.Any(entry => entry.Item.Block == blocks.Count - 1))
-            .Select(group => KeyValuePair.Create(group.Key, (Value)new ScriptFunction(this, script, [.. group.Select(entry => entry.Index)]) { Label = group.Key }));
+        return compiled
+            .Methods.Index()
+            .GroupBy(entry => entry.Item.Name)
+            .Where(group => group.Any(entry => entry.Item.Block == blocks.Count - 1))
+            .Select(group =>
+                KeyValuePair.Create(
+                    group.Key,
+                    (Value)
+                        new ScriptFunction(this, script, [.. group.Select(entry => entry.Index)]) { Label = group.Key }
+                )
+            );
     }
 
     /// <summary>Refuses a use of C# under <c>--no-scripts</c>.</summary>
@@ -41,7 +55,12 @@ internal sealed partial class ScriptHost(Session session)
     {
         if (!session.Options.AllowsScripts)
         {
-            throw new DiagnosticException(Code.ScriptsDisabled, use, "this needs the study's C#, and --no-scripts forbids running it", "read the csharp block, and if you trust it, run without the flag");
+            throw new DiagnosticException(
+                Code.ScriptsDisabled,
+                use,
+                "this needs the study's C#, and --no-scripts forbids running it",
+                "read the csharp block, and if you trust it, run without the flag"
+            );
         }
     }
 

@@ -13,7 +13,11 @@ internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber 
     public static Signature Parse(string text)
     {
         var parts = text.Split(['(', ',', ')'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        var slots = parts.Skip(1).Where(part => part != "...").Select(part => part.Split(" = ")).Select(pair => new Slot(pair[0], pair.ElementAtOrDefault(1)));
+        var slots = parts
+            .Skip(1)
+            .Where(part => part != "...")
+            .Select(part => part.Split(" = "))
+            .Select(pair => new Slot(pair[0], pair.ElementAtOrDefault(1)));
         return new(parts[0], [.. slots], parts[^1] == "...");
     }
 
@@ -22,7 +26,8 @@ internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber 
     {
         var places = new int[call.Arguments.Length];
         var filled = new bool[Math.Max(Slots.Length, places.Length)];
-        DiagnosticException Wrong(TextSpan span, string message, string? hint = null) => new(Code.WrongArguments, span, message, hint ?? $"the call is {this}");
+        DiagnosticException Wrong(TextSpan span, string message, string? hint = null) =>
+            new(Code.WrongArguments, span, message, hint ?? $"the call is {this}");
         foreach (var (index, (name, value)) in call.Arguments.Index())
         {
             places[index] = name is null ? index : Array.FindIndex(Slots, slot => slot.Name == name.Name);
@@ -33,23 +38,37 @@ internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber 
 
             if (places[index] < 0)
             {
-                throw Wrong(name!.Span, $"{Name} has no argument '{name.Name}'", Spelling.DidYouMean(name.Name, Slots.Select(slot => slot.Name)));
+                throw Wrong(
+                    name!.Span,
+                    $"{Name} has no argument '{name.Name}'",
+                    Spelling.DidYouMean(name.Name, Slots.Select(slot => slot.Name))
+                );
             }
 
             if (places[index] >= Slots.Length && !TakesAnyNumber)
             {
-                throw Wrong(value.Span, Invariant($"{Name} takes {Spelling.Count(Slots.Length, "argument")}, but is given {places.Length}"));
+                throw Wrong(
+                    value.Span,
+                    Invariant($"{Name} takes {Spelling.Count(Slots.Length, "argument")}, but is given {places.Length}")
+                );
             }
 
-            filled[places[index]] = filled[places[index]] ? throw Wrong(name!.Span, $"'{name.Name}' is given twice") : true;
+            filled[places[index]] = filled[places[index]]
+                ? throw Wrong(name!.Span, $"'{name.Name}' is given twice")
+                : true;
         }
 
-        var missing = Slots.Where((slot, index) => slot.Default is null && !filled[index]).Select(slot => $"'{slot.Name}'").ToList();
+        var missing = Slots
+            .Where((slot, index) => slot.Default is null && !filled[index])
+            .Select(slot => $"'{slot.Name}'")
+            .ToList();
         return missing.Count == 0 ? places : throw Wrong(call.Span, $"{Name} needs {string.Join(" and ", missing)}");
     }
 
-    public override string ToString() => Slots.Length == 0 && !TakesAnyNumber ? Name
-        : $"{Name}({string.Join(", ", Slots.Select(slot => slot.Default is null or "free" ? slot.Name : $"{slot.Name} = {slot.Default}"))}{(TakesAnyNumber ? ", ..." : "")})";
+    public override string ToString() =>
+        Slots.Length == 0 && !TakesAnyNumber
+            ? Name
+            : $"{Name}({string.Join(", ", Slots.Select(slot => slot.Default is null or "free" ? slot.Name : $"{slot.Name} = {slot.Default}"))}{(TakesAnyNumber ? ", ..." : "")})";
 }
 
 /// <summary>A call in progress, with its arguments in the order of the signature.</summary>
@@ -93,11 +112,13 @@ internal sealed record Builtin : FunctionValue
     public override Value Invoke(Call call) => body(call);
 }
 
-internal sealed record UserFunction(string Name, ImmutableArray<NameSyntax> Parameters, Expression Body, Scope Scope) : FunctionValue
+internal sealed record UserFunction(string Name, ImmutableArray<NameSyntax> Parameters, Expression Body, Scope Scope)
+    : FunctionValue
 {
     private Scope? withItself;
 
-    public override Signature Signature { get; } = new(Name, [.. Parameters.Select(parameter => new Slot(parameter.Name))]);
+    public override Signature Signature { get; } =
+        new(Name, [.. Parameters.Select(parameter => new Slot(parameter.Name))]);
 
     public override Value Invoke(Call call)
     {

@@ -6,7 +6,8 @@ namespace GumbelDsl.Runtime.Values;
 /// <param name="Role">What it is for, as the subject of a sentence.</param>
 internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
 {
-    public DiagnosticException WrongKind(string wanted, string? hint = null) => new(Code.WrongKind, Span, $"{Role} must be {wanted}, but this is {Value.Kind}", hint);
+    public DiagnosticException WrongKind(string wanted, string? hint = null) =>
+        new(Code.WrongKind, Span, $"{Role} must be {wanted}, but this is {Value.Kind}", hint);
 
     public DiagnosticException Bad(string requirement, string? hint = null) =>
         new(Code.BadValue, Span, $"{Role} must be {requirement}, but is {Spelling.Shorten(Value.Show())}", hint);
@@ -14,7 +15,8 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
     public T As<T>(string wanted, string? hint = null)
         where T : Value => Value as T ?? throw WrongKind(wanted, hint);
 
-    public double AsNumber() => As<NumberValue>("a number").Number is var number && double.IsNaN(number) ? throw Bad("a number") : number;
+    public double AsNumber() =>
+        As<NumberValue>("a number").Number is var number && double.IsNaN(number) ? throw Bad("a number") : number;
 
     public Formula AsFormula() => Value is FormulaValue formula ? formula.Formula : AsNumber();
 
@@ -24,7 +26,12 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
 
     public string AsWord(params string[] choices)
     {
-        var word = Value switch { WordValue own => own.Word, TextValue text => text.Text, _ => null };
+        var word = Value switch
+        {
+            WordValue own => own.Word,
+            TextValue text => text.Text,
+            _ => null,
+        };
         return choices.Contains(word) ? word! : throw Bad(string.Join(" or ", choices));
     }
 
@@ -34,7 +41,8 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
         var number = AsNumber();
         var whole = Math.Round(number);
         return whole > most ? throw Limits.Exceeded(Span, $"{Role} is {NumberValue.Show(number)}", most)
-            : !(Math.Abs(number - whole) <= 1e-12 * Math.Abs(whole)) ? throw Bad("a whole number", "round, floor and ceil make one")
+            : !(Math.Abs(number - whole) <= 1e-12 * Math.Abs(whole))
+                ? throw Bad("a whole number", "round, floor and ceil make one")
             : whole < least ? throw Bad(Invariant($"at least {least}"))
             : (long)whole;
     }
@@ -52,8 +60,15 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
             NumberList list => list,
             NumberValue number => new([number.Number], number.IsFlag),
             ColumnValue column => new(column.Column.Numbers(Span), Origin: column.Column),
-            MixedList list => new([.. list.Items.Select(item => (self with { Value = item, Role = $"each item of {self.Role}" }).As<NumberValue>("a number").Number)]),
-            _ => throw WrongKind("a list of numbers", Value is TableValue ? "take one of its columns, as in table.hours" : null),
+            MixedList list => new([
+                .. list.Items.Select(item =>
+                    (self with { Value = item, Role = $"each item of {self.Role}" }).As<NumberValue>("a number").Number
+                ),
+            ]),
+            _ => throw WrongKind(
+                "a list of numbers",
+                Value is TableValue ? "take one of its columns, as in table.hours" : null
+            ),
         };
     }
 
@@ -61,21 +76,41 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
     {
         var list = AsNumbers();
         var gap = Array.FindIndex(list.Numbers, double.IsNaN);
-        return gap < 0 ? list : throw new DiagnosticException(Code.BadValue, Span, $"{Role} has a missing value at {list.Place(gap)}", "x[not is_missing(x)] leaves such values out");
+        return gap < 0
+            ? list
+            : throw new DiagnosticException(
+                Code.BadValue,
+                Span,
+                $"{Role} has a missing value at {list.Place(gap)}",
+                "x[not is_missing(x)] leaves such values out"
+            );
     }
 
     public int[] AsCounts(int least = 0)
     {
         var self = this;
-        return Array.ConvertAll(AsCompleteNumbers().Numbers, number => (self with { Value = new NumberValue(number), Role = $"each item of {self.Role}" }).AsCount(least));
+        return Array.ConvertAll(AsCompleteNumbers().Numbers, number =>
+            (self with { Value = new NumberValue(number), Role = $"each item of {self.Role}" }).AsCount(least)
+        );
     }
 
     /// <summary>Ones and zeros, with NaN for a missing cell.</summary>
     public NumberList AsFlags()
     {
-        var list = Value is ColumnValue column ? new NumberList(column.Column.Flags(Span), Origin: column.Column) : AsNumbers();
+        var list = Value is ColumnValue column
+            ? new NumberList(column.Column.Flags(Span), Origin: column.Column)
+            : AsNumbers();
         var bad = Array.FindIndex(list.Numbers, flag => flag is not (0 or 1 or double.NaN));
-        return bad < 0 ? list with { IsFlags = true } : throw new DiagnosticException(
-            Code.BadData, Span, $"{Role} must be 1 or 0 (true or false), but is {NumberValue.Show(list.Numbers[bad])} at {list.Place(bad)}", "make flags with a comparison, such as t.status == 2");
+        return bad < 0
+            ? list with
+            {
+                IsFlags = true,
+            }
+            : throw new DiagnosticException(
+                Code.BadData,
+                Span,
+                $"{Role} must be 1 or 0 (true or false), but is {NumberValue.Show(list.Numbers[bad])} at {list.Place(bad)}",
+                "make flags with a comparison, such as t.status == 2"
+            );
     }
 }

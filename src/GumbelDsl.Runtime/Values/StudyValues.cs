@@ -21,12 +21,22 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
 {
     public override string Kind => "a data set";
 
-    public Value Member(string name, TextSpan span) => name switch
-    {
-        "failures" => new NumberList(Sample.Exact.Units <= Limits.ListLength ? Sample.Failures : throw Limits.Exceeded(span, "there are too many failures to list", Limits.ListLength)),
-        "size" => new NumberValue(Sample.Size),
-        _ => throw new DiagnosticException(Code.UnknownName, span, $"a data set has no '{name}'", Spelling.OrChoices(name, ["failures", "size"])),
-    };
+    public Value Member(string name, TextSpan span) =>
+        name switch
+        {
+            "failures" => new NumberList(
+                Sample.Exact.Units <= Limits.ListLength
+                    ? Sample.Failures
+                    : throw Limits.Exceeded(span, "there are too many failures to list", Limits.ListLength)
+            ),
+            "size" => new NumberValue(Sample.Size),
+            _ => throw new DiagnosticException(
+                Code.UnknownName,
+                span,
+                $"a data set has no '{name}'",
+                Spelling.OrChoices(name, ["failures", "size"])
+            ),
+        };
 
     public override string Show() => DataCounts.Of(Sample).ToString();
 }

@@ -27,7 +27,9 @@ internal sealed record NumberValue(double Number, bool IsFlag = false) : Value
     public static NumberValue Flag(bool flag) => new(flag ? 1 : 0, IsFlag: true);
 
     public static string Show(double number, bool isFlag = false) =>
-        double.IsNaN(number) ? "missing" : isFlag ? (number != 0 ? "true" : "false") : double.IsInfinity(number) ? (number > 0 ? "inf" : "-inf")
+        double.IsNaN(number) ? "missing"
+        : isFlag ? (number != 0 ? "true" : "false")
+        : double.IsInfinity(number) ? (number > 0 ? "inf" : "-inf")
         : Invariant($"{number:G15}").Replace("E+", "e", StringComparison.Ordinal).Replace('E', 'e');
 
     public override string Show() => Show(Number, IsFlag);
@@ -38,7 +40,8 @@ internal sealed record FormulaValue(Formula Formula, bool IsFlag = false) : Valu
 {
     public override string Kind => "a quantity that depends on a parameter or a draw";
 
-    public static Value Of(Formula formula, bool isFlag = false) => formula.IsConstant ? new NumberValue(formula.Value, isFlag) : new FormulaValue(formula, isFlag);
+    public static Value Of(Formula formula, bool isFlag = false) =>
+        formula.IsConstant ? new NumberValue(formula.Value, isFlag) : new FormulaValue(formula, isFlag);
 }
 
 internal sealed record TextValue(string Text) : Value
@@ -89,7 +92,8 @@ internal sealed record ColumnValue(DataColumn Column) : ListLike
 
     public override int Count => Column.Count;
 
-    public override Value this[int index] => Column.IsNumeric ? new NumberValue(Column.Numbers()[index]) : new TextValue(Column.Text(index));
+    public override Value this[int index] =>
+        Column.IsNumeric ? new NumberValue(Column.Numbers()[index]) : new TextValue(Column.Text(index));
 }
 
 /// <summary>A tuple, or a list that holds more than plain numbers.</summary>
@@ -116,16 +120,25 @@ internal sealed record MixedList : ListLike
         Value[] values = [.. items];
         if (!isTuple && Array.TrueForAll(values, value => value is NumberValue))
         {
-            return new NumberList(Array.ConvertAll(values, value => ((NumberValue)value).Number), values.Length > 0 && Array.TrueForAll(values, value => ((NumberValue)value).IsFlag));
+            return new NumberList(
+                Array.ConvertAll(values, value => ((NumberValue)value).Number),
+                values.Length > 0 && Array.TrueForAll(values, value => ((NumberValue)value).IsFlag)
+            );
         }
 
         var list = new MixedList(values, isTuple)
         {
-            Leaves = values.Sum(value => value is MixedList inner ? inner.Leaves + 1 : value is ListLike flat ? flat.Count + 1 : 1),
+            Leaves = values.Sum(value =>
+                value is MixedList inner ? inner.Leaves + 1
+                : value is ListLike flat ? flat.Count + 1
+                : 1
+            ),
             Depth = 1 + values.Select(value => value is MixedList inner ? inner.Depth : 0).DefaultIfEmpty().Max(),
         };
-        return list.Leaves > Limits.ListLength ? throw Limits.Exceeded(span, "this list holds too many values", Limits.ListLength)
-            : list.Depth > Limits.ListNesting ? throw Limits.Exceeded(span, "these lists are nested too deeply", Limits.ListNesting)
+        return list.Leaves > Limits.ListLength
+                ? throw Limits.Exceeded(span, "this list holds too many values", Limits.ListLength)
+            : list.Depth > Limits.ListNesting
+                ? throw Limits.Exceeded(span, "these lists are nested too deeply", Limits.ListNesting)
             : list;
     }
 

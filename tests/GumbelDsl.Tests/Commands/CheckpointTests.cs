@@ -11,13 +11,15 @@ public sealed class CheckpointTests : IDisposable
         simulate t { truth = normal(0, 1); censoring = complete(5); replications = 450 }
         """;
 
-    private const string LongStudy = "simulate s { vary n in [6, 9]; truth = weibull(2, 1); censoring = type2(n, 5); replications = 4000; interval boot_t(100) }";
+    private const string LongStudy =
+        "simulate s { vary n in [6, 9]; truth = weibull(2, 1); censoring = type2(n, 5); replications = 4000; interval boot_t(100) }";
 
     private readonly Folder folder = new();
 
     private string Saved => folder["saved"];
 
-    private string[] Files => Directory.Exists(Saved) ? Directory.GetFiles(Saved, "*.blocks", SearchOption.AllDirectories) : [];
+    private string[] Files =>
+        Directory.Exists(Saved) ? Directory.GetFiles(Saved, "*.blocks", SearchOption.AllDirectories) : [];
 
     private long Bytes => Files.Sum(file => new FileInfo(file).Length);
 
@@ -29,7 +31,22 @@ public sealed class CheckpointTests : IDisposable
     [InlineData(40)]
     public void Any_number_of_merged_shards_gives_the_plain_runs_bytes(int count)
     {
-        Parallel.For(0, count + 1, index => Assert.Equal("", Gumbel.Command("run", folder.Write(Invariant($"{index}.gum"), Study), "--checkpoint", Saved, "--shard", Invariant($"{(index % count) + 1}/{count}")).Succeeded().Output));
+        Parallel.For(0, count + 1, index =>
+            Assert.Equal(
+                "",
+                Gumbel
+                    .Command(
+                        "run",
+                        folder.Write(Invariant($"{index}.gum"), Study),
+                        "--checkpoint",
+                        Saved,
+                        "--shard",
+                        Invariant($"{(index % count) + 1}/{count}")
+                    )
+                    .Succeeded()
+                    .Output
+            )
+        );
         Assert.Equal(Gumbel.Run(Study).Output, Use("merge", Study).Succeeded().Output);
     }
 
@@ -40,8 +57,15 @@ public sealed class CheckpointTests : IDisposable
         var merge = Use("merge", Study);
         Assert.Equal((1, ""), (merge.Status, merge.Output));
         Assert.Contains("missing: shards 2-4,6 of 6", merge.Error, StringComparison.Ordinal);
-        Assert.Matches(@"s: \d+ of 2,260 replications saved .*shards 2-4,6 of 6", Gumbel.Command("status", folder["a.gum"], "--checkpoint", Saved).Output);
-        Assert.Contains("--array=2-4,6 ", Gumbel.Command("submit", folder["a.gum"], "--checkpoint", Saved, "--shards", "6", "--dry-run").Output, StringComparison.Ordinal);
+        Assert.Matches(
+            @"s: \d+ of 2,260 replications saved .*shards 2-4,6 of 6",
+            Gumbel.Command("status", folder["a.gum"], "--checkpoint", Saved).Output
+        );
+        Assert.Contains(
+            "--array=2-4,6 ",
+            Gumbel.Command("submit", folder["a.gum"], "--checkpoint", Saved, "--shards", "6", "--dry-run").Output,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -49,17 +73,37 @@ public sealed class CheckpointTests : IDisposable
     {
         Use("run", Study);
         var (files, bytes) = (Files, Bytes);
-        var reworded = "# a comment\n" + Study.Replace("estimate mle", "let one = 2 - 1\nestimate   ml = mle", StringComparison.Ordinal).Replace("weibull(2, 1)", "weibull(scale = 1, shape = 1 + 1)", StringComparison.Ordinal);
+        var reworded =
+            "# a comment\n"
+            + Study
+                .Replace("estimate mle", "let one = 2 - 1\nestimate   ml = mle", StringComparison.Ordinal)
+                .Replace("weibull(2, 1)", "weibull(scale = 1, shape = 1 + 1)", StringComparison.Ordinal);
         Assert.Equal(Gumbel.Run(reworded).Output, Use("merge", reworded).Succeeded().Output);
 
         // A longer run and a new cell add their own blocks: seven for the cell, and two more in each of the others.
-        var grown = Study.Replace("[3, 8]", "[3, 5, 8]", StringComparison.Ordinal).Replace("1130", "1400", StringComparison.Ordinal);
+        var grown = Study
+            .Replace("[3, 8]", "[3, 5, 8]", StringComparison.Ordinal)
+            .Replace("1130", "1400", StringComparison.Ordinal);
         Assert.Equal(Gumbel.Run(grown).Output, Use("run", grown).Output);
         Assert.Equal(15 + 7 + 4, Files.Sum(file => File.ReadAllBytes(file).AsSpan().Count("GUMB"u8)));
 
-        foreach (var (before, after) in (IEnumerable<(string, string)>)[("0.8", "0.81"), ("(2, 1)", "(2, 1.1)"), ("wald", "log_wald"), ("estimate mle", "estimate mle; seed = 2"), ("estimate mle", "estimate mle; level = 0.9"), ("estimate mle", "estimate mle; model = gamma")])
+        foreach (
+            var (before, after) in (IEnumerable<(string, string)>)
+                [
+                    ("0.8", "0.81"),
+                    ("(2, 1)", "(2, 1.1)"),
+                    ("wald", "log_wald"),
+                    ("estimate mle", "estimate mle; seed = 2"),
+                    ("estimate mle", "estimate mle; level = 0.9"),
+                    ("estimate mle", "estimate mle; model = gamma"),
+                ]
+        )
         {
-            Assert.Contains("only 0 of", Use("merge", Study.Replace(before, after, StringComparison.Ordinal)).Error, StringComparison.Ordinal);
+            Assert.Contains(
+                "only 0 of",
+                Use("merge", Study.Replace(before, after, StringComparison.Ordinal)).Error,
+                StringComparison.Ordinal
+            );
         }
 
         Assert.Equal(bytes, files.Sum(file => new FileInfo(file).Length));
@@ -68,9 +112,13 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void A_snippets_code_is_in_the_key_and_its_comments_are_not()
     {
-        static string With(string body) => $"csharp {{ double[] E(Sample s) => [{body}]; }}\nsimulate s {{ truth = exponential(1); censoring = complete(3); estimate E }}";
+        static string With(string body) =>
+            $"csharp {{ double[] E(Sample s) => [{body}]; }}\nsimulate s {{ truth = exponential(1); censoring = complete(3); estimate E }}";
         Use("run", With("1 / s.Failures[0]")).Succeeded();
-        Assert.Equal((0, 1), (Use("merge", With("1/s.Failures[0] /* same */")).Status, Use("merge", With("1 / s.Failures[1]")).Status));
+        Assert.Equal(
+            (0, 1),
+            (Use("merge", With("1/s.Failures[0] /* same */")).Status, Use("merge", With("1 / s.Failures[1]")).Status)
+        );
     }
 
     [Fact]
@@ -96,7 +144,13 @@ public sealed class CheckpointTests : IDisposable
     public void Work_saved_in_format_1_still_opens()
     {
         var stored = Folder.Fixture("checkpoint-1");
-        Assert.Equal(File.ReadAllText(Path.Combine(stored, "results.json")), Gumbel.Command("merge", Path.Combine(stored, "study.gum"), "--checkpoint", stored, "--format", "json").Succeeded().Output);
+        Assert.Equal(
+            File.ReadAllText(Path.Combine(stored, "results.json")),
+            Gumbel
+                .Command("merge", Path.Combine(stored, "study.gum"), "--checkpoint", stored, "--format", "json")
+                .Succeeded()
+                .Output
+        );
     }
 
     [Fact]
@@ -105,7 +159,9 @@ public sealed class CheckpointTests : IDisposable
         // If this fails on purpose, raise Design.NumericsVersion and store the study's work again beside the old.
         var stored = new Ran(0, File.ReadAllText(Folder.Fixture("checkpoint-1/results.json")), "").Rows;
         var fresh = Gumbel.Command("run", Folder.Fixture("checkpoint-1/study.gum"), "--format", "json").Rows;
-        Assert.All(stored.Zip(fresh), pair => Close.Relatively(pair.First.Value ?? 0, pair.Second.Value ?? 0, 1e-6, pair.ToString()));
+        Assert.All(stored.Zip(fresh), pair =>
+            Close.Relatively(pair.First.Value ?? 0, pair.Second.Value ?? 0, 1e-6, pair.ToString())
+        );
     }
 
     [Fact]
@@ -116,14 +172,24 @@ public sealed class CheckpointTests : IDisposable
         foreach (var signal in (string[])["KILL", "TERM", "KILL", "INT", "KILL"])
         {
             var before = Bytes;
-            var process = Gumbel.Start(Gumbel.Executable, ["run", folder.Write("a.gum", LongStudy), "--checkpoint", Saved, "--threads", "1"]);
+            var process = Gumbel.Start(
+                Gumbel.Executable,
+                ["run", folder.Write("a.gum", LongStudy), "--checkpoint", Saved, "--threads", "1"]
+            );
             Gumbel.WaitUntil(() => Bytes > before || process.HasExited, () => "nothing was saved");
             Thread.Sleep(random.Next(30));
             Gumbel.Start(kill, ["-c", Invariant($"kill -s {signal} {process.Id}")]).Finish();
             var ran = process.Finish();
 
             // A fast machine may finish first, and a shell's background job starts with SIGINT ignored.
-            Assert.True(signal == "KILL" || ran.Status == 0 || (ran.Status == 130 && ran.Error.Contains("run the same command again", StringComparison.Ordinal)), ran.Error);
+            Assert.True(
+                signal == "KILL"
+                    || ran.Status == 0
+                    || (
+                        ran.Status == 130 && ran.Error.Contains("run the same command again", StringComparison.Ordinal)
+                    ),
+                ran.Error
+            );
         }
 
         Assert.Equal(Gumbel.Run(LongStudy).Output, Use("run", LongStudy).Succeeded().Output);
@@ -133,7 +199,19 @@ public sealed class CheckpointTests : IDisposable
     public void A_full_disk_gives_an_error_and_spoils_nothing()
     {
         // The runtime's own mappings of code count as files unless it is told not to make them.
-        var ran = Gumbel.Start(Gumbel.Tool("sh"), ["-c", "ulimit -f 4; exec \"$0\" run \"$1\" --checkpoint \"$2\"", Gumbel.Executable, folder.Write("a.gum", Study), Saved], ("DOTNET_EnableWriteXorExecute", "0")).Finish();
+        var ran = Gumbel
+            .Start(
+                Gumbel.Tool("sh"),
+                [
+                    "-c",
+                    "ulimit -f 4; exec \"$0\" run \"$1\" --checkpoint \"$2\"",
+                    Gumbel.Executable,
+                    folder.Write("a.gum", Study),
+                    Saved,
+                ],
+                ("DOTNET_EnableWriteXorExecute", "0")
+            )
+            .Finish();
         Assert.Equal(1, ran.Status);
         Assert.Contains("error GUM602: cannot use the checkpoint folder", ran.Error, StringComparison.Ordinal);
         Assert.Equal(Gumbel.Run(Study).Output, Use("run", Study).Output);
@@ -145,20 +223,44 @@ public sealed class CheckpointTests : IDisposable
     {
         // Stand-ins for Slurm's commands, which run each task on the spot.
         Gumbel.Tool("sh");
-        File.SetUnixFileMode(folder.Write("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize            = 3'\n"), UnixFileMode.UserRead | UnixFileMode.UserExecute);
-        File.SetUnixFileMode(folder.Write("bin/sbatch", """
-            #!/bin/sh
-            script=$(cat); tasks=0
-            echo "$*" >>"$CALLS"
-            for option; do case $option in --array=*) tasks=$(echo "${option#*=}" | tr ',-' '  ');; esac; done
-            for task in $tasks; do SLURM_ARRAY_TASK_ID=$task sh -c "$script" >/dev/null || exit 1; done
-            echo "$(wc -l <"$CALLS" | tr -d ' ');cluster"
-            """), UnixFileMode.UserRead | UnixFileMode.UserExecute);
+        File.SetUnixFileMode(
+            folder.Write("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize            = 3'\n"),
+            UnixFileMode.UserRead | UnixFileMode.UserExecute
+        );
+        File.SetUnixFileMode(
+            folder.Write(
+                "bin/sbatch",
+                """
+                #!/bin/sh
+                script=$(cat); tasks=0
+                echo "$*" >>"$CALLS"
+                for option; do case $option in --array=*) tasks=$(echo "${option#*=}" | tr ',-' '  ');; esac; done
+                for task in $tasks; do SLURM_ARRAY_TASK_ID=$task sh -c "$script" >/dev/null || exit 1; done
+                echo "$(wc -l <"$CALLS" | tr -d ' ');cluster"
+                """
+            ),
+            UnixFileMode.UserRead | UnixFileMode.UserExecute
+        );
         var study = folder.Write("it's a \"$(study)\" 5%/a b.gum", Study);
-        Gumbel.Start(Gumbel.Executable, ["submit", study, "--shards", "3", "--partition", "short", "--cores", "2", "--memory", "1G"], ("PATH", $"{folder["bin"]}:{Environment.GetEnvironmentVariable("PATH")}"), ("CALLS", folder["calls"])).Finish().Succeeded();
-        Assert.Matches("--requeue.*5%%/.*--array=1-2 --partition=short --cpus-per-task=2 --mem=1G\n.*--array=1 .*\n.*--dependency=afterany:1:2\n$", File.ReadAllText(folder["calls"]));
-        Assert.Equal(Gumbel.Run(Study).Output, File.ReadAllText(Path.Combine(Path.ChangeExtension(study, ".out"), "results.json")));
+        Gumbel
+            .Start(
+                Gumbel.Executable,
+                ["submit", study, "--shards", "3", "--partition", "short", "--cores", "2", "--memory", "1G"],
+                ("PATH", $"{folder["bin"]}:{Environment.GetEnvironmentVariable("PATH")}"),
+                ("CALLS", folder["calls"])
+            )
+            .Finish()
+            .Succeeded();
+        Assert.Matches(
+            "--requeue.*5%%/.*--array=1-2 --partition=short --cpus-per-task=2 --mem=1G\n.*--array=1 .*\n.*--dependency=afterany:1:2\n$",
+            File.ReadAllText(folder["calls"])
+        );
+        Assert.Equal(
+            Gumbel.Run(Study).Output,
+            File.ReadAllText(Path.Combine(Path.ChangeExtension(study, ".out"), "results.json"))
+        );
     }
 
-    private Ran Use(string command, string study, params string[] flags) => Gumbel.Command([command, folder.Write("a.gum", study), "--checkpoint", Saved, "--format", "json", .. flags]);
+    private Ran Use(string command, string study, params string[] flags) =>
+        Gumbel.Command([command, folder.Write("a.gum", study), "--checkpoint", Saved, "--format", "json", .. flags]);
 }

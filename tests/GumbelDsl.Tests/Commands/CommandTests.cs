@@ -14,7 +14,9 @@ public class CommandTests
     {
         using var folder = new Folder();
         var study = Folder.InRepository($"examples/{name}");
-        var ran = Gumbel.Command("run", study, "--replications", "8", "--format", "json", "--out", folder.Root).Succeeded();
+        var ran = Gumbel
+            .Command("run", study, "--replications", "8", "--format", "json", "--out", folder.Root)
+            .Succeeded();
         Assert.All(ran.Rows, row => Assert.True(row.Value is not null || row.Note is not null));
         Assert.InRange(ran.Rows.Count(row => row.Value is not null), 0.6 * ran.Rows.Count, ran.Rows.Count);
         Assert.NotEmpty(Directory.GetFiles(folder.Root, "*.svg"));
@@ -57,14 +59,20 @@ public class CommandTests
     public void Only_names_the_choices_and_a_missing_study_is_an_error()
     {
         Assert.Equal(2, Gumbel.Command("run", Folder.InRepository("examples/grinders.gum"), "--only", "ware").Status);
-        Assert.Contains("did you mean 'grinders.gum'", Gumbel.Command("run", Folder.InRepository("examples/grinder.gum")).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "did you mean 'grinders.gum'",
+            Gumbel.Command("run", Folder.InRepository("examples/grinder.gum")).Error,
+            StringComparison.Ordinal
+        );
         Assert.Contains("it is a folder", Gumbel.Command("check", Folder.Repository).Error, StringComparison.Ordinal);
     }
 
     [Fact]
     public void A_fit_without_an_estimate_does_not_cost_the_others_their_results()
     {
-        var ran = Gumbel.Run("data d { values = [3, 3] }\nfit none { data = d; model = weibull }\nfit some { data = d; model = exponential }");
+        var ran = Gumbel.Run(
+            "data d { values = [3, 3] }\nfit none { data = d; model = weibull }\nfit some { data = d; model = exponential }"
+        );
         Assert.Equal(1, ran.Status);
         Assert.Equal(1 / 3.0, ran["mle", "rate"], 1e-12);
     }
@@ -73,22 +81,43 @@ public class CommandTests
     public void Fmt_rewrites_in_place_and_leaves_a_file_with_errors_alone()
     {
         using var folder = new Folder();
-        string good = folder.Write("good.gum", "let  x=1"), bad = folder.Write("bad.gum", "let  x=(");
+        string good = folder.Write("good.gum", "let  x=1"),
+            bad = folder.Write("bad.gum", "let  x=(");
         Assert.Equal((1, "let  x=1"), (Gumbel.Command("fmt", "--check", good).Status, File.ReadAllText(good)));
-        Assert.Equal((1, "let  x=(", "let x = 1\n"), (Gumbel.Command("fmt", bad, good).Status, File.ReadAllText(bad), File.ReadAllText(good)));
+        Assert.Equal(
+            (1, "let  x=(", "let x = 1\n"),
+            (Gumbel.Command("fmt", bad, good).Status, File.ReadAllText(bad), File.ReadAllText(good))
+        );
     }
 
     [Fact]
     public void The_locale_changes_nothing()
     {
         string[] arguments = ["run", Folder.InRepository("examples/floods.gum")];
-        Assert.Equal(Gumbel.Command(arguments).Output, Gumbel.Start(Gumbel.Executable, arguments, ("LC_ALL", "de_DE.UTF-8"), ("LANG", "de_DE.UTF-8")).Finish().Output);
+        Assert.Equal(
+            Gumbel.Command(arguments).Output,
+            Gumbel
+                .Start(Gumbel.Executable, arguments, ("LC_ALL", "de_DE.UTF-8"), ("LANG", "de_DE.UTF-8"))
+                .Finish()
+                .Output
+        );
     }
 
     [Fact]
     public void Narrower_registers_give_the_same_bytes()
     {
-        string[] arguments = ["run", Folder.InRepository("examples/new-distribution.gum"), "--replications", "16", "--format", "json"];
-        Assert.Equal(Gumbel.Command(arguments).Output, Gumbel.Start(Gumbel.Executable, arguments, ("DOTNET_EnableAVX2", "0")).Finish().Output);
+        string[] arguments =
+        [
+            "run",
+            Folder.InRepository("examples/new-distribution.gum"),
+            "--replications",
+            "16",
+            "--format",
+            "json",
+        ];
+        Assert.Equal(
+            Gumbel.Command(arguments).Output,
+            Gumbel.Start(Gumbel.Executable, arguments, ("DOTNET_EnableAVX2", "0")).Finish().Output
+        );
     }
 }

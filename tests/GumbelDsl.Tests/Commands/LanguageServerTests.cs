@@ -15,9 +15,19 @@ public sealed class LanguageServerTests : IDisposable
 
     public LanguageServerTests()
     {
-        client = new(new HeaderDelimitedMessageHandler(server.StandardInput.BaseStream, server.StandardOutput.BaseStream, new SystemTextJsonFormatter()));
+        client = new(
+            new HeaderDelimitedMessageHandler(
+                server.StandardInput.BaseStream,
+                server.StandardOutput.BaseStream,
+                new SystemTextJsonFormatter()
+            )
+        );
         Action<JsonElement> keep = message => published.Writer.TryWrite(message.Clone());
-        client.AddLocalRpcMethod(keep.Method, keep.Target, new("textDocument/publishDiagnostics") { UseSingleObjectParameterDeserialization = true });
+        client.AddLocalRpcMethod(
+            keep.Method,
+            keep.Target,
+            new("textDocument/publishDiagnostics") { UseSingleObjectParameterDeserialization = true }
+        );
         client.StartListening();
     }
 
@@ -36,7 +46,12 @@ public sealed class LanguageServerTests : IDisposable
     {
         folder.Write("common.gum", "\nlet shared = 3");
         folder.Write("t.csv", "hours,state\n1,F\n");
-        Assert.True((await Ask("initialize", new { capabilities = new { } })).GetProperty("capabilities").GetProperty("hoverProvider").GetBoolean());
+        Assert.True(
+            (await Ask("initialize", new { capabilities = new { } }))
+                .GetProperty("capabilities")
+                .GetProperty("hoverProvider")
+                .GetBoolean()
+        );
         var first = await Tell("didOpen", new { textDocument = new { uri = Address, text = "let 𝛼 = wiebull" } });
         Assert.Matches("\"start\":{\"line\":0,\"character\":9}.*GUM201.*weibull", first.GetRawText());
 
@@ -50,31 +65,61 @@ public sealed class LanguageServerTests : IDisposable
               censoring = type2(n, 2)
             }
             """;
-        Assert.Equal(0, (await Tell("didChange", new { textDocument = new { uri = Address }, contentChanges = new[] { new { text } } })).GetArrayLength());
-        Assert.Contains("exp(-exp(-(x - mu)/sigma))", (await At("hover", 5, 12)).GetProperty("contents").GetProperty("value").GetString(), StringComparison.Ordinal);
+        Assert.Equal(
+            0,
+            (
+                await Tell(
+                    "didChange",
+                    new { textDocument = new { uri = Address }, contentChanges = new[] { new { text } } }
+                )
+            ).GetArrayLength()
+        );
+        Assert.Contains(
+            "exp(-exp(-(x - mu)/sigma))",
+            (await At("hover", 5, 12)).GetProperty("contents").GetProperty("value").GetString(),
+            StringComparison.Ordinal
+        );
         Assert.Matches("common.gum.*\"line\":1,\"character\":4", (await At("definition", 4, 14)).GetRawText());
         Assert.Matches("study.gum.*\"line\":4,\"character\":7", (await At("definition", 6, 20)).GetRawText());
         Assert.Matches("\"line\":1,", (await At("definition", 2, 35)).GetRawText());
         Assert.Equal(["n", "r", "side"], (await Labels(6, 20)).Take(3));
         Assert.Equal(["hours", "state"], await Labels(5, 33));
         Assert.Contains("replications", await Labels(6, 2));
-        Assert.Contains("  truth     = gumbel_max", (await Ask("textDocument/formatting", new { textDocument = new { uri = Address } }))[0].GetProperty("newText").GetString(), StringComparison.Ordinal);
+        Assert.Contains(
+            "  truth     = gumbel_max",
+            (await Ask("textDocument/formatting", new { textDocument = new { uri = Address } }))[0]
+                .GetProperty("newText")
+                .GetString(),
+            StringComparison.Ordinal
+        );
 
         await client.InvokeAsync("shutdown");
         await client.NotifyAsync("exit");
-        await server.WaitForExitAsync(TestContext.Current.CancellationToken).WaitAsync(TimeSpan.FromMinutes(2), TestContext.Current.CancellationToken);
+        await server
+            .WaitForExitAsync(TestContext.Current.CancellationToken)
+            .WaitAsync(TimeSpan.FromMinutes(2), TestContext.Current.CancellationToken);
         Assert.Equal((0, false), (server.ExitCode, File.Exists(folder["ran"])));
     }
 
-    private Task<JsonElement> Ask(string method, object message) => client.InvokeWithParameterObjectAsync<JsonElement>(method, message, TestContext.Current.CancellationToken);
+    private Task<JsonElement> Ask(string method, object message) =>
+        client.InvokeWithParameterObjectAsync<JsonElement>(method, message, TestContext.Current.CancellationToken);
 
-    private Task<JsonElement> At(string method, int line, int character) => Ask($"textDocument/{method}", new { textDocument = new { uri = Address }, position = new { line, character } });
+    private Task<JsonElement> At(string method, int line, int character) =>
+        Ask($"textDocument/{method}", new { textDocument = new { uri = Address }, position = new { line, character } });
 
-    private async Task<IEnumerable<string?>> Labels(int line, int character) => (await At("completion", line, character)).EnumerateArray().Select(item => item.GetProperty("label").GetString());
+    private async Task<IEnumerable<string?>> Labels(int line, int character) =>
+        (await At("completion", line, character))
+            .EnumerateArray()
+            .Select(item => item.GetProperty("label").GetString());
 
     private async Task<JsonElement> Tell(string method, object message)
     {
         await client.NotifyWithParameterObjectAsync($"textDocument/{method}", message);
-        return (await published.Reader.ReadAsync(TestContext.Current.CancellationToken).AsTask().WaitAsync(TimeSpan.FromMinutes(2), TestContext.Current.CancellationToken)).GetProperty("diagnostics");
+        return (
+            await published
+                .Reader.ReadAsync(TestContext.Current.CancellationToken)
+                .AsTask()
+                .WaitAsync(TimeSpan.FromMinutes(2), TestContext.Current.CancellationToken)
+        ).GetProperty("diagnostics");
     }
 }

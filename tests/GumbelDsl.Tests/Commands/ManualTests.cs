@@ -5,7 +5,15 @@ namespace GumbelDsl.Tests.Commands;
 
 public class ManualTests
 {
-    private static readonly string[] AllPages = ["README.md", "editors/README.md", .. Directory.GetFiles(Folder.InRepository("docs"), "*.md").Select(file => $"docs/{Path.GetFileName(file)}").Order()];
+    private static readonly string[] AllPages =
+    [
+        "README.md",
+        "editors/README.md",
+        .. Directory
+            .GetFiles(Folder.InRepository("docs"), "*.md")
+            .Select(file => $"docs/{Path.GetFileName(file)}")
+            .Order(),
+    ];
 
     public static TheoryData<string> Pages => [.. AllPages];
 
@@ -29,20 +37,57 @@ public class ManualTests
     public void Links_lead_somewhere_and_excerpts_are_in_the_source(string page)
     {
         var path = Folder.InRepository(page);
-        Assert.All(Regex.Matches(File.ReadAllText(path), @"\]\(([^)#:]+)\)"), link => Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(path)!, link.Groups[1].Value)), link.Value));
-        Assert.All(Blocks(page, "cs"), excerpt => Assert.Contains(
-            Directory.GetFiles(Folder.InRepository("src/GumbelDsl.Estimators"), "*.cs", SearchOption.AllDirectories), file => File.ReadAllText(file).Contains(excerpt, StringComparison.Ordinal)));
+        Assert.All(Regex.Matches(File.ReadAllText(path), @"\]\(([^)#:]+)\)"), link =>
+            Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(path)!, link.Groups[1].Value)), link.Value)
+        );
+        Assert.All(Blocks(page, "cs"), excerpt =>
+            Assert.Contains(
+                Directory.GetFiles(
+                    Folder.InRepository("src/GumbelDsl.Estimators"),
+                    "*.cs",
+                    SearchOption.AllDirectories
+                ),
+                file => File.ReadAllText(file).Contains(excerpt, StringComparison.Ordinal)
+            )
+        );
     }
 
     [Fact]
     public void The_library_example_gives_the_number_in_its_comment() =>
-        Assert.Equal("41.36", Gumbel.Evaluate($"csharp {{\n{Assert.Single(Blocks("docs/csharp.md", "csharp"))}\ndouble Result() => b10; }}\nround(Result(), 2)"));
+        Assert.Equal(
+            "41.36",
+            Gumbel.Evaluate(
+                $"csharp {{\n{Assert.Single(Blocks("docs/csharp.md", "csharp"))}\ndouble Result() => b10; }}\nround(Result(), 2)"
+            )
+        );
 
     [Fact]
-    public void The_reference_page_is_the_catalogue() => Gumbel.MatchesFile(Folder.InRepository("docs/reference.md"), "# Built-in names\n\nThe same as `:help` in the REPL. In a loss, e is the estimate and t the truth.\n"
-        + string.Concat(Catalogue.Entries.Values.GroupBy(entry => entry.Topic).Select(topic => $"\n## {topic.Key}\n\n| Name | Meaning |\n|---|---|\n"
-            + string.Concat(topic.Select(entry => $"| `{entry.Usage}` | {Regex.Replace(entry.Help, @"[|*\[]", @"\$0")} |\n")))));
+    public void The_reference_page_is_the_catalogue() =>
+        Gumbel.MatchesFile(
+            Folder.InRepository("docs/reference.md"),
+            "# Built-in names\n\nThe same as `:help` in the REPL. In a loss, e is the estimate and t the truth.\n"
+                + string.Concat(
+                    Catalogue
+                        .Entries.Values.GroupBy(entry => entry.Topic)
+                        .Select(topic =>
+                            $"\n## {topic.Key}\n\n| Name | Meaning |\n|---|---|\n"
+                            + string.Concat(
+                                topic.Select(entry =>
+                                    $"| `{entry.Usage}` | {Regex.Replace(entry.Help, @"[|*\[]", @"\$0")} |\n"
+                                )
+                            )
+                        )
+                )
+        );
 
     private static List<string> Blocks(string page, string language) =>
-        [.. Regex.Matches(File.ReadAllText(Folder.InRepository(page)), $"^```{language}\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline).Select(match => match.Groups[1].Value)];
+        [
+            .. Regex
+                .Matches(
+                    File.ReadAllText(Folder.InRepository(page)),
+                    $"^```{language}\n(.*?)^```",
+                    RegexOptions.Multiline | RegexOptions.Singleline
+                )
+                .Select(match => match.Groups[1].Value),
+        ];
 }

@@ -5,7 +5,9 @@ public class ReplTests
     [Fact]
     public void Piped_input_goes_on_after_errors_and_names_their_lines()
     {
-        var ran = Gumbel.WithInput("let x = 1 +\n  2\nx + y\ndata d {\n  values = [1 2]\n  count = [1]\n}\n:lisst\nlet x = 5\nx * 2\n:quit\n99\n");
+        var ran = Gumbel.WithInput(
+            "let x = 1 +\n  2\nx + y\ndata d {\n  values = [1 2]\n  count = [1]\n}\n:lisst\nlet x = 5\nx * 2\n:quit\n99\n"
+        );
         Assert.Equal((1, "10\n"), (ran.Status, ran.Output));
         Assert.Matches("^<stdin>:3:5: error GUM201[^<]*<stdin>:5:15: error GUM103[^<]*did you mean ':list'", ran.Error);
     }
@@ -13,8 +15,14 @@ public class ReplTests
     [Fact]
     public void Help_list_and_reset()
     {
-        var output = Gumbel.WithInput("let f(x) = x + 1\n:list\n:help weibull\n:help simulate\n:help\n:reset\n:list\n").Succeeded().Output;
-        Assert.Matches(@"^f\(x\) = x \+ 1[\s\S]*1 - exp\(-\(x/scale\)\^shape\)[\s\S]*replications[\s\S]*:load FILE[\s\S]*Nothing is defined yet", output);
+        var output = Gumbel
+            .WithInput("let f(x) = x + 1\n:list\n:help weibull\n:help simulate\n:help\n:reset\n:list\n")
+            .Succeeded()
+            .Output;
+        Assert.Matches(
+            @"^f\(x\) = x \+ 1[\s\S]*1 - exp\(-\(x/scale\)\^shape\)[\s\S]*replications[\s\S]*:load FILE[\s\S]*Nothing is defined yet",
+            output
+        );
     }
 
     [Fact]
@@ -22,8 +30,12 @@ public class ReplTests
     {
         using var folder = new Folder();
         folder.Write("in/t.csv", "x\n1\n2\n6\n");
-        var loaded = folder.Write("in/a.gum", "data d { values = read(\"t.csv\").x }\nfit f { data = d; model = weibull }");
-        var session = Gumbel.WithInput($$"""
+        var loaded = folder.Write(
+            "in/a.gum",
+            "data d { values = read(\"t.csv\").x }\nfit f { data = d; model = weibull }"
+        );
+        var session = Gumbel.WithInput(
+            $$"""
             :load {{loaded}}
             fit f { data = d; model = exponential }
             let rate = f.mle.rate
@@ -35,9 +47,14 @@ public class ReplTests
             simulate s { truth = exponential(rate); censoring = complete(4) }
             :plot f {{folder["plots"]}}
             :save {{folder["out/saved.gum"]}}
-            """);
+            """
+        );
         var rerun = Gumbel.Command("run", folder["out/saved.gum"]).Succeeded().Output;
-        Assert.Contains(rerun[rerun.IndexOf("fit f: gamma(rate = 0.6666", StringComparison.Ordinal)..], session.Output, StringComparison.Ordinal);
+        Assert.Contains(
+            rerun[rerun.IndexOf("fit f: gamma(rate = 0.6666", StringComparison.Ordinal)..],
+            session.Output,
+            StringComparison.Ordinal
+        );
         Assert.DoesNotContain("weibull", rerun, StringComparison.Ordinal);
         Assert.True(File.Exists(folder["plots/f-probability.svg"]));
     }
@@ -47,9 +64,22 @@ public class ReplTests
     {
         var tmux = Gumbel.Tool("tmux");
         using var home = new Folder();
-        string Tmux(params string[] arguments) => Gumbel.Start(tmux, ["-S", home["socket"], "-f", "/dev/null", .. arguments], ("XDG_DATA_HOME", home.Root), ("LC_ALL", "C.UTF-8")).Finish().Output;
+        string Tmux(params string[] arguments) =>
+            Gumbel
+                .Start(
+                    tmux,
+                    ["-S", home["socket"], "-f", "/dev/null", .. arguments],
+                    ("XDG_DATA_HOME", home.Root),
+                    ("LC_ALL", "C.UTF-8")
+                )
+                .Finish()
+                .Output;
         string Screen() => Tmux("capture-pane", "-p", "-S", "-200");
-        void Await(string pattern) => Gumbel.WaitUntil(() => System.Text.RegularExpressions.Regex.IsMatch(Screen(), pattern), () => $"wanted {pattern} in\n{Screen()}");
+        void Await(string pattern) =>
+            Gumbel.WaitUntil(
+                () => System.Text.RegularExpressions.Regex.IsMatch(Screen(), pattern),
+                () => $"wanted {pattern} in\n{Screen()}"
+            );
         void Enter(string text, string pattern)
         {
             Tmux("send-keys", "-l", text);
@@ -60,7 +90,18 @@ public class ReplTests
 
         try
         {
-            Tmux("new-session", "-d", "-x", "130", "-y", "50", "sh", "-c", "trap : INT; \"$0\"; echo ended $?; \"$0\"", Gumbel.Executable);
+            Tmux(
+                "new-session",
+                "-d",
+                "-x",
+                "130",
+                "-y",
+                "50",
+                "sh",
+                "-c",
+                "trap : INT; \"$0\"; echo ended $?; \"$0\"",
+                Gumbel.Executable
+            );
             Await("gum>");
             foreach (var typed in (string[])["w", "we", "wei", "weib"])
             {
@@ -79,7 +120,10 @@ public class ReplTests
             Enter("Spin()", "spinning1");
             Tmux("send-keys", "C-c");
             Await("kept.\ngum>");
-            Enter("simulate s { truth = gamma(2, 1); censoring = complete(50); replications = 1e9 }", @"s: \d+:\d\d:\d\d left");
+            Enter(
+                "simulate s { truth = gamma(2, 1); censoring = complete(50); replications = 1e9 }",
+                @"s: \d+:\d\d:\d\d left"
+            );
             Tmux("send-keys", "C-c");
             Await(@"kept[\s\S]*kept.\ngum>");
             Enter("d.size * 111", @"\n333\ngum>");

@@ -10,30 +10,31 @@ public class DataFileTests
     private const string Plain = "Durée (h),failed\n1210.5,1\n980,0\n1480.25,1\n";
 
     public static TheoryData<string> Spellings =>
-    [
-        Plain,
-        "Durée (h),failed\r\n1210.5,1\r\n980,0\r\n1480.25,1",
-        "Durée (h),failed\r1210.5,1\r980,0\r1480.25,1\r",
-        "Durée (h);failed\n1210,5;1\n980;0\n1480,25;1\n",
-        "Durée (h);failed\n1.210,5;1\n980;0\n1.480,25;1\n",
-        "Durée (h);failed\n1\u00A0210,5;ja\n980;nein\n1 480,25;ja\n",
-        "Durée (h)\tfailed\n1,210.5\tTRUE\n980\tFALSE\n1'480.25\tTrue\n",
-        "Durée (h)|failed\n1.2105E+03|yes\n+980|no\n1480.25|Y\n",
-        "\"Durée (h)\",\"failed\"\n\"1210,5\",\"1\"\n\"980\",\"0\"\n\"1480,25\",\"1.0\"\n",
-        "sep=;\nDurée (h);failed\n1210.5;1\n980;0\n1480.25;1\n",
-        "Bench test, spring 2024\n\nDurée (h),failed\n\n1210.5,1\n,\n980,0\n1480.25,1\n\n\n",
-        "Bench test;;\nUnits;3;\n;;\nDurée (h);failed;\n1210,5;1;\n980;0;\n1480,25;1;\n",
-        "# exported\n  DURÉE  (H) , Failed \n 1210.5 , 1 \n980 ,0\n1480.25, 1\n",
-        "\"Durée (h)\"   failed\n  1210,5   1\n   980 \t 0\n  1480,25  1\n",
-        "\"Durée (h)\" \"failed\"\n\"1\" 1210.5 1\n\"2\" 980 0\n\"3\" 1480.25 1\n",
-        ",Durée (h),failed,remark\n1,1210.5,1,5\" pipe\n2,980,0,\n3,1480.25,1,ok\n",
-        "remark,Durée (h),failed\n\"two\nlines, \"\"quoted\"\"\",1210.5,1\nb,980,0\nc,1480.25,1\n",
-        "Dure\u0301e (h),failed\n1210.5,1\n980,0\n1480.25,1\n",
-    ];
+        [
+            Plain,
+            "Durée (h),failed\r\n1210.5,1\r\n980,0\r\n1480.25,1",
+            "Durée (h),failed\r1210.5,1\r980,0\r1480.25,1\r",
+            "Durée (h);failed\n1210,5;1\n980;0\n1480,25;1\n",
+            "Durée (h);failed\n1.210,5;1\n980;0\n1.480,25;1\n",
+            "Durée (h);failed\n1\u00A0210,5;ja\n980;nein\n1 480,25;ja\n",
+            "Durée (h)\tfailed\n1,210.5\tTRUE\n980\tFALSE\n1'480.25\tTrue\n",
+            "Durée (h)|failed\n1.2105E+03|yes\n+980|no\n1480.25|Y\n",
+            "\"Durée (h)\",\"failed\"\n\"1210,5\",\"1\"\n\"980\",\"0\"\n\"1480,25\",\"1.0\"\n",
+            "sep=;\nDurée (h);failed\n1210.5;1\n980;0\n1480.25;1\n",
+            "Bench test, spring 2024\n\nDurée (h),failed\n\n1210.5,1\n,\n980,0\n1480.25,1\n\n\n",
+            "Bench test;;\nUnits;3;\n;;\nDurée (h);failed;\n1210,5;1;\n980;0;\n1480,25;1;\n",
+            "# exported\n  DURÉE  (H) , Failed \n 1210.5 , 1 \n980 ,0\n1480.25, 1\n",
+            "\"Durée (h)\"   failed\n  1210,5   1\n   980 \t 0\n  1480,25  1\n",
+            "\"Durée (h)\" \"failed\"\n\"1\" 1210.5 1\n\"2\" 980 0\n\"3\" 1480.25 1\n",
+            ",Durée (h),failed,remark\n1,1210.5,1,5\" pipe\n2,980,0,\n3,1480.25,1,ok\n",
+            "remark,Durée (h),failed\n\"two\nlines, \"\"quoted\"\"\",1210.5,1\nb,980,0\nc,1480.25,1\n",
+            "Dure\u0301e (h),failed\n1210.5,1\n980,0\n1480.25,1\n",
+        ];
 
     [Theory]
     [MemberData(nameof(Spellings))]
-    public void Every_spelling_gives_the_clean_files_values(string text) => Assert.Equal(Clean, Read(Encoding.UTF8.GetBytes(text)).Succeeded().Output.TrimEnd());
+    public void Every_spelling_gives_the_clean_files_values(string text) =>
+        Assert.Equal(Clean, Read(Encoding.UTF8.GetBytes(text)).Succeeded().Output.TrimEnd());
 
     [Theory]
     [InlineData(65001, true, "Durée (h)")]
@@ -46,7 +47,11 @@ public class DataFileTests
     public void Every_encoding_gives_the_clean_files_values(int codePage, bool marked, string name)
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
-        byte[] bytes = [.. marked ? encoding.Preamble : [], .. encoding.GetBytes(Plain.Replace("Durée (h)", name, StringComparison.Ordinal))];
+        byte[] bytes =
+        [
+            .. marked ? encoding.Preamble : [],
+            .. encoding.GetBytes(Plain.Replace("Durée (h)", name, StringComparison.Ordinal)),
+        ];
         Assert.Equal(Clean, Read(bytes, uses: $"t[\"{name}\"] + 0; t.failed == true").Succeeded().Output.TrimEnd());
     }
 
@@ -68,7 +73,11 @@ public class DataFileTests
         Assert.Equal(expected, Read(Encoding.UTF8.GetBytes(text), arguments, use).Succeeded().Output.TrimEnd());
 
     [Theory]
-    [InlineData("x;y\n1,234;1\n2,500;1\n", "t.x + 0", "line 2: '1,234' is ambiguous.*\n.*\n.*\n.*decimal = \".\" to mean 1234")]
+    [InlineData(
+        "x;y\n1,234;1\n2,500;1\n",
+        "t.x + 0",
+        "line 2: '1,234' is ambiguous.*\n.*\n.*\n.*decimal = \".\" to mean 1234"
+    )]
     [InlineData("x;y\n1.234;1\n980;1\n", "t.x + 0", "ambiguous")]
     [InlineData("x\n\n1210\nl733\n", "t.x + 0", @"t\.dat, line 4: 'l733' in column x is not a number")]
     [InlineData("x\nl210\n1733\n", "t.x + 0", "line 2: 'l210'")]
@@ -79,8 +88,13 @@ public class DataFileTests
     [InlineData("", "t", "it is empty")]
     [InlineData("PK\u0003\u0004junk", "t", "damaged")]
     [InlineData("12,5\n15,25\n", "t.column1", "warning GUM711")]
-    [InlineData("x,y\n1,1\nNA,1\n3,\n4,0\n", "data d { values = t.x; failed = t.y }", @"warning GUM701: 2 rows with a missing value are left out: lines 3, 4 of t\.dat")]
-    public void Says(string text, string use, string pattern) => Assert.Matches(pattern, Read(Encoding.UTF8.GetBytes(text), uses: use).Error);
+    [InlineData(
+        "x,y\n1,1\nNA,1\n3,\n4,0\n",
+        "data d { values = t.x; failed = t.y }",
+        @"warning GUM701: 2 rows with a missing value are left out: lines 3, 4 of t\.dat"
+    )]
+    public void Says(string text, string use, string pattern) =>
+        Assert.Matches(pattern, Read(Encoding.UTF8.GetBytes(text), uses: use).Error);
 
     [Fact]
     public void Workbooks_of_both_kinds_are_read()
@@ -90,13 +104,28 @@ public class DataFileTests
         Assert.Equal(Clean, Read(old, ", sheet = 2").Output.TrimEnd());
         Assert.Contains("reads another sheet: Lives", Read(old).Error, StringComparison.Ordinal);
         Assert.Contains("its sheets are Notes, Lives", Read(old, ", sheet = \"x\"").Error, StringComparison.Ordinal);
-        Assert.Equal("[1.234, 980]", Read(Xlsx("<row r='2'><c r='B2' t='inlineStr'><is><t>x</t></is></c></row><row r='3'><c r='B3'><v>1.234</v></c></row><row r='5'><c r='B5'><v>980</v></c></row>"), uses: "t.x").Output.TrimEnd());
+        Assert.Equal(
+            "[1.234, 980]",
+            Read(
+                Xlsx(
+                    "<row r='2'><c r='B2' t='inlineStr'><is><t>x</t></is></c></row><row r='3'><c r='B3'><v>1.234</v></c></row><row r='5'><c r='B5'><v>980</v></c></row>"
+                ),
+                uses: "t.x"
+            )
+                .Output.TrimEnd()
+        );
     }
 
     [Fact]
     public void A_workbook_that_unpacks_to_too_much_is_refused()
     {
-        Assert.Contains("GUM601", Read(Xlsx("<row r='1'><c r='A1'><v>1</v></c></row><row r='1000000'><c r='XFD1000000'><v>1</v></c></row>")).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "GUM601",
+            Read(
+                Xlsx("<row r='1'><c r='A1'><v>1</v></c></row><row r='1000000'><c r='XFD1000000'><v>1</v></c></row>")
+            ).Error,
+            StringComparison.Ordinal
+        );
         var bomb = Xlsx("");
         BitConverter.GetBytes(2_000_000_000).CopyTo(bomb, bomb.AsSpan().LastIndexOf("PK\u0001\u0002"u8) + 24);
         Assert.Contains("unpacked, the workbook has too many bytes", Read(bomb).Error, StringComparison.Ordinal);
@@ -105,15 +134,33 @@ public class DataFileTests
     [Fact]
     public void Any_damage_to_a_file_gives_values_or_a_message_that_names_it()
     {
-        byte[][] files = [.. ((IEnumerable<TheoryDataRow<string>>)Spellings).Select(row => Encoding.UTF8.GetBytes(row.Data)), File.ReadAllBytes(Folder.Fixture("lives.xls")), Xlsx("<row r='1'><c r='A1'><v>1</v></c></row>")];
-        var edit = Gen.Select(Gen.Double.Unit, Gen.Int[0, 3], Gen.OneOf(Seeded.AnyOf(",;\t \"\n\r.-e0#="u8.ToArray()), Gen.Byte));
-        Gen.Select(Seeded.AnyOf(files), edit.Array[1, 6]).Always(1200, tried =>
-        {
-            var bytes = tried.Item2.Aggregate(tried.Item1, (file, change) => (int)(change.Item1 * file.Length) is var at && at >= file.Length ? file
-                : [.. file[..at], .. change.Item2 == 0 ? [] : (byte[])[change.Item3], .. change.Item2 == 1 && file.Length < 300 ? file[at..] : file[(at + 1)..]]);
-            var ran = Read(bytes, uses: "t; t[\"Durée (h)\"] + 0; t.failed == true; t.column1");
-            Assert.True(ran.Status == 0 || ran.Error.Contains("t.dat", StringComparison.Ordinal), ran.Error);
-        });
+        byte[][] files =
+        [
+            .. ((IEnumerable<TheoryDataRow<string>>)Spellings).Select(row => Encoding.UTF8.GetBytes(row.Data)),
+            File.ReadAllBytes(Folder.Fixture("lives.xls")),
+            Xlsx("<row r='1'><c r='A1'><v>1</v></c></row>"),
+        ];
+        var edit = Gen.Select(
+            Gen.Double.Unit,
+            Gen.Int[0, 3],
+            Gen.OneOf(Seeded.AnyOf(",;\t \"\n\r.-e0#="u8.ToArray()), Gen.Byte)
+        );
+        Gen.Select(Seeded.AnyOf(files), edit.Array[1, 6])
+            .Always(1200, tried =>
+            {
+                var bytes = tried.Item2.Aggregate(tried.Item1, (file, change) =>
+                    (int)(change.Item1 * file.Length) is var at && at >= file.Length
+                        ? file
+                        :
+                        [
+                            .. file[..at],
+                            .. change.Item2 == 0 ? [] : (byte[])[change.Item3],
+                            .. change.Item2 == 1 && file.Length < 300 ? file[at..] : file[(at + 1)..],
+                        ]
+                );
+                var ran = Read(bytes, uses: "t; t[\"Durée (h)\"] + 0; t.failed == true; t.column1");
+                Assert.True(ran.Status == 0 || ran.Error.Contains("t.dat", StringComparison.Ordinal), ran.Error);
+            });
     }
 
     private static Ran Read(byte[] bytes, string arguments = "", string uses = "t[\"Durée (h)\"] + 0; t.failed == true")
@@ -129,12 +176,23 @@ public class DataFileTests
         using var bytes = new MemoryStream();
         using (var archive = new ZipArchive(bytes, ZipArchiveMode.Create))
         {
-            foreach (var (name, xml) in (IEnumerable<(string, string)>)
-            [
-                ("xl/workbook.xml", $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets><sheet name='S' sheetId='1' r:id='r1'/></sheets></workbook>"),
-                ("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='r1' Target='worksheets/sheet1.xml'/></Relationships>"),
-                ("xl/worksheets/sheet1.xml", $"<worksheet xmlns='{Schemas}/spreadsheetml/2006/main'><sheetData>{rows}</sheetData></worksheet>"),
-            ])
+            foreach (
+                var (name, xml) in (IEnumerable<(string, string)>)
+                    [
+                        (
+                            "xl/workbook.xml",
+                            $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets><sheet name='S' sheetId='1' r:id='r1'/></sheets></workbook>"
+                        ),
+                        (
+                            "xl/_rels/workbook.xml.rels",
+                            $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='r1' Target='worksheets/sheet1.xml'/></Relationships>"
+                        ),
+                        (
+                            "xl/worksheets/sheet1.xml",
+                            $"<worksheet xmlns='{Schemas}/spreadsheetml/2006/main'><sheetData>{rows}</sheetData></worksheet>"
+                        ),
+                    ]
+            )
             {
                 var entry = archive.CreateEntry(name);
                 entry.LastWriteTime = new(2020, 1, 1, 0, 0, 0, TimeSpan.Zero);

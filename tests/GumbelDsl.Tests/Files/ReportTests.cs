@@ -15,7 +15,9 @@ public sealed class WrittenReport : IDisposable
     public WrittenReport()
     {
         folder.Write("t.csv", "<i>a_{b}</i>&%,failed\n3,1\n5,1\n6,0\n8,1\n11,1\n12,0\n15,1\n21,1\n");
-        Study = folder.Write("a.gum", $$"""
+        Study = folder.Write(
+            "a.gum",
+            $$"""
             # </pre><script>document.title = "run"</script>
             let t = read("t.csv")
             data d { values = t["<i>a_{b}</i>&%"]; failed = t.failed }
@@ -25,7 +27,8 @@ public sealed class WrittenReport : IDisposable
             fit g { data = grouped; model = gamma }
             compare c { data = d; models = [weibull, lognormal]; resamples = 19 }
             simulate s { vary w in ["@a", "{{Label}}"]; truth = weibull(2, 1); censoring = type1(5, 0.6); replications = 500; estimate "{{Label}}" = mle; interval wald }
-            """);
+            """
+        );
         Json = Gumbel.Command("run", Study, "--out", folder["out"], "--format", "json").Succeeded();
     }
 
@@ -41,21 +44,30 @@ public sealed class WrittenReport : IDisposable
 public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
 {
     [Theory]
-    [InlineData("f", "box ttt probability cdf qq density hazard return-level profile-shape posterior-scale trace-_b_-shape")]
+    [InlineData(
+        "f",
+        "box ttt probability cdf qq density hazard return-level profile-shape posterior-scale trace-_b_-shape"
+    )]
     [InlineData("g", "box probability cdf qq")]
     [InlineData("c", "cdf qq")]
     [InlineData("s", "bias-shape mse-scale coverage-shape")]
-    public void Every_kind_of_plot_is_written_with_ticks_and_without_NaN(string result, string kinds) => Assert.All(kinds.Split(' '), kind =>
-    {
-        var svg = XDocument.Load(report[$"{result}-{kind}.svg"]);
-        Assert.InRange(svg.Descendants().Count(element => element.Name.LocalName == "text"), 5, 60);
-        Assert.DoesNotMatch("NaN|Infinity|exception", svg.ToString());
-    });
+    public void Every_kind_of_plot_is_written_with_ticks_and_without_NaN(string result, string kinds) =>
+        Assert.All(kinds.Split(' '), kind =>
+        {
+            var svg = XDocument.Load(report[$"{result}-{kind}.svg"]);
+            Assert.InRange(svg.Descendants().Count(element => element.Name.LocalName == "text"), 5, 60);
+            Assert.DoesNotMatch("NaN|Infinity|exception", svg.ToString());
+        });
 
     [Fact]
     public void Text_stays_text_in_plots()
     {
-        IEnumerable<string> Texts(string name) => XDocument.Load(report[name]).Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value);
+        IEnumerable<string> Texts(string name) =>
+            XDocument
+                .Load(report[name])
+                .Descendants()
+                .Where(element => element.Name.LocalName == "text")
+                .Select(element => element.Value);
         Assert.Contains("<i>a_{b}</i>&%", Texts("f-cdf.svg"));
         Assert.Contains(WrittenReport.Label, Texts("s-bias-shape.svg"));
         Assert.Contains("Turnbull", Texts("g-cdf.svg"));
@@ -65,14 +77,27 @@ public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
     [Fact]
     public void Csv_holds_the_same_rows_as_json_and_no_formula()
     {
-        using var reader = nietras.SeparatedValues.SepReaderExtensions.FromFile(new nietras.SeparatedValues.SepReaderOptions(new(',')) { Unescape = true }, report["results.csv"]);
+        using var reader = nietras.SeparatedValues.SepReaderExtensions.FromFile(
+            new nietras.SeparatedValues.SepReaderOptions(new(',')) { Unescape = true },
+            report["results.csv"]
+        );
         var rows = new List<Row>();
         foreach (var row in reader)
         {
             Assert.DoesNotMatch("^[=@]", row["method"].ToString() + "\n");
             Assert.DoesNotMatch("^[=@]", row["cell.w"].ToString());
-            rows.Add(new(row["name"].ToString(), "", row["method"].ToString().TrimStart('\''), row["target"].Span.IsEmpty ? null : row["target"].ToString(), row["measure"].ToString(),
-                row["value"].Span.IsEmpty ? null : double.Parse(row["value"].Span, provider: null), row["mcse"].Span.IsEmpty ? null : double.Parse(row["mcse"].Span, provider: null), row["note"].Span.IsEmpty ? null : row["note"].ToString()));
+            rows.Add(
+                new(
+                    row["name"].ToString(),
+                    "",
+                    row["method"].ToString().TrimStart('\''),
+                    row["target"].Span.IsEmpty ? null : row["target"].ToString(),
+                    row["measure"].ToString(),
+                    row["value"].Span.IsEmpty ? null : double.Parse(row["value"].Span, provider: null),
+                    row["mcse"].Span.IsEmpty ? null : double.Parse(row["mcse"].Span, provider: null),
+                    row["note"].Span.IsEmpty ? null : row["note"].ToString()
+                )
+            );
         }
 
         Assert.Equal(report.Json.Rows.Select(row => row with { Cell = "" }), rows);
@@ -82,10 +107,19 @@ public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
     [Fact]
     public void Markdown_rows_have_the_same_number_of_cells_whatever_a_label_holds()
     {
-        var tables = Regex.Matches(Gumbel.Command("run", report.Study, "--format", "markdown").Output, @"(^\|.*\n)+", RegexOptions.Multiline).Select(match => match.Value.TrimEnd().Split('\n')).ToList();
+        var tables = Regex
+            .Matches(
+                Gumbel.Command("run", report.Study, "--format", "markdown").Output,
+                @"(^\|.*\n)+",
+                RegexOptions.Multiline
+            )
+            .Select(match => match.Value.TrimEnd().Split('\n'))
+            .ToList();
         Assert.InRange(tables.Count, 10, 20);
         Assert.All(tables, lines => Assert.Single(lines.Select(line => Regex.Count(line, @"(?<!\\)\|")).Distinct()));
-        Assert.DoesNotContain(tables.SelectMany(lines => lines), line => line.Contains("<b>", StringComparison.Ordinal));
+        Assert.DoesNotContain(tables.SelectMany(lines => lines), line =>
+            line.Contains("<b>", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -93,7 +127,12 @@ public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
     {
         var latex = Gumbel.Tool("pdflatex");
         using var folder = new Folder();
-        var ran = Gumbel.Start(latex, ["-halt-on-error", "-interaction=nonstopmode", "-output-directory", folder.Root, report["tables.tex"]]).Finish();
+        var ran = Gumbel
+            .Start(
+                latex,
+                ["-halt-on-error", "-interaction=nonstopmode", "-output-directory", folder.Root, report["tables.tex"]]
+            )
+            .Finish();
         Assert.True(ran.Status == 0, ran.Output);
         Assert.DoesNotContain(@"Overfull \hbox", ran.Output, StringComparison.Ordinal);
     }
@@ -103,15 +142,35 @@ public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
     {
         var chromium = Gumbel.Tool("chromium", "chromium-browser", "google-chrome");
         using var profile = new Folder();
-        var page = Gumbel.Start(chromium,
-        [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
-            .. Environment.IsPrivilegedProcess ? (string[])["--no-sandbox"] : [], $"--user-data-dir={profile.Root}", "--dump-dom", new Uri(report["report.html"]).AbsoluteUri,
-        ]).Finish().Output;
+        var page = Gumbel
+            .Start(
+                chromium,
+                [
+                    "--headless",
+                    "--disable-gpu",
+                    "--disable-quic",
+                    "--no-first-run",
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                    .. Environment.IsPrivilegedProcess ? (string[])["--no-sandbox"] : [],
+                    $"--user-data-dir={profile.Root}",
+                    "--dump-dom",
+                    new Uri(report["report.html"]).AbsoluteUri,
+                ]
+            )
+            .Finish()
+            .Output;
         Assert.Contains("<title>a.gum</title>", page, StringComparison.Ordinal);
         Assert.Equal(Directory.GetFiles(report["."], "*.svg").Length, Regex.Count(page, "<svg "));
-        Assert.Contains(WrittenReport.Label, Regex.Matches(page, "<td>(.*?)</td>").Select(match => WebUtility.HtmlDecode(match.Groups[1].Value)));
-        Assert.Equal(File.ReadAllText(report.Study), WebUtility.HtmlDecode(Regex.Match(page, "<pre>(.*)</pre>", RegexOptions.Singleline).Groups[1].Value));
+        Assert.Contains(
+            WrittenReport.Label,
+            Regex.Matches(page, "<td>(.*?)</td>").Select(match => WebUtility.HtmlDecode(match.Groups[1].Value))
+        );
+        Assert.Equal(
+            File.ReadAllText(report.Study),
+            WebUtility.HtmlDecode(Regex.Match(page, "<pre>(.*)</pre>", RegexOptions.Singleline).Groups[1].Value)
+        );
         Assert.DoesNotMatch("<script|<b>|<img|<link", Regex.Replace(page, "aria-label=\"[^\"]*\"", ""));
         Assert.Matches(@"gumbel \d+\.\d+[\s\S]*seed 1", page);
     }
@@ -120,8 +179,17 @@ public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
     public void A_failed_run_leaves_earlier_output_whole()
     {
         using var folder = new Folder();
-        int Run(string values) => Gumbel.Command("run", folder.Write("a.gum", $"data d {{ values = {values} }}\nfit f {{ data = d; model = normal }}"), "--out", folder["out"]).Status;
-        string Everything() => string.Concat(Directory.GetFiles(folder["out"]).Order().Select(file => file + File.ReadAllText(file)));
+        int Run(string values) =>
+            Gumbel
+                .Command(
+                    "run",
+                    folder.Write("a.gum", $"data d {{ values = {values} }}\nfit f {{ data = d; model = normal }}"),
+                    "--out",
+                    folder["out"]
+                )
+                .Status;
+        string Everything() =>
+            string.Concat(Directory.GetFiles(folder["out"]).Order().Select(file => file + File.ReadAllText(file)));
         Assert.Equal(0, Run("[1, 2, 4]"));
         File.Delete(folder["out/f-qq.svg"]);
         Directory.CreateDirectory(folder["out/f-qq.svg"]);
@@ -137,5 +205,6 @@ public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
     [InlineData(6.887e-5, 1.58e-5, "6.887e-5")]
     [InlineData(-1e-9, 0.2, "0.0000")]
     [InlineData(26850.3, 8712, "26850")]
-    public void Digits_follow_the_uncertainty(double value, double error, string shown) => Assert.Equal(shown, Digits.For([value], [error], significant: 3).Show(value));
+    public void Digits_follow_the_uncertainty(double value, double error, string shown) =>
+        Assert.Equal(shown, Digits.For([value], [error], significant: 3).Show(value));
 }

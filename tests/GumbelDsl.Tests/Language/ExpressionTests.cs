@@ -23,9 +23,15 @@ public class ExpressionTests
     [InlineData("[sum(1..4), mean([1, 2]), length([]), min(3, 1, 2), max([3, 1])]", "[10, 1.5, 0, 1, 3]")]
     [InlineData("max([1, 5], 3)", "[3, 5]")]
     [InlineData("let x = sort([3, 1, 2]); x[x > 1]", "[2, 3]")]
-    [InlineData("[round(2.5), round(-2.5), round(1.26, 1), floor(-1.5), ceil(1.2), abs(-2), log10(1000)]", "[3, -3, 1.3, -2, 2, 2, 3]")]
+    [InlineData(
+        "[round(2.5), round(-2.5), round(1.26, 1), floor(-1.5), ceil(1.2), abs(-2), log10(1000)]",
+        "[3, -3, 1.3, -2, 2, 2, 3]"
+    )]
     [InlineData("[log1p(1e-17), expm1(1e-17)]", "[1e-17, 1e-17]")]
-    [InlineData("round([gamma_fn(5), beta_fn(2, 3), gamma_p(1, 1), beta_inc(0.5, 2, 2), erf(1), erfc(1), normal_quantile(0.975), digamma(1)], 6)", "[24, 0.083333, 0.632121, 0.5, 0.842701, 0.157299, 1.959964, -0.577216]")]
+    [InlineData(
+        "round([gamma_fn(5), beta_fn(2, 3), gamma_p(1, 1), beta_inc(0.5, 2, 2), erf(1), erfc(1), normal_quantile(0.975), digamma(1)], 6)",
+        "[24, 0.083333, 0.632121, 0.5, 0.842701, 0.157299, 1.959964, -0.577216]"
+    )]
     [InlineData("let f(a, b) = a - b; f(b = 1, a = 5)", "4")]
     [InlineData("let fact(n) = if n == 0 then 1 else n * fact(n - 1); fact(10)", "3628800")]
     [InlineData("let k = 1; let f(x) = x + k; let k = 5; f(1)", "2")]
@@ -46,8 +52,16 @@ public class ExpressionTests
     {
         using var folder = new Folder();
         folder.Write("lib/x.csv", "x\n1\n3\n");
-        folder.Write("lib/common.gum", "data d { values = read(\"x.csv\").x }\n99\nfit unwanted { data = d; model = weibull }");
-        var ran = Gumbel.Command("run", folder.Write("a.gum", "import \"lib/common.gum\"\nfit f { data = d; model = exponential }"), "--format", "json");
+        folder.Write(
+            "lib/common.gum",
+            "data d { values = read(\"x.csv\").x }\n99\nfit unwanted { data = d; model = weibull }"
+        );
+        var ran = Gumbel.Command(
+            "run",
+            folder.Write("a.gum", "import \"lib/common.gum\"\nfit f { data = d; model = exponential }"),
+            "--format",
+            "json"
+        );
         Assert.Equal(["f"], ran.Rows.Select(row => row.Block).Distinct());
         Assert.Equal(0.5, ran["mle", "rate"], 1e-12);
     }
@@ -68,16 +82,27 @@ public class ExpressionTests
     [Fact]
     public void Labels_default_to_the_text_and_cells_record_names()
     {
-        var ran = Gumbel.Run("""
+        var ran = Gumbel.Run(
+            """
             let early = [2, 0]; let plan(n) = [0, n]
             simulate s {
               vary removals in [early, [1, 1]]; vary f in [plan]; vary (word, flag) in [("a", true)]; vary prior in [gamma(1,2)]
               truth = exponential(1); censoring = progressive(4, removals); replications = 10
               target q = quantile([0.1, 0.5]); estimate bayes(prior,  linex(0.25)); estimate "B" = bayes(prior, [squared, entropy(1)])
             }
-            """);
-        Assert.Equal(["removals=early f=plan word=a flag=True prior=gamma(1, 2)", "removals=[1, 1] f=plan word=a flag=True prior=gamma(1, 2)"], ran.Rows.Select(row => row.Cell).Distinct());
-        Assert.Equal(["bayes(prior,  linex(0.25))", "B squared", "B entropy(1)"], ran.Rows.Select(row => row.Method).Distinct());
+            """
+        );
+        Assert.Equal(
+            [
+                "removals=early f=plan word=a flag=True prior=gamma(1, 2)",
+                "removals=[1, 1] f=plan word=a flag=True prior=gamma(1, 2)",
+            ],
+            ran.Rows.Select(row => row.Cell).Distinct()
+        );
+        Assert.Equal(
+            ["bayes(prior,  linex(0.25))", "B squared", "B entropy(1)"],
+            ran.Rows.Select(row => row.Method).Distinct()
+        );
         Assert.Equal(["rate", "q(0.1)", "q(0.5)"], ran.Rows.Select(row => row.Target).Distinct());
     }
 }

@@ -8,30 +8,41 @@ public class ScriptTests
     [Fact]
     public void Methods_are_callable_wherever_a_function_is()
     {
-        var ran = Gumbel.Run("""
-            csharp {
-              using System.Text;
-              double Half(double x, double by = 2) => x / by;
-              int[] Plan(int n, int m) => [.. new int[m - 1], n - m];
-              double[] Hours(double[] minutes) => minutes.Select(m => m / 60).ToArray();
-              static double Weighted(double[] weights, double x) => weights.Sum() * x;
-              string Twice(string text) => new StringBuilder(text).Append(text).ToString();
-            }
-            csharp { double Tail(double x, double shape, double scale) => Math.Exp(-Math.Pow(Half(2 * x) / scale, shape)); }
-            model own(shape: positive, scale: positive) { support = positive; survival(x) = Tail(x, shape, scale) }
-            data d { values = Hours(Half([120, 240, 600, 700])); censoring = progressive(6, Plan(6, if Twice("a") == "aa" then 4 else 1)) }
-            data same { values = [1, 2, 5, 35 / 6]; censoring = type2(6, 4) }
-            prior p { shape ~ gamma(2, 1); scale ~ gamma(2, 1) }
-            fit a { data = d; model = own; target t = Half(scale, 4) + Weighted([1, 2], shape); estimate mle; estimate bayes(lindley(p)); estimate bayes(p, absolute); interval profile }
-            fit b { data = same; model = weibull; target t = scale / 4 + 3 * shape; estimate mle; estimate bayes(lindley(p)); estimate bayes(p, absolute); interval profile }
-            """).Succeeded();
-        Assert.All(ran.Rows.Where(row => row.Block == "b" && row.Measure != "numerical_error"), row => Close.Relatively(row.Value!.Value, ran[row.Method, row.Target, row.Measure, "a"], 1e-4, row.ToString()));
+        var ran = Gumbel
+            .Run(
+                """
+                csharp {
+                  using System.Text;
+                  double Half(double x, double by = 2) => x / by;
+                  int[] Plan(int n, int m) => [.. new int[m - 1], n - m];
+                  double[] Hours(double[] minutes) => minutes.Select(m => m / 60).ToArray();
+                  static double Weighted(double[] weights, double x) => weights.Sum() * x;
+                  string Twice(string text) => new StringBuilder(text).Append(text).ToString();
+                }
+                csharp { double Tail(double x, double shape, double scale) => Math.Exp(-Math.Pow(Half(2 * x) / scale, shape)); }
+                model own(shape: positive, scale: positive) { support = positive; survival(x) = Tail(x, shape, scale) }
+                data d { values = Hours(Half([120, 240, 600, 700])); censoring = progressive(6, Plan(6, if Twice("a") == "aa" then 4 else 1)) }
+                data same { values = [1, 2, 5, 35 / 6]; censoring = type2(6, 4) }
+                prior p { shape ~ gamma(2, 1); scale ~ gamma(2, 1) }
+                fit a { data = d; model = own; target t = Half(scale, 4) + Weighted([1, 2], shape); estimate mle; estimate bayes(lindley(p)); estimate bayes(p, absolute); interval profile }
+                fit b { data = same; model = weibull; target t = scale / 4 + 3 * shape; estimate mle; estimate bayes(lindley(p)); estimate bayes(p, absolute); interval profile }
+                """
+            )
+            .Succeeded();
+        Assert.All(ran.Rows.Where(row => row.Block == "b" && row.Measure != "numerical_error"), row =>
+            Close.Relatively(row.Value!.Value, ran[row.Method, row.Target, row.Measure, "a"], 1e-4, row.ToString())
+        );
     }
 
     [Theory]
     [InlineData("F(1)", "throw new InvalidOperationException(\"boom\");", 4, "InvalidOperationException: boom")]
     [InlineData("F(1)", "return F(x) + 1;", 0, "recursed too deeply")]
-    [InlineData("data d { values = [1, 2] }\nfit f { data = d; model = weibull; target t = F(shape) }", "throw new Exception(\"late\");", 4, "late")]
+    [InlineData(
+        "data d { values = [1, 2] }\nfit f { data = d; model = weibull; target t = F(shape) }",
+        "throw new Exception(\"late\");",
+        4,
+        "late"
+    )]
     public void An_exception_points_at_the_study(string use, string body, int line, string message)
     {
         var ran = Gumbel.Run($"# one\ncsharp {{\n  double F(double x) {{\n    {body}\n  }}\n}}\n{use}");
@@ -55,7 +66,11 @@ public class ScriptTests
         ran.Estimates(0.625, "Moody", "rate", "mean");
         ran.Estimates(4 / 3.0, "mle", "rate", "mean");
         ran.Lacks("Short", "rate", "returned 0 values, but the model has 1 free", "mean");
-        Assert.Contains("study.gum:3:3: warning GUM712: Moody threw ArithmeticException", ran.Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "study.gum:3:3: warning GUM712: Moody threw ArithmeticException",
+            ran.Error,
+            StringComparison.Ordinal
+        );
         Assert.Equal(ran.Output, Gumbel.Run(Study, "--threads", "1").Output);
     }
 
@@ -63,7 +78,9 @@ public class ScriptTests
     public void Check_and_no_scripts_execute_nothing()
     {
         using var folder = new Folder();
-        var study = folder.Write("a.gum", $$"""
+        var study = folder.Write(
+            "a.gum",
+            $$"""
             csharp {
               static double Touch() { System.IO.File.WriteAllText(@"{{folder["ran"]}}", ""); return 1; }
               static double first = Touch();
@@ -72,7 +89,8 @@ public class ScriptTests
             let x = F(2)
             model m(r: positive) { support = positive; survival(x) = exp(-F(r) * x) }
             simulate s { truth = m(1); censoring = complete(3); replications = 100; target t = quantile(0.5); estimate bayes(gamma(1, 1)) }
-            """);
+            """
+        );
         Gumbel.Command("check", study).Succeeded();
         Assert.Contains("GUM503", Gumbel.Command("run", study, "--no-scripts").Error, StringComparison.Ordinal);
         Assert.False(File.Exists(folder["ran"]));
@@ -84,8 +102,16 @@ public class ScriptTests
     public void A_second_run_skips_the_compiler_and_a_damaged_cache_is_rebuilt()
     {
         using var folder = new Folder();
-        var study = folder.Write("a.gum", "csharp { bool Compiled() { Console.WriteLine(\"noise\"); return AppDomain.CurrentDomain.GetAssemblies().Any(a => a.FullName.Contains(\"CodeAnalysis\")); } }\nCompiled()");
-        string Run() => Gumbel.Start(Gumbel.Executable, ["run", study], ("GUMBEL_CACHE", folder["cache"])).Finish().Succeeded().Output;
+        var study = folder.Write(
+            "a.gum",
+            "csharp { bool Compiled() { Console.WriteLine(\"noise\"); return AppDomain.CurrentDomain.GetAssemblies().Any(a => a.FullName.Contains(\"CodeAnalysis\")); } }\nCompiled()"
+        );
+        string Run() =>
+            Gumbel
+                .Start(Gumbel.Executable, ["run", study], ("GUMBEL_CACHE", folder["cache"]))
+                .Finish()
+                .Succeeded()
+                .Output;
         Assert.Equal(("true\n", "false\n"), (Run(), Run()));
         var cached = Assert.Single(Directory.GetFiles(folder["cache"]));
         File.WriteAllBytes(cached, File.ReadAllBytes(cached)[..^100]);

@@ -11,92 +11,205 @@ namespace GumbelDsl.Tests.Language;
 public class SyntaxTests
 {
     private static readonly string[] Corpus =
-        [.. ((string[])["examples", "tests/GumbelDsl.Tests/Fixtures"]).SelectMany(folder => Directory.GetFiles(Folder.InRepository(folder), "*.gum", SearchOption.AllDirectories))
-            .Order(StringComparer.Ordinal).Select(File.ReadAllText).Where(text => !text.Contains("csharp", StringComparison.Ordinal))];
+    [
+        .. ((string[])["examples", "tests/GumbelDsl.Tests/Fixtures"])
+            .SelectMany(folder => Directory.GetFiles(Folder.InRepository(folder), "*.gum", SearchOption.AllDirectories))
+            .Order(StringComparer.Ordinal)
+            .Select(File.ReadAllText)
+            .Where(text => !text.Contains("csharp", StringComparison.Ordinal)),
+    ];
 
     private static readonly string[] Fragments =
     [
-        "(", ")", "[", "]", "{", "}", ",", ";", "\n", "\n\n", " ", " # note\n", "\n# own line\n", "=", "~", "-", "^", "..", ".", ":", "\"", "\\", "0", "1.", ".5", "1e308", "-1", "1e-320", "inf", "[]", "()", "x", "μ", "\0", "\uD800",
-        " if ", " then ", " else ", " not ", " and ", " step ", "let ", "vary ", "fit ", "data ", "model ", "prior ", "loss ", "estimate ", "target ", "import ", "mle", "flat", "weibull", "true", "read(\"\")", "(1, 2)",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        ",",
+        ";",
+        "\n",
+        "\n\n",
+        " ",
+        " # note\n",
+        "\n# own line\n",
+        "=",
+        "~",
+        "-",
+        "^",
+        "..",
+        ".",
+        ":",
+        "\"",
+        "\\",
+        "0",
+        "1.",
+        ".5",
+        "1e308",
+        "-1",
+        "1e-320",
+        "inf",
+        "[]",
+        "()",
+        "x",
+        "μ",
+        "\0",
+        "\uD800",
+        " if ",
+        " then ",
+        " else ",
+        " not ",
+        " and ",
+        " step ",
+        "let ",
+        "vary ",
+        "fit ",
+        "data ",
+        "model ",
+        "prior ",
+        "loss ",
+        "estimate ",
+        "target ",
+        "import ",
+        "mle",
+        "flat",
+        "weibull",
+        "true",
+        "read(\"\")",
+        "(1, 2)",
     ];
 
-    private static readonly Gen<string> Mutants = Gen.Select(Seeded.AnyOf(Corpus), Gen.Select(Gen.Double.Unit, Gen.Int[0, 3], Seeded.AnyOf(Fragments), Gen.Double.Unit).Array[0, 4], (text, edits) =>
-        edits.Aggregate(text, (current, edit) =>
-        {
-            var tokens = new Lexer(new("", current)).Tokens();
-            var (span, other) = (tokens[(int)(edit.Item1 * tokens.Count) % tokens.Count].Span, tokens[(int)(edit.Item4 * tokens.Count) % tokens.Count].Span);
-            return current[..span.Start] + edit.Item2 switch { 0 => "", 1 => edit.Item3, 2 => other.Text, _ => edit.Item3 + span.Text } + current[span.End..];
-        }));
+    private static readonly Gen<string> Mutants = Gen.Select(
+        Seeded.AnyOf(Corpus),
+        Gen.Select(Gen.Double.Unit, Gen.Int[0, 3], Seeded.AnyOf(Fragments), Gen.Double.Unit).Array[0, 4],
+        (text, edits) => edits.Aggregate(text, (current, edit) =>
+            {
+                var tokens = new Lexer(new("", current)).Tokens();
+                var (span, other) = (
+                    tokens[(int)(edit.Item1 * tokens.Count) % tokens.Count].Span,
+                    tokens[(int)(edit.Item4 * tokens.Count) % tokens.Count].Span
+                );
+                return current[..span.Start]
+                    + edit.Item2 switch
+                    {
+                        0 => "",
+                        1 => edit.Item3,
+                        2 => other.Text,
+                        _ => edit.Item3 + span.Text,
+                    }
+                    + current[span.End..];
+            })
+    );
 
-    private static readonly Gen<string> Texts = Gen.OneOf(Mutants, Mutants, Seeded.AnyOf(Fragments).Array[0, 14].Select(string.Concat), Gen.String);
+    private static readonly Gen<string> Texts = Gen.OneOf(
+        Mutants,
+        Mutants,
+        Seeded.AnyOf(Fragments).Array[0, 14].Select(string.Concat),
+        Gen.String
+    );
 
     [Fact]
-    public void Any_text_is_checked_or_gives_diagnostics_and_editors_can_ask_anywhere() => Gen.Select(Texts, Gen.Double.Unit).Always(2500, tried =>
-    {
-        var source = new SourceText("fuzz.gum", tried.Item1);
-        var study = new Session(new()).Check(source, TestContext.Current.CancellationToken);
-        Assert.All(study.Diagnostics, diagnostic => Assert.Matches(@"^fuzz\.gum:\d+:\d+: (error|warning) GUM", diagnostic.ToString()));
-        Assert.True(study.HasErrors || study.Steps is null || study.Steps.Count == study.Tree.Statements.Count(statement => statement is PrintSyntax or BlockSyntax { IsWork: true }), "a statement was dropped in silence");
-        var position = (int)(tried.Item2 * source.Text.Length);
-        Assert.DoesNotContain(Completion.At(source, position, study.Scope), topic => topic.Name == "");
-        Assert.True(Definitions.Find(study.Tree, position, study.Scope) is not { } found || found.Text == Definitions.NameAt(source, position)!.Text);
-    });
+    public void Any_text_is_checked_or_gives_diagnostics_and_editors_can_ask_anywhere() =>
+        Gen.Select(Texts, Gen.Double.Unit)
+            .Always(2500, tried =>
+            {
+                var source = new SourceText("fuzz.gum", tried.Item1);
+                var study = new Session(new()).Check(source, TestContext.Current.CancellationToken);
+                Assert.All(study.Diagnostics, diagnostic =>
+                    Assert.Matches(@"^fuzz\.gum:\d+:\d+: (error|warning) GUM", diagnostic.ToString())
+                );
+                Assert.True(
+                    study.HasErrors
+                        || study.Steps is null
+                        || study.Steps.Count
+                            == study.Tree.Statements.Count(statement =>
+                                statement is PrintSyntax or BlockSyntax { IsWork: true }
+                            ),
+                    "a statement was dropped in silence"
+                );
+                var position = (int)(tried.Item2 * source.Text.Length);
+                Assert.DoesNotContain(Completion.At(source, position, study.Scope), topic => topic.Name == "");
+                Assert.True(
+                    Definitions.Find(study.Tree, position, study.Scope) is not { } found
+                        || found.Text == Definitions.NameAt(source, position)!.Text
+                );
+            });
 
     [Fact]
-    public void Formatting_keeps_the_tree_and_the_comments_and_is_stable() => Texts.Select(text => StudyParser.Parse(new("", text))).Where(tree => tree.Errors.IsEmpty).Always(2500, tree =>
-    {
-        var formatted = StudyFormatter.Format(tree);
-        var again = StudyParser.Parse(new("", formatted));
-        Assert.True(again.Errors.IsEmpty, formatted);
-        Assert.Equal(tree.Statements.Select(Shape), again.Statements.Select(Shape));
-        Assert.Equal(tree.Comments.Select(comment => comment.Text), again.Comments.Select(comment => comment.Text));
-        Assert.Equal(formatted, StudyFormatter.Format(again));
-    });
+    public void Formatting_keeps_the_tree_and_the_comments_and_is_stable() =>
+        Texts
+            .Select(text => StudyParser.Parse(new("", text)))
+            .Where(tree => tree.Errors.IsEmpty)
+            .Always(2500, tree =>
+            {
+                var formatted = StudyFormatter.Format(tree);
+                var again = StudyParser.Parse(new("", formatted));
+                Assert.True(again.Errors.IsEmpty, formatted);
+                Assert.Equal(tree.Statements.Select(Shape), again.Statements.Select(Shape));
+                Assert.Equal(
+                    tree.Comments.Select(comment => comment.Text),
+                    again.Comments.Select(comment => comment.Text)
+                );
+                Assert.Equal(formatted, StudyFormatter.Format(again));
+            });
 
     [Fact]
     public void A_stray_semicolon_does_not_join_two_paragraphs() =>
-        Assert.Equal("fit f {\n  a = 1\n\n  long = 2\n}\n", StudyFormatter.Format(StudyParser.Parse(new("", "fit f {\na = 1\n\n;long = 2\n}"))));
+        Assert.Equal(
+            "fit f {\n  a = 1\n\n  long = 2\n}\n",
+            StudyFormatter.Format(StudyParser.Parse(new("", "fit f {\na = 1\n\n;long = 2\n}")))
+        );
 
     [Fact]
-    public void The_canonical_layout_is_this() => Assert.Equal(
-        """
-        # top
-        let x = [
-          1,  # one
-          2,
-        ]
-
-        fit f {  # why
-          data        = d
-          estimate ml = mle
-
-          # apart
-          interval boot_p(resamples=9)
-        }
-        csharp { int  F( ) => '}' ; }
-        model m(a: positive, b) {
-          cdf(x) = -x^-a + (1..3 step 2)[1]
-        }
-
-        """,
-        StudyFormatter.Format(StudyParser.Parse(new("", """
-
-
+    public void The_canonical_layout_is_this() =>
+        Assert.Equal(
+            """
             # top
-            let x=[1, # one
-            2]
+            let x = [
+              1,  # one
+              2,
+            ]
+
+            fit f {  # why
+              data        = d
+              estimate ml = mle
+
+              # apart
+              interval boot_p(resamples=9)
+            }
+            csharp { int  F( ) => '}' ; }
+            model m(a: positive, b) {
+              cdf(x) = -x^-a + (1..3 step 2)[1]
+            }
+
+            """,
+            StudyFormatter.Format(
+                StudyParser.Parse(
+                    new(
+                        "",
+                        """
+
+
+                        # top
+                        let x=[1, # one
+                        2]
 
 
 
-            fit f{ # why
+                        fit f{ # why
 
-            data=d;estimate ml=mle
+                        data=d;estimate ml=mle
 
-                  # apart
-            interval   boot_p(resamples=9)}
-            csharp   { int  F( ) => '}' ; }
-            model m( a:positive,b, ){cdf( x )=- x ^ - a+( 1 .. 3 step 2 )[ 1 ]}
-            """))));
+                              # apart
+                        interval   boot_p(resamples=9)}
+                        csharp   { int  F( ) => '}' ; }
+                        model m( a:positive,b, ){cdf( x )=- x ^ - a+( 1 .. 3 step 2 )[ 1 ]}
+                        """
+                    )
+                )
+            )
+        );
 
     [Theory]
     [InlineData("// }\n")]
@@ -111,26 +224,35 @@ public class SyntaxTests
     {
         var tree = StudyParser.Parse(new("", $"csharp {{ {code} }}\nlet x = 1"));
         Assert.Empty(tree.Errors);
-        Assert.Equal([typeof(ScriptSyntax), typeof(LetSyntax)], tree.Statements.Select(statement => statement.GetType()));
+        Assert.Equal(
+            [typeof(ScriptSyntax), typeof(LetSyntax)],
+            tree.Statements.Select(statement => statement.GetType())
+        );
     }
 
-    private static string Shape(Statement statement) => statement switch
-    {
-        BlockSyntax block => $"{block.Word} {block.Name.Name} {string.Join(',', block.Parameters.Select(parameter => $"{parameter.Name.Name}:{parameter.Domain?.Name}"))} {{{string.Join(';', block.Items.Select(Shape))}}}",
-        LetSyntax let => $"let {let.IsLoss} {let.Name.Name} {let.Parameters?.Aggregate("", (all, name) => all + name.Name + ",")} {Shape(let.Value)}",
-        SettingSyntax setting => $"set {setting.Name.Name} {setting.Parameters?.Aggregate("", (all, name) => all + name.Name + ",")} {Shape(setting.Value)}",
-        RequestSyntax request => $"{request.Word.Name} {request.LabelText} {Shape(request.Value)}",
-        ImportSyntax import => $"import {import.Path.Value}",
-        _ => $"{statement.GetType().Name} {string.Join(',', statement.Defines.Select(name => name.Name))} {Shape(statement.Body!)}",
-    };
+    private static string Shape(Statement statement) =>
+        statement switch
+        {
+            BlockSyntax block =>
+                $"{block.Word} {block.Name.Name} {string.Join(',', block.Parameters.Select(parameter => $"{parameter.Name.Name}:{parameter.Domain?.Name}"))} {{{string.Join(';', block.Items.Select(Shape))}}}",
+            LetSyntax let =>
+                $"let {let.IsLoss} {let.Name.Name} {let.Parameters?.Aggregate("", (all, name) => all + name.Name + ",")} {Shape(let.Value)}",
+            SettingSyntax setting =>
+                $"set {setting.Name.Name} {setting.Parameters?.Aggregate("", (all, name) => all + name.Name + ",")} {Shape(setting.Value)}",
+            RequestSyntax request => $"{request.Word.Name} {request.LabelText} {Shape(request.Value)}",
+            ImportSyntax import => $"import {import.Path.Value}",
+            _ =>
+                $"{statement.GetType().Name} {string.Join(',', statement.Defines.Select(name => name.Name))} {Shape(statement.Body!)}",
+        };
 
-    private static string Shape(Expression expression) => expression switch
-    {
-        UnarySyntax unary => unary.Operator,
-        ChainSyntax chain => string.Concat(chain.Rest.Select(link => link.Operator.Text)),
-        SequenceSyntax sequence => sequence.Brackets.ToString(),
-        CallSyntax call => string.Join(',', call.Arguments.Select(argument => argument.Name?.Name)),
-        MemberSyntax member => member.Member.Name,
-        _ => expression.Children.Any() ? "" : expression.Span.Text,
-    } + $"{expression.GetType().Name}({string.Join(' ', expression.Children.Select(Shape))})";
+    private static string Shape(Expression expression) =>
+        expression switch
+        {
+            UnarySyntax unary => unary.Operator,
+            ChainSyntax chain => string.Concat(chain.Rest.Select(link => link.Operator.Text)),
+            SequenceSyntax sequence => sequence.Brackets.ToString(),
+            CallSyntax call => string.Join(',', call.Arguments.Select(argument => argument.Name?.Name)),
+            MemberSyntax member => member.Member.Name,
+            _ => expression.Children.Any() ? "" : expression.Span.Text,
+        } + $"{expression.GetType().Name}({string.Join(' ', expression.Children.Select(Shape))})";
 }

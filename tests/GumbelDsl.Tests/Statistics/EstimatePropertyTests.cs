@@ -9,101 +9,189 @@ namespace GumbelDsl.Tests.Statistics;
 
 public class EstimatePropertyTests
 {
-    private static readonly Dictionary<string, Model> Models = Families.All.Where(family => family.CanBeFitted).ToDictionary(family => family.Name, family => new Model(family));
+    private static readonly Dictionary<string, Model> Models = Families
+        .All.Where(family => family.CanBeFitted)
+        .ToDictionary(family => family.Name, family => new Model(family));
 
-    private static readonly Gen<Observation[]> Rows = Gen.Select(Gen.Int[1, 4000], Gen.Int[0, 6], Gen.Int[1, 4], (step, kind, count) => (step / 100.0) switch
-    {
-        var x when kind == 0 => new Observation(x, double.PositiveInfinity, count),
-        var x when kind == 1 => new(double.NegativeInfinity, x, count),
-        var x when kind == 2 => new(x, (1.5 * x) + 0.003, count),
-        var x => new(x, x, count),
-    }).Array[4, 25];
+    private static readonly Gen<Observation[]> Rows = Gen.Select(
+        Gen.Int[1, 4000],
+        Gen.Int[0, 6],
+        Gen.Int[1, 4],
+        (step, kind, count) =>
+            (step / 100.0) switch
+            {
+                var x when kind == 0 => new Observation(x, double.PositiveInfinity, count),
+                var x when kind == 1 => new(double.NegativeInfinity, x, count),
+                var x when kind == 2 => new(x, (1.5 * x) + 0.003, count),
+                var x => new(x, x, count),
+            }
+    ).Array[4, 25];
 
     [Fact]
     public void A_change_of_unit_or_origin_changes_nothing_else() =>
-        Gen.Select(Rows, Seeded.AnyOf("gumbel_min", "gumbel_max", "normal", "weibull", "frechet", "lognormal", "loglogistic", "exponential", "gamma"), Gen.Int[-40, 40], Gen.Int[-1000, 1000])
+        Gen.Select(
+                Rows,
+                Seeded.AnyOf(
+                    "gumbel_min",
+                    "gumbel_max",
+                    "normal",
+                    "weibull",
+                    "frechet",
+                    "lognormal",
+                    "loglogistic",
+                    "exponential",
+                    "gamma"
+                ),
+                Gen.Int[-40, 40],
+                Gen.Int[-1000, 1000]
+            )
             .Always(400, tried =>
             {
                 var (rows, name, exponent, shift) = tried;
                 var (unit, origin) = (Math.Pow(10, exponent), Models[name].Family.IsAffine ? shift : 0);
                 var before = TryFit(Sample.Of(rows), name);
-                var after = TryFit(Sample.Of(rows.Select(row => new Observation((row.Lower + origin) * unit, (row.Upper + origin) * unit, row.Count))), name);
+                var after = TryFit(
+                    Sample.Of(
+                        rows.Select(row => new Observation(
+                            (row.Lower + origin) * unit,
+                            (row.Upper + origin) * unit,
+                            row.Count
+                        ))
+                    ),
+                    name
+                );
                 Assert.Equal(before is null, after is null);
-                Assert.All(before is null ? [] : (double[])[1, 20], x => Assert.Equal(before!.Distribution.Cdf(x), after!.Distribution.Cdf((x + origin) * unit), 1e-8));
+                Assert.All(before is null ? [] : (double[])[1, 20], x =>
+                    Assert.Equal(before!.Distribution.Cdf(x), after!.Distribution.Cdf((x + origin) * unit), 1e-8)
+                );
             });
 
     [Fact]
-    public void Row_order_is_ignored_and_counts_equal_repeated_rows() => Gen.Select(Rows, Seeded.AnyOf<string>([.. Models.Keys]), Gen.Int).Always(150, tried =>
-    {
-        var (rows, name, seed) = tried;
-        Observation[] repeated = [.. rows.SelectMany(row => Enumerable.Repeat(row with { Count = 1 }, row.Count))];
-        new Random(seed).Shuffle(repeated);
-        Assert.Equal(TryFit(Sample.Of(rows), name)?.Estimates, TryFit(Sample.Of(repeated), name)?.Estimates);
-    });
+    public void Row_order_is_ignored_and_counts_equal_repeated_rows() =>
+        Gen.Select(Rows, Seeded.AnyOf<string>([.. Models.Keys]), Gen.Int)
+            .Always(150, tried =>
+            {
+                var (rows, name, seed) = tried;
+                Observation[] repeated =
+                [
+                    .. rows.SelectMany(row => Enumerable.Repeat(row with { Count = 1 }, row.Count)),
+                ];
+                new Random(seed).Shuffle(repeated);
+                Assert.Equal(TryFit(Sample.Of(rows), name)?.Estimates, TryFit(Sample.Of(repeated), name)?.Estimates);
+            });
 
     [Fact]
     public void Every_family_under_every_scheme_gives_a_true_maximum_or_a_reason()
     {
-        int fitted = 0, tried = 0;
-        Gen.Select(Seeded.AnyOf<string>([.. Models.Keys]), Gen.Int[0, 8], Gen.Int[3, 60], Gen.Double[-1.2, 1.5].Array[3], Gen.Long).Always(2500, choice =>
-        {
-            var (name, kind, n, logs, seed) = choice;
-            var family = Models[name].Family;
-            double[] truth = [.. family.Parameters.Select((parameter, i) => parameter.Name == "xi" ? logs[i] / 3 : parameter.Domain.FromLine(logs[i]))];
-            var (test, sample) = (new LifeTest(new Sampler(family, reused: false), AnyScheme(kind, n, new Distribution(name, truth).Quantile(0.6))), new Sample());
-            test.SetParameters(truth);
-            test.Run(new RandomStream(StreamKey.FromSeed(seed)), sample);
-            var (fitter, hinted) = (new Fitter(Models[name]), new Fitter(Models[name]));
-            var failure = fitter.Fit(sample);
-            tried++;
+        int fitted = 0,
+            tried = 0;
+        Gen.Select(
+                Seeded.AnyOf<string>([.. Models.Keys]),
+                Gen.Int[0, 8],
+                Gen.Int[3, 60],
+                Gen.Double[-1.2, 1.5].Array[3],
+                Gen.Long
+            )
+            .Always(2500, choice =>
+            {
+                var (name, kind, n, logs, seed) = choice;
+                var family = Models[name].Family;
+                double[] truth =
+                [
+                    .. family.Parameters.Select(
+                        (parameter, i) => parameter.Name == "xi" ? logs[i] / 3 : parameter.Domain.FromLine(logs[i])
+                    ),
+                ];
+                var (test, sample) = (
+                    new LifeTest(
+                        new Sampler(family, reused: false),
+                        AnyScheme(kind, n, new Distribution(name, truth).Quantile(0.6))
+                    ),
+                    new Sample()
+                );
+                test.SetParameters(truth);
+                test.Run(new RandomStream(StreamKey.FromSeed(seed)), sample);
+                var (fitter, hinted) = (new Fitter(Models[name]), new Fitter(Models[name]));
+                var failure = fitter.Fit(sample);
+                tried++;
 
-            // Starting at the truth must not find what the search from nothing misses, and must lead to nothing better.
-            if (hinted.Fit(sample, truth) is null && !(failure is not null && name == "burr3" && BurrEdge(sample) > hinted.LogLikelihood))
-            {
-                Assert.True(failure is null && fitter.LogLikelihood > hinted.LogLikelihood - 1e-7, $"{name} {string.Join(' ', truth)} {sample.Scheme}: {failure}");
-            }
+                // Starting at the truth must not find what the search from nothing misses, and must lead to nothing better.
+                if (
+                    hinted.Fit(sample, truth) is null
+                    && !(failure is not null && name == "burr3" && BurrEdge(sample) > hinted.LogLikelihood)
+                )
+                {
+                    Assert.True(
+                        failure is null && fitter.LogLikelihood > hinted.LogLikelihood - 1e-7,
+                        $"{name} {string.Join(' ', truth)} {sample.Scheme}: {failure}"
+                    );
+                }
 
-            if (failure is null)
-            {
-                fitted++;
-                AssertIsMaximum(name, sample, fitter);
-            }
-            else
-            {
-                Assert.True(family is not LocationScaleFamily || !failure.Contains("finite maximum", StringComparison.Ordinal), failure);
-                Assert.Matches("maximum|precision|support", failure);
-            }
-        });
+                if (failure is null)
+                {
+                    fitted++;
+                    AssertIsMaximum(name, sample, fitter);
+                }
+                else
+                {
+                    Assert.True(
+                        family is not LocationScaleFamily
+                            || !failure.Contains("finite maximum", StringComparison.Ordinal),
+                        failure
+                    );
+                    Assert.Matches("maximum|precision|support", failure);
+                }
+            });
         Assert.InRange(fitted, 0.8 * tried, tried);
     }
 
     [Fact]
     public void A_local_maximum_below_the_edge_is_not_passed_off_as_the_estimate() =>
         // R's optimize gives -5.5568 for the limiting power law; the local maximum at (4.83, 0.212) is -5.5623.
-        Gumbel.Run("""
-            data d {
-              values = [0.02189348, 0.14798013, 0.20932670, 0.21662709, 0.25378617, 0.49835995, 0.53692660, 0.62744613, 0.74573674]
-              censoring = progressive(17, [4, 0, 0, 0, 0, 0, 0, 0, 4])
-            }
-            fit f { data = d; model = burr3; estimate mle }
-            """).Lacks("mle", Models["burr3"].Free[0].Name, "no finite maximum");
+        Gumbel
+            .Run(
+                """
+                data d {
+                  values = [0.02189348, 0.14798013, 0.20932670, 0.21662709, 0.25378617, 0.49835995, 0.53692660, 0.62744613, 0.74573674]
+                  censoring = progressive(17, [4, 0, 0, 0, 0, 0, 0, 0, 4])
+                }
+                fit f { data = d; model = burr3; estimate mle }
+                """
+            )
+            .Lacks("mle", Models["burr3"].Free[0].Name, "no finite maximum");
 
     [Fact]
     public void Profile_intervals_hold_the_estimate_or_give_a_reason()
     {
-        int found = 0, tried = 0;
-        Gen.Select(Rows, Seeded.AnyOf("weibull", "gumbel_max", "lognormal", "gamma", "gumbel2", "burr3")).Always(150, choice =>
-        {
-            var (sample, model) = (Sample.Of(choice.Item1), Models[choice.Item2]);
-            var analysis = new Analysis(model, [.. Analysis.ParameterTargets(model), new("q", model.Family.QuantileAt(0.99, model.Arguments))], [new Estimators.Intervals.ProfileLikelihood()], SampleShape.Of(sample));
-            var (workspace, findings) = (Workspace.ForFit(analysis, sample, 1, TestContext.Current.CancellationToken), new Finding[3]);
-            workspace.Apply(0, workspace.Batch[0], findings);
-            foreach (var (target, finding) in workspace.Batch[0].Maximise() is null ? findings.Index() : [])
+        int found = 0,
+            tried = 0;
+        Gen.Select(Rows, Seeded.AnyOf("weibull", "gumbel_max", "lognormal", "gamma", "gumbel2", "burr3"))
+            .Always(150, choice =>
             {
-                (found, tried) = (found + (finding.Failure is null ? 1 : 0), tried + 1);
-                Assert.True(finding.Failure is not null || (finding.Lower < analysis.ValueAt(workspace.Batch[0].Fitter, target) && analysis.ValueAt(workspace.Batch[0].Fitter, target) < finding.Upper));
-            }
-        });
+                var (sample, model) = (Sample.Of(choice.Item1), Models[choice.Item2]);
+                var analysis = new Analysis(
+                    model,
+                    [.. Analysis.ParameterTargets(model), new("q", model.Family.QuantileAt(0.99, model.Arguments))],
+                    [new Estimators.Intervals.ProfileLikelihood()],
+                    SampleShape.Of(sample)
+                );
+                var (workspace, findings) = (
+                    Workspace.ForFit(analysis, sample, 1, TestContext.Current.CancellationToken),
+                    new Finding[3]
+                );
+                workspace.Apply(0, workspace.Batch[0], findings);
+                foreach (var (target, finding) in workspace.Batch[0].Maximise() is null ? findings.Index() : [])
+                {
+                    (found, tried) = (found + (finding.Failure is null ? 1 : 0), tried + 1);
+                    Assert.True(
+                        finding.Failure is not null
+                            || (
+                                finding.Lower < analysis.ValueAt(workspace.Batch[0].Fitter, target)
+                                && analysis.ValueAt(workspace.Batch[0].Fitter, target) < finding.Upper
+                            )
+                    );
+                }
+            });
         Assert.InRange(found, 0.99 * tried, tried);
     }
 
@@ -123,22 +211,39 @@ public class EstimatePropertyTests
     {
         var r = (n + 2) / 2;
         int[] removals = [(n - r) / 2, .. new int[r - 2], n - r - ((n - r) / 2)];
-        return ((Scheme[])
-        [
-            new CompleteScheme(n), new TypeOneScheme(n, time), new TypeTwoScheme(n, r), new TypeTwoScheme(n, r, left: true), new HybridOneScheme(n, r, time),
-            new HybridTwoScheme(n, r, time), new ProgressiveScheme(n, removals), new ProgressiveHybridScheme(n, removals, time), new AdaptiveScheme(n, removals, time),
-        ])[kind];
+        return (
+            (Scheme[])
+                [
+                    new CompleteScheme(n),
+                    new TypeOneScheme(n, time),
+                    new TypeTwoScheme(n, r),
+                    new TypeTwoScheme(n, r, left: true),
+                    new HybridOneScheme(n, r, time),
+                    new HybridTwoScheme(n, r, time),
+                    new ProgressiveScheme(n, removals),
+                    new ProgressiveHybridScheme(n, removals, time),
+                    new AdaptiveScheme(n, removals, time),
+                ]
+        )[kind];
     }
 
     // By the plain definition of the likelihood, which shares no code with the fitter's kernels.
     private static double LogLikelihood(string name, Sample sample, double[] parameters)
     {
         var own = new Distribution(name, parameters);
-        return sample.Observations.Sum(row => row.Count * (row.Lower == row.Upper ? own.LogDensity(row.Lower) : double.IsFinite(row.Lower) ? own.LogSurvival(row.Lower) : own.LogCdf(row.Upper)));
+        return sample.Observations.Sum(row =>
+            row.Count
+            * (
+                row.Lower == row.Upper ? own.LogDensity(row.Lower)
+                : double.IsFinite(row.Lower) ? own.LogSurvival(row.Lower)
+                : own.LogCdf(row.Upper)
+            )
+        );
     }
 
     /// <summary>As its first shape grows, Burr III tends to a power of x on (0, 1), which can fit better than a local maximum.</summary>
-    private static double BurrEdge(Sample sample) => Enumerable.Range(-600, 1200).Max(step => LogLikelihood("burr3", sample, [1e6, Math.Exp(step / 200.0) / 1e6]));
+    private static double BurrEdge(Sample sample) =>
+        Enumerable.Range(-600, 1200).Max(step => LogLikelihood("burr3", sample, [1e6, Math.Exp(step / 200.0) / 1e6]));
 
     private static void AssertIsMaximum(string name, Sample sample, Fitter fitter)
     {
@@ -148,7 +253,10 @@ public class EstimatePropertyTests
         {
             double[] moved = [.. fitter.Parameters];
             moved[move / 2] *= move % 2 == 0 ? 1.0001 : 0.9999;
-            Assert.True(LogLikelihood(name, sample, moved) <= top + (1e-9 * (1 + Math.Abs(top))), $"{name} {sample.Scheme}");
+            Assert.True(
+                LogLikelihood(name, sample, moved) <= top + (1e-9 * (1 + Math.Abs(top))),
+                $"{name} {sample.Scheme}"
+            );
         }
     }
 }

@@ -10,7 +10,22 @@ public class LaneTests
 {
     private static readonly double[] Arguments =
     [
-        0, 1, -1, double.NaN, double.PositiveInfinity, double.NegativeInfinity, 1e-310, 709.7, 709.8, -800, 1e308, -1e308, 1e-17, -1e-17, 0.05, -0.6931,
+        0,
+        1,
+        -1,
+        double.NaN,
+        double.PositiveInfinity,
+        double.NegativeInfinity,
+        1e-310,
+        709.7,
+        709.8,
+        -800,
+        1e308,
+        -1e308,
+        1e-17,
+        -1e-17,
+        0.05,
+        -0.6931,
         .. Enumerable.Range(0, 4000).Select(i => (i % 2 == 0 ? 1 : -1) * Math.Exp((i / 85.0) - 40.55)),
     ];
 
@@ -48,7 +63,10 @@ public class LaneTests
     public void Likelihood_kernels_give_the_same_bits_at_both_widths()
     {
         var rows = new RowTable(1);
-        rows.Load([.. Enumerable.Range(1, 45).Select(i => (double)i)], [.. Enumerable.Range(0, 45).Select(i => -Math.Sqrt(i))]);
+        rows.Load(
+            [.. Enumerable.Range(1, 45).Select(i => (double)i)],
+            [.. Enumerable.Range(0, 45).Select(i => -Math.Sqrt(i))]
+        );
         SameAtBothWidths<StandardKernels.ExtremeDensity>(rows);
         SameAtBothWidths<StandardKernels.ExtremeCdf>(rows);
         SameAtBothWidths<StandardKernels.ExtremeSurvival>(rows);
@@ -102,7 +120,13 @@ public class LaneTests
         }
 
         random.NextNormals(normals);
-        Assert.InRange(DistributionTests.ScaledDistance(Lanes.Flat(normals).ToArray(), x => MathNet.Numerics.Distributions.Normal.CDF(0, 1, x)), 0, DistributionTests.RareDistance);
+        Assert.InRange(
+            DistributionTests.ScaledDistance(Lanes.Flat(normals).ToArray(), x =>
+                MathNet.Numerics.Distributions.Normal.CDF(0, 1, x)
+            ),
+            0,
+            DistributionTests.RareDistance
+        );
     }
 
     [Fact]
@@ -111,21 +135,38 @@ public class LaneTests
         var random = new RandomStream(StreamKey.FromSeed(1));
         foreach (var length in (int[])[1, 2, 7, 201, 1000, 5000])
         {
-            double[] values = [.. Enumerable.Range(0, length).Select(_ => Math.Round(-Math.Log(random.NextDouble()), 2))], sorted = [.. values.Order()];
-            Assert.All([0, 0.025, 0.5, 0.975, 1], p => Assert.Equal(MathNet.Numerics.Statistics.Statistics.QuantileCustom(values, p, MathNet.Numerics.Statistics.QuantileDefinition.R7), OrderStatistics.Quantile([.. values], p), 1e-9));
-            double[] signed = [.. values.Select(value => (value - 1) * 1e-3)], byRadix = [.. signed];
+            double[] values =
+                [.. Enumerable.Range(0, length).Select(_ => Math.Round(-Math.Log(random.NextDouble()), 2))],
+                sorted = [.. values.Order()];
+            Assert.All([0, 0.025, 0.5, 0.975, 1], p =>
+                Assert.Equal(
+                    MathNet.Numerics.Statistics.Statistics.QuantileCustom(
+                        values,
+                        p,
+                        MathNet.Numerics.Statistics.QuantileDefinition.R7
+                    ),
+                    OrderStatistics.Quantile([.. values], p),
+                    1e-9
+                )
+            );
+            double[] signed = [.. values.Select(value => (value - 1) * 1e-3)],
+                byRadix = [.. signed];
             OrderStatistics.Sort(byRadix);
             Assert.Equal(signed.Order(), byRadix);
             var gap = Math.Min((int)(0.9 * length), length - 1);
             var (lower, upper) = OrderStatistics.ShortestWindow([.. values], 0.9);
-            Assert.Equal(Enumerable.Range(0, length - gap).Min(start => sorted[start + gap] - sorted[start]), upper - lower);
+            Assert.Equal(
+                Enumerable.Range(0, length - gap).Min(start => sorted[start + gap] - sorted[start]),
+                upper - lower
+            );
         }
     }
 
     private static void SameAtBothWidths<TKernel>(RowTable rows)
         where TKernel : IKernel
     {
-        LocationScaleLikelihood.Sums narrow = default, wide = default;
+        LocationScaleLikelihood.Sums narrow = default,
+            wide = default;
         LocationScaleLikelihood.AddRows<TKernel, Lanes>(rows, -2, 0.9, ref narrow);
         LocationScaleLikelihood.AddRows<TKernel, WideLanes>(rows, -2, 0.9, ref wide);
         Assert.Equal(narrow, wide);
@@ -135,15 +176,37 @@ public class LaneTests
     private static void Check<TOperator>(Func<double, double> scalar)
         where TOperator : ILaneOperator
     {
-        double[] narrow = new double[Arguments.Length], wide = new double[Arguments.Length];
+        double[] narrow = new double[Arguments.Length],
+            wide = new double[Arguments.Length];
         ref var input = ref Lanes.Of(Arguments)[0];
-        LaneLoops.Map<TOperator, Lanes>(ref input, 1, ref input, 0, ref input, 0, ref Lanes.Of(narrow)[0], Arguments.Length / Lanes.Width);
-        LaneLoops.Map<TOperator, WideLanes>(ref input, 1, ref input, 0, ref input, 0, ref Lanes.Of(wide)[0], Arguments.Length / Lanes.Width);
+        LaneLoops.Map<TOperator, Lanes>(
+            ref input,
+            1,
+            ref input,
+            0,
+            ref input,
+            0,
+            ref Lanes.Of(narrow)[0],
+            Arguments.Length / Lanes.Width
+        );
+        LaneLoops.Map<TOperator, WideLanes>(
+            ref input,
+            1,
+            ref input,
+            0,
+            ref input,
+            0,
+            ref Lanes.Of(wide)[0],
+            Arguments.Length / Lanes.Width
+        );
         Assert.Equal(narrow, wide);
         foreach (var (x, actual) in Arguments.Zip(narrow))
         {
             var expected = scalar(x);
-            Assert.True(expected.Equals(actual) || Math.Abs(actual - expected) <= (9e-16 * Math.Abs(expected)) + 1e-307, Invariant($"{typeof(TOperator).Name}({x:R}) is {actual:R}, not {expected:R}"));
+            Assert.True(
+                expected.Equals(actual) || Math.Abs(actual - expected) <= (9e-16 * Math.Abs(expected)) + 1e-307,
+                Invariant($"{typeof(TOperator).Name}({x:R}) is {actual:R}, not {expected:R}")
+            );
         }
     }
 }

@@ -11,11 +11,21 @@ public class ReferenceCaseTests
     {
         var study = Folder.Fixture($"cases/{name}");
         var ran = Gumbel.Command("run", study, "--format", "json").Succeeded();
-        foreach (var fields in File.ReadLines(Path.ChangeExtension(study, ".csv")).Skip(1).Select(line => line.Split(',')))
+        foreach (
+            var fields in File.ReadLines(Path.ChangeExtension(study, ".csv")).Skip(1).Select(line => line.Split(','))
+        )
         {
             var row = ran.Row(fields[2], fields[3] == "" ? null : fields[3], fields[4], fields[0], fields[1]);
-            Assert.True(fields[5] == "" ? row is { Value: null, Note: not null } : Math.Abs(row.Value!.Value - double.Parse(fields[5], null)) <= double.Parse(fields[6], null), $"{row}, but wanted {fields[5]}");
-            Assert.True(fields[7] == "" || row.Mcse / double.Parse(fields[7], null) is > 0.6 and < 1.6, $"{row}, but wanted an error of about {fields[7]}");
+            Assert.True(
+                fields[5] == ""
+                    ? row is { Value: null, Note: not null }
+                    : Math.Abs(row.Value!.Value - double.Parse(fields[5], null)) <= double.Parse(fields[6], null),
+                $"{row}, but wanted {fields[5]}"
+            );
+            Assert.True(
+                fields[7] == "" || row.Mcse / double.Parse(fields[7], null) is > 0.6 and < 1.6,
+                $"{row}, but wanted an error of about {fields[7]}"
+            );
         }
     }
 }

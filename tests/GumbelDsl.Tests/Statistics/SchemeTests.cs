@@ -8,18 +8,24 @@ namespace GumbelDsl.Tests.Statistics;
 /// <summary>Each scheme's generator, against a life test that is played out unit by unit from the scheme's definition in words.</summary>
 public class SchemeTests
 {
-    private const int N = 14, R = 6, Runs = 20_000;
+    private const int N = 14,
+        R = 6,
+        Runs = 20_000;
     private const double Time = 0.75;
 
     private static readonly int[] Removals = [3, 0, 2, 0, 1, 2];
 
-    public static TheoryData<string> Names => ["complete", "type1", "type2", "left", "hybrid1", "hybrid2", "progressive", "progressive_hybrid", "adaptive"];
+    public static TheoryData<string> Names =>
+        ["complete", "type1", "type2", "left", "hybrid1", "hybrid2", "progressive", "progressive_hybrid", "adaptive"];
 
     [Theory]
     [MemberData(nameof(Names))]
     public void The_generator_matches_a_literal_test(string name)
     {
-        var (random, test) = (new RandomStream(StreamKey.FromSeed(1)), new LifeTest(new Sampler(Families.Named("weibull"), reused: true), Create(name)));
+        var (random, test) = (
+            new RandomStream(StreamKey.FromSeed(1)),
+            new LifeTest(new Sampler(Families.Named("weibull"), reused: true), Create(name))
+        );
         test.SetParameters([1.5, 1]);
         AssertSameLaw(name, () =>
         {
@@ -34,7 +40,9 @@ public class SchemeTests
     public void Censoring_complete_data_matches_a_literal_test(string name)
     {
         var random = new Random(2);
-        AssertSameLaw(name, () => ObservedTests.Censor(Create(name), Sample.Complete(Lifetimes(random)), random.Next()));
+        AssertSameLaw(name, () =>
+            ObservedTests.Censor(Create(name), Sample.Complete(Lifetimes(random)), random.Next())
+        );
     }
 
     [Theory]
@@ -52,8 +60,14 @@ public class SchemeTests
     [Fact]
     public void A_failure_at_the_time_itself_is_seen_and_withdraws_nobody()
     {
-        Assert.Equal([new(1, 1), new(2, 2), new(2, double.PositiveInfinity, 3)], ObservedTests.Read(new TypeOneScheme(5, 2), [1, 2]).Observations);
-        Assert.Equal(new(3, double.PositiveInfinity, 3), ObservedTests.Read(new AdaptiveScheme(7, [1, 2, 1], 2), [1, 2, 3]).Observations.Last());
+        Assert.Equal(
+            [new(1, 1), new(2, 2), new(2, double.PositiveInfinity, 3)],
+            ObservedTests.Read(new TypeOneScheme(5, 2), [1, 2]).Observations
+        );
+        Assert.Equal(
+            new(3, double.PositiveInfinity, 3),
+            ObservedTests.Read(new AdaptiveScheme(7, [1, 2, 1], 2), [1, 2, 3]).Observations.Last()
+        );
     }
 
     [Theory]
@@ -63,31 +77,40 @@ public class SchemeTests
     public void Binomial_counts_have_the_right_mean_and_variance(double trials, double p)
     {
         var random = new RandomStream(StreamKey.FromSeed(1));
-        var (counts, variance) = (Enumerable.Range(0, Runs).Select(_ => UnitResampling.Binomial(random, trials, p)).ToList(), trials * p * (1 - p));
+        var (counts, variance) = (
+            Enumerable.Range(0, Runs).Select(_ => UnitResampling.Binomial(random, trials, p)).ToList(),
+            trials * p * (1 - p)
+        );
         Assert.Equal(trials * p, counts.Average(), 4 * Math.Sqrt(variance / Runs));
         Close.Relatively(variance, counts.Variance(), 4 * Math.Sqrt(3.0 / Runs));
     }
 
-    private static Scheme Create(string name) => name switch
-    {
-        "complete" => new CompleteScheme(N),
-        "type1" => new TypeOneScheme(N, Time),
-        "type2" or "left" => new TypeTwoScheme(N, R, name == "left"),
-        "hybrid1" => new HybridOneScheme(N, R, Time),
-        "hybrid2" => new HybridTwoScheme(N, R, Time),
-        "progressive" => new ProgressiveScheme(N, Removals),
-        "progressive_hybrid" => new ProgressiveHybridScheme(N, Removals, Time),
-        _ => new AdaptiveScheme(N, Removals, Time),
-    };
+    private static Scheme Create(string name) =>
+        name switch
+        {
+            "complete" => new CompleteScheme(N),
+            "type1" => new TypeOneScheme(N, Time),
+            "type2" or "left" => new TypeTwoScheme(N, R, name == "left"),
+            "hybrid1" => new HybridOneScheme(N, R, Time),
+            "hybrid2" => new HybridTwoScheme(N, R, Time),
+            "progressive" => new ProgressiveScheme(N, Removals),
+            "progressive_hybrid" => new ProgressiveHybridScheme(N, Removals, Time),
+            _ => new AdaptiveScheme(N, Removals, Time),
+        };
 
-    private static List<double> Lifetimes(Random random) => [.. Enumerable.Range(0, N).Select(_ => Math.Pow(-Math.Log(1 - random.NextDouble()), 1 / 1.5)).Order()];
+    private static List<double> Lifetimes(Random random) =>
+        [.. Enumerable.Range(0, N).Select(_ => Math.Pow(-Math.Log(1 - random.NextDouble()), 1 / 1.5)).Order()];
 
     private static Sample Literal(string name, Random random)
     {
         var (alive, rows) = (Lifetimes(random), new List<Observation>());
         if (name == "left")
         {
-            return Sample.Of(alive.Select((life, i) => i < N - R ? new Observation(double.NegativeInfinity, alive[N - R]) : new(life, life)));
+            return Sample.Of(
+                alive.Select(
+                    (life, i) => i < N - R ? new Observation(double.NegativeInfinity, alive[N - R]) : new(life, life)
+                )
+            );
         }
 
         var end = name switch
@@ -103,7 +126,11 @@ public class SchemeTests
             var now = alive[0];
             alive.RemoveAt(0);
             rows.Add(new(now, now));
-            var leaving = name is not ("progressive" or "progressive_hybrid" or "adaptive") ? 0 : failure == R - 1 ? alive.Count : name == "adaptive" && now >= Time ? 0 : Removals[failure];
+            var leaving =
+                name is not ("progressive" or "progressive_hybrid" or "adaptive") ? 0
+                : failure == R - 1 ? alive.Count
+                : name == "adaptive" && now >= Time ? 0
+                : Removals[failure];
             for (; leaving > 0; leaving--)
             {
                 alive.RemoveAt(random.Next(alive.Count));
@@ -119,12 +146,24 @@ public class SchemeTests
         static double Time(Observation row) => double.IsFinite(row.Lower) ? row.Lower : row.Upper;
         Func<Sample, double>[] statistics =
         [
-            sample => sample.Size, sample => sample.Failures.Length, sample => sample.Failures.Sum(), sample => sample.Smallest, sample => sample.Largest,
-            sample => sample.Largest * sample.Largest, sample => sample.Observations.Sum(row => row.Count * Time(row)), sample => sample.Observations.Count(),
+            sample => sample.Size,
+            sample => sample.Failures.Length,
+            sample => sample.Failures.Sum(),
+            sample => sample.Smallest,
+            sample => sample.Largest,
+            sample => sample.Largest * sample.Largest,
+            sample => sample.Observations.Sum(row => row.Count * Time(row)),
+            sample => sample.Observations.Count(),
         ];
         var random = new Random(4);
-        List<Sample> ours = [.. Enumerable.Range(0, Runs).Select(_ => generate())], literal = [.. Enumerable.Range(0, Runs).Select(_ => Literal(name, random))];
-        Assert.All(statistics, statistic => Assert.Equal(
-            literal.Average(statistic), ours.Average(statistic), 4 * Math.Sqrt((literal.Select(statistic).Variance() + ours.Select(statistic).Variance()) / Runs)));
+        List<Sample> ours = [.. Enumerable.Range(0, Runs).Select(_ => generate())],
+            literal = [.. Enumerable.Range(0, Runs).Select(_ => Literal(name, random))];
+        Assert.All(statistics, statistic =>
+            Assert.Equal(
+                literal.Average(statistic),
+                ours.Average(statistic),
+                4 * Math.Sqrt((literal.Select(statistic).Variance() + ours.Select(statistic).Variance()) / Runs)
+            )
+        );
     }
 }

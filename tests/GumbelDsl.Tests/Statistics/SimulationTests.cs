@@ -12,15 +12,26 @@ public class SimulationTests
 
     private static readonly string[] Methods =
     [
-        "estimate a = mle", "estimate b = mps", "estimate c = bayes(p, entropy(1))", "estimate d = bayes(mcmc(p, draws = 100, burn_in = 150, chains = 3))", "estimate e = bayes(lindley(p))",
-        "interval f = profile", "interval g = boot_p(20)", "interval h = boot_t(20)", "interval i = hpd(p)", "interval j = hpd(mcmc(p, draws = 100, sampler = gibbs))",
+        "estimate a = mle",
+        "estimate b = mps",
+        "estimate c = bayes(p, entropy(1))",
+        "estimate d = bayes(mcmc(p, draws = 100, burn_in = 150, chains = 3))",
+        "estimate e = bayes(lindley(p))",
+        "interval f = profile",
+        "interval g = boot_p(20)",
+        "interval h = boot_t(20)",
+        "interval i = hpd(p)",
+        "interval j = hpd(mcmc(p, draws = 100, sampler = gibbs))",
     ];
 
     [Fact]
     public void Output_is_the_same_for_any_number_of_threads()
     {
         var study = Study("vary n in [4, 12]", Methods);
-        Assert.Equal(Gumbel.Run(study, "--threads", "1").Succeeded().Output, Gumbel.Run(study, "--threads", "5").Output);
+        Assert.Equal(
+            Gumbel.Run(study, "--threads", "1").Succeeded().Output,
+            Gumbel.Run(study, "--threads", "5").Output
+        );
     }
 
     [Fact]
@@ -30,7 +41,11 @@ public class SimulationTests
         foreach (var method in Methods)
         {
             var alone = Gumbel.Run(Study("vary n in [4]; vary other in [1]", [method])).Rows;
-            Assert.Equal(alone.Select(row => row with { Cell = "" }), all.Where(row => row.Cell == "other=1 n=4" && row.Method == alone[0].Method).Select(row => row with { Cell = "" }));
+            Assert.Equal(
+                alone.Select(row => row with { Cell = "" }),
+                all.Where(row => row.Cell == "other=1 n=4" && row.Method == alone[0].Method)
+                    .Select(row => row with { Cell = "" })
+            );
         }
     }
 
@@ -39,18 +54,38 @@ public class SimulationTests
     {
         var study = Study("let n = 9", ["seed = 7"]);
         Assert.NotEqual(Gumbel.Run(study).Rows, Gumbel.Run(study, "--seed", "8").Rows);
-        Assert.Equal(Gumbel.Run(study).Rows, Gumbel.Run(study.Replace("seed = 7", "", StringComparison.Ordinal), "--seed", "7").Rows);
+        Assert.Equal(
+            Gumbel.Run(study).Rows,
+            Gumbel.Run(study.Replace("seed = 7", "", StringComparison.Ordinal), "--seed", "7").Rows
+        );
     }
 
     [Fact]
     public void Every_measure_matches_its_closed_form_and_its_error_matches_its_scatter()
     {
         // The MLE of an exponential's mean from 4 failures is gamma(4, 4).
-        var ran = Gumbel.Run("simulate s { vary copy in 1..150; truth = exponential(1); censoring = type2(9, 4); replications = 3000; target m = mean(); estimate ml = mle; interval w = wald }");
+        var ran = Gumbel.Run(
+            "simulate s { vary copy in 1..150; truth = exponential(1); censoring = type2(9, 4); replications = 3000; target m = mean(); estimate ml = mle; interval w = wald }"
+        );
         (string Method, string Measure, double Value)[] truths =
         [
-            ("ml", "mean", 1), ("ml", "bias", 0), ("ml", "variance", 0.25), ("ml", "mse", 0.25), ("ml", "rmse", 0.5), ("ml", "mae", 2 * 256 * Math.Exp(-4) / 24), ("ml", "skewness", 1), ("ml", "kurtosis", 1.5),
-            ("ml", "model_se", Math.Sqrt(1.25) / 2), ("w", "length", 1.959964), ("w", "upper", 1.979982), ("w", "coverage", MathNet.Numerics.Distributions.Gamma.CDF(4, 4, 1 / 0.020018) - MathNet.Numerics.Distributions.Gamma.CDF(4, 4, 1 / 1.979982)),
+            ("ml", "mean", 1),
+            ("ml", "bias", 0),
+            ("ml", "variance", 0.25),
+            ("ml", "mse", 0.25),
+            ("ml", "rmse", 0.5),
+            ("ml", "mae", 2 * 256 * Math.Exp(-4) / 24),
+            ("ml", "skewness", 1),
+            ("ml", "kurtosis", 1.5),
+            ("ml", "model_se", Math.Sqrt(1.25) / 2),
+            ("w", "length", 1.959964),
+            ("w", "upper", 1.979982),
+            (
+                "w",
+                "coverage",
+                MathNet.Numerics.Distributions.Gamma.CDF(4, 4, 1 / 0.020018)
+                    - MathNet.Numerics.Distributions.Gamma.CDF(4, 4, 1 / 1.979982)
+            ),
         ];
         foreach (var (method, measure, value) in truths)
         {
@@ -67,13 +102,19 @@ public class SimulationTests
         var ran = Gumbel.Run("simulate s { truth = exponential(1); censoring = type1(3, 0.2); replications = 5000 }");
         ran.Estimates(5000 * Math.Exp(-0.6), "mle", "rate", "failures");
         Assert.Matches(@"^\d+ × no maximum exists: there are no failures", ran.Row("mle", "rate", "failures").Note);
-        Assert.Contains("of 5000 replications that gave a result", ran.Row("mle", "rate", "bias").Note, StringComparison.Ordinal);
+        Assert.Contains(
+            "of 5000 replications that gave a result",
+            ran.Row("mle", "rate", "bias").Note,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public void Under_a_wrong_model_targets_have_true_values_and_parameters_have_none()
     {
-        var ran = Gumbel.Run("simulate s { truth = gamma(3, 2); model = exponential; censoring = complete(10); replications = 3000; target m = mean(); target r = 2 * rate }");
+        var ran = Gumbel.Run(
+            "simulate s { truth = gamma(3, 2); model = exponential; censoring = complete(10); replications = 3000; target m = mean(); target r = 2 * rate }"
+        );
         ran.Estimates(0, "mle", "m", "bias");
         ran.Estimates(0.075, "mle", "m", "mse");
         ran.Lacks("mle", "rate", "no finite true value", "bias");
@@ -84,16 +125,25 @@ public class SimulationTests
     [Fact]
     public void A_replication_allocates_nothing()
     {
-        const string Own = "model own(shape: positive, scale: positive) { support = positive; cdf(x) = 1 - exp(-(x / scale)^shape - x) }\n";
+        const string Own =
+            "model own(shape: positive, scale: positive) { support = positive; cdf(x) = 1 - exp(-(x / scale)^shape - x) }\n";
         string[] studies =
         [
-            Study("let n = 9", [.. Methods, "estimate k = bayes(p, absolute)", "interval l = wald", "target q = quantile(0.1)"]),
-            Own + Prior + "simulate s { k ~ gamma(9, 3); truth = own(k, 1); censoring = complete(30); estimate mle; estimate mps; estimate bayes(p) }",
+            Study(
+                "let n = 9",
+                [.. Methods, "estimate k = bayes(p, absolute)", "interval l = wald", "target q = quantile(0.1)"]
+            ),
+            Own
+                + Prior
+                + "simulate s { k ~ gamma(9, 3); truth = own(k, 1); censoring = complete(30); estimate mle; estimate mps; estimate bayes(p) }",
             "prior h { b ~ uniform(1, 2); rate ~ gamma(2, b) }\nsimulate s { truth = exponential(1); censoring = complete(9); estimate ebayes(h); estimate lmoments; interval hpd(flat) }",
         ];
         foreach (var study in studies)
         {
-            var design = ((SimulationWork)new Session(new()).Check(new SourceText("", study), TestContext.Current.CancellationToken).Steps![0]).Designs[0];
+            var design = (
+                (SimulationWork)
+                    new Session(new()).Check(new SourceText("", study), TestContext.Current.CancellationToken).Steps![0]
+            ).Designs[0];
             var (worker, tally) = (new BlockWorker(design, TestContext.Current.CancellationToken), Tally.For(design));
             worker.Run(0, tally);
             var before = GC.GetAllocatedBytesForCurrentThread();

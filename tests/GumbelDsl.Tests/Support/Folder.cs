@@ -17,7 +17,12 @@ internal sealed class Folder : IDisposable
 
     /// <summary>The names of the repository's files that match, relative to a folder, as theory data.</summary>
     public static TheoryData<string> Files(string folder, string pattern) =>
-        [.. Directory.GetFiles(folder, pattern, SearchOption.AllDirectories).Select(file => Path.GetRelativePath(folder, file)).Order(StringComparer.Ordinal)];
+        [
+            .. Directory
+                .GetFiles(folder, pattern, SearchOption.AllDirectories)
+                .Select(file => Path.GetRelativePath(folder, file))
+                .Order(StringComparer.Ordinal),
+        ];
 
     public string Write(string name, string text) => Write(name, Encoding.UTF8.GetBytes(text));
 
@@ -30,5 +35,6 @@ internal sealed class Folder : IDisposable
 
     public void Dispose() => Directory.Delete(Root, recursive: true);
 
-    private static string FindRepository(string folder) => File.Exists(Path.Combine(folder, "GumbelDsl.sln")) ? folder : FindRepository(Path.GetDirectoryName(folder)!);
+    private static string FindRepository(string folder) =>
+        File.Exists(Path.Combine(folder, "GumbelDsl.sln")) ? folder : FindRepository(Path.GetDirectoryName(folder)!);
 }

@@ -6,7 +6,16 @@ using GumbelDsl.Repl.Commands;
 
 namespace GumbelDsl.Tests.Support;
 
-internal sealed record Row(string Block, string Cell, string Method, string? Target, string Measure, double? Value, double? Mcse, string? Note);
+internal sealed record Row(
+    string Block,
+    string Cell,
+    string Method,
+    string? Target,
+    string Measure,
+    double? Value,
+    double? Mcse,
+    string? Note
+);
 
 /// <summary>What a command did.</summary>
 internal sealed record Ran(int Status, string Output, string Error)
@@ -15,11 +24,29 @@ internal sealed record Ran(int Status, string Output, string Error)
 
     public List<Row> Rows => rows ??= ReadRows();
 
-    public double this[string method, string? target, string measure = "estimate", string? block = null, string? cell = null] =>
-        Row(method, target, measure, block, cell) is var row && row.Value is { } value ? value : throw new InvalidOperationException($"{method} {target} {measure} is null: {row.Note}");
+    public double this[
+        string method,
+        string? target,
+        string measure = "estimate",
+        string? block = null,
+        string? cell = null
+    ] =>
+        Row(method, target, measure, block, cell) is var row && row.Value is { } value
+            ? value
+            : throw new InvalidOperationException($"{method} {target} {measure} is null: {row.Note}");
 
-    public Row Row(string method, string? target, string measure = "estimate", string? block = null, string? cell = null) =>
-        Assert.Single(Rows, row => (row.Method, row.Target, row.Measure) == (method, target, measure) && (block ?? row.Block) == row.Block && (cell ?? row.Cell) == row.Cell);
+    public Row Row(
+        string method,
+        string? target,
+        string measure = "estimate",
+        string? block = null,
+        string? cell = null
+    ) =>
+        Assert.Single(Rows, row =>
+            (row.Method, row.Target, row.Measure) == (method, target, measure)
+            && (block ?? row.Block) == row.Block
+            && (cell ?? row.Cell) == row.Cell
+        );
 
     public Ran Succeeded()
     {
@@ -35,31 +62,67 @@ internal sealed record Ran(int Status, string Output, string Error)
     }
 
     /// <summary>Asserts that a simulated or sampled value is within four of its Monte Carlo errors of the truth.</summary>
-    public void Estimates(double truth, string method, string? target, string measure, string? block = null, string? cell = null) =>
-        Assert.Equal(truth, this[method, target, measure, block, cell], 4 * Row(method, target, measure, block, cell).Mcse!.Value);
+    public void Estimates(
+        double truth,
+        string method,
+        string? target,
+        string measure,
+        string? block = null,
+        string? cell = null
+    ) =>
+        Assert.Equal(
+            truth,
+            this[method, target, measure, block, cell],
+            4 * Row(method, target, measure, block, cell).Mcse!.Value
+        );
 
     private List<Row> ReadRows()
     {
         Assert.True(Output.StartsWith('{'), $"status {Status}: {Error}");
         using var json = JsonDocument.Parse(Output);
         static double? Number(JsonElement value) => value.ValueKind == JsonValueKind.Null ? null : value.GetDouble();
-        return [.. json.RootElement.GetProperty("results").EnumerateArray().SelectMany(result => result.GetProperty("rows").EnumerateArray(), (result, row) => new Row(
-            result.GetProperty("name").GetString()!, string.Join(' ', row.GetProperty("cell").EnumerateObject().Select(entry => $"{entry.Name}={entry.Value}")), row.GetProperty("method").GetString()!,
-            row.GetProperty("target").GetString(), row.GetProperty("measure").GetString()!, Number(row.GetProperty("value")), Number(row.GetProperty("mcse")), row.GetProperty("note").GetString()))];
+        return
+        [
+            .. json
+                .RootElement.GetProperty("results")
+                .EnumerateArray()
+                .SelectMany(
+                    result => result.GetProperty("rows").EnumerateArray(),
+                    (result, row) =>
+                        new Row(
+                            result.GetProperty("name").GetString()!,
+                            string.Join(
+                                ' ',
+                                row.GetProperty("cell").EnumerateObject().Select(entry => $"{entry.Name}={entry.Value}")
+                            ),
+                            row.GetProperty("method").GetString()!,
+                            row.GetProperty("target").GetString(),
+                            row.GetProperty("measure").GetString()!,
+                            Number(row.GetProperty("value")),
+                            Number(row.GetProperty("mcse")),
+                            row.GetProperty("note").GetString()
+                        )
+                ),
+        ];
     }
 }
 
 /// <summary>Runs the command as a user would: in this process where that will do, and as a process of its own for signals and the like.</summary>
 internal static class Gumbel
 {
-    public static string Executable { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gumbel.exe" : "gumbel");
+    public static string Executable { get; } =
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gumbel.exe" : "gumbel");
 
     public static Ran Command(params string[] arguments) => WithInput("", arguments);
 
     public static Ran WithInput(string input, params string[] arguments)
     {
-        using StringWriter output = new() { NewLine = "\n" }, error = new() { NewLine = "\n" };
-        var status = CommandLine.Run(arguments, new Terminal(new StringReader(input), output, TextWriter.Synchronized(error)));
+        using StringWriter output = new() { NewLine = "\n" },
+            error = new() { NewLine = "\n" };
+        var status = CommandLine.Run(
+            arguments,
+            new Terminal(new StringReader(input), output, TextWriter.Synchronized(error))
+        );
         Assert.DoesNotContain("GUM699", error.ToString(), StringComparison.Ordinal);
         return new(status, output.ToString(), error.ToString());
     }
@@ -68,15 +131,28 @@ internal static class Gumbel
     public static Ran Run(string study, params string[] flags)
     {
         using var folder = new Folder();
-        var ran = Command(["run", folder.Write("study.gum", study), .. flags.Contains("--format") ? flags : [.. flags, "--format", "json"]]);
-        return ran with { Error = ran.Error.Replace(folder.Root + Path.DirectorySeparatorChar, "", StringComparison.Ordinal) };
+        var ran = Command([
+            "run",
+            folder.Write("study.gum", study),
+            .. flags.Contains("--format") ? flags : [.. flags, "--format", "json"],
+        ]);
+        return ran with
+        {
+            Error = ran.Error.Replace(folder.Root + Path.DirectorySeparatorChar, "", StringComparison.Ordinal),
+        };
     }
 
-    public static string Evaluate(string statements) => Run(statements, "--format", "text").Succeeded().Output.TrimEnd();
+    public static string Evaluate(string statements) =>
+        Run(statements, "--format", "text").Succeeded().Output.TrimEnd();
 
     public static Process Start(string program, string[] arguments, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         Array.ForEach(environment, entry => start.Environment[entry.Name] = entry.Value);
         return Process.Start(start)!;
     }
@@ -100,8 +176,17 @@ internal static class Gumbel
     /// <summary>The path of a program that a test needs. Without it the test is skipped, except in CI, which installs them all.</summary>
     public static string Tool(params string[] names)
     {
-        var found = names.SelectMany(name => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name))).FirstOrDefault(File.Exists);
-        Assert.SkipWhen(found is null && Environment.GetEnvironmentVariable("GUMBEL_TEST_ALL") is null, $"{names[0]} is not installed");
+        var found = names
+            .SelectMany(name =>
+                (Environment.GetEnvironmentVariable("PATH") ?? "")
+                    .Split(Path.PathSeparator)
+                    .Select(folder => Path.Combine(folder, name))
+            )
+            .FirstOrDefault(File.Exists);
+        Assert.SkipWhen(
+            found is null && Environment.GetEnvironmentVariable("GUMBEL_TEST_ALL") is null,
+            $"{names[0]} is not installed"
+        );
         return found ?? throw new FileNotFoundException(names[0]);
     }
 
@@ -110,7 +195,10 @@ internal static class Gumbel
     {
         for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(20))
         {
-            Assert.True(clock.Elapsed < TimeSpan.FromMinutes(1), clock.Elapsed < TimeSpan.FromMinutes(1) ? "" : state());
+            Assert.True(
+                clock.Elapsed < TimeSpan.FromMinutes(1),
+                clock.Elapsed < TimeSpan.FromMinutes(1) ? "" : state()
+            );
         }
     }
 
@@ -126,5 +214,6 @@ internal static class Gumbel
     }
 
     [ModuleInitializer]
-    internal static void KeepOutOfTheUsersCache() => Environment.SetEnvironmentVariable("GUMBEL_CACHE", Path.Combine(AppContext.BaseDirectory, "script-cache"));
+    internal static void KeepOutOfTheUsersCache() =>
+        Environment.SetEnvironmentVariable("GUMBEL_CACHE", Path.Combine(AppContext.BaseDirectory, "script-cache"));
 }

@@ -5,7 +5,8 @@ namespace GumbelDsl.Tests.Support;
 internal static class Seeded
 {
     /// <summary>GUMBEL_TEST_EFFORT multiplies the number of cases, for a long search by hand.</summary>
-    public static int Effort { get; } = int.TryParse(Environment.GetEnvironmentVariable("GUMBEL_TEST_EFFORT"), out var effort) ? effort : 1;
+    public static int Effort { get; } =
+        int.TryParse(Environment.GetEnvironmentVariable("GUMBEL_TEST_EFFORT"), out var effort) ? effort : 1;
 
     public static Gen<T> AnyOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
 

@@ -9,7 +9,8 @@ internal sealed class ChainBatch
     private readonly ChainSettings settings;
     private readonly PosteriorDensity density;
     private readonly ChainKernel kernel;
-    private readonly Lanes[] setup, trace;
+    private readonly Lanes[] setup,
+        trace;
     private readonly List<(Run Run, int Chain)> jobs = [];
     private readonly Run[] runs;
 
@@ -18,9 +19,16 @@ internal sealed class ChainBatch
         var (analysis, tuned) = (workspace.Analysis, settings.Sampler == ChainSampler.Tuned);
         (this.workspace, this.settings) = (workspace, settings);
         density = new(new PosteriorForm(analysis.Model, prior, tuned ? PosteriorSpace.Joint : PosteriorSpace.Natural));
-        kernel = tuned ? new TunedKernel(density) : new FixedStepKernel(density, settings.Sampler == ChainSampler.Gibbs);
+        kernel = tuned
+            ? new TunedKernel(density)
+            : new FixedStepKernel(density, settings.Sampler == ChainSampler.Gibbs);
         (setup, trace) = (new Lanes[kernel.SetupLength], new Lanes[ChainKernel.Stride * Form.Dimension]);
-        runs = Array.ConvertAll(workspace.Batch, trial => new Run(trial, new(analysis, prior), new(analysis.Model.Size), new double[kernel.SetupLength]));
+        runs = Array.ConvertAll(workspace.Batch, trial => new Run(
+            trial,
+            new(analysis, prior),
+            new(analysis.Model.Size),
+            new double[kernel.SetupLength]
+        ));
     }
 
     public PosteriorForm Form => density.Form;
@@ -50,7 +58,8 @@ internal sealed class ChainBatch
         jobs.Clear();
         foreach (var run in batch)
         {
-            run.Failure = run.Scout.Survey(run.Trial, run.Trial.Drawn) ?? kernel.Describe(run.Trial, run.Scout, run.Setup);
+            run.Failure = run.Scout.Survey(run.Trial, run.Trial.Drawn)
+                ?? kernel.Describe(run.Trial, run.Scout, run.Setup);
             run.Acceptance = 0;
             run.Draws.Resize(Lanes.Groups(settings.DrawsPerChain * settings.Chains));
             for (var chain = 0; run.Failure is null && chain < settings.Chains; chain++)
@@ -66,7 +75,8 @@ internal sealed class ChainBatch
 
         foreach (var run in batch)
         {
-            run.Failure ??= run.Acceptance == 0 ? "the chain never moved; use the default sampler, or quadrature" : null;
+            run.Failure ??=
+                run.Acceptance == 0 ? "the chain never moved; use the default sampler, or quadrature" : null;
             run.Serial = run.Trial.Serial;
         }
     }

@@ -35,7 +35,8 @@ internal sealed class ChainDiagnostics
 
     public double TailEss { get; }
 
-    public double ErrorOfMean() => double.IsNaN(RHat) ? double.NaN : sorted.StandardDeviation() / Math.Sqrt(EffectiveSize(halves));
+    public double ErrorOfMean() =>
+        double.IsNaN(RHat) ? double.NaN : sorted.StandardDeviation() / Math.Sqrt(EffectiveSize(halves));
 
     /// <summary>Half the distance between the draws at one standard deviation either side, under the beta law of the quantile's true rank.</summary>
     public double ErrorOfQuantile(double p)
@@ -46,13 +47,18 @@ internal sealed class ChainDiagnostics
             return size;
         }
 
-        double Rank(double share) => sorted.Length * MathNet.Numerics.Distributions.Beta.InvCDF((size * p) + 1, (size * (1 - p)) + 1, share);
-        return (sorted[Math.Min((int)Math.Ceiling(Rank(0.8413447)), sorted.Length) - 1] - sorted[Math.Max((int)Rank(0.1586553), 1) - 1]) / 2;
+        double Rank(double share) =>
+            sorted.Length * MathNet.Numerics.Distributions.Beta.InvCDF((size * p) + 1, (size * (1 - p)) + 1, share);
+        return (
+                sorted[Math.Min((int)Math.Ceiling(Rank(0.8413447)), sorted.Length) - 1]
+                - sorted[Math.Max((int)Rank(0.1586553), 1) - 1]
+            ) / 2;
     }
 
     private static double[][] NormalScores(double[][] chains)
     {
-        double[] draws = [.. chains.SelectMany(chain => chain)], scores = new double[draws.Length];
+        double[] draws = [.. chains.SelectMany(chain => chain)],
+            scores = new double[draws.Length];
         var order = Enumerable.Range(0, draws.Length).ToArray();
         Array.Sort(draws, order);
         for (int first = 0, end = 1; first < draws.Length; first = end++)
@@ -74,7 +80,8 @@ internal sealed class ChainDiagnostics
 
     private static double SplitRHat(double[][] chains)
     {
-        double length = chains[0].Length, within = chains.Average(ArrayStatistics.Variance);
+        double length = chains[0].Length,
+            within = chains.Average(ArrayStatistics.Variance);
         return Math.Sqrt(((length * chains.Select(ArrayStatistics.Mean).Variance() / within) + length - 1) / length);
     }
 
@@ -99,10 +106,13 @@ internal sealed class ChainDiagnostics
         var length = chains[0].Length;
         var covariances = Array.ConvertAll(chains, Autocovariances);
         double Mean(int lag) => covariances.Average(chain => chain[lag]);
-        double within = Mean(0) * length / (length - 1), pooled = Mean(0) + chains.Select(ArrayStatistics.Mean).Variance();
+        double within = Mean(0) * length / (length - 1),
+            pooled = Mean(0) + chains.Select(ArrayStatistics.Mean).Variance();
         double Correlation(int lag) => lag == 0 ? 1 : 1 - ((within - Mean(lag)) / pooled);
 
-        double sum = 0, ceiling = double.PositiveInfinity, pair = 1 + Correlation(1);
+        double sum = 0,
+            ceiling = double.PositiveInfinity,
+            pair = 1 + Correlation(1);
         var even = 0;
         while (even < length - 5 && pair > 0)
         {
@@ -111,11 +121,13 @@ internal sealed class ChainDiagnostics
             pair = Correlation(even) + Correlation(even + 1);
         }
 
-        double draws = length * chains.Length, last = pair >= 0 || Correlation(even) > 0 ? Correlation(even) : 0;
+        double draws = length * chains.Length,
+            last = pair >= 0 || Correlation(even) > 0 ? Correlation(even) : 0;
         return pooled > 0 ? draws / Math.Max((2 * sum) - 1 + last, 1 / Math.Log10(draws)) : double.NaN;
     }
 
-    private double[][] Map(Converter<double, double> function) => Array.ConvertAll(halves, half => Array.ConvertAll(half, function));
+    private double[][] Map(Converter<double, double> function) =>
+        Array.ConvertAll(halves, half => Array.ConvertAll(half, function));
 
     private double QuantileOfDraws(double p) => SortedArrayStatistics.QuantileCustom(sorted, p, QuantileDefinition.R7);
 

@@ -36,9 +36,7 @@ internal abstract class ChainKernel(PosteriorDensity density)
     public abstract void Advance(int steps, Span<Lanes> trace);
 
     /// <summary>Learns from a stride of the burn-in.</summary>
-    public virtual void Adapt(ReadOnlySpan<Lanes> trace, int done, int burnIn)
-    {
-    }
+    public virtual void Adapt(ReadOnlySpan<Lanes> trace, int done, int burnIn) { }
 
     /// <summary>Moves the lanes whose proposal, now in the density's point, passes the Metropolis test.</summary>
     protected Lanes Decide(Lanes threshold, double share)

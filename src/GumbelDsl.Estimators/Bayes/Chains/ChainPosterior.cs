@@ -22,7 +22,9 @@ internal sealed class ChainPosterior : Posterior
     {
         (analysis, this.settings, batch) = (workspace.Analysis, settings, new(workspace, prior, settings));
         var form = batch.Form;
-        targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(new RowProgram(prior.Context, form.Coordinates[..analysis.Model.Size], form.Express(target.Formula))));
+        targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(
+            new RowProgram(prior.Context, form.Coordinates[..analysis.Model.Size], form.Express(target.Formula))
+        ));
         values = Array.ConvertAll(targets, _ => new WeightedValues());
         (known, diagnostics) = (new bool[targets.Length], new ChainDiagnostics?[targets.Length]);
         points.Resize(Lanes.Groups(settings.DrawsPerChain * settings.Chains));
@@ -42,9 +44,11 @@ internal sealed class ChainPosterior : Posterior
         : double.IsFinite(Values(target).Mean) ? Values(target).Expect(integrand, points.Weights)
         : Outcome.Failed(TargetUndefined);
 
-    public override bool ReachesZero(int target) => !run.Scout.TargetBounds[target].IsPositive && Values(target).MassAtOrBelowZero(points.Weights) > NegligibleMass;
+    public override bool ReachesZero(int target) =>
+        !run.Scout.TargetBounds[target].IsPositive && Values(target).MassAtOrBelowZero(points.Weights) > NegligibleMass;
 
-    public override Outcome Quantile(int target, double p) => Copy(target) is { IsEmpty: false } draws ? OrderStatistics.Quantile(draws, p) : Outcome.Failed(TargetUndefined);
+    public override Outcome Quantile(int target, double p) =>
+        Copy(target) is { IsEmpty: false } draws ? OrderStatistics.Quantile(draws, p) : Outcome.Failed(TargetUndefined);
 
     public override Finding Shortest(int target, double level)
     {
@@ -59,14 +63,17 @@ internal sealed class ChainPosterior : Posterior
         points.Resize(points.Groups);
         own.Values.CopyTo(points.Column(0));
         var minimiser = minimisers.TryGetValue(loss, out var existing) ? existing : minimisers[loss] = new(loss);
-        return double.IsFinite(own.Mean) ? minimiser.Minimise(points, own.Mean, own.Spread, run.Scout, target) : Outcome.Failed(TargetUndefined);
+        return double.IsFinite(own.Mean)
+            ? minimiser.Minimise(points, own.Mean, own.Spread, run.Scout, target)
+            : Outcome.Failed(TargetUndefined);
     }
 
     /// <summary>A kernel estimate with Silverman's width.</summary>
     public override double Density(int target, double value)
     {
         var own = Values(target);
-        double width = 1.1 * own.Spread * Math.Pow(settings.Draws / 4.0, -0.2), sum = 0;
+        double width = 1.1 * own.Spread * Math.Pow(settings.Draws / 4.0, -0.2),
+            sum = 0;
         foreach (var draw in Lanes.Flat(own.Values)[window])
         {
             var z = (draw - value) / width;
@@ -77,7 +84,16 @@ internal sealed class ChainPosterior : Posterior
     }
 
     public double[][] Chains(int target) =>
-        [.. Enumerable.Range(0, settings.Chains).Select(chain => Lanes.Flat(Values(target).Values).Slice(chain * settings.DrawsPerChain, settings.DrawsPerChain).ToArray())];
+        [
+            .. Enumerable
+                .Range(0, settings.Chains)
+                .Select(chain =>
+                    Lanes
+                        .Flat(Values(target).Values)
+                        .Slice(chain * settings.DrawsPerChain, settings.DrawsPerChain)
+                        .ToArray()
+                ),
+        ];
 
     public override void Explain(Remarks remarks, PosteriorSummary summary, ReadOnlySpan<Finding> findings)
     {
@@ -85,7 +101,11 @@ internal sealed class ChainPosterior : Posterior
         for (var target = 0; target < targets.Length; target++)
         {
             var checks = diagnostics[target] ??= new(Chains(target));
-            remarks.Measures.AddRange([(target, "rhat", checks.RHat), (target, "ess_bulk", checks.BulkEss), (target, "ess_tail", checks.TailEss)]);
+            remarks.Measures.AddRange([
+                (target, "rhat", checks.RHat),
+                (target, "ess_bulk", checks.BulkEss),
+                (target, "ess_tail", checks.TailEss),
+            ]);
             if (findings[target].Failure is null)
             {
                 var tail = (1 - analysis.Level) / 2;
@@ -93,7 +113,10 @@ internal sealed class ChainPosterior : Posterior
                 {
                     SquaredLoss => (checks.ErrorOfMean(), double.NaN),
                     AbsoluteLoss => (checks.ErrorOfQuantile(0.5), double.NaN),
-                    CredibleInterval { IsShortest: false } => (checks.ErrorOfQuantile(tail), checks.ErrorOfQuantile(1 - tail)),
+                    CredibleInterval { IsShortest: false } => (
+                        checks.ErrorOfQuantile(tail),
+                        checks.ErrorOfQuantile(1 - tail)
+                    ),
                     _ => ErrorFromBatches(summary, target),
                 };
             }
@@ -102,9 +125,15 @@ internal sealed class ChainPosterior : Posterior
             var remedy = settings.Sampler == ChainSampler.Tuned ? "" : ", or use the default sampler";
             if (checks.RHat > 1.01 || fewest < 400)
             {
-                remarks.Warnings.Add(checks.RHat > 1.01
-                    ? Invariant($"the chains disagree about {name} (R-hat {checks.RHat:F3}, over 1.01); raise burn_in and draws{remedy}")
-                    : Invariant($"the draws of {name} are worth only {fewest:F0} independent ones, under 400; raise draws to {Math.Ceiling(settings.Draws * 0.5 / fewest) * 1000:F0}{remedy}"));
+                remarks.Warnings.Add(
+                    checks.RHat > 1.01
+                        ? Invariant(
+                            $"the chains disagree about {name} (R-hat {checks.RHat:F3}, over 1.01); raise burn_in and draws{remedy}"
+                        )
+                        : Invariant(
+                            $"the draws of {name} are worth only {fewest:F0} independent ones, under 400; raise draws to {Math.Ceiling(settings.Draws * 0.5 / fewest) * 1000:F0}{remedy}"
+                        )
+                );
             }
         }
     }
@@ -122,7 +151,8 @@ internal sealed class ChainPosterior : Posterior
 
         Use(0..settings.Draws);
         var shrink = summary.IsInterval ? Math.Cbrt(Batches) : Math.Sqrt(Batches);
-        double Error(Func<Finding, double> end) => MathNet.Numerics.Statistics.Statistics.StandardDeviation(parts.Select(end)) / shrink;
+        double Error(Func<Finding, double> end) =>
+            MathNet.Numerics.Statistics.Statistics.StandardDeviation(parts.Select(end)) / shrink;
         return (Error(part => part.Value), Error(part => part.Upper));
     }
 

@@ -11,9 +11,15 @@ internal enum ChainSampler
 /// <param name="BurnIn">Discarded draws of each chain.</param>
 /// <param name="Chains">How many independent chains.</param>
 /// <param name="Sampler">How each moves.</param>
-internal sealed record ChainSettings(int Draws = 10_000, int BurnIn = 1000, int Chains = 4, ChainSampler Sampler = ChainSampler.Tuned)
+internal sealed record ChainSettings(
+    int Draws = 10_000,
+    int BurnIn = 1000,
+    int Chains = 4,
+    ChainSampler Sampler = ChainSampler.Tuned
+)
 {
-    public const int MostDraws = 10_000_000, MostChains = 64;
+    public const int MostDraws = 10_000_000,
+        MostChains = 64;
 
     public int DrawsPerChain => (Draws + Chains - 1) / Chains;
 

@@ -8,7 +8,9 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
     private readonly Lanes[] steps = new Lanes[density.Form.Dimension];
     private readonly Lanes[] thresholds = new Lanes[Stride * (oneAtATime ? density.Form.Dimension : 1)];
     private readonly Bounds[] bounds = Array.ConvertAll(density.Form.Coordinates, coordinate => coordinate.Bounds);
-    private readonly ScalarProgram[] parameters = Array.ConvertAll(density.Form.Model.Variables, variable => density.Form.Model.Coordinates.Compile(variable, 1));
+    private readonly ScalarProgram[] parameters = Array.ConvertAll(density.Form.Model.Variables, variable =>
+        density.Form.Model.Coordinates.Compile(variable, 1)
+    );
 
     public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
     {

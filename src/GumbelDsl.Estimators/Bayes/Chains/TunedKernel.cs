@@ -11,10 +11,13 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
 
     private readonly Lanes[] centre = new Lanes[density.Form.Dimension];
     private readonly Lanes[] lower = new Lanes[density.Form.Dimension * density.Form.Dimension];
-    private readonly Lanes[] white = new Lanes[density.Form.Dimension], proposed = new Lanes[density.Form.Dimension];
-    private readonly Lanes[] sums = new Lanes[density.Form.Dimension], products = new Lanes[density.Form.Dimension * density.Form.Dimension];
+    private readonly Lanes[] white = new Lanes[density.Form.Dimension],
+        proposed = new Lanes[density.Form.Dimension];
+    private readonly Lanes[] sums = new Lanes[density.Form.Dimension],
+        products = new Lanes[density.Form.Dimension * density.Form.Dimension];
     private readonly Lanes[] logUniforms = new Lanes[2 * Stride];
-    private Lanes walk, walksAccepted;
+    private Lanes walk,
+        walksAccepted;
     private int learned;
 
     public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
@@ -26,7 +29,9 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
             covariance[i] = scout.Peak.Covariance(i / Size, i % Size) * (i / Size == i % Size ? 1 + 1e-12 : 1);
         }
 
-        return SmallMatrix.Cholesky(covariance, Size, setup[Size..]) ? null : "the posterior has no peak from which a chain could start";
+        return SmallMatrix.Cholesky(covariance, Size, setup[Size..])
+            ? null
+            : "the posterior has no peak from which a chain could start";
     }
 
     public override void Start(ReadOnlySpan<Lanes> setup)
@@ -71,7 +76,9 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
             else
             {
                 // A chi-squared variate on four degrees of freedom is twice the sum of two exponentials.
-                Lanes stretch = Lanes.Sqrt(-2.0 / (logUniforms[Stride + step] + logUniforms[Stride + step - 1])), here = 4.0, there = 4.0;
+                Lanes stretch = Lanes.Sqrt(-2.0 / (logUniforms[Stride + step] + logUniforms[Stride + step - 1])),
+                    here = 4.0,
+                    there = 4.0;
                 for (var i = 0; i < Size; i++)
                 {
                     proposed[i] = normals[i] * stretch;
@@ -91,7 +98,9 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
     public override void Adapt(ReadOnlySpan<Lanes> trace, int done, int burnIn)
     {
         var steps = trace.Length / Size;
-        walk *= LaneLoops.One<LaneOperators.Exp>(((walksAccepted / ((steps + 1) / 2)) - (Size == 1 ? 0.44 : 0.3)) * (1.5 / Math.Sqrt(1 + (done / Stride))));
+        walk *= LaneLoops.One<LaneOperators.Exp>(
+            ((walksAccepted / ((steps + 1) / 2)) - (Size == 1 ? 0.44 : 0.3)) * (1.5 / Math.Sqrt(1 + (done / Stride)))
+        );
         for (var step = 0; step < steps; step++, learned++)
         {
             for (var i = 0; i < Size; i++)
@@ -143,7 +152,8 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
 
     private void Refit(int lane)
     {
-        Span<double> covariance = stackalloc double[Size * Size], factor = stackalloc double[Size * Size];
+        Span<double> covariance = stackalloc double[Size * Size],
+            factor = stackalloc double[Size * Size];
         var total = learned + PriorDraws;
         for (var i = 0; i < Size; i++)
         {
@@ -155,7 +165,9 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
                     before += lower[(i * Size) + k][lane] * lower[(j * Size) + k][lane];
                 }
 
-                covariance[(i * Size) + j] = (products[(i * Size) + j][lane] + (PriorDraws * before) - (sums[i][lane] * sums[j][lane] / total)) / total;
+                covariance[(i * Size) + j] =
+                    (products[(i * Size) + j][lane] + (PriorDraws * before) - (sums[i][lane] * sums[j][lane] / total))
+                    / total;
             }
         }
 

@@ -13,20 +13,34 @@ internal sealed class GridMarginal : IMarginal
 
     // What each of the values at -2..3 adds to the coefficients of their polynomial.
     private static readonly Lanes[] ToCoefficients =
-        [.. Matrix<double>.Build.Dense(Stencil, Stencil, (i, j) => Math.Pow(i - 2, j)).Inverse().EnumerateColumns().Select(column => Lanes.Of([.. column, 0, 0])[0])];
+    [
+        .. Matrix<double>
+            .Build.Dense(Stencil, Stencil, (i, j) => Math.Pow(i - 2, j))
+            .Inverse()
+            .EnumerateColumns()
+            .Select(column => Lanes.Of([.. column, 0, 0])[0]),
+    ];
 
-    private double[] densities = [], values = [], masses = [];
-    private int lines, length;
+    private double[] densities = [],
+        values = [],
+        masses = [];
+    private int lines,
+        length;
     private double total;
 
     public Bounds Range { get; private set; }
 
     public void Load(PosteriorGrid grid, Span<Lanes> target)
     {
-        Span<double> weights = Lanes.Flat(grid.Nodes.Weights), all = Lanes.Flat(target);
+        Span<double> weights = Lanes.Flat(grid.Nodes.Weights),
+            all = Lanes.Flat(target);
         var columns = grid.Columns;
-        int Index(int row, int column) => ((((row / Lanes.Width) * columns) + column) * Lanes.Width) + (row % Lanes.Width);
-        double alongRows = 0, alongColumns = 0, low = double.PositiveInfinity, high = double.NegativeInfinity;
+        int Index(int row, int column) =>
+            ((((row / Lanes.Width) * columns) + column) * Lanes.Width) + (row % Lanes.Width);
+        double alongRows = 0,
+            alongColumns = 0,
+            low = double.PositiveInfinity,
+            high = double.NegativeInfinity;
         for (var row = 0; row < grid.Rows; row++)
         {
             for (var column = 0; column < columns; column++)
@@ -57,7 +71,8 @@ internal sealed class GridMarginal : IMarginal
             var p = densities.AsSpan(line * length, length);
             for (var i = 2; i + 3 < length; i++)
             {
-                var mass = ((11 * (p[i - 2] + p[i + 3])) - (93 * (p[i - 1] + p[i + 2])) + (802 * (p[i] + p[i + 1]))) / 1440;
+                var mass =
+                    ((11 * (p[i - 2] + p[i + 3])) - (93 * (p[i - 1] + p[i + 2])) + (802 * (p[i] + p[i + 1]))) / 1440;
                 total += masses[(line * length) + i] = p[i] + p[i + 1] > 0 ? mass : 0;
             }
         }
@@ -65,19 +80,29 @@ internal sealed class GridMarginal : IMarginal
 
     public (double Below, double Density) At(double value)
     {
-        double below = 0, density = 0;
+        double below = 0,
+            density = 0;
         Lanes whole = 0.0;
         var cells = Lanes.Groups(lines * length) * Lanes.Width;
-        Span<Lanes> starts = Lanes.Of(values.AsSpan(0, cells)), ends = Lanes.Of(values.AsSpan(1, cells)), weights = Lanes.Of(masses.AsSpan(0, cells));
+        Span<Lanes> starts = Lanes.Of(values.AsSpan(0, cells)),
+            ends = Lanes.Of(values.AsSpan(1, cells)),
+            weights = Lanes.Of(masses.AsSpan(0, cells));
         for (var group = 0; group < starts.Length; group++)
         {
             var startsBelow = starts[group] <= value;
             whole += weights[group] & startsBelow;
-            for (var crossing = ((startsBelow ^ (ends[group] <= value)) & (weights[group] > Slight)).Mask; crossing != 0; crossing &= crossing - 1)
+            for (
+                var crossing = ((startsBelow ^ (ends[group] <= value)) & (weights[group] > Slight)).Mask;
+                crossing != 0;
+                crossing &= crossing - 1
+            )
             {
                 var cell = (group * Lanes.Width) + System.Numerics.BitOperations.TrailingZeroCount(crossing);
                 var (part, height) = Cut(cell, value);
-                (below, density) = (below + (values[cell] <= value ? part - masses[cell] : masses[cell] - part), density + height);
+                (below, density) = (
+                    below + (values[cell] <= value ? part - masses[cell] : masses[cell] - part),
+                    density + height
+                );
             }
         }
 
@@ -88,7 +113,8 @@ internal sealed class GridMarginal : IMarginal
     /// <summary>Writes the distribution as many small masses, for losses with kinks.</summary>
     public void Refine(int pieces, RowTable points)
     {
-        Span<double> density = stackalloc double[Lanes.Width], shape = stackalloc double[Lanes.Width];
+        Span<double> density = stackalloc double[Lanes.Width],
+            shape = stackalloc double[Lanes.Width];
         var count = 0;
         for (var cell = 0; cell < lines * length; cell++)
         {
@@ -113,13 +139,16 @@ internal sealed class GridMarginal : IMarginal
         Lanes.Flat(points.Column(0))[count..].Fill(count == 0 ? 0 : Lanes.Flat(points.Column(0))[0]);
     }
 
-    private static double Polynomial(ReadOnlySpan<double> c, double x) => c[0] + (x * (c[1] + (x * (c[2] + (x * (c[3] + (x * (c[4] + (x * c[5])))))))));
+    private static double Polynomial(ReadOnlySpan<double> c, double x) =>
+        c[0] + (x * (c[1] + (x * (c[2] + (x * (c[3] + (x * (c[4] + (x * c[5])))))))));
 
-    private static double Slope(ReadOnlySpan<double> c, double x) => c[1] + (x * ((2 * c[2]) + (x * ((3 * c[3]) + (x * ((4 * c[4]) + (x * 5 * c[5])))))));
+    private static double Slope(ReadOnlySpan<double> c, double x) =>
+        c[1] + (x * ((2 * c[2]) + (x * ((3 * c[3]) + (x * ((4 * c[4]) + (x * 5 * c[5])))))));
 
     private void Fit(int cell, Span<double> density, Span<double> shape)
     {
-        Lanes fitted = 0.0, bent = 0.0;
+        Lanes fitted = 0.0,
+            bent = 0.0;
         for (var i = 0; i < Stencil; i++)
         {
             fitted = Lanes.MultiplyAdd(ToCoefficients[i], densities[cell - 2 + i], fitted);
@@ -141,10 +170,13 @@ internal sealed class GridMarginal : IMarginal
     /// <summary>The mass from the cell's start to where the target crosses the value, and the target's density there.</summary>
     private (double Mass, double Density) Cut(int cell, double value)
     {
-        Span<double> density = stackalloc double[Lanes.Width], shape = stackalloc double[Lanes.Width];
+        Span<double> density = stackalloc double[Lanes.Width],
+            shape = stackalloc double[Lanes.Width];
         Fit(cell, density, shape);
         shape[0] -= value;
-        double x = (value - values[cell]) / (values[cell + 1] - values[cell]), low = 0, high = 1;
+        double x = (value - values[cell]) / (values[cell + 1] - values[cell]),
+            low = 0,
+            high = 1;
         for (var iteration = 0; iteration < 30; iteration++)
         {
             var miss = Polynomial(shape, x);

@@ -17,7 +17,9 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
 
     private readonly bool plane = density.Form.Dimension == 2;
     private readonly List<Band> bands = [];
-    private Lanes[] logWeights = [], coarse = [], interior = [];
+    private Lanes[] logWeights = [],
+        coarse = [],
+        interior = [];
     private (double Offset, double LogWidth)[] stretch = [];
     private int used;
     private double top;
@@ -79,7 +81,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
     /// <returns>The largest log weight in the band's outermost row.</returns>
     private double AddBand(int group, int direction, PosteriorPeak peak, ref bool ended)
     {
-        Lanes offset = default, logWidth = default;
+        Lanes offset = default,
+            logWidth = default;
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
             (Lanes.Flat(ref offset)[lane], Lanes.Flat(ref logWidth)[lane]) = Stretch((group * Lanes.Width) + lane);
@@ -123,13 +126,18 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
         if (group is 0 or -1)
         {
             var correlation = peak.Covariance(0, 1) / (peak.Deviation(0) * peak.Deviation(1));
-            band.Centre = peak.Mode[inner] + ((band.Position - peak.Mode[outer]) * (correlation * peak.Deviation(inner) / peak.Deviation(outer)));
+            band.Centre =
+                peak.Mode[inner]
+                + ((band.Position - peak.Mode[outer]) * (correlation * peak.Deviation(inner) / peak.Deviation(outer)));
             band.Scale = peak.Deviation(inner) * Math.Sqrt(Math.Max(1 - (correlation * correlation), 1e-16));
         }
         else
         {
-            var (neighbour, last, before) = direction > 0 ? (bands[^1], Lanes.Width - 1, Lanes.Width - 2) : (bands[0], 0, 1);
-            var slope = (neighbour.Centre[last] - neighbour.Centre[before]) / (neighbour.Position[last] - neighbour.Position[before]);
+            var (neighbour, last, before) =
+                direction > 0 ? (bands[^1], Lanes.Width - 1, Lanes.Width - 2) : (bands[0], 0, 1);
+            var slope =
+                (neighbour.Centre[last] - neighbour.Centre[before])
+                / (neighbour.Position[last] - neighbour.Position[before]);
             band.Centre = neighbour.Centre[last] + ((band.Position - neighbour.Position[last]) * slope);
             band.Scale = neighbour.Scale[last];
         }
@@ -141,7 +149,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
 
     private void Assemble()
     {
-        int left = 0, right = 0;
+        int left = 0,
+            right = 0;
         foreach (var band in bands)
         {
             (left, right) = (Math.Max(left, band.Left), Math.Max(right, band.Right));
@@ -149,21 +158,27 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
 
         Columns = left + right;
         Nodes.Resize(bands.Count * Columns);
-        Span<Lanes> weights = Nodes.Weights, halved = Buffers.Reserve(ref coarse, Nodes.Groups), inside = Buffers.Reserve(ref interior, Nodes.Groups);
+        Span<Lanes> weights = Nodes.Weights,
+            halved = Buffers.Reserve(ref coarse, Nodes.Groups),
+            inside = Buffers.Reserve(ref interior, Nodes.Groups);
         for (int group = 0, node = 0; group < bands.Count; group++)
         {
             var band = bands[group];
             for (var column = -left; column < right; column++, node++)
             {
-                weights[node] = column >= band.Right || -column > band.Left ? double.NegativeInfinity
-                    : logWeights[band.Start + (column >= 0 ? column : band.Right - column - 1)] - top;
+                weights[node] =
+                    column >= band.Right || -column > band.Left
+                        ? double.NegativeInfinity
+                        : logWeights[band.Start + (column >= 0 ? column : band.Right - column - 1)] - top;
                 Nodes.Column(plane ? 1 - outer : outer)[node] = band.Centre + (band.Scale * Stretch(column).Offset);
                 Nodes.Column(outer)[node] = band.Position;
             }
         }
 
         LaneLoops.Map<LaneOperators.Exp>(weights, weights);
-        Lanes evenRows = Lanes.Of([1, 0, 1, 0, 1, 0, 1, 0])[0], rim = Math.Exp(6 - depth), cut = Math.Exp(-2 - depth);
+        Lanes evenRows = Lanes.Of([1, 0, 1, 0, 1, 0, 1, 0])[0],
+            rim = Math.Exp(6 - depth),
+            cut = Math.Exp(-2 - depth);
         for (var node = 0; node < weights.Length; node++)
         {
             weights[node] &= weights[node] > cut;
@@ -194,7 +209,11 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
     /// <summary>Eight rows. Their log weights are stored from the centre rightward, then leftward.</summary>
     private struct Band
     {
-        public Lanes Position, Centre, Scale;
-        public int Start, Left, Right;
+        public Lanes Position,
+            Centre,
+            Scale;
+        public int Start,
+            Left,
+            Right;
     }
 }

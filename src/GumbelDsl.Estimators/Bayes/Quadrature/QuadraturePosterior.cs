@@ -6,9 +6,12 @@ namespace GumbelDsl.Estimators.Bayes.Quadrature;
 /// </summary>
 internal sealed class QuadraturePosterior : Posterior
 {
-    private const string Unsettled = "the quadrature did not settle, as the posterior or the target is too irregular; try mcmc";
+    private const string Unsettled =
+        "the quadrature did not settle, as the posterior or the target is too irregular; try mcmc";
     private const string FarTail = "the expectation depends on the posterior's farthest tail, and may not exist";
-    private const double Depth = 30, GreatDepth = 250, Acceptable = 0.02;
+    private const double Depth = 30,
+        GreatDepth = 250,
+        Acceptable = 0.02;
 
     private readonly Analysis analysis;
     private readonly TailScout scout;
@@ -19,7 +22,9 @@ internal sealed class QuadraturePosterior : Posterior
     private readonly Dictionary<CustomLoss, RiskMinimiser> minimisers = [];
     private readonly RowTable refined = new(1);
     private readonly double[] context;
-    private readonly int outer, finest, firstForQuantiles;
+    private readonly int outer,
+        finest,
+        firstForQuantiles;
     private readonly double tolerance;
     private readonly bool precise;
     private long generation;
@@ -28,17 +33,27 @@ internal sealed class QuadraturePosterior : Posterior
     {
         var model = analysis.Model;
         (this.analysis, this.precise, scout) = (analysis, precise, new(analysis, prior));
-        density = prior.Hyper.Length == 0 ? scout.Density : new(new PosteriorForm(model, prior, PosteriorSpace.Marginal));
+        density =
+            prior.Hyper.Length == 0 ? scout.Density : new(new PosteriorForm(model, prior, PosteriorSpace.Marginal));
         peak = prior.Hyper.Length == 0 ? scout.Peak : new(density);
-        targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(new RowProgram(prior.Context, density.Form.Coordinates, density.Form.Express(target.Formula))));
+        targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(
+            new RowProgram(prior.Context, density.Form.Coordinates, density.Form.Express(target.Formula))
+        ));
         context = new double[prior.Context.Length];
 
         // With the slope constant along a row, an extreme-value likelihood passes over the data once a row.
-        outer = model is { Size: 2, Family: LocationScaleFamily family } && family.Slope(model.Arguments).DependsOn(model.Variables[1]) ? 1 : 0;
+        outer =
+            model is { Size: 2, Family: LocationScaleFamily family }
+            && family.Slope(model.Arguments).DependsOn(model.Variables[1])
+                ? 1
+                : 0;
 
         // The difference from the coarser rule overstates the error, which is nearer to its square.
         tolerance = precise ? 1e-7 : 3e-3;
-        finest = model.Size == 1 ? 9 : precise ? 4 : 3;
+        finest =
+            model.Size == 1 ? 9
+            : precise ? 4
+            : 3;
         firstForQuantiles = (model.Size == 1 ? 2 : 1) + (precise ? 1 : 0);
         stages = new Stage?[2 * (finest + 1)];
     }
@@ -47,7 +62,8 @@ internal sealed class QuadraturePosterior : Posterior
     {
         generation++;
         context.CopyTo(this.context);
-        return scout.Survey(trial, context) ?? (peak == scout.Peak ? null : peak.Find(trial, context) ?? CheckMixtures());
+        return scout.Survey(trial, context)
+            ?? (peak == scout.Peak ? null : peak.Find(trial, context) ?? CheckMixtures());
     }
 
     public override Outcome Expect(int target, Integrand integrand)
@@ -68,14 +84,17 @@ internal sealed class QuadraturePosterior : Posterior
 
             var value = values.Expect(integrand, stage.Grid.Nodes.Weights);
             var scale = values.ScaleOf(integrand) + (1e-7 * Math.Abs(value));
-            double step = Math.Abs(values.Again(integrand, stage.Grid.CoarseWeights) - value), rim = Math.Abs(values.Again(integrand, stage.Grid.InteriorWeights) - value);
+            double step = Math.Abs(values.Again(integrand, stage.Grid.CoarseWeights) - value),
+                rim = Math.Abs(values.Again(integrand, stage.Grid.InteriorWeights) - value);
             if (!deep && !(rim <= 0.1 * tolerance * scale))
             {
                 (deep, level) = (true, Math.Max(level - 1, 0));
             }
             else if (step <= tolerance * scale || level == finest)
             {
-                return !(rim <= Acceptable * scale) ? Outcome.Failed(FarTail) : step <= Acceptable * scale ? new(value, Error: step + rim) : Outcome.Failed(Unsettled);
+                return !(rim <= Acceptable * scale) ? Outcome.Failed(FarTail)
+                    : step <= Acceptable * scale ? new(value, Error: step + rim)
+                    : Outcome.Failed(Unsettled);
             }
         }
     }
@@ -89,7 +108,8 @@ internal sealed class QuadraturePosterior : Posterior
 
         var stage = At(0, deep: false);
         var rough = stage.Values(target).MassAtOrBelowZero(stage.Grid.Nodes.Weights);
-        return rough > 1e-3 || (rough > 1e-10 && At(firstForQuantiles, deep: false).Marginal(target).At(0).Below > NegligibleMass);
+        return rough > 1e-3
+            || (rough > 1e-10 && At(firstForQuantiles, deep: false).Marginal(target).At(0).Below > NegligibleMass);
     }
 
     public override Outcome Quantile(int target, double p)
@@ -103,7 +123,12 @@ internal sealed class QuadraturePosterior : Posterior
 
         // A target that turns round within the posterior converges slowly, so a single fit checks it.
         double error;
-        for (level--; (error = Math.Abs(Quantile(At(level, deep: false), target, p).Value - value)) * density > 1e-5 && level + 1 < finest; level++)
+        for (
+            level--;
+            (error = Math.Abs(Quantile(At(level, deep: false), target, p).Value - value)) * density > 1e-5
+                && level + 1 < finest;
+            level++
+        )
         {
             (value, density) = Quantile(At(level + 2, deep: false), target, p);
         }
@@ -116,7 +141,9 @@ internal sealed class QuadraturePosterior : Posterior
         var stage = At(SettledLevel(out var failure), deep: false);
         var marginal = stage.Marginal(target);
         var (centre, spread) = Middle(stage, target);
-        return failure is not null ? Finding.Failed(failure) : Marginals.Shortest(marginal, level, marginal.Range, centre, spread);
+        return failure is not null
+            ? Finding.Failed(failure)
+            : Marginals.Shortest(marginal, level, marginal.Range, centre, spread);
     }
 
     public override Outcome Minimise(int target, CustomLoss loss)
@@ -133,20 +160,27 @@ internal sealed class QuadraturePosterior : Posterior
         return minimiser.Minimise(refined, centre, spread, scout, target);
     }
 
-    public override double Density(int target, double value) => At(SettledLevel(out _), deep: false).Marginal(target).At(value).Density;
+    public override double Density(int target, double value) =>
+        At(SettledLevel(out _), deep: false).Marginal(target).At(value).Density;
 
     private static (double Value, double Density) Quantile(Stage stage, int target, double p)
     {
         var (marginal, values) = (stage.Marginal(target), stage.Values(target));
         return marginal.Range.Lower == marginal.Range.Upper ? (marginal.Range.Lower, 0)
             : double.IsNaN(marginal.Range.Lower) ? (double.NaN, 0)
-            : Marginals.Quantile(marginal, p, marginal.Range, values.Mean + (1.25 * values.Spread * NormalMath.Quantile(p)));
+            : Marginals.Quantile(
+                marginal,
+                p,
+                marginal.Range,
+                values.Mean + (1.25 * values.Spread * NormalMath.Quantile(p))
+            );
     }
 
     // From quartiles, as the mean may not exist.
     private static (double Centre, double Spread) Middle(Stage stage, int target)
     {
-        double lower = Quantile(stage, target, 0.25).Value, upper = Quantile(stage, target, 0.75).Value;
+        double lower = Quantile(stage, target, 0.25).Value,
+            upper = Quantile(stage, target, 0.75).Value;
         return ((0.5 * lower) + (0.5 * upper), (upper - lower) / 1.35);
     }
 
@@ -160,13 +194,18 @@ internal sealed class QuadraturePosterior : Posterior
             for (var axis = 0; axis < analysis.Model.Size; axis++)
             {
                 ref var first = ref stage.Grid.Nodes.Column(axis)[0];
-                var gap = LaneLoops.WeightedSum(ref first, 1, stage.Grid.Nodes.Weights, 0.0).Sum() - LaneLoops.WeightedSum(ref first, 1, stage.Grid.CoarseWeights, 0.0).Sum();
+                var gap =
+                    LaneLoops.WeightedSum(ref first, 1, stage.Grid.Nodes.Weights, 0.0).Sum()
+                    - LaneLoops.WeightedSum(ref first, 1, stage.Grid.CoarseWeights, 0.0).Sum();
                 change = Math.Max(change, Math.Abs(gap) / (peak.Deviation(axis) + (1e-7 * Math.Abs(peak.Mode[axis]))));
             }
 
             if (change < (precise ? 1e-8 : 1e-4) || level == finest || !stage.Ended)
             {
-                failure = !stage.Ended ? FarTail : change < Acceptable ? null : Unsettled;
+                failure =
+                    !stage.Ended ? FarTail
+                    : change < Acceptable ? null
+                    : Unsettled;
                 return level;
             }
         }
@@ -192,7 +231,10 @@ internal sealed class QuadraturePosterior : Posterior
 
     private Stage At(int level, bool deep)
     {
-        var stage = stages[(2 * level) + (deep ? 1 : 0)] ??= new(this, new(density, outer, 0.5 / (1 << level), deep ? GreatDepth : Depth));
+        var stage = stages[(2 * level) + (deep ? 1 : 0)] ??= new(
+            this,
+            new(density, outer, 0.5 / (1 << level), deep ? GreatDepth : Depth)
+        );
         stage.Refresh();
         return stage;
     }
@@ -202,7 +244,8 @@ internal sealed class QuadraturePosterior : Posterior
     {
         private readonly WeightedValues[] values = Array.ConvertAll(owner.targets, _ => new WeightedValues());
         private readonly GridMarginal?[] marginals = new GridMarginal?[owner.targets.Length];
-        private readonly long[] valuesAt = new long[owner.targets.Length], marginalAt = new long[owner.targets.Length];
+        private readonly long[] valuesAt = new long[owner.targets.Length],
+            marginalAt = new long[owner.targets.Length];
         private long builtAt;
 
         public PosteriorGrid Grid => grid;
