@@ -38,8 +38,11 @@ void Stop(PosixSignalContext signal)
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 
-// A file-size quota then shows as a failed write, which is reported, and not as a crash.
-using var quota = OperatingSystem.IsWindows()
-    ? null
-    : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
+// A file-size quota then shows as a failed write, which is reported, and not as a crash. Another thread delivers the
+// signal, perhaps after the report, so the handler must stay for as long as the process does.
+if (!OperatingSystem.IsWindows())
+{
+    GCHandle.Alloc(PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true));
+}
+
 return CommandLine.Run(args, terminal);
