@@ -13,7 +13,14 @@ internal sealed record StudyOptions(
     long? Seed = null,
     bool AllowsScripts = true,
     bool IsInteractive = false
-);
+)
+{
+    /// <summary>
+    /// Brings back the faults of release 0.1.0 that changed what a study's formulas are. That release keyed saved work
+    /// by those formulas, so only a study read this way finds it. Nothing is ever simulated this way.
+    /// </summary>
+    public bool ReadsAsFirstRelease { get; init; }
+}
 
 /// <summary>A study that has been checked: every error that can be found without running is in its diagnostics.</summary>
 /// <param name="Tree">Its text.</param>
@@ -52,6 +59,9 @@ internal sealed class Session
     /// <summary>Null while a study is only being checked.</summary>
     public RunContext? Running { get; private set; }
 
+    /// <summary>The running study's cells in the checkpoint folder, if there is one.</summary>
+    public SavedWork? Saved { get; private set; }
+
     /// <summary>Evaluates all that needs neither C# nor a result. Changes no definition.</summary>
     public CheckedStudy Check(SourceText source, CancellationToken cancellation)
     {
@@ -85,6 +95,7 @@ internal sealed class Session
     public IEnumerable<Step> Start(CheckedStudy study, RunContext context)
     {
         using var running = Enter(context);
+        Saved = context.Checkpoint is null ? null : new(this, study.Tree.Source, context.Checkpoint.Folder, context);
         var interpreter = new Interpreter(this, Scope, context.Cancellation);
         var reported = study.Diagnostics.Select(diagnostic => (diagnostic.Code, diagnostic.Message)).ToHashSet();
         void Report()

@@ -51,8 +51,7 @@ internal sealed class BlockWorker
     public void Run(long block, Tally tally)
     {
         var count = Design.SizeOfBlock(block);
-        tally.Replications = count;
-        tally.Failures.Clear();
+        tally.Restart(count);
         series.AsSpan().Fill(double.NaN);
         for (var first = 0; first < count; first += Lanes.Width)
         {

@@ -24,29 +24,15 @@ internal sealed record Design(
     /// <summary>Replications are summed in blocks of this size, and the blocks merged in order, however the work is divided.</summary>
     public const int BlockSize = 200;
 
-    /// <summary>Raise this with any change that alters a simulated number, so that older saved work is not mixed in.</summary>
-    public const int NumericsVersion = 1;
+    /// <summary>Raise this with any change that alters a simulated number, so that older saved work is told apart.</summary>
+    public const int NumericsVersion = 2;
 
     public Scheme Scheme => Analysis.Shape.Scheme!;
 
     public long Blocks => (Replications + BlockSize - 1) / BlockSize;
 
-    /// <summary>Everything that determines a block's numbers, and nothing else.</summary>
-    public string Key =>
-        string.Join(
-            '\n',
-            Invariant($"numerics {NumericsVersion}, blocks of {BlockSize}, streams {Streams.Bits:x}"),
-            Analysis.Key,
-            string.Join(
-                ';',
-                Draws.Select(draw =>
-                    $"{draw.Name} ~ {draw.Family.Key}({string.Join(',', draw.Arguments.AsEnumerable())})"
-                )
-            ),
-            $"{Truth.Key}({string.Join(',', TrueParameters.AsEnumerable())})",
-            string.Join(',', TrueValues.Select(value => value?.ToString() ?? "none")),
-            Scheme.Description
-        );
+    /// <summary>Methods times targets.</summary>
+    public int Slots => Analysis.Methods.Length * Analysis.Targets.Length;
 
     public int SizeOfBlock(long block) => (int)Math.Min(BlockSize, Replications - (block * BlockSize));
 }

@@ -27,6 +27,12 @@ internal sealed class Tally(int slots)
 
     public long Replications { get; set; }
 
+    /// <summary>Replications whose chains were not checked, as the release that ran them checked none.</summary>
+    public long Undiagnosed { get; set; }
+
+    /// <summary>For each slot, the replications whose result came from chains that mixed badly.</summary>
+    public long[] PoorlyMixed { get; } = new long[slots];
+
     public double[] Numbers { get; } = new double[slots * NumbersPerSlot];
 
     public Dictionary<(int Slot, string Reason), long> Failures { get; } = [];
@@ -36,7 +42,15 @@ internal sealed class Tally(int slots)
             ? Numbers.AsSpan(slot * NumbersPerSlot, Moments.HighestOrder + 1)
             : Numbers.AsSpan((slot * NumbersPerSlot) + Moments.HighestOrder + 1 + (3 * ((int)series - 1)), 3);
 
-    public static Tally For(Design design) => new(design.Analysis.Methods.Length * design.Analysis.Targets.Length);
+    public static Tally For(Design design) => new(design.Slots);
+
+    /// <summary>Begins a block. Its numbers are all overwritten, and so need no clearing.</summary>
+    public void Restart(int replications)
+    {
+        (Replications, Undiagnosed) = (replications, 0);
+        Failures.Clear();
+        Array.Clear(PoorlyMixed);
+    }
 
     public void CountFailure(int slot, string reason, long times = 1) =>
         Failures[(slot, reason)] = Failures.GetValueOrDefault((slot, reason)) + times;
@@ -44,8 +58,10 @@ internal sealed class Tally(int slots)
     public void Merge(Tally block)
     {
         Replications += block.Replications;
+        Undiagnosed += block.Undiagnosed;
         for (var slot = 0; slot < Slots; slot++)
         {
+            PoorlyMixed[slot] += block.PoorlyMixed[slot];
             for (var series = 0; series < SeriesCount; series++)
             {
                 Moments.Merge(this[slot, (Series)series], block[slot, (Series)series]);

@@ -54,4 +54,10 @@ internal enum Code
     NoCellMatches = 710,
     DoubtfulFile = 711,
     ScriptFailedInSimulation = 712,
+    HiddenFromPrior = 713,
+    CorrectedSinceSaved = 714,
+    UnclaimedWork = 715,
+    PoorMixing = 716,
+
+    SavedByEarlierRelease = 801,
 }

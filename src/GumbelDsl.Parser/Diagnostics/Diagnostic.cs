@@ -2,12 +2,20 @@ using System.Text;
 
 namespace GumbelDsl.Parser.Diagnostics;
 
-/// <summary>An error or warning, with the place in a study if it has one.</summary>
+/// <summary>An error, warning or note, with the place in a study if it has one.</summary>
 internal sealed record Diagnostic(Code Code, TextSpan? Span, string Message, string? Hint = null)
 {
     private const int WidestExcerpt = 120;
 
     public bool IsError => Code < Code.RowsLeftOut;
+
+    public string Severity =>
+        Code switch
+        {
+            < Code.RowsLeftOut => "error",
+            < Code.SavedByEarlierRelease => "warning",
+            _ => "note",
+        };
 
     public string Id => Invariant($"GUM{(int)Code}");
 
@@ -25,7 +33,7 @@ internal sealed record Diagnostic(Code Code, TextSpan? Span, string Message, str
     public override string ToString()
     {
         var text = new StringBuilder();
-        var headline = $"{(IsError ? "error" : "warning")} {Id}: {Printable(Message)}\n";
+        var headline = $"{Severity} {Id}: {Printable(Message)}\n";
         if (Span is not { } span)
         {
             text.Append("gumbel: ").Append(headline);

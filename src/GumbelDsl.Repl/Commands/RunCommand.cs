@@ -71,7 +71,9 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
             var lasting = study
                 .Diagnostics.Concat(warnings)
                 .Where(warning =>
-                    !warning.IsError && warning.Code is not (Code.DamagedCheckpoint or Code.ScriptFailedInSimulation)
+                    !warning.IsError
+                    && warning.Code
+                        is not (Code.DamagedCheckpoint or Code.UnclaimedWork or Code.ScriptFailedInSimulation)
                 );
             using var running = session.Enter(context);
             terminal.Error.WriteLine(

@@ -48,12 +48,37 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
             return ExitStatus.WrongCall;
         }
 
-        return use(
-            session,
-            study,
-            session
-                .Start(study, context)
-                .Where(step => Only.Length == 0 || (step is Work work && Only.Contains(work.Name)))
-        );
+        List<SimulationWork> reached = [];
+        IEnumerable<Step> Asked()
+        {
+            foreach (var step in session.Start(study, context))
+            {
+                reached.AddRange(step is SimulationWork simulation ? [simulation] : []);
+                if (Only.Length == 0 || (step is Work work && Only.Contains(work.Name)))
+                {
+                    yield return step;
+                }
+            }
+        }
+
+        void MentionUnclaimedWork()
+        {
+            if (session.Saved?.Unclaimed(study.Steps?.OfType<SimulationWork>() ?? reached) is { } unclaimed)
+            {
+                terminal.Report(unclaimed);
+            }
+        }
+
+        try
+        {
+            var status = use(session, study, Asked());
+            MentionUnclaimedWork();
+            return status;
+        }
+        catch (DiagnosticException error) when (error.Diagnostic?.Code == Code.Incomplete)
+        {
+            MentionUnclaimedWork();
+            throw;
+        }
     }
 }

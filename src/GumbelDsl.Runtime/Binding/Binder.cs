@@ -29,6 +29,18 @@ internal static class Binder
             .Select(name => name.Name);
     }
 
+    /// <summary>
+    /// The route to a posterior that a model's name hides, as Lindley's distribution does his approximation. No
+    /// distribution takes a prior as its argument, so a call with one means the route.
+    /// </summary>
+    public static Builtin? HiddenRoute(CallSyntax call, Value callee) =>
+        callee is DistributionValue
+        && call is { Callee: NameSyntax name, Arguments.IsEmpty: false }
+        && Catalogue.Entries.GetValueOrDefault(name.Name)?.Value
+            is Builtin { Gives: MethodFunctions.GivesPosterior } route
+            ? route
+            : null;
+
     public static Diagnostic Unknown(NameSyntax name, Scope scope) =>
         name.Name switch
         {
@@ -69,6 +81,7 @@ internal static class Binder
         if (
             expression is CallSyntax { Callee: NameSyntax callee } call
             && scope.Find(callee.Name, toCall: true) is FunctionValue function
+            && HiddenRoute(call, function) is null
         )
         {
             try

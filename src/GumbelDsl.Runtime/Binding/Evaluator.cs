@@ -46,7 +46,7 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
     {
         if (parameters is not { } names)
         {
-            return Resolve(body, scope, name).Value with { Label = name };
+            return Resolve(body, scope, name).Value with { Label = name, Definition = new ByExpression(body, scope) };
         }
 
         RequireDistinct(names);
@@ -267,6 +267,10 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
     private Value Call(CallSyntax call, Scope scope)
     {
         var callee = call.Callee is NameSyntax name ? Find(name, scope, toCall: true) : Evaluate(call.Callee, scope);
+        if (Binder.HiddenRoute(call, callee) is { } route && IsPrior(call.Arguments[0].Value, scope))
+        {
+            callee = route;
+        }
         var function =
             callee as FunctionValue
             ?? throw new DiagnosticException(
@@ -290,6 +294,9 @@ internal sealed class Evaluator(Session session, DiagnosticBag diagnostics, Canc
         Count(3, call.Span);
         return Invoke(function, new(this, call.Span, arguments));
     }
+
+    private bool IsPrior(Expression expression, Scope scope) =>
+        Evaluate(expression, scope) is PriorValue or DistributionValue;
 
     private static Value Member(Operand owner, string name, TextSpan span) =>
         owner.Value is IHasMembers members

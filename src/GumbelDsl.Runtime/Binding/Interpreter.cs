@@ -67,7 +67,14 @@ internal sealed class Interpreter(Session session, Scope scope, CancellationToke
                     let.Name.Name,
                     evaluator.Define(let.Name.Name, let.Parameters, let.Value, outer)
                 ),
-                BlockSyntax block => outer.With(block.Name.Name, Block(block, outer) with { Label = block.Name.Name }),
+                BlockSyntax block => outer.With(
+                    block.Name.Name,
+                    Block(block, outer) with
+                    {
+                        Label = block.Name.Name,
+                        Definition = new ByBlock(block, outer),
+                    }
+                ),
                 ImportSyntax import => Import(import, outer),
                 ScriptSyntax script => Script(script, outer),
                 _ => throw new DiagnosticException(null),

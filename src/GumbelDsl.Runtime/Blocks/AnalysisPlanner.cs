@@ -53,7 +53,12 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
                 :
                 [
                     .. usualMethods.Select(name =>
-                        Create(name, new(Catalogue.Entries[name].Value, state.Block.Name.Span, name), model)
+                        Create(
+                            name,
+                            new(Catalogue.Entries[name].Value, state.Block.Name.Span, name),
+                            model,
+                            new(state, state.Block, state.Scope)
+                        )
                     ),
                 ];
         Evaluator.RequireDistinct(requests.Select(request => new NameSyntax(request.Span, request.Label)));
@@ -113,9 +118,12 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
             .Postponed.Where(entry => entry.Item is LetSyntax or RequestSyntax { Word.Name: "target" })
             .ToList();
         var names = items.Count == 0 ? [] : DistributionFunctions.Members(family, arguments);
-        foreach (var parameter in family == model.Family ? [] : model.Family.Parameters)
+        if (family != model.Family)
         {
-            names[parameter.Name] = new UnknownValue();
+            // A target is written for the model, so the names of another family's parameters mean nothing in it.
+            var foreign = evaluator.Session.Options.ReadsAsFirstRelease ? [] : family.Parameters;
+            Array.ForEach(foreign, parameter => names.Remove(parameter.Name));
+            Array.ForEach(model.Family.Parameters, parameter => names[parameter.Name] = new UnknownValue());
         }
 
         foreach (var (item, scope) in items)
@@ -190,6 +198,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
     private Request[] Requests(RequestSyntax request, Scope scope, Model? model)
     {
         var operand = evaluator.Resolve(request.Value, scope, $"an {request.Word.Name}");
+        var use = new PriorUse(state, request, scope);
         Request[] requests = operand.Value is MixedList list
             ?
             [
@@ -200,11 +209,12 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
                         {
                             Value = item,
                         },
-                        model
+                        model,
+                        use
                     )
                 ),
             ]
-            : [Create(request.LabelText, operand, model)];
+            : [Create(request.LabelText, operand, model, use)];
         var wanted = request.Word.Name == "interval";
         return Array.TrueForAll(requests, own => own.Method.IsInterval == wanted)
             ? requests
@@ -216,7 +226,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
             );
     }
 
-    private Request Create(string label, Operand operand, Model? model)
+    private Request Create(string label, Operand operand, Model? model, PriorUse use)
     {
         var method = operand.Value is ScriptFunction script
             ? script.AsEstimator(operand.Span)
@@ -229,7 +239,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
                         : "for example mle, or profile"
                 );
         var context = new MethodContext(model ?? throw new DiagnosticException(null), prior =>
-            PriorBlock.Instantiate(prior, model, state, evaluator)
+            PriorBlock.Instantiate(prior, model, use, evaluator)
         );
         return new(label, method.Create(context), operand.Span);
     }

@@ -36,7 +36,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         return states;
     }
 
-    private static BlockState Failed(BlockState state, Statement item) =>
+    private BlockState Failed(BlockState state, Statement item) =>
         item is SettingSyntax setting
             ? state with
             {
@@ -49,8 +49,13 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
             };
 
     // Later items may want the truth's quantiles, as in time = truth.quantile(0.8).
-    private static Scope Exposing(Scope scope, SettingSyntax setting, Value value) =>
-        setting.Name.Name == "truth" && !scope.Defines("truth") ? scope.With("truth", value) : scope;
+    private Scope Exposing(Scope scope, SettingSyntax setting, Value value)
+    {
+        var isHidden = evaluator.Session.Options.ReadsAsFirstRelease && scope.Defines("truth");
+        return setting.Name.Name == "truth" && !isHidden
+            ? scope.With("truth", value with { Definition = new ByExpression(setting.Value, scope) })
+            : scope;
+    }
 
     /// <summary>Whether a <c>let</c> uses a name that only a model can give a meaning to.</summary>
     private static bool NeedsModel(LetSyntax let, Scope scope)
@@ -100,6 +105,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                     {
                         Settings = state.Settings.SetItem(setting.Name.Name, value),
                         Scope = Exposing(scope, setting, value.Value),
+                        Written = state.Written.Add((item, scope)),
                     },
                 ];
             case RequestSyntax:
@@ -133,31 +139,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         }
 
         var states = list
-            .Items.Select(item =>
-            {
-                var parts =
-                    vary.Names.Length == 1 ? [item]
-                    : item is ListLike tuple && tuple.Count == vary.Names.Length ? tuple.Items
-                    : throw new DiagnosticException(
-                        Code.WrongKind,
-                        operand.Span,
-                        Invariant(
-                            $"each item must be a tuple of {vary.Names.Length}, but one is {Spelling.Shorten(item.Show())}"
-                        )
-                    );
-                return vary
-                    .Names.Zip(parts)
-                    .Aggregate(state, (cell, pair) =>
-                        cell with
-                        {
-                            Cell =
-                                pair.Second is FormulaValue
-                                    ? throw operand.WrongKind("a list of fixed values")
-                                    : cell.Cell.With(pair.First.Name, pair.Second),
-                            Scope = cell.Scope.With(pair.First.Name, pair.Second),
-                        }
-                    );
-            })
+            .Items.Select((item, position) => InCell(state, vary, operand with { Value = item }, position))
             .ToList();
         return states.CountBy(cell => cell.Cell.ToString()).FirstOrDefault(entry => entry.Value > 1).Key is { } repeated
             ? throw new DiagnosticException(
@@ -166,6 +148,44 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                 $"the cell {Spelling.Shorten(repeated)} occurs twice"
             )
             : states;
+    }
+
+    private static BlockState InCell(BlockState state, VarySyntax vary, Operand item, int position)
+    {
+        var isTuple = vary.Names.Length > 1;
+        if (isTuple && (item.Value as ListLike)?.Count != vary.Names.Length)
+        {
+            var shown = Spelling.Shorten(item.Value.Show());
+            var message = Invariant($"each item must be a tuple of {vary.Names.Length}, but one is {shown}");
+            throw new DiagnosticException(Code.WrongKind, item.Span, message);
+        }
+
+        var cell = state;
+        foreach (var (index, name) in vary.Names.Select(name => name.Name).Index())
+        {
+            var part = isTuple ? ((ListLike)item.Value)[index] : item.Value;
+            if (part is FormulaValue)
+            {
+                throw new DiagnosticException(
+                    Code.WrongKind,
+                    item.Span,
+                    $"{item.Role} must be fixed values, but one depends on a draw"
+                );
+            }
+
+            var value = part with
+            {
+                Definition = new ByPosition(vary.Values, state.Scope, isTuple ? [position, index] : [position]),
+            };
+            cell = cell with
+            {
+                Cell = cell.Cell.With(name, value),
+                Scope = cell.Scope.With(name, value),
+                Varied = cell.Varied.Add((name, value)),
+            };
+        }
+
+        return cell;
     }
 
     private BlockState Draw(BlockState state, DrawSyntax draw)
@@ -184,6 +204,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         {
             Draws = state.Draws.Add(new Draw(name, variable, distribution.Family, arguments)),
             Scope = state.Scope.With(name, new FormulaValue(variable)),
+            Written = state.Written.Add((draw, state.Scope)),
         };
     }
 }

@@ -11,6 +11,12 @@ internal sealed record BlockState(BlockSyntax Block, Scope Scope)
 
     public ImmutableDictionary<string, Operand> Settings { get; init; } = [];
 
+    /// <summary>The settings and draws as they were written, each with the scope at its place.</summary>
+    public ImmutableList<(Statement Item, Scope Scope)> Written { get; init; } = [];
+
+    /// <summary>The values that this cell gives the varied names.</summary>
+    public ImmutableList<(string Name, Value Value)> Varied { get; init; } = [];
+
     public ImmutableList<Draw> Draws { get; init; } = [];
 
     /// <summary>Items that need the model, each with the scope at its place.</summary>

@@ -47,11 +47,11 @@ internal static class PriorBlock
 
     /// <param name="operand">A prior, or for a model with one free parameter a distribution.</param>
     /// <param name="model">The model.</param>
-    /// <param name="state">The block that uses the prior, whose varied and drawn names it may use.</param>
+    /// <param name="use">Where the prior is used.</param>
     /// <param name="evaluator">Evaluates and reports.</param>
-    public static Prior Instantiate(Operand operand, Model model, BlockState state, Evaluator evaluator)
+    public static Prior Instantiate(Operand operand, Model model, PriorUse use, Evaluator evaluator)
     {
-        Formula[] context = [.. state.Draws.Select(draw => draw.Variable)];
+        Formula[] context = [.. use.State.Draws.Select(draw => draw.Variable)];
         if (operand.Value is not PriorValue { Block: var block } prior)
         {
             return model.Size == 1
@@ -64,10 +64,8 @@ internal static class PriorBlock
                 );
         }
 
-        var used = block.Items.SelectMany(item => Binder.ValueNames(item.Body!)).ToHashSet();
-        var scope = prior.Scope.WithAll(
-            state.Scope.Definitions.Where(entry => used.Contains(entry.Key) && !prior.Scope.Defines(entry.Key))
-        );
+        use.HiddenLets(prior).ToList().ForEach(evaluator.Diagnostics.Add);
+        var scope = evaluator.Session.Options.ReadsAsFirstRelease ? use.FirstReleaseScopeOf(prior) : use.ScopeOf(prior);
         var terms = new List<(NameSyntax Name, PriorTerm Term)>();
         foreach (var item in InOrderOfUse([.. block.Items]))
         {

@@ -24,7 +24,7 @@ internal sealed class WorkPlanner(Evaluator evaluator)
         {
             BlockKind.Fit => new FitWork(block, ForEachCell(states, PlanFit)),
             BlockKind.Compare => PlanComparison(states[0]),
-            _ => new SimulationWork(block, ForEachCell(states, PlanSimulation), Shown(states[0])),
+            _ => new SimulationWork(session, block, ForEachCell(states, PlanSimulation), Shown(states[0])),
         };
 
     private static string[]? Shown(BlockState state)
@@ -170,7 +170,7 @@ internal sealed class WorkPlanner(Evaluator evaluator)
         );
         Review(state, analysis, requests);
         StatisticalWarnings.ForSimulation(state, design, replications, requests).ForEach(diagnostics.Add);
-        return new(state.Cell, design, requests, truth.Show(), seed);
+        return new(state, design, requests, truth.Show(), seed);
     }
 
     private static DistributionValue Truth(Operand operand)

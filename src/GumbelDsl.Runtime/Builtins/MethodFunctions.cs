@@ -10,6 +10,8 @@ namespace GumbelDsl.Runtime.Builtins;
 /// <summary>Estimates, intervals, posteriors and losses.</summary>
 internal static class MethodFunctions
 {
+    public const string GivesPosterior = "a posterior";
+
     private const string Estimates = "Estimates",
         Intervals = "Intervals";
 
@@ -118,7 +120,7 @@ internal static class MethodFunctions
             call =>
             {
                 var method = create(call);
-                return new MethodValue(_ => method);
+                return new MethodValue(_ => method, method.Key);
             },
             "a method"
         );
@@ -131,7 +133,11 @@ internal static class MethodFunctions
             call =>
             {
                 var posterior = AsPosterior(call[0]);
-                Value With(Loss loss) => new MethodValue(context => create(Plan(posterior, context), loss));
+                Value With(Loss loss) =>
+                    new MethodValue(
+                        context => create(Plan(posterior, context), loss),
+                        (signature, posterior.Identity, loss.Key)
+                    );
                 return call.Optional(1) is not { } losses ? With(new SquaredLoss())
                     : losses.Value is MixedList list
                         ? MixedList.Of(
@@ -156,10 +162,10 @@ internal static class MethodFunctions
             call =>
             {
                 var posterior = AsPosterior(call[0]);
-                return new MethodValue(context => new BayesMethod(
-                    Plan(posterior, context),
-                    new CredibleInterval(shortest)
-                ));
+                return new MethodValue(
+                    context => new BayesMethod(Plan(posterior, context), new CredibleInterval(shortest)),
+                    (signature, posterior.Identity)
+                );
             },
             "a method"
         );
@@ -173,7 +179,7 @@ internal static class MethodFunctions
                 call[0].Value is PriorValue or DistributionValue
                     ? new PosteriorValue(call[0], route, route == PosteriorRoute.Mcmc ? Chains(call) : null)
                     : throw call[0].WrongKind("a prior"),
-            "a posterior"
+            GivesPosterior
         );
 
     private static Entry Loss(string signature, string help, Func<Call, Loss> create) =>

@@ -124,7 +124,30 @@ internal static class Operators
             ),
             var (a, b) when IsNumeric(a) || IsNumeric(b) || a is TextValue != b is TextValue =>
                 throw new DiagnosticException(Code.WrongKind, span, $"{a.Kind} cannot be compared with {b.Kind}"),
-            var (a, b) => NumberValue.Flag((a.Label ?? a.Show()) == (b.Label ?? b.Show())),
+            var (a, b) when evaluator.Session.Options.ReadsAsFirstRelease => NumberValue.Flag(
+                (a.Label ?? a.Show()) == (b.Label ?? b.Show())
+            ),
+            _ => NumberValue.Flag(AreSame(evaluator, left, right)),
         };
+    }
+
+    private static bool AreSame(Evaluator evaluator, Operand left, Operand right)
+    {
+        if (left.Value is ListLike first && right.Value is ListLike second)
+        {
+            return first.Count == second.Count
+                && first
+                    .Items.Zip(second.Items)
+                    .All(pair =>
+                        AreSame(evaluator, left with { Value = pair.First }, right with { Value = pair.Second })
+                    );
+        }
+
+        // A method or a loss that needs no arguments is the same with its parentheses and without.
+        object Identity(Operand operand) =>
+            operand.Value is Builtin { Signature.NeedsNothing: true }
+                ? MethodFunctions.Called(evaluator, operand).Value.Identity
+                : operand.Value.Identity;
+        return Identity(left).Equals(Identity(right));
     }
 }

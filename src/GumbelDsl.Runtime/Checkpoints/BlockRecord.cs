@@ -4,21 +4,26 @@ using GumbelDsl.Estimators.Simulation;
 
 namespace GumbelDsl.Runtime.Checkpoints;
 
-/// <summary>One saved block. docs/checkpoints.md gives the layout, which released versions must keep reading.</summary>
+/// <summary>Who computed a block. Releases with the same numerics give the same numbers.</summary>
+internal sealed record Release(string Version, int Numerics)
+{
+    public static Release Current { get; } = new(Product.Version, Design.NumericsVersion);
+}
+
+/// <summary>One saved block. docs/checkpoints.md gives the layouts, which later releases must keep reading.</summary>
 /// <param name="Block">Its index in the cell.</param>
 /// <param name="Replications">How many it holds.</param>
 /// <param name="Shards">Among how many shards the run that made it was divided.</param>
-/// <param name="Length">The record's size in bytes.</param>
-internal readonly record struct BlockRecord(long Block, int Replications, int Shards, int Length)
+/// <param name="Release">What computed it.</param>
+internal readonly record struct BlockRecord(long Block, int Replications, int Shards, Release Release)
 {
-    public const int Version = 1;
+    public const int HeadLength = 12;
 
-    private const int HeadLength = 12,
-        KeyLength = 32,
-        ChecksumLength = 8,
-        FixedLength = KeyLength + 20;
+    private const int Version = 2;
+    private const int KeyLength = 32;
+    private const int ChecksumLength = 8;
 
-    public static ReadOnlySpan<byte> Magic => "GUMB"u8;
+    private static ReadOnlySpan<byte> Magic => "GUMB"u8;
 
     public static byte[] Encode(byte[] key, long block, int shards, Tally tally)
     {
@@ -31,6 +36,8 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         writer.Write(block);
         writer.Write((int)tally.Replications);
         writer.Write(shards);
+        writer.Write(Release.Current.Version);
+        writer.Write(Release.Current.Numerics);
         writer.Write(tally.Slots);
         Array.ForEach(tally.Numbers, writer.Write);
         writer.Write(tally.Failures.Count);
@@ -41,6 +48,7 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
             writer.Write(reason);
         }
 
+        Array.ForEach(tally.PoorlyMixed, count => writer.Write((int)count));
         writer.Write(new byte[ChecksumLength]);
         var record = bytes.ToArray();
         BinaryPrimitives.WriteInt32LittleEndian(record.AsSpan(8), record.Length);
@@ -52,39 +60,38 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
     }
 
     /// <summary>The length that a record starting here claims, or zero if none starts here.</summary>
-    public static int ClaimedLength(ReadOnlySpan<byte> head) =>
-        head.Length >= HeadLength
-        && head.StartsWith(Magic)
-        && BinaryPrimitives.ReadInt32LittleEndian(head[8..]) is var length and >= HeadLength + ChecksumLength
-            ? length
-            : 0;
+    public static int ClaimedLength(ReadOnlySpan<byte> head)
+    {
+        var length =
+            head.Length >= HeadLength && head.StartsWith(Magic) ? BinaryPrimitives.ReadInt32LittleEndian(head[8..]) : 0;
+        return length >= HeadLength + ChecksumLength ? length : 0;
+    }
 
     public static bool IsIntact(ReadOnlySpan<byte> record) =>
         record.Length > 0
         && ClaimedLength(record) == record.Length
         && SHA256.HashData(record[..^ChecksumLength]).AsSpan().StartsWith(record[^ChecksumLength..]);
 
-    /// <summary>Null for an intact record of another version or another cell.</summary>
-    public static BlockRecord? Describe(ReadOnlySpan<byte> record, byte[] key) =>
-        record.Length >= HeadLength + FixedLength
-        && BinaryPrimitives.ReadInt32LittleEndian(record[4..]) == Version
-        && record[HeadLength..].StartsWith(key)
-        && record[(HeadLength + KeyLength)..] is var fields
-            ? new(
-                BinaryPrimitives.ReadInt64LittleEndian(fields),
-                BinaryPrimitives.ReadInt32LittleEndian(fields[8..]),
-                BinaryPrimitives.ReadInt32LittleEndian(fields[12..]),
-                record.Length
-            )
-            : null;
+    /// <summary>Null for an intact record of a later format, of another cell, or with other methods and targets.</summary>
+    public static BlockRecord? Describe(byte[] record, byte[] key, int slots)
+    {
+        if (VersionOf(record) is not (1 or Version) || !record.AsSpan(HeadLength).StartsWith(key))
+        {
+            return null;
+        }
+
+        using var reader = ReaderAfterKey(record);
+        var head = ReadHead(reader, VersionOf(record));
+        return reader.ReadInt32() == slots ? head : null;
+    }
 
     public static void Decode(byte[] record, Tally tally)
     {
-        using var reader = new BinaryReader(
-            new MemoryStream(record) { Position = HeadLength + KeyLength + sizeof(long) }
-        );
-        tally.Replications = reader.ReadInt32();
-        reader.BaseStream.Position = HeadLength + FixedLength;
+        var version = VersionOf(record);
+        using var reader = ReaderAfterKey(record);
+        tally.Replications = ReadHead(reader, version).Replications;
+        tally.Undiagnosed = version == 1 ? tally.Replications : 0;
+        reader.BaseStream.Position += sizeof(int);
         foreach (ref var number in tally.Numbers.AsSpan())
         {
             number = reader.ReadDouble();
@@ -96,5 +103,23 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
             var (slot, times) = (reader.ReadInt32(), reader.ReadInt32());
             tally.CountFailure(slot, reader.ReadString(), times);
         }
+
+        foreach (ref var count in tally.PoorlyMixed.AsSpan())
+        {
+            count = version == 1 ? 0 : reader.ReadInt32();
+        }
     }
+
+    private static int VersionOf(byte[] record) => BinaryPrimitives.ReadInt32LittleEndian(record.AsSpan(4));
+
+    private static BinaryReader ReaderAfterKey(byte[] record) =>
+        new(new MemoryStream(record) { Position = HeadLength + KeyLength });
+
+    private static BlockRecord ReadHead(BinaryReader reader, int version) =>
+        new(
+            reader.ReadInt64(),
+            reader.ReadInt32(),
+            reader.ReadInt32(),
+            version == 1 ? FirstRelease.Release : new(reader.ReadString(), reader.ReadInt32())
+        );
 }

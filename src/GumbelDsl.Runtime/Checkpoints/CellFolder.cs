@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Security.Cryptography;
-using System.Text;
 using GumbelDsl.Estimators.Simulation;
 
 namespace GumbelDsl.Runtime.Checkpoints;
@@ -11,18 +9,21 @@ namespace GumbelDsl.Runtime.Checkpoints;
 /// </summary>
 internal sealed class CellFolder : IDisposable
 {
-    private const string Extension = ".blocks";
+    public const string Extension = ".blocks";
 
     private readonly byte[] key;
-    private readonly Dictionary<(long Block, int Replications), (string File, long Offset, int Length)> index = [];
+    private readonly int slots;
+    private readonly Dictionary<(long Block, int Replications), Place> index = [];
     private readonly Stopwatch sinceSync = Stopwatch.StartNew();
     private FileStream? writing,
         reading;
 
-    public CellFolder(string root, Design design, Action<Diagnostic> report)
+    private int unreadable;
+
+    public CellFolder(string root, CellAddress address, int slots, Action<Diagnostic> report)
     {
-        key = SHA256.HashData(Encoding.UTF8.GetBytes(design.Key));
-        Path = System.IO.Path.Combine(root, Convert.ToHexStringLower(key, 0, 12));
+        (key, this.slots) = (address.Key, slots);
+        Path = System.IO.Path.Combine(root, address.Folder);
         var files = Directory.Exists(Path) ? new DirectoryInfo(Path).GetFiles("*" + Extension) : [];
         foreach (var file in files.OrderBy(file => file.LastWriteTimeUtc).Where(file => !Scan(file)))
         {
@@ -34,6 +35,18 @@ internal sealed class CellFolder : IDisposable
                 )
             );
         }
+
+        if (unreadable > 0)
+        {
+            var blocks = Spelling.Count(unreadable, "block");
+            report(
+                new(
+                    Code.UnclaimedWork,
+                    null,
+                    $"{Path} holds {blocks} of a later release or another study, which cannot be used"
+                )
+            );
+        }
     }
 
     public string Path { get; }
@@ -41,7 +54,8 @@ internal sealed class CellFolder : IDisposable
     /// <summary>Into how many shards the latest run here was divided, and when that was.</summary>
     public (int Shards, DateTime When) LatestDivision { get; private set; }
 
-    public bool Has(long block, int replications) => index.ContainsKey((block, replications));
+    /// <summary>Who computed a block; null if it is not saved.</summary>
+    public Release? ReleaseOf(long block, int replications) => index.GetValueOrDefault((block, replications))?.Release;
 
     public bool TryLoad(long block, int replications, Tally tally)
     {
@@ -108,7 +122,7 @@ internal sealed class CellFolder : IDisposable
     private bool Scan(FileInfo file)
     {
         using var stream = Open(file.FullName);
-        var (whole, head, size) = (true, new byte[12], stream.Length);
+        var (whole, head, size) = (true, new byte[BlockRecord.HeadLength], stream.Length);
         for (long offset = 0; offset < size; )
         {
             stream.Position = offset;
@@ -126,10 +140,14 @@ internal sealed class CellFolder : IDisposable
                 continue;
             }
 
-            if (BlockRecord.Describe(record, key) is { } found)
+            if (BlockRecord.Describe(record, key, slots) is { } found)
             {
-                index[(found.Block, found.Replications)] = (file.FullName, offset, length);
+                index[(found.Block, found.Replications)] = new(file.FullName, offset, length, found.Release);
                 LatestDivision = found.Shards > 1 ? (found.Shards, file.LastWriteTimeUtc) : LatestDivision;
+            }
+            else
+            {
+                unreadable++;
             }
 
             offset += length;
@@ -137,4 +155,6 @@ internal sealed class CellFolder : IDisposable
 
         return whole;
     }
+
+    private sealed record Place(string File, long Offset, int Length, Release Release);
 }

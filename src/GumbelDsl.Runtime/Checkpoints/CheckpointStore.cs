@@ -59,20 +59,24 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
     private readonly CheckpointOptions options;
     private readonly Design[] designs;
     private readonly Action<Diagnostic> report;
-    private readonly Dictionary<Design, long> firstTurns = new(ReferenceEqualityComparer.Instance);
-    private readonly Dictionary<Design, CellFolder> folders = new(ReferenceEqualityComparer.Instance);
-    private readonly Queue<CellFolder> opened = new();
+    private readonly Dictionary<Design, (SavedCell Cell, long FirstTurn)> cells = new(
+        ReferenceEqualityComparer.Instance
+    );
+    private readonly Dictionary<Design, CellFolder[]> folders = new(ReferenceEqualityComparer.Instance);
+    private readonly Queue<CellFolder[]> opened = new();
     private readonly Lock gate = new();
 
-    public CheckpointStore(CheckpointOptions options, string name, Design[] designs, Action<Diagnostic> report)
+    public CheckpointStore(CheckpointOptions options, string name, SavedCell[] saved, Action<Diagnostic> report)
     {
-        (this.options, this.designs, this.report) = (options, designs, report);
+        (this.options, this.report) = (options, report);
+        designs = Array.ConvertAll(saved, cell => cell.Design);
 
         // Blocks are dealt to the shards in turn, across the cells. Each simulation starts the deal somewhere else.
         var turn = (long)(StreamKey.Purpose(name).Bits >> 24);
-        foreach (var design in designs)
+        foreach (var cell in saved)
         {
-            (firstTurns[design], turn) = (turn, turn + design.Blocks);
+            cells[cell.Design] = (cell, turn);
+            turn += cell.Design.Blocks;
         }
     }
 
@@ -89,11 +93,11 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
 
     public bool TryLoad(Design design, long block, Tally tally) =>
         (options.Shard is null || IsAssigned(design, block))
-        && Use(design, folder => folder.TryLoad(block, design.SizeOfBlock(block), tally));
+        && Use(design, own => Array.Exists(own, folder => folder.TryLoad(block, design.SizeOfBlock(block), tally)));
 
-    public void Save(Design design, long block, Tally tally) => Use(design, folder =>
+    public void Save(Design design, long block, Tally tally) => Use(design, own =>
         {
-            folder.Append(block, options.Shard?.Count ?? 1, tally);
+            own[0].Append(block, options.Shard?.Count ?? 1, tally);
             return true;
         });
 
@@ -101,9 +105,9 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
     {
         foreach (var design in folders.Keys)
         {
-            Use(design, folder =>
+            Use(design, own =>
             {
-                folder.Flush();
+                own[0].Flush();
                 return true;
             });
         }
@@ -114,7 +118,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
     {
         var count = shards
             ?? designs
-                .Select(design => Use(design, folder => folder.LatestDivision))
+                .SelectMany(design => Use(design, own => Array.ConvertAll(own, folder => folder.LatestDivision)))
                 .MaxBy(division => division.When)
                 .Shards;
         var (saved, unfinished) = (0L, new SortedSet<int>());
@@ -122,7 +126,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         {
             foreach (var block in Blocks(design))
             {
-                if (Use(design, folder => folder.Has(block, design.SizeOfBlock(block))))
+                if (ReleaseOf(design, block) is not null)
                 {
                     saved += design.SizeOfBlock(block);
                 }
@@ -136,30 +140,85 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         return new(saved, designs.Sum(design => design.Replications), count, unfinished);
     }
 
-    public void Dispose() => folders.Values.ToList().ForEach(folder => folder.Dispose());
+    /// <summary>Says which saved blocks come from a release with other numerics, and what may be wrong with them.</summary>
+    public IEnumerable<Diagnostic> Provenance(string name, TextSpan place)
+    {
+        var counts = new Dictionary<Release, long>();
+        var faults = new List<string>();
+        foreach (var design in designs)
+        {
+            var earlier = Blocks(design)
+                .Select(block =>
+                    (Release: ReleaseOf(design, block) ?? Release.Current, Size: design.SizeOfBlock(block))
+                )
+                .Where(block => block.Release.Numerics != Release.Current.Numerics)
+                .AggregateBy(block => block.Release, 0L, (sum, block) => sum + block.Size);
+            foreach (var (release, size) in earlier)
+            {
+                counts[release] = counts.GetValueOrDefault(release) + size;
+                faults.AddRange(
+                    release == FirstRelease.Release ? FirstRelease.Faults(design, cells[design].Cell.Earlier!) : []
+                );
+            }
+        }
+
+        var planned = designs.Sum(design => design.Replications);
+        foreach (var (release, count) in counts)
+        {
+            var share = Invariant($"{count:N0} of the {planned:N0} replications of {name}");
+            yield return new(Code.SavedByEarlierRelease, null, $"{share} were computed by gumbel {release.Version}");
+        }
+
+        if (faults.Count > 0)
+        {
+            var listed = string.Join("; ", faults.Distinct());
+            yield return new(
+                Code.CorrectedSinceSaved,
+                place,
+                $"faults of 0.1.0, since corrected, may touch the saved work of {name}: {listed}",
+                "to compute it all afresh, give a new checkpoint folder"
+            );
+        }
+    }
+
+    public void Dispose() => folders.Values.SelectMany(own => own).ToList().ForEach(folder => folder.Dispose());
 
     private static IEnumerable<long> Blocks(Design design) =>
         Enumerable.Range(0, (int)design.Blocks).Select(block => (long)block);
 
-    private int ShardOf(Design design, long block, int count) => (int)((firstTurns[design] + block) % count) + 1;
+    private int ShardOf(Design design, long block, int count) => (int)((cells[design].FirstTurn + block) % count) + 1;
 
-    private T Use<T>(Design design, Func<CellFolder, T> action)
+    private Release? ReleaseOf(Design design, long block) =>
+        Use(design, own =>
+            own.Select(folder => folder.ReleaseOf(block, design.SizeOfBlock(block)))
+                .FirstOrDefault(release => release is not null)
+        );
+
+    private CellFolder[] Open(Design design)
+    {
+        var own = Array.ConvertAll(cells[design].Cell.Addresses, address => new CellFolder(
+            options.Folder,
+            address,
+            design.Slots,
+            report
+        ));
+        opened.Enqueue(folders[design] = own);
+        foreach (var folder in opened.Count > MostOpenCells ? opened.Dequeue() : [])
+        {
+            folder.Flush();
+            folder.Dispose();
+        }
+
+        return own;
+    }
+
+    private T Use<T>(Design design, Func<CellFolder[], T> action)
     {
         lock (gate)
         {
             try
             {
-                if (!folders.TryGetValue(design, out var folder))
-                {
-                    opened.Enqueue(folders[design] = folder = new(options.Folder, design, report));
-                    if (opened.Count > MostOpenCells)
-                    {
-                        opened.Peek().Flush();
-                        opened.Dequeue().Dispose();
-                    }
-                }
-
-                return action(folder);
+                return action(folders.GetValueOrDefault(design) ?? Open(design));
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
             {

@@ -102,6 +102,20 @@ internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileF
         return marks.Count == 1 ? marks.First() : null;
     }
 
+    /// <summary>Where the data start, then each row's length and the text of its cells.</summary>
+    public IEnumerable<string> Cells()
+    {
+        yield return Invariant($"{layout.HeaderRow} {layout.FirstDataRow}");
+        for (var row = 0; row < grid.Rows; row++)
+        {
+            yield return Invariant($"{grid.Width(row)}");
+            for (var column = 0; column < grid.Width(row); column++)
+            {
+                yield return grid[row, column].ToString();
+            }
+        }
+    }
+
     public string Describe() =>
         $"{facts.Name}: {Spelling.Count(grid.Rows - layout.FirstDataRow, "row")}; columns {string.Join(", ", Names)}";
 

@@ -7,13 +7,17 @@ using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Execution;
 
-internal sealed record SimulationCell(Cell Cell, Design Design, Request[] Requests, string Truth, long Seed);
+internal sealed record SimulationCell(BlockState State, Design Design, Request[] Requests, string Truth, long Seed)
+{
+    public Cell Cell => State.Cell;
+}
 
-internal sealed class SimulationWork(BlockSyntax block, SimulationCell[] cells, string[]? shown) : Work(block)
+internal sealed class SimulationWork(Session session, BlockSyntax block, SimulationCell[] cells, string[]? shown)
+    : Work(block)
 {
     private readonly Design[] designs = Array.ConvertAll(cells, cell => cell.Design);
 
-    public IReadOnlyList<Design> Designs => designs;
+    public IReadOnlyList<SimulationCell> Cells => cells;
 
     /// <summary>Computes and saves this shard's blocks, without making a result.</summary>
     public void RunShard(RunContext context) => Guarded(() => Simulate(context));
@@ -21,7 +25,7 @@ internal sealed class SimulationWork(BlockSyntax block, SimulationCell[] cells, 
     /// <summary>What is saved, and what each of some shards still has to do.</summary>
     public Coverage Survey(string folder, int? shards, Action<Diagnostic> report)
     {
-        using var store = new CheckpointStore(new(folder), Name, designs, report);
+        using var store = OpenStore(new(folder), report);
         return store.Survey(shards);
     }
 
@@ -97,11 +101,16 @@ internal sealed class SimulationWork(BlockSyntax block, SimulationCell[] cells, 
         );
     }
 
+    private CheckpointStore OpenStore(CheckpointOptions options, Action<Diagnostic> report)
+    {
+        var store = new CheckpointStore(options, Name, session.Saved!.CellsOf(this), report);
+        store.Provenance(Name, Place).ToList().ForEach(report);
+        return store;
+    }
+
     private Tally[] Simulate(RunContext context)
     {
-        using var store = context.Checkpoint is null
-            ? null
-            : new CheckpointStore(context.Checkpoint, Name, designs, context.Report);
+        using var store = context.Checkpoint is null ? null : OpenStore(context.Checkpoint, context.Report);
         var thrown = new ConcurrentDictionary<string, Diagnostic>();
         Tally[] tallies = [];
         context.Progress(Name, store?.AssignedReplications() ?? designs.Sum(design => design.Replications), report =>

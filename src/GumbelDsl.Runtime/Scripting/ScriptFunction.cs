@@ -26,6 +26,9 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
         }
     }
 
+    /// <summary>Its code and its name.</summary>
+    public override string Identity => NameInKeys(Overloads[0]);
+
     public TextSpan Declaration => Script.Place(Method(Overloads[0]).Block, Method(Overloads[0]).Line);
 
     public override Value Invoke(Call call)
@@ -97,7 +100,7 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
                 : (double[]?)result;
         }
 
-        return new(_ => new CustomEstimator(name, Identity(index), Estimate));
+        return new(_ => new CustomEstimator(name, NameInKeys(index), Estimate), NameInKeys(index));
     }
 
     private static int Suitability(ScriptMethod method, Operand[] operands) =>
@@ -154,13 +157,23 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
         };
     }
 
+    // Text carries its length, so that a comma in it is not taken for the one between two items.
+    private string Spelled(object constant) =>
+        constant switch
+        {
+            Sample sample => string.Join(',', sample.Observations),
+            Array items => string.Join(',', items.Cast<object>().Select(Spelled)),
+            string text when !Host.ReadsAsFirstRelease => Invariant($"{text.Length}:{text}"),
+            _ => Invariant($"{constant}"),
+        };
+
     private ScriptMethod Method(int index) => Script.Compiled.Methods[index];
 
-    private string Identity(int index) =>
+    private string NameInKeys(int index) =>
         $"csharp {Script.Compiled.Fingerprint} {Method(index).Name}({string.Join(',', Method(index).Parameters.Select(parameter => parameter.Type))})";
 
     private NumericFunction Numeric(int index) =>
-        new(Identity(index), Method(index).Returns == "bool" ? Bounds.Unit : Bounds.Real, x =>
+        new(NameInKeys(index), Method(index).Returns == "bool" ? Bounds.Unit : Bounds.Real, x =>
         {
             Host.RequireRunning();
             return Script.Call(index, x);
@@ -193,12 +206,8 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
             );
         }
 
-        string Spelled(object constant) =>
-            constant is Sample sample ? string.Join(',', sample.Observations)
-            : constant is Array items ? string.Join(',', items.Cast<object>().Select(Spelled))
-            : Convert.ToString(constant, System.Globalization.CultureInfo.InvariantCulture)!;
         var function = new NumericFunction(
-            $"{Identity(index)} {string.Join(';', constants.Select(Spelled))} at {string.Join(',', varying)}",
+            $"{NameInKeys(index)} {string.Join(';', constants.Select(Spelled))} at {string.Join(',', varying)}",
             Bounds.Real,
             x =>
             {

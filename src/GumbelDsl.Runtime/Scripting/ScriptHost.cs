@@ -19,6 +19,8 @@ internal sealed partial class ScriptHost(Session session)
     public static IEnumerable<string> LikelyNames(ScriptSyntax script) =>
         Declaration().Matches(script.Braces.Text).Select(match => match.Groups[1].Value);
 
+    public bool ReadsAsFirstRelease => session.Options.ReadsAsFirstRelease;
+
     public IEnumerable<KeyValuePair<string, Value>> Define(ImmutableList<TextSpan> blocks, DiagnosticBag diagnostics)
     {
         var key = ScriptCache.Key(blocks.Select(block => block.Text));

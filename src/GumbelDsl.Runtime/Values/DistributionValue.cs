@@ -11,6 +11,8 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
 
     public override string Kind => "a distribution";
 
+    public override object Identity => (Family.Key, string.Join(',', Arguments.AsEnumerable()));
+
     public override Signature Signature => new(Family.Name, [.. FreeNames.Select(name => new Slot(name, "free"))]);
 
     public IEnumerable<string> FreeNames =>

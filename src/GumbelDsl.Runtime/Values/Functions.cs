@@ -117,6 +117,8 @@ internal sealed record UserFunction(string Name, ImmutableArray<NameSyntax> Para
 {
     private Scope? withItself;
 
+    public override object Identity => (Body.Span, Scope);
+
     public override Signature Signature { get; } =
         new(Name, [.. Parameters.Select(parameter => new Slot(parameter.Name))]);
 

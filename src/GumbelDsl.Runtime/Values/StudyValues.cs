@@ -12,6 +12,8 @@ internal sealed record SchemeValue(Scheme Scheme) : Value
 {
     public override string Kind => "a censoring scheme";
 
+    public override object Identity => Scheme.Description;
+
     public override string Show() => Scheme.Description;
 }
 
@@ -52,17 +54,25 @@ internal sealed record PriorValue(BlockSyntax Block, Scope Scope) : Value
 internal sealed record LossValue(Loss Loss) : Value
 {
     public override string Kind => "a loss";
+
+    public override object Identity => Loss.Key;
 }
 
 internal sealed record PosteriorValue(Operand Prior, PosteriorRoute Route, ChainSettings? Chains = null) : Value
 {
     public override string Kind => "a posterior";
+
+    public override object Identity => (Prior.Value.Identity, Route, Chains);
 }
 
 /// <summary>What a method needs to know of the block that uses it.</summary>
 internal sealed record MethodContext(Model Model, Func<Operand, Prior> Prior);
 
-internal sealed record MethodValue(Func<MethodContext, Method> Create) : Value
+/// <param name="Create">Makes the method for one block.</param>
+/// <param name="Parts">What it is made of, for telling it from other methods.</param>
+internal sealed record MethodValue(Func<MethodContext, Method> Create, object Parts) : Value
 {
     public override string Kind => "a method";
+
+    public override object Identity => Parts;
 }

@@ -8,6 +8,12 @@ internal abstract record Value
     /// <summary>The name or text by which a design's cell records it.</summary>
     public string? Label { get; init; }
 
+    /// <summary>Set once the value has a name.</summary>
+    public Definition? Definition { get; init; }
+
+    /// <summary>Equal for values that are the same thing, whatever they are called.</summary>
+    public virtual object Identity => this with { Label = null, Definition = null };
+
     /// <summary>The kind, with its article, for messages.</summary>
     public abstract string Kind { get; }
 

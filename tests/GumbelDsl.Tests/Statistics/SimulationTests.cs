@@ -143,7 +143,9 @@ public class SimulationTests
             var design = (
                 (SimulationWork)
                     new Session(new()).Check(new SourceText("", study), TestContext.Current.CancellationToken).Steps![0]
-            ).Designs[0];
+            )
+                .Cells[0]
+                .Design;
             var (worker, tally) = (new BlockWorker(design, TestContext.Current.CancellationToken), Tally.For(design));
             worker.Run(0, tally);
             var before = GC.GetAllocatedBytesForCurrentThread();

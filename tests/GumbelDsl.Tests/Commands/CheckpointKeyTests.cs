@@ -1,0 +1,141 @@
+namespace GumbelDsl.Tests.Commands;
+
+public sealed class CheckpointKeyTests : IDisposable
+{
+    private const string Study = """
+        let power = 1.5
+        let plan(n) = type1(n, exp(0.1))
+        data seen { values = [1, 2, 4] }
+        fit pilot { data = seen; model = weibull; estimate ml = mle }
+        model own(shape: positive, scale: positive) { support = positive; survival(x) = exp(-(x / scale)^shape) }
+        prior p { shape ~ gamma(a, 1); scale ~ gamma(2, 1) }
+        loss steep(e, t) = abs(e - t)^power
+        let shape = 2
+        let scale = 2
+        simulate s {
+          vary a in [sqrt(2), log(9)]
+          truth = own(pilot.ml.shape, 1); censoring = plan(6); replications = 2
+          target one = shape
+          target two = one + 1
+          estimate bayes(p, steep)
+        }
+        """;
+
+    private readonly Folder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Theory]
+    [InlineData("1.5", "1.6")]
+    [InlineData("exp(0.1)", "expm1(0.1)")]
+    [InlineData("[1, 2, 4]", "[1, 2, 5]")]
+    [InlineData("model = weibull", "model = frechet")]
+    [InlineData("(x / scale)", "(x * scale)")]
+    [InlineData("gamma(a, 1)", "gamma(1, a)")]
+    [InlineData("abs(e - t)", "abs(e - 2 * t)")]
+    [InlineData("target one = shape", "target one = scale")]
+    [InlineData("one + 1", "shape * one + 1")]
+    [InlineData("pilot.ml.shape", "pilot.ml.scale")]
+    [InlineData("plan(6)", "plan(7)")]
+    public void A_change_in_what_a_cell_means_changes_its_key(string before, string after)
+    {
+        Use("run", Study).Succeeded();
+        var merge = Use("merge", Study.Replace(before, after, StringComparison.Ordinal));
+        Assert.Contains("only 0 of", merge.Error, StringComparison.Ordinal);
+        Assert.Contains("saved work of 2 cells that this study does not use", merge.Error, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("power", "exponent")]
+    [InlineData("steep", "sharp")]
+    [InlineData("two", "second")]
+    [InlineData("1.5", "3 / 2")]
+    [InlineData("[sqrt(2), log(9)]", "[log(9), sqrt(2)]")]
+    [InlineData("gamma(a, 1)", "gamma(rate = 1, shape = a)")]
+    [InlineData("let scale = 2", "let scale = 3")]
+    public void A_change_of_wording_does_not(string before, string after)
+    {
+        Use("run", Study).Succeeded();
+        var merge = Use("merge", Study.Replace(before, after, StringComparison.Ordinal)).Succeeded();
+        Assert.DoesNotContain("GUM715", merge.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void No_computed_digit_enters_a_key()
+    {
+        // The snippet stands for a maths library whose last digit differs from one machine to the next.
+        var digit = folder["digit"];
+        var study = $$"""
+            csharp { double Library(double x) => x + (System.IO.File.ReadAllText(@"{{digit}}").Length * 1e-15); }
+            simulate s { vary t in [Library(0.8)]; truth = weibull(Library(2.5), 1); censoring = type1(5, t); replications = 2 }
+            """;
+        folder.Write("digit", "1");
+        Use("run", study).Succeeded();
+        folder.Write("digit", "123");
+        Use("merge", study).Succeeded();
+    }
+
+    [Fact]
+    public void Text_with_a_comma_is_not_two_texts()
+    {
+        static string With(string items) =>
+            $$"""
+                csharp { double Times(string[] items, double x) => items.Length * x; }
+                simulate s { truth = exponential(1); censoring = complete(3); replications = 2; target t = Times({{items}}, rate) }
+                """;
+        Use("run", With("[\"a,b\"]")).Succeeded();
+        Assert.Equal(1, Use("merge", With("[\"a\", \"b\"]")).Status);
+    }
+
+    [Fact]
+    public void Work_of_the_first_release_merges_whole_and_says_where_its_faults_may_lie()
+    {
+        var stored = Folder.Fixture("checkpoint-1-faults");
+        var merge = Gumbel.Command(
+            "merge",
+            Path.Combine(stored, "study.gum"),
+            "--checkpoint",
+            stored,
+            "--format",
+            "json"
+        );
+        var before = new Ran(0, File.ReadAllText(Path.Combine(stored, "results.json")), "");
+        Assert.Equal(
+            before.Rows.Where(row => row.Block != "pilot"),
+            merge.Succeeded().Rows.Where(row => row.Block != "pilot")
+        );
+        Assert.Contains(
+            "400 of the 400 replications of plain were computed by gumbel 0.1.0",
+            merge.Error,
+            StringComparison.Ordinal
+        );
+        Assert.All(["tails", "threshold", "fitted", "names"], name =>
+            Assert.Matches($"GUM714.*work of {name}", merge.Error)
+        );
+        Assert.DoesNotMatch("GUM715|GUM714.*work of plain", merge.Error);
+    }
+
+    [Fact]
+    public void Work_of_the_first_release_is_resumed()
+    {
+        var stored = Folder.Fixture("checkpoint-1-faults");
+        foreach (var file in Directory.GetFiles(stored, "*.blocks", SearchOption.AllDirectories))
+        {
+            folder.Write(Path.Combine("saved", Path.GetRelativePath(stored, file)), File.ReadAllBytes(file));
+        }
+
+        const string Longer = "simulate plain { truth = weibull(2, 1); censoring = complete(5); replications = 1000 }";
+        var resumed = Use("run", Longer).Succeeded();
+        Assert.Contains(
+            "400 of the 1,000 replications of plain were computed by gumbel 0.1.0",
+            resumed.Error,
+            StringComparison.Ordinal
+        );
+        Assert.Contains("saved work of 5 cells that this study does not use", resumed.Error, StringComparison.Ordinal);
+        Close.Relatively(Gumbel.Run(Longer)["mle", "shape", "mse"], resumed["mle", "shape", "mse"], 1e-9);
+        Assert.Equal(resumed.Output, Use("merge", Longer).Output);
+    }
+
+    private Ran Use(string command, string study) =>
+        Gumbel.Command(command, folder.Write("a.gum", study), "--checkpoint", folder["saved"], "--format", "json");
+}
