@@ -43,7 +43,7 @@ public sealed class Distribution
         At(x, nameof(LogSurvival), static (family, x) => family.LogSurvivalAnywhere(x, family.Variables));
 
     public double LogDensity(double x) =>
-        At(x, nameof(LogDensity), static (family, x) => family.LogDensityAnywhere(x, family.Variables));
+        At(x, nameof(LogDensity), static (family, x) => family.LogDensityOrLimit(x, family.Variables));
 
     public double Quantile(double p) =>
         At(p, nameof(Quantile), static (family, p) => family.QuantileAt(p, family.Variables));

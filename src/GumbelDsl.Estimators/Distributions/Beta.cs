@@ -7,6 +7,8 @@ internal sealed class Beta()
 {
     public override bool CanCollapse => true;
 
+    public override bool IsExponentialFamily => true;
+
     public override Formula LogDensity(Formula x, Formula[] p) =>
         ((p[0] - 1) * Log(x)) + ((p[1] - 1) * Log1p(-x)) - Special.LogBeta(p[0], p[1]);
 

@@ -16,46 +16,48 @@ internal sealed class CustomFamily : Family
 {
     private const int MostGuesses = 1500;
 
-    private static readonly Formula LogBelow = Variable("log below", Bounds.Negative),
-        LogAbove = Variable("log above", Bounds.Negative);
-
-    private readonly Formula logCdf,
-        logSurvival,
-        logDensity;
+    private readonly Formula logCdf;
+    private readonly Formula logSurvival;
+    private readonly Formula logDensity;
     private readonly Formula? quantile;
+    private readonly Lazy<Seam[]> seams;
 
-    public CustomFamily(string name, Bounds support, Parameter[] parameters, CustomFormulas given)
+    /// <param name="name">As the study calls it.</param>
+    /// <param name="support">Where x can lie.</param>
+    /// <param name="parameters">In the study's order.</param>
+    /// <param name="given">The user's formulas.</param>
+    /// <param name="isPlain">Whether to leave the formulas as release 0.1.0 did, for the sake of its keys.</param>
+    public CustomFamily(string name, Bounds support, Parameter[] parameters, CustomFormulas given, bool isPlain = false)
         : base(name, "", support, parameters)
     {
-        Given = given;
-        Formula below = Log(given.Cdf ?? (1 - given.Survival!)),
-            above = Log(given.Survival ?? (1 - given.Cdf!));
-
-        // The shorter log is the tail that the formula really describes; the other is best had from it.
-        var fromBelow = Size(below) < Size(above);
-        var simple = fromBelow ? below : above;
-        var other = fromBelow ? above : below;
-        other =
-            other.Operation == Operation.Log1p && (given.Cdf is null || given.Survival is null) && !HasCall(simple)
-                ? Log1mExp(simple)
-                : other;
-        (logCdf, logSurvival) = fromBelow ? (simple, other) : (other, simple);
-        DerivedLogDensity = DensityFromTail(simple, fromBelow ? 1 : -1);
+        (Given, IsPlain) = (given, isPlain);
+        var forms = isPlain
+            ? DerivedForms.Plain(given.Cdf, given.Survival, X)
+            : DerivedForms.Careful(given, [X, .. Variables], Trials);
+        (logCdf, logSurvival, DerivedLogDensity) = (forms.LogCdf, forms.LogSurvival, forms.LogDensity);
         logDensity = given.Density is null ? DerivedLogDensity : Log(given.Density);
-        quantile = given.Quantile?.Substitute([Probability], [Exp(LogBelow)])
-            ?? simple.SolveFor(X, fromBelow ? LogBelow : LogAbove);
+        quantile = given.Quantile?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
+        seams = new(() => isPlain ? [] : FindSeams(), LazyThreadSafetyMode.PublicationOnly);
+        var start = string.Join(',', (given.Start ?? []).Select(value => (Formula)value));
         Key =
-            $"model {string.Join(',', Variables.AsEnumerable())} {X} {logCdf} {logSurvival} {logDensity} {quantile} {string.Join(',', (given.Start ?? []).Select(value => (Formula)value))}";
+            $"model {string.Join(',', Variables.AsEnumerable())} {X} {logCdf} {logSurvival} {logDensity} {quantile} {start}";
     }
 
     public static Formula Probability { get; } = Variable("p", Bounds.Unit);
 
     public CustomFormulas Given { get; }
 
+    /// <summary>Whether its tails are left as release 0.1.0 had them.</summary>
+    public bool IsPlain { get; }
+
     /// <summary>The log density that the CDF implies, whether or not a density was given.</summary>
     public Formula DerivedLogDensity { get; }
 
     public override string Key { get; }
+
+    public override Seam[] Seams => seams.Value;
+
+    public override List<double[]> Trials => TrialValues.For(Parameters, Given.Start);
 
     public static Formula XOn(Bounds support) => Variable("x", support);
 
@@ -66,7 +68,7 @@ internal sealed class CustomFamily : Family
     public override Formula LogSurvival(Formula x, Formula[] p) => At(logSurvival, x, p);
 
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
-        quantile?.Substitute([LogBelow, LogAbove, .. Variables], [logBelow, logAbove, .. p])
+        quantile?.Substitute([DerivedForms.LogBelow, DerivedForms.LogAbove, .. Variables], [logBelow, logAbove, .. p])
         ?? base.Quantile(logBelow, logAbove, p);
 
     /// <summary>Nothing is known of what a parameter means, so each is tried as a shape, a scale, a rate and a location.</summary>
@@ -133,22 +135,13 @@ internal sealed class CustomFamily : Family
         return attempt < Math.Min(combinations, MostGuesses);
     }
 
-    private static int Size(Formula formula) => Nodes(formula).Count;
-
-    private static bool HasCall(Formula formula) => Nodes(formula).Exists(node => node.Function is NumericFunction);
-
-    private Formula DensityFromTail(Formula logTail, int sign) =>
-        logTail.Operation switch
-        {
-            Operation.Select => Select(
-                logTail.Operands[0],
-                DensityFromTail(logTail.Operands[1], sign),
-                DensityFromTail(logTail.Operands[2], sign)
-            ),
-            Operation.Log => Log(sign * logTail.Operands[0].Derivative(X)),
-            Operation.Log1p => Log(sign * logTail.Operands[0].Derivative(X)),
-            _ => logTail + Log(sign * logTail.Derivative(X)),
-        };
+    private Seam[] FindSeams()
+    {
+        var formulas = ((Formula?[])[Given.Cdf, Given.Survival]).OfType<Formula>().ToList();
+        return Branches.Margins(X, formulas).Any()
+            ? Seam.Find(this, formulas, new CustomFamilyCheck(this).ValidTrials())
+            : [];
+    }
 
     private Formula At(Formula formula, Formula x, Formula[] p) => formula.Substitute([X, .. Variables], [x, .. p]);
 }

@@ -32,12 +32,14 @@ internal sealed class CustomFamilyCheck
     /// </summary>
     public (string Formula, string Message)? Fault()
     {
-        var trials = (family.Given.Start is { } start ? [start] : Array.Empty<double[]>())
-            .Concat(Enumerable.Range(0, 4).Select(TrialValues))
-            .ToList();
-        var valid = trials.FindAll(values => CdfFault(values) is null);
-        return valid.Count == 0 ? FaultAt(trials[0]) : valid.Select(FaultAt).FirstOrDefault(fault => fault is not null);
+        var valid = ValidTrials();
+        return valid.Count == 0
+            ? FaultAt(family.Trials[0])
+            : valid.Select(FaultAt).FirstOrDefault(fault => fault is not null);
     }
+
+    /// <summary>The trial values at which the CDF is one.</summary>
+    public List<double[]> ValidTrials() => family.Trials.FindAll(values => CdfFault(values) is null);
 
     public (string Formula, string Message)? FaultAt(double[] values)
     {
@@ -48,21 +50,6 @@ internal sealed class CustomFamilyCheck
         );
         return fault is var (formula, text) ? (formula, $"{text} (with {place})") : null;
     }
-
-    // Not round numbers, at which a missing factor could hide.
-    private double[] TrialValues(int trial) =>
-        [
-            .. family.Parameters.Select(
-                (parameter, i) =>
-                {
-                    double[] choices =
-                        parameter.Domain == Bounds.Positive ? [1.3, 0.7, 2.4, 1.7]
-                        : parameter.Domain == Bounds.Unit ? [0.4, 0.7, 0.2, 0.6]
-                        : [0.3, 0.6, -0.4, 1.4];
-                    return choices[trial < 3 ? (trial + i) % 4 : (5 - i + 8) % 4];
-                }
-            ),
-        ];
 
     private IEnumerable<double> Grid() =>
         Enumerable

@@ -51,6 +51,15 @@ internal abstract class Family
     /// <summary>Whether it is known that, with all parameters free, the mass can be gathered as tightly as one likes about any value.</summary>
     public virtual bool CanCollapse => false;
 
+    /// <summary>Where the formulas change their form, at an x that moves with the parameters.</summary>
+    public virtual Seam[] Seams => [];
+
+    /// <summary>Values of the parameters at which to try the formulas.</summary>
+    public virtual List<double[]> Trials => TrialValues.For(Parameters, null);
+
+    /// <summary>Whether the log density is linear in some functions of the parameters, one for each.</summary>
+    public virtual bool IsExponentialFamily => false;
+
     /// <summary>For x inside the support.</summary>
     public abstract Formula LogDensity(Formula x, Formula[] p);
 
@@ -105,6 +114,50 @@ internal abstract class Family
 
     public Formula LogDensityAnywhere(Formula x, Formula[] p) =>
         Guarded(x, p, double.NegativeInfinity, LogDensity, double.NegativeInfinity);
+
+    /// <summary>Like <see cref="LogDensityAnywhere"/>, but at an end of the support it is the limit from inside.</summary>
+    public Formula LogDensityOrLimit(Formula x, Formula[] p)
+    {
+        var (lower, upper) = Range(p);
+        var value = LogDensityAnywhere(x, p);
+        foreach (var (end, inward) in ((Formula, int)[])[(lower, 1), (upper, -1)])
+        {
+            var canMeet =
+                !end.IsInfinite
+                && (x.Equals(end) || (x.Bounds.HasInside(end.Bounds.Lower) && x.Operation == Operation.Variable));
+            if (canMeet)
+            {
+                value = Select(
+                    x.Equals(end) ? 1 : LessOrEqual(Abs(x - end), 0),
+                    LogDensityAtEnd(end, inward, p),
+                    value
+                );
+            }
+        }
+
+        return value;
+    }
+
+    // Near an end most densities are a power of the gap, times something regular.
+    private Formula LogDensityAtEnd(Formula end, int inward, Formula[] p)
+    {
+        var gap = Variable("gap", Bounds.Positive);
+        var near = LogDensity(end + (inward * gap), p);
+        var terms = Expansion.Of(near, gap);
+        var power = terms.Remove(Monomial.LogOf(gap), out var coefficient) ? coefficient : 0;
+        var regular = Expansion.Sum(terms, gap).Substitute(gap, 0);
+        Formula ByPower(Formula exponent, Formula finite) =>
+            Select(
+                Less(Abs(exponent), 1e-13),
+                finite,
+                Select(Less(0, exponent), double.NegativeInfinity, double.PositiveInfinity)
+            );
+
+        // Where the power hides in the rest, two tiny gaps show it.
+        var (wider, narrower) = (near.Substitute(gap, 1e-60), near.Substitute(gap, 1e-120));
+        var extrapolated = ByPower(Select(Less(narrower, -1e9), 1, (wider - narrower) / 138), wider);
+        return Select(Less(Abs(regular), double.PositiveInfinity), ByPower(power, regular), extrapolated);
+    }
 
     private Formula Guarded(
         Formula x,

@@ -13,6 +13,8 @@ internal sealed class Gamma()
 {
     public override bool CanCollapse => true;
 
+    public override bool IsExponentialFamily => true;
+
     public override Formula LogDensity(Formula x, Formula[] p) =>
         ((p[0] - 1) * Log(x))
         - (p[1] * x)

@@ -3,7 +3,9 @@ namespace GumbelDsl.Estimators.Distributions;
 /// <summary>Moments and L-moments of a distribution, as integrals of its quantile function. One instance serves one thread.</summary>
 internal sealed class QuantileMoments(Family family)
 {
-    private static readonly ProbabilityNode[] Rule = ProbabilityRule.TanhSinh(step: 0.0625, reach: 6);
+    private const double Step = 0.0625;
+
+    private static readonly ProbabilityNode[] Rule = ProbabilityRule.TanhSinh(Step, reach: 6);
 
     private readonly Sampler sampler = new(family, reused: false);
     private readonly double[] quantiles = new double[Rule.Length];
@@ -24,7 +26,7 @@ internal sealed class QuantileMoments(Family family)
         return mean[0];
     }
 
-    /// <summary>The mean, then central moments or L-moments of rising order. One that diverges is infinite.</summary>
+    /// <summary>The mean, then central moments or L-moments of rising order. One that diverges is infinite, or NaN if it does so both ways.</summary>
     public void Compute(ReadOnlySpan<double> parameters, bool linear, Span<double> moments)
     {
         var middle = Rule.Length / 2;
@@ -101,20 +103,12 @@ internal sealed class QuantileMoments(Family family)
             size = 0;
         foreach (var direction in (ReadOnlySpan<int>)[1, -1])
         {
-            // Outward from the median, until the formula overflows or the rule ends. The terms must have died away by then.
+            // Outward from the median, until the formula overflows or the rule ends.
             double last = 0;
-            for (var i = (Rule.Length / 2) + Math.Min(direction, 0); i >= 0 && i < Rule.Length; i += direction)
+            var next = (Rule.Length / 2) + Math.Min(direction, 0);
+            for (; next >= 0 && next < Rule.Length; next += direction)
             {
-                var gap = quantiles[i] - centre;
-                var term =
-                    Rule[i].Weight
-                    * gap
-                    * (
-                        linear ? ShiftedLegendre(order - 1, Math.Exp(Rule[i].LogBelow))
-                        : order == 1 ? 1
-                        : order == 2 ? gap
-                        : Math.Pow(gap, order - 1)
-                    );
+                var term = Term(next, centre, order, linear);
                 if (!double.IsFinite(term))
                 {
                     break;
@@ -125,8 +119,57 @@ internal sealed class QuantileMoments(Family family)
 
             if (Math.Abs(last) > 1e-9 * size)
             {
-                return last * double.PositiveInfinity;
+                if (family is CustomFamily { IsPlain: true })
+                {
+                    return last * double.PositiveInfinity;
+                }
+
+                sum += last * Remainder(next - direction, direction, centre, linear ? 1 : order);
             }
+        }
+
+        return sum;
+    }
+
+    private double Term(int node, double centre, int order, bool linear)
+    {
+        var gap = quantiles[node] - centre;
+        var factor = (linear, order) switch
+        {
+            (true, _) => ShiftedLegendre(order - 1, Math.Exp(Rule[node].LogBelow)),
+            (_, 1) => 1,
+            (_, 2) => gap,
+            _ => Math.Pow(gap, order - 1),
+        };
+        return Rule[node].Weight * gap * factor;
+    }
+
+    /// <summary>The terms beyond a node, as a multiple of its own, for a tail that has become a power law.</summary>
+    private double Remainder(int node, int direction, double centre, int power)
+    {
+        double LogTail(int i) => Math.Min(Rule[i].LogBelow, Rule[i].LogAbove);
+        double Growth(int i) =>
+            power
+            * Math.Log((quantiles[i] - centre) / (quantiles[i - direction] - centre))
+            / (LogTail(i - direction) - LogTail(i));
+        var decay = 1 - Growth(node);
+        if (!(decay > 1e-9))
+        {
+            return double.PositiveInfinity;
+        }
+
+        // An exponent that still drifts says nothing certain of what lies beyond.
+        if (!(Math.Abs(Growth(node - direction) - Growth(node)) < 1e-4 * decay))
+        {
+            return double.NaN;
+        }
+
+        var start = Math.Abs(node - (Rule.Length / 2)) * Step;
+        double sum = 0;
+        for (var (t, term) = (start + Step, 1.0); term > 1e-18 * sum; t += Step)
+        {
+            term = Math.Cosh(t) / Math.Cosh(start) * Math.Exp(-decay * Math.PI * (Math.Sinh(t) - Math.Sinh(start)));
+            sum += term;
         }
 
         return sum;

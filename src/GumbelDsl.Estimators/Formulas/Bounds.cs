@@ -15,6 +15,12 @@ internal readonly record struct Bounds(double Lower, double Upper)
 
     public bool IsNegative => Upper <= 0;
 
+    /// <summary>1 or -1 for a quantity that is never on the other side of zero; otherwise 0.</summary>
+    public int Sign =>
+        IsPositive ? 1
+        : IsNegative ? -1
+        : 0;
+
     public bool HasInside(double value) => value > Lower && value < Upper;
 
     public bool Contains(double value) => value >= Lower && value <= Upper;
@@ -83,6 +89,7 @@ internal readonly record struct Bounds(double Lower, double Upper)
             Operation.Abs => new(0, Math.Max(-a.Lower, a.Upper)),
             Operation.Sqrt => new(Math.Sqrt(Math.Max(a.Lower, 0)), Math.Sqrt(a.Upper)),
             Operation.Log1mExp => new(ScalarMath.Log1mExp(a.Upper), ScalarMath.Log1mExp(a.Lower)),
+            Operation.LogAddExp => new(ScalarMath.LogAddExp(a.Lower, b.Lower), ScalarMath.LogAddExp(a.Upper, b.Upper)),
             Operation.Less or Operation.LessOrEqual => Unit,
             Operation.Select
                 when operands[0] is { Operation: Operation.Less, Operands: [var x, var y] }

@@ -112,6 +112,17 @@ internal sealed partial class Formula
     /// <summary>log(1 + exp(a)).</summary>
     public static Formula Softplus(Formula a) => Make(Operation.Softplus, a);
 
+    /// <summary>log(exp(a) + exp(b)).</summary>
+    public static Formula LogAddExp(Formula a, Formula b)
+    {
+        if (a.Is(double.NegativeInfinity) || b.Is(double.NegativeInfinity))
+        {
+            return a.Is(double.NegativeInfinity) ? b : a;
+        }
+
+        return Make(Operation.LogAddExp, a, b);
+    }
+
     public static Formula Sqrt(Formula a) => Make(Operation.Sqrt, a);
 
     public static Formula Abs(Formula a) =>

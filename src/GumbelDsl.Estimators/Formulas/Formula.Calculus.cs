@@ -78,6 +78,22 @@ internal sealed partial class Formula
         return inner is null ? null : holders[0].SolveFor(variable, inner);
     }
 
+    /// <summary>Where this is zero: by <see cref="SolveFor"/>, or as a straight line in the variable.</summary>
+    public Formula? RootIn(Formula variable)
+    {
+        if (!DependsOn(variable))
+        {
+            return null;
+        }
+
+        var slope = Derivative(variable);
+        var isLine = !slope.DependsOn(variable) && !slope.Is(0);
+        return SolveFor(variable, 0) ?? (isLine ? -Substitute(variable, 0) / slope : null);
+    }
+
+    // A term that has vanished from a sum of exponentials may have an infinite slope, which must not enter.
+    private Formula Share(Formula term, Formula slope) => Select(Less(term - this, -700), 0, Exp(term - this) * slope);
+
     private Formula ChainRule(Formula[] d) =>
         Operation switch
         {
@@ -92,6 +108,7 @@ internal sealed partial class Formula
             Operation.Log1p => d[0] / (1 + Left),
             Operation.Log1mExp => -(Exp(Left - this) * d[0]),
             Operation.Softplus => Exp(-Softplus(-Left)) * d[0],
+            Operation.LogAddExp => Share(Left, d[0]) + Share(Right, d[1]),
             Operation.Sqrt => 0.5 * d[0] / this,
             Operation.Abs => Select(Less(Left, 0), -d[0], d[0]),
             Operation.Select => Select(Left, d[1], d[2]),

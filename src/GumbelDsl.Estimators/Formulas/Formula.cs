@@ -111,6 +111,8 @@ internal sealed partial class Formula : IEquatable<Formula>
 
     public bool DependsOn(params Formula[] variables) => Nodes(this).Exists(variables.Contains);
 
+    public Formula Substitute(Formula part, Formula replacement) => Substitute([part], [replacement]);
+
     public Formula Substitute(IEnumerable<Formula> variables, IEnumerable<Formula> replacements)
     {
         var rebuilt = variables.Zip(replacements).ToDictionary();
@@ -154,6 +156,7 @@ internal sealed partial class Formula : IEquatable<Formula>
             Operation.Expm1 => Expm1(x[0]),
             Operation.Log1p => Log1p(x[0]),
             Operation.Log1mExp => Log1mExp(x[0]),
+            Operation.LogAddExp => LogAddExp(x[0], x[1]),
             Operation.Select => Select(x[0], x[1], x[2]),
             Operation.Call => Call(Function!, x),
             _ => Make(Operation, x),

@@ -24,6 +24,7 @@ internal enum Operation
     LessOrEqual,
     Select,
     Call,
+    LogAddExp,
 }
 
 internal static class Operations
@@ -43,6 +44,7 @@ internal static class Operations
             Operation.Log1p => ScalarMath.Log1p(a),
             Operation.Log1mExp => ScalarMath.Log1mExp(a),
             Operation.Softplus => ScalarMath.Softplus(a),
+            Operation.LogAddExp => ScalarMath.LogAddExp(a, b),
             Operation.Sqrt => Math.Sqrt(a),
             Operation.Abs => Math.Abs(a),
             Operation.Less => a < b ? 1 : 0,

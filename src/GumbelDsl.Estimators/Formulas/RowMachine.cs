@@ -168,6 +168,9 @@ internal sealed class RowMachine
                 case Operation.Softplus:
                     Loop<LaneOperators.Softplus>(ref origin, step, count);
                     break;
+                case Operation.LogAddExp:
+                    Loop<LaneOperators.LogAddExp>(ref origin, step, count);
+                    break;
                 case Operation.Sqrt:
                     Loop<LaneOperators.Sqrt>(ref origin, step, count);
                     break;

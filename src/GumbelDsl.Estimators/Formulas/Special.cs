@@ -7,7 +7,7 @@ namespace GumbelDsl.Estimators.Formulas;
 internal static class Special
 {
     private static readonly NumericFunction IncompleteBeta = new("beta_inc", Bounds.Unit, x =>
-        x[1] > 0 && x[2] > 0 && x[0] is >= 0 and <= 1 ? SpecialFunctions.BetaRegularized(x[1], x[2], x[0]) : double.NaN
+        BetaMath.Incomplete(x[0], x[1], x[2])
     );
 
     public static Formula LogGamma(Formula x, int order = 0) =>
@@ -80,6 +80,12 @@ internal static class Special
 
     public static Formula Round(Formula x) =>
         Unary("round", Bounds.Real, value => Math.Round(value, MidpointRounding.AwayFromZero), _ => 0, x);
+
+    /// <summary>Another form for the log of a call, in which it may cancel with its neighbours; or null.</summary>
+    public static Formula? LogOf(Formula call) =>
+        call is { Name: "inverse_mills", Operands: [var z] }
+            ? (-0.5 * z * z) - NormalMath.LogRootTwoPi - LogNormalCdf(z)
+            : null;
 
     private static Formula InverseMills(Formula z) =>
         Unary(

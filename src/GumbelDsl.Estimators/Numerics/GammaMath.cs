@@ -5,8 +5,6 @@ namespace GumbelDsl.Estimators.Numerics;
 /// <summary>The gamma function's derivatives, and the incomplete gamma function in logs with its derivatives in the shape.</summary>
 internal static class GammaMath
 {
-    private const double LargestShape = 1e9;
-
     private static ReadOnlySpan<double> Bernoulli =>
         [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6];
 
@@ -46,7 +44,7 @@ internal static class GammaMath
     /// <summary>The n-th derivative (up to the third) in the shape of log P(shape, x), or of log Q for the upper tail.</summary>
     public static double LogIncomplete(double shape, double x, bool upper, int order)
     {
-        if (!(shape > 0 && shape < LargestShape && x >= 0) || order > 3)
+        if (!(shape > 0 && double.IsFinite(shape) && x >= 0) || order > 3)
         {
             return double.NaN;
         }
@@ -54,6 +52,11 @@ internal static class GammaMath
         if (x == 0 || double.IsInfinity(x))
         {
             return order == 0 && upper != (x == 0) ? double.NegativeInfinity : 0;
+        }
+
+        if (LargeShapeGamma.Applies(shape, x))
+        {
+            return LargeShapeGamma.LogIncomplete(shape, x, upper)[order];
         }
 
         var direct = x < shape + 1;

@@ -82,7 +82,8 @@ internal readonly record struct Jet(double Value, double First = 0, double Secon
 
     private Jet Scaled(double factor) => new(Value * factor, First * factor, Second * factor, Third * factor);
 
-    private Jet Compose(double f, double f1, double f2, double f3) =>
+    /// <summary>A function of this, given its value and first three derivatives here.</summary>
+    public Jet Compose(double f, double f1, double f2, double f3) =>
         new(
             f,
             f1 * First,

@@ -116,6 +116,11 @@ internal static class LaneMath
     public static T Softplus<T>(T x)
         where T : struct, ILanes<T> => Max(x, (T)0.0) + Log1p(Exp(-T.Abs(x)));
 
+    /// <summary>log(exp(a) + exp(b)).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T LogAddExp<T>(T a, T b)
+        where T : struct, ILanes<T> => Max(a, b) + Log1p(Exp(T.Select(T.Equal(a, b), 0.0, -T.Abs(a - b))));
+
     /// <summary>Splits exp(x) into 2 * halfScale * (1 + result).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Reduce<T>(T x, out T halfScale)

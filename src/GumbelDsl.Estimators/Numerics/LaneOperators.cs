@@ -71,6 +71,12 @@ internal static class LaneOperators
         static T ILaneOperator.Apply<T>(T a, T b, T c) => LaneMath.Softplus(a);
     }
 
+    public readonly struct LogAddExp : ILaneOperator
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static T ILaneOperator.Apply<T>(T a, T b, T c) => LaneMath.LogAddExp(a, b);
+    }
+
     public readonly struct Sqrt : ILaneOperator
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -29,6 +29,10 @@ internal static class ScalarMath
     /// <summary>log(1 + exp(x)).</summary>
     public static double Softplus(double x) => Math.Max(x, 0) + Log1p(Math.Exp(-Math.Abs(x)));
 
+    /// <summary>log(exp(a) + exp(b)).</summary>
+    public static double LogAddExp(double a, double b) =>
+        a == b ? a + Ln2 : Math.Max(a, b) + Log1p(Math.Exp(-Math.Abs(a - b)));
+
     /// <summary>The n-th derivative of log(1 + x)/x.</summary>
     public static double Log1pRatio(double x, int order)
     {

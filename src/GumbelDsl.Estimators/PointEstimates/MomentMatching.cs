@@ -87,8 +87,8 @@ internal sealed class MomentMatching(bool linear) : Method
             if (!Solve(affine ? summary with { Mean = 0, Deviation = 1 } : summary, parameters))
             {
                 return linear
-                    ? "no member of the family has the sample's L-moments"
-                    : "no member of the family has the sample's moments";
+                    ? "no member of the family was found with the sample's L-moments"
+                    : "no member of the family was found with the sample's moments";
             }
 
             if (affine)

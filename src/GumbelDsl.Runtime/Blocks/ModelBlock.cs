@@ -67,7 +67,13 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
             );
         }
 
-        var family = new CustomFamily(block.Name.Name, support, parameters, formulas);
+        var family = new CustomFamily(
+            block.Name.Name,
+            support,
+            parameters,
+            formulas,
+            isPlain: evaluator.Session.Options.ReadsAsFirstRelease
+        );
         if (Scripting.ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(family).Fault()) is var (formula, message))
         {
             throw new DiagnosticException(

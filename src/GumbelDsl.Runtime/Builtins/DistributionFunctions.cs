@@ -22,23 +22,27 @@ internal static class DistributionFunctions
 
     public static Dictionary<string, Value> Members(Family family, Formula[] p)
     {
+        Formula LogDensity(Formula x, Call call) =>
+            call.Evaluator.Session.Options.ReadsAsFirstRelease
+                ? family.LogDensityAnywhere(x, p)
+                : family.LogDensityOrLimit(x, p);
         var members = new Dictionary<string, Value>
         {
-            ["quantile"] = Function("quantile", x => family.QuantileAt(x, p), Bounds.Unit, "between 0 and 1"),
+            ["quantile"] = Function("quantile", (x, _) => family.QuantileAt(x, p), Bounds.Unit, "between 0 and 1"),
             ["return_level"] = Function(
                 "return_level",
-                x => family.Quantile(Formula.Log1p(-1 / x), -Formula.Log(x), p),
+                (x, _) => family.Quantile(Formula.Log1p(-1 / x), -Formula.Log(x), p),
                 new(1, double.PositiveInfinity),
                 "above 1"
             ),
-            ["survival"] = Function("survival", x => Formula.Exp(family.LogSurvivalAnywhere(x, p))),
-            ["cdf"] = Function("cdf", x => Formula.Exp(family.LogCdfAnywhere(x, p))),
-            ["pdf"] = Function("pdf", x => Formula.Exp(family.LogDensityAnywhere(x, p))),
-            ["hazard"] = Function("hazard", x =>
-                Formula.Exp(family.LogDensityAnywhere(x, p) - family.LogSurvivalAnywhere(x, p))
+            ["survival"] = Function("survival", (x, _) => Formula.Exp(family.LogSurvivalAnywhere(x, p))),
+            ["cdf"] = Function("cdf", (x, _) => Formula.Exp(family.LogCdfAnywhere(x, p))),
+            ["pdf"] = Function("pdf", (x, call) => Formula.Exp(LogDensity(x, call))),
+            ["hazard"] = Function("hazard", (x, call) =>
+                Formula.Exp(LogDensity(x, call) - family.LogSurvivalAnywhere(x, p))
             ),
             ["mean"] = new Builtin("mean(list = none)", call =>
-                call.Optional(0) is null ? FormulaValue.Of(family.Mean(p)) : ListFunctions.Mean(call)
+                call.Optional(0) is null ? Mean(family.Mean(p), call) : ListFunctions.Mean(call)
             ),
         };
         foreach (var (parameter, value) in family.Parameters.Zip(p))
@@ -51,7 +55,7 @@ internal static class DistributionFunctions
 
     private static Builtin Function(
         string name,
-        Func<Formula, Formula> formula,
+        Func<Formula, Call, Formula> formula,
         Bounds? domain = null,
         string? requirement = null
     ) => new(Help[name].Usage, call =>
@@ -59,7 +63,7 @@ internal static class DistributionFunctions
             Value At(Operand argument) =>
                 argument.AsFormula() is var x && x.IsConstant && domain?.HasInside(x.Value) == false
                     ? throw argument.Bad(requirement!)
-                    : FormulaValue.Of(formula(x)) with
+                    : FormulaValue.Of(formula(x, call)) with
                     {
                         Label = x.IsConstant ? argument.Value.Show() : null,
                     };
@@ -68,4 +72,13 @@ internal static class DistributionFunctions
                 ? MixedList.Of(list.Items.Select(item => At(call[0] with { Value = item })), call.Span)
                 : At(call[0]);
         });
+
+    private static Value Mean(Formula mean, Call call) =>
+        mean is { IsConstant: true, Value: double.NaN }
+            ? throw new DiagnosticException(
+                Code.BadValue,
+                call.Span,
+                "this distribution has no mean, or its tails are too heavy to tell"
+            )
+            : FormulaValue.Of(mean);
 }

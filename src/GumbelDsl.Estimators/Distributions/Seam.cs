@@ -1,0 +1,107 @@
+namespace GumbelDsl.Estimators.Distributions;
+
+internal enum SeamKind
+{
+    /// <summary>There is mass on both sides, and the density has a kink or a jump.</summary>
+    Bend,
+
+    /// <summary>There is no mass below.</summary>
+    LowerEdge,
+
+    /// <summary>There is no mass above.</summary>
+    UpperEdge,
+
+    /// <summary>An edge that is the lower or the upper by the sign of a parameter, like a GEV's.</summary>
+    EitherEdge,
+}
+
+/// <summary>A place where a distribution's formula changes, and which moves with its parameters.</summary>
+/// <param name="Kind">What lies on its sides.</param>
+/// <param name="Margin">In x and the parameters: zero at the seam and, for an edge, positive inside the support.</param>
+/// <param name="Position">The x at which the margin is zero.</param>
+internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
+{
+    /// <summary>The seams come from the formulas' structure; trial values only tell which side of each has mass.</summary>
+    public static Seam[] Find(Family family, IEnumerable<Formula> formulas, List<double[]> trials)
+    {
+        var seams = new List<Seam>();
+        foreach (var margin in Branches.Margins(family.X, formulas))
+        {
+            var position = margin.RootIn(family.X);
+            if (
+                position is not null
+                && position.DependsOn(family.Variables)
+                && !seams.Exists(seam => Coincide(seam.Position, position))
+            )
+            {
+                seams.Add(Classify(family, margin, position, trials));
+            }
+        }
+
+        return [.. seams];
+
+        bool Coincide(Formula first, Formula second)
+        {
+            var gap = new ScalarProgram(family.Variables, first - second);
+            return trials.TrueForAll(values => Math.Abs(gap.Value(values)) < 1e-12);
+        }
+    }
+
+    /// <summary>The value of a parameter at which the seam reaches x, and whether the support holds x above that.</summary>
+    /// <returns>Null if there is no formula for the value, or the side is not always the same.</returns>
+    public (Formula Value, bool HoldsAbove)? Crossing(Family family, Formula parameter)
+    {
+        var slope = new ScalarProgram(
+            family.Variables,
+            Position,
+            Margin.Derivative(parameter).Substitute(family.X, Position)
+        );
+        var signs = new HashSet<bool>();
+        var results = new double[2];
+        foreach (var values in family.Trials)
+        {
+            slope.Evaluate(values, results);
+            if (family.Support.HasInside(results[0]) && Math.Abs(results[1]) > 0)
+            {
+                signs.Add(results[1] > 0);
+            }
+        }
+
+        return signs.Count == 1 && Margin.RootIn(parameter) is { } value ? (value, signs.Single()) : null;
+    }
+
+    private static Seam Classify(Family family, Formula margin, Formula position, List<double[]> trials)
+    {
+        var (x, p) = (family.X, family.Variables);
+        var where = new ScalarProgram(p, position);
+        var rise = new ScalarProgram(p, margin.Derivative(x).Substitute(x, position));
+        var cdf = new ScalarProgram([x, .. p], family.LogCdf(x, p));
+        var survival = new ScalarProgram([x, .. p], family.LogSurvival(x, p));
+        var kinds = new HashSet<(SeamKind Kind, bool Rises)>();
+        foreach (var values in trials.Where(values => family.Support.HasInside(where.Value(values))))
+        {
+            var at = where.Value(values);
+            var step = 1e-9 * (Math.Abs(at) + 1e-3);
+            var noneBelow = double.IsNegativeInfinity(cdf.Value(at - step, values));
+            var noneAbove = double.IsNegativeInfinity(survival.Value(at + step, values));
+            kinds.Add(
+                (
+                    noneBelow ? SeamKind.LowerEdge
+                    : noneAbove ? SeamKind.UpperEdge
+                    : SeamKind.Bend,
+                    rise.Value(values) > 0
+                )
+            );
+        }
+
+        if (kinds.Count == 0 || kinds.Any(found => found.Kind == SeamKind.Bend))
+        {
+            return new(SeamKind.Bend, margin, position);
+        }
+
+        var (kind, rises) = kinds.First();
+        var turns = family.Trials.Select(values => rise.Value(values) > 0).Distinct().Count() > 1;
+        var inward = rises == (kind == SeamKind.LowerEdge) ? margin : -margin;
+        return new(turns || kinds.Count > 1 ? SeamKind.EitherEdge : kind, inward, position);
+    }
+}

@@ -1,0 +1,23 @@
+namespace GumbelDsl.Estimators.Distributions;
+
+/// <summary>Values at which to try a user's formulas. None is round, where a missing factor could hide.</summary>
+internal static class TrialValues
+{
+    private static readonly double[] Positive = [1.3, 0.7, 2.4, 1.7];
+    private static readonly double[] Unit = [0.4, 0.7, 0.2, 0.6];
+    private static readonly double[] Real = [0.3, 0.6, -0.4, 1.4];
+
+    /// <summary>The user's own starting values, if any, then four sets in which each real parameter takes both signs.</summary>
+    public static List<double[]> For(Parameter[] parameters, double[]? start)
+    {
+        double[] Set(int trial) => [.. parameters.Select((parameter, i) => Choices(parameter.Domain)[Turn(trial, i)])];
+        return [.. start is null ? [] : (double[][])[start], .. Enumerable.Range(0, 4).Select(Set)];
+    }
+
+    private static int Turn(int trial, int position) => (trial < 3 ? trial + position : 1 + (3 * position)) % 4;
+
+    private static double[] Choices(Bounds domain) =>
+        domain == Bounds.Positive ? Positive
+        : domain == Bounds.Unit ? Unit
+        : Real;
+}
