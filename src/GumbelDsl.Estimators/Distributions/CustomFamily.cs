@@ -137,7 +137,10 @@ internal sealed class CustomFamily : Family
 
     private Seam[] FindSeams()
     {
-        var formulas = ((Formula?[])[Given.Cdf, Given.Survival]).OfType<Formula>().ToList();
+        var formulas = ((Formula?[])[Given.Cdf, Given.Survival])
+            .OfType<Formula>()
+            .Select(own => Branches.Lifted(own, X))
+            .ToList();
         return Branches.Margins(X, formulas).Any()
             ? Seam.Find(this, formulas, new CustomFamilyCheck(this).ValidTrials())
             : [];

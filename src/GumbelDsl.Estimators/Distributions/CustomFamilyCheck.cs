@@ -39,11 +39,11 @@ internal sealed class CustomFamilyCheck
     }
 
     /// <summary>The trial values at which the CDF is one.</summary>
-    public List<double[]> ValidTrials() => family.Trials.FindAll(values => CdfFault(values) is null);
+    public List<double[]> ValidTrials() => family.Trials.FindAll(values => (CdfFault(values) ?? Jump(values)) is null);
 
     public (string Formula, string Message)? FaultAt(double[] values)
     {
-        var fault = CdfFault(values) is { } message ? (Subject, message) : Disagreement(values);
+        var fault = (CdfFault(values) ?? Jump(values)) is { } message ? (Subject, message) : Disagreement(values);
         var place = string.Join(
             ", ",
             family.Parameters.Select((parameter, i) => Invariant($"{parameter.Name} = {values[i]:G6}"))
@@ -118,17 +118,22 @@ internal sealed class CustomFamilyCheck
             : null;
     }
 
+    private IEnumerable<(double P, double X)> Quantiles(double[] values) =>
+        ((double[])[0.5, 0.25, 0.75, 0.1, 0.9, 0.02, 0.98]).Select(p =>
+            (p, family.Inversion.Evaluate([Math.Log(p / (1 - p)), .. values]))
+        );
+
+    private string? Jump(double[] values) =>
+        Quantiles(values)
+            .Where(point => Math.Abs(At(point.X, values)[0] - point.P) > 1e-4)
+            .Select(point => Invariant($"{Subject} jumps at x = {point.X:G4}, so the distribution is not continuous"))
+            .FirstOrDefault();
+
     private (string Formula, string Message)? Disagreement(double[] values)
     {
-        foreach (var p in (double[])[0.5, 0.25, 0.75, 0.1, 0.9, 0.02, 0.98])
+        foreach (var (p, x) in Quantiles(values))
         {
-            var x = family.Inversion.Evaluate([Math.Log(p / (1 - p)), .. values]);
             var at = At(x, values);
-            if (Math.Abs(at[0] - p) > 1e-4)
-            {
-                return (Subject, Invariant($"{Subject} jumps at x = {x:G4}, so the distribution is not continuous"));
-            }
-
             if (!(Math.Abs(at[0] + at[1] - 1) < 1e-6))
             {
                 return ("survival", Invariant($"survival is {at[1]:G6} at x = {x:G4}, but 1 - cdf is {1 - at[0]:G6}"));

@@ -71,6 +71,11 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
     /// <summary>Chen and Balakrishnan's (1995) statistics for a complete sample: the normal scores of the fit, tested for normality.</summary>
     public static Discrepancy OfNormalScores(Sample sample, Func<double, (double Below, double Above)> logTails)
     {
+        if (double.IsInfinity(logTails(sample.Smallest).Below + logTails(sample.Largest).Above))
+        {
+            return new(double.NaN, double.NaN, double.NaN);
+        }
+
         var scores = Sample.Of(
             sample.Observations.Select(row =>
             {

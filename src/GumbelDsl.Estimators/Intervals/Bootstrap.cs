@@ -89,7 +89,7 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
 
         public override string? Apply(Trial trial, Span<Finding> findings)
         {
-            if (trial.Maximise() is { } failure)
+            if ((trial.Maximise() ?? (studentised ? trial.Fitter.Irregularity : null)) is { } failure)
             {
                 return failure;
             }

@@ -14,7 +14,7 @@ internal sealed class Wald(bool onLogScale) : Method
     {
         public override string? Apply(Trial trial, Span<Finding> findings)
         {
-            if (trial.Maximise() is { } failure)
+            if ((trial.Maximise() ?? trial.Fitter.Irregularity) is { } failure)
             {
                 return failure;
             }

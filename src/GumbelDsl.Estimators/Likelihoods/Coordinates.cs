@@ -25,6 +25,8 @@ internal abstract class Coordinates
 
     public abstract bool[] Logarithmic { get; }
 
+    public virtual SeamAxis[] Seams => [];
+
     /// <summary>From a point to the free parameters.</summary>
     public ScalarProgram ToNatural => toNatural ??= new(Inputs, Natural);
 
@@ -41,30 +43,11 @@ internal abstract class Coordinates
 
     public abstract Likelihood CreateLikelihood();
 
+    /// <summary>A function of x and the free parameters, as one of x and a point.</summary>
+    public ScalarProgram CompileAt(Formula x, Formula function) =>
+        new([x, .. Inputs], function.Substitute(Model.Variables, Natural));
+
     /// <summary>A function of the free parameters, with its derivatives by the working values.</summary>
     public ScalarProgram Compile(Formula function, int order) =>
         new(Inputs, function.Substitute(Model.Variables, Natural).WithDerivatives(Working, order));
-}
-
-/// <summary>Logs of positive parameters and logits of those between 0 and 1.</summary>
-internal sealed class FormulaCoordinates : Coordinates
-{
-    private readonly LikelihoodPrograms programs;
-
-    public FormulaCoordinates(Model model)
-        : base(model, Formula.Variables("working", model.Size))
-    {
-        Natural = [.. model.Free.Select((parameter, i) => parameter.Domain.FromLine(Working[i]))];
-        FromNatural = [.. model.Free.Select(parameter => parameter.Domain.ToLine(parameter.Variable))];
-        Logarithmic = [.. model.Free.Select(parameter => parameter.Domain != Bounds.Real)];
-        programs = new(model.Family, model.ArgumentsFor(Natural), Working, row => row.WithDerivatives(Working, 2));
-    }
-
-    public override bool[] Logarithmic { get; }
-
-    protected override Formula[] Natural { get; }
-
-    protected override Formula[] FromNatural { get; }
-
-    public override Likelihood CreateLikelihood() => new FormulaLikelihood(Model.Size, programs);
 }

@@ -9,12 +9,14 @@ internal static class Existence
     public const string Ridge =
         "no finite maximum exists: the likelihood keeps rising, or stays level, as the parameters run toward the edge of their range";
     public const string Blocked =
-        "no regular maximum was found: the likelihood rises to an edge, where the support meets a value or the formula fails";
+        "no maximum was found: the likelihood rises until the support meets a value or the formula fails";
+    public const string Unbounded =
+        "no maximum exists: the likelihood grows without limit as a threshold or a break meets a value; try mps";
     public const string NoStart =
         "no starting values give the data a positive likelihood; a model block can name some with start = [...]";
     public const string Overflow = "an estimate is beyond the range of double precision; change the unit of the data";
 
-    private const string NoFailures =
+    public const string NoFailures =
         "no maximum exists: there are no failures, so the likelihood rises for ever as the distribution moves up";
     private const string AllBelow =
         "no maximum exists: every unit is left-censored, so the likelihood rises for ever as the distribution moves down";
@@ -35,16 +37,7 @@ internal static class Existence
     /// <summary>Whether the distribution can collapse onto one point without contradicting any row.</summary>
     public static string? Collapse(Sample sample)
     {
-        double highestLower = Math.Max(sample.Exact.Largest, sample.Right.Largest),
-            lowestUpper = Math.Min(sample.Exact.Smallest, sample.Left.Smallest);
-        for (var row = 0; row < sample.Intervals.Count && highestLower <= lowestUpper; row++)
-        {
-            (highestLower, lowestUpper) = (
-                Math.Max(highestLower, sample.Intervals.Values[row]),
-                Math.Min(lowestUpper, sample.Intervals.Uppers[row])
-            );
-        }
-
+        var (lowestUpper, highestLower) = DataLimits.Of(sample);
         return highestLower > lowestUpper ? null
             : sample.IsComplete ? AllEqual
             : sample.Exact.Count == 1 && sample.Left.Count + sample.Intervals.Count == 0 ? LastFailure

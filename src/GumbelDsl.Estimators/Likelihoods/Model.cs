@@ -4,6 +4,7 @@ namespace GumbelDsl.Estimators.Likelihoods;
 internal sealed class Model
 {
     private readonly Lazy<Coordinates> coordinates;
+    private readonly Lazy<bool> hasOneMaximum;
 
     /// <param name="family">The family.</param>
     /// <param name="fixedValues">One for each parameter; NaN leaves it free.</param>
@@ -15,11 +16,14 @@ internal sealed class Model
         Free = Array.ConvertAll(FreeIndices, i => family.Parameters[i]);
         Variables = Array.ConvertAll(Free, parameter => parameter.Variable);
         Arguments = ArgumentsFor(Variables);
-        coordinates = new(() =>
-            family is LocationScaleFamily standard && Size > 0
-                ? new LocationScaleCoordinates(this, standard)
-                : new FormulaCoordinates(this)
+        coordinates = new(
+            () =>
+                family is LocationScaleFamily standard && Size > 0
+                    ? new LocationScaleCoordinates(this, standard)
+                    : new FormulaCoordinates(this),
+            LazyThreadSafetyMode.PublicationOnly
         );
+        hasOneMaximum = new(() => Concavity.IsKnown(this), LazyThreadSafetyMode.PublicationOnly);
     }
 
     public Family Family { get; }
@@ -42,6 +46,16 @@ internal sealed class Model
     public Coordinates Coordinates => coordinates.Value;
 
     public string Key => $"{Family.Key}({string.Join(',', Arguments.AsEnumerable())})";
+
+    /// <summary>The family's seams that move with a free parameter.</summary>
+    public IEnumerable<Seam> Seams => Family.Seams.Where(seam => WithFixedValues(seam.Position).DependsOn(Variables));
+
+    /// <summary>Whether any local maximum of this sample's likelihood is known to be the highest.</summary>
+    public bool HasOneMaximum(Sample sample) =>
+        hasOneMaximum.Value || (Family.IsExponentialFamily && sample.IsComplete);
+
+    /// <summary>A formula in the family's parameters, as one in the free parameters.</summary>
+    public Formula WithFixedValues(Formula formula) => formula.Substitute(Family.Variables, Arguments);
 
     public Formula[] ArgumentsFor(Formula[] free) =>
         [.. FixedValues.Select((value, i) => double.IsNaN(value) ? free[Array.IndexOf(FreeIndices, i)] : value)];

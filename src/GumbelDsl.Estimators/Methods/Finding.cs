@@ -12,6 +12,12 @@ internal readonly record struct Finding(double Value, double Upper, string? Fail
 
     public double StandardError { get; init; } = double.NaN;
 
+    /// <summary>Why a method that gives standard errors gives none here.</summary>
+    public string? WhyNoError { get; init; }
+
+    /// <summary>Whether it comes from chains that are worth few independent draws.</summary>
+    public bool IsPoorlyMixed { get; init; }
+
     /// <summary>How many bootstrap resamples gave no estimate.</summary>
     public double LostResamples { get; init; } = double.NaN;
 

@@ -10,6 +10,8 @@ internal sealed class BestPoints(int capacity, int size)
 
     public ReadOnlySpan<double> this[int rank] => points.AsSpan(rank * size, size);
 
+    public double Score(int rank) => scores[rank];
+
     public void Clear() => Count = 0;
 
     public void Offer(double score, ReadOnlySpan<double> point)

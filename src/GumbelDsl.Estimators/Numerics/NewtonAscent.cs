@@ -1,28 +1,8 @@
 namespace GumbelDsl.Estimators.Numerics;
 
-internal interface IObjective
-{
-    /// <summary>The value, with its gradient and Hessian. A point outside the domain gives a value that is not finite.</summary>
-    double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian);
-}
-
-internal enum Ascent
-{
-    /// <summary>A strict local maximum.</summary>
-    Found,
-
-    /// <summary>The value levels off, or keeps rising, as the point runs away.</summary>
-    Ridge,
-
-    /// <summary>No step rises although the slope is not zero: an edge or a kink.</summary>
-    Blocked,
-
-    BadStart,
-}
-
 /// <summary>Damped Newton iteration that tells a maximum from a ridge. One instance serves one thread.</summary>
 /// <param name="logarithmic">For each coordinate, whether it is a log or logit, where steps have a natural size.</param>
-internal sealed class NewtonAscent(bool[] logarithmic)
+internal sealed class NewtonAscent(bool[] logarithmic) : IAscent
 {
     private const int MostIterations = 250;
     private const double Converged = 1e-14;
@@ -37,10 +17,11 @@ internal sealed class NewtonAscent(bool[] logarithmic)
     private readonly double[] gradient = new double[logarithmic.Length];
     private readonly double[] hessian = new double[logarithmic.Length * logarithmic.Length];
 
-    /// <summary>At a maximum, the F with F·Fᵀ the inverse of minus the Hessian.</summary>
     public double[] Factor { get; } = new double[logarithmic.Length * logarithmic.Length];
 
     public double Value { get; private set; }
+
+    public bool HasLevelledOff { get; private set; }
 
     public Ascent Maximise(IObjective objective, Span<double> point)
     {
@@ -64,12 +45,14 @@ internal sealed class NewtonAscent(bool[] logarithmic)
             SmallMatrix.MultiplyTransposed(Factor, gradient, whitened);
             SmallMatrix.Multiply(Factor, whitened, step);
             var decrement = SmallMatrix.Dot(whitened, whitened);
+            HasLevelledOff = decrement < 1e-2;
             if (definite && decrement < Converged)
             {
-                point.CopyTo(origin);
-                Move(point, 1);
-                var approachedQuadratically = flatSteps > 0 && decrement < 0.01 * lastDecrement;
-                return approachedQuadratically || FallsAllRound(objective, point) ? Verdict() : Ascent.Ridge;
+                return Finish(
+                    objective,
+                    point,
+                    approachedQuadratically: flatSteps > 0 && decrement < 0.01 * lastDecrement
+                );
             }
 
             lastDecrement = decrement;
@@ -96,6 +79,22 @@ internal sealed class NewtonAscent(bool[] logarithmic)
         }
 
         return Ascent.Ridge;
+    }
+
+    // On a ridge the last step may be very long, and is taken back.
+    private Ascent Finish(IObjective objective, Span<double> point, bool approachedQuadratically)
+    {
+        Span<double> before = stackalloc double[size];
+        point.CopyTo(before);
+        point.CopyTo(origin);
+        Move(point, 1);
+        var ascent = approachedQuadratically || FallsAllRound(objective, point) ? Verdict() : Ascent.Ridge;
+        if (ascent != Ascent.Found)
+        {
+            before.CopyTo(point);
+        }
+
+        return ascent;
     }
 
     private bool Climb(IObjective objective, Span<double> point, double decrement, bool definite)

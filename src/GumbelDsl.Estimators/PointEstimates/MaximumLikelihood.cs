@@ -3,7 +3,7 @@ namespace GumbelDsl.Estimators.PointEstimates;
 internal sealed class MaximumLikelihood : Method
 {
     public const string OnlyLocal =
-        "this is a local maximum: toward the edge of the parameters' range the likelihood rises higher";
+        "this is a local maximum: toward the edge of the parameters' range the likelihood grows without limit";
 
     public override string Key => "mle";
 
@@ -30,7 +30,11 @@ internal sealed class MaximumLikelihood : Method
             for (var target = 0; target < findings.Length; target++)
             {
                 var (value, error) = analysis.ValueAndErrorAt(trial.Fitter, target);
-                findings[target] = Finding.Estimate(value) with { StandardError = error };
+                findings[target] = Finding.Estimate(value) with
+                {
+                    StandardError = error,
+                    WhyNoError = trial.Fitter.Irregularity,
+                };
             }
 
             return null;

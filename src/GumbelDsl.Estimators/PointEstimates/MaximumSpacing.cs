@@ -52,6 +52,8 @@ internal sealed class MaximumSpacing : Method
                 return failure is Existence.Overflow or Existence.NoStart ? failure
                     : trial.Sample.Exact.Count < analysis.Model.Size
                         ? "the product of spacings has no maximum: there are fewer distinct failures than parameters"
+                    : failure == Existence.Blocked
+                        ? "no maximum of the product of spacings was found: it rises until the formula fails"
                     : "the product of spacings has no finite maximum: it keeps rising toward the edge of the parameters' range";
             }
 

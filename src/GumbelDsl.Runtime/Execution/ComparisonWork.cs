@@ -114,7 +114,14 @@ internal sealed class ComparisonWork(
                     (ResultRow[])
                         [
                             Row(Cell.None, label, parameter.Name, "estimate", fitter.Parameters[i], caveat),
-                            Row(Cell.None, label, parameter.Name, "se", analysis.ValueAndErrorAt(fitter, i).Error),
+                            Row(
+                                Cell.None,
+                                label,
+                                parameter.Name,
+                                "se",
+                                analysis.ValueAndErrorAt(fitter, i).Error,
+                                fitter.Irregularity
+                            ),
                         ]
             ),
             .. MaximumLikelihood

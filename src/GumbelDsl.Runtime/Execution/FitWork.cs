@@ -87,8 +87,8 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         var note = finding.Failure ?? finding.Note;
         if (request.Method.IsInterval)
         {
-            // The reason for an unbounded end does not concern the other.
-            var open = double.IsInfinity(finding.Lower) || double.IsInfinity(finding.Upper);
+            // The reason for a missing end does not concern the other.
+            var open = !double.IsFinite(finding.Lower) || !double.IsFinite(finding.Upper);
             yield return Row(
                 cell,
                 request.Label,
@@ -119,7 +119,7 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
                 target,
                 "se",
                 finding.Failure is null ? finding.StandardError : double.NaN,
-                finding.Failure
+                finding.Failure ?? finding.WhyNoError
             );
         }
     }

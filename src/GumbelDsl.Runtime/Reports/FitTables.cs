@@ -12,7 +12,9 @@ internal static class FitTables
             target => target,
             target =>
                 Digits.For(
-                    lines.Select(line => (line[target, "estimate"] ?? line[target, "lower"])?.Value),
+                    lines.Select(line =>
+                        line[target, "estimate"]?.Value ?? line[target, "lower"]?.Value ?? line[target, "upper"]?.Value
+                    ),
                     lines.Select(line =>
                         line[target, "se"]?.Value ?? ((line[target, "upper"]?.Value - line[target, "lower"]?.Value) / 4)
                     ),
@@ -27,7 +29,7 @@ internal static class FitTables
                     : (
                         digits[target].Show(row.Value)
                             + (line[target, "se"]?.Value is { } error ? $" ({digits[target].Show(error)})" : ""),
-                        row.Note
+                        row.Note ?? line[target, "se"]?.Note
                     )
             );
         Field Interval(string target) =>

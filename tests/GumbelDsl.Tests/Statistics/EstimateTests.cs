@@ -47,7 +47,7 @@ public class EstimateTests
     [InlineData("values = [1.00e200, 1.01e200, 1.03e200]", "gumbel2", "beyond the range of double precision")]
     public void Where_there_is_no_maximum_the_reason_is_given(string data, string model, string reason)
     {
-        var ran = Fit(data, model);
+        var ran = Fit(data, model, "estimate mle; interval wald");
         Assert.Equal(1, ran.Status);
         Assert.Contains(reason, ran.Error, StringComparison.Ordinal);
         Assert.All(ran.Rows, row => Assert.True(row is { Value: null, Note: not null }));

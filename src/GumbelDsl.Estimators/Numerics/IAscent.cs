@@ -1,0 +1,38 @@
+namespace GumbelDsl.Estimators.Numerics;
+
+internal interface IObjective
+{
+    /// <summary>The value, with its gradient and Hessian. A point outside the domain gives a value that is not finite.</summary>
+    double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian);
+}
+
+internal enum Ascent
+{
+    /// <summary>A local maximum.</summary>
+    Found,
+
+    /// <summary>The value levels off, or keeps rising, as the point runs away.</summary>
+    Ridge,
+
+    /// <summary>No step rises although the slope is not zero.</summary>
+    Blocked,
+
+    /// <summary>The value grows without limit toward a finite point.</summary>
+    Unbounded,
+
+    BadStart,
+}
+
+/// <summary>A way of climbing an objective. One instance serves one thread.</summary>
+internal interface IAscent
+{
+    /// <summary>At a smooth maximum, the F with F·Fᵀ the inverse of minus the Hessian.</summary>
+    double[] Factor { get; }
+
+    double Value { get; }
+
+    /// <summary>After a ridge, whether <see cref="Value"/> is all but its limit.</summary>
+    bool HasLevelledOff { get; }
+
+    Ascent Maximise(IObjective objective, Span<double> point);
+}
