@@ -25,6 +25,8 @@ internal sealed class BayesMethod(PosteriorPlan plan, PosteriorSummary summary) 
 
     public override string? Route(Analysis analysis) => plan.Describe(analysis);
 
+    public override bool RunsChains(Analysis analysis) => plan.Resolved(analysis).Route == PosteriorRoute.Mcmc;
+
     public override Procedure Bind(Workspace workspace) =>
         new Worker(workspace.Analysis, plan.SharedIn(workspace), summary);
 
@@ -42,6 +44,7 @@ internal sealed class BayesMethod(PosteriorPlan plan, PosteriorSummary summary) 
             for (var target = 0; target < findings.Length; target++)
             {
                 (findings[target], errors[target]) = summary.From(posterior, target, analysis.Level);
+                findings[target] = findings[target] with { IsPoorlyMixed = posterior.IsPoorlyMixed };
             }
 
             return null;

@@ -3,7 +3,7 @@ using GumbelDsl.Estimators.Bayes.Quadrature;
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>
-/// A gamma or normal posterior in closed form. Conjugacy is read off the likelihood's derivatives, so it is found for users' models too.
+/// A gamma or normal posterior in closed form. Conjugacy is read off the likelihood's formula, so it is found for users' models too.
 /// Functions of the parameter, and users' losses, are integrated numerically.
 /// </summary>
 internal sealed class ConjugatePosterior : Posterior, IMarginal
@@ -51,7 +51,7 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         );
         sums = new(
             new LikelihoodPrograms(model.Family, model.Arguments, model.Variables, row =>
-                Shape(row, model.Variables[0])
+                [.. Coefficients(row, model.Variables[0])!, row]
             )
         );
         supported = new(model.Family.Support);
@@ -82,7 +82,7 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
 
     public override string? Compute(Trial trial, ReadOnlySpan<double> context)
     {
-        Span<double> pair = stackalloc double[2];
+        Span<double> pair = stackalloc double[3];
         if (summedAt != trial.Serial)
         {
             if (!supported.Load(trial.Sample))
@@ -91,7 +91,11 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
             }
 
             sums.LoadAlongLanes(supported.Rows);
-            SumAtItsOwnScale(pair);
+            sums.Total([1], pair);
+            if (pair[2] is double.NegativeInfinity && double.IsFinite(pair[0] + pair[1]))
+            {
+                return SupportedRows.Outside;
+            }
             (dataFirst, dataSecond, summedAt) = (pair[0], pair[1], trial.Serial);
         }
 
@@ -120,6 +124,8 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
 
     public override bool ReachesZero(int target) =>
         isParameter[target] ? !isGamma && At(0).Below > NegligibleMass : Numeric()?.ReachesZero(target) ?? false;
+
+    public override bool IsUndefined(int target) => !isParameter[target] && (Numeric()?.IsUndefined(target) ?? false);
 
     public override Outcome Quantile(int target, double p) =>
         isParameter[target]
@@ -154,59 +160,19 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         return (Math.Exp(NormalMath.LogCdf(z)), Math.Exp((-0.5 * z * z) - NormalMath.LogRootTwoPi) / Deviation);
     }
 
-    /// <summary>What a row adds to the two coefficients, if it has the conjugate shape; they are then the same at any value of t.</summary>
-    private static Formula[] Shape(Formula row, Formula t)
+    /// <summary>What a row adds to the two coefficients, or null if it holds the parameter in any other way.</summary>
+    private static Formula[]? Coefficients(Formula row, Formula t)
     {
-        var slope = row.Derivative(t);
-        var bend = slope.Derivative(t);
-        return t.Bounds.IsPositive ? [-(t * (t * bend)), -(t * bend) - slope] : [slope - (t * bend), -bend];
+        var terms = Expansion.Of(row, t);
+        var (first, second) = t.Bounds.IsPositive ? (Monomial.LogOf(t), new Monomial(1)) : (new(1), new(2));
+        return terms.Keys.Except([Monomial.One, first, second]).Any()
+            ? null
+            : [terms.GetValueOrDefault(first, 0), terms.GetValueOrDefault(second, 0) * (t.Bounds.IsPositive ? -1 : -2)];
     }
 
-    private static bool HasConjugateShape(Model model, RowKind kind)
-    {
-        if (kind == RowKind.Interval)
-        {
-            return false;
-        }
-
-        var family = model.Family;
-        var shape = new ScalarProgram(
-            [family.X, model.Variables[0]],
-            Shape(LikelihoodPrograms.Contribution(family, kind, model.Arguments), model.Variables[0])
-        );
-        var quantile = new ScalarProgram(
-            [CustomFamily.Probability, model.Variables[0]],
-            family.QuantileAt(CustomFamily.Probability, model.Arguments)
-        );
-        double[] here = new double[2],
-            there = new double[2];
-        return Array.TrueForAll([0.2, 0.5, 0.9], p =>
-        {
-            shape.Evaluate([quantile.Value(p, 1.0), 0.6], here);
-            shape.Evaluate([quantile.Value(p, 1.0), 1.7], there);
-            return Math.Abs(here[0] - there[0]) + Math.Abs(here[1] - there[1])
-                < 1e-9 * (Math.Abs(here[0]) + Math.Abs(here[1]));
-        });
-    }
-
-    // Far from t = first/second one of a gamma's coefficients is lost in the rounding of the other, so t is moved there.
-    private void SumAtItsOwnScale(Span<double> pair)
-    {
-        double t = isGamma ? 1 : 0;
-        for (var pass = 0; pass < 40; pass++)
-        {
-            sums.Total([t], pair);
-            var balance = t * Math.Abs(pair[1]) / supported.Rows.Units;
-            if (!isGamma || balance is > 1e-3 and < 1e3)
-            {
-                break;
-            }
-
-            t /= Math.Max(balance, 1e-10);
-        }
-
-        pair[0] = isGamma && Math.Abs(pair[0] - Math.Round(pair[0])) < 1e-9 ? Math.Round(pair[0]) : pair[0];
-    }
+    private static bool HasConjugateShape(Model model, RowKind kind) =>
+        Coefficients(LikelihoodPrograms.Contribution(model.Family, kind, model.Arguments), model.Variables[0])
+            is not null;
 
     private double LogPowerMean(double c) =>
         c switch

@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Bayes.Tails;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>
@@ -12,7 +14,6 @@ internal sealed class LindleyPosterior : Posterior
     private const string OutOfRange =
         "Lindley's approximation falls outside the range of the target; use quadrature or mcmc";
 
-    private readonly Analysis analysis;
     private readonly int size;
     private readonly TailScout scout;
     private readonly SupportedRows supported;
@@ -27,17 +28,13 @@ internal sealed class LindleyPosterior : Posterior
         derivatives,
         inputs;
     private readonly Lanes[] laneInputs;
-    private string? caveat;
+    private readonly TargetCensus census;
 
-    public LindleyPosterior(Analysis analysis, Prior prior)
+    public LindleyPosterior(Analysis analysis, Prior prior, bool precise)
     {
+        census = new(analysis, prior, precise);
         var model = analysis.Model;
-        (this.analysis, size, scout, supported) = (
-            analysis,
-            model.Size,
-            new(analysis, prior),
-            new(model.Family.Support)
-        );
+        (size, scout, supported) = (model.Size, new(analysis, prior), new(model.Family.Support));
         var lower = 1 + size + (size * (size + 1) / 2);
         sums = new(
             new LikelihoodPrograms(model.Family, model.Arguments, model.Variables, row =>
@@ -46,11 +43,7 @@ internal sealed class LindleyPosterior : Posterior
         );
         Formula[] variables = [.. model.Variables, .. prior.Context];
         Formula[] Slopes(IEnumerable<PriorTerm> terms) =>
-            terms
-                .Aggregate((Formula)0, (sum, term) =>
-                    sum + term.Family.LogDensityAnywhere(term.Variable, term.Arguments)
-                )
-                .WithDerivatives(model.Variables, 1);
+            terms.Aggregate((Formula)0, (sum, term) => sum + term.LogDensity).WithDerivatives(model.Variables, 1);
         var groups = prior.Groups();
         logPrior = new(
             variables,
@@ -76,8 +69,6 @@ internal sealed class LindleyPosterior : Posterior
         (inputs, laneInputs) = (new double[variables.Length], new Lanes[variables.Length]);
     }
 
-    public override string? Caveat => caveat;
-
     public override string? Compute(Trial trial, ReadOnlySpan<double> context)
     {
         if (trial.Maximise() is { } noMle)
@@ -85,6 +76,12 @@ internal sealed class LindleyPosterior : Posterior
             return noMle;
         }
 
+        if (trial.Fitter.Irregularity is not null)
+        {
+            return "lindley expands about a smooth maximum, and this one lies at an edge or a kink; use quadrature or mcmc";
+        }
+
+        census.Restart(scout, trial, context);
         trial.Fitter.Parameters.CopyTo(inputs, 0);
         context.CopyTo(inputs.AsSpan(size));
         if ((scout.Survey(trial, context) ?? PullOfPrior(context)) is { } failure)
@@ -115,12 +112,7 @@ internal sealed class LindleyPosterior : Posterior
 
     public override Outcome Expect(int target, Integrand integrand)
     {
-        // A function of the parameters often explodes in a corner of no practical weight, and the expansion is still the one wanted.
-        var diverges = scout.Diverges(target, integrand);
-        caveat = diverges
-            ? "the exact expectation diverges in a far tail, which Lindley's expansion does not see"
-            : null;
-        if (diverges && analysis.ParameterOf(target) >= 0)
+        if (scout.Diverges(target, integrand))
         {
             return Outcome.Failed(Diverges);
         }
@@ -139,13 +131,11 @@ internal sealed class LindleyPosterior : Posterior
     }
 
     public override string? Objection(int target, double estimate) =>
-        scout.TargetBounds[target].Contains(estimate) ? null : OutOfRange;
+        scout.Shapes[target].Bounds.Contains(estimate) ? null : OutOfRange;
 
-    /// <summary>Judged by the normal approximation, which is all that this route knows.</summary>
-    public override bool ReachesZero(int target) =>
-        !scout.TargetBounds[target].IsPositive
-        && NormalMath.LogCdf(-expansions[target].Value / Math.Sqrt(expansions[target].Variance))
-            > Math.Log(NegligibleMass);
+    public override bool ReachesZero(int target) => census.ReachesZero(target);
+
+    public override bool IsUndefined(int target) => census.IsUndefined(target);
 
     public override Outcome Quantile(int target, double p) => Outcome.Failed(OnlyExpectations);
 

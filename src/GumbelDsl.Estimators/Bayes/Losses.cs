@@ -11,26 +11,23 @@ internal abstract class PosteriorSummary
     public virtual bool NeedsDistribution => true;
 
     /// <summary>The result, with an estimate of its numerical error.</summary>
-    public abstract (Finding Finding, double Error) From(Posterior posterior, int target, double level);
+    public (Finding Finding, double Error) From(Posterior posterior, int target, double level) =>
+        posterior.IsUndefined(target)
+            ? (Finding.Failed(Posterior.TargetUndefined), double.NaN)
+            : Compute(posterior, target, level);
+
+    protected abstract (Finding Finding, double Error) Compute(Posterior posterior, int target, double level);
 }
 
 internal abstract class Loss : PosteriorSummary
 {
     public abstract Outcome Estimate(Posterior posterior, int target);
 
-    public override (Finding Finding, double Error) From(Posterior posterior, int target, double level)
+    protected override (Finding Finding, double Error) Compute(Posterior posterior, int target, double level)
     {
         var estimate = Estimate(posterior, target);
         var failure = estimate.Failure ?? posterior.Objection(target, estimate.Value);
-        return (
-            failure is null
-                ? Finding.Estimate(estimate.Value) with
-                {
-                    Note = posterior.Caveat,
-                }
-                : Finding.Failed(failure),
-            estimate.Error
-        );
+        return (failure is null ? Finding.Estimate(estimate.Value) : Finding.Failed(failure), estimate.Error);
     }
 }
 
@@ -129,7 +126,7 @@ internal sealed class CredibleInterval(bool shortest) : PosteriorSummary
 
     public override bool IsInterval => true;
 
-    public override (Finding Finding, double Error) From(Posterior posterior, int target, double level)
+    protected override (Finding Finding, double Error) Compute(Posterior posterior, int target, double level)
     {
         if (shortest)
         {

@@ -24,6 +24,17 @@ internal enum IntegrandKind
 internal readonly record struct Integrand(IntegrandKind Kind, double Coefficient = 1)
 {
     public static Integrand Mean => new(IntegrandKind.Mean);
+
+    public bool IsBoundedOn(Bounds range)
+    {
+        var (lower, upper) = range;
+        if (Kind == IntegrandKind.Exponential)
+        {
+            return double.IsFinite(Math.Max(Coefficient * lower, Coefficient * upper));
+        }
+
+        return Coefficient > 0 ? double.IsFinite(upper - lower) : lower > 0;
+    }
 }
 
 /// <summary>One sample's posterior, reached by some route, as seen through the targets. One instance serves one thread.</summary>
@@ -39,8 +50,8 @@ internal abstract class Posterior
     private long serial;
     private string? failure;
 
-    /// <summary>A caveat on the last expectation given.</summary>
-    public virtual string? Caveat => null;
+    /// <summary>Whether the route's draws are worth few independent ones.</summary>
+    public virtual bool IsPoorlyMixed => false;
 
     /// <summary>Moves to a trial's sample, unless it is there already.</summary>
     /// <returns>Null, or why there is no posterior.</returns>
@@ -61,6 +72,9 @@ internal abstract class Posterior
 
     /// <summary>Whether more than <see cref="NegligibleMass"/> lies at or below zero.</summary>
     public abstract bool ReachesZero(int target);
+
+    /// <summary>Whether the target is not a number on a part of the posterior that has any weight.</summary>
+    public abstract bool IsUndefined(int target);
 
     /// <summary>Why an estimate made from this route's expectations cannot stand, or null.</summary>
     public virtual string? Objection(int target, double estimate) => null;

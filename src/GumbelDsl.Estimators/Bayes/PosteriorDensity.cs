@@ -18,7 +18,7 @@ internal sealed class PosteriorDensity
     {
         var family = form.Model.Family;
         var arguments = form.Model.ArgumentsFor(form.Parameters);
-        Form = form;
+        (Form, Context) = (form, new double[form.Context.Length]);
         rows = new(new LikelihoodPrograms(family, arguments, form.Inputs, row => [row]));
         supported = Array.ConvertAll(samples, _ => new SupportedRows(family.Support));
         Mixtures = Array.ConvertAll(form.Mixtures, mixture => new PriorMixture(
@@ -37,6 +37,9 @@ internal sealed class PosteriorDensity
 
     public PriorMixture[] Mixtures { get; }
 
+    /// <summary>The values of the form's context for the sample loaded last.</summary>
+    public double[] Context { get; }
+
     /// <summary>Set these, then <see cref="Evaluate"/>.</summary>
     public Span<Lanes> Point => inputs.AsSpan(0, Form.Dimension);
 
@@ -48,9 +51,10 @@ internal sealed class PosteriorDensity
     {
         supported[0].Load(sample);
         Array.Fill(samples, supported[0].Rows);
-        for (var i = 0; i < context.Length; i++)
+        Form.FillContext(samples[0], context, Context);
+        for (var i = 0; i < Context.Length; i++)
         {
-            inputs[Form.Dimension + i] = context[i];
+            inputs[Form.Dimension + i] = Context[i];
         }
 
         foreach (var mixture in Mixtures)
@@ -66,9 +70,10 @@ internal sealed class PosteriorDensity
     {
         supported[lane].Load(sample);
         samples[lane] = supported[lane].Rows;
-        for (var i = 0; i < context.Length; i++)
+        Form.FillContext(samples[lane], context, Context);
+        for (var i = 0; i < Context.Length; i++)
         {
-            Lanes.Flat(ref inputs[Form.Dimension + i])[lane] = context[i];
+            Lanes.Flat(ref inputs[Form.Dimension + i])[lane] = Context[i];
         }
     }
 
@@ -109,61 +114,12 @@ internal sealed class PosteriorDensity
         return Lanes.Select(total < double.PositiveInfinity, total, double.NegativeInfinity);
     }
 
-    /// <summary>
-    /// Moves one coordinate to the middle of its conditional density in every lane, from values alone: the point is settled when the
-    /// density is equal a scale either side, and lower there by a half.
-    /// </summary>
-    /// <returns>The log density at the last centre tried.</returns>
-    public Lanes Centre(int axis, ref Lanes scale, double tolerance)
+    /// <summary>Puts every lane at one point.</summary>
+    public void MoveTo(ReadOnlySpan<double> point)
     {
-        Lanes middle = default,
-            reach = 3.0;
-        for (var iteration = 0; iteration < 60; iteration++)
+        for (var i = 0; i < point.Length; i++)
         {
-            var centre = inputs[axis];
-            middle = Evaluate();
-            inputs[axis] = centre + scale;
-            var up = Evaluate();
-            inputs[axis] = centre - scale;
-            var down = Evaluate();
-
-            Lanes bend = middle + middle - up - down,
-                rise = up - down;
-            var concave = (bend > 1e-9) & (bend < double.PositiveInfinity);
-            var uphill = ((up > middle) & 1.0) - ((down > middle) & (down > up) & 1.0);
-            var wanted = Lanes.Select(concave, 0.5 * rise / bend, uphill * reach);
-            var move = LaneMath.Max(LaneMath.Min(wanted, reach), -reach);
-            var straddles = Lanes.Equal(uphill, 0.0);
-            var lost = Lanes.Equal(middle, double.NegativeInfinity) & straddles;
-
-            // While the top is out of sight the scale only grows; once it is straddled, the scale fits the curvature.
-            var fitted = LaneMath.Max(
-                LaneMath.Min(1.0 / Lanes.Sqrt(LaneMath.Max(bend, (Lanes)1e-9)), (Lanes)8.0),
-                (Lanes)0.125
-            );
-            var growth = Lanes.Select(
-                lost,
-                8.0,
-                Lanes.Select(
-                    straddles,
-                    fitted,
-                    Lanes.Select(Lanes.Abs(move) < reach, LaneMath.Max(fitted, (Lanes)1.0), 2.0)
-                )
-            );
-            inputs[axis] = centre + (move * scale);
-            scale *= growth;
-            var negligible = middle < middle.Largest() - 1e4;
-            if (
-                (
-                    ((Lanes.Abs(move) < tolerance) & (Lanes.Abs(growth - 1.0) < tolerance))
-                    | (iteration > 20 ? negligible | lost : 0.0)
-                ).All
-            )
-            {
-                break;
-            }
+            inputs[i] = point[i];
         }
-
-        return middle;
     }
 }

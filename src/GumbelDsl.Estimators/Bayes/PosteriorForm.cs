@@ -12,64 +12,49 @@ internal enum PosteriorSpace
     Natural,
 }
 
-/// <summary>The log posterior density of a model and prior in some coordinates, as formulas. Its inputs are the coordinates, then the context.</summary>
+/// <summary>
+/// The log posterior density of a model and prior in some coordinates, as formulas. An unconstrained coordinate spans
+/// the range that the prior and the data together leave to its parameter.
+/// </summary>
 internal sealed class PosteriorForm
 {
+    private readonly PosteriorSpace space;
+    private readonly PriorTerm[] terms;
+    private readonly Formula[] random;
+    private readonly ParameterRange[] ranges;
+
     public PosteriorForm(Model model, Prior prior, PosteriorSpace space)
     {
-        (Model, Prior) = (model, prior);
-        PriorTerm[] terms = space == PosteriorSpace.Marginal ? prior.Terms : [.. prior.Terms, .. prior.Hyper];
-        Formula[] random = [.. model.Variables, .. prior.HyperVariables];
-        var ends = Array.ConvertAll(terms, term => Ends(term, random));
+        (Model, Prior, this.space) = (model, prior, space);
+        terms = space == PosteriorSpace.Marginal ? prior.Terms : [.. prior.Terms, .. prior.Hyper];
+        random = [.. model.Variables, .. prior.HyperVariables];
+        var left = ParameterRange.LeftByData(model);
+        ranges = [.. terms.Select((term, i) => RangeOf(term, i < model.Size ? left[i] : ParameterRange.Whole, i))];
+        Context = Array.TrueForAll(left, range => range.IsWhole)
+            ? prior.Context
+            : [.. prior.Context, .. DataLimits.VariablesOn(model.Family.Support)];
         Coordinates =
         [
             .. terms.Select(
-                (term, i) =>
-                    Formula.Variable(Invariant($"coordinate {i}"), IsNatural(space, i) ? term.Bounds : Bounds.Real)
+                (term, i) => Formula.Variable(Invariant($"coordinate {i}"), IsNatural(i) ? term.Bounds : Bounds.Real)
             ),
         ];
-        Inputs = [.. Coordinates, .. prior.Context];
-        Logarithmic = [.. terms.Select((term, i) => !IsNatural(space, i) && term.Bounds != Bounds.Real)];
+        Inputs = [.. Coordinates, .. Context];
+        Logarithmic = Array.ConvertAll(ranges, range => !range.IsWhole);
 
-        var mapped = Coordinates
-            .Select(
-                (u, i) =>
-                    IsNatural(space, i) ? (Value: u, LogSlope: 0) : Bounds.FromLine(u, ends[i].Lower, ends[i].Upper)
-            )
-            .ToArray();
-        Formula[] variables = Array.ConvertAll(terms, term => term.Variable),
-            values = Array.ConvertAll(mapped, entry => entry.Value);
-        Parameters = values[..model.Size];
-        Formula LogDensity(PriorTerm term)
-        {
-            // Where the coordinate cannot leave the distribution's range, no test of it is needed.
-            var (lower, upper) = term.Family.Range(term.Arguments);
-            var confined =
-                !lower.DependsOn(random)
-                && !upper.DependsOn(random)
-                && (space != PosteriorSpace.Natural || (lower.IsConstant && upper.IsConstant));
-            var density = confined
-                ? term.Family.LogDensity(term.Variable, term.Arguments)
-                : term.Family.LogDensityAnywhere(term.Variable, term.Arguments);
-            return density.Substitute(variables, values);
-        }
-
-        Formula Sum(IEnumerable<Formula> parts) => parts.Aggregate((Formula)0, (sum, part) => sum + part);
+        var variables = Array.ConvertAll(terms, term => term.Variable);
+        Values = Solved(variables, [.. ranges.Select((range, i) => range.FromLine(Coordinates[i]))]);
+        Formula Sum(IEnumerable<Formula> parts) =>
+            parts.Aggregate((Formula)0, (sum, part) => sum + part.Substitute(variables, Values));
         var mixed = space == PosteriorSpace.Marginal ? prior.Groups().FindAll(group => group.Hyper.Length > 0) : [];
         Mixtures = [.. mixed.Select(group => (group.Hyper, Sum(group.Terms.Select(LogDensity))))];
-        LogPrior =
-            Sum(terms.Except(mixed.SelectMany(group => group.Terms)).Select(LogDensity))
-            + Sum(mapped.Select(entry => entry.LogSlope));
+        var unmixed = terms.Except(mixed.SelectMany(group => group.Terms));
+        LogPrior = Sum(unmixed.Select(LogDensity)) + Sum(ranges.Select((range, i) => range.LogSlope(Coordinates[i])));
         FromParameters = new(
-            [.. model.Variables, .. prior.Context],
-            [
-                .. model.Variables.Select(
-                    (variable, i) =>
-                        IsNatural(space, i) ? variable : Bounds.ToLine(variable, ends[i].Lower, ends[i].Upper)
-                ),
-            ]
+            [.. model.Variables, .. Context],
+            [.. model.Variables.Select((variable, i) => ranges[i].ToLine(variable))]
         );
-        PriorMedians = new(prior.Context, Medians(terms, ends));
+        PriorMedians = new(Context, Medians());
     }
 
     public Model Model { get; }
@@ -78,6 +63,10 @@ internal sealed class PosteriorForm
 
     public Formula[] Coordinates { get; }
 
+    /// <summary>What is given with each sample: the prior's context, then any <see cref="DataLimits"/>.</summary>
+    public Formula[] Context { get; }
+
+    /// <summary>The coordinates, then the context.</summary>
     public Formula[] Inputs { get; }
 
     public int Dimension => Coordinates.Length;
@@ -85,8 +74,11 @@ internal sealed class PosteriorForm
     /// <summary>For each coordinate, whether it is a log or a logit.</summary>
     public bool[] Logarithmic { get; }
 
+    /// <summary>The free parameters and any hyperparameters, in the inputs.</summary>
+    public Formula[] Values { get; }
+
     /// <summary>The model's free parameters, in the inputs.</summary>
-    public Formula[] Parameters { get; }
+    public Formula[] Parameters => Values[..Model.Size];
 
     /// <summary>With the Jacobian, and without the <see cref="Mixtures"/>.</summary>
     public Formula LogPrior { get; }
@@ -102,19 +94,57 @@ internal sealed class PosteriorForm
 
     public Formula Express(Formula function) => function.Substitute(Model.Variables, Parameters);
 
-    private static (Formula Lower, Formula Upper) Ends(PriorTerm term, Formula[] random)
+    /// <summary>Whether a coordinate's range moves with another parameter.</summary>
+    public bool IsDependent(int coordinate) => ranges[coordinate].DependsOn(Model.Variables);
+
+    /// <summary>Writes the values of <see cref="Context"/> for a sample.</summary>
+    public void FillContext(Sample sample, ReadOnlySpan<double> priorContext, Span<double> context)
+    {
+        priorContext.CopyTo(context);
+        if (Context.Length > priorContext.Length)
+        {
+            (context[^2], context[^1]) = DataLimits.Of(sample);
+        }
+    }
+
+    // A range may hold other parameters, but never in a circle.
+    private static Formula[] Solved(Formula[] variables, Formula[] values)
+    {
+        while (Array.Exists(values, value => value.DependsOn(variables)))
+        {
+            var known = values;
+            values = Array.ConvertAll(known, value => value.Substitute(variables, known));
+        }
+
+        return values;
+    }
+
+    private bool IsNatural(int coordinate) => space == PosteriorSpace.Natural && coordinate < Model.Size;
+
+    private ParameterRange RangeOf(PriorTerm term, ParameterRange leftByData, int coordinate)
     {
         var (lower, upper) = term.Family.Range(term.Arguments);
-        return (
+        var own = new ParameterRange(
             lower.DependsOn(random) ? term.Bounds.Lower : Formula.Max(lower, term.Variable.Bounds.Lower),
             upper.DependsOn(random) ? term.Bounds.Upper : Formula.Min(upper, term.Variable.Bounds.Upper)
         );
+        return IsNatural(coordinate) ? ParameterRange.Whole : own.Intersect(leftByData);
     }
 
-    private bool IsNatural(PosteriorSpace space, int coordinate) =>
-        space == PosteriorSpace.Natural && coordinate < Model.Size;
+    // Where the coordinate cannot leave the distribution's range, no test of it is needed.
+    private Formula LogDensity(PriorTerm term)
+    {
+        var (lower, upper) = term.Family.Range(term.Arguments);
+        var isConfined =
+            space == PosteriorSpace.Natural
+                ? lower.IsConstant && upper.IsConstant
+                : !lower.DependsOn(random) && !upper.DependsOn(random);
+        return isConfined
+            ? term.Family.LogDensity(term.Variable, term.Arguments) - term.LogMassInDomain
+            : term.LogDensity;
+    }
 
-    private Formula[] Medians(PriorTerm[] terms, (Formula Lower, Formula Upper)[] ends)
+    private Formula[] Medians()
     {
         var all = Prior.Terms.Concat(Prior.Hyper).ToList();
         Formula Median(PriorTerm term)
@@ -127,6 +157,10 @@ internal sealed class PosteriorForm
                 : double.NaN;
         }
 
-        return [.. terms.Select((term, i) => Bounds.ToLine(Median(term), ends[i].Lower, ends[i].Upper))];
+        var medians = Array.ConvertAll(terms, Median);
+        return
+        [
+            .. ranges.Select((range, i) => range.Substitute(Model.Variables, medians[..Model.Size]).ToLine(medians[i])),
+        ];
     }
 }

@@ -38,7 +38,7 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
         }
 
         density.Load(trial.Sample, context);
-        Start(trial, failure is null, context);
+        Start(trial, failure is null, density.Context);
         if (!double.IsFinite(Height))
         {
             return NoMass;
@@ -50,7 +50,7 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
             Lanes scale = density.Form.Logarithmic[i]
                 ? 1 / Math.Sqrt(1 + trial.Sample.Exact.Units)
                 : DataSummary.Of(trial.Sample).Deviation / Math.Sqrt(trial.Sample.Units);
-            MoveTo(Mode);
+            density.MoveTo(Mode);
             density.Centre(i, ref scale, tolerance: 0.5);
             Basis[i * (size + 1)] = scale[0] is > 0 and < double.PositiveInfinity
                 ? Math.Min(scale[0], density.Form.Logarithmic[i] ? 5 : 1e300)
@@ -60,14 +60,6 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
         for (var iteration = 0; iteration < 100 && !Improve(); iteration++) { }
 
         return null;
-    }
-
-    public void MoveTo(ReadOnlySpan<double> point)
-    {
-        for (var i = 0; i < size; i++)
-        {
-            density.Point[i] = point[i];
-        }
     }
 
     // The lanes try the MLE or the family's guesses, the prior's medians, and mixtures of the two.
@@ -179,7 +171,7 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
     // The points are the centre, then a pair either side along each axis and along the sum of each two axes.
     private bool Differentiate(Span<double> gradient, Span<double> curvature)
     {
-        MoveTo(Mode);
+        density.MoveTo(Mode);
         var next = 1;
         for (var i = 0; i < size; i++)
         {

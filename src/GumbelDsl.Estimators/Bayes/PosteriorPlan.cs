@@ -60,7 +60,7 @@ internal sealed record PosteriorPlan(
         {
             PosteriorRoute.Conjugate => new ConjugatePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
             PosteriorRoute.Quadrature => new QuadraturePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
-            PosteriorRoute.Lindley => new LindleyPosterior(workspace.Analysis, Prior),
+            PosteriorRoute.Lindley => new LindleyPosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
             _ => new ChainPosterior(workspace, Prior, Chains!),
         };
 }

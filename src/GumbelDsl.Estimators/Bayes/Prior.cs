@@ -20,6 +20,36 @@ internal sealed record PriorTerm(Formula Variable, Family Family, Formula[] Argu
         return new(lower.Bounds.Lower, upper.Bounds.Upper);
     }
 
+    /// <summary>For any value. Cut to a parameter's domain, it is still a distribution whatever its arguments are.</summary>
+    public Formula LogDensity => Family.LogDensityAnywhere(Variable, Arguments) - LogMassInDomain;
+
+    /// <summary>Zero where that mass is the same for all values of the other lines.</summary>
+    public Formula LogMassInDomain
+    {
+        get
+        {
+            var (reach, domain) = (Reach(Family, Arguments), Variable.Bounds);
+            if (!IsProper || Array.TrueForAll(Arguments, argument => argument.IsConstant) || reach == Bounds)
+            {
+                return 0;
+            }
+
+            var (fromBelow, fromAbove) = (
+                Family.LogSurvivalAnywhere(domain.Lower, Arguments),
+                Family.LogCdfAnywhere(domain.Upper, Arguments)
+            );
+            if (reach.Upper <= domain.Upper || reach.Lower >= domain.Lower)
+            {
+                return reach.Upper <= domain.Upper ? fromBelow : fromAbove;
+            }
+
+            // Subtract in the nearer tail.
+            var above = fromBelow + Formula.Log1mExp(Family.LogSurvivalAnywhere(domain.Upper, Arguments) - fromBelow);
+            var below = fromAbove + Formula.Log1mExp(Family.LogCdfAnywhere(domain.Lower, Arguments) - fromAbove);
+            return Formula.Select(Formula.Less(fromBelow, fromAbove), above, below);
+        }
+    }
+
     public bool Uses(params Formula[] variables) => Array.Exists(Arguments, argument => argument.DependsOn(variables));
 }
 

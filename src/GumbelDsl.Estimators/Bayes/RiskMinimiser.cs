@@ -1,7 +1,9 @@
+using GumbelDsl.Estimators.Bayes.Tails;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>Minimises the posterior mean of a user's loss over weighted values of the target. One instance serves one thread.</summary>
-internal sealed class RiskMinimiser(CustomLoss loss) : TailScout.ILogIntegrand
+internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
 {
     private readonly RowMachine machine = new(new RowProgram([CustomLoss.Guess], [CustomLoss.Truth], loss.Formula));
     private readonly RowTable far = new(1);
@@ -21,7 +23,7 @@ internal sealed class RiskMinimiser(CustomLoss loss) : TailScout.ILogIntegrand
         }
 
         // The search runs where the target's range is the whole line, first coarsely, in case the risk has several dips.
-        var bounds = scout.TargetBounds[target].HasInside(centre) ? scout.TargetBounds[target] : Bounds.Real;
+        var bounds = scout.Shapes[target].Bounds.HasInside(centre) ? scout.Shapes[target].Bounds : Bounds.Real;
         var origin = bounds.ToLine(centre);
         var inward = bounds.HasInside(centre + (1e-3 * spread)) ? 1e-3 : -1e-3;
         var risk = new Risk(

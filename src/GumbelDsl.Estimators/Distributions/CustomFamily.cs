@@ -16,6 +16,8 @@ internal sealed class CustomFamily : Family
 {
     private const int MostGuesses = 1500;
 
+    private static readonly double[] UnitGuesses = [0.5, 0.1, 0.9];
+
     private readonly Formula logCdf;
     private readonly Formula logSurvival;
     private readonly Formula logDensity;
@@ -111,7 +113,7 @@ internal sealed class CustomFamily : Family
             data.Mean / data.Deviation,
             -data.Mean / data.Deviation,
         ];
-        ReadOnlySpan<double> unit = [0.5, 0.1, 0.9];
+        ReadOnlySpan<double> unit = UnitGuesses;
         long combinations = 1;
         foreach (var parameter in Parameters)
         {

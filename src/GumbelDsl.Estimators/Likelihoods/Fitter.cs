@@ -46,6 +46,10 @@ internal sealed class Fitter
     /// <summary>Whether the likelihood was seen to grow without limit away from this maximum.</summary>
     public bool IsOnlyLocal { get; private set; }
 
+    /// <summary>Whether the last fit showed that the likelihood has a finite top.</summary>
+    public bool IsBounded =>
+        !IsOnlyLocal && (outcome == Ascent.Found || (outcome == Ascent.Ridge && ascent.HasLevelledOff));
+
     /// <summary>Why the maximum has no standard errors, or null if it has.</summary>
     public string? Irregularity { get; private set; }
 

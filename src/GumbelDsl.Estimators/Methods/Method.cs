@@ -14,6 +14,8 @@ internal abstract class Method
     /// <summary>How the method will go about it, where it has a choice.</summary>
     public virtual string? Route(Analysis analysis) => null;
 
+    public virtual bool RunsChains(Analysis analysis) => false;
+
     public abstract Procedure Bind(Workspace workspace);
 }
 

@@ -151,6 +151,7 @@ internal sealed class BlockWorker
                 }
                 else
                 {
+                    tally.PoorlyMixed[slot] += findings[target].IsPoorlyMixed ? 1 : 0;
                     var values = series.AsSpan((slot * Tally.SeriesCount * Design.BlockSize) + replication);
                     Record(
                         findings[target],

@@ -16,12 +16,40 @@ internal sealed class Performance(Tally tally, int slot)
     private readonly long failures = tally.Failures.Where(entry => entry.Key.Slot == slot).Sum(entry => entry.Value);
 
     public static IReadOnlyList<string> OfEstimates { get; } =
-    ["mean", "bias", "abs_bias", "mae", "variance", "mse", "rmse", "skewness", "kurtosis", "model_se", "failures"];
+    [
+        "mean",
+        "bias",
+        "abs_bias",
+        "mae",
+        "variance",
+        "mse",
+        "rmse",
+        "skewness",
+        "kurtosis",
+        "model_se",
+        "failures",
+        "poorly_mixed",
+    ];
 
     public static IReadOnlyList<string> OfIntervals { get; } =
-    ["coverage", "length", "lower", "upper", "failures", "failed_resamples"];
+    ["coverage", "length", "lower", "upper", "failures", "failed_resamples", "poorly_mixed"];
+
+    /// <summary>Whether so many replications failed that the others say little about the method.</summary>
+    public bool MostFailed => failures > Successes;
 
     private long Successes => tally.Replications - failures;
+
+    /// <summary>For a method that runs chains, how often they mixed badly; nothing if none was checked.</summary>
+    public IEnumerable<Measure> Mixing()
+    {
+        var (poor, examined) = (tally.PoorlyMixed[slot], tally.Replications - tally.Undiagnosed);
+        if (examined > 0)
+        {
+            var note =
+                tally.Undiagnosed > 0 ? Invariant($"of the {examined} replications whose chains were checked") : null;
+            yield return new("poorly_mixed", poor, Math.Sqrt((double)poor * (examined - poor) / examined), note);
+        }
+    }
 
     public IEnumerable<Measure> Measures(bool isInterval)
     {

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using GumbelDsl.Estimators.Bayes.Chains;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Runtime.Blocks;
 using GumbelDsl.Runtime.Checkpoints;
@@ -48,6 +49,7 @@ internal sealed class SimulationWork(Session session, BlockSyntax block, Simulat
         }
 
         var rows = cells.Zip(tallies).SelectMany(pair => Rows(pair.First, pair.Second)).ToList();
+        PoorMixing(rows).ToList().ForEach(context.Report);
         string? Common(Func<SimulationCell, string> part) =>
             cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : null;
         string?[] facts =
@@ -82,24 +84,47 @@ internal sealed class SimulationWork(Session session, BlockSyntax block, Simulat
     private static IEnumerable<ResultRow> Rows(SimulationCell cell, Tally tally)
     {
         var analysis = cell.Design.Analysis;
-        return cell.Requests.SelectMany(
-            (request, method) =>
+        foreach (var (position, (label, method, _)) in cell.Requests.Index())
+        {
+            var (route, runsChains) = (method.Route(analysis), method.RunsChains(analysis));
+            foreach (var (index, target) in analysis.Targets.Index())
             {
-                var route = request.Method.Route(analysis);
-                return analysis.Targets.SelectMany(
-                    (target, index) =>
-                        new Performance(tally, (method * analysis.Targets.Length) + index)
-                            .Measures(request.Method.IsInterval)
-                            .Select(measure =>
-                                ResultRow.Of(cell.Cell, request.Label, target.Name, measure) with
-                                {
-                                    Route = route,
-                                }
-                            )
-                );
+                var performance = new Performance(tally, (position * analysis.Targets.Length) + index);
+                foreach (
+                    var measure in performance
+                        .Measures(method.IsInterval)
+                        .Concat(runsChains ? performance.Mixing() : [])
+                )
+                {
+                    var isWithheld = performance.MostFailed && measure.Name is not ("failures" or "poorly_mixed");
+                    yield return ResultRow.Of(cell.Cell, label, target.Name, measure) with
+                    {
+                        Route = route,
+                        IsWithheld = isWithheld,
+                    };
+                }
             }
-        );
+        }
     }
+
+    private IEnumerable<Diagnostic> PoorMixing(List<ResultRow> rows) =>
+        rows.Where(row => row is { Measure: "poorly_mixed", Value: > 0 })
+            .GroupBy(row => row.Method, (_, own) => own.MaxBy(row => row.Value)!)
+            .Select(worst =>
+            {
+                var cell = Array.Find(cells, own => own.Cell == worst.Cell)!;
+                var place = worst.Cell.Entries.IsEmpty ? "" : $" (most in the cell {worst.Cell})";
+                var share = Invariant($"{worst.Value:N0} of {cell.Design.Replications:N0} replications{place}");
+                return new Diagnostic(
+                    Code.PoorMixing,
+                    Array.Find(cell.Requests, request => request.Label == worst.Method)!.Span,
+                    Invariant(
+                        $"the chains were worth under {ChainDiagnostics.FewestInSimulation} independent draws in {share}"
+                    ),
+                    "raise draws, or use the default sampler or quadrature; these replications are counted in the results"
+                );
+            })
+            .DistinctBy(warning => warning.Message);
 
     private CheckpointStore OpenStore(CheckpointOptions options, Action<Diagnostic> report)
     {

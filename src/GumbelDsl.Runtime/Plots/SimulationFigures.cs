@@ -11,7 +11,7 @@ internal static class SimulationFigures
         MostFigures = 120;
 
     public static IEnumerable<Figure> Of(IReadOnlyList<ResultRow> rows, double? level) =>
-        rows.Where(row => row is { Measure: "bias" or "mse" or "coverage", Value: not null })
+        rows.Where(row => row is { Measure: "bias" or "mse" or "coverage", Shown: not null })
             .GroupBy(row => (row.Measure, Target: row.Target!))
             .SelectMany(group =>
             {

@@ -50,7 +50,7 @@ internal static partial class SimulationTables
                 .SelectMany(target =>
                 {
                     // Failures are never hidden, whatever is shown.
-                    var losses = ((string[])["failures", "failed_resamples"]).Where(measure =>
+                    var losses = ((string[])["failures", "failed_resamples", "poorly_mixed"]).Where(measure =>
                         lines.Exists(line => line[target, measure]?.Value > 0)
                     );
                     return measures.Union(losses).Select(measure => Column(lines, target, measure));
@@ -77,24 +77,39 @@ internal static partial class SimulationTables
             );
         }
 
-        var digits = Digits.For(
-            lines.Select(line => line[target, measure]?.Value),
-            lines.Select(line => line[target, measure]?.Mcse),
-            significant: 2,
-            leastSignificant: 1
-        );
-        digits = lines.TrueForAll(line => line[target, measure]?.Mcse is null or 0)
-            ? Digits.For(lines.Select(line => line[target, measure]?.Value), [], 0)
-            : digits;
+        if (measure == "poorly_mixed")
+        {
+            return new(new(Title(measure), target), line =>
+                line[target, measure] is { } row ? (new Digits(0).Show(row.Value), row.Note) : ("", null)
+            );
+        }
+
+        var shown = lines
+            .Select(line => line[target, measure])
+            .OfType<ResultRow>()
+            .Where(row => !row.IsWithheld)
+            .ToList();
+        var values = shown.ConvertAll(row => row.Value);
+        var digits = shown.TrueForAll(row => row.Mcse is null or 0)
+            ? Digits.For(values, [], 0)
+            : Digits.For(values, shown.Select(row => row.Mcse), significant: 2, leastSignificant: 1);
         return new(new(Title(measure), target), line =>
-            line[target, measure] is not { } row
-                ? ("", null)
-                : (
-                    digits.Show(row.Value) + (row.Mcse is { } error ? $" ({digits.Show(error)})" : ""),
-                    row.Value is null && row.Note?.StartsWith("every replication", StringComparison.Ordinal) == false
-                        ? row.Note
-                        : null
-                )
+            line[target, measure] is { } row ? Entry(row, digits) : ("", null)
+        );
+    }
+
+    private static (string Text, string? Note) Entry(ResultRow row, Digits digits)
+    {
+        if (row is { IsWithheld: true, Value: not null })
+        {
+            return (Digits.None, "most replications failed, so the figure from the others is only in the JSON and CSV");
+        }
+
+        var hasOwnReason =
+            row.Value is null && row.Note?.StartsWith("every replication", StringComparison.Ordinal) == false;
+        return (
+            digits.Show(row.Value) + (row.Mcse is { } error ? $" ({digits.Show(error)})" : ""),
+            hasOwnReason ? row.Note : null
         );
     }
 

@@ -17,6 +17,12 @@ internal sealed record ResultRow(
     /// <summary>How the method went about it, where it had a choice.</summary>
     public string? Route { get; init; }
 
+    /// <summary>Whether it rests on a minority of the replications, and so is kept out of tables and plots.</summary>
+    public bool IsWithheld { get; init; }
+
+    /// <summary>The value, if it is fit to show.</summary>
+    public double? Shown => IsWithheld ? null : Value;
+
     public static ResultRow Of(Cell cell, string method, string? target, Measure measure) =>
         double.IsFinite(measure.Value)
             ? new(

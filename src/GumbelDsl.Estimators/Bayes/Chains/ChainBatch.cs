@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Bayes.Tails;
+
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
 /// <summary>Runs the chains of several trials, eight at a time, and keeps each trial's draws.</summary>
@@ -77,8 +79,22 @@ internal sealed class ChainBatch
         {
             run.Failure ??=
                 run.Acceptance == 0 ? "the chain never moved; use the default sampler, or quadrature" : null;
+            run.IsPoorlyMixed = run.Failure is null && HasMixedPoorly(run);
             run.Serial = run.Trial.Serial;
         }
+    }
+
+    private bool HasMixedPoorly(Run run)
+    {
+        for (var axis = 0; axis < Form.Model.Size; axis++)
+        {
+            if (!(ChainDiagnostics.RoughEffectiveSize(run.Draws.Column(axis)) >= ChainDiagnostics.FewestInSimulation))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private void RunLanes(int first, int count)
@@ -162,5 +178,7 @@ internal sealed class ChainBatch
         public string? Failure { get; set; }
 
         public double Acceptance { get; set; }
+
+        public bool IsPoorlyMixed { get; set; }
     }
 }

@@ -7,6 +7,9 @@ namespace GumbelDsl.Estimators.Bayes.Chains;
 /// <summary>Convergence checks for one quantity, after Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021). NaN where draws are too few or constant.</summary>
 internal sealed class ChainDiagnostics
 {
+    /// <summary>Fewer effective draws than this make a replication's chains count as poorly mixed.</summary>
+    public const double FewestInSimulation = 100;
+
     private readonly double[][] halves;
     private readonly double[] sorted;
 
@@ -34,6 +37,33 @@ internal sealed class ChainDiagnostics
     public double BulkEss { get; }
 
     public double TailEss { get; }
+
+    /// <summary>
+    /// The effective number of draws by the means of 32 batches, which is quick enough for every replication. With the
+    /// chains laid end to end it is also small when they disagree.
+    /// </summary>
+    public static double RoughEffectiveSize(ReadOnlySpan<Lanes> draws)
+    {
+        var length = Math.Max(draws.Length / 32, 1);
+        var (batches, origin) = (draws.Length / length, draws[0][0]);
+        var (sum, squaredMeans, squares) = (0.0, 0.0, (Lanes)0.0);
+        for (var batch = 0; batch < batches; batch++)
+        {
+            Lanes own = 0.0;
+            foreach (var draw in draws.Slice(batch * length, length))
+            {
+                own += draw - origin;
+                squares += (draw - origin) * (draw - origin);
+            }
+
+            var batchMean = own.Sum() / (length * Lanes.Width);
+            (sum, squaredMeans) = (sum + batchMean, squaredMeans + (batchMean * batchMean));
+        }
+
+        var mean = sum / batches;
+        var variance = (squares.Sum() / (batches * length * Lanes.Width)) - (mean * mean);
+        return (batches - 1) * variance / ((squaredMeans / batches) - (mean * mean));
+    }
 
     public double ErrorOfMean() =>
         double.IsNaN(RHat) ? double.NaN : sorted.StandardDeviation() / Math.Sqrt(EffectiveSize(halves));

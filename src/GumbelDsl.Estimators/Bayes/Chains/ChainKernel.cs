@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Bayes.Tails;
+
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
 /// <summary>Advances eight Markov chains side by side, one a lane. A lane's draws depend on nothing in the other lanes.</summary>
@@ -26,8 +28,8 @@ internal abstract class ChainKernel(PosteriorDensity density)
     /// <returns>Null, or why this sampler cannot run.</returns>
     public abstract string? Describe(Trial trial, TailScout scout, Span<double> setup);
 
-    /// <summary>The length of what <see cref="Describe"/> writes: a centre, then a square matrix.</summary>
-    public int SetupLength => Size * (Size + 1);
+    /// <summary>The length of what <see cref="Describe"/> writes.</summary>
+    public abstract int SetupLength { get; }
 
     /// <summary>Starts all lanes from their setups, laid across the lanes.</summary>
     public abstract void Start(ReadOnlySpan<Lanes> setup);

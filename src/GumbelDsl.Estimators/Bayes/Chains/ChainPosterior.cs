@@ -14,6 +14,7 @@ internal sealed class ChainPosterior : Posterior
     private readonly ChainDiagnostics?[] diagnostics;
     private readonly Dictionary<CustomLoss, RiskMinimiser> minimisers = [];
     private readonly RowTable points = new(1);
+    private readonly TargetCensus census;
     private ChainBatch.Run run = null!;
     private double[] scratch = [];
     private Range window;
@@ -22,8 +23,9 @@ internal sealed class ChainPosterior : Posterior
     {
         (analysis, this.settings, batch) = (workspace.Analysis, settings, new(workspace, prior, settings));
         var form = batch.Form;
+        census = new(analysis, prior, workspace.IsSingleFit);
         targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(
-            new RowProgram(prior.Context, form.Coordinates[..analysis.Model.Size], form.Express(target.Formula))
+            new RowProgram(form.Context, form.Coordinates[..analysis.Model.Size], form.Express(target.Formula))
         ));
         values = Array.ConvertAll(targets, _ => new WeightedValues());
         (known, diagnostics) = (new bool[targets.Length], new ChainDiagnostics?[targets.Length]);
@@ -31,11 +33,14 @@ internal sealed class ChainPosterior : Posterior
         Use(0..settings.Draws);
     }
 
+    public override bool IsPoorlyMixed => run.IsPoorlyMixed;
+
     public override string? Compute(Trial trial, ReadOnlySpan<double> context)
     {
         Array.Clear(known);
         Array.Clear(diagnostics);
         run = batch.For(trial);
+        census.Restart(run.Scout, trial, context);
         return run.Failure;
     }
 
@@ -44,8 +49,12 @@ internal sealed class ChainPosterior : Posterior
         : double.IsFinite(Values(target).Mean) ? Values(target).Expect(integrand, points.Weights)
         : Outcome.Failed(TargetUndefined);
 
+    // Draws that are plainly below zero save asking the census.
     public override bool ReachesZero(int target) =>
-        !run.Scout.TargetBounds[target].IsPositive && Values(target).MassAtOrBelowZero(points.Weights) > NegligibleMass;
+        !run.Scout.Shapes[target].Bounds.IsPositive
+        && (Values(target).MassAtOrBelowZero(points.Weights) > 0.02 || census.ReachesZero(target));
+
+    public override bool IsUndefined(int target) => census.IsUndefined(target);
 
     public override Outcome Quantile(int target, double p) =>
         Copy(target) is { IsEmpty: false } draws ? OrderStatistics.Quantile(draws, p) : Outcome.Failed(TargetUndefined);
@@ -168,7 +177,7 @@ internal sealed class ChainPosterior : Posterior
     {
         if (!known[target])
         {
-            targets[target].Prepare(run.Trial.Drawn);
+            targets[target].Prepare(run.Scout.Density.Context);
             targets[target].MapRows(run.Draws, values[target].Resize(run.Draws.Groups));
             values[target].Summarise(points.Weights);
             known[target] = true;

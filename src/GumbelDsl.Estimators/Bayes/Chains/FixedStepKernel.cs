@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Bayes.Tails;
+
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
 /// <summary>The papers' samplers: from the MLE, with normal proposals whose deviations are its standard errors.</summary>
@@ -12,6 +14,11 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
         density.Form.Model.Coordinates.Compile(variable, 1)
     );
 
+    private ScalarProgram? natural;
+
+    /// <summary>A start and a step for each coordinate.</summary>
+    public override int SetupLength => 2 * Size;
+
     public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
     {
         if (trial.Maximise() is not null)
@@ -23,7 +30,11 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
         for (var i = 0; i < Size; i++)
         {
             (setup[i], setup[Size + i]) = (scout.Peak.Mode[i], scout.Peak.Deviation(i));
-            if (i < parameters.Length)
+            if (i < parameters.Length && trial.Fitter.Irregularity is not null)
+            {
+                (setup[i], setup[Size + i]) = FromPeak(scout, i);
+            }
+            else if (i < parameters.Length)
             {
                 parameters[i].Evaluate(trial.Fitter.Point, slope);
                 (setup[i], setup[Size + i]) = (slope[0], trial.Fitter.StandardError(slope[1..]));
@@ -72,5 +83,20 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
                 trace[(step * Size) + i] = point[i];
             }
         }
+    }
+
+    /// <summary>For an estimate with no standard errors: a parameter at the posterior's peak, and its spread there.</summary>
+    private (double Value, double Deviation) FromPeak(TailScout scout, int parameter)
+    {
+        var form = scout.Density.Form;
+        Span<double> inputs = stackalloc double[form.Inputs.Length];
+        Span<double> values = stackalloc double[parameters.Length];
+        scout.Peak.Mode.CopyTo(inputs);
+        scout.Density.Context.CopyTo(inputs[Size..]);
+        (natural ??= new(form.Inputs, form.Parameters)).Evaluate(inputs, values);
+        var value = values[parameter];
+        inputs[parameter] += scout.Peak.Deviation(parameter);
+        natural.Evaluate(inputs, values);
+        return (value, Math.Abs(values[parameter] - value));
     }
 }

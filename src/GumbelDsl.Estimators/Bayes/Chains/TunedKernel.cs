@@ -1,7 +1,9 @@
+using GumbelDsl.Estimators.Bayes.Tails;
+
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
 /// <summary>
-/// The default sampler, in unconstrained and decorrelated coordinates. It alternates a random walk, which is safe on any posterior, with
+/// The default sampler, in unconstrained, straightened and decorrelated coordinates. It alternates a random walk, which is safe on any posterior, with
 /// independent Student-t proposals, which cross a well-behaved one in a single step. Only the burn-in adapts.
 /// </summary>
 internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(density)
@@ -20,6 +22,17 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         walksAccepted;
     private int learned;
 
+    // The ridge's bend: 1 for its driver and 0 for the others, each coordinate's share of the curve, its origin and its rate.
+    private readonly BendFinder bends = new(density.Form.Dimension);
+    private readonly Lanes[] drives = new Lanes[density.Form.Dimension];
+    private readonly Lanes[] shares = new Lanes[density.Form.Dimension];
+    private Lanes origin;
+    private Lanes rate;
+    private bool isBent;
+
+    /// <summary>The mode, the covariance's factor, and the bend's shares, driver and rate.</summary>
+    public override int SetupLength => (Size * (Size + 2)) + 2;
+
     public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
     {
         Span<double> covariance = stackalloc double[Size * Size];
@@ -29,7 +42,10 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
             covariance[i] = scout.Peak.Covariance(i / Size, i % Size) * (i / Size == i % Size ? 1 + 1e-12 : 1);
         }
 
-        return SmallMatrix.Cholesky(covariance, Size, setup[Size..])
+        bends.Find(scout.Density, scout.Peak);
+        bends.Sizes.CopyTo(setup[(Size * (Size + 1))..]);
+        (setup[^2], setup[^1]) = (bends.Driver, bends.Rate);
+        return SmallMatrix.Cholesky(covariance, Size, setup.Slice(Size, Size * Size))
             ? null
             : "the posterior has no peak from which a chain could start";
     }
@@ -37,7 +53,14 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
     public override void Start(ReadOnlySpan<Lanes> setup)
     {
         setup[..Size].CopyTo(centre);
-        setup[Size..].CopyTo(lower);
+        setup.Slice(Size, Size * Size).CopyTo(lower);
+        setup.Slice(Size * (Size + 1), Size).CopyTo(shares);
+        (isBent, rate, origin) = ((setup[^2] >= 0.0).Any, setup[^1], 0.0);
+        for (var i = 0; i < Size; i++)
+        {
+            drives[i] = Lanes.Equal(setup[^2], i) & 1.0;
+            origin += drives[i] * centre[i];
+        }
         (walk, learned) = (2.4 / Math.Sqrt(Size), 0);
         Array.Clear(sums);
         Array.Clear(products);
@@ -103,13 +126,15 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         );
         for (var step = 0; step < steps; step++, learned++)
         {
+            trace.Slice(step * Size, Size).CopyTo(proposed);
+            Bend(proposed, -1);
             for (var i = 0; i < Size; i++)
             {
-                var gap = trace[(step * Size) + i] - centre[i];
-                sums[i] += gap;
+                proposed[i] -= centre[i];
+                sums[i] += proposed[i];
                 for (var j = 0; j <= i; j++)
                 {
-                    products[(i * Size) + j] += gap * (trace[(step * Size) + j] - centre[j]);
+                    products[(i * Size) + j] += proposed[i] * proposed[j];
                 }
             }
         }
@@ -141,6 +166,7 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
             }
         }
 
+        Bend(point, 1);
         var accept = Decide(threshold, 1);
         for (var i = 0; i < Size; i++)
         {
@@ -186,11 +212,34 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         }
     }
 
-    private void Whiten()
+    /// <summary>A shear, which keeps volumes and leaves the driver as it is, so that the opposite sign undoes it.</summary>
+    private void Bend(Span<Lanes> point, int sign)
     {
+        if (!isBent)
+        {
+            return;
+        }
+
+        var distance = -origin;
         for (var i = 0; i < Size; i++)
         {
-            var rest = State[i] - centre[i];
+            distance += drives[i] * point[i];
+        }
+
+        var curve = sign * BendFinder.Curve(rate, distance);
+        for (var i = 0; i < Size; i++)
+        {
+            point[i] += shares[i] * curve;
+        }
+    }
+
+    private void Whiten()
+    {
+        State.CopyTo(proposed, 0);
+        Bend(proposed, -1);
+        for (var i = 0; i < Size; i++)
+        {
+            var rest = proposed[i] - centre[i];
             for (var j = 0; j < i; j++)
             {
                 rest -= lower[(i * Size) + j] * white[j];

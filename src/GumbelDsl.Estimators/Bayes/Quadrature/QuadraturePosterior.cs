@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Bayes.Tails;
+
 namespace GumbelDsl.Estimators.Bayes.Quadrature;
 
 /// <summary>
@@ -21,7 +23,7 @@ internal sealed class QuadraturePosterior : Posterior
     private readonly Stage?[] stages;
     private readonly Dictionary<CustomLoss, RiskMinimiser> minimisers = [];
     private readonly RowTable refined = new(1);
-    private readonly double[] context;
+
     private readonly int outer,
         finest,
         firstForQuantiles;
@@ -37,9 +39,8 @@ internal sealed class QuadraturePosterior : Posterior
             prior.Hyper.Length == 0 ? scout.Density : new(new PosteriorForm(model, prior, PosteriorSpace.Marginal));
         peak = prior.Hyper.Length == 0 ? scout.Peak : new(density);
         targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(
-            new RowProgram(prior.Context, density.Form.Coordinates, density.Form.Express(target.Formula))
+            new RowProgram(density.Form.Context, density.Form.Coordinates, density.Form.Express(target.Formula))
         ));
-        context = new double[prior.Context.Length];
 
         // With the slope constant along a row, an extreme-value likelihood passes over the data once a row.
         outer =
@@ -47,6 +48,8 @@ internal sealed class QuadraturePosterior : Posterior
             && family.Slope(model.Arguments).DependsOn(model.Variables[1])
                 ? 1
                 : 0;
+
+        outer = model.Size == 2 && density.Form.IsDependent(outer) ? 1 - outer : outer;
 
         // The difference from the coarser rule overstates the error, which is nearer to its square.
         tolerance = precise ? 1e-7 : 3e-3;
@@ -61,7 +64,7 @@ internal sealed class QuadraturePosterior : Posterior
     public override string? Compute(Trial trial, ReadOnlySpan<double> context)
     {
         generation++;
-        context.CopyTo(this.context);
+
         return scout.Survey(trial, context)
             ?? (peak == scout.Peak ? null : peak.Find(trial, context) ?? CheckMixtures());
     }
@@ -101,7 +104,7 @@ internal sealed class QuadraturePosterior : Posterior
 
     public override bool ReachesZero(int target)
     {
-        if (scout.TargetBounds[target].IsPositive)
+        if (scout.Shapes[target].Bounds.IsPositive)
         {
             return false;
         }
@@ -111,6 +114,9 @@ internal sealed class QuadraturePosterior : Posterior
         return rough > 1e-3
             || (rough > 1e-10 && At(firstForQuantiles, deep: false).Marginal(target).At(0).Below > NegligibleMass);
     }
+
+    public override bool IsUndefined(int target) =>
+        scout.Shapes[target].CanBeUndefined && double.IsNaN(At(0, deep: false).Values(target).Mean);
 
     public override Outcome Quantile(int target, double p)
     {
@@ -264,7 +270,7 @@ internal sealed class QuadraturePosterior : Posterior
         {
             if (valuesAt[target] != builtAt)
             {
-                owner.targets[target].Prepare(owner.context);
+                owner.targets[target].Prepare(owner.density.Context);
                 owner.targets[target].MapRows(grid.Nodes, values[target].Resize(grid.Nodes.Groups));
                 values[target].Summarise(grid.Nodes.Weights);
                 valuesAt[target] = builtAt;

@@ -1,0 +1,58 @@
+namespace GumbelDsl.Estimators.Bayes.Tails;
+
+/// <summary>Eight points that go out from a posterior's peak toward one end of a coordinate's range.</summary>
+/// <param name="size">The number of coordinates.</param>
+internal sealed class Ladder(int size)
+{
+    public Lanes[] Point { get; } = new Lanes[size];
+
+    /// <summary>How far out each point is, on a logarithmic scale.</summary>
+    public Lanes Distance { get; set; }
+
+    /// <summary>The log of the width that each point stands for.</summary>
+    public Lanes LogWidth { get; set; }
+
+    /// <summary>The log of the prior's mass about each point.</summary>
+    public Lanes Prior { get; set; }
+
+    /// <summary>The same for the posterior, once it is wanted.</summary>
+    public Lanes? Posterior { get; set; }
+
+    /// <summary>Whether the mass that an integrand adds up holds or grows toward the end.</summary>
+    /// <param name="logMass">Of the distribution about each point, less that at its peak.</param>
+    /// <param name="logIntegrand">At each point, less that at the peak.</param>
+    /// <param name="leastSlope">The slowest growth that counts.</param>
+    /// <param name="infinityIsTrue">Whether an infinite integrand is no mere overflow.</param>
+    public bool Grows(Lanes logMass, Lanes logIntegrand, double leastSlope, bool infinityIsTrue = false)
+    {
+        var (last, slope, fall, earlierFall) = (-1, double.NaN, 0.0, 0.0);
+        var total = logMass + logIntegrand;
+        for (var lane = 0; lane < Lanes.Width; lane++)
+        {
+            if (double.IsPositiveInfinity(logIntegrand[lane]) && double.IsFinite(logMass[lane]))
+            {
+                var wasDue = last >= 0 && logIntegrand[last] * Distance[lane] / Distance[last] > 500;
+                if (!wasDue && (infinityIsTrue || logMass[lane] > -1e4))
+                {
+                    return true;
+                }
+
+                break;
+            }
+
+            if (double.IsFinite(total[lane]))
+            {
+                var next = last < 0 ? double.NaN : (total[lane] - total[last]) / (Distance[lane] - Distance[last]);
+                (last, earlierFall, fall, slope) = (lane, fall, slope - next, next);
+            }
+        }
+
+        // A slope that falls ever faster, as under a wide lognormal prior, will turn however high it still is.
+        var willTurn = earlierFall > 0 && fall > Math.Max(1.5 * earlierFall, 1e-4 * slope);
+        return slope > leastSlope && !willTurn;
+    }
+
+    /// <summary>Whether the integrand ends above its value at the peak. One that does not is no threat to a proper posterior.</summary>
+    public static bool Rises(Lanes logMass, Lanes logIntegrand) =>
+        ((logIntegrand > 0.5) & (logMass > double.NegativeInfinity)).Any;
+}

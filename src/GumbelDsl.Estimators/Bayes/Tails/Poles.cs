@@ -1,0 +1,138 @@
+namespace GumbelDsl.Estimators.Bayes.Tails;
+
+/// <summary>Finds where parts of a target pass through zero within a posterior's range. One instance serves one thread.</summary>
+internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices slices, Formula[] singular)
+{
+    private static readonly Lanes NearRungs = Lanes.Of([0.5, 1, 2, 3, 4.5, 7, 12, 20])[0];
+    private static readonly Lanes Sides = Lanes.Of([1, 1, 1, 1, -1, -1, -1, -1])[0];
+    private static readonly Lanes Gaps = Lanes.Of([1e-4, 1e-5, 1e-6, 1e-7, 1e-4, 1e-5, 1e-6, 1e-7])[0];
+
+    private readonly int size = density.Form.Dimension;
+    private readonly RowMachine parts = new(
+        new RowProgram(density.Form.Inputs, [], Array.ConvertAll(singular, density.Form.Express))
+    );
+    private readonly Ladder[] approaches = Array.ConvertAll(singular, _ => new Ladder(density.Form.Dimension));
+    private readonly double[] inner = new double[density.Form.Dimension];
+    private readonly double[] outer = new double[density.Form.Dimension];
+    private int found = -1;
+
+    public void Restart() => found = -1;
+
+    /// <summary>For each zero, four points that close in on it from one side, and four from the other.</summary>
+    public ReadOnlySpan<Ladder> Approaches()
+    {
+        if (found < 0)
+        {
+            found = 0;
+            for (var part = 0; part < singular.Length; part++)
+            {
+                found += Locate(part, approaches[found]) ? 1 : 0;
+            }
+        }
+
+        return approaches.AsSpan(0, found);
+    }
+
+    /// <summary>Whether a function with these logs on an approach grows at least as one over the gap.</summary>
+    public static bool IsTooSteep(Lanes logs) => Math.Max(Order(logs, 0), Order(logs, 4)) > 0.99;
+
+    private static double Order(Lanes logs, int first)
+    {
+        var order = (logs[first + 3] - logs[first + 1]) / Math.Log(Gaps[1] / Gaps[3]);
+        return double.IsNaN(order) ? 0 : order;
+    }
+
+    private Lanes Part(int part)
+    {
+        parts.Prepare(density.Inputs);
+        return parts[part];
+    }
+
+    private bool Locate(int part, Ladder approach)
+    {
+        density.MoveTo(peak.Mode);
+        var sign = Part(part)[0] > 0 ? 1 : -1;
+        for (var end = 0; end < slices.Ends; end++)
+        {
+            density.MoveTo(peak.Mode);
+            density.Point[end / 2] += (end % 2 == 0 ? 1 : -1) * peak.Deviation(end / 2) * NearRungs;
+            if (Crosses(part, sign, approach))
+            {
+                return true;
+            }
+        }
+
+        for (var index = 0; index < slices.Ends * slices.PerEnd; index++)
+        {
+            slices.Toward(index % slices.Ends)[index / slices.Ends].Point.CopyTo(density.Point);
+            if (Crosses(part, sign, approach))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Looks between the peak and the first of the density's points at which the part has changed its sign.</summary>
+    private bool Crosses(int part, int sign, Ladder approach)
+    {
+        var changed = (Part(part) * sign < 0.0).Mask;
+        if (changed == 0)
+        {
+            return false;
+        }
+
+        peak.Mode.CopyTo(inner, 0);
+        Take(System.Numerics.BitOperations.TrailingZeroCount(changed), outer);
+        Span<double> direction = stackalloc double[size];
+        double length = 0;
+        for (var i = 0; i < size; i++)
+        {
+            direction[i] = outer[i] - inner[i];
+            length = double.Hypot(length, direction[i] / Math.Max(peak.Deviation(i), 1e-5 * Math.Abs(inner[i])));
+        }
+
+        Narrow(part, sign);
+        for (var i = 0; i < size; i++)
+        {
+            approach.Point[i] = density.Point[i] = inner[i] + (Sides * Gaps * (direction[i] / length));
+        }
+
+        approach.Posterior = density.Evaluate();
+        return (approach.Posterior.Value > double.NegativeInfinity).Any;
+    }
+
+    private void Narrow(int part, int sign)
+    {
+        for (var round = 0; round < 24; round++)
+        {
+            for (var i = 0; i < size; i++)
+            {
+                density.Point[i] = inner[i] + ((outer[i] - inner[i]) * (Lanes.Indices + 1.0) / (Lanes.Width + 1));
+            }
+
+            var first = Math.Min(
+                System.Numerics.BitOperations.TrailingZeroCount((Part(part) * sign < 0.0).Mask),
+                Lanes.Width
+            );
+            if (first < Lanes.Width)
+            {
+                Take(first, outer);
+            }
+
+            if (first > 0)
+            {
+                Take(first - 1, inner);
+            }
+        }
+    }
+
+    private void Take(int lane, double[] point)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            point[i] = density.Point[i][lane];
+        }
+    }
+}

@@ -1,0 +1,78 @@
+namespace GumbelDsl.Estimators.Bayes.Tails;
+
+/// <summary>
+/// Ladders that follow a posterior's crest along each coordinate, with the others integrated out roughly. They see an
+/// integral that diverges only as several parameters run away together. One instance serves one thread.
+/// </summary>
+internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slices slices)
+{
+    private readonly int size = density.Form.Dimension;
+    private readonly Ladder[] ladders =
+    [
+        .. Enumerable.Range(0, slices.Ends).Select(_ => new Ladder(density.Form.Dimension)),
+    ];
+
+    public void Restart() => Array.ForEach(ladders, static ladder => ladder.Posterior = null);
+
+    public Ladder Toward(int end)
+    {
+        var ladder = ladders[end];
+        if (ladder.Posterior is null)
+        {
+            Follow(ladder, end);
+        }
+
+        return ladder;
+    }
+
+    /// <summary>Puts the density's point on the straight continuation of a ridge: its last two points, then far beyond.</summary>
+    public void MoveBeyond(Ladder ridge)
+    {
+        var steps = Lanes.Select(Lanes.Indices < 1.0, 0.0, Lanes.Indices * 2.0);
+        for (var i = 0; i < size; i++)
+        {
+            var (before, last) = (ridge.Point[i][Lanes.Width - 2], ridge.Point[i][Lanes.Width - 1]);
+            var ratio = (last - peak.Mode[i]) / (before - peak.Mode[i]);
+            var isGeometric = !density.Form.Logarithmic[i] && ratio > 1.5;
+            density.Point[i] = isGeometric
+                ? peak.Mode[i] + ((last - peak.Mode[i]) * LaneLoops.One<LaneOperators.Exp>(steps * Math.Log(ratio)))
+                : last + (steps * (last - before));
+        }
+    }
+
+    private void Follow(Ladder ladder, int end)
+    {
+        // Far enough to show a tail's nature; near enough that a conditional width has not rounded to nothing.
+        var axis = end / 2;
+        var deviation = Math.Min(peak.Deviation(axis), 10);
+        var isLogarithmic = density.Form.Logarithmic[axis];
+        var distance = isLogarithmic
+            ? (3 * deviation) + ((Lanes.Indices + 1.0) * Math.Max(2.5, deviation))
+            : (Lanes.Indices + 1.0) * 1.8;
+        ladder.Distance = distance * Math.Min(1, slices.Reach(end) / distance.Largest());
+        density.MoveTo(peak.Mode);
+        density.Point[axis] = slices.Outward(end, ladder.Distance);
+        Span<Lanes> scales = stackalloc Lanes[size];
+        for (var other = 0; other < size; other++)
+        {
+            scales[other] = peak.Deviation(other);
+        }
+
+        for (var sweep = 0; sweep < (size > 2 ? 3 : 1) * size; sweep++)
+        {
+            if (sweep % size != axis)
+            {
+                density.Centre(sweep % size, ref scales[sweep % size], tolerance: 0.05);
+            }
+        }
+
+        var logWidth = isLogarithmic ? 0.0 : ladder.Distance;
+        for (var other = 0; other < size; other++)
+        {
+            logWidth += other == axis ? 0.0 : LaneLoops.One<LaneOperators.Log>(scales[other] / peak.Deviation(other));
+        }
+
+        density.Point.CopyTo(ladder.Point);
+        ladder.Posterior = density.Evaluate() + logWidth - peak.Height;
+    }
+}

@@ -1,0 +1,132 @@
+namespace GumbelDsl.Estimators.Bayes.Tails;
+
+/// <summary>
+/// Ladders that run very far along one coordinate with the others held, near the peak and away from it. An integral
+/// that diverges along such a line does so along its neighbours too, and so as a whole. One instance serves one thread.
+/// </summary>
+internal sealed class Slices
+{
+    // A double reaches e^709, and the peak may lie some way from zero.
+    private const double Farthest = 480;
+
+    private static readonly Lanes Rungs = Lanes.Of([6, 10, 16, 25, 45, 90, 200, Farthest])[0];
+    private static readonly Lanes EvenRungs = (Lanes.Indices + 1.0) / Lanes.Width;
+    private static readonly double[] Asides = [3.5, -3.5, 12, -12, 1, -1];
+
+    private readonly PosteriorDensity density;
+    private readonly PosteriorPeak peak;
+    private readonly RowMachine prior;
+    private readonly RowMachine values;
+    private readonly int size;
+    private readonly bool[] laid;
+    private readonly double[] reaches;
+    private double priorAtPeak;
+
+    public Slices(PosteriorDensity density, PosteriorPeak peak)
+    {
+        var form = density.Form;
+        (this.density, this.peak, size) = (density, peak, form.Dimension);
+        prior = new(new RowProgram(form.Inputs, [], form.LogPrior));
+        values = new(new RowProgram(form.Inputs, [], form.Values));
+        (laid, reaches) = (new bool[Ends], new double[2 * size]);
+        All = [.. Enumerable.Range(0, Ends * PerEnd).Select(_ => new Ladder(size))];
+    }
+
+    /// <summary>Two for each of the model's parameters: end 2i is the top of coordinate i, and 2i + 1 its bottom.</summary>
+    public int Ends => 2 * density.Form.Model.Size;
+
+    public int PerEnd => 1 + ((size - 1) * Asides.Length);
+
+    private Ladder[] All { get; }
+
+    /// <summary>Call once the peak of a new sample is found.</summary>
+    public void Restart()
+    {
+        Array.Clear(laid);
+        Array.Clear(reaches);
+        density.MoveTo(peak.Mode);
+        priorAtPeak = LogPrior()[0];
+    }
+
+    /// <summary>The ladders toward one end. The first passes through the peak.</summary>
+    public ReadOnlySpan<Ladder> Toward(int end)
+    {
+        var ladders = All.AsSpan(end * PerEnd, PerEnd);
+        for (var index = 0; index < PerEnd && !laid[end]; index++)
+        {
+            Lay(ladders[index], end, index);
+        }
+
+        laid[end] = true;
+        return ladders;
+    }
+
+    /// <summary>The log of the posterior's mass about each point, less that at the peak.</summary>
+    public Lanes PosteriorOn(Ladder ladder)
+    {
+        if (ladder.Posterior is null)
+        {
+            ladder.Point.CopyTo(density.Point);
+            ladder.Posterior = density.Evaluate() + ladder.LogWidth - peak.Height;
+        }
+
+        return ladder.Posterior.Value;
+    }
+
+    /// <summary>The log prior density at the density's point, less that at the peak.</summary>
+    public Lanes RelativeLogPrior() => LogPrior() - priorAtPeak;
+
+    /// <summary>A coordinate at some distances from the peak: in logs as they are, and otherwise as powers of e.</summary>
+    public Lanes Outward(int end, Lanes distance)
+    {
+        var (axis, sign) = (end / 2, end % 2 == 0 ? 1 : -1);
+        var step = density.Form.Logarithmic[axis]
+            ? distance
+            : peak.Deviation(axis) * LaneLoops.One<LaneOperators.Exp>(distance);
+        return peak.Mode[axis] + (sign * step);
+    }
+
+    /// <summary>How far a coordinate can go before its parameter overflows, or rounds to the end of its range.</summary>
+    public double Reach(int end)
+    {
+        if (reaches[end] == 0)
+        {
+            var (axis, sign) = (end / 2, end % 2 == 0 ? 1 : -1);
+            reaches[end] = density.Form.Logarithmic[axis]
+                ? Math.Clamp(690 - (sign * peak.Mode[axis]), 10, Farthest)
+                : Farthest / 2;
+            density.MoveTo(peak.Mode);
+            density.Point[axis] = Outward(end, Lanes.Select(Lanes.Indices < 1.0, 0.0, reaches[end] * EvenRungs));
+            values.Prepare(density.Inputs);
+            var (near, before, far) = (values[axis][0], values[axis][Lanes.Width - 2], values[axis][Lanes.Width - 1]);
+            if (far != 0 && Math.Abs(far - before) < 1e-12 * Math.Abs(far))
+            {
+                reaches[end] = Math.Max(Math.Log(Math.Abs((near - far) / far)) + 26, 4);
+            }
+        }
+
+        return reaches[end];
+    }
+
+    private Lanes LogPrior()
+    {
+        prior.Prepare(density.Inputs);
+        return prior[0];
+    }
+
+    private void Lay(Ladder ladder, int end, int index)
+    {
+        var (axis, reach) = (end / 2, Reach(end));
+        var other = index == 0 ? axis : (axis + 1 + ((index - 1) / Asides.Length)) % size;
+        var aside = index == 0 ? 0 : Asides[(index - 1) % Asides.Length];
+        var otherEnd = (2 * other) + (aside > 0 ? 0 : 1);
+        var held = Outward(otherEnd, Math.Min(Math.Abs(aside), Reach(otherEnd)));
+        density.MoveTo(peak.Mode);
+        density.Point[other] = held;
+        ladder.Distance = reach * (reach > 100 ? Rungs / Farthest : EvenRungs);
+        density.Point[axis] = Outward(end, ladder.Distance);
+        density.Point.CopyTo(ladder.Point);
+        ladder.LogWidth = density.Form.Logarithmic[axis] ? 0.0 : ladder.Distance;
+        (ladder.Prior, ladder.Posterior) = (RelativeLogPrior() + ladder.LogWidth, null);
+    }
+}

@@ -1,0 +1,239 @@
+namespace GumbelDsl.Estimators.Bayes.Tails;
+
+internal interface ILogIntegrand
+{
+    /// <summary>The log of the integrand's size, given the target's value and the log of its size.</summary>
+    Lanes Log(Lanes value, Lanes logSize);
+}
+
+/// <summary>
+/// Tells, for every route alike, whether a posterior and its expectations exist. A grid or a chain stops where the
+/// density is small, and so gives a finite number for a divergent integral. What the prior's own tails do not settle is
+/// settled by following the posterior far beyond them. One instance serves one thread.
+/// </summary>
+internal sealed class TailScout
+{
+    // Through the peak an integrand that merely holds its mass diverges. Elsewhere, and on a ridge, there is more noise.
+    private const double Level = -1e-7;
+    private const double Clear = 0.01;
+    private const double NearlyLevel = -0.004;
+
+    private readonly Analysis analysis;
+    private readonly Prior prior;
+    private readonly Slices slices;
+    private readonly Ridges ridges;
+    private readonly Watched?[] targets;
+    private readonly bool isProper;
+    private readonly bool isIndependent;
+    private bool likelihoodIsBounded;
+
+    public TailScout(Analysis analysis, Prior prior)
+    {
+        (this.analysis, this.prior) = (analysis, prior);
+        Density = new(new PosteriorForm(analysis.Model, prior, PosteriorSpace.Joint));
+        Peak = new(Density);
+        slices = new(Density, Peak);
+        ridges = new(Density, Peak, slices);
+        targets = new Watched?[analysis.Targets.Length];
+        Shapes = Array.ConvertAll(analysis.Targets, target => new TargetShape(target.Formula, analysis.Model, prior));
+        isProper = Array.TrueForAll(prior.Terms, term => term.IsProper);
+        isIndependent =
+            prior.Hyper.Length == 0 && !Array.Exists(prior.Terms, term => term.Uses(analysis.Model.Variables));
+    }
+
+    public PosteriorDensity Density { get; }
+
+    public PosteriorPeak Peak { get; }
+
+    /// <summary>One for each target.</summary>
+    public TargetShape[] Shapes { get; }
+
+    /// <returns>Null, or why there is no posterior.</returns>
+    public string? Survey(Trial trial, ReadOnlySpan<double> context)
+    {
+        if (Peak.Find(trial, context) is { } failure)
+        {
+            return failure;
+        }
+
+        slices.Restart();
+        ridges.Restart();
+        Array.ForEach(targets, static target => target?.Restart());
+        var exact = trial.Sample.Exact;
+        likelihoodIsBounded = exact.Count == 0 || trial.Fitter.IsBounded;
+
+        // A proper prior gives a proper posterior, but for samples of probability zero, such as those with ties.
+        var isUsual = exact.Count == exact.Units && analysis.Model.Size == analysis.Model.FixedValues.Length;
+        if (isProper && (likelihoodIsBounded || isUsual))
+        {
+            return null;
+        }
+
+        for (var end = 0; end < slices.Ends; end++)
+        {
+            if (!(likelihoodIsBounded && prior.Terms[end / 2].IsProper) && HoldsItsMass(end))
+            {
+                return Posterior.Improper;
+            }
+        }
+
+        return null;
+    }
+
+    public bool Diverges(int target, Integrand integrand) =>
+        !integrand.IsBoundedOn(Shapes[target].Bounds) && Diverges(target, new BuiltIn(integrand));
+
+    public bool Diverges<T>(int target, T integrand)
+        where T : ILogIntegrand
+    {
+        var watched = targets[target] ??= new(this, target);
+        Density.MoveTo(Peak.Mode);
+        var usual = watched.LogIntegrand(integrand)[0];
+        usual = double.IsFinite(usual) ? usual : 0;
+
+        // A bounded likelihood keeps every expectation that the prior has.
+        var existsUnderPrior = likelihoodIsBounded && isProper && isIndependent;
+        for (var index = 0; index < slices.Ends * slices.PerEnd; index++)
+        {
+            var ladder = slices.Toward(index / slices.PerEnd)[index % slices.PerEnd];
+            var (value, logSize) = watched.On(ladder, index);
+            var logs = integrand.Log(value, logSize) - usual;
+            var slope = index % slices.PerEnd == 0 ? Level : Clear;
+            var isTrue = Shapes[target].CanBeInfinite;
+            if (
+                Ladder.Rises(ladder.Prior, logs)
+                && (!likelihoodIsBounded || ladder.Grows(ladder.Prior, logs, slope, isTrue))
+            )
+            {
+                existsUnderPrior = false;
+                if (ladder.Grows(slices.PosteriorOn(ladder), logs, slope, isTrue))
+                {
+                    return true;
+                }
+            }
+        }
+
+        return watched.HasPole(integrand) || (!existsUnderPrior && DivergesOnARidge(watched, integrand, usual));
+    }
+
+    private bool HoldsItsMass(int end)
+    {
+        var ladders = slices.Toward(end);
+        for (var index = 0; index < ladders.Length; index++)
+        {
+            if (ladders[index].Grows(slices.PosteriorOn(ladders[index]), 0.0, index == 0 ? Level : Clear))
+            {
+                return true;
+            }
+        }
+
+        var ridge = Density.Form.Dimension > 1 ? ridges.Toward(end) : null;
+        if (ridge?.Grows(ridge.Posterior!.Value, 0.0, NearlyLevel) != true)
+        {
+            return false;
+        }
+
+        ridges.MoveBeyond(ridge);
+        return !FallsAway(slices.RelativeLogPrior());
+    }
+
+    private bool DivergesOnARidge<T>(Watched watched, T integrand, double usual)
+        where T : ILogIntegrand
+    {
+        for (var end = 0; end < slices.Ends && Density.Form.Dimension > 1; end++)
+        {
+            var ridge = ridges.Toward(end);
+            ridge.Point.CopyTo(Density.Point);
+            var logs = watched.LogIntegrand(integrand) - usual;
+            if (Ladder.Rises(ridge.Posterior!.Value, logs) && ridge.Grows(ridge.Posterior.Value, logs, NearlyLevel))
+            {
+                ridges.MoveBeyond(ridge);
+                if (!FallsAway(slices.RelativeLogPrior() + watched.LogIntegrand(integrand)))
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    // A vague prior is level for a long way, and then ends faster than any power.
+    private static bool FallsAway(Lanes logsBeyond) => logsBeyond[Lanes.Width - 1] < logsBeyond[0] - 2000;
+
+    private readonly struct BuiltIn(Integrand integrand) : ILogIntegrand
+    {
+        public Lanes Log(Lanes value, Lanes logSize)
+        {
+            if (integrand.Kind == IntegrandKind.Exponential)
+            {
+                return integrand.Coefficient * value;
+            }
+
+            // Mass at or below zero is negligible, or the loss was refused, so only the positive side of a negative power counts.
+            var isIgnored = integrand.Coefficient < 0 ? value < 0.0 : 0.0;
+            return Lanes.Select(isIgnored, double.NegativeInfinity, integrand.Coefficient * logSize);
+        }
+    }
+
+    /// <summary>A target's values on the slices, which serve every loss.</summary>
+    private sealed class Watched
+    {
+        private readonly PosteriorDensity density;
+        private readonly RowMachine machine;
+        private readonly Poles poles;
+        private readonly (Lanes Value, Lanes LogSize)[] onSlices;
+        private int known;
+
+        public Watched(TailScout scout, int target)
+        {
+            density = scout.Density;
+            var formula = density.Form.Express(scout.analysis.Targets[target].Formula);
+            machine = new(new RowProgram(density.Form.Inputs, [], formula, Logarithms.OfSize(formula)));
+            poles = new(density, scout.Peak, scout.slices, scout.Shapes[target].Singular);
+            onSlices = new (Lanes, Lanes)[scout.slices.Ends * scout.slices.PerEnd];
+        }
+
+        public void Restart()
+        {
+            known = 0;
+            poles.Restart();
+        }
+
+        /// <summary>The ladders must be asked for in order.</summary>
+        public (Lanes Value, Lanes LogSize) On(Ladder ladder, int index)
+        {
+            if (index == known)
+            {
+                ladder.Point.CopyTo(density.Point);
+                machine.Prepare(density.Inputs);
+                onSlices[known++] = (machine[0], machine[1]);
+            }
+
+            return onSlices[index];
+        }
+
+        /// <summary>At the density's point.</summary>
+        public Lanes LogIntegrand<T>(T integrand)
+            where T : ILogIntegrand
+        {
+            machine.Prepare(density.Inputs);
+            return integrand.Log(machine[0], machine[1]);
+        }
+
+        public bool HasPole<T>(T integrand)
+            where T : ILogIntegrand
+        {
+            foreach (var approach in poles.Approaches())
+            {
+                approach.Point.CopyTo(density.Point);
+                if (Poles.IsTooSteep(LogIntegrand(integrand) + approach.Posterior!.Value))
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
+}

@@ -1,0 +1,61 @@
+namespace GumbelDsl.Estimators.Bayes.Tails;
+
+/// <summary>What a target's formula says of it within the prior's range, whatever the data.</summary>
+internal sealed class TargetShape
+{
+    public TargetShape(Formula target, Model model, Prior prior)
+    {
+        var confined = model
+            .Free.Select((parameter, i) => Formula.Variable(parameter.Variable.Name, prior.Terms[i].Bounds))
+            .ToArray();
+        var within = target.Substitute(model.Variables, confined);
+        var nodes = Formula.Nodes(within);
+        Bounds = within.Bounds.Intersect(target.Bounds);
+        CanBeInfinite = nodes.Exists(node => node.IsInfinite);
+        CanBeUndefined = nodes.Exists(LeavesItsDomain);
+        var hazards = nodes.SelectMany(HazardousArguments).Concat(Bounds.IsPositive ? [within] : []);
+        Singular =
+        [
+            .. hazards
+                .SelectMany(Factors)
+                .Where(factor => factor.Bounds.HasInside(0))
+                .Distinct()
+                .Select(factor => factor.Substitute(confined, model.Variables)),
+        ];
+    }
+
+    public Bounds Bounds { get; }
+
+    /// <summary>Whether it is infinite by its own terms somewhere, as a mean is under a heavy tail.</summary>
+    public bool CanBeInfinite { get; }
+
+    public bool CanBeUndefined { get; }
+
+    /// <summary>Parts at whose zeros the target, or its reciprocal, may have a pole.</summary>
+    public Formula[] Singular { get; }
+
+    private static bool LeavesItsDomain(Formula node) =>
+        (node.Operation, node.Name) switch
+        {
+            (Operation.Log or Operation.Sqrt, _) or (_, "lgamma0") => !node.Operands[0].Bounds.IsPositive,
+            (Operation.Log1p, _) => node.Operands[0].Bounds.Lower < -1,
+            (_, "asin") => node.Operands[0].Bounds is not { Lower: >= -1, Upper: <= 1 },
+            _ => false,
+        };
+
+    private static IEnumerable<Formula> HazardousArguments(Formula node) =>
+        (node.Operation, node.Name) switch
+        {
+            (Operation.Divide, _) => [node.Operands[1]],
+            (Operation.Log, _) or (_, "lgamma0") => [node.Operands[0]],
+            _ => [],
+        };
+
+    private static IEnumerable<Formula> Factors(Formula node) =>
+        node.Operation switch
+        {
+            Operation.Multiply => node.Operands.Distinct().SelectMany(Factors),
+            Operation.Divide or Operation.Negate or Operation.Abs or Operation.Sqrt => Factors(node.Operands[0]),
+            _ => [node],
+        };
+}
