@@ -112,9 +112,9 @@ internal sealed class LindleyPosterior : Posterior
 
     public override Outcome Expect(int target, Integrand integrand)
     {
-        if (scout.Diverges(target, integrand))
+        if (Obstacle(scout.Judge(target, integrand)) is { } obstacle)
         {
-            return Outcome.Failed(Diverges);
+            return Outcome.Failed(obstacle);
         }
 
         var ((value, shift, variance), c) = (expansions[target], integrand.Coefficient);

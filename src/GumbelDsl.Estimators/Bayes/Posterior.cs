@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Bayes.Tails;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>A number with an estimate of its numerical error, or the reason that there is none.</summary>
@@ -41,7 +43,10 @@ internal readonly record struct Integrand(IntegrandKind Kind, double Coefficient
 internal abstract class Posterior
 {
     public const string Improper = "the posterior is improper: the data do not make up for the improper prior";
+    public const string Singular =
+        "the likelihood of these data grows without limit, and the prior was not seen to make up for it";
     public const string Diverges = "the posterior expectation that this loss needs diverges";
+    public const string FarTail = "the result rests on a tail of the posterior that is too far out to compute";
     public const string TargetUndefined = "the target is not a finite number on part of the posterior";
 
     /// <summary>The most mass at or below zero that a loss for positive quantities ignores.</summary>
@@ -94,4 +99,13 @@ internal abstract class Posterior
     /// <param name="summary">What was computed from the posterior.</param>
     /// <param name="findings">The results of that.</param>
     public virtual void Explain(Remarks remarks, PosteriorSummary summary, ReadOnlySpan<Finding> findings) { }
+
+    /// <summary>Why a route that sees only the middle of the posterior cannot give an expectation, or null.</summary>
+    public static string? Obstacle(Verdict verdict) =>
+        verdict switch
+        {
+            Verdict.Diverges => Diverges,
+            Verdict.Remote => FarTail,
+            _ => null,
+        };
 }

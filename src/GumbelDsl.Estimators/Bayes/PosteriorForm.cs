@@ -43,6 +43,10 @@ internal sealed class PosteriorForm
         Logarithmic = Array.ConvertAll(ranges, range => !range.IsWhole);
 
         var variables = Array.ConvertAll(terms, term => term.Variable);
+        var bends = model
+            .Seams.Where(seam => seam.Kind == SeamKind.Bend)
+            .Select(seam => model.WithFixedValues(seam.Position));
+        Bent = Array.ConvertAll(variables, variable => bends.Any(position => position.DependsOn(variable)));
         Values = Solved(variables, [.. ranges.Select((range, i) => range.FromLine(Coordinates[i]))]);
         Formula Sum(IEnumerable<Formula> parts) =>
             parts.Aggregate((Formula)0, (sum, part) => sum + part.Substitute(variables, Values));
@@ -73,6 +77,9 @@ internal sealed class PosteriorForm
 
     /// <summary>For each coordinate, whether it is a log or a logit.</summary>
     public bool[] Logarithmic { get; }
+
+    /// <summary>For each coordinate, whether the density has kinks or jumps along it.</summary>
+    public bool[] Bent { get; }
 
     /// <summary>The free parameters and any hyperparameters, in the inputs.</summary>
     public Formula[] Values { get; }

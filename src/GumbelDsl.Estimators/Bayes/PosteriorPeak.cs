@@ -59,6 +59,11 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
 
         for (var iteration = 0; iteration < 100 && !Improve(); iteration++) { }
 
+        if (density.Form.Bent.Contains(true))
+        {
+            WidenPastJumps();
+        }
+
         return null;
     }
 
@@ -100,6 +105,44 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
                 break;
             }
         }
+    }
+
+    // Differences across a kink or a jump see a sharp peak, however wide the posterior is.
+    private void WidenPastJumps()
+    {
+        Span<double> widths = stackalloc double[size];
+        var isTooNarrow = false;
+        for (var axis = 0; axis < size; axis++)
+        {
+            widths[axis] = Math.Max(FarthestHigh(axis, 1), FarthestHigh(axis, -1)) / 2.5;
+            isTooNarrow |= widths[axis] > 2 * Deviation(axis);
+        }
+
+        for (var cell = 0; cell < Basis.Length && isTooNarrow; cell++)
+        {
+            Basis[cell] = cell / size == cell % size ? widths[cell / size] : 0;
+        }
+    }
+
+    /// <summary>How far along an axis the density is still within a few units of its height.</summary>
+    private double FarthestHigh(int axis, int sign)
+    {
+        var farthest = 0.01 * Deviation(axis);
+        for (var round = 0; round < 30; round++)
+        {
+            var distances = farthest * LaneLoops.One<LaneOperators.Exp>(0.35 * (Lanes.Indices + 1.0));
+            density.MoveTo(Mode);
+            density.Point[axis] += sign * distances;
+            var high = density.Evaluate() > Height - 4;
+            if (!high.Any)
+            {
+                break;
+            }
+
+            farthest = (distances & high).Largest();
+        }
+
+        return farthest;
     }
 
     private bool KeepBest(Lanes heights)

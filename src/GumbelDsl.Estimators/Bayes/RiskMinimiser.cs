@@ -56,7 +56,7 @@ internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
         }
 
         guess = risk.EstimateAt(LineSolvers.Minimum(risk, best - 0.5, best + 0.5, 1e-7));
-        return scout.Diverges(target, this) ? Outcome.Failed(Posterior.Diverges) : guess;
+        return Posterior.Obstacle(scout.Judge(target, this)) is { } obstacle ? Outcome.Failed(obstacle) : guess;
     }
 
     public Lanes Log(Lanes value, Lanes logSize)

@@ -60,10 +60,9 @@ internal sealed class Inversion : ScalarFunction
                 return Math.Clamp(next, low, high);
             }
 
-            x =
-                next > low && next < high && Math.Abs(miss) < 0.5 * lastMiss
-                    ? next
-                    : ScalarMath.OrdinalMidpoint(low, high);
+            // Far out a slope is lost in rounding and Newton's steps creep, so enough iterations are left for bisection alone.
+            var isGaining = Math.Abs(miss) < 0.5 * lastMiss && iteration < 130;
+            x = next > low && next < high && isGaining ? next : ScalarMath.OrdinalMidpoint(low, high);
             lastMiss = double.IsNaN(miss) ? double.PositiveInfinity : Math.Abs(miss);
             if (x == low || x == high)
             {

@@ -64,7 +64,7 @@ internal sealed class Spring(Model model, Formula target) : IObjective
     public bool Attach(Fitter fitted, ReadOnlySpan<double> start, double top, bool hasMaximum)
     {
         Span<double> gradient = stackalloc double[size];
-        ascent = fitted == fitter ? ascent : fitted.Terrain.CreateAscent();
+        ascent = fitted.Terrain.SpareAscent;
         (fitter, peak, Travelled) = (fitted, top, 0);
         start.CopyTo(Point);
         start.CopyTo(probe);

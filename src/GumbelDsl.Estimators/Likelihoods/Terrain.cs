@@ -13,6 +13,9 @@ internal sealed class Terrain(Coordinates coordinates)
             .Select(coordinate => new Room(coordinates, coordinate)),
     ];
 
+    /// <summary>For climbs that must leave the fit's own result alone.</summary>
+    public IAscent SpareAscent => field ??= CreateAscent();
+
     /// <summary>A way to climb this likelihood, or anything that is smooth wherever it is.</summary>
     public IAscent CreateAscent() =>
         Rooms.Length == 0 ? new NewtonAscent(coordinates.Logarithmic) : new SeamAscent(coordinates, Rooms);

@@ -38,6 +38,11 @@ internal static class FirstRelease
             yield return "it gave a name of this study another meaning, or lost a formula's tail or limit";
         }
 
+        if (design.Truth is CustomFamily && Sampler.InvertsNumerically(design.Truth))
+        {
+            yield return "it drew a rare sample wrongly where a quantile has no formula";
+        }
+
         if (model.Family is not LocationScaleFamily && methods.Any(Maximises))
         {
             yield return "it took the maximum nearest the truth, and none at a threshold or a kink";

@@ -80,7 +80,7 @@ public class CalibrationTests
 
             Assert.Equal(failure, fitter.Fit(rows));
             Assert.All(failure is null ? start.Zip(fitter.Parameters) : [], pair =>
-                Assert.Equal(pair.First, pair.Second, 1e-6 * Math.Abs(pair.First))
+                Assert.Equal(pair.First, pair.Second, 1e-6 * (1e-6 + Math.Abs(pair.First)))
             );
         }
 

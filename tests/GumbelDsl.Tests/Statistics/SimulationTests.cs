@@ -150,7 +150,8 @@ public class SimulationTests
             worker.Run(0, tally);
             var before = GC.GetAllocatedBytesForCurrentThread();
             worker.Run(0, tally);
-            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, Design.BlockSize - 1);
+            var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+            Assert.True(allocated < Design.BlockSize, $"{allocated} bytes for {study}");
         }
     }
 

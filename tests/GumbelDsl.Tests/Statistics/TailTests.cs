@@ -63,6 +63,21 @@ public class TailTests
         );
 
     [Fact]
+    public void A_quantile_without_a_formula_is_found_from_far_away() =>
+        Assert.InRange(
+            Number(
+                """
+                model late(m, s: positive) { survival(x) = if x > m then exp((m - x) / s) else 1 }
+                let miss(s) = abs(late(3, s).quantile(0.5) - 3 - s * log(2))
+                let worst(i) = if i == 0 then 0 else max(miss(i / 100), worst(i - 1))
+                worst(300)
+                """
+            ),
+            0,
+            1e-12
+        );
+
+    [Fact]
     public void Two_infinite_tails_leave_no_mean() =>
         Assert.Contains(
             "has no mean",

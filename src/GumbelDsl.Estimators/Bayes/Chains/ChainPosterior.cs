@@ -45,7 +45,7 @@ internal sealed class ChainPosterior : Posterior
     }
 
     public override Outcome Expect(int target, Integrand integrand) =>
-        run.Scout.Diverges(target, integrand) ? Outcome.Failed(Diverges)
+        Obstacle(run.Scout.Judge(target, integrand)) is { } obstacle ? Outcome.Failed(obstacle)
         : double.IsFinite(Values(target).Mean) ? Values(target).Expect(integrand, points.Weights)
         : Outcome.Failed(TargetUndefined);
 

@@ -7,9 +7,10 @@ namespace GumbelDsl.Estimators.Bayes.Quadrature;
 /// </summary>
 /// <param name="density">Loaded with the sample.</param>
 /// <param name="outer">The coordinate that is constant along a row.</param>
-/// <param name="step">The spacing near the peak, in standard deviations.</param>
+/// <param name="rowStep">The spacing of the rows near the peak, in standard deviations.</param>
+/// <param name="step">The same along a row.</param>
 /// <param name="depth">How far the log density must fall before the grid ends.</param>
-internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double step, double depth)
+internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double rowStep, double step, double depth)
 {
     private const double Straight = 3;
     private const double Farthest = 54;
@@ -20,7 +21,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
     private Lanes[] logWeights = [],
         coarse = [],
         interior = [];
-    private (double Offset, double LogWidth)[] stretch = [];
+    private readonly Stretch acrossRows = new(rowStep);
+    private readonly Stretch alongRows = new(step);
     private int used;
     private double top;
 
@@ -52,7 +54,7 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
                     break;
                 }
 
-                if (Math.Abs(group * Lanes.Width * step) > Farthest || used > MostGroups)
+                if (Math.Abs(group * Lanes.Width * rowStep) > Farthest || used > MostGroups)
                 {
                     ended = false;
                     break;
@@ -64,20 +66,6 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
         return ended && double.IsFinite(top);
     }
 
-    private (double Offset, double LogWidth) Stretch(int index)
-    {
-        for (var known = stretch.Length; known <= Math.Abs(index); known = stretch.Length)
-        {
-            Buffers.Reserve(ref stretch, known + 32);
-            for (var i = known; i < stretch.Length; i++)
-            {
-                stretch[i] = (Straight * Math.Sinh(i * step / Straight), Math.Log(Math.Cosh(i * step / Straight)));
-            }
-        }
-
-        return index < 0 ? (-stretch[-index].Offset, stretch[-index].LogWidth) : stretch[index];
-    }
-
     /// <returns>The largest log weight in the band's outermost row.</returns>
     private double AddBand(int group, int direction, PosteriorPeak peak, ref bool ended)
     {
@@ -85,7 +73,7 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
             logWidth = default;
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
-            (Lanes.Flat(ref offset)[lane], Lanes.Flat(ref logWidth)[lane]) = Stretch((group * Lanes.Width) + lane);
+            (Lanes.Flat(ref offset)[lane], Lanes.Flat(ref logWidth)[lane]) = acrossRows[(group * Lanes.Width) + lane];
         }
 
         var band = new Band { Position = peak.Mode[outer] + (offset * peak.Deviation(outer)), Start = used };
@@ -101,7 +89,7 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
         {
             for (var column = side > 0 ? 0 : -1; ; column += side)
             {
-                var (along, logStretch) = Stretch(column);
+                var (along, logStretch) = alongRows[column];
                 density.Point[plane ? 1 - outer : outer] = plane ? band.Centre + (band.Scale * along) : band.Position;
                 var logWeight = density.Evaluate() + logWidth + logStretch;
                 logWeight = Lanes.Select(logWeight < double.PositiveInfinity, logWeight, double.NegativeInfinity);
@@ -170,7 +158,7 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
                     column >= band.Right || -column > band.Left
                         ? double.NegativeInfinity
                         : logWeights[band.Start + (column >= 0 ? column : band.Right - column - 1)] - top;
-                Nodes.Column(plane ? 1 - outer : outer)[node] = band.Centre + (band.Scale * Stretch(column).Offset);
+                Nodes.Column(plane ? 1 - outer : outer)[node] = band.Centre + (band.Scale * alongRows[column].Offset);
                 Nodes.Column(outer)[node] = band.Position;
             }
         }
@@ -203,6 +191,27 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
         foreach (ref var weight in weights)
         {
             weight *= factor;
+        }
+    }
+
+    /// <summary>Nodes that are evenly spaced near zero, and ever further apart beyond.</summary>
+    private sealed class Stretch(double spacing)
+    {
+        private readonly List<(double Offset, double LogWidth)> nodes = [];
+
+        public (double Offset, double LogWidth) this[int index]
+        {
+            get
+            {
+                for (var i = nodes.Count; i <= Math.Abs(index); i++)
+                {
+                    nodes.Add(
+                        (Straight * Math.Sinh(i * spacing / Straight), Math.Log(Math.Cosh(i * spacing / Straight)))
+                    );
+                }
+
+                return index < 0 ? (-nodes[-index].Offset, nodes[-index].LogWidth) : nodes[index];
+            }
         }
     }
 

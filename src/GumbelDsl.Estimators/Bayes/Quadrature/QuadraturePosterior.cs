@@ -10,7 +10,7 @@ internal sealed class QuadraturePosterior : Posterior
 {
     private const string Unsettled =
         "the quadrature did not settle, as the posterior or the target is too irregular; try mcmc";
-    private const string FarTail = "the expectation depends on the posterior's farthest tail, and may not exist";
+
     private const double Depth = 30,
         GreatDepth = 250,
         Acceptable = 0.02;
@@ -29,6 +29,9 @@ internal sealed class QuadraturePosterior : Posterior
         firstForQuantiles;
     private readonly double tolerance;
     private readonly bool precise;
+
+    // Whether the density has kinks or jumps from row to row only, so that the rows are refined faster than the columns.
+    private readonly bool isRough;
     private long generation;
 
     public QuadraturePosterior(Analysis analysis, Prior prior, bool precise)
@@ -49,14 +52,13 @@ internal sealed class QuadraturePosterior : Posterior
                 ? 1
                 : 0;
 
-        outer = model.Size == 2 && density.Form.IsDependent(outer) ? 1 - outer : outer;
+        var bent = density.Form.Bent;
+        isRough = model.Size == 2 && bent[0] != bent[1];
+        outer = model.Size == 2 && (isRough ? !bent[outer] : density.Form.IsDependent(outer)) ? 1 - outer : outer;
 
         // The difference from the coarser rule overstates the error, which is nearer to its square.
         tolerance = precise ? 1e-7 : 3e-3;
-        finest =
-            model.Size == 1 ? 9
-            : precise ? 4
-            : 3;
+        finest = model.Size == 1 ? 9 + (precise && bent[0] ? 4 : 0) : (precise ? 4 : 3) + (isRough ? 2 : 0);
         firstForQuantiles = (model.Size == 1 ? 2 : 1) + (precise ? 1 : 0);
         stages = new Stage?[2 * (finest + 1)];
     }
@@ -71,7 +73,7 @@ internal sealed class QuadraturePosterior : Posterior
 
     public override Outcome Expect(int target, Integrand integrand)
     {
-        if (scout.Diverges(target, integrand))
+        if (scout.Judge(target, integrand) == Verdict.Diverges)
         {
             return Outcome.Failed(Diverges);
         }
@@ -82,7 +84,7 @@ internal sealed class QuadraturePosterior : Posterior
             var values = stage.Values(target);
             if (!stage.Ended || !double.IsFinite(values.Mean))
             {
-                return Outcome.Failed(stage.Ended ? TargetUndefined : FarTail);
+                return Outcome.Failed(stage.Ended && !deep ? TargetUndefined : FarTail);
             }
 
             var value = values.Expect(integrand, stage.Grid.Nodes.Weights);
@@ -235,12 +237,15 @@ internal sealed class QuadraturePosterior : Posterior
         return null;
     }
 
+    private PosteriorGrid CreateGrid(int level, bool deep)
+    {
+        var (rowLevel, columnLevel) = isRough ? (level + 1, Math.Min(level, precise ? 3 : 2)) : (level, level);
+        return new(density, outer, 0.5 / (1 << rowLevel), 0.5 / (1 << columnLevel), deep ? GreatDepth : Depth);
+    }
+
     private Stage At(int level, bool deep)
     {
-        var stage = stages[(2 * level) + (deep ? 1 : 0)] ??= new(
-            this,
-            new(density, outer, 0.5 / (1 << level), deep ? GreatDepth : Depth)
-        );
+        var stage = stages[(2 * level) + (deep ? 1 : 0)] ??= new(this, CreateGrid(level, deep));
         stage.Refresh();
         return stage;
     }

@@ -18,6 +18,9 @@ internal sealed class Ladder(int size)
     /// <summary>The same for the posterior, once it is wanted.</summary>
     public Lanes? Posterior { get; set; }
 
+    /// <summary>Further below the peak than this, a rise from one point to the next is taken for rounding.</summary>
+    public double Depth { get; set; }
+
     /// <summary>Whether the mass that an integrand adds up holds or grows toward the end.</summary>
     /// <param name="logMass">Of the distribution about each point, less that at its peak.</param>
     /// <param name="logIntegrand">At each point, less that at the peak.</param>
@@ -48,8 +51,15 @@ internal sealed class Ladder(int size)
         }
 
         // A slope that falls ever faster, as under a wide lognormal prior, will turn however high it still is.
-        var willTurn = earlierFall > 0 && fall > Math.Max(1.5 * earlierFall, 1e-4 * slope);
-        return slope > leastSlope && !willTurn;
+        var willTurn = earlierFall > 0 && fall > Math.Max(1.5 * earlierFall, 1e-6 + (1e-4 * slope));
+        return slope > leastSlope && !willTurn && total[last] > -Depth;
+    }
+
+    /// <summary>Whether points that no chain would ever reach add as much to an integral as the peak does.</summary>
+    public bool IsHeavyFarOut(Lanes logMass, Lanes logIntegrand)
+    {
+        var total = logMass + logIntegrand;
+        return ((Distance > 40.0) & (logMass < -12.0) & (total > 0.0) & (total < double.PositiveInfinity)).Any;
     }
 
     /// <summary>Whether the integrand ends above its value at the peak. One that does not is no threat to a proper posterior.</summary>

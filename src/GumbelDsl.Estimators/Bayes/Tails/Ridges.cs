@@ -62,7 +62,7 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
         {
             if (sweep % size != axis)
             {
-                density.Centre(sweep % size, ref scales[sweep % size], tolerance: 0.05);
+                density.Centre(sweep % size, ref scales[sweep % size], tolerance: 0.002);
             }
         }
 
@@ -73,6 +73,6 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
         }
 
         density.Point.CopyTo(ladder.Point);
-        ladder.Posterior = density.Evaluate() + logWidth - peak.Height;
+        (ladder.Posterior, ladder.Depth) = (density.Evaluate() + logWidth - peak.Height, slices.Depth);
     }
 }

@@ -37,18 +37,22 @@ internal sealed class Slices
 
     public int PerEnd => 1 + ((size - 1) * Asides.Length);
 
+    /// <summary>For <see cref="Ladder.Depth"/>. Each unit can cost a far point some dozens of units of log-likelihood.</summary>
+    public double Depth { get; private set; }
+
     private Ladder[] All { get; }
 
     /// <summary>Call once the peak of a new sample is found.</summary>
-    public void Restart()
+    public void Restart(Sample sample)
     {
+        Depth = 1e4 + (50 * sample.Units);
         Array.Clear(laid);
         Array.Clear(reaches);
         density.MoveTo(peak.Mode);
         priorAtPeak = LogPrior()[0];
     }
 
-    /// <summary>The ladders toward one end. The first passes through the peak.</summary>
+    /// <summary>The ladders toward one end. The first passes close by the peak.</summary>
     public ReadOnlySpan<Ladder> Toward(int end)
     {
         var ladders = All.AsSpan(end * PerEnd, PerEnd);
@@ -121,12 +125,18 @@ internal sealed class Slices
         var aside = index == 0 ? 0 : Asides[(index - 1) % Asides.Length];
         var otherEnd = (2 * other) + (aside > 0 ? 0 : 1);
         var held = Outward(otherEnd, Math.Min(Math.Abs(aside), Reach(otherEnd)));
-        density.MoveTo(peak.Mode);
+        // A line exactly through the peak may be special, as where a mean equals a tied value.
+        for (var i = 0; i < size; i++)
+        {
+            density.Point[i] =
+                peak.Mode[i] + (0.137 * Math.Min(peak.Deviation(i), density.Form.Logarithmic[i] ? 1 : double.MaxValue));
+        }
+
         density.Point[other] = held;
         ladder.Distance = reach * (reach > 100 ? Rungs / Farthest : EvenRungs);
         density.Point[axis] = Outward(end, ladder.Distance);
         density.Point.CopyTo(ladder.Point);
         ladder.LogWidth = density.Form.Logarithmic[axis] ? 0.0 : ladder.Distance;
-        (ladder.Prior, ladder.Posterior) = (RelativeLogPrior() + ladder.LogWidth, null);
+        (ladder.Prior, ladder.Posterior, ladder.Depth) = (RelativeLogPrior() + ladder.LogWidth, null, Depth);
     }
 }

@@ -1,5 +1,15 @@
 namespace GumbelDsl.Estimators.Bayes.Tails;
 
+internal enum Verdict
+{
+    Exists,
+
+    /// <summary>It is finite, but made up of a tail that only a grid might reach.</summary>
+    Remote,
+
+    Diverges,
+}
+
 internal interface ILogIntegrand
 {
     /// <summary>The log of the integrand's size, given the target's value and the log of its size.</summary>
@@ -25,7 +35,7 @@ internal sealed class TailScout
     private readonly Watched?[] targets;
     private readonly bool isProper;
     private readonly bool isIndependent;
-    private bool likelihoodIsBounded;
+    private bool keepsPriorTails;
 
     public TailScout(Analysis analysis, Prior prior)
     {
@@ -56,34 +66,36 @@ internal sealed class TailScout
             return failure;
         }
 
-        slices.Restart();
+        slices.Restart(trial.Sample);
         ridges.Restart();
         Array.ForEach(targets, static target => target?.Restart());
         var exact = trial.Sample.Exact;
-        likelihoodIsBounded = exact.Count == 0 || trial.Fitter.IsBounded;
+        var isBounded = exact.Count == 0 || trial.Fitter.IsBounded;
 
-        // A proper prior gives a proper posterior, but for samples of probability zero, such as those with ties.
+        // What is finite under the prior is so under the posterior, if the likelihood is bounded. If it is not, that can
+        // fail only for samples of probability zero: those with ties, or with a value at a parameter that is fixed.
         var isUsual = exact.Count == exact.Units && analysis.Model.Size == analysis.Model.FixedValues.Length;
-        if (isProper && (likelihoodIsBounded || isUsual))
+        keepsPriorTails = isBounded || (isProper && isUsual);
+        if (isProper && keepsPriorTails)
         {
             return null;
         }
 
         for (var end = 0; end < slices.Ends; end++)
         {
-            if (!(likelihoodIsBounded && prior.Terms[end / 2].IsProper) && HoldsItsMass(end))
+            if (!(keepsPriorTails && prior.Terms[end / 2].IsProper) && HoldsItsMass(end))
             {
-                return Posterior.Improper;
+                return isProper ? Posterior.Singular : Posterior.Improper;
             }
         }
 
         return null;
     }
 
-    public bool Diverges(int target, Integrand integrand) =>
-        !integrand.IsBoundedOn(Shapes[target].Bounds) && Diverges(target, new BuiltIn(integrand));
+    public Verdict Judge(int target, Integrand integrand) =>
+        integrand.IsBoundedOn(Shapes[target].Bounds) ? Verdict.Exists : Judge(target, new BuiltIn(integrand));
 
-    public bool Diverges<T>(int target, T integrand)
+    public Verdict Judge<T>(int target, T integrand)
         where T : ILogIntegrand
     {
         var watched = targets[target] ??= new(this, target);
@@ -91,8 +103,8 @@ internal sealed class TailScout
         var usual = watched.LogIntegrand(integrand)[0];
         usual = double.IsFinite(usual) ? usual : 0;
 
-        // A bounded likelihood keeps every expectation that the prior has.
-        var existsUnderPrior = likelihoodIsBounded && isProper && isIndependent;
+        var existsUnderPrior = keepsPriorTails && isProper && isIndependent;
+        var isRemote = false;
         for (var index = 0; index < slices.Ends * slices.PerEnd; index++)
         {
             var ladder = slices.Toward(index / slices.PerEnd)[index % slices.PerEnd];
@@ -102,18 +114,25 @@ internal sealed class TailScout
             var isTrue = Shapes[target].CanBeInfinite;
             if (
                 Ladder.Rises(ladder.Prior, logs)
-                && (!likelihoodIsBounded || ladder.Grows(ladder.Prior, logs, slope, isTrue))
+                && (!keepsPriorTails || ladder.Grows(ladder.Prior, logs, slope, isTrue))
             )
             {
                 existsUnderPrior = false;
                 if (ladder.Grows(slices.PosteriorOn(ladder), logs, slope, isTrue))
                 {
-                    return true;
+                    return Verdict.Diverges;
                 }
             }
+
+            isRemote |=
+                (!keepsPriorTails || ((ladder.Prior + logs > 0.0) & (ladder.Distance > 40.0)).Any)
+                && ladder.IsHeavyFarOut(slices.PosteriorOn(ladder), logs);
         }
 
-        return watched.HasPole(integrand) || (!existsUnderPrior && DivergesOnARidge(watched, integrand, usual));
+        var diverges = watched.HasPole(integrand) || (!existsUnderPrior && DivergesOnARidge(watched, integrand, usual));
+        return diverges ? Verdict.Diverges
+            : isRemote ? Verdict.Remote
+            : Verdict.Exists;
     }
 
     private bool HoldsItsMass(int end)
