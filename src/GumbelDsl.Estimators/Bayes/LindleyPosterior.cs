@@ -29,10 +29,13 @@ internal sealed class LindleyPosterior : Posterior
         inputs;
     private readonly Lanes[] laneInputs;
     private readonly TargetCensus census;
+    private readonly bool[] isParameter;
+    private string? caveat;
 
     public LindleyPosterior(Analysis analysis, Prior prior, bool precise)
     {
         census = new(analysis, prior, precise);
+        isParameter = [.. analysis.Targets.Select((_, target) => analysis.ParameterOf(target) >= 0)];
         var model = analysis.Model;
         (size, scout, supported) = (model.Size, new(analysis, prior), new(model.Family.Support));
         var lower = 1 + size + (size * (size + 1) / 2);
@@ -68,6 +71,8 @@ internal sealed class LindleyPosterior : Posterior
         );
         (inputs, laneInputs) = (new double[variables.Length], new Lanes[variables.Length]);
     }
+
+    public override string? Caveat => caveat;
 
     public override string? Compute(Trial trial, ReadOnlySpan<double> context)
     {
@@ -112,7 +117,16 @@ internal sealed class LindleyPosterior : Posterior
 
     public override Outcome Expect(int target, Integrand integrand)
     {
-        if (Obstacle(scout.Judge(target, integrand)) is { } obstacle)
+        // A function of the parameters often explodes in a far corner. Papers give the expansion all the same, and so does
+        // this, with the verdict beside it.
+        var verdict = scout.Judge(target, integrand);
+        caveat = verdict switch
+        {
+            Verdict.Exists => null,
+            Verdict.Remote => "the exact expectation rests on a far tail, which Lindley's expansion does not see",
+            _ => "the exact expectation diverges in a far tail, which Lindley's expansion does not see",
+        };
+        if (Obstacle(verdict) is { } obstacle && (verdict == Verdict.HasPole || isParameter[target]))
         {
             return Outcome.Failed(obstacle);
         }

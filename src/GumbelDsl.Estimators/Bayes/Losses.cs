@@ -27,7 +27,15 @@ internal abstract class Loss : PosteriorSummary
     {
         var estimate = Estimate(posterior, target);
         var failure = estimate.Failure ?? posterior.Objection(target, estimate.Value);
-        return (failure is null ? Finding.Estimate(estimate.Value) : Finding.Failed(failure), estimate.Error);
+        return (
+            failure is null
+                ? Finding.Estimate(estimate.Value) with
+                {
+                    Note = posterior.Caveat,
+                }
+                : Finding.Failed(failure),
+            estimate.Error
+        );
     }
 }
 

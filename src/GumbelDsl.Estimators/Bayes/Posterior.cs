@@ -55,6 +55,9 @@ internal abstract class Posterior
     private long serial;
     private string? failure;
 
+    /// <summary>A caveat on the last expectation given.</summary>
+    public virtual string? Caveat => null;
+
     /// <summary>Whether the route's draws are worth few independent ones.</summary>
     public virtual bool IsPoorlyMixed => false;
 
@@ -104,7 +107,7 @@ internal abstract class Posterior
     public static string? Obstacle(Verdict verdict) =>
         verdict switch
         {
-            Verdict.Diverges => Diverges,
+            Verdict.Diverges or Verdict.HasPole => Diverges,
             Verdict.Remote => FarTail,
             _ => null,
         };

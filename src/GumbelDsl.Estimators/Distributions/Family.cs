@@ -54,6 +54,9 @@ internal abstract class Family
     /// <summary>Where the formulas change their form, at an x that moves with the parameters.</summary>
     public virtual Seam[] Seams => [];
 
+    /// <summary>Whether the support has an end that is the lower or the upper by the sign of a parameter.</summary>
+    public virtual bool HasTurningEdge => Array.Exists(Seams, seam => seam.Kind == SeamKind.EitherEdge);
+
     /// <summary>Values of the parameters at which to try the formulas.</summary>
     public virtual List<double[]> Trials => TrialValues.For(Parameters, null);
 

@@ -19,6 +19,8 @@ internal sealed class GeneralisedExtremeValue()
 
     public override bool CanCollapse => true;
 
+    public override bool HasTurningEdge => true;
+
     public override Formula LogDensity(Formula x, Formula[] p) =>
         Select(
             IsInside(x, p),

@@ -47,8 +47,7 @@ internal sealed class Fitter
     public bool IsOnlyLocal { get; private set; }
 
     /// <summary>Whether the last fit showed that the likelihood has a finite top.</summary>
-    public bool IsBounded =>
-        !IsOnlyLocal && (outcome == Ascent.Found || (outcome == Ascent.Ridge && ascent.HasLevelledOff));
+    public bool IsBounded => !IsOnlyLocal && (outcome == Ascent.Found || Terrain.IsLimit(outcome, ascent));
 
     /// <summary>Why the maximum has no standard errors, or null if it has.</summary>
     public string? Irregularity { get; private set; }
@@ -84,7 +83,7 @@ internal sealed class Fitter
     /// <returns>False if it has none.</returns>
     public bool ApproachLimit()
     {
-        if (outcome != Ascent.Ridge || !ascent.HasLevelledOff)
+        if (!Terrain.IsLimit(outcome, ascent))
         {
             return false;
         }

@@ -137,7 +137,7 @@ internal sealed class StartSearch
         }
         else if (result != Ascent.BadStart)
         {
-            KeepEdge(point, result, isLimit: result == Ascent.Ridge && ascent.HasLevelledOff);
+            KeepEdge(point, result, terrain.IsLimit(result, ascent));
         }
 
         return result;

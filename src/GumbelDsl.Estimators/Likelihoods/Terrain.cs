@@ -3,6 +3,8 @@ namespace GumbelDsl.Estimators.Likelihoods;
 /// <summary>A sample's likelihood, with the ranges that the sample leaves to the coordinates. One instance serves one thread.</summary>
 internal sealed class Terrain(Coordinates coordinates)
 {
+    private readonly bool hasTurningEdge = coordinates.Model.Family.HasTurningEdge;
+
     public Likelihood Likelihood { get; } = coordinates.CreateLikelihood();
 
     public Room[] Rooms { get; } =
@@ -19,6 +21,10 @@ internal sealed class Terrain(Coordinates coordinates)
     /// <summary>A way to climb this likelihood, or anything that is smooth wherever it is.</summary>
     public IAscent CreateAscent() =>
         Rooms.Length == 0 ? new NewtonAscent(coordinates.Logarithmic) : new SeamAscent(coordinates, Rooms);
+
+    /// <summary>Whether a climb ended near a finite limit. Beside a turning edge a slow rise without limit looks the same.</summary>
+    public bool IsLimit(Ascent outcome, IAscent ascent) =>
+        outcome == Ascent.Ridge && ascent.HasLevelledOff && !hasTurningEdge;
 
     public void Load(Sample sample)
     {

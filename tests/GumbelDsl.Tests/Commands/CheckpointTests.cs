@@ -140,10 +140,12 @@ public sealed class CheckpointTests : IDisposable
         Assert.Equal(expected, Use("merge", Study).Output);
     }
 
-    [Fact]
-    public void Work_saved_in_format_1_still_opens()
+    [Theory]
+    [InlineData("checkpoint-1")]
+    [InlineData("checkpoint-2")]
+    public void Work_saved_in_each_format_still_opens(string name)
     {
-        var stored = Folder.Fixture("checkpoint-1");
+        var stored = Folder.Fixture(name);
         Assert.Equal(
             File.ReadAllText(Path.Combine(stored, "results.json")),
             Gumbel
@@ -157,8 +159,8 @@ public sealed class CheckpointTests : IDisposable
     public void The_numerics_have_not_changed_without_their_version()
     {
         // If this fails on purpose, raise Design.NumericsVersion and store the study's work again beside the old.
-        var stored = new Ran(0, File.ReadAllText(Folder.Fixture("checkpoint-1/results.json")), "").Rows;
-        var fresh = Gumbel.Command("run", Folder.Fixture("checkpoint-1/study.gum"), "--format", "json").Rows;
+        var stored = new Ran(0, File.ReadAllText(Folder.Fixture("checkpoint-2/results.json")), "").Rows;
+        var fresh = Gumbel.Command("run", Folder.Fixture("checkpoint-2/study.gum"), "--format", "json").Rows;
         Assert.All(stored.Zip(fresh), pair =>
             Close.Relatively(pair.First.Value ?? 0, pair.Second.Value ?? 0, 1e-6, pair.ToString())
         );

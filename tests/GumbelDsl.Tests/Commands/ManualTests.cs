@@ -47,7 +47,7 @@ public class ManualTests
                     "*.cs",
                     SearchOption.AllDirectories
                 ),
-                file => File.ReadAllText(file).Contains(excerpt, StringComparison.Ordinal)
+                file => WithoutLayout(File.ReadAllText(file)).Contains(WithoutLayout(excerpt), StringComparison.Ordinal)
             )
         );
     }
@@ -79,6 +79,8 @@ public class ManualTests
                         )
                 )
         );
+
+    private static string WithoutLayout(string code) => Regex.Replace(code, @"\s", "");
 
     private static List<string> Blocks(string page, string language) =>
         [

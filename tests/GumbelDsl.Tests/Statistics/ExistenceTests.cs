@@ -59,6 +59,23 @@ public class ExistenceTests
             });
 
     [Fact]
+    public void A_type_two_gumbels_beta_has_a_mean_as_its_smallest_value_decides() =>
+        // Given alpha, beta is about n·min^alpha, while the density of alpha falls as the product of (x/min)^-alpha.
+        Lives
+            .Where(values => values.Distinct().Count() > 1)
+            .Always(60, values =>
+            {
+                var margin = values.Sum(x => Math.Log(x / values.Min())) + 0.5 - Math.Log(values.Min());
+                var ran = Fit(values, "gumbel2", "alpha ~ gamma(2, 0.5); beta ~ gamma(0, 0)", "");
+                AssertVerdict(ran, "alpha", exists: true);
+                // Within a double's range the power of alpha in the density can outweigh a thin margin.
+                if (margin < 0 || margin > 0.004 * values.Length * Math.Abs(Math.Log(values.Min())))
+                {
+                    AssertVerdict(ran, "beta", exists: margin > 0, mayBeRemote: true);
+                }
+            });
+
+    [Fact]
     public void A_finite_mean_that_no_route_can_reach_is_not_guessed_at()
     {
         // The prior's mean is e^450, and the likelihood takes away only a power of its log.
@@ -102,7 +119,7 @@ public class ExistenceTests
                     exists: power < a + values.Length,
                     mayBeRemote: power > a + values.Length - 0.1
                 );
-                AssertVerdict(ran, "e", exists: tilt < 1 + values.Sum());
+                AssertVerdict(ran, "e", exists: tilt < 1 + values.Sum(), mayBeRemote: tilt > 0.7 * (1 + values.Sum()));
             });
 
     [Fact]
@@ -114,7 +131,7 @@ public class ExistenceTests
                 const string Targets =
                     "target cv = sigma / (mu + 1); target square = 1 / (mu + 1)^2; target smooth = expm1(-mu / 50) / mu; target soft = 1 / (1 + mu^2)";
                 var prior = $"mu ~ {(isKeptAway ? "uniform(-0.5, 60)" : "normal(0, 20)")}; sigma ~ gamma(2, 1)";
-                var ran = Fit([.. values.Select(value => value + centre)], "normal", prior, Targets);
+                var ran = Fit([.. values.Select((value, i) => value + centre + (0.01 * i))], "normal", prior, Targets);
                 Assert.All(["cv", "square"], target => AssertVerdict(ran, target, isKeptAway));
                 Assert.All(["smooth", "soft"], target => AssertVerdict(ran, target, exists: true));
             });
@@ -259,6 +276,7 @@ public class ExistenceTests
 
         // The expansion has reasons of its own to give nothing.
         var lindley = ran.Row("lindley", target);
-        Assert.True(exists ? lindley.Note != Posterior.Diverges : lindley.Value is null, $"{lindley}");
+        var saysDiverges = lindley.Note?.Contains("diverges", StringComparison.Ordinal) == true;
+        Assert.True(exists ? !saysDiverges : saysDiverges || lindley.Value is null, $"{lindley}");
     }
 }

@@ -73,7 +73,7 @@ internal sealed class QuadraturePosterior : Posterior
 
     public override Outcome Expect(int target, Integrand integrand)
     {
-        if (scout.Judge(target, integrand) == Verdict.Diverges)
+        if (scout.Judge(target, integrand) is Verdict.Diverges or Verdict.HasPole)
         {
             return Outcome.Failed(Diverges);
         }

@@ -26,9 +26,17 @@ internal sealed class Ladder(int size)
     /// <param name="logIntegrand">At each point, less that at the peak.</param>
     /// <param name="leastSlope">The slowest growth that counts.</param>
     /// <param name="infinityIsTrue">Whether an infinite integrand is no mere overflow.</param>
-    public bool Grows(Lanes logMass, Lanes logIntegrand, double leastSlope, bool infinityIsTrue = false)
+    /// <param name="passing">A part of the mass that cannot rise for ever. Growth that is mostly its own does not count.</param>
+    public bool Grows(
+        Lanes logMass,
+        Lanes logIntegrand,
+        double leastSlope,
+        bool infinityIsTrue = false,
+        Lanes passing = default
+    )
     {
         var (last, slope, fall, earlierFall) = (-1, double.NaN, 0.0, 0.0);
+        double passingSlope = 0;
         var total = logMass + logIntegrand;
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
@@ -43,17 +51,25 @@ internal sealed class Ladder(int size)
                 break;
             }
 
-            if (double.IsFinite(total[lane]))
+            // Two huge terms that cancel leave only their rounding.
+            var isRounding =
+                Math.Abs(logIntegrand[lane]) > 1e10 && Math.Abs(total[lane]) < 1e-11 * Math.Abs(logIntegrand[lane]);
+            if (double.IsFinite(total[lane]) && !isRounding)
             {
-                var next = last < 0 ? double.NaN : (total[lane] - total[last]) / (Distance[lane] - Distance[last]);
+                var next = Slope(total, last, lane);
+                passingSlope = Slope(passing, last, lane);
                 (last, earlierFall, fall, slope) = (lane, fall, slope - next, next);
             }
         }
 
         // A slope that falls ever faster, as under a wide lognormal prior, will turn however high it still is.
         var willTurn = earlierFall > 0 && fall > Math.Max(1.5 * earlierFall, 1e-6 + (1e-4 * slope));
-        return slope > leastSlope && !willTurn && total[last] > -Depth;
+        var isPassing = passingSlope > Math.Max(0.5 * slope, 1e-6);
+        return slope > leastSlope && !willTurn && !isPassing && total[last] > -Depth;
     }
+
+    /// <summary>Whether a quantity is still losing slope at the last points, so that it may yet turn.</summary>
+    public bool Slackens(Lanes logs) => Slope(logs, 4, 5) - Slope(logs, 6, 7) > 0.002;
 
     /// <summary>Whether points that no chain would ever reach add as much to an integral as the peak does.</summary>
     public bool IsHeavyFarOut(Lanes logMass, Lanes logIntegrand)
@@ -65,4 +81,7 @@ internal sealed class Ladder(int size)
     /// <summary>Whether the integrand ends above its value at the peak. One that does not is no threat to a proper posterior.</summary>
     public static bool Rises(Lanes logMass, Lanes logIntegrand) =>
         ((logIntegrand > 0.5) & (logMass > double.NegativeInfinity)).Any;
+
+    private double Slope(Lanes values, int from, int to) =>
+        from < 0 ? double.NaN : (values[to] - values[from]) / (Distance[to] - Distance[from]);
 }

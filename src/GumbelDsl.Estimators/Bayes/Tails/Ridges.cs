@@ -9,17 +9,19 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
     private readonly int size = density.Form.Dimension;
     private readonly Ladder[] ladders =
     [
-        .. Enumerable.Range(0, slices.Ends).Select(_ => new Ladder(density.Form.Dimension)),
+        .. Enumerable.Range(0, 2 * slices.Ends).Select(_ => new Ladder(density.Form.Dimension)),
     ];
 
     public void Restart() => Array.ForEach(ladders, static ladder => ladder.Posterior = null);
 
-    public Ladder Toward(int end)
+    /// <param name="end">As in <see cref="Slices.Ends"/>.</param>
+    /// <param name="isLong">Whether to go as far as a double allows, where a narrow ridge would be lost.</param>
+    public Ladder Toward(int end, bool isLong = false)
     {
-        var ladder = ladders[end];
+        var ladder = ladders[(2 * end) + (isLong ? 1 : 0)];
         if (ladder.Posterior is null)
         {
-            Follow(ladder, end);
+            Follow(ladder, end, isLong);
         }
 
         return ladder;
@@ -40,7 +42,7 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
         }
     }
 
-    private void Follow(Ladder ladder, int end)
+    private void Follow(Ladder ladder, int end, bool isLong)
     {
         // Far enough to show a tail's nature; near enough that a conditional width has not rounded to nothing.
         var axis = end / 2;
@@ -49,7 +51,7 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
         var distance = isLogarithmic
             ? (3 * deviation) + ((Lanes.Indices + 1.0) * Math.Max(2.5, deviation))
             : (Lanes.Indices + 1.0) * 1.8;
-        ladder.Distance = distance * Math.Min(1, slices.Reach(end) / distance.Largest());
+        ladder.Distance = distance * Math.Min(isLong ? 10 : 1, slices.Reach(end) / distance.Largest());
         density.MoveTo(peak.Mode);
         density.Point[axis] = slices.Outward(end, ladder.Distance);
         Span<Lanes> scales = stackalloc Lanes[size];

@@ -7,7 +7,11 @@ internal enum Verdict
     /// <summary>It is finite, but made up of a tail that only a grid might reach.</summary>
     Remote,
 
+    /// <summary>It diverges toward an end of the parameters' range.</summary>
     Diverges,
+
+    /// <summary>It diverges within that range.</summary>
+    HasPole,
 }
 
 internal interface ILogIntegrand
@@ -118,7 +122,7 @@ internal sealed class TailScout
             )
             {
                 existsUnderPrior = false;
-                if (ladder.Grows(slices.PosteriorOn(ladder), logs, slope, isTrue))
+                if (GrowsOn(ladder, logs, slope, isTrue))
                 {
                     return Verdict.Diverges;
                 }
@@ -129,10 +133,28 @@ internal sealed class TailScout
                 && ladder.IsHeavyFarOut(slices.PosteriorOn(ladder), logs);
         }
 
-        var diverges = watched.HasPole(integrand) || (!existsUnderPrior && DivergesOnARidge(watched, integrand, usual));
+        if (watched.HasPole(integrand))
+        {
+            return Verdict.HasPole;
+        }
+
+        var diverges = !existsUnderPrior && DivergesOnARidge(watched, integrand, usual);
         return diverges ? Verdict.Diverges
             : isRemote ? Verdict.Remote
             : Verdict.Exists;
+    }
+
+    // A bounded likelihood that still rises along a slice has its crest further on.
+    private bool GrowsOn(Ladder slice, Lanes logIntegrand, double leastSlope, bool infinityIsTrue)
+    {
+        var posterior = slices.PosteriorOn(slice);
+        return slice.Grows(
+            posterior,
+            logIntegrand,
+            leastSlope,
+            infinityIsTrue,
+            keepsPriorTails ? posterior - slice.Prior : 0.0
+        );
     }
 
     private bool HoldsItsMass(int end)
@@ -140,7 +162,7 @@ internal sealed class TailScout
         var ladders = slices.Toward(end);
         for (var index = 0; index < ladders.Length; index++)
         {
-            if (ladders[index].Grows(slices.PosteriorOn(ladders[index]), 0.0, index == 0 ? Level : Clear))
+            if (GrowsOn(ladders[index], 0.0, index == 0 ? Level : Clear, infinityIsTrue: false))
             {
                 return true;
             }
@@ -164,7 +186,14 @@ internal sealed class TailScout
             var ridge = ridges.Toward(end);
             ridge.Point.CopyTo(Density.Point);
             var logs = watched.LogIntegrand(integrand) - usual;
-            if (Ladder.Rises(ridge.Posterior!.Value, logs) && ridge.Grows(ridge.Posterior.Value, logs, NearlyLevel))
+            if (Grows(ridge, logs) && ridge.Slackens(ridge.Posterior!.Value + logs))
+            {
+                ridge = ridges.Toward(end, isLong: true);
+                ridge.Point.CopyTo(Density.Point);
+                logs = watched.LogIntegrand(integrand) - usual;
+            }
+
+            if (Grows(ridge, logs))
             {
                 ridges.MoveBeyond(ridge);
                 if (!FallsAway(slices.RelativeLogPrior() + watched.LogIntegrand(integrand)))
@@ -176,6 +205,10 @@ internal sealed class TailScout
 
         return false;
     }
+
+    private static bool Grows(Ladder ridge, Lanes logIntegrand) =>
+        Ladder.Rises(ridge.Posterior!.Value, logIntegrand)
+        && ridge.Grows(ridge.Posterior.Value, logIntegrand, NearlyLevel);
 
     // A vague prior is level for a long way, and then ends faster than any power.
     private static bool FallsAway(Lanes logsBeyond) => logsBeyond[Lanes.Width - 1] < logsBeyond[0] - 2000;
