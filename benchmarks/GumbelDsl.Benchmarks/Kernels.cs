@@ -1,11 +1,14 @@
 using BenchmarkDotNet.Attributes;
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Bayes;
-using GumbelDsl.Estimators.Censoring;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Benchmarks;
 

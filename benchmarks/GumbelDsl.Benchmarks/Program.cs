@@ -1,4 +1,4 @@
 using BenchmarkDotNet.Running;
-using GumbelDsl.Benchmarks;
+using Kernels = GumbelDsl.Benchmarks.Kernels;
 
 BenchmarkRunner.Run<Kernels>(args: args);

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using GumbelDsl.Repl;
 using GumbelDsl.Repl.Commands;
+using GumbelDsl.Repl.Hosting;
 
 const PosixSignal FileTooLarge = (PosixSignal)25;
 

@@ -1,26 +1,15 @@
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Grammar;
-using GumbelDsl.Runtime.Binding;
-using GumbelDsl.Runtime.DataFiles;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Blocks;
+using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Checkpoints;
 using GumbelDsl.Runtime.Execution;
-using GumbelDsl.Runtime.Scripting;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime;
-
-/// <summary>Settings that override a study's own.</summary>
-internal sealed record StudyOptions(
-    long? Replications = null,
-    long? Seed = null,
-    bool AllowsScripts = true,
-    bool IsInteractive = false
-)
-{
-    /// <summary>
-    /// Brings back the faults of release 0.1.0 that changed what a study's formulas are. That release keyed saved work
-    /// by those formulas, so only a study read this way finds it. Nothing is ever simulated this way.
-    /// </summary>
-    public bool ReadsAsFirstRelease { get; init; }
-}
 
 /// <summary>A study that has been checked: every error that can be found without running is in its diagnostics.</summary>
 /// <param name="Tree">Its text.</param>
@@ -38,26 +27,9 @@ internal sealed record CheckedStudy(
 }
 
 /// <summary>Checks and runs studies, one after another, each seeing the definitions of those before.</summary>
-internal sealed class Session
+internal sealed class Session(StudyOptions options) : StudyHost(options)
 {
-    private readonly Dictionary<(object Family, string Key), Model> models = [];
-    private bool deferred;
-
-    public Session(StudyOptions options) => (Options, Scripts) = (options, new(this));
-
-    public StudyOptions Options { get; }
-
-    public Scope Scope { get; set; } = Scope.Empty;
-
-    public FileCache Files { get; } = new();
-
-    public ScriptHost Scripts { get; }
-
-    /// <summary>Names that the study's blocks vary or draw, which a prior may use before they are defined.</summary>
-    public HashSet<string> LateNames { get; private set; } = [];
-
-    /// <summary>Null while a study is only being checked.</summary>
-    public RunContext? Running { get; private set; }
+    public Scope Scope { get; set; } = Catalogue.Scope;
 
     /// <summary>The running study's cells in the checkpoint folder, if there is one.</summary>
     public SavedWork? Saved { get; private set; }
@@ -81,13 +53,13 @@ internal sealed class Session
     /// <summary>Checks some statements of the source that was checked last.</summary>
     public CheckedStudy Check(SyntaxTree tree, CancellationToken cancellation)
     {
-        (Running, deferred) = (null, false);
+        (Running, HasDeferred) = (null, false);
         var (source, interpreter) = (tree.Source, new Interpreter(this, Scope, cancellation));
         var steps = interpreter.Run(tree).ToList();
         var diagnostics = interpreter
             .Diagnostics.All.OrderBy(diagnostic => diagnostic.Span?.Source == source ? diagnostic.Span.Value.Start : -1)
             .ToList();
-        return new(tree, diagnostics, deferred ? null : steps, interpreter.Scope);
+        return new(tree, diagnostics, HasDeferred ? null : steps, interpreter.Scope);
     }
 
     /// <summary>Gives a study's steps in order, for the caller to perform. Its definitions take effect once all have been taken.</summary>
@@ -106,7 +78,7 @@ internal sealed class Session
             fresh.ForEach(context.Report);
             if (interpreter.Diagnostics.HasErrors)
             {
-                throw new DiagnosticException(null);
+                throw DiagnosticException.Silent();
             }
         }
 
@@ -129,14 +101,5 @@ internal sealed class Session
         return context.Cancellation.Register(Scripts.Interrupt);
     }
 
-    /// <summary>Notes that something cannot be known until the study runs, and gives the exception that abandons the item for now.</summary>
-    public DiagnosticException Defer()
-    {
-        deferred = true;
-        return new(null);
-    }
-
-    /// <summary>One copy of each model, so that the cells of a design share what it has compiled.</summary>
-    public Model Shared(Model model) =>
-        models.TryAdd((model.Family, model.Key), model) ? model : models[(model.Family, model.Key)];
+    public override SavedCell[] Locate(SimulationWork work) => Saved!.CellsOf(work);
 }

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Bayes.Quadrature;
+using GumbelDsl.Estimators.Methods;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 internal interface IUsesPrior
@@ -56,7 +59,7 @@ internal sealed class BayesMethod(PosteriorPlan plan, PosteriorSummary summary) 
             for (var target = 0; target < findings.Length; target++)
             {
                 if (
-                    posterior is Quadrature.QuadraturePosterior
+                    posterior is QuadraturePosterior
                     && summary is not CustomLoss
                     && findings[target].Failure is null
                     && double.IsFinite(errors[target])

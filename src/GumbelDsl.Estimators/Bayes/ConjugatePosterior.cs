@@ -1,4 +1,11 @@
 using GumbelDsl.Estimators.Bayes.Quadrature;
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
@@ -36,7 +43,7 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
             analysis,
             prior,
             precise,
-            model.Free[0].Domain.IsPositive
+            model.Free[0].Domain.IsNonNegative
         );
         var p = term.Arguments;
         priorShape = new(
@@ -164,10 +171,14 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
     private static Formula[]? Coefficients(Formula row, Formula t)
     {
         var terms = Expansion.Of(row, t);
-        var (first, second) = t.Bounds.IsPositive ? (Monomial.LogOf(t), new Monomial(1)) : (new(1), new(2));
+        var (first, second) = t.Bounds.IsNonNegative ? (Monomial.LogOf(t), new Monomial(1)) : (new(1), new(2));
         return terms.Keys.Except([Monomial.One, first, second]).Any()
             ? null
-            : [terms.GetValueOrDefault(first, 0), terms.GetValueOrDefault(second, 0) * (t.Bounds.IsPositive ? -1 : -2)];
+            :
+            [
+                terms.GetValueOrDefault(first, 0),
+                terms.GetValueOrDefault(second, 0) * (t.Bounds.IsNonNegative ? -1 : -2),
+            ];
     }
 
     private static bool HasConjugateShape(Model model, RowKind kind) =>

@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Methods;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>The E-Bayes estimate: the Bayes estimate at each value of the hyperparameters, averaged over their prior.</summary>

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>

@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GumbelDsl.Estimators.Bayes;

@@ -1,4 +1,11 @@
 using GumbelDsl.Estimators.Bayes.Tails;
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
@@ -58,7 +65,7 @@ internal sealed class LindleyPosterior : Posterior
                 .Where(group => group.Hyper.Length > 0)
                 .Select(group => new PriorMixture(variables, prior.Context, group.Hyper, Slopes(group.Terms))),
         ];
-        parameters = Array.ConvertAll(model.Variables, variable => model.Coordinates.Compile(variable, 1));
+        parameters = Array.ConvertAll(model.Variables, variable => Coordinates.Of(model).Compile(variable, 1));
         targets = Array.ConvertAll(analysis.Targets, target => new ScalarProgram(
             model.Variables,
             target.Formula.WithDerivatives(model.Variables, 2)

@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>A target's continuous posterior distribution.</summary>

@@ -1,4 +1,6 @@
 using GumbelDsl.Estimators.Bayes.Tails;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
 
 namespace GumbelDsl.Estimators.Bayes;
 

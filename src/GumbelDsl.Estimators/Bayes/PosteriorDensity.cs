@@ -1,3 +1,10 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>

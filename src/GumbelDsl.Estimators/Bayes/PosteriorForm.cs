@@ -1,3 +1,9 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 internal enum PosteriorSpace

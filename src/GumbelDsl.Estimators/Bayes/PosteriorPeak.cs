@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Bayes.Chains;
 using GumbelDsl.Estimators.Bayes.Quadrature;
+using GumbelDsl.Estimators.Methods;
 
 namespace GumbelDsl.Estimators.Bayes;
 

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>One line of a prior. Its arguments may use other lines' variables, and values drawn in a simulation.</summary>

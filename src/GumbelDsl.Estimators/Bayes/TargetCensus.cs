@@ -1,5 +1,8 @@
 using GumbelDsl.Estimators.Bayes.Quadrature;
 using GumbelDsl.Estimators.Bayes.Tails;
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
@@ -26,7 +29,7 @@ internal sealed class TargetCensus(Analysis analysis, Prior prior, bool precise)
     }
 
     public bool ReachesZero(int target) =>
-        !scout.Shapes[target].Bounds.IsPositive
+        !scout.Shapes[target].Bounds.IsNonNegative
         && (
             HasGrid()
                 ? grid!.ReachesZero(target)

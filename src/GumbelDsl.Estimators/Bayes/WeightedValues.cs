@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>Expectations over a target's values at weighted points: grid nodes or draws. One instance serves one thread.</summary>

@@ -1,15 +1,8 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Formulas;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
-
-internal sealed record Parameter(string Name, Bounds Domain)
-{
-    public Formula Variable { get; } = Formula.Variable($"parameter {Name}", Domain);
-
-    public static Parameter Real(string name) => new(name, Bounds.Real);
-
-    public static Parameter Positive(string name) => new(name, Bounds.Positive);
-}
 
 /// <summary>A family of distributions, given by formulas in logs. What a family leaves out is derived numerically.</summary>
 internal abstract class Family

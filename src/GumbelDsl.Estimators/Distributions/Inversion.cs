@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Distributions;
 
 /// <summary>
@@ -74,5 +78,5 @@ internal sealed class Inversion : ScalarFunction
     }
 
     // On positive data the log odds are nearer to linear in log x.
-    private double Step(double x, double change) => Bounds.IsPositive ? x * Math.Exp(-change / x) : x - change;
+    private double Step(double x, double change) => Bounds.IsNonNegative ? x * Math.Exp(-change / x) : x - change;
 }

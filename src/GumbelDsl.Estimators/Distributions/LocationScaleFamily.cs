@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
@@ -32,7 +36,7 @@ internal abstract class LocationScaleFamily(
 
     public bool IsReflected { get; } = reflected;
 
-    public bool OnLogs => Support.IsPositive;
+    public bool OnLogs => Support.IsNonNegative;
 
     public override bool IsAffine => !OnLogs;
 

@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Distributions;
 
 /// <summary>Moments and L-moments of a distribution, as integrals of its quantile function. One instance serves one thread.</summary>

@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Distributions;
 
 /// <summary>Turns tail probabilities into values of one distribution, many at a time. One instance serves one thread.</summary>

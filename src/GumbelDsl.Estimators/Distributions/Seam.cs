@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Formulas;
+
 namespace GumbelDsl.Estimators.Distributions;
 
 internal enum SeamKind

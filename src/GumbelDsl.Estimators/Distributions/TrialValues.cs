@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Formulas;
+
 namespace GumbelDsl.Estimators.Distributions;
 
 /// <summary>Values at which to try a user's formulas. None is round, where a missing factor could hide.</summary>

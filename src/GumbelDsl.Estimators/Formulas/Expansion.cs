@@ -29,8 +29,6 @@ internal sealed class Expansion
 
     private Expansion(Formula variable) => this.variable = variable;
 
-    private bool IsPositive => variable.Bounds.IsPositive;
-
     /// <summary>The coefficient of each monomial.</summary>
     public static Terms Of(Formula formula, Formula variable) => new Expansion(variable).Expand(formula);
 
@@ -102,7 +100,7 @@ internal sealed class Expansion
             Operation.Multiply => Times(Expand(operands[0]), Expand(operands[1])),
             Operation.Divide => Times(Expand(operands[0]), Reciprocal(operands[1])),
             Operation.Exp => Exponential(Expand(operands[0])),
-            Operation.Sqrt when operands[0].Bounds.IsPositive => Exponential(Expand(Log(node))),
+            Operation.Sqrt when operands[0].Bounds.IsNonNegative => Exponential(Expand(Log(node))),
             Operation.Log => Logarithm(node),
             Operation.Select when !operands[0].DependsOn(variable) => Choose(
                 operands[0],
@@ -145,7 +143,11 @@ internal sealed class Expansion
         }
 
         var rest = monomial.Rest ?? 1;
-        if (rest.Equals(argument) || !rest.Bounds.IsPositive || (monomial.Power != 0 && !IsPositive))
+        if (
+            rest.Equals(argument)
+            || !rest.Bounds.IsNonNegative
+            || (monomial.Power != 0 && !variable.Bounds.IsNonNegative)
+        )
         {
             return Opaque(node);
         }

@@ -83,7 +83,7 @@ internal sealed partial class Formula
             Operation.Select => Select(a.Left, Log(a.Right), Log(a.Operands[2])),
             Operation.Add when a.Left.Is(1) => Log1p(a.Right),
             Operation.Subtract when a.Left.Is(1) => Log1p(-a.Right),
-            Operation.Expm1 when a.Left.Bounds.IsPositive => a.Left + Log1mExp(-a.Left),
+            Operation.Expm1 when a.Left.Bounds.IsNonNegative => a.Left + Log1mExp(-a.Left),
             Operation.Negate when a.Left.Operation == Operation.Expm1 => Log1mExp(a.Left.Left),
             Operation.Negate when a.Left.Operation is Operation.Multiply or Operation.Divide => LogOfProduct(
                 a,
@@ -126,8 +126,8 @@ internal sealed partial class Formula
     public static Formula Sqrt(Formula a) => Make(Operation.Sqrt, a);
 
     public static Formula Abs(Formula a) =>
-        a.Bounds.IsPositive ? a
-        : a.Bounds.IsNegative ? -a
+        a.Bounds.IsNonNegative ? a
+        : a.Bounds.IsNonPositive ? -a
         : Make(Operation.Abs, a);
 
     public static Formula Less(Formula a, Formula b) => Make(Operation.Less, a, b);
@@ -161,7 +161,7 @@ internal sealed partial class Formula
         if (
             exponent.IsConstant
             && double.IsInteger(exponent.Value)
-            && (!a.Bounds.IsPositive || exponent.Value is 0 or 1 or 2 or -1)
+            && (!a.Bounds.IsNonNegative || exponent.Value is 0 or 1 or 2 or -1)
         )
         {
             var n = Math.Abs(exponent.Value);
@@ -195,10 +195,10 @@ internal sealed partial class Formula
     private static Formula LogOfProduct(Formula whole, Formula product, int sign)
     {
         var leftSign =
-            product.Left.Bounds.IsPositive ? 1
-            : product.Left.Bounds.IsNegative ? -1
-            : product.Right.Bounds.IsPositive ? sign
-            : product.Right.Bounds.IsNegative ? -sign
+            product.Left.Bounds.IsNonNegative ? 1
+            : product.Left.Bounds.IsNonPositive ? -1
+            : product.Right.Bounds.IsNonNegative ? sign
+            : product.Right.Bounds.IsNonPositive ? -sign
             : 0;
         if (leftSign == 0)
         {

@@ -53,7 +53,7 @@ internal sealed partial class Formula
         var holders = Array.FindAll(Operands, operand => operand.DependsOn(variable));
         if (holders.Length != 1)
         {
-            return Operation == Operation.Multiply && Left.Equals(Right) && Left.Bounds.IsPositive
+            return Operation == Operation.Multiply && Left.Equals(Right) && Left.Bounds.IsNonNegative
                 ? Left.SolveFor(variable, Sqrt(value))
                 : null;
         }

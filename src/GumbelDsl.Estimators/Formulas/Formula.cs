@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Formulas;
 
 /// <summary>
@@ -141,7 +143,7 @@ internal sealed partial class Formula : IEquatable<Formula>
     private static Formula Make(Operation operation, params Formula[] operands) =>
         Array.TrueForAll(operands, operand => operand.IsConstant)
             ? operation.Apply(operands[0].Value, operands[Math.Min(1, operands.Length - 1)].Value, operands[^1].Value)
-            : new Formula(operation, operands, Bounds.Of(operation, operands));
+            : new Formula(operation, operands, IntervalArithmetic.Of(operation, operands));
 
     private Formula With(Formula[] x) =>
         Operation switch

@@ -26,7 +26,7 @@ internal sealed class NumericFunction : ScalarFunction
 
     public override Formula Partial(int index, Formula[] arguments)
     {
-        var positive = arguments[index].Bounds.IsPositive;
+        var positive = arguments[index].Bounds.IsNonNegative;
         var name = Invariant($"{Name}'{index}{(positive ? "+" : "")}");
         return Formula.Call(
             new NumericFunction(name, Bounds.Real, function, [.. derivatives, (index, positive)]),

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Formulas;
 

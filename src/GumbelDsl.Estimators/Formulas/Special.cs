@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Numerics;
 using MathNet.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.GoodnessOfFit;
 
 /// <summary>The Kolmogorov-Smirnov, Cramér-von Mises and Anderson-Darling statistics.</summary>

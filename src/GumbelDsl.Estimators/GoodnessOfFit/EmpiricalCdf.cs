@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Data;
+
 namespace GumbelDsl.Estimators.GoodnessOfFit;
 
 /// <summary>Where the estimate rises from one level to the next: at a point, or somewhere within an interval.</summary>

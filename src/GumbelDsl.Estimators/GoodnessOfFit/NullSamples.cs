@@ -1,3 +1,8 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
+
 namespace GumbelDsl.Estimators.GoodnessOfFit;
 
 /// <summary>

@@ -1,3 +1,10 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
+
 namespace GumbelDsl.Estimators.Intervals;
 
 /// <summary>The percentile and studentised bootstrap. Two intervals with the same number of resamples share them.</summary>

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Methods;
+
 namespace GumbelDsl.Estimators.Intervals;
 
 internal sealed class ProfileLikelihood : Method

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Intervals;
 
 /// <summary>Pulls a target one way until its profile has fallen far enough. One instance serves one thread.</summary>

@@ -1,3 +1,9 @@
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Intervals;
 
 /// <summary>
@@ -90,7 +96,7 @@ internal sealed class Profiler
     {
         if (double.IsNaN(ends.Lower) || double.IsNaN(ends.Upper))
         {
-            return new(ends.Lower, ends.Upper, Lost);
+            return new(double.NaN, ends.Lower, ends.Upper, Lost);
         }
 
         var isOpen = double.IsInfinity(ends.Lower) || double.IsInfinity(ends.Upper);

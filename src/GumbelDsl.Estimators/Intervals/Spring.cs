@@ -1,3 +1,10 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Seams;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Intervals;
 
 /// <summary>
@@ -7,8 +14,8 @@ namespace GumbelDsl.Estimators.Intervals;
 internal sealed class Spring(Model model, Formula target) : IObjective
 {
     private readonly int size = model.Size;
-    private readonly ScalarProgram position = model.Coordinates.Compile(target.Bounds.ToLine(target), 2);
-    private readonly ScalarProgram plain = model.Coordinates.Compile(target, 0);
+    private readonly ScalarProgram position = Coordinates.Of(model).Compile(target.Bounds.ToLine(target), 2);
+    private readonly ScalarProgram plain = Coordinates.Of(model).Compile(target, 0);
     private readonly double[] probe = new double[model.Size + Coordinates.ContextSize];
     private readonly double[] snapped = new double[model.Size + Coordinates.ContextSize];
     private Fitter fitter = null!;

@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Methods;
+
 namespace GumbelDsl.Estimators.Intervals;
 
 internal sealed class Wald(bool onLogScale) : Method

@@ -1,24 +1,10 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Methods;
-
-/// <summary>A quantity to estimate: a formula in the model's free parameters.</summary>
-internal sealed record Target(string Name, Formula Formula);
-
-/// <summary>What is known about the samples before any is seen.</summary>
-/// <param name="Scheme">How they were censored; null for rows without a scheme.</param>
-/// <param name="Kinds">The kinds of row that can occur.</param>
-internal sealed record SampleShape(Scheme? Scheme, RowKind[] Kinds)
-{
-    public bool IsComplete => Kinds is [RowKind.Exact];
-
-    public static SampleShape Of(Sample sample) =>
-        new(sample.Scheme, [.. sample.Sets.Where(set => set.Count > 0).Select(set => set.Kind)]);
-
-    public static SampleShape Of(Scheme scheme) =>
-        new(
-            scheme,
-            scheme.SeesAll ? [RowKind.Exact] : [RowKind.Exact, scheme.FromTheRight ? RowKind.Left : RowKind.Right]
-        );
-}
 
 /// <summary>What to compute from each sample. A fit applies it once and a simulation many times. Shared between threads.</summary>
 internal sealed class Analysis(Model model, Target[] targets, Method[] methods, SampleShape shape, double level = 0.95)
@@ -81,5 +67,5 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
     }
 
     private ScalarProgram Program(int target, int order) =>
-        inWorkingCoordinates[(2 * target) + order] ??= Model.Coordinates.Compile(Targets[target].Formula, order);
+        inWorkingCoordinates[(2 * target) + order] ??= Coordinates.Of(Model).Compile(Targets[target].Formula, order);
 }

@@ -4,11 +4,9 @@ namespace GumbelDsl.Estimators.Methods;
 /// What one method found for one target in one sample: an estimate, an interval, or a reason for neither.
 /// Reasons and notes hold no numbers from the sample, so that a simulation can count them.
 /// </summary>
-internal readonly record struct Finding(double Value, double Upper, string? Failure)
+internal readonly record struct Finding(double Value, double Lower, double Upper, string? Failure)
 {
     public const string NotFinite = "the target is not a finite number at the estimate";
-
-    public double Lower => Value;
 
     public double StandardError { get; init; } = double.NaN;
 
@@ -24,13 +22,13 @@ internal readonly record struct Finding(double Value, double Upper, string? Fail
     /// <summary>A caveat; for an interval with an infinite end, the reason.</summary>
     public string? Note { get; init; }
 
-    public static Finding Failed(string reason) => new(double.NaN, double.NaN, reason);
+    public static Finding Failed(string reason) => new(double.NaN, double.NaN, double.NaN, reason);
 
     public static Finding Estimate(double value) =>
-        double.IsFinite(value) ? new(value, double.NaN, null) : Failed(NotFinite);
+        double.IsFinite(value) ? new(value, double.NaN, double.NaN, null) : Failed(NotFinite);
 
     public static Finding Interval(double lower, double upper) =>
-        lower <= upper ? new(lower, upper, null) : Failed(NotFinite);
+        lower <= upper ? new(double.NaN, lower, upper, null) : Failed(NotFinite);
 }
 
 /// <summary>What a method has to say about a single fit, beyond its findings.</summary>

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Methods;
 
 /// <summary>One sample under analysis, with its maximum likelihood fit made at most once. Reused from one replication to the next.</summary>

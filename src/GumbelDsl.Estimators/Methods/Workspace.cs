@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Methods;
 
 /// <summary>One thread's scratch for an analysis: a batch of trials, the procedures, and the work that they share.</summary>

@@ -22,7 +22,7 @@ internal static class GammaMath
         }
 
         var n = order - 1;
-        double factorial = ScalarMath.Factorial(n),
+        double factorial = SpecialFunctions.Factorial(n),
             sum = 0;
         for (; x < 16; x++)
         {

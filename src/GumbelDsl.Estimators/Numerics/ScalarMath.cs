@@ -1,3 +1,5 @@
+using MathNet.Numerics;
+
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>Functions near zero that the framework computes naively: <c>double.ExpM1(1e-17)</c> is 0.</summary>
@@ -5,6 +7,7 @@ internal static class ScalarMath
 {
     public const double Ln2 = 0.6931471805599453;
 
+    // Math.NET has one, but its last digits differ, and the keys of work saved by 0.1.0 hold these.
     public static double Log1p(double x)
     {
         var sum = 1 + x;
@@ -39,7 +42,7 @@ internal static class ScalarMath
         if (Math.Abs(x) < 0.1)
         {
             double sum = 0,
-                term = order % 2 == 0 ? Factorial(order) : -Factorial(order);
+                term = (order % 2 == 0 ? 1 : -1) * SpecialFunctions.Factorial(order);
             for (var k = order; k < 40 && Math.Abs(term) > 1e-17; k++)
             {
                 sum += term / (k + 1);
@@ -85,8 +88,6 @@ internal static class ScalarMath
 
         return value;
     }
-
-    public static double Factorial(int n) => n <= 1 ? 1 : n * Factorial(n - 1);
 
     /// <summary>The double halfway between two others in the ordering of all doubles: 64 halvings exhaust any bracket.</summary>
     public static double OrdinalMidpoint(double a, double b)

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.PointEstimates;
 
 /// <summary>A user's function from a sample to the free parameters.</summary>

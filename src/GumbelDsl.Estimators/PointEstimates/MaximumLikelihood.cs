@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Methods;
+
 namespace GumbelDsl.Estimators.PointEstimates;
 
 internal sealed class MaximumLikelihood : Method

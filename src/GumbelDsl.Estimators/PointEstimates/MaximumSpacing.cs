@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Methods;
+
 namespace GumbelDsl.Estimators.PointEstimates;
 
 /// <summary>The product of spacings is the likelihood of one unit between each pair of neighbouring failures, so the same fitter serves.</summary>

@@ -1,3 +1,11 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
+
 namespace GumbelDsl.Estimators.PointEstimates;
 
 /// <summary>Matches the mean of the observed values, and the first of them, to their expectations. Unbiased for location and scale.</summary>

@@ -1,3 +1,10 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.PointEstimates;
 
 /// <summary>Equates as many moments, or L-moments, as there are free parameters. Ordinary moments divide by n; L-moments are the unbiased ones.</summary>
@@ -192,7 +199,7 @@ internal sealed class MomentMatching(bool linear) : Method
                 size == 1 ? Math.Abs(wanted[0])
                 : linear ? wanted[1]
                 : Math.Sqrt(wanted[1]);
-            misses[0] = model.Family.Support.IsPositive
+            misses[0] = model.Family.Support.IsNonNegative
                 ? Math.Log(misses[0] / wanted[0])
                 : (misses[0] - wanted[0]) / (spread > 0 ? spread : 1);
             if (size > 1)

@@ -1,3 +1,9 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
+
 namespace GumbelDsl.Estimators.Simulation;
 
 /// <summary>Runs blocks of one design's replications without allocating. One instance serves one thread.</summary>
@@ -71,7 +77,7 @@ internal sealed class BlockWorker
         for (var index = 0; index < tally.Slots * Tally.SeriesCount; index++)
         {
             var values = Lanes.Of(series.AsSpan(index * Design.BlockSize, Design.BlockSize));
-            Moments.Compute(values, tally[index / Tally.SeriesCount, (Series)(index % Tally.SeriesCount)]);
+            Moments.Compute(values, tally[index / Tally.SeriesCount, (index % Tally.SeriesCount)]);
         }
     }
 
@@ -166,26 +172,26 @@ internal sealed class BlockWorker
 
     private static void Record(in Finding finding, bool isInterval, double trueValue, Span<double> values)
     {
-        static int At(Series series) => (int)series * Design.BlockSize;
+        static int At(int series) => series * Design.BlockSize;
         static double IfFinite(double value) => double.IsFinite(value) ? value : double.NaN;
         if (isInterval)
         {
-            values[At(Series.Covered)] =
+            values[At((int)IntervalSeries.Covered)] =
                 !double.IsFinite(trueValue) ? double.NaN
                 : finding.Lower <= trueValue && trueValue <= finding.Upper ? 1
                 : 0;
-            values[At(Series.Length)] = IfFinite(finding.Upper - finding.Lower);
-            values[At(Series.Lower)] = IfFinite(finding.Lower);
-            values[At(Series.Upper)] = IfFinite(finding.Upper);
-            values[At(Series.LostResamples)] = finding.LostResamples;
+            values[At((int)IntervalSeries.Length)] = IfFinite(finding.Upper - finding.Lower);
+            values[At((int)IntervalSeries.Lower)] = IfFinite(finding.Lower);
+            values[At((int)IntervalSeries.Upper)] = IfFinite(finding.Upper);
+            values[At((int)IntervalSeries.LostResamples)] = finding.LostResamples;
             return;
         }
 
         var error = IfFinite(finding.Value - trueValue);
-        values[At(Series.Error)] = double.IsNaN(error) ? finding.Value : error;
-        values[At(Series.Estimate)] = finding.Value;
-        values[At(Series.AbsoluteError)] = Math.Abs(error);
-        values[At(Series.SquaredError)] = error * error;
-        values[At(Series.SquaredStandardError)] = finding.StandardError * finding.StandardError;
+        values[At((int)EstimateSeries.Error)] = double.IsNaN(error) ? finding.Value : error;
+        values[At((int)EstimateSeries.Estimate)] = finding.Value;
+        values[At((int)EstimateSeries.AbsoluteError)] = Math.Abs(error);
+        values[At((int)EstimateSeries.SquaredError)] = error * error;
+        values[At((int)EstimateSeries.SquaredStandardError)] = finding.StandardError * finding.StandardError;
     }
 }

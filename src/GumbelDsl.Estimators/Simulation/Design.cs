@@ -1,3 +1,9 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Simulation;
 
 /// <summary>A value drawn afresh in each replication. Its arguments may use earlier draws.</summary>

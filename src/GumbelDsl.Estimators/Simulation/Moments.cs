@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Simulation;
 
 /// <summary>A count, a mean, and sums of powers of the deviations from it, from the second up. Item k of the span is order k.</summary>

@@ -1,12 +1,6 @@
-namespace GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Estimators.Methods;
 
-/// <summary>A number, or NaN with the reason in <see cref="Note"/>.</summary>
-internal readonly record struct Measure(
-    string Name,
-    double Value,
-    double MonteCarloError = double.NaN,
-    string? Note = null
-);
+namespace GumbelDsl.Estimators.Simulation;
 
 /// <summary>Performance measures with their Monte Carlo standard errors, after Morris, White and Crowther (2019).</summary>
 internal sealed class Performance(Tally tally, int slot)
@@ -94,32 +88,32 @@ internal sealed class Performance(Tally tally, int slot)
     private IEnumerable<Measure> ForInterval()
     {
         const string Unbounded = "some intervals are unbounded";
-        var coverage = Mean("coverage", Series.Covered, NoTruth);
+        var coverage = Mean("coverage", (int)IntervalSeries.Covered, NoTruth);
         yield return coverage with
         {
             MonteCarloError = Math.Sqrt(Math.Max(0, coverage.Value * (1 - coverage.Value)) / Successes),
         };
-        yield return Mean("length", Series.Length, Unbounded);
-        yield return Mean("lower", Series.Lower, Unbounded);
-        yield return Mean("upper", Series.Upper, Unbounded);
-        if (tally[slot, Series.LostResamples][0] > 0)
+        yield return Mean("length", (int)IntervalSeries.Length, Unbounded);
+        yield return Mean("lower", (int)IntervalSeries.Lower, Unbounded);
+        yield return Mean("upper", (int)IntervalSeries.Upper, Unbounded);
+        if (tally[slot, (int)IntervalSeries.LostResamples][0] > 0)
         {
-            yield return Mean("failed_resamples", Series.LostResamples, NoTruth);
+            yield return Mean("failed_resamples", (int)IntervalSeries.LostResamples, NoTruth);
         }
     }
 
     private IEnumerable<Measure> ForEstimate()
     {
-        var mae = Mean("mae", Series.AbsoluteError, NoTruth);
-        var bias = mae.Note is null ? Mean("bias", Series.Error, NoTruth) : mae with { Name = "bias" };
-        var mse = Mean("mse", Series.SquaredError, NoTruth);
-        var sums = tally[slot, Series.Error].ToArray();
+        var mae = Mean("mae", (int)EstimateSeries.AbsoluteError, NoTruth);
+        var bias = mae.Note is null ? Mean("bias", (int)EstimateSeries.Error, NoTruth) : mae with { Name = "bias" };
+        var mse = Mean("mse", (int)EstimateSeries.SquaredError, NoTruth);
+        var sums = tally[slot, (int)EstimateSeries.Error].ToArray();
         double n = sums[0],
             variance = sums[2] / (n - 1);
         var m = sums.Select((sum, order) => sum / n / Math.Pow(sums[2] / n, order / 2.0)).ToArray();
         return
         [
-            Mean("mean", Series.Estimate, NoTruth),
+            Mean("mean", (int)EstimateSeries.Estimate, NoTruth),
             bias,
             bias with
             {
@@ -150,7 +144,7 @@ internal sealed class Performance(Tally tally, int slot)
                     ) / n
                 )
             ),
-            Root("model_se", Mean("", Series.SquaredStandardError, "this method gives no standard error")),
+            Root("model_se", Mean("", (int)EstimateSeries.SquaredStandardError, "this method gives no standard error")),
         ];
     }
 
@@ -162,7 +156,7 @@ internal sealed class Performance(Tally tally, int slot)
             square.Note
         );
 
-    private Measure Mean(string name, Series series, string whyMissing)
+    private Measure Mean(string name, int series, string whyMissing)
     {
         var moments = tally[slot, series];
         return moments[0] < Successes

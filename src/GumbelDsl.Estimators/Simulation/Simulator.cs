@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Simulation;
 

@@ -1,20 +1,24 @@
 namespace GumbelDsl.Estimators.Simulation;
 
-/// <summary>The five series kept for each method and target. Estimates and intervals give them different meanings.</summary>
-internal enum Series
+/// <summary>The five series kept for an estimate of a target. Only the first has moments beyond the second.</summary>
+internal enum EstimateSeries
 {
-    /// <summary>The estimate less the truth (or alone, without one). The only series with moments beyond the second.</summary>
-    Error = 0,
-    Estimate = 1,
-    AbsoluteError = 2,
-    SquaredError = 3,
-    SquaredStandardError = 4,
+    /// <summary>The estimate less the truth, or alone without one.</summary>
+    Error,
+    Estimate,
+    AbsoluteError,
+    SquaredError,
+    SquaredStandardError,
+}
 
-    Covered = Error,
-    Length = Estimate,
-    Lower = AbsoluteError,
-    Upper = SquaredError,
-    LostResamples = SquaredStandardError,
+/// <summary>The five series kept for an interval.</summary>
+internal enum IntervalSeries
+{
+    Covered,
+    Length,
+    Lower,
+    Upper,
+    LostResamples,
 }
 
 /// <summary>What a run of replications came to, in a size that does not depend on their number. A slot is a method and a target.</summary>
@@ -37,10 +41,10 @@ internal sealed class Tally(int slots)
 
     public Dictionary<(int Slot, string Reason), long> Failures { get; } = [];
 
-    public Span<double> this[int slot, Series series] =>
-        series == Series.Error
+    public Span<double> this[int slot, int series] =>
+        series == 0
             ? Numbers.AsSpan(slot * NumbersPerSlot, Moments.HighestOrder + 1)
-            : Numbers.AsSpan((slot * NumbersPerSlot) + Moments.HighestOrder + 1 + (3 * ((int)series - 1)), 3);
+            : Numbers.AsSpan((slot * NumbersPerSlot) + Moments.HighestOrder + 1 + (3 * (series - 1)), 3);
 
     public static Tally For(Design design) => new(design.Slots);
 
@@ -64,7 +68,7 @@ internal sealed class Tally(int slots)
             PoorlyMixed[slot] += block.PoorlyMixed[slot];
             for (var series = 0; series < SeriesCount; series++)
             {
-                Moments.Merge(this[slot, (Series)series], block[slot, (Series)series]);
+                Moments.Merge(this[slot, series], block[slot, series]);
             }
         }
 

@@ -1,4 +1,5 @@
 using System.Text;
+using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Parser.Diagnostics;
 
@@ -60,13 +61,4 @@ internal sealed record Diagnostic(Code Code, TextSpan? Span, string Message, str
 
         return (Hint is null ? text : text.Append("  hint: ").Append(Printable(Hint)).Append('\n')).ToString();
     }
-}
-
-/// <summary>Abandons the statement or item at hand. Without a diagnostic, the cause has been reported already.</summary>
-internal sealed class DiagnosticException(Diagnostic? diagnostic) : Exception(diagnostic?.Message)
-{
-    public DiagnosticException(Code code, TextSpan? span, string message, string? hint = null)
-        : this(new Diagnostic(code, span, message, hint)) { }
-
-    public Diagnostic? Diagnostic { get; } = diagnostic;
 }

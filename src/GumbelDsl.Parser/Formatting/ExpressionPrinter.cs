@@ -1,3 +1,5 @@
+using GumbelDsl.Parser.Syntax;
+
 namespace GumbelDsl.Parser.Formatting;
 
 /// <summary>Prints expressions. Numbers, strings and parentheses stay as the author wrote them.</summary>

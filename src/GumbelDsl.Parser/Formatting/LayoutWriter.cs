@@ -1,4 +1,6 @@
 using System.Text;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Parser.Formatting;
 

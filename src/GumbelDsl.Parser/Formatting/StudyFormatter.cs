@@ -1,3 +1,5 @@
+using GumbelDsl.Parser.Syntax;
+
 namespace GumbelDsl.Parser.Formatting;
 
 /// <summary>The canonical layout: one item a line, two spaces of indent, and signs aligned within each paragraph of a block.</summary>

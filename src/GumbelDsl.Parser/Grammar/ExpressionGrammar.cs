@@ -1,4 +1,5 @@
 using System.Globalization;
+using GumbelDsl.Parser.Syntax;
 using Sprache;
 using static GumbelDsl.Parser.Grammar.Tokens;
 

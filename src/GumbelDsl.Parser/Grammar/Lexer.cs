@@ -1,5 +1,8 @@
 using System.Globalization;
 using System.Text;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Parser.Grammar;
 

@@ -1,3 +1,4 @@
+using GumbelDsl.Parser.Syntax;
 using Sprache;
 using static GumbelDsl.Parser.Grammar.Tokens;
 

@@ -1,3 +1,7 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+
 namespace GumbelDsl.Parser.Grammar;
 
 /// <summary>Parses a whole text. After an error it skips to the next statement or item, so that one run reports several.</summary>

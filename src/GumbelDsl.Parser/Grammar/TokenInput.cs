@@ -1,3 +1,4 @@
+using GumbelDsl.Parser.Syntax;
 using Sprache;
 
 namespace GumbelDsl.Parser.Grammar;

@@ -1,3 +1,6 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
 using Sprache;
 
 namespace GumbelDsl.Parser.Grammar;

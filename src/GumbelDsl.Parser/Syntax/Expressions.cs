@@ -1,3 +1,5 @@
+using GumbelDsl.Parser.Text;
+
 namespace GumbelDsl.Parser.Syntax;
 
 internal abstract record Expression(TextSpan Span)

@@ -1,3 +1,6 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+
 namespace GumbelDsl.Parser.Syntax;
 
 /// <summary>A statement of a file, or an item of a block.</summary>

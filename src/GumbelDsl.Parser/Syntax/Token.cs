@@ -1,3 +1,6 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+
 namespace GumbelDsl.Parser.Syntax;
 
 internal enum TokenKind

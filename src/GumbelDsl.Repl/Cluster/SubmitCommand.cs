@@ -1,5 +1,7 @@
-using GumbelDsl.Repl.Commands;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Repl.Hosting;
 using GumbelDsl.Runtime.Checkpoints;
+using GumbelDsl.Runtime.Execution;
 using GumbelDsl.Runtime.Reports;
 
 namespace GumbelDsl.Repl.Cluster;

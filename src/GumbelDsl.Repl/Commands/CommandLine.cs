@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Repl.Cluster;
+using GumbelDsl.Repl.Hosting;
 using GumbelDsl.Repl.Interactive;
 using GumbelDsl.Repl.LanguageServer;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Checkpoints;
 
 namespace GumbelDsl.Repl.Commands;

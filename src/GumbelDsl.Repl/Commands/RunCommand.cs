@@ -1,3 +1,7 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Repl.Hosting;
+using GumbelDsl.Runtime;
+using GumbelDsl.Runtime.Execution;
 using GumbelDsl.Runtime.Reports;
 using GumbelDsl.Runtime.Results;
 

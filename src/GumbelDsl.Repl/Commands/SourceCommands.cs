@@ -1,6 +1,11 @@
 using System.Text;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Formatting;
 using GumbelDsl.Parser.Grammar;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Repl.Hosting;
+using GumbelDsl.Runtime;
+using GumbelDsl.Runtime.DataFiles;
 
 namespace GumbelDsl.Repl.Commands;
 
@@ -39,7 +44,7 @@ internal static class SourceCommands
             }
 
             // Writing back a guess at a code page could garble the file's comments for good.
-            if (Runtime.DataFiles.TextEncodings.Detect(File.ReadAllBytes(source.Name)).IsGuess)
+            if (TextEncodings.Detect(File.ReadAllBytes(source.Name)).IsGuess)
             {
                 throw new DiagnosticException(
                     Code.UnreadableFile,

@@ -1,10 +1,16 @@
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Grammar;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Repl.Hosting;
+using GumbelDsl.Runtime;
 using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Editing;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Execution;
 using GumbelDsl.Runtime.Plots;
 using GumbelDsl.Runtime.Reports;
-using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Repl.Interactive;
@@ -78,7 +84,7 @@ internal sealed class Conversation(Terminal terminal)
                     ? whole
                     : session.Check(whole.Tree with { Statements = [statement] }, cancellation);
             terminal.ReportAll(study.Diagnostics.Except(whole.Diagnostics));
-            foreach (var step in study.HasErrors ? throw new DiagnosticException(null) : session.Start(study, context))
+            foreach (var step in study.HasErrors ? throw DiagnosticException.Silent() : session.Start(study, context))
             {
                 var result = (step as Work)?.Result(context);
                 terminal.Output.Write(result is null ? $"{((Printout)step).Text}\n" : TextReport.Render(result));

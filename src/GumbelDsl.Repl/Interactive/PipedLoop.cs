@@ -1,4 +1,5 @@
 using System.Text;
+using GumbelDsl.Repl.Hosting;
 
 namespace GumbelDsl.Repl.Interactive;
 

@@ -1,4 +1,6 @@
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Grammar;
+using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Editing;
 using PrettyPrompt;
 using PrettyPrompt.Completion;

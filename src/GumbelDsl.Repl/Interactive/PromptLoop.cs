@@ -1,3 +1,5 @@
+using GumbelDsl.Repl.Hosting;
+using GumbelDsl.Runtime.Basics;
 using PrettyPrompt;
 
 namespace GumbelDsl.Repl.Interactive;

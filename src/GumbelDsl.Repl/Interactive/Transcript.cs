@@ -1,5 +1,6 @@
 using GumbelDsl.Parser.Formatting;
 using GumbelDsl.Parser.Grammar;
+using GumbelDsl.Parser.Syntax;
 
 namespace GumbelDsl.Repl.Interactive;
 

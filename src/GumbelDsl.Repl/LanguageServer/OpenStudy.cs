@@ -1,5 +1,9 @@
 using GumbelDsl.Estimators.Simulation;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime;
+using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Repl.LanguageServer;
 
@@ -16,7 +20,7 @@ internal sealed class OpenStudy(string uri) : IDisposable
     public SourceText Source { get; private set; } = new("", "");
 
     /// <summary>The names in force at the end of the latest text that was checked.</summary>
-    public Task<Scope> Scope { get; private set; } = Task.FromResult(Runtime.Binding.Scope.Empty);
+    public Task<Scope> Scope { get; private set; } = Task.FromResult(Catalogue.Scope);
 
     public void Change(string text, Func<SourceText, IReadOnlyList<Diagnostic>, Task> publish)
     {

@@ -1,8 +1,14 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Formatting;
 using GumbelDsl.Parser.Grammar;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Repl.Hosting;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Editing;
+using GumbelDsl.Runtime.Reports;
+using GumbelDsl.Runtime.Values;
 using StreamJsonRpc;
 
 namespace GumbelDsl.Repl.LanguageServer;
@@ -111,11 +117,7 @@ internal sealed class StudyServer
     }
 
     private static object Markdown(Topic topic) =>
-        new
-        {
-            kind = "markdown",
-            value = $"````gum\n{topic.Usage}\n````\n{Runtime.Reports.MarkdownReport.Escape(topic.Text)}",
-        };
+        new { kind = "markdown", value = $"````gum\n{topic.Usage}\n````\n{MarkdownReport.Escape(topic.Text)}" };
 
     private static object? Format(SourceText source) =>
         StudyParser.Parse(source) is { Errors.IsEmpty: true } tree
@@ -124,7 +126,7 @@ internal sealed class StudyServer
             ? new[] { new { range = Range(new(source, 0, source.Text.Length)), newText = text } }
             : Array.Empty<object>();
 
-    private static object? Complete(string uri, SourceText source, int position, Runtime.Binding.Scope scope) =>
+    private static object? Complete(string uri, SourceText source, int position, Scope scope) =>
         Completion
             .At(source, position, scope)
             .Select(
@@ -143,7 +145,7 @@ internal sealed class StudyServer
             )
             .ToList();
 
-    private static object? Hover(string uri, SourceText source, int position, Runtime.Binding.Scope scope)
+    private static object? Hover(string uri, SourceText source, int position, Scope scope)
     {
         if (Definitions.NameAt(source, position) is not { } name)
         {
@@ -157,7 +159,7 @@ internal sealed class StudyServer
                 : null;
         var local =
             Definitions.Find(tree, position, scope) is { } found
-            && (!scope.Defines(name.Text) || scope.Find(name.Text) is Runtime.Values.UnknownValue)
+            && (!scope.Defines(name.Text) || scope.Find(name.Text) is UnknownValue)
                 ? new Topic(name.Text, found.Source.Line(found.Source.Locate(found.Start).Line).Trim().ToString(), "")
                 : null;
         return (item ?? local ?? Help.About(name.Text, scope)) is { } topic
@@ -178,7 +180,7 @@ internal sealed class StudyServer
             return Task.FromResult<object?>(null);
         });
 
-    private void OnPosition(string method, Func<string, SourceText, int, Runtime.Binding.Scope, object?> handler) =>
+    private void OnPosition(string method, Func<string, SourceText, int, Scope, object?> handler) =>
         On(method, async message =>
         {
             var (uri, place) = (Address(message), message.GetProperty("position"));

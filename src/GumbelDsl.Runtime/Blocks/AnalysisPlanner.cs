@@ -1,19 +1,23 @@
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Scripting;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
-
-/// <summary>A method as the study asked for it.</summary>
-internal sealed record Request(string Label, Method Method, TextSpan Span);
 
 /// <summary>Reads the items that <c>fit</c> and <c>simulate</c> share, for one cell: the model, targets, methods and level.</summary>
 internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
 {
-    public static Model AsModel(Operand operand, Session session, bool mayBeFixed = false)
+    public static Model AsModel(Operand operand, Surroundings surroundings, bool mayBeFixed = false)
     {
         var distribution = operand.As<DistributionValue>(
             "a distribution",
@@ -28,7 +32,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
                 ? $"every parameter of {distribution.Show()} is fixed, so there is nothing to estimate"
             : family.Objection(distribution.Constants);
         return objection is null
-            ? session.Shared(new Model(family, distribution.Constants))
+            ? surroundings.Shared(new Model(family, distribution.Constants))
             : throw new DiagnosticException(Code.BadDistribution, operand.Span, objection);
     }
 
@@ -64,7 +68,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
         Evaluator.RequireDistinct(requests.Select(request => new NameSyntax(request.Span, request.Label)));
         if (diagnostics.Abandoned > before || model is null || shape is null)
         {
-            throw new DiagnosticException(null);
+            throw DiagnosticException.Silent();
         }
 
         Target[] all =
@@ -121,7 +125,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
         if (family != model.Family)
         {
             // A target is written for the model, so the names of another family's parameters mean nothing in it.
-            var foreign = evaluator.Session.Options.ReadsAsFirstRelease ? [] : family.Parameters;
+            var foreign = evaluator.Surroundings.Options.ReadsAsFirstRelease ? [] : family.Parameters;
             Array.ForEach(foreign, parameter => names.Remove(parameter.Name));
             Array.ForEach(model.Family.Parameters, parameter => names[parameter.Name] = new UnknownValue());
         }
@@ -238,7 +242,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
                         ? "wrap it in bayes(...), credible(...) or hpd(...)"
                         : "for example mle, or profile"
                 );
-        var context = new MethodContext(model ?? throw new DiagnosticException(null), prior =>
+        var context = new MethodContext(model ?? throw DiagnosticException.Silent(), prior =>
             PriorBlock.Instantiate(prior, model, use, evaluator)
         );
         return new(label, method.Create(context), operand.Span);

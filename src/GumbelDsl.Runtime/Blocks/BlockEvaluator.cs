@@ -1,7 +1,13 @@
 using GumbelDsl.Estimators.Bayes;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Simulation;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
@@ -51,7 +57,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
     // Later items may want the truth's quantiles, as in time = truth.quantile(0.8).
     private Scope Exposing(Scope scope, SettingSyntax setting, Value value)
     {
-        var isHidden = evaluator.Session.Options.ReadsAsFirstRelease && scope.Defines("truth");
+        var isHidden = evaluator.Surroundings.Options.ReadsAsFirstRelease && scope.Defines("truth");
         return setting.Name.Name == "truth" && !isHidden
             ? scope.With("truth", value with { Definition = new ByExpression(setting.Value, scope) })
             : scope;
@@ -66,11 +72,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                 .Definitions.Select(entry => entry.Value)
                 .Concat(Catalogue.Entries.Values.Select(entry => entry.Value))
                 .Any(value =>
-                    value
-                        is DistributionValue
-                        {
-                            Family: { CanBeFitted: true } family and not Estimators.Distributions.Beta
-                        }
+                    value is DistributionValue { Family: { CanBeFitted: true } family and not Beta }
                     && family.Parameters.Any(parameter => parameter.Name == name)
                 );
         return let.Value.Descendants()

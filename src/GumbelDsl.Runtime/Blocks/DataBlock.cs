@@ -1,6 +1,11 @@
-using GumbelDsl.Estimators.Censoring;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Schemes;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
@@ -96,7 +101,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         )
         {
             throw extra.Value is UnknownValue
-                ? new DiagnosticException(null)
+                ? DiagnosticException.Silent()
                 : new(
                     Code.BadData,
                     extra.Span,
@@ -124,7 +129,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
                 throw new DiagnosticException(
                     Code.BadData,
                     operand.Span,
-                    $"the value at {values.Place(row)} is {NumberValue.Show(value)}, but values must be finite"
+                    $"the value at {values.Place(row)} is {Numerals.Show(value)}, but values must be finite"
                 );
             }
 
@@ -149,7 +154,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
                 throw new DiagnosticException(
                     Code.BadData,
                     lowers.Span,
-                    $"at {lower.Place(row)} no value can lie between lower {NumberValue.Show(from)} and upper {NumberValue.Show(to)}"
+                    $"at {lower.Place(row)} no value can lie between lower {Numerals.Show(from)} and upper {Numerals.Show(to)}"
                 );
             }
 
@@ -176,7 +181,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
                 throw new DiagnosticException(
                     Code.BadData,
                     counted!.Value.Span,
-                    $"the count at {counts!.Place(row)} is {NumberValue.Show(count)}, but must be a whole number, 0 or more"
+                    $"the count at {counts!.Place(row)} is {Numerals.Show(count)}, but must be a whole number, 0 or more"
                 );
             }
 

@@ -1,5 +1,12 @@
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Scripting;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
@@ -25,7 +32,7 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
 
         if (diagnostics.Abandoned > before)
         {
-            throw new DiagnosticException(null);
+            throw DiagnosticException.Silent();
         }
 
         if (!given.ContainsKey("cdf") && !given.ContainsKey("survival"))
@@ -72,9 +79,9 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
             support,
             parameters,
             formulas,
-            isPlain: evaluator.Session.Options.ReadsAsFirstRelease
+            isPlain: evaluator.Surroundings.Options.ReadsAsFirstRelease
         );
-        if (Scripting.ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(family).Fault()) is var (formula, message))
+        if (ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(family).Fault()) is var (formula, message))
         {
             throw new DiagnosticException(
                 Code.NotADistribution,

@@ -1,7 +1,12 @@
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Likelihoods;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
@@ -42,7 +47,7 @@ internal static class PriorBlock
             sound &= diagnostics.ErrorCount == errors;
         }
 
-        return sound ? new(block, scope) { Label = block.Name.Name } : throw new DiagnosticException(null);
+        return sound ? new(block, scope) { Label = block.Name.Name } : throw DiagnosticException.Silent();
     }
 
     /// <param name="operand">A prior, or for a model with one free parameter a distribution.</param>
@@ -65,7 +70,9 @@ internal static class PriorBlock
         }
 
         use.HiddenLets(prior).ToList().ForEach(evaluator.Diagnostics.Add);
-        var scope = evaluator.Session.Options.ReadsAsFirstRelease ? use.FirstReleaseScopeOf(prior) : use.ScopeOf(prior);
+        var scope = evaluator.Surroundings.Options.ReadsAsFirstRelease
+            ? use.FirstReleaseScopeOf(prior)
+            : use.ScopeOf(prior);
         var terms = new List<(NameSyntax Name, PriorTerm Term)>();
         foreach (var item in InOrderOfUse([.. block.Items]))
         {

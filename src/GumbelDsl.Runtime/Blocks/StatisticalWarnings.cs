@@ -1,7 +1,12 @@
 using GumbelDsl.Estimators.Bayes;
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Blocks;
 
@@ -41,7 +46,7 @@ internal static class StatisticalWarnings
             if (
                 method is IUsesPrior { Summary: PowerLoss, Plan.Prior: var prior }
                 && analysis
-                    .Model.Free.Where((_, i) => !prior.Terms[i].Bounds.IsPositive)
+                    .Model.Free.Where((_, i) => !prior.Terms[i].Bounds.IsNonNegative)
                     .Select(parameter => parameter.Name)
                     .ToList()
                     is [_, ..] signed
@@ -118,7 +123,7 @@ internal static class StatisticalWarnings
 
     private static double TailBeyond(PriorTerm term, Formula truth) =>
         !term.IsProper
-        || term.Family is Estimators.Distributions.CustomFamily
+        || term.Family is CustomFamily
         || !Array.TrueForAll(term.Arguments, argument => argument.IsConstant)
             ? double.NaN
             : Math.Exp(

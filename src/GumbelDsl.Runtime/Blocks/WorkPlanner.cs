@@ -1,21 +1,29 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Estimators.Simulation;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Execution;
+using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Scripting;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
 /// <summary>Turns the evaluated items of a fit, compare or simulate block into work that is ready to run.</summary>
-internal sealed class WorkPlanner(Evaluator evaluator)
+internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
 {
     private const int UsualReplications = 1000,
         UsualResamples = 999;
 
-    private readonly Session session = evaluator.Session;
     private readonly DiagnosticBag diagnostics = evaluator.Diagnostics;
     private long slots;
 
@@ -24,7 +32,7 @@ internal sealed class WorkPlanner(Evaluator evaluator)
         {
             BlockKind.Fit => new FitWork(block, ForEachCell(states, PlanFit)),
             BlockKind.Compare => PlanComparison(states[0]),
-            _ => new SimulationWork(session, block, ForEachCell(states, PlanSimulation), Shown(states[0])),
+            _ => new SimulationWork(host, block, ForEachCell(states, PlanSimulation), Shown(states[0])),
         };
 
     private static string[]? Shown(BlockState state)
@@ -59,14 +67,14 @@ internal sealed class WorkPlanner(Evaluator evaluator)
         var cells = states.ConvertAll(state =>
             diagnostics.Try(state.Block.Name.Span, () => plan(state), state.Cell.ToString)
         );
-        return cells.Contains(null) ? throw new DiagnosticException(null) : [.. cells.OfType<T>()];
+        return cells.Contains(null) ? throw DiagnosticException.Silent() : [.. cells.OfType<T>()];
     }
 
     private FitCell PlanFit(BlockState state)
     {
         var (planner, place) = (new AnalysisPlanner(state, evaluator), state.Block.Name.Span);
         var data = planner.Try(place, () => Data(state));
-        var model = planner.Try(place, () => AnalysisPlanner.AsModel(state.Required("model", "weibull"), session));
+        var model = planner.Try(place, () => AnalysisPlanner.AsModel(state.Required("model", "weibull"), host));
         var (analysis, requests) = planner.Plan(
             model,
             data is null ? null : SampleShape.Of(data.Sample),
@@ -79,7 +87,7 @@ internal sealed class WorkPlanner(Evaluator evaluator)
             throw new DiagnosticException(
                 Code.OutsideSupport,
                 state["model"]!.Value.Span,
-                $"the data hold {NumberValue.Show(outside)}, which is outside the support of {analysis.Model.Family.Name}: its values must be {Family.Describe(support)}",
+                $"the data hold {Numerals.Show(outside)}, which is outside the support of {analysis.Model.Family.Name}: its values must be {Family.Describe(support)}",
                 outside == 0
                     ? "a failure before the first inspection is left-censored: give it with lower and upper"
                     : "gumbel_min, gumbel_max, gev and normal take any number"
@@ -87,7 +95,7 @@ internal sealed class WorkPlanner(Evaluator evaluator)
         }
 
         Review(state, analysis, requests);
-        return new(state.Cell, data, analysis, requests, session.Options.Seed ?? state.Seed);
+        return new(state.Cell, data, analysis, requests, host.Options.Seed ?? state.Seed);
     }
 
     private ComparisonWork PlanComparison(BlockState state)
@@ -106,22 +114,22 @@ internal sealed class WorkPlanner(Evaluator evaluator)
                             Value = item,
                             Role = "each model",
                         },
-                        session,
+                        host,
                         mayBeFixed: true
                     )
                 )
             )
             .ToArray();
         Evaluator.RequireDistinct(models.Select(model => new NameSyntax(operand.Span, model.Label)));
-        var resamples = state["resamples"]?.AsCount(0, Estimators.Intervals.Bootstrap.MostResamples) ?? UsualResamples;
+        var resamples = state["resamples"]?.AsCount(0, Bootstrap.MostResamples) ?? UsualResamples;
         return models.Length == 0
             ? throw operand.Bad("a list with at least one distribution")
             : new(
                 state.Block,
-                data ?? throw new DiagnosticException(null),
+                data ?? throw DiagnosticException.Silent(),
                 models,
                 resamples,
-                session.Options.Seed ?? state.Seed
+                host.Options.Seed ?? state.Seed
             );
     }
 
@@ -137,9 +145,9 @@ internal sealed class WorkPlanner(Evaluator evaluator)
                 state["model"]
                     ?? state.Required("truth", "weibull(2, 1)") with
                     {
-                        Value = new DistributionValue(truth?.Family ?? throw new DiagnosticException(null)),
+                        Value = new DistributionValue(truth?.Family ?? throw DiagnosticException.Silent()),
                     },
-                session
+                host
             )
         );
         var (analysis, requests) = planner.Plan(
@@ -147,18 +155,18 @@ internal sealed class WorkPlanner(Evaluator evaluator)
             scheme is null || truth is null ? null : SampleShape.Of(scheme),
             "mle"
         );
-        if (scheme!.PlannedFailures > Estimators.Censoring.LifeTest.MostFailures && !scheme.EndsAtTime(0))
+        if (scheme!.PlannedFailures > LifeTest.MostFailures && !scheme.EndsAtTime(0))
         {
             throw Limits.Exceeded(
                 state["censoring"]!.Value.Span,
                 "one simulated test would have too many failures",
-                Estimators.Censoring.LifeTest.MostFailures
+                LifeTest.MostFailures
             );
         }
 
         var arguments = truth!.AllArguments(place, "the truth");
         var replications = state["replications"]?.AsWhole(1, Limits.Replications) ?? UsualReplications;
-        var seed = session.Options.Seed ?? state.Seed;
+        var seed = host.Options.Seed ?? state.Seed;
         var design = new Design(
             analysis,
             [.. state.Draws],
@@ -166,7 +174,7 @@ internal sealed class WorkPlanner(Evaluator evaluator)
             arguments,
             planner.TrueValues(analysis, truth.Family, arguments),
             StreamKey.FromSeed(seed).With(state.Cell.Key),
-            session.Options.Replications ?? replications
+            host.Options.Replications ?? replications
         );
         Review(state, analysis, requests);
         StatisticalWarnings.ForSimulation(state, design, replications, requests).ForEach(diagnostics.Add);
@@ -180,7 +188,7 @@ internal sealed class WorkPlanner(Evaluator evaluator)
         return
             truth.Family is CustomFamily family
             && !truth.Constants.Any(double.IsNaN)
-            && Scripting.ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(family).FaultAt(truth.Constants))
+            && ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(family).FaultAt(truth.Constants))
                 is var (_, message)
             ? throw new DiagnosticException(
                 Code.NotADistribution,

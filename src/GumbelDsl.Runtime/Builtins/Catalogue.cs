@@ -1,4 +1,7 @@
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
 
@@ -44,7 +47,7 @@ internal static class Catalogue
                             "Data",
                             "read(path, sheet = first, separator = detected, decimal = detected, encoding = detected, header = detected, skip = 0)",
                             "A table from a CSV, text or Excel file. The path is relative to the study.",
-                            call => call.Evaluator.Session.Files.Read(call)
+                            ReadFunction.Read
                         ),
                         new("pi", "Constants", "3.14159...", new NumberValue(Math.PI)),
                         new("inf", "Constants", "Infinity: an open bound.", new NumberValue(double.PositiveInfinity)),
@@ -67,6 +70,9 @@ internal static class Catalogue
                     ]
             ).Select(entry => KeyValuePair.Create(entry.Name, entry))
         );
+
+    /// <summary>Only the built-in names.</summary>
+    public static Scope Scope { get; } = new(Entries.ToDictionary(entry => entry.Key, entry => entry.Value.Value));
 
     private static string Describe(Family family) =>
         family is Flat

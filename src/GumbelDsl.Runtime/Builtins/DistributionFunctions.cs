@@ -1,4 +1,8 @@
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
 
@@ -20,10 +24,22 @@ internal static class DistributionFunctions
             ["mean"] = ("mean()", "The mean."),
         };
 
+    public static Value Member(DistributionValue distribution, string name, TextSpan span)
+    {
+        var members = Members(distribution.Family, distribution.AllArguments(span, $"'{name}'"));
+        return members.GetValueOrDefault(name)
+            ?? throw new DiagnosticException(
+                Code.UnknownName,
+                span,
+                $"{distribution.Family.Name} has no '{name}'",
+                Spelling.OrChoices(name, members.Keys)
+            );
+    }
+
     public static Dictionary<string, Value> Members(Family family, Formula[] p)
     {
         Formula LogDensity(Formula x, Call call) =>
-            call.Evaluator.Session.Options.ReadsAsFirstRelease
+            call.Evaluator.Surroundings.Options.ReadsAsFirstRelease
                 ? family.LogDensityAnywhere(x, p)
                 : family.LogDensityOrLimit(x, p);
         var members = new Dictionary<string, Value>

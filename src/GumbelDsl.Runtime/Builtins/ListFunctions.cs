@@ -1,5 +1,8 @@
 using System.Globalization;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
 
@@ -69,7 +72,7 @@ internal static class ListFunctions
             }
         );
 
-    public static NumberList Range(Evaluator evaluator, TextSpan span, Operand from, Operand to, Operand? by)
+    public static NumberList Range(IEvaluator evaluator, TextSpan span, Operand from, Operand to, Operand? by)
     {
         double start = from.AsNumber(),
             end = to.AsNumber(),
@@ -98,7 +101,7 @@ internal static class ListFunctions
     }
 
     /// <summary>The item at a position from 1, or those at several positions, or those where a list of flags is true.</summary>
-    public static Value Pick(Evaluator evaluator, Operand owner, Operand index)
+    public static Value Pick(IEvaluator evaluator, Operand owner, Operand index)
     {
         var list = owner.As<ListLike>("a list", owner.Value is TableValue ? "name the column in quotes" : null);
         if (index.Value is NumberList { IsFlags: true } mask && mask.Count != list.Count)

@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Runtime.Values;
 using MathNet.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 

@@ -1,9 +1,11 @@
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.PointEstimates;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
 
@@ -97,7 +99,7 @@ internal static class MethodFunctions
         ];
 
     /// <summary>A built-in that needs no arguments may be named without parentheses.</summary>
-    public static Operand Called(Evaluator evaluator, Operand operand) =>
+    public static Operand Called(IEvaluator evaluator, Operand operand) =>
         operand.Value is Builtin { Gives: not null } bare
             ? operand with
             {
@@ -193,7 +195,7 @@ internal static class MethodFunctions
             ? new(operand, PosteriorRoute.MostExact)
             : operand.Value as PosteriorValue ?? throw operand.WrongKind("a prior, or a posterior such as mcmc(prior)");
 
-    private static Loss AsLoss(Evaluator evaluator, Operand operand)
+    private static Loss AsLoss(IEvaluator evaluator, Operand operand)
     {
         if (
             operand.Value is FunctionValue { Signature.Slots.Length: 2 } function and not (Builtin or DistributionValue)

@@ -1,4 +1,8 @@
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
 
@@ -50,7 +54,7 @@ internal static class Operators
 
     public static string Role(string symbol) => symbol == "not" ? "the operand of 'not'" : Binaries[symbol].Role;
 
-    public static Value Unary(Evaluator evaluator, UnarySyntax unary, Operand operand) =>
+    public static Value Unary(IEvaluator evaluator, UnarySyntax unary, Operand operand) =>
         unary.Operator switch
         {
             "not" => Not.Apply(evaluator, unary.Span, Logical(operand)),
@@ -59,7 +63,7 @@ internal static class Operators
                 .Function.Apply(evaluator, unary.Span, operand, operand with { Value = new NumberValue(1) }),
         };
 
-    public static Value Binary(Evaluator evaluator, string symbol, TextSpan span, Operand left, Operand right)
+    public static Value Binary(IEvaluator evaluator, string symbol, TextSpan span, Operand left, Operand right)
     {
         if (symbol is "==" or "!=" && !(IsNumeric(left.Value) && IsNumeric(right.Value)))
         {
@@ -94,7 +98,7 @@ internal static class Operators
             _ => throw operand.WrongKind("true or false"),
         };
 
-    private static Value Same(Evaluator evaluator, TextSpan span, Operand left, Operand right)
+    private static Value Same(IEvaluator evaluator, TextSpan span, Operand left, Operand right)
     {
         if (left.Value is ColumnValue { Column: var column } && right.Value is TextValue wanted)
         {
@@ -124,14 +128,14 @@ internal static class Operators
             ),
             var (a, b) when IsNumeric(a) || IsNumeric(b) || a is TextValue != b is TextValue =>
                 throw new DiagnosticException(Code.WrongKind, span, $"{a.Kind} cannot be compared with {b.Kind}"),
-            var (a, b) when evaluator.Session.Options.ReadsAsFirstRelease => NumberValue.Flag(
+            var (a, b) when evaluator.Surroundings.Options.ReadsAsFirstRelease => NumberValue.Flag(
                 (a.Label ?? a.Show()) == (b.Label ?? b.Show())
             ),
             _ => NumberValue.Flag(AreSame(evaluator, left, right)),
         };
     }
 
-    private static bool AreSame(Evaluator evaluator, Operand left, Operand right)
+    private static bool AreSame(IEvaluator evaluator, Operand left, Operand right)
     {
         if (left.Value is ListLike first && right.Value is ListLike second)
         {

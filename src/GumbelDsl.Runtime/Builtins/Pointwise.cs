@@ -1,4 +1,9 @@
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
 
@@ -19,7 +24,7 @@ internal sealed class Pointwise(
     /// <summary>How many of the first arguments make the result missing when they are.</summary>
     public int StrictArguments { get; init; } = int.MaxValue;
 
-    public Value Apply(Evaluator evaluator, TextSpan span, params Operand[] operands)
+    public Value Apply(IEvaluator evaluator, TextSpan span, params Operand[] operands)
     {
         var isFlag =
             givesFlag
@@ -115,7 +120,7 @@ internal sealed class Pointwise(
     }
 
     // Refusing every other NaN lets NaN mean "missing" and nothing else.
-    private double Compute(Evaluator evaluator, TextSpan span, double[] arguments, NumberList? source, int row)
+    private double Compute(IEvaluator evaluator, TextSpan span, double[] arguments, NumberList? source, int row)
     {
         for (var i = 0; i < arguments.Length && i < StrictArguments; i++)
         {
@@ -128,7 +133,7 @@ internal sealed class Pointwise(
         var result = numeric is null ? (compiled ??= Compile(arguments.Length)).Value(arguments) : numeric(arguments);
         if (double.IsNaN(result) && !evaluator.IsSpeculating && StrictArguments != 1)
         {
-            var use = string.Format(null, pattern, [.. arguments.Select(argument => NumberValue.Show(argument))]);
+            var use = string.Format(null, pattern, [.. arguments.Select(argument => Numerals.Show(argument))]);
             throw new DiagnosticException(
                 Code.BadValue,
                 span,

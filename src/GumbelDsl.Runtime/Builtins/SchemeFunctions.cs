@@ -1,4 +1,6 @@
-using GumbelDsl.Estimators.Censoring;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Schemes;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
 

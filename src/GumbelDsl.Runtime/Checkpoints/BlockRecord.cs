@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.Checkpoints;
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Parser.Diagnostics;
 
 namespace GumbelDsl.Runtime.Checkpoints;
 

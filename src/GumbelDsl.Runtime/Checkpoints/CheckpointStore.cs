@@ -1,5 +1,7 @@
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Runtime.Checkpoints;
 

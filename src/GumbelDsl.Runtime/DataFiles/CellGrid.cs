@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.DataFiles;
 

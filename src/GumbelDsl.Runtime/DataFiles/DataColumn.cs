@@ -1,3 +1,7 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
+
 namespace GumbelDsl.Runtime.DataFiles;
 
 /// <summary>One column of a table, or some of its rows. Its cells are read only when, and as, a study uses them.</summary>
@@ -129,8 +133,7 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
 
     private DiagnosticException Ambiguous(int row, TextSpan? use)
     {
-        string Reading(char mark) =>
-            CellText.TryNumber(Cell(row), mark, out var number) ? NumberValue.Show(number) : "";
+        string Reading(char mark) => CellText.TryNumber(Cell(row), mark, out var number) ? Numerals.Show(number) : "";
         return new(
             Code.AmbiguousFile,
             use,

@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Runtime.DataFiles;
 

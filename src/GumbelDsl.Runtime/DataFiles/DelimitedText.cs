@@ -1,4 +1,6 @@
 using System.Text;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Runtime.Basics;
 using nietras.SeparatedValues;
 
 namespace GumbelDsl.Runtime.DataFiles;

@@ -2,8 +2,18 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.DataFiles;
+
+/// <summary>A sheet's name, or else its position from 1.</summary>
+internal sealed record SheetChoice(string? Name, int Position, TextSpan Span)
+{
+    public bool Matches(string name, int position) =>
+        Name?.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase) ?? position == Position;
+}
 
 /// <summary>Reads one sheet of an xlsx, xlsb or xls file.</summary>
 internal static class Workbook
@@ -12,9 +22,9 @@ internal static class Workbook
     public static bool Is(byte[] bytes) => bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     /// <param name="bytes">The file.</param>
-    /// <param name="sheet">A name or a position from 1; null takes the first visible sheet with any cells.</param>
+    /// <param name="sheet">Null takes the first visible sheet with any cells.</param>
     /// <param name="skip">Rows to pass over.</param>
-    public static (CellGrid Grid, string Sheet, string[] AllSheets) Read(byte[] bytes, Operand? sheet, int skip)
+    public static (CellGrid Grid, string Sheet, string[] AllSheets) Read(byte[] bytes, SheetChoice? sheet, int skip)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
@@ -26,11 +36,8 @@ internal static class Workbook
             do
             {
                 names.Add(reader.Name);
-                var wanted =
-                    sheet is not { } given ? found is not { Grid.Rows: > 0 } && reader.VisibleState is null or "visible"
-                    : given.Value is TextValue name
-                        ? reader.Name.Trim().Equals(name.Text.Trim(), StringComparison.OrdinalIgnoreCase)
-                    : given.AsCount(1) == names.Count;
+                var wanted = sheet?.Matches(reader.Name, names.Count)
+                    ?? (found is not { Grid.Rows: > 0 } && reader.VisibleState is null or "visible");
                 found = wanted ? (Cells(reader, skip), reader.Name) : found;
             } while (reader.NextResult());
             return found is var (grid, own)
@@ -38,7 +45,7 @@ internal static class Workbook
                 : throw new DiagnosticException(
                     Code.UnreadableFile,
                     sheet?.Span,
-                    $"it has no sheet {sheet?.Value.Show()}",
+                    $"it has no sheet {sheet?.Name ?? Invariant($"{sheet?.Position}")}",
                     $"its sheets are {string.Join(", ", names)}"
                 );
         }

@@ -1,7 +1,9 @@
 using GumbelDsl.Parser.Grammar;
-using GumbelDsl.Runtime.Binding;
-using GumbelDsl.Runtime.Blocks;
-using GumbelDsl.Runtime.Results;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Execution;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Editing;
 

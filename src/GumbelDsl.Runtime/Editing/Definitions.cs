@@ -1,6 +1,10 @@
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Grammar;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Scripting;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Editing;
 

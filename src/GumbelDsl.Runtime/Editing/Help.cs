@@ -1,7 +1,9 @@
-using GumbelDsl.Runtime.Binding;
-using GumbelDsl.Runtime.Blocks;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Builtins;
-using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Execution;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Editing;
 

@@ -1,11 +1,18 @@
+using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.GoodnessOfFit;
-using GumbelDsl.Estimators.Likelihoods;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.PointEstimates;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Plots;
 using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Execution;
 
@@ -84,7 +91,7 @@ internal sealed class ComparisonWork(
     {
         var (sample, fitter, support) = (data.Sample, new Fitter(model), model.Family.Support);
         var failure = SupportedRows.FirstOutside(sample, support) is { } outside
-            ? $"the data hold {NumberValue.Show(outside)}, but this model's values must be {Family.Describe(support)}"
+            ? $"the data hold {Numerals.Show(outside)}, but this model's values must be {Family.Describe(support)}"
             : fitter.Fit(sample);
         if (failure is not null)
         {
@@ -95,7 +102,7 @@ internal sealed class ComparisonWork(
                     (parameter, measure) => Row(Cell.None, label, parameter.Name, measure, double.NaN, failure)
                 ),
                 .. MaximumLikelihood
-                    .CriterionNames.Concat(FitTests.Names(sample))
+                    .CriterionNames.Concat(FitAssessment.Names(sample))
                     .Select(measure => Row(Cell.None, label, null, measure, double.NaN, failure)),
             ];
         }
@@ -127,7 +134,7 @@ internal sealed class ComparisonWork(
             .. MaximumLikelihood
                 .Criteria(fitter, sample)
                 .Select(criterion => Row(Cell.None, label, null, criterion.Measure, criterion.Value)),
-            .. new FitTests(sample, fitter)
+            .. new FitAssessment(sample, fitter)
                 .Run(resamples, StreamKey.FromSeed(seed).With("compare"), parallel)
                 .Select(measure => ResultRow.Of(Cell.None, label, null, measure)),
         ];

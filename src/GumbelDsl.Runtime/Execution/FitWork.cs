@@ -1,13 +1,13 @@
-using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.PointEstimates;
-using GumbelDsl.Runtime.Blocks;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Plots;
 using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Execution;
-
-internal sealed record FitCell(Cell Cell, DataValue Data, Analysis Analysis, Request[] Requests, long Seed);
 
 internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
 {

@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
 using GumbelDsl.Estimators.Bayes.Chains;
 using GumbelDsl.Estimators.Simulation;
-using GumbelDsl.Runtime.Blocks;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Checkpoints;
+using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Plots;
 using GumbelDsl.Runtime.Results;
 
@@ -13,7 +15,7 @@ internal sealed record SimulationCell(BlockState State, Design Design, Request[]
     public Cell Cell => State.Cell;
 }
 
-internal sealed class SimulationWork(Session session, BlockSyntax block, SimulationCell[] cells, string[]? shown)
+internal sealed class SimulationWork(StudyHost host, BlockSyntax block, SimulationCell[] cells, string[]? shown)
     : Work(block)
 {
     private readonly Design[] designs = Array.ConvertAll(cells, cell => cell.Design);
@@ -128,7 +130,7 @@ internal sealed class SimulationWork(Session session, BlockSyntax block, Simulat
 
     private CheckpointStore OpenStore(CheckpointOptions options, Action<Diagnostic> report)
     {
-        var store = new CheckpointStore(options, Name, session.Saved!.CellsOf(this), report);
+        var store = new CheckpointStore(options, Name, host.Locate(this), report);
         store.Provenance(Name, Place).ToList().ForEach(report);
         return store;
     }

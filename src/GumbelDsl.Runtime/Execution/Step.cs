@@ -1,5 +1,14 @@
-using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Checkpoints;
 using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Execution;
 
@@ -19,7 +28,7 @@ internal sealed record RunContext(int Threads, Action<Diagnostic> Report, Cancel
 {
     public ProgressDisplay Progress { get; init; } = (_, _, job) => job((_, _) => { });
 
-    public Checkpoints.CheckpointOptions? Checkpoint { get; init; }
+    public CheckpointOptions? Checkpoint { get; init; }
 }
 
 /// <summary>A fit, comparison or simulation. It runs once, when its result is first wanted.</summary>
@@ -38,7 +47,7 @@ internal abstract class Work(BlockSyntax block) : Step
     /// <summary>The model at one method's estimates, where there is just one.</summary>
     public virtual DistributionValue? FittedModel(List<ResultRow> rows) => null;
 
-    protected static DistributionValue? WithEstimates(Estimators.Likelihoods.Model model, List<ResultRow> rows)
+    protected static DistributionValue? WithEstimates(Model model, List<ResultRow> rows)
     {
         var estimates = Array.ConvertAll(model.Free, parameter =>
             rows.Find(row => row.Target == parameter.Name && row.Measure == "estimate")?.Value

@@ -1,4 +1,7 @@
+using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.GoodnessOfFit;
+using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Plots;
 

@@ -1,8 +1,13 @@
+using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
-using GumbelDsl.Estimators.Likelihoods;
 using GumbelDsl.Estimators.Methods;
-using GumbelDsl.Runtime.Execution;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Plots;
 
@@ -80,7 +85,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         }
 
         var results = new double[model.Size + 1];
-        model.Coordinates.Compile(function(model.Arguments), 1).Evaluate(fitter.Point, results);
+        Coordinates.Of(model).Compile(function(model.Arguments), 1).Evaluate(fitter.Point, results);
         var margin = cell.Analysis.Z * fitter.StandardError(results.AsSpan(1));
         return new(x, results[0], results[0] - margin, results[0] + margin);
     }

@@ -1,7 +1,7 @@
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
 using GumbelDsl.Estimators.Methods;
-using GumbelDsl.Runtime.Execution;
+using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Plots;
 

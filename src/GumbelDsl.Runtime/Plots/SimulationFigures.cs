@@ -1,5 +1,5 @@
-using GumbelDsl.Runtime.Reports;
 using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Plots;
 
@@ -63,12 +63,12 @@ internal static class SimulationFigures
             .DefaultIfEmpty()
             .ToList();
         var axis = new Axis(
-            $"{SimulationTables.Title(measure)} of {target}",
+            $"{Measures.Title(measure)} of {target}",
             measure == "mse" && values.Min() > 0 && values.Max() > 20 * values.Min()
         );
         var caption =
             $"{char.ToUpperInvariant(axis.Title[0])}{axis.Title[1..]}, with bars of two Monte Carlo errors{(measure == "coverage" && level is not null ? "; the dashed line is the nominal level" : "")}.";
-        Point Mark(Cell cell, string method, double place) =>
+        Point PointOf(Cell cell, string method, double place) =>
             rows.GetValueOrDefault((cell, method)) is { Value: { } value } row && 2 * (row.Mcse ?? 0) is var margin
                 ? new(
                     alongAxis ? place : value,
@@ -89,18 +89,18 @@ internal static class SimulationFigures
                 axis,
                 [
                     new(
-                        Plots.Mark.Guide,
+                        Mark.Guide,
                         [new(low - (0.02 * (high - low)), reference), new(high + (0.02 * (high - low)), reference)]
                     ),
                     .. methods.Select(
                         (method, i) =>
                             new Trace(
-                                Plots.Mark.LineWithDots,
+                                Mark.LineWithDots,
                                 [
                                     .. cells
                                         .OrderBy(Number)
                                         .Select(cell =>
-                                            Mark(
+                                            PointOf(
                                                 cell,
                                                 method,
                                                 Number(cell)
@@ -135,12 +135,12 @@ internal static class SimulationFigures
                 Range = (0.4 - names.Length, 0.6),
             },
             [
-                new(Plots.Mark.Guide, [new(reference, 0.4 - names.Length), new(reference, 0.6)]),
+                new(Mark.Guide, [new(reference, 0.4 - names.Length), new(reference, 0.6)]),
                 .. methods.Select(
                     (method, i) =>
                         new Trace(
-                            Plots.Mark.Dots,
-                            [.. cells.Select((cell, row) => Mark(cell, method, Row(row, i)))],
+                            Mark.Dots,
+                            [.. cells.Select((cell, row) => PointOf(cell, method, Row(row, i)))],
                             single ? null : method,
                             single ? 0 : i
                         )

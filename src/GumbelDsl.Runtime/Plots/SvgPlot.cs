@@ -1,8 +1,11 @@
 using System.Xml.Linq;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Runtime.Results;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
 using OxyPlot.Series;
+using Axis = GumbelDsl.Runtime.Results.Axis;
 
 namespace GumbelDsl.Runtime.Plots;
 

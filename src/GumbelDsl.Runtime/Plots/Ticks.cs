@@ -1,4 +1,4 @@
-using GumbelDsl.Runtime.Reports;
+using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Plots;
 

@@ -1,7 +1,10 @@
 using System.Net;
 using System.Text;
 using System.Xml.Linq;
-using GumbelDsl.Runtime.Plots;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;

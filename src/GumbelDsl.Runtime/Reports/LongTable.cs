@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Reports;
 

@@ -1,4 +1,5 @@
 using System.Text;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;

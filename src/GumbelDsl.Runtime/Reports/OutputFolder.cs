@@ -1,4 +1,7 @@
 using System.Text;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Plots;
 using GumbelDsl.Runtime.Results;
 

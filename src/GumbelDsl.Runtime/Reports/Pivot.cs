@@ -1,3 +1,4 @@
+using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;

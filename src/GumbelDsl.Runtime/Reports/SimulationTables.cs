@@ -27,15 +27,6 @@ internal static partial class SimulationTables
         ];
     }
 
-    public static string Title(string measure) =>
-        measure switch
-        {
-            "mse" or "rmse" or "mae" => measure.ToUpperInvariant(),
-            "abs_bias" => "|bias|",
-            "model_se" => "model SE",
-            _ => measure.Replace('_', ' '),
-        };
-
     private static List<string> Chosen(Result result, IReadOnlyList<string> applicable, string[] usual) =>
         result.Shown?.Intersect(applicable).ToList() is { } shown && shown.Exists(measure => measure != "failures")
             ? shown
@@ -79,7 +70,7 @@ internal static partial class SimulationTables
 
         if (measure == "poorly_mixed")
         {
-            return new(new(Title(measure), target), line =>
+            return new(new(Measures.Title(measure), target), line =>
                 line[target, measure] is { } row ? (new Digits(0).Show(row.Value), row.Note) : ("", null)
             );
         }
@@ -93,7 +84,7 @@ internal static partial class SimulationTables
         var digits = shown.TrueForAll(row => row.Mcse is null or 0)
             ? Digits.For(values, [], 0)
             : Digits.For(values, shown.Select(row => row.Mcse), significant: 2, leastSignificant: 1);
-        return new(new(Title(measure), target), line =>
+        return new(new(Measures.Title(measure), target), line =>
             line[target, measure] is { } row ? Entry(row, digits) : ("", null)
         );
     }

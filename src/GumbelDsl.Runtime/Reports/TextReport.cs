@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;

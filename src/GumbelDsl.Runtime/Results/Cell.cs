@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Results;
 

@@ -1,5 +1,7 @@
-using GumbelDsl.Estimators.Simulation;
-using GumbelDsl.Runtime.Plots;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Results;
 
@@ -35,26 +37,6 @@ internal sealed record ResultRow(
                 measure.Note
             )
             : new(cell, method, target, measure.Name, null, null, measure.Note ?? "this is not a finite number");
-}
-
-internal sealed record DataCounts(long Units, long Failures, long Right, long Left, long Interval)
-{
-    public static DataCounts Of(Sample sample) =>
-        new(
-            sample.Size,
-            (long)sample.Exact.Units,
-            (long)sample.Right.Units,
-            (long)sample.Left.Units,
-            (long)sample.Intervals.Units
-        );
-
-    public override string ToString() =>
-        $"{Spelling.Count(Units, "unit")}: {Spelling.Count(Failures, "failure")}, "
-        + (
-            Units == Failures
-                ? "none censored"
-                : Invariant($"{Right:N0} right-censored, {Left:N0} left-censored, {Interval:N0} interval-censored")
-        );
 }
 
 /// <param name="Name">The block's name.</param>

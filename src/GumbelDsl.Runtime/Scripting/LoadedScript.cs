@@ -1,6 +1,11 @@
 using System.Diagnostics;
 using System.Reflection;
 using System.Runtime.Loader;
+using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Runtime.Scripting;
 

@@ -1,6 +1,9 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Text;
+using GumbelDsl.Estimators;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Runtime.DataFiles;
 
 namespace GumbelDsl.Runtime.Scripting;
 

@@ -1,5 +1,8 @@
 using System.Security.Cryptography;
 using System.Text;
+using GumbelDsl.Estimators;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Scripting;

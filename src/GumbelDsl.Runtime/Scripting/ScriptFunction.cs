@@ -1,4 +1,9 @@
+using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.PointEstimates;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Scripting;
 

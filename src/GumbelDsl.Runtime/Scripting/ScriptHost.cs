@@ -1,10 +1,14 @@
 using System.Text.RegularExpressions;
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Scripting;
 
-/// <summary>Turns a session's C# blocks into functions, and is the one gate through which any of them runs.</summary>
-internal sealed partial class ScriptHost(Session session)
+/// <summary>Turns a surroundings's C# blocks into functions, and is the one gate through which any of them runs.</summary>
+internal sealed partial class ScriptHost(Surroundings surroundings)
 {
     private readonly List<LoadedScript> scripts = [];
 
@@ -19,7 +23,7 @@ internal sealed partial class ScriptHost(Session session)
     public static IEnumerable<string> LikelyNames(ScriptSyntax script) =>
         Declaration().Matches(script.Braces.Text).Select(match => match.Groups[1].Value);
 
-    public bool ReadsAsFirstRelease => session.Options.ReadsAsFirstRelease;
+    public bool ReadsAsFirstRelease => surroundings.Options.ReadsAsFirstRelease;
 
     public IEnumerable<KeyValuePair<string, Value>> Define(ImmutableList<TextSpan> blocks, DiagnosticBag diagnostics)
     {
@@ -30,7 +34,7 @@ internal sealed partial class ScriptHost(Session session)
             var errors = new List<Diagnostic>();
             compiled = ScriptCompiler.Compile(blocks, errors);
             errors.ForEach(diagnostics.Add);
-            ScriptCache.Keep(key, compiled ?? throw new DiagnosticException(null));
+            ScriptCache.Keep(key, compiled ?? throw DiagnosticException.Silent());
         }
 
         var script = new LoadedScript(compiled, blocks);
@@ -55,7 +59,7 @@ internal sealed partial class ScriptHost(Session session)
     /// <summary>Refuses a use of C# under <c>--no-scripts</c>.</summary>
     public void RequireAllowed(TextSpan use)
     {
-        if (!session.Options.AllowsScripts)
+        if (!surroundings.Options.AllowsScripts)
         {
             throw new DiagnosticException(
                 Code.ScriptsDisabled,
@@ -69,9 +73,9 @@ internal sealed partial class ScriptHost(Session session)
     /// <summary>Called before every execution.</summary>
     public void RequireRunning()
     {
-        if (session.Running is null)
+        if (!surroundings.IsRunning)
         {
-            throw session.Defer();
+            throw surroundings.Defer();
         }
     }
 

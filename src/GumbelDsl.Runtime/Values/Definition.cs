@@ -1,4 +1,4 @@
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Parser.Syntax;
 
 namespace GumbelDsl.Runtime.Values;
 

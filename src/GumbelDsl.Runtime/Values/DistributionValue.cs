@@ -1,10 +1,13 @@
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.Values;
 
 /// <summary>A family with any of its parameters given. Calling it gives more of them.</summary>
-internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : FunctionValue, IHasMembers
+internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : FunctionValue
 {
     public DistributionValue(Family family)
         : this(family, new Formula?[family.Parameters.Length]) => Label = family.Name;
@@ -53,26 +56,13 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
             )
         : Array.ConvertAll(Arguments, argument => argument!);
 
-    public Value Member(string name, TextSpan span)
-    {
-        var arguments = AllArguments(span, $"'{name}'");
-        var members = DistributionFunctions.Members(Family, arguments);
-        return members.GetValueOrDefault(name)
-            ?? throw new DiagnosticException(
-                Code.UnknownName,
-                span,
-                $"{Family.Name} has no '{name}'",
-                Spelling.OrChoices(name, members.Keys)
-            );
-    }
-
     public override string Show()
     {
         var given = Family
             .Parameters.Zip(Arguments)
             .Where(pair => pair.Second is not null)
             .Select(pair =>
-                $"{pair.First.Name} = {(pair.Second!.IsConstant ? NumberValue.Show(pair.Second.Value) : "drawn")}"
+                $"{pair.First.Name} = {(pair.Second!.IsConstant ? Numerals.Show(pair.Second.Value) : "drawn")}"
             )
             .ToList();
         return given.Count == 0 ? Family.Name : $"{Family.Name}({string.Join(", ", given)})";

@@ -1,4 +1,6 @@
-using GumbelDsl.Runtime.Binding;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Runtime.Values;
 
@@ -72,7 +74,7 @@ internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber 
 }
 
 /// <summary>A call in progress, with its arguments in the order of the signature.</summary>
-internal sealed record Call(Evaluator Evaluator, TextSpan Span, Operand?[] Arguments)
+internal sealed record Call(IEvaluator Evaluator, TextSpan Span, Operand?[] Arguments)
 {
     public IEnumerable<Operand> All => Arguments.OfType<Operand>();
 

@@ -1,3 +1,9 @@
+using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
+
 namespace GumbelDsl.Runtime.Values;
 
 /// <summary>A value where it is used, which converts it to the kind needed there or reports why it cannot.</summary>
@@ -40,7 +46,7 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
     {
         var number = AsNumber();
         var whole = Math.Round(number);
-        return whole > most ? throw Limits.Exceeded(Span, $"{Role} is {NumberValue.Show(number)}", most)
+        return whole > most ? throw Limits.Exceeded(Span, $"{Role} is {Numerals.Show(number)}", most)
             : !(Math.Abs(number - whole) <= 1e-12 * Math.Abs(whole))
                 ? throw Bad("a whole number", "round, floor and ceil make one")
             : whole < least ? throw Bad(Invariant($"at least {least}"))
@@ -109,7 +115,7 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
             : throw new DiagnosticException(
                 Code.BadData,
                 Span,
-                $"{Role} must be 1 or 0 (true or false), but is {NumberValue.Show(list.Numbers[bad])} at {list.Place(bad)}",
+                $"{Role} must be 1 or 0 (true or false), but is {Numerals.Show(list.Numbers[bad])} at {list.Place(bad)}",
                 "make flags with a comparison, such as t.status == 2"
             );
     }

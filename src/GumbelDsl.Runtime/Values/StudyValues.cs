@@ -1,10 +1,13 @@
+using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
-using GumbelDsl.Estimators.Censoring;
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Methods;
-using GumbelDsl.Runtime.Binding;
-using GumbelDsl.Runtime.Results;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.Values;
 

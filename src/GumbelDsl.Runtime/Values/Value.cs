@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.DataFiles;
 
 namespace GumbelDsl.Runtime.Values;
@@ -32,13 +35,10 @@ internal sealed record NumberValue(double Number, bool IsFlag = false) : Value
 
     public static NumberValue Flag(bool flag) => new(flag ? 1 : 0, IsFlag: true);
 
-    public static string Show(double number, bool isFlag = false) =>
-        double.IsNaN(number) ? "missing"
-        : isFlag ? (number != 0 ? "true" : "false")
-        : double.IsInfinity(number) ? (number > 0 ? "inf" : "-inf")
-        : Invariant($"{number:G15}").Replace("E+", "e", StringComparison.Ordinal).Replace('E', 'e');
-
-    public override string Show() => Show(Number, IsFlag);
+    public override string Show() =>
+        !IsFlag || double.IsNaN(Number) ? Numerals.Show(Number)
+        : Number != 0 ? "true"
+        : "false";
 }
 
 /// <summary>A number that depends on parameters or draws.</summary>

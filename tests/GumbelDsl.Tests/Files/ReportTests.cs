@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
-using GumbelDsl.Runtime.Reports;
+using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Tests.Files;
 

@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Bayes.Chains;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
+using Gamma = MathNet.Numerics.Distributions.Gamma;
 
 namespace GumbelDsl.Tests.Statistics;
 

@@ -1,8 +1,11 @@
-using GumbelDsl.Estimators.Censoring;
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Formulas;
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Tests.Statistics;
 

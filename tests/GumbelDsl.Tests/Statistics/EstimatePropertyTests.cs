@@ -1,9 +1,13 @@
 using CsCheck;
-using GumbelDsl.Estimators.Censoring;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Tests.Statistics;
 
@@ -172,7 +176,7 @@ public class EstimatePropertyTests
                 var analysis = new Analysis(
                     model,
                     [.. Analysis.ParameterTargets(model), new("q", model.Family.QuantileAt(0.99, model.Arguments))],
-                    [new Estimators.Intervals.ProfileLikelihood()],
+                    [new ProfileLikelihood()],
                     SampleShape.Of(sample)
                 );
                 var (workspace, findings) = (

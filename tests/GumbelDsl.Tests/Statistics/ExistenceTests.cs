@@ -1,9 +1,10 @@
 using CsCheck;
 using GumbelDsl.Estimators.Bayes;
-using GumbelDsl.Estimators.Censoring;
-using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Tests.Statistics;
 

@@ -1,8 +1,10 @@
-using GumbelDsl.Estimators.Censoring;
-using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.GoodnessOfFit;
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Tests.Statistics;
 
@@ -79,7 +81,7 @@ public class GoodnessOfFitTests
             var (sample, fitter) = (Draw(censoring, random), new Fitter(Weibull));
             Assert.Null(fitter.Fit(sample));
             foreach (
-                var (index, test) in new FitTests(sample, fitter)
+                var (index, test) in new FitAssessment(sample, fitter)
                     .Run(Resamples, StreamKey.FromSeed(run), new() { MaxDegreeOfParallelism = 1 })
                     .Skip(3)
                     .Take(3)

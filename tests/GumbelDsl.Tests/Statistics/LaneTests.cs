@@ -1,6 +1,6 @@
 using GumbelDsl.Estimators.Bayes;
-using GumbelDsl.Estimators.Formulas;
-using GumbelDsl.Estimators.Likelihoods;
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Statistics;

@@ -1,6 +1,8 @@
-using GumbelDsl.Estimators.Censoring;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
 using MathNet.Numerics.Statistics;
 
 namespace GumbelDsl.Tests.Statistics;

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
-using GumbelDsl.Repl;
 using GumbelDsl.Repl.Commands;
+using GumbelDsl.Repl.Hosting;
 
 namespace GumbelDsl.Tests.Support;
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using GumbelDsl.Estimators.Numerics;
 using MathNet.Numerics.IntegralTransforms;
 using MathNet.Numerics.Statistics;
 

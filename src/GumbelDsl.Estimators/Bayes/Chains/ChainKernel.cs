@@ -1,4 +1,6 @@
 using GumbelDsl.Estimators.Bayes.Tails;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
 

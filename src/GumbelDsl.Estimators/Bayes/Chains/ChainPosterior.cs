@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
 /// <summary>A posterior represented by Markov chain draws.</summary>
@@ -51,7 +55,7 @@ internal sealed class ChainPosterior : Posterior
 
     // Draws that are plainly below zero save asking the census.
     public override bool ReachesZero(int target) =>
-        !run.Scout.Shapes[target].Bounds.IsPositive
+        !run.Scout.Shapes[target].Bounds.IsNonNegative
         && (Values(target).MassAtOrBelowZero(points.Weights) > 0.02 || census.ReachesZero(target));
 
     public override bool IsUndefined(int target) => census.IsUndefined(target);
@@ -162,7 +166,7 @@ internal sealed class ChainPosterior : Posterior
         var shrink = summary.IsInterval ? Math.Cbrt(Batches) : Math.Sqrt(Batches);
         double Error(Func<Finding, double> end) =>
             MathNet.Numerics.Statistics.Statistics.StandardDeviation(parts.Select(end)) / shrink;
-        return (Error(part => part.Value), Error(part => part.Upper));
+        return (Error(part => summary.IsInterval ? part.Lower : part.Value), Error(part => part.Upper));
     }
 
     private void Use(Range draws)

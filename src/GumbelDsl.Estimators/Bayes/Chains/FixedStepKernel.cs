@@ -1,4 +1,9 @@
 using GumbelDsl.Estimators.Bayes.Tails;
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
@@ -11,7 +16,7 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
     private readonly Lanes[] thresholds = new Lanes[Stride * (oneAtATime ? density.Form.Dimension : 1)];
     private readonly Bounds[] bounds = Array.ConvertAll(density.Form.Coordinates, coordinate => coordinate.Bounds);
     private readonly ScalarProgram[] parameters = Array.ConvertAll(density.Form.Model.Variables, variable =>
-        density.Form.Model.Coordinates.Compile(variable, 1)
+        Coordinates.Of(density.Form.Model).Compile(variable, 1)
     );
 
     private ScalarProgram? natural;

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GumbelDsl.Estimators.Bayes.Quadrature;

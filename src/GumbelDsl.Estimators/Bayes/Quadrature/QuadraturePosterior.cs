@@ -1,4 +1,8 @@
 using GumbelDsl.Estimators.Bayes.Tails;
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes.Quadrature;
 
@@ -106,7 +110,7 @@ internal sealed class QuadraturePosterior : Posterior
 
     public override bool ReachesZero(int target)
     {
-        if (scout.Shapes[target].Bounds.IsPositive)
+        if (scout.Shapes[target].Bounds.IsNonNegative)
         {
             return false;
         }

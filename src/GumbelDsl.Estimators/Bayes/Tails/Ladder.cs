@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Bayes.Tails;
 
 /// <summary>Eight points that go out from a posterior's peak toward one end of a coordinate's range.</summary>

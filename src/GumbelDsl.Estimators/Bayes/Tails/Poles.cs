@@ -1,3 +1,7 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Bayes.Tails;
 
 /// <summary>Finds where parts of a target pass through zero within a posterior's range. One instance serves one thread.</summary>

@@ -1,3 +1,6 @@
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+
 namespace GumbelDsl.Estimators.Bayes.Tails;
 
 /// <summary>What a target's formula says of it within the prior's range, whatever the data.</summary>
@@ -13,7 +16,7 @@ internal sealed class TargetShape
         Bounds = within.Bounds.Intersect(target.Bounds);
         CanBeInfinite = nodes.Exists(node => node.IsInfinite);
         CanBeUndefined = nodes.Exists(LeavesItsDomain);
-        var hazards = nodes.SelectMany(HazardousArguments).Concat(Bounds.IsPositive ? [within] : []);
+        var hazards = nodes.SelectMany(HazardousArguments).Concat(Bounds.IsNonNegative ? [within] : []);
         Singular =
         [
             .. hazards
@@ -37,7 +40,7 @@ internal sealed class TargetShape
     private static bool LeavesItsDomain(Formula node) =>
         (node.Operation, node.Name) switch
         {
-            (Operation.Log or Operation.Sqrt, _) or (_, "lgamma0") => !node.Operands[0].Bounds.IsPositive,
+            (Operation.Log or Operation.Sqrt, _) or (_, "lgamma0") => !node.Operands[0].Bounds.IsNonNegative,
             (Operation.Log1p, _) => node.Operands[0].Bounds.Lower < -1,
             (_, "asin") => node.Operands[0].Bounds is not { Lower: >= -1, Upper: <= 1 },
             _ => false,

@@ -1,0 +1,48 @@
+using GumbelDsl.Estimators.Methods;
+
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>Something reported from a posterior for each target: a Bayes estimate, or an interval.</summary>
+internal abstract class PosteriorSummary
+{
+    public abstract string Key { get; }
+
+    public virtual bool IsInterval => false;
+
+    /// <summary>Whether the expectations of <see cref="Integrand"/> are not enough.</summary>
+    public virtual bool NeedsDistribution => true;
+
+    /// <summary>The result, with an estimate of its numerical error.</summary>
+    public (Finding Finding, double Error) From(Posterior posterior, int target, double level) =>
+        posterior.IsUndefined(target)
+            ? (Finding.Failed(Posterior.TargetUndefined), double.NaN)
+            : Compute(posterior, target, level);
+
+    protected abstract (Finding Finding, double Error) Compute(Posterior posterior, int target, double level);
+}
+
+internal sealed class CredibleInterval(bool shortest) : PosteriorSummary
+{
+    public bool IsShortest => shortest;
+
+    public override string Key => shortest ? "hpd" : "credible";
+
+    public override bool IsInterval => true;
+
+    protected override (Finding Finding, double Error) Compute(Posterior posterior, int target, double level)
+    {
+        if (shortest)
+        {
+            return (posterior.Shortest(target, level), double.NaN);
+        }
+
+        Outcome lower = posterior.Quantile(target, (1 - level) / 2),
+            upper = posterior.Quantile(target, (1 + level) / 2);
+        return (
+            (lower.Failure ?? upper.Failure) is { } failure
+                ? Finding.Failed(failure)
+                : Finding.Interval(lower.Value, upper.Value),
+            Math.Max(lower.Error, upper.Error)
+        );
+    }
+}

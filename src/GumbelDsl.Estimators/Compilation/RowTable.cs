@@ -1,0 +1,54 @@
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Compilation;
+
+/// <summary>Weighted rows in groups of eight, reused from one sample to the next. A weight of zero marks padding.</summary>
+internal sealed class RowTable(int columnCount)
+{
+    private readonly Lanes[][] columns = [.. Enumerable.Repeat<Lanes[]>([], columnCount)];
+    private Lanes[] weights = [];
+
+    public int Groups { get; private set; }
+
+    /// <summary>Changes whenever the rows do, so that what depends on the rows alone can be kept.</summary>
+    public long Version { get; private set; }
+
+    public Span<Lanes> Weights => weights.AsSpan(0, Groups);
+
+    public Span<Lanes> Column(int index) => columns[index].AsSpan(0, Groups);
+
+    /// <summary>Keeps the rows that were there.</summary>
+    public void Resize(int groups)
+    {
+        (Groups, Version) = (groups, Version + 1);
+        if (weights.Length < groups)
+        {
+            Buffers.Reserve(ref weights, groups);
+            for (var i = 0; i < columns.Length; i++)
+            {
+                Array.Resize(ref columns[i], weights.Length);
+            }
+        }
+    }
+
+    /// <summary>Lays one list of rows along the lanes. Padding repeats the last row, so that it computes harmlessly.</summary>
+    public void Load(ReadOnlySpan<double> rowWeights, ReadOnlySpan<double> first, ReadOnlySpan<double> second = default)
+    {
+        Resize(Lanes.Groups(first.Length));
+        if (Groups > 0)
+        {
+            Pad(rowWeights, Weights, 0);
+            Pad(first, Column(0), first[^1]);
+            if (columns.Length > 1)
+            {
+                Pad(second, Column(1), second[^1]);
+            }
+        }
+    }
+
+    private static void Pad(ReadOnlySpan<double> values, Span<Lanes> groups, double padding)
+    {
+        groups[^1] = padding;
+        values.CopyTo(Lanes.Flat(groups));
+    }
+}

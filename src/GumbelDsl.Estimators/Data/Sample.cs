@@ -1,0 +1,151 @@
+using GumbelDsl.Estimators.Data;
+
+namespace GumbelDsl.Estimators;
+
+/// <summary>
+/// Units known to have failed between two bounds. Equal bounds are an exact failure, an infinite upper bound is
+/// right censoring, and an infinite lower bound is left censoring.
+/// </summary>
+public readonly record struct Observation(double Lower, double Upper, int Count = 1);
+
+/// <summary>What a life test saw. Every censoring scheme reduces to this, and estimators see nothing else.</summary>
+public sealed class Sample
+{
+    internal const int MostUnits = 2_000_000_000;
+
+    private double[]? failures;
+
+    internal Sample() => Sets = [Exact, Left, Right, Intervals];
+
+    /// <summary>The number of units, failed or not.</summary>
+    public int Size => (int)Units;
+
+    /// <summary>The exact failures in ascending order, with tied ones repeated.</summary>
+    public double[] Failures => failures ??= ExpandFailures();
+
+    /// <summary>All rows: exact, then left-, right- and interval-censored.</summary>
+    public IEnumerable<Observation> Observations =>
+        Sets.SelectMany(set =>
+            Enumerable
+                .Range(0, set.Count)
+                .Select(row => new Observation(set.LowerBound(row), set.UpperBound(row), (int)set.Weights[row]))
+        );
+
+    internal RowSet Exact { get; } = new(RowKind.Exact);
+
+    internal RowSet Left { get; } = new(RowKind.Left);
+
+    internal RowSet Right { get; } = new(RowKind.Right);
+
+    internal RowSet Intervals { get; } = new(RowKind.Interval);
+
+    /// <summary>Indexed by <see cref="RowKind"/>.</summary>
+    internal RowSet[] Sets { get; }
+
+    /// <summary>How the test was run, if that is known.</summary>
+    internal Scheme? Scheme { get; set; }
+
+    internal double Units => Exact.Units + Left.Units + Right.Units + Intervals.Units;
+
+    internal int RowCount => Exact.Count + Left.Count + Right.Count + Intervals.Count;
+
+    internal bool IsComplete => RowCount == Exact.Count;
+
+    internal double Smallest =>
+        Math.Min(Math.Min(Exact.Smallest, Left.Smallest), Math.Min(Right.Smallest, Intervals.Smallest));
+
+    internal double Largest =>
+        Math.Max(Math.Max(Exact.Largest, Left.Largest), Math.Max(Right.Largest, Intervals.Largest));
+
+    /// <summary>A sample in which every unit failed.</summary>
+    /// <exception cref="InferenceException">There are no values, or one is not finite.</exception>
+    public static Sample Complete(IEnumerable<double> values) =>
+        Of(values.Select(value => new Observation(value, value)));
+
+    /// <exception cref="InferenceException">There are no units, or a row makes no sense.</exception>
+    public static Sample Of(IEnumerable<Observation> observations)
+    {
+        ArgumentNullException.ThrowIfNull(observations);
+        var sample = new Sample();
+        foreach (var (lower, upper, count) in observations)
+        {
+            if (!(lower <= upper && lower < double.PositiveInfinity && upper > double.NegativeInfinity && count >= 0))
+            {
+                throw new InferenceException(
+                    Invariant($"no failure can lie between {lower} and {upper} with a count of {count}")
+                );
+            }
+
+            sample.Add(lower, upper, count);
+        }
+
+        return sample.Finish();
+    }
+
+    /// <summary>A row with both ends open says nothing, and is dropped.</summary>
+    internal void Add(double lower, double upper, double weight)
+    {
+        if (lower == upper)
+        {
+            Exact.Add(lower, weight);
+        }
+        else if (double.IsFinite(lower) && double.IsFinite(upper))
+        {
+            Intervals.Add(lower, upper, weight);
+        }
+        else if (double.IsFinite(lower))
+        {
+            Right.Add(lower, weight);
+        }
+        else if (double.IsFinite(upper))
+        {
+            Left.Add(upper, weight);
+        }
+    }
+
+    internal Sample Finish()
+    {
+        if (Units is 0 or > MostUnits)
+        {
+            throw new InferenceException(
+                Units == 0
+                    ? "there are no units in the data"
+                    : Invariant($"the data have {Units:N0} units; the limit is {MostUnits:N0}")
+            );
+        }
+
+        Array.ForEach(Sets, set => set.Sort());
+        return this;
+    }
+
+    internal void Clear()
+    {
+        failures = null;
+        foreach (var set in Sets)
+        {
+            set.Clear();
+        }
+    }
+
+    internal Sample Copy()
+    {
+        var copy = new Sample { Scheme = Scheme };
+        foreach (var set in Sets)
+        {
+            copy.Sets[(int)set.Kind].AddAll(set);
+        }
+
+        return copy;
+    }
+
+    private double[] ExpandFailures()
+    {
+        var expanded = new double[(int)Exact.Units];
+        for (int row = 0, next = 0; row < Exact.Count; next += (int)Exact.Weights[row++])
+        {
+            expanded.AsSpan(next, (int)Exact.Weights[row]).Fill(Exact.Values[row]);
+        }
+
+        return expanded;
+    }
+}

@@ -1,0 +1,96 @@
+using GumbelDsl.Estimators.Formulas;
+
+namespace GumbelDsl.Estimators.Data;
+
+/// <summary>Restates a sample so that every bound lies strictly inside a model's support. One instance serves one thread.</summary>
+internal sealed class SupportedRows(Bounds support)
+{
+    public const string Outside = "a value lies outside the model's support";
+
+    // An interval this much narrower than the data is its midpoint's density times its width, to twelve digits,
+    // while the difference of two probabilities would keep only ten.
+    private const double Narrow = 1e-6;
+
+    private readonly Sample restated = new();
+
+    public Sample Rows { get; private set; } = new();
+
+    /// <summary>The log-likelihood of the original sample, less that of <see cref="Rows"/>.</summary>
+    public double LogOffset { get; private set; }
+
+    /// <summary>The first value that no distribution on the support could give.</summary>
+    public static double? FirstOutside(Sample sample, Bounds support)
+    {
+        foreach (var set in sample.Sets)
+        {
+            for (var row = 0; row < set.Count; row++)
+            {
+                double lower = set.LowerBound(row),
+                    upper = set.UpperBound(row),
+                    first = set.Values[row],
+                    last = set.Uppers[row];
+                if (!support.Contains(first) || lower >= support.Upper)
+                {
+                    return first;
+                }
+
+                if (!support.Contains(last) || upper <= support.Lower)
+                {
+                    return last;
+                }
+            }
+        }
+
+        return null;
+    }
+
+    /// <returns>False if a value is outside the support.</returns>
+    public bool Load(Sample sample)
+    {
+        (Rows, LogOffset) = (sample, 0);
+        var inside = support.HasInside(sample.Smallest) && support.HasInside(sample.Largest);
+        if (!inside)
+        {
+            if (FirstOutside(sample, support) is not null)
+            {
+                return false;
+            }
+
+            Restate(sample, 0);
+        }
+
+        if (Rows.Intervals.Count > 0)
+        {
+            Restate(
+                sample,
+                Narrow * (support.IsNonNegative ? Math.Log(Rows.Largest / Rows.Smallest) : Rows.Largest - Rows.Smallest)
+            );
+        }
+
+        return true;
+    }
+
+    private void Restate(Sample sample, double narrow)
+    {
+        restated.Clear();
+        (Rows, LogOffset) = (restated, 0);
+        foreach (var set in sample.Sets)
+        {
+            for (var row = 0; row < set.Count; row++)
+            {
+                var lower = set.LowerBound(row) <= support.Lower ? double.NegativeInfinity : set.Values[row];
+                var upper = set.UpperBound(row) >= support.Upper ? double.PositiveInfinity : set.Uppers[row];
+                if (
+                    upper > lower
+                    && upper - lower < narrow * (support.IsNonNegative ? Math.Min(lower, support.Upper - upper) : 1)
+                )
+                {
+                    LogOffset += set.Weights[row] * Math.Log(upper - lower);
+                    lower = upper = (0.5 * lower) + (0.5 * upper);
+                }
+
+                restated.Add(lower, upper, set.Weights[row]);
+            }
+        }
+    }
+}

@@ -1,0 +1,23 @@
+using GumbelDsl.Estimators.Formulas;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions.BuiltIn;
+
+internal sealed class Exponential()
+    : LocationScaleFamily(
+        "exponential",
+        "1 - exp(-rate*x)",
+        Bounds.Positive,
+        StandardShape.SmallestExtreme,
+        reflected: false,
+        Parameter.Positive("rate")
+    )
+{
+    public override Formula[] ParametersOf(Formula location, Formula scale) => [Exp(-location)];
+
+    public override Formula Mean(Formula[] p) => 1 / p[0];
+
+    protected override Formula Standardise(Formula t, Formula[] p) => t + Log(p[0]);
+
+    protected override Formula Location(Formula[] p) => -Log(p[0]);
+}

@@ -1,0 +1,34 @@
+namespace GumbelDsl.Estimators.Distributions.BuiltIn;
+
+/// <summary>The catalogue of built-in distributions.</summary>
+internal static class Families
+{
+    public static Family[] All { get; } =
+    [
+        new GumbelMin(),
+        new GumbelMax(),
+        new GumbelTwo(),
+        new Frechet(),
+        new Weibull(),
+        new GeneralisedExtremeValue(),
+        new BurrThree(),
+        new InvertedKumaraswamy(),
+        new NadarajahHaghighi(),
+        new LogLogistic(),
+        new Exponential(),
+        new Normal(),
+        new LogNormal(),
+        new Gamma(),
+        new Uniform(),
+        new Triangular(),
+        new Beta(),
+        new Flat(),
+    ];
+
+    public static Family Named(string name) =>
+        Array.Find(All, family => family.Name == name)
+        ?? throw new InferenceException(
+            $"there is no distribution called '{name}'",
+            $"the choices are {string.Join(", ", All.Select(family => family.Name))}"
+        );
+}

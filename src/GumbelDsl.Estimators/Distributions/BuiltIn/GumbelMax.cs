@@ -1,0 +1,17 @@
+using GumbelDsl.Estimators.Formulas;
+
+namespace GumbelDsl.Estimators.Distributions.BuiltIn;
+
+internal sealed class GumbelMax()
+    : LocationScaleFamily(
+        "gumbel_max",
+        "exp(-exp(-(x - mu)/sigma))",
+        Bounds.Real,
+        StandardShape.SmallestExtreme,
+        reflected: true,
+        Parameter.Real("mu"),
+        Parameter.Positive("sigma")
+    )
+{
+    public override Formula Mean(Formula[] p) => p[0] + (EulerGamma * p[1]);
+}

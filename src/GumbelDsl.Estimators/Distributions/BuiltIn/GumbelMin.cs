@@ -1,0 +1,17 @@
+using GumbelDsl.Estimators.Formulas;
+
+namespace GumbelDsl.Estimators.Distributions.BuiltIn;
+
+internal sealed class GumbelMin()
+    : LocationScaleFamily(
+        "gumbel_min",
+        "1 - exp(-exp((x - mu)/sigma))",
+        Bounds.Real,
+        StandardShape.SmallestExtreme,
+        reflected: false,
+        Parameter.Real("mu"),
+        Parameter.Positive("sigma")
+    )
+{
+    public override Formula Mean(Formula[] p) => p[0] - (EulerGamma * p[1]);
+}

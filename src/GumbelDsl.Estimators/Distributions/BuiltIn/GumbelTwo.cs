@@ -1,0 +1,25 @@
+using GumbelDsl.Estimators.Formulas;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions.BuiltIn;
+
+internal sealed class GumbelTwo()
+    : LocationScaleFamily(
+        "gumbel2",
+        "exp(-beta*x^-alpha)",
+        Bounds.Positive,
+        StandardShape.SmallestExtreme,
+        reflected: true,
+        Parameter.Positive("alpha"),
+        Parameter.Positive("beta")
+    )
+{
+    public override Formula[] ParametersOf(Formula location, Formula scale) => [1 / scale, Exp(location / scale)];
+
+    public override Formula Mean(Formula[] p) =>
+        Select(Less(1, p[0]), Exp(Location(p) + Special.LogGamma(1 - (1 / p[0]))), double.PositiveInfinity);
+
+    protected override Formula Standardise(Formula t, Formula[] p) => (p[0] * t) - Log(p[1]);
+
+    protected override Formula Location(Formula[] p) => Log(p[1]) / p[0];
+}

@@ -1,0 +1,18 @@
+using GumbelDsl.Estimators.Formulas;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions.BuiltIn;
+
+internal sealed class LogNormal()
+    : LocationScaleFamily(
+        "lognormal",
+        "normal_cdf((log(x) - mu)/sigma)",
+        Bounds.Positive,
+        StandardShape.Normal,
+        reflected: false,
+        Parameter.Real("mu"),
+        Parameter.Positive("sigma")
+    )
+{
+    public override Formula Mean(Formula[] p) => Exp(p[0] + (0.5 * p[1] * p[1]));
+}

@@ -1,0 +1,17 @@
+using GumbelDsl.Estimators.Formulas;
+
+namespace GumbelDsl.Estimators.Distributions.BuiltIn;
+
+internal sealed class Normal()
+    : LocationScaleFamily(
+        "normal",
+        "normal_cdf((x - mu)/sigma)",
+        Bounds.Real,
+        StandardShape.Normal,
+        reflected: false,
+        Parameter.Real("mu"),
+        Parameter.Positive("sigma")
+    )
+{
+    public override Formula Mean(Formula[] p) => p[0];
+}

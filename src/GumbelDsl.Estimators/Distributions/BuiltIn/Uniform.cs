@@ -1,0 +1,25 @@
+using GumbelDsl.Estimators.Formulas;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions.BuiltIn;
+
+internal sealed class Uniform()
+    : Family("uniform", "(x - lower)/(upper - lower)", Bounds.Real, Parameter.Real("lower"), Parameter.Real("upper"))
+{
+    public override bool CanBeFitted => false;
+
+    public override Formula LogDensity(Formula x, Formula[] p) => -Log(p[1] - p[0]);
+
+    public override Formula LogCdf(Formula x, Formula[] p) => Log((x - p[0]) / (p[1] - p[0]));
+
+    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
+        p[0] + ((p[1] - p[0]) * Exp(logBelow));
+
+    public override Formula Mean(Formula[] p) => 0.5 * (p[0] + p[1]);
+
+    public override (Formula Lower, Formula Upper) Range(Formula[] p) => (p[0], p[1]);
+
+    public override string? Objection(ReadOnlySpan<double> p) =>
+        base.Objection(p)
+        ?? (p[0] >= p[1] ? Invariant($"lower ({p[0]}) of uniform must be below upper ({p[1]})") : null);
+}

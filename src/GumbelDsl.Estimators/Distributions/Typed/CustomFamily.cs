@@ -1,0 +1,155 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions.Typed;
+
+/// <summary>A user's formulas, in <see cref="CustomFamily.XOn"/>, <see cref="CustomFamily.Probability"/> and the parameters' variables.</summary>
+internal sealed record CustomFormulas(
+    Formula? Cdf,
+    Formula? Survival,
+    Formula? Density = null,
+    Formula? Quantile = null,
+    double[]? Start = null
+);
+
+/// <summary>A family derived from a user's CDF or survival function.</summary>
+internal sealed class CustomFamily : Family
+{
+    private const int MostGuesses = 1500;
+
+    private static readonly double[] UnitGuesses = [0.5, 0.1, 0.9];
+
+    private readonly Formula logCdf;
+    private readonly Formula logSurvival;
+    private readonly Formula logDensity;
+    private readonly Formula? quantile;
+    private readonly Lazy<Seam[]> seams;
+
+    /// <param name="name">As the study calls it.</param>
+    /// <param name="support">Where x can lie.</param>
+    /// <param name="parameters">In the study's order.</param>
+    /// <param name="given">The user's formulas.</param>
+    /// <param name="isPlain">Whether to leave the formulas as release 0.1.0 did, for the sake of its keys.</param>
+    public CustomFamily(string name, Bounds support, Parameter[] parameters, CustomFormulas given, bool isPlain = false)
+        : base(name, "", support, parameters)
+    {
+        (Given, IsPlain) = (given, isPlain);
+        var forms = isPlain
+            ? DerivedForms.Plain(given.Cdf, given.Survival, X)
+            : DerivedForms.Careful(given, [X, .. Variables], Trials);
+        (logCdf, logSurvival, DerivedLogDensity) = (forms.LogCdf, forms.LogSurvival, forms.LogDensity);
+        logDensity = given.Density is null ? DerivedLogDensity : Log(given.Density);
+        quantile = given.Quantile?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
+        seams = new(() => isPlain ? [] : FindSeams(), LazyThreadSafetyMode.PublicationOnly);
+        var start = string.Join(',', (given.Start ?? []).Select(value => (Formula)value));
+        Key =
+            $"model {string.Join(',', Variables.AsEnumerable())} {X} {logCdf} {logSurvival} {logDensity} {quantile} {start}";
+    }
+
+    public static Formula Probability { get; } = Variable("p", Bounds.Unit);
+
+    public CustomFormulas Given { get; }
+
+    /// <summary>Whether its tails are left as release 0.1.0 had them.</summary>
+    public bool IsPlain { get; }
+
+    /// <summary>The log density that the CDF implies, whether or not a density was given.</summary>
+    public Formula DerivedLogDensity { get; }
+
+    public override string Key { get; }
+
+    public override Seam[] Seams => seams.Value;
+
+    public override List<double[]> Trials => TrialValues.For(Parameters, Given.Start);
+
+    public static Formula XOn(Bounds support) => Variable("x", support);
+
+    public override Formula LogDensity(Formula x, Formula[] p) => At(logDensity, x, p);
+
+    public override Formula LogCdf(Formula x, Formula[] p) => At(logCdf, x, p);
+
+    public override Formula LogSurvival(Formula x, Formula[] p) => At(logSurvival, x, p);
+
+    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
+        quantile?.Substitute([DerivedForms.LogBelow, DerivedForms.LogAbove, .. Variables], [logBelow, logAbove, .. p])
+        ?? base.Quantile(logBelow, logAbove, p);
+
+    /// <summary>Nothing is known of what a parameter means, so each is tried as a shape, a scale, a rate and a location.</summary>
+    public override bool Guess(in DataSummary data, int attempt, Span<double> p)
+    {
+        if (Given.Start is { } start && attempt-- == 0)
+        {
+            start.CopyTo(p);
+            return true;
+        }
+
+        double typical = data.Typical,
+            steep = 1 / data.LogDeviation,
+            gentle = 1 / (1 + Math.Abs(data.LogMean));
+        ReadOnlySpan<double> positive =
+        [
+            1,
+            0.3,
+            3,
+            steep,
+            0.5 * gentle,
+            typical,
+            1 / typical,
+            data.Deviation,
+            1 / data.Deviation,
+            Math.Pow(typical, steep),
+            Math.Pow(typical, -steep),
+            0.02,
+        ];
+        ReadOnlySpan<double> real =
+        [
+            0.1,
+            -0.1,
+            1,
+            -1,
+            data.Mean,
+            data.LogMean,
+            -data.LogMean,
+            data.Mean - (2 * data.Deviation),
+            data.Mean / data.Deviation,
+            -data.Mean / data.Deviation,
+        ];
+        ReadOnlySpan<double> unit = UnitGuesses;
+        long combinations = 1;
+        foreach (var parameter in Parameters)
+        {
+            combinations *=
+                parameter.Domain == Bounds.Real ? real.Length
+                : parameter.Domain == Bounds.Unit ? unit.Length
+                : positive.Length;
+        }
+
+        var code = combinations <= MostGuesses || attempt == 0 ? (ulong)attempt : StreamKey.Mix((ulong)attempt);
+        for (var i = 0; i < p.Length; i++)
+        {
+            var choices =
+                Parameters[i].Domain == Bounds.Real ? real
+                : Parameters[i].Domain == Bounds.Unit ? unit
+                : positive;
+            p[i] = choices[(int)(code % (ulong)choices.Length)];
+            code /= (ulong)choices.Length;
+        }
+
+        return attempt < Math.Min(combinations, MostGuesses);
+    }
+
+    private Seam[] FindSeams()
+    {
+        var formulas = ((Formula?[])[Given.Cdf, Given.Survival])
+            .OfType<Formula>()
+            .Select(own => Branches.Lifted(own, X))
+            .ToList();
+        return Branches.Margins(X, formulas).Any()
+            ? Seam.Find(this, formulas, new CustomFamilyCheck(this).ValidTrials())
+            : [];
+    }
+
+    private Formula At(Formula formula, Formula x, Formula[] p) => formula.Substitute([X, .. Variables], [x, .. p]);
+}

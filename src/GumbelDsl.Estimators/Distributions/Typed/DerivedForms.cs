@@ -1,0 +1,93 @@
+using GumbelDsl.Estimators.Formulas;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions.Typed;
+
+/// <summary>What follows from a user's CDF or survival function.</summary>
+/// <param name="LogCdf">In x and the parameters.</param>
+/// <param name="LogSurvival">Likewise.</param>
+/// <param name="LogDensity">Likewise.</param>
+/// <param name="Quantile">In <see cref="LogBelow"/> or <see cref="LogAbove"/>, if the formula can be solved for x.</param>
+internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula LogDensity, Formula? Quantile)
+{
+    public static Formula LogBelow { get; } = Variable("log below", Bounds.Negative);
+
+    public static Formula LogAbove { get; } = Variable("log above", Bounds.Negative);
+
+    /// <summary>By algebra alone. The keys of work saved by release 0.1.0 hold these, so they must not change.</summary>
+    public static DerivedForms Plain(Formula? cdf, Formula? survival, Formula x)
+    {
+        var below = Log(cdf ?? (1 - survival!));
+        var above = Log(survival ?? (1 - cdf!));
+
+        // The shorter log is the tail that the formula really describes; the other is best had from it.
+        var fromBelow = Nodes(below).Count < Nodes(above).Count;
+        var (simple, other) = fromBelow ? (below, above) : (above, below);
+        if (other.Operation == Operation.Log1p && (cdf is null || survival is null) && !CallsUserCode(simple))
+        {
+            other = Log1mExp(simple);
+        }
+
+        var density = DensityFromTail(simple, fromBelow ? 1 : -1, x);
+        var quantile = simple.SolveFor(x, fromBelow ? LogBelow : LogAbove);
+        return fromBelow ? new(simple, other, density, quantile) : new(other, simple, density, quantile);
+    }
+
+    /// <summary>The plain forms, mended where a tail would cancel or a threshold hides within the formula.</summary>
+    /// <param name="given">The user's formulas.</param>
+    /// <param name="inputs">x, then the parameters.</param>
+    /// <param name="trials">Values of the parameters.</param>
+    public static DerivedForms Careful(CustomFormulas given, Formula[] inputs, List<double[]> trials)
+    {
+        var x = inputs[0];
+        var cdf = given.Cdf is null ? null : Branches.Lifted(given.Cdf, x);
+        var survival = given.Survival is null ? null : Branches.Lifted(given.Survival, x);
+        var forms = Plain(cdf, survival, x);
+        if (CallsUserCode(forms.LogCdf) || CallsUserCode(forms.LogSurvival))
+        {
+            return forms;
+        }
+
+        var lower = new SmallTail(cdf ?? (1 - survival!), upper: false, inputs, trials);
+        var upper = new SmallTail(survival ?? (1 - cdf!), upper: true, inputs, trials);
+        var (below, above) = (lower.Rewritten(), upper.Rewritten());
+        var losesBelow = below is not null && lower.Strays(forms.LogCdf, below);
+        var losesAbove = above is not null && upper.Strays(forms.LogSurvival, above);
+        if (losesBelow)
+        {
+            forms = forms with { LogCdf = LogOfProbability(below!) };
+        }
+
+        // A sum of exponentials that does not cancel still underflows.
+        if (
+            losesAbove
+            || (losesBelow && forms.LogSurvival.Operation is Operation.Log or Operation.Log1p && above is not null)
+        )
+        {
+            forms = forms with
+            {
+                LogSurvival = LogOfProbability(above!),
+                LogDensity = Logarithms.OfSize(above!.Derivative(x)),
+            };
+        }
+
+        return forms;
+    }
+
+    private static Formula LogOfProbability(Formula probability) => Min(Logarithms.OfSize(probability), 0);
+
+    private static bool CallsUserCode(Formula formula) =>
+        Nodes(formula).Exists(node => node.Function is NumericFunction);
+
+    private static Formula DensityFromTail(Formula logTail, int sign, Formula x) =>
+        (logTail.Operation, logTail.Operands) switch
+        {
+            (Operation.Select, [var condition, var then, var otherwise]) => Select(
+                condition,
+                DensityFromTail(then, sign, x),
+                DensityFromTail(otherwise, sign, x)
+            ),
+            (Operation.Log or Operation.Log1p, [var tail]) => Log(sign * tail.Derivative(x)),
+            _ => logTail + Log(sign * logTail.Derivative(x)),
+        };
+}

@@ -1,0 +1,187 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions.Typed;
+
+/// <summary>
+/// Rewrites a tail probability so that it does not cancel where it is small. Each part of the formula is split into its
+/// limit at that end and the rest; the limits add up to zero, and are dropped. Every split is an identity, so trial
+/// values only choose among exact forms.
+/// </summary>
+internal sealed class SmallTail
+{
+    private const double Near = 1e-5;
+    private const double Far = 1e-13;
+
+    private readonly Formula tail;
+    private readonly Formula x;
+    private readonly Formula[] inputs;
+    private readonly List<(double[] Middle, double[] Near, double[] Far)> probes = [];
+    private readonly Dictionary<Formula, Split?> splits = [];
+
+    /// <param name="tail">The probability, in x and the parameters.</param>
+    /// <param name="upper">Whether it vanishes as x grows.</param>
+    /// <param name="inputs">x, then the parameters.</param>
+    /// <param name="trials">Values of the parameters.</param>
+    public SmallTail(Formula tail, bool upper, Formula[] inputs, List<double[]> trials)
+    {
+        (this.tail, this.inputs, x) = (tail, inputs, inputs[0]);
+        var program = new ScalarProgram(inputs, tail);
+        foreach (var values in trials)
+        {
+            double[] Where(double level) => [Crossing(program, values, level, upper), .. values];
+            var (middle, near) = (Where(0.4), Where(Near));
+            if (Math.Abs(program.Value(middle) - 0.4) < 1e-6 && Math.Abs((program.Value(near) / Near) - 1) < 1e-3)
+            {
+                probes.Add((middle, near, Where(Far)));
+            }
+        }
+    }
+
+    /// <summary>The tail without cancellation, or null if no such form is found.</summary>
+    public Formula? Rewritten()
+    {
+        if (probes.Count == 0 || Of(tail) is not { } split || !split.Limit.Is(0))
+        {
+            return null;
+        }
+
+        var ratio = new ScalarProgram(inputs, split.Rest / tail);
+        bool Agrees(double[] point) => Math.Abs(ratio.Value(point) - 1) < 1e-7;
+        return probes.TrueForAll(probe => Agrees(probe.Middle) && Agrees(probe.Near)) ? split.Rest : null;
+    }
+
+    /// <summary>Whether a log of the tail strays from the rewritten tail far out.</summary>
+    public bool Strays(Formula logTail, Formula rewritten)
+    {
+        var gap = new ScalarProgram(inputs, logTail - Log(rewritten));
+        return probes.Exists(probe => !(Math.Abs(gap.Value(probe.Far)) < 1e-8));
+    }
+
+    private double Crossing(ScalarProgram program, double[] values, double level, bool upper)
+    {
+        var (inner, outer) = upper ? (x.Bounds.Lower, x.Bounds.Upper) : (x.Bounds.Upper, x.Bounds.Lower);
+        for (var halving = 0; halving < 64; halving++)
+        {
+            var middle = ScalarMath.OrdinalMidpoint(inner, outer);
+            var value = program.Value(middle, values);
+
+            // A formula overflows only in a tail, and which one shows in the size of x.
+            var isInside = double.IsNaN(value) ? middle > 1 != upper : value > level;
+            (inner, outer) = isInside ? (middle, outer) : (inner, middle);
+        }
+
+        return inner;
+    }
+
+    private bool Vanishes(Formula part)
+    {
+        var size = new ScalarProgram(inputs, Abs(part));
+        return probes.TrueForAll(probe => size.Value(probe.Far) <= 0.2 * size.Value(probe.Near));
+    }
+
+    private bool IsNil(Formula limit)
+    {
+        var size = new ScalarProgram(inputs, Abs(limit));
+        return probes.TrueForAll(probe => size.Value(probe.Far) < 1e-14);
+    }
+
+    private int SignFarOut(Formula part) => new ScalarProgram(inputs, part).Value(probes[0].Far) > 0 ? 1 : -1;
+
+    /// <summary>Null for a part with no finite limit.</summary>
+    private Split? Of(Formula part)
+    {
+        if (!splits.TryGetValue(part, out var split))
+        {
+            split = part.DependsOn(x) ? FromOperands(part) ?? AsAWhole(part) : new(part, 0);
+            splits[part] = split =
+                split is not null && part.DependsOn(x) && IsNil(split.Limit) ? split with { Limit = 0 } : split;
+        }
+
+        return split;
+    }
+
+    private Split? AsAWhole(Formula part)
+    {
+        if (part is { Name: "atan" or "erf" or "tanh", Operands: [var argument] })
+        {
+            var saturated = Saturated(part, argument, SignFarOut(argument));
+            return Vanishes(saturated.Rest) ? saturated : null;
+        }
+
+        Split[] choices = [new(0, part), new(1, -(1 - part)), new(-1, 1 + part)];
+        return Array.Find(choices, choice => Vanishes(choice.Rest));
+    }
+
+    private static Split Saturated(Formula part, Formula argument, int sign)
+    {
+        var z = sign * argument;
+        var (limit, gap) = part.Name switch
+        {
+            "atan" => (Math.PI / 2, Select(Less(1, z), Special.Atan(1 / z), (Math.PI / 2) - Special.Atan(z))),
+            "erf" => (1, 2 * Exp(Special.LogNormalCdf(-Math.Sqrt(2) * z))),
+            _ => (1, 2 * Exp(-Softplus(2 * z))),
+        };
+        return new(sign * limit, -sign * gap);
+    }
+
+    private Split? FromOperands(Formula part)
+    {
+        if (part is { Operation: Operation.Select, Operands: [var condition, var then, var otherwise] })
+        {
+            var taken = SignFarOut(condition) > 0;
+            return Of(taken ? then : otherwise) is var (limit, rest)
+                ? new(limit, Select(condition, taken ? rest : then - limit, taken ? otherwise - limit : rest))
+                : null;
+        }
+
+        return Array.ConvertAll(part.Operands, Of) switch
+        {
+            [{ } only] => Unary(part, only.Limit, only.Rest),
+            [{ } first, { } second] => Binary(part.Operation, first, second),
+            _ => null,
+        };
+    }
+
+    private static Split? Unary(Formula part, Formula limit, Formula rest) =>
+        (part.Operation, part.Name) switch
+        {
+            (Operation.Negate, _) => new(-limit, -rest),
+            (Operation.Exp, _) => new(Exp(limit), Exp(limit) * Expm1(rest)),
+            (Operation.Expm1, _) => new(Expm1(limit), Exp(limit) * Expm1(rest)),
+            (Operation.Log, _) when !limit.Is(0) => new(Log(limit), Log1p(rest / limit)),
+            (Operation.Log1p, _) when !limit.Is(-1) => new(Log1p(limit), Log1p(rest / (1 + limit))),
+            (Operation.Sqrt, _) when !limit.Is(0) => new(Sqrt(limit), rest / (Sqrt(limit) + part)),
+            (Operation.Call, "sin") => Turned(Special.Sin(limit), Special.Cos(limit), rest),
+            (Operation.Call, "cos") => Turned(Special.Cos(limit), -Special.Sin(limit), rest),
+            _ => null,
+        };
+
+    // The cosine of a right angle comes out as 6e-17, which would swamp a tail that is the square of the angle left.
+    private static Split Turned(Formula value, Formula slope, Formula angle)
+    {
+        var half = Special.Sin(0.5 * angle);
+        var linear = slope.IsConstant && Math.Abs(slope.Value) < 1e-15 ? 0 : slope * Special.Sin(angle);
+        return new(value, linear - (2 * value * half * half));
+    }
+
+    private static Split? Binary(Operation operation, Split a, Split b) =>
+        operation switch
+        {
+            Operation.Add => new(a.Limit + b.Limit, a.Rest + b.Rest),
+            Operation.Subtract => new(a.Limit - b.Limit, a.Rest - b.Rest),
+            Operation.Multiply => new(a.Limit * b.Limit, (a.Limit * b.Rest) + (a.Rest * b.Whole)),
+            Operation.Divide when !b.Limit.Is(0) => new(
+                a.Limit / b.Limit,
+                (a.Rest - (a.Limit / b.Limit * b.Rest)) / b.Whole
+            ),
+            _ => null,
+        };
+
+    private sealed record Split(Formula Limit, Formula Rest)
+    {
+        public Formula Whole => Limit + Rest;
+    }
+}

@@ -1,9 +1,0 @@
-using static GumbelDsl.Estimators.Formulas.Formula;
-
-namespace GumbelDsl.Estimators.Distributions;
-
-internal sealed class Weibull()
-    : ShapeScaleFamily("weibull", "1 - exp(-(x/scale)^shape)", StandardShape.SmallestExtreme, reflected: false)
-{
-    public override Formula Mean(Formula[] p) => p[1] * Exp(Special.LogGamma(1 + (1 / p[0])));
-}

@@ -1,0 +1,278 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Fitting.Seams;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Fitting;
+
+/// <summary>Maximises a model's likelihood, one sample after another, without allocating. One instance serves one thread.</summary>
+internal sealed class Fitter
+{
+    private const string OnEdge =
+        "the maximum lies where the support meets a value, so its curvature gives no standard error";
+    private const string OnKink = "the maximum lies at a kink or a jump, so its curvature gives no standard error";
+    private const string OnLevel =
+        "the likelihood is level along a stretch, whose middle is given, so there is no standard error";
+
+    private readonly Coordinates coordinates;
+    private readonly SupportedRows supported;
+    private readonly IAscent ascent;
+    private StartSearch? search;
+    private Relabelling? relabelling;
+    private bool searched;
+    private Ascent outcome;
+
+    public Fitter(Model model)
+    {
+        (Model, coordinates, supported) = (model, Coordinates.Of(model), new(model.Family.Support));
+        Terrain = new(coordinates);
+        ascent = Terrain.CreateAscent();
+        (Point, Parameters) = (new double[model.Size + Coordinates.ContextSize], new double[model.Size]);
+    }
+
+    public Model Model { get; }
+
+    /// <summary>Still holds the sample after a fit.</summary>
+    public Terrain Terrain { get; }
+
+    /// <summary>The maximum, as a point of the model's <see cref="Coordinates"/>.</summary>
+    public double[] Point { get; }
+
+    public double[] Parameters { get; }
+
+    /// <summary>The F with F·Fᵀ the inverse of the observed information, in working coordinates.</summary>
+    public double[] Factor => ascent.Factor;
+
+    /// <summary>The maximum of the likelihood's own values.</summary>
+    public double Peak => ascent.Value;
+
+    public double LogLikelihood => Peak + Terrain.Likelihood.Constant + supported.LogOffset;
+
+    /// <summary>Whether the likelihood was seen to grow without limit away from this maximum.</summary>
+    public bool IsOnlyLocal { get; private set; }
+
+    /// <summary>Whether the last fit showed that the likelihood has a finite top.</summary>
+    public bool IsBounded => !IsOnlyLocal && (outcome == Ascent.Found || Terrain.IsLimit(outcome, ascent));
+
+    /// <summary>Why the maximum has no standard errors, or null if it has.</summary>
+    public string? Irregularity { get; private set; }
+
+    /// <summary>The local maxima that the search met, in working coordinates; null if there can be only one.</summary>
+    public BestPoints? Maxima => searched ? search!.Maxima : null;
+
+    private Span<double> Working => Point.AsSpan(0, Model.Size);
+
+    /// <param name="sample">The data.</param>
+    /// <param name="hint">Parameters near the answer, or none. They save time, and never choose among maxima.</param>
+    /// <returns>Null, or why there is no estimate.</returns>
+    public string? Fit(Sample sample, ReadOnlySpan<double> hint = default)
+    {
+        (IsOnlyLocal, Irregularity, searched, outcome) = (false, null, false, Ascent.BadStart);
+        if (!supported.Load(sample))
+        {
+            return SupportedRows.Outside;
+        }
+
+        var rows = supported.Rows;
+        var oneSided = Model.Size == 0 ? null : Existence.OneSided(rows);
+        if ((Model.Size > 1 || rows.RowCount == 0 ? oneSided ?? Degeneracy(rows) : null) is { } obstacle)
+        {
+            return obstacle;
+        }
+
+        outcome = Ascend(rows, hint);
+        return outcome == Ascent.Found ? Accept() : oneSided ?? Reason(rows);
+    }
+
+    /// <summary>After a fit that found no maximum, finds the likelihood's finite limit as the peak, and a point not far below it.</summary>
+    /// <returns>False if it has none.</returns>
+    public bool ApproachLimit()
+    {
+        if (!Terrain.IsLimit(outcome, ascent))
+        {
+            return false;
+        }
+
+        // Far along a ridge many targets have rounded to the ends of their ranges.
+        Span<double> nearer = stackalloc double[Model.Size];
+        Span<double> gradient = stackalloc double[Model.Size];
+        Span<double> hessian = stackalloc double[Model.Size * Model.Size];
+        for (var step = 0; step < 40 && searched; step++)
+        {
+            for (var i = 0; i < nearer.Length; i++)
+            {
+                nearer[i] = Point[i] + (0.2 * (search!.FirstStart[i] - Point[i]));
+            }
+
+            if (!(Terrain.Likelihood.Evaluate(nearer, gradient, hessian) > Peak - 0.05))
+            {
+                break;
+            }
+
+            nearer.CopyTo(Working);
+        }
+
+        return true;
+    }
+
+    /// <summary>The delta method for a function with this gradient in working coordinates. NaN at an irregular maximum.</summary>
+    public double StandardError(ReadOnlySpan<double> gradient) => Irregularity is null ? Scale(gradient) : double.NaN;
+
+    /// <summary>How far such a function moves within about half a unit of log-likelihood.</summary>
+    public double Scale(ReadOnlySpan<double> gradient)
+    {
+        Span<double> whitened = stackalloc double[gradient.Length];
+        SmallMatrix.MultiplyTransposed(Factor, gradient, whitened);
+        return SmallMatrix.Norm(whitened);
+    }
+
+    private string? Degeneracy(Sample rows)
+    {
+        var collapse =
+            Model.Family.CanCollapse && Model.Size == Model.FixedValues.Length ? Existence.Collapse(rows) : null;
+        return collapse
+            ?? (Model.Family is LocationScaleFamily ? Existence.Dissolution(rows, Model.Family.Support) : null);
+    }
+
+    private string Reason(Sample rows) =>
+        (Model.Size > 1 ? Existence.Collapse(rows) : null)
+        ?? outcome switch
+        {
+            _ when Model.Family is LocationScaleFamily => Existence.Ridge,
+            Ascent.Ridge => Existence.Ridge,
+            Ascent.Blocked => Existence.Blocked,
+            Ascent.Unbounded => Existence.Unbounded,
+            _ => Existence.NoStart,
+        };
+
+    private string? Accept()
+    {
+        if (ascent is SeamAscent seams)
+        {
+            seams.Snap(Working);
+            IsOnlyLocal |= seams.SawUnbounded;
+            Irregularity = seams.Footing switch
+            {
+                Footing.Edge => OnEdge,
+                Footing.Kink => OnKink,
+                Footing.Level => OnLevel,
+                _ => null,
+            };
+        }
+
+        coordinates.ToNatural.Evaluate(Point, Parameters);
+        for (var i = 0; i < Parameters.Length; i++)
+        {
+            if (!Model.Free[i].Domain.HasInside(Parameters[i]))
+            {
+                return Existence.Overflow;
+            }
+        }
+
+        return null;
+    }
+
+    private Ascent Ascend(Sample rows, ReadOnlySpan<double> hint)
+    {
+        var likelihood = Terrain.Likelihood;
+        Terrain.Load(rows);
+        (Point[^2], Point[^1]) = (likelihood.Centre, likelihood.Spread);
+        var hasOneMaximum = Model.HasOneMaximum(rows);
+        if (hasOneMaximum && !hint.IsEmpty && AscendFrom(hint) == Ascent.Found)
+        {
+            return Ascent.Found;
+        }
+
+        if (likelihood is LocationScaleLikelihood concave)
+        {
+            concave.Start(Working);
+            return ascent.Maximise(likelihood, Working);
+        }
+
+        var result = Search(rows);
+        var mayHaveTwins = result == Ascent.Found && !hasOneMaximum && Model.Family is CustomFamily && Model.Size > 1;
+        return mayHaveTwins && !hint.IsEmpty && Terrain.Rooms.Length == 0 ? KeepLabels(rows, hint) : result;
+    }
+
+    private Ascent AscendFrom(ReadOnlySpan<double> parameters)
+    {
+        Span<double> inputs = stackalloc double[Point.Length];
+        Point.CopyTo(inputs);
+        parameters.CopyTo(inputs);
+        coordinates.ToWorking.Evaluate(inputs, Point);
+        return ascent.Maximise(Terrain.Likelihood, Working);
+    }
+
+    private Ascent Search(Sample rows)
+    {
+        search ??= new(Model);
+        var result = search.Run(rows, Working);
+        (searched, IsOnlyLocal) = (true, search.SawHigherEdge);
+        if (result == Ascent.BadStart)
+        {
+            return result;
+        }
+
+        if (search.Thinned && result == Ascent.Found && search.Maxima.Count > 1)
+        {
+            ChooseOnAllRows(search.Maxima);
+        }
+
+        var final = ascent.Maximise(Terrain.Likelihood, Working);
+        return result == Ascent.Found || search.Thinned ? final : result;
+    }
+
+    private void ChooseOnAllRows(BestPoints maxima)
+    {
+        Span<double> point = stackalloc double[Model.Size];
+        var top = double.NegativeInfinity;
+        for (var rank = 0; rank < maxima.Count; rank++)
+        {
+            maxima[rank].CopyTo(point);
+            if (ascent.Maximise(Terrain.Likelihood, point) == Ascent.Found && ascent.Value > top)
+            {
+                top = ascent.Value;
+                point.CopyTo(Working);
+            }
+        }
+    }
+
+    // Swapping a mixture's parts gives the same distribution, and a simulation or a bootstrap needs the hint's order.
+    private Ascent KeepLabels(Sample rows, ReadOnlySpan<double> hint)
+    {
+        Span<double> found = stackalloc double[Point.Length];
+        Point.CopyTo(found);
+        relabelling ??= new(Model);
+        if (AscendFrom(hint) == Ascent.Found && relabelling.GiveOneDistribution(found, Point, rows))
+        {
+            return Ascent.Found;
+        }
+
+        found.CopyTo(Point);
+        return ascent.Maximise(Terrain.Likelihood, Working);
+    }
+
+    private sealed class Relabelling(Model model)
+    {
+        private readonly ScalarProgram logDensity = Coordinates
+            .Of(model)
+            .CompileAt(model.Family.X, model.Family.LogDensity(model.Family.X, model.Arguments));
+
+        public bool GiveOneDistribution(ReadOnlySpan<double> first, ReadOnlySpan<double> second, Sample rows)
+        {
+            for (var share = 0.0; share <= 1; share += 0.5)
+            {
+                var x = rows.Smallest + (share * (rows.Largest - rows.Smallest));
+                if (!(Math.Abs(logDensity.Value(x, first) - logDensity.Value(x, second)) < 1e-6))
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
+    }
+}

@@ -1,0 +1,175 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+
+namespace GumbelDsl.Estimators.Fitting.Seams;
+
+/// <summary>A value of a coordinate at which to try the likelihood.</summary>
+/// <param name="At">Where to evaluate: beside a seam, a hair's breadth to one side of it.</param>
+/// <param name="Seam">Where that seam is, or NaN away from any.</param>
+internal readonly record struct Station(double At, double Seam = double.NaN) : IComparable<Station>
+{
+    /// <summary>The way from here to the seam: 1, -1, or 0 if there is none.</summary>
+    public int Facing => double.IsNaN(Seam) ? 0 : Math.Sign(Seam - At);
+
+    public int CompareTo(Station other) => At.CompareTo(other.At);
+}
+
+/// <summary>
+/// The range that one sample leaves to a coordinate that moves seams, with stations along it: one each side of every
+/// place where a seam meets a value, and ladders toward the ends. One instance serves one thread.
+/// </summary>
+internal sealed class Room(Coordinates coordinates, int coordinate)
+{
+    // Beyond this many spreads from the data, a slope is lost in rounding.
+    private const double Farthest = 16384;
+
+    private readonly SeamAxis[] seams = Array.FindAll(coordinates.Seams, seam => seam.Coordinate == coordinate);
+    private readonly Bounds domain = coordinates.Working[coordinate].Bounds;
+    private readonly List<double> meetings = [];
+    private double spacing;
+
+    public int Coordinate => coordinate;
+
+    public bool HasBend => Array.Exists(seams, seam => seam.Kind == SeamKind.Bend);
+
+    public Bounds Range { get; private set; }
+
+    /// <summary>The width of the data.</summary>
+    public double Spread { get; private set; }
+
+    /// <summary>In ascending order; none if no value of the coordinate suits the sample.</summary>
+    public List<Station> Stations { get; } = [];
+
+    public void Load(Sample sample)
+    {
+        Range = domain;
+        meetings.Clear();
+        Stations.Clear();
+        foreach (var seam in seams)
+        {
+            Confine(seam, DataLimits.Of(sample));
+            Meet(seam, sample);
+        }
+
+        meetings.Sort();
+        Measure();
+        if (Range.Lower < Range.Upper && meetings.Count > 0)
+        {
+            PlaceStations();
+        }
+    }
+
+    /// <summary>The value itself if the range holds it, or else one that it holds.</summary>
+    public double Admit(double value, int attempt)
+    {
+        if (Range.HasInside(value))
+        {
+            return value;
+        }
+
+        var depth = Math.Min(Spread, Range.Upper - Range.Lower) * (attempt % 2 == 0 ? 0.03 : 0.4);
+        return value >= Range.Upper || !double.IsFinite(Range.Lower) ? Range.Upper - depth : Range.Lower + depth;
+    }
+
+    private void Confine(SeamAxis seam, DataLimits limits)
+    {
+        var x = seam.Kind == SeamKind.LowerEdge ? limits.Lowest : limits.Highest;
+        var end = seam.Reaching.Value(x);
+        if (seam.Kind != SeamKind.Bend && double.IsFinite(x) && double.IsFinite(end))
+        {
+            var rises = seam.Reaching.Value(x + (1e-6 * Math.Abs(x)) + 1e-9) > end;
+            var staysBelow = rises == (seam.Kind == SeamKind.LowerEdge);
+            Range = Range.Intersect(staysBelow ? Bounds.Real with { Upper = end } : Bounds.Real with { Lower = end });
+        }
+    }
+
+    private void Meet(SeamAxis seam, Sample sample)
+    {
+        foreach (var set in sample.Sets)
+        {
+            for (var row = 0; row < set.Count; row++)
+            {
+                meetings.Add(seam.Reaching.Value(set.Values[row]));
+                if (set.Kind == RowKind.Interval)
+                {
+                    meetings.Add(seam.Reaching.Value(set.Uppers[row]));
+                }
+            }
+        }
+
+        meetings.RemoveAll(static value => !double.IsFinite(value));
+    }
+
+    private void Measure()
+    {
+        var width = meetings.Count == 0 ? 0 : meetings[^1] - meetings[0];
+        var size = meetings.Count == 0 ? 0 : Math.Abs(meetings[0]);
+        Spread =
+            width > 0 ? width
+            : size > 0 ? size
+            : 1;
+
+        // Under a heavy tail the spread says nothing of the scale near a threshold.
+        var middle = meetings.Count == 0 ? 0 : meetings[meetings.Count / 2];
+        var half = width > 0 ? Math.Min(middle - meetings[0], meetings[^1] - middle) : 0;
+        spacing = (half > 0 ? half : Spread) / Math.Max(meetings.Count, 1);
+    }
+
+    private double Hair(double seam) => 1e-14 * (Math.Abs(seam) + Math.Min(Spread, spacing * meetings.Count));
+
+    private void PlaceStations()
+    {
+        var previous = Range.Lower;
+        foreach (var meeting in meetings)
+        {
+            if (meeting - previous > 4 * Hair(meeting) && Range.Upper - meeting > 4 * Hair(meeting))
+            {
+                Fill(previous, meeting);
+                previous = meeting;
+            }
+        }
+
+        Fill(previous, Range.Upper);
+        Stations.Sort();
+    }
+
+    private void Fill(double from, double to)
+    {
+        Approach(from, to, direction: 1, isOuter: from == Range.Lower, isOpen: from == domain.Lower);
+        Approach(to, from, direction: -1, isOuter: to == Range.Upper, isOpen: to == domain.Upper);
+    }
+
+    /// <summary>Adds the stations of one end of a stretch.</summary>
+    private void Approach(double end, double otherEnd, int direction, bool isOuter, bool isOpen)
+    {
+        var half = Math.Abs(otherEnd - end) / 2;
+        if (!double.IsFinite(end))
+        {
+            return;
+        }
+
+        if (isOpen)
+        {
+            // The end of the domain is never reached, and the likelihood changes slowly near it.
+            var widest = double.IsFinite(half) ? half : spacing;
+            for (var gap = widest; gap > 1e-12 * widest; gap /= gap > widest / 100 ? 3 : 100)
+            {
+                Stations.Add(new(end + (direction * gap)));
+            }
+
+            return;
+        }
+
+        Stations.Add(new(end + (direction * Hair(end)), end));
+        var isLast = otherEnd == domain.Lower || otherEnd == domain.Upper;
+        var first =
+            isOuter ? Math.Max(Math.Min(spacing, half) / 64, 8 * Hair(end))
+            : isLast ? spacing
+            : half;
+        for (var gap = first; gap < Math.Min(half, Farthest * Spread); gap *= 2)
+        {
+            Stations.Add(new(end + (direction * gap)));
+        }
+    }
+}

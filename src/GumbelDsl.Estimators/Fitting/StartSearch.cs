@@ -1,0 +1,207 @@
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Fitting.Seams;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Fitting;
+
+/// <summary>
+/// Looks for the highest maximum of a likelihood that may have several. It climbs from the best of the family's guesses.
+/// For a user's model it then tries other peaks along the axes, and scattered points for as long as they find
+/// something new. One instance serves one thread.
+/// </summary>
+internal sealed class StartSearch
+{
+    private const int MostRows = 2000;
+    private const int MostScattered = 120;
+    private const double SameHeight = 1e-7;
+
+    private readonly Model model;
+    private readonly Terrain terrain;
+    private readonly IAscent ascent;
+    private readonly Starts starts;
+    private readonly Sample thinned = new();
+    private readonly double[] top;
+    private readonly double[] topFactor;
+    private readonly double[] edge;
+    private (double Value, Ascent Ascent) highestEdge;
+    private double highestLimit;
+    private double topValue;
+
+    public StartSearch(Model model)
+    {
+        (this.model, terrain) = (model, new(Coordinates.Of(model)));
+        (ascent, starts) = (terrain.CreateAscent(), new(model, terrain.Rooms));
+        (top, topFactor, edge) = (new double[model.Size], new double[model.Size * model.Size], new double[model.Size]);
+        (Maxima, FirstStart) = (new(4, model.Size), new double[model.Size]);
+    }
+
+    /// <summary>The highest local maxima, each of a height of its own.</summary>
+    public BestPoints Maxima { get; }
+
+    /// <summary>The best of the guesses.</summary>
+    public double[] FirstStart { get; }
+
+    /// <summary>Whether the likelihood was seen to rise above its maxima with no limit in sight.</summary>
+    public bool SawHigherEdge { get; private set; }
+
+    /// <summary>Whether the search used only some of the rows, so that its verdict is provisional.</summary>
+    public bool Thinned { get; private set; }
+
+    private bool Explores =>
+        model.Family is CustomFamily { IsPlain: false } && terrain.Rooms.Length == 0 && model.Size > 0;
+
+    /// <param name="rows">The sample.</param>
+    /// <param name="best">The highest maximum, or else a point high on a ridge.</param>
+    public Ascent Run(Sample rows, Span<double> best)
+    {
+        Thinned = rows.RowCount > MostRows;
+        rows = Thinned ? Thin(rows) : rows;
+        terrain.Load(rows);
+        starts.Load(rows);
+        Maxima.Clear();
+        (topValue, highestLimit, SawHigherEdge) = (double.NegativeInfinity, double.NegativeInfinity, false);
+        highestEdge = (double.NegativeInfinity, Ascent.BadStart);
+        ClimbFromGuesses(model.HasOneMaximum(rows));
+        if (Explores && !model.HasOneMaximum(rows) && (Maxima.Count > 0 || highestEdge.Ascent != Ascent.BadStart))
+        {
+            Explore();
+        }
+
+        // A finite limit above every maximum leaves no estimate. An infinite one is a singularity, which is passed over.
+        var found = Maxima.Count > 0 && !(highestLimit > topValue + 1e-5);
+        SawHigherEdge |= highestEdge.Value > topValue + 1e-5;
+        (found ? top : edge).CopyTo(best);
+        return found ? Ascent.Found
+            : Maxima.Count > 0 ? Ascent.Ridge
+            : highestEdge.Ascent;
+    }
+
+    private void ClimbFromGuesses(bool oneIsEnough)
+    {
+        var hasSeams = terrain.Rooms.Length > 0;
+        var usual =
+            oneIsEnough && model.Family is not CustomFamily { IsPlain: true } ? 1
+            : hasSeams ? 2
+            : model.Family is CustomFamily ? 4 * model.Size
+            : 3;
+        var most = hasSeams ? 4 : int.MaxValue;
+        starts.Guess();
+        starts.Best[0].CopyTo(FirstStart);
+        for (int rank = 0, climbs = 0; rank < starts.Best.Count && climbs < (Maxima.Count > 0 ? usual : most); rank++)
+        {
+            climbs += Climb(starts.Best[rank]) == Ascent.BadStart ? 0 : 1;
+        }
+    }
+
+    private void Explore()
+    {
+        Scan();
+        var patience =
+            Maxima.Count > 1 || highestEdge.Ascent != Ascent.BadStart || model.Size > 2 ? 6 * model.Size : model.Size;
+        for (int tried = 0, fruitless = 0; tried < MostScattered && fruitless < patience; tried++)
+        {
+            var (before, known) = (topValue, Maxima.Count);
+            starts.Scatter(Maxima.Count > 0 ? top : edge);
+            if (starts.Best.Count > 0)
+            {
+                Climb(starts.Best[0]);
+            }
+
+            var isNew = topValue > before || Maxima.Count > known;
+            (fruitless, patience) = isNew ? (0, 10 * model.Size) : (fruitless + 1, patience);
+            if (topValue > before)
+            {
+                Scan();
+            }
+        }
+    }
+
+    private void Scan()
+    {
+        for (var before = double.NegativeInfinity; topValue > before; )
+        {
+            before = topValue;
+            starts.Scan(top, topFactor);
+            for (var rank = 0; rank < Math.Min(starts.Best.Count, 6); rank++)
+            {
+                Climb(starts.Best[rank]);
+            }
+        }
+    }
+
+    private Ascent Climb(ReadOnlySpan<double> start)
+    {
+        Span<double> point = stackalloc double[model.Size];
+        start.CopyTo(point);
+        var result = ascent.Maximise(terrain.Likelihood, point);
+        SawHigherEdge |= ascent is SeamAscent { SawUnbounded: true };
+        if (result == Ascent.Found)
+        {
+            KeepMaximum(point, ascent.Value);
+        }
+        else if (result != Ascent.BadStart)
+        {
+            KeepEdge(point, result, terrain.IsLimit(result, ascent));
+        }
+
+        return result;
+    }
+
+    private void KeepMaximum(ReadOnlySpan<double> point, double value)
+    {
+        if (value > topValue + 1e-9)
+        {
+            topValue = value;
+            point.CopyTo(top);
+            ascent.Factor.CopyTo(topFactor, 0);
+        }
+
+        for (var rank = 0; rank < Maxima.Count; rank++)
+        {
+            if (Math.Abs(Maxima.Score(rank) - value) < SameHeight)
+            {
+                return;
+            }
+        }
+
+        Maxima.Offer(value, point);
+    }
+
+    private void KeepEdge(ReadOnlySpan<double> point, Ascent result, bool isLimit)
+    {
+        var value = ascent.Value;
+        if (isLimit ? value > highestLimit : value > highestEdge.Value && double.IsNegativeInfinity(highestLimit))
+        {
+            point.CopyTo(edge);
+        }
+
+        highestLimit = isLimit ? Math.Max(highestLimit, value) : highestLimit;
+        highestEdge = value > highestEdge.Value ? (value, result) : highestEdge;
+    }
+
+    private Sample Thin(Sample rows)
+    {
+        thinned.Clear();
+        foreach (var set in rows.Sets)
+        {
+            var stride = (4 * set.Count / MostRows) + 1;
+            for (var first = 0; first < set.Count; first += stride)
+            {
+                var run = set.Weights.Slice(first, Math.Min(stride, set.Count - first));
+                double weight = 0;
+                foreach (var part in run)
+                {
+                    weight += part;
+                }
+
+                // The extreme rows stay, as they decide whether a bounded support holds the data.
+                var inner = first + stride >= set.Count ? set.Count - 1 : first + (run.Length / 2);
+                var row = first == 0 ? 0 : inner;
+                thinned.Sets[(int)set.Kind].Add(set.Values[row], set.Uppers[row], weight);
+            }
+        }
+
+        return thinned;
+    }
+}

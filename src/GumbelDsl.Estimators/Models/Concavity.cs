@@ -1,0 +1,51 @@
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+
+namespace GumbelDsl.Estimators.Models;
+
+/// <summary>
+/// Recognises models whose log-likelihood is concave in some coordinates, whatever the censoring: those with a
+/// log-concave standard distribution of z = a + b·t(x), however they are written.
+/// </summary>
+internal static class Concavity
+{
+    public static bool IsKnown(Model model)
+    {
+        var family = model.Family;
+        if (family is LocationScaleFamily || model.Size > 2 || model.Seams.Any())
+        {
+            return family is LocationScaleFamily;
+        }
+
+        Formula[] tails = [family.LogSurvival(family.X, model.Arguments), family.LogCdf(family.X, model.Arguments)];
+        return Array.Exists(tails, tail => IsLinear(Standardised(tail), model));
+    }
+
+    /// <summary>The z of a logistic or a normal tail, or else of an extreme-value one.</summary>
+    private static Formula Standardised(Formula logTail) =>
+        logTail switch
+        {
+            { Operation: Operation.Negate, Operands: [{ Operation: Operation.Softplus, Operands: [var z] }] } => z,
+            { Operation: Operation.Call, Name: "log_normal_cdf", Operands: [var z] } => z,
+            _ => Formula.Log(-logTail),
+        };
+
+    private static bool IsLinear(Formula z, Model model)
+    {
+        var terms = Expansion.Of(z, model.Family.X);
+        var intercept = terms.Remove(Monomial.One, out var constant) ? constant : 0;
+        if (terms.Keys.Any(monomial => monomial.Rest?.DependsOn(model.Variables) == true))
+        {
+            return false;
+        }
+
+        // Two parameters can move a and b every way. One must keep them on a line.
+        bool IsAffine(Formula coefficient) => !coefficient.Derivative(model.Variables[0]).DependsOn(model.Variables);
+        var moving = terms.Values.Count(slope => slope.DependsOn(model.Variables));
+        return moving == 0
+            || (
+                terms.Count == 1
+                && (model.Size == 2 || intercept.IsConstant || (IsAffine(intercept) && IsAffine(terms.Values.First())))
+            );
+    }
+}

@@ -1,0 +1,14 @@
+namespace GumbelDsl.Runtime.Basics;
+
+internal static class Numerals
+{
+    /// <summary>A number as a study would write it. A cell's random numbers depend on this text.</summary>
+    public static string Show(double number) =>
+        number switch
+        {
+            double.NaN => "missing",
+            double.PositiveInfinity => "inf",
+            double.NegativeInfinity => "-inf",
+            _ => Invariant($"{number:G15}").Replace("E+", "e", StringComparison.Ordinal).Replace('E', 'e'),
+        };
+}

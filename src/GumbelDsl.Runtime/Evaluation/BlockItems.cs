@@ -1,0 +1,130 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
+
+namespace GumbelDsl.Runtime.Evaluation;
+
+/// <summary>What each kind of block may hold.</summary>
+internal static class BlockItems
+{
+    private static readonly (string Name, string Help) Level = (
+        "level",
+        "The level of the intervals; 0.95 unless given."
+    );
+    private static readonly (string Name, string Help) Seed = ("seed", "Fixes the random numbers; 1 unless given.");
+    private static readonly (string Name, string Help) Data = ("data", "The name of a data block.");
+
+    public static IReadOnlyDictionary<BlockKind, (string Name, string Help)[]> Settings { get; } =
+        new Dictionary<BlockKind, (string, string)[]>
+        {
+            [BlockKind.Data] =
+            [
+                ("values", "The failures; or with flags, each unit's time."),
+                ("censoring", "The scheme that produced the failures."),
+                ("failed", "A flag a row: true where the unit failed."),
+                ("censored", "A flag a row: true where the unit had not failed."),
+                ("lower", "Each row's lower bound; empty or -inf is open."),
+                ("upper", "Each row's upper bound; empty or inf is open."),
+                ("count", "How many units each row stands for."),
+                ("from", "Complete data on which to run the scheme."),
+                ("seed", "Fixes which survivors are withdrawn; 1 unless given."),
+            ],
+            [BlockKind.Model] =
+            [
+                ("support", "real (the default), positive or unit."),
+                ("cdf", "cdf(x): the distribution function."),
+                ("survival", "survival(x): one minus the distribution function."),
+                ("pdf", "pdf(x): the density; derived if left out."),
+                ("quantile", "quantile(p): derived if left out."),
+                ("start", "Starting values, in the parameters' order."),
+            ],
+            [BlockKind.Prior] = [],
+            [BlockKind.Fit] = [Data, ("model", "The distribution to fit, with any parameters fixed."), Level, Seed],
+            [BlockKind.Compare] =
+            [
+                Data,
+                ("models", "The distributions to fit and test."),
+                ("resamples", "Bootstrap samples for each p-value; 999 unless given."),
+                Seed,
+            ],
+            [BlockKind.Simulate] =
+            [
+                ("truth", "The distribution that generates the data."),
+                ("censoring", "The scheme to simulate."),
+                ("model", "The distribution to fit; the truth's family unless given."),
+                ("replications", "Samples in each cell; 1000 unless given."),
+                Level,
+                Seed,
+                ("show", "The measures that tables show, such as [\"bias\", \"mse\"]."),
+            ],
+        };
+
+    public static string[] Words(BlockKind kind) =>
+        kind is BlockKind.Fit or BlockKind.Simulate ? ["let", "vary", "target", "estimate", "interval"] : ["let"];
+
+    /// <summary>Reports the items that are unknown, misplaced or repeated, and gives the others.</summary>
+    public static List<Statement> Accepted(BlockSyntax block, DiagnosticBag diagnostics)
+    {
+        var given = new HashSet<string>();
+        return [.. block.Items.Where(item => diagnostics.Try(item.Span, () => Check(block, item, given)) is not null)];
+    }
+
+    public static DiagnosticException Missing(BlockSyntax block, string item, string example) =>
+        new(
+            Code.MissingItem,
+            block.Name.Span,
+            $"{block.Word} {block.Name.Name} needs {item}",
+            $"add a line such as: {example}"
+        );
+
+    private static Statement Check(BlockSyntax block, Statement item, HashSet<string> given)
+    {
+        var analyses = block.Kind is BlockKind.Fit or BlockKind.Simulate;
+        var names = Array.ConvertAll(Settings[block.Kind], setting => setting.Name);
+        DiagnosticException Misplaced(string what, string? hint = null) =>
+            new(Code.UnknownItem, item.Span, $"a {block.Word} block cannot hold {what}", hint);
+        switch (item)
+        {
+            case BrokenSyntax:
+                throw DiagnosticException.Silent();
+            case SettingSyntax setting when block.Kind == BlockKind.Prior:
+                throw Misplaced(
+                    "a setting",
+                    $"write {setting.Name.Name} ~ distribution, or let {setting.Name.Name} = value"
+                );
+            case SettingSyntax { Name: var name } when !names.Contains(name.Name):
+                throw new DiagnosticException(
+                    Code.UnknownItem,
+                    name.Span,
+                    $"a {block.Word} block has no item '{name.Name}'",
+                    Spelling.OrChoices(name.Name, names, "its items are")
+                );
+            case SettingSyntax { Name: var name } when !given.Add(name.Name):
+                throw new DiagnosticException(Code.Duplicate, name.Span, $"'{name.Name}' is given twice");
+            case SettingSyntax { Name.Name: "cdf" or "survival" or "pdf" or "quantile" } setting:
+                return setting.Parameters is { Length: 1 }
+                    ? item
+                    : throw new DiagnosticException(
+                        Code.WrongArguments,
+                        setting.Name.Span,
+                        $"{setting.Name.Name} is a function of one argument",
+                        $"write {setting.Name.Name}(x) = ..."
+                    );
+            case SettingSyntax { Parameters: not null } setting:
+                throw new DiagnosticException(
+                    Code.WrongArguments,
+                    setting.Name.Span,
+                    $"{setting.Name.Name} takes no arguments"
+                );
+            case RequestSyntax or VarySyntax when !analyses:
+                throw Misplaced(
+                    item is RequestSyntax request ? $"'{request.Word.Name}'" : "'vary'",
+                    "it belongs in a fit or simulate block"
+                );
+            case DrawSyntax when block.Kind is not (BlockKind.Prior or BlockKind.Simulate):
+                throw Misplaced("a line with '~'", "it belongs in a prior or simulate block");
+            default:
+                return item;
+        }
+    }
+}

@@ -1,0 +1,45 @@
+using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
+
+namespace GumbelDsl.Runtime.Evaluation;
+
+/// <summary>A block's items evaluated for one cell of its design.</summary>
+internal sealed record BlockState(BlockSyntax Block, Scope Scope)
+{
+    public Cell Cell { get; init; } = Cell.None;
+
+    public ImmutableDictionary<string, Operand> Settings { get; init; } = [];
+
+    /// <summary>The settings and draws as they were written, each with the scope at its place.</summary>
+    public ImmutableList<(Statement Item, Scope Scope)> Written { get; init; } = [];
+
+    /// <summary>The values that this cell gives the varied names.</summary>
+    public ImmutableList<(string Name, Value Value)> Varied { get; init; } = [];
+
+    public ImmutableList<Draw> Draws { get; init; } = [];
+
+    /// <summary>Items that need the model, each with the scope at its place.</summary>
+    public ImmutableList<(Statement Item, Scope Scope)> Postponed { get; init; } = [];
+
+    /// <summary>Null if the block does not give the item. If it does and that failed, this item is abandoned too.</summary>
+    public Operand? this[string name] =>
+        !Settings.TryGetValue(name, out var setting) ? null
+        : setting.Value is UnknownValue ? throw DiagnosticException.Silent()
+        : setting;
+
+    public long Seed => this["seed"]?.AsSeed() ?? 1;
+
+    /// <summary>Whether an item was refused, which may well be the one that now seems missing.</summary>
+    public bool HasRefusedItems { get; init; }
+
+    public Operand Required(string name, string example) =>
+        this[name]
+        ?? throw (
+            HasRefusedItems
+                ? DiagnosticException.Silent()
+                : BlockItems.Missing(Block, $"'{name}'", $"{name} = {example}")
+        );
+}

@@ -1,6 +1,0 @@
-namespace GumbelDsl.Runtime;
-
-internal static class Product
-{
-    public static string Version => typeof(Product).Assembly.GetName().Version!.ToString(3);
-}

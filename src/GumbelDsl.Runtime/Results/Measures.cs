@@ -1,0 +1,13 @@
+namespace GumbelDsl.Runtime.Results;
+
+internal static class Measures
+{
+    public static string Title(string measure) =>
+        measure switch
+        {
+            "mse" or "rmse" or "mae" => measure.ToUpperInvariant(),
+            "abs_bias" => "|bias|",
+            "model_se" => "model SE",
+            _ => measure.Replace('_', ' '),
+        };
+}

@@ -1,0 +1,85 @@
+using System.Text.RegularExpressions;
+
+namespace GumbelDsl.Tests;
+
+/// <summary>Each folder of a project uses only those before it, and says so in its usings.</summary>
+public class LayoutTests
+{
+    private static readonly Dictionary<string, string> Orders = new()
+    {
+        ["Parser"] = "Text Diagnostics Syntax Grammar Formatting",
+        ["Estimators"] =
+            "Numerics Formulas Compilation Data Distributions Schemes Models Fitting Methods PointEstimates "
+            + "Intervals Bayes GoodnessOfFit Simulation Api",
+        ["Runtime"] =
+            "Basics DataFiles Values Scripting Checkpoints Results Builtins Evaluation Keys Plots Reports Execution "
+            + "Blocks Editing",
+        ["Repl"] = "Hosting Interactive LanguageServer Cluster Commands",
+    };
+
+    public static TheoryData<string> Projects => [.. Orders.Keys];
+
+    [Theory]
+    [MemberData(nameof(Projects))]
+    public void Folders_depend_one_way(string project)
+    {
+        var order = Orders[project].Split(' ').ToList();
+        var files = Sources(project);
+        Assert.DoesNotContain(
+            "<Using Include=\"GumbelDsl",
+            File.ReadAllText(Folder.InRepository($"src/GumbelDsl.{project}/GumbelDsl.{project}.csproj")),
+            StringComparison.Ordinal
+        );
+
+        // A type in the project's own namespace needs no using, and so is looked for by its name.
+        var unseen = files
+            .Where(file => file.Code.Contains($"namespace GumbelDsl.{project};", StringComparison.Ordinal))
+            .SelectMany(file =>
+                Regex
+                    .Matches(
+                        file.Code,
+                        @"^(?:public|internal) .*?(?:class|record struct|record) (\w+)",
+                        RegexOptions.Multiline
+                    )
+                    .Select(match => (Type: match.Groups[1].Value, Rank: Rank(file.Folder)))
+            )
+            .ToList();
+        foreach (var (path, folder, code) in files.Where(file => file.Folder != ""))
+        {
+            Assert.Contains(folder, order);
+            var used = Regex
+                .Matches(code, $@"\b{project}\.(\w+)[.;]|(?<![\w.])(?<1>{string.Join('|', order)})\.[A-Z]\w+[.(]")
+                .Select(match => match.Groups[1].Value);
+            Assert.All(used.Where(order.Contains), other =>
+                Assert.True(Rank(other) <= Rank(folder), $"{path} uses {other}")
+            );
+            Assert.All(unseen.Where(type => type.Rank > Rank(folder)), type =>
+                Assert.False(Regex.IsMatch(code, $@"(?<![\w.]){type.Type}\b"), $"{path} uses {type.Type}")
+            );
+        }
+
+        int Rank(string folder) => folder == "" ? order.Count : order.IndexOf(folder);
+    }
+
+    /// <summary>Each file's top folder, and its code without comments and texts.</summary>
+    private static List<(string Path, string Folder, string Code)> Sources(string project)
+    {
+        var root = Folder.InRepository($"src/GumbelDsl.{project}");
+        return
+        [
+            .. Directory
+                .GetFiles(root, "*.cs", SearchOption.AllDirectories)
+                .Select(path =>
+                    (Path: path, Parts: Path.GetRelativePath(root, path).Split(Path.DirectorySeparatorChar))
+                )
+                .Where(file => file.Parts[0] is not ("bin" or "obj"))
+                .Select(file =>
+                    (
+                        file.Path,
+                        file.Parts.Length > 1 ? file.Parts[0] : "",
+                        Regex.Replace(File.ReadAllText(file.Path), @"//.*|""(?:[^""\\\n]|\\.)*""", "")
+                    )
+                ),
+        ];
+    }
+}
