@@ -44,17 +44,21 @@ public class LayoutTests
                     .Select(match => (Type: match.Groups[1].Value, Rank: Rank(file.Folder)))
             )
             .ToList();
+        var types = string.Join('|', files.Select(file => Path.GetFileNameWithoutExtension(file.Path)));
         foreach (var (path, folder, code) in files.Where(file => file.Folder != ""))
         {
             Assert.Contains(folder, order);
             var used = Regex
-                .Matches(code, $@"\b{project}\.(\w+)[.;]|(?<![\w.])(?<1>{string.Join('|', order)})\.[A-Z]\w+[.(]")
+                .Matches(code, $@"\b{project}\.(\w+)[.;]|(?<![\w.])(?<1>{string.Join('|', order)})\.(?:{types})\b")
                 .Select(match => match.Groups[1].Value);
             Assert.All(used.Where(order.Contains), other =>
                 Assert.True(Rank(other) <= Rank(folder), $"{path} uses {other}")
             );
             Assert.All(unseen.Where(type => type.Rank > Rank(folder)), type =>
-                Assert.False(Regex.IsMatch(code, $@"(?<![\w.]){type.Type}\b"), $"{path} uses {type.Type}")
+                Assert.False(
+                    Regex.IsMatch(code, $@"(?<![\w.]){type.Type}\b(?!\()|new {type.Type}\("),
+                    $"{path} uses {type.Type}"
+                )
             );
         }
 

@@ -69,7 +69,7 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
         if (Method(index).IsNumeric && Array.Exists(operands, operand => operand.Value is ListLike))
         {
             Host.RequireRunning();
-            return new Builtins.Pointwise(
+            return new Pointwise(
                 $"{Signature.Name}(...)",
                 x => Formula.Call(Numeric(index), x),
                 x => Script.Call(index, x),

@@ -3,9 +3,8 @@ using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
-using GumbelDsl.Runtime.Values;
 
-namespace GumbelDsl.Runtime.Builtins;
+namespace GumbelDsl.Runtime.Values;
 
 /// <summary>A function of numbers that also maps over lists and builds formulas.</summary>
 /// <param name="pattern">How to show a use of it, with {0}, {1}... for the arguments.</param>
