@@ -59,7 +59,8 @@ internal sealed class Inversion : ScalarFunction
             var beyond = double.IsNaN(miss) ? (double.IsNaN(lastKnown) ? x > 0 : x > lastKnown) : miss > 0;
             (low, high, lastKnown) = (beyond ? low : x, beyond ? x : high, double.IsNaN(miss) ? lastKnown : x);
             var next = Step(x, miss / results[1]);
-            if (Math.Abs(miss) < 1e-8 && double.IsFinite(next))
+            // Between two distant modes the slope is all but zero, and a tiny miss calls for a huge step.
+            if (Math.Abs(miss) < 1e-8 && Math.Abs(next - x) < 0.01 * Math.Max(Math.Abs(x), 1))
             {
                 return Math.Clamp(next, low, high);
             }

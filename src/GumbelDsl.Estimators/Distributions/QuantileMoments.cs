@@ -12,6 +12,7 @@ internal sealed class QuantileMoments(Family family)
     private static readonly ProbabilityNode[] Rule = ProbabilityRule.TanhSinh(Step, reach: 6);
 
     private readonly Sampler sampler = new(family, reused: false);
+    private readonly double[] current = new double[family.Parameters.Length];
     private readonly double[] quantiles = new double[Rule.Length];
     private readonly bool invertsNumerically = Sampler.InvertsNumerically(family);
 
@@ -34,6 +35,7 @@ internal sealed class QuantileMoments(Family family)
     public void Compute(ReadOnlySpan<double> parameters, bool linear, Span<double> moments)
     {
         var middle = Rule.Length / 2;
+        parameters.CopyTo(current);
         if (invertsNumerically)
         {
             MarchOutward(parameters, moments.Length);
@@ -103,22 +105,25 @@ internal sealed class QuantileMoments(Family family)
 
     private double Integrate(double centre, int order, bool linear)
     {
-        double sum = 0,
-            size = 0;
-        foreach (var direction in (ReadOnlySpan<int>)[1, -1])
+        var (sum, size, alternating, beyond) = (0.0, 0.0, 0.0, 0.0);
+        Span<double> reach = [0, 0];
+        for (var direction = 1; direction >= -1; direction -= 2)
         {
             // Outward from the median, until the formula overflows or the rule ends.
             double last = 0;
             var next = (Rule.Length / 2) + Math.Min(direction, 0);
             for (; next >= 0 && next < Rule.Length; next += direction)
             {
-                var term = Term(next, centre, order, linear);
+                var term = Term(Rule[next], quantiles[next] - centre, order, linear);
                 if (!double.IsFinite(term))
                 {
                     break;
                 }
 
                 (sum, size, last) = (sum + term, size + Math.Abs(term), term);
+                alternating += next % 2 == 0 ? term : -term;
+                reach[direction > 0 ? 1 : 0] =
+                    Math.Abs(term) > 1e-16 * size ? (next - (Rule.Length / 2)) * Step : reach[direction > 0 ? 1 : 0];
             }
 
             if (Math.Abs(last) > 1e-9 * size)
@@ -128,24 +133,33 @@ internal sealed class QuantileMoments(Family family)
                     return last * double.PositiveInfinity;
                 }
 
-                sum += last * Remainder(next - direction, direction, centre, linear ? 1 : order);
+                beyond += last * Remainder(next - direction, direction, centre, linear ? 1 : order);
             }
         }
 
-        return sum;
+        // Every other node gives a coarser rule. A kink, or a gap between two modes, sets the two apart.
+        var isRough =
+            beyond == 0 && Math.Abs(alternating) > 1e-8 * size && family is not CustomFamily { IsPlain: true };
+        return isRough
+            ? ProbabilityRule.Adaptively(
+                new Deviations(family, current, centre, order, linear),
+                reach[0],
+                reach[1],
+                1e-12 * size
+            )
+            : sum + beyond;
     }
 
-    private double Term(int node, double centre, int order, bool linear)
+    private static double Term(ProbabilityNode node, double gap, int order, bool linear)
     {
-        var gap = quantiles[node] - centre;
         var factor = (linear, order) switch
         {
-            (true, _) => ShiftedLegendre(order - 1, Math.Exp(Rule[node].LogBelow)),
+            (true, _) => ShiftedLegendre(order - 1, Math.Exp(node.LogBelow)),
             (_, 1) => 1,
             (_, 2) => gap,
             _ => Math.Pow(gap, order - 1),
         };
-        return Rule[node].Weight * gap * factor;
+        return node.Weight * gap * factor;
     }
 
     /// <summary>The terms beyond a node, as a multiple of its own, for a tail that has become a power law.</summary>
@@ -156,26 +170,25 @@ internal sealed class QuantileMoments(Family family)
             power
             * Math.Log((quantiles[i] - centre) / (quantiles[i - direction] - centre))
             / (LogTail(i - direction) - LogTail(i));
-        var decay = 1 - Growth(node);
-        if (!(decay > 1e-9))
-        {
-            return double.PositiveInfinity;
-        }
+        return ProbabilityRule.Remainder(
+            Math.Abs(node - (Rule.Length / 2)) * Step,
+            Step,
+            Growth(node),
+            Growth(node - direction)
+        );
+    }
 
-        // An exponent that still drifts says nothing certain of what lies beyond.
-        if (!(Math.Abs(Growth(node - direction) - Growth(node)) < 1e-4 * decay))
+    private readonly struct Deviations(Family family, double[] parameters, double centre, int order, bool linear)
+        : IProbabilityIntegrand
+    {
+        public void At(ReadOnlySpan<ProbabilityNode> nodes, Span<double> values)
         {
-            return double.NaN;
+            var x = family.Support.HasInside(centre) ? centre : family.Support.FromLine(0.0);
+            for (var i = 0; i < nodes.Length; i++)
+            {
+                x = family.Inversion.Solve(nodes[i].LogBelow - nodes[i].LogAbove, parameters, family.Support, x);
+                values[i] = Term(nodes[i] with { Weight = 1 }, x - centre, order, linear);
+            }
         }
-
-        var start = Math.Abs(node - (Rule.Length / 2)) * Step;
-        double sum = 0;
-        for (var (t, term) = (start + Step, 1.0); term > 1e-18 * sum; t += Step)
-        {
-            term = Math.Cosh(t) / Math.Cosh(start) * Math.Exp(-decay * Math.PI * (Math.Sinh(t) - Math.Sinh(start)));
-            sum += term;
-        }
-
-        return sum;
     }
 }

@@ -25,6 +25,9 @@ internal enum SeamKind
 /// <param name="Position">The x at which the margin is zero.</param>
 internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
 {
+    /// <summary>Values of the parameters at which the family is a distribution.</summary>
+    public List<double[]> Trials { get; init; } = [];
+
     /// <summary>The seams come from the formulas' structure; trial values only tell which side of each has mass.</summary>
     public static Seam[] Find(Family family, IEnumerable<Formula> formulas, List<double[]> trials)
     {
@@ -38,7 +41,7 @@ internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
                 && !seams.Exists(seam => Coincide(seam.Position, position))
             )
             {
-                seams.Add(Classify(family, margin, position, trials));
+                seams.Add(Classify(family, margin, position, trials) with { Trials = trials });
             }
         }
 
@@ -62,7 +65,7 @@ internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
         );
         var signs = new HashSet<bool>();
         var results = new double[2];
-        foreach (var values in family.Trials)
+        foreach (var values in Trials)
         {
             slope.Evaluate(values, results);
             if (family.Support.HasInside(results[0]) && Math.Abs(results[1]) > 0)
@@ -104,7 +107,7 @@ internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
         }
 
         var (kind, rises) = kinds.First();
-        var turns = family.Trials.Select(values => rise.Value(values) > 0).Distinct().Count() > 1;
+        var turns = trials.Select(values => rise.Value(values) > 0).Distinct().Count() > 1;
         var inward = rises == (kind == SeamKind.LowerEdge) ? margin : -margin;
         return new(turns || kinds.Count > 1 ? SeamKind.EitherEdge : kind, inward, position);
     }

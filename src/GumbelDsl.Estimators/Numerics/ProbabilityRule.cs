@@ -1,23 +1,145 @@
+using MathNet.Numerics.Integration;
+
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>A node of a rule for integrals over a probability p, with both tails in logs so that neither rounds away.</summary>
-internal readonly record struct ProbabilityNode(double LogBelow, double LogAbove, double Weight);
+internal readonly record struct ProbabilityNode(double LogBelow, double LogAbove, double Weight)
+{
+    /// <summary>The node at t of the tanh-sinh map of (0, 1), for a spacing in t.</summary>
+    public static ProbabilityNode At(double t, double spacing)
+    {
+        var logit = Math.PI * Math.Sinh(t);
+        var below = -ScalarMath.Softplus(-logit);
+        var above = -ScalarMath.Softplus(logit);
+        return new(below, above, spacing * Math.PI * Math.Cosh(t) * Math.Exp(below + above));
+    }
+}
+
+internal interface IProbabilityIntegrand
+{
+    /// <summary>Writes the integrand at eight nodes.</summary>
+    void At(ReadOnlySpan<ProbabilityNode> nodes, Span<double> values);
+}
 
 internal static class ProbabilityRule
 {
+    private const int MostPanels = 4000;
+
+    private static readonly GaussLegendreRule Panel = new(0, 1, Lanes.Width);
+
     /// <summary>The tanh-sinh rule on (0, 1), which copes with singular ends. A reach of 3 goes out to 2e-14, and 6 to 1e-275.</summary>
     public static ProbabilityNode[] TanhSinh(double step, double reach)
     {
         var half = (int)(reach / step);
-        var nodes = new ProbabilityNode[(2 * half) + 1];
-        for (var i = -half; i <= half; i++)
+        return [.. Enumerable.Range(-half, (2 * half) + 1).Select(i => ProbabilityNode.At(i * step, step))];
+    }
+
+    /// <summary>For an integrand with kinks or steep steps, which an even rule resolves too slowly: halves panels of t.</summary>
+    public static double Adaptively<T>(T integrand, double from, double to, double tolerance)
+        where T : IProbabilityIntegrand
+    {
+        var (panels, budget, sum) = ((int)Math.Ceiling(2 * (to - from)), MostPanels, 0.0);
+        for (var i = 0; i < panels; i++)
         {
-            var logit = Math.PI * Math.Sinh(i * step);
-            double below = -ScalarMath.Softplus(-logit),
-                above = -ScalarMath.Softplus(logit);
-            nodes[i + half] = new(below, above, step * Math.PI * Math.Cosh(i * step) * Math.Exp(below + above));
+            // Odd widths keep a step at a round probability away from the panels' ends.
+            var start = from + ((to - from) * Math.Pow((double)i / panels, 1.01));
+            var end = from + ((to - from) * Math.Pow((i + 1.0) / panels, 1.01));
+            sum += Refine(integrand, start, end, OverPanel(integrand, start, end), tolerance, ref budget);
         }
 
-        return nodes;
+        return sum;
+    }
+
+    /// <summary>The terms of the rule beyond t, as a multiple of the term at t, where the tail is a power law.</summary>
+    /// <param name="t">Its distance from the middle.</param>
+    /// <param name="step">The rule's spacing.</param>
+    /// <param name="growth">The integrand grows as the tail's probability to minus this power.</param>
+    /// <param name="earlierGrowth">The same, one node further in.</param>
+    public static double Remainder(double t, double step, double growth, double earlierGrowth)
+    {
+        var decay = 1 - growth;
+        if (!(decay > 1e-9))
+        {
+            return double.PositiveInfinity;
+        }
+
+        // An exponent that still drifts says nothing certain of what lies beyond.
+        if (!(Math.Abs(earlierGrowth - growth) < 1e-4 * decay))
+        {
+            return double.NaN;
+        }
+
+        double sum = 0;
+        for (var (further, term) = (t + step, 1.0); term > 1e-18 * sum; further += step)
+        {
+            term = Math.Cosh(further) / Math.Cosh(t) * Math.Exp(-decay * Math.PI * (Math.Sinh(further) - Math.Sinh(t)));
+            sum += term;
+        }
+
+        return sum;
+    }
+
+    // A step between a panel's end and its first node would be missed by an even split, and so two uneven ones must agree.
+    private static double Refine<T>(T integrand, double from, double to, double whole, double tolerance, ref int budget)
+        where T : IProbabilityIntegrand
+    {
+        var cut = from + (0.45 * (to - from));
+        var (left, right) = (OverPanel(integrand, from, cut), OverPanel(integrand, cut, to));
+        var isSettled = !(Math.Abs(left + right - whole) > tolerance) && !HidesAStep(integrand, from, to, tolerance);
+        if (isSettled || --budget < 0 || to - from < 1e-13)
+        {
+            return left + right;
+        }
+
+        return Refine(integrand, from, cut, left, tolerance, ref budget)
+            + Refine(integrand, cut, to, right, tolerance, ref budget);
+    }
+
+    /// <summary>Whether the integrand at an end of the panel is out of line with three points just inside it.</summary>
+    private static bool HidesAStep<T>(T integrand, double from, double to, double tolerance)
+        where T : IProbabilityIntegrand
+    {
+        Span<ProbabilityNode> nodes = stackalloc ProbabilityNode[Lanes.Width];
+        Span<double> values = stackalloc double[Lanes.Width];
+        var gap = 0.01 * (to - from);
+        for (var i = 0; i < 4; i++)
+        {
+            (nodes[i], nodes[4 + i]) = (
+                ProbabilityNode.At(from + (i * gap), gap),
+                ProbabilityNode.At(to - (i * gap), gap)
+            );
+        }
+
+        integrand.At(nodes, values);
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] *= nodes[i].Weight;
+        }
+
+        static double Third(ReadOnlySpan<double> y) => Math.Abs(y[0] - (3 * y[1]) + (3 * y[2]) - y[3]);
+        return Third(values) + Third(values[4..]) > 100 * tolerance;
+    }
+
+    private static double OverPanel<T>(T integrand, double from, double to)
+        where T : IProbabilityIntegrand
+    {
+        Span<ProbabilityNode> nodes = stackalloc ProbabilityNode[Lanes.Width];
+        Span<double> values = stackalloc double[Lanes.Width];
+        for (var i = 0; i < nodes.Length; i++)
+        {
+            nodes[i] = ProbabilityNode.At(
+                from + ((to - from) * Panel.GetAbscissa(i)),
+                (to - from) * Panel.GetWeight(i)
+            );
+        }
+
+        integrand.At(nodes, values);
+        double sum = 0;
+        for (var i = 0; i < nodes.Length; i++)
+        {
+            sum += nodes[i].Weight * values[i];
+        }
+
+        return sum;
     }
 }

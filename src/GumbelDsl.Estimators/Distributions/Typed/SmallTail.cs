@@ -20,6 +20,10 @@ internal sealed class SmallTail
     private readonly Formula[] inputs;
     private readonly List<(double[] Middle, double[] Near, double[] Far)> probes = [];
     private readonly Dictionary<Formula, Split?> splits = [];
+    private readonly HashSet<Formula> atoms = [];
+
+    // Stands for the only small part, which the algebra would otherwise merge with its neighbours.
+    private Formula? small;
 
     /// <param name="tail">The probability, in x and the parameters.</param>
     /// <param name="upper">Whether it vanishes as x grows.</param>
@@ -48,9 +52,11 @@ internal sealed class SmallTail
             return null;
         }
 
-        var ratio = new ScalarProgram(inputs, split.Rest / tail);
+        var rest = atoms.Count == 1 ? InPowersOf(atoms.Single(), split.Rest) : split.Rest;
+
+        var ratio = new ScalarProgram(inputs, rest / tail);
         bool Agrees(double[] point) => Math.Abs(ratio.Value(point) - 1) < 1e-7;
-        return probes.TrueForAll(probe => Agrees(probe.Middle) && Agrees(probe.Near)) ? split.Rest : null;
+        return probes.TrueForAll(probe => Agrees(probe.Middle) && Agrees(probe.Near)) ? rest : null;
     }
 
     /// <summary>Whether a log of the tail strays from the rewritten tail far out.</summary>
@@ -58,6 +64,16 @@ internal sealed class SmallTail
     {
         var gap = new ScalarProgram(inputs, logTail - Log(rewritten));
         return probes.Exists(probe => !(Math.Abs(gap.Value(probe.Far)) < 1e-8));
+    }
+
+    // At some values of the parameters the first power cancels, which shows only once its coefficient is gathered.
+    private Formula InPowersOf(Formula atom, Formula rest)
+    {
+        small = Variable("small", atom.Bounds);
+        splits.Clear();
+        var terms = Expansion.Of(Of(tail)?.Rest ?? rest, small);
+        var isPolynomial = terms.Count > 1 && terms.Keys.All(monomial => monomial.Rest is null);
+        return isPolynomial ? Expansion.Sum(terms, small).Substitute(small, atom) : rest;
     }
 
     private double Crossing(ScalarProgram program, double[] values, double level, bool upper)
@@ -112,7 +128,15 @@ internal sealed class SmallTail
         }
 
         Split[] choices = [new(0, part), new(1, -(1 - part)), new(-1, 1 + part)];
-        return Array.Find(choices, choice => Vanishes(choice.Rest));
+        var split = Array.Find(choices, choice => Vanishes(choice.Rest));
+        if (split is null)
+        {
+            return null;
+        }
+
+        var sign = split.Rest.Operation == Operation.Negate ? -1 : 1;
+        atoms.Add(sign * split.Rest);
+        return small is null ? split : split with { Rest = sign * small };
     }
 
     private static Split Saturated(Formula part, Formula argument, int sign)
