@@ -63,6 +63,9 @@ internal sealed class Fitter
     /// <summary>The local maxima that the search met, in working coordinates; null if there can be only one.</summary>
     public BestPoints? Maxima => searched ? search!.Maxima : null;
 
+    /// <summary>The last climb's profiles along coordinates that move seams.</summary>
+    public SeamProfile[] SeamProfiles => (ascent as SeamAscent)?.Profiles ?? [];
+
     private Span<double> Working => Point.AsSpan(0, Model.Size);
 
     /// <param name="sample">The data.</param>
@@ -129,6 +132,10 @@ internal sealed class Fitter
         return SmallMatrix.Norm(whitened);
     }
 
+    /// <summary>Whether a point gives the same distribution as the maximum, as a mixture's does with its parts swapped.</summary>
+    public bool IsRelabelling(ReadOnlySpan<double> point) =>
+        (relabelling ??= new(Model)).GiveOneDistribution(point, Point, supported.Rows);
+
     private string? Degeneracy(Sample rows)
     {
         var collapse =
@@ -194,7 +201,7 @@ internal sealed class Fitter
 
         var result = Search(rows);
         var mayHaveTwins = result == Ascent.Found && !hasOneMaximum && Model.Family is CustomFamily && Model.Size > 1;
-        return mayHaveTwins && !hint.IsEmpty && Terrain.Rooms.Length == 0 ? KeepLabels(rows, hint) : result;
+        return mayHaveTwins && !hint.IsEmpty && Terrain.Rooms.Length == 0 ? KeepLabels(hint) : result;
     }
 
     private Ascent AscendFrom(ReadOnlySpan<double> parameters)
@@ -241,12 +248,11 @@ internal sealed class Fitter
     }
 
     // Swapping a mixture's parts gives the same distribution, and a simulation or a bootstrap needs the hint's order.
-    private Ascent KeepLabels(Sample rows, ReadOnlySpan<double> hint)
+    private Ascent KeepLabels(ReadOnlySpan<double> hint)
     {
         Span<double> found = stackalloc double[Point.Length];
         Point.CopyTo(found);
-        relabelling ??= new(Model);
-        if (AscendFrom(hint) == Ascent.Found && relabelling.GiveOneDistribution(found, Point, rows))
+        if (AscendFrom(hint) == Ascent.Found && IsRelabelling(found))
         {
             return Ascent.Found;
         }

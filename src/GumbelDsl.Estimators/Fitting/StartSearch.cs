@@ -36,7 +36,7 @@ internal sealed class StartSearch
         (Maxima, FirstStart) = (new(4, model.Size), new double[model.Size]);
     }
 
-    /// <summary>The highest local maxima, each of a height of its own.</summary>
+    /// <summary>The highest local maxima, best first.</summary>
     public BestPoints Maxima { get; }
 
     /// <summary>The best of the guesses.</summary>
@@ -159,13 +159,30 @@ internal sealed class StartSearch
 
         for (var rank = 0; rank < Maxima.Count; rank++)
         {
-            if (Math.Abs(Maxima.Score(rank) - value) < SameHeight)
+            if (Math.Abs(Maxima.Score(rank) - value) < SameHeight && Coincide(Maxima[rank], point))
             {
                 return;
             }
         }
 
-        Maxima.Offer(value, point);
+        // The first of several equal maxima stays first.
+        Maxima.Offer(value - (2e-9 * Maxima.Count), point);
+    }
+
+    private bool Coincide(ReadOnlySpan<double> known, ReadOnlySpan<double> point)
+    {
+        for (var i = 0; i < point.Length; i++)
+        {
+            if (
+                Math.Abs(known[i] - point[i])
+                > 0.01 * SmallMatrix.Norm(ascent.Factor.AsSpan(i * point.Length, point.Length))
+            )
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     private void KeepEdge(ReadOnlySpan<double> point, Ascent result, bool isLimit)

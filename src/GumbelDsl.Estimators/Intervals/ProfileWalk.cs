@@ -16,6 +16,7 @@ internal sealed class ProfileWalk(Spring spring)
     private readonly double[] before = new double[spring.Point.Length];
     private double cut;
     private double miss;
+    private double insideAtSeam;
 
     /// <summary>Set when a walk ends at a zero or a pole of the target, beyond which it has another branch.</summary>
     public bool MetSingularity { get; set; }
@@ -35,7 +36,7 @@ internal sealed class ProfileWalk(Spring spring)
         {
             start.CopyTo(spring.Point, 0);
             start.CopyTo(inside, 0);
-            (spring.Stiffness, miss) = (stiffness, 0);
+            (spring.Stiffness, miss, insideAtSeam) = (stiffness, 0, double.NaN);
             var end = Walk(Math.Sign(z), fromPeak ? -cut : ExcessAt(0));
             if (!double.IsNaN(end))
             {
@@ -65,7 +66,8 @@ internal sealed class ProfileWalk(Spring spring)
             }
 
             var (gain, advance) = (Math.Abs(excess - nearExcess), Math.Abs(spring.Travelled - lastTravelled));
-            var isSlight = gain < 0.01 * -excess && gain <= lastGain + 1e-9 && Math.Abs(far) > 4;
+            var isSlight =
+                gain < 0.01 * -excess && gain <= lastGain + 1e-9 + (1e-3 * (excess + cut)) && Math.Abs(far) > 4;
             slightSteps = isSlight ? slightSteps + 1 : 0;
             var isStuck = advance < 0.01 * Math.Abs(far - near);
             if (isStuck && (advance < 1e-9 || Math.Abs(far) > 1e5))
@@ -132,7 +134,15 @@ internal sealed class ProfileWalk(Spring spring)
             smallValue: 1e-9,
             smallWidth: 1e-11 * Math.Abs(far)
         );
-        return Math.Abs(miss) < 1e-3 && spring.Outcome != Ascent.Blocked ? spring.Value() : double.NaN;
+        // Beside a singularity, or at the last place that a seam can be followed to, only rounding makes the profile fall.
+        if (spring.Outcome == Ascent.Unbounded || spring.HasRunOutOfRoom)
+        {
+            return far * double.PositiveInfinity;
+        }
+
+        // Where the likelihood jumps, the profile falls past the level at once.
+        var atJump = spring.Stiffness > 1e3 ? insideAtSeam : double.NaN;
+        return Math.Abs(miss) < 1e-3 && spring.Outcome != Ascent.Blocked ? spring.Value() : atJump;
     }
 
     private double ExcessAt(double distance)
@@ -147,6 +157,7 @@ internal sealed class ProfileWalk(Spring spring)
         if (miss < 0)
         {
             spring.Point.CopyTo(inside, 0);
+            insideAtSeam = spring.RestsOnSeam ? spring.Value() : double.NaN;
         }
 
         return miss;

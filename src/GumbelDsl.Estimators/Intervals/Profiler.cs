@@ -53,13 +53,9 @@ internal sealed class Profiler
             false
         );
         var hasStarted = Widen(fitted.Point, fromPeak: isMaximum);
-        for (var rank = 1; isMaximum && rank < fitted.Maxima?.Count; rank++)
+        if (isMaximum)
         {
-            if (fitted.Maxima.Score(rank) > fitted.Maxima.Score(0) - (0.5 * z * z))
-            {
-                fitted.Maxima[rank].CopyTo(start);
-                Widen(start, fromPeak: false);
-            }
+            WidenFromOtherPeaks();
         }
 
         if (isMaximum && !isParameter && (!hasStarted || walk.MetSingularity || Folds()))
@@ -118,6 +114,32 @@ internal sealed class Profiler
         spring.Attach(fitter, start, fitter.Peak, hasMaximum);
         ends = new(double.MinNumber(ends.Lower, lower), double.MaxNumber(ends.Upper, walk.End(z, fromPeak)));
         return true;
+    }
+
+    /// <summary>The region may be in several parts: about other maxima, or beyond jumps.</summary>
+    private void WidenFromOtherPeaks()
+    {
+        for (var rank = 1; rank < fitter.Maxima?.Count; rank++)
+        {
+            fitter.Point.CopyTo(start, 0);
+            fitter.Maxima[rank].CopyTo(start);
+            if (fitter.Maxima.Score(rank) > fitter.Maxima.Score(0) - (0.5 * z * z) && !fitter.IsRelabelling(start))
+            {
+                Widen(start, fromPeak: false);
+            }
+        }
+
+        foreach (var profile in fitter.SeamProfiles)
+        {
+            var (first, last) = profile.Room.HasBend
+                ? profile.Extent(fitter.Peak - (0.5 * z * z), fitter.Peak + 1e-6)
+                : (-1, -1);
+            if (first >= 0)
+            {
+                Widen(profile.PointAt(first), fromPeak: false);
+                Widen(profile.PointAt(last), fromPeak: false);
+            }
+        }
     }
 
     /// <summary>Whether the target turns round within the region, so that its profile may have several branches.</summary>

@@ -38,7 +38,10 @@ internal sealed class Spring(Model model, Formula target) : IObjective
     public Ascent Outcome { get; private set; }
 
     /// <summary>Whether the last climb ended because a seam could be followed no further.</summary>
-    public bool HasRunOutOfRoom => ascent is SeamAscent && Outcome != Ascent.Found;
+    public bool HasRunOutOfRoom => ascent is SeamAscent && Outcome == Ascent.Ridge;
+
+    /// <summary>Whether it has settled where a seam meets a value.</summary>
+    public bool RestsOnSeam => ascent is SeamAscent { Footing: not Footing.Smooth } && Outcome == Ascent.Found;
 
     /// <summary>How far the target has come from its start.</summary>
     public double Travelled { get; private set; }

@@ -32,6 +32,8 @@ internal sealed class SeamAscent : IAscent, IObjective
 
     public bool HasLevelledOff { get; private set; }
 
+    public SeamProfile[] Profiles => profiles;
+
     public bool SawUnbounded { get; private set; }
 
     /// <summary>The least regular of the coordinates' footings.</summary>

@@ -28,6 +28,21 @@ internal sealed class SeamProfile(Room room, int size)
 
     public Span<double> PointAt(int station) => points.AsSpan(station * size, size);
 
+    /// <summary>The first and the last station whose value lies within limits; -1 if there is none.</summary>
+    public (int First, int Last) Extent(double least, double most)
+    {
+        var (first, last) = (-1, -1);
+        for (var station = 0; station < room.Stations.Count; station++)
+        {
+            if (readings[station] is { Ascent: Ascent.Found } reading && reading.Value > least && reading.Value < most)
+            {
+                (first, last) = (first < 0 ? station : first, station);
+            }
+        }
+
+        return (first, last);
+    }
+
     /// <summary>Reads all the stations or, where they are many, ever closer about the best.</summary>
     public void Survey(IObjective surveyed, Subspace free, ReadOnlySpan<double> start)
     {
