@@ -24,6 +24,9 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
     private readonly SupportedRows supported;
     private readonly double[] context;
     private readonly bool[] isParameter;
+
+    // For each target that is a positive multiple of a power of a gamma's parameter, such as a mean life, the two.
+    private readonly (double Factor, double Power)?[] powers;
     private QuadraturePosterior? numeric;
     private Trial? trial;
     private string? numericFailure;
@@ -64,6 +67,9 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         supported = new(model.Family.Support);
         context = new double[prior.Context.Length];
         isParameter = [.. analysis.Targets.Select((_, target) => analysis.ParameterOf(target) == 0)];
+        powers = Array.ConvertAll(analysis.Targets, target =>
+            isGamma ? AsPower(target.Formula, model.Variables[0]) : null
+        );
     }
 
     private double Mean => first / second;
@@ -115,6 +121,17 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
     public override Outcome Expect(int target, Integrand integrand)
     {
         var c = integrand.Coefficient;
+        if (
+            !isParameter[target]
+            && integrand.Kind != IntegrandKind.Exponential
+            && powers[target] is var (factor, power)
+        )
+        {
+            var logMean = (c * Math.Log(factor)) + LogPowerMean(c * power);
+            var value = integrand.Kind == IntegrandKind.Mean ? Math.Exp(logMean) : logMean;
+            return first + (c * power) > 0 ? value : Outcome.Failed(Diverges);
+        }
+
         if (!isParameter[target] || (!isGamma && integrand.Kind == IntegrandKind.Power))
         {
             return Numeric() is { } grid ? grid.Expect(target, integrand) : Outcome.Failed(numericFailure!);
@@ -134,12 +151,18 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
 
     public override bool IsUndefined(int target) => !isParameter[target] && (Numeric()?.IsUndefined(target) ?? false);
 
-    public override Outcome Quantile(int target, double p) =>
-        isParameter[target]
-            ? Marginals
-                .Quantile(this, p, analysis.Model.Free[0].Domain, Mean + (Deviation * NormalMath.Quantile(p)))
-                .Value
+    public override Outcome Quantile(int target, double p)
+    {
+        if (!isParameter[target] && powers[target] is var (factor, power))
+        {
+            var root = ParameterQuantile(power > 0 ? p : 1 - p);
+            return root > 1e-300 || power > 0 ? factor * Math.Pow(root, power) : Outcome.Failed(FarTail);
+        }
+
+        return isParameter[target]
+            ? ParameterQuantile(p)
             : Numeric()?.Quantile(target, p) ?? Outcome.Failed(numericFailure!);
+    }
 
     public override Finding Shortest(int target, double level) =>
         isParameter[target]
@@ -180,6 +203,15 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
                 terms.GetValueOrDefault(second, 0) * (t.Bounds.IsNonNegative ? -1 : -2),
             ];
     }
+
+    private static (double Factor, double Power)? AsPower(Formula target, Formula t) =>
+        Expansion.Of(target, t).ToList()
+            is [{ Key: { Rest: null, Power: not 0 }, Value: { IsConstant: true, Value: > 0 } } only]
+            ? (only.Value.Value, only.Key.Power)
+            : null;
+
+    private double ParameterQuantile(double p) =>
+        Marginals.Quantile(this, p, analysis.Model.Free[0].Domain, Mean + (Deviation * NormalMath.Quantile(p))).Value;
 
     private static bool HasConjugateShape(Model model, RowKind kind) =>
         Coefficients(LikelihoodPrograms.Contribution(model.Family, kind, model.Arguments), model.Variables[0])

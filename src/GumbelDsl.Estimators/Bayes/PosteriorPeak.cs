@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 
@@ -26,6 +27,9 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
 
     public double Height { get; private set; }
 
+    /// <summary>Those that lie at the likelihood's other maxima.</summary>
+    public OtherModes Others { get; } = new(density.Form.Dimension);
+
     public double Covariance(int i, int j) =>
         SmallMatrix.Dot(Basis.AsSpan(i * size, size), Basis.AsSpan(j * size, size));
 
@@ -42,7 +46,13 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
         }
 
         density.Load(trial.Sample, context);
+        Others.Clear();
         Start(trial, failure is null, density.Context);
+        var maxima = trial.Fitter.Maxima?.Count ?? 0;
+        for (var rank = 0; rank < maxima && maxima > 1; rank++)
+        {
+            KeepBest(AtMaximum(trial.Fitter, rank));
+        }
         if (!double.IsFinite(Height))
         {
             return NoMass;
@@ -66,6 +76,11 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
         if (density.Form.Bent.Contains(true))
         {
             WidenPastJumps();
+        }
+
+        for (var rank = 0; rank < maxima && maxima > 1; rank++)
+        {
+            NoteOtherMode(trial.Fitter, rank);
         }
 
         return null;
@@ -108,6 +123,36 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
             {
                 break;
             }
+        }
+    }
+
+    /// <summary>Moves the density to one of the likelihood's maxima, with any hyperparameters left at the mode.</summary>
+    private Lanes AtMaximum(Fitter fitter, int rank)
+    {
+        var model = density.Form.Model;
+        Span<double> point = stackalloc double[fitter.Point.Length];
+        Span<double> inputs = stackalloc double[model.Size + density.Context.Length];
+        fitter.Maxima![rank].CopyTo(point);
+        Coordinates.Of(model).ToNatural.Evaluate(point, inputs);
+        density.Context.CopyTo(inputs[model.Size..]);
+        density.Form.FromParameters.Evaluate(inputs, point);
+        density.MoveTo(Mode);
+        density.MoveTo(point[..model.Size]);
+        return density.Evaluate();
+    }
+
+    private void NoteOtherMode(Fitter fitter, int rank)
+    {
+        Span<double> offset = stackalloc double[size];
+        Span<double> deviations = stackalloc double[size];
+        if (AtMaximum(fitter, rank)[0] > Height - 18)
+        {
+            for (var i = 0; i < size; i++)
+            {
+                (offset[i], deviations[i]) = (density.Point[i][0] - Mode[i], Deviation(i));
+            }
+
+            Others.Offer(offset, deviations);
         }
     }
 

@@ -25,7 +25,7 @@ internal sealed record PosteriorPlan(
     public PosteriorPlan Resolved(Analysis analysis) =>
         Route != PosteriorRoute.MostExact ? this
         : ConjugatePosterior.Objection(analysis, Prior) is null ? this with { Route = PosteriorRoute.Conjugate }
-        : analysis.Model.Size <= 2 ? this with { Route = PosteriorRoute.Quadrature }
+        : analysis.Model.Size <= 2 && !Prior.HasMovingRange ? this with { Route = PosteriorRoute.Quadrature }
         : this with { Route = PosteriorRoute.Mcmc, Chains = new() };
 
     public string? Objection(Analysis analysis) =>

@@ -66,6 +66,12 @@ internal sealed record Prior(PriorTerm[] Terms, PriorTerm[] Hyper, Formula[] Con
 
     public Formula[] HyperVariables => Array.ConvertAll(Hyper, term => term.Variable);
 
+    /// <summary>Whether a hyperparameter moves an end of a parameter's range, which no smooth rule can average over.</summary>
+    public bool HasMovingRange =>
+        Terms
+            .Select(term => term.Family.Range(term.Arguments))
+            .Any(range => range.Lower.DependsOn(HyperVariables) || range.Upper.DependsOn(HyperVariables));
+
     /// <summary>The prior at given values of the hyperparameters, which join the context.</summary>
     public Prior Conditional => new(Terms, [], [.. Context, .. HyperVariables]);
 

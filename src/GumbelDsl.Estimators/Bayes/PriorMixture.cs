@@ -12,7 +12,7 @@ namespace GumbelDsl.Estimators.Bayes;
 internal sealed class PriorMixture(Formula[] inputs, Formula[] context, PriorTerm[] hyper, Formula[] formulas)
 {
     public const string Unresolved =
-        "the hyperprior is too wide, beside the prior that it governs, to be integrated out on a grid; use mcmc, which samples it";
+        "the prior changes too sharply with its hyperparameters for a grid to integrate them out; use mcmc";
 
     private readonly HyperRule rule = new(hyper, context);
     private readonly int points = hyper.Length switch

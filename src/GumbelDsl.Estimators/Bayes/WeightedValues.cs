@@ -21,11 +21,18 @@ internal sealed class WeightedValues
     /// <summary>The mean absolute deviation.</summary>
     public double Spread { get; private set; }
 
+    /// <summary>The mean and the spread, unless a far tail swamps them.</summary>
+    private (double Centre, double Spread) Middle { get; set; }
+
     public Span<Lanes> Resize(int groups)
     {
         (Groups, logsAreCurrent) = (groups, false);
         return Buffers.Reserve(ref values, groups);
     }
+
+    /// <summary>Whether the values, some of which may have overflowed, can give an expectation.</summary>
+    public bool Suits(Integrand integrand) =>
+        double.IsFinite(Mean) || (integrand.Kind != IntegrandKind.Mean && integrand.Coefficient * Mean < 0);
 
     /// <summary>Call once the values are written. The weights must add up to 1.</summary>
     public void Summarise(ReadOnlySpan<Lanes> weights)
@@ -37,7 +44,25 @@ internal sealed class WeightedValues
             sum += (weights[i] * Lanes.Abs(values[i] - Mean)) & (weights[i] > 0.0);
         }
 
-        Spread = sum.Sum();
+        (Spread, Middle) = (sum.Sum(), (Mean, sum.Sum()));
+        if (!(Spread < 0.9 * Math.Abs(Mean) || Math.Abs(Mean) < 0.1 * Spread))
+        {
+            FindMiddle(weights);
+        }
+    }
+
+    // Huge values of slight weight can make up the whole mean, which then says nothing of where the others lie.
+    private void FindMiddle(ReadOnlySpan<Lanes> weights)
+    {
+        Lanes logs = 0.0;
+        for (var i = 0; i < weights.Length; i++)
+        {
+            var size = LaneMath.Min(LaneMath.Max(Lanes.Abs(values[i]), (Lanes)1e-300), (Lanes)1e300);
+            logs += weights[i] * LaneLoops.One<LaneOperators.Log>(Lanes.Select(weights[i] > 0.0, size, 1.0));
+        }
+
+        var typical = Math.Exp(logs.Sum());
+        Middle = Math.Abs(Mean) > 100 * typical ? (Math.CopySign(typical, Mean), typical) : Middle;
     }
 
     public double MassAtOrBelowZero(ReadOnlySpan<Lanes> weights)
@@ -54,7 +79,12 @@ internal sealed class WeightedValues
     /// <summary>The size of a change in the expectation that matches one <see cref="Spread"/> of the target.</summary>
     public double ScaleOf(Integrand integrand) =>
         Math.Abs(integrand.Coefficient)
-        * (integrand.Kind == IntegrandKind.Power ? Math.Min(1, Spread / Math.Abs(Mean)) : Spread);
+        * integrand.Kind switch
+        {
+            IntegrandKind.Mean => Spread,
+            IntegrandKind.Power => Math.Min(1, Middle.Spread / Math.Abs(Middle.Centre)),
+            _ => Middle.Spread,
+        };
 
     public double Expect(Integrand integrand, ReadOnlySpan<Lanes> weights)
     {
@@ -67,7 +97,12 @@ internal sealed class WeightedValues
         var source = integrand.Kind == IntegrandKind.Power ? Logs() : Values;
         var exponents = Buffers.Reserve(ref terms, Groups);
         var centre =
-            integrand.Coefficient * (integrand.Kind == IntegrandKind.Power ? Math.Log(Math.Abs(Mean) + Spread) : Mean);
+            integrand.Coefficient
+            * (
+                integrand.Kind == IntegrandKind.Power
+                    ? Math.Log(Math.Abs(Middle.Centre) + Middle.Spread)
+                    : Middle.Centre
+            );
         Lanes top = double.NegativeInfinity;
         for (var i = 0; i < exponents.Length; i++)
         {

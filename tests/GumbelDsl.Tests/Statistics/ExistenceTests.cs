@@ -118,7 +118,8 @@ public class ExistenceTests
                     ran,
                     "inverse",
                     exists: power < a + values.Length,
-                    mayBeRemote: power > a + values.Length - 0.1
+                    mayBeRemote: power > a + values.Length - 0.1,
+                    hasVariance: 2 * power < a + values.Length
                 );
                 AssertVerdict(ran, "e", exists: tilt < 1 + values.Sum(), mayBeRemote: tilt > 0.7 * (1 + values.Sum()));
             });
@@ -267,11 +268,19 @@ public class ExistenceTests
             """
         );
 
-    private static void AssertVerdict(Ran ran, string target, bool exists, bool mayBeRemote = false)
+    private static void AssertVerdict(
+        Ran ran,
+        string target,
+        bool exists,
+        bool mayBeRemote = false,
+        bool hasVariance = true
+    )
     {
         foreach (var row in ((string[])["grid", "chain"]).Select(method => ran.Row(method, target)))
         {
-            var isGiven = row.Value is not null || (mayBeRemote && row.Note == Posterior.FarTail);
+            // Without a variance, most of a mean can lie where no chain goes.
+            var mayBeWithheld = mayBeRemote || (row.Method == "chain" && !hasVariance);
+            var isGiven = row.Value is not null || (mayBeWithheld && row.Note == Posterior.FarTail);
             Assert.True(exists ? isGiven : row.Note == Posterior.Diverges, $"{row}");
         }
 

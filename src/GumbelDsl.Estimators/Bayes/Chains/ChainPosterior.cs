@@ -50,7 +50,7 @@ internal sealed class ChainPosterior : Posterior
 
     public override Outcome Expect(int target, Integrand integrand) =>
         Obstacle(run.Scout.Judge(target, integrand)) is { } obstacle ? Outcome.Failed(obstacle)
-        : double.IsFinite(Values(target).Mean) ? Values(target).Expect(integrand, points.Weights)
+        : Values(target).Suits(integrand) ? Values(target).Expect(integrand, points.Weights)
         : Outcome.Failed(TargetUndefined);
 
     // Draws that are plainly below zero save asking the census.

@@ -32,8 +32,12 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
     private Lanes rate;
     private bool isBent;
 
-    /// <summary>The mode, the covariance's factor, and the bend's shares, driver and rate.</summary>
-    public override int SetupLength => (Size * (Size + 2)) + 2;
+    // From the highest peak to each of the others, and how many of those there are.
+    private readonly Lanes[] leaps = new Lanes[OtherModes.Most * density.Form.Dimension];
+    private Lanes modes;
+
+    /// <summary>The mode, the covariance's factor, the bend's shares, the leaps and their count, and the bend's driver and rate.</summary>
+    public override int SetupLength => (Size * (Size + 2)) + leaps.Length + 3;
 
     public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
     {
@@ -46,7 +50,11 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
 
         bends.Find(scout.Density, scout.Peak);
         bends.Sizes.CopyTo(setup[(Size * (Size + 1))..]);
-        (setup[^2], setup[^1]) = (bends.Driver, bends.Rate);
+        (setup[^3], setup[^2], setup[^1]) = (scout.Peak.Others.Count, bends.Driver, bends.Rate);
+        for (var mode = 0; mode < OtherModes.Most; mode++)
+        {
+            scout.Peak.Others[mode < scout.Peak.Others.Count ? mode : 0].CopyTo(setup[(Size * (Size + 2 + mode))..]);
+        }
         return SmallMatrix.Cholesky(covariance, Size, setup.Slice(Size, Size * Size))
             ? null
             : "the posterior has no peak from which a chain could start";
@@ -57,6 +65,8 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         setup[..Size].CopyTo(centre);
         setup.Slice(Size, Size * Size).CopyTo(lower);
         setup.Slice(Size * (Size + 1), Size).CopyTo(shares);
+        setup.Slice(Size * (Size + 2), leaps.Length).CopyTo(leaps);
+        modes = setup[^3];
         (isBent, rate, origin) = ((setup[^2] >= 0.0).Any, setup[^1], 0.0);
         for (var i = 0; i < Size; i++)
         {
@@ -96,7 +106,14 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
                     proposed[i] = Lanes.MultiplyAdd(walk, normals[i], white[i]);
                 }
 
-                walksAccepted += Propose(logUniforms[step]) & 1.0;
+                var isLeap = step % 4 == 2 && (modes > 0.0).Any;
+                if (isLeap)
+                {
+                    AddLeap(step / 4 % OtherModes.Most, normals[0]);
+                }
+
+                var accepted = Propose(logUniforms[step]) & 1.0;
+                walksAccepted += step % 4 == 2 ? Lanes.Select(modes > 0.0, 0.3, accepted) : accepted;
             }
             else
             {
@@ -178,8 +195,35 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         return accept;
     }
 
+    /// <summary>Turns a step of the walk into one to or from another peak, either way alike, in the lanes that have one.</summary>
+    private void AddLeap(int mode, Lanes normal)
+    {
+        Span<Lanes> leap = stackalloc Lanes[Size];
+        var sign = Lanes.Select(normal > 0.0, 1.0, -1.0);
+        for (var i = 0; i < Size; i++)
+        {
+            leap[i] = leaps[(mode * Size) + i];
+            for (var j = 0; j < i; j++)
+            {
+                leap[i] -= lower[(i * Size) + j] * leap[j];
+            }
+
+            leap[i] /= lower[i * (Size + 1)];
+            proposed[i] = Lanes.Select(
+                modes > 0.0,
+                white[i] + (sign * leap[i]) + (0.2 * (proposed[i] - white[i])),
+                proposed[i]
+            );
+        }
+    }
+
     private void Refit(int lane)
     {
+        // Draws from several peaks would give a shape that suits none.
+        if (modes[lane] > 0)
+        {
+            return;
+        }
         Span<double> covariance = stackalloc double[Size * Size],
             factor = stackalloc double[Size * Size];
         var total = learned + PriorDraws;

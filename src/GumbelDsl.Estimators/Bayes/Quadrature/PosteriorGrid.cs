@@ -52,7 +52,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
             for (var group = direction > 0 ? 0 : -1; ; group += direction)
             {
                 var last = AddBand(group, direction, peak, ref ended);
-                if (last < top - depth)
+                var reached = acrossRows[(group * Lanes.Width) + (direction > 0 ? Lanes.Width - 1 : 0)].Offset;
+                if (last < top - depth && !peak.Others.LieBeyond(outer, reached))
                 {
                     break;
                 }
@@ -100,7 +101,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
                 (highest, top) = (LaneMath.Max(highest, logWeight), Math.Max(top, logWeight.Largest()));
                 (band.Right, band.Left) = side > 0 ? (column + 1, 0) : (band.Right, -column);
                 ended &= Math.Abs(column * step) <= Farthest;
-                if (!plane || !(logWeight.Largest() > top - depth) || Math.Abs(column * step) > Farthest)
+                var goesOn = plane && (logWeight.Largest() > top - depth || peak.Others.LieBeyond(1 - outer, along));
+                if (!goesOn || Math.Abs(column * step) > Farthest)
                 {
                     break;
                 }
@@ -114,6 +116,13 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
     private void CentreRows(ref Band band, int group, int direction, PosteriorPeak peak)
     {
         var inner = 1 - outer;
+        if (peak.Others.Count > 0)
+        {
+            // Rows that each chose a mode to centre on would not line up.
+            (band.Centre, band.Scale) = (peak.Mode[inner], peak.Deviation(inner));
+            return;
+        }
+
         if (group is 0 or -1)
         {
             var correlation = peak.Covariance(0, 1) / (peak.Deviation(0) * peak.Deviation(1));

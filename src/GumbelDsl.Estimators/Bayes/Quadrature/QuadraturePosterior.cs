@@ -37,6 +37,7 @@ internal sealed class QuadraturePosterior : Posterior
     // Whether the density has kinks or jumps from row to row only, so that the rows are refined faster than the columns.
     private readonly bool isRough;
     private long generation;
+    private int coarsest;
 
     public QuadraturePosterior(Analysis analysis, Prior prior, bool precise)
     {
@@ -71,8 +72,12 @@ internal sealed class QuadraturePosterior : Posterior
     {
         generation++;
 
-        return scout.Survey(trial, context)
+        var failure = scout.Survey(trial, context)
             ?? (peak == scout.Peak ? null : peak.Find(trial, context) ?? CheckMixtures());
+
+        // A grid that is too coarse at a far mode would step over it, and so would the rule that checks it.
+        coarsest = failure is null ? (int)Math.Ceiling(Math.Log2(Math.Max(1, peak.Others.Remoteness / 6))) : 0;
+        return failure ?? (coarsest >= finest ? "the posterior has modes too far apart for one grid; use mcmc" : null);
     }
 
     public override Outcome Expect(int target, Integrand integrand)
@@ -82,13 +87,13 @@ internal sealed class QuadraturePosterior : Posterior
             return Outcome.Failed(Diverges);
         }
 
-        for (var (level, deep) = (0, false); ; level++)
+        for (var (level, deep) = (coarsest, false); ; level++)
         {
             var stage = At(level, deep);
             var values = stage.Values(target);
-            if (!stage.Ended || !double.IsFinite(values.Mean))
+            if (!stage.Ended || !values.Suits(integrand))
             {
-                return Outcome.Failed(stage.Ended && !deep ? TargetUndefined : FarTail);
+                return Outcome.Failed(stage.Ended && !deep && double.IsNaN(values.Mean) ? TargetUndefined : FarTail);
             }
 
             var value = values.Expect(integrand, stage.Grid.Nodes.Weights);
@@ -97,11 +102,11 @@ internal sealed class QuadraturePosterior : Posterior
                 rim = Math.Abs(values.Again(integrand, stage.Grid.InteriorWeights) - value);
             if (!deep && !(rim <= 0.1 * tolerance * scale))
             {
-                (deep, level) = (true, Math.Max(level - 1, 0));
+                (deep, level) = (true, Math.Max(level - 1, coarsest));
             }
-            else if (step <= tolerance * scale || level == finest)
+            else if (step <= tolerance * scale || level >= finest)
             {
-                return !(rim <= Acceptable * scale) ? Outcome.Failed(FarTail)
+                return !(rim <= Math.Max(10 * tolerance * tolerance, 1e-6) * scale || !deep) ? Outcome.Failed(FarTail)
                     : step <= Acceptable * scale ? new(value, Error: step + rim)
                     : Outcome.Failed(Unsettled);
             }
@@ -115,7 +120,7 @@ internal sealed class QuadraturePosterior : Posterior
             return false;
         }
 
-        var stage = At(0, deep: false);
+        var stage = At(coarsest, deep: false);
         var rough = stage.Values(target).MassAtOrBelowZero(stage.Grid.Nodes.Weights);
         return rough > 1e-3
             || (rough > 1e-10 && At(firstForQuantiles, deep: false).Marginal(target).At(0).Below > NegligibleMass);
@@ -128,6 +133,11 @@ internal sealed class QuadraturePosterior : Posterior
     {
         var level = SettledLevel(out var failure);
         var (value, density) = Quantile(At(level, deep: false), target, p);
+        if (Math.Abs(value) > 1e290)
+        {
+            return Outcome.Failed(FarTail);
+        }
+
         if (!precise || failure is not null || !double.IsFinite(value))
         {
             return new(value, failure ?? (double.IsFinite(value) ? null : TargetUndefined));
@@ -199,7 +209,7 @@ internal sealed class QuadraturePosterior : Posterior
     /// <summary>The first level fine enough to interpolate on: there the coarser rule already has the coordinates' means right.</summary>
     private int SettledLevel(out string? failure)
     {
-        for (var level = firstForQuantiles; ; level++)
+        for (var level = Math.Min(coarsest + firstForQuantiles, finest); ; level++)
         {
             var stage = At(level, deep: false);
             double change = 0;

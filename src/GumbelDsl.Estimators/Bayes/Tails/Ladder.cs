@@ -74,10 +74,10 @@ internal sealed class Ladder(int size)
     public bool Slackens(Lanes logs) => Slope(logs, 4, 5) - Slope(logs, 6, 7) > 0.002;
 
     /// <summary>Whether points that no chain would ever reach add as much to an integral as the peak does.</summary>
-    public bool IsHeavyFarOut(Lanes logMass, Lanes logIntegrand)
+    public static bool IsHeavyFarOut(Lanes logMass, Lanes logIntegrand)
     {
         var total = logMass + logIntegrand;
-        return ((Distance > 40.0) & (logMass < -12.0) & (total > 0.0) & (total < double.PositiveInfinity)).Any;
+        return ((logMass < -30.0) & (total > 0.0) & (total < double.PositiveInfinity)).Any;
     }
 
     /// <summary>Whether the integrand ends above its value at the peak. One that does not is no threat to a proper posterior.</summary>

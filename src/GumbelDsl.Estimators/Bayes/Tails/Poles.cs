@@ -75,6 +75,48 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
             }
         }
 
+        for (var axis = 0; axis < slices.Ends / 2; axis++)
+        {
+            if (Touches(part, axis, approach))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Looks along an axis for a zero that the part does not cross, as a square's.</summary>
+    private bool Touches(int part, int axis, Ladder approach)
+    {
+        density.MoveTo(peak.Mode);
+        var (usual, unit) = (Math.Abs(Part(part)[0]), peak.Deviation(axis));
+        for (var window = -2; window <= 2; window++)
+        {
+            var (centre, width, least) = (peak.Mode[axis] + (3 * window * unit), 0.6 * unit, double.PositiveInfinity);
+            for (var round = 0; round < 18; round++, width *= 0.3)
+            {
+                density.Point[axis] = centre + ((Lanes.Indices - 3.5) * width);
+                var sizes = -Lanes.Abs(Part(part));
+                var lane = Lanes.Flat(ref sizes).IndexOf(sizes.Largest());
+                if (lane < 0 || (round == 0 && lane is 0 or Lanes.Width - 1))
+                {
+                    break;
+                }
+
+                (centre, least) = (density.Point[axis][lane], -sizes[lane]);
+            }
+
+            if (least < 1e-12 * usual)
+            {
+                // Such a zero is known only to the root of the precision.
+                density.Point[axis] = centre + (1e3 * unit * Sides * Gaps);
+                density.Point.CopyTo(approach.Point);
+                approach.Posterior = density.Evaluate();
+                return true;
+            }
+        }
+
         return false;
     }
 

@@ -115,6 +115,9 @@ internal sealed class Slices
         return reaches[end];
     }
 
+    /// <summary>Whether the climb to the peak ended only because a parameter had rounded to the end of its range.</summary>
+    public bool PeakIsAt(int end) => Reach(end) < 6;
+
     private Lanes LogPrior()
     {
         prior.Prepare(density.Inputs);

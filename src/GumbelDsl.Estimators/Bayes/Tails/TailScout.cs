@@ -92,7 +92,10 @@ internal sealed class TailScout
 
         for (var end = 0; end < slices.Ends; end++)
         {
-            if (!(keepsPriorTails && prior.Terms[end / 2].IsProper) && HoldsItsMass(end))
+            if (
+                !(keepsPriorTails && prior.Terms[end / 2].IsProper)
+                && (HoldsItsMass(end) || (!keepsPriorTails && slices.PeakIsAt(end)))
+            )
             {
                 return isProper ? Posterior.Singular : Posterior.Improper;
             }
@@ -134,8 +137,8 @@ internal sealed class TailScout
             }
 
             isRemote |=
-                (!keepsPriorTails || ((ladder.Prior + logs > 0.0) & (ladder.Distance > 40.0)).Any)
-                && ladder.IsHeavyFarOut(slices.PosteriorOn(ladder), logs);
+                (!keepsPriorTails || (ladder.Prior + logs > 0.0).Any)
+                && Ladder.IsHeavyFarOut(slices.PosteriorOn(ladder), logs);
         }
 
         if (watched.HasPole(integrand))

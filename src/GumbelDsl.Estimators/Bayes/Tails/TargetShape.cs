@@ -21,7 +21,7 @@ internal sealed class TargetShape
         [
             .. hazards
                 .SelectMany(Factors)
-                .Where(factor => factor.Bounds.HasInside(0))
+                .Where(CanVanish)
                 .Distinct()
                 .Select(factor => factor.Substitute(confined, model.Variables)),
         ];
@@ -36,6 +36,9 @@ internal sealed class TargetShape
 
     /// <summary>Parts at whose zeros the target, or its reciprocal, may have a pole.</summary>
     public Formula[] Singular { get; }
+
+    private static bool CanVanish(Formula factor) =>
+        factor.Bounds.HasInside(0) || (factor.Operation == Operation.Subtract && factor.Bounds.Contains(0));
 
     private static bool LeavesItsDomain(Formula node) =>
         (node.Operation, node.Name) switch
