@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times whole studies, start-up included, beside R. Needs Linux, and Rscript with the survival package.
 
-usage: measure.py GUMBEL [PART ...]     parts: simulations data memory source shards papers
+usage: measure.py GUMBEL [PART ...]     parts: simulations data regression memory source shards papers
 """
 import math
 import os
@@ -61,6 +61,37 @@ def data(folder):
         print(f"{rows:,} rows: {seconds:.2f} s, {megabytes:.0f} MB" + (f"; R {peer[0]:.2f} s, {peer[1]:.0f} MB, {peer[0] / seconds:.1f}x" if peer else ""))
 
 
+def regression(folder):
+    draws = random.Random(1)
+    names = ["year", "kelvin", "load", "damp", "treated"]
+    (folder / "rows.gum").write_text(
+        'let t = read("rows.csv")\n'
+        f"model m(k: positive, b0, b1, b2, b3, b4, b5) given {', '.join(names)} =\n"
+        "  weibull(k, exp(b0 + b1 * year + b2 / kelvin + b3 * load + b4 * damp + b5 * treated))\n"
+        f"data d {{ values = t.hours; failed = t.failed; {'; '.join(f'given {name} = t.{name}' for name in names)} }}\n"
+        "fit f { data = d; model = m; estimate mle; interval wald }\n"
+    )
+    script = (
+        f'library(survival); t <- read.csv("{folder}/rows.csv"); '
+        "cat(system.time(survreg(Surv(hours, failed) ~ year + I(1 / kelvin) + load + damp + treated, t))[3])"
+    )
+    for rows in (250_000, 500_000, 10**6, 2 * 10**6):
+        with open(folder / "rows.csv", "w") as file:
+            file.write(f"hours,failed,{','.join(names)}\n")
+            for _ in range(rows):
+                year, kelvin, treated = draws.randint(1980, 2020), draws.uniform(350, 450), draws.randint(0, 1)
+                load, damp = draws.gauss(0, 1), draws.random()
+                scale = math.exp(-23 + 0.01 * year + 4000 / kelvin - 0.3 * load - 0.5 * damp + 0.4 * treated)
+                life, limit = scale * math.sqrt(draws.expovariate(1)), draws.uniform(1, 4000)
+                file.write(f"{min(life, limit) + 0.001:.3f},{int(life <= limit)},")
+                file.write(f"{year},{kelvin:.1f},{load:.3f},{damp:.3f},{treated}\n")
+        seconds, megabytes = run(folder / "rows.gum")
+        print(f"{rows:,} rows: {seconds:.2f} s, {megabytes:.0f} MB")
+        if rows == 10**6:
+            peer, fitting = measure("Rscript", "-e", script), float(subprocess.check_output(["Rscript", "-e", script]))
+            print(f"  R: {peer[0]:.1f} s, {peer[1]:.0f} MB, {peer[0] / seconds:.1f}x; survreg alone {fitting:.1f} s")
+
+
 def memory(_):
     for study, name, few in [("mle", "mle", 500_000), ("bayes", "chain", 1000), ("bootstrap", "bootstrap", 400)]:
         small, large = (run(f"{study}.gum", "--only", name, "--replications", count, times=1)[1] for count in (few, 10 * few))
@@ -93,6 +124,6 @@ def papers(_):
 
 sys.stdout.reconfigure(line_buffering=True)
 with tempfile.TemporaryDirectory() as scratch:
-    for part in (simulations, data, memory, source, shards, papers):
+    for part in (simulations, data, regression, memory, source, shards, papers):
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(Path(scratch))

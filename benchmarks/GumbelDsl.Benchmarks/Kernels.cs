@@ -1,7 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Bayes;
-using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Fitting;
@@ -33,7 +33,7 @@ public class Kernels
     {
         var weibull = Families.Named("weibull");
         var model = new Model(weibull);
-        test = new(new Sampler(weibull, reused: true), new TypeTwoScheme(50, 45));
+        test = new(weibull, new(NamedSchemes.TypeTwo(50, 45)), RowLayout.Plain, reused: true);
         test.SetParameters(truth);
         test.Run(random, sample);
         builtIn = new(model);

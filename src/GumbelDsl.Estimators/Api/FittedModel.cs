@@ -32,19 +32,20 @@ public sealed class FittedModel
     {
         ArgumentNullException.ThrowIfNull(sample);
         compiled ??= [];
-        if (!compiled.TryGetValue(distribution, out var own))
+        var key = sample.Layout.Width == 0 ? distribution : $"{distribution} {sample.Layout.Key}";
+        if (!compiled.TryGetValue(key, out var own))
         {
             var model = Families.Named(distribution) is { CanBeFitted: true } family
-                ? new Model(family)
+                ? new Model(family, offered: sample.Layout)
                 : throw new InferenceException($"{distribution} cannot be fitted");
-            compiled[distribution] = own = (
+            compiled[key] = own = (
                 new(model, Analysis.ParameterTargets(model), [], SampleShape.Of(sample)),
                 new(model)
             );
         }
 
         var (analysis, fitter) = own;
-        return fitter.Fit(sample) is { } failure
+        return fitter.Fit(sample.Layout.Width == 0 ? sample : sample.In(fitter.Model.Layout)) is { } failure
             ? throw new InferenceException(failure)
             : new(
                 new(analysis.Model.Family, [.. fitter.Parameters]),
@@ -57,10 +58,10 @@ public sealed class FittedModel
     public static FittedModel MaximumProductOfSpacings(Sample sample, string distribution)
     {
         ArgumentNullException.ThrowIfNull(sample);
-        var spacings = new Sample();
-        MaximumSpacing.Spacings(sample, spacings);
+        var spacings = new Spacings(sample.Layout);
+        spacings.Load(sample);
         return sample.Exact.Count > 0
-            ? MaximumLikelihood(spacings, distribution)
+            ? MaximumLikelihood(spacings.Rows, distribution)
             : throw new InferenceException(MaximumSpacing.NoSpacings);
     }
 }

@@ -60,7 +60,7 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
             }
         );
         sums = new(
-            new LikelihoodPrograms(model.Family, model.Arguments, model.Variables, row =>
+            new LikelihoodPrograms(model, model.Arguments, model.Variables, row =>
                 [.. Coefficients(row, model.Variables[0])!, row]
             )
         );
@@ -87,7 +87,7 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
 
         var (domain, family) = (model.Free[0].Domain, prior.Terms[0].Family);
         var matches = family is Flat || (domain == Bounds.Positive ? family is Gamma or Exponential : family is Normal);
-        return domain == Bounds.Unit || !matches
+        return (domain != Bounds.Real && domain != Bounds.Positive) || !matches
                 ? $"conjugate needs a gamma prior on a positive parameter, or a normal prior on a real one{Instead}"
             : Array.TrueForAll(analysis.Shape.Kinds, kind => HasConjugateShape(model, kind)) ? null
             : $"with this model and censoring the likelihood of {model.Free[0].Name} has no conjugate prior{Instead}";
@@ -214,8 +214,7 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         Marginals.Quantile(this, p, analysis.Model.Free[0].Domain, Mean + (Deviation * NormalMath.Quantile(p))).Value;
 
     private static bool HasConjugateShape(Model model, RowKind kind) =>
-        Coefficients(LikelihoodPrograms.Contribution(model.Family, kind, model.Arguments), model.Variables[0])
-            is not null;
+        Coefficients(new RowTerms(model, model.Arguments).Of(kind), model.Variables[0]) is not null;
 
     private double LogPowerMean(double c) =>
         c switch

@@ -47,7 +47,7 @@ internal sealed class LindleyPosterior : Posterior
         (size, scout, supported) = (model.Size, new(analysis, prior), new(model.Family.Support));
         var lower = 1 + size + (size * (size + 1) / 2);
         sums = new(
-            new LikelihoodPrograms(model.Family, model.Arguments, model.Variables, row =>
+            new LikelihoodPrograms(model, model.Arguments, model.Variables, row =>
                 row.WithDerivatives(model.Variables, 3)[lower..]
             )
         );

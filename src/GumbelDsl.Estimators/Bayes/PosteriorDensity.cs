@@ -26,7 +26,7 @@ internal sealed class PosteriorDensity
         var family = form.Model.Family;
         var arguments = form.Model.ArgumentsFor(form.Parameters);
         (Form, Context) = (form, new double[form.Context.Length]);
-        rows = new(new LikelihoodPrograms(family, arguments, form.Inputs, row => [row]));
+        rows = new(new LikelihoodPrograms(form.Model, arguments, form.Inputs, row => [row]));
         supported = Array.ConvertAll(samples, _ => new SupportedRows(family.Support));
         Mixtures = Array.ConvertAll(form.Mixtures, mixture => new PriorMixture(
             form.Inputs,
@@ -34,7 +34,10 @@ internal sealed class PosteriorDensity
             mixture.Hyper,
             [mixture.LogDensity]
         ));
-        factored = family is LocationScaleFamily { Shape: StandardShape.SmallestExtreme } extreme ? new(extreme) : null;
+        factored =
+            family is LocationScaleFamily { Shape: StandardShape.SmallestExtreme } extreme && form.Model.IsPlain
+                ? new(extreme)
+                : null;
         Formula[] all = [.. form.Inputs, .. ExtremeValueSum.Statistics];
         head = new(new RowProgram(all, [], factored?.Formulas(arguments, form.LogPrior) ?? [form.LogPrior]));
         inputs = new Lanes[all.Length];

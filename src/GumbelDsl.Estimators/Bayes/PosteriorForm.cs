@@ -28,6 +28,7 @@ internal sealed class PosteriorForm
     private readonly PriorTerm[] terms;
     private readonly Formula[] random;
     private readonly ParameterRange[] ranges;
+    private readonly ScalarProgram?[] limited;
 
     public PosteriorForm(Model model, Prior prior, PosteriorSpace space)
     {
@@ -36,9 +37,15 @@ internal sealed class PosteriorForm
         random = [.. model.Variables, .. prior.HyperVariables];
         var left = ParameterRange.LeftByData(model);
         ranges = [.. terms.Select((term, i) => RangeOf(term, i < model.Size ? left[i] : ParameterRange.Whole, i))];
-        Context = Array.TrueForAll(left, range => range.IsWhole)
-            ? prior.Context
-            : [.. prior.Context, .. DataLimits.VariablesOn(model.Family.Support)];
+        Formula[] subsets = Array.TrueForAll(left, range => range.IsWhole)
+            ? []
+            : [.. model.Seams.Select(seam => seam.Where).Distinct()];
+        limited = Array.ConvertAll(subsets, model.RowsOf);
+        Context =
+        [
+            .. prior.Context,
+            .. subsets.SelectMany(where => DataLimits.VariablesOn(model.Family.Support, where)),
+        ];
         Coordinates =
         [
             .. terms.Select(
@@ -114,9 +121,9 @@ internal sealed class PosteriorForm
     public void FillContext(Sample sample, ReadOnlySpan<double> priorContext, Span<double> context)
     {
         priorContext.CopyTo(context);
-        if (Context.Length > priorContext.Length)
+        for (int i = 0, next = priorContext.Length; i < limited.Length; i++, next += 2)
         {
-            (context[^2], context[^1]) = DataLimits.Of(sample);
+            (context[next], context[next + 1]) = DataLimits.Of(sample, limited[i]);
         }
     }
 

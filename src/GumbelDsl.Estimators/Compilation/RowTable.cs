@@ -39,7 +39,7 @@ internal sealed class RowTable(int columnCount)
         {
             Pad(rowWeights, Weights, 0);
             Pad(first, Column(0), first[^1]);
-            if (columns.Length > 1)
+            if (columns.Length > 1 && !second.IsEmpty)
             {
                 Pad(second, Column(1), second[^1]);
             }

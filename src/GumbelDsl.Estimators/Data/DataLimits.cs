@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Data;
@@ -6,17 +7,32 @@ namespace GumbelDsl.Estimators.Data;
 internal readonly record struct DataLimits(double Lowest, double Highest)
 {
     /// <summary>The two limits in formulas. Either is infinite where the sample sets none.</summary>
-    public static Formula[] VariablesOn(Bounds support) =>
-        [Formula.Variable("lowest", support), Formula.Variable("highest", support)];
+    /// <param name="support">The family's.</param>
+    /// <param name="where">In the conditions: which rows count.</param>
+    public static Formula[] VariablesOn(Bounds support, Formula where) =>
+        [Formula.Variable($"lowest where {where}", support), Formula.Variable($"highest where {where}", support)];
 
-    public static DataLimits Of(Sample sample)
+    /// <param name="sample">The rows.</param>
+    /// <param name="where">From a row's marks to whether it counts; null if all do.</param>
+    public static DataLimits Of(Sample sample, ScalarProgram? where = null)
     {
-        var lowest = Math.Min(sample.Exact.Smallest, sample.Left.Smallest);
-        var highest = Math.Max(sample.Exact.Largest, sample.Right.Largest);
-        for (var row = 0; row < sample.Intervals.Count; row++)
+        var (lowest, highest) = (double.PositiveInfinity, double.NegativeInfinity);
+        foreach (var set in sample.Sets)
         {
-            lowest = Math.Min(lowest, sample.Intervals.Uppers[row]);
-            highest = Math.Max(highest, sample.Intervals.Values[row]);
+            if (where is null && set.Kind != RowKind.Interval)
+            {
+                lowest = set.Kind == RowKind.Right ? lowest : Math.Min(lowest, set.Smallest);
+                highest = set.Kind == RowKind.Left ? highest : Math.Max(highest, set.Largest);
+                continue;
+            }
+
+            for (var row = 0; row < set.Count; row++)
+            {
+                if (where?.Value(set.Marks(row)) != 0)
+                {
+                    (lowest, highest) = (Math.Min(lowest, set.UpperBound(row)), Math.Max(highest, set.LowerBound(row)));
+                }
+            }
         }
 
         return new(lowest, highest);

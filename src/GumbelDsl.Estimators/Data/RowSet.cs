@@ -15,7 +15,19 @@ internal sealed class RowSet(RowKind kind)
 {
     private double[] values = [],
         uppers = [],
-        weights = [];
+        weights = [],
+        marks = [];
+
+    /// <summary>How many marks each row has. Set it only while there are no rows.</summary>
+    public int Width
+    {
+        get;
+        set
+        {
+            field = value;
+            Array.Resize(ref marks, values.Length * value);
+        }
+    }
 
     public RowKind Kind { get; } = kind;
 
@@ -35,6 +47,8 @@ internal sealed class RowSet(RowKind kind)
 
     public double Largest { get; private set; } = double.NegativeInfinity;
 
+    public ReadOnlySpan<double> Marks(int row) => marks.AsSpan(row * Width, Width);
+
     public double LowerBound(int row) => Kind == RowKind.Left ? double.NegativeInfinity : values[row];
 
     public double UpperBound(int row) => Kind == RowKind.Right ? double.PositiveInfinity : Uppers[row];
@@ -43,7 +57,10 @@ internal sealed class RowSet(RowKind kind)
 
     public void Add(double value, double weight) => Add(value, value, weight);
 
-    public void Add(double value, double upper, double weight)
+    public void AddRow(RowSet other, int row, double weight) =>
+        Add(other.values[row], other.Uppers[row], weight, other.Marks(row));
+
+    public void Add(double value, double upper, double weight, ReadOnlySpan<double> rowMarks = default)
     {
         if (weight == 0)
         {
@@ -52,7 +69,8 @@ internal sealed class RowSet(RowKind kind)
 
         Units += weight;
         var interval = Kind == RowKind.Interval;
-        if (Count > 0 && values[Count - 1] == value && (!interval || uppers[Count - 1] == upper))
+        var repeats = Count > 0 && values[Count - 1] == value && (!interval || uppers[Count - 1] == upper);
+        if (repeats && rowMarks.SequenceEqual(Marks(Count - 1)))
         {
             weights[Count - 1] += weight;
             return;
@@ -66,6 +84,11 @@ internal sealed class RowSet(RowKind kind)
         if (interval)
         {
             uppers[Count] = upper;
+        }
+
+        if (Width > 0)
+        {
+            rowMarks.CopyTo(marks.AsSpan(Count * Width, Width));
         }
 
         (values[Count], weights[Count]) = (value, weight);
@@ -109,6 +132,7 @@ internal sealed class RowSet(RowKind kind)
         {
             Array.Resize(ref values, rows);
             Array.Resize(ref weights, rows);
+            Array.Resize(ref marks, rows * Width);
             Array.Resize(ref uppers, Kind == RowKind.Interval ? rows : 0);
         }
     }
@@ -117,7 +141,7 @@ internal sealed class RowSet(RowKind kind)
     {
         for (var row = 0; row < other.Count; row++)
         {
-            Add(other.values[row], other.Uppers[row], other.weights[row]);
+            AddRow(other, row, other.weights[row]);
         }
     }
 
@@ -125,19 +149,9 @@ internal sealed class RowSet(RowKind kind)
     public void Sort()
     {
         var count = Count;
-        if (Kind == RowKind.Interval)
+        if (Kind == RowKind.Interval || Width > 0)
         {
-            var keys = new (double Lower, double Upper)[count];
-            for (var row = 0; row < count; row++)
-            {
-                keys[row] = (values[row], uppers[row]);
-            }
-
-            keys.AsSpan().Sort(Weights);
-            for (var row = 0; row < count; row++)
-            {
-                (values[row], uppers[row]) = keys[row];
-            }
+            Rearrange(Order());
         }
         else if (Units == count)
         {
@@ -151,7 +165,60 @@ internal sealed class RowSet(RowKind kind)
         Clear();
         for (var row = 0; row < count; row++)
         {
-            Add(values[row], Kind == RowKind.Interval ? uppers[row] : values[row], weights[row]);
+            Add(values[row], Kind == RowKind.Interval ? uppers[row] : values[row], weights[row], Marks(row));
+        }
+    }
+
+    private int[] Order()
+    {
+        var order = Enumerable.Range(0, Count).ToArray();
+        var keys = Values.ToArray();
+        Array.Sort(keys, order);
+        Comparison<int> tieBreak = (first, second) =>
+        {
+            var byUpper = Uppers[first].CompareTo(Uppers[second]);
+            return byUpper != 0 ? byUpper : Marks(first).SequenceCompareTo(Marks(second));
+        };
+        for (int start = 0, end = 1; start < Count; start = end++)
+        {
+            while (end < Count && keys[end] == keys[start])
+            {
+                end++;
+            }
+
+            order.AsSpan(start..end).Sort(tieBreak);
+        }
+
+        return order;
+    }
+
+    // One column at a time, so that a large table is never held twice.
+    private void Rearrange(int[] order)
+    {
+        var moved = new double[Count];
+        void Move(double[] cells, int offset, int stride)
+        {
+            for (var row = 0; row < moved.Length; row++)
+            {
+                moved[row] = cells[offset + (order[row] * stride)];
+            }
+
+            for (var row = 0; row < moved.Length; row++)
+            {
+                cells[offset + (row * stride)] = moved[row];
+            }
+        }
+
+        Move(values, 0, 1);
+        Move(weights, 0, 1);
+        if (Kind == RowKind.Interval)
+        {
+            Move(uppers, 0, 1);
+        }
+
+        for (var mark = 0; mark < Width; mark++)
+        {
+            Move(marks, mark, Width);
         }
     }
 }

@@ -15,7 +15,20 @@ public sealed class Sample
 
     private double[]? failures;
 
-    internal Sample() => Sets = [Exact, Left, Right, Intervals];
+    internal Sample(RowLayout? layout = null)
+    {
+        (Sets, Parts) = ([Exact, Left, Right, Intervals], [this]);
+        Layout = layout ?? RowLayout.Plain;
+        Array.ForEach(Sets, set => set.Width = Layout.Width);
+    }
+
+    /// <summary>Independent samples that are analysed together.</summary>
+    internal Sample(Sample[] parts)
+        : this(parts[0].Layout)
+    {
+        Parts = parts;
+        Pool();
+    }
 
     /// <summary>The number of units, failed or not.</summary>
     public int Size => (int)Units;
@@ -42,8 +55,10 @@ public sealed class Sample
     /// <summary>Indexed by <see cref="RowKind"/>.</summary>
     internal RowSet[] Sets { get; }
 
-    /// <summary>How the test was run, if that is known.</summary>
-    internal Scheme? Scheme { get; set; }
+    internal RowLayout Layout { get; }
+
+    /// <summary>The samples that were pooled to make this one, or else itself.</summary>
+    internal Sample[] Parts { get; }
 
     internal double Units => Exact.Units + Left.Units + Right.Units + Intervals.Units;
 
@@ -82,25 +97,85 @@ public sealed class Sample
         return sample.Finish();
     }
 
+    /// <summary>A condition, or else the cause, entry, cutoff or weight, of each of the <see cref="Observations"/>.</summary>
+    /// <exception cref="InferenceException">The rows have no such thing, or the model does not use it.</exception>
+    public double[] Column(string name)
+    {
+        var names = Layout.Names;
+        var mark = Array.IndexOf(names, names.Contains(name) ? name : $"the {name}");
+        return mark < 0
+            ? throw new InferenceException($"the sample has no '{name}', or the model does not use it")
+            : [.. Sets.SelectMany(set => Enumerable.Range(0, set.Count).Select(row => set.Marks(row)[mark]))];
+    }
+
+    /// <summary>Room for so many independent samples.</summary>
+    internal static Sample Empty(RowLayout layout, int parts) =>
+        parts == 1 ? new(layout) : new([.. Enumerable.Range(0, parts).Select(_ => new Sample(layout))]);
+
     /// <summary>A row with both ends open says nothing, and is dropped.</summary>
-    internal void Add(double lower, double upper, double weight)
+    internal void Add(double lower, double upper, double weight, ReadOnlySpan<double> marks = default)
     {
         if (lower == upper)
         {
-            Exact.Add(lower, weight);
+            Exact.Add(lower, lower, weight, marks);
         }
         else if (double.IsFinite(lower) && double.IsFinite(upper))
         {
-            Intervals.Add(lower, upper, weight);
+            Intervals.Add(lower, upper, weight, marks);
         }
         else if (double.IsFinite(lower))
         {
-            Right.Add(lower, weight);
+            Right.Add(lower, lower, weight, marks);
         }
         else if (double.IsFinite(upper))
         {
-            Left.Add(upper, weight);
+            Left.Add(upper, upper, weight, marks);
         }
+    }
+
+    /// <summary>Gathers the rows of the parts.</summary>
+    internal void Pool()
+    {
+        if (Parts.Length > 1)
+        {
+            Clear();
+            foreach (var part in Parts)
+            {
+                AddAll(part);
+            }
+        }
+    }
+
+    /// <summary>The same units with other marks. Those that are new are blank.</summary>
+    internal Sample In(RowLayout layout)
+    {
+        if (layout.Key == Layout.Key)
+        {
+            return this;
+        }
+
+        if (Parts.Length > 1)
+        {
+            return new Sample(Array.ConvertAll(Parts, part => part.In(layout))).Finish();
+        }
+
+        var sources = Array.ConvertAll(layout.Names, name => Array.IndexOf(Layout.Names, name));
+        var (marks, result) = (layout.Blank, new Sample(layout));
+        foreach (var set in Sets)
+        {
+            result.Sets[(int)set.Kind].Reserve(set.Count);
+            for (var row = 0; row < set.Count; row++)
+            {
+                for (var i = 0; i < marks.Length; i++)
+                {
+                    marks[i] = sources[i] < 0 ? marks[i] : set.Marks(row)[sources[i]];
+                }
+
+                result.Sets[(int)set.Kind].Add(set.Values[row], set.Uppers[row], set.Weights[row], marks);
+            }
+        }
+
+        return result.Finish();
     }
 
     internal Sample Finish()
@@ -129,13 +204,17 @@ public sealed class Sample
 
     internal Sample Copy()
     {
-        var copy = new Sample { Scheme = Scheme };
-        foreach (var set in Sets)
-        {
-            copy.Sets[(int)set.Kind].AddAll(set);
-        }
+        var copy = new Sample(Layout);
+        copy.AddAll(this);
+        return Parts.Length > 1 || Layout.Width > 0 ? copy.Finish() : copy;
+    }
 
-        return copy;
+    internal void AddAll(Sample other)
+    {
+        foreach (var set in other.Sets)
+        {
+            Sets[(int)set.Kind].AddAll(set);
+        }
     }
 
     private double[] ExpandFailures()

@@ -11,7 +11,7 @@ internal sealed class SupportedRows(Bounds support)
     // while the difference of two probabilities would keep only ten.
     private const double Narrow = 1e-6;
 
-    private readonly Sample restated = new();
+    private Sample? restated;
 
     public Sample Rows { get; private set; } = new();
 
@@ -72,6 +72,7 @@ internal sealed class SupportedRows(Bounds support)
 
     private void Restate(Sample sample, double narrow)
     {
+        restated = restated?.Layout == sample.Layout ? restated : new(sample.Layout);
         restated.Clear();
         (Rows, LogOffset) = (restated, 0);
         foreach (var set in sample.Sets)
@@ -85,11 +86,11 @@ internal sealed class SupportedRows(Bounds support)
                     && upper - lower < narrow * (support.IsNonNegative ? Math.Min(lower, support.Upper - upper) : 1)
                 )
                 {
-                    LogOffset += set.Weights[row] * Math.Log(upper - lower);
+                    LogOffset += set.Weights[row] * sample.Layout.WeightOf(set.Marks(row)) * Math.Log(upper - lower);
                     lower = upper = (0.5 * lower) + (0.5 * upper);
                 }
 
-                restated.Add(lower, upper, set.Weights[row]);
+                restated.Add(lower, upper, set.Weights[row], set.Marks(row));
             }
         }
     }

@@ -4,10 +4,9 @@ namespace GumbelDsl.Estimators.Data;
 
 internal static class UnitResampling
 {
-    /// <summary>Draws as many units as the sample has, with replacement, in time that grows with the rows and not the counts.</summary>
+    /// <summary>Adds as many units as the sample has, with replacement, in time that grows with the rows and not the counts.</summary>
     public static void Draw(Sample sample, RandomStream random, Sample resample)
     {
-        resample.Clear();
         double toDraw = sample.Units,
             toPass = sample.Units;
         foreach (var set in sample.Sets)
@@ -15,7 +14,7 @@ internal static class UnitResampling
             for (var row = 0; row < set.Count; row++)
             {
                 var count = Binomial(random, toDraw, set.Weights[row] / toPass);
-                resample.Sets[(int)set.Kind].Add(set.Values[row], set.Uppers[row], count);
+                resample.Sets[(int)set.Kind].AddRow(set, row, count);
                 (toDraw, toPass) = (toDraw - count, toPass - set.Weights[row]);
             }
         }

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using static GumbelDsl.Estimators.Formulas.Formula;
@@ -14,7 +15,7 @@ internal abstract class Family
         (Name, CdfText, Support, Parameters) = (name, cdf, support, parameters);
         X = Variable("x", support);
         Variables = Array.ConvertAll(parameters, parameter => parameter.Variable);
-        inversion = new(() => new Inversion(this));
+        inversion = new(() => Inversion.Of(this));
     }
 
     public string Name { get; }
@@ -56,6 +57,24 @@ internal abstract class Family
     /// <summary>Whether the log density is linear in some functions of the parameters, one for each.</summary>
     public virtual bool IsExponentialFamily => false;
 
+    /// <summary>Whether a likelihood may have several maxima even where every failure's cause is known.</summary>
+    public virtual bool IsRugged => false;
+
+    /// <summary>Whether some units never fail, whatever the parameters.</summary>
+    public virtual bool IsDefective => false;
+
+    /// <summary>How many causes of failure, or kinds of unit, it tells apart.</summary>
+    public virtual int Causes => 0;
+
+    /// <summary>Whether a simulation notes each failure's cause.</summary>
+    public virtual bool RecordsCause => false;
+
+    /// <summary>Formulas in x and the variables, through which alone the parameters act.</summary>
+    public virtual Formula[] Definition => [LogSurvival(X, Variables)];
+
+    /// <summary>Whether the formulas hold over the whole of <see cref="Support"/>, however narrow the range.</summary>
+    protected virtual bool GuardsItself => false;
+
     /// <summary>For x inside the support.</summary>
     public abstract Formula LogDensity(Formula x, Formula[] p);
 
@@ -73,7 +92,52 @@ internal abstract class Family
     /// <summary>The ends of the support, which may depend on the parameters.</summary>
     public virtual (Formula Lower, Formula Upper) Range(Formula[] p) => (Support.Lower, Support.Upper);
 
-    /// <summary>Writes one guess at the parameters; false when there are no more.</summary>
+    /// <summary>Where the mass begins and ends: the range, narrowed to any edges.</summary>
+    public virtual (Formula Lower, Formula Upper) Ends(Formula[] p)
+    {
+        Formula? Edge(SeamKind kind) => Array.Find(Seams, seam => seam.Kind == kind)?.Position.Substitute(Variables, p);
+        return (Edge(SeamKind.LowerEdge) ?? Range(p).Lower, Edge(SeamKind.UpperEdge) ?? Range(p).Upper);
+    }
+
+    /// <summary>The places where the density may have a kink or a jump. Its ends need not be listed.</summary>
+    public virtual IEnumerable<Formula> Breaks(Formula[] p) => [];
+
+    /// <summary>A cause's own distribution, numbered from 1.</summary>
+    public virtual Law Cause(int cause, Formula[] p) => throw new InferenceException($"{Name} has no causes");
+
+    /// <summary>The log of the chance that a cause which would strike at x is the one that does.</summary>
+    public virtual Formula LogCauseShare(int cause, Formula x, Formula[] p) => 0;
+
+    /// <summary>See <see cref="Law.Expect(Func{Formula, Formula}, Formula, Formula, Formula[])"/>.</summary>
+    public virtual Formula Expect(
+        Func<Formula, Formula> function,
+        (Formula From, Formula To) range,
+        Formula[] breaks,
+        Formula[] p
+    )
+    {
+        // Piece by piece the integrand is smooth, so that it converges fast and may be differentiated.
+        var (law, (lower, upper)) = (new Law(this, p), Ends(p));
+        var inside = breaks.Concat(Breaks(p)).Where(at => !at.Equals(lower) && !at.Equals(upper) && !at.IsInfinite);
+        var cuts = UnitIntegral.Cuts(range.From, range.To, inside);
+        Formula sum = 0;
+        foreach (var (from, to) in cuts.Zip(cuts.Skip(1)))
+        {
+            var mass = law.LogMass(from, to);
+            sum += Select(Less(-700, mass), Exp(mass) * law.Average(function, from, to), 0);
+        }
+
+        return sum;
+    }
+
+    public Formula LogCauseDensity(int cause, Formula x, Formula[] p) =>
+        Cause(cause, p).LogDensity(x) + LogCauseShare(cause, x, p);
+
+    /// <summary>The chance of failing from a cause between two times.</summary>
+    public Formula Incidence(int cause, Formula from, Formula to, Formula[] p) =>
+        Cause(cause, p).Expect(x => Exp(LogCauseShare(cause, x, p)), from, to, [.. Breaks(p)]);
+
+    /// <summary>Writes one guess at the parameters; false when there are no more. Known values are in place, and others NaN.</summary>
     public virtual bool Guess(in DataSummary data, int attempt, Span<double> p) => false;
 
     /// <summary>Whether these values give a density without a finite integral that is still allowed as a prior.</summary>
@@ -96,9 +160,14 @@ internal abstract class Family
     }
 
     public static string Describe(Bounds domain) =>
-        domain == Bounds.Real ? "finite"
-        : domain == Bounds.Unit ? "between 0 and 1"
-        : "positive";
+        domain switch
+        {
+            (double.NegativeInfinity, double.PositiveInfinity) => "finite",
+            (0, double.PositiveInfinity) => "positive",
+            (var lower, double.PositiveInfinity) => Invariant($"above {lower}"),
+            (double.NegativeInfinity, var upper) => Invariant($"below {upper}"),
+            var (lower, upper) => Invariant($"between {lower} and {upper}"),
+        };
 
     public Formula QuantileAt(Formula probability, Formula[] p) => Quantile(Log(probability), Log1p(-probability), p);
 
@@ -163,7 +232,7 @@ internal abstract class Family
         double above
     )
     {
-        var (lower, upper) = Range(p);
+        var (lower, upper) = GuardsItself ? (Support.Lower, Support.Upper) : Range(p);
         bool mayBeBelow = x.IsConstant || x.Bounds.Lower < lower.Bounds.Upper,
             mayBeAbove = x.IsConstant || x.Bounds.Upper > upper.Bounds.Lower;
         if (x.IsConstant && !Support.HasInside(x.Value))

@@ -5,24 +5,42 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Distributions;
 
 /// <summary>
-/// The quantile of a family that has no formula for it, as a function of the log odds and the parameters.
+/// The inverse of a rising function, such as the quantile of a family that has no formula for it, by its log odds.
 /// Newton's method, kept inside a bracket by bisection; derivatives follow from the implicit function theorem.
 /// </summary>
 internal sealed class Inversion : ScalarFunction
 {
-    private readonly Family family;
-    private readonly Formula logOdds,
-        slope;
+    private readonly Formula[] variables;
+    private readonly Formula level;
+    private readonly Formula slope;
     private readonly ScalarProgram program;
 
-    public Inversion(Family family)
-        : base($"quantile of {family.Key}", family.Support)
+    /// <param name="name">Identifies the function.</param>
+    /// <param name="x">What is solved for, within its bounds.</param>
+    /// <param name="parameters">The other variables.</param>
+    /// <param name="level">The rising function.</param>
+    /// <param name="slope">Its derivative by x.</param>
+    public Inversion(string name, Formula x, Formula[] parameters, Formula level, Formula slope)
+        : base(name, x.Bounds)
+    {
+        (variables, this.level, this.slope) = ([x, .. parameters], level, slope);
+        program = new(variables, level, slope);
+    }
+
+    /// <summary>Whether a small miss says nothing, so that the step in x must be small instead.</summary>
+    public bool LevelHasUnits { get; init; }
+
+    public static Inversion Of(Family family)
     {
         var (x, p) = (family.X, family.Variables);
-        Formula below = family.LogCdf(x, p),
-            above = family.LogSurvival(x, p);
-        (this.family, logOdds, slope) = (family, below - above, Formula.Exp(family.LogDensity(x, p) - below - above));
-        program = new([x, .. p], logOdds, slope);
+        var (below, above) = (family.LogCdf(x, p), family.LogSurvival(x, p));
+        return new(
+            $"quantile of {family.Key}",
+            x,
+            p,
+            below - above,
+            Formula.Exp(family.LogDensity(x, p) - below - above)
+        );
     }
 
     public override double Evaluate(ReadOnlySpan<double> arguments) =>
@@ -30,8 +48,8 @@ internal sealed class Inversion : ScalarFunction
 
     public override Formula Partial(int index, Formula[] arguments)
     {
-        var partial = index == 0 ? 1 / slope : -logOdds.Derivative(family.Variables[index - 1]) / slope;
-        return partial.Substitute([family.X, .. family.Variables], [Formula.Call(this, arguments), .. arguments[1..]]);
+        var partial = index == 0 ? 1 / slope : -level.Derivative(variables[index]) / slope;
+        return partial.Substitute(variables, [Formula.Call(this, arguments), .. arguments[1..]]);
     }
 
     public double Solve(double level, ReadOnlySpan<double> parameters, Bounds bracket, double x)
@@ -60,7 +78,8 @@ internal sealed class Inversion : ScalarFunction
             (low, high, lastKnown) = (beyond ? low : x, beyond ? x : high, double.IsNaN(miss) ? lastKnown : x);
             var next = Step(x, miss / results[1]);
             // Between two distant modes the slope is all but zero, and a tiny miss calls for a huge step.
-            if (Math.Abs(miss) < 1e-8 && Math.Abs(next - x) < 0.01 * Math.Max(Math.Abs(x), 1))
+            var isClose = Math.Abs(LevelHasUnits ? next - x : miss) < 1e-8;
+            if (isClose && Math.Abs(next - x) < 0.01 * Math.Max(Math.Abs(x), 1))
             {
                 return Math.Clamp(next, low, high);
             }

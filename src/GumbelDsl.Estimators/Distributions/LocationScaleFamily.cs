@@ -94,7 +94,7 @@ internal abstract class LocationScaleFamily(
 
     protected virtual Formula Standardise(Formula t, Formula[] p) => (t - p[0]) / p[1];
 
-    protected virtual Formula Location(Formula[] p) => p[0];
+    public virtual Formula Location(Formula[] p) => p[0];
 
     private ScalarProgram Compile(Formula location, Formula scale) =>
         new([location, scale], ParametersOf(location, scale));
@@ -127,5 +127,5 @@ internal abstract class ShapeScaleFamily(string name, string cdf, StandardShape 
 
     protected override Formula Standardise(Formula t, Formula[] p) => p[0] * (t - Log(p[1]));
 
-    protected override Formula Location(Formula[] p) => Log(p[1]);
+    public override Formula Location(Formula[] p) => Log(p[1]);
 }

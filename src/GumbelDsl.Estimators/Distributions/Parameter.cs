@@ -2,7 +2,8 @@ using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-internal sealed record Parameter(string Name, Bounds Domain)
+/// <summary>An argument of a family. A condition is one that each row of the data gives, and is never estimated.</summary>
+internal sealed record Parameter(string Name, Bounds Domain, bool IsCondition = false)
 {
     public Formula Variable { get; } = Formula.Variable($"parameter {Name}", Domain);
 

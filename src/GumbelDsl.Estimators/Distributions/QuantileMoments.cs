@@ -105,49 +105,20 @@ internal sealed class QuantileMoments(Family family)
 
     private double Integrate(double centre, int order, bool linear)
     {
-        var (sum, size, alternating, beyond) = (0.0, 0.0, 0.0, 0.0);
-        Span<double> reach = [0, 0];
-        for (var direction = 1; direction >= -1; direction -= 2)
+        Span<double> values = stackalloc double[Rule.Length];
+        for (var i = 0; i < values.Length; i++)
         {
-            // Outward from the median, until the formula overflows or the rule ends.
-            double last = 0;
-            var next = (Rule.Length / 2) + Math.Min(direction, 0);
-            for (; next >= 0 && next < Rule.Length; next += direction)
-            {
-                var term = Term(Rule[next], quantiles[next] - centre, order, linear);
-                if (!double.IsFinite(term))
-                {
-                    break;
-                }
-
-                (sum, size, last) = (sum + term, size + Math.Abs(term), term);
-                alternating += next % 2 == 0 ? term : -term;
-                reach[direction > 0 ? 1 : 0] =
-                    Math.Abs(term) > 1e-16 * size ? (next - (Rule.Length / 2)) * Step : reach[direction > 0 ? 1 : 0];
-            }
-
-            if (Math.Abs(last) > 1e-9 * size)
-            {
-                if (family is CustomFamily { IsPlain: true })
-                {
-                    return last * double.PositiveInfinity;
-                }
-
-                beyond += last * Remainder(next - direction, direction, centre, linear ? 1 : order);
-            }
+            values[i] = Term(Rule[i], quantiles[i] - centre, order, linear);
         }
 
-        // Every other node gives a coarser rule. A kink, or a gap between two modes, sets the two apart.
-        var isRough =
-            beyond == 0 && Math.Abs(alternating) > 1e-8 * size && family is not CustomFamily { IsPlain: true };
-        return isRough
-            ? ProbabilityRule.Adaptively(
-                new Deviations(family, current, centre, order, linear),
-                reach[0],
-                reach[1],
-                1e-12 * size
-            )
-            : sum + beyond;
+        var sum = ProbabilityRule.Sum(Rule, Step, values);
+        if (family is CustomFamily { IsPlain: true })
+        {
+            return sum.LastTerm == 0 ? sum.Value : sum.LastTerm * double.PositiveInfinity;
+        }
+
+        var deviations = new Deviations(family, current, centre, order, linear);
+        return sum.IsRough ? ProbabilityRule.Adaptively(deviations, sum.From, sum.To, 1e-12 * sum.Size) : sum.Value;
     }
 
     private static double Term(ProbabilityNode node, double gap, int order, bool linear)
@@ -159,23 +130,7 @@ internal sealed class QuantileMoments(Family family)
             (_, 2) => gap,
             _ => Math.Pow(gap, order - 1),
         };
-        return node.Weight * gap * factor;
-    }
-
-    /// <summary>The terms beyond a node, as a multiple of its own, for a tail that has become a power law.</summary>
-    private double Remainder(int node, int direction, double centre, int power)
-    {
-        double LogTail(int i) => Math.Min(Rule[i].LogBelow, Rule[i].LogAbove);
-        double Growth(int i) =>
-            power
-            * Math.Log((quantiles[i] - centre) / (quantiles[i - direction] - centre))
-            / (LogTail(i - direction) - LogTail(i));
-        return ProbabilityRule.Remainder(
-            Math.Abs(node - (Rule.Length / 2)) * Step,
-            Step,
-            Growth(node),
-            Growth(node - direction)
-        );
+        return gap * factor;
     }
 
     private readonly struct Deviations(Family family, double[] parameters, double centre, int order, bool linear)
@@ -187,7 +142,7 @@ internal sealed class QuantileMoments(Family family)
             for (var i = 0; i < nodes.Length; i++)
             {
                 x = family.Inversion.Solve(nodes[i].LogBelow - nodes[i].LogAbove, parameters, family.Support, x);
-                values[i] = Term(nodes[i] with { Weight = 1 }, x - centre, order, linear);
+                values[i] = Term(nodes[i], x - centre, order, linear);
             }
         }
     }

@@ -28,6 +28,9 @@ internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
     /// <summary>Values of the parameters at which the family is a distribution.</summary>
     public List<double[]> Trials { get; init; } = [];
 
+    /// <summary>In the conditions: 1 for the rows that have this seam, and 0 for the others.</summary>
+    public Formula Where { get; init; } = 1;
+
     /// <summary>The seams come from the formulas' structure; trial values only tell which side of each has mass.</summary>
     public static Seam[] Find(Family family, IEnumerable<Formula> formulas, List<double[]> trials)
     {
@@ -52,6 +55,32 @@ internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
             var gap = new ScalarProgram(family.Variables, first - second);
             return trials.TrueForAll(values => Math.Abs(gap.Value(values)) < 1e-12);
         }
+    }
+
+    /// <summary>
+    /// One seam for each position that the conditions choose between. One that moves smoothly with a condition has no
+    /// single position, and is left to Newton's method.
+    /// </summary>
+    public IEnumerable<Seam> ByConditions(Formula x, Formula[] conditions, Formula[] parameters)
+    {
+        if (!Position.DependsOn(conditions))
+        {
+            return [this];
+        }
+
+        var choice = Formula
+            .Nodes(Position)
+            .Find(node => node.Operation == Operation.Select && !node.Operands[0].DependsOn([x, .. parameters]))
+            ?.Operands[0];
+        Seam Branch(double taken) =>
+            this with
+            {
+                Margin = Margin.Substitute(choice!, taken),
+                Position = Position.Substitute(choice!, taken),
+                Where = Where * (taken == 1 ? choice! : 1 - choice!),
+            };
+        Seam[] branches = choice is null ? [] : [Branch(1), Branch(0)];
+        return branches.SelectMany(branch => branch.ByConditions(x, conditions, parameters));
     }
 
     /// <summary>The value of a parameter at which the seam reaches x, and whether the support holds x above that.</summary>

@@ -12,14 +12,28 @@ internal static class TrialValues
     /// <summary>The user's own starting values, if any, then four sets in which each real parameter takes both signs.</summary>
     public static List<double[]> For(Parameter[] parameters, double[]? start)
     {
-        double[] Set(int trial) => [.. parameters.Select((parameter, i) => Choices(parameter.Domain)[Turn(trial, i)])];
+        double[] Set(int trial) =>
+            [.. parameters.Select((own, i) => Within(own.Domain, Choices(own.Domain)[Turn(trial, i)]))];
         return [.. start is null ? [] : (double[][])[start], .. Enumerable.Range(0, 4).Select(Set)];
     }
+
+    /// <summary>The point of a domain that lies a share of the way along it, or a distance from its one end.</summary>
+    public static double Within(Bounds domain, double choice) =>
+        (double.IsFinite(domain.Lower), double.IsFinite(domain.Upper)) switch
+        {
+            (true, true) => domain.Lower + (choice * (domain.Upper - domain.Lower)),
+            (true, false) => domain.Lower + choice,
+            (false, true) => domain.Upper - choice,
+            _ => choice,
+        };
 
     private static int Turn(int trial, int position) => (trial < 3 ? trial + position : 1 + (3 * position)) % 4;
 
     private static double[] Choices(Bounds domain) =>
-        domain == Bounds.Positive ? Positive
-        : domain == Bounds.Unit ? Unit
-        : Real;
+        (double.IsFinite(domain.Lower), double.IsFinite(domain.Upper)) switch
+        {
+            (true, true) => Unit,
+            (false, false) => Real,
+            _ => Positive,
+        };
 }

@@ -52,16 +52,16 @@ internal abstract class Coordinates
     /// <summary>A model's one set of coordinates, with all that they have compiled.</summary>
     public static Coordinates Of(Model model) =>
         Known.GetValue(model, static model =>
-            model is { Family: LocationScaleFamily family, Size: > 0 }
+            model is { Family: LocationScaleFamily family, Size: > 0, IsPlain: true }
                 ? new LocationScaleCoordinates(model, family)
                 : new FormulaCoordinates(model)
         );
 
     public abstract Likelihood CreateLikelihood();
 
-    /// <summary>A function of x and the free parameters, as one of x and a point.</summary>
-    public ScalarProgram CompileAt(Formula x, Formula function) =>
-        new([x, .. Inputs], function.Substitute(Model.Variables, Natural));
+    /// <summary>A function of a row and the free parameters, as one of the row and a point.</summary>
+    public ScalarProgram CompileAt(Formula[] row, Formula function) =>
+        new([.. row, .. Inputs], function.Substitute(Model.Variables, Natural));
 
     /// <summary>A function of the free parameters, with its derivatives by the working values.</summary>
     public ScalarProgram Compile(Formula function, int order) =>

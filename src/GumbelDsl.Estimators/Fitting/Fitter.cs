@@ -1,7 +1,5 @@
-using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Fitting.Seams;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -22,6 +20,7 @@ internal sealed class Fitter
     private readonly IAscent ascent;
     private StartSearch? search;
     private Relabelling? relabelling;
+    private Identification? identification;
     private bool searched;
     private Ascent outcome;
 
@@ -57,6 +56,9 @@ internal sealed class Fitter
     /// <summary>Whether the last fit showed that the likelihood has a finite top.</summary>
     public bool IsBounded => !IsOnlyLocal && (outcome == Ascent.Found || Terrain.IsLimit(outcome, ascent));
 
+    /// <summary>Whether the reason for the last failure names the parameters at fault.</summary>
+    public bool HasNamedParameters { get; private set; }
+
     /// <summary>Why the maximum has no standard errors, or null if it has.</summary>
     public string? Irregularity { get; private set; }
 
@@ -74,6 +76,7 @@ internal sealed class Fitter
     public string? Fit(Sample sample, ReadOnlySpan<double> hint = default)
     {
         (IsOnlyLocal, Irregularity, searched, outcome) = (false, null, false, Ascent.BadStart);
+        HasNamedParameters = false;
         if (!supported.Load(sample))
         {
             return SupportedRows.Outside;
@@ -87,7 +90,9 @@ internal sealed class Fitter
         }
 
         outcome = Ascend(rows, hint);
-        return outcome == Ascent.Found ? Accept() : oneSided ?? Reason(rows);
+        var blame = Model.HasStructure && oneSided is null ? Blame(rows) : null;
+        HasNamedParameters = blame is not null;
+        return blame ?? (outcome == Ascent.Found ? Accept() : oneSided ?? Reason(rows));
     }
 
     /// <summary>After a fit that found no maximum, finds the likelihood's finite limit as the peak, and a point not far below it.</summary>
@@ -136,12 +141,38 @@ internal sealed class Fitter
     public bool IsRelabelling(ReadOnlySpan<double> point) =>
         (relabelling ??= new(Model)).GiveOneDistribution(point, Point, supported.Rows);
 
+    private string? Blame(Sample rows)
+    {
+        var isFound = outcome == Ascent.Found;
+        if (isFound ? !Identification.IsDoubtful(Factor, Model.Size) : outcome == Ascent.BadStart || !searched)
+        {
+            return null;
+        }
+
+        Span<double> point = stackalloc double[Point.Length];
+        Point.CopyTo(point);
+        (isFound ? Point : search!.FirstStart).CopyTo(point);
+        identification ??= new(Model);
+        if (identification.Undetermined(rows, point) is { } reason)
+        {
+            outcome = Ascent.Ridge;
+            return reason;
+        }
+
+        var mayDrift = outcome == Ascent.Ridge && Terrain.Rooms.Length == 0 && Existence.Collapse(rows) is null;
+        return mayDrift ? identification.Drifting(Terrain.Likelihood, search!.FirstStart, Factor) : null;
+    }
+
     private string? Degeneracy(Sample rows)
     {
         var collapse =
             Model.Family.CanCollapse && Model.Size == Model.FixedValues.Length ? Existence.Collapse(rows) : null;
         return collapse
-            ?? (Model.Family is LocationScaleFamily ? Existence.Dissolution(rows, Model.Family.Support) : null);
+            ?? (
+                Model is { Family: LocationScaleFamily, IsPlain: true }
+                    ? Existence.Dissolution(rows, Model.Family.Support)
+                    : null
+            );
     }
 
     private string Reason(Sample rows) =>
@@ -200,7 +231,7 @@ internal sealed class Fitter
         }
 
         var result = Search(rows);
-        var mayHaveTwins = result == Ascent.Found && !hasOneMaximum && Model.Family is CustomFamily && Model.Size > 1;
+        var mayHaveTwins = result == Ascent.Found && !hasOneMaximum && Model.IsRugged(rows) && Model.Size > 1;
         return mayHaveTwins && !hint.IsEmpty && Terrain.Rooms.Length == 0 ? KeepLabels(hint) : result;
     }
 
@@ -226,6 +257,12 @@ internal sealed class Fitter
         if (search.Thinned && result == Ascent.Found && search.Maxima.Count > 1)
         {
             ChooseOnAllRows(search.Maxima);
+        }
+
+        // Thinning may have dropped the only failures of a level.
+        if (search.Thinned && result != Ascent.Found && Model.HasStructure)
+        {
+            search.FirstStart.CopyTo(Working);
         }
 
         var final = ascent.Maximise(Terrain.Likelihood, Working);
@@ -259,26 +296,5 @@ internal sealed class Fitter
 
         found.CopyTo(Point);
         return ascent.Maximise(Terrain.Likelihood, Working);
-    }
-
-    private sealed class Relabelling(Model model)
-    {
-        private readonly ScalarProgram logDensity = Coordinates
-            .Of(model)
-            .CompileAt(model.Family.X, model.Family.LogDensity(model.Family.X, model.Arguments));
-
-        public bool GiveOneDistribution(ReadOnlySpan<double> first, ReadOnlySpan<double> second, Sample rows)
-        {
-            for (var share = 0.0; share <= 1; share += 0.5)
-            {
-                var x = rows.Smallest + (share * (rows.Largest - rows.Smallest));
-                if (!(Math.Abs(logDensity.Value(x, first) - logDensity.Value(x, second)) < 1e-6))
-                {
-                    return false;
-                }
-            }
-
-            return true;
-        }
     }
 }

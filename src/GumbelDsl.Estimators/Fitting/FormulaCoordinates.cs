@@ -9,7 +9,8 @@ namespace GumbelDsl.Estimators.Fitting;
 /// <param name="Kind">What lies on its sides.</param>
 /// <param name="Coordinate">Which coordinate moves it.</param>
 /// <param name="Reaching">From an x to the coordinate that puts the seam there.</param>
-internal sealed record SeamAxis(SeamKind Kind, int Coordinate, ScalarProgram Reaching);
+/// <param name="Where">From a row's marks to whether it has this seam; null if all rows do.</param>
+internal sealed record SeamAxis(SeamKind Kind, int Coordinate, ScalarProgram Reaching, ScalarProgram? Where);
 
 /// <summary>
 /// Logs of positive parameters and logits of those between 0 and 1. Where the model has a seam, its position takes the
@@ -32,8 +33,8 @@ internal sealed class FormulaCoordinates : Coordinates
         Logarithmic = [.. model.Free.Select((parameter, i) => !chart.IsPosition(i) && parameter.Domain != Bounds.Real)];
         Seams = [.. chart.Axes];
         var arguments = model.ArgumentsFor(Natural);
-        Derivatives = new(model.Family, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 2));
-        Values = new(model.Family, arguments, Working, row => [WithinDomains(row)]);
+        Derivatives = new(model, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 2));
+        Values = new(model, arguments, Working, row => [WithinDomains(row)]);
     }
 
     public override bool[] Logarithmic { get; }
@@ -91,9 +92,9 @@ internal sealed class FormulaCoordinates : Coordinates
             {
                 var position = model.WithFixedValues(seam.Position);
                 var current = position.Substitute(model.Variables, Natural);
-                if (!Exchange(seam.Kind, position, current))
+                if (!Exchange(seam, position, current))
                 {
-                    Share(seam.Kind, current);
+                    Share(seam, current);
                 }
             }
         }
@@ -109,7 +110,7 @@ internal sealed class FormulaCoordinates : Coordinates
 
         public bool IsPosition(int coordinate) => Axes.Exists(axis => axis.Coordinate == coordinate);
 
-        private bool Exchange(SeamKind kind, Formula position, Formula current)
+        private bool Exchange(Seam seam, Formula position, Formula current)
         {
             foreach (var i in Enumerable.Range(0, model.Size).OrderBy(i => model.Free[i].Domain != Bounds.Real))
             {
@@ -118,7 +119,7 @@ internal sealed class FormulaCoordinates : Coordinates
                 {
                     Natural = Array.ConvertAll(Natural, own => own.Substitute(model.Variables[i], value));
                     (Working[i], FromNatural[i]) = (coordinate, position);
-                    Axes.Add(new(kind, i, new([X], X)));
+                    Axes.Add(new(seam.Kind, i, new([X], X), model.RowsOf(seam.Where)));
                     return true;
                 }
             }
@@ -127,7 +128,7 @@ internal sealed class FormulaCoordinates : Coordinates
         }
 
         // One coordinate may move several seams, as in a uniform on (t, 2t).
-        private void Share(SeamKind kind, Formula current)
+        private void Share(Seam seam, Formula current)
         {
             if (
                 Array.FindAll(Working, own => current.DependsOn(own)) is [var coordinate]
@@ -135,7 +136,7 @@ internal sealed class FormulaCoordinates : Coordinates
                 && (current - X).RootIn(coordinate) is { } value
             )
             {
-                Axes.Add(new(kind, Array.IndexOf(Working, coordinate), new([X], value)));
+                Axes.Add(new(seam.Kind, Array.IndexOf(Working, coordinate), new([X], value), model.RowsOf(seam.Where)));
             }
         }
     }

@@ -20,19 +20,21 @@ internal sealed class StartSearch
     private readonly Terrain terrain;
     private readonly IAscent ascent;
     private readonly Starts starts;
-    private readonly Sample thinned = new();
+    private readonly Sample thinned;
     private readonly double[] top;
     private readonly double[] topFactor;
     private readonly double[] edge;
     private (double Value, Ascent Ascent) highestEdge;
     private double highestLimit;
     private double topValue;
+    private bool isRugged;
 
     public StartSearch(Model model)
     {
         (this.model, terrain) = (model, new(Coordinates.Of(model)));
         (ascent, starts) = (terrain.CreateAscent(), new(model, terrain.Rooms));
         (top, topFactor, edge) = (new double[model.Size], new double[model.Size * model.Size], new double[model.Size]);
+        thinned = new(model.Layout);
         (Maxima, FirstStart) = (new(4, model.Size), new double[model.Size]);
     }
 
@@ -49,7 +51,7 @@ internal sealed class StartSearch
     public bool Thinned { get; private set; }
 
     private bool Explores =>
-        model.Family is CustomFamily { IsPlain: false } && terrain.Rooms.Length == 0 && model.Size > 0;
+        isRugged && model.Family is not CustomFamily { IsPlain: true } && terrain.Rooms.Length == 0 && model.Size > 0;
 
     /// <param name="rows">The sample.</param>
     /// <param name="best">The highest maximum, or else a point high on a ridge.</param>
@@ -57,6 +59,7 @@ internal sealed class StartSearch
     {
         Thinned = rows.RowCount > MostRows;
         rows = Thinned ? Thin(rows) : rows;
+        isRugged = model.IsRugged(rows);
         terrain.Load(rows);
         starts.Load(rows);
         Maxima.Clear();
@@ -80,11 +83,13 @@ internal sealed class StartSearch
     private void ClimbFromGuesses(bool oneIsEnough)
     {
         var hasSeams = terrain.Rooms.Length > 0;
-        var usual =
-            oneIsEnough && model.Family is not CustomFamily { IsPlain: true } ? 1
-            : hasSeams ? 2
-            : model.Family is CustomFamily ? 4 * model.Size
-            : 3;
+        var usual = (oneIsEnough && model.Family is not CustomFamily { IsPlain: true }, hasSeams, isRugged) switch
+        {
+            (true, _, _) => 1,
+            (_, true, _) => 2,
+            (_, _, true) => 4 * model.Size,
+            _ => 3,
+        };
         var most = hasSeams ? 4 : int.MaxValue;
         starts.Guess();
         starts.Best[0].CopyTo(FirstStart);
@@ -202,7 +207,7 @@ internal sealed class StartSearch
         thinned.Clear();
         foreach (var set in rows.Sets)
         {
-            var stride = (4 * set.Count / MostRows) + 1;
+            var stride = (4 * set.Count / Math.Max(MostRows, 250 * model.Size)) + 1;
             for (var first = 0; first < set.Count; first += stride)
             {
                 var run = set.Weights.Slice(first, Math.Min(stride, set.Count - first));
@@ -215,7 +220,7 @@ internal sealed class StartSearch
                 // The extreme rows stay, as they decide whether a bounded support holds the data.
                 var inner = first + stride >= set.Count ? set.Count - 1 : first + (run.Length / 2);
                 var row = first == 0 ? 0 : inner;
-                thinned.Sets[(int)set.Kind].Add(set.Values[row], set.Uppers[row], weight);
+                thinned.Sets[(int)set.Kind].AddRow(set, row, weight);
             }
         }
 

@@ -1,6 +1,6 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Fitting.Seams;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
@@ -21,14 +21,18 @@ internal sealed class Starts(Model model, Room[] rooms)
     private readonly RandomStream random = new(default);
     private readonly List<double> landmarks = [];
     private readonly List<double> line = [];
+    private readonly MatchedGuesses? matched = model.Family is ComposedFamily composed
+        ? new(model, composed.At(model.Arguments))
+        : null;
     private DataSummary summary;
 
     /// <summary>The latest proposals, best first.</summary>
-    public BestPoints Best { get; } = new(model.Family is CustomFamily ? 40 : 9, model.Size);
+    public BestPoints Best { get; } = new(model.Family.IsRugged || model.Family.Causes > 0 ? 40 : 9, model.Size);
 
     public void Load(Sample sample)
     {
         heights.Load(sample);
+        matched?.Load(sample);
         summary = DataSummary.Of(sample);
         random.Restart(default);
         landmarks.Clear();
@@ -48,7 +52,11 @@ internal sealed class Starts(Model model, Room[] rooms)
         Span<double> guess = stackalloc double[size + Coordinates.ContextSize];
         Span<double> point = stackalloc double[size];
         heights.Clear();
-        for (var attempt = 0; model.Guess(summary, attempt, guess) || attempt == 0; attempt++)
+        for (
+            var attempt = 0;
+            (matched?.Guess(summary, attempt, guess) ?? model.Guess(summary, attempt, guess)) || attempt == 0;
+            attempt++
+        )
         {
             toWorking.Evaluate(guess, point);
             foreach (var room in rooms)

@@ -113,6 +113,19 @@ internal sealed partial class Formula : IEquatable<Formula>
 
     public bool DependsOn(params Formula[] variables) => Nodes(this).Exists(variables.Contains);
 
+    /// <summary>The largest parts, other than constants, that depend on none of the variables.</summary>
+    public Formula[] PartsFreeOf(params Formula[] variables)
+    {
+        var (bound, parts) = (variables.ToHashSet(), new List<Formula>());
+        foreach (var node in Nodes(this).Where(node => Array.Exists(node.Operands, bound.Contains)))
+        {
+            bound.Add(node);
+            parts.AddRange(node.Operands.Where(operand => !bound.Contains(operand)));
+        }
+
+        return [.. (bound.Contains(this) ? parts : [this]).Where(part => !part.IsConstant).Distinct()];
+    }
+
     public Formula Substitute(Formula part, Formula replacement) => Substitute([part], [replacement]);
 
     public Formula Substitute(IEnumerable<Formula> variables, IEnumerable<Formula> replacements)

@@ -14,29 +14,39 @@ internal sealed class FitAssessment
     private readonly Fitter fitted;
     private readonly ScalarProgram logTails;
 
-    public FitAssessment(Sample data, Fitter fitted)
+    private readonly Arm[] arms;
+    private readonly Residuals? residuals;
+
+    public FitAssessment(Sample data, Fitter fitted, params Scheme?[] schemes)
     {
         var model = fitted.Model;
+        arms = SampleShape.Of(data, schemes).Arms;
+        residuals = model.IsPlain ? null : new(model);
         var x = Formula.Variable("anywhere");
         (this.data, this.fitted) = (data, fitted);
         logTails = new(
-            [x, .. model.Variables],
+            [x, .. model.Variables, .. model.Conditions],
             model.Family.LogCdfAnywhere(x, model.Arguments),
             model.Family.LogSurvivalAnywhere(x, model.Arguments)
         );
     }
 
     public static IEnumerable<string> Names(Sample data) =>
-        ["ks", "cvm", "ad", "ks_p", "cvm_p", "ad_p", .. data.IsComplete ? (string[])["cvm_star", "ad_star"] : []];
+        [
+            "ks",
+            "cvm",
+            "ad",
+            "ks_p",
+            "cvm_p",
+            "ad_p",
+            .. data.IsComplete && !data.Layout.HasWeight ? (string[])["cvm_star", "ad_star"] : [],
+        ];
 
     public IEnumerable<Measure> Run(int resamples, StreamKey key, ParallelOptions parallel)
     {
         var observed = Statistics(data, fitted.Parameters);
-        var obstacle =
-            resamples == 0 ? "no resamples were asked for"
-            : !NullSamples.CanSimulate(data) ? NullSamples.UnknownInspections
-            : data.Units > LifeTest.MostFailures ? "there are too many units to simulate"
-            : null;
+        var obstacle = resamples == 0 ? "no resamples were asked for" : arms.Select(NullSamples.Obstacle).Max();
+        obstacle ??= data.Units > LifeTest.MostFailures ? "there are too many units to simulate" : null;
         var counts = obstacle is null ? CountExceedances(observed, resamples, key, parallel) : new int[4];
         var usable = counts[3];
         obstacle ??= 2 * usable < resamples ? "more than half of the resamples gave no estimate" : null;
@@ -44,7 +54,8 @@ internal sealed class FitAssessment
             usable < resamples
                 ? Invariant($"{resamples - usable} of {resamples} resamples gave no estimate and were left out")
                 : null;
-        var normal = data.IsComplete ? Discrepancy.OfNormalScores(data, Tails(fitted.Parameters)) : default;
+        var (rows, tails) = Standardised(data, fitted.Parameters);
+        var normal = data.IsComplete && !data.Layout.HasWeight ? Discrepancy.OfNormalScores(rows, tails) : default;
         var pValues = counts[..3].Select(count => (count + 1.0) / (usable + 1));
         return Names(data)
             .Zip([.. observed, .. pValues, normal.CramerVonMises, normal.AndersonDarling], (name, value) =>
@@ -65,17 +76,27 @@ internal sealed class FitAssessment
         var all = new double[model.FixedValues.Length];
         model.Complete(fitted.Parameters, all);
         var counts = new int[4];
+        Resampler Source()
+        {
+            var source = new Resampler(model.Family, model.Layout, arms, mustSimulate: true);
+            source.SetParameters(all);
+            return source;
+        }
+
         Parallel.For(
             0,
             resamples,
             parallel,
-            () => (Source: new NullSamples(data, model.Family, all), Fitter: new Fitter(model), Sample: new Sample()),
+            () => (Source: Source(), Fitter: new Fitter(model)),
             (index, _, own) =>
             {
-                own.Source.Draw(new RandomStream(key.With(index)), own.Sample);
-                if (own.Fitter.Fit(own.Sample, fitted.Parameters) is null)
+                var sample = own.Source.Sample;
+                if (
+                    own.Source.Draw(new RandomStream(key.With(index)))
+                    && own.Fitter.Fit(sample.Finish(), fitted.Parameters) is null
+                )
                 {
-                    var statistics = Statistics(own.Sample, own.Fitter.Parameters);
+                    var statistics = Statistics(sample, own.Fitter.Parameters);
                     Interlocked.Increment(ref counts[3]);
                     for (var i = 0; i < statistics.Length; i++)
                     {
@@ -93,9 +114,19 @@ internal sealed class FitAssessment
 
     private double[] Statistics(Sample sample, double[] parameters)
     {
-        var (ks, cvm, ad) = Discrepancy.Between(sample, Tails(parameters));
+        var (rows, tails) = Standardised(sample, parameters);
+        var (ks, cvm, ad) = Discrepancy.Between(rows, tails);
         return [ks, cvm, ad];
     }
+
+    /// <summary>Rows that share one distribution, and its tails.</summary>
+    private (Sample Rows, Func<double, (double Below, double Above)> Tails) Standardised(
+        Sample sample,
+        double[] parameters
+    ) =>
+        residuals is null
+            ? (sample, Tails(parameters))
+            : (residuals.Of(sample, parameters), Residuals.ExponentialTails);
 
     private Func<double, (double Below, double Above)> Tails(double[] parameters)
     {

@@ -1,5 +1,3 @@
-using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
@@ -21,7 +19,12 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
     public override bool IsInterval => true;
 
     public override string? Route(Analysis analysis) =>
-        analysis.Shape.Scheme is null ? "the units are resampled, as the rows have no scheme" : null;
+        Array.Find(analysis.Shape.Arms, arm => arm.Scheme is null) switch
+        {
+            null => null,
+            var arm when Resampler.ResamplesUnits(arm) => "the units are resampled, as the rows have no scheme",
+            _ => "lifetimes are drawn from the fit and censored as the rows were, as they have no scheme",
+        };
 
     public override Procedure Bind(Workspace workspace)
     {
@@ -35,10 +38,12 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
         private readonly Analysis analysis = workspace.Analysis;
         private readonly Fitter fitter = new(workspace.Analysis.Model);
         private readonly RandomStream random = new(default);
-        private readonly Sample resample = new();
-        private readonly LifeTest? test = workspace.Analysis.Shape.Scheme is { } scheme
-            ? new(new Sampler(workspace.Analysis.Model.Family, reused: true), scheme)
-            : null;
+        private readonly Resampler resampler = new(
+            workspace.Analysis.Model.Family,
+            workspace.Analysis.Model.Layout,
+            workspace.Analysis.Shape.Arms,
+            mustSimulate: false
+        );
         private long serial;
 
         public bool WithErrors { get; set; }
@@ -57,22 +62,13 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
 
             Span<double> fitted = stackalloc double[analysis.Model.FixedValues.Length];
             analysis.Model.Complete(trial.Fitter.Parameters, fitted);
-            test?.SetParameters(fitted);
+            resampler.SetParameters(fitted);
             random.Restart(trial.Key.With(Purpose));
             Count = 0;
             for (var i = 0; i < resamples; i++)
             {
                 workspace.Cancellation.ThrowIfCancellationRequested();
-                if (test is null)
-                {
-                    UnitResampling.Draw(trial.Sample, random, resample);
-                }
-                else
-                {
-                    test.Run(random, resample);
-                }
-
-                if (fitter.Fit(resample, trial.Fitter.Parameters) is null)
+                if (resampler.Draw(random) && fitter.Fit(resampler.Sample, trial.Fitter.Parameters) is null)
                 {
                     for (var target = 0; target < ByTarget.Length; target++)
                     {

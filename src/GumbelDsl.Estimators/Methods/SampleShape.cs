@@ -1,20 +1,23 @@
 using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Methods;
 
 /// <summary>What is known about the samples before any is seen.</summary>
-/// <param name="Scheme">How they were censored; null for rows without a scheme.</param>
+/// <param name="Arms">The independent tests that make up each.</param>
 /// <param name="Kinds">The kinds of row that can occur.</param>
-internal sealed record SampleShape(Scheme? Scheme, RowKind[] Kinds)
+internal sealed record SampleShape(Arm[] Arms, RowKind[] Kinds)
 {
     public bool IsComplete => Kinds is [RowKind.Exact];
 
-    public static SampleShape Of(Sample sample) =>
-        new(sample.Scheme, [.. sample.Sets.Where(set => set.Count > 0).Select(set => set.Kind)]);
-
-    public static SampleShape Of(Scheme scheme) =>
+    /// <param name="sample">The data.</param>
+    /// <param name="schemes">One for each of its parts, or none.</param>
+    public static SampleShape Of(Sample sample, params Scheme?[] schemes) =>
         new(
-            scheme,
-            scheme.SeesAll ? [RowKind.Exact] : [RowKind.Exact, scheme.FromTheRight ? RowKind.Left : RowKind.Right]
+            [.. sample.Parts.Select((part, i) => new Arm(schemes.ElementAtOrDefault(i), part))],
+            [.. sample.Sets.Where(set => set.Count > 0).Select(set => set.Kind)]
         );
+
+    public static SampleShape Of(params Arm[] planned) =>
+        new(planned, [.. planned.SelectMany(arm => arm.Scheme!.Kinds).Distinct()]);
 }

@@ -12,7 +12,7 @@ internal sealed class Trial(Analysis analysis, int lane)
     /// <summary>Its place in the workspace's batch.</summary>
     public int Lane { get; } = lane;
 
-    public Sample Sample { get; set; } = new();
+    public Sample Sample { get; set; } = Sample.Empty(analysis.Model.Layout, analysis.Shape.Arms.Length);
 
     /// <summary>The values of <see cref="Analysis.Drawn"/>.</summary>
     public double[] Drawn { get; } = new double[analysis.Drawn.Length];

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Models;
@@ -12,13 +13,37 @@ internal static class Concavity
     public static bool IsKnown(Model model)
     {
         var family = model.Family;
-        if (family is LocationScaleFamily || model.Size > 2 || model.Seams.Any())
+        if (family is ComposedFamily composed)
+        {
+            return IsRegression(composed.At(model.Arguments), model);
+        }
+
+        if (family is LocationScaleFamily || model.Size > 2 || model.HasStructure || model.Seams.Any())
         {
             return family is LocationScaleFamily;
         }
 
         Formula[] tails = [family.LogSurvival(family.X, model.Arguments), family.LogCdf(family.X, model.Arguments)];
         return Array.Exists(tails, tail => IsLinear(Standardised(tail), model));
+    }
+
+    /// <summary>A location-scale family with one scale for all rows, and a linear predictor for its location or for z.</summary>
+    private static bool IsRegression(Law law, Model model)
+    {
+        if (law.Family is not LocationScaleFamily family)
+        {
+            return false;
+        }
+
+        var slope = family.Slope(law.Arguments);
+        var scales = Array.FindAll(model.Free, parameter => slope.DependsOn(parameter.Variable));
+        var isMonotone = scales is [] || (scales is [var only] && slope.SolveFor(only.Variable, family.X) is not null);
+        bool IsPredictor(Formula formula) =>
+            !Array.Exists(scales, scale => formula.DependsOn(scale.Variable))
+            && LinearForms.IsAffine(formula, model.Free);
+        return isMonotone
+            && !slope.DependsOn(model.Conditions)
+            && (IsPredictor(family.Location(law.Arguments)) || IsPredictor(family.Z(0, law.Arguments)));
     }
 
     /// <summary>The z of a logistic or a normal tail, or else of an extreme-value one.</summary>

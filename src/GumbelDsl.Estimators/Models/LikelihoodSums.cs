@@ -7,7 +7,11 @@ namespace GumbelDsl.Estimators.Models;
 /// <summary>Sums <see cref="LikelihoodPrograms"/> over one sample laid along the lanes, or over a sample a lane.</summary>
 internal sealed class LikelihoodSums(LikelihoodPrograms programs)
 {
-    private readonly RowTable[] tables = [new(1), new(1), new(1), new(2)];
+    private readonly int marks = programs.MarkCount;
+    private readonly RowTable[] tables =
+    [
+        .. Enum.GetValues<RowKind>().Select(kind => new RowTable(FirstMark(kind) + programs.MarkCount)),
+    ];
     private readonly RowMachine?[] machines = new RowMachine?[4];
     private Lanes[] totals = [];
 
@@ -15,7 +19,21 @@ internal sealed class LikelihoodSums(LikelihoodPrograms programs)
     {
         foreach (var set in sample.Sets)
         {
-            tables[(int)set.Kind].Load(set.Weights, set.Values, set.Uppers);
+            Load(set, marks, tables[(int)set.Kind]);
+        }
+    }
+
+    /// <summary>Lays rows along the lanes: their bounds, then their first marks.</summary>
+    public static void Load(RowSet set, int marks, RowTable table)
+    {
+        table.Load(set.Weights, set.Values, set.Kind == RowKind.Interval ? set.Uppers : default);
+        for (var mark = 0; mark < marks; mark++)
+        {
+            var cells = Lanes.Flat(table.Column(FirstMark(set.Kind) + mark));
+            for (var row = 0; row < cells.Length; row++)
+            {
+                cells[row] = set.Marks(Math.Min(row, set.Count - 1))[mark];
+            }
         }
     }
 
@@ -40,6 +58,10 @@ internal sealed class LikelihoodSums(LikelihoodPrograms programs)
                 Lanes.Flat(table.Weights)[cell] = row < own.Count ? own.Weights[row] : 0;
                 Lanes.Flat(table.Column(kind == RowKind.Interval ? 1 : 0))[cell] = source.Uppers[row];
                 Lanes.Flat(table.Column(0))[cell] = source.Values[row];
+                for (var mark = 0; mark < marks; mark++)
+                {
+                    Lanes.Flat(table.Column(FirstMark(kind) + mark))[cell] = source.Marks(row)[mark];
+                }
             }
         }
 
@@ -76,6 +98,8 @@ internal sealed class LikelihoodSums(LikelihoodPrograms programs)
             }
         }
     }
+
+    private static int FirstMark(RowKind kind) => kind == RowKind.Interval ? 2 : 1;
 
     private RowMachine Machine(int kind) => machines[kind] ??= new(programs[(RowKind)kind]);
 }

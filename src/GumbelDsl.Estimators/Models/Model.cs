@@ -1,21 +1,38 @@
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Models;
 
-/// <summary>A family with some of its parameters fixed. Immutable, and shared between threads with what it has compiled.</summary>
+/// <summary>
+/// A family with some of its parameters fixed, for rows with certain marks. Immutable, and shared between threads with
+/// what it has compiled.
+/// </summary>
 internal sealed class Model
 {
     private readonly Lazy<bool> hasOneMaximum;
 
     /// <param name="family">The family.</param>
     /// <param name="fixedValues">One for each parameter; NaN leaves it free.</param>
-    public Model(Family family, double[]? fixedValues = null)
+    /// <param name="offered">The marks that the data have, of which it takes those that it uses.</param>
+    public Model(Family family, double[]? fixedValues = null, RowLayout? offered = null)
     {
         Family = family;
         FixedValues = fixedValues ?? [.. family.Parameters.Select(_ => double.NaN)];
-        FreeIndices = [.. Enumerable.Range(0, FixedValues.Length).Where(i => double.IsNaN(FixedValues[i]))];
+        var open = Enumerable.Range(0, FixedValues.Length).Where(i => double.IsNaN(FixedValues[i])).ToList();
+        FreeIndices = [.. open.Where(i => !family.Parameters[i].IsCondition)];
+        var conditions = open.Except(FreeIndices).Select(i => family.Parameters[i]).ToArray();
+        offered ??= RowLayout.Plain;
+        Layout = offered with
+        {
+            Conditions = Array.ConvertAll(conditions, condition => condition.Name),
+            HasCause = offered.HasCause && family.Causes > 0,
+            HasCensoredCauses = offered.HasCensoredCauses && family.Causes > 0,
+        };
+        Conditions = Array.ConvertAll(conditions, condition => condition.Variable);
+        Marks = [.. Conditions, .. Layout.Names.Skip(conditions.Length).Select(name => Formula.Variable(name))];
         Free = Array.ConvertAll(FreeIndices, i => family.Parameters[i]);
         Variables = Array.ConvertAll(Free, parameter => parameter.Variable);
         Arguments = ArgumentsFor(Variables);
@@ -25,6 +42,20 @@ internal sealed class Model
     public Family Family { get; }
 
     public double[] FixedValues { get; }
+
+    public RowLayout Layout { get; }
+
+    /// <summary>The conditions that rows must give, as variables.</summary>
+    public Formula[] Conditions { get; }
+
+    /// <summary>A variable for each mark of the layout.</summary>
+    public Formula[] Marks { get; }
+
+    /// <summary>Whether it is one distribution for rows without marks, as the tuned likelihoods need.</summary>
+    public bool IsPlain => Marks.Length == 0;
+
+    /// <summary>Whether its parameters belong to parts or to conditions, of which a sample may say nothing.</summary>
+    public bool HasStructure => Family is DerivedFamily || Conditions.Length > 0;
 
     public int[] FreeIndices { get; }
 
@@ -39,21 +70,54 @@ internal sealed class Model
     /// <summary>All the family's parameters: variables or constants.</summary>
     public Formula[] Arguments { get; }
 
-    public string Key => $"{Family.Key}({string.Join(',', Arguments.AsEnumerable())})";
+    public string Key => $"{Family.Key}({string.Join(',', Arguments.AsEnumerable())}){(IsPlain ? "" : Layout.Key)}";
 
     /// <summary>The family's seams that move with a free parameter.</summary>
-    public IEnumerable<Seam> Seams => Family.Seams.Where(seam => WithFixedValues(seam.Position).DependsOn(Variables));
+    public IEnumerable<Seam> Seams =>
+        Family
+            .Seams.SelectMany(seam => seam.ByConditions(Family.X, Conditions, Variables))
+            .Where(seam => WithFixedValues(seam.Position).DependsOn(Variables));
 
     /// <summary>Whether any local maximum of this sample's likelihood is known to be the highest.</summary>
     public bool HasOneMaximum(Sample sample) =>
-        hasOneMaximum.Value || (Family.IsExponentialFamily && sample.IsComplete);
+        !Layout.IsTruncated && (hasOneMaximum.Value || (Family.IsExponentialFamily && sample.IsComplete));
+
+    /// <summary>Whether this sample's likelihood may well have several maxima.</summary>
+    public bool IsRugged(Sample sample)
+    {
+        var hasMasked = Family.Causes > 0 && (!Layout.HasCause || (sample.Exact.Count == 0 && !Layout.HasOwnSpacings));
+        for (var row = 0; row < sample.Exact.Count && Layout.HasCause; row++)
+        {
+            hasMasked |= sample.Exact.Marks(row)[Layout.Cause] == 0;
+        }
+
+        return Family.IsRugged || hasMasked;
+    }
+
+    /// <summary>From a row's marks to whether it has a seam; null if all rows do.</summary>
+    public ScalarProgram? RowsOf(Formula where) => where.Is(1) ? null : new(Marks, WithFixedValues(where));
+
+    /// <summary>The same model for the rows of a product of spacings.</summary>
+    public Model ForSpacings => field ??= Layout.HasCause ? For(Layout with { HasOwnSpacings = true }) : this;
+
+    /// <summary>The same model for rows with other marks.</summary>
+    public Model For(RowLayout offered) => new(Family, FixedValues, offered);
 
     /// <summary>A formula in the family's parameters, as one in the free parameters.</summary>
     public Formula WithFixedValues(Formula formula) => formula.Substitute(Family.Variables, Arguments);
 
-    public Formula[] ArgumentsFor(Formula[] free) =>
-        [.. FixedValues.Select((value, i) => double.IsNaN(value) ? free[Array.IndexOf(FreeIndices, i)] : value)];
+    public Formula[] ArgumentsFor(Formula[] free)
+    {
+        Formula[] all = [.. FixedValues.Select((value, i) => double.IsNaN(value) ? Family.Variables[i] : value)];
+        foreach (var (index, formula) in FreeIndices.Zip(free))
+        {
+            all[index] = formula;
+        }
 
+        return all;
+    }
+
+    /// <summary>Conditions are left NaN.</summary>
     public void Complete(ReadOnlySpan<double> free, Span<double> all)
     {
         FixedValues.CopyTo(all);
@@ -67,6 +131,7 @@ internal sealed class Model
     public bool Guess(in DataSummary data, int attempt, Span<double> free)
     {
         Span<double> all = stackalloc double[FixedValues.Length];
+        FixedValues.CopyTo(all);
         var more = Family.Guess(data, attempt, all);
         for (var i = 0; i < Size; i++)
         {
@@ -76,8 +141,13 @@ internal sealed class Model
         return more;
     }
 
-    public override string ToString() =>
-        Size == FixedValues.Length
-            ? Family.Name
-            : $"{Family.Name}({string.Join(", ", Family.Parameters.Zip(FixedValues).Where(pair => !double.IsNaN(pair.Second)).Select(pair => Invariant($"{pair.First.Name} = {pair.Second}")))})";
+    public override string ToString()
+    {
+        var given = Family
+            .Parameters.Zip(FixedValues)
+            .Where(pair => !double.IsNaN(pair.Second))
+            .Select(pair => $"{pair.First.Name} = {TextCodes.Show(pair.Second)}")
+            .ToList();
+        return given.Count == 0 ? Family.Name : $"{Family.Name}({string.Join(", ", given)})";
+    }
 }

@@ -29,7 +29,7 @@ internal readonly record struct ParameterRange(Formula Lower, Formula Upper)
                 )
                 {
                     ranges[i] = ranges[i]
-                        .Intersect(FromSeam(seam.Kind, model.WithFixedValues(crossing), holdsAbove, model.Family));
+                        .Intersect(FromSeam(seam, model.WithFixedValues(crossing), holdsAbove, model.Family));
                     break;
                 }
             }
@@ -56,9 +56,9 @@ internal readonly record struct ParameterRange(Formula Lower, Formula Upper)
     public Formula LogSlope(Formula position) =>
         ByOpenEnds(range => Bounds.FromLine(position, range.Lower, range.Upper).LogSlope);
 
-    private static ParameterRange FromSeam(SeamKind kind, Formula crossing, bool holdsAbove, Family family)
+    private static ParameterRange FromSeam(Seam seam, Formula crossing, bool holdsAbove, Family family)
     {
-        var limits = DataLimits.VariablesOn(family.Support);
+        var limits = DataLimits.VariablesOn(family.Support, seam.Where);
         var (lowest, highest) = (limits[0], limits[1]);
         ParameterRange Holding(Formula limit, Formula applies)
         {
@@ -72,7 +72,7 @@ internal readonly record struct ParameterRange(Formula Lower, Formula Upper)
 
         // Whichever end an edge is, the support holds both limits if it must hold what lies between them.
         var spans = Formula.LessOrEqual(lowest, highest);
-        return kind switch
+        return seam.Kind switch
         {
             SeamKind.LowerEdge => Holding(lowest, Formula.Less(lowest, double.PositiveInfinity)),
             SeamKind.UpperEdge => Holding(highest, Formula.Less(double.NegativeInfinity, highest)),

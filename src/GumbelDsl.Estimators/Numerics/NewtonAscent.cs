@@ -81,6 +81,14 @@ internal sealed class NewtonAscent(bool[] logarithmic) : IAscent
         return Ascent.Ridge;
     }
 
+    /// <summary>The factor at any point, with the curvatures made positive.</summary>
+    public ReadOnlySpan<double> FactorAt(IObjective objective, ReadOnlySpan<double> point)
+    {
+        objective.Evaluate(point, gradient, hessian);
+        FactorWithCurvaturesMadePositive();
+        return Factor;
+    }
+
     // On a ridge the last step may be very long, and is taken back.
     private Ascent Finish(IObjective objective, Span<double> point, bool approachedQuadratically)
     {

@@ -21,6 +21,22 @@ internal interface IProbabilityIntegrand
     void At(ReadOnlySpan<ProbabilityNode> nodes, Span<double> values);
 }
 
+/// <summary>What a tanh-sinh rule made of an integrand.</summary>
+/// <param name="Value">The integral; infinite or NaN if it diverges.</param>
+/// <param name="Size">The integral of the absolute value.</param>
+/// <param name="From">The lowest t that matters.</param>
+/// <param name="To">The highest t that matters.</param>
+/// <param name="IsRough">Whether the rule is too coarse, as at a kink or a gap between two modes.</param>
+/// <param name="LastTerm">The outermost term of a tail that had not died away, or else zero.</param>
+internal readonly record struct RuleSum(
+    double Value,
+    double Size,
+    double From,
+    double To,
+    bool IsRough,
+    double LastTerm
+);
+
 internal static class ProbabilityRule
 {
     private const int MostPanels = 4000;
@@ -32,6 +48,51 @@ internal static class ProbabilityRule
     {
         var half = (int)(reach / step);
         return [.. Enumerable.Range(-half, (2 * half) + 1).Select(i => ProbabilityNode.At(i * step, step))];
+    }
+
+    /// <summary>Sums outward from the middle, until the integrand overflows or the rule ends.</summary>
+    public static RuleSum Sum(ProbabilityNode[] rule, double step, ReadOnlySpan<double> values)
+    {
+        var (sum, size, alternating, beyond, lastTerm) = (0.0, 0.0, 0.0, 0.0, 0.0);
+        var middle = rule.Length / 2;
+        Span<double> reach = [-step, step];
+        if (!double.IsFinite(values[middle] + values[middle - 1]))
+        {
+            return new(values[middle] + values[middle - 1], 0, 0, 0, false, 0);
+        }
+
+        Span<int> ends = [middle - 1, middle];
+        for (var side = 1; side >= 0; side--)
+        {
+            var direction = (2 * side) - 1;
+            for (var i = ends[side]; i >= 0 && i < rule.Length && double.IsFinite(values[i]); i += direction)
+            {
+                var term = rule[i].Weight * values[i];
+                (sum, size, ends[side]) = (sum + term, size + Math.Abs(term), i);
+                alternating += i % 2 == 0 ? term : -term;
+                reach[side] = Math.Abs(term) > 1e-16 * size ? (i - middle) * step : reach[side];
+            }
+        }
+
+        foreach (var end in ends)
+        {
+            var last = rule[end].Weight * values[end];
+            if (Math.Abs(last) > 1e-9 * size)
+            {
+                var inward = end < middle ? 1 : -1;
+                var (growth, earlier) = (Growth(rule, values, end, inward), Growth(rule, values, end + inward, inward));
+                beyond += last * Remainder(Math.Abs(end - middle) * step, step, growth, earlier);
+                lastTerm = last;
+            }
+        }
+
+        // Every other node gives a coarser rule.
+        var isRough = lastTerm == 0 && Math.Abs(alternating) > 1e-8 * size;
+        var (from, to) = (
+            Math.Max(reach[0] - step, (ends[0] - middle) * step),
+            Math.Min(reach[1] + step, (ends[1] - middle) * step)
+        );
+        return new(sum + beyond, size, from, to, isRough, lastTerm);
     }
 
     /// <summary>For an integrand with kinks or steep steps, which an even rule resolves too slowly: halves panels of t.</summary>
@@ -50,12 +111,18 @@ internal static class ProbabilityRule
         return sum;
     }
 
+    private static double Growth(ProbabilityNode[] rule, ReadOnlySpan<double> values, int node, int inward)
+    {
+        double LogTail(int i) => Math.Min(rule[i].LogBelow, rule[i].LogAbove);
+        return Math.Log(values[node] / values[node + inward]) / (LogTail(node + inward) - LogTail(node));
+    }
+
     /// <summary>The terms of the rule beyond t, as a multiple of the term at t, where the tail is a power law.</summary>
     /// <param name="t">Its distance from the middle.</param>
     /// <param name="step">The rule's spacing.</param>
     /// <param name="growth">The integrand grows as the tail's probability to minus this power.</param>
     /// <param name="earlierGrowth">The same, one node further in.</param>
-    public static double Remainder(double t, double step, double growth, double earlierGrowth)
+    private static double Remainder(double t, double step, double growth, double earlierGrowth)
     {
         var decay = 1 - growth;
         if (!(decay > 1e-9))

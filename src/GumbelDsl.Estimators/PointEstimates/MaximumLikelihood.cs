@@ -20,6 +20,18 @@ internal sealed class MaximumLikelihood : Method
             (fitter.Model.Size * Math.Log(sample.Units)) - (2 * fitter.LogLikelihood),
         ]);
 
+    /// <summary>Hurvich and Tsai's corrected AIC, and Hannan and Quinn's criterion.</summary>
+    public static IEnumerable<Measure> FurtherCriteria(Fitter fitter, Sample sample)
+    {
+        var (k, n, deviance) = (fitter.Model.Size, sample.Units, -2 * fitter.LogLikelihood);
+        yield return n > k + 1
+            ? new("aicc", deviance + (2 * k * n / (n - k - 1)))
+            : new("aicc", double.NaN, Note: "it needs at least two more units than parameters");
+        yield return n > Math.E
+            ? new("hqic", deviance + (2 * k * Math.Log(Math.Log(n))))
+            : new("hqic", double.NaN, Note: "it needs at least three units");
+    }
+
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
 
     private sealed class Worker(Analysis analysis) : Procedure

@@ -4,39 +4,34 @@ using GumbelDsl.Estimators.Methods;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
-/// <summary>The product of spacings is the likelihood of one unit between each pair of neighbouring failures, so the same fitter serves.</summary>
+/// <summary>Maximises the likelihood of the <see cref="Spacings"/>.</summary>
 internal sealed class MaximumSpacing : Method
 {
     public const string NoSpacings = "there are no exact failures, and so no spacings";
 
     public override string Key => "mps";
 
-    public static void Spacings(Sample sample, Sample spacings)
+    public override string? Route(Analysis analysis)
     {
-        spacings.Clear();
-        var previous = double.NegativeInfinity;
-        for (var row = 0; row < sample.Exact.Count; row++)
+        var levels =
+            analysis.Model.Conditions.Length == 0
+                ? []
+                : analysis.Shape.Arms.SelectMany(arm => arm.Conditions.Counts).ToList();
+        return levels.Count(units => units == 1) switch
         {
-            var failure = sample.Exact.Values[row];
-            spacings.Add(previous, failure, 1);
-
-            // Cheng and Amin: the density stands in for the empty spacings of a tie.
-            spacings.Exact.Add(failure, sample.Exact.Weights[row] - 1);
-            previous = failure;
-        }
-
-        spacings.Right.AddAll(sample.Right);
-        spacings.Left.AddAll(sample.Left);
-        spacings.Intervals.AddAll(sample.Intervals);
-        spacings.Add(previous, double.PositiveInfinity, 1);
+            0 => null,
+            var alone when alone == levels.Count =>
+                "no two units share their conditions, so there are no spacings and this is the mle",
+            _ => "the density stands in for the spacings of units that are alone at their conditions",
+        };
     }
 
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
 
     private sealed class Worker(Analysis analysis) : Procedure
     {
-        private readonly Fitter fitter = new(analysis.Model);
-        private readonly Sample spacings = new();
+        private readonly Fitter fitter = new(analysis.Model.ForSpacings);
+        private readonly Spacings spacings = new(analysis.Model.Layout);
 
         public override string? Apply(Trial trial, Span<Finding> findings)
         {
@@ -50,15 +45,16 @@ internal sealed class MaximumSpacing : Method
                 return SupportedRows.Outside;
             }
 
-            Spacings(trial.Sample, spacings);
-            if (fitter.Fit(spacings, trial.Hint) is { } failure)
+            spacings.Load(trial.Sample);
+            if (fitter.Fit(spacings.Rows, trial.Hint) is { } failure)
             {
-                return failure is Existence.Overflow or Existence.NoStart ? failure
-                    : trial.Sample.Exact.Count < analysis.Model.Size
-                        ? "the product of spacings has no maximum: there are fewer distinct failures than parameters"
-                    : failure == Existence.Blocked
-                        ? "no maximum of the product of spacings was found: it rises until the formula fails"
-                    : "the product of spacings has no finite maximum: it keeps rising toward the edge of the parameters' range";
+                return Reworded(failure, trial.Sample);
+            }
+
+            if (fitter.Model != analysis.Model)
+            {
+                analysis.PlugIn(fitter.Parameters, findings);
+                return null;
             }
 
             for (var target = 0; target < findings.Length; target++)
@@ -68,5 +64,18 @@ internal sealed class MaximumSpacing : Method
 
             return null;
         }
+
+        private string Reworded(string failure, Sample sample) =>
+            failure switch
+            {
+                Existence.Overflow or Existence.NoStart => failure,
+                _ when sample.Exact.Count < analysis.Model.Size =>
+                    "the product of spacings has no maximum: there are fewer distinct failures than parameters",
+                Existence.Blocked =>
+                    "no maximum of the product of spacings was found: it rises until the formula fails",
+                _ when fitter.HasNamedParameters => failure,
+                _ =>
+                    "the product of spacings has no finite maximum: it keeps rising toward the edge of the parameters' range",
+            };
     }
 }

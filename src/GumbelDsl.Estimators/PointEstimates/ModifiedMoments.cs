@@ -4,7 +4,6 @@ using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
-using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
@@ -38,9 +37,12 @@ internal sealed class ModifiedMoments : Method
     }
 
     public override string? Objection(Analysis analysis) =>
-        analysis.Model is not { Family: LocationScaleFamily, Size: 2 }
+        analysis.Model is not { Family: LocationScaleFamily, Size: 2, IsPlain: true }
             ? "modified_moments needs a location-scale model, on x or on log x, with both parameters free; mle and mps apply to any model"
-        : !(analysis.Shape.IsComplete || analysis.Shape.Scheme is TypeTwoScheme)
+        : !(
+            analysis.Shape.IsComplete
+            || analysis.Shape.Arms is [{ Scheme: { IsSinglyCensored: true, GroupSize: 1, Unseen: 0 } }]
+        )
             ? "modified_moments needs a complete or type2 sample; mle and mps apply under any censoring"
         : null;
 

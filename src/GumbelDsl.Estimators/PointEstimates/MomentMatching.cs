@@ -39,9 +39,15 @@ internal sealed class MomentMatching(bool linear) : Method
     }
 
     public override string? Objection(Analysis analysis) =>
-        analysis.Shape.IsComplete
-            ? null
-            : $"{Key} needs a complete sample; under censoring use mle or mps{(new ModifiedMoments().Objection(analysis) is null ? ", or modified_moments" : "")}";
+        analysis switch
+        {
+            { Model.IsPlain: false } =>
+                $"{Key} needs like units, with no conditions, causes, truncation or weights; use mle or mps",
+            { Shape.IsComplete: true } => null,
+            _ when new ModifiedMoments().Objection(analysis) is null =>
+                $"{Key} needs a complete sample; under censoring use mle or mps, or modified_moments",
+            _ => $"{Key} needs a complete sample; under censoring use mle or mps",
+        };
 
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, linear);
 
@@ -75,6 +81,10 @@ internal sealed class MomentMatching(bool linear) : Method
         public override string? Apply(Trial trial, Span<Finding> findings)
         {
             var rows = trial.Sample.Exact;
+            if (trial.Sample.Parts.Length > 1)
+            {
+                rows.Sort();
+            }
             if (SupportedRows.FirstOutside(trial.Sample, model.Family.Support) is not null)
             {
                 return SupportedRows.Outside;

@@ -1,88 +1,114 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>
-/// Simulates a scheme without generating the units it never sees. On the scale of the cumulative hazard lifetimes are
-/// exponential, so the gap to the next failure is an exponential over the number at risk. One instance serves one thread.
-/// </summary>
-internal sealed class LifeTest(Sampler sampler, Scheme scheme)
+/// <summary>Simulates one test under its scheme, without allocating. One instance serves one thread.</summary>
+internal sealed class LifeTest
 {
     public const int MostFailures = 20_000_000;
 
-    private readonly Lanes[] logUniforms = new Lanes[Lanes.Groups(Math.Min(scheme.PlannedFailures, 128))];
-    private double[] logTails = [];
-    private int[] withdrawn = [];
-    private double logTailAtTime;
+    private const int MostSamplers = 16;
+
+    private readonly Scheme scheme;
+    private readonly ConditionTable levels;
+    private readonly Lifetimes[] lifetimes;
+    private readonly TestUnits units;
+    private readonly TestRows rows;
+    private readonly Sampler? censoring;
+    private readonly double[] limits = [];
+
+    /// <param name="family">What the lifetimes come from.</param>
+    /// <param name="arm">The scheme and the units' conditions.</param>
+    /// <param name="layout">The marks of the rows to write.</param>
+    /// <param name="reused">Whether the parameters stay for many samples.</param>
+    public LifeTest(Family family, Arm arm, RowLayout layout, bool reused)
+    {
+        (scheme, levels) = (arm.Scheme!, arm.Conditions);
+        var isFew = levels.Count <= MostSamplers;
+        lifetimes =
+        [
+            .. Enumerable
+                .Range(0, isFew ? levels.Count : 1)
+                .Select(_ => new Lifetimes(family, levels.Names, reused && isFew)),
+        ];
+        units = GeneratesEveryUnit(arm) ? new KnownUnits(scheme) : new DrawnUnits(scheme);
+        var masked = arm.MaskedShare;
+        rows = new(units, layout, levels)
+        {
+            DrawCause = (level, time) => Source(level).DrawCause(levels[level], time, masked, units.Random),
+        };
+        if (scheme.CensoredBy is { } by)
+        {
+            (censoring, limits) = (new(by.Family, reused: true), new double[scheme.Units]);
+            censoring.SetParameters([.. by.Arguments.Select(argument => argument.Value)]);
+        }
+    }
+
+    /// <summary>The failures that the last run timed or counted.</summary>
+    public int Observed => Math.Max(units.Failures - scheme.Unseen, 0);
+
+    public static bool GeneratesEveryUnit(Arm arm) => arm.Conditions.Count > 1 || arm.Scheme!.CensoredBy is not null;
 
     public void SetParameters(ReadOnlySpan<double> parameters)
     {
-        sampler.SetParameters(parameters);
-        logTailAtTime = double.IsFinite(scheme.Time) ? sampler.LogSurvival(scheme.Time) : double.NegativeInfinity;
+        foreach (var source in lifetimes)
+        {
+            source.SetParameters(parameters);
+        }
+
+        (units as DrawnUnits)?.SetDistribution(lifetimes[0].At(levels[0]));
     }
 
-    public void Run(RandomStream random, Sample sample)
+    /// <returns>False if the test would never end, as it waits for a unit that never fails.</returns>
+    public bool Run(RandomStream random, Sample sample)
     {
-        var gaps = Lanes.Flat(logUniforms);
-        int failures = 0,
-            survivors = scheme.Units,
-            used = gaps.Length;
-        double logTail = 0;
-        while (survivors > 0)
+        if (units is KnownUnits known)
         {
-            if (used == gaps.Length)
-            {
-                random.NextLogUniforms(logUniforms);
-                used = 0;
-                if (failures >= MostFailures)
-                {
-                    throw new InferenceException(
-                        Invariant($"one simulated test has more than {MostFailures:N0} failures, which is the limit")
-                    );
-                }
-
-                Buffers.Reserve(ref logTails, failures + gaps.Length);
-                Buffers.Reserve(ref withdrawn, failures + gaps.Length);
-            }
-
-            logTail += gaps[used++] / survivors;
-            var late = logTail < logTailAtTime;
-            if (late && scheme.EndsAtTime(failures))
-            {
-                break;
-            }
-
-            logTails[failures] = logTail;
-            withdrawn[failures] = scheme.Withdrawn(failures + 1, survivors - 1, late ? 1 : -1);
-            survivors -= 1 + withdrawn[failures++];
+            DrawAll(known, random);
+            known.Run(random);
+        }
+        else
+        {
+            ((DrawnUnits)units).Run(lifetimes[0].At(levels[0]), random);
         }
 
-        var values = logTails.AsSpan(0, failures);
-        sampler.Invert(values, fromAbove: !scheme.FromTheRight);
-        Record(values, survivors, sample);
+        if (!units.IsStalled)
+        {
+            rows.Write(sample);
+        }
+
+        return !units.IsStalled;
     }
 
-    private void Record(Span<double> values, int survivors, Sample sample)
+    private Lifetimes Source(int level) => lifetimes[Math.Min(level, lifetimes.Length - 1)];
+
+    private void DrawAll(KnownUnits known, RandomStream random)
     {
-        sample.Clear();
-        sample.Scheme = scheme;
-        var censored = scheme.FromTheRight ? sample.Left : sample.Right;
-        for (var i = 0; i < values.Length; i++)
+        foreach (ref var limit in limits.AsSpan())
         {
-            if (withdrawn[i] > 0)
+            limit = Math.Log(random.NextDouble());
+        }
+
+        censoring?.Invert(limits, fromAbove: true);
+        double total = 0;
+        foreach (var count in levels.Counts)
+        {
+            total += count;
+        }
+
+        for (int level = 0, next = 0; level < levels.Count; level++)
+        {
+            // Observed rows count every member of a group.
+            var count = (int)Math.Round(levels.Counts[level] / total * scheme.Units);
+            Source(level)
+                .Draw(levels[level], Bounds.Real, scheme.GroupSize, random, known.Lifetimes.AsSpan(next, count));
+            for (var end = next + count; next < end; next++)
             {
-                censored.Add(values[i], withdrawn[i]);
+                known.Units[next] = new(level, Limit: limits.Length > 0 ? limits[next] : double.PositiveInfinity);
             }
         }
-
-        if (scheme.FromTheRight)
-        {
-            values.Reverse();
-        }
-
-        sample.Exact.Fill(values);
-        sample.Right.Add(scheme.Time, survivors);
     }
 }

@@ -12,7 +12,7 @@ internal sealed class BlockWorker
     private static readonly StreamKey SamplePurpose = StreamKey.Purpose("sample");
 
     private readonly Workspace workspace;
-    private readonly LifeTest test;
+    private readonly LifeTest[] tests;
     private readonly RandomStream random = new(default);
     private readonly (ScalarProgram Arguments, Sampler Sampler, StreamKey Purpose)[] draws;
     private readonly ScalarProgram truth;
@@ -25,10 +25,8 @@ internal sealed class BlockWorker
         var analysis = design.Analysis;
         Design = design;
         workspace = new(analysis, isSingleFit: false, cancellation);
-        test = new(
-            new Sampler(design.Truth, reused: Array.TrueForAll(design.TrueParameters, value => value.IsConstant)),
-            design.Scheme
-        );
+        var isFixed = Array.TrueForAll(design.TrueParameters, value => value.IsConstant);
+        tests = Array.ConvertAll(design.Arms, arm => new LifeTest(design.Truth, arm, analysis.Model.Layout, isFixed));
         draws = Array.ConvertAll(design.Draws, draw =>
             (
                 new ScalarProgram(analysis.Drawn, draw.Arguments),
@@ -83,13 +81,14 @@ internal sealed class BlockWorker
 
     private static void Require(Family family, ReadOnlySpan<double> parameters)
     {
+        var isNumber = true;
+        for (var i = 0; i < parameters.Length; i++)
+        {
+            isNumber &= !double.IsNaN(parameters[i]) || family.Parameters[i].IsCondition;
+        }
+
         if (
-            (
-                double.IsNaN(SmallMatrix.Norm(parameters))
-                    ? $"a parameter of {family.Name} is not a number"
-                    : family.Objection(parameters)
-            ) is
-            { } objection
+            (isNumber ? family.Objection(parameters) : $"a parameter of {family.Name} is not a number") is { } objection
         )
         {
             throw new InferenceException(
@@ -115,9 +114,21 @@ internal sealed class BlockWorker
             trial.Hint[i] = parameters[Design.Analysis.Model.FreeIndices[i]];
         }
 
-        test.SetParameters(parameters);
-        random.Restart(trial.Key.With(SamplePurpose));
-        test.Run(random, trial.Sample);
+        for (var i = 0; i < tests.Length; i++)
+        {
+            var key = trial.Key.With(SamplePurpose);
+            random.Restart(Design.Arms[i].Name is { } name ? key.With(name) : key);
+            tests[i].SetParameters(parameters);
+            if (!tests[i].Run(random, trial.Sample.Parts[i]))
+            {
+                throw new InferenceException(
+                    "a simulated test never ends: it waits for a unit whose lifetime is infinite, or not a number",
+                    "if some units never fail, give the scheme a time limit, as type1 and hybrid1 have"
+                );
+            }
+        }
+
+        trial.Sample.Pool();
     }
 
     private double DrawOne(Trial trial, int index)

@@ -1,8 +1,8 @@
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Simulation;
 
@@ -10,10 +10,10 @@ namespace GumbelDsl.Estimators.Simulation;
 internal sealed record Draw(string Name, Formula Variable, Family Family, Formula[] Arguments);
 
 /// <summary>One cell of a simulation.</summary>
-/// <param name="Analysis">What to compute from each sample; its shape holds the scheme.</param>
+/// <param name="Analysis">What to compute from each sample; its shape holds the schemes.</param>
 /// <param name="Draws">In the order of <see cref="Methods.Analysis.Drawn"/>.</param>
 /// <param name="Truth">The family that generates the data.</param>
-/// <param name="TrueParameters">Formulas in the draws.</param>
+/// <param name="TrueParameters">Formulas in the draws; NaN for a condition that the units give.</param>
 /// <param name="TrueValues">Each target under the truth, or null where the truth has no such quantity.</param>
 /// <param name="Streams">The key from which each replication's random numbers descend.</param>
 /// <param name="Replications">How many samples to draw.</param>
@@ -33,7 +33,10 @@ internal sealed record Design(
     /// <summary>Raise this with any change that alters a simulated number, so that older saved work is told apart.</summary>
     public const int NumericsVersion = 2;
 
-    public Scheme Scheme => Analysis.Shape.Scheme!;
+    public Arm[] Arms => Analysis.Shape.Arms;
+
+    /// <summary>The scheme, or those of the groups.</summary>
+    public string Schemes => string.Join(" and ", Arms.Select(arm => arm.Scheme!.Description));
 
     public long Blocks => (Replications + BlockSize - 1) / BlockSize;
 

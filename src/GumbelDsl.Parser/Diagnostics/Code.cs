@@ -26,6 +26,7 @@ internal enum Code
     BadData = 305,
     BadScheme = 306,
     OutsideSupport = 307,
+    BadCondition = 308,
 
     BadDistribution = 401,
     NotADistribution = 402,
@@ -58,6 +59,8 @@ internal enum Code
     CorrectedSinceSaved = 714,
     UnclaimedWork = 715,
     PoorMixing = 716,
+    NeverFails = 717,
+    UnusedMark = 718,
 
     SavedByEarlierRelease = 801,
 }

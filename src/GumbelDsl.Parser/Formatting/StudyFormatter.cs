@@ -39,16 +39,23 @@ internal sealed class StudyFormatter
             VarySyntax vary => ($"vary {(vary.Names.Length == 1 ? vary.Names[0].Name : Names(vary.Names))} in", ""),
             ImportSyntax import => ($"import {import.Path.Span.Text}", ""),
             ScriptSyntax => ("csharp", ""),
-            BlockSyntax { Kind: BlockKind.Model } model => (
-                $"model {model.Name.Name}({string.Join(", ", model.Parameters.Select(Declaration))})",
-                ""
-            ),
+            GivenSyntax given => ($"given {given.Name.Name}", "="),
+            BlockSyntax { Kind: BlockKind.Model } model => (Header(model), model.Distribution is null ? "" : "="),
             BlockSyntax block => ($"{block.Word} {block.Name.Name}", ""),
             _ => ("", ""),
         };
 
+    private static string Header(BlockSyntax model)
+    {
+        var conditions = string.Join(", ", model.Conditions.Select(name => name.Name));
+        var parameters = string.Join(", ", model.Parameters.Select(Declaration));
+        return $"model {model.Name.Name}({parameters}){(conditions == "" ? "" : $" given {conditions}")}";
+    }
+
     private static string Declaration(ModelParameter parameter) =>
-        parameter.Domain is null ? parameter.Name.Name : $"{parameter.Name.Name}: {parameter.Domain.Name}";
+        parameter.Domain is null
+            ? parameter.Name.Name
+            : $"{parameter.Name.Name}: {ExpressionPrinter.OnOneLine(parameter.Domain)}";
 
     private static bool HasBlankLineBetween(Statement first, Statement second)
     {
@@ -96,7 +103,7 @@ internal sealed class StudyFormatter
         );
         switch (statement)
         {
-            case BlockSyntax block:
+            case BlockSyntax { Distribution: null } block:
                 writer.Write("{");
                 (writer.Indent, writer.IsAtTop) = (writer.Indent + 1, true);
                 Print(block.Items, block.Span.End, aligned: true);

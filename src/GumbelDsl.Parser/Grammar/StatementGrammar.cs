@@ -59,6 +59,18 @@ internal static class StatementGrammar
         from values in Expect("in").Then(_ => Value)
         select new VarySyntax(word.Span.To(values.Span), names, values);
 
+    private static readonly Parser<Statement> Given =
+        from word in Keyword(next => next.Kind == TokenKind.Name, "given")
+        from name in Name
+        from value in Assigned
+        select new GivenSyntax(word.Span.To(value.Span), name, value);
+
+    private static readonly Parser<ImmutableArray<NameSyntax>> Conditions =
+        from word in Where(input => input.Next.Is("given"))
+        from first in Name.Required("the name of a condition")
+        from rest in Word(",").Then(_ => Name.Required("the name of a condition")).XMany()
+        select (ImmutableArray<NameSyntax>)[first, .. rest];
+
     private static readonly Parser<Statement> Draw = (
         from name in Name
         from distribution in Word("~").Then(_ => Value)
@@ -78,30 +90,47 @@ internal static class StatementGrammar
             .Required("a statement");
 
     public static Parser<Statement> InBlock { get; } =
-        Let.XOr(Request).XOr(Vary).XOr(Draw).XOr(Setting).Required("an item such as 'name = value'");
+        Let.XOr(Request).XOr(Vary).XOr(Given).XOr(Draw).XOr(Setting).Required("an item such as 'name = value'");
 
-    public static Parser<(
-        Token Word,
-        NameSyntax Name,
-        ImmutableArray<ModelParameter> Parameters,
-        Token Brace
-    )> BlockHeader { get; } =
+    /// <summary>A block up to its opening brace, still without items; or the whole of a model that is an expression.</summary>
+    public static Parser<BlockSyntax> BlockHeader { get; } =
         from word in Where(IsAtBlock)
         from name in Name.Required($"a name for this {word.Text}")
         from parameters in word.Is("model") ? ModelParameters() : Parse.Return(ImmutableArray<ModelParameter>.Empty)
-        from brace in Expect("{")
-        select (word, name, parameters, brace);
+        from conditions in Conditions.When(_ => word.Is("model")).Optional()
+        from distribution in Assigned.When(input => word.Is("model") && input.Next.Is("=")).Optional()
+        from end in distribution.IsDefined
+            ? Parse.Return(distribution.Get().Span)
+            : Expect("{").Select(brace => brace.Span)
+        select new BlockSyntax(
+            word.Span.To(end),
+            Enum.Parse<BlockKind>(word.Text, ignoreCase: true),
+            name,
+            parameters,
+            []
+        )
+        {
+            Conditions = conditions.GetOrElse([]),
+            Distribution = distribution.GetOrDefault(),
+        };
+
+    public static bool IsAtGroup(TokenInput input) =>
+        input.Next.Is("group") && input.Peek(1) is { Kind: TokenKind.Name, StartsLine: false } && input.Peek(2).Is("{");
 
     public static bool IsAtBlock(TokenInput input) =>
-        input.Next is { Kind: TokenKind.Name, Text: "data" or "model" or "prior" or "fit" or "compare" or "simulate" }
-        && !input.Peek(1).StartsLine
-        && (input.Peek(1).Kind == TokenKind.Name || input.Peek(1).Is("{"));
+        IsAtGroup(input)
+        || input.Next
+            is { Kind: TokenKind.Name, Text: "data" or "model" or "prior" or "fit" or "compare" or "simulate" }
+            && !input.Peek(1).StartsLine
+            && (input.Peek(1).Kind == TokenKind.Name || input.Peek(1).Is("{"));
 
     private static Parser<ImmutableArray<ModelParameter>> ModelParameters() =>
         Bracketed(
                 "(",
                 from name in Name
-                from domain in Word(":").Then(_ => Name.Required("real, positive or unit")).Optional()
+                from domain in Word(":")
+                    .Then(_ => ExpressionGrammar.Any.Required("real, positive, unit or between(a, b)"))
+                    .Optional()
                 select new ModelParameter(name, domain.GetOrDefault()),
                 ")",
                 "a parameter's name"

@@ -55,7 +55,10 @@ internal sealed class StudyParser
 
             // A block that cannot stand inside this one shows that a brace is missing.
             var atBlock = StatementGrammar.IsAtBlock(input);
-            var mayNest = owner is null || (owner >= BlockKind.Fit && input.Next.Text is "data" or "prior" or "model");
+            var isDefinition = input.Next.Text is "data" or "prior" or "model";
+            var isGroup = StatementGrammar.IsAtGroup(input);
+            var mayNest =
+                owner is null || (owner >= BlockKind.Fit && isDefinition) || (isGroup && owner != BlockKind.Group);
             if (
                 input.AtEnd
                 || (owner is not null && input.Next.Is("}"))
@@ -103,9 +106,14 @@ internal sealed class StudyParser
 
     private BlockSyntax Block()
     {
-        var (word, name, parameters, brace) = Run(StatementGrammar.BlockHeader);
-        var kind = Enum.Parse<BlockKind>(word.Text, ignoreCase: true);
-        var items = Statements(kind);
+        var block = Run(StatementGrammar.BlockHeader);
+        if (block.Distribution is not null)
+        {
+            return block;
+        }
+
+        var brace = input.Previous;
+        var items = Statements(block.Kind);
         if (input.Next.Is("}"))
         {
             Skip();
@@ -116,7 +124,7 @@ internal sealed class StudyParser
                 new(
                     Code.Unclosed,
                     brace.Span,
-                    $"the block of {word.Text} {name.Name} is never closed",
+                    $"the block of {block.Word} {block.Name.Name} is never closed",
                     "add the missing '}'"
                 ),
                 input
@@ -124,7 +132,11 @@ internal sealed class StudyParser
             items = items.Add(new BrokenSyntax(input.Previous.Span, null));
         }
 
-        return new(word.Span.To(input.Previous.Span), kind, name, parameters, items);
+        return block with
+        {
+            Span = block.Span.To(input.Previous.Span),
+            Items = items,
+        };
     }
 
     private T Run<T>(Sprache.Parser<T> parser)

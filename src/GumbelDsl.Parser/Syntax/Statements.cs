@@ -40,12 +40,13 @@ internal enum BlockKind
     Data,
     Model,
     Prior,
+    Group,
     Fit,
     Compare,
     Simulate,
 }
 
-internal sealed record ModelParameter(NameSyntax Name, NameSyntax? Domain);
+internal sealed record ModelParameter(NameSyntax Name, Expression? Domain);
 
 internal sealed record BlockSyntax(
     TextSpan Span,
@@ -55,11 +56,25 @@ internal sealed record BlockSyntax(
     ImmutableArray<Statement> Items
 ) : Statement(Span)
 {
+    /// <summary>The names after a model's <c>given</c>.</summary>
+    public ImmutableArray<NameSyntax> Conditions { get; init; } = [];
+
+    /// <summary>The expression of a model that has one in place of items.</summary>
+    public Expression? Distribution { get; init; }
+
+    public override Expression? Body => Distribution;
+
     public bool IsWork => Kind >= BlockKind.Fit;
 
     public string Word => Kind.ToString().ToLowerInvariant();
 
-    public override IEnumerable<NameSyntax> Defines => [Name];
+    public override IEnumerable<NameSyntax> Defines => Kind == BlockKind.Group ? [] : [Name];
+}
+
+/// <summary><c>given celsius = t.temp</c>.</summary>
+internal sealed record GivenSyntax(TextSpan Span, NameSyntax Name, Expression Value) : Statement(Span)
+{
+    public override Expression Body => Value;
 }
 
 /// <summary><c>level = 0.9</c>, or with parameters <c>cdf(x) = ...</c>.</summary>

@@ -56,7 +56,9 @@ internal static class Transcript
     }
 
     private static IEnumerable<Expression> Expressions(Statement statement) =>
-        statement is BlockSyntax block ? block.Items.SelectMany(Expressions) : statement.Body?.Descendants() ?? [];
+        statement is BlockSyntax { Body: null } block
+            ? block.Items.SelectMany(Expressions)
+            : statement.Body?.Descendants() ?? [];
 
     /// <summary>Any string that names a file which exists is taken for a path, as one may reach read() through a name or a list.</summary>
     private static IEnumerable<StringSyntax> Paths(Statement statement) =>

@@ -15,8 +15,11 @@ internal static class Limits
     public const int DesignCells = 10_000;
     public const int ResultSlots = 200_000;
     public const int Targets = 100;
-    public const int ModelParameters = 8;
-    public const int PriorLines = 16;
+    public const int ModelParameters = 60;
+    public const int Conditions = 60;
+    public const int Parts = 30;
+    public const int Samples = 1000;
+    public const int PriorLines = 128;
     public const long Replications = 1_000_000_000;
     public const long FileBytes = 500_000_000;
     public const int FileColumns = 2000;

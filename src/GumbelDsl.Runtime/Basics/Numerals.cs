@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Data;
+
 namespace GumbelDsl.Runtime.Basics;
 
 internal static class Numerals
@@ -11,4 +13,7 @@ internal static class Numerals
             double.NegativeInfinity => "-inf",
             _ => Invariant($"{number:G15}").Replace("E+", "e", StringComparison.Ordinal).Replace('E', 'e'),
         };
+
+    /// <summary>A condition may be text.</summary>
+    public static string ShowCondition(double value) => TextCodes.IsText(value) ? TextCodes.Show(value) : Show(value);
 }

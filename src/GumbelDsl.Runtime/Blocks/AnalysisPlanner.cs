@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
@@ -17,22 +18,29 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <summary>Reads the items that <c>fit</c> and <c>simulate</c> share, for one cell: the model, targets, methods and level.</summary>
 internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
 {
-    public static Model AsModel(Operand operand, Surroundings surroundings, bool mayBeFixed = false)
+    /// <summary>Known once the analysis is planned.</summary>
+    public Dictionary<string, double> UseConditions { get; private set; } = [];
+
+    public static Model AsModel(Operand operand, Surroundings surroundings, RowLayout? offered, bool mayBeFixed = false)
     {
         var distribution = operand.As<DistributionValue>(
             "a distribution",
             "for example weibull, or gumbel2(alpha = 0.7)"
         );
         var family = distribution.Family;
-        var objection =
-            !family.CanBeFitted ? $"{family.Name} serves as a prior or a truth, and cannot be fitted"
-            : Array.Exists(distribution.Arguments, argument => argument is { IsConstant: false })
-                ? "a drawn value can be used in truth or a prior, but not to fix a parameter of the model"
-            : !mayBeFixed && !distribution.FreeNames.Any()
-                ? $"every parameter of {distribution.Show()} is fixed, so there is nothing to estimate"
-            : family.Objection(distribution.Constants);
+        var objection = distribution.FreeNames.Count() switch
+        {
+            _ when !family.CanBeFitted => $"{family.Name} serves as a prior or a truth, and cannot be fitted",
+            _ when Array.Exists(distribution.Arguments, argument => argument is { IsConstant: false }) =>
+                "a drawn value can be used in truth or a prior, but not to fix a parameter of the model",
+            0 when !mayBeFixed => $"every parameter of {distribution.Show()} is fixed, so there is nothing to estimate",
+            > Limits.ModelParameters => Invariant(
+                $"the model has too many parameters; the limit is {Limits.ModelParameters}"
+            ),
+            _ => family.Objection(distribution.Constants),
+        };
         return objection is null
-            ? surroundings.Shared(new Model(family, distribution.Constants))
+            ? surroundings.Shared(new Model(family, distribution.Constants, offered))
             : throw new DiagnosticException(Code.BadDistribution, operand.Span, objection);
     }
 
@@ -44,7 +52,9 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
         var level = Try(state.Block.Name.Span, () => state["level"] is not { } given ? new NumberValue(0.95)
             : given.AsNumber() is > 0 and < 1 ? new NumberValue(given.AsNumber())
             : throw given.Bad("between 0 and 1", "write 95% as 0.95"));
-        var targets = model is null ? [] : Targets(model, model.Family, model.Arguments, isTruth: false);
+        var targetPlanner = model is null ? null : new TargetPlanner(state, evaluator, model, shape);
+        var targets = targetPlanner?.OfModel() ?? [];
+        UseConditions = targetPlanner?.UseConditions ?? [];
         var asked = state.Postponed.Where(entry => entry.Item is RequestSyntax { Word.Name: not "target" }).ToList();
         Request[] requests =
             asked.Count > 0 || model is null
@@ -94,110 +104,25 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
     }
 
     /// <summary>Each target under the truth. Null where it uses parameters that the truth's family does not have.</summary>
-    public Formula?[] TrueValues(Analysis analysis, Family truth, Formula[] arguments)
+    public Formula?[] TrueValues(Analysis analysis, Law truth)
     {
         var model = analysis.Model;
-        var known = Targets(model, truth, arguments, isTruth: true)
-            .ToLookup(target => target.Name.Span, target => target.Formula);
-        var own = Targets(model, model.Family, model.Arguments, isTruth: false).GroupBy(target => target.Name.Span);
+        var planner = new TargetPlanner(state, evaluator, model, analysis.Shape);
+        var known = planner.OfTruth(truth).ToLookup(target => target.Name.Span, target => target.Formula);
+        var own = planner.OfModel().GroupBy(target => target.Name.Span);
         return
         [
-            .. model.FreeIndices.Select(index => truth == model.Family ? arguments[index] : null),
+            .. model.FreeIndices.Select(index =>
+                truth.Family.Key == model.Family.Key && truth.Family.Name == model.Family.Name
+                    ? truth.Arguments[index]
+                    : null
+            ),
             .. own.SelectMany(line => line.Select((_, i) => known[line.Key].ElementAtOrDefault(i))),
         ];
     }
 
     public T? Try<T>(TextSpan span, Func<T> evaluate)
         where T : class => evaluator.Diagnostics.Try(span, evaluate, state.Cell.ToString);
-
-    private List<(NameSyntax Name, Formula? Formula)> Targets(
-        Model model,
-        Family family,
-        Formula[] arguments,
-        bool isTruth
-    )
-    {
-        var targets = new List<(NameSyntax, Formula?)>();
-        var items = state
-            .Postponed.Where(entry => entry.Item is LetSyntax or RequestSyntax { Word.Name: "target" })
-            .ToList();
-        var names = items.Count == 0 ? [] : DistributionFunctions.Members(family, arguments);
-        if (family != model.Family)
-        {
-            // A target is written for the model, so the names of another family's parameters mean nothing in it.
-            var foreign = evaluator.Surroundings.Options.ReadsAsFirstRelease ? [] : family.Parameters;
-            Array.ForEach(foreign, parameter => names.Remove(parameter.Name));
-            Array.ForEach(model.Family.Parameters, parameter => names[parameter.Name] = new UnknownValue());
-        }
-
-        foreach (var (item, scope) in items)
-        {
-            // A study's own function keeps its meaning; a parameter's name always means the parameter.
-            var inner = scope.WithAll(
-                names.Where(entry =>
-                    entry.Value is not Builtin
-                    || !scope.Defines(entry.Key)
-                    || scope.Find(entry.Key) is not FunctionValue
-                )
-            );
-            Value Evaluate()
-            {
-                var value = item is LetSyntax let
-                    ? evaluator.Define(let.Name.Name, let.Parameters, let.Value, inner)
-                    : evaluator.Resolve(item.Body!, inner, "a target").Value;
-                targets.AddRange(item is RequestSyntax request ? Expand(request, value, isTruth ? null : model) : []);
-                return targets.Count <= Limits.Targets
-                    ? value
-                    : throw Limits.Exceeded(item.Span, "there are too many targets", Limits.Targets);
-            }
-
-            // Under the truth, a target that cannot be evaluated merely has no true value.
-            var result = (isTruth ? new DiagnosticBag().Try(item.Span, Evaluate) : Try(item.Span, Evaluate))
-                ?? new UnknownValue();
-            foreach (var name in item.Defines)
-            {
-                names[name.Name] = result;
-            }
-        }
-
-        return targets;
-    }
-
-    private static List<(NameSyntax, Formula?)> Expand(RequestSyntax request, Value value, Model? model)
-    {
-        var span = (request.Label ?? request.Value).Span;
-        Formula Checked(Value item) =>
-            new Operand(item, request.Value.Span, "a target").AsFormula() is var formula
-            && model is not null
-            && Formula
-                .Nodes(formula)
-                .Exists(node => node.Operation == Operation.Variable && !model.Variables.Contains(node))
-                ? throw new DiagnosticException(
-                    Code.WrongKind,
-                    request.Value.Span,
-                    "a target can depend on the model's parameters, but not on a drawn value"
-                )
-                : formula;
-        return value is not ListLike list
-            ? [(new(span, request.LabelText), Checked(value))]
-            :
-            [
-                .. list
-                    .Items.Take(Limits.Targets + 1)
-                    .Select(
-                        (item, i) =>
-                            (
-                                new NameSyntax(
-                                    span,
-                                    item.Label is { } argument
-                                        ? $"{request.LabelText}({argument})"
-                                        : Invariant($"{request.LabelText}[{i + 1}]")
-                                ),
-                                (Formula?)Checked(item)
-                            )
-                    ),
-            ];
-    }
 
     private Request[] Requests(RequestSyntax request, Scope scope, Model? model)
     {

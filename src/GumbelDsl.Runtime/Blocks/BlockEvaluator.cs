@@ -52,6 +52,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
             : state with
             {
                 Scope = Binder.Assuming(state.Scope, item.Defines.Select(name => name.Name)),
+                HasRefusedItems = state.HasRefusedItems || item is GivenSyntax,
             };
 
     // Later items may want the truth's quantiles, as in time = truth.quantile(0.8).
@@ -110,11 +111,17 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                         Written = state.Written.Add((item, scope)),
                     },
                 ];
+            case GivenSyntax given:
+                var condition = evaluator.Resolve(given.Value, scope, given.Name.Name);
+                return [state with { Given = state.Given.Add(condition), Written = state.Written.Add((item, scope)) }];
+            case BlockSyntax { Kind: BlockKind.Group } group:
+                var inner = Evaluate(group, scope)[0] with { Cell = state.Cell };
+                return [state with { Groups = state.Groups.Add(inner), Written = state.Written.Add((item, scope)) }];
             case RequestSyntax:
             case LetSyntax let when state.Block.Kind is BlockKind.Fit or BlockKind.Simulate && NeedsModel(let, scope):
                 var marked = item
                     .Defines.Where(name => item is LetSyntax || scope.Find(name.Name) is null)
-                    .Aggregate(scope, (inner, name) => inner.With(name.Name, new TargetOnlyValue()));
+                    .Aggregate(scope, (outer, name) => outer.With(name.Name, new TargetOnlyValue()));
                 return [state with { Postponed = state.Postponed.Add((item, scope)), Scope = marked }];
             case VarySyntax vary:
                 return Vary(state, vary, room);

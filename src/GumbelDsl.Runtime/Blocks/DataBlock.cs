@@ -12,53 +12,15 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <summary>Makes a sample from a data block's items.</summary>
 internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 {
-    public DataValue Build() =>
-        new(
-            Read(),
-            state["values"]?.Value is ColumnValue values
-                ? values.Column.Name
-                : (state["from"]?.Value as DataValue)?.Quantity
-        );
+    private static readonly string[] RowItems = ["count", "cause", "entry", "cutoff", "weight"];
 
-    private Sample Read()
+    public DataValue Build()
     {
-        if (state["from"] is { } source)
-        {
-            Allow("from", "censoring", "seed");
-            var (complete, scheme) = (
-                source.As<DataValue>("a data set").Sample,
-                state.Required("censoring", "type2(n = 20, r = 12)")
-            );
-            RequireListable(complete, source.Span);
-            return UnderScheme(scheme, () =>
-                ObservedTests.Censor(SchemeFunctions.AsScheme(scheme), complete, state.Seed)
-            );
-        }
-
-        if (state["lower"] is not null || state["upper"] is not null)
-        {
-            Allow(state["lower"] is null ? "upper" : "lower", "upper", "count");
-            return FromBounds(state.Required("lower", "t.lower"), state.Required("upper", "t.upper"));
-        }
-
-        var values = state.Required("values", "[12.5, 24.4, 58.2]");
-        if ((state["failed"] ?? state["censored"]) is { } flags)
-        {
-            Allow(flags.Role, "values", "count");
-            return FromValues(values, flags).Finish();
-        }
-
-        Allow("values", "censoring", "count");
-        var sample = FromValues(values, null);
-        if (state["censoring"] is not { } censoring || censoring.Value is Builtin { Label: "complete" })
-        {
-            sample.Finish().Scheme = new CompleteScheme(sample.Size);
-            return sample;
-        }
-
-        RequireListable(sample, values.Span);
-        sample.Exact.Sort();
-        return UnderScheme(censoring, () => ObservedTests.Read(SchemeFunctions.AsScheme(censoring), sample.Failures));
+        var (sample, scheme) = Read();
+        var quantity = state["values"]?.Value is ColumnValue values
+            ? values.Column.Name
+            : (state["from"]?.Value as DataValue)?.Quantity;
+        return new(sample, quantity) { Schemes = [scheme] };
     }
 
     private static void RequireListable(Sample sample, TextSpan span)
@@ -69,36 +31,55 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         }
     }
 
-    private static Sample UnderScheme(Operand scheme, Func<Sample> apply)
+    private static (Sample, Scheme?) UnderScheme(Operand censoring, Func<Scheme, RealTest> apply)
     {
         try
         {
-            return apply();
+            var scheme = SchemeFunctions.AsScheme(censoring);
+            return (apply(scheme).Sample, scheme);
         }
         catch (InferenceException refusal)
         {
-            throw new DiagnosticException(Code.BadScheme, scheme.Span, refusal.Message, refusal.Hint);
+            throw new DiagnosticException(Code.BadScheme, censoring.Span, refusal.Message, refusal.Hint);
         }
     }
 
-    private static NumberList Matching(NumberList list, Operand operand, Operand first, int rows) =>
-        list.Count == rows
-            ? list
-            : throw new DiagnosticException(
-                Code.BadData,
-                operand.Span,
-                Invariant($"{operand.Role} has {Spelling.Count(list.Count, "item")}, but {first.Role} has {rows:N0}")
-            );
+    private (Sample Sample, Scheme? Scheme) Read()
+    {
+        if (state["from"] is { } source)
+        {
+            return FromComplete(source);
+        }
+
+        if (state["lower"] is not null || state["upper"] is not null)
+        {
+            Allow([state["lower"] is null ? "upper" : "lower", "upper", .. RowItems]);
+            return (FromBounds(state.Required("lower", "t.lower"), state.Required("upper", "t.upper")).Finish(), null);
+        }
+
+        var values = state.Required("values", "[12.5, 24.4, 58.2]");
+        if ((state["failed"] ?? state["censored"]) is { } flags)
+        {
+            Allow([flags.Role, "values", .. RowItems]);
+            return (FromValues(values, flags, state.Given).Finish(), null);
+        }
+
+        Allow(["values", "censoring", .. RowItems]);
+        if (state["censoring"] is { Value: not Builtin { Label: "complete" } } censoring)
+        {
+            Allow("censoring", "values", "count", "cause");
+            return UnderScheme(censoring, scheme => FromFailures(values, scheme));
+        }
+
+        var sample = FromValues(values, null, state.Given).Finish();
+        var isComplete = sample is { IsComplete: true, Layout: { IsTruncated: false, HasWeight: false } };
+        return (sample, isComplete ? NamedSchemes.Complete(sample.Size) : null);
+    }
 
     private void Allow(params string[] names)
     {
-        if (
-            state
-                .Settings.Values.Where(setting => !names.Contains(setting.Role))
-                .OrderBy(setting => setting.Span.Start)
-                .FirstOrDefault() is
-            { Value: not null } extra
-        )
+        var extras = state.Settings.Values.Where(setting => !names.Contains(setting.Role));
+        if (extras.OrderBy(setting => setting.Span.Start).FirstOrDefault() is { Value: not null } extra)
         {
             throw extra.Value is UnknownValue
                 ? DiagnosticException.Silent()
@@ -111,44 +92,70 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         }
     }
 
-    private Sample FromValues(Operand operand, Operand? flagged)
+    private (Sample, Scheme?) FromComplete(Operand source)
     {
-        var values = operand.AsNumbers();
-        var flags = flagged is { } given ? Matching(given.AsFlags(), given, operand, values.Count).Numbers : null;
-        double failure = flagged?.Role == "censored" ? 0 : 1;
-        var sample = new Sample();
-        var failures = flags?.AsSpan().Count(failure) ?? values.Count;
-        sample.Exact.Reserve(failures);
-        sample.Right.Reserve(values.Count - failures);
-        AddRows(operand, values, (row, count) =>
+        Allow("from", "censoring", "seed");
+        var complete = source.As<DataValue>("a data set").Sample;
+        RequireListable(complete, source.Span);
+        return state.Given is [var given, ..]
+            ? throw new DiagnosticException(
+                Code.BadData,
+                given.Span,
+                "'given' cannot be used with 'from'",
+                "the units keep the conditions that they have there"
+            )
+            : UnderScheme(state.Required("censoring", "type2(n = 20, r = 12)"), scheme =>
+                RealTest.Censor(scheme, complete, state.Seed)
+            );
+    }
+
+    private RealTest FromFailures(Operand values, Scheme scheme)
+    {
+        const string Hint =
+            "list the failures' conditions in the order of values, then those of the withdrawn units in the order in which they left";
+        var conditions = ConditionColumns.ForUnits(state.Given, scheme, Hint);
+        var listed = FromValues(values, null, []);
+        RequireListable(listed, values.Span);
+        var rows = Enumerable.Range(0, listed.Exact.Count);
+        var causes = rows.SelectMany(row =>
+            Enumerable.Repeat(listed.Layout.CauseOf(listed.Exact.Marks(row)), (int)listed.Exact.Weights[row])
+        );
+        return RealTest.Read(scheme, listed.Failures, listed.Layout.HasCause ? [.. causes] : null, conditions);
+    }
+
+    private Sample FromValues(Operand operand, Operand? flagged, IReadOnlyList<Operand> given)
+    {
+        var (values, rows) = (operand.AsNumbers(), new DataRows(state, operand, given));
+        var flags = flagged is { } item ? rows.Matching(item.AsFlags(), item).Numbers : null;
+        var causeTells = rows.Layout.HasCause && state["censoring"] is null;
+
+        // One for a failure, zero for none, and NaN if that is not known.
+        double Failed(int row) =>
+            flags is null
+                ? (causeTells ? Math.Clamp(rows.Cause(row), 0, 1) : 1)
+                : Math.Abs(flags[row] - (flagged!.Value.Role == "censored" ? 1 : 0));
+        (double, double) Bounds(int row)
         {
-            double value = values.Numbers[row],
-                flag = flags?[row] ?? failure;
+            var (value, failed) = (values.Numbers[row], Failed(row));
             if (double.IsInfinity(value))
             {
-                throw new DiagnosticException(
-                    Code.BadData,
-                    operand.Span,
-                    $"the value at {values.Place(row)} is {Numerals.Show(value)}, but values must be finite"
-                );
+                var message = $"the value at {values.Place(row)} is {Numerals.Show(value)}, but values must be finite";
+                throw new DiagnosticException(Code.BadData, operand.Span, message);
             }
 
-            var known = !double.IsNaN(value + flag + count);
-            (flag == failure ? sample.Exact : sample.Right).Add(value, known ? count : 0);
-            return known;
-        });
-        return sample;
+            return (double.IsNaN(failed) ? double.NaN : value, failed == 0 ? double.PositiveInfinity : value);
+        }
+
+        return rows.Read(Bounds, diagnostics);
     }
 
     private Sample FromBounds(Operand lowers, Operand uppers)
     {
-        var lower = lowers.AsNumbers();
-        var upper = Matching(uppers.AsNumbers(), uppers, lowers, lower.Count);
-        var sample = new Sample();
-        AddRows(lowers, lower, (row, count) =>
+        var (lower, rows) = (lowers.AsNumbers(), new DataRows(state, lowers, state.Given));
+        var upper = rows.Matching(uppers.AsNumbers(), uppers);
+        (double, double) Bounds(int row)
         {
-            double from = lower.Numbers[row],
-                to = upper.Numbers[row];
+            var (from, to) = (lower.Numbers[row], upper.Numbers[row]);
             if (from > to || from == double.PositiveInfinity || to == double.NegativeInfinity)
             {
                 throw new DiagnosticException(
@@ -158,52 +165,10 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
                 );
             }
 
-            var known = (double.IsFinite(from) || double.IsFinite(to)) && !double.IsNaN(count);
-            sample.Add(from, to, known ? count : 0);
-            return known;
-        });
-        return sample.Finish();
-    }
-
-    /// <param name="first">The item that sets the number of rows.</param>
-    /// <param name="rows">Its values.</param>
-    /// <param name="add">Takes a row and its count; false if something in it is missing.</param>
-    private void AddRows(Operand first, NumberList rows, Func<int, double, bool> add)
-    {
-        var counted = state["count"];
-        var counts = counted is { } given ? Matching(given.AsNumbers(), given, first, rows.Count) : null;
-        var missing = new List<int>();
-        for (var row = 0; row < rows.Count; row++)
-        {
-            var count = counts?.Numbers[row] ?? 1;
-            if (count < 0 || Math.Abs(count - Math.Round(count)) > 1e-9 || double.IsInfinity(count))
-            {
-                throw new DiagnosticException(
-                    Code.BadData,
-                    counted!.Value.Span,
-                    $"the count at {counts!.Place(row)} is {Numerals.Show(count)}, but must be a whole number, 0 or more"
-                );
-            }
-
-            if (!add(row, Math.Round(count)))
-            {
-                missing.Add(row);
-            }
+            var open = double.IsFinite(to) ? double.NegativeInfinity : double.NaN;
+            return (double.IsFinite(from) ? from : open, double.IsFinite(to) ? to : double.PositiveInfinity);
         }
 
-        if (missing.Count > 0)
-        {
-            var listed =
-                string.Join(", ", missing.Take(50).Select(row => rows.Origin?.Line(row) ?? row + 1))
-                + (missing.Count > 50 ? ", ..." : "");
-            var place = (rows.Origin is null ? "position" : "line") + (missing.Count > 1 ? "s" : "");
-            diagnostics.Add(
-                new(
-                    Code.RowsLeftOut,
-                    first.Span,
-                    $"{Spelling.Count(missing.Count, "row")} with a missing value {(missing.Count == 1 ? "is" : "are")} left out: {place} {listed}{(rows.Origin is null ? "" : $" of {rows.Origin.FileName}")}"
-                )
-            );
-        }
+        return rows.Read(Bounds, diagnostics);
     }
 }

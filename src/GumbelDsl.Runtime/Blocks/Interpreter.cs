@@ -88,6 +88,11 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
 
     private Value Block(BlockSyntax block, Scope outer)
     {
+        if (block.Kind == BlockKind.Group)
+        {
+            throw BlockItems.MisplacedGroup(block);
+        }
+
         if (block.Kind is BlockKind.Model or BlockKind.Prior)
         {
             return block.Kind == BlockKind.Model

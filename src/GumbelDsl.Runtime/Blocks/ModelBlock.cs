@@ -1,30 +1,33 @@
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
-using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Scripting;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
-/// <summary>Makes a family from a model block, and checks that it is a distribution.</summary>
+/// <summary>Makes a family from a model's expression or block, and checks that it is a distribution.</summary>
 internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<Statement, Scope, Scope> define)
 {
-    private static readonly string[] Domains = ["real", "positive", "unit"];
-
     private readonly Dictionary<string, (Value Value, SettingSyntax Syntax)> given = [];
 
     public DistributionValue Build(Scope scope)
     {
         var diagnostics = evaluator.Diagnostics;
         var before = diagnostics.Abandoned;
-        var parameters = Parameters();
+        var parameters = ModelHeader.Read(block, scope, evaluator);
         scope = parameters.Aggregate(scope, (inner, parameter) =>
             inner.With(parameter.Name, new FormulaValue(parameter.Variable))
         );
+        if (block.Distribution is { } expression)
+        {
+            return FromExpression(evaluator.Resolve(expression, scope, "a model"), parameters);
+        }
+
         foreach (var item in BlockItems.Accepted(block, diagnostics))
         {
             scope = item is SettingSyntax setting ? Read(setting, scope) : define(item, scope);
@@ -35,12 +38,7 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
             throw DiagnosticException.Silent();
         }
 
-        if (!given.ContainsKey("cdf") && !given.ContainsKey("survival"))
-        {
-            throw BlockItems.Missing(block, "'cdf(x)' or 'survival(x)'", "cdf(x) = 1 - exp(-rate * x)");
-        }
-
-        var support = Domain(Setting("support")?.AsWord(Domains) ?? "real");
+        var support = ModelHeader.Domain(Setting("support")?.AsWord(ModelHeader.Domains) ?? "real");
         var x = CustomFamily.XOn(support);
         var formulas = new CustomFormulas(
             At("cdf", x),
@@ -48,79 +46,82 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
             At("pdf", x),
             At("quantile", CustomFamily.Probability),
             Start(parameters)
-        );
-        if (
-            Formula
-                .Nodes(new[] { formulas.Cdf, formulas.Survival }.OfType<Formula>())
-                .FindAll(node => node.Operation == Operation.Variable)
-                is var used
-            && block.Parameters.Where((_, i) => !used.Contains(parameters[i].Variable)).FirstOrDefault() is { } unused
         )
         {
-            throw new DiagnosticException(
-                Code.NotADistribution,
-                unused.Name.Span,
-                $"the distribution does not depend on '{unused.Name.Name}', so no data could estimate it"
+            Hazard = At("hazard", x),
+            CumulativeHazard = At("cumulative_hazard", x),
+        };
+        var source = formulas.All.Select(entry => entry.Formula).FirstOrDefault(formula => formula is not null)
+            ?? throw BlockItems.Missing(
+                block,
+                "one of cdf, survival, pdf, hazard, cumulative_hazard and quantile",
+                "cdf(x) = 1 - exp(-rate * x)"
             );
-        }
+        ModelHeader.RequireUsed(block, parameters, [source, formulas.Survival ?? 0], x, CustomFamily.Probability);
+        var isPlain = evaluator.Surroundings.Options.ReadsAsFirstRelease;
+        var family = new CustomFamily(block.Name.Name, support, parameters, formulas, isPlain);
+        Check(family);
+        return new(family);
+    }
 
-        if (used.Count > parameters.Length + 1)
-        {
-            throw new DiagnosticException(
-                Code.NotADistribution,
-                block.Name.Span,
-                "a model cannot depend on a drawn value",
-                "make that value a parameter"
-            );
-        }
-
-        var family = new CustomFamily(
-            block.Name.Name,
-            support,
-            parameters,
-            formulas,
-            isPlain: evaluator.Surroundings.Options.ReadsAsFirstRelease
+    private DistributionValue FromExpression(Operand operand, Parameter[] parameters)
+    {
+        var distribution = operand.As<DistributionValue>(
+            "a distribution",
+            "for example weibull(shape, exp(a + b * load))"
         );
-        if (ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(family).Fault()) is var (formula, message))
+        var law = distribution.AsLaw(operand.Span, "a model's expression");
+        ModelHeader.RequireUsed(block, parameters, law.Arguments);
+        return new(new ComposedFamily(block.Name.Name, parameters, law));
+    }
+
+    private void Check(CustomFamily family)
+    {
+        var check = ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(family));
+        var valid = ScriptHost.UnlessDeferred(() => check?.ValidTrials());
+
+        // Trial values say nothing of the conditions that the data will have. The estimate is checked in their place.
+        if (valid is null || (valid.Count == 0 && !block.Conditions.IsEmpty))
+        {
+            return;
+        }
+
+        if (check!.Fault(valid) is var (formula, message))
         {
             throw new DiagnosticException(
                 Code.NotADistribution,
                 given[formula].Syntax.Name.Span,
                 $"{block.Name.Name} is not a distribution: {message}",
-                message.Contains("so it is a", StringComparison.Ordinal)
-                        ? $"call it {(formula == "cdf" ? "survival" : "cdf")}(x)"
-                    : !given.ContainsKey("support") && formula is "cdf" or "survival"
-                        ? "for a lifetime, add: support = positive"
-                    : null
+                Hint(formula, message, family)
             );
         }
 
-        return new(family);
+        var reach = valid.Max(check.Reach);
+        if (reach < 0.99 && block.Conditions.IsEmpty)
+        {
+            evaluator.Diagnostics.Add(
+                new(
+                    Code.NeverFails,
+                    given[family.Given.Source].Syntax.Name.Span,
+                    Invariant(
+                        $"the cdf of {block.Name.Name} ends below 1, at {reach:G3} for some trial values, so some units never fail"
+                    ),
+                    "if that is not meant, check the formula"
+                )
+            );
+        }
     }
 
-    private static Bounds Domain(string word) =>
-        word == "real" ? Bounds.Real
-        : word == "unit" ? Bounds.Unit
-        : Bounds.Positive;
-
-    private Parameter[] Parameters()
+    private string? Hint(string formula, string message, CustomFamily family)
     {
-        Evaluator.RequireDistinct(block.Parameters.Select(parameter => parameter.Name));
-        return block.Parameters.Length > Limits.ModelParameters
-            ? throw Limits.Exceeded(block.Name.Span, "the model has too many parameters", Limits.ModelParameters)
-            :
-            [
-                .. block.Parameters.Select(parameter =>
-                    parameter.Domain is { } domain && !Domains.Contains(domain.Name)
-                        ? throw new DiagnosticException(
-                            Code.UnknownName,
-                            domain.Span,
-                            $"'{domain.Name}' is not a domain",
-                            Spelling.OrChoices(domain.Name, Domains)
-                        )
-                        : new Parameter(parameter.Name.Name, Domain(parameter.Domain?.Name ?? "real"))
-                ),
-            ];
+        if (message.Contains("so it is a", StringComparison.Ordinal) && formula is "cdf" or "survival")
+        {
+            return $"call it {(formula == "cdf" ? "survival" : "cdf")}(x)";
+        }
+
+        return !given.ContainsKey("support") && formula == family.Given.Source
+            ? "for a lifetime, add: support = positive"
+            : null;
     }
 
     private Scope Read(SettingSyntax setting, Scope scope)
@@ -146,19 +147,21 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
             ).AsFormula()
             : null;
 
-    private double[]? Start(Parameter[] parameters)
+    private double[]? Start(Parameter[] all)
     {
-        var start = Setting("start");
-        var values = start?.AsCompleteNumbers().Numbers;
-        return
-            values is null
-            || (
-                values.Length == parameters.Length
-                && parameters.Zip(values).All(pair => pair.First.Domain.HasInside(pair.Second))
-            )
-            ? values
-            : throw start!.Value.Bad(
-                $"a value in the domain of each of {string.Join(", ", parameters.Select(parameter => parameter.Name))}"
+        if (Setting("start") is not { } start)
+        {
+            return null;
+        }
+
+        var (values, parameters) = (start.AsCompleteNumbers().Numbers, all[..block.Parameters.Length]);
+        var fits =
+            values.Length == parameters.Length
+            && parameters.Zip(values).All(pair => pair.First.Domain.HasInside(pair.Second));
+        return fits
+            ? [.. values, .. block.Conditions.Select(_ => 1.0)]
+            : throw start.Bad(
+                $"a value in the domain of each of {string.Join(", ", parameters.Select(own => own.Name))}"
             );
     }
 }

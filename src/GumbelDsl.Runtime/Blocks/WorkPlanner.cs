@@ -1,19 +1,17 @@
-using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
-using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Execution;
 using GumbelDsl.Runtime.Results;
-using GumbelDsl.Runtime.Scripting;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
@@ -56,11 +54,6 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             ];
     }
 
-    private static DataValue Data(BlockState state) =>
-        state
-            .Required("data", "NAME, after a block data NAME { values = [...] }")
-            .As<DataValue>("a data set", "put the values in a block: data d { values = [...] }");
-
     private T[] ForEachCell<T>(List<BlockState> states, Func<BlockState, T> plan)
         where T : class
     {
@@ -73,54 +66,74 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
     private FitCell PlanFit(BlockState state)
     {
         var (planner, place) = (new AnalysisPlanner(state, evaluator), state.Block.Name.Span);
-        var data = planner.Try(place, () => Data(state));
-        var model = planner.Try(place, () => AnalysisPlanner.AsModel(state.Required("model", "weibull"), host));
+        var all = planner.Try(place, () => DataForModel.Named(state));
+        var data = all is null ? null : DataForModel.Together(all);
+        var model = planner.Try(place, () =>
+            ModelFor(state.Required("model", "weibull"), all, data, mayBeFixed: false)
+        );
+        var rows = model is null ? null : data?.Sample.In(model.Layout);
         var (analysis, requests) = planner.Plan(
             model,
-            data is null ? null : SampleShape.Of(data.Sample),
+            rows is null ? null : SampleShape.Of(rows, data!.Schemes),
             "mle",
             "profile"
         );
-        var support = analysis.Model.Family.Support;
-        if (SupportedRows.FirstOutside(data!.Sample, support) is { } outside)
+        var span = state["model"]!.Value.Span;
+        if (DataForModel.Outside(rows!, model!) is var (outside, requirement))
         {
             throw new DiagnosticException(
                 Code.OutsideSupport,
-                state["model"]!.Value.Span,
-                $"the data hold {Numerals.Show(outside)}, which is outside the support of {analysis.Model.Family.Name}: its values must be {Family.Describe(support)}",
-                outside == 0
-                    ? "a failure before the first inspection is left-censored: give it with lower and upper"
-                    : "gumbel_min, gumbel_max, gev and normal take any number"
+                span,
+                $"the data hold {Numerals.Show(outside)}, which is outside the support of {model!.Family.Name}: its values must be {requirement}",
+                outside switch
+                {
+                    0 => "a failure before the first inspection is left-censored: give it with lower and upper",
+                    _ when model.Family.Support.Contains(outside) => null,
+                    _ => "gumbel_min, gumbel_max, gev and normal take any number",
+                }
             );
         }
 
+        DataForModel.Unused(data!.Sample, model!, span).ToList().ForEach(diagnostics.Add);
         Review(state, analysis, requests);
-        return new(state.Cell, data, analysis, requests, host.Options.Seed ?? state.Seed);
+        return new(state.Cell, data with { Sample = rows! }, analysis, requests, host.Options.Seed ?? state.Seed)
+        {
+            UseConditions = planner.UseConditions,
+        };
+    }
+
+    private Model ModelFor(Operand operand, DataValue[]? all, DataValue? together, bool mayBeFixed)
+    {
+        var model = AnalysisPlanner.AsModel(operand, host, together?.Sample.Layout, mayBeFixed);
+        DataForModel.Require(operand, all ?? []);
+        return model;
     }
 
     private ComparisonWork PlanComparison(BlockState state)
     {
-        var place = state.Block.Name.Span;
-        var data = diagnostics.Try(place, () => Data(state));
+        var all = diagnostics.Try(state.Block.Name.Span, () => DataForModel.Named(state));
+        var data = all is null ? null : DataForModel.Together(all);
         var operand = state.Required("models", "[weibull, lognormal, gamma]");
         var models = operand
             .As<ListLike>("a list of distributions")
             .Items.Select(item =>
                 (
                     Label: item.Label ?? item.Show(),
-                    Model: AnalysisPlanner.AsModel(
-                        operand with
-                        {
-                            Value = item,
-                            Role = "each model",
-                        },
-                        host,
-                        mayBeFixed: true
-                    )
+                    Model: ModelFor(operand with { Value = item, Role = "each model" }, all, data, mayBeFixed: true)
                 )
             )
             .ToArray();
         Evaluator.RequireDistinct(models.Select(model => new NameSyntax(operand.Span, model.Label)));
+        if (models.DistinctBy(own => own.Model.Layout.HasCause).Count() > 1)
+        {
+            throw new DiagnosticException(
+                Code.BadDistribution,
+                operand.Span,
+                "some of these models explain the causes and some do not, so their likelihoods cannot be compared",
+                "compare them on data without 'cause'"
+            );
+        }
+
         var resamples = state["resamples"]?.AsCount(0, Bootstrap.MostResamples) ?? UsualResamples;
         return models.Length == 0
             ? throw operand.Bad("a list with at least one distribution")
@@ -136,43 +149,27 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
     private SimulationCell PlanSimulation(BlockState state)
     {
         var (planner, place) = (new AnalysisPlanner(state, evaluator), state.Block.Name.Span);
-        var truth = planner.Try(place, () => Truth(state.Required("truth", "weibull(shape = 2, scale = 1)")));
-        var scheme = planner.Try(place, () =>
-            SchemeFunctions.AsScheme(state.Required("censoring", "type2(n = 30, r = 20), or complete(30)"))
+        var tests = new SimulationPlanner(state);
+        var truth = planner.Try(place, () =>
+            SimulationPlanner.Truth(state.Required("truth", "weibull(shape = 2, scale = 1)"))
         );
-        var model = planner.Try(place, () =>
-            AnalysisPlanner.AsModel(
-                state["model"]
-                    ?? state.Required("truth", "weibull(2, 1)") with
-                    {
-                        Value = new DistributionValue(truth?.Family ?? throw DiagnosticException.Silent()),
-                    },
-                host
-            )
-        );
+        var arms = planner.Try(place, tests.Arms);
+        var model = planner.Try(place, () => SimulatedModel(state, truth, arms));
         var (analysis, requests) = planner.Plan(
             model,
-            scheme is null || truth is null ? null : SampleShape.Of(scheme),
+            arms is null || truth is null ? null : SampleShape.Of(arms),
             "mle"
         );
-        if (scheme!.PlannedFailures > LifeTest.MostFailures && !scheme.EndsAtTime(0))
-        {
-            throw Limits.Exceeded(
-                state["censoring"]!.Value.Span,
-                "one simulated test would have too many failures",
-                LifeTest.MostFailures
-            );
-        }
-
-        var arguments = truth!.AllArguments(place, "the truth");
+        tests.Check(truth!, arms!);
+        var law = truth!.WithOpenConditions(place, "the truth");
         var replications = state["replications"]?.AsWhole(1, Limits.Replications) ?? UsualReplications;
         var seed = host.Options.Seed ?? state.Seed;
         var design = new Design(
             analysis,
             [.. state.Draws],
             truth.Family,
-            arguments,
-            planner.TrueValues(analysis, truth.Family, arguments),
+            [.. truth.Arguments.Select(argument => argument ?? double.NaN)],
+            planner.TrueValues(analysis, law),
             StreamKey.FromSeed(seed).With(state.Cell.Key),
             host.Options.Replications ?? replications
         );
@@ -181,22 +178,38 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
         return new(state, design, requests, truth.Show(), seed);
     }
 
-    private static DistributionValue Truth(Operand operand)
+    private Model SimulatedModel(BlockState state, DistributionValue? truth, Arm[]? arms)
     {
-        var truth = operand.As<DistributionValue>("a distribution");
-        truth.AllArguments(operand.Span, "the truth");
-        return
-            truth.Family is CustomFamily family
-            && !truth.Constants.Any(double.IsNaN)
-            && ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(family).FaultAt(truth.Constants))
-                is var (_, message)
+        var operand = state["model"]
+            ?? state.Required("truth", "weibull(2, 1)") with
+            {
+                Value = Freed(truth ?? throw DiagnosticException.Silent(), state["truth"]!.Value.Span),
+            };
+        var offered = truth is null || arms is null ? null : SimulationPlanner.Offered(truth.Family, arms);
+        var model = AnalysisPlanner.AsModel(operand, host, offered);
+        new SimulationPlanner(state).Require((DistributionValue)operand.Value, operand.Span, arms ?? []);
+        return model.Layout.HasCause && model.Family.Causes < truth!.Family.Causes
             ? throw new DiagnosticException(
-                Code.NotADistribution,
+                Code.BadDistribution,
                 operand.Span,
-                $"the truth is not a distribution: {message}"
+                Invariant($"the truth has {truth.Family.Causes} causes, but the model only {model.Family.Causes}")
             )
-            : truth;
+            : model;
     }
+
+    /// <summary>The truth's family, in which only what belongs to the design stays fixed.</summary>
+    private static DistributionValue Freed(DistributionValue truth, TextSpan place) =>
+        truth.Family is CompositeFamily
+            ? throw new DiagnosticException(
+                Code.MissingItem,
+                place,
+                $"a truth made with {truth.Family.Name}(...) does not say which of its numbers are to be estimated",
+                "define it as a model, as in: model m(a: positive, b: positive) = competing([exponential(a), exponential(b)])"
+            )
+            : new(
+                truth.Family,
+                [.. truth.Arguments.Select((own, i) => truth.Family.Parameters[i].IsCondition ? own : null)]
+            );
 
     private void Review(BlockState state, Analysis analysis, Request[] requests)
     {

@@ -39,6 +39,7 @@ internal static class Catalogue
                             Describe(family),
                             new DistributionValue(family)
                         )),
+                        .. StructureFunctions.Entries(),
                         .. SchemeFunctions.Entries(),
                         .. MethodFunctions.Entries(),
                         .. MathFunctions.Entries(),

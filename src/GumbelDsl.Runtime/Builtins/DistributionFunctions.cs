@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
@@ -7,26 +8,66 @@ using GumbelDsl.Runtime.Values;
 namespace GumbelDsl.Runtime.Builtins;
 
 /// <summary>The names that a target can use: a distribution's parameters and functions.</summary>
-internal static class DistributionFunctions
+/// <param name="law">The distribution. Its conditions may still be variables.</param>
+internal sealed class DistributionFunctions(Law law)
 {
+    private static readonly (string Usage, string Help)[] All =
+    [
+        ("quantile(p)", "The value below which a share p fails: quantile(0.10) is the B10 life."),
+        (
+            "return_level(period, rate = 1)",
+            "The value exceeded once in so many years on average, with rate values a year: quantile(1 - 1/(rate*period))."
+        ),
+        ("survival(x)", "The share that outlasts x."),
+        ("cdf(x)", "The share that fails by x."),
+        ("pdf(x)", "The density at x."),
+        ("hazard(x)", "The failure rate at x of those that have lasted until then."),
+        ("cumulative_hazard(x)", "Minus the log of the survival function."),
+        ("reversed_hazard(x)", "The density over the CDF."),
+        ("residual_life(x)", "The mean life left to those that outlast x."),
+        ("mean()", "The mean."),
+        ("variance()", "The variance."),
+        ("sd()", "The standard deviation."),
+        ("skewness()", "The skewness."),
+        ("kurtosis()", "The excess kurtosis."),
+        ("moment(k)", "The mean of X^k."),
+        ("shannon()", "Shannon's entropy."),
+        ("renyi(order)", "Renyi's entropy."),
+        ("expect(f)", "The mean of f(X), for a function of the study's."),
+        ("at(condition = value, ...)", "The distribution under those conditions."),
+        ("cause(j)", "The distribution of cause j, or of a mixture's part j, alone."),
+        ("incidence(j, x)", "The chance of failing from cause j by x, which may be inf."),
+        (
+            "expected_failures(span)",
+            "In a fit: how many of the right-censored units are expected to fail within the span."
+        ),
+    ];
+
+    private readonly Family family = law.Family;
+    private readonly Formula[] p = law.Arguments;
+
     public static IReadOnlyDictionary<string, (string Usage, string Help)> Help { get; } =
-        new OrderedDictionary<string, (string, string)>
-        {
-            ["quantile"] = ("quantile(p)", "The value below which a share p fails: quantile(0.10) is the B10 life."),
-            ["return_level"] = (
-                "return_level(period)",
-                "The value exceeded once in so many periods on average: quantile(1 - 1/period)."
-            ),
-            ["survival"] = ("survival(x)", "The share that outlasts x."),
-            ["cdf"] = ("cdf(x)", "The share that fails by x."),
-            ["pdf"] = ("pdf(x)", "The density at x."),
-            ["hazard"] = ("hazard(x)", "The failure rate at x of those that have lasted until then."),
-            ["mean"] = ("mean()", "The mean."),
-        };
+        new OrderedDictionary<string, (string, string)>(
+            All.Select(entry => KeyValuePair.Create(entry.Usage.Split('(')[0], entry))
+        );
+
+    /// <summary>Conditions that <c>at</c> accepts although this distribution does not depend on them.</summary>
+    public string[] IdleConditions { get; init; } = [];
+
+    /// <summary>Why a condition cannot have a value, or null.</summary>
+    public Func<string, double, string?> Objection { get; init; } = (_, _) => null;
+
+    private IEnumerable<int> Open =>
+        Enumerable.Range(0, p.Length).Where(i => family.Parameters[i].IsCondition && p[i].Equals(family.Variables[i]));
 
     public static Value Member(DistributionValue distribution, string name, TextSpan span)
     {
-        var members = Members(distribution.Family, distribution.AllArguments(span, $"'{name}'"));
+        var isParameter = Array.Exists(distribution.Family.Parameters, own => own.Name == name && !own.IsCondition);
+        var law =
+            name is "at" or "cause" || isParameter
+                ? distribution.WithOpenConditions(span, $"'{name}'")
+                : distribution.AsLaw(span, $"'{name}'");
+        var members = new DistributionFunctions(law).Members();
         return members.GetValueOrDefault(name)
             ?? throw new DiagnosticException(
                 Code.UnknownName,
@@ -36,65 +77,179 @@ internal static class DistributionFunctions
             );
     }
 
-    public static Dictionary<string, Value> Members(Family family, Formula[] p)
+    /// <summary>Applies a function to a number, or to each item of a list.</summary>
+    public static Value Each(Call call, int index, Func<Formula, Formula> formula, Bounds? domain = null)
     {
-        Formula LogDensity(Formula x, Call call) =>
-            call.Evaluator.Surroundings.Options.ReadsAsFirstRelease
-                ? family.LogDensityAnywhere(x, p)
-                : family.LogDensityOrLimit(x, p);
-        var members = new Dictionary<string, Value>
+        Value At(Operand argument)
         {
-            ["quantile"] = Function("quantile", (x, _) => family.QuantileAt(x, p), Bounds.Unit, "between 0 and 1"),
-            ["return_level"] = Function(
-                "return_level",
-                (x, _) => family.Quantile(Formula.Log1p(-1 / x), -Formula.Log(x), p),
-                new(1, double.PositiveInfinity),
-                "above 1"
+            var x = argument.AsFormula();
+            return x.IsConstant && domain?.HasInside(x.Value) == false
+                ? throw argument.Bad(Family.Describe(domain.Value))
+                : FormulaValue.Of(formula(x)) with
+                {
+                    Label = x.IsConstant ? argument.Value.Show() : null,
+                };
+        }
+
+        call.Evaluator.Count(50L * ((call[index].Value as ListLike)?.Count ?? 1), call.Span);
+        return call[index].Value is ListLike list
+            ? MixedList.Of(list.Items.Select(item => At(call[index] with { Value = item })), call.Span)
+            : At(call[index]);
+    }
+
+    public Dictionary<string, Value> Members()
+    {
+        Builtin[] functions =
+        [
+            Function("quantile", x => family.QuantileAt(x, p), Bounds.Unit),
+            new(Help["return_level"].Usage, ReturnLevel),
+            Function("survival", x => Formula.Exp(law.LogSurvival(x))),
+            Function("cdf", x => Formula.Exp(law.LogCdf(x))),
+            OfDensity("pdf", _ => 0),
+            OfDensity("hazard", law.LogSurvival),
+            OfDensity("reversed_hazard", law.LogCdf),
+            Function("cumulative_hazard", x => -law.LogSurvival(x)),
+            Function("residual_life", x => Functionals.ResidualLife(law, x)),
+            new("mean(list = none)", call =>
+                call.Optional(0) is null ? Existing(law.Mean, "mean", call) : ListFunctions.Mean(call)
             ),
-            ["survival"] = Function("survival", (x, _) => Formula.Exp(family.LogSurvivalAnywhere(x, p))),
-            ["cdf"] = Function("cdf", (x, _) => Formula.Exp(family.LogCdfAnywhere(x, p))),
-            ["pdf"] = Function("pdf", (x, call) => Formula.Exp(LogDensity(x, call))),
-            ["hazard"] = Function("hazard", (x, call) =>
-                Formula.Exp(LogDensity(x, call) - family.LogSurvivalAnywhere(x, p))
+            Summary("variance", () => Functionals.Variance(law)),
+            Summary("sd", () => Formula.Sqrt(Functionals.Variance(law))),
+            Summary("skewness", () => Functionals.Skewness(law)),
+            Summary("kurtosis", () => Functionals.ExcessKurtosis(law)),
+            Summary("shannon", () => Functionals.Shannon(law)),
+            Function("moment", order => Functionals.Moment(law, order)),
+            Function("renyi", order => Functionals.Renyi(law, order), Bounds.Positive),
+            new(Help["expect"].Usage, Expect),
+            new($"at({string.Join(", ", ConditionNames())})", At),
+            new(Help["cause"].Usage, call => DistributionValue.Of(family.Cause(Cause(call[0]), p))),
+            new(Help["incidence"].Usage, call =>
+                Each(call, 1, x => family.Incidence(Cause(call[0]), double.NegativeInfinity, x, p))
             ),
-            ["mean"] = new Builtin("mean(list = none)", call =>
-                call.Optional(0) is null ? Mean(family.Mean(p), call) : ListFunctions.Mean(call)
-            ),
-        };
-        foreach (var (parameter, value) in family.Parameters.Zip(p))
+        ];
+        var members = functions.ToDictionary(function => function.Signature.Name, Value (function) => function);
+        if (!ConditionNames().Any())
         {
-            members[parameter.Name] = FormulaValue.Of(value);
+            members.Remove("at");
+        }
+
+        foreach (var index in Enumerable.Range(0, p.Length).Except(Open))
+        {
+            members[family.Parameters[index].Name] = FormulaValue.Of(p[index]);
         }
 
         return members;
     }
 
-    private static Builtin Function(
-        string name,
-        Func<Formula, Call, Formula> formula,
-        Bounds? domain = null,
-        string? requirement = null
-    ) => new(Help[name].Usage, call =>
-        {
-            Value At(Operand argument) =>
-                argument.AsFormula() is var x && x.IsConstant && domain?.HasInside(x.Value) == false
-                    ? throw argument.Bad(requirement!)
-                    : FormulaValue.Of(formula(x, call)) with
-                    {
-                        Label = x.IsConstant ? argument.Value.Show() : null,
-                    };
-            call.Evaluator.Count(50L * ((call[0].Value as ListLike)?.Count ?? 1), call.Span);
-            return call[0].Value is ListLike list
-                ? MixedList.Of(list.Items.Select(item => At(call[0] with { Value = item })), call.Span)
-                : At(call[0]);
-        });
+    private static Builtin Function(string name, Func<Formula, Formula> formula, Bounds? domain = null) =>
+        new(Help[name].Usage, call => Each(call, 0, formula, domain));
 
-    private static Value Mean(Formula mean, Call call) =>
-        mean is { IsConstant: true, Value: double.NaN }
+    // A target of an earlier release may apply a list function of the same name.
+    private static Builtin Summary(string name, Func<Formula> formula) =>
+        Catalogue.Entries.GetValueOrDefault(name)?.Value is Builtin onLists
+            ? new($"{name}(list = none)", call =>
+                call.Optional(0) is null ? Existing(formula(), name, call) : onLists.Invoke(call)
+            )
+            : new(Help[name].Usage, call => Existing(formula(), name, call));
+
+    private static Value Existing(Formula value, string name, Call call) =>
+        value is { IsConstant: true, Value: double.NaN }
             ? throw new DiagnosticException(
                 Code.BadValue,
                 call.Span,
-                "this distribution has no mean, or its tails are too heavy to tell"
+                $"this distribution has no {name}, or its tails are too heavy to tell"
             )
-            : FormulaValue.Of(mean);
+            : FormulaValue.Of(value);
+
+    private IEnumerable<string> ConditionNames() => Open.Select(i => family.Parameters[i].Name).Union(IdleConditions);
+
+    private Builtin OfDensity(string name, Func<Formula, Formula> logDivisor) => new(Help[name].Usage, call =>
+        {
+            var takesLimits = !call.Evaluator.Surroundings.Options.ReadsAsFirstRelease;
+            return Each(call, 0, x =>
+                Formula.Exp((takesLimits ? family.LogDensityOrLimit(x, p) : law.LogDensity(x)) - logDivisor(x))
+            );
+        });
+
+    private Value ReturnLevel(Call call)
+    {
+        var rate = call.Optional(1)?.AsFormula() ?? 1;
+        if (rate.IsConstant && !Bounds.Positive.HasInside(rate.Value))
+        {
+            throw call[1].Bad("positive");
+        }
+
+        Formula Level(Formula period) => law.Quantile(Formula.Log1p(-1 / (rate * period)), -Formula.Log(rate * period));
+        return Each(call, 0, Level, Bounds.Positive with { Lower = rate.IsConstant ? 1 / rate.Value : 0 });
+    }
+
+    private Value Expect(Call call)
+    {
+        var function = call[0]
+            .As<FunctionValue>("a function of one number", "define one first, as in: let root(x) = sqrt(x)");
+        if (function.Signature.Slots.Count(slot => slot.Default is null) != 1 || family.IsDefective)
+        {
+            throw family.IsDefective
+                ? new DiagnosticException(
+                    Code.BadValue,
+                    call.Span,
+                    "some units never fail, so their lifetimes have no expectation"
+                )
+                : call[0].Bad("a function of one number");
+        }
+
+        Formula Apply(Formula x) =>
+            (
+                call[0] with
+                {
+                    Value = call.Evaluator.Apply(function, call.Span, FormulaValue.Of(x)),
+                    Role = "what f gives",
+                }
+            ).AsFormula();
+        var anywhere = Formula.Variable("anywhere");
+        var breaks = Branches
+            .Margins(anywhere, Apply(anywhere))
+            .Select(margin => margin.RootIn(anywhere))
+            .OfType<Formula>();
+        return Existing(
+            law.Expect(Apply, double.NegativeInfinity, double.PositiveInfinity, [.. breaks]),
+            "such expectation",
+            call
+        );
+    }
+
+    private DistributionValue At(Call call)
+    {
+        Formula[] arguments = [.. p];
+        foreach (var (position, index) in Open.Index())
+        {
+            var own = family.Parameters[index];
+            arguments[index] = DistributionValue.ArgumentFor(own, call[position]);
+            if (arguments[index].IsConstant && Objection(own.Name, arguments[index].Value) is { } objection)
+            {
+                throw new DiagnosticException(Code.BadCondition, call[position].Span, objection);
+            }
+        }
+
+        var result = new DistributionValue(family, arguments);
+        return family.Objection(result.Constants) is { } fault
+            ? throw new DiagnosticException(Code.BadDistribution, call.Span, fault)
+            : result;
+    }
+
+    private int Cause(Operand operand)
+    {
+        var cause = operand.AsCount(1);
+        return family.Causes switch
+        {
+            0 => throw new DiagnosticException(
+                Code.BadDistribution,
+                operand.Span,
+                $"{family.Name} has no causes",
+                "competing([...]) makes a model that has"
+            ),
+            var most when cause > most => throw operand.Bad(Invariant($"a cause from 1 to {most}")),
+            _ => cause,
+        };
+    }
 }

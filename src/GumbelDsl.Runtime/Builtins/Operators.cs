@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
@@ -65,6 +66,11 @@ internal static class Operators
 
     public static Value Binary(IEvaluator evaluator, string symbol, TextSpan span, Operand left, Operand right)
     {
+        if (symbol is "==" or "!=")
+        {
+            (left, right) = (Coded(left, right), Coded(right, left));
+        }
+
         if (symbol is "==" or "!=" && !(IsNumeric(left.Value) && IsNumeric(right.Value)))
         {
             var equal = Same(
@@ -85,6 +91,18 @@ internal static class Operators
         return Binaries[symbol]
             .Function.Apply(evaluator, span, logical ? Logical(left) : left, logical ? Logical(right) : right);
     }
+
+    /// <summary>What a condition is compared with is held as the rows hold it.</summary>
+    private static Operand Coded(Operand operand, Operand other) =>
+        (operand.Value, other.Value) switch
+        {
+            (TextValue text, FormulaValue { IsFlag: false }) => operand with
+            {
+                Value = new NumberValue(TextCodes.Of(text.Text)),
+            },
+            (NumberValue flag, FormulaValue { IsFlag: false }) => operand with { Value = flag with { IsFlag = false } },
+            _ => operand,
+        };
 
     private static bool IsNumeric(Value value) =>
         value is NumberValue or FormulaValue or NumberList or ColumnValue

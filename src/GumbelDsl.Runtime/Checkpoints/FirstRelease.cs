@@ -25,7 +25,7 @@ internal static class FirstRelease
             string.Join(';', design.Draws.Select(draw => $"{draw.Name} ~ {draw.Family.Key}({Listed(draw.Arguments)})")),
             $"{design.Truth.Key}({Listed(design.TrueParameters)})",
             string.Join(',', design.TrueValues.Select(value => value?.ToString() ?? "none")),
-            design.Scheme.Description
+            design.Schemes
         );
     }
 

@@ -21,6 +21,13 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
             .Range(0, count)
             .All(row => CellText.IsMissing(Cell(row)) || CellText.IsNumber(Cell(row)));
 
+    /// <summary>Whether most cells are not numbers. A few such cells are more likely slips.</summary>
+    public bool IsText =>
+        2 * Enumerable.Range(0, count).Take(1000).Count(row => !IsMissing(row) && !CellText.IsNumber(Cell(row)))
+        >= Math.Max(1, Enumerable.Range(0, count).Take(1000).Count(row => !IsMissing(row)));
+
+    public bool IsMissing(int row) => CellText.IsMissing(Cell(row));
+
     public int Line(int row) => table.Grid.Line(GridRow(row));
 
     public string Place(int row) => Invariant($"{table.LineWord} {Line(row)} of {FileName}");

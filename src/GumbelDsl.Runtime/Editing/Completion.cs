@@ -162,7 +162,8 @@ internal static class Completion
     }
 
     private static BlockKind? KindOfBlock(List<Token> tokens, int brace) =>
-        brace > 0 && tokens[brace - 1].Is(")") ? BlockKind.Model
+        brace > 0 && (tokens[brace - 1].Is(")") || (brace > 1 && tokens[brace - 2].Text is "given" or ","))
+            ? BlockKind.Model
         : brace > 1
         && tokens[brace - 2].Kind == TokenKind.Name
         && Enum.TryParse<BlockKind>(tokens[brace - 2].Text, ignoreCase: true, out var kind)

@@ -34,7 +34,7 @@ internal static class Definitions
             {
                 LetSyntax let => let.Parameters,
                 SettingSyntax setting => setting.Parameters,
-                BlockSyntax block => [.. block.Parameters.Select(parameter => parameter.Name)],
+                BlockSyntax block => [.. block.Parameters.Select(parameter => parameter.Name), .. block.Conditions],
                 _ => null,
             };
 

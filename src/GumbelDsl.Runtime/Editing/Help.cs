@@ -23,10 +23,14 @@ internal static class Help
             "Takes another file's definitions; its fits and simulations are not run."
         ),
         new("data", "data NAME { values = [...]; censoring = type2(n, r) }", "A sample, and how it was censored."),
-        new("model", "model NAME(k: positive) { support = positive; cdf(x) = ... }", "A distribution of your own."),
+        new(
+            "model",
+            "model NAME(k: positive) { support = positive; cdf(x) = ... }, or model NAME(a, b) given load = exponential(exp(a + b * load))",
+            "A distribution of your own."
+        ),
         new("prior", "prior NAME { shape ~ gamma(2, 1) }", "A line for each parameter, and for any hyperparameter."),
         new("loss", "loss NAME(estimate, truth) = ...", "A loss of your own, for bayes and ebayes."),
-        new("fit", "fit NAME { data = d; model = weibull }", "Estimates and intervals from one sample."),
+        new("fit", "fit NAME { data = d; model = weibull }", "Estimates and intervals from one or more samples."),
         new(
             "compare",
             "compare NAME { data = d; models = [weibull, lognormal] }",
@@ -48,6 +52,8 @@ internal static class Help
     [
         .. TopLevelWords,
         new("vary", "vary n in [20, 50], or vary (n, r) in [(30, 27), (30, 21)]", "Multiplies the design by a list."),
+        new("given", "given load = t.load", "A condition: one value for all units, or one for each."),
+        new("group", "group hot { given load = 2; censoring = type2(20, 15) }", "One of several independent tests."),
         new("target", "target b10 = quantile(0.10)", "A function of the parameters, which every method then covers."),
         new("estimate", "estimate ml = mle", "Asks for a point estimate, under a label."),
         new("interval", "interval lr = profile", "Asks for an interval, under a label."),

@@ -12,7 +12,7 @@ internal static class BlockItems
         "The level of the intervals; 0.95 unless given."
     );
     private static readonly (string Name, string Help) Seed = ("seed", "Fixes the random numbers; 1 unless given.");
-    private static readonly (string Name, string Help) Data = ("data", "The name of a data block.");
+    private static readonly (string Name, string Help) Data = ("data", "The name of a data block, or a list of them.");
 
     public static IReadOnlyDictionary<BlockKind, (string Name, string Help)[]> Settings { get; } =
         new Dictionary<BlockKind, (string, string)[]>
@@ -26,6 +26,10 @@ internal static class BlockItems
                 ("lower", "Each row's lower bound; empty or -inf is open."),
                 ("upper", "Each row's upper bound; empty or inf is open."),
                 ("count", "How many units each row stands for."),
+                ("cause", "Which cause ended each unit, from 1; 0 if none did, or if it is masked."),
+                ("entry", "The unit is in the data only because it outlived this."),
+                ("cutoff", "The unit is in the data only because it failed by this."),
+                ("weight", "A power on each row's likelihood."),
                 ("from", "Complete data on which to run the scheme."),
                 ("seed", "Fixes which survivors are withdrawn; 1 unless given."),
             ],
@@ -36,9 +40,12 @@ internal static class BlockItems
                 ("survival", "survival(x): one minus the distribution function."),
                 ("pdf", "pdf(x): the density; derived if left out."),
                 ("quantile", "quantile(p): derived if left out."),
+                ("hazard", "hazard(x): the failure rate."),
+                ("cumulative_hazard", "cumulative_hazard(x): minus the log of the survival function."),
                 ("start", "Starting values, in the parameters' order."),
             ],
             [BlockKind.Prior] = [],
+            [BlockKind.Group] = [("censoring", "The scheme of this group's test.")],
             [BlockKind.Fit] = [Data, ("model", "The distribution to fit, with any parameters fixed."), Level, Seed],
             [BlockKind.Compare] =
             [
@@ -60,7 +67,21 @@ internal static class BlockItems
         };
 
     public static string[] Words(BlockKind kind) =>
-        kind is BlockKind.Fit or BlockKind.Simulate ? ["let", "vary", "target", "estimate", "interval"] : ["let"];
+        kind switch
+        {
+            BlockKind.Fit => ["let", "vary", "target", "estimate", "interval"],
+            BlockKind.Simulate => ["let", "vary", "given", "group", "target", "estimate", "interval"],
+            BlockKind.Data or BlockKind.Group => ["let", "given"],
+            _ => ["let"],
+        };
+
+    public static DiagnosticException MisplacedGroup(BlockSyntax group) =>
+        new(
+            Code.UnknownItem,
+            group.Name.Span,
+            "a group belongs in a simulate block",
+            "for real samples, write data = [first, second]"
+        );
 
     /// <summary>Reports the items that are unknown, misplaced or repeated, and gives the others.</summary>
     public static List<Statement> Accepted(BlockSyntax block, DiagnosticBag diagnostics)
@@ -101,7 +122,10 @@ internal static class BlockItems
                 );
             case SettingSyntax { Name: var name } when !given.Add(name.Name):
                 throw new DiagnosticException(Code.Duplicate, name.Span, $"'{name.Name}' is given twice");
-            case SettingSyntax { Name.Name: "cdf" or "survival" or "pdf" or "quantile" } setting:
+            case SettingSyntax
+            {
+                Name.Name: "cdf" or "survival" or "pdf" or "quantile" or "hazard" or "cumulative_hazard"
+            } setting:
                 return setting.Parameters is { Length: 1 }
                     ? item
                     : throw new DiagnosticException(
@@ -120,6 +144,21 @@ internal static class BlockItems
                 throw Misplaced(
                     item is RequestSyntax request ? $"'{request.Word.Name}'" : "'vary'",
                     "it belongs in a fit or simulate block"
+                );
+            case GivenSyntax when !Words(block.Kind).Contains("given"):
+                throw Misplaced(
+                    "'given'",
+                    "it belongs in a data, simulate or group block, or after a model's parameters"
+                );
+            case GivenSyntax { Name: var name } when !given.Add($"given {name.Name}"):
+                throw new DiagnosticException(Code.Duplicate, name.Span, $"the condition '{name.Name}' is given twice");
+            case BlockSyntax { Kind: BlockKind.Group } group when block.Kind != BlockKind.Simulate:
+                throw MisplacedGroup(group);
+            case BlockSyntax { Kind: BlockKind.Group, Name: var name } when !given.Add($"group {name.Name}"):
+                throw new DiagnosticException(
+                    Code.Duplicate,
+                    name.Span,
+                    $"there is already a group called '{name.Name}'"
                 );
             case DrawSyntax when block.Kind is not (BlockKind.Prior or BlockKind.Simulate):
                 throw Misplaced("a line with '~'", "it belongs in a prior or simulate block");

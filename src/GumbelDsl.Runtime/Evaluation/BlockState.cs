@@ -19,6 +19,11 @@ internal sealed record BlockState(BlockSyntax Block, Scope Scope)
     /// <summary>The values that this cell gives the varied names.</summary>
     public ImmutableList<(string Name, Value Value)> Varied { get; init; } = [];
 
+    /// <summary>The conditions, each with its name as its role.</summary>
+    public ImmutableList<Operand> Given { get; init; } = [];
+
+    public ImmutableList<BlockState> Groups { get; init; } = [];
+
     public ImmutableList<Draw> Draws { get; init; } = [];
 
     /// <summary>Items that need the model, each with the scope at its place.</summary>

@@ -266,7 +266,9 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
             IsSpeculating = outer;
         }
 
-        return Operators.Select.Apply(this, choice.Span, condition, then, otherwise);
+        return condition.Value is FormulaValue flag && then.Value is DistributionValue
+            ? StructureFunctions.Switch(flag.Formula, then, otherwise)
+            : Operators.Select.Apply(this, choice.Span, condition, then, otherwise);
     }
 
     private Value Call(CallSyntax call, Scope scope)

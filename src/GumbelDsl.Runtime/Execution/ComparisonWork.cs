@@ -70,26 +70,36 @@ internal sealed class ComparisonWork(
                 fitted.Count > 0
                     ? null
                     : new(Code.NoEstimate, Place, $"compare {Name} could fit no model: {each[0][0].Note}"),
-            Figures = () =>
-                Guarded(() =>
-                    Figures(
-                        fitted.ConvertAll(model =>
-                            (model.Method, new Distribution(model.Fitted.Family, model.Fitted.Constants))
-                        )
-                    )
-                ),
+            Figures = () => Guarded(() => Figures(fitted)),
         };
     }
 
-    private List<Figure> Figures(List<(string Label, Distribution Fitted)> fitted)
+    private List<Figure> Figures(List<(string Label, DistributionValue Fitted)> fitted)
     {
-        var figures = new DataFigures(data);
-        return [.. figures.Alone(), .. figures.Against(fitted)];
+        if (!DataFigures.CanEstimate(data.Sample) || Array.Exists(models, own => own.Model.Conditions.Length > 0))
+        {
+            (string, Model, double[]) Fit((string Label, DistributionValue Fitted) own)
+            {
+                var model = Array.Find(models, other => other.Label == own.Label).Model;
+                return (own.Label, model, Array.ConvertAll(model.FreeIndices, i => own.Fitted.Constants[i]));
+            }
+
+            return [MarkFigures.Residuals(data.Sample, fitted.ConvertAll(Fit))];
+        }
+
+        var figures = new DataFigures(
+            data with
+            {
+                Sample = data.Sample.In(data.Sample.Layout with { Conditions = [], HasCause = false }),
+            }
+        );
+        var curves = fitted.ConvertAll(own => (own.Label, new Distribution(own.Fitted.Family, own.Fitted.Constants)));
+        return [.. figures.Alone(), .. figures.Against(curves)];
     }
 
     private List<ResultRow> Rows(string label, Model model, RunContext context)
     {
-        var (sample, fitter, support) = (data.Sample, new Fitter(model), model.Family.Support);
+        var (sample, fitter, support) = (data.Sample.In(model.Layout), new Fitter(model), model.Family.Support);
         var failure = SupportedRows.FirstOutside(sample, support) is { } outside
             ? $"the data hold {Numerals.Show(outside)}, but this model's values must be {Family.Describe(support)}"
             : fitter.Fit(sample);
@@ -102,7 +112,7 @@ internal sealed class ComparisonWork(
                     (parameter, measure) => Row(Cell.None, label, parameter.Name, measure, double.NaN, failure)
                 ),
                 .. MaximumLikelihood
-                    .CriterionNames.Concat(FitAssessment.Names(sample))
+                    .CriterionNames.Concat(["aicc", "hqic", .. FitAssessment.Names(sample)])
                     .Select(measure => Row(Cell.None, label, null, measure, double.NaN, failure)),
             ];
         }
@@ -134,7 +144,10 @@ internal sealed class ComparisonWork(
             .. MaximumLikelihood
                 .Criteria(fitter, sample)
                 .Select(criterion => Row(Cell.None, label, null, criterion.Measure, criterion.Value)),
-            .. new FitAssessment(sample, fitter)
+            .. MaximumLikelihood
+                .FurtherCriteria(fitter, sample)
+                .Select(measure => ResultRow.Of(Cell.None, label, null, measure)),
+            .. new FitAssessment(sample, fitter, data.Schemes)
                 .Run(resamples, StreamKey.FromSeed(seed).With("compare"), parallel)
                 .Select(measure => ResultRow.Of(Cell.None, label, null, measure)),
         ];

@@ -137,6 +137,11 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         {
             var all = new double[custom.Parameters.Length];
             analysis.Model.Complete(trial.Fitter.Parameters, all);
+            var marks = trial.Sample.Sets.First(set => set.Count > 0).Marks(0);
+            foreach (var (mark, condition) in analysis.Model.Conditions.Index())
+            {
+                all[Array.IndexOf(custom.Variables, condition)] = marks[mark];
+            }
             remarks.Warnings.AddRange(
                 new CustomFamilyCheck(custom).FaultAt(all) is var (_, fault)
                     ? [$"at the estimate the model is not a distribution: {fault}"]

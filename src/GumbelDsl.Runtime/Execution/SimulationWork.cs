@@ -57,7 +57,7 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
         string?[] facts =
         [
             Common(cell => cell.Truth),
-            Common(cell => cell.Design.Scheme.Description) is { Length: < 70 } scheme ? scheme : null,
+            Common(cell => cell.Design.Schemes) is { Length: < 70 } scheme ? scheme : null,
             Common(cell => cell.Design.Analysis.Model.ToString()) is { } model && model != cells[0].Design.Truth.Name
                 ? $"fitted as {model}"
                 : null,

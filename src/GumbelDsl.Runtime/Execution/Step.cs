@@ -54,7 +54,9 @@ internal abstract class Work(BlockSyntax block) : Step
         );
         return estimates.Contains(null)
             ? null
-            : new(model.Family, model.ArgumentsFor(Array.ConvertAll(estimates, estimate => (Formula)estimate!.Value)));
+            : DistributionValue.Of(
+                new(model.Family, model.ArgumentsFor([.. estimates.Select(own => (Formula)own!.Value)]))
+            );
     }
 
     protected static ResultRow Row(

@@ -59,6 +59,8 @@ internal sealed class Digests(Surroundings surroundings)
                 OfFunction(setting.Name.Name, setting.Parameters, setting.Value, scope, locals)
             ),
             RequestSyntax request => Join(request.Word.Name, Of(request.Value, scope, locals)),
+            GivenSyntax given => Join("given", given.Name.Name, Of(given.Value, scope, locals)),
+            BlockSyntax { Kind: BlockKind.Group } group => Join(group.Name.Name, OfBlock(group, scope, locals)),
             BlockSyntax block => OfBlock(block, scope, locals),
             _ => Join([
                 item is VarySyntax ? "vary" : "~",
@@ -168,16 +170,21 @@ internal sealed class Digests(Surroundings surroundings)
     private string OfBlock(BlockSyntax block, Scope scope, Locals locals)
     {
         List<string> parts = [block.Word];
-        parts.AddRange(block.Parameters.Select(own => $"{own.Name.Name}: {own.Domain?.Name}"));
+        string? Domain(Expression? domain) =>
+            domain is null or NameSyntax ? (domain as NameSyntax)?.Name : Of(domain, scope, locals);
+        parts.AddRange(block.Parameters.Select(own => $"{own.Name.Name}: {Domain(own.Domain)}"));
+        parts.AddRange(block.Conditions.Select(own => $"given {own.Name}"));
         parts.Add(block.Kind == BlockKind.Simulate ? Invariant($"{surroundings.Options.Replications}") : "");
 
         // A name of the block may also be read before its line, so its digest holds its outer meaning too.
         var own = block
             .Parameters.Select(parameter => parameter.Name)
+            .Concat(block.Conditions)
             .Concat(block.Items.SelectMany(item => item.Defines));
         var inner = locals.SetItems(
             own.Select(name => KeyValuePair.Create(name.Name, Own(name.Name, block, scope, locals)))
         );
+        parts.AddRange(block.Distribution is null ? [] : [Of(block.Distribution, scope, inner)]);
         string Item(Statement item) => Join([.. Labels(item), Of(item, scope, inner)]);
         string All() => Join([.. parts, .. block.Items.Select(Item)]);
         Scope Behind(PriorValue prior) => scope.WithAll(prior.Scope.Definitions);

@@ -1,5 +1,5 @@
 using GumbelDsl.Estimators;
-using GumbelDsl.Estimators.GoodnessOfFit;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Values;
 
@@ -16,7 +16,7 @@ internal sealed class DataFigures(DataValue data)
     public string Quantity => data.Quantity ?? "value";
 
     public string EstimateName =>
-        sample.IsComplete ? "empirical"
+        sample is { IsComplete: true, Layout.HasEntry: false } ? "empirical"
         : EmpiricalCdf.NeedsTurnbull(sample) ? "Turnbull"
         : "Kaplan-Meier";
 
@@ -54,6 +54,11 @@ internal sealed class DataFigures(DataValue data)
             );
         }
     }
+
+    /// <summary>Whether the nonparametric estimate allows for the sample's truncation and weights.</summary>
+    public static bool CanEstimate(Sample sample) =>
+        sample.Layout is { HasCutoff: false, HasWeight: false }
+        && (!sample.Layout.HasEntry || sample.Left.Count + sample.Intervals.Count == 0);
 
     public IEnumerable<Figure> Alone() => sample.Smallest >= 0 ? [BoxPlot(), TotalTimeOnTest()] : [BoxPlot()];
 

@@ -1,6 +1,4 @@
 using GumbelDsl.Estimators;
-using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
@@ -16,130 +14,78 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
 {
     private const int MostTargets = 12;
 
-    private static readonly double[] Percentages =
-    [
-        50,
-        10,
-        90,
-        1,
-        99,
-        0.1,
-        99.9,
-        0.01,
-        0.001,
-        0.0001,
-        5,
-        20,
-        70,
-        2,
-        30,
-        95,
-        0.5,
-        0.2,
-        0.05,
-        0.02,
-        80,
-        98,
-    ];
-
     private readonly Model model = cell.Analysis.Model;
     private readonly Fitter? fitter = workspace.Batch[0].Maximise() is null ? workspace.Batch[0].Fitter : null;
-    private readonly DataFigures data = new(cell.Data);
+    private DataFigures Data => field ??= new(cell.Data);
 
     private string Level => Invariant($"{100 * cell.Analysis.Level:G6}%");
 
     public List<Figure> All()
     {
-        var parameters = firstEstimate?.Constants ?? [];
-        if (fitter is not null)
-        {
-            model.Complete(fitter.Parameters, parameters = new double[model.FixedValues.Length]);
-        }
-
-        var fitted = new Distribution(model.Family, parameters);
+        var estimate = fitter?.Parameters
+            ?? (firstEstimate is null ? null : Array.ConvertAll(model.FreeIndices, i => firstEstimate.Constants[i]));
+        var areAlike = model.Conditions.Length == 0 && DataFigures.CanEstimate(cell.Data.Sample);
         return
         [
-            .. data.Alone(),
-            .. parameters.Length == 0
-                ? []
-                : (Figure[])
-                    [
-                        ProbabilityPlot(parameters),
-                        .. data.Against([(model.ToString(), fitted)]),
-                        Density(fitted),
-                        Hazard(fitted),
-                        ReturnLevels(fitted),
-                    ],
+            .. areAlike ? Data.Alone() : [],
+            .. estimate is null ? [] : OfEstimate(new(model, estimate, fitter, workspace), areAlike),
             .. fitter is null ? [] : cell.Analysis.Targets.Take(MostTargets).Select(Profile),
             .. PosteriorFigures.Of(cell, workspace, MostTargets),
         ];
     }
 
-    /// <summary>A function of the parameters at the estimate, with its Wald interval.</summary>
-    private Point WithBand(double x, Func<Formula[], Formula> function, double[] parameters)
+    private List<Figure> OfEstimate(FittedCurves curves, bool areAlike)
     {
-        workspace.Cancellation.ThrowIfCancellationRequested();
-        if (fitter is null)
+        var all = new double[model.FixedValues.Length];
+        model.Complete(curves.Estimate, all);
+        var fitted = new Distribution(model.Family, all);
+        var conditions = model.Conditions.Length > 0 ? new ConditionFigures(cell, curves) : null;
+        List<Figure> figures = areAlike ? [ProbabilityPlot(curves), .. Data.Against([(model.ToString(), fitted)])] : [];
+        figures.AddRange(conditions?.All() ?? [Density(fitted), Hazard(curves)]);
+        figures.AddRange(
+            areAlike && !model.Family.IsDefective && model.Family.Causes == 0 ? [ReturnLevels(fitted)] : []
+        );
+        if (!areAlike || model.Layout.HasEntry)
         {
-            return new(x, function(Array.ConvertAll(parameters, value => (Formula)value)).Value);
+            figures.Add(MarkFigures.Residuals(cell.Data.Sample, [("", model, curves.Estimate)]));
         }
 
-        var results = new double[model.Size + 1];
-        Coordinates.Of(model).Compile(function(model.Arguments), 1).Evaluate(fitter.Point, results);
-        var margin = cell.Analysis.Z * fitter.StandardError(results.AsSpan(1));
-        return new(x, results[0], results[0] - margin, results[0] + margin);
+        if (model.Family.RecordsCause || model.Layout.HasCause)
+        {
+            figures.Add(
+                MarkFigures.Incidence(
+                    cell.Data,
+                    curves.Fitted(conditions?.Reference),
+                    conditions?.Describe(conditions.Reference)
+                )
+            );
+        }
+
+        return figures;
     }
 
-    // On its own paper a location-scale family is a straight line; others borrow the nearest paper.
-    private Figure ProbabilityPlot(double[] parameters)
+    private Figure ProbabilityPlot(FittedCurves curves)
     {
-        var family = model.Family;
-        var paper =
-            family as LocationScaleFamily
-            ?? (LocationScaleFamily)
-                Families.Named(
-                    family is GeneralisedExtremeValue ? "gumbel_max"
-                    : family.Support == Bounds.Positive ? "weibull"
-                    : "normal"
-                );
-        Formula Height(Formula below, Formula above) =>
-            paper.IsReflected ? -paper.StandardQuantile(above, below) : paper.StandardQuantile(below, above);
-        double HeightOf(double p) => Height(Math.Log(p), Math.Log(1 - p)).Value;
+        var (paper, sample) = (new ProbabilityPaper(model.Family), cell.Data.Sample);
+        var (log, (low, high)) = (model.Family.Support == Bounds.Positive, Data.Extent);
+        var points = Data.Positions.ConvertAll(point => point with { Y = paper.HeightOf(point.Y) });
+        if (log && sample.Smallest > 0)
+        {
+            high = Math.Max(high, sample.Largest * Math.Pow(sample.Largest / sample.Smallest, 0.04));
+            low = sample.Smallest * Math.Max(0.85, Math.Pow(sample.Smallest / high, 0.06));
+        }
 
-        var (log, (low, high)) = (family.Support == Bounds.Positive, data.Extent);
-        var points = data.Positions.ConvertAll(point => point with { Y = HeightOf(point.Y) });
-        (low, high) =
-            log && cell.Data.Sample.Smallest > 0
-                ? (
-                    0.85 * cell.Data.Sample.Smallest,
-                    Math.Max(
-                        high,
-                        cell.Data.Sample.Largest * Math.Pow(cell.Data.Sample.Largest / cell.Data.Sample.Smallest, 0.04)
-                    )
-                )
-                : (low, high);
-        low = Math.Max(low, log ? cell.Data.Sample.Smallest * Math.Pow(cell.Data.Sample.Smallest / high, 0.06) : low);
         var curve = Figure
             .Between(low, high, 80, log)
-            .Select(x =>
-                WithBand(x, p => Height(family.LogCdfAnywhere(x, p), family.LogSurvivalAnywhere(x, p)), parameters)
-            )
+            .Select(x => curves.WithBand(x, law => paper.Height(law, x)))
             .ToList();
-        var heights = points.Select(point => point.Y).DefaultIfEmpty().ToList();
-        var margin = 0.35 + (0.12 * (heights.Max() - heights.Min()));
         return new(
             "probability",
-            $"Probability plot on {paper.Name} paper, with {data.EstimateName} positions{(fitter is null ? "" : $" and a pointwise {Level} band")}.",
-            new(data.Quantity, log) { Range = (low, high) },
-            new(
-                "cumulative probability (%)",
-                Ticks: [.. Percentages.Select(percent => (HeightOf(percent / 100), Invariant($"{percent:0.####}")))]
-            )
-            {
-                Range = (heights.Min() - margin, heights.Max() + margin),
-            },
+            $"Probability plot on {paper.Name} paper, with {Data.EstimateName} positions{(curves.HasBands ? $" and a pointwise {curves.BandName}" : "")}.",
+            new(Data.Quantity, log) { Range = (low, high) },
+            paper.AxisFor(points),
             [
-                new(Mark.Band, curve, $"{Level} band", 0),
+                new(Mark.Band, curve, curves.BandName, 0),
                 new(Mark.Line, curve, model.ToString(), 0),
                 new(Mark.Dots, points, "data"),
             ]
@@ -148,7 +94,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
 
     private Figure Density(Distribution fitted)
     {
-        var (sample, (low, high)) = (cell.Data.Sample, data.Extent);
+        var (sample, (low, high)) = (cell.Data.Sample, Data.Extent);
         (low, high) = sample.IsComplete
             ? (low, high)
             : (
@@ -164,7 +110,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
                 0
             ),
         ];
-        if (sample is { IsComplete: true, Exact.Count: >= 10 })
+        if (sample is { IsComplete: true, Exact.Count: >= 10, Layout: { IsTruncated: false, HasWeight: false } })
         {
             var bins = Math.Min((int)Math.Ceiling(2 * Math.Cbrt(sample.Units)), Math.Min(60, sample.Exact.Count / 2));
             var (start, width, heights) = (
@@ -201,31 +147,25 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         return new(
             "density",
             "Fitted density.",
-            new(data.Quantity) { Range = (low, high) },
+            new(Data.Quantity) { Range = (low, high) },
             new("density") { Range = (0, double.NaN) },
             traces
         );
     }
 
-    private Figure Hazard(Distribution fitted)
+    private Figure Hazard(FittedCurves curves)
     {
-        var ((low, high), family) = (data.Extent, model.Family);
+        var (low, high) = Data.Extent;
         var curve = Figure
             .Between(low, high, 100)
-            .Select(x =>
-                WithBand(
-                    x,
-                    p => family.LogDensityAnywhere(x, p) - family.LogSurvivalAnywhere(x, p),
-                    [.. fitted.Parameters]
-                )
-            )
+            .Select(x => curves.WithBand(x, law => law.LogDensity(x) - law.LogSurvival(x)))
             .Select(point => new Point(point.X, Math.Exp(point.Y), Math.Exp(point.Low), Math.Exp(point.High)))
             .ToList();
         var top = curve.Select(point => point.Y).Where(double.IsFinite).DefaultIfEmpty(1).Max();
         return new(
             "hazard",
             $"Fitted hazard{(fitter is null ? "" : $", with a pointwise {Level} band")}.",
-            new(data.Quantity) { Range = (low, high) },
+            new(Data.Quantity) { Range = (low, high) },
             new("hazard") { Range = (0, curve.Exists(point => point.High > 2 * top) ? 2 * top : double.NaN) },
             [new(Mark.Band, curve, $"{Level} band", 0), new(Mark.Line, curve, model.ToString(), 0)]
         );
@@ -233,7 +173,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
 
     private Figure ReturnLevels(Distribution fitted)
     {
-        var points = data
+        var points = Data
             .Positions.ConvertAll(point => new Point(1 / (1 - point.Y), point.X))
             .FindAll(point => point.X >= 1.1);
         var longest = Math.Max(1000, points.Count == 0 ? 0 : 1.5 * points[^1].X);
@@ -258,7 +198,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
             "return-level",
             $"Return levels{(fitter is null ? "" : $", with {Level} profile-likelihood intervals")}.",
             new("return period", IsLog: true) { Range = (1.1, longest) },
-            new($"return level of {data.Quantity}", log)
+            new($"return level of {Data.Quantity}", log)
             {
                 Range = (double.NaN, curve.Exists(point => point.High > ceiling) ? ceiling : double.NaN),
             },

@@ -102,7 +102,12 @@ internal static class FitTables
             );
         return
         [
-            .. Pivot.Tables("Models, ranked by AIC", lines, [estimates, .. Criteria()], "model"),
+            .. Pivot.Tables(
+                "Models, ranked by AIC",
+                lines,
+                [estimates, .. Criteria(), Plain("AICc", null, "aicc", 2), Plain("HQIC", null, "hqic", 2)],
+                "model"
+            ),
             .. Pivot.Tables(
                 "Tests of fit (bootstrap p-values)",
                 lines.FindAll(line => line[null, "aic"]!.Value is not null),

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
@@ -16,10 +17,29 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
 
     public override object Identity => (Family.Key, string.Join(',', Arguments.AsEnumerable()));
 
-    public override Signature Signature => new(Family.Name, [.. FreeNames.Select(name => new Slot(name, "free"))]);
+    public override Signature Signature => new(Family.Name, [.. Open.Select(own => new Slot(own.Name, "free"))]);
 
-    public IEnumerable<string> FreeNames =>
-        Family.Parameters.Where((_, i) => Arguments[i] is null).Select(parameter => parameter.Name);
+    public IEnumerable<string> FreeNames => Open.Where(own => !own.IsCondition).Select(own => own.Name);
+
+    /// <summary>The conditions that have no value yet.</summary>
+    public IEnumerable<string> OpenConditions => Open.Where(own => own.IsCondition).Select(own => own.Name);
+
+    private IEnumerable<Parameter> Open => Family.Parameters.Where((_, i) => Arguments[i] is null);
+
+    /// <summary>The same, with each bare condition left open.</summary>
+    public static DistributionValue Of(Law law) =>
+        new(
+            law.Family,
+            [
+                .. law.Arguments.Zip(law.Family.Parameters, (value, own) =>
+                    own.IsCondition && value.Equals(own.Variable) ? null : value
+                ),
+            ]
+        );
+
+    /// <summary>A condition may be text.</summary>
+    public static Formula ArgumentFor(Parameter parameter, Operand given) =>
+        parameter.IsCondition && given.Value is TextValue text ? TextCodes.Of(text.Text) : given.AsFormula();
 
     /// <summary>NaN for an argument that is free or not a constant.</summary>
     public double[] Constants =>
@@ -30,7 +50,13 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
         var next = 0;
         var result = new DistributionValue(
             Family,
-            Array.ConvertAll(Arguments, argument => argument ?? call.Optional(next++)?.AsFormula())
+            [
+                .. Arguments.Select(
+                    (argument, i) =>
+                        argument
+                        ?? (call.Optional(next++) is { } given ? ArgumentFor(Family.Parameters[i], given) : null)
+                ),
+            ]
         );
         return !Family.IsImproper(result.Constants) && Family.Objection(result.Constants) is { } objection
             ? throw new DiagnosticException(Code.BadDistribution, call.Span, objection)
@@ -40,21 +66,43 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
     /// <param name="span">Where to report a parameter that is still free.</param>
     /// <param name="role">What the distribution is to serve as.</param>
     /// <param name="mayBeImproper">Only a prior may.</param>
-    public Formula[] AllArguments(TextSpan span, string role, bool mayBeImproper = false) =>
-        FreeNames.Any()
+    public Formula[] AllArguments(TextSpan span, string role, bool mayBeImproper = false)
+    {
+        var arguments = WithOpenConditions(span, role, mayBeImproper).Arguments;
+        return OpenConditions.FirstOrDefault() is { } condition
             ? throw new DiagnosticException(
+                Code.BadCondition,
+                span,
+                $"{role} needs one distribution, but {Family.Name} depends on {string.Join(" and ", OpenConditions)}",
+                $"give the conditions too, as in {Family.Name}(..., {condition} = 1), or add .at({condition} = 1)"
+            )
+            : arguments;
+    }
+
+    /// <summary>Like <see cref="AllArguments"/>, but a condition may stay a variable.</summary>
+    public Law WithOpenConditions(TextSpan span, string role, bool mayBeImproper = false)
+    {
+        if (FreeNames.Any())
+        {
+            var slots = Family.Parameters.Where(own => !own.IsCondition).Select(own => $"{own.Name} = ...");
+            throw new DiagnosticException(
                 Code.BadDistribution,
                 span,
                 $"{role} needs a value for every parameter, and {Family.Name} has none for {string.Join(" and ", FreeNames)}",
-                $"write {Family.Name}({string.Join(", ", Family.Parameters.Select(parameter => $"{parameter.Name} = ..."))})"
-            )
-        : !mayBeImproper && Family.IsImproper(Constants)
+                $"write {Family.Name}({string.Join(", ", slots)})"
+            );
+        }
+
+        return !mayBeImproper && Family.IsImproper(Constants)
             ? throw new DiagnosticException(
                 Code.BadDistribution,
                 span,
                 $"{role} must be a proper distribution, and {Show()} is not"
             )
-        : Array.ConvertAll(Arguments, argument => argument!);
+            : new(Family, [.. Arguments.Select((argument, i) => argument ?? Family.Variables[i])]);
+    }
+
+    public Law AsLaw(TextSpan span, string role) => new(Family, AllArguments(span, role));
 
     public override string Show()
     {
@@ -62,7 +110,7 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
             .Parameters.Zip(Arguments)
             .Where(pair => pair.Second is not null)
             .Select(pair =>
-                $"{pair.First.Name} = {(pair.Second!.IsConstant ? Numerals.Show(pair.Second.Value) : "drawn")}"
+                $"{pair.First.Name} = {(pair.Second!.IsConstant ? Numerals.ShowCondition(pair.Second.Value) : "drawn")}"
             )
             .ToList();
         return given.Count == 0 ? Family.Name : $"{Family.Name}({string.Join(", ", given)})";

@@ -1,9 +1,9 @@
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
@@ -24,7 +24,22 @@ internal sealed record SchemeValue(Scheme Scheme) : Value
 /// <param name="Quantity">What was measured, if a column's name says, for the axes of plots.</param>
 internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value, IHasMembers
 {
+    /// <summary>For each part of the sample, the scheme under which it arose, if that is known.</summary>
+    public Scheme?[] Schemes { get; init; } = [null];
+
     public override string Kind => "a data set";
+
+    /// <summary>Independent samples, with the conditions that all of them have.</summary>
+    public static DataValue Pooled(DataValue[] all)
+    {
+        var layout = all.Select(data => data.Sample.Layout).Aggregate((joined, own) => joined.Joined(own));
+        var parts = all.SelectMany(data => data.Sample.Parts).Select(part => part.In(layout));
+        return new(new Sample([.. parts]).Finish(), all[0].Quantity)
+        {
+            Schemes = [.. all.SelectMany(data => data.Schemes)],
+            Label = Spelling.Shorten(string.Join(" and ", all.Select(data => data.Label ?? "a sample"))),
+        };
+    }
 
     public Value Member(string name, TextSpan span) =>
         name switch

@@ -234,7 +234,9 @@ public class SyntaxTests
         statement switch
         {
             BlockSyntax block =>
-                $"{block.Word} {block.Name.Name} {string.Join(',', block.Parameters.Select(parameter => $"{parameter.Name.Name}:{parameter.Domain?.Name}"))} {{{string.Join(';', block.Items.Select(Shape))}}}",
+                $"{block.Word} {block.Name.Name} {string.Join(',', block.Parameters.Select(parameter => $"{parameter.Name.Name}:{(parameter.Domain is null ? "" : Shape(parameter.Domain))}"))} {{{string.Join(';', block.Items.Select(Shape))}}}"
+                    + $"{string.Join(',', block.Conditions.Select(name => name.Name))} {(block.Body is null ? "" : Shape(block.Body))}",
+            GivenSyntax given => $"given {given.Name.Name} {Shape(given.Value)}",
             LetSyntax let =>
                 $"let {let.IsLoss} {let.Name.Name} {let.Parameters?.Aggregate("", (all, name) => all + name.Name + ",")} {Shape(let.Value)}",
             SettingSyntax setting =>

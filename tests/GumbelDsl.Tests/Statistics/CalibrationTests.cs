@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
@@ -48,7 +49,7 @@ public class CalibrationTests
     public void A_brute_force_search_never_beats_the_estimate(string name)
     {
         var awkward = AwkwardFamily.All[name];
-        var (family, sample, spacings) = (awkward.Family(), new Sample(), new Sample());
+        var (family, sample, spacings) = (awkward.Family(), new Sample(), new Spacings(RowLayout.Plain));
         var priors = Array.ConvertAll(awkward.Priors, prior => AwkwardFamily.Define($"let d = {prior}", "d"));
         var (fitter, bruteForce) = (new Fitter(new Model(family)), new BruteForce(family));
         var (cases, estimates) = (24 * Seeded.Effort, 0);
@@ -59,13 +60,15 @@ public class CalibrationTests
                 Array.ConvertAll(priors, prior => prior.Family.QuantileAt(random.NextDouble(), prior.Arguments!).Value);
             var (truth, n) = (Draw(), 5 + (index % 5 * 7));
             var test = new LifeTest(
-                new Sampler(family, reused: false),
-                index % 3 == 0 ? new TypeTwoScheme(n + 3, n) : new CompleteScheme(n)
+                family,
+                new(index % 3 == 0 ? NamedSchemes.TypeTwo(n + 3, n) : NamedSchemes.Complete(n)),
+                RowLayout.Plain,
+                reused: false
             );
             test.SetParameters(truth);
             test.Run(random, sample);
-            MaximumSpacing.Spacings(sample, spacings);
-            var rows = index % 4 == 3 ? spacings : sample;
+            spacings.Load(sample);
+            var rows = index % 4 == 3 ? spacings.Rows : sample;
             var failure = fitter.Fit(rows, truth);
             var (found, start) = (fitter.LogLikelihood, fitter.Parameters.ToArray());
             estimates += failure is null ? 1 : 0;

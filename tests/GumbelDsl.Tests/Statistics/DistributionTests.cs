@@ -75,7 +75,12 @@ public class DistributionTests
         foreach (var left in (bool[])[false, true])
         {
             var (test, sample) = (
-                new LifeTest(new Sampler(Families.Named(name), reused: true), new TypeTwoScheme(5000, 5000, left)),
+                new LifeTest(
+                    Families.Named(name),
+                    new(NamedSchemes.TypeTwo(5000, 5000, left)),
+                    RowLayout.Plain,
+                    reused: true
+                ),
                 new Sample()
             );
             test.SetParameters(Numbers(parameters));
@@ -98,7 +103,7 @@ public class DistributionTests
         Formula[] functions =
         [
             .. ((RowKind[])[RowKind.Exact, RowKind.Left, RowKind.Right]).Select(kind =>
-                LikelihoodPrograms.Contribution(family, kind, family.Variables)
+                new RowTerms(new(family), family.Variables).Of(kind)
             ),
             family.QuantileAt(0.8, family.Variables),
         ];

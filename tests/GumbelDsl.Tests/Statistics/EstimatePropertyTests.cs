@@ -108,8 +108,10 @@ public class EstimatePropertyTests
                 ];
                 var (test, sample) = (
                     new LifeTest(
-                        new Sampler(family, reused: false),
-                        AnyScheme(kind, n, new Distribution(name, truth).Quantile(0.6))
+                        family,
+                        new(AnyScheme(kind, n, new Distribution(name, truth).Quantile(0.6))),
+                        RowLayout.Plain,
+                        reused: false
                     ),
                     new Sample()
                 );
@@ -127,7 +129,7 @@ public class EstimatePropertyTests
                 {
                     Assert.True(
                         failure is null && fitter.LogLikelihood > hinted.LogLikelihood - 1e-7,
-                        $"{name} {string.Join(' ', truth)} {sample.Scheme}: {failure}"
+                        $"{name} {string.Join(' ', truth)} {kind}: {failure}"
                     );
                 }
 
@@ -218,15 +220,15 @@ public class EstimatePropertyTests
         return (
             (Scheme[])
                 [
-                    new CompleteScheme(n),
-                    new TypeOneScheme(n, time),
-                    new TypeTwoScheme(n, r),
-                    new TypeTwoScheme(n, r, left: true),
-                    new HybridOneScheme(n, r, time),
-                    new HybridTwoScheme(n, r, time),
-                    new ProgressiveScheme(n, removals),
-                    new ProgressiveHybridScheme(n, removals, time),
-                    new AdaptiveScheme(n, removals, time),
+                    NamedSchemes.Complete(n),
+                    NamedSchemes.TypeOne(n, time),
+                    NamedSchemes.TypeTwo(n, r),
+                    NamedSchemes.TypeTwo(n, r, left: true),
+                    NamedSchemes.HybridOne(n, r, time),
+                    NamedSchemes.HybridTwo(n, r, time),
+                    NamedSchemes.Progressive(n, removals),
+                    NamedSchemes.ProgressiveHybrid(n, removals, time),
+                    NamedSchemes.Adaptive(n, removals, time),
                 ]
         )[kind];
     }
@@ -257,10 +259,7 @@ public class EstimatePropertyTests
         {
             double[] moved = [.. fitter.Parameters];
             moved[move / 2] *= move % 2 == 0 ? 1.0001 : 0.9999;
-            Assert.True(
-                LogLikelihood(name, sample, moved) <= top + (1e-9 * (1 + Math.Abs(top))),
-                $"{name} {sample.Scheme}"
-            );
+            Assert.True(LogLikelihood(name, sample, moved) <= top + (1e-9 * (1 + Math.Abs(top))), $"{name}");
         }
     }
 }

@@ -1,6 +1,5 @@
 using CsCheck;
 using GumbelDsl.Estimators.Bayes;
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
@@ -210,10 +209,10 @@ public class ExistenceTests
         var model = new Model(family);
         var prior = new Prior([new(model.Variables[0], Families.Named("gamma"), [2, 1])], [], []);
         bool IsConjugate(Scheme scheme) =>
-            ConjugatePosterior.Objection(new(model, [], [], SampleShape.Of(scheme)), prior) is null;
+            ConjugatePosterior.Objection(new(model, [], [], SampleShape.Of(new Arm(scheme))), prior) is null;
         Assert.Equal(
             (whenComplete, whenCensored),
-            (IsConjugate(new CompleteScheme(5)), IsConjugate(new TypeTwoScheme(5, 3)))
+            (IsConjugate(NamedSchemes.Complete(5)), IsConjugate(NamedSchemes.TypeTwo(5, 3)))
         );
         Gen.Double[2.1, 6]
             .Array[1, 9]

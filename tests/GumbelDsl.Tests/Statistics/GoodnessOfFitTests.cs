@@ -47,7 +47,7 @@ public class GoodnessOfFitTests
         double[] u = [0.05, 0.11, 0.3, 0.34, 0.52];
         const double N = 9,
             R = 5;
-        var found = Discrepancy.Between(ObservedTests.Read(new TypeTwoScheme(9, 5), u), x =>
+        var found = Discrepancy.Between(RealTest.Read(NamedSchemes.TypeTwo(9, 5), u).Sample, x =>
             x < 1 ? (Math.Log(x), Math.Log(1 - x)) : (0, -Open)
         );
         var cvm =
@@ -81,7 +81,7 @@ public class GoodnessOfFitTests
             var (sample, fitter) = (Draw(censoring, random), new Fitter(Weibull));
             Assert.Null(fitter.Fit(sample));
             foreach (
-                var (index, test) in new FitAssessment(sample, fitter)
+                var (index, test) in new FitAssessment(sample, fitter, SchemeOf(censoring))
                     .Run(Resamples, StreamKey.FromSeed(run), new() { MaxDegreeOfParallelism = 1 })
                     .Skip(3)
                     .Take(3)
@@ -143,15 +143,17 @@ public class GoodnessOfFitTests
                     ? new(-Open, Math.Round(time, 1))
                     : new(Math.Round(time, 1), Open),
             };
-        Scheme? scheme = censoring switch
+        return SchemeOf(censoring) is not { } scheme
+            ? Sample.Of(lives.Select(Seen))
+            : RealTest.Censor(scheme, Sample.Complete(lives), random.Next()).Sample;
+    }
+
+    private static HybridScheme? SchemeOf(string censoring) =>
+        censoring switch
         {
-            "complete" => new CompleteScheme(30),
-            "progressive" => new ProgressiveScheme(30, [8, .. new int[13], 7]),
-            "type1" => new TypeOneScheme(30, 0.9),
+            "complete" => NamedSchemes.Complete(30),
+            "progressive" => NamedSchemes.Progressive(30, [8, .. new int[13], 7]),
+            "type1" => NamedSchemes.TypeOne(30, 0.9),
             _ => null,
         };
-        return scheme is null
-            ? Sample.Of(lives.Select(Seen))
-            : ObservedTests.Censor(scheme, Sample.Complete(lives), random.Next());
-    }
 }

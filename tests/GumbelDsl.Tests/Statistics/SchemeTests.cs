@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
@@ -26,7 +25,7 @@ public class SchemeTests
     {
         var (random, test) = (
             new RandomStream(StreamKey.FromSeed(1)),
-            new LifeTest(new Sampler(Families.Named("weibull"), reused: true), Create(name))
+            new LifeTest(Families.Named("weibull"), new(Create(name)), RowLayout.Plain, reused: true)
         );
         test.SetParameters([1.5, 1]);
         AssertSameLaw(name, () =>
@@ -43,7 +42,7 @@ public class SchemeTests
     {
         var random = new Random(2);
         AssertSameLaw(name, () =>
-            ObservedTests.Censor(Create(name), Sample.Complete(Lifetimes(random)), random.Next())
+            RealTest.Censor(Create(name), Sample.Complete(Lifetimes(random)), random.Next()).Sample
         );
     }
 
@@ -55,7 +54,7 @@ public class SchemeTests
         for (var run = 0; run < 500; run++)
         {
             var literal = Literal(name, random);
-            Assert.Equal(literal.Observations, ObservedTests.Read(Create(name), literal.Failures).Observations);
+            Assert.Equal(literal.Observations, RealTest.Read(Create(name), literal.Failures).Sample.Observations);
         }
     }
 
@@ -64,11 +63,11 @@ public class SchemeTests
     {
         Assert.Equal(
             [new(1, 1), new(2, 2), new(2, double.PositiveInfinity, 3)],
-            ObservedTests.Read(new TypeOneScheme(5, 2), [1, 2]).Observations
+            RealTest.Read(NamedSchemes.TypeOne(5, 2), [1, 2]).Sample.Observations
         );
         Assert.Equal(
             new(3, double.PositiveInfinity, 3),
-            ObservedTests.Read(new AdaptiveScheme(7, [1, 2, 1], 2), [1, 2, 3]).Observations.Last()
+            RealTest.Read(NamedSchemes.Adaptive(7, [1, 2, 1], 2), [1, 2, 3]).Sample.Observations.Last()
         );
     }
 
@@ -87,17 +86,17 @@ public class SchemeTests
         Close.Relatively(variance, counts.Variance(), 4 * Math.Sqrt(3.0 / Runs));
     }
 
-    private static Scheme Create(string name) =>
+    private static HybridScheme Create(string name) =>
         name switch
         {
-            "complete" => new CompleteScheme(N),
-            "type1" => new TypeOneScheme(N, Time),
-            "type2" or "left" => new TypeTwoScheme(N, R, name == "left"),
-            "hybrid1" => new HybridOneScheme(N, R, Time),
-            "hybrid2" => new HybridTwoScheme(N, R, Time),
-            "progressive" => new ProgressiveScheme(N, Removals),
-            "progressive_hybrid" => new ProgressiveHybridScheme(N, Removals, Time),
-            _ => new AdaptiveScheme(N, Removals, Time),
+            "complete" => NamedSchemes.Complete(N),
+            "type1" => NamedSchemes.TypeOne(N, Time),
+            "type2" or "left" => NamedSchemes.TypeTwo(N, R, name == "left"),
+            "hybrid1" => NamedSchemes.HybridOne(N, R, Time),
+            "hybrid2" => NamedSchemes.HybridTwo(N, R, Time),
+            "progressive" => NamedSchemes.Progressive(N, Removals),
+            "progressive_hybrid" => NamedSchemes.ProgressiveHybrid(N, Removals, Time),
+            _ => NamedSchemes.Adaptive(N, Removals, Time),
         };
 
     private static List<double> Lifetimes(Random random) =>

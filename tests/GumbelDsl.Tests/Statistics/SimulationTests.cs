@@ -136,6 +136,14 @@ public class SimulationTests
             Own
                 + Prior
                 + "simulate s { k ~ gamma(9, 3); truth = own(k, 1); censoring = complete(30); estimate mle; estimate mps; estimate bayes(p) }",
+            """
+                model m(a, b, r: positive) given u = competing([weibull(2, exp(a + b * u)), exponential(r)])
+                simulate s {
+                  truth = m(0, 1, 0.5); target q = at(u = 1).incidence(1, 2); estimate mle; estimate mps; interval boot_p(9)
+                  group one { given u = 0; censoring = type2(30, 25) }
+                  group two { given u = concat(repeat(1, 15), repeat(0.5, 15)); censoring = type2(30, 25) }
+                }
+                """,
             "prior h { b ~ uniform(1, 2); rate ~ gamma(2, b) }\nsimulate s { truth = exponential(1); censoring = complete(9); estimate ebayes(h); estimate lmoments; interval hpd(flat) }",
         ];
         foreach (var study in studies)

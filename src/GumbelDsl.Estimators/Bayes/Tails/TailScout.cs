@@ -83,7 +83,7 @@ internal sealed class TailScout
 
         // What is finite under the prior is so under the posterior, if the likelihood is bounded. If it is not, that can
         // fail only for samples of probability zero: those with ties, or with a value at a parameter that is fixed.
-        var isUsual = exact.Count == exact.Units && analysis.Model.Size == analysis.Model.FixedValues.Length;
+        var isUsual = exact.Count == exact.Units && Array.TrueForAll(analysis.Model.FixedValues, double.IsNaN);
         keepsPriorTails = isBounded || (isProper && isUsual);
         if (isProper && keepsPriorTails)
         {

@@ -19,5 +19,5 @@ internal sealed class Exponential()
 
     protected override Formula Standardise(Formula t, Formula[] p) => t + Log(p[0]);
 
-    protected override Formula Location(Formula[] p) => -Log(p[0]);
+    public override Formula Location(Formula[] p) => -Log(p[0]);
 }

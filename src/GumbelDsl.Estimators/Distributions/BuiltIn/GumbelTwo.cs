@@ -21,5 +21,5 @@ internal sealed class GumbelTwo()
 
     protected override Formula Standardise(Formula t, Formula[] p) => (p[0] * t) - Log(p[1]);
 
-    protected override Formula Location(Formula[] p) => Log(p[1]) / p[0];
+    public override Formula Location(Formula[] p) => Log(p[1]) / p[0];
 }

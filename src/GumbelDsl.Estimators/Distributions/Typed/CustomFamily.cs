@@ -12,20 +12,42 @@ internal sealed record CustomFormulas(
     Formula? Density = null,
     Formula? Quantile = null,
     double[]? Start = null
-);
+)
+{
+    public Formula? Hazard { get; init; }
 
-/// <summary>A family derived from a user's CDF or survival function.</summary>
+    public Formula? CumulativeHazard { get; init; }
+
+    /// <summary>The name of the formula from which the rest is derived.</summary>
+    public string Source => All.First(entry => entry.Formula is not null).Name;
+
+    /// <summary>In order of precedence.</summary>
+    public (string Name, Formula? Formula)[] All =>
+        [
+            ("cdf", Cdf),
+            ("survival", Survival),
+            ("cumulative_hazard", CumulativeHazard),
+            ("hazard", Hazard),
+            ("pdf", Density),
+            ("quantile", Quantile),
+        ];
+
+    /// <summary>With a cumulative hazard restated as a survival function.</summary>
+    public CustomFormulas Explicit =>
+        Source == "cumulative_hazard" ? this with { Survival = Exp(-CumulativeHazard!) } : this;
+}
+
+/// <summary>A family derived from any one of a user's formulas.</summary>
 internal sealed class CustomFamily : Family
 {
     private const int MostGuesses = 1500;
-
-    private static readonly double[] UnitGuesses = [0.5, 0.1, 0.9];
 
     private readonly Formula logCdf;
     private readonly Formula logSurvival;
     private readonly Formula logDensity;
     private readonly Formula? quantile;
     private readonly Lazy<Seam[]> seams;
+    private readonly bool[] slopes;
 
     /// <param name="name">As the study calls it.</param>
     /// <param name="support">Where x can lie.</param>
@@ -36,12 +58,22 @@ internal sealed class CustomFamily : Family
         : base(name, "", support, parameters)
     {
         (Given, IsPlain) = (given, isPlain);
-        var forms = isPlain
-            ? DerivedForms.Plain(given.Cdf, given.Survival, X)
-            : DerivedForms.Careful(given, [X, .. Variables], Trials);
+        var implied = new ImplicitForms(X, Variables);
+        var forms = given.Source switch
+        {
+            "hazard" => implied.FromHazard(given.Hazard!),
+            "pdf" => implied.FromDensity(given.Density!),
+            "quantile" => implied.FromQuantile(given.Quantile!),
+            _ when isPlain => DerivedForms.Plain(given.Explicit.Cdf, given.Explicit.Survival, X),
+            _ => DerivedForms.Careful(given.Explicit, [X, .. Variables], Trials),
+        };
+        slopes = Array.Exists(parameters, own => own.IsCondition)
+            ? LinearForms.Slopes(this)
+            : new bool[parameters.Length];
         (logCdf, logSurvival, DerivedLogDensity) = (forms.LogCdf, forms.LogSurvival, forms.LogDensity);
         logDensity = given.Density is null ? DerivedLogDensity : Log(given.Density);
-        quantile = given.Quantile?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
+        var typed = given.Source == "quantile" ? null : given.Quantile;
+        quantile = typed?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
         seams = new(() => isPlain ? [] : FindSeams(), LazyThreadSafetyMode.PublicationOnly);
         var start = string.Join(',', (given.Start ?? []).Select(value => (Formula)value));
         Key =
@@ -62,6 +94,10 @@ internal sealed class CustomFamily : Family
 
     public override Seam[] Seams => seams.Value;
 
+    public override bool IsRugged => true;
+
+    public override Formula[] Definition => [.. Given.All.Select(entry => entry.Formula).OfType<Formula>()];
+
     public override List<double[]> Trials => TrialValues.For(Parameters, Given.Start);
 
     public static Formula XOn(Bounds support) => Variable("x", support);
@@ -75,6 +111,9 @@ internal sealed class CustomFamily : Family
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
         quantile?.Substitute([DerivedForms.LogBelow, DerivedForms.LogAbove, .. Variables], [logBelow, logAbove, .. p])
         ?? base.Quantile(logBelow, logAbove, p);
+
+    public override IEnumerable<Formula> Breaks(Formula[] p) =>
+        Branches.Margins(X, Definition).Select(margin => margin.RootIn(X)?.Substitute(Variables, p)).OfType<Formula>();
 
     /// <summary>Nothing is known of what a parameter means, so each is tried as a shape, a scale, a rate and a location.</summary>
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
@@ -116,33 +155,45 @@ internal sealed class CustomFamily : Family
             data.Mean / data.Deviation,
             -data.Mean / data.Deviation,
         ];
-        ReadOnlySpan<double> unit = UnitGuesses;
-        long combinations = 1;
-        foreach (var parameter in Parameters)
+        ReadOnlySpan<double> unit = [0.5, 0.1, 0.9];
+        double combinations = 1;
+        for (var i = 0; i < p.Length; i++)
         {
-            combinations *=
-                parameter.Domain == Bounds.Real ? real.Length
-                : parameter.Domain == Bounds.Unit ? unit.Length
-                : positive.Length;
+            combinations *= Choices(i, real, positive, unit).Length;
         }
 
         var code = combinations <= MostGuesses || attempt == 0 ? (ulong)attempt : StreamKey.Mix((ulong)attempt);
         for (var i = 0; i < p.Length; i++)
         {
-            var choices =
-                Parameters[i].Domain == Bounds.Real ? real
-                : Parameters[i].Domain == Bounds.Unit ? unit
-                : positive;
-            p[i] = choices[(int)(code % (ulong)choices.Length)];
+            // One word of bits serves a dozen parameters.
+            code = i % 12 == 11 && attempt > 0 ? StreamKey.Mix(code + (ulong)attempt) : code;
+            var choices = Choices(i, real, positive, unit);
+            var (choice, domain) = (choices[(int)(code % (ulong)choices.Length)], Parameters[i].Domain);
+            p[i] = TrialValues.Within(domain, choice);
             code /= (ulong)choices.Length;
         }
 
         return attempt < Math.Min(combinations, MostGuesses);
     }
 
+    private ReadOnlySpan<double> Choices(
+        int parameter,
+        ReadOnlySpan<double> real,
+        ReadOnlySpan<double> positive,
+        ReadOnlySpan<double> unit
+    ) =>
+        Parameters[parameter].Domain switch
+        {
+            _ when slopes[parameter] || Parameters[parameter].IsCondition => [0],
+            (double.NegativeInfinity, double.PositiveInfinity) => real,
+            (double.NegativeInfinity, _) or (_, double.PositiveInfinity) => positive,
+            _ => unit,
+        };
+
     private Seam[] FindSeams()
     {
-        var formulas = ((Formula?[])[Given.Cdf, Given.Survival])
+        var source = Given.Source is "pdf" or "hazard" ? Definition[0] : null;
+        var formulas = ((Formula?[])[Given.Cdf, Given.Explicit.Survival, source])
             .OfType<Formula>()
             .Select(own => Branches.Lifted(own, X))
             .ToList();

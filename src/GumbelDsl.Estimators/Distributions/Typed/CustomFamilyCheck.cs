@@ -11,48 +11,107 @@ internal sealed class CustomFamilyCheck
     private readonly CustomFamily family;
     private readonly ScalarProgram functions;
     private readonly ScalarProgram? quantile;
+    private readonly ScalarProgram? total;
 
     public CustomFamilyCheck(CustomFamily family)
     {
-        var given = family.Given;
+        var (given, x, p) = (family.Given.Explicit, family.X, family.Variables);
         this.family = family;
         var derived = Formula.Exp(family.DerivedLogDensity);
+        var survival = given.Survival ?? (given.Cdf is null ? Formula.Exp(family.LogSurvival(x, p)) : 1 - given.Cdf);
         functions = new(
-            [family.X, .. family.Variables],
-            given.Cdf ?? (1 - given.Survival!),
-            given.Survival ?? (1 - given.Cdf!),
+            [x, .. p],
+            given.Cdf ?? (1 - survival),
+            survival,
             given.Density ?? derived,
-            derived
+            derived,
+            given.Hazard ?? (derived / survival),
+            given.CumulativeHazard ?? -Formula.Log(survival)
         );
+        total = given.Source == "pdf" ? new([x, .. p], new ImplicitForms(x, p).Total(given.Density!)) : null;
         quantile = given.Quantile is null ? null : new([CustomFamily.Probability, .. family.Variables], given.Quantile);
     }
 
-    private string Subject => family.Given.Cdf is null ? "survival" : "cdf";
+    private string Source => family.Given.Source;
+
+    private string Subject => Source is "cdf" or "survival" ? Source : $"the cdf that {Source} gives";
 
     /// <summary>
     /// The first fault, with the name of the formula at fault. A CDF may hold for only some parameter values, so it need pass
     /// at just one set of them; the other formulas must agree with it wherever it does.
     /// </summary>
-    public (string Formula, string Message)? Fault()
+    public (string Formula, string Message)? Fault(List<double[]>? valid = null)
     {
-        var valid = ValidTrials();
+        valid ??= ValidTrials();
         return valid.Count == 0
             ? FaultAt(family.Trials[0])
             : valid.Select(FaultAt).FirstOrDefault(fault => fault is not null);
     }
 
     /// <summary>The trial values at which the CDF is one.</summary>
-    public List<double[]> ValidTrials() => family.Trials.FindAll(values => (CdfFault(values) ?? Jump(values)) is null);
+    public List<double[]> ValidTrials() => family.Trials.FindAll(values => OwnFault(values) is null);
+
+    /// <summary>The share of the units that ever fail.</summary>
+    public double Reach(double[] values) => Grid().Select(x => At(x, values)[0]).LastOrDefault(double.IsFinite);
 
     public (string Formula, string Message)? FaultAt(double[] values)
     {
-        var fault = (CdfFault(values) ?? Jump(values)) is { } message ? (Subject, message) : Disagreement(values);
+        var fault = OwnFault(values) is { } message ? (Source, message) : Disagreement(values);
         var place = string.Join(
             ", ",
             family.Parameters.Select((parameter, i) => Invariant($"{parameter.Name} = {values[i]:G6}"))
         );
         return fault is var (formula, text) ? (formula, $"{text} (with {place})") : null;
     }
+
+    private string? OwnFault(double[] values) => SourceFault(values) ?? CdfFault(values) ?? Jump(values);
+
+    /// <summary>Faults of a density, hazard or quantile function, in its own terms.</summary>
+    private string? SourceFault(double[] values)
+    {
+        if (Source == "quantile")
+        {
+            var points = Enumerable
+                .Range(1, 199)
+                .Select(i => (P: i / 200.0, X: quantile!.Value(i / 200.0, values)))
+                .ToList();
+            var bad = points
+                .Index()
+                .FirstOrDefault(entry =>
+                    !family.Support.HasInside(entry.Item.X)
+                    || (entry.Index > 0 && entry.Item.X <= points[entry.Index - 1].X)
+                )
+                .Item;
+            return bad.P == 0
+                ? null
+                : Invariant(
+                    $"quantile must rise and be {Family.Describe(family.Support)}, but is {bad.X:G4} at p = {bad.P}"
+                );
+        }
+
+        if (Source is not ("pdf" or "hazard"))
+        {
+            return null;
+        }
+
+        var source = new ScalarProgram([family.X, .. family.Variables], family.Definition[0]);
+        var heights = Grid()
+            .Select(x => (X: x, Y: source.Value(x, values)))
+            .OrderBy(point => Remoteness(point.X))
+            .ToList();
+        if (heights.Find(point => point.Y < -Slack) is { Y: < 0 } negative)
+        {
+            return Invariant($"{Source} is {negative.Y:G4} at x = {negative.X:G4}, but cannot be negative");
+        }
+
+        var peak = heights.MaxBy(point =>
+            point.Y * (family.Support.IsNonNegative ? point.X : 1) is < 1e6 and var y ? y : 0
+        );
+        var area = total?.Value(peak.X, values) ?? 1;
+        return Math.Abs(area - 1) < 1e-6 ? null : Invariant($"pdf must integrate to 1, but gives {area:G6}");
+    }
+
+    private double Remoteness(double x) => Math.Abs(family.Support.ToLine(x));
 
     private IEnumerable<double> Grid() =>
         Enumerable
@@ -72,10 +131,9 @@ internal sealed class CustomFamilyCheck
     {
         var points = Grid().Select(x => (X: x, F: At(x, values)[0])).ToList();
         var known = points.FindAll(point => !double.IsNaN(point.F));
-        var survival = family.Given.Cdf is null;
+        var survival = Source == "survival";
         string Show((double X, double F) point) =>
             Invariant($"{(survival ? 1 - point.F : point.F):G4} at x = {point.X:G4}");
-        double Remoteness(double x) => Math.Abs(family.Support.ToLine(x));
         if (known.Count == 0)
         {
             return Invariant($"{Subject} is not a number at x = {points.MinBy(point => Remoteness(point.X)).X:G4}");
@@ -88,11 +146,12 @@ internal sealed class CustomFamilyCheck
         }
 
         // Overflow far out in a tail that has already ended is harmless.
+        var hasLevelledOff = known[^1].F > 1 - 1e-12 || (known.Count > 1 && known[^1].F - known[^2].F < 1e-12);
         var faults = points
             .Where(point =>
                 double.IsNaN(point.F)
                     ? !(point.X < known[0].X && known[0].F < 1e-12 && Remoteness(point.X) > 5)
-                        && !(point.X > known[^1].X && known[^1].F > 1 - 1e-12 && Remoteness(point.X) > 5)
+                        && !(point.X > known[^1].X && hasLevelledOff && Remoteness(point.X) > 5)
                     : point.F is < -Slack or > 1 + Slack
             )
             .Select(point =>
@@ -117,14 +176,16 @@ internal sealed class CustomFamilyCheck
             .ToList();
         return faults.Count > 0 ? faults.MinBy(fault => Remoteness(fault.X)).Text
             : known[0].F > 1e-2 ? $"{Subject} must start from {(survival ? 1 : 0)}, but is {Show(known[0])}"
-            : known[^1].F < 1 - 1e-2 ? $"{Subject} must end at {(survival ? 0 : 1)}, but is {Show(known[^1])}"
+            : known[^1].F < 1e-6 || (known[^1].F < 1 - 1e-2 && family.Support == Bounds.Unit)
+                ? $"{Subject} must end at {(survival ? 0 : 1)}, but is {Show(known[^1])}"
             : null;
     }
 
     private IEnumerable<(double P, double X)> Quantiles(double[] values) =>
-        ((double[])[0.5, 0.25, 0.75, 0.1, 0.9, 0.02, 0.98]).Select(p =>
-            (p, family.Inversion.Evaluate([Math.Log(p / (1 - p)), .. values]))
-        );
+        Levels(Reach(values)).Select(p => (p, family.Inversion.Evaluate([Math.Log(p / (1 - p)), .. values])));
+
+    private static IEnumerable<double> Levels(double reach) =>
+        ((double[])[0.5, 0.25, 0.75, 0.1, 0.9, 0.02, 0.98]).Select(p => reach < 0.99 ? p * reach : p);
 
     private string? Jump(double[] values) =>
         Quantiles(values)
@@ -145,6 +206,24 @@ internal sealed class CustomFamilyCheck
             if (family.Given.Density is not null && !(Math.Abs(at[2] - at[3]) <= 1e-5 * at[3]))
             {
                 return ("pdf", Invariant($"pdf is {at[2]:G6} at x = {x:G4}, but the slope of the cdf is {at[3]:G6}"));
+            }
+
+            if (!(Math.Abs((at[4] * at[1]) - at[3]) <= 1e-5 * at[3]) && family.Given.Hazard is not null)
+            {
+                return (
+                    "hazard",
+                    Invariant($"hazard is {at[4]:G6} at x = {x:G4}, but pdf/survival is {at[3] / at[1]:G6}")
+                );
+            }
+
+            if (!(Math.Abs(at[5] + Math.Log(at[1])) < 1e-6))
+            {
+                return (
+                    "cumulative_hazard",
+                    Invariant(
+                        $"cumulative_hazard is {at[5]:G6} at x = {x:G4}, but -log(survival) is {-Math.Log(at[1]):G6}"
+                    )
+                );
             }
 
             if (quantile?.Value([p, .. values]) is { } claimed && !(Math.Abs(At(claimed, values)[0] - p) < 1e-6))

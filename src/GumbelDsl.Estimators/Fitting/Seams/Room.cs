@@ -27,6 +27,7 @@ internal sealed class Room(Coordinates coordinates, int coordinate)
     private readonly SeamAxis[] seams = Array.FindAll(coordinates.Seams, seam => seam.Coordinate == coordinate);
     private readonly Bounds domain = coordinates.Working[coordinate].Bounds;
     private readonly List<double> meetings = [];
+
     private double spacing;
 
     public int Coordinate => coordinate;
@@ -48,7 +49,7 @@ internal sealed class Room(Coordinates coordinates, int coordinate)
         Stations.Clear();
         foreach (var seam in seams)
         {
-            Confine(seam, DataLimits.Of(sample));
+            Confine(seam, DataLimits.Of(sample, seam.Where));
             Meet(seam, sample);
         }
 
@@ -90,6 +91,11 @@ internal sealed class Room(Coordinates coordinates, int coordinate)
         {
             for (var row = 0; row < set.Count; row++)
             {
+                if (seam.Where?.Value(set.Marks(row)) == 0)
+                {
+                    continue;
+                }
+
                 meetings.Add(seam.Reaching.Value(set.Values[row]));
                 if (set.Kind == RowKind.Interval)
                 {

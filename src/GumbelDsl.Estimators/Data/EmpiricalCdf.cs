@@ -1,6 +1,4 @@
-using GumbelDsl.Estimators.Data;
-
-namespace GumbelDsl.Estimators.GoodnessOfFit;
+namespace GumbelDsl.Estimators.Data;
 
 /// <summary>Where the estimate rises from one level to the next: at a point, or somewhere within an interval.</summary>
 internal readonly record struct Rise(double From, double To, double Before, double After);
@@ -25,7 +23,9 @@ internal static class EmpiricalCdf
             rises.Add(fromRight ? new(far, near, after, before) : new(near, far, 1 - before, 1 - after));
         double atRisk = sample.Units,
             remaining = 1;
-        for (int failure = 0, lost = 0; failure < sample.Exact.Count; failure++)
+        var entries = fromRight ? [] : Entries(sample);
+        var waiting = entries.Sum(entry => entry.Units);
+        for (int failure = 0, lost = 0, entered = 0; failure < sample.Exact.Count; failure++)
         {
             double x = sample.Exact.Values[Row(sample.Exact, failure)],
                 failed = sample.Exact.Weights[Row(sample.Exact, failure)];
@@ -34,7 +34,13 @@ internal static class EmpiricalCdf
                 atRisk -= censored.Weights[Row(censored, lost)];
             }
 
-            var after = remaining * (atRisk - failed) / atRisk;
+            // Under late entry a unit is at risk only once it has entered.
+            for (; entered < entries.Count && entries[entered].Time < x; entered++)
+            {
+                waiting -= entries[entered].Units;
+            }
+
+            var after = remaining * Math.Max(atRisk - waiting - failed, 0) / Math.Max(atRisk - waiting, failed);
             Add(x, x, remaining, after);
             (atRisk, remaining) = (atRisk - failed, after);
         }
@@ -51,6 +57,11 @@ internal static class EmpiricalCdf
 
         return rises;
     }
+
+    private static List<(double Time, double Units)> Entries(Sample sample) =>
+        sample.Layout.HasEntry
+            ? [.. sample.Column("the entry").Zip(sample.Observations, (time, row) => (time, (double)row.Count)).Order()]
+            : [];
 
     private static List<Rise> Turnbull(Sample sample)
     {

@@ -1,0 +1,70 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Formulas;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions.Composed;
+
+/// <summary>The earliest of independent causes.</summary>
+internal sealed class Competing(Family[] parts) : CompositeFamily("competing", Hull(parts), parts)
+{
+    public override int Causes => Parts.Length;
+
+    public override bool RecordsCause => true;
+
+    public override bool IsDefective => Array.TrueForAll(Parts, part => part.IsDefective);
+
+    protected override int Variants => 1 + Parts.Length;
+
+    private IEnumerable<int> Numbers => Enumerable.Range(1, Causes);
+
+    public override Formula LogDensity(Formula x, Formula[] p) =>
+        Numbers.Select(cause => LogCauseDensity(cause, x, p)).Aggregate(LogAddExp);
+
+    public override Formula LogCdf(Formula x, Formula[] p) => Log1mExp(LogSurvival(x, p));
+
+    public override Formula LogSurvival(Formula x, Formula[] p) => LogCauseShare(0, x, p);
+
+    public override Formula Mean(Formula[] p) =>
+        IsDefective ? double.PositiveInfinity : new Law(this, p).Expect(x => x);
+
+    public override (Formula Lower, Formula Upper) Ends(Formula[] p) =>
+        EndsOfParts(p).Aggregate((all, own) => (Min(all.Lower, own.Lower), Min(all.Upper, own.Upper)));
+
+    public override Law Cause(int cause, Formula[] p) => Laws(p)[cause - 1];
+
+    public override Formula LogCauseShare(int cause, Formula x, Formula[] p) =>
+        Laws(p).Where((_, i) => i != cause - 1).Aggregate((Formula)0, (sum, law) => sum + law.LogSurvival(x));
+
+    // By cause, as each has a quantile function of its own and the whole has none.
+    public override Formula Expect(
+        Func<Formula, Formula> function,
+        (Formula From, Formula To) range,
+        Formula[] breaks,
+        Formula[] p
+    )
+    {
+        Formula From(int cause)
+        {
+            Formula Integrand(Formula x)
+            {
+                var share = LogCauseShare(cause, x, p);
+                return Select(Less(-700, share), Exp(share) * function(x), 0);
+            }
+
+            return Cause(cause, p).Expect(Integrand, range.From, range.To, [.. breaks, .. Breaks(p)]);
+        }
+
+        return Numbers.Select(From).Aggregate((sum, next) => sum + next);
+    }
+
+    // Each cause alone acts later than all together. In turn, one is the slow hazard of early failures.
+    protected override DataSummary ShareOf(in DataSummary data, int part, int variant, ReadOnlySpan<double> own)
+    {
+        if (variant == 0)
+        {
+            return Moved(data, 0.6);
+        }
+
+        return part == variant - 1 ? Moved(data, 2, 1.6) : Moved(data, 0.6, 0.4);
+    }
+}

@@ -1,0 +1,99 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions;
+
+/// <summary>A family with a formula for each of its parameters. Its functions hold for any x.</summary>
+internal readonly record struct Law(Family Family, Formula[] Arguments)
+{
+    public (Formula Lower, Formula Upper) Range => Family.Range(Arguments);
+
+    public Formula Mean => Family.Mean(Arguments);
+
+    public IEnumerable<Formula> Breaks => Family.Breaks(Arguments);
+
+    /// <summary>Subtracts in the nearer tail. Where the smaller term vanishes, its derivatives must not enter.</summary>
+    public static Formula LogMassBetween((Formula Below, Formula Above) from, (Formula Below, Formula Above) to)
+    {
+        static Formula LogDifference(Formula larger, Formula smaller) =>
+            Select(Less(smaller - larger, -700), larger, larger + Log1mExp(smaller - larger));
+        return Select(
+            Less(to.Below, -ScalarMath.Ln2),
+            LogDifference(to.Below, from.Below),
+            LogDifference(from.Above, to.Above)
+        );
+    }
+
+    public Formula LogDensity(Formula x) => Family.LogDensityAnywhere(x, Arguments);
+
+    public Formula LogCdf(Formula x) => Family.LogCdfAnywhere(x, Arguments);
+
+    public Formula LogSurvival(Formula x) => Family.LogSurvivalAnywhere(x, Arguments);
+
+    public Formula Quantile(Formula logBelow, Formula logAbove) => Family.Quantile(logBelow, logAbove, Arguments);
+
+    /// <summary>The logs of the tails at a limit, which may be infinite.</summary>
+    public (Formula Below, Formula Above) Tails(Formula x)
+    {
+        Formula AtEnds(Formula atBottom, Func<Formula, Formula> inside, Formula atTop)
+        {
+            if (x.IsInfinite)
+            {
+                return x.Value < 0 ? atBottom : atTop;
+            }
+
+            // Only a bare variable, such as a row's entry, is ever given an infinite value.
+            var value = inside(x);
+            var mayBeOpen = x.Operation == Operation.Variable && x.Bounds == Bounds.Real;
+            value = mayBeOpen ? Select(Less(x, double.PositiveInfinity), value, atTop) : value;
+            return mayBeOpen ? Select(Less(double.NegativeInfinity, x), value, atBottom) : value;
+        }
+
+        return (AtEnds(double.NegativeInfinity, LogCdf, 0), AtEnds(0, LogSurvival, double.NegativeInfinity));
+    }
+
+    /// <summary>The log of the chance of lying between two limits.</summary>
+    public Formula LogMass(Formula from, Formula to) =>
+        (from.IsInfinite, to.IsInfinite) switch
+        {
+            (_, true) => Tails(from).Above,
+            (true, _) => Tails(to).Below,
+            _ => LogMassBetween(Tails(from), Tails(to)),
+        };
+
+    /// <summary>The value that leaves these shares, of the mass between two limits, below and above it.</summary>
+    public Formula QuantileBetween(Formula from, Formula to, Formula logBelow, Formula logAbove)
+    {
+        var mass = LogMass(from, to);
+        var below = LogAddExp(Tails(from).Below, mass + logBelow);
+        var above = LogAddExp(Tails(to).Above, mass + logAbove);
+        if (from.IsInfinite && to.IsInfinite)
+        {
+            return Quantile(below, above);
+        }
+
+        // A log near zero has lost its digits in the sum, and is had from the other.
+        var isLow = Less(below, above);
+        return Quantile(Select(isLow, below, Log1mExp(above)), Select(isLow, Log1mExp(below), above));
+    }
+
+    public Formula Expect(Func<Formula, Formula> function) =>
+        Expect(function, double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>The integral of a function against the distribution, between two limits.</summary>
+    /// <param name="function">Of x.</param>
+    /// <param name="from">The lower limit.</param>
+    /// <param name="to">The upper limit.</param>
+    /// <param name="breaks">Where the function has kinks or jumps.</param>
+    public Formula Expect(Func<Formula, Formula> function, Formula from, Formula to, params Formula[] breaks) =>
+        Family.Expect(function, (from, to), breaks, Arguments);
+
+    /// <summary>The mean of a function among the values between two limits.</summary>
+    public Formula Average(Func<Formula, Formula> function, Formula from, Formula to)
+    {
+        var self = this;
+        return UnitIntegral.Of((below, above) => function(self.QuantileBetween(from, to, below, above)));
+    }
+}

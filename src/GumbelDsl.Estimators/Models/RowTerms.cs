@@ -1,0 +1,80 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Models;
+
+/// <summary>What one row adds to the log-likelihood. This is the only place that knows what the marks mean.</summary>
+/// <param name="model">The model.</param>
+/// <param name="p">Its family's parameters, as formulas.</param>
+internal sealed class RowTerms(Model model, Formula[] p)
+{
+    private readonly Family family = model.Family;
+    private readonly RowLayout layout = model.Layout;
+    private readonly Formula x = model.Family.X;
+    private readonly Formula upper = Variable("upper end", model.Family.Support);
+
+    /// <summary>The row's bounds, then its marks.</summary>
+    public Formula[] Columns(RowKind kind) =>
+        kind == RowKind.Interval ? [x, upper, .. model.Marks] : [x, .. model.Marks];
+
+    public Formula Of(RowKind kind)
+    {
+        var term = Between(kind, new(family, p));
+        for (var cause = 1; layout.HasCause && cause <= family.Causes; cause++)
+        {
+            term = WithCause(kind, cause, term);
+        }
+
+        term -= LogChanceOfBeingSeen();
+        return layout.HasWeight ? model.Marks[layout.Weight] * term : term;
+    }
+
+    /// <summary>The log of the chance that a unit outlives its entry and fails by its cutoff.</summary>
+    public Formula LogChanceOfBeingSeen()
+    {
+        var entry = layout.HasEntry ? model.Marks[layout.Entry] : double.NegativeInfinity;
+        var cutoff = layout.HasCutoff ? model.Marks[layout.Cutoff] : double.PositiveInfinity;
+        return new Law(family, p).LogMass(entry, cutoff);
+    }
+
+    private Formula Between(RowKind kind, Law law) =>
+        kind switch
+        {
+            RowKind.Exact => law.Family.LogDensity(x, law.Arguments),
+            RowKind.Left => law.Family.LogCdf(x, law.Arguments),
+            RowKind.Right => law.Family.LogSurvival(x, law.Arguments),
+            _ => Law.LogMassBetween(
+                (law.Family.LogCdf(x, law.Arguments), law.Family.LogSurvival(x, law.Arguments)),
+                (law.Family.LogCdf(upper, law.Arguments), law.Family.LogSurvival(upper, law.Arguments))
+            ),
+        };
+
+    private Formula WithCause(RowKind kind, int cause, Formula otherwise)
+    {
+        var mark = model.Marks[layout.Cause];
+        Formula Is(Formula value, int number) => Less(Abs(value - number), 0.5);
+        if (kind == RowKind.Exact)
+        {
+            return Select(Is(Abs(mark), cause), family.LogCauseDensity(cause, x, p), otherwise);
+        }
+
+        var (from, to) = kind == RowKind.Interval ? (x, upper) : (double.NegativeInfinity, x);
+        if (layout.HasCensoredCauses && kind != RowKind.Right)
+        {
+            otherwise = Select(Is(mark, cause), Log(family.Incidence(cause, from, to, p)), otherwise);
+        }
+
+        if (!layout.HasOwnSpacings)
+        {
+            return otherwise;
+        }
+
+        // The spacing takes the place of the cause's own density, and the other causes are outlived as before.
+        var own = family.Cause(cause, p);
+        var spacing =
+            kind == RowKind.Right ? own.LogSurvival(x) : own.LogMass(from, to) + family.LogCauseShare(cause, to, p);
+        return Select(Is(mark, -cause), spacing, otherwise);
+    }
+}

@@ -1,0 +1,122 @@
+using GumbelDsl.Estimators.Data;
+
+namespace GumbelDsl.Estimators.PointEstimates;
+
+/// <summary>
+/// The product of spacings is the likelihood of one unit between each pair of neighbouring failures, and so can be
+/// written as rows. Failures are neighbours within one sample, level and cause. One instance serves one thread.
+/// </summary>
+internal sealed class Spacings(RowLayout layout)
+{
+    private readonly Levels levels = new();
+    private readonly double[] marks = layout.Blank;
+    private readonly List<Run> runs = [];
+
+    public Sample Rows { get; } = new(layout with { HasOwnSpacings = layout.HasCause });
+
+    public void Load(Sample sample)
+    {
+        Rows.Clear();
+        foreach (var part in sample.Parts)
+        {
+            levels.Clear();
+            runs.Clear();
+            Survey(part);
+            AddSpacings(part.Exact);
+            Rows.Right.AddAll(part.Right);
+            Rows.Left.AddAll(part.Left);
+            Rows.Intervals.AddAll(part.Intervals);
+            AddLastSpacings(part.Exact);
+        }
+    }
+
+    private ref Run RunOf(ReadOnlySpan<double> own, bool byCause)
+    {
+        var width = layout.Conditions.Length + (byCause && layout.HasCause ? 1 : 0);
+        var index = layout.Width == 0 ? 0 : levels.Of(own[..width]);
+        if (index == runs.Count)
+        {
+            runs.Add(
+                new()
+                {
+                    Entry = double.PositiveInfinity,
+                    Cutoff = double.NegativeInfinity,
+                    LastRow = -1,
+                }
+            );
+        }
+
+        return ref System.Runtime.InteropServices.CollectionsMarshal.AsSpan(runs)[index];
+    }
+
+    private void Survey(Sample part)
+    {
+        foreach (var set in part.Sets)
+        {
+            for (var row = 0; row < (layout.Width == 0 ? Math.Min(set.Count, 1) : set.Count); row++)
+            {
+                ref var level = ref RunOf(set.Marks(row), byCause: false);
+                level.Units += set.Weights[row];
+                level.Entry = Math.Min(level.Entry, layout.EntryOf(set.Marks(row)));
+                level.Cutoff = Math.Max(level.Cutoff, layout.CutoffOf(set.Marks(row)));
+            }
+        }
+    }
+
+    private void AddSpacings(RowSet failures)
+    {
+        for (var row = 0; row < failures.Count; row++)
+        {
+            var own = failures.Marks(row);
+            var level = RunOf(own, byCause: false);
+            ref var run = ref RunOf(own, byCause: true);
+            var failure = failures.Values[row];
+            var previous = run.LastRow < 0 ? level.Entry : failures.Values[run.LastRow];
+
+            // The density stands in where there is no neighbour: for a masked cause, a unit alone at its level, and,
+            // after Cheng and Amin, the empty spacings of a tie.
+            var isAlone = layout.Conditions.Length > 0 && level.Units == 1;
+            var spacings = isAlone || previous == failure || (layout.HasCause && layout.CauseOf(own) == 0) ? 0 : 1;
+            Rows.Add(previous, failure, spacings, OwnCause(own));
+            Rows.Exact.Add(failure, failure, failures.Weights[row] - spacings, own);
+            run.LastRow = spacings > 0 ? row : run.LastRow;
+        }
+    }
+
+    private void AddLastSpacings(RowSet failures)
+    {
+        for (var i = 0; i < runs.Count; i++)
+        {
+            if (runs[i].LastRow is var row and >= 0)
+            {
+                var level = RunOf(failures.Marks(row), byCause: false);
+                var own = OwnCause(failures.Marks(row));
+                if (layout.HasEntry)
+                {
+                    own[layout.Entry] = level.Entry;
+                }
+
+                if (layout.HasCutoff)
+                {
+                    own[layout.Cutoff] = level.Cutoff;
+                }
+
+                Rows.Add(failures.Values[row], level.Cutoff, level.Cutoff > failures.Values[row] ? 1 : 0, own);
+            }
+        }
+    }
+
+    private Span<double> OwnCause(ReadOnlySpan<double> own)
+    {
+        own.CopyTo(marks);
+        if (layout.HasCause)
+        {
+            marks[layout.Cause] = -marks[layout.Cause];
+        }
+
+        return marks;
+    }
+
+    /// <summary>What is known of a level, or of one cause within it.</summary>
+    private record struct Run(double Units, double Entry, double Cutoff, int LastRow);
+}

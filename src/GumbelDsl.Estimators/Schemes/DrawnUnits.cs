@@ -1,0 +1,96 @@
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Schemes;
+
+/// <summary>
+/// Like units, of which those that are never seen to fail are never generated. On the scale of the cumulative hazard
+/// lifetimes are exponential, so the gap to the next failure is an exponential over the number at risk.
+/// </summary>
+internal sealed class DrawnUnits(Scheme scheme) : TestUnits(scheme)
+{
+    private readonly Lanes[] logUniforms = new Lanes[Lanes.Groups(Math.Clamp(scheme.PlannedFailures, 1, 128))];
+    private readonly double[] logTailAt = new double[scheme.Times.Length];
+    private double logTail;
+    private int used;
+
+    public void SetDistribution(Sampler sampler)
+    {
+        for (var i = 0; i < logTailAt.Length; i++)
+        {
+            logTailAt[i] = sampler.LogSurvival(Scheme.Times[i]);
+        }
+    }
+
+    public void Run(Sampler sampler, RandomStream random)
+    {
+        Begin(random);
+        (logTail, used) = (0, logUniforms.Length * Lanes.Width);
+        Scheme.Run(this);
+        sampler.Invert(Times, fromAbove: !Scheme.FromTheRight);
+        foreach (var time in Scheme.IsLifeTest && Failures > 0 ? Times[^1..] : Times)
+        {
+            IsStalled |= !double.IsFinite(time);
+        }
+    }
+
+    public override int Advance(int most, int deadline)
+    {
+        var limit = deadline == Never ? double.NegativeInfinity : logTailAt[deadline];
+        var (before, last) = (Failures, Failures + Math.Min(most, Survivors));
+        while (Failures < last)
+        {
+            var gaps = Gaps(last - Failures);
+            var room = Reserve(gaps.Length);
+            var (tail, atRisk, size, count) = (logTail, (double)Survivors, (double)Scheme.GroupSize, 0);
+            for (; count < gaps.Length && (tail += gaps[count] / (size * atRisk--)) >= limit; count++)
+            {
+                room[count] = tail;
+            }
+
+            (Failures, Survivors, used, logTail) = (Failures + count, Survivors - count, used + count, tail);
+            if (count < gaps.Length)
+            {
+                // Those that outlast the deadline start afresh from it.
+                (logTail, used) = (limit, used + 1);
+                break;
+            }
+        }
+
+        return Failures - before;
+    }
+
+    public override int Clock(int time) => time != Never && logTail < logTailAt[time] ? 1 : -1;
+
+    public override void Measure(int rank, int size)
+    {
+        double tail = 0;
+        for (var i = 0; i < rank; i++, used++)
+        {
+            tail += Gaps(1)[0] / (size - i);
+        }
+
+        Fail(tail);
+    }
+
+    private ReadOnlySpan<double> Gaps(int most)
+    {
+        var all = Lanes.Flat(logUniforms);
+        if (used == all.Length)
+        {
+            if (Failures >= LifeTest.MostFailures)
+            {
+                throw new InferenceException(
+                    Invariant(
+                        $"one simulated test has more than {LifeTest.MostFailures:N0} failures, which is the limit"
+                    )
+                );
+            }
+
+            Random.NextLogUniforms(logUniforms);
+            used = 0;
+        }
+
+        return all.Slice(used, Math.Min(most, all.Length - used));
+    }
+}

@@ -1,0 +1,89 @@
+namespace GumbelDsl.Estimators.Schemes;
+
+/// <summary>The one rule of the hybrid family: removals at failures before some time, and an end.</summary>
+internal sealed record HybridScheme : Scheme
+{
+    private const int Ended = -2;
+
+    /// <summary>Each failure at which something is decided, with the removal there and the deadline from then on.</summary>
+    private readonly (int Failure, int Removal, int Deadline)[] stages;
+    private readonly int until;
+
+    public HybridScheme(string description, int n, EndRule end, int[] removals, double until = double.PositiveInfinity)
+        : base(
+            description,
+            n,
+            LastFailure(end, n),
+            [.. end.Leaves.OfType<EndRule.OnClock>().Select(own => own.Time), until]
+        )
+    {
+        var named = end.Leaves.OfType<EndRule.AtFailure>().Select(own => own.Number).ToList();
+        if (named.Exists(number => number < 1 || number > n))
+        {
+            var wrong = named.Find(number => number < 1 || number > n);
+            throw new InferenceException(
+                Invariant($"the test cannot end at failure {wrong} of n = {n} units"),
+                "r must be from 1 to n"
+            );
+        }
+
+        if (Array.Exists(removals, removed => removed < 0))
+        {
+            throw new InferenceException(Invariant($"removals holds {removals.Min()}, but none can be negative"));
+        }
+
+        (int, int, int) Stage(int failure)
+        {
+            var deadline = end.DeadlineAfter(failure);
+            var removal = failure > 0 && failure <= removals.Length ? removals[failure - 1] : 0;
+            return (failure, removal, double.IsNegativeInfinity(deadline) ? Ended : IndexOf(deadline));
+        }
+
+        var removing = Enumerable.Range(1, removals.Length).Where(failure => removals[failure - 1] > 0);
+        stages = [.. named.Concat(removing).Append(0).Distinct().Order().Select(Stage)];
+        (End, this.until) = (end, IndexOf(until));
+    }
+
+    public EndRule End { get; }
+
+    /// <summary>The first failure at which anything is decided.</summary>
+    public int FirstDecision => stages.Length > 1 ? stages[1].Failure : Units;
+
+    public override bool MayWaitForever => stages[0].Deadline == TestUnits.Never;
+
+    protected override bool SeesAll => FirstDecision == Units && MayWaitForever;
+
+    public override void Run(TestUnits units)
+    {
+        for (var i = 0; i < stages.Length && units.Survivors > 0; i++)
+        {
+            var (failure, removal, deadline) = stages[i];
+            if (deadline == Ended || (failure > 0 && units.Clock(deadline) > 0))
+            {
+                units.Withdraw(units.Survivors);
+                return;
+            }
+
+            if (removal > 0 && units.Clock(until) < 0)
+            {
+                units.Withdraw(removal);
+            }
+
+            var wanted = (i + 1 < stages.Length ? stages[i + 1].Failure : int.MaxValue) - failure;
+            if (units.Advance(wanted, deadline) < wanted)
+            {
+                units.WithdrawAt(deadline, units.Survivors);
+                return;
+            }
+        }
+    }
+
+    public override int NextDecision(int failures) =>
+        stages
+            .Where(stage => stage.Failure > failures && stage.Deadline != TestUnits.Never)
+            .Select(stage => stage.Failure)
+            .FirstOrDefault(Units);
+
+    private static int LastFailure(EndRule end, int n) =>
+        end.Leaves.OfType<EndRule.AtFailure>().Select(own => own.Number).DefaultIfEmpty(n).Max();
+}

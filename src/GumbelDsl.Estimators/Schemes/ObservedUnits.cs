@@ -1,0 +1,87 @@
+namespace GumbelDsl.Estimators.Schemes;
+
+/// <summary>The failures that a real test saw, from which its scheme works out what became of the other units.</summary>
+/// <param name="scheme">The scheme.</param>
+/// <param name="values">The failures, in any order.</param>
+/// <param name="causes">One for each value, or none.</param>
+/// <param name="hasLevels">Whether each unit has its own level: the failures as given, then the others as they left.</param>
+internal sealed class ObservedUnits(Scheme scheme, double[] values, double[] causes, bool hasLevels) : TestUnits(scheme)
+{
+    private readonly int[] order = scheme.OrderOf(values);
+    private int left;
+
+    private int Seen => Math.Max(Failures - Scheme.Unseen, 0);
+
+    public void Run()
+    {
+        if (Scheme.WhyUnreadable is { } reason)
+        {
+            throw new InferenceException(reason);
+        }
+
+        if (Scheme.Unseen > 0 && (values.Length == 0 || hasLevels))
+        {
+            throw new InferenceException("unseen failures need a seen one after them, and units that are alike");
+        }
+
+        Begin(new(default));
+        Scheme.Run(this);
+        if (IsStalled || Seen < values.Length)
+        {
+            throw Mismatch();
+        }
+    }
+
+    public override int Advance(int most, int deadline)
+    {
+        var before = Failures;
+        while (Failures - before < most && Survivors > 0 && Seen < values.Length && IsBy(values[order[Seen]], deadline))
+        {
+            Fail(values[order[Seen]]);
+        }
+
+        return Failures - before;
+    }
+
+    public override int LevelOf(int failure) => hasLevels ? order[failure] : 0;
+
+    public override double CauseOf(int failure) =>
+        causes.Length == 0 || failure < Scheme.Unseen ? 0 : causes[order[failure - Scheme.Unseen]];
+
+    protected override void Log(double time, int count)
+    {
+        for (var rows = hasLevels ? count : 1; rows > 0; rows--)
+        {
+            Exits.Add(hasLevels ? new(Failures, time, 1, values.Length + left++) : new(Failures, time, count));
+        }
+    }
+
+    private InferenceException Mismatch()
+    {
+        var name = Scheme.Description.Length < 60 ? Scheme.Description : "the scheme";
+        if (Scheme.IsCounted)
+        {
+            return new(
+                Invariant($"by time {values[order[Seen]]} more failures are counted than there were units on test"),
+                "each count is of the failures since the inspection before"
+            );
+        }
+
+        if (!IsStalled && Exits is [.., { Time: var end }] && values[order[Seen]] > end)
+        {
+            return new(
+                Invariant($"the value {values[order[Seen]]} is later than the end of the test at time {end}"),
+                "give only the failures that were seen; the scheme adds the survivors"
+            );
+        }
+
+        var given = Invariant($"{values.Length} {(values.Length == 1 ? "value is" : "values are")} given");
+        var unseen = Scheme.Unseen > 0 ? Invariant($" after the {Scheme.Unseen} unseen") : "";
+        var last = IsStalled ? Scheme.NextDecision(Failures) : Failures;
+        var verb = IsStalled && last < Scheme.PlannedFailures ? "goes on at least to" : "ends at";
+        return new(
+            Invariant($"this test {verb} failure {last}, but {given}{unseen}"),
+            $"give exactly the failures that {name} saw; it adds the censored units itself"
+        );
+    }
+}

@@ -1,0 +1,71 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Schemes;
+
+/// <summary>Repeats an experiment under a fitted model: each test by its own scheme, with the conditions held fixed.</summary>
+internal sealed class Resampler
+{
+    private readonly LifeTest?[] tests;
+    private readonly NullSamples?[] patterns;
+    private readonly Arm[] arms;
+
+    /// <param name="family">The model's family.</param>
+    /// <param name="layout">The model's layout.</param>
+    /// <param name="arms">The tests.</param>
+    /// <param name="mustSimulate">Whether even rows without a scheme must come from the model.</param>
+    public Resampler(Family family, RowLayout layout, Arm[] arms, bool mustSimulate)
+    {
+        this.arms = arms;
+        Sample = Sample.Empty(layout, arms.Length);
+        tests = Array.ConvertAll(arms, arm =>
+            arm.Scheme is null ? null : new LifeTest(family, arm, layout, reused: true)
+        );
+        patterns = Array.ConvertAll(arms, arm =>
+            arm.Scheme is null && (mustSimulate || !ResamplesUnits(arm)) ? new NullSamples(arm, family) : null
+        );
+    }
+
+    /// <summary>The latest resample.</summary>
+    public Sample Sample { get; }
+
+    /// <summary>Whether a bootstrap draws the units themselves. That would not hold the conditions fixed, if they vary.</summary>
+    public static bool ResamplesUnits(Arm arm) =>
+        arm.Scheme is null && (arm.Conditions.Count == 1 || NullSamples.Obstacle(arm) is not null);
+
+    public void SetParameters(ReadOnlySpan<double> parameters)
+    {
+        for (var i = 0; i < arms.Length; i++)
+        {
+            tests[i]?.SetParameters(parameters);
+            patterns[i]?.SetParameters(parameters);
+        }
+    }
+
+    /// <returns>False if a test would never end.</returns>
+    public bool Draw(RandomStream random)
+    {
+        for (var i = 0; i < arms.Length; i++)
+        {
+            var part = Sample.Parts[i];
+            if (tests[i]?.Run(random, part) == false)
+            {
+                return false;
+            }
+
+            patterns[i]?.Draw(random, part);
+            if (tests[i] is null && patterns[i] is null)
+            {
+                part.Clear();
+                foreach (var stratum in arms[i].Strata)
+                {
+                    UnitResampling.Draw(stratum, random, part);
+                }
+            }
+        }
+
+        Sample.Pool();
+        return true;
+    }
+}

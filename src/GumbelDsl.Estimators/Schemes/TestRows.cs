@@ -1,0 +1,120 @@
+using GumbelDsl.Estimators.Data;
+
+namespace GumbelDsl.Estimators.Schemes;
+
+/// <summary>Turns the log of a test into rows. One instance serves one thread.</summary>
+/// <param name="units">Where the log is.</param>
+/// <param name="layout">The marks to write.</param>
+/// <param name="levels">The conditions of each level.</param>
+internal sealed class TestRows(TestUnits units, RowLayout layout, ConditionTable levels)
+{
+    private readonly Scheme scheme = units.Scheme;
+    private readonly double[] blank = layout.Blank;
+    private readonly double[] marks = layout.Blank;
+    private readonly int[] sources = Array.ConvertAll(layout.Conditions, name => Array.IndexOf(levels.Names, name));
+    private Sample sample = null!;
+
+    /// <summary>From a failure's level and time to its cause, where the log has none.</summary>
+    public Func<int, double, double>? DrawCause { get; init; }
+
+    private RowSet Earlier => scheme.FromTheRight ? sample.Right : sample.Left;
+
+    private RowSet Later => scheme.FromTheRight ? sample.Left : sample.Right;
+
+    /// <summary>Leaves the exact failures in ascending order. The log is spent.</summary>
+    public void Write(Sample target)
+    {
+        sample = target;
+        sample.Clear();
+        var times = units.Times;
+        foreach (var exit in units.Exits)
+        {
+            var time = double.IsNaN(exit.Time) ? times[exit.Failures - 1] : exit.Time;
+            Later.Add(time, time, (double)exit.Count * scheme.GroupSize, MarksAt(exit.Level));
+        }
+
+        if (layout.Width == 0 && scheme is { IsLifeTest: true, GroupSize: 1, Unseen: 0, IsCounted: false })
+        {
+            if (scheme.FromTheRight)
+            {
+                times.Reverse();
+            }
+
+            sample.Exact.Fill(times);
+            return;
+        }
+
+        for (var failure = 0; failure < times.Length; failure++)
+        {
+            scheme.WriteFailure(this, scheme.FromTheRight ? times.Length - 1 - failure : failure);
+        }
+
+        if (scheme is { IsLifeTest: false, Layout.IsTruncated: false })
+        {
+            sample.Exact.Sort();
+        }
+    }
+
+    /// <summary>A failure, with some units that are known to fail before it and some after.</summary>
+    public void AddFailure(int failure, int before, int after)
+    {
+        var time = units.Times[failure];
+        var own = MarksAt(units.LevelOf(failure));
+        Earlier.Add(time, time, before, own);
+        Later.Add(time, time, after, own);
+        if (failure < scheme.Unseen)
+        {
+            var next = scheme.Unseen < units.Failures ? units.Times[scheme.Unseen] : End();
+            Earlier.Add(next, next, 1, own);
+            return;
+        }
+
+        SetCause(failure);
+        var (lower, upper) = scheme.IsCounted ? Inspections(time) : (time, time);
+        sample.Add(lower, upper, 1, own);
+    }
+
+    /// <summary>A value that was seen only because it broke the record before it.</summary>
+    public void AddRecord(int failure)
+    {
+        var own = MarksAt(units.LevelOf(failure));
+        if (failure > 0)
+        {
+            own[scheme.FromTheRight ? layout.Cutoff : layout.Entry] = units.Times[failure - 1];
+        }
+
+        SetCause(failure);
+        sample.Exact.Add(units.Times[failure], units.Times[failure], 1, own);
+    }
+
+    // If all the units fail unseen, only the last of them shows when.
+    private double End() => units.Exits is [.., { Time: var time }] && !double.IsNaN(time) ? time : units.Times[^1];
+
+    private (double Lower, double Upper) Inspections(double time)
+    {
+        var found = Array.BinarySearch(scheme.Times, time);
+        var next = Math.Min(found < 0 ? ~found : found, scheme.Times.Length - 1);
+        return (next == 0 ? double.NegativeInfinity : scheme.Times[next - 1], scheme.Times[next]);
+    }
+
+    private void SetCause(int failure)
+    {
+        if (layout.HasCause)
+        {
+            var known = units.CauseOf(failure);
+            marks[layout.Cause] = double.IsNaN(known)
+                ? DrawCause!(units.LevelOf(failure), units.Times[failure])
+                : known;
+        }
+    }
+
+    private Span<double> MarksAt(int level)
+    {
+        for (var i = 0; i < marks.Length; i++)
+        {
+            marks[i] = i < sources.Length ? levels[level][sources[i]] : blank[i];
+        }
+
+        return marks;
+    }
+}

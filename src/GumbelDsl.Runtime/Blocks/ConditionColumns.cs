@@ -1,0 +1,128 @@
+using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Schemes;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Values;
+
+namespace GumbelDsl.Runtime.Blocks;
+
+/// <summary>Reads the values after <c>given</c>, and matches conditions with a model.</summary>
+internal static class ConditionColumns
+{
+    /// <summary>Text becomes codes, and a missing cell NaN.</summary>
+    public static NumberList Read(Operand operand)
+    {
+        static double Code(string text) => text == "" ? double.NaN : TextCodes.Of(text);
+        var list = operand.Value switch
+        {
+            TextValue text => new NumberList([Code(text.Text)]),
+            ColumnValue { Column: { IsText: true } column } => new(
+                [
+                    .. Enumerable
+                        .Range(0, column.Count)
+                        .Select(row => column.IsMissing(row) ? double.NaN : Code(column.Text(row))),
+                ],
+                Origin: column
+            ),
+            MixedList items when items.Items.All(item => item is TextValue) => new([
+                .. items.Items.Select(item => Code(item.Show())),
+            ]),
+            FormulaValue => throw operand.WrongKind("fixed numbers or text"),
+            _ => operand.AsNumbers(),
+        };
+        var infinite = Array.FindIndex(list.Numbers, double.IsInfinity);
+        return infinite < 0
+            ? list
+            : throw new DiagnosticException(
+                Parser.Diagnostics.Code.BadCondition,
+                operand.Span,
+                $"{operand.Role} is infinite at {list.Place(infinite)}"
+            );
+    }
+
+    /// <summary>The conditions of a test's units, each given once for all or once for each unit.</summary>
+    public static ConditionTable ForUnits(IEnumerable<Operand> given, Scheme scheme, string? hint = null)
+    {
+        (string, double[]) Column(Operand operand)
+        {
+            var values = (operand with { Value = Read(operand) }).AsCompleteNumbers().Numbers;
+            var objection = values.Length switch
+            {
+                1 => null,
+                _ when !scheme.IsLifeTest =>
+                    $"this scheme needs units that are alike, so {operand.Role} must be one value",
+                var count when count != scheme.Units => Invariant(
+                    $"{operand.Role} has {Spelling.Count(count, "value")}, but needs one for all or one for each of the {scheme.Units} units"
+                ),
+                _ => null,
+            };
+            return objection is null
+                ? (operand.Role, values)
+                : throw new DiagnosticException(Code.BadCondition, operand.Span, objection, hint);
+        }
+
+        return ConditionTable.Of([.. given.Select(Column)]);
+    }
+
+    /// <summary>Refuses a distribution that needs a condition which is not given, or that computes with one that is text.</summary>
+    /// <param name="distribution">The model or the truth.</param>
+    /// <param name="place">Where it is named.</param>
+    /// <param name="owner">What gives the conditions, for messages.</param>
+    /// <param name="sample">The names of the conditions that are given, each with one of its values.</param>
+    public static void Require(
+        DistributionValue distribution,
+        TextSpan place,
+        string owner,
+        IReadOnlyDictionary<string, double> sample
+    )
+    {
+        var family = distribution.Family;
+        foreach (var name in distribution.OpenConditions)
+        {
+            if (!sample.TryGetValue(name, out var value))
+            {
+                throw new DiagnosticException(
+                    Code.BadCondition,
+                    place,
+                    $"{family.Name} depends on {name}, which {owner} does not give",
+                    Spelling.DidYouMean(name, sample.Keys) ?? $"add a line there such as: given {name} = 1"
+                );
+            }
+
+            if (Objection(family, name, value) is { } objection)
+            {
+                throw new DiagnosticException(Code.BadCondition, place, objection);
+            }
+        }
+    }
+
+    /// <summary>Why a family cannot take a value of a condition: one is text and the other a number.</summary>
+    public static string? Objection(Family family, string name, double value)
+    {
+        var variable = Array.Find(family.Parameters, own => own.Name == name)!.Variable;
+        var uses = Formula.Nodes(family.Definition).FindAll(node => node.Operands.Contains(variable));
+        var comparesText = uses.FindAll(node =>
+            Array.Exists(node.Operands, other => other.IsConstant && TextCodes.IsText(other.Value))
+        );
+        var isBare = family.Definition.Contains(variable);
+        return TextCodes.IsText(value) switch
+        {
+            true when comparesText.Count < uses.Count || isBare =>
+                $"{name} is text, such as {TextCodes.Show(value)}, but {family.Name} uses it as a number; text can only be compared with ==",
+            false when comparesText.Count > 0 =>
+                $"{family.Name} compares {name} with text, but it is a number, such as {Numerals.Show(value)}",
+            _ => null,
+        };
+    }
+
+    /// <summary>The conditions of a sample's first row.</summary>
+    public static Dictionary<string, double> FirstOf(Sample sample)
+    {
+        var marks = sample.Sets.First(set => set.Count > 0).Marks(0).ToArray();
+        return sample.Layout.Conditions.Zip(marks).ToDictionary();
+    }
+}

@@ -1,0 +1,103 @@
+using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Values;
+
+namespace GumbelDsl.Runtime.Blocks;
+
+/// <summary>Matches the data of a fit or a comparison with a model.</summary>
+internal static class DataForModel
+{
+    /// <summary>The data sets that the block names.</summary>
+    public static DataValue[] Named(BlockState state)
+    {
+        var operand = state.Required("data", "NAME, after a block data NAME { values = [...] }");
+        DataValue One(Operand item) =>
+            item.As<DataValue>("a data set", "put the values in a block: data d { values = [...] }");
+        if (operand.Value is not MixedList list || !list.Items.Any(item => item is DataValue))
+        {
+            return [One(operand)];
+        }
+
+        return list.Count > Limits.Samples
+            ? throw Limits.Exceeded(operand.Span, "there are too many samples", Limits.Samples)
+            : [.. list.Items.Select(item => One(operand with { Value = item, Role = "each sample" }))];
+    }
+
+    public static DataValue Together(DataValue[] all) => all.Length == 1 ? all[0] : DataValue.Pooled(all);
+
+    /// <summary>Refuses a model that needs what the data do not have, or that lacks a cause which they have.</summary>
+    public static void Require(Operand model, DataValue[] all)
+    {
+        var distribution = (DistributionValue)model.Value;
+        foreach (var data in all)
+        {
+            ConditionColumns.Require(
+                distribution,
+                model.Span,
+                $"data {data.Label}".TrimEnd(),
+                ConditionColumns.FirstOf(data.Sample)
+            );
+            var (highest, causes) = (
+                data.Sample.Layout.HasCause ? data.Sample.Column("the cause").Max() : 0,
+                distribution.Family.Causes
+            );
+            if (causes > 0 && highest > causes)
+            {
+                var message = Invariant(
+                    $"the data have cause {highest}, but {distribution.Family.Name} has only {causes} causes"
+                );
+                throw new DiagnosticException(Code.BadData, model.Span, message);
+            }
+        }
+    }
+
+    /// <summary>Why no member of a model's family could have given the data, or null.</summary>
+    public static (double Value, string Requirement)? Outside(Sample sample, Model model)
+    {
+        var support = model.Family.Support;
+        if (SupportedRows.FirstOutside(sample, support) is { } outside)
+        {
+            return (outside, Family.Describe(support));
+        }
+
+        // The fixed limits of a truncated or shifted model.
+        var (lower, upper) = model.Family.Range(model.Arguments);
+        var range = new Bounds(lower.Bounds.Lower, upper.Bounds.Upper);
+        var (lowest, highest) = DataLimits.Of(sample);
+        return lowest < range.Lower || highest > range.Upper
+            ? (lowest < range.Lower ? lowest : highest, Family.Describe(range))
+            : null;
+    }
+
+    /// <summary>Warns of what the data give and the model ignores.</summary>
+    public static IEnumerable<Diagnostic> Unused(Sample sample, Model model, TextSpan place)
+    {
+        var name = model.Family.Name;
+        if (sample.Layout.HasCause && !model.Layout.HasCause)
+        {
+            yield return new(
+                Code.UnusedMark,
+                place,
+                $"{name} has no causes, so failures from all causes count alike",
+                "competing([...]) tells them apart"
+            );
+        }
+
+        if (sample.Layout.Conditions.Length > 0 && model.Layout.Conditions.Length == 0)
+        {
+            yield return new(
+                Code.UnusedMark,
+                place,
+                $"{name} does not depend on {string.Join(" or ", sample.Layout.Conditions)}, so all units count as alike",
+                $"a model names its conditions after its parameters: given {sample.Layout.Conditions[0]}"
+            );
+        }
+    }
+}

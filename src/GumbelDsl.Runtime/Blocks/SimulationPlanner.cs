@@ -1,0 +1,139 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Schemes;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Scripting;
+using GumbelDsl.Runtime.Values;
+
+namespace GumbelDsl.Runtime.Blocks;
+
+/// <summary>Reads the truth and the tests of one cell of a simulation.</summary>
+internal sealed class SimulationPlanner(BlockState state)
+{
+    public static DistributionValue Truth(Operand operand)
+    {
+        var truth = operand.As<DistributionValue>("a distribution");
+        truth.WithOpenConditions(operand.Span, "the truth");
+        RequireDistribution(truth.Family, truth.Constants, operand.Span, "");
+        return truth;
+    }
+
+    /// <summary>The block's one test, or its groups, which take from the block what they do not say themselves.</summary>
+    public Arm[] Arms()
+    {
+        if (state.HasRefusedItems && state["censoring"] is null)
+        {
+            throw DiagnosticException.Silent();
+        }
+
+        return state.Groups.IsEmpty
+            ? [ArmOf(state, null)]
+            : [.. state.Groups.Select(group => ArmOf(group, group.Block.Name.Name))];
+    }
+
+    /// <summary>Refuses tests that cannot be run under the truth.</summary>
+    public void Check(DistributionValue truth, Arm[] arms)
+    {
+        var place = state["truth"]!.Value.Span;
+        Require(truth, place, arms);
+        foreach (var arm in arms)
+        {
+            if (truth.Family.IsDefective && arm.Scheme is { MayWaitForever: true, CensoredBy: null })
+            {
+                throw new DiagnosticException(
+                    Code.BadScheme,
+                    place,
+                    $"under this truth some units never fail, so {Spelling.Shorten(arm.Scheme.Description)} might never end",
+                    "give the test a time limit, as type1 and hybrid1 have"
+                );
+            }
+
+            for (var level = 0; level < arm.Conditions.Count && truth.OpenConditions.Any(); level++)
+            {
+                var given = arm.Conditions.Names.Zip(arm.Conditions[level].ToArray()).ToDictionary();
+                var values = truth
+                    .Family.Parameters.Zip(truth.Constants, (own, value) =>
+                        own.IsCondition && double.IsNaN(value) ? given[own.Name] : value
+                    )
+                    .ToArray();
+                var where =
+                    $" at {string.Join(", ", given.Select(entry => $"{entry.Key} = {Numerals.ShowCondition(entry.Value)}"))}";
+                if (truth.Family.Objection(values) is { } objection)
+                {
+                    throw new DiagnosticException(Code.BadDistribution, place, $"{objection}{where}");
+                }
+
+                RequireDistribution(truth.Family, level < 8 ? values : [double.NaN], place, where);
+            }
+        }
+    }
+
+    /// <summary>Refuses a truth or a model whose conditions some test does not give.</summary>
+    public void Require(DistributionValue distribution, TextSpan place, Arm[] arms)
+    {
+        if (state.HasRefusedItems || state.Groups.Exists(group => group.HasRefusedItems))
+        {
+            throw DiagnosticException.Silent();
+        }
+
+        foreach (var arm in arms)
+        {
+            var owner = arm.Name is null ? $"{state.Block.Word} {state.Block.Name.Name}" : $"group {arm.Name}";
+            ConditionColumns.Require(
+                distribution,
+                place,
+                owner,
+                arm.Conditions.Names.Zip(arm.Conditions[0].ToArray()).ToDictionary()
+            );
+        }
+    }
+
+    /// <summary>The marks that the simulated rows can have.</summary>
+    public static RowLayout Offered(Family truth, Arm[] arms)
+    {
+        var joined = arms.Select(arm => arm.Scheme!.Layout).Aggregate((all, own) => all.Joined(own));
+        var isCounted = Array.Exists(arms, arm => arm.Scheme!.IsCounted);
+        return joined with { HasCause = truth.RecordsCause, HasCensoredCauses = truth.RecordsCause && isCounted };
+    }
+
+    private static void RequireDistribution(Family family, double[] values, TextSpan place, string where)
+    {
+        if (
+            family is CustomFamily custom
+            && !values.Any(double.IsNaN)
+            && ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(custom).FaultAt(values)) is var (_, message)
+        )
+        {
+            throw new DiagnosticException(
+                Code.NotADistribution,
+                place,
+                $"the truth is not a distribution{where}: {message}"
+            );
+        }
+    }
+
+    private Arm ArmOf(BlockState own, string? name)
+    {
+        var censoring = own["censoring"]
+            ?? state["censoring"]
+            ?? own.Required("censoring", "type2(n = 30, r = 20), or complete(30)");
+        var scheme = SchemeFunctions.AsScheme(censoring);
+        var given = own.Given.UnionBy(state.Given, condition => condition.Role);
+        var arm = new Arm(scheme) { Name = name, Conditions = ConditionColumns.ForUnits(given, scheme).Merged() };
+        var generated = LifeTest.GeneratesEveryUnit(arm)
+            ? scheme.Units
+            : (scheme.MayWaitForever ? scheme.PlannedFailures : 0);
+        return generated > LifeTest.MostFailures
+            ? throw Limits.Exceeded(
+                censoring.Span,
+                "one simulated test would have too many failures",
+                LifeTest.MostFailures
+            )
+            : arm;
+    }
+}

@@ -1,0 +1,180 @@
+using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Values;
+
+namespace GumbelDsl.Runtime.Blocks;
+
+/// <summary>Evaluates a block's targets among a model's parameters, or under a simulation's truth.</summary>
+internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model model, SampleShape? shape)
+{
+    /// <summary>The value at which the targets first ask for each condition: its use condition.</summary>
+    public Dictionary<string, double> UseConditions { get; } = [];
+
+    public List<(NameSyntax Name, Formula? Formula)> OfModel() =>
+        Targets(new(model.Family, model.Arguments), isTruth: false);
+
+    public List<(NameSyntax Name, Formula? Formula)> OfTruth(Law truth) => Targets(truth, isTruth: true);
+
+    private List<(NameSyntax Name, Formula? Formula)> Targets(Law law, bool isTruth)
+    {
+        var targets = new List<(NameSyntax, Formula?)>();
+        var items = state
+            .Postponed.Where(entry => entry.Item is LetSyntax or RequestSyntax { Word.Name: "target" })
+            .ToList();
+        var names = items.Count == 0 ? [] : Names(law);
+        var defined = new Dictionary<string, Value>();
+        foreach (var (item, scope) in items)
+        {
+            // A study's own function keeps its meaning; a parameter's name always means the parameter.
+            var inner = names
+                .Aggregate(scope, (outer, entry) => Adding(outer, entry.Key, entry.Value))
+                .WithAll(defined);
+            Value Evaluate()
+            {
+                var value = item is LetSyntax let
+                    ? evaluator.Define(let.Name.Name, let.Parameters, let.Value, inner)
+                    : evaluator.Resolve(item.Body!, inner, "a target").Value;
+                targets.AddRange(item is RequestSyntax request ? Expand(request, value, isTruth) : []);
+                return targets.Count <= Limits.Targets
+                    ? value
+                    : throw Limits.Exceeded(item.Span, "there are too many targets", Limits.Targets);
+            }
+
+            // Under the truth, a target that cannot be evaluated merely has no true value.
+            var diagnostics = isTruth ? new DiagnosticBag() : evaluator.Diagnostics;
+            var result = diagnostics.Try(item.Span, Evaluate, state.Cell.ToString) ?? new UnknownValue();
+            foreach (var name in item.Defines)
+            {
+                defined[name.Name] = result;
+            }
+        }
+
+        return targets;
+    }
+
+    // A value of the study's may be called sd: it stays, and the function can still be called.
+    private static Scope Adding(Scope scope, string name, Value value) =>
+        (value, scope.Defines(name) ? scope.Find(name) : null) switch
+        {
+            (Builtin, FunctionValue) => scope,
+            (Builtin, { } own and not TargetOnlyValue) => scope.With(name, value).With(name, own),
+            _ => scope.With(name, value),
+        };
+
+    private Dictionary<string, Value> Names(Law law)
+    {
+        var functions = new DistributionFunctions(law)
+        {
+            IdleConditions = model.Layout.Conditions,
+            Objection = (name, value) =>
+            {
+                UseConditions.TryAdd(name, value);
+                return ConditionColumns.Objection(law.Family, name, value) ?? Unseen(name, value);
+            },
+        };
+        var names = functions.Members();
+        names["expected_failures"] = new Builtin(
+            DistributionFunctions.Help["expected_failures"].Usage,
+            ExpectedFailures
+        );
+        if (law.Family.Key != model.Family.Key || law.Family.Name != model.Family.Name)
+        {
+            // A target is written for the model, so the names of another family's parameters mean nothing in it.
+            var foreign = evaluator.Surroundings.Options.ReadsAsFirstRelease ? [] : law.Family.Parameters;
+            Array.ForEach(foreign, parameter => names.Remove(parameter.Name));
+            Array.ForEach(model.Family.Parameters, parameter => names[parameter.Name] = new UnknownValue());
+        }
+
+        return names;
+    }
+
+    // A mistyped text would quietly take the last branch of an if.
+    private string? Unseen(string name, double value)
+    {
+        if (!TextCodes.IsText(value) || shape is null || Formula.Nodes(model.Family.Definition).Contains(value))
+        {
+            return null;
+        }
+
+        IEnumerable<double> Values(ConditionTable table)
+        {
+            var column = Array.IndexOf(table.Names, name);
+            return Enumerable.Range(0, column < 0 ? 0 : table.Count).Select(level => table[level][column]);
+        }
+
+        var seen = shape.Arms.SelectMany(arm => Values(arm.Conditions)).Distinct().ToList();
+        var listed = Spelling.Shorten(string.Join(", ", seen.Take(20).Select(TextCodes.Show)));
+        return seen.Contains(value) ? null : $"no unit has {name} = {TextCodes.Show(value)}; they have {listed}";
+    }
+
+    private Value ExpectedFailures(Call call)
+    {
+        var parts = shape?.Arms.Select(arm => arm.Data).OfType<Sample>().ToArray()
+            ?? throw DiagnosticException.Silent();
+        return parts.Length == 0
+            ? throw new DiagnosticException(
+                Code.WrongKind,
+                call.Span,
+                "expected_failures concerns the survivors of one data set, and so has no true value in a simulation"
+            )
+            : DistributionFunctions.Each(
+                call,
+                0,
+                span => RowSum.ExpectedFailures(model, parts.Length == 1 ? parts[0] : new(parts), span),
+                Bounds.Positive
+            );
+    }
+
+    private List<(NameSyntax, Formula?)> Expand(RequestSyntax request, Value value, bool isTruth)
+    {
+        var span = (request.Label ?? request.Value).Span;
+        string Label(Value item, int index) =>
+            item.Label is { } argument
+                ? $"{request.LabelText}({argument})"
+                : Invariant($"{request.LabelText}[{index + 1}]");
+        return value is ListLike list
+            ?
+            [
+                .. list
+                    .Items.Take(Limits.Targets + 1)
+                    .Select((item, i) => (new NameSyntax(span, Label(item, i)), Checked(request, item, isTruth))),
+            ]
+            : [(new(span, request.LabelText), Checked(request, value, isTruth))];
+    }
+
+    private Formula? Checked(RequestSyntax request, Value item, bool isTruth)
+    {
+        var formula = new Operand(item, request.Value.Span, "a target").AsFormula();
+        var allowed = isTruth ? [.. state.Draws.Select(draw => draw.Variable)] : model.Variables;
+        var stray = Formula
+            .Nodes(formula)
+            .Find(node => node.Operation == Operation.Variable && !allowed.Contains(node));
+        if (stray is null || isTruth)
+        {
+            return stray is null ? formula : null;
+        }
+
+        var conditions = model.Layout.Conditions;
+        throw model.Conditions.Contains(stray)
+            ? new DiagnosticException(
+                Code.BadCondition,
+                request.Value.Span,
+                $"this target depends on {string.Join(" and ", conditions)}, and must say at what {(conditions.Length == 1 ? "value" : "values")}",
+                $"write at({string.Join(", ", conditions.Select(name => $"{name} = ..."))}).quantile(0.5), for example"
+            )
+            : new DiagnosticException(
+                Code.WrongKind,
+                request.Value.Span,
+                "a target can depend on the model's parameters, but not on a drawn value"
+            );
+    }
+}
