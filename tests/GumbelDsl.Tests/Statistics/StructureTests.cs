@@ -12,6 +12,8 @@ public class StructureTests
         model bell(m, s: positive) { pdf(x) = exp(-((x - m) / s)^2 / 2) / s / sqrt(2 * pi) }
         model late(g, r: positive) { pdf(x) = if x > g then r * exp(-r * (x - g)) else 0 }
         model rates(a: positive, b: positive) { support = positive; hazard(x) = if x < 2 then a else b }
+        model sum(a: positive, k: positive, c) { support = positive; hazard(x) = a + 2 * k * x^(k - 1) + exp(c * x) / 3 }
+        model hump(k: positive) { support = positive; hazard(x) = k * x^(k - 1) / (1 + x^k) }
         model tukey(l) { quantile(p) = (p^l - (1 - p)^l) / l }
         """;
 
@@ -49,6 +51,8 @@ public class StructureTests
             ("bell(0, 1e6).survival(3e6)", "normal_cdf(-3)"),
             ("late(2, 1).cdf(3)", "1 - exp(-1)"),
             ("rates(1, 2).cumulative_hazard(3)", "4"),
+            ("sum(1, 0.5, -2).cumulative_hazard(4)", "8 + (1 - exp(-8)) / 6"),
+            ("hump(0.3).cumulative_hazard(1e9)", "log1p(1e9^0.3)"),
             ("tukey(1).cdf(0.5)", "0.75"),
         ];
         var lines = Gumbel
@@ -109,7 +113,7 @@ public class StructureTests
 
     [Theory]
     [InlineData("entry = 0.3", "truncated(weibull(shape, scale), lower = 0.3)", "")]
-    [InlineData("entry = 0.3; cutoff = 4", "truncated(weibull(shape, scale), 0.3, 4)", "")]
+    [InlineData("entry = 0.1; cutoff = 9", "truncated(weibull(shape, scale), 0.1, 9)", "")]
     [InlineData(
         "cutoff = 6; failed = (1..10) != 4",
         "truncated(weibull(shape, scale), upper = 6)",

@@ -40,7 +40,7 @@ internal sealed class Truncated(Family part, bool hasLower, bool hasUpper)
         var lower = hasLower ? own[0] : double.NegativeInfinity;
         var upper = hasUpper ? own[^1] : double.PositiveInfinity;
         return Math.Max(lower, Support.Lower) >= Math.Min(upper, Support.Upper)
-            ? Invariant($"{Parts[0].Name} has no mass between {lower} and {upper}")
+            ? $"{Parts[0].Name} has no values that are {Describe(new(lower, upper))}"
             : null;
     }
 

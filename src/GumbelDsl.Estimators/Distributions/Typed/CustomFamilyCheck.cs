@@ -85,7 +85,7 @@ internal sealed class CustomFamilyCheck
             return bad.P == 0
                 ? null
                 : Invariant(
-                    $"quantile must rise and be {Family.Describe(family.Support)}, but is {bad.X:G4} at p = {bad.P}"
+                    $"quantile is {bad.X:G4} at p = {bad.P}, but must {(family.Support.HasInside(bad.X) ? "rise with p" : $"be {Family.Describe(family.Support)}")}"
                 );
         }
 

@@ -13,7 +13,7 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
 
     public DerivedForms FromHazard(Formula hazard)
     {
-        var above = -Exp(LogTail(hazard, -1));
+        var above = -((support.IsNonNegative ? FromZero(hazard) : null) ?? Exp(LogTail(hazard, -1)));
         return new(Log1mExp(above), above, Log(hazard) + above, null);
     }
 
@@ -52,6 +52,37 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
             Select(isInside, density, double.NegativeInfinity),
             value.Substitute(odds, DerivedForms.LogBelow - DerivedForms.LogAbove)
         );
+    }
+
+    /// <summary>The integral from zero of a sum of powers and exponentials of x, as most hazards are; or else null.</summary>
+    private Formula? FromZero(Formula function)
+    {
+        switch (function)
+        {
+            case var constant when !constant.DependsOn(x):
+                return constant * x;
+            case { Operation: Operation.Add or Operation.Subtract, Operands: [var first, var second] }:
+                var sign = function.Operation == Operation.Add ? 1 : -1;
+                return (FromZero(first), FromZero(second)) is ({ } left, { } right) ? left + (sign * right) : null;
+            case { Operation: Operation.Multiply }
+                when Array.FindIndex(function.Operands, own => !own.DependsOn(x)) is >= 0 and var free:
+                return FromZero(function.Operands[1 - free]) is { } integral
+                    ? function.Operands[free] * integral
+                    : null;
+        }
+
+        var terms = Expansion.Of(Log(function), x);
+        var logFactor = terms.Remove(Monomial.One, out var rest) ? rest : 0;
+        return terms.ToList() switch
+        {
+            [var (power, rate)] when power == new Monomial(1) => Exp(logFactor) * x * Special.Expm1Ratio(rate * x),
+            [var (log, power)] when log == Monomial.LogOf(x) => Select(
+                Less(-1, power),
+                Exp(logFactor + ((power + 1) * Log(x))) / (power + 1),
+                double.PositiveInfinity
+            ),
+            _ => null,
+        };
     }
 
     private IEnumerable<Formula> Breaks(Formula function) =>
