@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Data;
@@ -43,6 +44,9 @@ internal sealed class RowSet(RowKind kind)
 
     public Span<double> Weights => weights.AsSpan(0, Count);
 
+    /// <summary>Row by row.</summary>
+    public ReadOnlySpan<double> AllMarks => marks.AsSpan(0, Count * Width);
+
     public double Smallest { get; private set; } = double.PositiveInfinity;
 
     public double Largest { get; private set; } = double.NegativeInfinity;
@@ -55,7 +59,20 @@ internal sealed class RowSet(RowKind kind)
 
     public void Clear() => (Count, Units, Smallest, Largest) = (0, 0, double.PositiveInfinity, double.NegativeInfinity);
 
-    public void Add(double value, double weight) => Add(value, value, weight);
+    /// <summary>For rows without marks. Each simulated test adds some, so the usual case has a short path.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(double value, double weight)
+    {
+        var count = Count;
+        if (weight == 0 || count == values.Length || (count > 0 && !(value > Largest)))
+        {
+            Add(value, value, weight);
+            return;
+        }
+
+        (values[count], weights[count]) = (value, weight);
+        (Count, Units, Smallest, Largest) = (count + 1, Units + weight, count == 0 ? value : Smallest, value);
+    }
 
     public void AddRow(RowSet other, int row, double weight) =>
         Add(other.values[row], other.Uppers[row], weight, other.Marks(row));
@@ -149,6 +166,11 @@ internal sealed class RowSet(RowKind kind)
     public void Sort()
     {
         var count = Count;
+        if (count < 2)
+        {
+            return;
+        }
+
         if (Kind == RowKind.Interval || Width > 0)
         {
             Rearrange(Order());
@@ -186,15 +208,18 @@ internal sealed class RowSet(RowKind kind)
                 end++;
             }
 
-            order.AsSpan(start..end).Sort(tieBreak);
+            if (end - start > 1)
+            {
+                order.AsSpan(start..end).Sort(tieBreak);
+            }
         }
 
         return order;
     }
 
-    // One column at a time, so that a large table is never held twice.
     private void Rearrange(int[] order)
     {
+        // One column at a time, so that a large table is never held twice.
         var moved = new double[Count];
         void Move(double[] cells, int offset, int stride)
         {

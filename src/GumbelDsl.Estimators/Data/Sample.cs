@@ -189,7 +189,14 @@ public sealed class Sample
             );
         }
 
-        Array.ForEach(Sets, set => set.Sort());
+        if (RowCount > 100_000)
+        {
+            Parallel.ForEach(Sets, set => set.Sort());
+        }
+        else
+        {
+            Array.ForEach(Sets, set => set.Sort());
+        }
         return this;
     }
 

@@ -27,12 +27,13 @@ internal sealed class LikelihoodSums(LikelihoodPrograms programs)
     public static void Load(RowSet set, int marks, RowTable table)
     {
         table.Load(set.Weights, set.Values, set.Kind == RowKind.Interval ? set.Uppers : default);
+        var all = set.AllMarks;
         for (var mark = 0; mark < marks; mark++)
         {
             var cells = Lanes.Flat(table.Column(FirstMark(set.Kind) + mark));
-            for (var row = 0; row < cells.Length; row++)
+            for (int row = 0, last = set.Count - 1, width = set.Width; row < cells.Length; row++)
             {
-                cells[row] = set.Marks(Math.Min(row, set.Count - 1))[mark];
+                cells[row] = all[(Math.Min(row, last) * width) + mark];
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using GumbelDsl.Estimators.Data;
 
 namespace GumbelDsl.Estimators.PointEstimates;
@@ -46,7 +47,7 @@ internal sealed class Spacings(RowLayout layout)
             );
         }
 
-        return ref System.Runtime.InteropServices.CollectionsMarshal.AsSpan(runs)[index];
+        return ref CollectionsMarshal.AsSpan(runs)[index];
     }
 
     private void Survey(Sample part)

@@ -23,7 +23,7 @@ internal sealed record HybridScheme : Scheme
             var wrong = named.Find(number => number < 1 || number > n);
             throw new InferenceException(
                 Invariant($"the test cannot end at failure {wrong} of n = {n} units"),
-                "r must be from 1 to n"
+                description.Contains(", r = ", StringComparison.Ordinal) ? "r must be from 1 to n" : null
             );
         }
 
@@ -77,6 +77,8 @@ internal sealed record HybridScheme : Scheme
             }
         }
     }
+
+    public override string? Rule => End.Leaves.Count() > 1 ? $"it ends at {End}" : null;
 
     public override int NextDecision(int failures) =>
         stages

@@ -9,6 +9,8 @@ namespace GumbelDsl.Estimators.Schemes;
 internal sealed class LifeTest
 {
     public const int MostFailures = 20_000_000;
+    public const string Endless =
+        "a simulated test never ends: it waits for a unit whose lifetime is infinite, or not a number";
 
     private const int MostSamplers = 16;
 
@@ -46,6 +48,9 @@ internal sealed class LifeTest
             censoring.SetParameters([.. by.Arguments.Select(argument => argument.Value)]);
         }
     }
+
+    /// <summary>Of the last run.</summary>
+    public TestUnits Log => units;
 
     /// <summary>The failures that the last run timed or counted.</summary>
     public int Observed => Math.Max(units.Failures - scheme.Unseen, 0);

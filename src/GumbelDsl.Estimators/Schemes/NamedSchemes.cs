@@ -34,6 +34,60 @@ internal static class NamedSchemes
     public static HybridScheme Adaptive(int n, int[] removals, double time) =>
         Planned("adaptive", n, removals, Time(time), last => last, until: time);
 
+    public static HybridScheme General(int n, EndRule end, int[] removals, double until) =>
+        new(
+            Invariant(
+                $"life_test(n = {n}, end = {end}{(removals.Length == 0 ? "" : $", removals = {Listed(removals)}")}{Time(until, "until")})"
+            ),
+            n,
+            end,
+            removals,
+            until
+        );
+
+    public static HybridScheme GeneralisedHybridOne(int n, int k, int r, double time) =>
+        new(
+            Invariant($"generalized_hybrid1(n = {n}, k = {k}, r = {r}, time = {time})"),
+            n,
+            Max(AtLeast(k, r), Min(Failure(r), time)),
+            []
+        );
+
+    public static HybridScheme GeneralisedHybridTwo(int n, int r, double time1, double time2) =>
+        new(
+            Invariant($"generalized_hybrid2(n = {n}, r = {r}{Times(time1, time2)})"),
+            n,
+            Max(time1, Min(Failure(r), time2)),
+            []
+        );
+
+    public static HybridScheme UnifiedHybrid(int n, int k, int r, double time1, double time2) =>
+        new(
+            Invariant($"unified_hybrid(n = {n}, k = {k}, r = {r}{Times(time1, time2)})"),
+            n,
+            Max(AtLeast(k, r), Min(Max(Failure(r), time1), time2)),
+            []
+        );
+
+    public static HybridScheme ProgressiveHybridTwo(int n, int[] removals, double time) =>
+        Planned("progressive_hybrid2", n, removals, Invariant($", time = {time}"), last => Max(last, time));
+
+    public static HybridScheme GeneralisedProgressiveHybrid(int n, int[] removals, int k, double time) =>
+        Planned("generalized_progressive_hybrid", n, removals, Invariant($", k = {k}, time = {time}"), last =>
+            Max(AtLeast(k, removals.Length), Min(last, time))
+        );
+
+    public static HybridScheme UnifiedProgressiveHybrid(int n, int[] removals, int k, double time1, double time2) =>
+        Planned("unified_progressive_hybrid", n, removals, Invariant($", k = {k}{Times(time1, time2)}"), last =>
+            Max(AtLeast(k, removals.Length), Min(Max(last, time1), time2))
+        );
+
+    public static HybridScheme ImprovedAdaptive(int n, int[] removals, double time1, double time2) =>
+        Planned("improved_adaptive", n, removals, Times(time1, time2), last => Min(last, time2), until: time1);
+
+    public static string Listed<T>(IEnumerable<T> items) =>
+        $"[{string.Join(", ", items.Select(item => Invariant($"{item}")))}]";
+
     /// <summary>A scheme whose removals account for all n units. The last removal is never made as such.</summary>
     /// <param name="name">As a study calls it.</param>
     /// <param name="n">The units.</param>
@@ -41,7 +95,7 @@ internal static class NamedSchemes
     /// <param name="more">The other arguments, for the description.</param>
     /// <param name="end">Given the last planned failure.</param>
     /// <param name="until">From when nobody is removed.</param>
-    public static HybridScheme Planned(
+    private static HybridScheme Planned(
         string name,
         int n,
         int[] removals,
@@ -51,11 +105,28 @@ internal static class NamedSchemes
     )
     {
         RequireAccounted(n, removals);
-        var description = Invariant($"{name}(n = {n}, removals = [{string.Join(", ", removals)}]{more})");
+        var description = Invariant($"{name}(n = {n}, removals = {Listed(removals)}{more})");
         return new(description, n, end(Failure(removals.Length)), removals[..^1], until);
     }
 
-    private static string Time(double time) => double.IsPositiveInfinity(time) ? "" : Invariant($", time = {time}");
+    private static string Time(double time, string name = "time") =>
+        double.IsPositiveInfinity(time) ? "" : Invariant($", {name} = {time}");
+
+    private static string Times(double first, double second) =>
+        first <= second
+            ? Invariant($", time1 = {first}, time2 = {second}")
+            : throw new InferenceException(
+                Invariant($"time1 is {first}, but cannot be later than time2, which is {second}")
+            );
+
+    private static EndRule AtLeast(int k, int planned) =>
+        k <= planned
+            ? Failure(k)
+            : throw new InferenceException(
+                Invariant(
+                    $"k is {k}, but the fewest failures to wait for cannot be more than the {planned} that are planned"
+                )
+            );
 
     private static void RequireAccounted(int n, int[] removals)
     {

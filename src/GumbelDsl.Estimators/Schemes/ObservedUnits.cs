@@ -59,6 +59,12 @@ internal sealed class ObservedUnits(Scheme scheme, double[] values, double[] cau
     private InferenceException Mismatch()
     {
         var name = Scheme.Description.Length < 60 ? Scheme.Description : "the scheme";
+        var rule = Scheme.Rule is null ? "" : $"{Scheme.Rule}: ";
+        if (!Scheme.IsLifeTest)
+        {
+            return new(Invariant($"{name} gives {Scheme.PlannedFailures} values, but there are {values.Length}"));
+        }
+
         if (Scheme.IsCounted)
         {
             return new(
@@ -71,7 +77,7 @@ internal sealed class ObservedUnits(Scheme scheme, double[] values, double[] cau
         {
             return new(
                 Invariant($"the value {values[order[Seen]]} is later than the end of the test at time {end}"),
-                "give only the failures that were seen; the scheme adds the survivors"
+                $"{rule}give only the failures that were seen; the scheme adds the survivors"
             );
         }
 
@@ -81,7 +87,7 @@ internal sealed class ObservedUnits(Scheme scheme, double[] values, double[] cau
         var verb = IsStalled && last < Scheme.PlannedFailures ? "goes on at least to" : "ends at";
         return new(
             Invariant($"this test {verb} failure {last}, but {given}{unseen}"),
-            $"give exactly the failures that {name} saw; it adds the censored units itself"
+            $"{rule}give exactly the failures that {name} saw; it adds the censored units itself"
         );
     }
 }

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Schemes;
@@ -54,6 +55,16 @@ internal sealed record RealTest(Sample Sample, TestUnits Log)
 
         units.Run(random);
         return Written(units, layout.HasCause, ConditionTable.Of(complete));
+    }
+
+    /// <summary>One simulated test.</summary>
+    public static RealTest Simulate(Family truth, double[] parameters, Arm arm, RowLayout layout, long seed)
+    {
+        var (test, sample) = (new LifeTest(truth, arm, layout, reused: false), new Sample(layout));
+        test.SetParameters(parameters);
+        return test.Run(new(StreamKey.FromSeed(seed).With("data")), sample)
+            ? new(sample.Finish(), test.Log)
+            : throw new InferenceException(LifeTest.Endless);
     }
 
     private static RealTest Written(TestUnits units, bool hasCause, ConditionTable conditions)

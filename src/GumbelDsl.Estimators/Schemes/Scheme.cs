@@ -66,6 +66,9 @@ internal abstract record Scheme
     public virtual string? WhyUnreadable =>
         CensoredBy is null ? null : "under random censoring each unit has its own time: give values with failed flags";
 
+    /// <summary>When it ends, in words, if its name may not make that plain.</summary>
+    public virtual string? Rule => null;
+
     /// <summary>The marks that its rows need.</summary>
     public virtual RowLayout Layout => RowLayout.Plain;
 
@@ -87,6 +90,54 @@ internal abstract record Scheme
     protected virtual bool HasEarlierUnits => Unseen > 0;
 
     public abstract void Run(TestUnits units);
+
+    /// <summary>The same test on groups of units, each of which leaves at its first failure.</summary>
+    public Scheme OnGroups(int size)
+    {
+        // The chance that a group's first failure lies in a range is no product of terms for its units.
+        var objection = this switch
+        {
+            { IsLifeTest: false } or { FromTheRight: true } => "a test that follows its units from the start",
+            { IsCounted: true } or { Unseen: > 0 } => "a test in which every failure is timed",
+            _ when (double)Units * GroupSize * size > Sample.MostUnits => Invariant(
+                $"at most {Sample.MostUnits:N0} units in all"
+            ),
+            _ => null,
+        };
+        return objection is null
+            ? this with
+            {
+                GroupSize = GroupSize * size,
+                Description = Invariant($"first_failure({Description}, size = {size})"),
+            }
+            : throw new InferenceException($"first_failure needs {objection}");
+    }
+
+    /// <summary>The same test, with its first failures missed.</summary>
+    public Scheme WithUnseen(int count)
+    {
+        var objection = this switch
+        {
+            not HybridScheme { GroupSize: 1, Unseen: 0, CensoredBy: null } =>
+                "a scheme of the hybrid family on single units",
+            HybridScheme own when count >= own.FirstDecision => Invariant(
+                $"the failures at which the scheme withdraws units or may end to be seen, and the first of those is failure {own.FirstDecision}"
+            ),
+            _ => null,
+        };
+        return objection is null
+            ? this with
+            {
+                Unseen = count,
+                Description = Invariant($"unseen_first({Description}, count = {count})"),
+            }
+            : throw new InferenceException(
+                $"unseen_first needs {objection}",
+                this is HybridScheme
+                    ? "the scheme counts the unseen failures too, so its removals start with a 0 for each"
+                    : null
+            );
+    }
 
     /// <summary>The failure for which a test that has seen so many must wait, if it has no time limit then.</summary>
     public virtual int NextDecision(int failures) => PlannedFailures;

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using GumbelDsl.Estimators.Data;
 
 namespace GumbelDsl.Estimators.Schemes;
@@ -12,6 +13,8 @@ internal sealed class TestRows(TestUnits units, RowLayout layout, ConditionTable
     private readonly double[] blank = layout.Blank;
     private readonly double[] marks = layout.Blank;
     private readonly int[] sources = Array.ConvertAll(layout.Conditions, name => Array.IndexOf(levels.Names, name));
+    private readonly bool isPlain =
+        layout.Width == 0 && units.Scheme is { IsLifeTest: true, GroupSize: 1, Unseen: 0, IsCounted: false };
     private Sample sample = null!;
 
     /// <summary>From a failure's level and time to its cause, where the log has none.</summary>
@@ -21,26 +24,32 @@ internal sealed class TestRows(TestUnits units, RowLayout layout, ConditionTable
 
     private RowSet Later => scheme.FromTheRight ? sample.Left : sample.Right;
 
-    /// <summary>Leaves the exact failures in ascending order. The log is spent.</summary>
+    /// <summary>Leaves the exact failures in ascending order.</summary>
     public void Write(Sample target)
     {
         sample = target;
         sample.Clear();
         var times = units.Times;
-        foreach (var exit in units.Exits)
+        var later = Later;
+        foreach (ref readonly var exit in CollectionsMarshal.AsSpan(units.Exits))
         {
             var time = double.IsNaN(exit.Time) ? times[exit.Failures - 1] : exit.Time;
-            Later.Add(time, time, (double)exit.Count * scheme.GroupSize, MarksAt(exit.Level));
+            if (isPlain)
+            {
+                later.Add(time, exit.Count);
+            }
+            else
+            {
+                later.Add(time, time, (double)exit.Count * scheme.GroupSize, MarksAt(exit.Level));
+            }
         }
 
-        if (layout.Width == 0 && scheme is { IsLifeTest: true, GroupSize: 1, Unseen: 0, IsCounted: false })
+        if (isPlain)
         {
-            if (scheme.FromTheRight)
-            {
-                times.Reverse();
-            }
-
+            var mirrored = scheme.FromTheRight ? times : [];
+            mirrored.Reverse();
             sample.Exact.Fill(times);
+            mirrored.Reverse();
             return;
         }
 

@@ -19,6 +19,8 @@ internal sealed class BlockWorker
     private readonly double[][] truths;
     private readonly Finding[] findings;
     private readonly double[] series;
+    private readonly double[] durations = new double[Design.BlockSize];
+    private readonly double[] observed = new double[Design.BlockSize];
 
     public BlockWorker(Design design, CancellationToken cancellation)
     {
@@ -57,13 +59,17 @@ internal sealed class BlockWorker
         var count = Design.SizeOfBlock(block);
         tally.Restart(count);
         series.AsSpan().Fill(double.NaN);
+        durations.AsSpan().Fill(double.NaN);
+        observed.AsSpan().Fill(double.NaN);
         for (var first = 0; first < count; first += Lanes.Width)
         {
             workspace.Cancellation.ThrowIfCancellationRequested();
             workspace.BatchSize = Math.Min(Lanes.Width, count - first);
             for (var lane = 0; lane < workspace.BatchSize; lane++)
             {
-                Generate(workspace.Begin(lane, Design.Streams.With((block * Design.BlockSize) + first + lane)));
+                var trial = workspace.Begin(lane, Design.Streams.With((block * Design.BlockSize) + first + lane));
+                observed[first + lane] = Generate(trial);
+                durations[first + lane] = trial.Sample.Largest;
             }
 
             for (var lane = 0; lane < workspace.BatchSize; lane++)
@@ -72,6 +78,8 @@ internal sealed class BlockWorker
             }
         }
 
+        Moments.Compute(Lanes.Of(durations), tally.Duration);
+        Moments.Compute(Lanes.Of(observed), tally.Observed);
         for (var index = 0; index < tally.Slots * Tally.SeriesCount; index++)
         {
             var values = Lanes.Of(series.AsSpan(index * Design.BlockSize, Design.BlockSize));
@@ -98,7 +106,8 @@ internal sealed class BlockWorker
         }
     }
 
-    private void Generate(Trial trial)
+    /// <returns>The number of failures seen.</returns>
+    private int Generate(Trial trial)
     {
         for (var i = 0; i < draws.Length; i++)
         {
@@ -114,6 +123,7 @@ internal sealed class BlockWorker
             trial.Hint[i] = parameters[Design.Analysis.Model.FreeIndices[i]];
         }
 
+        var failures = 0;
         for (var i = 0; i < tests.Length; i++)
         {
             var key = trial.Key.With(SamplePurpose);
@@ -122,13 +132,16 @@ internal sealed class BlockWorker
             if (!tests[i].Run(random, trial.Sample.Parts[i]))
             {
                 throw new InferenceException(
-                    "a simulated test never ends: it waits for a unit whose lifetime is infinite, or not a number",
+                    LifeTest.Endless,
                     "if some units never fail, give the scheme a time limit, as type1 and hybrid1 have"
                 );
             }
+
+            failures += tests[i].Observed;
         }
 
         trial.Sample.Pool();
+        return failures;
     }
 
     private double DrawOne(Trial trial, int index)

@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Methods;
+
 namespace GumbelDsl.Estimators.Simulation;
 
 /// <summary>The five series kept for an estimate of a target. Only the first has moments beyond the second.</summary>
@@ -39,6 +41,12 @@ internal sealed class Tally(int slots)
 
     public double[] Numbers { get; } = new double[slots * NumbersPerSlot];
 
+    /// <summary>The <see cref="Moments"/> of the latest time seen in a replication. Release 0.1.0 kept none.</summary>
+    public double[] Duration { get; } = new double[3];
+
+    /// <summary>Likewise, of the number of failures seen.</summary>
+    public double[] Observed { get; } = new double[3];
+
     public Dictionary<(int Slot, string Reason), long> Failures { get; } = [];
 
     public Span<double> this[int slot, int series] =>
@@ -59,10 +67,22 @@ internal sealed class Tally(int slots)
     public void CountFailure(int slot, string reason, long times = 1) =>
         Failures[(slot, reason)] = Failures.GetValueOrDefault((slot, reason)) + times;
 
+    /// <summary>The mean duration, and the mean number of failures.</summary>
+    public Measure[] OfTest()
+    {
+        Measure Mean(string name, double[] moments) =>
+            moments[0] < Replications
+                ? new(name, double.NaN, Note: "the release that saved these replications did not record it")
+                : new(name, moments[1], Math.Sqrt(moments[2] / (moments[0] - 1) / moments[0]));
+        return [Mean("duration", Duration), Mean("observed", Observed)];
+    }
+
     public void Merge(Tally block)
     {
         Replications += block.Replications;
         Undiagnosed += block.Undiagnosed;
+        Moments.Merge(Duration, block.Duration);
+        Moments.Merge(Observed, block.Observed);
         for (var slot = 0; slot < Slots; slot++)
         {
             PoorlyMixed[slot] += block.PoorlyMixed[slot];

@@ -108,7 +108,7 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
         );
         terminal.Error.Write(
             request.Format is "json" or "csv" && result.Data is not null
-                ? $"{result.Word} {result.Name}: {result.Data}\n"
+                ? $"{result.Word} {result.Name}: {string.Join("; ", [result.Data.ToString(), .. result.Courses])}\n"
                 : ""
         );
         terminal.Error.Write(result.Failure?.ToString());

@@ -18,6 +18,7 @@ internal static class Limits
     public const int ModelParameters = 60;
     public const int Conditions = 60;
     public const int Parts = 30;
+    public const int EndTerms = 100;
     public const int Samples = 1000;
     public const int PriorLines = 128;
     public const long Replications = 1_000_000_000;

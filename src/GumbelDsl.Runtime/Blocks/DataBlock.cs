@@ -12,16 +12,26 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <summary>Makes a sample from a data block's items.</summary>
 internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 {
+    private const int MostListed = 100_000;
+    private const string OrderOfUnits =
+        "list the failures' conditions in the order of values, then those of the withdrawn units in the order in which they left";
+
     private static readonly string[] RowItems = ["count", "cause", "entry", "cutoff", "weight"];
 
     public DataValue Build()
     {
-        var (sample, scheme) = Read();
         var quantity = state["values"]?.Value is ColumnValue values
             ? values.Column.Name
             : (state["from"]?.Value as DataValue)?.Quantity;
-        return new(sample, quantity) { Schemes = [scheme] };
+        return Read() with { Quantity = quantity };
     }
+
+    private static DataValue Of(RealTest test) =>
+        new(test.Sample)
+        {
+            Schemes = [test.Log.Scheme],
+            Courses = TestCourse.Of(test.Log) is { } course ? [course] : [],
+        };
 
     private static void RequireListable(Sample sample, TextSpan span)
     {
@@ -31,12 +41,11 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         }
     }
 
-    private static (Sample, Scheme?) UnderScheme(Operand censoring, Func<Scheme, RealTest> apply)
+    private static DataValue UnderScheme(Operand censoring, Func<Scheme, RealTest> apply)
     {
         try
         {
-            var scheme = SchemeFunctions.AsScheme(censoring);
-            return (apply(scheme).Sample, scheme);
+            return Of(apply(SchemeFunctions.AsScheme(censoring)));
         }
         catch (InferenceException refusal)
         {
@@ -44,8 +53,14 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         }
     }
 
-    private (Sample Sample, Scheme? Scheme) Read()
+    private DataValue Read()
     {
+        if (state["truth"] is { } truth)
+        {
+            Allow("truth", "censoring", "seed");
+            var test = new SimulationPlanner(state).DrawOne(truth);
+            return Of(test) with { Listing = test.Sample.RowCount <= MostListed ? SampleListing.Of(test) : null };
+        }
         if (state["from"] is { } source)
         {
             return FromComplete(source);
@@ -54,14 +69,19 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         if (state["lower"] is not null || state["upper"] is not null)
         {
             Allow([state["lower"] is null ? "upper" : "lower", "upper", .. RowItems]);
-            return (FromBounds(state.Required("lower", "t.lower"), state.Required("upper", "t.upper")).Finish(), null);
+            return new(FromBounds(state.Required("lower", "t.lower"), state.Required("upper", "t.upper")).Finish());
+        }
+
+        if (state["censoring"] is { Value: SchemeValue { Scheme.IsCounted: true } } inspections)
+        {
+            return UnderScheme(inspections, FromCounts);
         }
 
         var values = state.Required("values", "[12.5, 24.4, 58.2]");
         if ((state["failed"] ?? state["censored"]) is { } flags)
         {
             Allow([flags.Role, "values", .. RowItems]);
-            return (FromValues(values, flags, state.Given).Finish(), null);
+            return new(FromValues(values, flags, state.Given).Finish());
         }
 
         Allow(["values", "censoring", .. RowItems]);
@@ -73,7 +93,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 
         var sample = FromValues(values, null, state.Given).Finish();
         var isComplete = sample is { IsComplete: true, Layout: { IsTruncated: false, HasWeight: false } };
-        return (sample, isComplete ? NamedSchemes.Complete(sample.Size) : null);
+        return new(sample) { Schemes = [isComplete ? NamedSchemes.Complete(sample.Size) : null] };
     }
 
     private void Allow(params string[] names)
@@ -87,12 +107,42 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
                     Code.BadData,
                     extra.Span,
                     $"'{extra.Role}' cannot be used with '{names[0]}'",
-                    "give values and censoring; or values and failed (or censored); or lower and upper; or from, censoring and seed"
+                    "give values and censoring; or values and failed (or censored); or lower and upper; or from (or truth), censoring and seed"
                 );
         }
     }
 
-    private (Sample, Scheme?) FromComplete(Operand source)
+    private RealTest FromCounts(Scheme scheme)
+    {
+        if ((state["values"] ?? state["cause"]) is { } extra)
+        {
+            throw new DiagnosticException(
+                Code.BadData,
+                extra.Span,
+                $"under inspections failures are only counted, so there are no {(extra.Role == "cause" ? "single causes" : "values")}",
+                "give count, with a number for each time; or rows with lower and upper; or use progressive1"
+            );
+        }
+
+        Allow("censoring", "count");
+        var operand = state.Required("count", "[4, 7, 5]");
+        var counts = operand.AsCounts();
+        if (counts.Length != scheme.Times.Length)
+        {
+            throw operand.Bad(Invariant($"a list with a number for each of the {scheme.Times.Length} times"));
+        }
+
+        return counts.Sum(count => (long)count) > Limits.ListLength
+            ? throw Limits.Exceeded(operand.Span, "there are too many failures for a scheme", Limits.ListLength)
+            : RealTest.Read(
+                scheme,
+                [.. scheme.Times.Zip(counts).SelectMany(own => Enumerable.Repeat(own.First, own.Second))],
+                null,
+                ConditionColumns.ForUnits(state.Given, scheme, OrderOfUnits)
+            );
+    }
+
+    private DataValue FromComplete(Operand source)
     {
         Allow("from", "censoring", "seed");
         var complete = source.As<DataValue>("a data set").Sample;
@@ -111,9 +161,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 
     private RealTest FromFailures(Operand values, Scheme scheme)
     {
-        const string Hint =
-            "list the failures' conditions in the order of values, then those of the withdrawn units in the order in which they left";
-        var conditions = ConditionColumns.ForUnits(state.Given, scheme, Hint);
+        var conditions = ConditionColumns.ForUnits(state.Given, scheme, OrderOfUnits);
         var listed = FromValues(values, null, []);
         RequireListable(listed, values.Span);
         var rows = Enumerable.Range(0, listed.Exact.Count);
@@ -127,13 +175,12 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
     {
         var (values, rows) = (operand.AsNumbers(), new DataRows(state, operand, given));
         var flags = flagged is { } item ? rows.Matching(item.AsFlags(), item).Numbers : null;
+        var failure = flagged?.Role == "censored" ? 0 : 1;
         var causeTells = rows.Layout.HasCause && state["censoring"] is null;
 
         // One for a failure, zero for none, and NaN if that is not known.
         double Failed(int row) =>
-            flags is null
-                ? (causeTells ? Math.Clamp(rows.Cause(row), 0, 1) : 1)
-                : Math.Abs(flags[row] - (flagged!.Value.Role == "censored" ? 1 : 0));
+            flags is null ? (causeTells ? Math.Clamp(rows.Cause(row), 0, 1) : 1) : 1 - Math.Abs(flags[row] - failure);
         (double, double) Bounds(int row)
         {
             var (value, failed) = (values.Numbers[row], Failed(row));

@@ -62,7 +62,12 @@ internal sealed class DataRows
     public Sample Read(Func<int, (double Lower, double Upper)> bounds, DiagnosticBag diagnostics)
     {
         var sample = new Sample(Layout);
-        var failures = Enumerable.Range(0, rows.Count).Select(bounds).Count(row => row.Lower == row.Upper);
+        var failures = 0;
+        for (var row = 0; row < rows.Count; row++)
+        {
+            var (lower, upper) = bounds(row);
+            failures += lower == upper ? 1 : 0;
+        }
         sample.Exact.Reserve(failures);
         sample.Right.Reserve(first.Role == "values" ? rows.Count - failures : 0);
         for (var row = 0; row < rows.Count; row++)
@@ -74,7 +79,7 @@ internal sealed class DataRows
             }
             else if (Layout.WeightOf(marks) > 0)
             {
-                (lower, upper) = Truncated(row, lower, upper);
+                (lower, upper) = Layout.IsTruncated || Layout.HasCause ? Truncated(row, lower, upper) : (lower, upper);
                 sample.Add(lower, upper, count, marks);
             }
         }
@@ -83,8 +88,11 @@ internal sealed class DataRows
         return hasCensoredCauses ? sample.In(Layout with { HasCensoredCauses = true }) : sample;
     }
 
-    private double Cell(int column, int row) =>
-        columns[column].Values.Numbers[columns[column].Values.Count == 1 ? 0 : row];
+    private double Cell(int column, int row)
+    {
+        var cells = columns[column].Values.Numbers;
+        return cells[cells.Length == 1 ? 0 : row];
+    }
 
     private DiagnosticException Fault(int column, int row, string requirement, string? hint = null)
     {

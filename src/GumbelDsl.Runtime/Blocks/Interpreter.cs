@@ -60,7 +60,8 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
         }
     }
 
-    private static Printout Print(Value value) => new(value.Show());
+    private static Printout Print(Value value) =>
+        new(value is DataValue { Listing: { } listing } ? $"# {value.Show()}\n{listing}" : value.Show());
 
     private Scope Define(Statement statement, Scope outer) => Diagnostics.Try(statement.Span, () => statement switch
             {

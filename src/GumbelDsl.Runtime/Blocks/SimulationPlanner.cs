@@ -93,6 +93,20 @@ internal sealed class SimulationPlanner(BlockState state)
         }
     }
 
+    /// <summary>The one sample of a data block with a truth.</summary>
+    public RealTest DrawOne(Operand operand)
+    {
+        var (truth, arms) = (Truth(operand), Arms());
+        if (Array.Exists(truth.Arguments, argument => argument is { IsConstant: false }))
+        {
+            throw operand.Bad("a distribution with fixed parameters");
+        }
+
+        Check(truth, arms);
+        var layout = Offered(truth.Family, arms) with { Conditions = arms[0].Conditions.Names };
+        return RealTest.Simulate(truth.Family, truth.Constants, arms[0], layout, state.Seed);
+    }
+
     /// <summary>The marks that the simulated rows can have.</summary>
     public static RowLayout Offered(Family truth, Arm[] arms)
     {

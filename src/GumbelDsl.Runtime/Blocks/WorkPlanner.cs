@@ -35,7 +35,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
 
     private static string[]? Shown(BlockState state)
     {
-        string[] known = [.. Performance.OfEstimates.Union(Performance.OfIntervals)];
+        string[] known = [.. Performance.OfEstimates.Union(Performance.OfIntervals), "duration", "observed"];
         return state["show"] is not { } show
             ? null
             :

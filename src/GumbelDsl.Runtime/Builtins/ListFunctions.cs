@@ -1,7 +1,9 @@
 using System.Globalization;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
@@ -180,16 +182,25 @@ internal static class ListFunctions
 
     private static Value Extreme(Call call, Pointwise pair, Func<double[], double> reduce)
     {
-        if (call.Arguments.Length == 1 && call[0].Value is not (MixedList or FormulaValue))
+        if (call.Arguments.Length == 1 && call[0].Value is not (MixedList or FormulaValue or EndValue))
         {
             NotEmpty(call[0]);
             return new NumberValue(reduce(Counted(call, call[0].AsCompleteNumbers())));
         }
 
-        var operands =
+        List<Operand> operands =
             call.Arguments.Length == 1 && call[0].Value is MixedList
-                ? NotEmpty(call[0]).Items.Select(item => call[0] with { Value = item })
-                : call.All;
+                ? [.. NotEmpty(call[0]).Items.Select(item => call[0] with { Value = item })]
+                : [.. call.All];
+        if (operands.Any(operand => operand.Value is EndValue))
+        {
+            EndRule[] rules = [.. operands.Select(SchemeFunctions.AsEnd)];
+            call.Evaluator.Count(rules.Sum(rule => rule.Leaves.Count()), call.Span);
+            return rules.Sum(rule => rule.Leaves.Count()) > Limits.EndTerms
+                ? throw Limits.Exceeded(call.Span, "this rule has too many failures and times", Limits.EndTerms)
+                : new EndValue(pair == Larger ? EndRule.Max(rules) : EndRule.Min(rules));
+        }
+
         return operands
             .Aggregate((best, next) => best with { Value = pair.Apply(call.Evaluator, call.Span, best, next) })
             .Value;

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Runtime.Values;
+using static GumbelDsl.Estimators.Schemes.NamedSchemes;
 
 namespace GumbelDsl.Runtime.Builtins;
 
@@ -7,44 +8,10 @@ internal static class SchemeFunctions
 {
     public const string Gives = "a censoring scheme without its arguments";
 
-    public static IEnumerable<Entry> Entries() =>
-        [
-            Scheme("complete(n)", "All n units fail.", call => NamedSchemes.Complete(call[0].AsCount())),
-            Scheme("type1(n, time)", "The test ends at the time.", call =>
-                NamedSchemes.TypeOne(call[0].AsCount(), call[1].AsNumber())
-            ),
-            Scheme(
-                "type2(n, r, side = right)",
-                "The test ends at failure r. With side = left, only the r largest are seen.",
-                call =>
-                    NamedSchemes.TypeTwo(
-                        call[0].AsCount(),
-                        call[1].AsCount(),
-                        call.Optional(2)?.AsWord("left", "right") == "left"
-                    )
-            ),
-            Scheme("hybrid1(n, r, time)", "The test ends at the earlier of failure r and the time.", call =>
-                NamedSchemes.HybridOne(call[0].AsCount(), call[1].AsCount(), call[2].AsNumber())
-            ),
-            Scheme("hybrid2(n, r, time)", "The test ends at the later of failure r and the time.", call =>
-                NamedSchemes.HybridTwo(call[0].AsCount(), call[1].AsCount(), call[2].AsNumber())
-            ),
-            Scheme(
-                "progressive(n, removals)",
-                "removals[i] survivors leave at failure i, and the test ends at the last.",
-                call => NamedSchemes.Progressive(call[0].AsCount(), call[1].AsCounts())
-            ),
-            Scheme(
-                "progressive_hybrid(n, removals, time)",
-                "As progressive, but the test ends at the time if that comes first.",
-                call => NamedSchemes.ProgressiveHybrid(call[0].AsCount(), call[1].AsCounts(), call[2].AsNumber())
-            ),
-            Scheme(
-                "adaptive(n, removals, time)",
-                "As progressive, but failures from the time on withdraw nobody until the last.",
-                call => NamedSchemes.Adaptive(call[0].AsCount(), call[1].AsCounts(), call[2].AsNumber())
-            ),
-        ];
+    private const string Topic = "Censoring schemes";
+    private const string Removing = "As progressive, with m removals, but ends at";
+
+    public static IEnumerable<Entry> Entries() => [.. Hybrids(), .. Progressives(), .. Others()];
 
     public static Scheme AsScheme(Operand operand) =>
         operand
@@ -56,6 +23,187 @@ internal static class SchemeFunctions
             )
             .Scheme;
 
+    public static EndRule AsEnd(Operand operand) =>
+        operand.Value switch
+        {
+            EndValue end => end.Rule,
+            NumberValue => operand.AsNumber(),
+            _ => throw operand.WrongKind("a time", "write it with failure(i), numbers, min and max"),
+        };
+
+    private static Entry[] Hybrids() =>
+        [
+            Scheme(
+                "life_test(n, end, removals = [], until = inf)",
+                "Ends at end, which is written with failure(i), numbers, min and max. removals[i] survivors leave at failure i, if it comes before until.",
+                call =>
+                    General(
+                        call[0].AsCount(),
+                        AsEnd(call[1]),
+                        call.Optional(2)?.AsCounts() ?? [],
+                        call.Optional(3)?.AsNumber() ?? double.PositiveInfinity
+                    )
+            ),
+            Entry.Function(
+                Topic,
+                "failure(i)",
+                "In the end of a life_test: the time of failure i.",
+                call => new EndValue(EndRule.Failure(call[0].AsCount(1)))
+            ),
+            Scheme("complete(n)", "All n units fail: ends at failure(n).", call => Complete(call[0].AsCount())),
+            Scheme("type1(n, time)", "Ends at the time.", call => TypeOne(call[0].AsCount(), call[1].AsNumber())),
+            Scheme(
+                "type2(n, r, side = right)",
+                "Ends at failure(r). With side = left, only the r largest are seen.",
+                call =>
+                    TypeTwo(call[0].AsCount(), call[1].AsCount(), call.Optional(2)?.AsWord("left", "right") == "left")
+            ),
+            Scheme("hybrid1(n, r, time)", "Ends at min(failure(r), time).", call =>
+                HybridOne(call[0].AsCount(), call[1].AsCount(), call[2].AsNumber())
+            ),
+            Scheme("hybrid2(n, r, time)", "Ends at max(failure(r), time).", call =>
+                HybridTwo(call[0].AsCount(), call[1].AsCount(), call[2].AsNumber())
+            ),
+            Scheme("generalized_hybrid1(n, k, r, time)", "Ends at max(failure(k), min(failure(r), time)).", call =>
+                GeneralisedHybridOne(call[0].AsCount(), call[1].AsCount(1), call[2].AsCount(), call[3].AsNumber())
+            ),
+            Scheme("generalized_hybrid2(n, r, time1, time2)", "Ends at max(time1, min(failure(r), time2)).", call =>
+                GeneralisedHybridTwo(call[0].AsCount(), call[1].AsCount(), call[2].AsNumber(), call[3].AsNumber())
+            ),
+            Scheme(
+                "unified_hybrid(n, k, r, time1, time2)",
+                "Ends at max(failure(k), min(max(failure(r), time1), time2)).",
+                call =>
+                    UnifiedHybrid(
+                        call[0].AsCount(),
+                        call[1].AsCount(1),
+                        call[2].AsCount(),
+                        call[3].AsNumber(),
+                        call[4].AsNumber()
+                    )
+            ),
+        ];
+
+    private static Entry[] Progressives() =>
+        [
+            Scheme(
+                "progressive(n, removals)",
+                "removals[i] survivors leave at failure i; with m removals, ends at failure(m).",
+                call => Progressive(call[0].AsCount(), call[1].AsCounts())
+            ),
+            Scheme("progressive_hybrid(n, removals, time)", $"{Removing} min(failure(m), time).", call =>
+                ProgressiveHybrid(call[0].AsCount(), call[1].AsCounts(), call[2].AsNumber())
+            ),
+            Scheme("progressive_hybrid2(n, removals, time)", $"{Removing} max(failure(m), time).", call =>
+                ProgressiveHybridTwo(call[0].AsCount(), call[1].AsCounts(), call[2].AsNumber())
+            ),
+            Scheme(
+                "generalized_progressive_hybrid(n, removals, k, time)",
+                $"{Removing} max(failure(k), min(failure(m), time)).",
+                call =>
+                    GeneralisedProgressiveHybrid(
+                        call[0].AsCount(),
+                        call[1].AsCounts(),
+                        call[2].AsCount(1),
+                        call[3].AsNumber()
+                    )
+            ),
+            Scheme(
+                "unified_progressive_hybrid(n, removals, k, time1, time2)",
+                $"{Removing} max(failure(k), min(max(failure(m), time1), time2)).",
+                call =>
+                    UnifiedProgressiveHybrid(
+                        call[0].AsCount(),
+                        call[1].AsCounts(),
+                        call[2].AsCount(1),
+                        call[3].AsNumber(),
+                        call[4].AsNumber()
+                    )
+            ),
+            Scheme(
+                "adaptive(n, removals, time)",
+                $"{Removing} failure(m) and withdraws nobody from the time on.",
+                call => Adaptive(call[0].AsCount(), call[1].AsCounts(), call[2].AsNumber())
+            ),
+            Scheme(
+                "improved_adaptive(n, removals, time1, time2)",
+                $"{Removing} min(failure(m), time2) and withdraws nobody from time1 on.",
+                call => ImprovedAdaptive(call[0].AsCount(), call[1].AsCounts(), call[2].AsNumber(), call[3].AsNumber())
+            ),
+            Scheme(
+                "random_removals(n, m, p)",
+                "Ends at failure(m); each removal is binomial on what remains of n - m.",
+                call => new RandomRemovals(call[0].AsCount(), call[1].AsCount(), call[2].AsNumber())
+            ),
+        ];
+
+    private static Entry[] Others() =>
+        [
+            Scheme(
+                "first_failure(scheme, size)",
+                "Each of the scheme's units is a group of this size, which leaves at its first failure.",
+                call => AsScheme(call[0]).OnGroups(call[1].AsCount(1))
+            ),
+            Scheme(
+                "unseen_first(scheme, count)",
+                "So many of the first failures are known only to precede the next.",
+                call => AsScheme(call[0]).WithUnseen(call[1].AsCount())
+            ),
+            Scheme(
+                "progressive1(n, times, removals = none, shares = none)",
+                "At each time so many survivors leave, or that share of them rounded down; at the last, all.",
+                call => Timed(call, isCounted: false)
+            ),
+            Scheme(
+                "inspections(n, times, removals = none, shares = none)",
+                "As progressive1, but failures are only counted at the times.",
+                call => Timed(call, isCounted: true)
+            ),
+            Scheme(
+                "random_censoring(n, by)",
+                "Each unit is censored at its own draw from the distribution by.",
+                AtRandom
+            ),
+            Scheme("upper_records(m, k = 1)", "The first m upper k-records.", call => new Records(
+                call[0].AsCount(1),
+                call.Optional(1)?.AsCount(1) ?? 1,
+                areLower: false
+            )),
+            Scheme("lower_records(m, k = 1)", "The first m lower k-records.", call => new Records(
+                call[0].AsCount(1),
+                call.Optional(1)?.AsCount(1) ?? 1,
+                areLower: true
+            )),
+            Scheme(
+                "ranked_sets(size, cycles = 1)",
+                "The i-th smallest of the i-th set, for each rank, cycle by cycle.",
+                call => new RankedSets(call[0].AsCount(1), call.Optional(1)?.AsCount(1) ?? 1)
+            ),
+        ];
+
+    private static TimedScheme Timed(Call call, bool isCounted) =>
+        new(
+            call[0].AsCount(),
+            call[1].AsCompleteNumbers().Numbers,
+            call.Optional(2)?.AsCounts(),
+            call.Optional(3)?.AsCompleteNumbers().Numbers,
+            isCounted
+        );
+
+    private static HybridScheme AtRandom(Call call)
+    {
+        var (n, by) = (call[0].AsCount(), call[1].As<DistributionValue>("a distribution"));
+        var law = by.AsLaw(call[1].Span, "the distribution of the censoring times");
+        return Array.TrueForAll(law.Arguments, argument => argument.IsConstant)
+            ? Complete(n) with
+            {
+                CensoredBy = law,
+                IsSinglyCensored = false,
+                Description = Invariant($"random_censoring(n = {n}, by = {by.Show()})"),
+            }
+            : throw call[1].Bad("a distribution with fixed parameters");
+    }
+
     private static Entry Scheme(string signature, string help, Func<Call, Scheme> create) =>
-        Entry.Function("Censoring schemes", signature, help, call => new SchemeValue(create(call)), Gives);
+        Entry.Function(Topic, signature, help, call => new SchemeValue(create(call)), Gives);
 }

@@ -50,6 +50,7 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         }
 
         Array.ForEach(tally.PoorlyMixed, count => writer.Write((int)count));
+        Array.ForEach([.. tally.Duration, .. tally.Observed], writer.Write);
         writer.Write(new byte[ChecksumLength]);
         var record = bytes.ToArray();
         BinaryPrimitives.WriteInt32LittleEndian(record.AsSpan(8), record.Length);
@@ -108,6 +109,14 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         foreach (ref var count in tally.PoorlyMixed.AsSpan())
         {
             count = version == 1 ? 0 : reader.ReadInt32();
+        }
+
+        foreach (var moments in (double[][])[tally.Duration, tally.Observed])
+        {
+            foreach (ref var number in moments.AsSpan())
+            {
+                number = version == 1 ? 0 : reader.ReadDouble();
+            }
         }
     }
 

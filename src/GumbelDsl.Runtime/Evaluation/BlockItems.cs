@@ -25,13 +25,14 @@ internal static class BlockItems
                 ("censored", "A flag a row: true where the unit had not failed."),
                 ("lower", "Each row's lower bound; empty or -inf is open."),
                 ("upper", "Each row's upper bound; empty or inf is open."),
-                ("count", "How many units each row stands for."),
+                ("count", "How many units each row stands for; under inspections, the failures found at each."),
                 ("cause", "Which cause ended each unit, from 1; 0 if none did, or if it is masked."),
                 ("entry", "The unit is in the data only because it outlived this."),
                 ("cutoff", "The unit is in the data only because it failed by this."),
                 ("weight", "A power on each row's likelihood."),
                 ("from", "Complete data on which to run the scheme."),
-                ("seed", "Fixes which survivors are withdrawn; 1 unless given."),
+                ("truth", "The distribution from which to simulate one sample."),
+                ("seed", "Fixes the simulated sample, or which survivors are withdrawn; 1 unless given."),
             ],
             [BlockKind.Model] =
             [

@@ -65,6 +65,7 @@ internal sealed class ComparisonWork(
         )
         {
             Data = DataCounts.Of(data.Sample),
+            Courses = data.Courses,
             Seed = seed,
             Failure =
                 fitted.Count > 0

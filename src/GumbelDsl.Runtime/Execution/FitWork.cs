@@ -49,6 +49,8 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         )
         {
             Data = counts.Count == 1 ? counts[0] : null,
+            Courses =
+                cells.DistinctBy(cell => string.Concat(cell.Data.Courses)).Count() == 1 ? cells[0].Data.Courses : [],
             Seed = cells[0].Seed,
             Level = cells.DistinctBy(cell => cell.Analysis.Level).Count() == 1 ? cells[0].Analysis.Level : null,
             Failure = principal.Exists(row => row.Value is not null)

@@ -50,7 +50,15 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             throw new DiagnosticException(Survey(context.Checkpoint!.Folder, null, _ => { }).AsError(Name, Place));
         }
 
-        var rows = cells.Zip(tallies).SelectMany(pair => Rows(pair.First, pair.Second)).ToList();
+        var rows = cells
+            .Zip(tallies)
+            .SelectMany(pair =>
+                Rows(pair.First, pair.Second)
+                    .Concat(
+                        pair.Second.OfTest().Select(measure => ResultRow.Of(pair.First.Cell, "test", null, measure))
+                    )
+            )
+            .ToList();
         PoorMixing(rows).ToList().ForEach(context.Report);
         string? Common(Func<SimulationCell, string> part) =>
             cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : null;
@@ -79,6 +87,9 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             Seed = cells[0].Seed,
             Level = level,
             Shown = shown,
+            ShowsTests = Array.Exists(designs, design =>
+                design.Arms.Any(arm => arm.Scheme is not { IsSinglyCensored: true })
+            ),
             Figures = () => SimulationFigures.Of(rows, level),
         };
     }

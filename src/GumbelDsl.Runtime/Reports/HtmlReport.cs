@@ -67,11 +67,10 @@ internal static class HtmlReport
         foreach (var (index, (result, plots)) in sections.Index())
         {
             var seed = result.Kind == BlockKind.Fit ? Invariant($"; seed {result.Seed}") : "";
-            page.Append(
-                Invariant(
-                    $"<h2 id=\"result{index}\">{result.Word} {Escape(result.Name)}</h2>\n<p>{Escape(result.Headline)}{seed}.{(result.Data is null ? "" : $"<br>{result.Data}.")}</p>\n"
-                )
-            );
+            var courses = string.Concat(result.Courses.Select(course => $"; {Escape(course)}"));
+            page.Append(Invariant($"<h2 id=\"result{index}\">{result.Word} {Escape(result.Name)}</h2>\n"));
+            page.Append(Invariant($"<p>{Escape(result.Headline)}{seed}."));
+            page.Append(result.Data is null ? "</p>\n" : $"<br>{result.Data}{courses}.</p>\n");
             Pivot.Of(result).ToList().ForEach(table => Append(page, table));
             page.Append("<div class=\"figures\">\n")
                 .AppendJoin(

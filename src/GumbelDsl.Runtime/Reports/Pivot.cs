@@ -47,7 +47,7 @@ internal static class Pivot
         string caption,
         List<Line> lines,
         IEnumerable<Field> fields,
-        string methodHeader = "method"
+        string? methodHeader = "method"
     )
     {
         if (lines.Count == 0)
@@ -71,10 +71,16 @@ internal static class Pivot
                     (entry, i) =>
                         new Field(new(entry.Name, IsNumeric: false), line => (line.Cell.Entries[i].Value.Show(), null))
                 ),
-            new(new(methodHeader, IsNumeric: false), line =>
-                (line.Method, route is null ? line.Rows.First().Route : null)
-            ),
         ];
+        var cellColumns = labels.Count;
+        if (methodHeader is not null)
+        {
+            labels.Add(
+                new(new(methodHeader, IsNumeric: false), line =>
+                    (line.Method, route is null ? line.Rows.First().Route : null)
+                )
+            );
+        }
         var (page, room, pages) = (new List<Field>(), Math.Max(WidestTable - labels.Sum(Width), 40), 0);
         var units = fields
             .Index()
@@ -98,7 +104,7 @@ internal static class Pivot
                     pages++ == 0 ? caption : $"{caption}, continued",
                     lines,
                     [.. labels, .. page],
-                    labels.Count - 1
+                    cellColumns
                 );
                 page.Clear();
             }
@@ -106,12 +112,7 @@ internal static class Pivot
             page.AddRange(unit);
         }
 
-        yield return Fill(
-            pages == 0 ? caption : $"{caption}, continued",
-            lines,
-            [.. labels, .. page],
-            labels.Count - 1
-        );
+        yield return Fill(pages == 0 ? caption : $"{caption}, continued", lines, [.. labels, .. page], cellColumns);
     }
 
     public static string Level(Result result) =>

@@ -24,7 +24,21 @@ internal static partial class SimulationTables
                 lines.FindAll(line => line.Has("coverage")),
                 Chosen(result, Performance.OfIntervals, ["coverage", "length"])
             ),
+            .. OfTests(result),
         ];
+    }
+
+    private static IEnumerable<Table> OfTests(Result result)
+    {
+        string[] all = ["duration", "observed"];
+        var measures = result.Shown?.Intersect(all).ToList() ?? [.. result.ShowsTests ? all : []];
+        var lines = Pivot.Lines(result.Rows.Where(row => row.Target is null && measures.Contains(row.Measure)));
+        return Pivot.Tables(
+            $"Means of a test{Errors}",
+            lines,
+            measures.Select(measure => Column(lines, null, measure)),
+            null
+        );
     }
 
     private static List<string> Chosen(Result result, IReadOnlyList<string> applicable, string[] usual) =>
@@ -48,12 +62,12 @@ internal static partial class SimulationTables
                 })
         );
 
-    private static Field Column(List<Line> lines, string target, string measure)
+    private static Field Column(List<Line> lines, string? target, string measure)
     {
         if (measure == "failures")
         {
             // Without their counts, which the column holds, most cells share one note.
-            return new(new("failed", target), line =>
+            return new(new("failed", target!), line =>
                 line[target, measure] is not { } row
                     ? ("", null)
                     : (
@@ -70,7 +84,7 @@ internal static partial class SimulationTables
 
         if (measure == "poorly_mixed")
         {
-            return new(new(Measures.Title(measure), target), line =>
+            return new(new(Measures.Title(measure), target ?? ""), line =>
                 line[target, measure] is { } row ? (new Digits(0).Show(row.Value), row.Note) : ("", null)
             );
         }
@@ -84,7 +98,7 @@ internal static partial class SimulationTables
         var digits = shown.TrueForAll(row => row.Mcse is null or 0)
             ? Digits.For(values, [], 0)
             : Digits.For(values, shown.Select(row => row.Mcse), significant: 2, leastSignificant: 1);
-        return new(new(Measures.Title(measure), target), line =>
+        return new(new(Measures.Title(measure), target ?? ""), line =>
             line[target, measure] is { } row ? Entry(row, digits) : ("", null)
         );
     }

@@ -15,6 +15,7 @@ internal static class TextReport
             .Append(Diagnostic.Printable($"{result.Word} {result.Name}: {result.Headline}"))
             .Append('\n');
         text.Append(result.Data is null ? "" : $"{result.Data}\n");
+        text.AppendJoin("", result.Courses.Select(course => $"{Diagnostic.Printable(course)}\n"));
         foreach (var table in Pivot.Of(result))
         {
             Append(text.Append('\n'), table);

@@ -6,6 +6,7 @@ internal static class Measures
         measure switch
         {
             "mse" or "rmse" or "mae" => measure.ToUpperInvariant(),
+            "observed" => "failures seen",
             "abs_bias" => "|bias|",
             "model_se" => "model SE",
             _ => measure.Replace('_', ' '),

@@ -50,6 +50,12 @@ internal sealed record Result(string Name, BlockKind Kind, IReadOnlyList<ResultR
     /// <summary>What was read, where all cells share their data.</summary>
     public DataCounts? Data { get; init; }
 
+    /// <summary>How the tests that gave the data went, a line for each.</summary>
+    public IReadOnlyList<string> Courses { get; init; } = [];
+
+    /// <summary>Whether a simulation's tables give the tests' duration and failures unasked.</summary>
+    public bool ShowsTests { get; init; }
+
     public long Seed { get; init; }
 
     /// <summary>Null if there are no intervals, or the cells differ in it.</summary>

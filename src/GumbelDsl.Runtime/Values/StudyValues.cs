@@ -20,12 +20,27 @@ internal sealed record SchemeValue(Scheme Scheme) : Value
     public override string Show() => Scheme.Description;
 }
 
+internal sealed record EndValue(EndRule Rule) : Value
+{
+    public override string Kind => "a time that depends on the failures";
+
+    public override object Identity => Show();
+
+    public override string Show() => Rule.ToString();
+}
+
 /// <param name="Sample">The rows.</param>
 /// <param name="Quantity">What was measured, if a column's name says, for the axes of plots.</param>
 internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value, IHasMembers
 {
     /// <summary>For each part of the sample, the scheme under which it arose, if that is known.</summary>
     public Scheme?[] Schemes { get; init; } = [null];
+
+    /// <summary>How its tests went, a line for each that has something to say.</summary>
+    public string[] Courses { get; init; } = [];
+
+    /// <summary>A simulated sample, as the items of a data block.</summary>
+    public string? Listing { get; init; }
 
     public override string Kind => "a data set";
 
@@ -37,6 +52,7 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
         return new(new Sample([.. parts]).Finish(), all[0].Quantity)
         {
             Schemes = [.. all.SelectMany(data => data.Schemes)],
+            Courses = [.. all.SelectMany(data => data.Courses, (data, course) => $"{data.Label}: {course}")],
             Label = Spelling.Shorten(string.Join(" and ", all.Select(data => data.Label ?? "a sample"))),
         };
     }
