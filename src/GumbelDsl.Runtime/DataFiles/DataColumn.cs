@@ -7,6 +7,8 @@ namespace GumbelDsl.Runtime.DataFiles;
 /// <summary>One column of a table, or some of its rows. Its cells are read only when, and as, a study uses them.</summary>
 internal sealed class DataColumn(DataTable table, string name, int index, int firstRow, int count, int[]? picked)
 {
+    private const int Stretch = 50_000;
+
     private double[]? numbers;
     private bool? isNumeric;
 
@@ -44,15 +46,9 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
         {
             var mark = table.Facts.DecimalMark ?? DecimalMark(use);
             var read = new double[count];
-            for (var row = 0; row < count; row++)
-            {
-                read[row] =
-                    CellText.IsMissing(Cell(row)) ? double.NaN
-                    : CellText.TryNumber(Cell(row), mark, out var number) ? number
-                    : throw NotANumber(row, mark, use);
-            }
-
-            numbers = read;
+            var firstBad = new int[(count / Stretch) + 1];
+            Parallel.For(0, firstBad.Length, stretch => firstBad[stretch] = ReadStretch(stretch * Stretch, mark, read));
+            numbers = firstBad.Min() < count ? throw NotANumber(firstBad.Min(), mark, use) : read;
         }
 
         return numbers;
@@ -98,6 +94,22 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
 
     public string DescribeValues() =>
         $"its values include {string.Join(", ", Enumerable.Range(0, Math.Min(count, 1000)).Select(Text).Distinct().Take(8).Select(text => $"\"{Spelling.Shorten(text)}\""))}";
+
+    /// <returns>The first row that is not a number, or the count of rows.</returns>
+    private int ReadStretch(int start, char mark, double[] read)
+    {
+        for (var row = start; row < Math.Min(start + Stretch, count); row++)
+        {
+            var cell = Cell(row);
+            read[row] = double.NaN;
+            if (!CellText.IsMissing(cell) && !CellText.TryNumber(cell, mark, out read[row]))
+            {
+                return row;
+            }
+        }
+
+        return count;
+    }
 
     private int GridRow(int row) => firstRow + (picked?[row] ?? row);
 

@@ -41,11 +41,13 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
                 .Separator;
         var first = Math.Max(skip, declared is null ? 0 : 1);
         var rows = bytes.AsSpan().Count((byte)'\n') + 1;
+        var cells = (long)rows + bytes.AsSpan().Count((byte)separator);
         return (
             Split(Open, separator, first, int.MaxValue, () =>
                 new(
                     encoding.IsSingleByte || encoding is UTF8Encoding ? bytes.Length : bytes.Length / 2,
-                    (int)Math.Min(rows, Limits.FileCells / 4)
+                    (int)Math.Min(rows, Limits.FileCells / 4),
+                    (int)Math.Min(cells, Limits.FileCells)
                 )
             ),
             separator
