@@ -13,32 +13,13 @@ internal interface IMarginal
 
 internal static class Marginals
 {
-    /// <summary>Newton's method inside a bracket.</summary>
     public static (double Value, double Density) Quantile(IMarginal marginal, double p, Bounds bracket, double start)
     {
         var (low, high) = bracket;
-        double x = bracket.HasInside(start) ? start : ScalarMath.OrdinalMidpoint(low, high),
-            lastMiss = double.PositiveInfinity,
-            density = 0;
-        for (var iteration = 0; iteration < 150 && low < x && x < high; iteration++)
-        {
-            (var below, density) = marginal.At(x);
-            var miss = below - p;
-            var next = x - (miss / density);
-            if (Math.Abs(miss) < 1e-6 * Math.Min(p, 1 - p))
-            {
-                return (next >= low && next <= high ? next : x, density);
-            }
-
-            (low, high) = miss < 0 ? (x, high) : (low, x);
-            x =
-                next > low && next < high && Math.Abs(miss) < 0.7 * lastMiss ? next
-                : iteration < 10 && double.IsFinite(high - low) ? (0.5 * low) + (0.5 * high)
-                : ScalarMath.OrdinalMidpoint(low, high);
-            lastMiss = Math.Abs(miss);
-        }
-
-        return (x, density);
+        var excess = new Excess(marginal, p, bracket);
+        var x = bracket.HasInside(start) ? start : ScalarMath.OrdinalMidpoint(low, high);
+        var root = low < x && x < high ? BracketedNewton.Solve(ref excess, (low, high), x, evenHalvings: 10) : x;
+        return (root, excess.Density);
     }
 
     /// <summary>The shortest interval: its ends have equal density, or one lies at the edge of the range.</summary>
@@ -107,6 +88,19 @@ internal static class Marginals
             return lower.Density == upper.Density
                 ? 0
                 : (lower.Density - upper.Density) / (lower.Density + upper.Density);
+        }
+    }
+
+    private struct Excess(IMarginal marginal, double p, Bounds bracket) : IRisingFunction
+    {
+        public double Density { get; private set; }
+
+        public (double Miss, double Next, bool IsClose) At(double x)
+        {
+            (var below, Density) = marginal.At(x);
+            var (miss, next) = (below - p, x - ((below - p) / Density));
+            var isClose = Math.Abs(miss) < 1e-6 * Math.Min(p, 1 - p);
+            return (miss, isClose && !(bracket.Contains(next) && double.IsFinite(next)) ? x : next, isClose);
         }
     }
 }

@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -35,9 +36,7 @@ internal sealed class PosteriorDensity
             [mixture.LogDensity]
         ));
         factored =
-            family is LocationScaleFamily { Shape: StandardShape.SmallestExtreme } extreme && form.Model.IsPlain
-                ? new(extreme)
-                : null;
+            family is LocationScaleFamily { Shape: ExtremeShape } extreme && form.Model.IsPlain ? new(extreme) : null;
         Formula[] all = [.. form.Inputs, .. ExtremeValueSum.Statistics];
         head = new(new RowProgram(all, [], factored?.Formulas(arguments, form.LogPrior) ?? [form.LogPrior]));
         inputs = new Lanes[all.Length];

@@ -6,7 +6,7 @@ namespace GumbelDsl.Estimators.Distributions;
 
 /// <summary>
 /// The inverse of a rising function, such as the quantile of a family that has no formula for it, by its log odds.
-/// Newton's method, kept inside a bracket by bisection; derivatives follow from the implicit function theorem.
+/// Its derivatives follow from the implicit function theorem.
 /// </summary>
 internal sealed class Inversion : ScalarFunction
 {
@@ -61,42 +61,31 @@ internal sealed class Inversion : ScalarFunction
                 : level;
         }
 
-        Span<double> inputs = stackalloc double[parameters.Length + 1],
-            results = stackalloc double[2];
+        Span<double> inputs = stackalloc double[parameters.Length + 1];
         parameters.CopyTo(inputs[1..]);
-        var (low, high) = bracket;
-        double lastMiss = double.PositiveInfinity,
-            lastKnown = double.NaN;
-        for (var iteration = 0; iteration < 200; iteration++)
-        {
-            inputs[0] = x;
-            program.Evaluate(inputs, results);
-            var miss = results[0] - level;
-
-            // A formula that overflows to NaN does so beyond the root, seen from where it last worked.
-            var beyond = double.IsNaN(miss) ? (double.IsNaN(lastKnown) ? x > 0 : x > lastKnown) : miss > 0;
-            (low, high, lastKnown) = (beyond ? low : x, beyond ? x : high, double.IsNaN(miss) ? lastKnown : x);
-            var next = Step(x, miss / results[1]);
-            // Between two distant modes the slope is all but zero, and a tiny miss calls for a huge step.
-            var isClose = Math.Abs(LevelHasUnits ? next - x : miss) < 1e-8;
-            if (isClose && Math.Abs(next - x) < 0.01 * Math.Max(Math.Abs(x), 1))
-            {
-                return Math.Clamp(next, low, high);
-            }
-
-            // Far out a slope is lost in rounding and Newton's steps creep, so enough iterations are left for bisection alone.
-            var isGaining = Math.Abs(miss) < 0.5 * lastMiss && iteration < 130;
-            x = next > low && next < high && isGaining ? next : ScalarMath.OrdinalMidpoint(low, high);
-            lastMiss = double.IsNaN(miss) ? double.PositiveInfinity : Math.Abs(miss);
-            if (x == low || x == high)
-            {
-                break;
-            }
-        }
-
-        return double.IsNaN(lastKnown) ? double.NaN : high;
+        var miss = new Miss(this, level, inputs, stackalloc double[2]);
+        return BracketedNewton.Solve(ref miss, (bracket.Lower, bracket.Upper), x);
     }
 
     // On positive data the log odds are nearer to linear in log x.
     private double Step(double x, double change) => Bounds.IsNonNegative ? x * Math.Exp(-change / x) : x - change;
+
+    private readonly ref struct Miss(Inversion owner, double level, Span<double> inputs, Span<double> results)
+        : IRisingFunction
+    {
+        private readonly Span<double> inputs = inputs;
+        private readonly Span<double> results = results;
+
+        public (double Miss, double Next, bool IsClose) At(double x)
+        {
+            inputs[0] = x;
+            owner.program.Evaluate(inputs, results);
+            var miss = results[0] - level;
+            var next = owner.Step(x, miss / results[1]);
+
+            // Between two distant modes the slope is all but zero, and a tiny miss calls for a huge step.
+            var isShort = Math.Abs(next - x) < 0.01 * Math.Max(Math.Abs(x), 1);
+            return (miss, next, isShort && Math.Abs(owner.LevelHasUnits ? next - x : miss) < 1e-8);
+        }
+    }
 }

@@ -1,17 +1,10 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
-using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
-
-internal enum StandardShape
-{
-    SmallestExtreme,
-    Normal,
-    Logistic,
-}
 
 /// <summary>
 /// A family in which z = (t - location)/scale has a fixed log-concave distribution, where t is x or, for positive
@@ -57,19 +50,14 @@ internal abstract class LocationScaleFamily(
     public override Formula LogDensity(Formula x, Formula[] p)
     {
         var z = Z(Support.ToLine(x), p);
-        var standard = Shape switch
-        {
-            StandardShape.SmallestExtreme => z - Exp(z),
-            StandardShape.Normal => (-0.5 * z * z) - NormalMath.LogRootTwoPi,
-            _ => z - (2 * Softplus(z)),
-        };
-        return standard + Log(Slope(p)) - (OnLogs ? Log(x) : 0);
+        return Shape.LogDensity(z) + Log(Slope(p)) - (OnLogs ? Log(x) : 0);
     }
 
-    public override Formula LogCdf(Formula x, Formula[] p) => LogTail(Z(Support.ToLine(x), p), upper: IsReflected);
+    public override Formula LogCdf(Formula x, Formula[] p) =>
+        Shape.LogTail(Z(Support.ToLine(x), p), upper: IsReflected);
 
     public override Formula LogSurvival(Formula x, Formula[] p) =>
-        LogTail(Z(Support.ToLine(x), p), upper: !IsReflected);
+        Shape.LogTail(Z(Support.ToLine(x), p), upper: !IsReflected);
 
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)
     {
@@ -77,13 +65,7 @@ internal abstract class LocationScaleFamily(
         return Support.FromLine((z / Slope(p)) + Location(p));
     }
 
-    public Formula StandardQuantile(Formula logBelow, Formula logAbove) =>
-        Shape switch
-        {
-            StandardShape.SmallestExtreme => Log(-logAbove),
-            StandardShape.Normal => -Special.NormalQuantileOfLog(logAbove),
-            _ => logBelow - logAbove,
-        };
+    public Formula StandardQuantile(Formula logBelow, Formula logAbove) => Shape.Quantile(logBelow, logAbove);
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
@@ -98,17 +80,6 @@ internal abstract class LocationScaleFamily(
 
     private ScalarProgram Compile(Formula location, Formula scale) =>
         new([location, scale], ParametersOf(location, scale));
-
-    private Formula LogTail(Formula z, bool upper) =>
-        Shape switch
-        {
-            // Far down, exp(z) underflows while its log is still z.
-            StandardShape.SmallestExtreme => upper
-                ? -Exp(z)
-                : Select(Less(z, -40), Min(z, 0), Log1mExp(-Exp(Min(z, 10)))),
-            StandardShape.Normal => Special.LogNormalCdf(upper ? -z : z),
-            _ => -Softplus(upper ? z : -z),
-        };
 }
 
 /// <summary>A location-scale family on log x, with the shape 1/scale and the scale exp(location).</summary>

@@ -3,8 +3,9 @@ using System.Runtime.InteropServices;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Numerics;
-using static GumbelDsl.Estimators.Fitting.StandardKernels;
+using static GumbelDsl.Estimators.Distributions.Standard.StandardShape;
 
 namespace GumbelDsl.Estimators.Fitting;
 
@@ -60,7 +61,7 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
         {
             point[0] =
                 coordinates.ScaleIsFree ? 1 / Math.Max(1, Math.Abs(lineDirection.A))
-                : family.Shape == StandardShape.SmallestExtreme ? lineOrigin.B * highest
+                : family.Shape is ExtremeShape ? lineOrigin.B * highest
                 : 0;
         }
     }
@@ -83,14 +84,14 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
         };
         switch (family.Shape)
         {
-            case StandardShape.SmallestExtreme:
-                Add<ExtremeDensity, ExtremeCdf, ExtremeSurvival>(a, b, ref sums);
+            case ExtremeShape:
+                Add<ExtremeShape.Density, ExtremeShape.Cdf, ExtremeShape.Survival>(a, b, ref sums);
                 break;
-            case StandardShape.Normal:
-                Add<NormalDensity, NormalCdf, Mirrored<NormalCdf>>(a, b, ref sums);
+            case NormalShape:
+                Add<NormalShape.Density, NormalShape.Cdf, Mirrored<NormalShape.Cdf>>(a, b, ref sums);
                 break;
             default:
-                Add<LogisticDensity, LogisticCdf, Mirrored<LogisticCdf>>(a, b, ref sums);
+                Add<LogisticShape.Density, LogisticShape.Cdf, Mirrored<LogisticShape.Cdf>>(a, b, ref sums);
                 break;
         }
 
@@ -191,7 +192,7 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
             Lanes low = lows[i],
                 high = highs[i],
                 weight = between.Weights[i];
-            var logMass = LogMass(family.Shape, (low * b) - a, (high - low) * b);
+            var logMass = family.Shape.LogMass((low * b) - a, (high - low) * b);
             var atLow = LaneLoops.One<LaneOperators.Exp>(ValueOf<TDensity>((low * b) - a, out var bendLow) - logMass);
             var atHigh = LaneLoops.One<LaneOperators.Exp>(
                 ValueOf<TDensity>((high * b) - a, out var bendHigh) - logMass

@@ -1,6 +1,5 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Fitting.Seams;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
@@ -21,9 +20,7 @@ internal sealed class Starts(Model model, Room[] rooms)
     private readonly RandomStream random = new(default);
     private readonly List<double> landmarks = [];
     private readonly List<double> line = [];
-    private readonly MatchedGuesses? matched = model.Family is ComposedFamily composed
-        ? new(model, composed.At(model.Arguments))
-        : null;
+    private readonly Guesses guesses = new(model);
     private DataSummary summary;
 
     /// <summary>The latest proposals, best first.</summary>
@@ -32,8 +29,8 @@ internal sealed class Starts(Model model, Room[] rooms)
     public void Load(Sample sample)
     {
         heights.Load(sample);
-        matched?.Load(sample);
         summary = DataSummary.Of(sample);
+        guesses.Load(sample, summary);
         random.Restart(default);
         landmarks.Clear();
         foreach (var set in sample.Sets)
@@ -52,11 +49,7 @@ internal sealed class Starts(Model model, Room[] rooms)
         Span<double> guess = stackalloc double[size + Coordinates.ContextSize];
         Span<double> point = stackalloc double[size];
         heights.Clear();
-        for (
-            var attempt = 0;
-            (matched?.Guess(summary, attempt, guess) ?? model.Guess(summary, attempt, guess)) || attempt == 0;
-            attempt++
-        )
+        for (var attempt = 0; guesses.TryGet(attempt, guess); attempt++)
         {
             toWorking.Evaluate(guess, point);
             foreach (var room in rooms)

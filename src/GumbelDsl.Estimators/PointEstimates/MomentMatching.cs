@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
@@ -75,6 +76,7 @@ internal sealed class MomentMatching(bool linear) : Method
         private readonly NewtonAscent newton = new([
             .. analysis.Model.Free.Select(parameter => parameter.Domain != Bounds.Real),
         ]);
+        private readonly Guesses guesses = new(analysis.Model);
         private readonly BestPoints starts = new(4, analysis.Model.Size);
         private readonly double[] wanted = new double[analysis.Model.Size];
 
@@ -101,7 +103,8 @@ internal sealed class MomentMatching(bool linear) : Method
             var (origin, unit) = affine ? (summary.Mean, summary.Deviation) : (0, 1);
             SampleMoments(rows, linear, origin, unit, wanted);
             Span<double> parameters = stackalloc double[size];
-            if (!Solve(affine ? summary with { Mean = 0, Deviation = 1 } : summary, parameters))
+            guesses.Load(trial.Sample, affine ? summary with { Mean = 0, Deviation = 1 } : summary);
+            if (!Solve(parameters))
             {
                 return linear
                     ? "no member of the family was found with the sample's L-moments"
@@ -148,12 +151,12 @@ internal sealed class MomentMatching(bool linear) : Method
             return -0.5 * Magnify * SmallMatrix.Dot(misses, misses);
         }
 
-        private bool Solve(DataSummary summary, Span<double> parameters)
+        private bool Solve(Span<double> parameters)
         {
             Span<double> point = stackalloc double[size],
                 misses = stackalloc double[size];
             starts.Clear();
-            for (var attempt = 0; model.Guess(summary, attempt, parameters); attempt++)
+            for (var attempt = 0; guesses.TryGet(attempt, parameters); attempt++)
             {
                 for (var i = 0; i < size; i++)
                 {

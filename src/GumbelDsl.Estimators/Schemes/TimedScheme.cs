@@ -17,7 +17,7 @@ internal sealed record TimedScheme : Scheme
                 "times must hold at least one time, and all must be finite",
             _ when times.Zip(times.Skip(1)).Any(pair => pair.First >= pair.Second) => "the times must rise",
             _ when given != times.Length && given != times.Length - 1 => Invariant(
-                $"there are {times.Length} times, but {given} {(shares is null ? "removals" : "shares")}; give one for each time, or for each but the last"
+                $"{(shares is null ? "removals" : "shares")} needs an item for each of the {times.Length} times, or for each but the last, but has {given}"
             ),
             (_, not null) when shares.Any(share => share is < 0 or > 1) => "each share must be from 0 to 1",
             (not null, _) when removals.Take(times.Length - 1).Sum(count => (long)count) > n => Invariant(

@@ -102,8 +102,9 @@ public sealed class CheckpointKeyTests : IDisposable
         var before = new Ran(0, File.ReadAllText(Path.Combine(stored, "results.json")), "");
         Assert.Equal(
             before.Rows.Where(row => row.Block != "pilot"),
-            merge.Succeeded().Rows.Where(row => row.Block != "pilot")
+            merge.Succeeded().Rows.Where(row => row.Block != "pilot" && row.Method != "test")
         );
+        merge.Lacks("test", null, "did not record it", "duration", "tails");
         Assert.Contains(
             "400 of the 400 replications of plain were computed by gumbel 0.1.0",
             merge.Error,

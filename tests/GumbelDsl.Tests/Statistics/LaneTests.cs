@@ -1,6 +1,8 @@
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Statistics;
@@ -67,12 +69,12 @@ public class LaneTests
             [.. Enumerable.Range(1, 45).Select(i => (double)i)],
             [.. Enumerable.Range(0, 45).Select(i => -Math.Sqrt(i))]
         );
-        SameAtBothWidths<StandardKernels.ExtremeDensity>(rows);
-        SameAtBothWidths<StandardKernels.ExtremeCdf>(rows);
-        SameAtBothWidths<StandardKernels.ExtremeSurvival>(rows);
-        SameAtBothWidths<StandardKernels.NormalDensity>(rows);
-        SameAtBothWidths<StandardKernels.Mirrored<StandardKernels.NormalCdf>>(rows);
-        SameAtBothWidths<StandardKernels.LogisticDensity>(rows);
+        SameAtBothWidths<ExtremeShape.Density>(rows);
+        SameAtBothWidths<ExtremeShape.Cdf>(rows);
+        SameAtBothWidths<ExtremeShape.Survival>(rows);
+        SameAtBothWidths<NormalShape.Density>(rows);
+        SameAtBothWidths<StandardShape.Mirrored<NormalShape.Cdf>>(rows);
+        SameAtBothWidths<LogisticShape.Density>(rows);
         Assert.Equal(ExtremeValueSum.Sum<Lanes>(rows, 1.3).Sum(), ExtremeValueSum.Sum<WideLanes>(rows, 1.3).Sum());
     }
 

@@ -177,21 +177,9 @@ internal sealed class GridMarginal : IMarginal
             shape = stackalloc double[Lanes.Width];
         Fit(cell, density, shape);
         shape[0] -= value;
-        double x = (value - values[cell]) / (values[cell + 1] - values[cell]),
-            low = 0,
-            high = 1;
-        for (var iteration = 0; iteration < 30; iteration++)
-        {
-            var miss = Polynomial(shape, x);
-            (low, high) = (miss <= 0) == (shape[0] <= 0) ? (x, high) : (low, x);
-            var next = x - (miss / Slope(shape, x));
-            (x, var moved) = next >= low && next <= high ? (next, Math.Abs(next - x)) : (0.5 * (low + high), 1);
-            if (moved < 1e-6)
-            {
-                break;
-            }
-        }
-
+        var crossing = new Crossing(shape);
+        var start = (value - values[cell]) / (values[cell + 1] - values[cell]);
+        var x = BracketedNewton.Solve(ref crossing, (0, 1), start, evenHalvings: 30);
         var height = Math.Max(Polynomial(density, x), 0) / Math.Abs(Slope(shape, x));
         for (var power = 1; power < Stencil; power++)
         {
@@ -199,5 +187,18 @@ internal sealed class GridMarginal : IMarginal
         }
 
         return (x * Polynomial(density, x), double.IsFinite(height) ? height : 0);
+    }
+
+    /// <summary>The target along a cell, turned so that it rises.</summary>
+    private readonly ref struct Crossing(ReadOnlySpan<double> shape) : IRisingFunction
+    {
+        private readonly ReadOnlySpan<double> shape = shape;
+
+        public (double Miss, double Next, bool IsClose) At(double x)
+        {
+            var miss = Polynomial(shape, x);
+            var step = miss / Slope(shape, x);
+            return (shape[0] <= 0 ? miss : -miss, x - step, Math.Abs(step) < 1e-6);
+        }
     }
 }

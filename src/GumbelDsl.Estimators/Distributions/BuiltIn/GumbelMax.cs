@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 using static GumbelDsl.Estimators.Formulas.Formula;
 

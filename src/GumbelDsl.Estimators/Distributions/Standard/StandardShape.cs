@@ -1,0 +1,65 @@
+using System.Runtime.CompilerServices;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Distributions.Standard;
+
+/// <summary>The log of a standard density or tail at z, with its first two derivatives.</summary>
+internal interface IKernel
+{
+    static abstract void At<T>(T z, out T value, out T slope, out T curvature)
+        where T : struct, ILanes<T>;
+}
+
+/// <summary>
+/// A log-concave distribution without parameters. Each has formulas, and the same as kernels for the tuned likelihood.
+/// </summary>
+internal abstract class StandardShape
+{
+    // Beyond this exp(z) overflows; the likelihood is nil long before.
+    protected const double LargestZ = 700;
+
+    public static StandardShape SmallestExtreme { get; } = new ExtremeShape();
+
+    public static StandardShape Normal { get; } = new NormalShape();
+
+    public static StandardShape Logistic { get; } = new LogisticShape();
+
+    public abstract Formula LogDensity(Formula z);
+
+    public abstract Formula LogTail(Formula z, bool upper);
+
+    public abstract Formula Quantile(Formula logBelow, Formula logAbove);
+
+    /// <summary>log P(lower &lt; Z &lt;= lower + width), without subtracting nearly equal probabilities.</summary>
+    public abstract Lanes LogMass(Lanes lower, Lanes width);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static Lanes ValueOf<TKernel>(Lanes z, out Lanes slope)
+        where TKernel : IKernel
+    {
+        TKernel.At(z, out var value, out slope, out _);
+        return value;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static void Evaluate<TKernel, T>(T z, out T value, out T slope, out T curvature)
+        where TKernel : IKernel
+        where T : struct, ILanes<T> => TKernel.At(z, out value, out slope, out curvature);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static T ClampedExp<T>(T z)
+        where T : struct, ILanes<T> => LaneMath.ExpInRange(LaneMath.Min(LaneMath.Max(z, (T)(-LargestZ)), (T)LargestZ));
+
+    /// <summary>The survival function of a symmetric distribution, from its CDF.</summary>
+    public readonly struct Mirrored<TCdf> : IKernel
+        where TCdf : IKernel
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void IKernel.At<T>(T z, out T value, out T slope, out T curvature)
+        {
+            TCdf.At(-z, out value, out var rise, out curvature);
+            slope = -rise;
+        }
+    }
+}

@@ -1,0 +1,11 @@
+namespace GumbelDsl.Estimators.Formulas;
+
+/// <summary>Lets a family call its parameters by name: <c>var (alpha, beta) = p;</c>.</summary>
+internal static class Arguments
+{
+    public static void Deconstruct(this Formula[] p, out Formula first, out Formula second) =>
+        (first, second) = (p[0], p[1]);
+
+    public static void Deconstruct(this Formula[] p, out Formula first, out Formula second, out Formula third) =>
+        (first, second, third) = (p[0], p[1], p[2]);
+}
