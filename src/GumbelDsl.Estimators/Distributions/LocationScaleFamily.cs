@@ -74,9 +74,17 @@ internal abstract class LocationScaleFamily(
         return attempt < 6;
     }
 
-    protected virtual Formula Standardise(Formula t, Formula[] p) => (t - p[0]) / p[1];
+    protected virtual Formula Standardise(Formula t, Formula[] p)
+    {
+        var (location, scale) = p;
+        return (t - location) / scale;
+    }
 
-    public virtual Formula Location(Formula[] p) => p[0];
+    public virtual Formula Location(Formula[] p)
+    {
+        var (location, _) = p;
+        return location;
+    }
 
     private ScalarProgram Compile(Formula location, Formula scale) =>
         new([location, scale], ParametersOf(location, scale));
@@ -96,7 +104,15 @@ internal abstract class ShapeScaleFamily(string name, string cdf, StandardShape 
 {
     public override Formula[] ParametersOf(Formula location, Formula scale) => [1 / scale, Exp(location)];
 
-    protected override Formula Standardise(Formula t, Formula[] p) => p[0] * (t - Log(p[1]));
+    protected override Formula Standardise(Formula t, Formula[] p)
+    {
+        var (shape, scale) = p;
+        return shape * (t - Log(scale));
+    }
 
-    public override Formula Location(Formula[] p) => Log(p[1]);
+    public override Formula Location(Formula[] p)
+    {
+        var (_, scale) = p;
+        return Log(scale);
+    }
 }

@@ -11,16 +11,29 @@ internal sealed class Beta()
 
     public override bool IsExponentialFamily => true;
 
-    public override Formula LogDensity(Formula x, Formula[] p) =>
-        ((p[0] - 1) * Log(x)) + ((p[1] - 1) * Log1p(-x)) - Special.LogBeta(p[0], p[1]);
+    public override Formula LogDensity(Formula x, Formula[] p)
+    {
+        var (a, b) = p;
+        return ((a - 1) * Log(x)) + ((b - 1) * Log1p(-x)) - Special.LogBeta(a, b);
+    }
 
-    public override Formula LogCdf(Formula x, Formula[] p) =>
-        Select(Less(x, Mean(p)), Log(Special.BetaCdf(x, p[0], p[1])), Log1p(-Special.BetaCdf(1 - x, p[1], p[0])));
+    public override Formula LogCdf(Formula x, Formula[] p)
+    {
+        var (a, b) = p;
+        return Select(Less(x, Mean(p)), Log(Special.BetaCdf(x, a, b)), Log1p(-Special.BetaCdf(1 - x, b, a)));
+    }
 
-    public override Formula LogSurvival(Formula x, Formula[] p) =>
-        Select(Less(x, Mean(p)), Log1p(-Special.BetaCdf(x, p[0], p[1])), Log(Special.BetaCdf(1 - x, p[1], p[0])));
+    public override Formula LogSurvival(Formula x, Formula[] p)
+    {
+        var (a, b) = p;
+        return Select(Less(x, Mean(p)), Log1p(-Special.BetaCdf(x, a, b)), Log(Special.BetaCdf(1 - x, b, a)));
+    }
 
-    public override Formula Mean(Formula[] p) => p[0] / (p[0] + p[1]);
+    public override Formula Mean(Formula[] p)
+    {
+        var (a, b) = p;
+        return a / (a + b);
+    }
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {

@@ -8,16 +8,33 @@ namespace GumbelDsl.Estimators.Distributions.BuiltIn;
 internal sealed class BurrThree()
     : Family("burr3", "(1 + x^-alpha)^-beta", Bounds.Positive, Parameter.Positive("alpha"), Parameter.Positive("beta"))
 {
-    public override Formula LogDensity(Formula x, Formula[] p) =>
-        Log(p[0]) + Log(p[1]) - Log(x) - Softplus(p[0] * Log(x)) + LogCdf(x, p);
+    public override Formula LogDensity(Formula x, Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return Log(alpha) + Log(beta) - Log(x) - Softplus(alpha * Log(x)) + LogCdf(x, p);
+    }
 
-    public override Formula LogCdf(Formula x, Formula[] p) => -(p[1] * Softplus(-(p[0] * Log(x))));
+    public override Formula LogCdf(Formula x, Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return -(beta * Softplus(-(alpha * Log(x))));
+    }
 
-    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
-        Exp(-Log(Expm1(-logBelow / p[1])) / p[0]);
+    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return Exp(-Log(Expm1(-logBelow / beta)) / alpha);
+    }
 
-    public override Formula Mean(Formula[] p) =>
-        Select(Less(1, p[0]), p[1] * Exp(Special.LogBeta(p[1] + (1 / p[0]), 1 - (1 / p[0]))), double.PositiveInfinity);
+    public override Formula Mean(Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return Select(
+            Less(1, alpha),
+            beta * Exp(Special.LogBeta(beta + (1 / alpha), 1 - (1 / alpha))),
+            double.PositiveInfinity
+        );
+    }
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {

@@ -16,9 +16,21 @@ internal sealed class Exponential()
 {
     public override Formula[] ParametersOf(Formula location, Formula scale) => [Exp(-location)];
 
-    public override Formula Mean(Formula[] p) => 1 / p[0];
+    public override Formula Mean(Formula[] p)
+    {
+        var rate = p[0];
+        return 1 / rate;
+    }
 
-    protected override Formula Standardise(Formula t, Formula[] p) => t + Log(p[0]);
+    protected override Formula Standardise(Formula t, Formula[] p)
+    {
+        var rate = p[0];
+        return t + Log(rate);
+    }
 
-    public override Formula Location(Formula[] p) => -Log(p[0]);
+    public override Formula Location(Formula[] p)
+    {
+        var rate = p[0];
+        return -Log(rate);
+    }
 }

@@ -7,6 +7,9 @@ namespace GumbelDsl.Estimators.Distributions.BuiltIn;
 internal sealed class Frechet()
     : ShapeScaleFamily("frechet", "exp(-(x/scale)^-shape)", StandardShape.SmallestExtreme, reflected: true)
 {
-    public override Formula Mean(Formula[] p) =>
-        Select(Less(1, p[0]), p[1] * Exp(Special.LogGamma(1 - (1 / p[0]))), double.PositiveInfinity);
+    public override Formula Mean(Formula[] p)
+    {
+        var (shape, scale) = p;
+        return Select(Less(1, shape), scale * Exp(Special.LogGamma(1 - (1 / shape))), double.PositiveInfinity);
+    }
 }

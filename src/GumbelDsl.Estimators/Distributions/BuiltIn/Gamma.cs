@@ -17,17 +17,31 @@ internal sealed class Gamma()
 
     public override bool IsExponentialFamily => true;
 
-    public override Formula LogDensity(Formula x, Formula[] p) =>
-        ((p[0] - 1) * Log(x))
-        - (p[1] * x)
-        + (p[0].Is(0) || p[1].Is(0) ? 0 : (p[0] * Log(p[1])) - Special.LogGamma(p[0]));
+    public override Formula LogDensity(Formula x, Formula[] p)
+    {
+        var (shape, rate) = p;
+        return ((shape - 1) * Log(x))
+            - (rate * x)
+            + (shape.Is(0) || rate.Is(0) ? 0 : (shape * Log(rate)) - Special.LogGamma(shape));
+    }
 
-    public override Formula LogCdf(Formula x, Formula[] p) => Special.LogIncompleteGamma(p[0], p[1] * x, upper: false);
+    public override Formula LogCdf(Formula x, Formula[] p)
+    {
+        var (shape, rate) = p;
+        return Special.LogIncompleteGamma(shape, rate * x, upper: false);
+    }
 
-    public override Formula LogSurvival(Formula x, Formula[] p) =>
-        Special.LogIncompleteGamma(p[0], p[1] * x, upper: true);
+    public override Formula LogSurvival(Formula x, Formula[] p)
+    {
+        var (shape, rate) = p;
+        return Special.LogIncompleteGamma(shape, rate * x, upper: true);
+    }
 
-    public override Formula Mean(Formula[] p) => p[0] / p[1];
+    public override Formula Mean(Formula[] p)
+    {
+        var (shape, rate) = p;
+        return shape / rate;
+    }
 
     public override bool IsImproper(ReadOnlySpan<double> p) => (p[0] == 0 || p[1] == 0) && !(p[0] < 0) && !(p[1] < 0);
 

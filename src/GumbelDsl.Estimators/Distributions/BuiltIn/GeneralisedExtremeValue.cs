@@ -23,33 +23,43 @@ internal sealed class GeneralisedExtremeValue()
 
     public override bool HasTurningEdge => true;
 
-    public override Formula LogDensity(Formula x, Formula[] p) =>
-        Select(
+    public override Formula LogDensity(Formula x, Formula[] p)
+    {
+        var (_, sigma, xi) = p;
+        return Select(
             IsInside(x, p),
-            -Log(p[1]) - ((1 + p[2]) * Reduced(x, p)) - Exp(-Reduced(x, p)),
+            -Log(sigma) - ((1 + xi) * Reduced(x, p)) - Exp(-Reduced(x, p)),
             double.NegativeInfinity
         );
+    }
 
-    public override Formula LogCdf(Formula x, Formula[] p) =>
-        Select(IsInside(x, p), -Exp(-Reduced(x, p)), Select(Less(0, p[2]), double.NegativeInfinity, 0));
+    public override Formula LogCdf(Formula x, Formula[] p)
+    {
+        var (_, _, xi) = p;
+        return Select(IsInside(x, p), -Exp(-Reduced(x, p)), Select(Less(0, xi), double.NegativeInfinity, 0));
+    }
 
-    public override Formula LogSurvival(Formula x, Formula[] p) =>
-        Select(
+    public override Formula LogSurvival(Formula x, Formula[] p)
+    {
+        var (_, _, xi) = p;
+        return Select(
             IsInside(x, p),
             Log1mExp(-Exp(Min(-Reduced(x, p), 10))),
-            Select(Less(0, p[2]), 0, double.NegativeInfinity)
+            Select(Less(0, xi), 0, double.NegativeInfinity)
         );
+    }
 
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)
     {
+        var (mu, sigma, xi) = p;
         var reduced = -Log(-logBelow);
-        return p[0] + (p[1] * reduced * Special.Expm1Ratio(p[2] * reduced));
+        return mu + (sigma * reduced * Special.Expm1Ratio(xi * reduced));
     }
 
     public override Formula Mean(Formula[] p)
     {
+        var (mu, sigma, xi) = p;
         // log Γ(1 - xi)/xi, by its series where the quotient would cancel.
-        var xi = p[2];
         var series =
             0.5772156649015329
             + (
@@ -62,7 +72,7 @@ internal sealed class GeneralisedExtremeValue()
         var quotient = Select(Less(Abs(xi), 2e-3), series, Special.LogGamma(1 - xi) / xi);
         return Select(
             Less(xi, 1),
-            p[0] + (p[1] * quotient * Special.Expm1Ratio(xi * quotient)),
+            mu + (sigma * quotient * Special.Expm1Ratio(xi * quotient)),
             double.PositiveInfinity
         );
     }
@@ -77,11 +87,16 @@ internal sealed class GeneralisedExtremeValue()
         return attempt < 4 * Shapes.Length;
     }
 
-    private static Formula IsInside(Formula x, Formula[] p) => Less(-1, p[2] * ((x - p[0]) / p[1]));
+    private static Formula IsInside(Formula x, Formula[] p)
+    {
+        var (mu, sigma, xi) = p;
+        return Less(-1, xi * ((x - mu) / sigma));
+    }
 
     private static Formula Reduced(Formula x, Formula[] p)
     {
-        var z = (x - p[0]) / p[1];
-        return z * Special.Log1pRatio(p[2] * z);
+        var (mu, sigma, xi) = p;
+        var z = (x - mu) / sigma;
+        return z * Special.Log1pRatio(xi * z);
     }
 }

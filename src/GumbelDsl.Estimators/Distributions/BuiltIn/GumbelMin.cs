@@ -14,5 +14,9 @@ internal sealed class GumbelMin()
         Parameter.Positive("sigma")
     )
 {
-    public override Formula Mean(Formula[] p) => p[0] - (EulerGamma * p[1]);
+    public override Formula Mean(Formula[] p)
+    {
+        var (mu, sigma) = p;
+        return mu - (EulerGamma * sigma);
+    }
 }

@@ -17,10 +17,21 @@ internal sealed class GumbelTwo()
 {
     public override Formula[] ParametersOf(Formula location, Formula scale) => [1 / scale, Exp(location / scale)];
 
-    public override Formula Mean(Formula[] p) =>
-        Select(Less(1, p[0]), Exp(Location(p) + Special.LogGamma(1 - (1 / p[0]))), double.PositiveInfinity);
+    public override Formula Mean(Formula[] p)
+    {
+        var (alpha, _) = p;
+        return Select(Less(1, alpha), Exp(Location(p) + Special.LogGamma(1 - (1 / alpha))), double.PositiveInfinity);
+    }
 
-    protected override Formula Standardise(Formula t, Formula[] p) => (p[0] * t) - Log(p[1]);
+    protected override Formula Standardise(Formula t, Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return (alpha * t) - Log(beta);
+    }
 
-    public override Formula Location(Formula[] p) => Log(p[1]) / p[0];
+    public override Formula Location(Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return Log(beta) / alpha;
+    }
 }

@@ -14,16 +14,33 @@ internal sealed class InvertedKumaraswamy()
         Parameter.Positive("beta")
     )
 {
-    public override Formula LogDensity(Formula x, Formula[] p) =>
-        Log(p[0]) + Log(p[1]) - ((p[0] + 1) * Log1p(x)) + ((p[1] - 1) * Log1mExp(-(p[0] * Log1p(x))));
+    public override Formula LogDensity(Formula x, Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return Log(alpha) + Log(beta) - ((alpha + 1) * Log1p(x)) + ((beta - 1) * Log1mExp(-(alpha * Log1p(x))));
+    }
 
-    public override Formula LogCdf(Formula x, Formula[] p) => p[1] * Log1mExp(-(p[0] * Log1p(x)));
+    public override Formula LogCdf(Formula x, Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return beta * Log1mExp(-(alpha * Log1p(x)));
+    }
 
-    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
-        Expm1(-Log1mExp(logBelow / p[1]) / p[0]);
+    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return Expm1(-Log1mExp(logBelow / beta) / alpha);
+    }
 
-    public override Formula Mean(Formula[] p) =>
-        Select(Less(1, p[0]), Abs(Expm1(Log(p[1]) + Special.LogBeta(p[1], 1 - (1 / p[0])))), double.PositiveInfinity);
+    public override Formula Mean(Formula[] p)
+    {
+        var (alpha, beta) = p;
+        return Select(
+            Less(1, alpha),
+            Abs(Expm1(Log(beta) + Special.LogBeta(beta, 1 - (1 / alpha)))),
+            double.PositiveInfinity
+        );
+    }
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {

@@ -7,6 +7,13 @@ namespace GumbelDsl.Estimators.Distributions.BuiltIn;
 internal sealed class LogLogistic()
     : ShapeScaleFamily("loglogistic", "1/(1 + (x/scale)^-shape)", StandardShape.Logistic, reflected: false)
 {
-    public override Formula Mean(Formula[] p) =>
-        Select(Less(1, p[0]), p[1] * Exp(Special.LogBeta(1 + (1 / p[0]), 1 - (1 / p[0]))), double.PositiveInfinity);
+    public override Formula Mean(Formula[] p)
+    {
+        var (shape, scale) = p;
+        return Select(
+            Less(1, shape),
+            scale * Exp(Special.LogBeta(1 + (1 / shape), 1 - (1 / shape))),
+            double.PositiveInfinity
+        );
+    }
 }

@@ -15,5 +15,9 @@ internal sealed class LogNormal()
         Parameter.Positive("sigma")
     )
 {
-    public override Formula Mean(Formula[] p) => Exp(p[0] + (0.5 * p[1] * p[1]));
+    public override Formula Mean(Formula[] p)
+    {
+        var (mu, sigma) = p;
+        return Exp(mu + (0.5 * sigma * sigma));
+    }
 }

@@ -14,15 +14,25 @@ internal sealed class NadarajahHaghighi()
         Parameter.Positive("lambda")
     )
 {
-    public override Formula LogDensity(Formula x, Formula[] p) =>
-        Log(p[0]) + Log(p[1]) + ((p[0] - 1) * Log1p(p[1] * x)) + LogSurvival(x, p);
+    public override Formula LogDensity(Formula x, Formula[] p)
+    {
+        var (alpha, lambda) = p;
+        return Log(alpha) + Log(lambda) + ((alpha - 1) * Log1p(lambda * x)) + LogSurvival(x, p);
+    }
 
     public override Formula LogCdf(Formula x, Formula[] p) => Log1mExp(LogSurvival(x, p));
 
-    public override Formula LogSurvival(Formula x, Formula[] p) => -Expm1(p[0] * Log1p(p[1] * x));
+    public override Formula LogSurvival(Formula x, Formula[] p)
+    {
+        var (alpha, lambda) = p;
+        return -Expm1(alpha * Log1p(lambda * x));
+    }
 
-    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
-        Expm1(Log1p(-logAbove) / p[0]) / p[1];
+    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)
+    {
+        var (alpha, lambda) = p;
+        return Expm1(Log1p(-logAbove) / alpha) / lambda;
+    }
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {

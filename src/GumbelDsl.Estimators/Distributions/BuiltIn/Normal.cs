@@ -14,5 +14,9 @@ internal sealed class Normal()
         Parameter.Positive("sigma")
     )
 {
-    public override Formula Mean(Formula[] p) => p[0];
+    public override Formula Mean(Formula[] p)
+    {
+        var (mu, _) = p;
+        return mu;
+    }
 }

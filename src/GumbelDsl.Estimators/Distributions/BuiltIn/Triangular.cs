@@ -15,22 +15,44 @@ internal sealed class Triangular()
 {
     public override bool CanBeFitted => false;
 
-    public override Formula LogDensity(Formula x, Formula[] p) =>
-        Log(2 / (p[1] - p[0])) + Log(Select(Less(x, p[2]), (x - p[0]) / (p[2] - p[0]), (p[1] - x) / (p[1] - p[2])));
+    public override Formula LogDensity(Formula x, Formula[] p)
+    {
+        var (lower, upper, mode) = p;
+        return Log(2 / (upper - lower))
+            + Log(Select(Less(x, mode), (x - lower) / (mode - lower), (upper - x) / (upper - mode)));
+    }
 
-    public override Formula LogCdf(Formula x, Formula[] p) =>
-        Select(Less(x, p[2]), (2 * Log(x - p[0])) - Log(Rising(p)), Log1mExp((2 * Log(p[1] - x)) - Log(Falling(p))));
-
-    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
-        Select(
-            LessOrEqual(Exp(logBelow), (p[2] - p[0]) / (p[1] - p[0])),
-            p[0] + Sqrt(Exp(logBelow) * Rising(p)),
-            p[2] + ((p[1] - p[2]) * -Expm1(0.5 * (logAbove - Log((p[1] - p[2]) / (p[1] - p[0])))))
+    public override Formula LogCdf(Formula x, Formula[] p)
+    {
+        var (lower, upper, mode) = p;
+        return Select(
+            Less(x, mode),
+            (2 * Log(x - lower)) - Log(Rising(p)),
+            Log1mExp((2 * Log(upper - x)) - Log(Falling(p)))
         );
+    }
 
-    public override Formula Mean(Formula[] p) => (p[0] + p[1] + p[2]) / 3;
+    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)
+    {
+        var (lower, upper, mode) = p;
+        return Select(
+            LessOrEqual(Exp(logBelow), (mode - lower) / (upper - lower)),
+            lower + Sqrt(Exp(logBelow) * Rising(p)),
+            mode + ((upper - mode) * -Expm1(0.5 * (logAbove - Log((upper - mode) / (upper - lower)))))
+        );
+    }
 
-    public override (Formula Lower, Formula Upper) Range(Formula[] p) => (p[0], p[1]);
+    public override Formula Mean(Formula[] p)
+    {
+        var (lower, upper, mode) = p;
+        return (lower + upper + mode) / 3;
+    }
+
+    public override (Formula Lower, Formula Upper) Range(Formula[] p)
+    {
+        var (lower, upper, _) = p;
+        return (lower, upper);
+    }
 
     public override string? Objection(ReadOnlySpan<double> p) =>
         base.Objection(p)
@@ -40,7 +62,15 @@ internal sealed class Triangular()
                 : null
         );
 
-    private static Formula Rising(Formula[] p) => (p[1] - p[0]) * (p[2] - p[0]);
+    private static Formula Rising(Formula[] p)
+    {
+        var (lower, upper, mode) = p;
+        return (upper - lower) * (mode - lower);
+    }
 
-    private static Formula Falling(Formula[] p) => (p[1] - p[0]) * (p[1] - p[2]);
+    private static Formula Falling(Formula[] p)
+    {
+        var (lower, upper, mode) = p;
+        return (upper - lower) * (upper - mode);
+    }
 }

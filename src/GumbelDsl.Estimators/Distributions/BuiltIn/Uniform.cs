@@ -8,16 +8,35 @@ internal sealed class Uniform()
 {
     public override bool CanBeFitted => false;
 
-    public override Formula LogDensity(Formula x, Formula[] p) => -Log(p[1] - p[0]);
+    public override Formula LogDensity(Formula x, Formula[] p)
+    {
+        var (lower, upper) = p;
+        return -Log(upper - lower);
+    }
 
-    public override Formula LogCdf(Formula x, Formula[] p) => Log((x - p[0]) / (p[1] - p[0]));
+    public override Formula LogCdf(Formula x, Formula[] p)
+    {
+        var (lower, upper) = p;
+        return Log((x - lower) / (upper - lower));
+    }
 
-    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
-        p[0] + ((p[1] - p[0]) * Exp(logBelow));
+    public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)
+    {
+        var (lower, upper) = p;
+        return lower + ((upper - lower) * Exp(logBelow));
+    }
 
-    public override Formula Mean(Formula[] p) => 0.5 * (p[0] + p[1]);
+    public override Formula Mean(Formula[] p)
+    {
+        var (lower, upper) = p;
+        return 0.5 * (lower + upper);
+    }
 
-    public override (Formula Lower, Formula Upper) Range(Formula[] p) => (p[0], p[1]);
+    public override (Formula Lower, Formula Upper) Range(Formula[] p)
+    {
+        var (lower, upper) = p;
+        return (lower, upper);
+    }
 
     public override string? Objection(ReadOnlySpan<double> p) =>
         base.Objection(p)

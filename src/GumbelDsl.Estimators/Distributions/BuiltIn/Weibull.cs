@@ -7,5 +7,9 @@ namespace GumbelDsl.Estimators.Distributions.BuiltIn;
 internal sealed class Weibull()
     : ShapeScaleFamily("weibull", "1 - exp(-(x/scale)^shape)", StandardShape.SmallestExtreme, reflected: false)
 {
-    public override Formula Mean(Formula[] p) => p[1] * Exp(Special.LogGamma(1 + (1 / p[0])));
+    public override Formula Mean(Formula[] p)
+    {
+        var (shape, scale) = p;
+        return scale * Exp(Special.LogGamma(1 + (1 / shape)));
+    }
 }
