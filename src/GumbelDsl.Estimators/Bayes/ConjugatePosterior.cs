@@ -87,9 +87,13 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
 
         var (domain, family) = (model.Free[0].Domain, prior.Terms[0].Family);
         var matches = family is Flat || (domain == Bounds.Positive ? family is Gamma or Exponential : family is Normal);
-        return (domain != Bounds.Real && domain != Bounds.Positive) || !matches
-                ? $"conjugate needs a gamma prior on a positive parameter, or a normal prior on a real one{Instead}"
-            : Array.TrueForAll(analysis.Shape.Kinds, kind => HasConjugateShape(model, kind)) ? null
+        if ((domain != Bounds.Real && domain != Bounds.Positive) || !matches)
+        {
+            return $"conjugate needs a gamma prior on a positive parameter, or a normal prior on a real one{Instead}";
+        }
+
+        return Array.TrueForAll(analysis.Shape.Kinds, kind => HasConjugateShape(model, kind))
+            ? null
             : $"with this model and censoring the likelihood of {model.Free[0].Name} has no conjugate prior{Instead}";
     }
 

@@ -31,10 +31,17 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
             ? "ebayes needs a posterior at each of many hyperparameter values, which is too many chains; give it a bare prior"
             : new BayesMethod(Inner(analysis), loss).Objection(analysis);
 
-    public override string? Route(Analysis analysis) =>
-        plan.Route != PosteriorRoute.MostExact ? null
-        : Inner(analysis).Route == PosteriorRoute.Lindley ? "posteriors by lindley, as there are over two parameters"
-        : Conditional.Describe(analysis);
+    public override string? Route(Analysis analysis)
+    {
+        if (plan.Route != PosteriorRoute.MostExact)
+        {
+            return null;
+        }
+
+        return Inner(analysis).Route == PosteriorRoute.Lindley
+            ? "posteriors by lindley, as there are over two parameters"
+            : Conditional.Describe(analysis);
+    }
 
     public override Procedure Bind(Workspace workspace)
     {

@@ -146,9 +146,12 @@ internal sealed class LindleyPosterior : Posterior
                 + ScalarMath.Log1p((c * shift / value) + (0.5 * c * (c - 1) * variance / (value * value))),
             _ => (c * value) + ScalarMath.Log1p((c * shift) + (0.5 * c * c * variance)),
         };
-        return !double.IsFinite(value) ? Outcome.Failed(Finding.NotFinite)
-            : double.IsFinite(result) ? result
-            : Outcome.Failed(OutOfRange);
+        if (!double.IsFinite(value))
+        {
+            return Outcome.Failed(Finding.NotFinite);
+        }
+
+        return double.IsFinite(result) ? result : Outcome.Failed(OutOfRange);
     }
 
     public override string? Objection(int target, double estimate) =>

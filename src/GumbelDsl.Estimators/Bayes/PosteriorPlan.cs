@@ -22,11 +22,29 @@ internal sealed record PosteriorPlan(
 {
     public string Key => $"{Route}({Prior.Key}; {Chains?.Key})";
 
-    public PosteriorPlan Resolved(Analysis analysis) =>
-        Route != PosteriorRoute.MostExact ? this
-        : ConjugatePosterior.Objection(analysis, Prior) is null ? this with { Route = PosteriorRoute.Conjugate }
-        : analysis.Model.Size <= 2 && !Prior.HasMovingRange ? this with { Route = PosteriorRoute.Quadrature }
-        : this with { Route = PosteriorRoute.Mcmc, Chains = new() };
+    public PosteriorPlan Resolved(Analysis analysis)
+    {
+        if (Route != PosteriorRoute.MostExact)
+        {
+            return this;
+        }
+
+        if (ConjugatePosterior.Objection(analysis, Prior) is null)
+        {
+            return this with { Route = PosteriorRoute.Conjugate };
+        }
+
+        return analysis.Model.Size <= 2 && !Prior.HasMovingRange
+            ? this with
+            {
+                Route = PosteriorRoute.Quadrature,
+            }
+            : this with
+            {
+                Route = PosteriorRoute.Mcmc,
+                Chains = new(),
+            };
+    }
 
     public string? Objection(Analysis analysis) =>
         Route switch

@@ -237,9 +237,12 @@ internal abstract class Family
             mayBeAbove = x.IsConstant || x.Bounds.Upper > upper.Bounds.Lower;
         if (x.IsConstant && !Support.HasInside(x.Value))
         {
-            return double.IsNaN(x.Value) ? x
-                : x.Value <= Support.Lower ? below
-                : above;
+            if (double.IsNaN(x.Value))
+            {
+                return x;
+            }
+
+            return x.Value <= Support.Lower ? below : above;
         }
 
         var value = inside(x, p);

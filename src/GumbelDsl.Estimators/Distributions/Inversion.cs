@@ -56,9 +56,12 @@ internal sealed class Inversion : ScalarFunction
     {
         if (!double.IsFinite(level))
         {
-            return level > 0 ? Bounds.Upper
-                : level < 0 ? Bounds.Lower
-                : level;
+            if (level > 0)
+            {
+                return Bounds.Upper;
+            }
+
+            return level < 0 ? Bounds.Lower : level;
         }
 
         Span<double> inputs = stackalloc double[parameters.Length + 1];

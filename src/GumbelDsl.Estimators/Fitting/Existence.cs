@@ -32,19 +32,31 @@ internal static class Existence
     private const string NoTrend =
         "no maximum exists: units found failed were inspected no later than those found working, so the spread grows without limit";
 
-    public static string? OneSided(Sample sample) =>
-        sample.RowCount == sample.Right.Count ? NoFailures
-        : sample.RowCount == sample.Left.Count ? AllBelow
-        : null;
+    public static string? OneSided(Sample sample)
+    {
+        if (sample.RowCount == sample.Right.Count)
+        {
+            return NoFailures;
+        }
+
+        return sample.RowCount == sample.Left.Count ? AllBelow : null;
+    }
 
     /// <summary>Whether the distribution can collapse onto one point without contradicting any row.</summary>
     public static string? Collapse(Sample sample)
     {
         var (lowestUpper, highestLower) = DataLimits.Of(sample);
-        return highestLower > lowestUpper ? null
-            : sample.IsComplete ? AllEqual
-            : sample.Exact.Count == 1 && sample.Left.Count + sample.Intervals.Count == 0 ? LastFailure
-            : CommonPoint;
+        if (highestLower > lowestUpper)
+        {
+            return null;
+        }
+
+        if (sample.IsComplete)
+        {
+            return AllEqual;
+        }
+
+        return sample.Exact.Count == 1 && sample.Left.Count + sample.Intervals.Count == 0 ? LastFailure : CommonPoint;
     }
 
     /// <summary>Whether single inspections show failure becoming no more common with time.</summary>

@@ -100,7 +100,8 @@ internal sealed class MatchedGuesses
                 point[i] = domain == Bounds.Real ? real : bounded + (real > 0 ? Math.Log(real) * (i % 2) : 0);
             }
 
-            if (Misfit() is var misfit && double.IsFinite(misfit))
+            var misfit = Misfit();
+            if (double.IsFinite(misfit))
             {
                 return misfit;
             }
@@ -136,7 +137,8 @@ internal sealed class MatchedGuesses
                 point[i] = origin[i] + (length * step[i]);
             }
 
-            if (Misfit() is var reached && reached < misfit)
+            var reached = Misfit();
+            if (reached < misfit)
             {
                 return reached;
             }

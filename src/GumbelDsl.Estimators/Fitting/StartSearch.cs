@@ -75,9 +75,12 @@ internal sealed class StartSearch
         var found = Maxima.Count > 0 && !(highestLimit > topValue + 1e-5);
         SawHigherEdge |= highestEdge.Value > topValue + 1e-5;
         (found ? top : edge).CopyTo(best);
-        return found ? Ascent.Found
-            : Maxima.Count > 0 ? Ascent.Ridge
-            : highestEdge.Ascent;
+        if (found)
+        {
+            return Ascent.Found;
+        }
+
+        return Maxima.Count > 0 ? Ascent.Ridge : highestEdge.Ascent;
     }
 
     private void ClimbFromGuesses(bool oneIsEnough)

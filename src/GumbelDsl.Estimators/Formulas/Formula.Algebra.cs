@@ -15,46 +15,152 @@ internal sealed partial class Formula
             _ => Make(Operation.Negate, a),
         };
 
-    public static Formula operator +(Formula a, Formula b) =>
-        a.Is(0) ? b
-        : b.Is(0) ? a
-        : b.IsNegated ? a - (-b)
-        : a.IsNegated ? b - (-a)
-        : b.IsConstant && !a.IsConstant ? b + a
-        : a.Is(1) && b.Operation == Operation.Expm1 ? Exp(b.Left)
-        : a.Operation == Operation.Subtract && a.Right.Equals(b) && !a.Left.IsInfinite ? a.Left
-        : b.Operation == Operation.Subtract && b.Right.Equals(a) && !b.Left.IsInfinite ? b.Left
-        : Make(Operation.Add, a, b);
+    public static Formula operator +(Formula a, Formula b)
+    {
+        if (a.Is(0))
+        {
+            return b;
+        }
 
-    public static Formula operator -(Formula a, Formula b) =>
-        b.Is(0) ? a
-        : a.Is(0) ? -b
-        : a.IsConstant && b.IsConstant ? a.Value - b.Value
-        : b.IsNegated ? a + (-b)
-        : a.Is(1) ? Complement(b)
-        : b.Is(1) ? -Complement(a)
-        : b.Operation == Operation.Softplus && b.Left.Equals(a) ? -Softplus(-a)
-        : Make(Operation.Subtract, a, b);
+        if (b.Is(0))
+        {
+            return a;
+        }
 
-    public static Formula operator *(Formula a, Formula b) =>
-        a.IsConstant && b.IsConstant ? a.Value * b.Value
-        : a.Is(0) || b.Is(0) ? 0
-        : a.Is(1) ? b
-        : b.Is(1) ? a
-        : a.IsNegated ? -(-a * b)
-        : b.IsNegated ? -(a * -b)
-        : b.Operation == Operation.Divide && b.Right.Equals(a) ? b.Left
-        : a.Operation == Operation.Divide && a.Right.Equals(b) ? a.Left
-        : a.highHash.Bits < b.highHash.Bits ? Make(Operation.Multiply, a, b)
-        : Make(Operation.Multiply, b, a);
+        if (b.IsNegated)
+        {
+            return a - (-b);
+        }
 
-    public static Formula operator /(Formula a, Formula b) =>
-        a.IsConstant && b.IsConstant ? a.Value / b.Value
-        : a.Is(0) || b.Is(1) ? a
-        : a.Equals(b) ? 1
-        : a.IsNegated ? -(-a / b)
-        : b.IsNegated ? -(a / -b)
-        : Make(Operation.Divide, a, b);
+        if (a.IsNegated)
+        {
+            return b - (-a);
+        }
+
+        if (b.IsConstant && !a.IsConstant)
+        {
+            return b + a;
+        }
+
+        if (a.Is(1) && b.Operation == Operation.Expm1)
+        {
+            return Exp(b.Left);
+        }
+
+        if (a.Operation == Operation.Subtract && a.Right.Equals(b) && !a.Left.IsInfinite)
+        {
+            return a.Left;
+        }
+
+        return b.Operation == Operation.Subtract && b.Right.Equals(a) && !b.Left.IsInfinite
+            ? b.Left
+            : Make(Operation.Add, a, b);
+    }
+
+    public static Formula operator -(Formula a, Formula b)
+    {
+        if (b.Is(0))
+        {
+            return a;
+        }
+
+        if (a.Is(0))
+        {
+            return -b;
+        }
+
+        if (a.IsConstant && b.IsConstant)
+        {
+            return a.Value - b.Value;
+        }
+
+        if (b.IsNegated)
+        {
+            return a + (-b);
+        }
+
+        if (a.Is(1))
+        {
+            return Complement(b);
+        }
+
+        if (b.Is(1))
+        {
+            return -Complement(a);
+        }
+
+        return b.Operation == Operation.Softplus && b.Left.Equals(a) ? -Softplus(-a) : Make(Operation.Subtract, a, b);
+    }
+
+    public static Formula operator *(Formula a, Formula b)
+    {
+        if (a.IsConstant && b.IsConstant)
+        {
+            return a.Value * b.Value;
+        }
+
+        if (a.Is(0) || b.Is(0))
+        {
+            return 0;
+        }
+
+        if (a.Is(1))
+        {
+            return b;
+        }
+
+        if (b.Is(1))
+        {
+            return a;
+        }
+
+        if (a.IsNegated)
+        {
+            return -(-a * b);
+        }
+
+        if (b.IsNegated)
+        {
+            return -(a * -b);
+        }
+
+        if (b.Operation == Operation.Divide && b.Right.Equals(a))
+        {
+            return b.Left;
+        }
+
+        if (a.Operation == Operation.Divide && a.Right.Equals(b))
+        {
+            return a.Left;
+        }
+
+        return a.highHash.Bits < b.highHash.Bits ? Make(Operation.Multiply, a, b) : Make(Operation.Multiply, b, a);
+    }
+
+    public static Formula operator /(Formula a, Formula b)
+    {
+        if (a.IsConstant && b.IsConstant)
+        {
+            return a.Value / b.Value;
+        }
+
+        if (a.Is(0) || b.Is(1))
+        {
+            return a;
+        }
+
+        if (a.Equals(b))
+        {
+            return 1;
+        }
+
+        if (a.IsNegated)
+        {
+            return -(-a / b);
+        }
+
+        return b.IsNegated ? -(a / -b) : Make(Operation.Divide, a, b);
+    }
 
     private bool IsNegated => Operation == Operation.Negate || (IsConstant && Value < 0);
 
@@ -104,10 +210,17 @@ internal sealed partial class Formula
         };
 
     /// <summary>log(1 - exp(a)).</summary>
-    public static Formula Log1mExp(Formula a) =>
-        a.Operation == Operation.Log1mExp ? a.Left
-        : a.Operation == Operation.Negate && a.Left.Operation == Operation.Softplus ? -Softplus(-a.Left.Left)
-        : Make(Operation.Log1mExp, a);
+    public static Formula Log1mExp(Formula a)
+    {
+        if (a.Operation == Operation.Log1mExp)
+        {
+            return a.Left;
+        }
+
+        return a.Operation == Operation.Negate && a.Left.Operation == Operation.Softplus
+            ? -Softplus(-a.Left.Left)
+            : Make(Operation.Log1mExp, a);
+    }
 
     /// <summary>log(1 + exp(a)).</summary>
     public static Formula Softplus(Formula a) => Make(Operation.Softplus, a);
@@ -125,30 +238,50 @@ internal sealed partial class Formula
 
     public static Formula Sqrt(Formula a) => Make(Operation.Sqrt, a);
 
-    public static Formula Abs(Formula a) =>
-        a.Bounds.IsNonNegative ? a
-        : a.Bounds.IsNonPositive ? -a
-        : Make(Operation.Abs, a);
+    public static Formula Abs(Formula a)
+    {
+        if (a.Bounds.IsNonNegative)
+        {
+            return a;
+        }
+
+        return a.Bounds.IsNonPositive ? -a : Make(Operation.Abs, a);
+    }
 
     public static Formula Less(Formula a, Formula b) => Make(Operation.Less, a, b);
 
     public static Formula LessOrEqual(Formula a, Formula b) => Make(Operation.LessOrEqual, a, b);
 
     /// <summary>Both branches are computed, but a NaN in the one not taken does no harm.</summary>
-    public static Formula Select(Formula condition, Formula then, Formula otherwise) =>
-        condition.IsConstant ? (condition.Value > 0 ? then : otherwise)
-        : then.Equals(otherwise) ? then
-        : Make(Operation.Select, condition, then, otherwise);
+    public static Formula Select(Formula condition, Formula then, Formula otherwise)
+    {
+        if (condition.IsConstant)
+        {
+            return condition.Value > 0 ? then : otherwise;
+        }
 
-    public static Formula Max(Formula a, Formula b) =>
-        a.Bounds.Lower >= b.Bounds.Upper ? a
-        : b.Bounds.Lower >= a.Bounds.Upper ? b
-        : Select(Less(a, b), b, a);
+        return then.Equals(otherwise) ? then : Make(Operation.Select, condition, then, otherwise);
+    }
 
-    public static Formula Min(Formula a, Formula b) =>
-        a.Bounds.Upper <= b.Bounds.Lower ? a
-        : b.Bounds.Upper <= a.Bounds.Lower ? b
-        : Select(Less(b, a), b, a);
+    public static Formula Max(Formula a, Formula b)
+    {
+        if (a.Bounds.Lower >= b.Bounds.Upper)
+        {
+            return a;
+        }
+
+        return b.Bounds.Lower >= a.Bounds.Upper ? b : Select(Less(a, b), b, a);
+    }
+
+    public static Formula Min(Formula a, Formula b)
+    {
+        if (a.Bounds.Upper <= b.Bounds.Lower)
+        {
+            return a;
+        }
+
+        return b.Bounds.Upper <= a.Bounds.Lower ? b : Select(Less(b, a), b, a);
+    }
 
     public static Formula Power(Formula a, Formula exponent)
     {

@@ -59,15 +59,20 @@ internal sealed class FitAssessment
         var pValues = counts[..3].Select(count => (count + 1.0) / (usable + 1));
         return Names(data)
             .Zip([.. observed, .. pValues, normal.CramerVonMises, normal.AndersonDarling], (name, value) =>
-                !name.EndsWith("_p", StringComparison.Ordinal)
-                    ? new Measure(
+            {
+                if (!name.EndsWith("_p", StringComparison.Ordinal))
+                {
+                    return new Measure(
                         name,
                         value,
                         Note: double.IsFinite(value) ? null : "the statistic is not finite for this fit"
-                    )
-                : obstacle is null ? new(name, value, Math.Sqrt(value * (1 - value) / usable), caveat)
-                : new(name, double.NaN, Note: obstacle)
-            );
+                    );
+                }
+
+                return obstacle is null
+                    ? new(name, value, Math.Sqrt(value * (1 - value) / usable), caveat)
+                    : new(name, double.NaN, Note: obstacle);
+            });
     }
 
     private int[] CountExceedances(double[] observed, int resamples, StreamKey key, ParallelOptions parallel)
@@ -136,9 +141,12 @@ internal sealed class FitAssessment
         {
             inputs[0] = x;
             logTails.Evaluate(inputs, results);
-            return double.IsFinite(x) ? (results[0], results[1])
-                : x > 0 ? (0, double.NegativeInfinity)
-                : (double.NegativeInfinity, 0);
+            if (double.IsFinite(x))
+            {
+                return (results[0], results[1]);
+            }
+
+            return x > 0 ? (0, double.NegativeInfinity) : (double.NegativeInfinity, 0);
         };
     }
 }

@@ -72,9 +72,12 @@ internal sealed class ProfileWalk(Spring spring)
             var isStuck = advance < 0.01 * Math.Abs(far - near);
             if (isStuck && (advance < 1e-9 || Math.Abs(far) > 1e5))
             {
-                return spring.HasRunOutOfRoom ? direction * double.PositiveInfinity
-                    : spring.Outcome == Ascent.Blocked ? double.NaN
-                    : spring.Value();
+                if (spring.HasRunOutOfRoom)
+                {
+                    return direction * double.PositiveInfinity;
+                }
+
+                return spring.Outcome == Ascent.Blocked ? double.NaN : spring.Value();
             }
 
             var move = Distance(spring.Point, before);

@@ -9,10 +9,17 @@ internal static class NormalMath
     private const double RootHalf = 0.7071067811865476;
     private const double FarTail = -12;
 
-    public static double LogCdf(double z) =>
-        z > 0 ? ScalarMath.Log1p(-0.5 * SpecialFunctions.Erfc(z * RootHalf))
-        : z > FarTail ? Math.Log(0.5 * SpecialFunctions.Erfc(-z * RootHalf))
-        : LogDensity(z) - Math.Log(FarTailRatio(-z));
+    public static double LogCdf(double z)
+    {
+        if (z > 0)
+        {
+            return ScalarMath.Log1p(-0.5 * SpecialFunctions.Erfc(z * RootHalf));
+        }
+
+        return z > FarTail
+            ? Math.Log(0.5 * SpecialFunctions.Erfc(-z * RootHalf))
+            : LogDensity(z) - Math.Log(FarTailRatio(-z));
+    }
 
     /// <summary>The density over the CDF, which is the slope of <see cref="LogCdf"/>.</summary>
     public static double InverseMills(double z) =>

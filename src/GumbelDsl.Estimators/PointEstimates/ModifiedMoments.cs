@@ -36,15 +36,20 @@ internal sealed class ModifiedMoments : Method
         return sum / total;
     }
 
-    public override string? Objection(Analysis analysis) =>
-        analysis.Model is not { Family: LocationScaleFamily, Size: 2, IsPlain: true }
-            ? "modified_moments needs a location-scale model, on x or on log x, with both parameters free; mle and mps apply to any model"
-        : !(
+    public override string? Objection(Analysis analysis)
+    {
+        if (analysis.Model is not { Family: LocationScaleFamily, Size: 2, IsPlain: true })
+        {
+            return "modified_moments needs a location-scale model, on x or on log x, with both parameters free; mle and mps apply to any model";
+        }
+
+        return !(
             analysis.Shape.IsComplete
             || analysis.Shape.Arms is [{ Scheme: { IsSinglyCensored: true, GroupSize: 1, Unseen: 0 } }]
         )
             ? "modified_moments needs a complete or type2 sample; mle and mps apply under any censoring"
-        : null;
+            : null;
+    }
 
     public override Procedure Bind(Workspace workspace) =>
         new Worker(workspace.Analysis, (LocationScaleFamily)workspace.Analysis.Model.Family);

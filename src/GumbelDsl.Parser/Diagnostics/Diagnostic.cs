@@ -25,10 +25,14 @@ internal sealed record Diagnostic(Code Code, TextSpan? Span, string Message, str
         string.Concat(
             text.ToArray()
                 .Select(letter =>
-                    letter is '\t' or '\n' or '\r' ? ' '
-                    : char.IsControl(letter) ? '\uFFFD'
-                    : letter
-                )
+                {
+                    if (letter is '\t' or '\n' or '\r')
+                    {
+                        return ' ';
+                    }
+
+                    return char.IsControl(letter) ? '\uFFFD' : letter;
+                })
         );
 
     public override string ToString()

@@ -127,10 +127,12 @@ internal sealed class Lexer(SourceText source)
             position += rune.Utf16SequenceLength;
         }
 
-        return position > start
-                ? (Keywords.Contains(text[start..position]) ? TokenKind.Keyword : TokenKind.Name, null, null)
-            : At(0) == '"' ? String()
-            : Symbol();
+        if (position > start)
+        {
+            return (Keywords.Contains(text[start..position]) ? TokenKind.Keyword : TokenKind.Name, null, null);
+        }
+
+        return At(0) == '"' ? String() : Symbol();
     }
 
     private static bool IsPartOfName(Rune rune, bool first) =>

@@ -6,8 +6,11 @@ internal static class ScriptScanner
     private const int DeepestInterpolation = 32;
 
     /// <returns>The position after the brace that closes the one at <paramref name="open"/>, or null.</returns>
-    public static int? EndOfBlock(string text, int open) =>
-        Code(text, open + 1, 0) is var end && end <= text.Length ? end : null;
+    public static int? EndOfBlock(string text, int open)
+    {
+        var end = Code(text, open + 1, 0);
+        return end <= text.Length ? end : null;
+    }
 
     private static int Code(string text, int i, int nesting)
     {

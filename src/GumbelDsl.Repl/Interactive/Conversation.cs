@@ -49,10 +49,14 @@ internal sealed class Conversation(Terminal terminal)
                 || new Lexer(source)
                     .Tokens()
                     .Sum(token =>
-                        token.Is("{") ? 1
-                        : token.Is("}") ? -1
-                        : 0
-                    ) > 0
+                    {
+                        if (token.Is("{"))
+                        {
+                            return 1;
+                        }
+
+                        return token.Is("}") ? -1 : 0;
+                    }) > 0
             );
     }
 

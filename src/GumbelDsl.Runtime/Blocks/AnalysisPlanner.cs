@@ -49,9 +49,17 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
     {
         var diagnostics = evaluator.Diagnostics;
         var before = diagnostics.Abandoned;
-        var level = Try(state.Block.Name.Span, () => state["level"] is not { } given ? new NumberValue(0.95)
-            : given.AsNumber() is > 0 and < 1 ? new NumberValue(given.AsNumber())
-            : throw given.Bad("between 0 and 1", "write 95% as 0.95"));
+        var level = Try(state.Block.Name.Span, () =>
+        {
+            if (state["level"] is not { } given)
+            {
+                return new NumberValue(0.95);
+            }
+
+            return given.AsNumber() is > 0 and < 1
+                ? new NumberValue(given.AsNumber())
+                : throw given.Bad("between 0 and 1", "write 95% as 0.95");
+        });
         var targetPlanner = model is null ? null : new TargetPlanner(state, evaluator, model, shape);
         var targets = targetPlanner?.OfModel() ?? [];
         UseConditions = targetPlanner?.UseConditions ?? [];

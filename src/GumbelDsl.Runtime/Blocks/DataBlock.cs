@@ -179,8 +179,15 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         var causeTells = rows.Layout.HasCause && state["censoring"] is null;
 
         // One for a failure, zero for none, and NaN if that is not known.
-        double Failed(int row) =>
-            flags is null ? (causeTells ? Math.Clamp(rows.Cause(row), 0, 1) : 1) : 1 - Math.Abs(flags[row] - failure);
+        double Failed(int row)
+        {
+            if (flags is null)
+            {
+                return causeTells ? Math.Clamp(rows.Cause(row), 0, 1) : 1;
+            }
+
+            return 1 - Math.Abs(flags[row] - failure);
+        }
         (double, double) Bounds(int row)
         {
             var (value, failed) = (values.Numbers[row], Failed(row));

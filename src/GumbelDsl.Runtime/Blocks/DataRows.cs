@@ -130,7 +130,8 @@ internal sealed class DataRows
             marks[i] = double.IsNaN(cell) ? blank[i] : cell;
         }
 
-        if (Layout.CauseOf(marks) is var cause && (cause < 0 || !double.IsInteger(cause)))
+        var cause = Layout.CauseOf(marks);
+        if ((cause < 0 || !double.IsInteger(cause)))
         {
             throw Fault(Layout.Cause, row, "must be a whole number, 0 or more");
         }

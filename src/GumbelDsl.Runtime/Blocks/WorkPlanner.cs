@@ -42,15 +42,17 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             [
                 .. show.As<ListLike>("a list of measures in quotes")
                     .Items.Select(item =>
-                        (show with { Value = item, Role = "each measure" }).AsText() is var name && known.Contains(name)
+                    {
+                        var name = (show with { Value = item, Role = "each measure" }).AsText();
+                        return known.Contains(name)
                             ? name
                             : throw new DiagnosticException(
                                 Code.UnknownName,
                                 show.Span,
                                 $"there is no measure '{name}'",
                                 Spelling.OrChoices(name, known)
-                            )
-                    ),
+                            );
+                    }),
             ];
     }
 

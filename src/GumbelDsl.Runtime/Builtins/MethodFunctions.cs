@@ -140,17 +140,21 @@ internal static class MethodFunctions
                         context => create(Plan(posterior, context), loss),
                         (signature, posterior.Identity, loss.Key)
                     );
-                return call.Optional(1) is not { } losses ? With(new SquaredLoss())
-                    : losses.Value is MixedList list
-                        ? MixedList.Of(
-                            list.Items.Select(item =>
-                                With(AsLoss(call.Evaluator, losses with { Value = item })) with
-                                {
-                                    Label = item.Label,
-                                }
-                            ),
-                            call.Span
-                        )
+                if (call.Optional(1) is not { } losses)
+                {
+                    return With(new SquaredLoss());
+                }
+
+                return losses.Value is MixedList list
+                    ? MixedList.Of(
+                        list.Items.Select(item =>
+                            With(AsLoss(call.Evaluator, losses with { Value = item })) with
+                            {
+                                Label = item.Label,
+                            }
+                        ),
+                        call.Span
+                    )
                     : With(AsLoss(call.Evaluator, losses));
             },
             "a method"
@@ -241,8 +245,9 @@ internal static class MethodFunctions
 
     private static int Resamples(Call call) => call.Optional(0)?.AsCount(2, Bootstrap.MostResamples) ?? 2000;
 
-    private static double NotZero(Operand operand) =>
-        operand.AsNumber() is var number && number != 0 && double.IsFinite(number)
-            ? number
-            : throw operand.Bad("a finite number other than 0");
+    private static double NotZero(Operand operand)
+    {
+        var number = operand.AsNumber();
+        return number != 0 && double.IsFinite(number) ? number : throw operand.Bad("a finite number other than 0");
+    }
 }

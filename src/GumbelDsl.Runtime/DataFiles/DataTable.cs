@@ -91,10 +91,8 @@ internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileF
         {
             for (var column = 0; column < grid.Width(row); column++)
             {
-                if (
-                    CellText.TryNumber(grid[row, column], '.', out _) is var byPoint
-                    && byPoint != CellText.TryNumber(grid[row, column], ',', out _)
-                )
+                var byPoint = CellText.TryNumber(grid[row, column], '.', out _);
+                if (byPoint != CellText.TryNumber(grid[row, column], ',', out _))
                 {
                     marks.Add(byPoint ? '.' : ',');
                 }
@@ -142,14 +140,20 @@ internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileF
             facts.OtherSheets.Length == 0
                 ? ""
                 : $"; sheet = \"...\" reads another sheet: {string.Join(", ", facts.OtherSheets)}";
-        return !layout.HeaderFits
-                ? "its header has more or fewer words than it has columns; put names with spaces in quotes, or use tabs"
-            : layout.HeaderRow < 0
-                ? $"no header was found, so {Spelling.OrChoices(name, Names, "its columns are")}; header = true takes the first line as one{sheets}"
-            : name.StartsWith("column", StringComparison.Ordinal)
-                ? Invariant(
-                    $"{LineWord} {grid.Line(layout.HeaderRow)} ({string.Join(", ", Names.Take(10))}) was taken as the header; header = false reads it as data"
-                )
+        if (!layout.HeaderFits)
+        {
+            return "its header has more or fewer words than it has columns; put names with spaces in quotes, or use tabs";
+        }
+
+        if (layout.HeaderRow < 0)
+        {
+            return $"no header was found, so {Spelling.OrChoices(name, Names, "its columns are")}; header = true takes the first line as one{sheets}";
+        }
+
+        return name.StartsWith("column", StringComparison.Ordinal)
+            ? Invariant(
+                $"{LineWord} {grid.Line(layout.HeaderRow)} ({string.Join(", ", Names.Take(10))}) was taken as the header; header = false reads it as data"
+            )
             : Spelling.OrChoices(name, Names, "its columns are") + sheets;
     }
 

@@ -176,17 +176,30 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
             }
 
             // A decimal comma splits a number, and leaves the true separator inside a cell.
-            double Worth(int row, int column) =>
-                CellText.IsNumber(grid[row, column]) || CellText.IsMissing(grid[row, column]) ? 1
-                : grid[row, column].ContainsAny(";\t|") ? -1
-                : 0;
+            double Worth(int row, int column)
+            {
+                if (CellText.IsNumber(grid[row, column]) || CellText.IsMissing(grid[row, column]))
+                {
+                    return 1;
+                }
+
+                return grid[row, column].ContainsAny(";\t|") ? -1 : 0;
+            }
             var numeric = rows.Average(row => Enumerable.Range(0, layout.Width).Average(column => Worth(row, column)));
             var fitting = rows.Average(row =>
-                grid.Width(row) == layout.Width ? 1
-                : grid.Width(row) > layout.Width || separator == ' ' ? 0
-                : layout.HeaderRow >= 0 ? 0.9
-                : 0.5
-            );
+            {
+                if (grid.Width(row) == layout.Width)
+                {
+                    return 1;
+                }
+
+                if (grid.Width(row) > layout.Width || separator == ' ')
+                {
+                    return 0;
+                }
+
+                return layout.HeaderRow >= 0 ? 0.9 : 0.5;
+            });
             var header =
                 layout.HeaderRow >= 0 ? (layout.Width > 1 && layout.HeaderFits ? 1 : 0.5)
                 : layout.FirstDataRow > 0 ? -0.5

@@ -38,10 +38,12 @@ internal static class StudyFile
                 limit = length == 0 ? Math.Min(limit, 64_000_000) : limit;
             }
 
-            return Math.Max(length, bytes.Length) > limit
-                    ? throw Limits.Exceeded(place, $"{path} has too many bytes", limit)
-                : bytes.Length == bytes.Capacity ? bytes.GetBuffer()
-                : bytes.ToArray();
+            if (Math.Max(length, bytes.Length) > limit)
+            {
+                throw Limits.Exceeded(place, $"{path} has too many bytes", limit);
+            }
+
+            return bytes.Length == bytes.Capacity ? bytes.GetBuffer() : bytes.ToArray();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -90,10 +90,15 @@ internal sealed class TableLayout
     /// <summary>False where names with spaces in them have been split like the columns.</summary>
     public bool HeaderFits { get; }
 
-    public string Name(int headerRow, int column) =>
-        headerRow < 0 ? Invariant($"column{column + 1}")
-        : column < rowNames ? ""
-        : CellText.Shown(grid[headerRow, column - rowNames]).ToString();
+    public string Name(int headerRow, int column)
+    {
+        if (headerRow < 0)
+        {
+            return Invariant($"column{column + 1}");
+        }
+
+        return column < rowNames ? "" : CellText.Shown(grid[headerRow, column - rowNames]).ToString();
+    }
 
     private bool IsDatum(int row, int column) => CellText.IsNumber(grid[row, column]);
 

@@ -38,12 +38,23 @@ internal static class TextEncodings
             (evenZeros, oddZeros) = (evenZeros + (head[i] == 0 ? 1 : 0), oddZeros + (head[i + 1] == 0 ? 1 : 0));
         }
 
-        return head is [0xFF, 0xFE, 0, 0, ..] ? (Encoding.UTF32, false)
-            : head is [0xFF, 0xFE, ..] || (oddZeros > head.Length / 8 && evenZeros <= oddZeros / 8)
-                ? (Encoding.Unicode, false)
-            : head is [0xFE, 0xFF, ..] || (evenZeros > head.Length / 8 && oddZeros <= evenZeros / 8)
-                ? (Encoding.BigEndianUnicode, false)
-            : head is [0xEF, 0xBB, 0xBF, ..] || Utf8.IsValid(bytes) ? (Encoding.UTF8, false)
+        if (head is [0xFF, 0xFE, 0, 0, ..])
+        {
+            return (Encoding.UTF32, false);
+        }
+
+        if (head is [0xFF, 0xFE, ..] || (oddZeros > head.Length / 8 && evenZeros <= oddZeros / 8))
+        {
+            return (Encoding.Unicode, false);
+        }
+
+        if (head is [0xFE, 0xFF, ..] || (evenZeros > head.Length / 8 && oddZeros <= evenZeros / 8))
+        {
+            return (Encoding.BigEndianUnicode, false);
+        }
+
+        return head is [0xEF, 0xBB, 0xBF, ..] || Utf8.IsValid(bytes)
+            ? (Encoding.UTF8, false)
             : (CodePage(Western), true);
     }
 

@@ -161,12 +161,18 @@ internal static class Completion
         return open;
     }
 
-    private static BlockKind? KindOfBlock(List<Token> tokens, int brace) =>
-        brace > 0 && (tokens[brace - 1].Is(")") || (brace > 1 && tokens[brace - 2].Text is "given" or ","))
-            ? BlockKind.Model
-        : brace > 1
-        && tokens[brace - 2].Kind == TokenKind.Name
-        && Enum.TryParse<BlockKind>(tokens[brace - 2].Text, ignoreCase: true, out var kind)
+    private static BlockKind? KindOfBlock(List<Token> tokens, int brace)
+    {
+        if (brace > 0 && (tokens[brace - 1].Is(")") || (brace > 1 && tokens[brace - 2].Text is "given" or ",")))
+        {
+            return BlockKind.Model;
+        }
+
+        return
+            brace > 1
+            && tokens[brace - 2].Kind == TokenKind.Name
+            && Enum.TryParse<BlockKind>(tokens[brace - 2].Text, ignoreCase: true, out var kind)
             ? kind
-        : null;
+            : null;
+    }
 }

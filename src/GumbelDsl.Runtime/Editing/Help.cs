@@ -66,13 +66,20 @@ internal static class Help
         BlockItems.Settings[kind].Select(setting => new Topic(setting.Name, $"{setting.Name} = ...", setting.Help));
 
     /// <summary>A study's own name first, then a built-in one, a word of the language, or an item of a block.</summary>
-    public static Topic? About(string name, Scope scope) =>
-        scope.Defines(name) && scope.Find(name) is not UnknownValue and { } value ? Describe(name, value)
-        : Catalogue.Entries.TryGetValue(name, out var entry) ? new(name, entry.Usage, entry.Help)
-        : Words
-            .Concat(OfModels)
-            .Concat(Enum.GetValues<BlockKind>().SelectMany(ItemsOf))
-            .FirstOrDefault(topic => topic.Name == name);
+    public static Topic? About(string name, Scope scope)
+    {
+        if (scope.Defines(name) && scope.Find(name) is not UnknownValue and { } value)
+        {
+            return Describe(name, value);
+        }
+
+        return Catalogue.Entries.TryGetValue(name, out var entry)
+            ? new(name, entry.Usage, entry.Help)
+            : Words
+                .Concat(OfModels)
+                .Concat(Enum.GetValues<BlockKind>().SelectMany(ItemsOf))
+                .FirstOrDefault(topic => topic.Name == name);
+    }
 
     public static Topic Describe(string name, Value value) =>
         value switch

@@ -30,10 +30,18 @@ internal sealed record BlockState(BlockSyntax Block, Scope Scope)
     public ImmutableList<(Statement Item, Scope Scope)> Postponed { get; init; } = [];
 
     /// <summary>Null if the block does not give the item. If it does and that failed, this item is abandoned too.</summary>
-    public Operand? this[string name] =>
-        !Settings.TryGetValue(name, out var setting) ? null
-        : setting.Value is UnknownValue ? throw DiagnosticException.Silent()
-        : setting;
+    public Operand? this[string name]
+    {
+        get
+        {
+            if (!Settings.TryGetValue(name, out var setting))
+            {
+                return null;
+            }
+
+            return setting.Value is UnknownValue ? throw DiagnosticException.Silent() : setting;
+        }
+    }
 
     public long Seed => this["seed"]?.AsSeed() ?? 1;
 

@@ -101,10 +101,13 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     public int Reserve(double length, TextSpan span)
     {
         cancellation.ThrowIfCancellationRequested();
-        return length > Limits.ListLength
-                ? throw Limits.Exceeded(span, Invariant($"this list would have {length:N0} items"), Limits.ListLength)
-            : (numbers += (long)length) > Limits.NumbersPerStudy
-                ? throw Limits.Exceeded(span, "the study's lists hold too many numbers in all", Limits.NumbersPerStudy)
+        if (length > Limits.ListLength)
+        {
+            throw Limits.Exceeded(span, Invariant($"this list would have {length:N0} items"), Limits.ListLength);
+        }
+
+        return (numbers += (long)length) > Limits.NumbersPerStudy
+            ? throw Limits.Exceeded(span, "the study's lists hold too many numbers in all", Limits.NumbersPerStudy)
             : (int)length;
     }
 
@@ -201,9 +204,10 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     private static Value Find(NameSyntax name, Scope scope, bool toCall) =>
         Known(scope.Find(name.Name, toCall) ?? throw new DiagnosticException(Binder.Unknown(name, scope)), name.Span);
 
-    private Value Labelled(Expression item, Scope scope) =>
-        Evaluate(item, scope) is var value
-        && value is NumberValue or TextValue or ListLike or FormulaValue or { Label: not null }
+    private Value Labelled(Expression item, Scope scope)
+    {
+        var value = Evaluate(item, scope);
+        return value is NumberValue or TextValue or ListLike or FormulaValue or { Label: not null }
             ? value
             : value with
             {
@@ -213,6 +217,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
                         ? ExpressionPrinter.OnOneLine(item)
                         : null,
             };
+    }
 
     private Value Chain(ChainSyntax chain, Scope scope)
     {

@@ -50,15 +50,23 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
                 Work.Kind == BlockKind.Simulate || IsNarrowed
                     ? []
                     : byTarget.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
-            return chosen.Count == 0
-                    ? throw new DiagnosticException(
-                        Code.UnknownName,
-                        span,
-                        $"there is no target or measure '{name}' here",
-                        Spelling.OrChoices(name, Names)
-                    )
-                : principal.Count > 0 ? Numbers(principal, span)
-                : IsNarrowed || chosen[0].Target is null ? Numbers(chosen, span)
+            if (chosen.Count == 0)
+            {
+                throw new DiagnosticException(
+                    Code.UnknownName,
+                    span,
+                    $"there is no target or measure '{name}' here",
+                    Spelling.OrChoices(name, Names)
+                );
+            }
+
+            if (principal.Count > 0)
+            {
+                return Numbers(principal, span);
+            }
+
+            return IsNarrowed || chosen[0].Target is null
+                ? Numbers(chosen, span)
                 : new MethodResult(Work, chosen, IsNarrowed: true);
         }
 

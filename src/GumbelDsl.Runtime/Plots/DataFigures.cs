@@ -15,10 +15,18 @@ internal sealed class DataFigures(DataValue data)
 
     public string Quantity => data.Quantity ?? "value";
 
-    public string EstimateName =>
-        sample is { IsComplete: true, Layout.HasEntry: false } ? "empirical"
-        : EmpiricalCdf.NeedsTurnbull(sample) ? "Turnbull"
-        : "Kaplan-Meier";
+    public string EstimateName
+    {
+        get
+        {
+            if (sample is { IsComplete: true, Layout.HasEntry: false })
+            {
+                return "empirical";
+            }
+
+            return EmpiricalCdf.NeedsTurnbull(sample) ? "Turnbull" : "Kaplan-Meier";
+        }
+    }
 
     /// <summary>Each failure at the middle of its step, which is Hazen's position in a complete sample; each interval at its end.</summary>
     public List<Point> Positions =>
@@ -127,13 +135,17 @@ internal sealed class DataFigures(DataValue data)
     {
         var index = rises.FindIndex(rise => rise.After > p - 1e-12);
         var rise = rises[Math.Max(index, 0)];
-        return rise.From != rise.To
-                ? rise.From + ((rise.To - rise.From) * (p - rise.Before) / (rise.After - rise.Before))
-            : Math.Abs(rise.After - p) < 1e-12
+        if (rise.From != rise.To)
+        {
+            return rise.From + ((rise.To - rise.From) * (p - rise.Before) / (rise.After - rise.Before));
+        }
+
+        return
+            Math.Abs(rise.After - p) < 1e-12
             && index + 1 < rises.Count
             && rises[index + 1] is var next
             && next.From == next.To
-                ? (rise.To + next.From) / 2
+            ? (rise.To + next.From) / 2
             : rise.To;
     }
 

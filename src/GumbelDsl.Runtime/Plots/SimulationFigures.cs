@@ -28,14 +28,18 @@ internal static class SimulationFigures
                     .ToList();
                 return parts.Select(
                     (part, i) =>
-                        Draw(group.Key.Measure, group.Key.Target, part.Methods, part.Cells, byPlace, alongAxis, level)
-                            is var figure
-                        && parts.Count > 1
-                            ? figure with
-                            {
-                                Name = Invariant($"{figure.Name}-{i + 1}"),
-                            }
-                            : figure
+                    {
+                        var figure = Draw(
+                            group.Key.Measure,
+                            group.Key.Target,
+                            part.Methods,
+                            part.Cells,
+                            byPlace,
+                            alongAxis,
+                            level
+                        );
+                        return parts.Count > 1 ? figure with { Name = Invariant($"{figure.Name}-{i + 1}") } : figure;
+                    }
                 );
             })
             .Take(MostFigures);

@@ -77,8 +77,15 @@ internal static class Ticks
             )
         );
 
-    private static string Text(double value, int decimals, double largest) =>
-        Math.Abs(value) < 0.1 * Math.Pow(10, -decimals) ? "0"
-        : (decimals < -3 && largest >= 1e6) || (decimals > 4 && largest < 1e-3) ? value.ToString("0.######e0", null)
-        : new Digits(decimals).Show(value);
+    private static string Text(double value, int decimals, double largest)
+    {
+        if (Math.Abs(value) < 0.1 * Math.Pow(10, -decimals))
+        {
+            return "0";
+        }
+
+        return (decimals < -3 && largest >= 1e6) || (decimals > 4 && largest < 1e-3)
+            ? value.ToString("0.######e0", null)
+            : new Digits(decimals).Show(value);
+    }
 }

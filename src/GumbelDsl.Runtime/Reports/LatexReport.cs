@@ -83,10 +83,17 @@ internal static partial class LatexReport
     /// <summary>A parameter named after a Greek letter is set as one.</summary>
     private static string Heading(string text) => GreekNames.Contains(text) ? $@"$\{text}$" : Escape(text);
 
-    private static string Figures(string text) =>
-        text == "" ? ""
-        : text == Digits.None ? "---"
-        : $"${Exponent().Replace(text, @"{\times}10^{$1}").Replace(Digits.None, @"\mbox{---}", StringComparison.Ordinal).Replace(" (", @"\;(", StringComparison.Ordinal)}$";
+    private static string Figures(string text)
+    {
+        if (text == "")
+        {
+            return "";
+        }
+
+        return text == Digits.None
+            ? "---"
+            : $"${Exponent().Replace(text, @"{\times}10^{$1}").Replace(Digits.None, @"\mbox{---}", StringComparison.Ordinal).Replace(" (", @"\;(", StringComparison.Ordinal)}$";
+    }
 
     private static string Render(Table table, string caption)
     {

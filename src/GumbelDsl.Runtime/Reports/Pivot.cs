@@ -130,9 +130,14 @@ internal static class Pivot
                     [
                         .. fields.Select(
                             (field, column) =>
-                                sameCell && column < cellColumns ? new TableCell("")
-                                : field.Show(line) is var (text, note) ? new(text, table.Mark(note))
-                                : default
+                            {
+                                if (sameCell && column < cellColumns)
+                                {
+                                    return new TableCell("");
+                                }
+
+                                return field.Show(line) is var (text, note) ? new(text, table.Mark(note)) : default;
+                            }
                         ),
                     ],
                     StartsGroup: index > 0 && !sameCell && several

@@ -26,8 +26,11 @@ internal static class TextReport
 
     private static int Width(string text) => new StringInfo(text).LengthInTextElements;
 
-    private static string Pad(string text, int width, bool right) =>
-        new string(' ', Math.Max(width - Width(text), 0)) is var fill && right ? fill + text : text + fill;
+    private static string Pad(string text, int width, bool right)
+    {
+        var fill = new string(' ', Math.Max(width - Width(text), 0));
+        return right ? fill + text : text + fill;
+    }
 
     private static void Append(StringBuilder text, Table table)
     {

@@ -184,10 +184,11 @@ internal static class ScriptCompiler
 
     private static IEnumerable<ScriptMethod> Describe(IMethodSymbol method)
     {
-        string Name(ITypeSymbol type) =>
-            type.ToDisplayString() is var full && full is "GumbelDsl.Estimators.Sample" or "System.Random"
-                ? type.Name
-                : full;
+        string Name(ITypeSymbol type)
+        {
+            var full = type.ToDisplayString();
+            return full is "GumbelDsl.Estimators.Sample" or "System.Random" ? type.Name : full;
+        }
         var parameters = method
             .Parameters.Select(parameter =>
                 (parameter.Name, (parameter.RefKind == RefKind.None ? "" : "ref ") + Name(parameter.Type))

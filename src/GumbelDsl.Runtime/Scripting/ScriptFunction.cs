@@ -97,12 +97,11 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
         double[]? Estimate(Sample sample, Random random)
         {
             Host.RequireRunning();
-            return
-                Script.Call(index, Method(index).Parameters.Length == 1 ? [sample] : (object[])[sample, random])
-                    is var result
-                && result is double single
-                ? [single]
-                : (double[]?)result;
+            var result = Script.Call(
+                index,
+                Method(index).Parameters.Length == 1 ? [sample] : (object[])[sample, random]
+            );
+            return result is double single ? [single] : (double[]?)result;
         }
 
         return new(_ => new CustomEstimator(name, NameInKeys(index), Estimate), NameInKeys(index));

@@ -21,8 +21,11 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
     public T As<T>(string wanted, string? hint = null)
         where T : Value => Value as T ?? throw WrongKind(wanted, hint);
 
-    public double AsNumber() =>
-        As<NumberValue>("a number").Number is var number && double.IsNaN(number) ? throw Bad("a number") : number;
+    public double AsNumber()
+    {
+        var number = As<NumberValue>("a number").Number;
+        return double.IsNaN(number) ? throw Bad("a number") : number;
+    }
 
     public Formula AsFormula() => Value is FormulaValue formula ? formula.Formula : AsNumber();
 
@@ -46,11 +49,17 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
     {
         var number = AsNumber();
         var whole = Math.Round(number);
-        return whole > most ? throw Limits.Exceeded(Span, $"{Role} is {Numerals.Show(number)}", most)
-            : !(Math.Abs(number - whole) <= 1e-12 * Math.Abs(whole))
-                ? throw Bad("a whole number", "round, floor and ceil make one")
-            : whole < least ? throw Bad(Invariant($"at least {least}"))
-            : (long)whole;
+        if (whole > most)
+        {
+            throw Limits.Exceeded(Span, $"{Role} is {Numerals.Show(number)}", most);
+        }
+
+        if (!(Math.Abs(number - whole) <= 1e-12 * Math.Abs(whole)))
+        {
+            throw Bad("a whole number", "round, floor and ceil make one");
+        }
+
+        return whole < least ? throw Bad(Invariant($"at least {least}")) : (long)whole;
     }
 
     public int AsCount(int least = 0, int most = Sample.MostUnits) => (int)AsWhole(least, most);

@@ -35,10 +35,15 @@ internal sealed record NumberValue(double Number, bool IsFlag = false) : Value
 
     public static NumberValue Flag(bool flag) => new(flag ? 1 : 0, IsFlag: true);
 
-    public override string Show() =>
-        !IsFlag || double.IsNaN(Number) ? Numerals.Show(Number)
-        : Number != 0 ? "true"
-        : "false";
+    public override string Show()
+    {
+        if (!IsFlag || double.IsNaN(Number))
+        {
+            return Numerals.Show(Number);
+        }
+
+        return Number != 0 ? "true" : "false";
+    }
 }
 
 /// <summary>A number that depends on parameters or draws.</summary>
@@ -135,16 +140,23 @@ internal sealed record MixedList : ListLike
         var list = new MixedList(values, isTuple)
         {
             Leaves = values.Sum(value =>
-                value is MixedList inner ? inner.Leaves + 1
-                : value is ListLike flat ? flat.Count + 1
-                : 1
-            ),
+            {
+                if (value is MixedList inner)
+                {
+                    return inner.Leaves + 1;
+                }
+
+                return value is ListLike flat ? flat.Count + 1 : 1;
+            }),
             Depth = 1 + values.Select(value => value is MixedList inner ? inner.Depth : 0).DefaultIfEmpty().Max(),
         };
-        return list.Leaves > Limits.ListLength
-                ? throw Limits.Exceeded(span, "this list holds too many values", Limits.ListLength)
-            : list.Depth > Limits.ListNesting
-                ? throw Limits.Exceeded(span, "these lists are nested too deeply", Limits.ListNesting)
+        if (list.Leaves > Limits.ListLength)
+        {
+            throw Limits.Exceeded(span, "this list holds too many values", Limits.ListLength);
+        }
+
+        return list.Depth > Limits.ListNesting
+            ? throw Limits.Exceeded(span, "these lists are nested too deeply", Limits.ListNesting)
             : list;
     }
 

@@ -48,10 +48,17 @@ internal sealed class ChainPosterior : Posterior
         return run.Failure;
     }
 
-    public override Outcome Expect(int target, Integrand integrand) =>
-        Obstacle(run.Scout.Judge(target, integrand)) is { } obstacle ? Outcome.Failed(obstacle)
-        : Values(target).Suits(integrand) ? Values(target).Expect(integrand, points.Weights)
-        : Outcome.Failed(TargetUndefined);
+    public override Outcome Expect(int target, Integrand integrand)
+    {
+        if (Obstacle(run.Scout.Judge(target, integrand)) is { } obstacle)
+        {
+            return Outcome.Failed(obstacle);
+        }
+
+        return Values(target).Suits(integrand)
+            ? Values(target).Expect(integrand, points.Weights)
+            : Outcome.Failed(TargetUndefined);
+    }
 
     // Draws that are plainly below zero save asking the census.
     public override bool ReachesZero(int target) =>

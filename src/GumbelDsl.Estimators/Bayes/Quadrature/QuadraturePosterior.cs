@@ -106,9 +106,12 @@ internal sealed class QuadraturePosterior : Posterior
             }
             else if (step <= tolerance * scale || level >= finest)
             {
-                return !(rim <= Math.Max(10 * tolerance * tolerance, 1e-6) * scale || !deep) ? Outcome.Failed(FarTail)
-                    : step <= Acceptable * scale ? new(value, Error: step + rim)
-                    : Outcome.Failed(Unsettled);
+                if (!(rim <= Math.Max(10 * tolerance * tolerance, 1e-6) * scale || !deep))
+                {
+                    return Outcome.Failed(FarTail);
+                }
+
+                return step <= Acceptable * scale ? new(value, Error: step + rim) : Outcome.Failed(Unsettled);
             }
         }
     }
@@ -188,8 +191,13 @@ internal sealed class QuadraturePosterior : Posterior
     private static (double Value, double Density) Quantile(Stage stage, int target, double p)
     {
         var (marginal, values) = (stage.Marginal(target), stage.Values(target));
-        return marginal.Range.Lower == marginal.Range.Upper ? (marginal.Range.Lower, 0)
-            : double.IsNaN(marginal.Range.Lower) ? (double.NaN, 0)
+        if (marginal.Range.Lower == marginal.Range.Upper)
+        {
+            return (marginal.Range.Lower, 0);
+        }
+
+        return double.IsNaN(marginal.Range.Lower)
+            ? (double.NaN, 0)
             : Marginals.Quantile(
                 marginal,
                 p,

@@ -147,9 +147,12 @@ internal sealed class TailScout
         }
 
         var diverges = !existsUnderPrior && DivergesOnARidge(watched, integrand, usual);
-        return diverges ? Verdict.Diverges
-            : isRemote ? Verdict.Remote
-            : Verdict.Exists;
+        if (diverges)
+        {
+            return Verdict.Diverges;
+        }
+
+        return isRemote ? Verdict.Remote : Verdict.Exists;
     }
 
     // A bounded likelihood that still rises along a slice has its crest further on.

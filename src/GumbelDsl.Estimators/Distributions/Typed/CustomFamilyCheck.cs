@@ -174,10 +174,18 @@ internal sealed class CustomFamilyCheck
                     )
             )
             .ToList();
-        return faults.Count > 0 ? faults.MinBy(fault => Remoteness(fault.X)).Text
-            : known[0].F > 1e-2 ? $"{Subject} must start from {(survival ? 1 : 0)}, but is {Show(known[0])}"
-            : known[^1].F < 1e-6 || (known[^1].F < 1 - 1e-2 && family.Support == Bounds.Unit)
-                ? $"{Subject} must end at {(survival ? 0 : 1)}, but is {Show(known[^1])}"
+        if (faults.Count > 0)
+        {
+            return faults.MinBy(fault => Remoteness(fault.X)).Text;
+        }
+
+        if (known[0].F > 1e-2)
+        {
+            return $"{Subject} must start from {(survival ? 1 : 0)}, but is {Show(known[0])}";
+        }
+
+        return known[^1].F < 1e-6 || (known[^1].F < 1 - 1e-2 && family.Support == Bounds.Unit)
+            ? $"{Subject} must end at {(survival ? 0 : 1)}, but is {Show(known[^1])}"
             : null;
     }
 
