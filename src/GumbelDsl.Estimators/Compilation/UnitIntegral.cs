@@ -3,12 +3,16 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Compilation;
 
-/// <summary>An integral over u from 0 to 1, of a formula in log u and log(1 - u). Infinite or NaN if it diverges.</summary>
+/// <summary>
+/// An integral over u from 0 to 1, of a formula in log u and log(1 - u). Infinite or NaN if it diverges.
+/// </summary>
 internal sealed class UnitIntegral : Reduction
 {
     private const double Step = 0.0625;
 
     private static readonly ProbabilityNode[] Rule = ProbabilityRule.TanhSinh(Step, reach: 6);
+    private static readonly ProbabilityNode[] ShortRule = ProbabilityRule.TanhSinh(2 * Step, reach: 3.375);
+    private static readonly RowTable ShortNodes = TableOf(ShortRule, new(2));
     private static readonly Formula[] Logs = LogsCalled("");
     private static readonly RowTable Nodes = TableOf(Rule, new(2));
 
@@ -56,6 +60,16 @@ internal sealed class UnitIntegral : Reduction
     {
         Span<Lanes> groups = stackalloc Lanes[Nodes.Groups];
         Machine.Prepare(arguments);
+
+        // Most integrands are bounded and smooth, and a quarter of the nodes is enough.
+        Machine.MapRows(ShortNodes, groups);
+        var quick = ProbabilityRule.Sum(ShortRule, 2 * Step, Lanes.Flat(groups));
+        var ends = Math.Abs(Lanes.Flat(groups)[0]) + Math.Abs(Lanes.Flat(groups)[ShortRule.Length - 1]);
+        if (!quick.IsRough && ends < 1e4 * quick.Size)
+        {
+            return quick.Value;
+        }
+
         Machine.MapRows(Nodes, groups);
         var sum = ProbabilityRule.Sum(Rule, Step, Lanes.Flat(groups));
         if (!sum.IsRough)

@@ -14,7 +14,9 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
 
     public IEnumerable<Formula> Breaks => Family.Breaks(Arguments);
 
-    /// <summary>Subtracts in the nearer tail. Where the smaller term vanishes, its derivatives must not enter.</summary>
+    /// <summary>
+    /// Subtracts in the nearer tail. Where the smaller term vanishes, its derivatives must not enter.
+    /// </summary>
     public static Formula LogMassBetween((Formula Below, Formula Above) from, (Formula Below, Formula Above) to)
     {
         static Formula LogDifference(Formula larger, Formula smaller) =>
@@ -67,16 +69,14 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
     public Formula QuantileBetween(Formula from, Formula to, Formula logBelow, Formula logAbove)
     {
         var mass = LogMass(from, to);
-        var below = LogAddExp(Tails(from).Below, mass + logBelow);
-        var above = LogAddExp(Tails(to).Above, mass + logAbove);
-        if (from.IsInfinite && to.IsInfinite)
-        {
-            return Quantile(below, above);
-        }
+        var (upTo, beyond) = (Tails(to).Below, Tails(from).Above);
 
-        // A log near zero has lost its digits in the sum, and is had from the other.
-        var isLow = Less(below, above);
-        return Quantile(Select(isLow, below, Log1mExp(above)), Select(isLow, Log1mExp(below), above));
+        // Each tail is what its limit leaves less a share of the mass, which keeps the digits of a log near zero.
+        Formula Reduced(Formula whole, Formula share) => whole + Log1mExp(Min(mass - whole, 0) + share);
+        return Quantile(
+            from.IsInfinite ? upTo + logBelow : Reduced(upTo, logAbove),
+            to.IsInfinite ? beyond + logAbove : Reduced(beyond, logBelow)
+        );
     }
 
     public Formula Expect(Func<Formula, Formula> function) =>

@@ -85,10 +85,13 @@ internal sealed class Model
     /// <summary>Whether this sample's likelihood may well have several maxima.</summary>
     public bool IsRugged(Sample sample)
     {
-        var hasMasked = Family.Causes > 0 && (!Layout.HasCause || (sample.Exact.Count == 0 && !Layout.HasOwnSpacings));
-        for (var row = 0; row < sample.Exact.Count && Layout.HasCause; row++)
+        var hasMasked = Family.Causes > 0 && !Layout.HasCause;
+        foreach (var set in sample.Sets)
         {
-            hasMasked |= sample.Exact.Marks(row)[Layout.Cause] == 0;
+            for (var row = 0; row < set.Count && Layout.HasCause && set.Kind != RowKind.Right; row++)
+            {
+                hasMasked |= set.Marks(row)[Layout.Cause] == 0;
+            }
         }
 
         return Family.IsRugged || hasMasked;
