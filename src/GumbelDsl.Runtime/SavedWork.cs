@@ -48,7 +48,8 @@ internal sealed class SavedWork(Session session, SourceText source, string folde
         return new(
             Code.UnclaimedWork,
             null,
-            $"{folder} holds saved work of {Spelling.Count(others.Count, "cell")} that this study does not use: {listed}",
+            $"{folder} holds saved work of {Spelling.Count(others.Count, "cell")} "
+                + $"that this study does not use: {listed}",
             $"it was saved for another study, design or seed{origin}; it is left as it is"
         );
     }

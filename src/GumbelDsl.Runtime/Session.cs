@@ -11,7 +11,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime;
 
-/// <summary>A study that has been checked: every error that can be found without running is in its diagnostics.</summary>
+/// <summary>
+/// A study that has been checked: every error that can be found without running is in its diagnostics.
+/// </summary>
 /// <param name="Tree">Its text.</param>
 /// <param name="Diagnostics">Errors and warnings.</param>
 /// <param name="Steps">What it prints and runs; null if some of that depends on C# or on a result.</param>
@@ -62,7 +64,9 @@ internal sealed class Session(StudyOptions options) : StudyHost(options)
         return new(tree, diagnostics, HasDeferred ? null : steps, interpreter.Scope);
     }
 
-    /// <summary>Gives a study's steps in order, for the caller to perform. Its definitions take effect once all have been taken.</summary>
+    /// <summary>
+    /// Gives a study's steps in order, for the caller to perform. Its definitions take effect once all have been taken.
+    /// </summary>
     /// <exception cref="DiagnosticException">An error showed only once the study ran.</exception>
     public IEnumerable<Step> Start(CheckedStudy study, RunContext context)
     {

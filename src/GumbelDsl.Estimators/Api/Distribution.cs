@@ -16,13 +16,16 @@ public sealed class Distribution
 
     /// <param name="name">As in a study, such as <c>weibull</c>.</param>
     /// <param name="parameters">In the order of the study language.</param>
-    /// <exception cref="InferenceException">There is no such distribution, or the parameters do not suit it.</exception>
+    /// <exception cref="InferenceException">
+    /// There is no such distribution, or the parameters do not suit it.
+    /// </exception>
     public Distribution(string name, params double[] parameters)
         : this(Families.Named(name), [.. parameters])
     {
         var objection =
             parameters.Length != family.Parameters.Length || Array.Exists(parameters, double.IsNaN)
-                ? $"{name} needs a number for each of: {string.Join(", ", family.Parameters.Select(parameter => parameter.Name))}"
+                ? $"{name} needs a number for each of: "
+                    + $"{string.Join(", ", family.Parameters.Select(parameter => parameter.Name))}"
                 : family.Objection(parameters);
         if (objection is not null)
         {

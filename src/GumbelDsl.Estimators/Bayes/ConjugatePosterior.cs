@@ -10,8 +10,8 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>
-/// A gamma or normal posterior in closed form. Conjugacy is read off the likelihood's formula, so it is found for users' models too.
-/// Functions of the parameter, and users' losses, are integrated numerically.
+/// A gamma or normal posterior in closed form. Conjugacy is read off the likelihood's formula, so it is found for
+/// users' models too. Functions of the parameter, and users' losses, are integrated numerically.
 /// </summary>
 internal sealed class ConjugatePosterior : Posterior, IMarginal
 {

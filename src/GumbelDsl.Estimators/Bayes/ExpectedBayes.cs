@@ -2,7 +2,9 @@ using GumbelDsl.Estimators.Methods;
 
 namespace GumbelDsl.Estimators.Bayes;
 
-/// <summary>The E-Bayes estimate: the Bayes estimate at each value of the hyperparameters, averaged over their prior.</summary>
+/// <summary>
+/// The E-Bayes estimate: the Bayes estimate at each value of the hyperparameters, averaged over their prior.
+/// </summary>
 internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUsesPrior
 {
     private static readonly HyperRule.Order[] Orders =
@@ -28,7 +30,8 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
 
     public override string? Objection(Analysis analysis) =>
         plan.Route == PosteriorRoute.Mcmc
-            ? "ebayes needs a posterior at each of many hyperparameter values, which is too many chains; give it a bare prior"
+            ? "ebayes needs a posterior at each of many hyperparameter values, "
+                + "which is too many chains; give it a bare prior"
             : new BayesMethod(Inner(analysis), loss).Objection(analysis);
 
     public override string? Route(Analysis analysis)
@@ -87,7 +90,9 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
         }
     }
 
-    /// <summary>Computes each node's posterior once for all the losses. Each average stops at the first rule that settles it.</summary>
+    /// <summary>
+    /// Computes each node's posterior once for all the losses. Each average stops at the first rule that settles it.
+    /// </summary>
     private sealed class Averages(Workspace workspace, Prior prior, PosteriorPlan inner)
     {
         private readonly Posterior posterior = inner.Create(workspace);
@@ -165,10 +170,12 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
                 var failure = posterior.Compute(trial, context);
                 for (var i = 0; i < sums.Length; i++)
                 {
-                    var finding =
-                        settled[i] ? default
-                        : failure is null ? Estimate(losses[i / targets], i % targets)
-                        : Finding.Failed(failure);
+                    var finding = (settled[i], failure) switch
+                    {
+                        (true, _) => default,
+                        (_, null) => Estimate(losses[i / targets], i % targets),
+                        _ => Finding.Failed(failure),
+                    };
                     if (finding.Failure is null)
                     {
                         (sums[i], sizes[i]) = (

@@ -35,7 +35,8 @@ internal sealed class ExponentialSeries
             }
         }
 
-        // Within the radius the first term left out is below 1e-17 of the sum, and each later one is under half of the one before.
+        // Within the radius the first term left out is below 1e-17 of the sum, and each later one is under half of the
+        // one before.
         var bySize = LaneLoops.One<LaneOperators.Exp>(
             LaneLoops.One<LaneOperators.Log>(1e-17 * coefficients[0] / coefficients[Terms]) / Terms
         );

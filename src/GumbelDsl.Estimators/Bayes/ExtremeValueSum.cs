@@ -9,8 +9,9 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>
-/// For extreme-value families, the failures and the units beyond them contribute r·(z₀ + log b) + b·Σy - exp(z₀)·Σ exp(b·y), with y
-/// measured back from the farthest row. Only the last sum needs a pass over the rows, and only when the slope b changes.
+/// For extreme-value families, the failures and the units beyond them contribute r·(z₀ + log b) + b·Σy - exp(z₀)·Σ
+/// exp(b·y), with y measured back from the farthest row. Only the last sum needs a pass over the rows, and only when
+/// the slope b changes.
 /// </summary>
 internal sealed class ExtremeValueSum(LocationScaleFamily family)
 {

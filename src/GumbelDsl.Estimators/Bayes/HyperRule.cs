@@ -21,7 +21,9 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
 
     public bool DependsOnContext { get; } = Array.Exists(hyper, term => term.Uses(context));
 
-    /// <summary>The product rule. A hyperparameter that uses earlier ones gets its own nodes at each of theirs.</summary>
+    /// <summary>
+    /// The product rule. A hyperparameter that uses earlier ones gets its own nodes at each of theirs.
+    /// </summary>
     public Node[] Nodes(Order order, ReadOnlySpan<double> contextValues)
     {
         if (!DependsOnContext && known.TryGetValue(order, out var kept))
@@ -85,7 +87,8 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
                 .ConvertAll(point => (axis.FromLine(point.Value), point.Weight));
     }
 
-    // Golub and Welsch: the nodes are the eigenvalues of the recurrence of the distribution's own orthogonal polynomials.
+    // Golub and Welsch: the nodes are the eigenvalues of the recurrence of the distribution's own orthogonal
+    // polynomials.
     private static List<(double Value, double Weight)> Gauss(List<(double Value, double Weight)> measure, int count)
     {
         var x = Vector<double>.Build.DenseOfEnumerable(measure.Select(point => point.Value));
@@ -119,7 +122,9 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
         ];
     }
 
-    /// <summary>Gauss's rule is the cheaper on a smooth integrand; tanh-sinh copes with one that is singular at an end.</summary>
+    /// <summary>
+    /// Gauss's rule is the cheaper on a smooth integrand; tanh-sinh copes with one that is singular at an end.
+    /// </summary>
     public readonly record struct Order(int Points, bool IsGauss);
 
     public readonly record struct Node(double[] Values, double Weight);

@@ -16,7 +16,8 @@ namespace GumbelDsl.Estimators.Bayes;
 internal sealed class LindleyPosterior : Posterior
 {
     public const string OnlyExpectations =
-        "lindley approximates expectations only, so it gives no median, interval or loss of your own; use quadrature or mcmc";
+        "lindley approximates expectations only, so it gives no median, "
+        + "interval or loss of your own; use quadrature or mcmc";
 
     private const string OutOfRange =
         "Lindley's approximation falls outside the range of the target; use quadrature or mcmc";
@@ -90,7 +91,8 @@ internal sealed class LindleyPosterior : Posterior
 
         if (trial.Fitter.Irregularity is not null)
         {
-            return "lindley expands about a smooth maximum, and this one lies at an edge or a kink; use quadrature or mcmc";
+            return "lindley expands about a smooth maximum, "
+                + "and this one lies at an edge or a kink; use quadrature or mcmc";
         }
 
         census.Restart(scout, trial, context);
@@ -124,8 +126,8 @@ internal sealed class LindleyPosterior : Posterior
 
     public override Outcome Expect(int target, Integrand integrand)
     {
-        // A function of the parameters often explodes in a far corner. Papers give the expansion all the same, and so does
-        // this, with the verdict beside it.
+        // A function of the parameters often explodes in a far corner. Papers give the expansion all the same, and so
+        // does this, with the verdict beside it.
         var verdict = scout.Judge(target, integrand);
         caveat = verdict switch
         {
@@ -230,9 +232,12 @@ internal sealed class LindleyPosterior : Posterior
                     var share =
                         derivatives[next++]
                         / (
-                            i == k ? 6
-                            : i == j || j == k ? 2
-                            : 1
+                            (i == j, j == k) switch
+                            {
+                                (true, true) => 6,
+                                (false, false) => 1,
+                                _ => 2,
+                            }
                         );
                     pull[k] += share * covariance[(i * size) + j];
                     pull[j] += share * covariance[(i * size) + k];

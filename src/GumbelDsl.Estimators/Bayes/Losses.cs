@@ -72,7 +72,10 @@ internal sealed class DeGrootLoss : Loss
     }
 }
 
-/// <summary>(E[t^upper]/E[t^lower])^(1/(upper - lower)) of a positive t: the entropy, weighted squared, quadratic and precautionary losses.</summary>
+/// <summary>
+/// (E[t^upper]/E[t^lower])^(1/(upper - lower)) of a positive t: the entropy, weighted squared, quadratic and
+/// precautionary losses.
+/// </summary>
 internal sealed class PowerLoss(double upper, double lower = 0) : Loss
 {
     public const string NotPositive =

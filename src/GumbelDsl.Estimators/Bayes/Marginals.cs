@@ -49,7 +49,9 @@ internal static class Marginals
         return Finding.Interval(lower.Value, upper.Value);
     }
 
-    /// <summary>Which end has the greater density, given the log odds with which the tails share the mass left out.</summary>
+    /// <summary>
+    /// Which end has the greater density, given the log odds with which the tails share the mass left out.
+    /// </summary>
     private struct Imbalance(IMarginal marginal, double level, Bounds bracket, double centre, double spread)
         : ILineFunction
     {

@@ -41,7 +41,9 @@ internal readonly record struct Integrand(IntegrandKind Kind, double Coefficient
     }
 }
 
-/// <summary>One sample's posterior, reached by some route, as seen through the targets. One instance serves one thread.</summary>
+/// <summary>
+/// One sample's posterior, reached by some route, as seen through the targets. One instance serves one thread.
+/// </summary>
 internal abstract class Posterior
 {
     public const string Improper = "the posterior is improper: the data do not make up for the improper prior";

@@ -9,8 +9,8 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>
-/// The log posterior density, up to a constant, at eight points at once. The lanes may hold different samples, as when chains
-/// run side by side, or copies of one, as on a grid. One instance serves one thread.
+/// The log posterior density, up to a constant, at eight points at once. The lanes may hold different samples, as when
+/// chains run side by side, or copies of one, as on a grid. One instance serves one thread.
 /// </summary>
 internal sealed class PosteriorDensity
 {

@@ -109,7 +109,9 @@ internal sealed class PosteriorForm
     /// <summary>From the free parameters and the context to the first coordinates.</summary>
     public ScalarProgram FromParameters { get; }
 
-    /// <summary>From the context to a central point of the prior, in unconstrained coordinates; NaN where it has none.</summary>
+    /// <summary>
+    /// From the context to a central point of the prior, in unconstrained coordinates; NaN where it has none.
+    /// </summary>
     public ScalarProgram PriorMedians { get; }
 
     public Formula Express(Formula function) => function.Substitute(Model.Variables, Parameters);

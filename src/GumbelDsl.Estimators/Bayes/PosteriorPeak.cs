@@ -6,8 +6,9 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>
-/// Finds a posterior's mode and its shape there from values alone, so that any prior will do and no MLE is needed. Differences are
-/// taken along the current estimate of the principal axes, which keeps them accurate under strong correlation.
+/// Finds a posterior's mode and its shape there from values alone, so that any prior will do and no MLE is needed.
+/// Differences are taken along the current estimate of the principal axes, which keeps them accurate under strong
+/// correlation.
 /// </summary>
 internal sealed class PosteriorPeak(PosteriorDensity density)
 {
@@ -111,10 +112,12 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
                 {
                     var (first, second) =
                         (lane >> (i % 3) & 1) == 0 ? (fromData[i], medians[i]) : (medians[i], fromData[i]);
-                    Lanes.Flat(ref density.Point[i])[lane] =
-                        double.IsFinite(first) ? first
-                        : double.IsFinite(second) ? second
-                        : 0;
+                    Lanes.Flat(ref density.Point[i])[lane] = (double.IsFinite(first), double.IsFinite(second)) switch
+                    {
+                        (true, _) => first,
+                        (_, true) => second,
+                        _ => 0,
+                    };
                 }
             }
 
@@ -126,7 +129,9 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
         }
     }
 
-    /// <summary>Moves the density to one of the likelihood's maxima, with any hyperparameters left at the mode.</summary>
+    /// <summary>
+    /// Moves the density to one of the likelihood's maxima, with any hyperparameters left at the mode.
+    /// </summary>
     private Lanes AtMaximum(Fitter fitter, int rank)
     {
         var model = density.Form.Model;

@@ -3,7 +3,9 @@ using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Bayes;
 
-/// <summary>One line of a prior. Its arguments may use other lines' variables, and values drawn in a simulation.</summary>
+/// <summary>
+/// One line of a prior. Its arguments may use other lines' variables, and values drawn in a simulation.
+/// </summary>
 internal sealed record PriorTerm(Formula Variable, Family Family, Formula[] Arguments)
 {
     public bool IsProper => !Family.IsImproper(KnownArguments);
@@ -23,7 +25,9 @@ internal sealed record PriorTerm(Formula Variable, Family Family, Formula[] Argu
         return new(lower.Bounds.Lower, upper.Bounds.Upper);
     }
 
-    /// <summary>For any value. Cut to a parameter's domain, it is still a distribution whatever its arguments are.</summary>
+    /// <summary>
+    /// For any value. Cut to a parameter's domain, it is still a distribution whatever its arguments are.
+    /// </summary>
     public Formula LogDensity => Family.LogDensityAnywhere(Variable, Arguments) - LogMassInDomain;
 
     /// <summary>Zero where that mass is the same for all values of the other lines.</summary>
@@ -66,7 +70,9 @@ internal sealed record Prior(PriorTerm[] Terms, PriorTerm[] Hyper, Formula[] Con
 
     public Formula[] HyperVariables => Array.ConvertAll(Hyper, term => term.Variable);
 
-    /// <summary>Whether a hyperparameter moves an end of a parameter's range, which no smooth rule can average over.</summary>
+    /// <summary>
+    /// Whether a hyperparameter moves an end of a parameter's range, which no smooth rule can average over.
+    /// </summary>
     public bool HasMovingRange =>
         Terms
             .Select(term => term.Family.Range(term.Arguments))
@@ -75,7 +81,9 @@ internal sealed record Prior(PriorTerm[] Terms, PriorTerm[] Hyper, Formula[] Con
     /// <summary>The prior at given values of the hyperparameters, which join the context.</summary>
     public Prior Conditional => new(Terms, [], [.. Context, .. HyperVariables]);
 
-    /// <summary>Splits the terms into groups that share no hyperparameter, so that each can be integrated on its own.</summary>
+    /// <summary>
+    /// Splits the terms into groups that share no hyperparameter, so that each can be integrated on its own.
+    /// </summary>
     public List<(PriorTerm[] Terms, PriorTerm[] Hyper)> Groups()
     {
         var groups = Terms.Concat(Hyper).Select(term => new List<PriorTerm> { term }).ToList();

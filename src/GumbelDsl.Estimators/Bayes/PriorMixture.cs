@@ -4,7 +4,10 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
-/// <summary>A hierarchical prior's marginal density, as a mixture over nodes of its hyperparameters. One instance serves one thread.</summary>
+/// <summary>
+/// A hierarchical prior's marginal density, as a mixture over nodes of its hyperparameters. One instance serves one
+/// thread.
+/// </summary>
 /// <param name="inputs">The variables set for each evaluation, the context among them.</param>
 /// <param name="context">Variables whose values are given with each sample.</param>
 /// <param name="hyper">The hyperparameters to integrate out.</param>

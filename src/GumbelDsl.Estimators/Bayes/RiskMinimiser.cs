@@ -5,7 +5,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
-/// <summary>Minimises the posterior mean of a user's loss over weighted values of the target. One instance serves one thread.</summary>
+/// <summary>
+/// Minimises the posterior mean of a user's loss over weighted values of the target. One instance serves one thread.
+/// </summary>
 internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
 {
     private readonly RowMachine machine = new(new RowProgram([CustomLoss.Guess], [CustomLoss.Truth], loss.Formula));
@@ -25,7 +27,8 @@ internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
             return centre;
         }
 
-        // The search runs where the target's range is the whole line, first coarsely, in case the risk has several dips.
+        // The search runs where the target's range is the whole line, first coarsely, in case the risk has several
+        // dips.
         var bounds = scout.Shapes[target].Bounds.HasInside(centre) ? scout.Shapes[target].Bounds : Bounds.Real;
         var origin = bounds.ToLine(centre);
         var inward = bounds.HasInside(centre + (1e-3 * spread)) ? 1e-3 : -1e-3;

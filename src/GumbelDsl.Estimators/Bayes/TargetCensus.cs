@@ -55,7 +55,9 @@ internal sealed class TargetCensus(Analysis analysis, Prior prior, bool precise)
         return hasGrid.Value;
     }
 
-    /// <summary>Importance sampling from a heavy-tailed cloud about the peak, the same for every sample and seed.</summary>
+    /// <summary>
+    /// Importance sampling from a heavy-tailed cloud about the peak, the same for every sample and seed.
+    /// </summary>
     private sealed class Scattered(Analysis analysis, PosteriorForm form)
     {
         private readonly RowTable points = new(form.Dimension);

@@ -2,7 +2,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
-/// <summary>Expectations over a target's values at weighted points: grid nodes or draws. One instance serves one thread.</summary>
+/// <summary>
+/// Expectations over a target's values at weighted points: grid nodes or draws. One instance serves one thread.
+/// </summary>
 internal sealed class WeightedValues
 {
     private Lanes[] terms = [];

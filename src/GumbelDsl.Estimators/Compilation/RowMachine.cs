@@ -20,7 +20,9 @@ internal sealed class RowMachine
     private (RowTable? Table, long Version) loaded;
 
     /// <param name="program">What to run.</param>
-    /// <param name="chunk">Groups of rows worked on at a time. What depends on the rows alone is kept if the table fits.</param>
+    /// <param name="chunk">
+    /// Groups of rows worked on at a time. What depends on the rows alone is kept if the table fits.
+    /// </param>
     public RowMachine(RowProgram program, int chunk = 48)
     {
         // An odd distance between registers spreads them over the cache's sets.

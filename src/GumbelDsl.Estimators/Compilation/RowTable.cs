@@ -2,7 +2,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Compilation;
 
-/// <summary>Weighted rows in groups of eight, reused from one sample to the next. A weight of zero marks padding.</summary>
+/// <summary>
+/// Weighted rows in groups of eight, reused from one sample to the next. A weight of zero marks padding.
+/// </summary>
 internal sealed class RowTable(int columnCount)
 {
     private readonly Lanes[][] columns = [.. Enumerable.Repeat<Lanes[]>([], columnCount)];
@@ -31,7 +33,9 @@ internal sealed class RowTable(int columnCount)
         }
     }
 
-    /// <summary>Lays one list of rows along the lanes. Padding repeats the last row, so that it computes harmlessly.</summary>
+    /// <summary>
+    /// Lays one list of rows along the lanes. Padding repeats the last row, so that it computes harmlessly.
+    /// </summary>
     public void Load(ReadOnlySpan<double> rowWeights, ReadOnlySpan<double> first, ReadOnlySpan<double> second = default)
     {
         Resize(Lanes.Groups(first.Length));

@@ -36,7 +36,9 @@ internal sealed record ConditionTable(string[] Names, double[] Values, double[] 
         return counts.Count == 0 ? None : new(names, [.. values], [.. counts]);
     }
 
-    /// <summary>From a column for each condition, which has a value for each unit or one for all. Equal units stay apart.</summary>
+    /// <summary>
+    /// From a column for each condition, which has a value for each unit or one for all. Equal units stay apart.
+    /// </summary>
     public static ConditionTable Of(IReadOnlyList<(string Name, double[] Values)> columns)
     {
         var units = columns.Select(column => column.Values.Length).DefaultIfEmpty(1).Max();

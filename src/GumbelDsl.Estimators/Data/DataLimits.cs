@@ -3,7 +3,9 @@ using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Data;
 
-/// <summary>What a sample asks of a support: some unit failed by the lowest, and some unit lasted to the highest.</summary>
+/// <summary>
+/// What a sample asks of a support: some unit failed by the lowest, and some unit lasted to the highest.
+/// </summary>
 internal readonly record struct DataLimits(double Lowest, double Highest)
 {
     /// <summary>The two limits in formulas. Either is infinite where the sample sets none.</summary>

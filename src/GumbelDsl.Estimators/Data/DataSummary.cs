@@ -1,6 +1,10 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Data;
 
-/// <summary>Rough location and spread of a sample, with censored rows taken at their bounds: enough for starting values.</summary>
+/// <summary>
+/// Rough location and spread of a sample, with censored rows taken at their bounds: enough for starting values.
+/// </summary>
 internal readonly record struct DataSummary(double Mean, double Deviation, double LogMean, double LogDeviation)
 {
     /// <summary>The geometric mean of the magnitudes.</summary>
@@ -12,9 +16,7 @@ internal readonly record struct DataSummary(double Mean, double Deviation, doubl
         var (logMean, logDeviation) = Moments(sample, logs: true);
         return new(
             mean,
-            deviation > 0 ? deviation
-                : mean == 0 ? 1
-                : Math.Abs(mean),
+            ScalarMath.FirstPositive(deviation, Math.Abs(mean)),
             logMean,
             logDeviation > 0 ? logDeviation : 1
         );

@@ -3,7 +3,9 @@ namespace GumbelDsl.Estimators.Data;
 /// <summary>Where the estimate rises from one level to the next: at a point, or somewhere within an interval.</summary>
 internal readonly record struct Rise(double From, double To, double Before, double After);
 
-/// <summary>The nonparametric estimate of a CDF: Kaplan and Meier's under censoring on one side, otherwise Turnbull's.</summary>
+/// <summary>
+/// The nonparametric estimate of a CDF: Kaplan and Meier's under censoring on one side, otherwise Turnbull's.
+/// </summary>
 internal static class EmpiricalCdf
 {
     public static bool NeedsTurnbull(Sample sample) =>

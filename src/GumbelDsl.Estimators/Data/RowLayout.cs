@@ -1,6 +1,8 @@
 namespace GumbelDsl.Estimators.Data;
 
-/// <summary>The marks that a sample's rows carry beside their bounds: conditions, cause, entry, cutoff, weight.</summary>
+/// <summary>
+/// The marks that a sample's rows carry beside their bounds: conditions, cause, entry, cutoff, weight.
+/// </summary>
 internal sealed record RowLayout
 {
     public static RowLayout Plain { get; } = new();

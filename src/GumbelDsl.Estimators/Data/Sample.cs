@@ -97,7 +97,9 @@ public sealed class Sample
         return sample.Finish();
     }
 
-    /// <summary>A condition, or else the cause, entry, cutoff or weight, of each of the <see cref="Observations"/>.</summary>
+    /// <summary>
+    /// A condition, or else the cause, entry, cutoff or weight, of each of the <see cref="Observations"/>.
+    /// </summary>
     /// <exception cref="InferenceException">The rows have no such thing, or the model does not use it.</exception>
     public double[] Column(string name)
     {

@@ -2,7 +2,9 @@ using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Data;
 
-/// <summary>Restates a sample so that every bound lies strictly inside a model's support. One instance serves one thread.</summary>
+/// <summary>
+/// Restates a sample so that every bound lies strictly inside a model's support. One instance serves one thread.
+/// </summary>
 internal sealed class SupportedRows(Bounds support)
 {
     public const string Outside = "a value lies outside the model's support";

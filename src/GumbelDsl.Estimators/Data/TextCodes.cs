@@ -3,7 +3,10 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Data;
 
-/// <summary>A condition that is text is held as a number made from its hash, in a range that no measurement uses. Case is ignored.</summary>
+/// <summary>
+/// A condition that is text is held as a number made from its hash, in a range that no measurement uses. Case is
+/// ignored.
+/// </summary>
 internal static class TextCodes
 {
     private static readonly ConcurrentDictionary<double, string> Texts = new();

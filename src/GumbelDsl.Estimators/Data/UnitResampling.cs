@@ -4,7 +4,9 @@ namespace GumbelDsl.Estimators.Data;
 
 internal static class UnitResampling
 {
-    /// <summary>Adds as many units as the sample has, with replacement, in time that grows with the rows and not the counts.</summary>
+    /// <summary>
+    /// Adds as many units as the sample has, with replacement, in time that grows with the rows and not the counts.
+    /// </summary>
     public static void Draw(Sample sample, RandomStream random, Sample resample)
     {
         double toDraw = sample.Units,

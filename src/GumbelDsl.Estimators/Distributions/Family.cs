@@ -5,7 +5,9 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-/// <summary>A family of distributions, given by formulas in logs. What a family leaves out is derived numerically.</summary>
+/// <summary>
+/// A family of distributions, given by formulas in logs. What a family leaves out is derived numerically.
+/// </summary>
 internal abstract class Family
 {
     private readonly Lazy<Inversion> inversion;
@@ -42,7 +44,10 @@ internal abstract class Family
     /// <summary>Whether the first two parameters shift and stretch x.</summary>
     public virtual bool IsAffine => false;
 
-    /// <summary>Whether it is known that, with all parameters free, the mass can be gathered as tightly as one likes about any value.</summary>
+    /// <summary>
+    /// Whether it is known that, with all parameters free, the mass can be gathered as tightly as one likes about any
+    /// value.
+    /// </summary>
     public virtual bool CanCollapse => false;
 
     /// <summary>Where the formulas change their form, at an x that moves with the parameters.</summary>
@@ -137,10 +142,14 @@ internal abstract class Family
     public Formula Incidence(int cause, Formula from, Formula to, Formula[] p) =>
         Cause(cause, p).Expect(x => Exp(LogCauseShare(cause, x, p)), from, to, [.. Breaks(p)]);
 
-    /// <summary>Writes one guess at the parameters; false when there are no more. Known values are in place, and others NaN.</summary>
+    /// <summary>
+    /// Writes one guess at the parameters; false when there are no more. Known values are in place, and others NaN.
+    /// </summary>
     public virtual bool Guess(in DataSummary data, int attempt, Span<double> p) => false;
 
-    /// <summary>Whether these values give a density without a finite integral that is still allowed as a prior.</summary>
+    /// <summary>
+    /// Whether these values give a density without a finite integral that is still allowed as a prior.
+    /// </summary>
     public virtual bool IsImproper(ReadOnlySpan<double> p) => false;
 
     /// <summary>Why these are not parameters of the family, or null. NaN stands for a value not yet known.</summary>
@@ -180,7 +189,9 @@ internal abstract class Family
     public Formula LogDensityAnywhere(Formula x, Formula[] p) =>
         Guarded(x, p, double.NegativeInfinity, LogDensity, double.NegativeInfinity);
 
-    /// <summary>Like <see cref="LogDensityAnywhere"/>, but at an end of the support it is the limit from inside.</summary>
+    /// <summary>
+    /// Like <see cref="LogDensityAnywhere"/>, but at an end of the support it is the limit from inside.
+    /// </summary>
     public Formula LogDensityOrLimit(Formula x, Formula[] p)
     {
         var (lower, upper) = Range(p);

@@ -5,7 +5,9 @@ namespace GumbelDsl.Estimators.Distributions;
 /// <summary>Recognises linear predictors.</summary>
 internal static class LinearForms
 {
-    /// <summary>Whether a formula is a straight line in the parameters, each taken as it is or by its log or logit.</summary>
+    /// <summary>
+    /// Whether a formula is a straight line in the parameters, each taken as it is or by its log or logit.
+    /// </summary>
     public static bool IsAffine(Formula formula, Parameter[] parameters)
     {
         var variables = Array.ConvertAll(parameters, parameter => parameter.Variable);
@@ -20,7 +22,9 @@ internal static class LinearForms
         return Array.TrueForAll(parameters, IsLine);
     }
 
-    /// <summary>Which parameters multiply a function of the conditions. Nothing is known of their size, but zero is safe.</summary>
+    /// <summary>
+    /// Which parameters multiply a function of the conditions. Nothing is known of their size, but zero is safe.
+    /// </summary>
     public static bool[] Slopes(Family family)
     {
         Formula[] others = [family.X, .. family.Parameters.Where(own => !own.IsCondition).Select(own => own.Variable)];

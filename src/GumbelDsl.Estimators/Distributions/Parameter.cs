@@ -2,7 +2,9 @@ using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-/// <summary>An argument of a family. A condition is one that each row of the data gives, and is never estimated.</summary>
+/// <summary>
+/// An argument of a family. A condition is one that each row of the data gives, and is never estimated.
+/// </summary>
 internal sealed record Parameter(string Name, Bounds Domain, bool IsCondition = false)
 {
     public Formula Variable { get; } = Formula.Variable($"parameter {Name}", Domain);

@@ -4,7 +4,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-/// <summary>Moments and L-moments of a distribution, as integrals of its quantile function. One instance serves one thread.</summary>
+/// <summary>
+/// Moments and L-moments of a distribution, as integrals of its quantile function. One instance serves one thread.
+/// </summary>
 internal sealed class QuantileMoments(Family family)
 {
     private const double Step = 0.0625;
@@ -31,7 +33,10 @@ internal sealed class QuantileMoments(Family family)
         return mean[0];
     }
 
-    /// <summary>The mean, then central moments or L-moments of rising order. One that diverges is infinite, or NaN if it does so both ways.</summary>
+    /// <summary>
+    /// The mean, then central moments or L-moments of rising order. One that diverges is infinite, or NaN if it does so
+    /// both ways.
+    /// </summary>
     public void Compute(ReadOnlySpan<double> parameters, bool linear, Span<double> moments)
     {
         var middle = Rule.Length / 2;
@@ -79,7 +84,9 @@ internal sealed class QuantileMoments(Family family)
         sampler.Invert(quantiles.AsSpan(middle), fromAbove: true);
     }
 
-    /// <summary>Each quantile starts from its neighbour, and a tail is left once it adds nothing to the highest moment.</summary>
+    /// <summary>
+    /// Each quantile starts from its neighbour, and a tail is left once it adds nothing to the highest moment.
+    /// </summary>
     private void MarchOutward(ReadOnlySpan<double> parameters, int highestOrder)
     {
         var (middle, support) = (Rule.Length / 2, family.Support);

@@ -4,9 +4,13 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-/// <summary>Turns tail probabilities into values of one distribution, many at a time. One instance serves one thread.</summary>
+/// <summary>
+/// Turns tail probabilities into values of one distribution, many at a time. One instance serves one thread.
+/// </summary>
 /// <param name="family">The distribution's family.</param>
-/// <param name="reused">Whether the parameters stay for many samples, which pays for a table of starting points for numerical inversion.</param>
+/// <param name="reused">
+/// Whether the parameters stay for many samples, which pays for a table of starting points for numerical inversion.
+/// </param>
 internal sealed class Sampler(Family family, bool reused)
 {
     private const double TableStep = 0.25;

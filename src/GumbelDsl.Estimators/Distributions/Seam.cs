@@ -21,7 +21,9 @@ internal enum SeamKind
 
 /// <summary>A place where a distribution's formula changes, and which moves with its parameters.</summary>
 /// <param name="Kind">What lies on its sides.</param>
-/// <param name="Margin">In x and the parameters: zero at the seam and, for an edge, positive inside the support.</param>
+/// <param name="Margin">
+/// In x and the parameters: zero at the seam and, for an edge, positive inside the support.
+/// </param>
 /// <param name="Position">The x at which the margin is zero.</param>
 internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
 {
@@ -31,7 +33,9 @@ internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
     /// <summary>In the conditions: 1 for the rows that have this seam, and 0 for the others.</summary>
     public Formula Where { get; init; } = 1;
 
-    /// <summary>The seams come from the formulas' structure; trial values only tell which side of each has mass.</summary>
+    /// <summary>
+    /// The seams come from the formulas' structure; trial values only tell which side of each has mass.
+    /// </summary>
     public static Seam[] Find(Family family, IEnumerable<Formula> formulas, List<double[]> trials)
     {
         var seams = new List<Seam>();
@@ -83,7 +87,9 @@ internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
         return branches.SelectMany(branch => branch.ByConditions(x, conditions, parameters));
     }
 
-    /// <summary>The value of a parameter at which the seam reaches x, and whether the support holds x above that.</summary>
+    /// <summary>
+    /// The value of a parameter at which the seam reaches x, and whether the support holds x above that.
+    /// </summary>
     /// <returns>Null if there is no formula for the value, or the side is not always the same.</returns>
     public (Formula Value, bool HoldsAbove)? Crossing(Family family, Formula parameter)
     {
@@ -122,9 +128,12 @@ internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
             var noneAbove = double.IsNegativeInfinity(survival.Value(at + step, values));
             kinds.Add(
                 (
-                    noneBelow ? SeamKind.LowerEdge
-                    : noneAbove ? SeamKind.UpperEdge
-                    : SeamKind.Bend,
+                    (noneBelow, noneAbove) switch
+                    {
+                        (true, _) => SeamKind.LowerEdge,
+                        (_, true) => SeamKind.UpperEdge,
+                        _ => SeamKind.Bend,
+                    },
                     rise.Value(values) > 0
                 )
             );

@@ -9,7 +9,9 @@ internal static class TrialValues
     private static readonly double[] Unit = [0.4, 0.7, 0.2, 0.6];
     private static readonly double[] Real = [0.3, 0.6, -0.4, 1.4];
 
-    /// <summary>The user's own starting values, if any, then four sets in which each real parameter takes both signs.</summary>
+    /// <summary>
+    /// The user's own starting values, if any, then four sets in which each real parameter takes both signs.
+    /// </summary>
     public static List<double[]> For(Parameter[] parameters, double[]? start)
     {
         double[] Set(int trial) =>

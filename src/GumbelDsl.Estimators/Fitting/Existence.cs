@@ -10,7 +10,8 @@ namespace GumbelDsl.Estimators.Fitting;
 internal static class Existence
 {
     public const string Ridge =
-        "no finite maximum exists: the likelihood keeps rising, or stays level, as the parameters run toward the edge of their range";
+        "no finite maximum exists: the likelihood keeps rising, or stays level, "
+        + "as the parameters run toward the edge of their range";
     public const string Blocked =
         "no maximum was found: the likelihood rises until the support meets a value or the formula fails";
     public const string Unbounded =
@@ -22,15 +23,18 @@ internal static class Existence
     public const string NoFailures =
         "no maximum exists: there are no failures, so the likelihood rises for ever as the distribution moves up";
     private const string AllBelow =
-        "no maximum exists: every unit is left-censored, so the likelihood rises for ever as the distribution moves down";
+        "no maximum exists: every unit is left-censored, "
+        + "so the likelihood rises for ever as the distribution moves down";
     private const string AllEqual =
         "no maximum exists: all values are equal, so the likelihood grows without limit as the spread shrinks";
     private const string LastFailure =
-        "no maximum exists: the only failure is also the largest value, so the likelihood grows without limit as the spread shrinks";
+        "no maximum exists: the only failure is also the largest value, "
+        + "so the likelihood grows without limit as the spread shrinks";
     private const string CommonPoint =
         "no maximum exists: a single value agrees with every row, so the likelihood keeps rising as the spread shrinks";
     private const string NoTrend =
-        "no maximum exists: units found failed were inspected no later than those found working, so the spread grows without limit";
+        "no maximum exists: units found failed were inspected no later "
+        + "than those found working, so the spread grows without limit";
 
     public static string? OneSided(Sample sample)
     {

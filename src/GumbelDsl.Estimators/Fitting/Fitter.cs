@@ -6,7 +6,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>Maximises a model's likelihood, one sample after another, without allocating. One instance serves one thread.</summary>
+/// <summary>
+/// Maximises a model's likelihood, one sample after another, without allocating. One instance serves one thread.
+/// </summary>
 internal sealed class Fitter
 {
     private const string OnEdge =
@@ -95,7 +97,10 @@ internal sealed class Fitter
         return blame ?? (outcome == Ascent.Found ? Accept() : oneSided ?? Reason(rows));
     }
 
-    /// <summary>After a fit that found no maximum, finds the likelihood's finite limit as the peak, and a point not far below it.</summary>
+    /// <summary>
+    /// After a fit that found no maximum, finds the likelihood's finite limit as the peak, and a point not far below
+    /// it.
+    /// </summary>
     /// <returns>False if it has none.</returns>
     public bool ApproachLimit()
     {
@@ -126,7 +131,9 @@ internal sealed class Fitter
         return true;
     }
 
-    /// <summary>The delta method for a function with this gradient in working coordinates. NaN at an irregular maximum.</summary>
+    /// <summary>
+    /// The delta method for a function with this gradient in working coordinates. NaN at an irregular maximum.
+    /// </summary>
     public double StandardError(ReadOnlySpan<double> gradient) => Irregularity is null ? Scale(gradient) : double.NaN;
 
     /// <summary>How far such a function moves within about half a unit of log-likelihood.</summary>
@@ -137,7 +144,9 @@ internal sealed class Fitter
         return SmallMatrix.Norm(whitened);
     }
 
-    /// <summary>Whether a point gives the same distribution as the maximum, as a mixture's does with its parts swapped.</summary>
+    /// <summary>
+    /// Whether a point gives the same distribution as the maximum, as a mixture's does with its parts swapped.
+    /// </summary>
     public bool IsRelabelling(ReadOnlySpan<double> point) =>
         (relabelling ??= new(Model)).GiveOneDistribution(point, Point, supported.Rows);
 

@@ -4,7 +4,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>The log-likelihood at many points, eight at a time and without derivatives. One instance serves one thread.</summary>
+/// <summary>
+/// The log-likelihood at many points, eight at a time and without derivatives. One instance serves one thread.
+/// </summary>
 internal sealed class Heights(FormulaCoordinates coordinates)
 {
     private readonly int size = coordinates.Working.Length;

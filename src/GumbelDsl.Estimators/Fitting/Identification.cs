@@ -7,7 +7,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>Names the parameters that are to blame when a model with structure has no maximum. One instance serves one thread.</summary>
+/// <summary>
+/// Names the parameters that are to blame when a model with structure has no maximum. One instance serves one thread.
+/// </summary>
 internal sealed class Identification
 {
     private readonly Model model;

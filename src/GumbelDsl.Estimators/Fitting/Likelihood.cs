@@ -4,7 +4,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>The log-likelihood of one sample at a time, in a model's working coordinates. One instance serves one thread.</summary>
+/// <summary>
+/// The log-likelihood of one sample at a time, in a model's working coordinates. One instance serves one thread.
+/// </summary>
 internal abstract class Likelihood : IObjective
 {
     public double Centre { get; protected set; }
@@ -18,7 +20,9 @@ internal abstract class Likelihood : IObjective
 
     public abstract double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian);
 
-    /// <summary>Unpacks a gradient and Hessian listed as by <see cref="Formula.WithDerivatives"/>, and gives the value.</summary>
+    /// <summary>
+    /// Unpacks a gradient and Hessian listed as by <see cref="Formula.WithDerivatives"/>, and gives the value.
+    /// </summary>
     public static double Unpack(ReadOnlySpan<double> packed, Span<double> gradient, Span<double> hessian)
     {
         var size = gradient.Length;

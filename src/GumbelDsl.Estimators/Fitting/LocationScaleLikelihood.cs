@@ -9,7 +9,9 @@ using static GumbelDsl.Estimators.Distributions.Standard.StandardShape;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>The tuned likelihood: one fused pass over standardised rows gives the value, gradient and Hessian in (a, b).</summary>
+/// <summary>
+/// The tuned likelihood: one fused pass over standardised rows gives the value, gradient and Hessian in (a, b).
+/// </summary>
 internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinates) : Likelihood
 {
     private readonly LocationScaleFamily family = coordinates.Family;
@@ -59,10 +61,12 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
         }
         else
         {
-            point[0] =
-                coordinates.ScaleIsFree ? 1 / Math.Max(1, Math.Abs(lineDirection.A))
-                : family.Shape is ExtremeShape ? lineOrigin.B * highest
-                : 0;
+            point[0] = (coordinates.ScaleIsFree, family.Shape) switch
+            {
+                (true, _) => 1 / Math.Max(1, Math.Abs(lineDirection.A)),
+                (_, ExtremeShape) => lineOrigin.B * highest,
+                _ => 0,
+            };
         }
     }
 

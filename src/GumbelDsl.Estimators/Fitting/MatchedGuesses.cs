@@ -88,7 +88,9 @@ internal sealed class MatchedGuesses
         return hasMore;
     }
 
-    /// <summary>Finds a point at which the arguments exist. Small shares leave room for one that is 1 less the others.</summary>
+    /// <summary>
+    /// Finds a point at which the arguments exist. Small shares leave room for one that is 1 less the others.
+    /// </summary>
     private double Begin()
     {
         foreach (var real in (ReadOnlySpan<double>)[0, 1, 1e-3, -1, 1e3, 1e-6])
@@ -110,7 +112,9 @@ internal sealed class MatchedGuesses
         return double.NaN;
     }
 
-    /// <summary>One step of Gauss and Newton's method, slightly damped for parameters that these levels do not determine.</summary>
+    /// <summary>
+    /// One step of Gauss and Newton's method, slightly damped for parameters that these levels do not determine.
+    /// </summary>
     private double Improve(double misfit)
     {
         var size = point.Length;

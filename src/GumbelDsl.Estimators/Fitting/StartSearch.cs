@@ -6,8 +6,8 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Fitting;
 
 /// <summary>
-/// Looks for the highest maximum of a likelihood that may have several. It climbs from the best of the family's guesses.
-/// For a user's model it then tries other peaks along the axes, and scattered points for as long as they find
+/// Looks for the highest maximum of a likelihood that may have several. It climbs from the best of the family's
+/// guesses. For a user's model it then tries other peaks along the axes, and scattered points for as long as they find
 /// something new. One instance serves one thread.
 /// </summary>
 internal sealed class StartSearch
@@ -71,7 +71,8 @@ internal sealed class StartSearch
             Explore();
         }
 
-        // A finite limit above every maximum leaves no estimate. An infinite one is a singularity, which is passed over.
+        // A finite limit above every maximum leaves no estimate. An infinite one is a singularity, which is passed
+        // over.
         var found = Maxima.Count > 0 && !(highestLimit > topValue + 1e-5);
         SawHigherEdge |= highestEdge.Value > topValue + 1e-5;
         (found ? top : edge).CopyTo(best);

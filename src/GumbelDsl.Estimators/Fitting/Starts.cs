@@ -7,7 +7,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>Proposes points from which to climb a likelihood. They depend on the sample alone. One instance serves one thread.</summary>
+/// <summary>
+/// Proposes points from which to climb a likelihood. They depend on the sample alone. One instance serves one thread.
+/// </summary>
 internal sealed class Starts(Model model, Room[] rooms)
 {
     private const int MostLandmarks = 24;

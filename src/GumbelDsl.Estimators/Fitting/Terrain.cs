@@ -3,7 +3,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>A sample's likelihood, with the ranges that the sample leaves to the coordinates. One instance serves one thread.</summary>
+/// <summary>
+/// A sample's likelihood, with the ranges that the sample leaves to the coordinates. One instance serves one thread.
+/// </summary>
 internal sealed class Terrain(Coordinates coordinates)
 {
     private readonly bool hasTurningEdge = coordinates.Model.Family.HasTurningEdge;
@@ -25,7 +27,9 @@ internal sealed class Terrain(Coordinates coordinates)
     public IAscent CreateAscent() =>
         Rooms.Length == 0 ? new NewtonAscent(coordinates.Logarithmic) : new SeamAscent(coordinates, Rooms);
 
-    /// <summary>Whether a climb ended near a finite limit. Beside a turning edge a slow rise without limit looks the same.</summary>
+    /// <summary>
+    /// Whether a climb ended near a finite limit. Beside a turning edge a slow rise without limit looks the same.
+    /// </summary>
     public bool IsLimit(Ascent outcome, IAscent ascent) =>
         outcome == Ascent.Ridge && ascent.HasLevelledOff && !hasTurningEdge;
 

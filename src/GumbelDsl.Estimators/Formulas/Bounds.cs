@@ -1,6 +1,8 @@
 namespace GumbelDsl.Estimators.Formulas;
 
-/// <summary>Limits that a quantity is known to stay within. They may be wider than its true range, never narrower.</summary>
+/// <summary>
+/// Limits that a quantity is known to stay within. They may be wider than its true range, never narrower.
+/// </summary>
 internal readonly record struct Bounds(double Lower, double Upper)
 {
     public static Bounds Real => new(double.NegativeInfinity, double.PositiveInfinity);

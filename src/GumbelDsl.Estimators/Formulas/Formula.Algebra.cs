@@ -327,12 +327,7 @@ internal sealed partial class Formula
     // The whole is taken to be positive, so the sign of one factor settles the other's.
     private static Formula LogOfProduct(Formula whole, Formula product, int sign)
     {
-        var leftSign =
-            product.Left.Bounds.IsNonNegative ? 1
-            : product.Left.Bounds.IsNonPositive ? -1
-            : product.Right.Bounds.IsNonNegative ? sign
-            : product.Right.Bounds.IsNonPositive ? -sign
-            : 0;
+        var leftSign = product.Left.Bounds.Sign != 0 ? product.Left.Bounds.Sign : sign * product.Right.Bounds.Sign;
         if (leftSign == 0)
         {
             return Make(Operation.Log, whole);

@@ -9,10 +9,9 @@ internal sealed partial class Formula
         foreach (var node in Nodes(this))
         {
             var inner = Array.ConvertAll(node.Operands, operand => slopes[operand]);
-            slopes[node] =
-                node.Equals(variable) ? 1
-                : Array.TrueForAll(inner, slope => slope.Is(0)) ? zero
-                : node.ChainRule(inner);
+            var isFree = Array.TrueForAll(inner, own => own.Is(0));
+            var slope = isFree ? zero : node.ChainRule(inner);
+            slopes[node] = node.Equals(variable) ? 1 : slope;
         }
 
         return slopes[this];
@@ -42,7 +41,9 @@ internal sealed partial class Formula
         return [.. all];
     }
 
-    /// <summary>Solves this = <paramref name="value"/> for a variable that occurs once, under operations that can be undone.</summary>
+    /// <summary>
+    /// Solves this = <paramref name="value"/> for a variable that occurs once, under operations that can be undone.
+    /// </summary>
     public Formula? SolveFor(Formula variable, Formula value)
     {
         if (Equals(variable))

@@ -10,7 +10,8 @@ internal sealed partial class Formula : IEquatable<Formula>
 {
     private const int DeepestFormula = 3000;
 
-    // A 128-bit hash of the structure, the same in every run, stands in for deep comparison. UInt128 would stop precompilation.
+    // A 128-bit hash of the structure, the same in every run, stands in for deep comparison. UInt128 would stop
+    // precompilation.
     private readonly StreamKey lowHash,
         highHash;
 
@@ -65,7 +66,9 @@ internal sealed partial class Formula : IEquatable<Formula>
 
     private int Depth { get; }
 
-    /// <summary>The number of nodes with shared ones counted each time, which bounds the cost of a rule that recurses.</summary>
+    /// <summary>
+    /// The number of nodes with shared ones counted each time, which bounds the cost of a rule that recurses.
+    /// </summary>
     private double TreeSize { get; } = 1;
 
     private Formula Left => Operands[0];

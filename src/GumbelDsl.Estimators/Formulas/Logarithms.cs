@@ -2,7 +2,9 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Formulas;
 
-/// <summary>Logs that <see cref="Formula.Log"/> does not push inward, kept from underflow and overflow all the same.</summary>
+/// <summary>
+/// Logs that <see cref="Formula.Log"/> does not push inward, kept from underflow and overflow all the same.
+/// </summary>
 internal static class Logarithms
 {
     /// <summary>The log of a quantity's size. Where the terms of a sum share a sign, they are added in logs.</summary>

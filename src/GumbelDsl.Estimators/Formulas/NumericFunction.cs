@@ -2,7 +2,9 @@ namespace GumbelDsl.Estimators.Formulas;
 
 internal delegate double SpanFunction(ReadOnlySpan<double> arguments);
 
-/// <summary>A function known only by its values, such as a user's C# method. Derivatives are fourth-order central differences.</summary>
+/// <summary>
+/// A function known only by its values, such as a user's C# method. Derivatives are fourth-order central differences.
+/// </summary>
 internal sealed class NumericFunction : ScalarFunction
 {
     private readonly SpanFunction function;

@@ -1,6 +1,8 @@
 namespace GumbelDsl.Estimators.Formulas;
 
-/// <summary>A function that a formula calls one number at a time. Implementations are safe to call from any thread.</summary>
+/// <summary>
+/// A function that a formula calls one number at a time. Implementations are safe to call from any thread.
+/// </summary>
 internal abstract class ScalarFunction(string name, Bounds bounds)
 {
     /// <summary>Identifies the function: equal names must mean equal values.</summary>

@@ -7,8 +7,9 @@ namespace GumbelDsl.Estimators.GoodnessOfFit;
 internal readonly record struct Discrepancy(double KolmogorovSmirnov, double CramerVonMises, double AndersonDarling)
 {
     /// <summary>
-    /// Compares a model with the empirical CDF in which each censored unit is spread over its range as the model says. Unlike
-    /// Kaplan and Meier's estimate, that stays steady where few units remain. The integrals stop where the data say no more.
+    /// Compares a model with the empirical CDF in which each censored unit is spread over its range as the model says.
+    /// Unlike Kaplan and Meier's estimate, that stays steady where few units remain. The integrals stop where the data
+    /// say no more.
     /// </summary>
     /// <param name="sample">The data.</param>
     /// <param name="logTails">The model's log CDF and log survival function.</param>
@@ -71,7 +72,10 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
         return new(largest, units * squares, units * weighted);
     }
 
-    /// <summary>Chen and Balakrishnan's (1995) statistics for a complete sample: the normal scores of the fit, tested for normality.</summary>
+    /// <summary>
+    /// Chen and Balakrishnan's (1995) statistics for a complete sample: the normal scores of the fit, tested for
+    /// normality.
+    /// </summary>
     public static Discrepancy OfNormalScores(Sample sample, Func<double, (double Below, double Above)> logTails)
     {
         if (double.IsInfinity(logTails(sample.Smallest).Below + logTails(sample.Largest).Above))

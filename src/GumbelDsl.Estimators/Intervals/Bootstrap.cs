@@ -5,7 +5,9 @@ using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Intervals;
 
-/// <summary>The percentile and studentised bootstrap. Two intervals with the same number of resamples share them.</summary>
+/// <summary>
+/// The percentile and studentised bootstrap. Two intervals with the same number of resamples share them.
+/// </summary>
 internal sealed class Bootstrap(bool studentised, int resamples) : Method
 {
     public const int MostResamples = 10_000_000;
@@ -102,10 +104,12 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
             {
                 var estimate = analysis.ValueAndErrorAt(trial.Fitter, target);
                 var usable = Statistics(target, estimate.Value);
-                var finding =
-                    !double.IsFinite(estimate.Value) ? Finding.Failed(Finding.NotFinite)
-                    : 2 * usable.Length < resamples ? Finding.Failed("more than half of the resamples gave no estimate")
-                    : Finding.Interval(End(usable, estimate, tail), End(usable, estimate, 1 - tail));
+                var finding = (double.IsFinite(estimate.Value), 2 * usable.Length >= resamples) switch
+                {
+                    (false, _) => Finding.Failed(Finding.NotFinite),
+                    (_, false) => Finding.Failed("more than half of the resamples gave no estimate"),
+                    _ => Finding.Interval(End(usable, estimate, tail), End(usable, estimate, 1 - tail)),
+                };
                 findings[target] = finding with
                 {
                     LostResamples = resamples - usable.Length,
@@ -142,9 +146,8 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
             if (lost > 0)
             {
                 remarks.Warnings.Add(
-                    Invariant(
-                        $"{lost} of {resamples} resamples gave no estimate and were left out; if that is many, prefer profile"
-                    )
+                    Invariant($"{lost} of {resamples} resamples gave no estimate and were left out; ")
+                        + "if that is many, prefer profile"
                 );
             }
         }
@@ -154,10 +157,8 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
             var count = 0;
             foreach (var (value, error) in refits.ByTarget[target].AsSpan(0, refits.Count))
             {
-                statistics[count] =
-                    !studentised ? value
-                    : value == estimate ? 0
-                    : (value - estimate) / error;
+                var pivot = value == estimate ? 0 : (value - estimate) / error;
+                statistics[count] = studentised ? pivot : value;
                 count += double.IsNaN(statistics[count]) ? 0 : 1;
             }
 

@@ -6,7 +6,8 @@ namespace GumbelDsl.Estimators.Intervals;
 internal sealed class ProfileLikelihood : Method
 {
     private const string NothingToBound =
-        "with no failures and several free parameters the data set no useful bound; fix all but one, as in weibull(shape = 2)";
+        "with no failures and several free parameters the data set no useful bound; "
+        + "fix all but one, as in weibull(shape = 2)";
 
     public override string Key => "profile";
 

@@ -23,7 +23,9 @@ internal sealed class ProfileWalk(Spring spring)
 
     private bool IsLogarithmic => spring.Range != Bounds.Real;
 
-    /// <summary>The end of the interval from where the spring is attached: infinite if never reached, and NaN if lost.</summary>
+    /// <summary>
+    /// The end of the interval from where the spring is attached: infinite if never reached, and NaN if lost.
+    /// </summary>
     /// <param name="z">The root of twice the fall, with the sign of the direction.</param>
     /// <param name="fromPeak">Whether the start is the highest point.</param>
     public double End(double z, bool fromPeak)
@@ -90,7 +92,8 @@ internal sealed class ProfileWalk(Spring spring)
                 || (IsLogarithmic && Math.Abs(spring.Travelled * spring.Unit) > 400)
             )
             {
-                // With the parameters at rest the target has a zero or a pole there, and the end of its range is reached.
+                // With the parameters at rest the target has a zero or a pole there, and the end of its range is
+                // reached.
                 MetSingularity |= parametersRest;
                 return parametersRest
                     ? spring.Range.FromLine(direction * double.PositiveInfinity)
@@ -137,7 +140,8 @@ internal sealed class ProfileWalk(Spring spring)
             smallValue: 1e-9,
             smallWidth: 1e-11 * Math.Abs(far)
         );
-        // Beside a singularity, or at the last place that a seam can be followed to, only rounding makes the profile fall.
+        // Beside a singularity, or at the last place that a seam can be followed to, only rounding makes the profile
+        // fall.
         if (spring.Outcome == Ascent.Unbounded || spring.HasRunOutOfRoom)
         {
             return far * double.PositiveInfinity;

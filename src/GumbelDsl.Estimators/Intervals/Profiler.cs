@@ -66,7 +66,9 @@ internal sealed class Profiler
         return !hasStarted ? Finding.Failed(Flat) : Found();
     }
 
-    /// <summary>Points of the profile, as the target's value and the fall in log-likelihood, out to a fall of reach²/2.</summary>
+    /// <summary>
+    /// Points of the profile, as the target's value and the fall in log-likelihood, out to a fall of reach²/2.
+    /// </summary>
     public List<(double Value, double Fall)> Curve(Fitter fitted, double reach)
     {
         var curve = new List<(double Value, double Fall)>();
@@ -142,7 +144,9 @@ internal sealed class Profiler
         }
     }
 
-    /// <summary>Whether the target turns round within the region, so that its profile may have several branches.</summary>
+    /// <summary>
+    /// Whether the target turns round within the region, so that its profile may have several branches.
+    /// </summary>
     private bool Folds()
     {
         Span<double> gradient = stackalloc double[size];

@@ -79,10 +79,9 @@ internal sealed class Spring(Model model, Formula target) : IObjective
         start.CopyTo(Point);
         start.CopyTo(probe);
         centre = Slope(start, gradient);
-        Unit =
-            hasMaximum ? fitted.Scale(gradient)
-            : Range != Bounds.Real ? 0.5
-            : SmallMatrix.Norm(gradient);
+        var usual = Range == Bounds.Real ? SmallMatrix.Norm(gradient) : 0.5;
+        Unit = hasMaximum ? fitted.Scale(gradient) : usual;
+
         // Beside a zero of the target its log moves too fast to be followed.
         var isAtZero = Range != Bounds.Real && Unit > 1e3;
         return double.IsFinite(centre + Unit) && SmallMatrix.Norm(gradient) > 0 && Unit > 0 && !isAtZero;

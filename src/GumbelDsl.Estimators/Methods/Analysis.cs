@@ -6,7 +6,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Methods;
 
-/// <summary>What to compute from each sample. A fit applies it once and a simulation many times. Shared between threads.</summary>
+/// <summary>
+/// What to compute from each sample. A fit applies it once and a simulation many times. Shared between threads.
+/// </summary>
 internal sealed class Analysis(Model model, Target[] targets, Method[] methods, SampleShape shape, double level = 0.95)
 {
     private readonly ScalarProgram?[] inWorkingCoordinates = new ScalarProgram?[2 * targets.Length];
@@ -29,9 +31,8 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
     public Formula[] Drawn { get; init; } = [];
 
     public string Key =>
-        Invariant(
-            $"{Model.Key}; {string.Join(',', Targets.Select(target => target.Formula))}; {string.Join(',', Methods.Select(method => method.Key))}; {Level:R}"
-        );
+        Invariant($"{Model.Key}; {string.Join(',', Targets.Select(target => target.Formula))}; ")
+        + Invariant($"{string.Join(',', Methods.Select(method => method.Key))}; {Level:R}");
 
     public static Target[] ParameterTargets(Model model) =>
         Array.ConvertAll(model.Free, parameter => new Target(parameter.Name, parameter.Variable));

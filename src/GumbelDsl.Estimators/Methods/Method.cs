@@ -1,6 +1,8 @@
 namespace GumbelDsl.Estimators.Methods;
 
-/// <summary>A kind of estimate or interval. Immutable; <see cref="Bind"/> gives each thread its own working copy.</summary>
+/// <summary>
+/// A kind of estimate or interval. Immutable; <see cref="Bind"/> gives each thread its own working copy.
+/// </summary>
 internal abstract class Method
 {
     /// <summary>Equal for methods that compute the same thing.</summary>

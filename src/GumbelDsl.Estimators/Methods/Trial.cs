@@ -3,7 +3,10 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Methods;
 
-/// <summary>One sample under analysis, with its maximum likelihood fit made at most once. Reused from one replication to the next.</summary>
+/// <summary>
+/// One sample under analysis, with its maximum likelihood fit made at most once. Reused from one replication to the
+/// next.
+/// </summary>
 internal sealed class Trial(Analysis analysis, int lane)
 {
     private string? failure;

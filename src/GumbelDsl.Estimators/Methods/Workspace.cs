@@ -2,7 +2,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Methods;
 
-/// <summary>One thread's scratch for an analysis: a batch of trials, the procedures, and the work that they share.</summary>
+/// <summary>
+/// One thread's scratch for an analysis: a batch of trials, the procedures, and the work that they share.
+/// </summary>
 internal sealed class Workspace
 {
     private readonly Dictionary<string, object> shared = [];
@@ -27,7 +29,9 @@ internal sealed class Workspace
 
     public CancellationToken Cancellation { get; }
 
-    /// <summary>All of a batch's samples are ready before any is analysed, so that chains can run side by side.</summary>
+    /// <summary>
+    /// All of a batch's samples are ready before any is analysed, so that chains can run side by side.
+    /// </summary>
     public Trial[] Batch { get; }
 
     public int BatchSize { get; set; } = 1;

@@ -27,7 +27,9 @@ internal static class Concavity
         return Array.Exists(tails, tail => IsLinear(Standardised(tail), model));
     }
 
-    /// <summary>A location-scale family with one scale for all rows, and a linear predictor for its location or for z.</summary>
+    /// <summary>
+    /// A location-scale family with one scale for all rows, and a linear predictor for its location or for z.
+    /// </summary>
     private static bool IsRegression(Law law, Model model)
     {
         if (law.Family is not LocationScaleFamily family)

@@ -4,7 +4,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Models;
 
-/// <summary>Sums <see cref="LikelihoodPrograms"/> over one sample laid along the lanes, or over a sample a lane.</summary>
+/// <summary>
+/// Sums <see cref="LikelihoodPrograms"/> over one sample laid along the lanes, or over a sample a lane.
+/// </summary>
 internal sealed class LikelihoodSums(LikelihoodPrograms programs)
 {
     private readonly int marks = programs.MarkCount;

@@ -4,7 +4,9 @@ using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Models;
 
-/// <summary>The ends of a parameter's range, as formulas. An end that is not constant may still turn out infinite.</summary>
+/// <summary>
+/// The ends of a parameter's range, as formulas. An end that is not constant may still turn out infinite.
+/// </summary>
 internal readonly record struct ParameterRange(Formula Lower, Formula Upper)
 {
     public static ParameterRange Whole => new(double.NegativeInfinity, double.PositiveInfinity);

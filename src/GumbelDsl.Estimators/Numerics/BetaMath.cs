@@ -16,7 +16,9 @@ internal static class BetaMath
         return Math.Min(a, b) < 5000 || x is 0 or 1 ? SpecialFunctions.BetaRegularized(a, b, x) : Saddlepoint(x, a, b);
     }
 
-    /// <summary>Lugannani and Rice's formula, whose error is about 0.002 over the smaller shape to the power 3/2.</summary>
+    /// <summary>
+    /// Lugannani and Rice's formula, whose error is about 0.002 over the smaller shape to the power 3/2.
+    /// </summary>
     private static double Saddlepoint(double x, double a, double b)
     {
         var total = a + b;

@@ -3,7 +3,9 @@ namespace GumbelDsl.Estimators.Numerics;
 /// <summary>A rising function of one number, whose root is sought.</summary>
 internal interface IRisingFunction
 {
-    /// <summary>The value, where Newton's method would go next, and whether that one step is all that is left.</summary>
+    /// <summary>
+    /// The value, where Newton's method would go next, and whether that one step is all that is left.
+    /// </summary>
     (double Miss, double Next, bool IsClose) At(double x);
 }
 
@@ -33,7 +35,8 @@ internal static class BracketedNewton
                 return Math.Clamp(next, low, high);
             }
 
-            // Far out a slope is lost in rounding and Newton's steps creep, so enough iterations are left for bisection alone.
+            // Far out a slope is lost in rounding and Newton's steps creep, so enough iterations are left for bisection
+            // alone.
             var isGaining = Math.Abs(miss) < 0.5 * lastMiss && iteration < 130;
             var isEven = iteration < evenHalvings && double.IsFinite(high - low);
             var middle = isEven ? (0.5 * low) + (0.5 * high) : ScalarMath.OrdinalMidpoint(low, high);

@@ -2,7 +2,9 @@ namespace GumbelDsl.Estimators.Numerics;
 
 internal static class Buffers
 {
-    /// <summary>Grows a reusable array, keeping its contents, and gives its first <paramref name="length"/> items.</summary>
+    /// <summary>
+    /// Grows a reusable array, keeping its contents, and gives its first <paramref name="length"/> items.
+    /// </summary>
     public static Span<T> Reserve<T>(ref T[] buffer, int length)
     {
         if (buffer.Length < length)

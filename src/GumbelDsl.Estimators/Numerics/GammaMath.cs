@@ -2,7 +2,9 @@ using MathNet.Numerics;
 
 namespace GumbelDsl.Estimators.Numerics;
 
-/// <summary>The gamma function's derivatives, and the incomplete gamma function in logs with its derivatives in the shape.</summary>
+/// <summary>
+/// The gamma function's derivatives, and the incomplete gamma function in logs with its derivatives in the shape.
+/// </summary>
 internal static class GammaMath
 {
     private static ReadOnlySpan<double> Bernoulli =>
@@ -41,7 +43,9 @@ internal static class GammaMath
         return n % 2 == 0 ? -sum : sum;
     }
 
-    /// <summary>The n-th derivative (up to the third) in the shape of log P(shape, x), or of log Q for the upper tail.</summary>
+    /// <summary>
+    /// The n-th derivative (up to the third) in the shape of log P(shape, x), or of log Q for the upper tail.
+    /// </summary>
     public static double LogIncomplete(double shape, double x, bool upper, int order)
     {
         if (!(shape > 0 && double.IsFinite(shape) && x >= 0) || order > 3)

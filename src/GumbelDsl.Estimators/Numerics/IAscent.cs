@@ -2,7 +2,9 @@ namespace GumbelDsl.Estimators.Numerics;
 
 internal interface IObjective
 {
-    /// <summary>The value, with its gradient and Hessian. A point outside the domain gives a value that is not finite.</summary>
+    /// <summary>
+    /// The value, with its gradient and Hessian. A point outside the domain gives a value that is not finite.
+    /// </summary>
     double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian);
 }
 

@@ -88,7 +88,9 @@ internal static class LaneLoops
         }
     }
 
-    /// <summary>Adds the weighted values in order. A row of weight zero is padding and adds nothing, whatever its value.</summary>
+    /// <summary>
+    /// Adds the weighted values in order. A row of weight zero is padding and adds nothing, whatever its value.
+    /// </summary>
     public static Lanes WeightedSum(ref Lanes values, int stride, ReadOnlySpan<Lanes> weights, Lanes total)
     {
         for (var row = 0; row < weights.Length; row++)

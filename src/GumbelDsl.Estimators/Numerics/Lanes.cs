@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace GumbelDsl.Estimators.Numerics;
 
-/// <summary>Eight doubles as two 256-bit halves: the storage type, and the working type without 512-bit registers.</summary>
+/// <summary>
+/// Eight doubles as two 256-bit halves: the storage type, and the working type without 512-bit registers.
+/// </summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly struct Lanes(Vector256<double> low, Vector256<double> high) : ILanes<Lanes>
 {

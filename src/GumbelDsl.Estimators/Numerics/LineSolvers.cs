@@ -6,10 +6,14 @@ internal interface ILineFunction
     double At(double x);
 }
 
-/// <summary>Roots and minima in one dimension. Math.NET's take delegates, which would allocate in every replication.</summary>
+/// <summary>
+/// Roots and minima in one dimension. Math.NET's take delegates, which would allocate in every replication.
+/// </summary>
 internal static class LineSolvers
 {
-    /// <summary>False position with the Anderson-Björck rule, between points where the function has opposite signs.</summary>
+    /// <summary>
+    /// False position with the Anderson-Björck rule, between points where the function has opposite signs.
+    /// </summary>
     public static double Root<T>(
         T function,
         double a,

@@ -1,7 +1,9 @@
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>Damped Newton iteration that tells a maximum from a ridge. One instance serves one thread.</summary>
-/// <param name="logarithmic">For each coordinate, whether it is a log or logit, where steps have a natural size.</param>
+/// <param name="logarithmic">
+/// For each coordinate, whether it is a log or logit, where steps have a natural size.
+/// </param>
 internal sealed class NewtonAscent(bool[] logarithmic) : IAscent
 {
     private const int MostIterations = 250;
@@ -117,15 +119,7 @@ internal sealed class NewtonAscent(bool[] logarithmic) : IAscent
         // Close to the top the gain is smaller than the rounding of the value, and the step is trusted.
         var slack = definite && decrement < 1e-4 ? 1e-4 + (1e-13 * Math.Abs(Value)) : 0;
         var length = Math.Min(1, longest);
-        for (
-            var attempt = 0;
-            attempt < 60;
-            attempt++,
-                length *=
-                    attempt < 4 ? 0.5
-                    : attempt < 20 ? 0.2
-                    : 1e-3
-        )
+        for (var attempt = 0; attempt < 60; attempt++, length *= Shrinkage(attempt))
         {
             Move(point, length);
             var value = objective.Evaluate(point, gradient, hessian);
@@ -140,6 +134,14 @@ internal sealed class NewtonAscent(bool[] logarithmic) : IAscent
         origin.CopyTo(point);
         return false;
     }
+
+    private static double Shrinkage(int attempt) =>
+        attempt switch
+        {
+            < 4 => 0.5,
+            < 20 => 0.2,
+            _ => 1e-3,
+        };
 
     // On the wall of an exponential, Newton's step gains only one unit of the exponent.
     private double Stretch(IObjective objective, Span<double> point, double value, double length, double longest)

@@ -26,7 +26,9 @@ internal static class OrderStatistics
     /// <summary>R's default quantile (type 7).</summary>
     public static double Quantile(Span<double> values, double p) => At(values, p * (values.Length - 1));
 
-    /// <summary>Chen and Shao's interval: the shortest window of the sorted values that holds the given share.</summary>
+    /// <summary>
+    /// Chen and Shao's interval: the shortest window of the sorted values that holds the given share.
+    /// </summary>
     public static (double Lower, double Upper) ShortestWindow(Span<double> values, double level)
     {
         var gap = Math.Min((int)((level * values.Length) + 1e-9), values.Length - 1);
@@ -94,7 +96,8 @@ internal static class OrderStatistics
         }
     }
 
-    // Floyd and Rivest's refinement of Hoare's selection: the pivot is first selected within a sample, and so lands close.
+    // Floyd and Rivest's refinement of Hoare's selection: the pivot is first selected within a sample, and so lands
+    // close.
     private static void Partition(Span<double> values, int index)
     {
         int low = 0,

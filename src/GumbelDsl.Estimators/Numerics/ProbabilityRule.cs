@@ -2,7 +2,9 @@ using MathNet.Numerics.Integration;
 
 namespace GumbelDsl.Estimators.Numerics;
 
-/// <summary>A node of a rule for integrals over a probability p, with both tails in logs so that neither rounds away.</summary>
+/// <summary>
+/// A node of a rule for integrals over a probability p, with both tails in logs so that neither rounds away.
+/// </summary>
 internal readonly record struct ProbabilityNode(double LogBelow, double LogAbove, double Weight)
 {
     /// <summary>The node at t of the tanh-sinh map of (0, 1), for a spacing in t.</summary>
@@ -43,7 +45,9 @@ internal static class ProbabilityRule
 
     private static readonly GaussLegendreRule Panel = new(0, 1, Lanes.Width);
 
-    /// <summary>The tanh-sinh rule on (0, 1), which copes with singular ends. A reach of 3 goes out to 2e-14, and 6 to 1e-275.</summary>
+    /// <summary>
+    /// The tanh-sinh rule on (0, 1), which copes with singular ends. A reach of 3 goes out to 2e-14, and 6 to 1e-275.
+    /// </summary>
     public static ProbabilityNode[] TanhSinh(double step, double reach)
     {
         var half = (int)(reach / step);
@@ -95,7 +99,9 @@ internal static class ProbabilityRule
         return new(sum + beyond, size, from, to, isRough, lastTerm);
     }
 
-    /// <summary>For an integrand with kinks or steep steps, which an even rule resolves too slowly: halves panels of t.</summary>
+    /// <summary>
+    /// For an integrand with kinks or steep steps, which an even rule resolves too slowly: halves panels of t.
+    /// </summary>
     public static double Adaptively<T>(T integrand, double from, double to, double tolerance)
         where T : IProbabilityIntegrand
     {
@@ -117,7 +123,9 @@ internal static class ProbabilityRule
         return Math.Log(values[node] / values[node + inward]) / (LogTail(node + inward) - LogTail(node));
     }
 
-    /// <summary>The terms of the rule beyond t, as a multiple of the term at t, where the tail is a power law.</summary>
+    /// <summary>
+    /// The terms of the rule beyond t, as a multiple of the term at t, where the tail is a power law.
+    /// </summary>
     /// <param name="t">Its distance from the middle.</param>
     /// <param name="step">The rule's spacing.</param>
     /// <param name="growth">The integrand grows as the tail's probability to minus this power.</param>
@@ -146,7 +154,8 @@ internal static class ProbabilityRule
         return sum;
     }
 
-    // A step between a panel's end and its first node would be missed by an even split, and so two uneven ones must agree.
+    // A step between a panel's end and its first node would be missed by an even split, and so two uneven ones must
+    // agree.
     private static double Refine<T>(T integrand, double from, double to, double whole, double tolerance, ref int budget)
         where T : IProbabilityIntegrand
     {

@@ -33,6 +33,15 @@ internal static class ScalarMath
     public static double Softplus(double x) => Math.Max(x, 0) + Log1p(Math.Exp(-Math.Abs(x)));
 
     /// <summary>log(exp(a) + exp(b)).</summary>
+    /// <summary>A scale: the first of two that is above zero, or else 1.</summary>
+    public static double FirstPositive(double first, double second) =>
+        (first, second) switch
+        {
+            (> 0, _) => first,
+            (_, > 0) => second,
+            _ => 1,
+        };
+
     public static double LogAddExp(double a, double b) =>
         a == b ? a + Ln2 : Math.Max(a, b) + Log1p(Math.Exp(-Math.Abs(a - b)));
 
@@ -89,7 +98,9 @@ internal static class ScalarMath
         return value;
     }
 
-    /// <summary>The double halfway between two others in the ordering of all doubles: 64 halvings exhaust any bracket.</summary>
+    /// <summary>
+    /// The double halfway between two others in the ordering of all doubles: 64 halvings exhaust any bracket.
+    /// </summary>
     public static double OrdinalMidpoint(double a, double b)
     {
         static long Flip(long bits) => bits < 0 ? long.MinValue - bits : bits;

@@ -139,7 +139,10 @@ internal static class SmallMatrix
         return length;
     }
 
-    /// <summary>Jacobi's method: leaves the eigenvalues on the diagonal, and the eigenvectors in the columns of <paramref name="vectors"/>.</summary>
+    /// <summary>
+    /// Jacobi's method: leaves the eigenvalues on the diagonal, and the eigenvectors in the columns of
+    /// <paramref name="vectors"/>.
+    /// </summary>
     public static void Diagonalise(Span<double> matrix, int size, Span<double> vectors)
     {
         for (var i = 0; i < size * size; i++)

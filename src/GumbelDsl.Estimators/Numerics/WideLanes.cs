@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace GumbelDsl.Estimators.Numerics;
 
-/// <summary>Eight doubles in one 512-bit register. Hot loops view <see cref="Lanes"/> as these where the processor has them.</summary>
+/// <summary>
+/// Eight doubles in one 512-bit register. Hot loops view <see cref="Lanes"/> as these where the processor has them.
+/// </summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly struct WideLanes(Vector512<double> all) : ILanes<WideLanes>
 {

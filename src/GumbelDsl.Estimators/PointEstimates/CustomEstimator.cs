@@ -26,9 +26,8 @@ internal sealed class CustomEstimator(string name, string key, Func<Sample, Rand
                 var names = string.Join(", ", analysis.Model.Free.Select(parameter => parameter.Name));
                 return parameters is null
                     ? $"{name} returned null"
-                    : Invariant(
-                        $"{name} returned {parameters.Length} values, but the model has {analysis.Model.Size} free: {names}"
-                    );
+                    : Invariant($"{name} returned {parameters.Length} values, ")
+                        + Invariant($"but the model has {analysis.Model.Size} free: {names}");
             }
 
             if (!Array.TrueForAll(parameters, double.IsFinite))

@@ -73,7 +73,8 @@ internal sealed class MaximumLikelihood : Method
             if (xi < -0.5)
             {
                 remarks.Warnings.Add(
-                    "xi is below -0.5, where standard errors and likelihood intervals lose their usual meaning; try lmoments or mps"
+                    "xi is below -0.5, where standard errors and likelihood "
+                        + "intervals lose their usual meaning; try lmoments or mps"
                 );
             }
         }

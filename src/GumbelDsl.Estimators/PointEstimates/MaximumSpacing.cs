@@ -74,8 +74,8 @@ internal sealed class MaximumSpacing : Method
                 Existence.Blocked =>
                     "no maximum of the product of spacings was found: it rises until the formula fails",
                 _ when fitter.HasNamedParameters => failure,
-                _ =>
-                    "the product of spacings has no finite maximum: it keeps rising toward the edge of the parameters' range",
+                _ => "the product of spacings has no finite maximum: "
+                    + "it keeps rising toward the edge of the parameters' range",
             };
     }
 }

@@ -7,12 +7,18 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
-/// <summary>Matches the mean of the observed values, and the first of them, to their expectations. Unbiased for location and scale.</summary>
+/// <summary>
+/// Matches the mean of the observed values, and the first of them, to their expectations. Unbiased for location and
+/// scale.
+/// </summary>
 internal sealed class ModifiedMoments : Method
 {
     public override string Key => "modified_moments";
 
-    /// <summary>The mean of the i-th smallest of n standard values, by integration: the textbook alternating sum cancels as n grows.</summary>
+    /// <summary>
+    /// The mean of the i-th smallest of n standard values, by integration: the textbook alternating sum cancels as n
+    /// grows.
+    /// </summary>
     public static double ExpectedOrderStatistic(ScalarProgram standardQuantile, double i, double n)
     {
         // The trapezoid rule in the log odds, stretched about the mode of the order statistic's density.
@@ -40,7 +46,8 @@ internal sealed class ModifiedMoments : Method
     {
         if (analysis.Model is not { Family: LocationScaleFamily, Size: 2, IsPlain: true })
         {
-            return "modified_moments needs a location-scale model, on x or on log x, with both parameters free; mle and mps apply to any model";
+            return "modified_moments needs a location-scale model, on x or on log x, "
+                + "with both parameters free; mle and mps apply to any model";
         }
 
         return !(

@@ -8,7 +8,10 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
-/// <summary>Equates as many moments, or L-moments, as there are free parameters. Ordinary moments divide by n; L-moments are the unbiased ones.</summary>
+/// <summary>
+/// Equates as many moments, or L-moments, as there are free parameters. Ordinary moments divide by n; L-moments are the
+/// unbiased ones.
+/// </summary>
 internal sealed class MomentMatching(bool linear) : Method
 {
     public override string Key => linear ? "lmoments" : "moments";
@@ -52,7 +55,10 @@ internal sealed class MomentMatching(bool linear) : Method
 
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, linear);
 
-    /// <summary>The total weight of the lowest <paramref name="rank"/> of n values in the L-moment of order <paramref name="degree"/> + 1.</summary>
+    /// <summary>
+    /// The total weight of the lowest <paramref name="rank"/> of n values in the L-moment of order
+    /// <paramref name="degree"/> + 1.
+    /// </summary>
     private static double RankWeight(int degree, double rank, double n)
     {
         double sum = 0,
@@ -163,11 +169,8 @@ internal sealed class MomentMatching(bool linear) : Method
                     point[i] = model.Free[i].Domain.ToLine(parameters[i]);
                 }
 
-                if (
-                    double.IsFinite(SmallMatrix.Norm(point))
-                    && Misses(point, misses) is var miss
-                    && double.IsFinite(miss)
-                )
+                var miss = double.IsFinite(SmallMatrix.Norm(point)) ? Misses(point, misses) : double.NaN;
+                if (double.IsFinite(miss))
                 {
                     starts.Offer(-miss, point);
                 }
@@ -208,10 +211,12 @@ internal sealed class MomentMatching(bool linear) : Method
                     (misses[order - 1] / Math.Pow(misses[1], power)) - (wanted[order - 1] / Math.Pow(wanted[1], power));
             }
 
-            var spread =
-                size == 1 ? Math.Abs(wanted[0])
-                : linear ? wanted[1]
-                : Math.Sqrt(wanted[1]);
+            var spread = (size, linear) switch
+            {
+                (1, _) => Math.Abs(wanted[0]),
+                (_, true) => wanted[1],
+                _ => Math.Sqrt(wanted[1]),
+            };
             misses[0] = model.Family.Support.IsNonNegative
                 ? Math.Log(misses[0] / wanted[0])
                 : (misses[0] - wanted[0]) / (spread > 0 ? spread : 1);

@@ -88,7 +88,8 @@ internal sealed class Spacings(RowLayout layout)
     {
         for (var i = 0; i < runs.Count; i++)
         {
-            if (runs[i].LastRow is var row and >= 0)
+            var row = runs[i].LastRow;
+            if (row >= 0)
             {
                 var level = RunOf(failures.Marks(row), byCause: false);
                 var own = OwnCause(failures.Marks(row));

@@ -3,7 +3,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>The distribution of the censoring times: the product-limit estimate with failure and censoring swapped.</summary>
+/// <summary>
+/// The distribution of the censoring times: the product-limit estimate with failure and censoring swapped.
+/// </summary>
 internal sealed class CensoringTimes
 {
     // On an axis along which censoring is to the right.

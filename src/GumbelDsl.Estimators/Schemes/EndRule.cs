@@ -13,7 +13,9 @@ internal abstract record EndRule
 
     public static EndRule Max(params EndRule[] rules) => new Extreme(IsLatest: true, rules);
 
-    /// <summary>The time at which the test ends unless another unit fails first; minus infinity if it has ended.</summary>
+    /// <summary>
+    /// The time at which the test ends unless another unit fails first; minus infinity if it has ended.
+    /// </summary>
     public abstract double DeadlineAfter(int failures);
 
     internal sealed record OnClock(double Time) : EndRule

@@ -5,7 +5,9 @@ internal sealed record HybridScheme : Scheme
 {
     private const int Ended = -2;
 
-    /// <summary>Each failure at which something is decided, with the removal there and the deadline from then on.</summary>
+    /// <summary>
+    /// Each failure at which something is decided, with the removal there and the deadline from then on.
+    /// </summary>
     private readonly (int Failure, int Removal, int Deadline)[] stages;
     private readonly int until;
 

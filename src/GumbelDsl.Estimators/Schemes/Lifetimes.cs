@@ -5,7 +5,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>Draws lifetimes and their causes from a family under given conditions. One instance serves one thread.</summary>
+/// <summary>
+/// Draws lifetimes and their causes from a family under given conditions. One instance serves one thread.
+/// </summary>
 /// <param name="family">The family.</param>
 /// <param name="names">The conditions that will be given, in their order.</param>
 /// <param name="reused">Whether the parameters and conditions stay for many samples.</param>

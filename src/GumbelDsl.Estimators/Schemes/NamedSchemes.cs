@@ -2,7 +2,9 @@ using static GumbelDsl.Estimators.Schemes.EndRule;
 
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>The schemes of the hybrid family that have names. The descriptions are part of the keys of saved work.</summary>
+/// <summary>
+/// The schemes of the hybrid family that have names. The descriptions are part of the keys of saved work.
+/// </summary>
 internal static class NamedSchemes
 {
     public static HybridScheme Complete(int n) =>
@@ -36,9 +38,9 @@ internal static class NamedSchemes
 
     public static HybridScheme General(int n, EndRule end, int[] removals, double until) =>
         new(
-            Invariant(
-                $"life_test(n = {n}, end = {end}{(removals.Length == 0 ? "" : $", removals = {Listed(removals)}")}{Time(until, "until")})"
-            ),
+            Invariant($"life_test(n = {n}, ")
+                + Invariant($"end = {end}{(removals.Length == 0 ? "" : $", removals = {Listed(removals)}")}")
+                + Invariant($"{Time(until, "until")})"),
             n,
             end,
             removals,

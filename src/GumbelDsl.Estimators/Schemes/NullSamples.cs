@@ -13,7 +13,8 @@ namespace GumbelDsl.Estimators.Schemes;
 internal sealed class NullSamples
 {
     private const string UnknownInspections =
-        "the rows mix kinds of censoring in a way that does not show when units were inspected, so the test cannot be simulated";
+        "the rows mix kinds of censoring in a way that does not show "
+        + "when units were inspected, so the test cannot be simulated";
 
     private readonly RowLayout layout;
     private readonly Lifetimes lifetimes;
@@ -81,7 +82,8 @@ internal sealed class NullSamples
         return (random, sample) => Regroup(data.Units, edges, conditions, random, sample);
     }
 
-    // The conditional bootstrap (Davison and Hinkley 1997): a censored unit keeps its time, and a failed one draws a later time.
+    // The conditional bootstrap (Davison and Hinkley 1997): a censored unit keeps its time, and a failed one draws a
+    // later time.
     private void CensorAtRandom(Sample data, CensoringTimes times, RandomStream random, Sample sample)
     {
         var rest = Buffers.Reserve(ref drawn, data.Size);

@@ -1,10 +1,14 @@
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>The failures that a real test saw, from which its scheme works out what became of the other units.</summary>
+/// <summary>
+/// The failures that a real test saw, from which its scheme works out what became of the other units.
+/// </summary>
 /// <param name="scheme">The scheme.</param>
 /// <param name="values">The failures, in any order.</param>
 /// <param name="causes">One for each value, or none.</param>
-/// <param name="hasLevels">Whether each unit has its own level: the failures as given, then the others as they left.</param>
+/// <param name="hasLevels">
+/// Whether each unit has its own level: the failures as given, then the others as they left.
+/// </param>
 internal sealed class ObservedUnits(Scheme scheme, double[] values, double[] causes, bool hasLevels) : TestUnits(scheme)
 {
     private readonly int[] order = scheme.OrderOf(values);

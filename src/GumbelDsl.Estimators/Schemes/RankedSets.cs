@@ -1,6 +1,8 @@
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>The i-th smallest of the i-th set, for each rank and in each cycle. The rest of a set lie below or above it.</summary>
+/// <summary>
+/// The i-th smallest of the i-th set, for each rank and in each cycle. The rest of a set lie below or above it.
+/// </summary>
 internal sealed record RankedSets : Scheme
 {
     private readonly int size;

@@ -11,7 +11,9 @@ internal sealed record RealTest(Sample Sample, TestUnits Log)
     /// <param name="scheme">The scheme.</param>
     /// <param name="failures">In any order.</param>
     /// <param name="causes">One for each failure, or none.</param>
-    /// <param name="conditions">One level for all, or one for each unit: the failures, then the others as they left.</param>
+    /// <param name="conditions">
+    /// One level for all, or one for each unit: the failures, then the others as they left.
+    /// </param>
     public static RealTest Read(
         Scheme scheme,
         double[] failures,

@@ -4,7 +4,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>Repeats an experiment under a fitted model: each test by its own scheme, with the conditions held fixed.</summary>
+/// <summary>
+/// Repeats an experiment under a fitted model: each test by its own scheme, with the conditions held fixed.
+/// </summary>
 internal sealed class Resampler
 {
     private readonly LifeTest?[] tests;
@@ -30,7 +32,9 @@ internal sealed class Resampler
     /// <summary>The latest resample.</summary>
     public Sample Sample { get; }
 
-    /// <summary>Whether a bootstrap draws the units themselves. That would not hold the conditions fixed, if they vary.</summary>
+    /// <summary>
+    /// Whether a bootstrap draws the units themselves. That would not hold the conditions fixed, if they vary.
+    /// </summary>
     public static bool ResamplesUnits(Arm arm) =>
         arm.Scheme is null && (arm.Conditions.Count == 1 || NullSamples.Obstacle(arm) is not null);
 

@@ -41,7 +41,9 @@ internal abstract record Scheme
     /// <summary>Whether the values are seen from the largest down, so that withdrawn units are left-censored.</summary>
     public bool FromTheRight { get; init; }
 
-    /// <summary>How many units make up each one that the rule sees. They leave together at their first failure.</summary>
+    /// <summary>
+    /// How many units make up each one that the rule sees. They leave together at their first failure.
+    /// </summary>
     public int GroupSize { get; init; } = 1;
 
     /// <summary>How many of the first failures are known only to precede the next.</summary>
@@ -59,7 +61,9 @@ internal abstract record Scheme
     /// <summary>Whether it may wait for a failure with no limit on the time.</summary>
     public abstract bool MayWaitForever { get; }
 
-    /// <summary>Whether its units are followed through time together, so that each may have conditions of its own.</summary>
+    /// <summary>
+    /// Whether its units are followed through time together, so that each may have conditions of its own.
+    /// </summary>
     public virtual bool IsLifeTest => true;
 
     /// <summary>Why the values that it gave do not show how it ran, or null.</summary>
@@ -120,9 +124,9 @@ internal abstract record Scheme
         {
             not HybridScheme { GroupSize: 1, Unseen: 0, CensoredBy: null } =>
                 "a scheme of the hybrid family on single units",
-            HybridScheme own when count >= own.FirstDecision => Invariant(
-                $"the failures at which the scheme withdraws units or may end to be seen, and the first of those is failure {own.FirstDecision}"
-            ),
+            HybridScheme own when count >= own.FirstDecision => "the failures at which the scheme "
+                + "withdraws units or may end to be seen, "
+                + Invariant($"and the first of those is failure {own.FirstDecision}"),
             _ => null,
         };
         return objection is null

@@ -9,7 +9,9 @@ namespace GumbelDsl.Estimators.Schemes;
 /// <param name="Level">The number of their conditions.</param>
 internal readonly record struct Exit(int Failures, double Time, int Count, int Level = 0);
 
-/// <summary>The units on which a scheme is run, with a log of what became of them. One instance serves one thread.</summary>
+/// <summary>
+/// The units on which a scheme is run, with a log of what became of them. One instance serves one thread.
+/// </summary>
 internal abstract class TestUnits(Scheme scheme)
 {
     /// <summary>In place of a position in <see cref="Scheme.Times"/>, no time limit.</summary>

@@ -1,6 +1,8 @@
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>Survivors leave at fixed times: so many, or a share of them rounded down, and at the last time all.</summary>
+/// <summary>
+/// Survivors leave at fixed times: so many, or a share of them rounded down, and at the last time all.
+/// </summary>
 internal sealed record TimedScheme : Scheme
 {
     private readonly int[]? removals;
@@ -17,8 +19,10 @@ internal sealed record TimedScheme : Scheme
                 "times must hold at least one time, and all must be finite",
             _ when times.Zip(times.Skip(1)).Any(pair => pair.First >= pair.Second) => "the times must rise",
             _ when given != times.Length && given != times.Length - 1 => Invariant(
-                $"{(shares is null ? "removals" : "shares")} needs an item for each of the {times.Length} times, or for each but the last, but has {given}"
-            ),
+                $"{(shares is null ? "removals" : "shares")} "
+            )
+                + "needs an item for each of "
+                + Invariant($"the {times.Length} times, or for each but the last, but has {given}"),
             (_, not null) when shares.Any(share => share is < 0 or > 1) => "each share must be from 0 to 1",
             (not null, _) when removals.Take(times.Length - 1).Sum(count => (long)count) > n => Invariant(
                 $"the removals add up to more than the n = {n} units"

@@ -200,10 +200,8 @@ internal sealed class BlockWorker
         static double IfFinite(double value) => double.IsFinite(value) ? value : double.NaN;
         if (isInterval)
         {
-            values[At((int)IntervalSeries.Covered)] =
-                !double.IsFinite(trueValue) ? double.NaN
-                : finding.Lower <= trueValue && trueValue <= finding.Upper ? 1
-                : 0;
+            var covered = finding.Lower <= trueValue && trueValue <= finding.Upper ? 1 : 0;
+            values[At((int)IntervalSeries.Covered)] = double.IsFinite(trueValue) ? covered : double.NaN;
             values[At((int)IntervalSeries.Length)] = IfFinite(finding.Upper - finding.Lower);
             values[At((int)IntervalSeries.Lower)] = IfFinite(finding.Lower);
             values[At((int)IntervalSeries.Upper)] = IfFinite(finding.Upper);

@@ -27,10 +27,14 @@ internal sealed record Design(
     long Replications
 )
 {
-    /// <summary>Replications are summed in blocks of this size, and the blocks merged in order, however the work is divided.</summary>
+    /// <summary>
+    /// Replications are summed in blocks of this size, and the blocks merged in order, however the work is divided.
+    /// </summary>
     public const int BlockSize = 200;
 
-    /// <summary>Raise this with any change that alters a simulated number, so that older saved work is told apart.</summary>
+    /// <summary>
+    /// Raise this with any change that alters a simulated number, so that older saved work is told apart.
+    /// </summary>
     public const int NumericsVersion = 2;
 
     public Arm[] Arms => Analysis.Shape.Arms;

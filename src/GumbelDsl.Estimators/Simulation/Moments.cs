@@ -2,7 +2,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Simulation;
 
-/// <summary>A count, a mean, and sums of powers of the deviations from it, from the second up. Item k of the span is order k.</summary>
+/// <summary>
+/// A count, a mean, and sums of powers of the deviations from it, from the second up. Item k of the span is order k.
+/// </summary>
 internal static class Moments
 {
     public const int HighestOrder = 8;

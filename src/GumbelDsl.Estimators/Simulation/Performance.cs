@@ -2,7 +2,9 @@ using GumbelDsl.Estimators.Methods;
 
 namespace GumbelDsl.Estimators.Simulation;
 
-/// <summary>Performance measures with their Monte Carlo standard errors, after Morris, White and Crowther (2019).</summary>
+/// <summary>
+/// Performance measures with their Monte Carlo standard errors, after Morris, White and Crowther (2019).
+/// </summary>
 internal sealed class Performance(Tally tally, int slot)
 {
     private const string NoTruth = "the target has no finite true value under this truth";
@@ -55,26 +57,23 @@ internal sealed class Performance(Tally tally, int slot)
                 .ThenBy(entry => entry.Key.Reason, StringComparer.Ordinal)
                 .Select(entry => Invariant($"{entry.Value} × {entry.Key.Reason}"))
         );
-        var caveat =
-            failures == 0 ? null
-            : Successes == 0 ? $"every replication failed: {reasons}"
-            : Invariant(
-                $"from the {Successes} of {tally.Replications} replications that gave a result; the others: {reasons}"
-            );
+        var caveat = (failures, Successes) switch
+        {
+            (0, _) => null,
+            (_, 0) => $"every replication failed: {reasons}",
+            _ => Invariant($"from the {Successes} of {tally.Replications} replications that gave a result; ")
+                + $"the others: {reasons}",
+        };
+        var otherwise =
+            Successes < 2 ? "one result is too few" : "the estimates do not vary, or are too large for this measure";
         foreach (var measure in isInterval ? ForInterval() : ForEstimate())
         {
-            yield return Successes == 0 ? new(measure.Name, double.NaN, Note: caveat)
-            : double.IsFinite(measure.Value) ? measure with { Note = caveat }
-            : new(
-                measure.Name,
-                double.NaN,
-                Note: measure.Note
-                    ?? (
-                        Successes < 2
-                            ? "one result is too few"
-                            : "the estimates do not vary, or are too large for this measure"
-                    )
-            );
+            yield return (Successes, double.IsFinite(measure.Value)) switch
+            {
+                (0, _) => new(measure.Name, double.NaN, Note: caveat),
+                (_, true) => measure with { Note = caveat },
+                _ => new(measure.Name, double.NaN, Note: measure.Note ?? otherwise),
+            };
         }
 
         yield return new(

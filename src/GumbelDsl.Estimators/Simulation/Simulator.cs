@@ -14,7 +14,9 @@ internal interface IBlockStore
     void Save(Design design, long block, Tally tally);
 }
 
-/// <summary>Hands blocks to threads and merges them in order, so that the totals do not depend on who computed what.</summary>
+/// <summary>
+/// Hands blocks to threads and merges them in order, so that the totals do not depend on who computed what.
+/// </summary>
 /// <param name="designs">The cells.</param>
 /// <param name="store">Saved work, if any.</param>
 /// <param name="progress">Told the size of each finished block, and whether it was computed now.</param>
@@ -35,7 +37,9 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
 
     public Action<UserCodeException>? OnUserError { get; init; }
 
-    /// <returns>A tally for each design. One has fewer replications than planned if blocks were neither stored nor assigned.</returns>
+    /// <returns>
+    /// A tally for each design. One has fewer replications than planned if blocks were neither stored nor assigned.
+    /// </returns>
     public Tally[] Run(int threads, CancellationToken cancellation)
     {
         threads = (int)Math.Clamp(designs.Sum(design => design.Blocks), 1, threads);

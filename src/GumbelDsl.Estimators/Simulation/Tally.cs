@@ -23,7 +23,9 @@ internal enum IntervalSeries
     LostResamples,
 }
 
-/// <summary>What a run of replications came to, in a size that does not depend on their number. A slot is a method and a target.</summary>
+/// <summary>
+/// What a run of replications came to, in a size that does not depend on their number. A slot is a method and a target.
+/// </summary>
 internal sealed class Tally(int slots)
 {
     public const int SeriesCount = 5;

@@ -1,6 +1,9 @@
 namespace GumbelDsl.Parser.Diagnostics;
 
-/// <summary>Every diagnostic's code, shown as GUM and the number. Numbers are never changed or reused; docs/errors.md explains each.</summary>
+/// <summary>
+/// Every diagnostic's code, shown as GUM and the number. Numbers are never changed or reused; docs/errors.md explains
+/// each.
+/// </summary>
 internal enum Code
 {
     UnexpectedCharacter = 101,

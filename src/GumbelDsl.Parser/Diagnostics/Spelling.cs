@@ -4,10 +4,12 @@ internal static class Spelling
 {
     public static string? DidYouMean(string given, IEnumerable<string> candidates)
     {
-        var allowed =
-            given.Length <= 2 ? 0
-            : given.Length <= 5 ? 1
-            : 2;
+        var allowed = given.Length switch
+        {
+            <= 2 => 0,
+            <= 5 => 1,
+            _ => 2,
+        };
         var best = candidates
             .Where(name => name != given && Math.Abs(name.Length - given.Length) <= allowed && name.Length < 100)
             .Select(name => (Name: name, Distance: Distance(given.ToLowerInvariant(), name.ToLowerInvariant())))

@@ -39,10 +39,14 @@ internal sealed class LayoutWriter(SourceText source, ImmutableArray<Token> comm
         }
     }
 
-    /// <summary>Set between paragraphs until a blank line is written. A stray semicolon can hide the one in the source.</summary>
+    /// <summary>
+    /// Set between paragraphs until a blank line is written. A stray semicolon can hide the one in the source.
+    /// </summary>
     public bool OwesBlankLine { get; set; }
 
-    /// <summary>Keeps one blank line where the source had any just before the position, except at the top of a file or block.</summary>
+    /// <summary>
+    /// Keeps one blank line where the source had any just before the position, except at the top of a file or block.
+    /// </summary>
     public void KeepBlankLine(int position, bool always = false)
     {
         var before = source.Text.AsSpan(0, position);

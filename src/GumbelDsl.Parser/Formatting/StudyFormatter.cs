@@ -2,7 +2,9 @@ using GumbelDsl.Parser.Syntax;
 
 namespace GumbelDsl.Parser.Formatting;
 
-/// <summary>The canonical layout: one item a line, two spaces of indent, and signs aligned within each paragraph of a block.</summary>
+/// <summary>
+/// The canonical layout: one item a line, two spaces of indent, and signs aligned within each paragraph of a block.
+/// </summary>
 internal sealed class StudyFormatter
 {
     private const int WidestAlignedHead = 30;
@@ -97,9 +99,12 @@ internal sealed class StudyFormatter
         writer.KeepBlankLine(statement.Span.Start, always: writer.OwesBlankLine);
         var (head, sign) = Lead(statement);
         writer.Write(
-            sign != "" ? $"{head.PadRight(width)} {sign} "
-            : head == "" ? ""
-            : head + " "
+            (head, sign) switch
+            {
+                ("", "") => "",
+                (_, "") => head + " ",
+                _ => $"{head.PadRight(width)} {sign} ",
+            }
         );
         switch (statement)
         {

@@ -5,7 +5,9 @@ using static GumbelDsl.Parser.Grammar.Tokens;
 
 namespace GumbelDsl.Parser.Grammar;
 
-/// <summary>Expressions, from the tightest binding to the loosest. No two alternatives share a prefix, so parsing is linear.</summary>
+/// <summary>
+/// Expressions, from the tightest binding to the loosest. No two alternatives share a prefix, so parsing is linear.
+/// </summary>
 internal static class ExpressionGrammar
 {
     private const string AValue = "a value";

@@ -100,7 +100,8 @@ internal sealed class Lexer(SourceText source)
 
         if (At(0) == '#')
         {
-            position = text.AsSpan(start).IndexOfAny('\r', '\n') is var length and >= 0 ? start + length : text.Length;
+            var length = text.AsSpan(start).IndexOfAny('\r', '\n');
+            position = length >= 0 ? start + length : text.Length;
             return (TokenKind.Comment, text[start..position].TrimEnd(), null);
         }
 
@@ -159,7 +160,8 @@ internal sealed class Lexer(SourceText source)
             SkipDigits();
         }
 
-        if (At(0) is 'e' or 'E' && (At(1) is '+' or '-' ? 2 : 1) is var marker && char.IsAsciiDigit(At(marker)))
+        var marker = At(1) is '+' or '-' ? 2 : 1;
+        if (At(0) is 'e' or 'E' && char.IsAsciiDigit(At(marker)))
         {
             position += marker;
             SkipDigits();

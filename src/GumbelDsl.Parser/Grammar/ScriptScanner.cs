@@ -1,6 +1,8 @@
 namespace GumbelDsl.Parser.Grammar;
 
-/// <summary>Knows just enough C# to tell a brace of code from one in a comment, a character or any kind of string.</summary>
+/// <summary>
+/// Knows just enough C# to tell a brace of code from one in a comment, a character or any kind of string.
+/// </summary>
 internal static class ScriptScanner
 {
     private const int DeepestInterpolation = 32;
@@ -17,31 +19,36 @@ internal static class ScriptScanner
         for (var depth = 1; i < text.Length && nesting < DeepestInterpolation; )
         {
             var rest = text.AsSpan(i);
-            depth +=
-                rest[0] == '{' ? 1
-                : rest[0] == '}' ? -1
-                : 0;
+            depth += rest[0] switch
+            {
+                '{' => 1,
+                '}' => -1,
+                _ => 0,
+            };
             if (depth == 0)
             {
                 return i + 1;
             }
 
-            i =
-                (rest.StartsWith("//") || rest[0] == '#') && nesting == 0 ? After(text, i, "\n")
-                : rest.StartsWith("/*") ? After(text, i + 2, "*/")
-                : rest is ['\'', '\\', _, ..] ? After(text, i + 3, "'")
-                : rest is ['\'', _, '\'', ..] ? i + 3
-                : rest[0] == '"' ? String(text, i, nesting)
-                : i + 1;
+            i = rest switch
+            {
+                ['/', '/', ..] or ['#', ..] when nesting == 0 => After(text, i, "\n"),
+                ['/', '*', ..] => After(text, i + 2, "*/"),
+                ['\'', '\\', _, ..] => After(text, i + 3, "'"),
+                ['\'', _, '\'', ..] => i + 3,
+                ['"', ..] => String(text, i, nesting),
+                _ => i + 1,
+            };
         }
 
         return int.MaxValue;
     }
 
-    private static int After(string text, int from, string ending) =>
-        text.IndexOf(ending, from, StringComparison.Ordinal) is var found and >= 0
-            ? found + ending.Length
-            : int.MaxValue;
+    private static int After(string text, int from, string ending)
+    {
+        var found = text.IndexOf(ending, from, StringComparison.Ordinal);
+        return found >= 0 ? found + ending.Length : int.MaxValue;
+    }
 
     private static int String(string text, int i, int nesting)
     {
@@ -63,10 +70,13 @@ internal static class ScriptScanner
                 return i + 1;
             }
 
-            i =
-                pair || (interpolated && rest.StartsWith("{{")) ? i + 2
-                : interpolated && rest[0] == '{' ? Code(text, i + 1, nesting + 1)
-                : i + 1;
+            i = rest switch
+            {
+                _ when pair => i + 2,
+                ['{', '{', ..] when interpolated => i + 2,
+                ['{', ..] when interpolated => Code(text, i + 1, nesting + 1),
+                _ => i + 1,
+            };
         }
 
         return int.MaxValue;

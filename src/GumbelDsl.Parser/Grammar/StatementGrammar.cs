@@ -4,7 +4,9 @@ using static GumbelDsl.Parser.Grammar.Tokens;
 
 namespace GumbelDsl.Parser.Grammar;
 
-/// <summary>Statements and items that hold no others. No word is reserved: the tokens after it decide whether it is a keyword.</summary>
+/// <summary>
+/// Statements and items that hold no others. No word is reserved: the tokens after it decide whether it is a keyword.
+/// </summary>
 internal static class StatementGrammar
 {
     private static readonly Parser<Expression> Value = ExpressionGrammar.Operand(ExpressionGrammar.Any);
@@ -92,7 +94,9 @@ internal static class StatementGrammar
     public static Parser<Statement> InBlock { get; } =
         Let.XOr(Request).XOr(Vary).XOr(Given).XOr(Draw).XOr(Setting).Required("an item such as 'name = value'");
 
-    /// <summary>A block up to its opening brace, still without items; or the whole of a model that is an expression.</summary>
+    /// <summary>
+    /// A block up to its opening brace, still without items; or the whole of a model that is an expression.
+    /// </summary>
     public static Parser<BlockSyntax> BlockHeader { get; } =
         from word in Where(IsAtBlock)
         from name in Name.Required($"a name for this {word.Text}")

@@ -4,7 +4,9 @@ using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Parser.Grammar;
 
-/// <summary>Parses a whole text. After an error it skips to the next statement or item, so that one run reports several.</summary>
+/// <summary>
+/// Parses a whole text. After an error it skips to the next statement or item, so that one run reports several.
+/// </summary>
 internal sealed class StudyParser
 {
     private const int MostErrors = 50;
@@ -86,14 +88,11 @@ internal sealed class StudyParser
         }
         catch (SyntaxException fault)
         {
-            var mistyped =
-                owner is null && start.Peek(1).Kind == TokenKind.Name
-                    ? Spelling.DidYouMean(
-                        start.Next.Text,
-                        ["data", "model", "prior", "fit", "compare", "simulate", "loss", "let"]
-                    )
-                : owner is null ? null
-                : Spelling.DidYouMean(start.Next.Text, ["estimate", "interval", "target", "vary"]);
+            string[] words = owner is null
+                ? ["data", "model", "prior", "fit", "compare", "simulate", "loss", "let"]
+                : ["estimate", "interval", "target", "vary"];
+            var mayBeWord = owner is not null || start.Peek(1).Kind == TokenKind.Name;
+            var mistyped = mayBeWord ? Spelling.DidYouMean(start.Next.Text, words) : null;
             Report(fault.Diagnostic with { Hint = mistyped ?? fault.Diagnostic.Hint }, fault.At);
             Recover(start, fault.At, inBlock: owner is not null);
             var name = start.Peek(1).Kind == TokenKind.Name ? start.Peek(1) : start.Next;
@@ -173,14 +172,19 @@ internal sealed class StudyParser
                 return;
             }
 
-            brackets +=
-                next.Is("(") || next.Is("[") ? 1
-                : next.Is(")") || next.Is("]") ? -1
-                : 0;
-            braces +=
-                next.Is("{") ? 1
-                : next.Is("}") ? -1
-                : 0;
+            var symbol = next.Kind == TokenKind.Symbol ? next.Text : "";
+            brackets += symbol switch
+            {
+                "(" or "[" => 1,
+                ")" or "]" => -1,
+                _ => 0,
+            };
+            braces += symbol switch
+            {
+                "{" => 1,
+                "}" => -1,
+                _ => 0,
+            };
         }
     }
 }

@@ -5,7 +5,10 @@ using Sprache;
 
 namespace GumbelDsl.Parser.Grammar;
 
-/// <summary>A fault after the grammar has committed to a reading. Thrown, because Sprache's repetitions would swallow a partial failure.</summary>
+/// <summary>
+/// A fault after the grammar has committed to a reading. Thrown, because Sprache's repetitions would swallow a partial
+/// failure.
+/// </summary>
 internal sealed class SyntaxException(Diagnostic diagnostic, TokenInput at) : Exception(diagnostic.Message)
 {
     public Diagnostic Diagnostic { get; } = diagnostic;
@@ -45,7 +48,9 @@ internal static class Tokens
 
     public static Parser<Token> Expect(string text) => Word(text).Required($"'{text}'");
 
-    /// <summary>Counts a level of nesting. The parser is made on first use, so that the grammar can refer to itself.</summary>
+    /// <summary>
+    /// Counts a level of nesting. The parser is made on first use, so that the grammar can refer to itself.
+    /// </summary>
     public static Parser<T> Nested<T>(Func<Parser<T>> parser, bool inBrackets = false) =>
         untyped =>
         {
@@ -81,10 +86,12 @@ internal static class Tokens
                     : throw Unclosed(input, opener, close, what);
                 items.Add(result.Value);
                 hasComma |= input.Next.Is(",");
-                input =
-                    input.Next.Is(",") ? (TokenInput)input.Advance()
-                    : input.Next.Is(close) ? input
-                    : throw Unclosed(input, opener, close, $"',' or '{close}'");
+                if (!input.Next.Is(",") && !input.Next.Is(close))
+                {
+                    throw Unclosed(input, opener, close, $"',' or '{close}'");
+                }
+
+                input = input.Next.Is(",") ? (TokenInput)input.Advance() : input;
             }
 
             return Result.Success((items.ToImmutable(), hasComma), input);
@@ -115,22 +122,26 @@ internal static class Tokens
         }
 
         var lineEnded = input.AtEnd || (next.StartsLine && input.AtStatement && input.Position > 0);
-        var found =
-            input.AtEnd ? "the end of the text"
-            : lineEnded ? "the end of the line"
-            : next.Kind == TokenKind.Script ? "a C# block"
-            : $"'{Spelling.Shorten(next.Span.Text)}'";
-        var hint =
-            lineEnded ? null
-            : next.Is("*") && previous.Is("*") ? "write powers with '^'"
-            : next.Is("/") && input.Peek(1).Is("/") || (next.Is("/") && previous.Is("/")) ? "comments start with '#'"
-            : next.Is("=") ? "define a name with 'let name = ...', and compare with '=='"
-            : next.Is(":") && previous.Kind == TokenKind.Number ? "write a range with two dots, as in 1..10"
-            : previous.Kind == TokenKind.Number && next.Kind == TokenKind.Name && previous.Span.End == next.Span.Start
-                ? "multiply with '*'"
-            : next.Kind == TokenKind.Keyword && what.Contains("name", StringComparison.Ordinal)
-                ? $"'{next.Text}' is reserved"
-            : null;
+        var found = next.Kind switch
+        {
+            TokenKind.End => "the end of the text",
+            _ when lineEnded => "the end of the line",
+            TokenKind.Script => "a C# block",
+            _ => $"'{Spelling.Shorten(next.Span.Text)}'",
+        };
+        var hint = next switch
+        {
+            _ when lineEnded => null,
+            _ when next.Is("*") && previous.Is("*") => "write powers with '^'",
+            _ when next.Is("/") && (input.Peek(1).Is("/") || previous.Is("/")) => "comments start with '#'",
+            _ when next.Is("=") => "define a name with 'let name = ...', and compare with '=='",
+            _ when next.Is(":") && previous.Kind == TokenKind.Number => "write a range with two dots, as in 1..10",
+            { Kind: TokenKind.Name } when previous.Kind == TokenKind.Number && previous.Span.End == next.Span.Start =>
+                "multiply with '*'",
+            { Kind: TokenKind.Keyword } when what.Contains("name", StringComparison.Ordinal) =>
+                $"'{next.Text}' is reserved",
+            _ => null,
+        };
         return new(
             new(
                 Code.UnexpectedToken,

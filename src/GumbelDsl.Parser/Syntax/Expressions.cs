@@ -47,7 +47,9 @@ internal sealed record UnarySyntax(TextSpan Span, string Operator, Expression Op
 
 internal sealed record Link(Token Operator, Expression Operand);
 
-/// <summary>Operators of one precedence, applied from the left. Flat, so that a long chain is not a deep tree.</summary>
+/// <summary>
+/// Operators of one precedence, applied from the left. Flat, so that a long chain is not a deep tree.
+/// </summary>
 internal sealed record ChainSyntax(TextSpan Span, Expression First, ImmutableArray<Link> Rest) : Expression(Span)
 {
     public override IEnumerable<Expression> Children => Rest.Select(link => link.Operand).Prepend(First);

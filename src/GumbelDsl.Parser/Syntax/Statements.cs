@@ -135,7 +135,9 @@ internal sealed record BrokenSyntax(TextSpan Span, NameSyntax? Name) : Statement
 /// <param name="Statements">Its statements.</param>
 /// <param name="Comments">Its comments, in order.</param>
 /// <param name="Errors">What did not parse.</param>
-/// <param name="IsUnfinished">Whether the only fault is that the text ends too soon, so that a REPL should wait for more.</param>
+/// <param name="IsUnfinished">
+/// Whether the only fault is that the text ends too soon, so that a REPL should wait for more.
+/// </param>
 internal sealed record SyntaxTree(
     SourceText Source,
     ImmutableArray<Statement> Statements,

@@ -2,7 +2,9 @@ using GumbelDsl.Runtime.Checkpoints;
 
 namespace GumbelDsl.Repl.Cluster;
 
-/// <summary>One call of sbatch. Options go on its command line, where no quoting rule of #SBATCH lines can touch them.</summary>
+/// <summary>
+/// One call of sbatch. Options go on its command line, where no quoting rule of #SBATCH lines can touch them.
+/// </summary>
 internal sealed record SlurmJob(string[] Options, string Script)
 {
     /// <summary>One word for a POSIX shell, whatever it holds.</summary>
@@ -25,7 +27,8 @@ internal sealed record SlurmJob(string[] Options, string Script)
             .First(word => !Script.Contains(word, StringComparison.Ordinal));
         var dependency =
             after.Count == 0 ? "" : $" \"{SlurmPlan.Dependency(after.Select(name => $"${{{name}%%;*}}"))}\"";
-        return $"{variable}=$(sbatch {string.Join(' ', Options.Select(Quote))}{dependency} <<'{end}'\n{Script}{end}\n)\n";
+        return $"{variable}=$(sbatch {string.Join(' ', Options.Select(Quote))}"
+            + $"{dependency} <<'{end}'\n{Script}{end}\n)\n";
     }
 }
 
@@ -45,7 +48,9 @@ internal sealed class SlurmPlan(string name, string[] gumbel, string[] study, st
 
     /// <param name="shards">Those to run.</param>
     /// <param name="count">How many there are in all.</param>
-    /// <param name="highestIndex">The largest task index that the cluster allows. Further shards go in further arrays, with an offset.</param>
+    /// <param name="highestIndex">
+    /// The largest task index that the cluster allows. Further shards go in further arrays, with an offset.
+    /// </param>
     public IEnumerable<SlurmJob> Arrays(IEnumerable<int> shards, int count, int highestIndex) =>
         shards
             .GroupBy(shard => (shard - 1) / highestIndex * highestIndex)
@@ -81,7 +86,8 @@ internal sealed class SlurmPlan(string name, string[] gumbel, string[] study, st
                 .. options,
                 .. resources,
             ],
-            $"#!/bin/sh\nexec {command}{(byPattern ? "" : $" >>{SlurmJob.Quote(logs)}/\"job-$SLURM_JOB_ID.log\" 2>&1")}\n"
+            "#!/bin/sh\nexec "
+                + $"{command}{(byPattern ? "" : $" >>{SlurmJob.Quote(logs)}/\"job-$SLURM_JOB_ID.log\" 2>&1")}\n"
         );
     }
 }

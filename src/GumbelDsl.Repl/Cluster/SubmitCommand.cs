@@ -57,7 +57,9 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
                         .Select((job, i) => (Job: job, Name: Invariant($"array{i + 1}")))
                         .ToList();
                     terminal.Output.Write(
-                        $"mkdir -p {SlurmJob.Quote(logs)}\n{string.Concat(arrays.Select(array => array.Job.AsShell(array.Name, [])))}{plan.Merge(outFolder).AsShell("merge", arrays.ConvertAll(array => array.Name))}"
+                        $"mkdir -p {SlurmJob.Quote(logs)}\n"
+                            + $"{string.Concat(arrays.Select(array => array.Job.AsShell(array.Name, [])))}"
+                            + $"{plan.Merge(outFolder).AsShell("merge", arrays.ConvertAll(array => array.Name))}"
                     );
                     return ExitStatus.Success;
                 }
@@ -71,13 +73,19 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
                 }
 
                 terminal.Output.WriteLine(
-                    $"Submitted merge job {Slurm.Submit(plan.Merge(outFolder), jobs, cancellation)}, which will write {Path.Combine(outFolder, "report.html")}."
+                    $"Submitted merge job {Slurm.Submit(plan.Merge(outFolder), jobs, cancellation)}, "
+                        + $"which will write {Path.Combine(outFolder, "report.html")}."
                 );
                 terminal.Output.WriteLine(
                     Invariant($"{missing.Count} of {shards} shards have work to do. Their logs go to {logs}.")
                 );
                 terminal.Output.WriteLine(
-                    $"For progress: gumbel status {string.Join(' ', ((string[])[request.File, "--checkpoint", Folder, .. Flags]).Select(SlurmJob.Quote))}"
+                    "For progress: "
+                        + "gumbel status "
+                        + string.Join(
+                            ' ',
+                            ((string[])[request.File, "--checkpoint", Folder, .. Flags]).Select(SlurmJob.Quote)
+                        )
                 );
                 return ExitStatus.Success;
             },
@@ -112,8 +120,7 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
     private sealed record Progress(string Name, Coverage Coverage)
     {
         public override string ToString() =>
-            Invariant(
-                $"{Name}: {Coverage.Saved:N0} of {Coverage.Planned:N0} replications saved ({Math.Floor(100.0 * Coverage.Saved / Coverage.Planned)}%){Coverage.Missing}"
-            );
+            Invariant($"{Name}: {Coverage.Saved:N0} of {Coverage.Planned:N0} replications saved ")
+            + Invariant($"({Math.Floor(100.0 * Coverage.Saved / Coverage.Planned)}%){Coverage.Missing}");
     }
 }

@@ -45,9 +45,8 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
         }
 
         terminal.Error.WriteLine(
-            Invariant(
-                $"Shard {request.Shard!.Index} of {request.Shard.Count} is saved in {request.Checkpoint}. Once all are, gumbel merge gives the results."
-            )
+            Invariant($"Shard {request.Shard!.Index} of {request.Shard.Count} is saved in ")
+                + Invariant($"{request.Checkpoint}. Once all are, gumbel merge gives the results.")
         );
         return ExitStatus.Success;
     }
@@ -81,7 +80,8 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
                 );
             using var running = session.Enter(context);
             terminal.Error.WriteLine(
-                $"Wrote {OutputFolder.Write(request.Out, study.Tree.Source, results, lasting)}, with tables and plots beside it."
+                $"Wrote {OutputFolder.Write(request.Out, study.Tree.Source, results, lasting)}, "
+                    + "with tables and plots beside it."
             );
         }
 

@@ -49,7 +49,8 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
         if (Only.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
         {
             terminal.Error.WriteLine(
-                $"gumbel: {File} has no fit, compare or simulate called '{unknown}'\n  hint: {Spelling.OrChoices(unknown, names, "it has")}"
+                $"gumbel: {File} has no fit, compare or simulate called '{unknown}'\n  hint: "
+                    + $"{Spelling.OrChoices(unknown, names, "it has")}"
             );
             return ExitStatus.WrongCall;
         }

@@ -13,7 +13,9 @@ internal static class ExitStatus
         Interrupted = 130;
 }
 
-/// <summary>The command's streams, and the one place where work is interrupted and exceptions become messages.</summary>
+/// <summary>
+/// The command's streams, and the one place where work is interrupted and exceptions become messages.
+/// </summary>
 internal sealed class Terminal(TextReader input, TextWriter output, TextWriter error)
 {
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
@@ -57,7 +59,9 @@ internal sealed class Terminal(TextReader input, TextWriter output, TextWriter e
             ? new(threads ?? Environment.ProcessorCount, Report, cancellation) { Progress = ProgressBar.Show }
             : new(threads ?? Environment.ProcessorCount, Report, cancellation);
 
-    /// <summary>Runs work on a thread of its own, which has a deep stack, and can be left behind if it will not stop.</summary>
+    /// <summary>
+    /// Runs work on a thread of its own, which has a deep stack, and can be left behind if it will not stop.
+    /// </summary>
     public int Perform(Func<CancellationToken, int> work)
     {
         var cancellation = new CancellationTokenSource();
@@ -109,7 +113,12 @@ internal sealed class Terminal(TextReader input, TextWriter output, TextWriter e
                 ),
             };
             error.Write(
-                $"{diagnostic}{(diagnostic?.Code == Code.Internal && Environment.GetEnvironmentVariable("GUMBEL_TRACE") == "1" ? $"{failure}\n" : "")}"
+                $"{diagnostic}"
+                    + (
+                        diagnostic?.Code == Code.Internal && Environment.GetEnvironmentVariable("GUMBEL_TRACE") == "1"
+                            ? $"{failure}\n"
+                            : ""
+                    )
             );
             return ExitStatus.StudyError;
         }

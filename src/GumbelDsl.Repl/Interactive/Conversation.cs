@@ -38,7 +38,9 @@ internal sealed class Conversation(Terminal terminal)
 
     public static bool IsCommand(string text) => text.AsSpan().TrimStart() is [':', ..];
 
-    /// <summary>An open block waits for its end even after a mistake in it, or its remaining lines would each be an error.</summary>
+    /// <summary>
+    /// An open block waits for its end even after a mistake in it, or its remaining lines would each be an error.
+    /// </summary>
     public static bool IsComplete(string text)
     {
         var source = new SourceText("", text);

@@ -3,7 +3,10 @@ using GumbelDsl.Repl.Hosting;
 
 namespace GumbelDsl.Repl.Interactive;
 
-/// <summary>The REPL without a terminal. It answers each statement as it arrives, goes on after an error, and ends with status 1 if there was one.</summary>
+/// <summary>
+/// The REPL without a terminal. It answers each statement as it arrives, goes on after an error, and ends with status 1
+/// if there was one.
+/// </summary>
 internal static class PipedLoop
 {
     public static int Run(Terminal terminal)

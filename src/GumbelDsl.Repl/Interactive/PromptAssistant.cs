@@ -59,12 +59,13 @@ internal sealed class PromptAssistant(Conversation conversation) : PromptCallbac
     )
     {
         var typed = text[spanToBeReplaced.Start..caret];
-        var topics =
-            !Conversation.IsCommand(text) ? Completion.At(new("", text), caret, conversation.Scope)
-            : spanToBeReplaced.Start == 0 ? Conversation.Commands
-            : text.StartsWith(":h", StringComparison.Ordinal) || text.StartsWith(":p", StringComparison.Ordinal)
-                ? Completion.At(new("", ""), 0, conversation.Scope)
-            : [];
+        var topics = text switch
+        {
+            _ when !Conversation.IsCommand(text) => Completion.At(new("", text), caret, conversation.Scope),
+            _ when spanToBeReplaced.Start == 0 => Conversation.Commands,
+            [':', 'h' or 'p', ..] => Completion.At(new("", ""), 0, conversation.Scope),
+            _ => [],
+        };
         return Task.FromResult<IReadOnlyList<CompletionItem>>([
             .. topics
                 .Where(topic => topic.Name.StartsWith(typed, StringComparison.OrdinalIgnoreCase))

@@ -60,7 +60,9 @@ internal static class Transcript
             ? block.Items.SelectMany(Expressions)
             : statement.Body?.Descendants() ?? [];
 
-    /// <summary>Any string that names a file which exists is taken for a path, as one may reach read() through a name or a list.</summary>
+    /// <summary>
+    /// Any string that names a file which exists is taken for a path, as one may reach read() through a name or a list.
+    /// </summary>
     private static IEnumerable<StringSyntax> Paths(Statement statement) =>
         statement is ImportSyntax import
             ? [import.Path]

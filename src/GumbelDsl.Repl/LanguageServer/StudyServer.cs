@@ -13,7 +13,9 @@ using StreamJsonRpc;
 
 namespace GumbelDsl.Repl.LanguageServer;
 
-/// <summary>The Language Server Protocol, on the same checks as <c>gumbel check</c>, and so never running any C#.</summary>
+/// <summary>
+/// The Language Server Protocol, on the same checks as <c>gumbel check</c>, and so never running any C#.
+/// </summary>
 internal sealed class StudyServer
 {
     private const int FullText = 1,
@@ -135,9 +137,12 @@ internal sealed class StudyServer
                     {
                         label = topic.Name.TrimEnd(' ', '='),
                         insertText = topic.Name,
-                        kind = topic.Name.EndsWith(' ') ? PropertyItem
-                        : topic.Usage.Contains('(', StringComparison.Ordinal) ? FunctionItem
-                        : VariableItem,
+                        kind = topic switch
+                        {
+                            { Name: [.., ' '] } => PropertyItem,
+                            _ when topic.Usage.Contains('(', StringComparison.Ordinal) => FunctionItem,
+                            _ => VariableItem,
+                        },
                         detail = topic.Usage,
                         documentation = topic.Text,
                         sortText = Invariant($"{index:D5}"),
@@ -185,8 +190,8 @@ internal sealed class StudyServer
         {
             var (uri, place) = (Address(message), message.GetProperty("position"));
             var (line, character) = (place.GetProperty("line").GetInt32(), place.GetProperty("character").GetInt32());
-            return studies.TryGetValue(uri, out var study) && study.Source is var source
-                ? handler(uri, source, source.PositionOf(line, character), await study.Scope)
+            return studies.TryGetValue(uri, out var study)
+                ? handler(uri, study.Source, study.Source.PositionOf(line, character), await study.Scope)
                 : null;
         });
 

@@ -5,7 +5,9 @@ using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Runtime.Basics;
 
-/// <summary>Collects diagnostics, one for each place and code, as an item is evaluated once for every cell of a design.</summary>
+/// <summary>
+/// Collects diagnostics, one for each place and code, as an item is evaluated once for every cell of a design.
+/// </summary>
 internal sealed class DiagnosticBag
 {
     private const int MostKept = 100;

@@ -3,7 +3,10 @@ using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Runtime.Basics;
 
-/// <summary>Hard limits, far above real use, so that a mistake ends in a message and not in a hang. docs/limits.md lists them all.</summary>
+/// <summary>
+/// Hard limits, far above real use, so that a mistake ends in a message and not in a hang. docs/limits.md lists them
+/// all.
+/// </summary>
 internal static class Limits
 {
     public const int ListLength = 20_000_000;

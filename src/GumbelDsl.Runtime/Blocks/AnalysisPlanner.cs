@@ -15,7 +15,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
-/// <summary>Reads the items that <c>fit</c> and <c>simulate</c> share, for one cell: the model, targets, methods and level.</summary>
+/// <summary>
+/// Reads the items that <c>fit</c> and <c>simulate</c> share, for one cell: the model, targets, methods and level.
+/// </summary>
 internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
 {
     /// <summary>Known once the analysis is planned.</summary>
@@ -111,7 +113,9 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
         return (analysis, requests);
     }
 
-    /// <summary>Each target under the truth. Null where it uses parameters that the truth's family does not have.</summary>
+    /// <summary>
+    /// Each target under the truth. Null where it uses parameters that the truth's family does not have.
+    /// </summary>
     public Formula?[] TrueValues(Analysis analysis, Law truth)
     {
         var model = analysis.Model;

@@ -11,7 +11,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
-/// <summary>Evaluates a block's items from top to bottom. Each <c>vary</c> multiplies the states that the later items see.</summary>
+/// <summary>
+/// Evaluates a block's items from top to bottom. Each <c>vary</c> multiplies the states that the later items see.
+/// </summary>
 internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope, Scope> define)
 {
     public List<BlockState> Evaluate(BlockSyntax block, Scope scope)

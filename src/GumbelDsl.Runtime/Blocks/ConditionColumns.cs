@@ -55,9 +55,9 @@ internal static class ConditionColumns
                 1 => null,
                 _ when !scheme.IsLifeTest =>
                     $"this scheme needs units that are alike, so {operand.Role} must be one value",
-                var count when count != scheme.Units => Invariant(
-                    $"{operand.Role} has {Spelling.Count(count, "value")}, but needs one for all or one for each of the {scheme.Units} units"
-                ),
+                var count when count != scheme.Units => Invariant($"{operand.Role} has ")
+                    + Invariant($"{Spelling.Count(count, "value")}, ")
+                    + Invariant($"but needs one for all or one for each of the {scheme.Units} units"),
                 _ => null,
             };
             return objection is null
@@ -68,7 +68,9 @@ internal static class ConditionColumns
         return ConditionTable.Of([.. given.Select(Column)]);
     }
 
-    /// <summary>Refuses a distribution that needs a condition which is not given, or that computes with one that is text.</summary>
+    /// <summary>
+    /// Refuses a distribution that needs a condition which is not given, or that computes with one that is text.
+    /// </summary>
     /// <param name="distribution">The model or the truth.</param>
     /// <param name="place">Where it is named.</param>
     /// <param name="owner">What gives the conditions, for messages.</param>
@@ -111,8 +113,8 @@ internal static class ConditionColumns
         var isBare = family.Definition.Contains(variable);
         return TextCodes.IsText(value) switch
         {
-            true when comparesText.Count < uses.Count || isBare =>
-                $"{name} is text, such as {TextCodes.Show(value)}, but {family.Name} uses it as a number; text can only be compared with ==",
+            true when comparesText.Count < uses.Count || isBare => $"{name} is text, such as {TextCodes.Show(value)}, "
+                + $"but {family.Name} uses it as a number; text can only be compared with ==",
             false when comparesText.Count > 0 =>
                 $"{family.Name} compares {name} with text, but it is a number, such as {Numerals.Show(value)}",
             _ => null,

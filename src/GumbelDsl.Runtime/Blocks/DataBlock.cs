@@ -14,7 +14,8 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 {
     private const int MostListed = 100_000;
     private const string OrderOfUnits =
-        "list the failures' conditions in the order of values, then those of the withdrawn units in the order in which they left";
+        "list the failures' conditions in the order of values, "
+        + "then those of the withdrawn units in the order in which they left";
 
     private static readonly string[] RowItems = ["count", "cause", "entry", "cutoff", "weight"];
 
@@ -107,7 +108,8 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
                     Code.BadData,
                     extra.Span,
                     $"'{extra.Role}' cannot be used with '{names[0]}'",
-                    "give values and censoring; or values and failed (or censored); or lower and upper; or from (or truth), censoring and seed"
+                    "give values and censoring; or values and failed (or censored); "
+                        + "or lower and upper; or from (or truth), censoring and seed"
                 );
         }
     }
@@ -119,7 +121,8 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
             throw new DiagnosticException(
                 Code.BadData,
                 extra.Span,
-                $"under inspections failures are only counted, so there are no {(extra.Role == "cause" ? "single causes" : "values")}",
+                "under inspections failures are only counted, "
+                    + $"so there are no {(extra.Role == "cause" ? "single causes" : "values")}",
                 "give count, with a number for each time; or rows with lower and upper; or use progressive1"
             );
         }
@@ -215,7 +218,8 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
                 throw new DiagnosticException(
                     Code.BadData,
                     lowers.Span,
-                    $"at {lower.Place(row)} no value can lie between lower {Numerals.Show(from)} and upper {Numerals.Show(to)}"
+                    $"at {lower.Place(row)} no value can lie between lower "
+                        + $"{Numerals.Show(from)} and upper {Numerals.Show(to)}"
                 );
             }
 

@@ -95,7 +95,8 @@ internal static class DataForModel
             yield return new(
                 Code.UnusedMark,
                 place,
-                $"{name} does not depend on {string.Join(" or ", sample.Layout.Conditions)}, so all units count as alike",
+                $"{name} does not depend on {string.Join(" or ", sample.Layout.Conditions)}, "
+                    + "so all units count as alike",
                 $"a model names its conditions after its parameters: given {sample.Layout.Conditions[0]}"
             );
         }

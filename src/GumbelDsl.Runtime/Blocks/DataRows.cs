@@ -7,7 +7,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
-/// <summary>The columns of a data block that go with its rows: counts, conditions, causes, truncation and weights.</summary>
+/// <summary>
+/// The columns of a data block that go with its rows: counts, conditions, causes, truncation and weights.
+/// </summary>
 internal sealed class DataRows
 {
     private readonly Operand first;
@@ -113,13 +115,16 @@ internal sealed class DataRows
             ? throw new DiagnosticException(
                 Code.BadData,
                 counts!.Value.Item.Span,
-                $"the count at {counts.Value.Values.Place(row)} is {Numerals.Show(count)}, but must be a whole number, 0 or more",
+                $"the count at {counts.Value.Values.Place(row)} is {Numerals.Show(count)}, "
+                    + "but must be a whole number, 0 or more",
                 count > 0 && double.IsFinite(count) ? "a weight need not be whole" : null
             )
             : Math.Round(count);
     }
 
-    /// <returns>False if a condition or the weight is missing. A missing cause is masked, and a missing limit open.</returns>
+    /// <returns>
+    /// False if a condition or the weight is missing. A missing cause is masked, and a missing limit open.
+    /// </returns>
     private bool ReadMarks(int row)
     {
         var isKnown = true;
@@ -176,7 +181,8 @@ internal sealed class DataRows
             var listed = string.Join(", ", missing.Take(50).Select(row => rows.Origin?.Line(row) ?? row + 1));
             var place = (rows.Origin is null ? "position" : "line") + (missing.Count > 1 ? "s" : "");
             var where =
-                $"{place} {listed}{(missing.Count > 50 ? ", ..." : "")}{(rows.Origin is null ? "" : $" of {rows.Origin.FileName}")}";
+                $"{place} {listed}{(missing.Count > 50 ? ", ..." : "")}"
+                + $"{(rows.Origin is null ? "" : $" of {rows.Origin.FileName}")}";
             var subject =
                 $"{Spelling.Count(missing.Count, "row")} with a missing value {(missing.Count == 1 ? "is" : "are")}";
             diagnostics.Add(new(Code.RowsLeftOut, first.Span, $"{subject} left out: {where}"));

@@ -26,7 +26,9 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
 
     public DiagnosticBag Diagnostics => evaluator.Diagnostics;
 
-    /// <summary>Yields each step as its statement is reached, so that a later statement can use an earlier one's result.</summary>
+    /// <summary>
+    /// Yields each step as its statement is reached, so that a later statement can use an earlier one's result.
+    /// </summary>
     public IEnumerable<Step> Run(SyntaxTree tree)
     {
         importing.Add(StudyFile.Identity(tree.Source));
@@ -63,29 +65,37 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
     private static Printout Print(Value value) =>
         new(value is DataValue { Listing: { } listing } ? $"# {value.Show()}\n{listing}" : value.Show());
 
-    private Scope Define(Statement statement, Scope outer) => Diagnostics.Try(statement.Span, () => statement switch
-            {
-                LetSyntax { IsLoss: true, Parameters.Length: not 2 } loss => throw new DiagnosticException(
-                    Code.WrongArguments,
-                    loss.Name.Span,
-                    "a loss takes two arguments: the estimate, then the truth"
-                ),
-                LetSyntax let => outer.With(
-                    let.Name.Name,
-                    evaluator.Define(let.Name.Name, let.Parameters, let.Value, outer)
-                ),
-                BlockSyntax block => outer.With(
-                    block.Name.Name,
-                    Block(block, outer) with
-                    {
-                        Label = block.Name.Name,
-                        Definition = new ByBlock(block, outer),
-                    }
-                ),
-                ImportSyntax import => Import(import, outer),
-                ScriptSyntax script => Script(script, outer),
-                _ => throw DiagnosticException.Silent(),
-            }) ?? Binder.Assuming(outer, statement is ScriptSyntax broken ? ScriptHost.LikelyNames(broken) : statement.Defines.Select(name => name.Name));
+    private static IEnumerable<string> NamesMeant(Statement statement) =>
+        statement is ScriptSyntax broken ? ScriptHost.LikelyNames(broken) : statement.Defines.Select(name => name.Name);
+
+    private Scope Define(Statement statement, Scope outer) =>
+        Diagnostics.Try(statement.Span, () => Extended(outer, statement))
+        ?? Binder.Assuming(outer, NamesMeant(statement));
+
+    private Scope Extended(Scope outer, Statement statement) =>
+        statement switch
+        {
+            LetSyntax { IsLoss: true, Parameters.Length: not 2 } loss => throw new DiagnosticException(
+                Code.WrongArguments,
+                loss.Name.Span,
+                "a loss takes two arguments: the estimate, then the truth"
+            ),
+            LetSyntax let => outer.With(
+                let.Name.Name,
+                evaluator.Define(let.Name.Name, let.Parameters, let.Value, outer)
+            ),
+            BlockSyntax block => outer.With(
+                block.Name.Name,
+                Block(block, outer) with
+                {
+                    Label = block.Name.Name,
+                    Definition = new ByBlock(block, outer),
+                }
+            ),
+            ImportSyntax import => Import(import, outer),
+            ScriptSyntax script => Script(script, outer),
+            _ => throw DiagnosticException.Silent(),
+        };
 
     private Value Block(BlockSyntax block, Scope outer)
     {

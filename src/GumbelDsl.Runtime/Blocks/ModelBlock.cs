@@ -103,9 +103,8 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
                 new(
                     Code.NeverFails,
                     given[family.Given.Source].Syntax.Name.Span,
-                    Invariant(
-                        $"the cdf of {block.Name.Name} ends below 1, at {reach:G3} for some trial values, so some units never fail"
-                    ),
+                    Invariant($"the cdf of {block.Name.Name} ends below 1, ")
+                        + Invariant($"at {reach:G3} for some trial values, so some units never fail"),
                     "if that is not meant, check the formula"
                 )
             );

@@ -81,8 +81,7 @@ internal static class PriorBlock
             terms.AddRange(term is null ? [] : [(name, term)]);
         }
 
-        var own = Array.ConvertAll(model.Free, parameter =>
-            terms.Find(entry => entry.Name.Name == parameter.Name).Term
+        var own = Array.ConvertAll(model.Free, parameter => terms.Find(entry => entry.Name.Name == parameter.Name).Term
             ?? throw new DiagnosticException(
                 Code.BadPrior,
                 operand.Span,
@@ -95,9 +94,14 @@ internal static class PriorBlock
                     .Name
                     is { } near
                     ? $"it has '{near.Name}'; did you mean '{parameter.Name}'?"
-                    : $"add a line such as: {parameter.Name} ~ {(parameter.Domain == Bounds.Real ? "normal(0, 10)" : parameter.Domain == Bounds.Unit ? "beta(1, 1)" : "gamma(1, 1)")}"
-            )
-        );
+                    : $"add a line such as: {parameter.Name} ~ "
+                        + parameter.Domain switch
+                        {
+                            (0, 1) => "beta(1, 1)",
+                            (0, double.PositiveInfinity) => "gamma(1, 1)",
+                            _ => "normal(0, 10)",
+                        }
+            ));
         return new(own, Hyperparameters(terms, own, model, evaluator.Diagnostics), context);
     }
 
@@ -117,7 +121,8 @@ internal static class PriorBlock
                     new(
                         Code.UnusedPriorLine,
                         name.Span,
-                        $"'{name.Name}' is neither a parameter of {model} nor used by another line, so this line has no effect"
+                        $"'{name.Name}' is neither a parameter of {model} nor "
+                            + "used by another line, so this line has no effect"
                     )
                 );
                 continue;
@@ -129,7 +134,8 @@ internal static class PriorBlock
                     : throw new DiagnosticException(
                         Code.BadPrior,
                         name.Span,
-                        $"the hyperparameter {name.Name} needs a proper distribution that does not depend on the model's parameters"
+                        $"the hyperparameter {name.Name} needs a proper distribution "
+                            + "that does not depend on the model's parameters"
                     )
             );
         }
@@ -174,7 +180,8 @@ internal static class PriorBlock
             throw new DiagnosticException(
                 Code.BadPrior,
                 operand.Span,
-                $"{distribution.Show()} gives no mass to the range of {name}, which must be {Family.Describe(term.Variable.Bounds)}"
+                $"{distribution.Show()} gives no mass to the range of {name}, "
+                    + $"which must be {Family.Describe(term.Variable.Bounds)}"
             );
         }
 
@@ -189,7 +196,8 @@ internal static class PriorBlock
                 throw new DiagnosticException(
                     Code.BadPrior,
                     operand.Span,
-                    $"{slot.Name} of {family.Name} must be {Family.Describe(slot.Domain)}, but is given a quantity that need not be"
+                    $"{slot.Name} of {family.Name} must be {Family.Describe(slot.Domain)}, "
+                        + "but is given a quantity that need not be"
                 );
             }
         }

@@ -29,8 +29,12 @@ internal static class SampleListing
         return string.Join('\n', items.Select(item => $"{item.Name.PadRight(width)} = {item.Value}"));
     }
 
-    private static string Listed(IEnumerable<double> values) =>
-        $"[{string.Join(", ", values.Select(value => double.IsInteger(value) || double.IsInfinity(value) ? Numerals.Show(value) : Invariant($"{value:G6}").ToLowerInvariant()))}]";
+    private static string Listed(IEnumerable<double> values) => NamedSchemes.Listed(values.Select(Short));
+
+    private static string Short(double value) =>
+        double.IsInteger(value) || double.IsInfinity(value)
+            ? Numerals.Show(value)
+            : Invariant($"{value:G6}").ToLowerInvariant();
 
     private static List<(string Name, string Value)> Rows(Sample sample)
     {

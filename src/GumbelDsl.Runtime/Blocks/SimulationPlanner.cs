@@ -23,7 +23,9 @@ internal sealed class SimulationPlanner(BlockState state)
         return truth;
     }
 
-    /// <summary>The block's one test, or its groups, which take from the block what they do not say themselves.</summary>
+    /// <summary>
+    /// The block's one test, or its groups, which take from the block what they do not say themselves.
+    /// </summary>
     public Arm[] Arms()
     {
         if (state.HasRefusedItems && state["censoring"] is null)
@@ -48,7 +50,8 @@ internal sealed class SimulationPlanner(BlockState state)
                 throw new DiagnosticException(
                     Code.BadScheme,
                     place,
-                    $"under this truth some units never fail, so {Spelling.Shorten(arm.Scheme.Description)} might never end",
+                    "under this truth some units never fail, "
+                        + $"so {Spelling.Shorten(arm.Scheme.Description)} might never end",
                     "give the test a time limit, as type1 and hybrid1 have"
                 );
             }
@@ -61,8 +64,8 @@ internal sealed class SimulationPlanner(BlockState state)
                         own.IsCondition && double.IsNaN(value) ? given[own.Name] : value
                     )
                     .ToArray();
-                var where =
-                    $" at {string.Join(", ", given.Select(entry => $"{entry.Key} = {Numerals.ShowCondition(entry.Value)}"))}";
+                var listed = given.Select(entry => $"{entry.Key} = {Numerals.ShowCondition(entry.Value)}");
+                var where = $" at {string.Join(", ", listed)}";
                 if (truth.Family.Objection(values) is { } objection)
                 {
                     throw new DiagnosticException(Code.BadDistribution, place, $"{objection}{where}");
@@ -139,9 +142,8 @@ internal sealed class SimulationPlanner(BlockState state)
         var scheme = SchemeFunctions.AsScheme(censoring);
         var given = own.Given.UnionBy(state.Given, condition => condition.Role);
         var arm = new Arm(scheme) { Name = name, Conditions = ConditionColumns.ForUnits(given, scheme).Merged() };
-        var generated = LifeTest.GeneratesEveryUnit(arm)
-            ? scheme.Units
-            : (scheme.MayWaitForever ? scheme.PlannedFailures : 0);
+        var fewest = scheme.MayWaitForever ? scheme.PlannedFailures : 0;
+        var generated = LifeTest.GeneratesEveryUnit(arm) ? scheme.Units : fewest;
         return generated > LifeTest.MostFailures
             ? throw Limits.Exceeded(
                 censoring.Span,

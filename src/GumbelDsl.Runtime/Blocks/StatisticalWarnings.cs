@@ -35,9 +35,8 @@ internal static class StatisticalWarnings
                     new(
                         Code.FewResamples,
                         span,
-                        Invariant(
-                            $"with {resamples} resamples, each end of a {100 * analysis.Level:G4}% interval rests on fewer than {FewestInTail}"
-                        ),
+                        Invariant($"with {resamples} resamples, each end of a {100 * analysis.Level:G4}% ")
+                            + Invariant($"interval rests on fewer than {FewestInTail}"),
                         Invariant($"use at least {needed}")
                     )
                 );
@@ -57,7 +56,8 @@ internal static class StatisticalWarnings
                         Code.LossNeedsPositive,
                         span,
                         $"this loss needs a positive quantity, but {string.Join(" and ", signed)} can be negative",
-                        "the estimate will not exist where the posterior reaches zero; squared, absolute and linex have no such limit"
+                        "the estimate will not exist where the posterior reaches zero; "
+                            + "squared, absolute and linex have no such limit"
                     )
                 );
             }
@@ -80,12 +80,11 @@ internal static class StatisticalWarnings
                     Code.FewReplications,
                     (state["replications"]?.Span) ?? state.Block.Name.Span,
                     hasIntervals
-                        ? Invariant(
-                            $"with {replications} replications, a coverage of {analysis.Level} has a Monte Carlo error of {Math.Sqrt(analysis.Level * (1 - analysis.Level) / replications):G2}"
-                        )
-                        : Invariant(
-                            $"with {replications} replications, an MSE has a Monte Carlo error of about {100 * Math.Sqrt(2.0 / replications):F0}% of itself"
-                        ),
+                        ? Invariant($"with {replications} replications, a coverage of {analysis.Level} has a ")
+                            + "Monte Carlo error of "
+                            + Invariant($"{Math.Sqrt(analysis.Level * (1 - analysis.Level) / replications):G2}")
+                        : Invariant($"with {replications} replications, an MSE has a Monte Carlo error ")
+                            + Invariant($"of about {100 * Math.Sqrt(2.0 / replications):F0}% of itself"),
                     Invariant($"use at least {needed}")
                 )
             );
@@ -108,9 +107,8 @@ internal static class StatisticalWarnings
                         new(
                             Code.TruthAgainstPrior,
                             request.Span,
-                            Invariant(
-                                $"the prior all but excludes the true {analysis.Model.Free[i].Name} = {truth.Value}: the mass beyond it is {tail:G2}"
-                            ),
+                            Invariant($"the prior all but excludes the true {analysis.Model.Free[i].Name} ")
+                                + Invariant($"= {truth.Value}: the mass beyond it is {tail:G2}"),
                             "is that meant? A gamma's second argument is a rate, and a normal's is a standard deviation"
                         )
                     );

@@ -168,7 +168,8 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
             ? new DiagnosticException(
                 Code.BadCondition,
                 request.Value.Span,
-                $"this target depends on {string.Join(" and ", conditions)}, and must say at what {(conditions.Length == 1 ? "value" : "values")}",
+                $"this target depends on {string.Join(" and ", conditions)}, "
+                    + $"and must say at what {(conditions.Length == 1 ? "value" : "values")}",
                 $"write at({string.Join(", ", conditions.Select(name => $"{name} = ..."))}).quantile(0.5), for example"
             )
             : new DiagnosticException(

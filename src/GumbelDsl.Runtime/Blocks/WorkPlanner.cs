@@ -86,7 +86,8 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             throw new DiagnosticException(
                 Code.OutsideSupport,
                 span,
-                $"the data hold {Numerals.Show(outside)}, which is outside the support of {model!.Family.Name}: its values must be {requirement}",
+                $"the data hold {Numerals.Show(outside)}, which is outside the "
+                    + $"support of {model!.Family.Name}: its values must be {requirement}",
                 outside switch
                 {
                     0 => "a failure before the first inspection is left-censored: give it with lower and upper",
@@ -206,7 +207,8 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
                 Code.MissingItem,
                 place,
                 $"a truth made with {truth.Family.Name}(...) does not say which of its numbers are to be estimated",
-                "define it as a model, as in: model m(a: positive, b: positive) = competing([exponential(a), exponential(b)])"
+                "define it as a model, as in: model m(a: positive, b: "
+                    + "positive) = competing([exponential(a), exponential(b)])"
             )
             : new(
                 truth.Family,

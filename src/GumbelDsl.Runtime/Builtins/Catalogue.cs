@@ -46,7 +46,8 @@ internal static class Catalogue
                         .. ListFunctions.Entries(),
                         Entry.Function(
                             "Data",
-                            "read(path, sheet = first, separator = detected, decimal = detected, encoding = detected, header = detected, skip = 0)",
+                            "read(path, sheet = first, separator = detected, decimal = detected, "
+                                + "encoding = detected, header = detected, skip = 0)",
                             "A table from a CSV, text or Excel file. The path is relative to the study.",
                             ReadFunction.Read
                         ),
@@ -78,5 +79,6 @@ internal static class Catalogue
     private static string Describe(Family family) =>
         family is Flat
             ? "The improper prior that is constant on a parameter's domain."
-            : $"F(x) = {family.CdfText}{(family.Support == Bounds.Positive ? ", x > 0" : "")}.{(family.CanBeFitted ? "" : " A prior or a truth only.")}";
+            : $"F(x) = {family.CdfText}{(family.Support == Bounds.Positive ? ", x > 0" : "")}"
+                + $".{(family.CanBeFitted ? "" : " A prior or a truth only.")}";
 }

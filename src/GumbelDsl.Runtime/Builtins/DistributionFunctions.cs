@@ -16,7 +16,8 @@ internal sealed class DistributionFunctions(Law law)
         ("quantile(p)", "The value below which a share p fails: quantile(0.10) is the B10 life."),
         (
             "return_level(period, rate = 1)",
-            "The value exceeded once in so many years on average, with rate values a year: quantile(1 - 1/(rate*period))."
+            "The value exceeded once in so many years on average, "
+                + "with rate values a year: quantile(1 - 1/(rate*period))."
         ),
         ("survival(x)", "The share that outlasts x."),
         ("cdf(x)", "The share that fails by x."),

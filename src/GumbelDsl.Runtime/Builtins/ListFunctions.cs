@@ -102,7 +102,9 @@ internal static class ListFunctions
         return new(numbers);
     }
 
-    /// <summary>The item at a position from 1, or those at several positions, or those where a list of flags is true.</summary>
+    /// <summary>
+    /// The item at a position from 1, or those at several positions, or those where a list of flags is true.
+    /// </summary>
     public static Value Pick(IEvaluator evaluator, Operand owner, Operand index)
     {
         var list = owner.As<ListLike>("a list", owner.Value is TableValue ? "name the column in quotes" : null);

@@ -35,7 +35,8 @@ internal static class SchemeFunctions
         [
             Scheme(
                 "life_test(n, end, removals = [], until = inf)",
-                "Ends at end, which is written with failure(i), numbers, min and max. removals[i] survivors leave at failure i, if it comes before until.",
+                "Ends at end, which is written with failure(i), numbers, min and max. "
+                    + "removals[i] survivors leave at failure i, if it comes before until.",
                 call =>
                     General(
                         call[0].AsCount(),

@@ -74,7 +74,9 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         && ClaimedLength(record) == record.Length
         && SHA256.HashData(record[..^ChecksumLength]).AsSpan().StartsWith(record[^ChecksumLength..]);
 
-    /// <summary>Null for an intact record of a later format, of another cell, or with other methods and targets.</summary>
+    /// <summary>
+    /// Null for an intact record of a later format, of another cell, or with other methods and targets.
+    /// </summary>
     public static BlockRecord? Describe(byte[] record, byte[] key, int slots)
     {
         if (VersionOf(record) is not (1 or Version) || !record.AsSpan(HeadLength).StartsWith(key))

@@ -5,8 +5,8 @@ using GumbelDsl.Parser.Diagnostics;
 namespace GumbelDsl.Runtime.Checkpoints;
 
 /// <summary>
-/// The saved blocks of one cell. Every process appends to a file of its own and only reads the others, so none needs a lock,
-/// and nothing is ever overwritten or deleted.
+/// The saved blocks of one cell. Every process appends to a file of its own and only reads the others, so none needs a
+/// lock, and nothing is ever overwritten or deleted.
 /// </summary>
 internal sealed class CellFolder : IDisposable
 {

@@ -46,10 +46,10 @@ internal sealed record Coverage(long Saved, long Planned, int Shards, SortedSet<
             place,
             Invariant($"only {Saved:N0} of the {Planned:N0} replications of {name} are saved{Missing}"),
             Shards > 0
-                ? Invariant(
-                    $"run each with --shard I/{Shards}, or submit again; gumbel run with this --checkpoint computes the rest here"
-                )
-                : "were they saved with this study, --seed and --replications? gumbel run with this --checkpoint computes the rest here"
+                ? Invariant($"run each with --shard I/{Shards}, or submit again; ")
+                    + "gumbel run with this --checkpoint computes the rest here"
+                : "were they saved with this study, --seed and --replications? "
+                    + "gumbel run with this --checkpoint computes the rest here"
         );
 }
 
@@ -142,7 +142,9 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         return new(saved, designs.Sum(design => design.Replications), count, unfinished);
     }
 
-    /// <summary>Says which saved blocks come from a release with other numerics, and what may be wrong with them.</summary>
+    /// <summary>
+    /// Says which saved blocks come from a release with other numerics, and what may be wrong with them.
+    /// </summary>
     public IEnumerable<Diagnostic> Provenance(string name, TextSpan place)
     {
         var counts = new Dictionary<Release, long>();

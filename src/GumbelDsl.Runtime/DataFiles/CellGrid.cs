@@ -3,7 +3,9 @@ using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
-/// <summary>A file's cells as trimmed text, packed into one array. Empty rows, and empty cells at a row's end, are dropped.</summary>
+/// <summary>
+/// A file's cells as trimmed text, packed into one array. Empty rows, and empty cells at a row's end, are dropped.
+/// </summary>
 internal sealed class CellGrid(int expectedCharacters = 0, int expectedRows = 0, int expectedCells = 0)
 {
     private char[] text = new char[expectedCharacters];

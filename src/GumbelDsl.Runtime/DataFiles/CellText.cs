@@ -43,14 +43,13 @@ internal static class CellText
     public static bool IsAmbiguous(ReadOnlySpan<char> cell) =>
         TryNumber(cell, '.', out var one) && TryNumber(cell, ',', out var other) && one != other;
 
-    /// <summary>Reads a number under one decimal mark. The other mark, a space or an apostrophe may separate thousands.</summary>
+    /// <summary>
+    /// Reads a number under one decimal mark. The other mark, a space or an apostrophe may separate thousands.
+    /// </summary>
     public static bool TryNumber(ReadOnlySpan<char> cell, char decimalMark, out double number)
     {
         var stored = cell is [StoredNumber, ..];
-        cell =
-            stored ? cell[1..]
-            : cell is ['\'', ..] ? cell[1..]
-            : cell;
+        cell = stored || cell is ['\'', ..] ? cell[1..] : cell;
         if (
             (stored || decimalMark == '.')
             && cell is [.., >= '0' and <= '9']

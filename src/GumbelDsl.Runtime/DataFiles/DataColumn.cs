@@ -4,7 +4,9 @@ using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
-/// <summary>One column of a table, or some of its rows. Its cells are read only when, and as, a study uses them.</summary>
+/// <summary>
+/// One column of a table, or some of its rows. Its cells are read only when, and as, a study uses them.
+/// </summary>
 internal sealed class DataColumn(DataTable table, string name, int index, int firstRow, int count, int[]? picked)
 {
     private const int Stretch = 50_000;
@@ -59,15 +61,17 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
         var flags = new double[count];
         for (var row = 0; row < count; row++)
         {
-            flags[row] =
-                CellText.IsMissing(Cell(row)) ? double.NaN
-                : CellText.TryFlag(Cell(row), out var flag) ? flag
-                : throw BadCell(
+            flags[row] = double.NaN;
+            if (!CellText.IsMissing(Cell(row)) && !CellText.TryFlag(Cell(row), out flags[row]))
+            {
+                var example = IsNumeric ? Text(row) : $"\"{Text(row)}\"";
+                throw BadCell(
                     row,
                     use,
                     "is not a flag (1 or 0, yes or no, true or false)",
-                    $"compare the column with the value that means true, as in t.{name} == {(IsNumeric ? Text(row) : $"\"{Text(row)}\"")}"
+                    $"compare the column with the value that means true, as in t.{name} == {example}"
                 );
+            }
         }
 
         return flags;
@@ -93,7 +97,16 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
     }
 
     public string DescribeValues() =>
-        $"its values include {string.Join(", ", Enumerable.Range(0, Math.Min(count, 1000)).Select(Text).Distinct().Take(8).Select(text => $"\"{Spelling.Shorten(text)}\""))}";
+        "its values include "
+        + string.Join(
+            ", ",
+            Enumerable
+                .Range(0, Math.Min(count, 1000))
+                .Select(Text)
+                .Distinct()
+                .Take(8)
+                .Select(text => $"\"{Spelling.Shorten(text)}\"")
+        );
 
     /// <returns>The first row that is not a number, or the count of rows.</returns>
     private int ReadStretch(int start, char mark, double[] read)
@@ -156,9 +169,8 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
         return new(
             Code.AmbiguousFile,
             use,
-            Invariant(
-                $"{FileName}, {table.LineWord} {Line(row)}: '{Text(row)}' is ambiguous, as its mark may be a decimal mark or a thousands separator"
-            ),
+            Invariant($"{FileName}, {table.LineWord} {Line(row)}: '{Text(row)}' is ambiguous, ")
+                + "as its mark may be a decimal mark or a thousands separator",
             $"give read() decimal = \".\" to mean {Reading('.')}, or decimal = \",\" to mean {Reading(',')}"
         );
     }

@@ -121,7 +121,8 @@ internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileF
 
     private static string Squeezed(string name) => string.Concat(name.Where(letter => !char.IsWhiteSpace(letter)));
 
-    // Some systems store é as e and a separate accent. Without Unicode's tables, any accented letter may stand for such a pair.
+    // Some systems store é as e and a separate accent. Without Unicode's tables, any accented letter may stand for such
+    // a pair.
     private static bool DifferOnlyInComposition(string one, string other) =>
         SeparateAccent().IsMatch(one + other)
         && AccentedLetter()
@@ -142,18 +143,19 @@ internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileF
                 : $"; sheet = \"...\" reads another sheet: {string.Join(", ", facts.OtherSheets)}";
         if (!layout.HeaderFits)
         {
-            return "its header has more or fewer words than it has columns; put names with spaces in quotes, or use tabs";
+            return "its header has more or fewer words than it has columns; "
+                + "put names with spaces in quotes, or use tabs";
         }
 
         if (layout.HeaderRow < 0)
         {
-            return $"no header was found, so {Spelling.OrChoices(name, Names, "its columns are")}; header = true takes the first line as one{sheets}";
+            return $"no header was found, so {Spelling.OrChoices(name, Names, "its columns are")}; "
+                + $"header = true takes the first line as one{sheets}";
         }
 
         return name.StartsWith("column", StringComparison.Ordinal)
-            ? Invariant(
-                $"{LineWord} {grid.Line(layout.HeaderRow)} ({string.Join(", ", Names.Take(10))}) was taken as the header; header = false reads it as data"
-            )
+            ? Invariant($"{LineWord} {grid.Line(layout.HeaderRow)} ({string.Join(", ", Names.Take(10))}) ")
+                + "was taken as the header; header = false reads it as data"
             : Spelling.OrChoices(name, Names, "its columns are") + sheets;
     }
 
@@ -170,9 +172,9 @@ internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileF
                 throw new DiagnosticException(
                     Code.BadCell,
                     span,
-                    Invariant(
-                        $"{facts.Name}, line {grid.Line(row)}: there are {Spelling.Count(grid.Width(row), "cell")} where the table has {Spelling.Count(layout.Width, "column")}"
-                    ),
+                    Invariant($"{facts.Name}, line {grid.Line(row)}: ")
+                        + Invariant($"there are {Spelling.Count(grid.Width(row), "cell")} where ")
+                        + Invariant($"the table has {Spelling.Count(layout.Width, "column")}"),
                     separator == ' '
                         ? "where spaces separate the columns, write NA for a missing value"
                         : $"a cell that holds '{separator}' needs quotes; separator = \"...\" names another separator"

@@ -65,6 +65,9 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
         ?? TrySplit(open(), separator, skip, mostRows, create(), quotes: false)
         ?? throw Limits.Exceeded(null, "a line is too long", 16_000_000);
 
+    private static ReadOnlySpan<char> Unquoted(ReadOnlySpan<char> inside) =>
+        inside.Contains('"') ? inside.ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inside;
+
     /// <returns>Null if a stray quote, as in 5" pipe, has run lines together.</returns>
     private static CellGrid? TrySplit(
         TextReader text,
@@ -138,11 +141,7 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
         cell = cell.Trim();
         cell = cell is ['=', '"', .., '"'] ? cell[1..] : cell;
         var quoted = cell is ['"', .., '"'];
-        grid.Add(
-            !quoted ? cell
-            : cell[1..^1].Contains('"') ? cell[1..^1].ToString().Replace("\"\"", "\"", StringComparison.Ordinal)
-            : cell[1..^1]
-        );
+        grid.Add(quoted ? Unquoted(cell[1..^1]) : cell);
         return quoted || !quotes || !cell.Contains('"');
     }
 
@@ -200,19 +199,25 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
 
                 return layout.HeaderRow >= 0 ? 0.9 : 0.5;
             });
-            var header =
-                layout.HeaderRow >= 0 ? (layout.Width > 1 && layout.HeaderFits ? 1 : 0.5)
-                : layout.FirstDataRow > 0 ? -0.5
-                : 0;
+            var header = layout switch
+            {
+                { HeaderRow: >= 0, Width: > 1, HeaderFits: true } => 1,
+                { HeaderRow: >= 0 } => 0.5,
+                { FirstDataRow: > 0 } => -0.5,
+                _ => 0,
+            };
             return (2 * fitting)
                 + numeric
                 + header
                 + (layout.HasNumbers ? 2 : 0)
                 + (
-                    separator is '\t' or ';' or '|' ? 0.7
-                    : separator == ' ' ? -0.01
-                    : separator == NoSeparator ? -0.02
-                    : 0
+                    separator switch
+                    {
+                        '\t' or ';' or '|' => 0.7,
+                        ' ' => -0.01,
+                        NoSeparator => -0.02,
+                        _ => 0,
+                    }
                 );
         }
         catch (DiagnosticException)

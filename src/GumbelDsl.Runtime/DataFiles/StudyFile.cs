@@ -48,10 +48,12 @@ internal static class StudyFile
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             var missing = error is FileNotFoundException or DirectoryNotFoundException or ArgumentException;
-            var cause =
-                missing ? "there is no such file"
-                : Directory.Exists(path) ? "it is a folder"
-                : error.Message;
+            var cause = missing switch
+            {
+                true => "there is no such file",
+                _ when Directory.Exists(path) => "it is a folder",
+                _ => error.Message,
+            };
             throw new DiagnosticException(
                 Code.UnreadableFile,
                 place,

@@ -12,7 +12,9 @@ internal sealed class TableLayout
 
     /// <param name="grid">The cells.</param>
     /// <param name="headerWanted">Whether the first row is a header, if the study says.</param>
-    /// <param name="bySpaces">Whether spaces separate the columns, so that a title may have any number of cells.</param>
+    /// <param name="bySpaces">
+    /// Whether spaces separate the columns, so that a title may have any number of cells.
+    /// </param>
     public TableLayout(CellGrid grid, bool? headerWanted, bool bySpaces)
     {
         this.grid = grid;
@@ -61,17 +63,21 @@ internal sealed class TableLayout
             : [.. candidates.Where(row => row < firstData).Reverse()];
         HeaderRows = [.. candidates];
         HeaderRow = candidates.Count > 0 ? candidates[0] : -1;
-        FirstDataRow =
-            HeaderRow >= 0 ? HeaderRow + 1
-            : headerWanted == false ? 0
-            : Math.Min(firstData, grid.Rows);
+        FirstDataRow = (HeaderRow, headerWanted) switch
+        {
+            (>= 0, _) => HeaderRow + 1,
+            (_, false) => 0,
+            _ => Math.Min(firstData, grid.Rows),
+        };
 
         // R's write.table gives the row names no heading.
         rowNames = bySpaces && HeaderRow >= 0 && grid.Width(HeaderRow) == dataWidth - 1 ? 1 : 0;
-        Width =
-            HeaderRow < 0 ? body.Select(grid.Width).DefaultIfEmpty().Max()
-            : bySpaces ? dataWidth
-            : grid.Width(HeaderRow);
+        Width = (HeaderRow, bySpaces) switch
+        {
+            (< 0, _) => body.Select(grid.Width).DefaultIfEmpty().Max(),
+            (_, true) => dataWidth,
+            _ => grid.Width(HeaderRow),
+        };
         HeaderFits = !bySpaces || HeaderRow < 0 || grid.Width(HeaderRow) + rowNames == dataWidth;
     }
 
@@ -82,7 +88,9 @@ internal sealed class TableLayout
     /// <summary>The row just above the data, or -1.</summary>
     public int HeaderRow { get; }
 
-    /// <summary>All rows that could be the header, the likeliest first. The name that a study asks for settles it.</summary>
+    /// <summary>
+    /// All rows that could be the header, the likeliest first. The name that a study asks for settles it.
+    /// </summary>
     public int[] HeaderRows { get; }
 
     public int FirstDataRow { get; }

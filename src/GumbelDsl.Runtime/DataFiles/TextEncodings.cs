@@ -27,7 +27,10 @@ internal static class TextEncodings
         10000,
     ];
 
-    /// <summary>Bytes that are no Unicode text are in some code page. Digits are the same in all of them, so the Western one will do as a guess.</summary>
+    /// <summary>
+    /// Bytes that are no Unicode text are in some code page. Digits are the same in all of them, so the Western one
+    /// will do as a guess.
+    /// </summary>
     public static (Encoding Encoding, bool IsGuess) Detect(ReadOnlySpan<byte> bytes)
     {
         var head = bytes[..Math.Min(bytes.Length, 4096)];
@@ -76,7 +79,9 @@ internal static class TextEncodings
         }
     }
 
-    /// <summary>How a text would look in a guessed file, had that been written in each of the other code pages.</summary>
+    /// <summary>
+    /// How a text would look in a guessed file, had that been written in each of the other code pages.
+    /// </summary>
     public static IEnumerable<string> Misreadings(string text) =>
         Ascii.IsValid(text)
             ? []

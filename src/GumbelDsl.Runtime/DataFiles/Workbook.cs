@@ -85,9 +85,8 @@ internal static class Workbook
         {
             throw Limits.Exceeded(
                 null,
-                Invariant(
-                    $"the sheet spans {reader.RowCount:N0} rows and {reader.FieldCount:N0} columns, which is too many cells"
-                ),
+                Invariant($"the sheet spans {reader.RowCount:N0} rows and ")
+                    + Invariant($"{reader.FieldCount:N0} columns, which is too many cells"),
                 Limits.FileCells
             );
         }

@@ -7,7 +7,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Editing;
 
-/// <summary>What could be typed at a place. It works from tokens, as text in the middle of an edit seldom parses.</summary>
+/// <summary>
+/// What could be typed at a place. It works from tokens, as text in the middle of an edit seldom parses.
+/// </summary>
 internal static class Completion
 {
     /// <returns>The likeliest first. An argument's name ends in " = ".</returns>

@@ -25,7 +25,8 @@ internal static class Help
         new("data", "data NAME { values = [...]; censoring = type2(n, r) }", "A sample, and how it was censored."),
         new(
             "model",
-            "model NAME(k: positive) { support = positive; cdf(x) = ... }, or model NAME(a, b) given load = exponential(exp(a + b * load))",
+            "model NAME(k: positive) { support = positive; cdf(x) = ... }, "
+                + "or model NAME(a, b) given load = exponential(exp(a + b * load))",
             "A distribution of your own."
         ),
         new("prior", "prior NAME { shape ~ gamma(2, 1) }", "A line for each parameter, and for any hyperparameter."),

@@ -5,7 +5,10 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Evaluation;
 
-/// <summary>Finds every unknown name and ill-formed call in an expression without evaluating it, so branches not taken are checked too.</summary>
+/// <summary>
+/// Finds every unknown name and ill-formed call in an expression without evaluating it, so branches not taken are
+/// checked too.
+/// </summary>
 internal static class Binder
 {
     private const int MostErrors = 20;
@@ -51,7 +54,8 @@ internal static class Binder
                 Code.AmbiguousGumbel,
                 name.Span,
                 "'gumbel' is ambiguous, as books and packages disagree on what it means",
-                "use gumbel_min for minima (the log of a Weibull), gumbel_max for maxima such as floods, or gumbel2 for the type-II law exp(-beta*x^-alpha)"
+                "use gumbel_min for minima (the log of a Weibull), gumbel_max for maxima "
+                    + "such as floods, or gumbel2 for the type-II law exp(-beta*x^-alpha)"
             ),
             _ => new(
                 Code.UnknownName,
@@ -63,7 +67,8 @@ internal static class Binder
                     "ln" => "the natural logarithm is log",
                     "rep" => "did you mean 'repeat'?",
                     var own when DistributionFunctions.Help.ContainsKey(own) =>
-                        $"{own} belongs to a model: use it in a target, or after a distribution, as in weibull(2, 10).{own}(...)",
+                        $"{own} belongs to a model: use it in a target, "
+                            + $"or after a distribution, as in weibull(2, 10).{own}(...)",
                     _ => Spelling.DidYouMean(name.Name, scope.Names),
                 }
             ),

@@ -29,7 +29,9 @@ internal sealed record BlockState(BlockSyntax Block, Scope Scope)
     /// <summary>Items that need the model, each with the scope at its place.</summary>
     public ImmutableList<(Statement Item, Scope Scope)> Postponed { get; init; } = [];
 
-    /// <summary>Null if the block does not give the item. If it does and that failed, this item is abandoned too.</summary>
+    /// <summary>
+    /// Null if the block does not give the item. If it does and that failed, this item is abandoned too.
+    /// </summary>
     public Operand? this[string name]
     {
         get

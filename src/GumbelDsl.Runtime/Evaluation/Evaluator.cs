@@ -11,8 +11,8 @@ using GumbelDsl.Runtime.Values;
 namespace GumbelDsl.Runtime.Evaluation;
 
 /// <summary>
-/// Evaluates expressions. Where a name stands for a parameter, the result is a formula in it: that is how targets, models, priors
-/// and losses reach the estimators without any expression being interpreted inside a simulation.
+/// Evaluates expressions. Where a name stands for a parameter, the result is a formula in it: that is how targets,
+/// models, priors and losses reach the estimators without any expression being interpreted inside a simulation.
 /// </summary>
 internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnostics, CancellationToken cancellation)
     : IEvaluator

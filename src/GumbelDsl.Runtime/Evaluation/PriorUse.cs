@@ -10,7 +10,9 @@ namespace GumbelDsl.Runtime.Evaluation;
 /// <param name="Scope">The names in force at that line.</param>
 internal sealed record PriorUse(BlockState State, Statement Line, Scope Scope)
 {
-    /// <summary>The prior's own names, with those that the block varies or draws in front and its others behind.</summary>
+    /// <summary>
+    /// The prior's own names, with those that the block varies or draws in front and its others behind.
+    /// </summary>
     public Scope ScopeOf(PriorValue prior)
     {
         var scope = prior.Scope;
@@ -44,7 +46,8 @@ internal sealed record PriorUse(BlockState State, Statement Line, Scope Scope)
             .Select(let => new Diagnostic(
                 Code.HiddenFromPrior,
                 let.Name.Span,
-                $"the prior {prior.Block.Name.Name} keeps the '{let.Name.Name}' defined above it, and does not see this one",
+                $"the prior {prior.Block.Name.Name} keeps the '{let.Name.Name}' "
+                    + "defined above it, and does not see this one",
                 "to change a prior from a block, vary the name, or put the prior inside the block"
             ));
 

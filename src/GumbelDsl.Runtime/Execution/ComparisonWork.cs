@@ -61,7 +61,8 @@ internal sealed class ComparisonWork(
             Name,
             Kind,
             [.. each.SelectMany(own => own)],
-            $"{Spelling.Count(models.Length, "model")} fitted to {data.Label ?? "the data"}; p-values from {Spelling.Count(resamples, "resample")}, seed {seed}"
+            $"{Spelling.Count(models.Length, "model")} fitted to {data.Label ?? "the data"}; "
+                + $"p-values from {Spelling.Count(resamples, "resample")}, seed {seed}"
         )
         {
             Data = DataCounts.Of(data.Sample),

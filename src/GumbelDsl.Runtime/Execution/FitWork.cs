@@ -38,7 +38,8 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
             cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : otherwise;
         var counts = cells.Select(cell => DataCounts.Of(cell.Data.Sample)).Distinct().ToList();
         var headline =
-            $"{Common(cell => cell.Analysis.Model.ToString(), "several models")} fitted to {Common(cell => cell.Data.Label ?? "the data", "several data sets")}";
+            $"{Common(cell => cell.Analysis.Model.ToString(), "several models")} fitted "
+            + $"to {Common(cell => cell.Data.Label ?? "the data", "several data sets")}";
         return new(
             Name,
             Kind,

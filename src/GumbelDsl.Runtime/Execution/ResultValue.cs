@@ -8,7 +8,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Execution;
 
-/// <summary>A block's result in later expressions: <c>wear.ml.shape</c>, <c>wear.ml.se.shape</c>, <c>wear.ml.loglik</c>.</summary>
+/// <summary>
+/// A block's result in later expressions: <c>wear.ml.shape</c>, <c>wear.ml.se.shape</c>, <c>wear.ml.loglik</c>.
+/// </summary>
 internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembers
 {
     public override string Kind => "a result";
@@ -36,7 +38,9 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
         private List<string> Names =>
             [.. Rows.Select(row => row.Target).OfType<string>().Concat(Rows.Select(row => row.Measure)).Distinct()];
 
-        /// <summary>A target alone gives its estimate, or its interval as a list; any other measure is named before the target.</summary>
+        /// <summary>
+        /// A target alone gives its estimate, or its interval as a list; any other measure is named before the target.
+        /// </summary>
         public Value Member(string name, TextSpan span)
         {
             if (name == "model" && Work.FittedModel(Rows) is { } fitted)
@@ -75,7 +79,8 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
                 '\n',
                 Rows.Take(200)
                     .Select(row =>
-                        $"{$"{row.Cell} {row.Target} {row.Measure}".Trim()} = {(row.Value is { } value ? Numerals.Show(value) : $"none: {row.Note}")}"
+                        $"{$"{row.Cell} {row.Target} {row.Measure}".Trim()} = "
+                        + $"{(row.Value is { } value ? Numerals.Show(value) : $"none: {row.Note}")}"
                     )
             );
 

@@ -131,10 +131,10 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
                 return new Diagnostic(
                     Code.PoorMixing,
                     Array.Find(cell.Requests, request => request.Label == worst.Method)!.Span,
-                    Invariant(
-                        $"the chains were worth under {ChainDiagnostics.FewestInSimulation} independent draws in {share}"
-                    ),
-                    "raise draws, or use the default sampler or quadrature; these replications are counted in the results"
+                    Invariant($"the chains were worth under {ChainDiagnostics.FewestInSimulation} ")
+                        + Invariant($"independent draws in {share}"),
+                    "raise draws, or use the default sampler or quadrature; "
+                        + "these replications are counted in the results"
                 );
             })
             .DistinctBy(warning => warning.Message);

@@ -20,7 +20,9 @@ internal sealed class Printout(string text) : Step
     public string Text => text;
 }
 
-/// <summary>Runs a long job while showing how far it is. The job reports each block's size, and whether it had to be computed.</summary>
+/// <summary>
+/// Runs a long job while showing how far it is. The job reports each block's size, and whether it had to be computed.
+/// </summary>
 internal delegate void ProgressDisplay(string name, long total, Action<Action<int, bool>> job);
 
 /// <summary>How to run. Nothing here changes a result.</summary>

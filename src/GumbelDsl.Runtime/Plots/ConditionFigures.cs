@@ -168,7 +168,8 @@ internal sealed class ConditionFigures(FitCell cell, FittedCurves curves)
         var held = names.Length > 1 ? $" The lines are for {Describe(Reference, except: index)}." : "";
         return new(
             $"{(IsOfMaxima ? "return-level" : "life")}-{names[index]}",
-            $"{(IsOfMaxima ? "Return levels, for one value a year," : "Fitted quantiles")} against {names[index]}.{(hasUse ? " The dashed line marks the targets' condition." : "")}{held}",
+            $"{(IsOfMaxima ? "Return levels, for one value a year," : "Fitted quantiles")} against "
+                + $"{names[index]}.{(hasUse ? " The dashed line marks the targets' condition." : "")}{held}",
             new(names[index]),
             new(quantity, IsLog),
             traces

@@ -5,7 +5,10 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Plots;
 
-/// <summary>Plots of a sample, alone and against fitted distributions. All go through its nonparametric CDF, and so respect the censoring.</summary>
+/// <summary>
+/// Plots of a sample, alone and against fitted distributions. All go through its nonparametric CDF, and so respect the
+/// censoring.
+/// </summary>
 internal sealed class DataFigures(DataValue data)
 {
     private readonly Sample sample = data.Sample;
@@ -28,7 +31,10 @@ internal sealed class DataFigures(DataValue data)
         }
     }
 
-    /// <summary>Each failure at the middle of its step, which is Hazen's position in a complete sample; each interval at its end.</summary>
+    /// <summary>
+    /// Each failure at the middle of its step, which is Hazen's position in a complete sample; each interval at its
+    /// end.
+    /// </summary>
     public List<Point> Positions =>
         Figure.Thin(
             rises
@@ -141,11 +147,8 @@ internal sealed class DataFigures(DataValue data)
         }
 
         return
-            Math.Abs(rise.After - p) < 1e-12
-            && index + 1 < rises.Count
-            && rises[index + 1] is var next
-            && next.From == next.To
-            ? (rise.To + next.From) / 2
+            Math.Abs(rise.After - p) < 1e-12 && index + 1 < rises.Count && rises[index + 1].From == rises[index + 1].To
+            ? (rise.To + rises[index + 1].From) / 2
             : rise.To;
     }
 
@@ -244,7 +247,8 @@ internal sealed class DataFigures(DataValue data)
         var whole = points[^1].X > 1 - 1e-9;
         return new(
             "ttt",
-            $"Scaled total time on test{(whole ? "" : ", up to the last failure")}: concave for a rising hazard, convex for a falling one.",
+            $"Scaled total time on test{(whole ? "" : ", up to the last failure")}: "
+                + "concave for a rising hazard, convex for a falling one.",
             new(whole ? "share failed" : "share of the failures seen"),
             new("scaled total time on test"),
             [

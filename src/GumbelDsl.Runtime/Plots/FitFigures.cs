@@ -9,7 +9,10 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Plots;
 
-/// <summary>Plots of a fit. They show the maximum likelihood fit where there is one; otherwise the first estimate, without bands.</summary>
+/// <summary>
+/// Plots of a fit. They show the maximum likelihood fit where there is one; otherwise the first estimate, without
+/// bands.
+/// </summary>
 internal sealed class FitFigures(FitCell cell, Workspace workspace, DistributionValue? firstEstimate)
 {
     private const int MostTargets = 12;
@@ -81,7 +84,8 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
             .ToList();
         return new(
             "probability",
-            $"Probability plot on {paper.Name} paper, with {Data.EstimateName} positions{(curves.HasBands ? $" and a pointwise {curves.BandName}" : "")}.",
+            $"Probability plot on {paper.Name} paper, with {Data.EstimateName} "
+                + $"positions{(curves.HasBands ? $" and a pointwise {curves.BandName}" : "")}.",
             new(Data.Quantity, log) { Range = (low, high) },
             paper.AxisFor(points),
             [

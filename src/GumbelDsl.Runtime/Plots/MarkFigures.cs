@@ -39,7 +39,8 @@ internal static class MarkFigures
             .ToList();
         return new(
             "residuals",
-            "Cox-Snell residuals, each given its row's conditions and truncation: the points follow the line where the model fits.",
+            "Cox-Snell residuals, each given its row's conditions and truncation: "
+                + "the points follow the line where the model fits.",
             new("fitted cumulative hazard", IsLog: true) { Range = (0.8 * all.Min(), 1.25 * all.Max()) },
             new("observed cumulative hazard", IsLog: true),
             [new(Mark.Guide, [new(all.Min(), all.Min()), new(all.Max(), all.Max())]), .. traces]
@@ -48,7 +49,9 @@ internal static class MarkFigures
 
     /// <param name="data">The rows.</param>
     /// <param name="law">The fitted distribution.</param>
-    /// <param name="conditions">At which it is taken; null if there are none, so that the data can be shown too.</param>
+    /// <param name="conditions">
+    /// At which it is taken; null if there are none, so that the data can be shown too.
+    /// </param>
     public static Figure Incidence(DataValue data, Law law, string? conditions)
     {
         var (sample, (low, high)) = (data.Sample, new DataFigures(data).Extent);

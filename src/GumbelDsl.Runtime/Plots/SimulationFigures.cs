@@ -3,7 +3,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Plots;
 
-/// <summary>Bias, MSE and coverage across the design: along an axis if one number is varied, otherwise with a row for each cell.</summary>
+/// <summary>
+/// Bias, MSE and coverage across the design: along an axis if one number is varied, otherwise with a row for each cell.
+/// </summary>
 internal static class SimulationFigures
 {
     private const int MostMethods = 7,
@@ -57,10 +59,12 @@ internal static class SimulationFigures
         double? level
     )
     {
-        var reference =
-            measure == "bias" ? 0
-            : measure == "coverage" ? level ?? double.NaN
-            : double.NaN;
+        var reference = measure switch
+        {
+            "bias" => 0,
+            "coverage" => level ?? double.NaN,
+            _ => double.NaN,
+        };
         var values = methods
             .SelectMany(method => cells.Select(cell => rows.GetValueOrDefault((cell, method))?.Value))
             .OfType<double>()
@@ -71,7 +75,8 @@ internal static class SimulationFigures
             measure == "mse" && values.Min() > 0 && values.Max() > 20 * values.Min()
         );
         var caption =
-            $"{char.ToUpperInvariant(axis.Title[0])}{axis.Title[1..]}, with bars of two Monte Carlo errors{(measure == "coverage" && level is not null ? "; the dashed line is the nominal level" : "")}.";
+            $"{char.ToUpperInvariant(axis.Title[0])}{axis.Title[1..]}, with bars of two Monte Carlo "
+            + $"errors{(measure == "coverage" && level is not null ? "; the dashed line is the nominal level" : "")}.";
         Point PointOf(Cell cell, string method, double place) =>
             rows.GetValueOrDefault((cell, method)) is { Value: { } value } row && 2 * (row.Mcse ?? 0) is var margin
                 ? new(

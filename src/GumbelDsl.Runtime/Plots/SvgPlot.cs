@@ -88,7 +88,9 @@ internal static class SvgPlot
                 .Select(rune => rune.Value is 0xFFFE or 0xFFFF ? "\uFFFD" : rune.ToString())
         );
 
-    /// <summary>OxyPlot reads _{ and ^{ as markup, unless a word joiner comes between; that is taken out again afterwards.</summary>
+    /// <summary>
+    /// OxyPlot reads _{ and ^{ as markup, unless a word joiner comes between; that is taken out again afterwards.
+    /// </summary>
     private static string? Plain(string? text) =>
         text is null
             ? null
@@ -246,7 +248,10 @@ internal static class SvgPlot
         protected override string FormatValueOverride(double x) => ticks.Find(tick => tick.At == x).Text ?? "";
     }
 
-    /// <summary>Slightly generous widths for Helvetica, as no font is at hand to measure. The height stops at the baseline, by which text is placed.</summary>
+    /// <summary>
+    /// Slightly generous widths for Helvetica, as no font is at hand to measure. The height stops at the baseline, by
+    /// which text is placed.
+    /// </summary>
     private sealed class TextMeasurer : RenderContextBase
     {
         public override int ClipCount => 0;

@@ -8,7 +8,9 @@ internal static class Ticks
     /// <param name="axis">The axis.</param>
     /// <param name="low">Its first position.</param>
     /// <param name="high">Its last.</param>
-    /// <param name="room">Whether the labels have room, given the longest one's length and the least gap as a share of the axis.</param>
+    /// <param name="room">
+    /// Whether the labels have room, given the longest one's length and the least gap as a share of the axis.
+    /// </param>
     public static List<(double At, string Text)> For(Axis axis, double low, double high, Func<int, double, bool> room)
     {
         bool Fit(List<(double At, string Text)> ticks) =>
@@ -23,7 +25,8 @@ internal static class Ticks
             List<(double At, string Text)> kept = [];
             foreach (var tick in given.Where(tick => tick.At >= low && tick.At <= high))
             {
-                kept = kept.Append(tick).OrderBy(own => own.At).ToList() is var tried && Fit(tried) ? tried : kept;
+                var tried = kept.Append(tick).OrderBy(own => own.At).ToList();
+                kept = Fit(tried) ? tried : kept;
             }
 
             return kept;

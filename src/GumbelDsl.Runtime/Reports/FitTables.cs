@@ -95,7 +95,8 @@ internal static class FitTables
             new(new(header), line =>
                 line[null, name + "_p"] is { } p
                     ? (
-                        $"{new Digits(4).Show(line[null, name]!.Value)} ({new Digits(p.Value < 0.01 ? 4 : 3).Show(p.Value)})",
+                        $"{new Digits(4).Show(line[null, name]!.Value)} "
+                            + $"({new Digits(p.Value < 0.01 ? 4 : 3).Show(p.Value)})",
                         line[null, name]!.Note ?? p.Note
                     )
                     : default

@@ -13,10 +13,12 @@ namespace GumbelDsl.Runtime.Reports;
 internal static class HtmlReport
 {
     private const string Style = """
-        body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 72rem; margin: 2rem auto; padding: 0 1rem; }
+        body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+          max-width: 72rem; margin: 2rem auto; padding: 0 1rem; }
         h2 { border-bottom: 1px solid #bbb; margin-top: 2.5rem; }
         .scroll, pre { overflow-x: auto; }
-        table { border-collapse: collapse; margin: 1.25rem 0 0.25rem; font-variant-numeric: tabular-nums; border-top: 2px solid; border-bottom: 2px solid; }
+        table { border-collapse: collapse; margin: 1.25rem 0 0.25rem; font-variant-numeric: tabular-nums;
+          border-top: 2px solid; border-bottom: 2px solid; }
         caption { text-align: left; font-weight: 600; white-space: nowrap; }
         th, td { padding: 0.15rem 0.7rem; text-align: left; white-space: nowrap; }
         thead tr:last-child, th.group { border-bottom: 1px solid; }
@@ -24,7 +26,8 @@ internal static class HtmlReport
         .number { text-align: right; }
         tr.gap td { padding-top: 0.7rem; }
         .note, figcaption { font-size: 0.875rem; color: #444; margin: 0.1rem 0; }
-        .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); gap: 1.5rem; margin-top: 1.5rem; }
+        .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr));
+          gap: 1.5rem; margin-top: 1.5rem; }
         figure { margin: 0; break-inside: avoid; }
         svg { width: 100%; height: auto; }
         pre { background: #f5f5f5; padding: 1rem; }
@@ -77,7 +80,8 @@ internal static class HtmlReport
                     "",
                     plots.Select(
                         (plot, i) =>
-                            $"<figure>{Inline(plot.Svg, Invariant($"plot{index}-{i}-"), plot.Figure.Caption)}<figcaption>{Escape(plot.Figure.Caption)}</figcaption></figure>\n"
+                            $"<figure>{Inline(plot.Svg, Invariant($"plot{index}-{i}-"), plot.Figure.Caption)}"
+                            + $"<figcaption>{Escape(plot.Figure.Caption)}</figcaption></figure>\n"
                     )
                 )
                 .Append("</div>\n");
@@ -124,9 +128,8 @@ internal static class HtmlReport
                 .AppendJoin(
                     "",
                     table.Groups.Select(group =>
-                        Invariant(
-                            $"<th colspan=\"{group.Count}\"{(group.Group == "" ? "" : " class=\"group\"")}>{Escape(group.Group)}</th>"
-                        )
+                        Invariant($"<th colspan=\"{group.Count}\"")
+                        + Invariant($"{(group.Group == "" ? "" : " class=\"group\"")}>{Escape(group.Group)}</th>")
                     )
                 )
                 .Append("</tr>");
@@ -144,7 +147,8 @@ internal static class HtmlReport
                 .AppendJoin(
                     "",
                     row.Cells.Zip(table.Columns, (cell, column) =>
-                        $"<td{Class(column)}>{Escape(cell.Text)}{(cell.Note == "" ? "" : $"<sup>{cell.Note}</sup>")}</td>"
+                        $"<td{Class(column)}>{Escape(cell.Text)}"
+                        + $"{(cell.Note == "" ? "" : $"<sup>{cell.Note}</sup>")}</td>"
                     )
                 )
                 .Append("</tr>\n");

@@ -11,7 +11,8 @@ internal static partial class LatexReport
     private const string GreekLetters = "αβγδεζηθικλμµνξπρσςτυφχψωΓΔΘΛΞΠΣΥΦΨΩ";
 
     private static readonly string[] GreekNames = (
-        "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu mu nu xi pi rho sigma varsigma tau upsilon varphi chi psi omega "
+        "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu "
+        + "mu nu xi pi rho sigma varsigma tau upsilon varphi chi psi omega "
         + "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
     ).Split(' ');
 
@@ -35,7 +36,8 @@ internal static partial class LatexReport
                 .Select(table =>
                     Render(
                         table,
-                        $"{result.Name}: {result.Headline}{(result.Data is null ? "" : $"; {result.Data}")}. {table.Caption}."
+                        $"{result.Name}: "
+                            + $"{result.Headline}{(result.Data is null ? "" : $"; {result.Data}")}. {table.Caption}."
                     )
                 )
         );
@@ -92,7 +94,12 @@ internal static partial class LatexReport
 
         return text == Digits.None
             ? "---"
-            : $"${Exponent().Replace(text, @"{\times}10^{$1}").Replace(Digits.None, @"\mbox{---}", StringComparison.Ordinal).Replace(" (", @"\;(", StringComparison.Ordinal)}$";
+            : "$"
+                + Exponent()
+                    .Replace(text, @"{\times}10^{$1}")
+                    .Replace(Digits.None, @"\mbox{---}", StringComparison.Ordinal)
+                    .Replace(" (", @"\;(", StringComparison.Ordinal)
+                + "$";
     }
 
     private static string Render(Table table, string caption)
@@ -118,7 +125,8 @@ internal static partial class LatexReport
 
         head.AppendJoin(" & ", table.Columns.Select(column => Heading(column.Header))).Append(" \\\\\n\\midrule\n");
         text.Append(
-                "\\begingroup\\footnotesize\\setlength{\\tabcolsep}{4pt}\\setlength{\\LTcapwidth}{\\linewidth}\n\\begin{longtable}{"
+                "\\begingroup\\footnotesize\\setlength{\\tabcolsep}{4pt}"
+                    + "\\setlength{\\LTcapwidth}{\\linewidth}\n\\begin{longtable}{"
             )
             .AppendJoin("", table.Columns.Select(column => column.IsNumeric ? 'r' : 'l'))
             .Append("}\n\\caption{")

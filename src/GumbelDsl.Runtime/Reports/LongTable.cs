@@ -29,7 +29,8 @@ internal static class LongTable
         }
 
         var blocks = results.Select(result =>
-            $"\n{Object(() => WriteHead(json, result))[..^1]},\"rows\":[\n{string.Join(",\n", result.Rows.Select(row => "  " + Object(() => WriteRow(json, row))))}\n]}}"
+            $"\n{Object(() => WriteHead(json, result))[..^1]},\"rows\":[\n"
+            + $"{string.Join(",\n", result.Rows.Select(row => "  " + Object(() => WriteRow(json, row))))}\n]}}"
         );
         return Invariant($"{{\"format\":{Format},\"results\":[{string.Join(',', blocks)}\n]}}\n");
     }

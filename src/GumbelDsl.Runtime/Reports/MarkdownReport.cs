@@ -9,7 +9,8 @@ internal static class MarkdownReport
     public static string Render(Result result)
     {
         var text = new StringBuilder(
-            $"## {result.Word} {Escape(result.Name)}\n\n{Escape(result.Headline)}{(result.Data is null ? "" : $". {result.Data}")}"
+            $"## {result.Word} {Escape(result.Name)}\n\n{Escape(result.Headline)}"
+                + $"{(result.Data is null ? "" : $". {result.Data}")}"
                 + $"{string.Concat(result.Courses.Select(course => $"; {Escape(course)}"))}.\n\n"
         );
         void Row(IEnumerable<string> cells) => text.Append("| ").AppendJoin(" | ", cells).Append(" |\n");

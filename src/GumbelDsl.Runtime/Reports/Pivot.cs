@@ -42,7 +42,10 @@ internal static class Pivot
             _ => SimulationTables.Of(result),
         };
 
-    /// <summary>Lays lines against fields, in as many tables as it takes to fit a page. A group of fields is split only if it must be.</summary>
+    /// <summary>
+    /// Lays lines against fields, in as many tables as it takes to fit a page. A group of fields is split only if it
+    /// must be.
+    /// </summary>
     public static IEnumerable<Table> Tables(
         string caption,
         List<Line> lines,

@@ -3,7 +3,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Results;
 
-/// <summary>The values of the varied names. Each is a <see cref="NumberValue"/>, or a <see cref="TextValue"/> for anything else.</summary>
+/// <summary>
+/// The values of the varied names. Each is a <see cref="NumberValue"/>, or a <see cref="TextValue"/> for anything else.
+/// </summary>
 internal sealed class Cell(ImmutableArray<(string Name, Value Value)> entries)
 {
     public static Cell None { get; } = new([]);

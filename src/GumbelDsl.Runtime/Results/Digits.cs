@@ -6,7 +6,9 @@ internal readonly record struct Digits(int Decimals)
 {
     public const string None = "—";
 
-    /// <summary>Enough places to show a typical uncertainty to some significant digits, and a typical value to at least four.</summary>
+    /// <summary>
+    /// Enough places to show a typical uncertainty to some significant digits, and a typical value to at least four.
+    /// </summary>
     public static Digits For(
         IEnumerable<double?> values,
         IEnumerable<double?> uncertainties,

@@ -14,7 +14,9 @@ internal enum Mark
     Guide,
 }
 
-/// <summary>Low and high are an error bar or a band's edges: along x in a figure whose rows are named, otherwise along y.</summary>
+/// <summary>
+/// Low and high are an error bar or a band's edges: along x in a figure whose rows are named, otherwise along y.
+/// </summary>
 internal readonly record struct Point(double X, double Y, double Low = double.NaN, double High = double.NaN);
 
 /// <param name="Mark">How it is drawn.</param>

@@ -34,7 +34,10 @@ internal sealed record ScriptMethod(
         Scalars.Contains(type) || type is "string" or "double[]" or "int[]" or "bool[]" or "string[]";
 }
 
-/// <param name="Assembly">The compiled code. Method i is reached through adapters named by <see cref="NumericAdapter"/> and <see cref="BoxedAdapter"/>.</param>
+/// <param name="Assembly">
+/// The compiled code. Method i is reached through adapters named by <see cref="NumericAdapter"/> and
+/// <see cref="BoxedAdapter"/>.
+/// </param>
 /// <param name="Methods">What a study can name.</param>
 /// <param name="Fingerprint">A hash of the code without its layout or comments.</param>
 internal sealed record CompiledScript(byte[] Assembly, ScriptMethod[] Methods, string Fingerprint)

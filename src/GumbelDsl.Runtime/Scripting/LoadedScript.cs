@@ -9,7 +9,10 @@ using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Runtime.Scripting;
 
-/// <summary>A compiled script, loaded on its first call. Each thread gets its own instance, so ordinary fields are safe as scratch space.</summary>
+/// <summary>
+/// A compiled script, loaded on its first call. Each thread gets its own instance, so ordinary fields are safe as
+/// scratch space.
+/// </summary>
 internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSpan> blocks)
 {
     [ThreadStatic]
@@ -120,10 +123,12 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
             : Place(ScriptHost.BlockIndex(frame.GetFileName())!.Value, frame.GetFileLineNumber());
 
         // The reason has no line number, so that saved work stays true when lines move.
-        var reason =
-            error is InsufficientExecutionStackException ? $"{method.Name} recursed too deeply"
-            : error is InferenceException ? $"{method.Name} threw: {error.Message}"
-            : $"{method.Name} threw {error.GetType().Name}";
+        var reason = error switch
+        {
+            InsufficientExecutionStackException => $"{method.Name} recursed too deeply",
+            InferenceException => $"{method.Name} threw: {error.Message}",
+            _ => $"{method.Name} threw {error.GetType().Name}",
+        };
         var message = error is InsufficientExecutionStackException or InferenceException
             ? reason
             : $"{reason}: {error.Message}";

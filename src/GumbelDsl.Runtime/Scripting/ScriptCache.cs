@@ -7,7 +7,10 @@ using GumbelDsl.Runtime.DataFiles;
 
 namespace GumbelDsl.Runtime.Scripting;
 
-/// <summary>Keeps compiled scripts in the user's cache folder. A file is a checksum and then its contents; one that fails the check is rebuilt.</summary>
+/// <summary>
+/// Keeps compiled scripts in the user's cache folder. A file is a checksum and then its contents; one that fails the
+/// check is rebuilt.
+/// </summary>
 internal static class ScriptCache
 {
     private const int MostFiles = 500;

@@ -13,7 +13,10 @@ using Diagnostic = GumbelDsl.Parser.Diagnostics.Diagnostic;
 
 namespace GumbelDsl.Runtime.Scripting;
 
-/// <summary>Compiles C# blocks without running them. Only this and <see cref="ScriptGuards"/> touch Roslyn, so only a cache miss loads it.</summary>
+/// <summary>
+/// Compiles C# blocks without running them. Only this and <see cref="ScriptGuards"/> touch Roslyn, so only a cache miss
+/// loads it.
+/// </summary>
 internal static class ScriptCompiler
 {
     private static readonly Lazy<ScriptOptions> Options = new(() =>
@@ -38,7 +41,9 @@ internal static class ScriptCompiler
 
     private static readonly CSharpParseOptions AsScript = new(kind: SourceCodeKind.Script);
 
-    /// <param name="blocks">All the study's blocks so far, braces included. A later member replaces an earlier one of the same name.</param>
+    /// <param name="blocks">
+    /// All the study's blocks so far, braces included. A later member replaces an earlier one of the same name.
+    /// </param>
     /// <param name="errors">Receives the compiler's errors, at their places in the study.</param>
     public static CompiledScript? Compile(IReadOnlyList<TextSpan> blocks, List<Diagnostic> errors)
     {
@@ -66,7 +71,8 @@ internal static class ScriptCompiler
                 .SelectMany(Describe),
         ];
         var guarded =
-            $"{ScriptGuards.Insert(root)}\n#line hidden\n{ScriptGuards.Declaration}\n{string.Join('\n', methods.Select(Adapters))}";
+            $"{ScriptGuards.Insert(root)}\n#line hidden\n{ScriptGuards.Declaration}"
+            + $"\n{string.Join('\n', methods.Select(Adapters))}";
         using var image = new MemoryStream();
         var emitted = CSharpScript
             .Create(guarded, Options.Value)
@@ -133,9 +139,8 @@ internal static class ScriptCompiler
                 );
                 usings.Append(
                     node is UsingDirectiveSyntax
-                        ? Invariant(
-                            $"#line {line + 1} \"{CompiledScript.BlockPrefix}{index}\"\n{new string(' ', column)}{node}\n"
-                        )
+                        ? Invariant($"#line {line + 1} \"{CompiledScript.BlockPrefix}")
+                            + Invariant($"{index}\"\n{new string(' ', column)}{node}\n")
                         : ""
                 );
                 for (var i = node.Span.Start; i < node.Span.End; i++)
@@ -210,15 +215,21 @@ internal static class ScriptCompiler
     private static string Adapters(ScriptMethod method, int index)
     {
         string Call(Func<string, int, string> argument) =>
-            $"@{method.Name}({string.Join(", ", method.Parameters.Select((parameter, i) => argument(parameter.Type, i)))})";
+            $"@{method.Name}("
+            + $"{string.Join(", ", method.Parameters.Select((parameter, i) => argument(parameter.Type, i)))})";
         var numeric =
             Call((type, i) => type == "bool" ? Invariant($"a[{i}] != 0") : Invariant($"({type})a[{i}]"))
             + (method.Returns == "bool" ? " ? 1 : 0" : "");
         var boxed = Call(
             (type, i) =>
-                Invariant(
-                    $"({(type == "Sample" ? "global::GumbelDsl.Estimators.Sample" : type == "Random" ? "global::System.Random" : type)})a[{i}]"
-                )
+                "("
+                + type switch
+                {
+                    "Sample" => "global::GumbelDsl.Estimators.Sample",
+                    "Random" => "global::System.Random",
+                    _ => type,
+                }
+                + Invariant($")a[{i}]")
         );
         return (
                 method.IsNumeric

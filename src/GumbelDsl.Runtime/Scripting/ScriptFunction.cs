@@ -174,7 +174,8 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
     private ScriptMethod Method(int index) => Script.Compiled.Methods[index];
 
     private string NameInKeys(int index) =>
-        $"csharp {Script.Compiled.Fingerprint} {Method(index).Name}({string.Join(',', Method(index).Parameters.Select(parameter => parameter.Type))})";
+        $"csharp {Script.Compiled.Fingerprint} {Method(index).Name}("
+        + $"{string.Join(',', Method(index).Parameters.Select(parameter => parameter.Type))})";
 
     private NumericFunction Numeric(int index) =>
         new(NameInKeys(index), Method(index).Returns == "bool" ? Bounds.Unit : Bounds.Real, x =>
@@ -195,7 +196,8 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
             throw new DiagnosticException(
                 Code.WrongKind,
                 span,
-                $"{method.Name} is given a parameter or a draw here, so it must take that as a double and return a number"
+                $"{method.Name} is given a parameter or a draw here, "
+                    + "so it must take that as a double and return a number"
             );
         }
 

@@ -6,8 +6,8 @@ using BlockSyntax = Microsoft.CodeAnalysis.CSharp.Syntax.BlockSyntax;
 namespace GumbelDsl.Runtime.Scripting;
 
 /// <summary>
-/// .NET can neither stop a running loop nor survive a stack overflow, so every loop and method gets a check that throws instead.
-/// Text is only inserted, and never a line end, so line numbers stay true.
+/// .NET can neither stop a running loop nor survive a stack overflow, so every loop and method gets a check that throws
+/// instead. Text is only inserted, and never a line end, so line numbers stay true.
 /// </summary>
 internal static class ScriptGuards
 {

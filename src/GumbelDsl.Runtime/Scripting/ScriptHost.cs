@@ -7,7 +7,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Scripting;
 
-/// <summary>Turns a surroundings's C# blocks into functions, and is the one gate through which any of them runs.</summary>
+/// <summary>
+/// Turns a surroundings's C# blocks into functions, and is the one gate through which any of them runs.
+/// </summary>
 internal sealed partial class ScriptHost(Surroundings surroundings)
 {
     private readonly List<LoadedScript> scripts = [];

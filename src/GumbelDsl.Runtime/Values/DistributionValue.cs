@@ -88,7 +88,8 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
             throw new DiagnosticException(
                 Code.BadDistribution,
                 span,
-                $"{role} needs a value for every parameter, and {Family.Name} has none for {string.Join(" and ", FreeNames)}",
+                $"{role} needs a value for every parameter, "
+                    + $"and {Family.Name} has none for {string.Join(" and ", FreeNames)}",
                 $"write {Family.Name}({string.Join(", ", slots)})"
             );
         }

@@ -11,7 +11,9 @@ internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber 
 {
     public bool NeedsNothing => Array.TrueForAll(Slots, slot => slot.Default is not null);
 
-    /// <summary>Reads the form that help shows, such as <c>type2(n, r, side = right)</c> or <c>concat(list, ...)</c>.</summary>
+    /// <summary>
+    /// Reads the form that help shows, such as <c>type2(n, r, side = right)</c> or <c>concat(list, ...)</c>.
+    /// </summary>
     public static Signature Parse(string text)
     {
         var parts = text.Split(['(', ',', ')'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
@@ -70,7 +72,12 @@ internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber 
     public override string ToString() =>
         Slots.Length == 0 && !TakesAnyNumber
             ? Name
-            : $"{Name}({string.Join(", ", Slots.Select(slot => slot.Default is null or "free" ? slot.Name : $"{slot.Name} = {slot.Default}"))}{(TakesAnyNumber ? ", ..." : "")})";
+            : $"{Name}("
+                + string.Join(
+                    ", ",
+                    Slots.Select(slot => slot.Default is null or "free" ? slot.Name : $"{slot.Name} = {slot.Default}")
+                )
+                + $"{(TakesAnyNumber ? ", ..." : "")})";
 }
 
 /// <summary>A call in progress, with its arguments in the order of the signature.</summary>

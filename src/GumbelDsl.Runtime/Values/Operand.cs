@@ -124,7 +124,8 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
             : throw new DiagnosticException(
                 Code.BadData,
                 Span,
-                $"{Role} must be 1 or 0 (true or false), but is {Numerals.Show(list.Numbers[bad])} at {list.Place(bad)}",
+                $"{Role} must be 1 or 0 (true or false), "
+                    + $"but is {Numerals.Show(list.Numbers[bad])} at {list.Place(bad)}",
                 "make flags with a comparison, such as t.status == 2"
             );
     }

@@ -1,6 +1,8 @@
 namespace GumbelDsl.Runtime.Values;
 
-/// <summary>The names in force. Immutable, so a function keeps the meanings that its names had where it was defined.</summary>
+/// <summary>
+/// The names in force. Immutable, so a function keeps the meanings that its names had where it was defined.
+/// </summary>
 internal sealed class Scope
 {
     private readonly IReadOnlyDictionary<string, Value> builtins;

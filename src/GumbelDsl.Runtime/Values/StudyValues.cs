@@ -77,7 +77,9 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
     public override string Show() => DataCounts.Of(Sample).ToString();
 }
 
-/// <summary>A prior block. It is evaluated where it is used, as only the model tells its parameters from its hyperparameters.</summary>
+/// <summary>
+/// A prior block. It is evaluated where it is used, as only the model tells its parameters from its hyperparameters.
+/// </summary>
 internal sealed record PriorValue(BlockSyntax Block, Scope Scope) : Value
 {
     public override string Kind => "a prior";

@@ -20,7 +20,10 @@ internal abstract class Surroundings(StudyOptions options)
 
     protected bool HasDeferred { get; set; }
 
-    /// <summary>Notes that something cannot be known until the study runs, and gives the exception that abandons the item for now.</summary>
+    /// <summary>
+    /// Notes that something cannot be known until the study runs, and gives the exception that abandons the item for
+    /// now.
+    /// </summary>
     public DiagnosticException Defer()
     {
         HasDeferred = true;

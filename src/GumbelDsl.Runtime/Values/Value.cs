@@ -23,7 +23,10 @@ internal abstract record Value
     public virtual string Show() => Label ?? Kind;
 }
 
-/// <summary>Stands for what failed, or what cannot be known until the study runs. Using it abandons the item without a further error.</summary>
+/// <summary>
+/// Stands for what failed, or what cannot be known until the study runs. Using it abandons the item without a further
+/// error.
+/// </summary>
 internal sealed record UnknownValue : Value
 {
     public override string Kind => "unknown";
@@ -79,7 +82,8 @@ internal abstract record ListLike : Value
     public abstract Value this[int index] { get; }
 
     public override string Show() =>
-        $"[{string.Join(", ", Items.Take(MostShown).Select(item => item.Show()))}{(Count > MostShown ? Invariant($", ... {Count:N0} in all") : "")}]";
+        $"[{string.Join(", ", Items.Take(MostShown).Select(item => item.Show()))}"
+        + $"{(Count > MostShown ? Invariant($", ... {Count:N0} in all") : "")}]";
 }
 
 /// <param name="Numbers">NaN marks a missing cell.</param>

@@ -146,13 +146,18 @@ public sealed class CheckpointTests : IDisposable
     public void Work_saved_in_each_format_still_opens(string name)
     {
         var stored = Folder.Fixture(name);
-        Assert.Equal(
-            File.ReadAllText(Path.Combine(stored, "results.json")),
-            Gumbel
-                .Command("merge", Path.Combine(stored, "study.gum"), "--checkpoint", stored, "--format", "json")
-                .Succeeded()
-                .Output
+        var before = new Ran(0, File.ReadAllText(Path.Combine(stored, "results.json")), "").Rows;
+        var merged = Gumbel.Command(
+            "merge",
+            Path.Combine(stored, "study.gum"),
+            "--checkpoint",
+            stored,
+            "--format",
+            "json"
         );
+
+        // The first release had no rows for the tests themselves.
+        Assert.Equal(before, merged.Succeeded().Rows.Where(row => row is not { Method: "test", Value: null }));
     }
 
     [Fact]

@@ -5,7 +5,9 @@ using StreamJsonRpc;
 
 namespace GumbelDsl.Tests.Commands;
 
-/// <summary>Talks to the real process. editors/vscode has a second test, on the library that VS Code's client uses.</summary>
+/// <summary>
+/// Talks to the real process. editors/vscode has a second test, on the library that VS Code's client uses.
+/// </summary>
 public sealed class LanguageServerTests : IDisposable
 {
     private readonly Folder folder = new();

@@ -100,9 +100,9 @@ public class ExpressionTests
             ran.Rows.Select(row => row.Cell).Distinct()
         );
         Assert.Equal(
-            ["bayes(prior,  linex(0.25))", "B squared", "B entropy(1)"],
+            ["bayes(prior,  linex(0.25))", "B squared", "B entropy(1)", "test"],
             ran.Rows.Select(row => row.Method).Distinct()
         );
-        Assert.Equal(["rate", "q(0.1)", "q(0.5)"], ran.Rows.Select(row => row.Target).Distinct());
+        Assert.Equal(["rate", "q(0.1)", "q(0.5)", null], ran.Rows.Select(row => row.Target).Distinct());
     }
 }

@@ -1,6 +1,7 @@
 namespace GumbelDsl.Tests.Language;
 
-// Run alone: while runaway C# recursion fills the stack, each collection that another test causes has to walk all of it.
+// Run alone: while runaway C# recursion fills the stack, each collection that another test causes has to walk all of
+// it.
 [CollectionDefinition(nameof(ScriptTests), DisableParallelization = true)]
 [Collection(nameof(ScriptTests))]
 public class ScriptTests

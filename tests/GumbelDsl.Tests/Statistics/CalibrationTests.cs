@@ -10,7 +10,9 @@ using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Tests.Statistics;
 
-/// <summary>With the truth drawn from the prior, every posterior exists and its intervals cover at exactly their level.</summary>
+/// <summary>
+/// With the truth drawn from the prior, every posterior exists and its intervals cover at exactly their level.
+/// </summary>
 public class CalibrationTests
 {
     public static TheoryData<string> Families => AwkwardFamily.Names;

@@ -121,7 +121,8 @@ public class EstimatePropertyTests
                 var failure = fitter.Fit(sample);
                 tried++;
 
-                // Starting at the truth must not find what the search from nothing misses, and must lead to nothing better.
+                // Starting at the truth must not find what the search from nothing misses, and must lead to nothing
+                // better.
                 if (
                     hinted.Fit(sample, truth) is null
                     && !(failure is not null && name == "burr3" && BurrEdge(sample) > hinted.LogLikelihood)
@@ -247,7 +248,9 @@ public class EstimatePropertyTests
         );
     }
 
-    /// <summary>As its first shape grows, Burr III tends to a power of x on (0, 1), which can fit better than a local maximum.</summary>
+    /// <summary>
+    /// As its first shape grows, Burr III tends to a power of x on (0, 1), which can fit better than a local maximum.
+    /// </summary>
     private static double BurrEdge(Sample sample) =>
         Enumerable.Range(-600, 1200).Max(step => LogLikelihood("burr3", sample, [1e6, Math.Exp(step / 200.0) / 1e6]));
 

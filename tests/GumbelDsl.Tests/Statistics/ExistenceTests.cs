@@ -7,7 +7,9 @@ using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Tests.Statistics;
 
-/// <summary>Verdicts on random samples and priors, against what is known of the posterior's tails, in both directions.</summary>
+/// <summary>
+/// Verdicts on random samples and priors, against what is known of the posterior's tails, in both directions.
+/// </summary>
 public class ExistenceTests
 {
     private const string Chains = "mcmc(p, draws = 200, burn_in = 50)";
@@ -139,7 +141,8 @@ public class ExistenceTests
 
     [Fact]
     public void Every_route_refuses_a_loss_for_positive_quantities_at_the_same_mass() =>
-        // With sigma known and a flat prior, the mass below zero is 1e-6 when the mean is 4.753 standard errors above it.
+        // With sigma known and a flat prior, the mass below zero is 1e-6 when the mean is 4.753 standard errors above
+        // it.
         Gen.Double[3.5, 6]
             .Where(distance => Math.Abs(distance - 4.753) > 0.01)
             .Always(30, distance =>

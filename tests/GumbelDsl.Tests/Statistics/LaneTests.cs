@@ -2,12 +2,13 @@ using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Fitting;
-using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Statistics;
 
-/// <summary>Without 512-bit registers the framework emulates them, so both widths are compared on any machine.</summary>
+/// <summary>
+/// Without 512-bit registers the framework emulates them, so both widths are compared on any machine.
+/// </summary>
 public class LaneTests
 {
     private static readonly double[] Arguments =

@@ -111,7 +111,9 @@ public class LifeTestRuleTests
                     .Sum(own => own.First.Count * own.First.Lower * own.Second),
         ];
 
-    /// <summary>A rule, and the same as a function of the failures so far, with those still to come at infinity.</summary>
+    /// <summary>
+    /// A rule, and the same as a function of the failures so far, with those still to come at infinity.
+    /// </summary>
     private sealed record Term(EndRule Rule, Func<List<double>, double> Time);
 
     private sealed record Plan(Term End, int[] Removals, double Until, int Size)

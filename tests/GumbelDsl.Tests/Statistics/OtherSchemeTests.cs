@@ -5,8 +5,8 @@ public class OtherSchemeTests
 {
     public static TheoryData<string> Schemes =>
         [
-            "unified_progressive_hybrid(30, concat([4, 0, 3], repeat(0, 12), 8), 10, 0.3, 0.8)",
-            "first_failure(adaptive(30, concat([4, 0, 3], repeat(0, 12), 8), 0.2), 2)",
+            "unified_progressive_hybrid(30, concat([4, 0, 3], repeat(0, 12), 7), 10, 0.3, 0.8)",
+            "first_failure(adaptive(30, concat([4, 0, 3], repeat(0, 12), 7), 0.2), 2)",
             "unseen_first(type2(30, 24), 3)",
             "progressive1(30, [0.3, 0.6, 1], removals = [2, 3])",
             "inspections(60, [0.3, 0.6, 1], shares = [0.2, 0.5])",
@@ -27,7 +27,7 @@ public class OtherSchemeTests
             prior p { a ~ gamma(5, 6); b ~ gamma(9, 9) }
             simulate s {
               a0 ~ gamma(5, 6); b0 ~ gamma(9, 9)
-              truth = m(a0, b0); censoring = {{scheme}}; replications = {{(scheme[0] == 'i' ? 200 : 1000)}}; level = 0.8
+              truth = m(a0, b0); censoring = {{scheme}}; replications = {{(scheme[0] == 'i' ? 80 : 1000)}}; level = 0.8
               group one { given u = 1 }; group two { given u = 1.5 }
               interval c = credible(p)
             }

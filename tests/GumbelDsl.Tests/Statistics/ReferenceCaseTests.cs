@@ -1,6 +1,9 @@
 namespace GumbelDsl.Tests.Statistics;
 
-/// <summary>Studies whose answers were computed apart from this code: in 50-digit arithmetic, on dense grids, or by separate simulations.</summary>
+/// <summary>
+/// Studies whose answers were computed apart from this code: in 50-digit arithmetic, on dense grids, or by separate
+/// simulations.
+/// </summary>
 public class ReferenceCaseTests
 {
     public static TheoryData<string> Cases => Folder.Files(Folder.Fixture("cases"), "*.gum");

@@ -6,7 +6,9 @@ using MathNet.Numerics.Statistics;
 
 namespace GumbelDsl.Tests.Statistics;
 
-/// <summary>Each scheme's generator, against a life test that is played out unit by unit from the scheme's definition in words.</summary>
+/// <summary>
+/// Each scheme's generator, against a life test that is played out unit by unit from the scheme's definition in words.
+/// </summary>
 public class SchemeTests
 {
     private const int N = 14,

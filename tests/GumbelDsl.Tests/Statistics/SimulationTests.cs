@@ -43,7 +43,7 @@ public class SimulationTests
             var alone = Gumbel.Run(Study("vary n in [4]; vary other in [1]", [method])).Rows;
             Assert.Equal(
                 alone.Select(row => row with { Cell = "" }),
-                all.Where(row => row.Cell == "other=1 n=4" && row.Method == alone[0].Method)
+                all.Where(row => row.Cell == "other=1 n=4" && (row.Method == alone[0].Method || row.Method == "test"))
                     .Select(row => row with { Cell = "" })
             );
         }

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace GumbelDsl.Tests.Statistics;
 
-/// <summary>Distributions made from others, marks on rows, and integrals, against closed forms and against each other.</summary>
+/// <summary>
+/// Distributions made from others, marks on rows, and integrals, against closed forms and against each other.
+/// </summary>
 public class StructureTests
 {
     private const string Values = "values = [0.41, 0.58, 0.66, 0.83, 0.97, 1.12, 1.39, 1.71, 2.05, 2.84]";

@@ -5,7 +5,9 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Tests.Support;
 
-/// <summary>A typed model with a threshold, a kink, several maxima or a heavy tail, and a proper prior for it.</summary>
+/// <summary>
+/// A typed model with a threshold, a kink, several maxima or a heavy tail, and a proper prior for it.
+/// </summary>
 internal sealed record AwkwardFamily(string Parameters, string Formulas, params string[] Priors)
 {
     private const string Life = "support = positive; ";

@@ -61,7 +61,9 @@ internal sealed record Ran(int Status, string Output, string Error)
         Assert.Contains(reason, Row(method, target, measure, block).Note, StringComparison.Ordinal);
     }
 
-    /// <summary>Asserts that a simulated or sampled value is within four of its Monte Carlo errors of the truth.</summary>
+    /// <summary>
+    /// Asserts that a simulated or sampled value is within four of its Monte Carlo errors of the truth.
+    /// </summary>
     public void Estimates(
         double truth,
         string method,
@@ -107,7 +109,10 @@ internal sealed record Ran(int Status, string Output, string Error)
     }
 }
 
-/// <summary>Runs the command as a user would: in this process where that will do, and as a process of its own for signals and the like.</summary>
+/// <summary>
+/// Runs the command as a user would: in this process where that will do, and as a process of its own for signals and
+/// the like.
+/// </summary>
 internal static class Gumbel
 {
     public static string Executable { get; } =
@@ -173,7 +178,9 @@ internal static class Gumbel
         }
     }
 
-    /// <summary>The path of a program that a test needs. Without it the test is skipped, except in CI, which installs them all.</summary>
+    /// <summary>
+    /// The path of a program that a test needs. Without it the test is skipped, except in CI, which installs them all.
+    /// </summary>
     public static string Tool(params string[] names)
     {
         var found = names
@@ -202,7 +209,9 @@ internal static class Gumbel
         }
     }
 
-    /// <summary>Compares with a stored file. With GUMBEL_UPDATE=1 it rewrites the file instead, for review in version control.</summary>
+    /// <summary>
+    /// Compares with a stored file. With GUMBEL_UPDATE=1 it rewrites the file instead, for review in version control.
+    /// </summary>
     public static void MatchesFile(string path, string actual)
     {
         if (Environment.GetEnvironmentVariable("GUMBEL_UPDATE") == "1")

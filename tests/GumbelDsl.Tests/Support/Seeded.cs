@@ -10,7 +10,9 @@ internal static class Seeded
 
     public static Gen<T> AnyOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
 
-    /// <summary>CsCheck's own seed fixes only the first case. This fixes them all, and lets CsCheck shrink one that fails.</summary>
+    /// <summary>
+    /// CsCheck's own seed fixes only the first case. This fixes them all, and lets CsCheck shrink one that fails.
+    /// </summary>
     public static void Always<T>(this Gen<T> generator, int cases, Action<T> holds)
     {
         for (var index = 0UL; index < (ulong)(cases * Effort); index++)

@@ -53,7 +53,9 @@ internal sealed class BendFinder(int size)
 
     private int Coordinate(int driver, int row) => (driver + row) % size;
 
-    /// <summary>With the driver first, the first column runs along the ridge and the others leave the driver alone.</summary>
+    /// <summary>
+    /// With the driver first, the first column runs along the ridge and the others leave the driver alone.
+    /// </summary>
     private bool Factorise(PosteriorPeak peak, int driver)
     {
         for (var cell = 0; cell < covariance.Length; cell++)
@@ -118,7 +120,9 @@ internal sealed class BendFinder(int size)
         }
     }
 
-    /// <summary>Fits the ridge's points by weighted least squares, and gives their typical distance from the fit.</summary>
+    /// <summary>
+    /// Fits the ridge's points by weighted least squares, and gives their typical distance from the fit.
+    /// </summary>
     private double Misfit(PosteriorDensity density, int driver, Lanes weights, Lanes? curve)
     {
         var line = Offsets - Mean(Offsets, weights);

@@ -5,7 +5,10 @@ using MathNet.Numerics.Statistics;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
-/// <summary>Convergence checks for one quantity, after Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021). NaN where draws are too few or constant.</summary>
+/// <summary>
+/// Convergence checks for one quantity, after Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021). NaN where draws
+/// are too few or constant.
+/// </summary>
 internal sealed class ChainDiagnostics
 {
     /// <summary>Fewer effective draws than this make a replication's chains count as poorly mixed.</summary>
@@ -69,7 +72,10 @@ internal sealed class ChainDiagnostics
     public double ErrorOfMean() =>
         double.IsNaN(RHat) ? double.NaN : sorted.StandardDeviation() / Math.Sqrt(EffectiveSize(halves));
 
-    /// <summary>Half the distance between the draws at one standard deviation either side, under the beta law of the quantile's true rank.</summary>
+    /// <summary>
+    /// Half the distance between the draws at one standard deviation either side, under the beta law of the quantile's
+    /// true rank.
+    /// </summary>
     public double ErrorOfQuantile(double p)
     {
         var size = double.IsNaN(RHat) ? double.NaN : EffectiveSizeOfQuantile(p);
@@ -131,7 +137,8 @@ internal sealed class ChainDiagnostics
         return Array.ConvertAll(spectrum[..chain.Length], term => term.Real / chain.Length);
     }
 
-    // Geyer's initial monotone sequence: sums of neighbouring autocorrelations count while they stay positive, and may not rise.
+    // Geyer's initial monotone sequence: sums of neighbouring autocorrelations count while they stay positive, and may
+    // not rise.
     private static double EffectiveSize(double[][] chains)
     {
         var length = chains[0].Length;

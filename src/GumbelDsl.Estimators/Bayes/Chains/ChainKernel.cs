@@ -4,7 +4,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
-/// <summary>Advances eight Markov chains side by side, one a lane. A lane's draws depend on nothing in the other lanes.</summary>
+/// <summary>
+/// Advances eight Markov chains side by side, one a lane. A lane's draws depend on nothing in the other lanes.
+/// </summary>
 internal abstract class ChainKernel(PosteriorDensity density)
 {
     /// <summary>Random numbers are made for this many steps at a time.</summary>

@@ -147,12 +147,13 @@ internal sealed class ChainPosterior : Posterior
             {
                 remarks.Warnings.Add(
                     checks.RHat > 1.01
-                        ? Invariant(
-                            $"the chains disagree about {name} (R-hat {checks.RHat:F3}, over 1.01); raise burn_in and draws{remedy}"
-                        )
-                        : Invariant(
-                            $"the draws of {name} are worth only {fewest:F0} independent ones, under 400; raise draws to {Math.Ceiling(settings.Draws * 0.5 / fewest) * 1000:F0}{remedy}"
-                        )
+                        ? Invariant($"the chains disagree about {name} (R-hat {checks.RHat:F3}, ")
+                            + Invariant($"over 1.01); raise burn_in and draws{remedy}")
+                        : Invariant($"the draws of {name} are worth only {fewest:F0} independent ones, ")
+                            + "under 400; "
+                            + Invariant(
+                                $"raise draws to {Math.Ceiling(settings.Draws * 0.5 / fewest) * 1000:F0}{remedy}"
+                            )
                 );
             }
         }

@@ -7,7 +7,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
-/// <summary>The papers' samplers: from the MLE, with normal proposals whose deviations are its standard errors.</summary>
+/// <summary>
+/// The papers' samplers: from the MLE, with normal proposals whose deviations are its standard errors.
+/// </summary>
 /// <param name="density">In the model's own parameters.</param>
 /// <param name="oneAtATime">Metropolis within Gibbs, rather than all parameters at once.</param>
 internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime) : ChainKernel(density)
@@ -28,7 +30,8 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
     {
         if (trial.Maximise() is not null)
         {
-            return "gibbs and metropolis start at the maximum likelihood estimate, and there is none; the default sampler needs none";
+            return "gibbs and metropolis start at the maximum likelihood estimate, "
+                + "and there is none; the default sampler needs none";
         }
 
         Span<double> slope = stackalloc double[parameters.Length + 1];
@@ -47,7 +50,8 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
 
             if (!bounds[i].HasInside(setup[i]))
             {
-                return "gibbs and metropolis start at the maximum likelihood estimate, where the prior has no mass; use the default sampler";
+                return "gibbs and metropolis start at the maximum likelihood estimate, "
+                    + "where the prior has no mass; use the default sampler";
             }
         }
 
@@ -90,7 +94,9 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
         }
     }
 
-    /// <summary>For an estimate with no standard errors: a parameter at the posterior's peak, and its spread there.</summary>
+    /// <summary>
+    /// For an estimate with no standard errors: a parameter at the posterior's peak, and its spread there.
+    /// </summary>
     private (double Value, double Deviation) FromPeak(TailScout scout, int parameter)
     {
         var form = scout.Density.Form;

@@ -5,8 +5,9 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
 /// <summary>
-/// The default sampler, in unconstrained, straightened and decorrelated coordinates. It alternates a random walk, which is safe on any posterior, with
-/// independent Student-t proposals, which cross a well-behaved one in a single step. Only the burn-in adapts.
+/// The default sampler, in unconstrained, straightened and decorrelated coordinates. It alternates a random walk, which
+/// is safe on any posterior, with independent Student-t proposals, which cross a well-behaved one in a single step.
+/// Only the burn-in adapts.
 /// </summary>
 internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(density)
 {
@@ -24,7 +25,8 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         walksAccepted;
     private int learned;
 
-    // The ridge's bend: 1 for its driver and 0 for the others, each coordinate's share of the curve, its origin and its rate.
+    // The ridge's bend: 1 for its driver and 0 for the others, each coordinate's share of the curve, its origin and its
+    // rate.
     private readonly BendFinder bends = new(density.Form.Dimension);
     private readonly Lanes[] drives = new Lanes[density.Form.Dimension];
     private readonly Lanes[] shares = new Lanes[density.Form.Dimension];
@@ -36,7 +38,9 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
     private readonly Lanes[] leaps = new Lanes[OtherModes.Most * density.Form.Dimension];
     private Lanes modes;
 
-    /// <summary>The mode, the covariance's factor, the bend's shares, the leaps and their count, and the bend's driver and rate.</summary>
+    /// <summary>
+    /// The mode, the covariance's factor, the bend's shares, the leaps and their count, and the bend's driver and rate.
+    /// </summary>
     public override int SetupLength => (Size * (Size + 2)) + leaps.Length + 3;
 
     public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
@@ -77,7 +81,8 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         Array.Clear(sums);
         Array.Clear(products);
 
-        // Chains start scattered, so that R-hat can tell if they fail to meet; one that lands far down stays at the mode.
+        // Chains start scattered, so that R-hat can tell if they fail to meet; one that lands far down stays at the
+        // mode.
         Array.Clear(white);
         centre.CopyTo(State, 0);
         centre.CopyTo(Density.Point);
@@ -195,7 +200,9 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         return accept;
     }
 
-    /// <summary>Turns a step of the walk into one to or from another peak, either way alike, in the lanes that have one.</summary>
+    /// <summary>
+    /// Turns a step of the walk into one to or from another peak, either way alike, in the lanes that have one.
+    /// </summary>
     private void AddLeap(int mode, Lanes normal)
     {
         Span<Lanes> leap = stackalloc Lanes[Size];
@@ -258,7 +265,9 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         }
     }
 
-    /// <summary>A shear, which keeps volumes and leaves the driver as it is, so that the opposite sign undoes it.</summary>
+    /// <summary>
+    /// A shear, which keeps volumes and leaves the driver as it is, so that the opposite sign undoes it.
+    /// </summary>
     private void Bend(Span<Lanes> point, int sign)
     {
         if (!isBent)

@@ -6,8 +6,9 @@ using MathNet.Numerics.LinearAlgebra;
 namespace GumbelDsl.Estimators.Bayes.Quadrature;
 
 /// <summary>
-/// A target's distribution on a grid. Summing the nodes below a value would be accurate only to a step. Instead each line of the grid
-/// is cut exactly where the target crosses the value, using quintics through six nodes, and lines run the way the target changes fastest.
+/// A target's distribution on a grid. Summing the nodes below a value would be accurate only to a step. Instead each
+/// line of the grid is cut exactly where the target crosses the value, using quintics through six nodes, and lines run
+/// the way the target changes fastest.
 /// </summary>
 internal sealed class GridMarginal : IMarginal
 {
@@ -170,7 +171,9 @@ internal sealed class GridMarginal : IMarginal
         shape[0] = values[cell];
     }
 
-    /// <summary>The mass from the cell's start to where the target crosses the value, and the target's density there.</summary>
+    /// <summary>
+    /// The mass from the cell's start to where the target crosses the value, and the target's density there.
+    /// </summary>
     private (double Mass, double Density) Cut(int cell, double value)
     {
         Span<double> density = stackalloc double[Lanes.Width],

@@ -4,9 +4,10 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Bayes.Quadrature;
 
 /// <summary>
-/// The trapezoid rule over one or two unconstrained coordinates, which converges geometrically on a smooth density. The nodes spread
-/// out toward the tails, and each row is centred and scaled on its own conditional density, so that the grid bends with the posterior.
-/// Rows lie along the lanes: group g, column c is item g·Columns + c of <see cref="Nodes"/>.
+/// The trapezoid rule over one or two unconstrained coordinates, which converges geometrically on a smooth density. The
+/// nodes spread out toward the tails, and each row is centred and scaled on its own conditional density, so that the
+/// grid bends with the posterior. Rows lie along the lanes: group g, column c is item g·Columns + c of
+/// <see cref="Nodes"/>.
 /// </summary>
 /// <param name="density">Loaded with the sample.</param>
 /// <param name="outer">The coordinate that is constant along a row.</param>

@@ -7,8 +7,8 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Bayes.Quadrature;
 
 /// <summary>
-/// Integrates a posterior of one or two parameters. Each number is refined on its own until halving the step no longer changes it,
-/// so asking for one number never changes another.
+/// Integrates a posterior of one or two parameters. Each number is refined on its own until halving the step no longer
+/// changes it, so asking for one number never changes another.
 /// </summary>
 internal sealed class QuadraturePosterior : Posterior
 {
@@ -34,7 +34,8 @@ internal sealed class QuadraturePosterior : Posterior
     private readonly double tolerance;
     private readonly bool precise;
 
-    // Whether the density has kinks or jumps from row to row only, so that the rows are refined faster than the columns.
+    // Whether the density has kinks or jumps from row to row only, so that the rows are refined faster than the
+    // columns.
     private readonly bool isRough;
     private long generation;
     private int coarsest;
@@ -214,7 +215,9 @@ internal sealed class QuadraturePosterior : Posterior
         return ((0.5 * lower) + (0.5 * upper), (upper - lower) / 1.35);
     }
 
-    /// <summary>The first level fine enough to interpolate on: there the coarser rule already has the coordinates' means right.</summary>
+    /// <summary>
+    /// The first level fine enough to interpolate on: there the coarser rule already has the coordinates' means right.
+    /// </summary>
     private int SettledLevel(out string? failure)
     {
         for (var level = Math.Min(coarsest + firstForQuantiles, finest); ; level++)
@@ -232,10 +235,12 @@ internal sealed class QuadraturePosterior : Posterior
 
             if (change < (precise ? 1e-8 : 1e-4) || level == finest || !stage.Ended)
             {
-                failure =
-                    !stage.Ended ? FarTail
-                    : change < Acceptable ? null
-                    : Unsettled;
+                failure = (stage.Ended, change < Acceptable) switch
+                {
+                    (false, _) => FarTail,
+                    (_, true) => null,
+                    _ => Unsettled,
+                };
                 return level;
             }
         }

@@ -28,7 +28,9 @@ internal sealed class Ladder(int size)
     /// <param name="logIntegrand">At each point, less that at the peak.</param>
     /// <param name="leastSlope">The slowest growth that counts.</param>
     /// <param name="infinityIsTrue">Whether an infinite integrand is no mere overflow.</param>
-    /// <param name="passing">A part of the mass that cannot rise for ever. Growth that is mostly its own does not count.</param>
+    /// <param name="passing">
+    /// A part of the mass that cannot rise for ever. Growth that is mostly its own does not count.
+    /// </param>
     public bool Grows(
         Lanes logMass,
         Lanes logIntegrand,
@@ -80,7 +82,9 @@ internal sealed class Ladder(int size)
         return ((logMass < -30.0) & (total > 0.0) & (total < double.PositiveInfinity)).Any;
     }
 
-    /// <summary>Whether the integrand ends above its value at the peak. One that does not is no threat to a proper posterior.</summary>
+    /// <summary>
+    /// Whether the integrand ends above its value at the peak. One that does not is no threat to a proper posterior.
+    /// </summary>
     public static bool Rises(Lanes logMass, Lanes logIntegrand) =>
         ((logIntegrand > 0.5) & (logMass > double.NegativeInfinity)).Any;
 

@@ -4,7 +4,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes.Tails;
 
-/// <summary>Finds where parts of a target pass through zero within a posterior's range. One instance serves one thread.</summary>
+/// <summary>
+/// Finds where parts of a target pass through zero within a posterior's range. One instance serves one thread.
+/// </summary>
 internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices slices, Formula[] singular)
 {
     private static readonly Lanes NearRungs = Lanes.Of([0.5, 1, 2, 3, 4.5, 7, 12, 20])[0];
@@ -120,7 +122,9 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
         return false;
     }
 
-    /// <summary>Looks between the peak and the first of the density's points at which the part has changed its sign.</summary>
+    /// <summary>
+    /// Looks between the peak and the first of the density's points at which the part has changed its sign.
+    /// </summary>
     private bool Crosses(int part, int sign, Ladder approach)
     {
         var changed = (Part(part) * sign < 0.0).Mask;

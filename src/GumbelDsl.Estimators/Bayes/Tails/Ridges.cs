@@ -29,7 +29,9 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
         return ladder;
     }
 
-    /// <summary>Puts the density's point on the straight continuation of a ridge: its last two points, then far beyond.</summary>
+    /// <summary>
+    /// Puts the density's point on the straight continuation of a ridge: its last two points, then far beyond.
+    /// </summary>
     public void MoveBeyond(Ladder ridge)
     {
         var steps = Lanes.Select(Lanes.Indices < 1.0, 0.0, Lanes.Indices * 2.0);

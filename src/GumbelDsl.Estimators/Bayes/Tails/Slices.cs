@@ -35,12 +35,16 @@ internal sealed class Slices
         All = [.. Enumerable.Range(0, Ends * PerEnd).Select(_ => new Ladder(size))];
     }
 
-    /// <summary>Two for each of the model's parameters: end 2i is the top of coordinate i, and 2i + 1 its bottom.</summary>
+    /// <summary>
+    /// Two for each of the model's parameters: end 2i is the top of coordinate i, and 2i + 1 its bottom.
+    /// </summary>
     public int Ends => 2 * density.Form.Model.Size;
 
     public int PerEnd => 1 + ((size - 1) * Asides.Length);
 
-    /// <summary>For <see cref="Ladder.Depth"/>. Each unit can cost a far point some dozens of units of log-likelihood.</summary>
+    /// <summary>
+    /// For <see cref="Ladder.Depth"/>. Each unit can cost a far point some dozens of units of log-likelihood.
+    /// </summary>
     public double Depth { get; private set; }
 
     private Ladder[] All { get; }
@@ -83,7 +87,9 @@ internal sealed class Slices
     /// <summary>The log prior density at the density's point, less that at the peak.</summary>
     public Lanes RelativeLogPrior() => LogPrior() - priorAtPeak;
 
-    /// <summary>A coordinate at some distances from the peak: in logs as they are, and otherwise as powers of e.</summary>
+    /// <summary>
+    /// A coordinate at some distances from the peak: in logs as they are, and otherwise as powers of e.
+    /// </summary>
     public Lanes Outward(int end, Lanes distance)
     {
         var (axis, sign) = (end / 2, end % 2 == 0 ? 1 : -1);
@@ -93,7 +99,9 @@ internal sealed class Slices
         return peak.Mode[axis] + (sign * step);
     }
 
-    /// <summary>How far a coordinate can go before its parameter overflows, or rounds to the end of its range.</summary>
+    /// <summary>
+    /// How far a coordinate can go before its parameter overflows, or rounds to the end of its range.
+    /// </summary>
     public double Reach(int end)
     {
         if (reaches[end] == 0)
@@ -115,7 +123,9 @@ internal sealed class Slices
         return reaches[end];
     }
 
-    /// <summary>Whether the climb to the peak ended only because a parameter had rounded to the end of its range.</summary>
+    /// <summary>
+    /// Whether the climb to the peak ended only because a parameter had rounded to the end of its range.
+    /// </summary>
     public bool PeakIsAt(int end) => Reach(end) < 6;
 
     private Lanes LogPrior()

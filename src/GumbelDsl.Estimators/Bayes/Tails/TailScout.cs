@@ -32,7 +32,8 @@ internal interface ILogIntegrand
 /// </summary>
 internal sealed class TailScout
 {
-    // Through the peak an integrand that merely holds its mass diverges. Elsewhere, and on a ridge, there is more noise.
+    // Through the peak an integrand that merely holds its mass diverges. Elsewhere, and on a ridge, there is more
+    // noise.
     private const double Level = -1e-7;
     private const double Clear = 0.01;
     private const double NearlyLevel = -0.004;
@@ -81,8 +82,8 @@ internal sealed class TailScout
         var exact = trial.Sample.Exact;
         var isBounded = exact.Count == 0 || trial.Fitter.IsBounded;
 
-        // What is finite under the prior is so under the posterior, if the likelihood is bounded. If it is not, that can
-        // fail only for samples of probability zero: those with ties, or with a value at a parameter that is fixed.
+        // What is finite under the prior is so under the posterior, if the likelihood is bounded. If it is not, that
+        // can fail only for samples of probability zero: those with ties, or with a value at a parameter that is fixed.
         var isUsual = exact.Count == exact.Units && Array.TrueForAll(analysis.Model.FixedValues, double.IsNaN);
         keepsPriorTails = isBounded || (isProper && isUsual);
         if (isProper && keepsPriorTails)
@@ -233,7 +234,8 @@ internal sealed class TailScout
                 return integrand.Coefficient * value;
             }
 
-            // Mass at or below zero is negligible, or the loss was refused, so only the positive side of a negative power counts.
+            // Mass at or below zero is negligible, or the loss was refused, so only the positive side of a negative
+            // power counts.
             var isIgnored = integrand.Coefficient < 0 ? value < 0.0 : 0.0;
             return Lanes.Select(isIgnored, double.NegativeInfinity, integrand.Coefficient * logSize);
         }

@@ -4,7 +4,9 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
 
-/// <summary>Written with log(1 + u)/u, so that values and derivatives pass smoothly through the Gumbel case xi = 0.</summary>
+/// <summary>
+/// Written with log(1 + u)/u, so that values and derivatives pass smoothly through the Gumbel case xi = 0.
+/// </summary>
 internal sealed class GeneralisedExtremeValue()
     : Family(
         "gev",

@@ -4,7 +4,9 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.Composed;
 
-/// <summary>A model that is one expression: another family, whose arguments are formulas in parameters and conditions.</summary>
+/// <summary>
+/// A model that is one expression: another family, whose arguments are formulas in parameters and conditions.
+/// </summary>
 internal sealed class ComposedFamily : DerivedFamily
 {
     public ComposedFamily(string name, Parameter[] parameters, Law law)
@@ -12,7 +14,8 @@ internal sealed class ComposedFamily : DerivedFamily
     {
         Inner = law.Family is ComposedFamily outer ? outer.At(law.Arguments) : law;
         Key =
-            $"model {string.Join(',', Variables.AsEnumerable())} = {Inner.Family.Key}({string.Join(',', Inner.Arguments.AsEnumerable())})";
+            $"model {string.Join(',', Variables.AsEnumerable())} = "
+            + $"{Inner.Family.Key}({string.Join(',', Inner.Arguments.AsEnumerable())})";
         IsRugged = Inner.Family.IsRugged || !Inner.Family.Parameters.Zip(Inner.Arguments).All(IsLinear);
     }
 

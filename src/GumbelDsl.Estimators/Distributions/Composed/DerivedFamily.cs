@@ -16,7 +16,9 @@ internal abstract class DerivedFamily(string name, Bounds support, Parameter[] p
 
     public override (Formula Lower, Formula Upper) Range(Formula[] p) => Ends(p);
 
-    /// <summary>The narrowest of the real line, the positive numbers and the unit interval that holds a range.</summary>
+    /// <summary>
+    /// The narrowest of the real line, the positive numbers and the unit interval that holds a range.
+    /// </summary>
     protected static Bounds SupportFor(double lower, double upper) =>
         (lower, upper) switch
         {

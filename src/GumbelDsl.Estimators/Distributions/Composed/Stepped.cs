@@ -4,7 +4,9 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.Composed;
 
-/// <summary>Nelson's cumulative exposure: at each time, a unit goes on in the next part from the age with the same CDF.</summary>
+/// <summary>
+/// Nelson's cumulative exposure: at each time, a unit goes on in the next part from the age with the same CDF.
+/// </summary>
 internal sealed class Stepped(Family[] parts)
     : CompositeFamily("stepped", Hull(parts), parts, Numbered("time", parts.Length - 1, Hull(parts)))
 {

@@ -5,7 +5,10 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.Typed;
 
-/// <summary>A user's formulas, in <see cref="CustomFamily.XOn"/>, <see cref="CustomFamily.Probability"/> and the parameters' variables.</summary>
+/// <summary>
+/// A user's formulas, in <see cref="CustomFamily.XOn"/>, <see cref="CustomFamily.Probability"/> and the parameters'
+/// variables.
+/// </summary>
 internal sealed record CustomFormulas(
     Formula? Cdf,
     Formula? Survival,
@@ -77,7 +80,8 @@ internal sealed class CustomFamily : Family
         seams = new(() => isPlain ? [] : FindSeams(), LazyThreadSafetyMode.PublicationOnly);
         var start = string.Join(',', (given.Start ?? []).Select(value => (Formula)value));
         Key =
-            $"model {string.Join(',', Variables.AsEnumerable())} {X} {logCdf} {logSurvival} {logDensity} {quantile} {start}";
+            $"model {string.Join(',', Variables.AsEnumerable())} {X} "
+            + $"{logCdf} {logSurvival} {logDensity} {quantile} {start}";
     }
 
     public static Formula Probability { get; } = Variable("p", Bounds.Unit);
@@ -115,7 +119,9 @@ internal sealed class CustomFamily : Family
     public override IEnumerable<Formula> Breaks(Formula[] p) =>
         Branches.Margins(X, Definition).Select(margin => margin.RootIn(X)?.Substitute(Variables, p)).OfType<Formula>();
 
-    /// <summary>Nothing is known of what a parameter means, so each is tried as a shape, a scale, a rate and a location.</summary>
+    /// <summary>
+    /// Nothing is known of what a parameter means, so each is tried as a shape, a scale, a rate and a location.
+    /// </summary>
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         if (Given.Start is { } start && attempt-- == 0)

@@ -37,8 +37,8 @@ internal sealed class CustomFamilyCheck
     private string Subject => Source is "cdf" or "survival" ? Source : $"the cdf that {Source} gives";
 
     /// <summary>
-    /// The first fault, with the name of the formula at fault. A CDF may hold for only some parameter values, so it need pass
-    /// at just one set of them; the other formulas must agree with it wherever it does.
+    /// The first fault, with the name of the formula at fault. A CDF may hold for only some parameter values, so it
+    /// need pass at just one set of them; the other formulas must agree with it wherever it does.
     /// </summary>
     public (string Formula, string Message)? Fault(List<double[]>? valid = null)
     {
@@ -84,9 +84,11 @@ internal sealed class CustomFamilyCheck
                 .Item;
             return bad.P == 0
                 ? null
-                : Invariant(
-                    $"quantile is {bad.X:G4} at p = {bad.P}, but must {(family.Support.HasInside(bad.X) ? "rise with p" : $"be {Family.Describe(family.Support)}")}"
-                );
+                : Invariant($"quantile is {bad.X:G4} at p = {bad.P}, ")
+                    + "but must "
+                    + Invariant(
+                        $"{(family.Support.HasInside(bad.X) ? "rise with p" : $"be {Family.Describe(family.Support)}")}"
+                    );
         }
 
         if (Source is not ("pdf" or "hazard"))
@@ -141,7 +143,8 @@ internal sealed class CustomFamilyCheck
 
         if (known[0].F > 0.99 && known[^1].F < 0.01)
         {
-            return $"{Subject} {(survival ? "rises" : "falls")} from {Show(known.FindLast(point => point.F > 0.9))} to {Show(known.Find(point => point.F < 0.1))}, "
+            return $"{Subject} {(survival ? "rises" : "falls")} from "
+                + $"{Show(known.FindLast(point => point.F > 0.9))} to {Show(known.Find(point => point.F < 0.1))}, "
                 + $"so it is a {(survival ? "cdf" : "survival function")}";
         }
 
@@ -169,7 +172,8 @@ internal sealed class CustomFamilyCheck
                     .Select(pair =>
                         (
                             pair.First.X,
-                            Text: $"{Subject} {(survival ? "rises" : "falls")} from {Show(pair.First)} to {Show(pair.Second)}"
+                            Text: $"{Subject} {(survival ? "rises" : "falls")} from "
+                                + $"{Show(pair.First)} to {Show(pair.Second)}"
                         )
                     )
             )

@@ -7,14 +7,18 @@ namespace GumbelDsl.Estimators.Distributions.Typed;
 /// <param name="LogCdf">In x and the parameters.</param>
 /// <param name="LogSurvival">Likewise.</param>
 /// <param name="LogDensity">Likewise.</param>
-/// <param name="Quantile">In <see cref="LogBelow"/> or <see cref="LogAbove"/>, if the formula can be solved for x.</param>
+/// <param name="Quantile">
+/// In <see cref="LogBelow"/> or <see cref="LogAbove"/>, if the formula can be solved for x.
+/// </param>
 internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula LogDensity, Formula? Quantile)
 {
     public static Formula LogBelow { get; } = Variable("log below", Bounds.Negative);
 
     public static Formula LogAbove { get; } = Variable("log above", Bounds.Negative);
 
-    /// <summary>By algebra alone. The keys of work saved by release 0.1.0 hold these, so they must not change.</summary>
+    /// <summary>
+    /// By algebra alone. The keys of work saved by release 0.1.0 hold these, so they must not change.
+    /// </summary>
     public static DerivedForms Plain(Formula? cdf, Formula? survival, Formula x)
     {
         var below = Log(cdf ?? (1 - survival!));

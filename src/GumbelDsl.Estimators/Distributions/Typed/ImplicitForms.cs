@@ -17,7 +17,9 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
         return new(Log1mExp(above), above, Log(hazard) + above, null);
     }
 
-    /// <summary>Integrates away from the peak, where the integrand only falls, and has the other tail by subtraction.</summary>
+    /// <summary>
+    /// Integrates away from the peak, where the integrand only falls, and has the other tail by subtraction.
+    /// </summary>
     public DerivedForms FromDensity(Formula density)
     {
         var slope = Slopes(density).First;
@@ -54,7 +56,9 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
         );
     }
 
-    /// <summary>The integral from zero of a sum of powers and exponentials of x, as most hazards are; or else null.</summary>
+    /// <summary>
+    /// The integral from zero of a sum of powers and exponentials of x, as most hazards are; or else null.
+    /// </summary>
     private Formula? FromZero(Formula function)
     {
         switch (function)
@@ -88,7 +92,9 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
     private IEnumerable<Formula> Breaks(Formula function) =>
         Branches.Margins(x, function).Select(margin => margin.RootIn(x)).OfType<Formula>().Distinct();
 
-    /// <summary>The log of a function times the slope of x, where the support has been mapped onto the whole line.</summary>
+    /// <summary>
+    /// The log of a function times the slope of x, where the support has been mapped onto the whole line.
+    /// </summary>
     private Formula LogOnLine(Formula function, Formula position)
     {
         var (value, logSlope) = Bounds.FromLine(position, support.Lower, support.Upper);

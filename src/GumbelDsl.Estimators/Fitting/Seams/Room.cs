@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting.Seams;
 
@@ -111,10 +112,7 @@ internal sealed class Room(Coordinates coordinates, int coordinate)
     {
         var width = meetings.Count == 0 ? 0 : meetings[^1] - meetings[0];
         var size = meetings.Count == 0 ? 0 : Math.Abs(meetings[0]);
-        Spread =
-            width > 0 ? width
-            : size > 0 ? size
-            : 1;
+        Spread = ScalarMath.FirstPositive(width, size);
 
         // Under a heavy tail the spread says nothing of the scale near a threshold.
         var middle = meetings.Count == 0 ? 0 : meetings[meetings.Count / 2];
@@ -169,10 +167,12 @@ internal sealed class Room(Coordinates coordinates, int coordinate)
 
         Stations.Add(new(end + (direction * Hair(end)), end));
         var isLast = otherEnd == domain.Lower || otherEnd == domain.Upper;
-        var first =
-            isOuter ? Math.Max(Math.Min(spacing, half) / 64, 8 * Hair(end))
-            : isLast ? spacing
-            : half;
+        var first = (isOuter, isLast) switch
+        {
+            (true, _) => Math.Max(Math.Min(spacing, half) / 64, 8 * Hair(end)),
+            (_, true) => spacing,
+            _ => half,
+        };
         for (var gap = first; gap < Math.Min(half, Farthest * Spread); gap *= 2)
         {
             Stations.Add(new(end + (direction * gap)));

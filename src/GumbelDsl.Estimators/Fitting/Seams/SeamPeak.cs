@@ -88,10 +88,12 @@ internal sealed class SeamPeak(SeamProfile profile, int size)
     private void TryStation(int station)
     {
         var (reading, facing) = (profile.Readings[station], Stations[station].Facing);
-        var outward =
-            station == 0 ? -1
-            : station == Stations.Count - 1 ? 1
-            : 0;
+        var outward = (station == 0, station == Stations.Count - 1) switch
+        {
+            (true, _) => -1,
+            (_, true) => 1,
+            _ => 0,
+        };
         if (facing == 0)
         {
             if (outward != 0 && !IsDownhill(station, outward))
