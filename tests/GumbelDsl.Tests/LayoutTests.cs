@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using GumbelDsl.Parser.Diagnostics;
 
 namespace GumbelDsl.Tests;
 

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Bayes.Quadrature;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 
 namespace GumbelDsl.Estimators.Bayes;
 
@@ -22,9 +23,11 @@ internal sealed class BayesMethod(PosteriorPlan plan, PosteriorSummary summary) 
     public override bool IsInterval => summary.IsInterval;
 
     public override string? Objection(Analysis analysis) =>
-        plan.Route == PosteriorRoute.Lindley && summary.NeedsDistribution
-            ? LindleyPosterior.OnlyExpectations
+        plan.Approximation is { } name && summary.NeedsDistribution
+            ? ApproximatePosterior.OnlyExpectations(name)
             : plan.Objection(analysis);
+
+    public override bool Covers(Target target) => target.Forecast is null || plan.Approximation is null;
 
     public override string? Route(Analysis analysis) => plan.Describe(analysis);
 
@@ -35,6 +38,7 @@ internal sealed class BayesMethod(PosteriorPlan plan, PosteriorSummary summary) 
 
     private sealed class Worker(Analysis analysis, Posterior posterior, PosteriorSummary summary) : Procedure
     {
+        private readonly PredictivePosterior?[] predictives = new PredictivePosterior?[analysis.Targets.Length];
         private readonly double[] errors = new double[analysis.Targets.Length];
 
         public override string? Apply(Trial trial, Span<Finding> findings)
@@ -51,6 +55,17 @@ internal sealed class BayesMethod(PosteriorPlan plan, PosteriorSummary summary) 
             }
 
             return null;
+        }
+
+        public override Finding Predict(Trial trial, Predictor predictor, ReadOnlySpan<Finding> findings)
+        {
+            var predictive = predictives[predictor.Target] ??= new(posterior, predictor);
+            return predictive.Compute(trial, trial.Drawn) is { } failure
+                ? Finding.Failed(failure)
+                : summary.From(predictive, predictor.Target, analysis.Level).Finding with
+                {
+                    IsPoorlyMixed = posterior.IsPoorlyMixed,
+                };
         }
 
         public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)

@@ -72,6 +72,8 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         );
     }
 
+    public override PosteriorPoints? Points => Numeric()?.Points;
+
     private double Mean => first / second;
 
     private double Deviation => isGamma ? Math.Sqrt(first) / second : 1 / Math.Sqrt(second);
@@ -234,6 +236,7 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         numeric ??= new(analysis, prior, precise);
         if (!numericIsCurrent)
         {
+            numeric.Current = trial;
             (numericFailure, numericIsCurrent) = (numeric.Compute(trial!, context), true);
         }
 

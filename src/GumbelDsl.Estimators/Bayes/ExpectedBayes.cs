@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 
 namespace GumbelDsl.Estimators.Bayes;
 
@@ -29,10 +30,12 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
     public override string Key => $"ebayes({plan.Key}, {loss.Key})";
 
     public override string? Objection(Analysis analysis) =>
-        plan.Route == PosteriorRoute.Mcmc
+        plan.Route is PosteriorRoute.Mcmc or PosteriorRoute.Importance
             ? "ebayes needs a posterior at each of many hyperparameter values, "
-                + "which is too many chains; give it a bare prior"
+                + "which is too many draws; give it a bare prior"
             : new BayesMethod(Inner(analysis), loss).Objection(analysis);
+
+    public override bool Covers(Target target) => target.Forecast is null;
 
     public override string? Route(Analysis analysis)
     {
@@ -167,6 +170,7 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
             {
                 workspace.Cancellation.ThrowIfCancellationRequested();
                 node.Values.CopyTo(context, trial.Drawn.Length);
+                posterior.Current = trial;
                 var failure = posterior.Compute(trial, context);
                 for (var i = 0; i < sums.Length; i++)
                 {

@@ -106,7 +106,11 @@ internal sealed class CustomLoss(Formula formula) : Loss
 
     public static Formula Truth { get; } = Formula.Variable("loss truth");
 
+    public static Formula Mle { get; } = Formula.Variable("loss anchor");
+
     public Formula Formula { get; } = formula;
+
+    public bool IsBalanced { get; } = formula.DependsOn(Mle);
 
     public override string Key => $"loss {Formula}";
 

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Bayes.Tails;
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 
@@ -10,6 +11,20 @@ internal readonly record struct Outcome(double Value, string? Failure = null, do
     public static implicit operator Outcome(double value) => new(value);
 
     public static Outcome Failed(string reason) => new(double.NaN, reason);
+}
+
+/// <param name="Nodes">The coordinates of the parameters.</param>
+/// <param name="Density">Has the sample's context.</param>
+/// <param name="Scout">Tells what exists.</param>
+/// <param name="Weights">Holds the nodes' weights, which add up to 1.</param>
+internal readonly record struct PosteriorPoints(
+    RowTable Nodes,
+    PosteriorDensity Density,
+    TailScout Scout,
+    RowTable Weights
+)
+{
+    public PosteriorForm Form { get; init; } = Density.Form;
 }
 
 internal enum IntegrandKind
@@ -56,8 +71,15 @@ internal abstract class Posterior
     /// <summary>The most mass at or below zero that a loss for positive quantities ignores.</summary>
     public const double NegligibleMass = 1e-6;
 
+    private readonly Dictionary<CustomLoss, RiskMinimiser> minimisers = [];
     private long serial;
     private string? failure;
+
+    /// <summary>The sample, for a loss that needs its MLE.</summary>
+    public Trial? Current { get; set; }
+
+    /// <summary>The posterior as weighted points; null for a route that has none.</summary>
+    public virtual PosteriorPoints? Points => null;
 
     /// <summary>A caveat on the last expectation given.</summary>
     public virtual string? Caveat => null;
@@ -71,6 +93,7 @@ internal abstract class Posterior
     {
         if (serial != trial.Serial)
         {
+            Current = trial;
             failure = Compute(trial, trial.Drawn);
             serial = trial.Serial;
         }
@@ -106,6 +129,16 @@ internal abstract class Posterior
     /// <param name="summary">What was computed from the posterior.</param>
     /// <param name="findings">The results of that.</param>
     public virtual void Explain(Remarks remarks, PosteriorSummary summary, ReadOnlySpan<Finding> findings) { }
+
+    /// <summary>Where a balanced loss is anchored; NaN if there is no MLE.</summary>
+    public virtual double Anchor(int target) => Current!.Mle(target);
+
+    protected RiskMinimiser Minimiser(CustomLoss loss, int target)
+    {
+        var minimiser = minimisers.TryGetValue(loss, out var known) ? known : minimisers[loss] = new(loss);
+        minimiser.Anchor = loss.IsBalanced ? Anchor(target) : 0;
+        return minimiser;
+    }
 
     /// <summary>Why a route that sees only the middle of the posterior cannot give an expectation, or null.</summary>
     public static string? Obstacle(Verdict verdict) =>

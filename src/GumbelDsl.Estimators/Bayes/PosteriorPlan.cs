@@ -11,6 +11,8 @@ internal enum PosteriorRoute
     Quadrature,
     Lindley,
     Mcmc,
+    TierneyKadane,
+    Importance,
 }
 
 /// <summary>A prior, and the way from it to a posterior.</summary>
@@ -21,6 +23,15 @@ internal sealed record PosteriorPlan(
 )
 {
     public string Key => $"{Route}({Prior.Key}; {Chains?.Key})";
+
+    /// <summary>The name of a route that gives only expectations, or null.</summary>
+    public string? Approximation =>
+        Route switch
+        {
+            PosteriorRoute.Lindley => "lindley",
+            PosteriorRoute.TierneyKadane => "tierney_kadane",
+            _ => null,
+        };
 
     public PosteriorPlan Resolved(Analysis analysis)
     {
@@ -50,6 +61,8 @@ internal sealed record PosteriorPlan(
         Route switch
         {
             PosteriorRoute.Conjugate => ConjugatePosterior.Objection(analysis, Prior),
+            PosteriorRoute.TierneyKadane when Prior.Hyper.Length > 0 =>
+                "tierney_kadane needs a prior without hyperparameters; use lindley or mcmc",
             PosteriorRoute.Quadrature when analysis.Model.Size > 2 => Invariant(
                 $"quadrature needs one or two free parameters, and the model has {analysis.Model.Size}; use mcmc"
             ),
@@ -80,6 +93,17 @@ internal sealed record PosteriorPlan(
             PosteriorRoute.Conjugate => new ConjugatePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
             PosteriorRoute.Quadrature => new QuadraturePosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
             PosteriorRoute.Lindley => new LindleyPosterior(workspace.Analysis, Prior, workspace.IsSingleFit),
+            PosteriorRoute.TierneyKadane => new TierneyKadanePosterior(
+                workspace.Analysis,
+                Prior,
+                workspace.IsSingleFit
+            ),
+            PosteriorRoute.Importance => new ImportancePosterior(
+                workspace.Analysis,
+                Prior,
+                Chains!.Draws,
+                workspace.IsSingleFit
+            ),
             _ => new ChainPosterior(workspace, Prior, Chains!),
         };
 }

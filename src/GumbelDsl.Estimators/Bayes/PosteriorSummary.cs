@@ -18,6 +18,18 @@ internal abstract class PosteriorSummary
             ? (Finding.Failed(Posterior.TargetUndefined), double.NaN)
             : Compute(posterior, target, level);
 
+    /// <summary>
+    /// Monte Carlo errors, from the results of equal batches of the draws. An interval is taken to converge at the cube
+    /// root of their number, as the shortest window does, and everything else at the square root.
+    /// </summary>
+    public (double Value, double Upper) ErrorOfWhole(List<Finding> batches)
+    {
+        var shrink = IsInterval ? Math.Cbrt(batches.Count) : Math.Sqrt(batches.Count);
+        double Error(Func<Finding, double> end) =>
+            MathNet.Numerics.Statistics.Statistics.StandardDeviation(batches.Select(end)) / shrink;
+        return (Error(part => IsInterval ? part.Lower : part.Value), Error(part => part.Upper));
+    }
+
     protected abstract (Finding Finding, double Error) Compute(Posterior posterior, int target, double level);
 }
 

@@ -10,10 +10,15 @@ namespace GumbelDsl.Estimators.Bayes;
 /// </summary>
 internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
 {
-    private readonly RowMachine machine = new(new RowProgram([CustomLoss.Guess], [CustomLoss.Truth], loss.Formula));
+    private readonly RowMachine machine = new(
+        new RowProgram([CustomLoss.Guess, CustomLoss.Mle], [CustomLoss.Truth], loss.Formula)
+    );
     private readonly RowTable far = new(1);
     private Lanes[] losses = [];
     private double guess;
+
+    /// <summary>The value of <see cref="CustomLoss.Mle"/>.</summary>
+    public double Anchor { get; set; }
 
     /// <param name="points">Values of the target, with weights that add up to 1.</param>
     /// <param name="centre">A typical value.</param>
@@ -70,7 +75,7 @@ internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
         far.Resize(1);
         far.Column(0)[0] = value;
         Lanes result = default;
-        machine.Prepare([guess]);
+        machine.Prepare([guess, Anchor]);
         machine.MapRows(far, new Span<Lanes>(ref result));
 
         // Where the target itself has overflowed, the loss says nothing about the integral.
@@ -83,7 +88,7 @@ internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
 
     private double MeanLoss(RowTable points, double estimate)
     {
-        machine.Prepare([estimate]);
+        machine.Prepare([estimate, Anchor]);
         machine.MapRows(points, Buffers.Reserve(ref losses, points.Groups));
         Lanes sum = 0.0,
             undefined = 0.0;

@@ -24,6 +24,9 @@ internal sealed record RowLayout
     /// <summary>Whether causes may be negative.</summary>
     public bool HasOwnSpacings { get; init; }
 
+    /// <summary>Whether each row is a term of a distance, with its two plotting positions as the last marks.</summary>
+    public bool HasPositions { get; init; }
+
     public bool IsTruncated => HasEntry || HasCutoff;
 
     public int Cause => Conditions.Length;
@@ -34,7 +37,7 @@ internal sealed record RowLayout
 
     public int Weight => Cutoff + (HasCutoff ? 1 : 0);
 
-    public int Width => Weight + (HasWeight ? 1 : 0);
+    public int Width => Weight + (HasWeight ? 1 : 0) + (HasPositions ? 2 : 0);
 
     public string Key => $"{string.Join(',', Names)} {HasCensoredCauses} {HasOwnSpacings}";
 
@@ -54,6 +57,8 @@ internal sealed record RowLayout
                 (HasEntry, "entry", double.NegativeInfinity),
                 (HasCutoff, "cutoff", double.PositiveInfinity),
                 (HasWeight, "weight", 1),
+                (HasPositions, "first position", 0),
+                (HasPositions, "second position", 0),
             ];
             return all.Where(mark => mark.IsPresent).Select(mark => (mark.Name, mark.Blank));
         }

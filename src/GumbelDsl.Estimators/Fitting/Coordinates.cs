@@ -41,6 +41,10 @@ internal abstract class Coordinates
     /// <summary>From the free parameters, centre and spread to the working values.</summary>
     public ScalarProgram ToWorking => toWorking ??= new([.. Model.Variables, Centre, Spread], FromNatural);
 
+    /// <summary>From a point to the slopes of each free parameter by the working values.</summary>
+    public ScalarProgram Slopes =>
+        field ??= new(Inputs, [.. Natural.SelectMany(own => Working.Select(own.Derivative))]);
+
     protected static Formula Centre { get; } = Formula.Variable("centre");
 
     protected static Formula Spread { get; } = Formula.Variable("spread", Bounds.Positive);
@@ -64,6 +68,9 @@ internal abstract class Coordinates
         new([.. row, .. Inputs], function.Substitute(Model.Variables, Natural));
 
     /// <summary>A function of the free parameters, with its derivatives by the working values.</summary>
-    public ScalarProgram Compile(Formula function, int order) =>
-        new(Inputs, function.Substitute(Model.Variables, Natural).WithDerivatives(Working, order));
+    /// <param name="function">The function.</param>
+    /// <param name="order">Of the highest derivatives.</param>
+    /// <param name="others">Further variables, whose values follow the point.</param>
+    public ScalarProgram Compile(Formula function, int order, params Formula[] others) =>
+        new([.. Inputs, .. others], function.Substitute(Model.Variables, Natural).WithDerivatives(Working, order));
 }

@@ -1,24 +1,38 @@
-using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
+using MathNet.Numerics.Statistics;
 
 namespace GumbelDsl.Estimators.Intervals;
 
-/// <summary>
-/// The percentile and studentised bootstrap. Two intervals with the same number of resamples share them.
-/// </summary>
-internal sealed class Bootstrap(bool studentised, int resamples) : Method
+internal enum BootstrapKind
+{
+    Percentile,
+    Studentised,
+    Normal,
+}
+
+/// <summary>Intervals from resamples. Two with the same estimate and number of resamples share them.</summary>
+/// <param name="kind">How the interval is made.</param>
+/// <param name="resamples">How many to draw.</param>
+/// <param name="of">The estimate to resample from and to refit by; null for the MLE.</param>
+internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = null) : Method
 {
     public const int MostResamples = 10_000_000;
-
-    private static readonly StreamKey Purpose = StreamKey.Purpose("bootstrap");
+    public const string MostlyLost = "more than half of the resamples gave no estimate";
 
     public int Resamples => resamples;
 
-    public override string Key => Invariant($"boot_{(studentised ? 't' : 'p')}({resamples})");
+    public BootstrapKind Kind => kind;
+
+    public override string Key => Invariant($"boot_{"ptn"[(int)kind]}({resamples}){of?.Key}");
 
     public override bool IsInterval => true;
+
+    public override string? Objection(Analysis analysis) =>
+        kind == BootstrapKind.Studentised && of is { GivesErrors: false }
+            ? $"boot_t {Wald.NoErrors}; boot_p and boot_normal take any"
+            : of?.Objection(analysis);
 
     public override string? Route(Analysis analysis) =>
         Array.Find(analysis.Shape.Arms, arm => arm.Scheme is null) switch
@@ -30,93 +44,43 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
 
     public override Procedure Bind(Workspace workspace)
     {
-        var refits = workspace.Shared(Invariant($"resamples {resamples}"), () => new Refits(workspace, resamples));
-        refits.WithErrors |= studentised;
-        return new Worker(workspace.Analysis, refits, studentised, resamples);
-    }
-
-    private sealed class Refits(Workspace workspace, int resamples)
-    {
-        private readonly Analysis analysis = workspace.Analysis;
-        private readonly Fitter fitter = new(workspace.Analysis.Model);
-        private readonly RandomStream random = new(default);
-        private readonly Resampler resampler = new(
-            workspace.Analysis.Model.Family,
-            workspace.Analysis.Model.Layout,
-            workspace.Analysis.Shape.Arms,
-            mustSimulate: false
+        var refits = workspace.Shared(Invariant($"resamples {resamples} {of?.Key}"), () =>
+            new Refits(workspace, of, resamples)
         );
-        private long serial;
-
-        public bool WithErrors { get; set; }
-
-        public int Count { get; private set; }
-
-        public (double Value, double Error)[][] ByTarget { get; } =
-            Array.ConvertAll(workspace.Analysis.Targets, _ => new (double, double)[resamples]);
-
-        public void Update(Trial trial)
-        {
-            if (serial == trial.Serial)
-            {
-                return;
-            }
-
-            Span<double> fitted = stackalloc double[analysis.Model.FixedValues.Length];
-            analysis.Model.Complete(trial.Fitter.Parameters, fitted);
-            resampler.SetParameters(fitted);
-            random.Restart(trial.Key.With(Purpose));
-            Count = 0;
-            for (var i = 0; i < resamples; i++)
-            {
-                workspace.Cancellation.ThrowIfCancellationRequested();
-                if (resampler.Draw(random) && fitter.Fit(resampler.Sample, trial.Fitter.Parameters) is null)
-                {
-                    for (var target = 0; target < ByTarget.Length; target++)
-                    {
-                        ByTarget[target][Count] = WithErrors
-                            ? analysis.ValueAndErrorAt(fitter, target)
-                            : (analysis.ValueAt(fitter, target), 0);
-                    }
-
-                    Count++;
-                }
-            }
-
-            serial = trial.Serial;
-        }
+        refits.WithErrors |= kind == BootstrapKind.Studentised;
+        return new Worker(workspace.Analysis, refits, kind, resamples);
     }
 
-    private sealed class Worker(Analysis analysis, Refits refits, bool studentised, int resamples) : Procedure
+    private sealed class Worker(Analysis analysis, Refits refits, BootstrapKind kind, int resamples) : Procedure
     {
+        private const string Unbounded = "the interval is unbounded: the target is infinite in too many resamples";
+
         private readonly double[] statistics = new double[resamples];
         private readonly double tail = (1 - analysis.Level) / 2;
+        private readonly bool studentised = kind == BootstrapKind.Studentised;
 
         public override string? Apply(Trial trial, Span<Finding> findings)
         {
-            if ((trial.Maximise() ?? (studentised ? trial.Fitter.Irregularity : null)) is { } failure)
+            if ((refits.Update(trial) ?? (studentised ? refits.Estimates[0].WhyNoError : null)) is { } failure)
             {
                 return failure;
             }
 
-            refits.Update(trial);
             for (var target = 0; target < findings.Length; target++)
             {
-                var estimate = analysis.ValueAndErrorAt(trial.Fitter, target);
-                var usable = Statistics(target, estimate.Value);
-                var finding = (double.IsFinite(estimate.Value), 2 * usable.Length >= resamples) switch
+                var estimate = refits.Estimates[target];
+                var usable = Statistics(target);
+                var finding = (estimate.Failure, 2 * usable.Length >= resamples) switch
                 {
-                    (false, _) => Finding.Failed(Finding.NotFinite),
-                    (_, false) => Finding.Failed("more than half of the resamples gave no estimate"),
+                    ({ } reason, _) => Finding.Failed(reason),
+                    (_, false) => Finding.Failed(MostlyLost),
+                    _ when kind == BootstrapKind.Normal => About(estimate.Value, analysis.Z * Deviation(usable)),
                     _ => Finding.Interval(End(usable, estimate, tail), End(usable, estimate, 1 - tail)),
                 };
                 findings[target] = finding with
                 {
                     LostResamples = resamples - usable.Length,
-                    Note =
-                        double.IsInfinity(finding.Lower) || double.IsInfinity(finding.Upper)
-                            ? "the interval is unbounded: the target is infinite in too many resamples"
-                            : null,
+                    Note = double.IsInfinity(finding.Lower) || double.IsInfinity(finding.Upper) ? Unbounded : null,
                 };
             }
 
@@ -132,14 +96,7 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
                 remarks.Measures.Add((target, "failed_resamples", findings[target].LostResamples));
                 if (findings[target].Failure is null)
                 {
-                    // Half the distance between the quantiles one binomial standard error either side.
-                    var estimate = analysis.ValueAndErrorAt(trial.Fitter, target);
-                    var usable = Statistics(target, estimate.Value);
-                    var shift = Math.Sqrt(tail * (1 - tail) / usable.Length);
-                    remarks.MonteCarloErrors[target] = (
-                        (End(usable, estimate, tail + shift) - End(usable, estimate, tail - shift)) / 2,
-                        (End(usable, estimate, 1 - tail + shift) - End(usable, estimate, 1 - tail - shift)) / 2
-                    );
+                    remarks.MonteCarloErrors[target] = Errors(target);
                 }
             }
 
@@ -152,9 +109,44 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
             }
         }
 
-        private Span<double> Statistics(int target, double estimate)
+        private static Finding About(double centre, double margin) =>
+            Finding.Interval(centre - margin, centre + margin);
+
+        private static double Deviation(ReadOnlySpan<double> values)
         {
-            var count = 0;
+            var (count, mean, squares) = (0, 0.0, 0.0);
+            foreach (var value in values)
+            {
+                var gap = value - mean;
+                mean += gap / ++count;
+                squares += gap * (value - mean);
+            }
+
+            return Math.Sqrt(squares / (count - 1));
+        }
+
+        private (double Lower, double Upper) Errors(int target)
+        {
+            var estimate = refits.Estimates[target];
+            var usable = Statistics(target);
+            if (kind == BootstrapKind.Normal)
+            {
+                var error =
+                    analysis.Z * Deviation(usable) * Math.Sqrt((usable.ToArray().Kurtosis() + 2) / (4 * usable.Length));
+                return (error, error);
+            }
+
+            // Half the distance between the quantiles one binomial standard error either side.
+            var shift = Math.Sqrt(tail * (1 - tail) / usable.Length);
+            return (
+                (End(usable, estimate, tail + shift) - End(usable, estimate, tail - shift)) / 2,
+                (End(usable, estimate, 1 - tail + shift) - End(usable, estimate, 1 - tail - shift)) / 2
+            );
+        }
+
+        private Span<double> Statistics(int target)
+        {
+            var (count, estimate) = (0, refits.Estimates[target].Value);
             foreach (var (value, error) in refits.ByTarget[target].AsSpan(0, refits.Count))
             {
                 var pivot = value == estimate ? 0 : (value - estimate) / error;
@@ -166,10 +158,10 @@ internal sealed class Bootstrap(bool studentised, int resamples) : Method
         }
 
         // The (B + 1)p-th order statistic, which makes the interval exact when the statistic is a pivot.
-        private double End(Span<double> usable, (double Value, double Error) estimate, double p)
+        private double End(Span<double> usable, in Finding estimate, double p)
         {
             var quantile = OrderStatistics.At(usable, ((studentised ? 1 - p : p) * (usable.Length + 1)) - 1);
-            return studentised ? estimate.Value - (quantile * estimate.Error) : quantile;
+            return studentised ? estimate.Value - (quantile * estimate.StandardError) : quantile;
         }
     }
 }

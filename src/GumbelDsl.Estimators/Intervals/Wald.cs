@@ -1,42 +1,48 @@
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.PointEstimates;
 
 namespace GumbelDsl.Estimators.Intervals;
 
-internal sealed class Wald(bool onLogScale) : Method
+/// <summary>An estimate plus or minus z standard errors, on the scale on which a range is the whole line.</summary>
+/// <param name="range">The real line, the positive numbers or the unit interval.</param>
+/// <param name="of">The estimate; null for the MLE.</param>
+internal sealed class Wald(Bounds range, Method? of = null) : Method
 {
+    public const string NoErrors = "needs an estimate with standard errors, which is mle or mps";
+
     private const string LeavesRange = "the interval leaves the target's range; profile stays inside it";
 
-    public override string Key => onLogScale ? "log_wald" : "wald";
+    public override string Key => of is null ? Name : $"{Name}({of.Key})";
 
     public override bool IsInterval => true;
 
-    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, onLogScale);
+    private string Name =>
+        range switch
+        {
+            (0, 1) => "logit_wald",
+            (0, _) => "log_wald",
+            _ => "wald",
+        };
 
-    private sealed class Worker(Analysis analysis, bool onLogScale) : Procedure
+    public override string? Objection(Analysis analysis) =>
+        of is { GivesErrors: false } ? $"{Name} {NoErrors}; boot_normal takes any" : of?.Objection(analysis);
+
+    public override Procedure Bind(Workspace workspace) =>
+        new Worker(workspace.Analysis, (of ?? new MaximumLikelihood()).Bind(workspace), range);
+
+    private sealed class Worker(Analysis analysis, Procedure estimator, Bounds scale) : Procedure
     {
         public override string? Apply(Trial trial, Span<Finding> findings)
         {
-            if ((trial.Maximise() ?? trial.Fitter.Irregularity) is { } failure)
+            if ((estimator.Apply(trial, findings) ?? findings[0].WhyNoError) is { } failure)
             {
                 return failure;
             }
 
             for (var target = 0; target < findings.Length; target++)
             {
-                var (value, error) = analysis.ValueAndErrorAt(trial.Fitter, target);
-                var margin = analysis.Z * error;
-                var (lower, upper) = onLogScale
-                    ? (value * Math.Exp(-margin / value), value * Math.Exp(margin / value))
-                    : (value - margin, value + margin);
-                var range = analysis.Targets[target].Formula.Bounds;
-                findings[target] =
-                    onLogScale && value <= 0 ? Finding.Failed("log_wald needs a positive estimate")
-                    : !double.IsFinite(lower + upper)
-                        ? Finding.Failed("the target or its standard error is not finite at the estimate")
-                    : Finding.Interval(lower, upper) with
-                    {
-                        Note = range.Contains(lower) && range.Contains(upper) ? null : LeavesRange,
-                    };
+                findings[target] = About(findings[target], analysis.Targets[target].Formula.Bounds);
             }
 
             return null;
@@ -46,11 +52,40 @@ internal sealed class Wald(bool onLogScale) : Method
         {
             for (var target = 0; target < findings.Length; target++)
             {
-                if (findings[target].Note is { } note)
+                if (findings[target].Note is { } note && analysis.Targets[target].Forecast is null)
                 {
                     remarks.Warnings.Add($"for {analysis.Targets[target].Name}, {note}");
                 }
             }
+        }
+
+        private Finding About(Finding estimate, Bounds range)
+        {
+            var (value, margin) = (estimate.Value, analysis.Z * estimate.StandardError);
+            if (double.IsFinite(value) && !scale.HasInside(value))
+            {
+                return Finding.Failed(
+                    scale == Bounds.Unit
+                        ? "logit_wald needs an estimate between 0 and 1"
+                        : "log_wald needs a positive estimate"
+                );
+            }
+
+            var (lower, upper) = scale switch
+            {
+                (0, 1) => (
+                    scale.FromLine(scale.ToLine(value) - (margin / value / (1 - value))),
+                    scale.FromLine(scale.ToLine(value) + (margin / value / (1 - value)))
+                ),
+                (0, _) => (value * Math.Exp(-margin / value), value * Math.Exp(margin / value)),
+                _ => (value - margin, value + margin),
+            };
+            return double.IsFinite(lower + upper)
+                ? Finding.Interval(lower, upper) with
+                {
+                    Note = range.Contains(lower) && range.Contains(upper) ? null : LeavesRange,
+                }
+                : Finding.Failed("the target or its standard error is not finite at the estimate");
         }
     }
 }

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
@@ -33,6 +34,28 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
     public string Key =>
         Invariant($"{Model.Key}; {string.Join(',', Targets.Select(target => target.Formula))}; ")
         + Invariant($"{string.Join(',', Methods.Select(method => method.Key))}; {Level:R}");
+
+    /// <summary>The same targets, for the rows of a product of spacings, and with no methods.</summary>
+    public Analysis OfSpacings =>
+        field ??= new(Model.ForSpacings, Targets, [], Shape with { Kinds = Enum.GetValues<RowKind>() }, Level)
+        {
+            Drawn = Drawn,
+        };
+
+    public Predictor[] CreatePredictors() =>
+        [
+            .. Enumerable
+                .Range(0, Targets.Length)
+                .Where(i => Targets[i].Forecast is not null)
+                .Select(i => new Predictor(this, i)),
+        ];
+
+    /// <summary>The same without its predictions, and with one method.</summary>
+    public Analysis With(Method method) =>
+        new(Model, Array.ConvertAll(Targets, target => target with { Forecast = null }), [method], Shape, Level)
+        {
+            Drawn = Drawn,
+        };
 
     public static Target[] ParameterTargets(Model model) =>
         Array.ConvertAll(model.Free, parameter => new Target(parameter.Name, parameter.Variable));

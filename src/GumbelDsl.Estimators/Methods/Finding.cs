@@ -27,6 +27,19 @@ internal readonly record struct Finding(double Value, double Lower, double Upper
     public static Finding Estimate(double value) =>
         double.IsFinite(value) ? new(value, double.NaN, double.NaN, null) : Failed(NotFinite);
 
+    /// <summary>Reads the estimates of the parameters, which are the first targets.</summary>
+    /// <returns>Null, or why one is missing.</returns>
+    public static string? Parameters(ReadOnlySpan<Finding> findings, Span<double> parameters)
+    {
+        string? failure = null;
+        for (var i = 0; i < parameters.Length; i++)
+        {
+            (parameters[i], failure) = (findings[i].Value, failure ?? findings[i].Failure);
+        }
+
+        return failure;
+    }
+
     public static Finding Interval(double lower, double upper) =>
         lower <= upper ? new(double.NaN, lower, upper, null) : Failed(NotFinite);
 }
@@ -40,4 +53,11 @@ internal sealed class Remarks
     public Dictionary<int, (double Value, double Upper)> MonteCarloErrors { get; } = [];
 
     public List<string> Warnings { get; } = [];
+
+    /// <summary>Drops what was said of the stand-in for a prediction.</summary>
+    public void Forget(int target)
+    {
+        Measures.RemoveAll(measure => measure.Target == target);
+        MonteCarloErrors.Remove(target);
+    }
 }

@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Models;
+
 namespace GumbelDsl.Estimators.Methods;
 
 /// <summary>
@@ -16,6 +18,12 @@ internal abstract class Method
     /// <summary>How the method will go about it, where it has a choice.</summary>
     public virtual string? Route(Analysis analysis) => null;
 
+    /// <summary>Whether its estimates come with standard errors, from the curvature of what it maximises.</summary>
+    public virtual bool GivesErrors => false;
+
+    /// <summary>Whether it has anything to say of a target. An estimate predicts by the fitted model's median.</summary>
+    public virtual bool Covers(Target target) => target.Forecast is null || !IsInterval;
+
     public virtual bool RunsChains(Analysis analysis) => false;
 
     public abstract Procedure Bind(Workspace workspace);
@@ -27,6 +35,18 @@ internal abstract class Procedure
     /// <summary>Writes one finding for each target.</summary>
     /// <returns>Null, or a reason for which every target fails.</returns>
     public abstract string? Apply(Trial trial, Span<Finding> findings);
+
+    /// <summary>Called after a successful <see cref="Apply"/>, for each prediction that the method covers.</summary>
+    /// <param name="trial">The sample.</param>
+    /// <param name="predictor">Loaded with that sample.</param>
+    /// <param name="findings">What <see cref="Apply"/> wrote.</param>
+    public virtual Finding Predict(Trial trial, Predictor predictor, ReadOnlySpan<Finding> findings)
+    {
+        Span<double> parameters = stackalloc double[trial.Fitter.Model.Size];
+        return Finding.Parameters(findings, parameters) is { } failure
+            ? Finding.Failed(failure)
+            : Finding.Estimate(predictor.Quantile(0.5, parameters));
+    }
 
     /// <summary>Called straight after a successful <see cref="Apply"/>, in a single fit only.</summary>
     public virtual void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks) { }

@@ -32,6 +32,9 @@ internal sealed class Trial(Analysis analysis, int lane)
 
     public void Begin(StreamKey key, long serial) => (Key, Serial, fitted) = (key, serial, false);
 
+    /// <summary>A target's maximum likelihood estimate; NaN if there is none.</summary>
+    public double Mle(int target) => Maximise() is null ? analysis.ValueAt(Fitter, target) : double.NaN;
+
     /// <returns>Null, or why there is no maximum likelihood estimate.</returns>
     public string? Maximise()
     {

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Methods;
@@ -10,7 +11,10 @@ internal sealed class Workspace
     private readonly Dictionary<string, object> shared = [];
     private readonly Procedure?[] procedures;
     private readonly string?[] objections;
+    private readonly Predictor[] predictors;
+    private Spacings[]? spacings;
     private long serial;
+    private long spacedAt;
 
     /// <param name="analysis">What to compute.</param>
     /// <param name="isSingleFit">A single fit is worth more digits than one replication of thousands.</param>
@@ -19,6 +23,7 @@ internal sealed class Workspace
     {
         (Analysis, IsSingleFit, Cancellation) = (analysis, isSingleFit, cancellation);
         Batch = [.. Enumerable.Range(0, isSingleFit ? 1 : Lanes.Width).Select(lane => new Trial(analysis, lane))];
+        predictors = analysis.CreatePredictors();
         objections = Array.ConvertAll(analysis.Methods, method => method.Objection(analysis));
         procedures = [.. analysis.Methods.Select((method, i) => objections[i] is null ? method.Bind(this) : null)];
     }
@@ -36,6 +41,9 @@ internal sealed class Workspace
 
     public int BatchSize { get; set; } = 1;
 
+    /// <summary>For methods that put the product of spacings in the likelihood's place.</summary>
+    public Workspace OfSpacings => field ??= new(Analysis.OfSpacings, IsSingleFit, Cancellation);
+
     public static Workspace ForFit(Analysis analysis, Sample sample, long seed, CancellationToken cancellation)
     {
         var workspace = new Workspace(analysis, isSingleFit: true, cancellation);
@@ -47,6 +55,22 @@ internal sealed class Workspace
     {
         Batch[lane].Begin(key, ++serial);
         return Batch[lane];
+    }
+
+    /// <summary>A trial's counterpart in <see cref="OfSpacings"/>.</summary>
+    public Trial Spaced(Trial trial)
+    {
+        spacings ??= Array.ConvertAll(Batch, _ => new Spacings(Analysis.Model.Layout));
+        for (var lane = 0; lane < BatchSize && spacedAt != serial; lane++)
+        {
+            spacings[lane].Load(Batch[lane].Sample);
+            var own = OfSpacings.Begin(lane, Batch[lane].Key);
+            (own.Sample, own.Hint) = (spacings[lane].Rows, Batch[lane].Hint);
+            Batch[lane].Drawn.CopyTo(own.Drawn, 0);
+        }
+
+        (spacedAt, OfSpacings.BatchSize) = (serial, BatchSize);
+        return OfSpacings.Batch[trial.Lane];
     }
 
     public T Shared<T>(string key, Func<T> create)
@@ -65,10 +89,25 @@ internal sealed class Workspace
         if ((objections[method] ?? procedures[method]!.Apply(trial, findings)) is { } failure)
         {
             findings.Fill(Finding.Failed(failure));
+            return;
         }
-        else if (remarks is not null)
+
+        if (remarks is not null)
         {
             procedures[method]!.Explain(trial, findings, remarks);
+        }
+
+        foreach (var predictor in predictors)
+        {
+            var target = predictor.Target;
+            if (Analysis.Methods[method].Covers(Analysis.Targets[target]))
+            {
+                findings[target] = predictor.Load(trial.Sample) is { } obstacle
+                    ? Finding.Failed(obstacle)
+                    : procedures[method]!.Predict(trial, predictor, findings);
+            }
+
+            remarks?.Forget(target);
         }
     }
 }

@@ -45,6 +45,11 @@ internal sealed class Model
 
     public RowLayout Layout { get; }
 
+    /// <summary>
+    /// What to maximise in the likelihood's place: a row's term, from its distribution, its value and its two positions.
+    /// </summary>
+    public Func<Law, Formula, Formula, Formula, Formula>? Criterion { get; init; }
+
     /// <summary>The conditions that rows must give, as variables.</summary>
     public Formula[] Conditions { get; }
 
@@ -80,7 +85,9 @@ internal sealed class Model
 
     /// <summary>Whether any local maximum of this sample's likelihood is known to be the highest.</summary>
     public bool HasOneMaximum(Sample sample) =>
-        !Layout.IsTruncated && (hasOneMaximum.Value || (Family.IsExponentialFamily && sample.IsComplete));
+        !Layout.IsTruncated
+        && Criterion is null
+        && (hasOneMaximum.Value || (Family.IsExponentialFamily && sample.IsComplete));
 
     /// <summary>Whether this sample's likelihood may well have several maxima.</summary>
     public bool IsRugged(Sample sample)

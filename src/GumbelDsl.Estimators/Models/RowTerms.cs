@@ -21,6 +21,11 @@ internal sealed class RowTerms(Model model, Formula[] p)
 
     public Formula Of(RowKind kind)
     {
+        if (model.Criterion is { } criterion)
+        {
+            return Distance(law => criterion(law, x, model.Marks[^2], model.Marks[^1]));
+        }
+
         var term = Between(kind, new(family, p));
         for (var cause = 1; layout.HasCause && cause <= family.Causes; cause++)
         {
@@ -38,6 +43,15 @@ internal sealed class RowTerms(Model model, Formula[] p)
         var cutoff = layout.HasCutoff ? model.Marks[layout.Cutoff] : double.PositiveInfinity;
         return new Law(family, p).LogMass(entry, cutoff);
     }
+
+    private Formula Distance(Func<Law, Formula> term) =>
+        layout.HasCause
+            ? Enumerable
+                .Range(1, family.Causes)
+                .Aggregate((Formula)0, (others, cause) =>
+                    Select(Less(Abs(model.Marks[layout.Cause] - cause), 0.5), term(family.Cause(cause, p)), others)
+                )
+            : term(new(family, p));
 
     private Formula Between(RowKind kind, Law law) =>
         kind switch

@@ -1,6 +1,35 @@
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Models;
 
-/// <summary>A quantity to estimate: a formula in the model's free parameters.</summary>
-internal sealed record Target(string Name, Formula Formula);
+/// <summary>A named function of a model's free parameters, or a prediction.</summary>
+/// <param name="Name">As the study calls it.</param>
+/// <param name="Formula">For a prediction, a new unit's median, whose posterior moments exist if the prediction's do.</param>
+internal sealed record Target(string Name, Formula Formula)
+{
+    public Forecast? Forecast { get; init; }
+}
+
+/// <summary>A value yet to be seen: the failure of some rank among like units that have reached some age.</summary>
+/// <param name="Law">Of one unit.</param>
+/// <param name="Rank">From 1.</param>
+/// <param name="NewUnits">How many new units there are; 0 for those withdrawn from the test.</param>
+/// <param name="Stage">The failure at which they were withdrawn; 0 for the end of the test.</param>
+internal sealed record Forecast(Law Law, int Rank, int NewUnits, int Stage = 0)
+{
+    public static Formula Age { get; } = Formula.Variable("age of the survivors");
+
+    /// <summary>The log of the share of the units of that age that outlast the value.</summary>
+    public static Formula LogShare { get; } = Formula.Variable("log of the share left", Bounds.Negative);
+
+    /// <summary>In <see cref="Age"/> and <see cref="LogShare"/>.</summary>
+    public Formula Value => Law.QuantileBetween(From, double.PositiveInfinity, Formula.Log1mExp(LogShare), LogShare);
+
+    private Formula From => NewUnits == 0 ? Age : double.NegativeInfinity;
+
+    /// <summary>The inverse of <see cref="Value"/>.</summary>
+    public Formula LogShareAt(Formula value) => Formula.Min(Law.LogSurvival(value) - Law.Tails(From).Above, 0);
+
+    public Formula LogHazardAt(Formula value) => Law.LogDensity(value) - Law.LogSurvival(value);
+}

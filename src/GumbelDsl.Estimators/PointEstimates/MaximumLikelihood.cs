@@ -11,6 +11,8 @@ internal sealed class MaximumLikelihood : Method
 
     public override string Key => "mle";
 
+    public override bool GivesErrors => true;
+
     public static IReadOnlyList<string> CriterionNames { get; } = ["loglik", "aic", "bic"];
 
     public static IEnumerable<(string Measure, double Value)> Criteria(Fitter fitter, Sample sample) =>
@@ -61,6 +63,16 @@ internal sealed class MaximumLikelihood : Method
             remarks.Measures.AddRange(
                 Criteria(trial.Fitter, trial.Sample).Select(criterion => (-1, criterion.Measure, criterion.Value))
             );
+            if (trial.Fitter.Irregularity is null)
+            {
+                var (logDeterminant, trace, inverse) = new Information(analysis.Model).At(
+                    trial.Fitter.Point,
+                    trial.Fitter.Factor
+                );
+                double[] values = [Math.Exp(logDeterminant), trace, inverse];
+                remarks.Measures.AddRange(Information.MeasureNames.Zip(values, (name, value) => (-1, name, value)));
+            }
+
             if (trial.Fitter.IsOnlyLocal)
             {
                 remarks.Warnings.Add(OnlyLocal);

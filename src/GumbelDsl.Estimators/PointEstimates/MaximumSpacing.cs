@@ -11,6 +11,8 @@ internal sealed class MaximumSpacing : Method
 
     public override string Key => "mps";
 
+    public override bool GivesErrors => true;
+
     public override string? Route(Analysis analysis)
     {
         var levels =
@@ -51,15 +53,15 @@ internal sealed class MaximumSpacing : Method
                 return Reworded(failure, trial.Sample);
             }
 
-            if (fitter.Model != analysis.Model)
-            {
-                analysis.PlugIn(fitter.Parameters, findings);
-                return null;
-            }
-
+            // The rows differ, but the coordinates are those of the analysis.
             for (var target = 0; target < findings.Length; target++)
             {
-                findings[target] = Finding.Estimate(analysis.ValueAt(fitter, target));
+                var (value, error) = analysis.ValueAndErrorAt(fitter, target);
+                findings[target] = Finding.Estimate(value) with
+                {
+                    StandardError = error,
+                    WhyNoError = fitter.Irregularity,
+                };
             }
 
             return null;

@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
 
@@ -11,7 +12,10 @@ internal sealed class BlockWorker
 {
     private static readonly StreamKey SamplePurpose = StreamKey.Purpose("sample");
 
+    private static readonly StreamKey FuturePurpose = StreamKey.Purpose("future");
+
     private readonly Workspace workspace;
+    private readonly (Predictor Predictor, ScalarProgram Value)[] futures;
     private readonly LifeTest[] tests;
     private readonly RandomStream random = new(default);
     private readonly (ScalarProgram Arguments, Sampler Sampler, StreamKey Purpose)[] draws;
@@ -38,7 +42,21 @@ internal sealed class BlockWorker
         );
         truth = new(
             analysis.Drawn,
-            [.. design.TrueParameters, .. design.TrueValues.Select(value => value ?? double.NaN)]
+            [
+                .. design.TrueParameters,
+                .. design.TrueValues.Select(
+                    (value, i) => analysis.Targets[i].Forecast is null ? value ?? double.NaN : double.NaN
+                ),
+            ]
+        );
+        futures = Array.ConvertAll(analysis.CreatePredictors(), predictor =>
+            (
+                predictor,
+                new ScalarProgram(
+                    [Forecast.LogShare, Forecast.Age, .. analysis.Drawn],
+                    design.TrueValues[predictor.Target] ?? double.NaN
+                )
+            )
         );
         truths = Array.ConvertAll(workspace.Batch, _ => new double[truth.OutputCount]);
         findings = new Finding[analysis.Targets.Length];
@@ -141,7 +159,24 @@ internal sealed class BlockWorker
         }
 
         trial.Sample.Pool();
+        DrawFutures(trial, known.AsSpan(parameters.Length));
         return failures;
+    }
+
+    private void DrawFutures(Trial trial, Span<double> trueValues)
+    {
+        Span<double> inputs = stackalloc double[1 + trial.Drawn.Length];
+        trial.Drawn.CopyTo(inputs[1..]);
+        foreach (var (predictor, value) in futures)
+        {
+            var (rank, units, stage) = (predictor.Forecast.Rank, predictor.Forecast.NewUnits, predictor.Forecast.Stage);
+            random.Restart(trial.Key.With(FuturePurpose).With(rank).With(units).With(stage));
+            if (predictor.Load(trial.Sample) is null)
+            {
+                inputs[0] = predictor.Age;
+                trueValues[predictor.Target] = value.Value(predictor.DrawLogShare(random), inputs);
+            }
+        }
     }
 
     private double DrawOne(Trial trial, int index)

@@ -5,7 +5,10 @@ namespace GumbelDsl.Estimators.Simulation;
 /// <summary>
 /// Performance measures with their Monte Carlo standard errors, after Morris, White and Crowther (2019).
 /// </summary>
-internal sealed class Performance(Tally tally, int slot)
+/// <param name="tally">The sums.</param>
+/// <param name="slot">A method and a target.</param>
+/// <param name="truth">The true value, if it is the same in every replication.</param>
+internal sealed class Performance(Tally tally, int slot, double truth = double.NaN)
 {
     private const string NoTruth = "the target has no finite true value under this truth";
 
@@ -16,6 +19,8 @@ internal sealed class Performance(Tally tally, int slot)
         "mean",
         "bias",
         "abs_bias",
+        "relative_bias",
+        "rab",
         "mae",
         "variance",
         "mse",
@@ -119,6 +124,8 @@ internal sealed class Performance(Tally tally, int slot)
                 Name = "abs_bias",
                 Value = Math.Abs(bias.Value),
             },
+            Relative("relative_bias", bias, truth),
+            Relative("rab", mae, Math.Abs(truth)),
             mae,
             // From the fourth moment, as estimates are seldom normal enough for the usual shortcut.
             new("variance", variance, variance == 0 ? 0 : variance * Math.Sqrt((m[4] - ((n - 3) / (n - 1))) / n)),
@@ -146,6 +153,15 @@ internal sealed class Performance(Tally tally, int slot)
             Root("model_se", Mean("", (int)EstimateSeries.SquaredStandardError, "this method gives no standard error")),
         ];
     }
+
+    private static Measure Relative(string name, Measure absolute, double size) =>
+        Math.Abs(size) > 0
+            ? new(name, absolute.Value / size, absolute.MonteCarloError / Math.Abs(size), absolute.Note)
+            : new(
+                name,
+                double.NaN,
+                Note: absolute.Note ?? "it needs one true value for all replications, other than 0"
+            );
 
     private static Measure Root(string name, Measure square) =>
         new(

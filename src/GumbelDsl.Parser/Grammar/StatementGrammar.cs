@@ -46,7 +46,7 @@ internal static class StatementGrammar
         select new ScriptSyntax(word.Span.To(code.Span), code.Span);
 
     private static readonly Parser<Statement> Request =
-        from word in Keyword(next => !next.Is("~"), "target", "estimate", "interval")
+        from word in Keyword(next => !next.Is("~"), "target", "predict", "estimate", "interval")
         from label in Name.XOr<Expression>(Quoted).When(input => input.Peek(1).Is("=")).Optional()
         from sign in Word("=").Optional()
         from value in Value

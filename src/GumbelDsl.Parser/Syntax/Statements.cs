@@ -92,6 +92,9 @@ internal sealed record SettingSyntax(
 internal sealed record RequestSyntax(TextSpan Span, NameSyntax Word, Expression? Label, Expression Value)
     : Statement(Span)
 {
+    /// <summary>Whether it asks for a method, and not for a target or a prediction.</summary>
+    public bool IsMethod => Word.Name is "estimate" or "interval";
+
     public string LabelText =>
         Label switch
         {

@@ -10,7 +10,6 @@ using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Results;
-using GumbelDsl.Runtime.Scripting;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
@@ -65,7 +64,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
         var targetPlanner = model is null ? null : new TargetPlanner(state, evaluator, model, shape);
         var targets = targetPlanner?.OfModel() ?? [];
         UseConditions = targetPlanner?.UseConditions ?? [];
-        var asked = state.Postponed.Where(entry => entry.Item is RequestSyntax { Word.Name: not "target" }).ToList();
+        var asked = state.Postponed.Where(entry => entry.Item is RequestSyntax { IsMethod: true }).ToList();
         Request[] requests =
             asked.Count > 0 || model is null
                 ?
@@ -76,14 +75,20 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
                 ]
                 :
                 [
-                    .. usualMethods.Select(name =>
-                        Create(
-                            name,
-                            new(Catalogue.Entries[name].Value, state.Block.Name.Span, name),
-                            model,
-                            new(state, state.Block, state.Scope)
+                    .. usualMethods
+                        .Concat(
+                            usualMethods.Length > 1 && targets.Exists(own => own.Forecast is not null)
+                                ? ["calibrated"]
+                                : []
                         )
-                    ),
+                        .Select(name =>
+                            Create(
+                                name,
+                                new(Catalogue.Entries[name].Value, state.Block.Name.Span, name),
+                                model,
+                                new(state, state.Block, state.Scope)
+                            )
+                        ),
                 ];
         Evaluator.RequireDistinct(requests.Select(request => new NameSyntax(request.Span, request.Label)));
         if (diagnostics.Abandoned > before || model is null || shape is null)
@@ -94,7 +99,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
         Target[] all =
         [
             .. Analysis.ParameterTargets(model),
-            .. targets.Select(target => new Target(target.Name.Name, target.Formula!)),
+            .. targets.Select(target => new Target(target.Name.Name, target.Formula!) { Forecast = target.Forecast }),
         ];
         Evaluator.RequireDistinct([
             .. model.Free.Select(parameter => new NameSyntax(state.Block.Span, parameter.Name)),
@@ -169,16 +174,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
 
     private Request Create(string label, Operand operand, Model? model, PriorUse use)
     {
-        var method = operand.Value is ScriptFunction script
-            ? script.AsEstimator(operand.Span)
-            : MethodFunctions
-                .Called(evaluator, operand)
-                .As<MethodValue>(
-                    "a method",
-                    operand.Value is PosteriorValue or PriorValue
-                        ? "wrap it in bayes(...), credible(...) or hpd(...)"
-                        : "for example mle, or profile"
-                );
+        var method = MethodFunctions.AsMethod(evaluator, operand);
         var context = new MethodContext(model ?? throw DiagnosticException.Silent(), prior =>
             PriorBlock.Instantiate(prior, model, use, evaluator)
         );

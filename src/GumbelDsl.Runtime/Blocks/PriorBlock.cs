@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
@@ -57,6 +58,18 @@ internal static class PriorBlock
     public static Prior Instantiate(Operand operand, Model model, PriorUse use, Evaluator evaluator)
     {
         Formula[] context = [.. use.State.Draws.Select(draw => draw.Variable)];
+        if (operand.Value is JeffreysValue)
+        {
+            try
+            {
+                return Jeffreys.For(model, context);
+            }
+            catch (InferenceException refusal)
+            {
+                throw new DiagnosticException(Code.BadPrior, operand.Span, refusal.Message, refusal.Hint);
+            }
+        }
+
         if (operand.Value is not PriorValue { Block: var block } prior)
         {
             return model.Size == 1

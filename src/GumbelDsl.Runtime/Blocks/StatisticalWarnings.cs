@@ -29,7 +29,7 @@ internal static class StatisticalWarnings
             }
 
             var needed = Math.Ceiling((FewestInTail / ((1 - analysis.Level) / 2)) - 1 - 1e-6);
-            if (method is Bootstrap { Resamples: var resamples } && resamples < needed)
+            if (method is Bootstrap { Resamples: var resamples, Kind: not BootstrapKind.Normal } && resamples < needed)
             {
                 warnings.Add(
                     new(

@@ -13,22 +13,26 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
+/// <param name="Name">Its label.</param>
+/// <param name="Formula">Null if the truth has no such quantity.</param>
+/// <param name="Forecast">What a prediction is of.</param>
+internal readonly record struct PlannedTarget(NameSyntax Name, Formula? Formula, Forecast? Forecast = null);
+
 /// <summary>Evaluates a block's targets among a model's parameters, or under a simulation's truth.</summary>
 internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model model, SampleShape? shape)
 {
     /// <summary>The value at which the targets first ask for each condition: its use condition.</summary>
     public Dictionary<string, double> UseConditions { get; } = [];
 
-    public List<(NameSyntax Name, Formula? Formula)> OfModel() =>
-        Targets(new(model.Family, model.Arguments), isTruth: false);
+    public List<PlannedTarget> OfModel() => Targets(new(model.Family, model.Arguments), isTruth: false);
 
-    public List<(NameSyntax Name, Formula? Formula)> OfTruth(Law truth) => Targets(truth, isTruth: true);
+    public List<PlannedTarget> OfTruth(Law truth) => Targets(truth, isTruth: true);
 
-    private List<(NameSyntax Name, Formula? Formula)> Targets(Law law, bool isTruth)
+    private List<PlannedTarget> Targets(Law law, bool isTruth)
     {
-        var targets = new List<(NameSyntax, Formula?)>();
+        var targets = new List<PlannedTarget>();
         var items = state
-            .Postponed.Where(entry => entry.Item is LetSyntax or RequestSyntax { Word.Name: "target" })
+            .Postponed.Where(entry => entry.Item is LetSyntax or RequestSyntax { IsMethod: false })
             .ToList();
         var names = items.Count == 0 ? [] : Names(law);
         var defined = new Dictionary<string, Value>();
@@ -134,7 +138,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
             );
     }
 
-    private List<(NameSyntax, Formula?)> Expand(RequestSyntax request, Value value, bool isTruth)
+    private List<PlannedTarget> Expand(RequestSyntax request, Value value, bool isTruth)
     {
         var span = (request.Label ?? request.Value).Span;
         string Label(Value item, int index) =>
@@ -146,9 +150,41 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
             [
                 .. list
                     .Items.Take(Limits.Targets + 1)
-                    .Select((item, i) => (new NameSyntax(span, Label(item, i)), Checked(request, item, isTruth))),
+                    .Select((item, i) => Planned(new(span, Label(item, i)), request, item, isTruth)),
             ]
-            : [(new(span, request.LabelText), Checked(request, value, isTruth))];
+            : [Planned(new(span, request.LabelText), request, value, isTruth)];
+    }
+
+    private PlannedTarget Planned(NameSyntax name, RequestSyntax request, Value item, bool isTruth)
+    {
+        var operand = new Operand(
+            item,
+            request.Value.Span,
+            $"a {(request.Word.Name == "predict" ? "prediction" : "target")}"
+        );
+        if (request.Word.Name != "predict")
+        {
+            return item is ForecastValue
+                ? throw operand.WrongKind("a function of the parameters", "start the line with 'predict'")
+                : new(name, Checked(request, item, isTruth));
+        }
+
+        var forecast = operand.As<ForecastValue>("future(...) or survivor(...)").Forecast;
+        if (forecast.NewUnits == 0 && (model.Conditions.Length > 0 || shape?.Arms.Length > 1))
+        {
+            throw new DiagnosticException(
+                Code.BadValue,
+                operand.Span,
+                "survivor needs one test of like units, and here the units differ or there are several tests"
+            );
+        }
+
+        var median = Checked(
+            request,
+            FormulaValue.Of(forecast.Law.Family.QuantileAt(0.5, forecast.Law.Arguments)),
+            isTruth
+        );
+        return new(name, isTruth && median is not null ? forecast.Value : median, forecast);
     }
 
     private Formula? Checked(RequestSyntax request, Value item, bool isTruth)

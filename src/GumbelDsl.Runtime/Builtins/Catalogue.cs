@@ -42,6 +42,7 @@ internal static class Catalogue
                         .. StructureFunctions.Entries(),
                         .. SchemeFunctions.Entries(),
                         .. MethodFunctions.Entries(),
+                        .. BayesFunctions.Entries(),
                         .. MathFunctions.Entries(),
                         .. ListFunctions.Entries(),
                         Entry.Function(
@@ -65,6 +66,8 @@ internal static class Catalogue
                             "metropolis",
                             "A sampler that moves all parameters at once, with fixed normal proposals."
                         ),
+                        Entry.Word("full", "In a posterior: the likelihood itself."),
+                        Entry.Word("spacings", "In a posterior: the product of spacings in place of the likelihood."),
                         Entry.Word("tuned", "The default sampler, which adapts during burn-in."),
                         Entry.Word("real", "A domain or support: any number."),
                         Entry.Word("positive", "A domain or support: above zero."),

@@ -1,8 +1,10 @@
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
@@ -35,6 +37,11 @@ internal sealed class DistributionFunctions(Law law)
         ("shannon()", "Shannon's entropy."),
         ("renyi(order)", "Renyi's entropy."),
         ("expect(f)", "The mean of f(X), for a function of the study's."),
+        ("future(n = 1, k = 1)", "After predict: the k-th smallest of n new units."),
+        (
+            "survivor(k, stage = end)",
+            "After predict: the k-th failure among the units withdrawn when the test ended, or at that failure."
+        ),
         ("at(condition = value, ...)", "The distribution under those conditions."),
         ("cause(j)", "The distribution of cause j, or of a mixture's part j, alone."),
         ("incidence(j, x)", "The chance of failing from cause j by x, which may be inf."),
@@ -122,6 +129,10 @@ internal sealed class DistributionFunctions(Law law)
             Function("moment", order => Functionals.Moment(law, order)),
             Function("renyi", order => Functionals.Renyi(law, order), Bounds.Positive),
             new(Help["expect"].Usage, Expect),
+            new(Help["future"].Usage, Future),
+            new(Help["survivor"].Usage, call =>
+                EachRank(call, 0, rank => new(law, rank, 0, call.Optional(1)?.AsCount(1) ?? 0))
+            ),
             new($"at({string.Join(", ", ConditionNames())})", At),
             new(Help["cause"].Usage, call => DistributionValue.Of(family.Cause(Cause(call[0]), p))),
             new(Help["incidence"].Usage, call =>
@@ -161,6 +172,27 @@ internal sealed class DistributionFunctions(Law law)
                 $"this distribution has no {name}, or its tails are too heavy to tell"
             )
             : FormulaValue.Of(value);
+
+    private static Value EachRank(Call call, int index, Func<int, Forecast> forecast)
+    {
+        const int MostRank = 100_000;
+        Value One(Operand? rank) =>
+            new ForecastValue(forecast(rank?.AsCount(1, MostRank) ?? 1)) { Label = rank?.Value.Show() };
+        return call.Optional(index)?.Value is ListLike list
+            ? MixedList.Of(
+                list.Items.Take(Limits.Targets + 1).Select(item => One(call[index] with { Value = item })),
+                call.Span
+            )
+            : One(call.Optional(index));
+    }
+
+    private Value Future(Call call)
+    {
+        var units = call.Optional(0)?.AsCount(1) ?? 1;
+        return EachRank(call, 1, rank =>
+            rank <= units ? new(law, rank, units) : throw call[1].Bad(Invariant($"at most n, which is {units}"))
+        );
+    }
 
     private IEnumerable<string> ConditionNames() => Open.Select(i => family.Parameters[i].Name).Union(IdleConditions);
 

@@ -1,20 +1,19 @@
-using GumbelDsl.Estimators.Bayes;
-using GumbelDsl.Estimators.Bayes.Chains;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Runtime.Scripting;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
 
-/// <summary>Estimates, intervals, posteriors and losses.</summary>
+/// <summary>Estimates and intervals that need no prior.</summary>
 internal static class MethodFunctions
 {
     public const string GivesPosterior = "a posterior";
 
-    private const string Estimates = "Estimates",
+    public const string Estimates = "Estimates",
         Intervals = "Intervals";
 
     public static IEnumerable<Entry> Entries() =>
@@ -38,64 +37,62 @@ internal static class MethodFunctions
             Plain(Estimates, "lmoments", "The method of L-moments, for a complete sample.", _ => new MomentMatching(
                 linear: true
             )),
-            ForEachLoss(
-                "bayes(posterior, loss = squared)",
-                "The estimate with the least posterior loss. A list of losses gives one estimate each.",
-                (plan, loss) => new BayesMethod(plan, loss)
+            Distant(
+                Distance.LeastSquares,
+                "Minimises the sum of (F(x_i) - p_i)^2, where p_i is the mean of F at failure i."
             ),
-            ForEachLoss(
-                "ebayes(prior, loss = squared)",
-                "The Bayes estimate, averaged over the prior's hyperparameters.",
-                (plan, loss) => new ExpectedBayes(plan, loss)
+            Distant(Distance.WeightedLeastSquares, "As least_squares, with each term over its variance."),
+            Distant(Distance.Percentiles, "Minimises the sum of (x_i - quantile(p_i))^2."),
+            Distant(Distance.CramerVonMises, "Minimises the Cramer-von Mises statistic."),
+            Distant(Distance.AndersonDarling, "Minimises the Anderson-Darling statistic."),
+            Distant(Distance.RightAndersonDarling, "As anderson_darling, but weighted toward the upper tail alone."),
+            Plain(
+                Estimates,
+                "rank_regression(on = \"x\")",
+                "A line on probability paper, with the errors in x, or with on = \"y\" in probability.",
+                call => new MinimumDistance(Distance.RankRegression(call.Optional(0)?.AsWord("x", "y") != "y"))
             ),
-            Plain(Intervals, "wald", "The estimate plus or minus z standard errors.", _ => new Wald(onLogScale: false)),
-            Plain(Intervals, "log_wald", "The Wald interval on the log scale, for a positive target.", _ => new Wald(
-                onLogScale: true
-            )),
+            Distant(
+                Distance.ApproximateMle,
+                "Solves the likelihood equations of a location-scale family, made linear."
+            ),
+            About("wald(of = mle)", "The estimate plus or minus z standard errors.", 0, (_, of) =>
+                new Wald(Bounds.Real, of)
+            ),
+            About("log_wald(of = mle)", "The Wald interval on the log scale, for a positive target.", 0, (_, of) =>
+                new Wald(Bounds.Positive, of)
+            ),
+            About("logit_wald(of = mle)", "The Wald interval on the logit scale, for a probability.", 0, (_, of) =>
+                new Wald(Bounds.Unit, of)
+            ),
             Plain(Intervals, "profile", "The likelihood-ratio interval.", _ => new ProfileLikelihood()),
-            Plain(
-                Intervals,
-                "boot_p(resamples = 2000)",
+            Resampling(
+                "boot_p",
                 "The percentile bootstrap, rerunning the data's own scheme.",
-                call => new Bootstrap(studentised: false, Resamples(call))
+                BootstrapKind.Percentile
+            ),
+            Resampling(
+                "boot_t",
+                "The studentised bootstrap, rerunning the data's own scheme.",
+                BootstrapKind.Studentised
+            ),
+            Resampling(
+                "boot_normal",
+                "The estimate plus or minus z times the deviation of the resampled estimates.",
+                BootstrapKind.Normal
             ),
             Plain(
                 Intervals,
-                "boot_t(resamples = 2000)",
-                "The studentised bootstrap, rerunning the data's own scheme.",
-                call => new Bootstrap(studentised: true, Resamples(call))
+                "plug_in",
+                "For a prediction: between the fitted model's quantiles.",
+                _ => new PredictionInterval(0)
             ),
-            Credible("credible(posterior)", "The credible interval with equal tails.", shortest: false),
-            Credible("hpd(posterior)", "The shortest credible interval.", shortest: true),
-            Route(
-                "conjugate(prior)",
-                "The gamma or normal posterior of one parameter, in closed form.",
-                PosteriorRoute.Conjugate
+            Plain(
+                Intervals,
+                "calibrated(resamples = 2000)",
+                "As plug_in, with the levels corrected by a parametric bootstrap.",
+                call => new PredictionInterval(Resamples(call))
             ),
-            Route("quadrature(prior)", "Numerical integration over one or two parameters.", PosteriorRoute.Quadrature),
-            Route(
-                "lindley(prior)",
-                "Lindley's approximation about the maximum likelihood estimate.",
-                PosteriorRoute.Lindley
-            ),
-            Route(
-                "mcmc(prior, draws = 10000, burn_in = 1000, chains = 4, sampler = tuned)",
-                "Markov chains. draws counts kept draws over all chains; burn_in is for each.",
-                PosteriorRoute.Mcmc
-            ),
-            Loss("squared", "(e - t)^2, giving E[t].", _ => new SquaredLoss()),
-            Loss("absolute", "|e - t|, giving the median.", _ => new AbsoluteLoss()),
-            Loss("linex(a)", "exp(a*(e - t)) - a*(e - t) - 1, giving -log(E[exp(-a*t)])/a.", call => new LinexLoss(
-                NotZero(call[0])
-            )),
-            Loss("entropy(q)", "(e/t)^q - q*log(e/t) - 1, giving E[t^-q]^(-1/q). Needs t > 0.", call => new PowerLoss(
-                -NotZero(call[0])
-            )),
-            Loss("weighted_squared", "(e - t)^2/t, giving 1/E[1/t]. Needs t > 0.", _ => new PowerLoss(-1)),
-            Loss("degroot", "((e - t)/e)^2, giving E[t^2]/E[t].", _ => new DeGrootLoss()),
-            Loss("quadratic", "((e - t)/t)^2, giving E[1/t]/E[1/t^2]. Needs t > 0.", _ => new PowerLoss(-1, -2)),
-            Loss("minimum_expected", "The same as quadratic.", _ => new PowerLoss(-1, -2)),
-            Loss("precautionary", "(e - t)^2/e, giving sqrt(E[t^2]). Needs t > 0.", _ => new PowerLoss(2)),
         ];
 
     /// <summary>A built-in that needs no arguments may be named without parentheses.</summary>
@@ -114,6 +111,17 @@ internal static class MethodFunctions
             }
             : operand;
 
+    public static MethodValue AsMethod(IEvaluator evaluator, Operand operand) =>
+        operand.Value is ScriptFunction script
+            ? script.AsEstimator(operand.Span)
+            : Called(evaluator, operand)
+                .As<MethodValue>(
+                    "a method",
+                    operand.Value is PosteriorValue or PriorValue or JeffreysValue
+                        ? "wrap it in bayes(...), credible(...) or hpd(...)"
+                        : "for example mle, or profile"
+                );
+
     private static Entry Plain(string topic, string signature, string help, Func<Call, Method> create) =>
         Entry.Function(
             topic,
@@ -127,127 +135,39 @@ internal static class MethodFunctions
             "a method"
         );
 
-    private static Entry ForEachLoss(string signature, string help, Func<PosteriorPlan, Loss, Method> create) =>
-        Entry.Function(
-            Estimates,
-            signature,
-            help,
-            call =>
-            {
-                var posterior = AsPosterior(call[0]);
-                Value With(Loss loss) =>
-                    new MethodValue(
-                        context => create(Plan(posterior, context), loss),
-                        (signature, posterior.Identity, loss.Key)
-                    );
-                if (call.Optional(1) is not { } losses)
-                {
-                    return With(new SquaredLoss());
-                }
+    private static Entry Distant(Distance distance, string help) =>
+        Plain(Estimates, distance.Name, help, _ => new MinimumDistance(distance));
 
-                return losses.Value is MixedList list
-                    ? MixedList.Of(
-                        list.Items.Select(item =>
-                            With(AsLoss(call.Evaluator, losses with { Value = item })) with
-                            {
-                                Label = item.Label,
-                            }
-                        ),
-                        call.Span
-                    )
-                    : With(AsLoss(call.Evaluator, losses));
-            },
-            "a method"
-        );
+    private static Entry Resampling(string name, string help, BootstrapKind kind) =>
+        About($"{name}(resamples = 2000, of = mle)", help, 1, (call, of) => new Bootstrap(kind, Resamples(call), of));
 
-    private static Entry Credible(string signature, string help, bool shortest) =>
+    /// <summary>An interval about the estimate that one of its arguments names.</summary>
+    private static Entry About(string signature, string help, int index, Func<Call, Method?, Method> create) =>
         Entry.Function(
             Intervals,
             signature,
             help,
             call =>
             {
-                var posterior = AsPosterior(call[0]);
+                var estimate = call.Optional(index) is { } given ? AsMethod(call.Evaluator, given) : null;
+                Method? Of(MethodContext context) =>
+                    estimate?.Create(context) switch
+                    {
+                        null or MaximumLikelihood => null,
+                        { IsInterval: true } => throw new DiagnosticException(
+                            Code.WrongKind,
+                            call[index].Span,
+                            "of must be an estimate, but this is an interval"
+                        ),
+                        var method => method,
+                    };
                 return new MethodValue(
-                    context => new BayesMethod(Plan(posterior, context), new CredibleInterval(shortest)),
-                    (signature, posterior.Identity)
+                    context => create(call, Of(context)),
+                    (create(call, null).Key, estimate?.Identity ?? "mle")
                 );
             },
             "a method"
         );
 
-    private static Entry Route(string signature, string help, PosteriorRoute route) =>
-        Entry.Function(
-            "Posteriors",
-            signature,
-            help,
-            call =>
-                call[0].Value is PriorValue or DistributionValue
-                    ? new PosteriorValue(call[0], route, route == PosteriorRoute.Mcmc ? Chains(call) : null)
-                    : throw call[0].WrongKind("a prior"),
-            GivesPosterior
-        );
-
-    private static Entry Loss(string signature, string help, Func<Call, Loss> create) =>
-        Entry.Function("Losses", signature, help, call => new LossValue(create(call)), "a loss");
-
-    private static PosteriorPlan Plan(PosteriorValue posterior, MethodContext context) =>
-        new(context.Prior(posterior.Prior), posterior.Route, posterior.Chains);
-
-    private static PosteriorValue AsPosterior(Operand operand) =>
-        operand.Value is PriorValue or DistributionValue
-            ? new(operand, PosteriorRoute.MostExact)
-            : operand.Value as PosteriorValue ?? throw operand.WrongKind("a prior, or a posterior such as mcmc(prior)");
-
-    private static Loss AsLoss(IEvaluator evaluator, Operand operand)
-    {
-        if (
-            operand.Value is FunctionValue { Signature.Slots.Length: 2 } function and not (Builtin or DistributionValue)
-        )
-        {
-            var loss = operand with
-            {
-                Value = evaluator.Apply(
-                    function,
-                    operand.Span,
-                    new FormulaValue(CustomLoss.Guess),
-                    new FormulaValue(CustomLoss.Truth)
-                ),
-            };
-            var formula = loss.AsFormula();
-            var uses = Formula.Nodes(formula).FindAll(node => node.Operation == Operation.Variable);
-            return uses.Contains(CustomLoss.Guess) && uses.Count == 2 && uses.Contains(CustomLoss.Truth)
-                ? new CustomLoss(formula)
-                : throw new DiagnosticException(
-                    Code.BadValue,
-                    operand.Span,
-                    "a loss must depend on the estimate and the truth, and on nothing that is drawn"
-                );
-        }
-
-        return Called(evaluator, operand).As<LossValue>("a loss", "for example squared or linex(0.5)").Loss;
-    }
-
-    private static ChainSettings Chains(Call call)
-    {
-        var usual = new ChainSettings();
-        var draws = call.Optional(1)?.AsCount(10, ChainSettings.MostDraws) ?? usual.Draws;
-        return new(
-            draws,
-            call.Optional(2)?.AsCount(0, ChainSettings.MostDraws) ?? usual.BurnIn,
-            call.Optional(3)?.AsCount(1, Math.Min(draws, ChainSettings.MostChains)) ?? usual.Chains,
-            Enum.Parse<ChainSampler>(
-                call.Optional(4)?.AsWord("gibbs", "metropolis", "tuned") ?? "tuned",
-                ignoreCase: true
-            )
-        );
-    }
-
     private static int Resamples(Call call) => call.Optional(0)?.AsCount(2, Bootstrap.MostResamples) ?? 2000;
-
-    private static double NotZero(Operand operand)
-    {
-        var number = operand.AsNumber();
-        return number != 0 && double.IsFinite(number) ? number : throw operand.Bad("a finite number other than 0");
-    }
 }

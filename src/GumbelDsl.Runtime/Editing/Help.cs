@@ -56,6 +56,11 @@ internal static class Help
         new("given", "given load = t.load", "A condition: one value for all units, or one for each."),
         new("group", "group hot { given load = 2; censoring = type2(20, 15) }", "One of several independent tests."),
         new("target", "target b10 = quantile(0.10)", "A function of the parameters, which every method then covers."),
+        new(
+            "predict",
+            "predict next = survivor(1), or predict first = future(n = 10, k = 1)",
+            "A value that is yet to be seen."
+        ),
         new("estimate", "estimate ml = mle", "Asks for a point estimate, under a label."),
         new("interval", "interval lr = profile", "Asks for an interval, under a label."),
     ];

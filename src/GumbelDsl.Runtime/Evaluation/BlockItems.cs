@@ -70,8 +70,8 @@ internal static class BlockItems
     public static string[] Words(BlockKind kind) =>
         kind switch
         {
-            BlockKind.Fit => ["let", "vary", "target", "estimate", "interval"],
-            BlockKind.Simulate => ["let", "vary", "given", "group", "target", "estimate", "interval"],
+            BlockKind.Fit => ["let", "vary", "target", "predict", "estimate", "interval"],
+            BlockKind.Simulate => ["let", "vary", "given", "group", "target", "predict", "estimate", "interval"],
             BlockKind.Data or BlockKind.Group => ["let", "given"],
             _ => ["let"],
         };

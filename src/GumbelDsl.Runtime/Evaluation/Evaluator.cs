@@ -308,7 +308,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     }
 
     private bool IsPrior(Expression expression, Scope scope) =>
-        Evaluate(expression, scope) is PriorValue or DistributionValue;
+        Evaluate(expression, scope) is PriorValue or DistributionValue or JeffreysValue;
 
     private static Value Member(Operand owner, string name, TextSpan span) =>
         owner.Value switch

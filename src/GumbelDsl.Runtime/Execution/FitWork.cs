@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Parser.Diagnostics;
@@ -56,7 +57,11 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
             Level = cells.DistinctBy(cell => cell.Analysis.Level).Count() == 1 ? cells[0].Analysis.Level : null,
             Failure = principal.Exists(row => row.Value is not null)
                 ? null
-                : new(Code.NoEstimate, Place, $"fit {Name} gives no estimate: {principal[0].Note}"),
+                : new(
+                    Code.NoEstimate,
+                    Place,
+                    $"fit {Name} gives no estimate: {principal.FirstOrDefault()?.Note ?? "no method applies to its targets"}"
+                ),
             Figures = () =>
                 Guarded(
                         new FitFigures(
@@ -83,6 +88,7 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         Cell cell,
         Request request,
         string target,
+        bool hasError,
         Finding finding,
         (double Value, double Upper) errors
     )
@@ -114,7 +120,7 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         }
 
         yield return Row(cell, request.Label, target, "estimate", finding.Value, note, errors.Value);
-        if (request.Method is MaximumLikelihood)
+        if (request.Method.GivesErrors && hasError)
         {
             yield return Row(
                 cell,
@@ -126,6 +132,11 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
             );
         }
     }
+
+    private static string WhyMissing(string measure) =>
+        Information.MeasureNames.Contains(measure)
+            ? "it is beyond the range or the precision of a double"
+            : "the draws are too few, or do not vary";
 
     private static List<ResultRow> Apply(FitCell cell, Workspace workspace, int method, List<Diagnostic> warnings)
     {
@@ -159,16 +170,19 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         var noMaximum = request.Method is MaximumLikelihood ? trial.Maximise() : null;
         List<ResultRow> rows =
         [
-            .. analysis.Targets.SelectMany(
-                (target, i) =>
+            .. Enumerable
+                .Range(0, findings.Length)
+                .Where(i => request.Method.Covers(analysis.Targets[i]))
+                .SelectMany(i =>
                     Rows(
                         cell.Cell,
                         request,
-                        target.Name,
+                        analysis.Targets[i].Name,
+                        analysis.Targets[i].Forecast is null,
                         findings[i],
                         remarks.MonteCarloErrors.GetValueOrDefault(i, (double.NaN, double.NaN))
                     )
-            ),
+                ),
             .. remarks.Measures.Select(extra =>
                 Row(
                     cell.Cell,
@@ -176,7 +190,7 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
                     extra.Target < 0 ? null : analysis.Targets[extra.Target].Name,
                     extra.Measure,
                     extra.Value,
-                    double.IsFinite(extra.Value) ? null : "the draws are too few, or do not vary"
+                    double.IsFinite(extra.Value) ? null : WhyMissing(extra.Measure)
                 )
             ),
             .. noMaximum is null

@@ -100,9 +100,10 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
         foreach (var (position, (label, method, _)) in cell.Requests.Index())
         {
             var (route, runsChains) = (method.Route(analysis), method.RunsChains(analysis));
-            foreach (var (index, target) in analysis.Targets.Index())
+            foreach (var (index, target) in analysis.Targets.Index().Where(own => method.Covers(own.Item)))
             {
-                var performance = new Performance(tally, (position * analysis.Targets.Length) + index);
+                var truth = cell.Design.TrueValues[index] is { IsConstant: true } known ? known.Value : double.NaN;
+                var performance = new Performance(tally, (position * analysis.Targets.Length) + index, truth);
                 foreach (
                     var measure in performance
                         .Measures(method.IsInterval)

@@ -70,7 +70,7 @@ internal sealed class CellKeys(Surroundings surroundings)
         List<string> methods = [];
         foreach (var (item, scope) in state.Postponed)
         {
-            if (item is RequestSyntax { Word.Name: not "target" })
+            if (item is RequestSyntax { IsMethod: true })
             {
                 var use = new PriorUse(state, item, scope);
                 methods.Add(digests.WithPriors(use.ScopeOf, () => digests.Of(item, scope, Locals.Empty)));

@@ -32,7 +32,9 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         [
             .. areAlike ? Data.Alone() : [],
             .. estimate is null ? [] : OfEstimate(new(model, estimate, fitter, workspace), areAlike),
-            .. fitter is null ? [] : cell.Analysis.Targets.Take(MostTargets).Select(Profile),
+            .. fitter is null
+                ? []
+                : cell.Analysis.Targets.Where(target => target.Forecast is null).Take(MostTargets).Select(Profile),
             .. PosteriorFigures.Of(cell, workspace, MostTargets),
         ];
     }

@@ -14,14 +14,18 @@ internal static class PosteriorFigures
         var analysis = cell.Analysis;
         var posteriors = cell
             .Requests.Where(request =>
-                request.Method is BayesMethod { Plan: { Route: not PosteriorRoute.Lindley } plan }
-                && plan.Objection(analysis) is null
+                request.Method is BayesMethod { Plan: { Approximation: null } plan } && plan.Objection(analysis) is null
             )
             .Select(request => (request.Label, Posterior: ((BayesMethod)request.Method).Plan.SharedIn(workspace)))
             .DistinctBy(entry => entry.Posterior)
             .Where(entry => entry.Posterior.Update(workspace.Batch[0]) is null)
             .ToList();
-        foreach (var (index, target) in analysis.Targets.Take(posteriors.Count == 0 ? 0 : mostTargets).Index())
+        foreach (
+            var (index, target) in analysis
+                .Targets.Take(posteriors.Count == 0 ? 0 : mostTargets)
+                .Index()
+                .Where(own => own.Item.Forecast is null)
+        )
         {
             double low = posteriors.Min(entry => entry.Posterior.Quantile(index, 0.001).Value),
                 high = posteriors.Max(entry => entry.Posterior.Quantile(index, 0.998).Value);

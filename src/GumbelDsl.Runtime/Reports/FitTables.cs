@@ -59,6 +59,11 @@ internal static class FitTables
             .. Pivot.Tables(Pivot.Level(result), lines.FindAll(line => line.Has("lower")), targets.Select(Interval)),
             .. Pivot.Tables("Likelihood", lines.FindAll(line => line[null, "loglik"]?.Value is not null), Criteria()),
             .. Pivot.Tables(
+                "Importance sampling",
+                lines.FindAll(line => line.Has("ess")),
+                [Plain("effective draws", null, "ess", 0)]
+            ),
+            .. Pivot.Tables(
                 "Chains",
                 chains,
                 [

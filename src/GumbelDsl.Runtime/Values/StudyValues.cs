@@ -87,6 +87,16 @@ internal sealed record PriorValue(BlockSyntax Block, Scope Scope) : Value
     public override string Show() => Block.Span.Text;
 }
 
+internal sealed record JeffreysValue : Value
+{
+    public override string Kind => "Jeffreys's prior";
+}
+
+internal sealed record ForecastValue(Forecast Forecast) : Value
+{
+    public override string Kind => "a value that is yet to be seen";
+}
+
 internal sealed record LossValue(Loss Loss) : Value
 {
     public override string Kind => "a loss";
@@ -98,7 +108,9 @@ internal sealed record PosteriorValue(Operand Prior, PosteriorRoute Route, Chain
 {
     public override string Kind => "a posterior";
 
-    public override object Identity => (Prior.Value.Identity, Route, Chains);
+    public bool UsesSpacings { get; init; }
+
+    public override object Identity => (Prior.Value.Identity, Route, Chains, UsesSpacings);
 }
 
 /// <summary>What a method needs to know of the block that uses it.</summary>

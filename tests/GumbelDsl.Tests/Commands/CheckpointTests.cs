@@ -1,4 +1,6 @@
 using System.Runtime.Versioning;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Tests.Commands;
 

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using CsCheck;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Files;
 

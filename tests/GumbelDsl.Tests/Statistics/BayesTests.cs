@@ -1,4 +1,7 @@
+using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Runtime.Values;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using Gamma = MathNet.Numerics.Distributions.Gamma;

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Models;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.RootFinding;
 

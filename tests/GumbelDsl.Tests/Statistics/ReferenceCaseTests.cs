@@ -1,3 +1,5 @@
+using GumbelDsl.Runtime.Values;
+
 namespace GumbelDsl.Tests.Statistics;
 
 /// <summary>

@@ -1,4 +1,6 @@
 using System.Globalization;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Runtime.Editing;
 
 namespace GumbelDsl.Tests.Statistics;
 

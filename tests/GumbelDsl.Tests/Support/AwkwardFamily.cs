@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime;
 using GumbelDsl.Runtime.Values;

@@ -16,7 +16,7 @@ internal sealed class ChainPosterior : Posterior
     private readonly WeightedValues[] values;
     private readonly bool[] known;
     private readonly ChainDiagnostics?[] diagnostics;
-    private readonly Dictionary<CustomLoss, RiskMinimiser> minimisers = [];
+
     private readonly RowTable points = new(1);
     private readonly TargetCensus census;
     private ChainBatch.Run run = null!;
@@ -36,6 +36,9 @@ internal sealed class ChainPosterior : Posterior
         points.Resize(Lanes.Groups(settings.DrawsPerChain * settings.Chains));
         Use(0..settings.Draws);
     }
+
+    public override PosteriorPoints? Points =>
+        new(run.Draws, run.Scout.Density, run.Scout, points) { Form = batch.Form };
 
     public override bool IsPoorlyMixed => run.IsPoorlyMixed;
 
@@ -82,7 +85,7 @@ internal sealed class ChainPosterior : Posterior
         var own = Values(target);
         points.Resize(points.Groups);
         own.Values.CopyTo(points.Column(0));
-        var minimiser = minimisers.TryGetValue(loss, out var existing) ? existing : minimisers[loss] = new(loss);
+        var minimiser = Minimiser(loss, target);
         return double.IsFinite(own.Mean)
             ? minimiser.Minimise(points, own.Mean, own.Spread, run.Scout, target)
             : Outcome.Failed(TargetUndefined);
@@ -159,7 +162,6 @@ internal sealed class ChainPosterior : Posterior
         }
     }
 
-    // The shortest window converges at the cube root of the number of draws, everything else at the square root.
     private (double Value, double Upper) ErrorFromBatches(PosteriorSummary summary, int target)
     {
         var length = settings.Draws / Batches;
@@ -171,10 +173,7 @@ internal sealed class ChainPosterior : Posterior
         }
 
         Use(0..settings.Draws);
-        var shrink = summary.IsInterval ? Math.Cbrt(Batches) : Math.Sqrt(Batches);
-        double Error(Func<Finding, double> end) =>
-            MathNet.Numerics.Statistics.Statistics.StandardDeviation(parts.Select(end)) / shrink;
-        return (Error(part => summary.IsInterval ? part.Lower : part.Value), Error(part => part.Upper));
+        return summary.ErrorOfWhole(parts);
     }
 
     private void Use(Range draws)

@@ -25,7 +25,7 @@ internal sealed class QuadraturePosterior : Posterior
     private readonly PosteriorPeak peak;
     private readonly RowMachine[] targets;
     private readonly Stage?[] stages;
-    private readonly Dictionary<CustomLoss, RiskMinimiser> minimisers = [];
+
     private readonly RowTable refined = new(1);
 
     private readonly int outer,
@@ -67,6 +67,15 @@ internal sealed class QuadraturePosterior : Posterior
         finest = model.Size == 1 ? 9 + (precise && bent[0] ? 4 : 0) : (precise ? 4 : 3) + (isRough ? 2 : 0);
         firstForQuantiles = (model.Size == 1 ? 2 : 1) + (precise ? 1 : 0);
         stages = new Stage?[2 * (finest + 1)];
+    }
+
+    public override PosteriorPoints? Points
+    {
+        get
+        {
+            var nodes = At(SettledLevel(out var failure), deep: false).Grid.Nodes;
+            return failure is null ? new(nodes, density, scout, nodes) : null;
+        }
     }
 
     public override string? Compute(Trial trial, ReadOnlySpan<double> context)
@@ -181,7 +190,7 @@ internal sealed class QuadraturePosterior : Posterior
         }
 
         stage.Marginal(target).Refine(analysis.Model.Size == 1 ? (precise ? 2048 : 64) : (precise ? 32 : 6), refined);
-        var minimiser = minimisers.TryGetValue(loss, out var known) ? known : minimisers[loss] = new(loss);
+        var minimiser = Minimiser(loss, target);
         var (centre, spread) = Middle(stage, target);
         return minimiser.Minimise(refined, centre, spread, scout, target);
     }

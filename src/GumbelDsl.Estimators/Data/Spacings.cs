@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
-using GumbelDsl.Estimators.Data;
 
-namespace GumbelDsl.Estimators.PointEstimates;
+namespace GumbelDsl.Estimators.Data;
 
 /// <summary>
 /// The product of spacings is the likelihood of one unit between each pair of neighbouring failures, and so can be

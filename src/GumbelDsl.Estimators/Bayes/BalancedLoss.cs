@@ -1,0 +1,78 @@
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Bayes;
+
+/// <summary>weight·loss(e, MLE) + (1 - weight)·E loss(e, t): the loss under a posterior with that weight moved to the MLE.</summary>
+internal sealed class BalancedLoss(Loss loss, double weight) : Loss
+{
+    [ThreadStatic]
+    private static Blend? blend;
+
+    private readonly CustomLoss? custom = loss is CustomLoss { Formula: var own }
+        ? new((weight * own.Substitute(CustomLoss.Truth, CustomLoss.Mle)) + ((1 - weight) * own))
+        : null;
+
+    public override string Key => Invariant($"balanced({loss.Key}, {weight:R})");
+
+    public override bool NeedsDistribution => loss.NeedsDistribution;
+
+    public override Outcome Estimate(Posterior posterior, int target)
+    {
+        var anchor = posterior.Anchor(target);
+        if (!double.IsFinite(anchor))
+        {
+            return Outcome.Failed(posterior.Current?.Maximise() ?? Finding.NotFinite);
+        }
+
+        blend ??= new();
+        (blend.Inner, blend.Weight, blend.Point) = (posterior, weight, anchor);
+        return custom?.Estimate(posterior, target) ?? loss.Estimate(blend, target);
+    }
+
+    private sealed class Blend : Posterior
+    {
+        public Posterior Inner { get; set; } = null!;
+
+        public double Weight { get; set; }
+
+        public double Point { get; set; }
+
+        public override string? Compute(Trial trial, ReadOnlySpan<double> context) => null;
+
+        public override Outcome Expect(int target, Integrand integrand)
+        {
+            var own = Inner.Expect(target, integrand);
+            var log =
+                integrand.Coefficient * (integrand.Kind == IntegrandKind.Power ? Math.Log(Math.Abs(Point)) : Point);
+            return own with
+            {
+                Value =
+                    integrand.Kind == IntegrandKind.Mean
+                        ? (Weight * Point) + ((1 - Weight) * own.Value)
+                        : ScalarMath.LogAddExp(Math.Log(Weight) + log, Math.Log(1 - Weight) + own.Value),
+            };
+        }
+
+        public override Outcome Quantile(int target, double p)
+        {
+            var below = p < 1 - Weight ? Inner.Quantile(target, p / (1 - Weight)) : double.PositiveInfinity;
+            var above = p > Weight ? Inner.Quantile(target, (p - Weight) / (1 - Weight)) : double.NegativeInfinity;
+            return new(
+                Math.Max(above.Value, Math.Min(Point, below.Value)),
+                below.Failure ?? above.Failure,
+                Math.Max(below.Error, above.Error)
+            );
+        }
+
+        public override bool ReachesZero(int target) => Point <= 0 || Inner.ReachesZero(target);
+
+        public override bool IsUndefined(int target) => Inner.IsUndefined(target);
+
+        public override Finding Shortest(int target, double level) => Inner.Shortest(target, level);
+
+        public override Outcome Minimise(int target, CustomLoss loss) => Inner.Minimise(target, loss);
+
+        public override double Density(int target, double value) => Inner.Density(target, value);
+    }
+}

@@ -1,0 +1,136 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Methods;
+
+/// <summary>
+/// A prediction for one sample at a time. The share of the units that outlast the k-th of n has a beta distribution,
+/// whatever the model. One instance serves one thread.
+/// </summary>
+internal sealed class Predictor(Analysis analysis, int target)
+{
+    private const string TooFew = "fewer units were withdrawn then than the rank that is to be predicted";
+
+    private static readonly Formula Y = Formula.Variable("predicted");
+
+    private ScalarProgram? value;
+    private ScalarProgram? logShare;
+
+    public int Target => target;
+
+    public Forecast Forecast { get; } = analysis.Targets[target].Forecast!;
+
+    public double Age { get; private set; }
+
+    public int Units { get; private set; }
+
+    /// <returns>Null, or why there is nothing to predict.</returns>
+    public string? Load(Sample sample)
+    {
+        (Age, Units) =
+            Forecast.NewUnits > 0 ? (double.NegativeInfinity, Forecast.NewUnits) : Withdrawn(sample, Forecast.Stage);
+        return Units < Forecast.Rank ? TooFew : null;
+    }
+
+    public double DrawLogShare(RandomStream random)
+    {
+        double sum = 0;
+        for (var failed = 0; failed < Forecast.Rank; failed++)
+        {
+            sum += Math.Log(random.NextDouble()) / (Units - failed);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The chance that the failure has come by the time that this share is left, and its slope in the log.</summary>
+    public (double Below, double Density) Chance(double logOfShare)
+    {
+        var (rank, others) = (Forecast.Rank, Units - Forecast.Rank + 1);
+        if (rank == 1)
+        {
+            return (-ScalarMath.Expm1(Units * logOfShare), Units * Math.Exp(Units * logOfShare));
+        }
+
+        var logDensity =
+            ((rank - 1) * ScalarMath.Log1mExp(logOfShare))
+            + (others * logOfShare)
+            - MathNet.Numerics.SpecialFunctions.BetaLn(rank, others);
+        var failed = -ScalarMath.Expm1(logOfShare);
+        return double.IsNaN(failed)
+            ? (failed, failed)
+            : (MathNet.Numerics.SpecialFunctions.BetaRegularized(rank, others, failed), Math.Exp(logDensity));
+    }
+
+    /// <summary>The inverse of <see cref="Chance"/>.</summary>
+    public double LogShareOf(double p)
+    {
+        if (Forecast.Rank == 1 || p is 0 or 1)
+        {
+            return ScalarMath.Log1p(-p) / Units;
+        }
+
+        var excess = new Excess(this, p);
+        return -BracketedNewton.Solve(
+            ref excess,
+            (0, double.PositiveInfinity),
+            -Math.Log(1 - (Forecast.Rank / (Units + 1.0)))
+        );
+    }
+
+    public double Quantile(double p, ReadOnlySpan<double> parameters) => ValueAt(LogShareOf(p), parameters);
+
+    public double ValueAt(double logOfShare, ReadOnlySpan<double> parameters) =>
+        Evaluate(
+            value ??= new([Forecast.LogShare, Forecast.Age, .. analysis.Model.Variables], Forecast.Value),
+            logOfShare,
+            parameters
+        );
+
+    public double Cdf(double y, ReadOnlySpan<double> parameters) =>
+        Chance(
+            Evaluate(
+                logShare ??= new([Y, Forecast.Age, .. analysis.Model.Variables], Forecast.LogShareAt(Y)),
+                y,
+                parameters
+            )
+        ).Below;
+
+    private static (double Age, int Units) Withdrawn(Sample sample, int stage)
+    {
+        var (age, passed) = (stage == 0 ? sample.Largest : double.NaN, 0.0);
+        for (var row = 0; row < sample.Exact.Count && passed < stage; row++)
+        {
+            passed += sample.Exact.Weights[row];
+            age = passed >= stage ? sample.Exact.Values[row] : age;
+        }
+
+        double units = 0;
+        for (var row = 0; row < sample.Right.Count; row++)
+        {
+            units += sample.Right.Values[row] == age ? sample.Right.Weights[row] : 0;
+        }
+
+        return (age, (int)units);
+    }
+
+    private double Evaluate(ScalarProgram program, double first, ReadOnlySpan<double> parameters)
+    {
+        Span<double> rest = stackalloc double[1 + parameters.Length];
+        rest[0] = Age;
+        parameters.CopyTo(rest[1..]);
+        return program.Value(first, rest);
+    }
+
+    private readonly struct Excess(Predictor owner, double p) : IRisingFunction
+    {
+        public (double Miss, double Next, bool IsClose) At(double x)
+        {
+            var (below, density) = owner.Chance(-x);
+            var step = (below - p) / density;
+            return (below - p, x - step, Math.Abs(step) < 1e-7 * x);
+        }
+    }
+}

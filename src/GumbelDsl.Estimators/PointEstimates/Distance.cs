@@ -1,0 +1,163 @@
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Composed;
+using GumbelDsl.Estimators.Formulas;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.PointEstimates;
+
+/// <summary>One unit of a right-censored sample, at its place among like units.</summary>
+/// <param name="IsFailure">Otherwise it stands for some that were censored together.</param>
+/// <param name="Count">How many units it stands for.</param>
+/// <param name="Mean">The mean of F at the latest failure.</param>
+/// <param name="Variance">Its variance.</param>
+/// <param name="Before">The product-limit CDF just before.</param>
+/// <param name="After">The same just after.</param>
+/// <param name="Units">Of the level.</param>
+/// <param name="IsLast">Whether nothing was seen later.</param>
+internal readonly record struct Place(
+    bool IsFailure,
+    double Count,
+    double Mean,
+    double Variance,
+    double Before,
+    double After,
+    double Units,
+    bool IsLast
+);
+
+/// <summary>
+/// An estimator that minimises a sum over the ordered units. Each sum is scaled to bend about as a log-likelihood does,
+/// which the search's tolerances assume.
+/// </summary>
+/// <param name="Name">As a study calls it.</param>
+/// <param name="Row">A place's weight, which may be zero, and its two positions.</param>
+/// <param name="Term">To be maximised, from the distribution, the value and the positions.</param>
+internal sealed record Distance(
+    string Name,
+    Func<Place, (double Weight, double First, double Second)> Row,
+    Func<Law, Formula, Formula, Formula, Formula> Term
+)
+{
+    public static Distance LeastSquares { get; } =
+        new("least_squares", place => (place.IsFailure ? 6 : 0, place.Mean, 0), InProbability);
+
+    public static Distance WeightedLeastSquares { get; } =
+        new(
+            "weighted_least_squares",
+            place => (place.IsFailure ? 1 / (place.Variance * place.Units) : 0, place.Mean, 0),
+            InProbability
+        );
+
+    public static Distance Percentiles { get; } =
+        new(
+            "percentiles",
+            place => (place.IsFailure ? 1 : 0, place.Mean, 0),
+            (law, x, p, _) => -Power(x - law.Family.QuantileAt(p, law.Arguments), 2)
+        )
+        {
+            HasUnits = true,
+        };
+
+    public static Distance CramerVonMises { get; } =
+        Integrated("cramer_von_mises", 6, (below, _, level) => Power(Exp(below) - level, 3) / 3);
+
+    public static Distance AndersonDarling { get; } =
+        Integrated("anderson_darling", 1, (below, above, level) =>
+            Times(level * level, below) - Times((1 - level) * (1 - level), above) - Exp(below)
+        );
+
+    public static Distance RightAndersonDarling { get; } =
+        Integrated("right_anderson_darling", 2, (_, above, level) =>
+            (2 * (1 - level) * Exp(above)) - (0.5 * Exp(2 * above)) - Times((1 - level) * (1 - level), above)
+        );
+
+    /// <summary>Each row's term of the log-likelihood is replaced by a parabola about the standard quantile of its position.</summary>
+    public static Distance ApproximateMle { get; } =
+        new(
+            "approximate_mle",
+            place => (place.Count, place.Mean > 0 ? place.Mean : 0.5 / (place.Units + 1), place.IsFailure ? 1 : 0),
+            Linearised
+        )
+        {
+            NeedsPaper = true,
+        };
+
+    /// <summary>Whether the term is in the square of the data's unit.</summary>
+    public bool HasUnits { get; private init; }
+
+    /// <summary>Whether it is defined only for location-scale families.</summary>
+    public bool NeedsPaper { get; private init; }
+
+    public static Distance RankRegression(bool onX) =>
+        new(
+            onX ? "rank_regression" : "rank_regression(on = \"y\")",
+            place => (place.IsFailure ? 1 : 0, (((place.Units + 1) * place.Mean) - 0.3) / (place.Units + 0.4), 0),
+            (law, x, p, _) =>
+            {
+                var (family, z, standard, arguments) = OnPaper(law, x, p);
+                return -Power(onX ? (z - standard) / family.Slope(arguments) : z - standard, 2);
+            }
+        )
+        {
+            NeedsPaper = true,
+            HasUnits = onX,
+        };
+
+    /// <summary>Looks through a model that is one expression.</summary>
+    public static Law Bare(Law law) => law.Family is ComposedFamily composed ? composed.At(law.Arguments) : law;
+
+    private static Formula InProbability(Law law, Formula x, Formula p, Formula unused) =>
+        -Power(Exp(law.LogCdf(x)) - p, 2);
+
+    private static Formula Times(Formula factor, Formula log) => Select(Less(0, factor), factor * log, 0);
+
+    /// <summary>
+    /// The integral of the squared gap to a step function splits into a term at each step, and one where the data end.
+    /// </summary>
+    /// <param name="name">As a study calls it.</param>
+    /// <param name="scale">For each unit.</param>
+    /// <param name="primitive">Of the weighted squared gap to a level, from the model's log tails and that level.</param>
+    private static Distance Integrated(string name, double scale, Func<Formula, Formula, Formula, Formula> primitive) =>
+        new(
+            name,
+            place =>
+                (
+                    place.IsFailure || place.IsLast ? scale * place.Units : 0,
+                    place.Before,
+                    place.IsFailure ? place.After : -1
+                ),
+            (law, x, before, after) =>
+            {
+                var (below, above) = (law.LogCdf(x), law.LogSurvival(x));
+                return Select(Less(after, 0), 0, primitive(below, above, after)) - primitive(below, above, before);
+            }
+        );
+
+    private static (LocationScaleFamily Family, Formula Z, Formula Standard, Formula[] Arguments) OnPaper(
+        Law law,
+        Formula x,
+        Formula p
+    )
+    {
+        var (bare, arguments) = Bare(law);
+        var family = (LocationScaleFamily)bare;
+        var standard = family.IsReflected
+            ? family.StandardQuantile(Log1p(-p), Log(p))
+            : family.StandardQuantile(Log(p), Log1p(-p));
+        return (family, family.Z(family.Support.ToLine(x), arguments), standard, arguments);
+    }
+
+    private static Formula Linearised(Law law, Formula x, Formula p, Formula failed)
+    {
+        var (family, z, standard, arguments) = OnPaper(law, x, p);
+        var at = Variable("standard");
+        var slope = Select(failed, family.Shape.LogDensity(at), family.Shape.LogTail(at, upper: !family.IsReflected))
+            .Derivative(at);
+        var (first, second, gap) = (
+            slope.Substitute(at, standard),
+            slope.Derivative(at).Substitute(at, standard),
+            z - standard
+        );
+        return (failed * Log(family.Slope(arguments))) + (gap * (first + (0.5 * second * gap)));
+    }
+}
