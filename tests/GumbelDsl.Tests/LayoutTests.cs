@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using GumbelDsl.Parser.Diagnostics;
 
 namespace GumbelDsl.Tests;
 
@@ -11,7 +10,7 @@ public class LayoutTests
         ["Parser"] = "Text Diagnostics Syntax Grammar Formatting",
         ["Estimators"] =
             "Numerics Formulas Compilation Data Distributions Schemes Models Fitting Methods PointEstimates "
-            + "Intervals Bayes GoodnessOfFit Simulation Api",
+            + "Intervals Bayes GoodnessOfFit Simulation Planning Api",
         ["Runtime"] =
             "Basics DataFiles Values Scripting Checkpoints Results Builtins Evaluation Keys Plots Reports Execution "
             + "Blocks Editing",

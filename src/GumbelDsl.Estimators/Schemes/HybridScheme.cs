@@ -53,6 +53,8 @@ internal sealed record HybridScheme : Scheme
 
     public override bool MayWaitForever => stages[0].Deadline == TestUnits.Never;
 
+    public override bool IsMarkov => !FromTheRight && Unseen == 0 && CensoredBy is null;
+
     protected override bool SeesAll => FirstDecision == Units && MayWaitForever;
 
     public override void Run(TestUnits units)
@@ -80,6 +82,21 @@ internal sealed record HybridScheme : Scheme
         }
     }
 
+    public override int StayAtFailure(int failures, int survivors, double past)
+    {
+        var (failure, removal, deadline) = StageOf(failures);
+        if (deadline == Ended || (deadline != TestUnits.Never && Times[deadline] <= past))
+        {
+            return 0;
+        }
+
+        var removes = failure == failures && (until == TestUnits.Never || past < Times[until]);
+        return removes ? Math.Max(survivors - removal, 0) : survivors;
+    }
+
+    public override int StayAtTime(int failures, int survivors, double time) =>
+        StageOf(failures).Deadline is >= 0 and var deadline && Times[deadline] <= time ? 0 : survivors;
+
     public override string? Rule => End.Leaves.Count() > 1 ? $"it ends at {End}" : null;
 
     public override int NextDecision(int failures) =>
@@ -87,6 +104,17 @@ internal sealed record HybridScheme : Scheme
             .Where(stage => stage.Failure > failures && stage.Deadline != TestUnits.Never)
             .Select(stage => stage.Failure)
             .FirstOrDefault(Units);
+
+    private (int Failure, int Removal, int Deadline) StageOf(int failures)
+    {
+        var index = stages.Length - 1;
+        while (stages[index].Failure > failures)
+        {
+            index--;
+        }
+
+        return stages[index];
+    }
 
     private static int LastFailure(EndRule end, int n) =>
         end.Leaves.OfType<EndRule.AtFailure>().Select(own => own.Number).DefaultIfEmpty(n).Max();

@@ -73,6 +73,9 @@ internal abstract record Scheme
     /// <summary>When it ends, in words, if its name may not make that plain.</summary>
     public virtual string? Rule => null;
 
+    /// <summary>Whether every failure is timed, and the counts and the clock alone decide who leaves.</summary>
+    public virtual bool IsMarkov => false;
+
     /// <summary>The marks that its rows need.</summary>
     public virtual RowLayout Layout => RowLayout.Plain;
 
@@ -94,6 +97,15 @@ internal abstract record Scheme
     protected virtual bool HasEarlierUnits => Unseen > 0;
 
     public abstract void Run(TestUnits units);
+
+    /// <summary>The survivors that stay after a failure, for a scheme that <see cref="IsMarkov"/>.</summary>
+    /// <param name="failures">With this one.</param>
+    /// <param name="survivors">Just after it.</param>
+    /// <param name="past">A time that has passed, with none of the <see cref="Times"/> between it and the failure.</param>
+    public virtual int StayAtFailure(int failures, int survivors, double past) => survivors;
+
+    /// <summary>The survivors that stay when the clock reaches a time, likewise.</summary>
+    public virtual int StayAtTime(int failures, int survivors, double time) => survivors;
 
     /// <summary>The same test on groups of units, each of which leaves at its first failure.</summary>
     public Scheme OnGroups(int size)

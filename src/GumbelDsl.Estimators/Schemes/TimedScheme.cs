@@ -36,6 +36,19 @@ internal sealed record TimedScheme : Scheme
 
     public override bool MayWaitForever => false;
 
+    public override bool IsMarkov => !IsCounted;
+
+    public override int StayAtTime(int failures, int survivors, double time)
+    {
+        var index = Array.IndexOf(Times, time);
+        return index switch
+        {
+            < 0 => survivors,
+            _ when index == Times.Length - 1 => 0,
+            _ => Math.Max(survivors - Leaving(index, survivors), 0),
+        };
+    }
+
     public override void Run(TestUnits units)
     {
         for (var time = 0; time < Times.Length; time++)

@@ -61,6 +61,12 @@ internal static class StatementGrammar
         from values in Expect("in").Then(_ => Value)
         select new VarySyntax(word.Span.To(values.Span), names, values);
 
+    private static readonly Parser<Statement> Search =
+        from word in Keyword(next => next.Kind == TokenKind.Name, "search")
+        from name in Name
+        from choices in Expect("in").Then(_ => Value)
+        select new SearchSyntax(word.Span.To(choices.Span), name, choices);
+
     private static readonly Parser<Statement> Given =
         from word in Keyword(next => next.Kind == TokenKind.Name, "given")
         from name in Name
@@ -92,7 +98,13 @@ internal static class StatementGrammar
             .Required("a statement");
 
     public static Parser<Statement> InBlock { get; } =
-        Let.XOr(Request).XOr(Vary).XOr(Given).XOr(Draw).XOr(Setting).Required("an item such as 'name = value'");
+        Let.XOr(Request)
+            .XOr(Vary)
+            .XOr(Search)
+            .XOr(Given)
+            .XOr(Draw)
+            .XOr(Setting)
+            .Required("an item such as 'name = value'");
 
     /// <summary>
     /// A block up to its opening brace, still without items; or the whole of a model that is an expression.
@@ -124,7 +136,10 @@ internal static class StatementGrammar
     public static bool IsAtBlock(TokenInput input) =>
         IsAtGroup(input)
         || input.Next
-            is { Kind: TokenKind.Name, Text: "data" or "model" or "prior" or "fit" or "compare" or "simulate" }
+            is {
+                Kind: TokenKind.Name,
+                Text: "data" or "model" or "prior" or "fit" or "compare" or "simulate" or "plan"
+            }
             && !input.Peek(1).StartsLine
             && (input.Peek(1).Kind == TokenKind.Name || input.Peek(1).Is("{"));
 

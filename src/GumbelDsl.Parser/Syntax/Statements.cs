@@ -44,6 +44,7 @@ internal enum BlockKind
     Fit,
     Compare,
     Simulate,
+    Plan,
 }
 
 internal sealed record ModelParameter(NameSyntax Name, Expression? Domain);
@@ -119,6 +120,13 @@ internal sealed record VarySyntax(TextSpan Span, ImmutableArray<NameSyntax> Name
     public override IEnumerable<NameSyntax> Defines => Names;
 
     public override Expression Body => Values;
+}
+
+internal sealed record SearchSyntax(TextSpan Span, NameSyntax Name, Expression Choices) : Statement(Span)
+{
+    public override IEnumerable<NameSyntax> Defines => [Name];
+
+    public override Expression Body => Choices;
 }
 
 internal sealed record DrawSyntax(TextSpan Span, NameSyntax Name, Expression Distribution) : Statement(Span)

@@ -44,6 +44,56 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         return states;
     }
 
+    /// <summary>Evaluates a plan again from its first search on, with these values for the searched names.</summary>
+    public BlockState Resume(BlockState planned, IReadOnlyList<Value> chosen)
+    {
+        var (first, _, state) = planned.Searches[0];
+        var next = 0;
+        foreach (var item in planned.Block.Items.SkipWhile(own => !ReferenceEquals(own, first)))
+        {
+            state = item is SearchSyntax search
+                ? state with
+                {
+                    Scope = state.Scope.With(search.Name.Name, chosen[next++]),
+                }
+                : Step(state, item, 1)[0];
+        }
+
+        return state;
+    }
+
+    private BlockState Search(BlockState state, SearchSyntax search)
+    {
+        var searched = state.Searches.Select(own => own.Item.Name.Name).ToList();
+        var tainted = state
+            .Block.Items.OfType<LetSyntax>()
+            .Where(let => state.Searches.Count > 0 && let.Span.Start > state.Searches[0].Item.Span.Start);
+        if (
+            Binder
+                .ValueNames(search.Choices)
+                .Intersect(searched.Concat(tainted.Select(let => let.Name.Name)))
+                .FirstOrDefault() is
+            { } name
+        )
+        {
+            throw new DiagnosticException(
+                Code.BadValue,
+                search.Choices.Span,
+                $"what a search runs over cannot depend on '{name}', which follows another search",
+                "use vary for it"
+            );
+        }
+
+        Evaluator.RequireDistinct([.. state.Searches.Select(own => own.Item.Name), search.Name]);
+        var operand = evaluator.Resolve(search.Choices, state.Scope, "what search runs over");
+        var first = PlanFunctions.Picked(operand.Value, PlanFunctions.AsChoice(operand).Starts.First());
+        return state with
+        {
+            Searches = state.Searches.Add((search, operand.Value, state)),
+            Scope = state.Scope.With(search.Name.Name, first),
+        };
+    }
+
     private BlockState Failed(BlockState state, Statement item) =>
         item is SettingSyntax setting
             ? state with
@@ -102,6 +152,12 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         var scope = state.Scope;
         switch (item)
         {
+            case SettingSyntax { Name.Name: "minimize" }:
+                return [state with { Written = state.Written.Add((item, scope)) }];
+            case SearchSyntax search:
+                return [Search(state, search)];
+            case VarySyntax when !state.Searches.IsEmpty:
+                throw new DiagnosticException(Code.UnknownItem, item.Span, "'vary' must come before any search");
             case SettingSyntax setting:
                 var value = evaluator.Resolve(setting.Value, scope, setting.Name.Name);
                 return
@@ -120,7 +176,9 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                 var inner = Evaluate(group, scope)[0] with { Cell = state.Cell };
                 return [state with { Groups = state.Groups.Add(inner), Written = state.Written.Add((item, scope)) }];
             case RequestSyntax:
-            case LetSyntax let when state.Block.Kind is BlockKind.Fit or BlockKind.Simulate && NeedsModel(let, scope):
+            case LetSyntax let
+                when state.Block.Kind is BlockKind.Fit or BlockKind.Simulate or BlockKind.Plan
+                    && NeedsModel(let, scope):
                 var marked = item
                     .Defines.Where(name => item is LetSyntax || scope.Find(name.Name) is null)
                     .Aggregate(scope, (outer, name) => outer.With(name.Name, new TargetOnlyValue()));

@@ -39,7 +39,7 @@ internal sealed class SimulationPlanner(BlockState state)
     }
 
     /// <summary>Refuses tests that cannot be run under the truth.</summary>
-    public void Check(DistributionValue truth, Arm[] arms)
+    public void Check(DistributionValue truth, Arm[] arms, bool isThorough = true)
     {
         var place = state["truth"]!.Value.Span;
         Require(truth, place, arms);
@@ -71,7 +71,7 @@ internal sealed class SimulationPlanner(BlockState state)
                     throw new DiagnosticException(Code.BadDistribution, place, $"{objection}{where}");
                 }
 
-                RequireDistribution(truth.Family, level < 8 ? values : [double.NaN], place, where);
+                RequireDistribution(truth.Family, level < 8 && isThorough ? values : [double.NaN], place, where);
             }
         }
     }

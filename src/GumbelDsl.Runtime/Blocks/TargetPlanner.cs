@@ -24,6 +24,9 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
     /// <summary>The value at which the targets first ask for each condition: its use condition.</summary>
     public Dictionary<string, double> UseConditions { get; } = [];
 
+    /// <summary>The names that the last evaluation left for targets to use.</summary>
+    public Dictionary<string, Value> Visible { get; private set; } = [];
+
     public List<PlannedTarget> OfModel() => Targets(new(model.Family, model.Arguments), isTruth: false);
 
     public List<PlannedTarget> OfTruth(Law truth) => Targets(truth, isTruth: true);
@@ -34,7 +37,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
         var items = state
             .Postponed.Where(entry => entry.Item is LetSyntax or RequestSyntax { IsMethod: false })
             .ToList();
-        var names = items.Count == 0 ? [] : Names(law);
+        var names = items.Count == 0 && state.Block.Kind != BlockKind.Plan ? [] : Names(law);
         var defined = new Dictionary<string, Value>();
         foreach (var (item, scope) in items)
         {
@@ -62,6 +65,8 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
             }
         }
 
+        Visible = names.Where(entry => entry.Value is not Builtin).ToDictionary();
+        defined.ToList().ForEach(entry => Visible[entry.Key] = entry.Value);
         return targets;
     }
 

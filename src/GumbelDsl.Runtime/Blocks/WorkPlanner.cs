@@ -30,6 +30,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
         {
             BlockKind.Fit => new FitWork(block, ForEachCell(states, PlanFit)),
             BlockKind.Compare => PlanComparison(states[0]),
+            BlockKind.Plan => new PlanWork(block, ForEachCell(states, PlanDesign)),
             _ => new SimulationWork(host, block, ForEachCell(states, PlanSimulation), Shown(states[0])),
         };
 
@@ -63,6 +64,32 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             diagnostics.Try(state.Block.Name.Span, () => plan(state), state.Cell.ToString)
         );
         return cells.Contains(null) ? throw DiagnosticException.Silent() : [.. cells.OfType<T>()];
+    }
+
+    private PlanCell PlanDesign(BlockState state)
+    {
+        // Each thread of a search has an evaluator of its own, and so only what needs no more than that can follow one.
+        static Scope Define(Evaluator own, Statement item, Scope scope) =>
+            item is LetSyntax let
+                ? scope.With(let.Name.Name, own.Define(let.Name.Name, let.Parameters, let.Value, scope))
+                : throw DiagnosticException.Silent();
+        var start = state.Searches.IsEmpty ? int.MaxValue : state.Searches[0].Item.Span.Start;
+        if (
+            state
+                .Block.Items.OfType<BlockSyntax>()
+                .FirstOrDefault(own => own.Kind != BlockKind.Group && own.Span.Start > start) is
+            { } late
+        )
+        {
+            throw new DiagnosticException(
+                Code.UnknownItem,
+                late.Name.Span,
+                $"a {late.Word} block must come before any search"
+            );
+        }
+
+        PlanReader Reader(CancellationToken cancellation) => new(state, host, Define, cancellation);
+        return Reader(CancellationToken.None).Check(evaluator, Reader);
     }
 
     private FitCell PlanFit(BlockState state)
@@ -201,7 +228,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
     }
 
     /// <summary>The truth's family, in which only what belongs to the design stays fixed.</summary>
-    private static DistributionValue Freed(DistributionValue truth, TextSpan place) =>
+    public static DistributionValue Freed(DistributionValue truth, TextSpan place) =>
         truth.Family is CompositeFamily
             ? throw new DiagnosticException(
                 Code.MissingItem,

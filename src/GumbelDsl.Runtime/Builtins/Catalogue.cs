@@ -43,6 +43,7 @@ internal static class Catalogue
                         .. SchemeFunctions.Entries(),
                         .. MethodFunctions.Entries(),
                         .. BayesFunctions.Entries(),
+                        .. PlanFunctions.Entries(),
                         .. MathFunctions.Entries(),
                         .. ListFunctions.Entries(),
                         Entry.Function(

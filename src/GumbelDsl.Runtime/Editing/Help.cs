@@ -43,6 +43,11 @@ internal static class Help
             "Measures methods on simulated samples."
         ),
         new(
+            "plan",
+            "plan NAME { truth = weibull(2, 1); censoring = type2(30, 20) }",
+            "What a test is expected to give, and the best of many designs."
+        ),
+        new(
             "csharp",
             "csharp { double F(double x) => ...; }",
             "C# methods, callable by name. They run with your own rights."
@@ -53,6 +58,11 @@ internal static class Help
     [
         .. TopLevelWords,
         new("vary", "vary n in [20, 50], or vary (n, r) in [(30, 27), (30, 21)]", "Multiplies the design by a list."),
+        new(
+            "search",
+            "search removals in removal_plans(10, 4), or search t in between(1, 9)",
+            "Something for a plan to choose."
+        ),
         new("given", "given load = t.load", "A condition: one value for all units, or one for each."),
         new("group", "group hot { given load = 2; censoring = type2(20, 15) }", "One of several independent tests."),
         new("target", "target b10 = quantile(0.10)", "A function of the parameters, which every method then covers."),

@@ -46,6 +46,18 @@ internal static class BlockItems
                 ("start", "Starting values, in the parameters' order."),
             ],
             [BlockKind.Prior] = [],
+            [BlockKind.Plan] =
+            [
+                ("truth", "The distribution that the plan assumes."),
+                ("censoring", "The scheme."),
+                ("model", "The truth's family, with any parameters that will be taken as known."),
+                (
+                    "minimize",
+                    "What the search makes least: an expression in se(target), duration, observed, determinant, trace and trace_inverse."
+                ),
+                ("replications", "For what must be simulated; 20000 unless given."),
+                Seed,
+            ],
             [BlockKind.Group] = [("censoring", "The scheme of this group's test.")],
             [BlockKind.Fit] = [Data, ("model", "The distribution to fit, with any parameters fixed."), Level, Seed],
             [BlockKind.Compare] =
@@ -72,6 +84,7 @@ internal static class BlockItems
         {
             BlockKind.Fit => ["let", "vary", "target", "predict", "estimate", "interval"],
             BlockKind.Simulate => ["let", "vary", "given", "group", "target", "predict", "estimate", "interval"],
+            BlockKind.Plan => ["let", "vary", "search", "given", "group", "target"],
             BlockKind.Data or BlockKind.Group => ["let", "given"],
             _ => ["let"],
         };
@@ -101,7 +114,9 @@ internal static class BlockItems
 
     private static Statement Check(BlockSyntax block, Statement item, HashSet<string> given)
     {
-        var analyses = block.Kind is BlockKind.Fit or BlockKind.Simulate;
+        var analyses =
+            block.Kind is BlockKind.Fit or BlockKind.Simulate
+            || (block.Kind == BlockKind.Plan && item is VarySyntax or RequestSyntax { Word.Name: "target" });
         var names = Array.ConvertAll(Settings[block.Kind], setting => setting.Name);
         DiagnosticException Misplaced(string what, string? hint = null) =>
             new(Code.UnknownItem, item.Span, $"a {block.Word} block cannot hold {what}", hint);
@@ -146,6 +161,8 @@ internal static class BlockItems
                     item is RequestSyntax request ? $"'{request.Word.Name}'" : "'vary'",
                     "it belongs in a fit or simulate block"
                 );
+            case SearchSyntax when block.Kind != BlockKind.Plan:
+                throw Misplaced("'search'", "it belongs in a plan block");
             case GivenSyntax when !Words(block.Kind).Contains("given"):
                 throw Misplaced(
                     "'given'",
@@ -153,7 +170,8 @@ internal static class BlockItems
                 );
             case GivenSyntax { Name: var name } when !given.Add($"given {name.Name}"):
                 throw new DiagnosticException(Code.Duplicate, name.Span, $"the condition '{name.Name}' is given twice");
-            case BlockSyntax { Kind: BlockKind.Group } group when block.Kind != BlockKind.Simulate:
+            case BlockSyntax { Kind: BlockKind.Group } group
+                when block.Kind is not (BlockKind.Simulate or BlockKind.Plan):
                 throw MisplacedGroup(group);
             case BlockSyntax { Kind: BlockKind.Group, Name: var name } when !given.Add($"group {name.Name}"):
                 throw new DiagnosticException(

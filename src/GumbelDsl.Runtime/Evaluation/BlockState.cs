@@ -24,6 +24,9 @@ internal sealed record BlockState(BlockSyntax Block, Scope Scope)
 
     public ImmutableList<BlockState> Groups { get; init; } = [];
 
+    /// <summary>Each search with what it runs over, and the state that it found.</summary>
+    public ImmutableList<(SearchSyntax Item, Value Choices, BlockState Before)> Searches { get; init; } = [];
+
     public ImmutableList<Draw> Draws { get; init; } = [];
 
     /// <summary>Items that need the model, each with the scope at its place.</summary>

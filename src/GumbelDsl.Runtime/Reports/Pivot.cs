@@ -39,6 +39,7 @@ internal static class Pivot
         {
             BlockKind.Fit => FitTables.Of(result),
             BlockKind.Compare => FitTables.OfComparison(result),
+            BlockKind.Plan => PlanTables.Of(result),
             _ => SimulationTables.Of(result),
         };
 

@@ -1,5 +1,4 @@
 using System.Runtime.Versioning;
-using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Tests.Commands;

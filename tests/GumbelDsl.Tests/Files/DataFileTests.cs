@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using System.Text;
 using CsCheck;
-using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Files;
 

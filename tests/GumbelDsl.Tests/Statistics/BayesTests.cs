@@ -1,6 +1,4 @@
-using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
-using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Runtime.Values;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;

@@ -1,13 +1,11 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
-using GumbelDsl.Estimators.Simulation;
 
 namespace GumbelDsl.Tests.Statistics;
 

@@ -3,7 +3,6 @@ using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Fitting;
-using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;

@@ -1,5 +1,3 @@
-using GumbelDsl.Runtime.Values;
-
 namespace GumbelDsl.Tests.Statistics;
 
 public class EstimateTests

@@ -5,7 +5,6 @@ using GumbelDsl.Estimators.GoodnessOfFit;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
-using GumbelDsl.Estimators.Simulation;
 
 namespace GumbelDsl.Tests.Statistics;
 

@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Models;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.RootFinding;
 

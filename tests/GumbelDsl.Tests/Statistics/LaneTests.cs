@@ -2,7 +2,6 @@ using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Fitting;
-using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Statistics;

@@ -1,5 +1,3 @@
-using GumbelDsl.Estimators.Models;
-
 namespace GumbelDsl.Tests.Statistics;
 
 /// <summary>Schemes as a study uses them: with groups, causes, bootstraps and tests of fit.</summary>

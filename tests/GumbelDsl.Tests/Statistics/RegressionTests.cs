@@ -1,9 +1,7 @@
 using System.Globalization;
 using CsCheck;
-using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime;
-using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.Execution;
 
 namespace GumbelDsl.Tests.Statistics;

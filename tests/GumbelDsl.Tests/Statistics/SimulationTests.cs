@@ -1,10 +1,8 @@
-using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime;
 using GumbelDsl.Runtime.Execution;
-using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Values;
 using MathNet.Numerics.Statistics;
 

@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Models;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime;
 using GumbelDsl.Runtime.Values;

@@ -1,11 +1,9 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
-using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Repl.Commands;
 using GumbelDsl.Repl.Hosting;
-using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Tests.Support;

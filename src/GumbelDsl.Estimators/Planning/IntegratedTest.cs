@@ -1,0 +1,254 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Schemes;
+
+namespace GumbelDsl.Estimators.Planning;
+
+/// <summary>
+/// The expectation of a test of like units, without simulation. Under right censoring the information is the mean sum,
+/// over the failures, of the outer product of the log hazard's gradient (Efron and Johnstone 1990). On the scale of the
+/// cumulative hazard the counts are a Markov chain, which is followed tick by tick of a Poisson clock. Every term is
+/// positive, so nothing cancels however many failures there are. One instance serves one thread.
+/// </summary>
+internal sealed class IntegratedTest
+{
+    public const int MostUnits = 2000;
+
+    private const double Spent = 1e-13;
+    private const int MostKept = 500;
+
+    private readonly int size;
+    private readonly double[] inputs;
+    private readonly ScalarProgram worth;
+    private readonly ScalarProgram logSurvival;
+    private readonly double[] breaks;
+    private readonly Dictionary<(double From, double To, double Rate), TickWeights> known = [];
+    private readonly Dictionary<(int Failures, int Survivors), int> places = [];
+    private readonly List<State> states = [];
+    private readonly List<(double Failing, double Ending)> ticks = [];
+
+    /// <param name="programs">From <see cref="Compile"/>.</param>
+    /// <param name="parameters">The free parameters, then the conditions.</param>
+    /// <param name="size">How many are free.</param>
+    public IntegratedTest(ScalarProgram[] programs, double[] parameters, int size)
+    {
+        (this.size, inputs, worth, logSurvival) = (size, [0, .. parameters], programs[0], programs[1]);
+        breaks = new double[programs[2].OutputCount];
+        programs[2].Evaluate(inputs, breaks);
+    }
+
+    /// <summary>A failure's time and information at a cumulative hazard; the log survival at a time; and the breaks.</summary>
+    public static ScalarProgram[] Compile(Model model)
+    {
+        var (law, x, hazard) = (
+            new Law(model.Family, model.Arguments),
+            Formula.Variable("anywhere"),
+            Formula.Variable("hazard", Bounds.Positive)
+        );
+        var logDensities = model.Layout.HasCause
+            ? Enumerable
+                .Range(1, model.Family.Causes)
+                .Select(cause => model.Family.LogCauseDensity(cause, x, model.Arguments))
+            : [law.LogDensity(x)];
+        var causes = logDensities
+            .Select(own =>
+                (
+                    Share: model.Layout.HasCause ? Formula.Exp(own - law.LogDensity(x)) : 1,
+                    Scores: Array.ConvertAll(model.Variables, (own - law.LogSurvival(x)).Derivative)
+                )
+            )
+            .ToList();
+        Formula Entry(int i) =>
+            causes.Aggregate((Formula)0, (sum, own) =>
+                sum + Formula.Select(own.Share, own.Share * own.Scores[i / model.Size] * own.Scores[i % model.Size], 0)
+            );
+        var time = law.Quantile(Formula.Log1mExp(-hazard), -hazard);
+        Formula[] rest = [.. model.Variables, .. model.Conditions];
+        return
+        [
+            new(
+                [hazard, .. rest],
+                [time, .. Enumerable.Range(0, model.Size * model.Size).Select(i => Entry(i).Substitute(x, time))]
+            ),
+            new([x, .. rest], law.LogSurvival(x)),
+            new([x, .. rest], [.. law.Breaks, double.PositiveInfinity]),
+        ];
+    }
+
+    public Expectation Of(Scheme scheme)
+    {
+        var total = new Sums(new double[size * size]);
+        List<(int Failures, int Survivors, double Mass)> running = [(0, scheme.Units, 1)];
+        var (past, from) = (double.NegativeInfinity, 0.0);
+        foreach (
+            var time in scheme.Times.Length + breaks.Length == 1 ? breaks : [.. scheme.Times.Union(breaks).Order()]
+        )
+        {
+            inputs[0] = time;
+            var to = double.IsPositiveInfinity(time) ? time : -logSurvival.Value(inputs);
+            if (to > from && running.Count > 0)
+            {
+                Enter(scheme, running, past);
+                Follow(scheme, (from, to), total);
+                running =
+                [
+                    .. states
+                        .Where(state => state.Final > Spent * Spent)
+                        .Select(state => (state.Failures, state.Survivors, state.Final)),
+                ];
+            }
+
+            running = running.ConvertAll(own =>
+                own with
+                {
+                    Survivors = scheme.StayAtTime(own.Failures, own.Survivors, time),
+                }
+            );
+            total.Duration += running.Where(own => own.Survivors == 0).Sum(own => own.Mass * time);
+            running.RemoveAll(own => own.Survivors == 0);
+            (past, from) = (time, Math.Max(from, to));
+        }
+
+        return new(total.Information, total.Observed, total.Duration);
+    }
+
+    /// <summary>Lists the states that can be reached before the next time. Each leads to at most one other.</summary>
+    private void Enter(Scheme scheme, List<(int Failures, int Survivors, double Mass)> running, double past)
+    {
+        places.Clear();
+        states.Clear();
+        int Place(int failures, int survivors)
+        {
+            // A scheme that acts only at times need not tell counts of failures apart.
+            var key = (scheme is TimedScheme ? 0 : failures, survivors);
+            if (survivors > 0 && places.TryAdd(key, states.Count))
+            {
+                states.Add(new() { Failures = key.Item1, Survivors = survivors });
+            }
+
+            return survivors > 0 ? places[key] : -1;
+        }
+
+        running.ForEach(own => states[Place(own.Failures, own.Survivors)].Mass += own.Mass);
+        for (var i = 0; i < states.Count; i++)
+        {
+            var (failures, survivors) = (states[i].Failures + 1, states[i].Survivors - 1);
+            states[i].Next = Place(failures, scheme.StayAtFailure(failures, survivors, past));
+        }
+    }
+
+    private void Follow(Scheme scheme, (double From, double To) stretch, Sums total)
+    {
+        var rate = (double)scheme.Units * scheme.GroupSize;
+        var length = rate * (stretch.To - stretch.From);
+        RunTicks(scheme.Units, length);
+        var weights = Weights(stretch, rate, length);
+        var last = 0.0;
+        for (var tick = 0; tick < ticks.Count; tick++)
+        {
+            var (failing, ending) = ticks[tick];
+            var own = weights[tick];
+            total.Observed += failing * own[^1];
+            total.Duration += last = ending > 0 ? ending * own[0] : 0;
+            for (var i = 0; i < total.Information.Length; i++)
+            {
+                total.Information[i] += failing * own[1 + i];
+            }
+        }
+
+        // A mean that the last ticks still add to has a tail too heavy to sum.
+        var isCut =
+            double.IsInfinity(length)
+            && ticks.Count > scheme.Units
+            && Math.Abs(last) * rate > 1e-5 * Math.Abs(total.Duration);
+        total.Duration = isCut ? double.NaN : total.Duration;
+    }
+
+    /// <summary>Notes, for each tick, the chance that it is a failure and that it is the last.</summary>
+    private void RunTicks(int units, double length)
+    {
+        var count = states.Count;
+        Span<double> mass = count < 200 ? stackalloc double[3 * count] : new double[3 * count];
+        Span<int> next = count < 200 ? stackalloc int[count] : new int[count];
+        var risks = mass.Slice(count, count);
+        var moved = mass[(2 * count)..];
+        for (var i = 0; i < count; i++)
+        {
+            (mass[i], risks[i], next[i]) = (states[i].Mass, (double)states[i].Survivors / units, states[i].Next);
+        }
+
+        ticks.Clear();
+        for (var left = 1.0; left > Spent && ticks.Count < length + TickWeights.Spread(length); )
+        {
+            var chance = double.IsInfinity(length) ? 0 : TickWeights.Chance(ticks.Count, length);
+            for (var i = 0; i < count && chance > 0; i++)
+            {
+                states[i].Final += chance * mass[i];
+            }
+
+            var (failing, ending) = (0.0, 0.0);
+            left = 0;
+            for (var i = 0; i < count; i++)
+            {
+                // Flushing keeps the arithmetic away from subnormal numbers, which are slow.
+                moved[i] = mass[i] > 1e-100 ? mass[i] * risks[i] : mass[i];
+                (left, failing, mass[i]) = (left + mass[i], failing + moved[i], mass[i] - moved[i]);
+            }
+
+            for (var i = 0; i < count; i++)
+            {
+                (next[i] < 0 ? ref ending : ref mass[next[i]]) += moved[i];
+            }
+
+            ticks.Add((failing, ending));
+        }
+    }
+
+    private TickWeights Weights((double From, double To) stretch, double rate, double length)
+    {
+        var key = (stretch.From, stretch.To, rate);
+        if (known.TryGetValue(key, out var weights) && weights.Ticks >= ticks.Count)
+        {
+            return weights;
+        }
+
+        void Worth(double at, double[] values)
+        {
+            inputs[0] = stretch.From + (at / rate);
+            worth.Evaluate(inputs, values.AsSpan(..^1));
+            values[^1] = 1;
+        }
+
+        if (known.Count > MostKept)
+        {
+            known.Clear();
+        }
+
+        return known[key] = new(Worth, worth.OutputCount + 1, length, Math.Max(ticks.Count, 2 * (weights?.Ticks ?? 0)));
+    }
+
+    private sealed class State
+    {
+        public int Failures { get; init; }
+
+        public int Survivors { get; init; }
+
+        /// <summary>Where a failure leads; -1 if it ends the test.</summary>
+        public int Next { get; set; }
+
+        /// <summary>At the start of the stretch.</summary>
+        public double Mass { get; set; }
+
+        /// <summary>At its end.</summary>
+        public double Final { get; set; }
+    }
+
+    private sealed record Sums(double[] Information)
+    {
+        public double Observed { get; set; }
+
+        public double Duration { get; set; }
+    }
+}
