@@ -31,7 +31,8 @@ internal abstract class ApproximatePosterior(Analysis analysis, Prior prior, boo
     public override string? Caveat => caveat;
 
     public static string OnlyExpectations(string name) =>
-        $"{name} approximates expectations only, so it gives no median, interval or loss of your own; use quadrature or mcmc";
+        $"{name} approximates expectations only, so it gives no median, "
+        + "interval or loss of your own; use quadrature or mcmc";
 
     public sealed override string? Compute(Trial trial, ReadOnlySpan<double> context)
     {

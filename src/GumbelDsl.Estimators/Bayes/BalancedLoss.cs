@@ -3,7 +3,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
-/// <summary>weight·loss(e, MLE) + (1 - weight)·E loss(e, t): the loss under a posterior with that weight moved to the MLE.</summary>
+/// <summary>
+/// weight·loss(e, MLE) + (1 - weight)·E loss(e, t): the loss under a posterior with that weight moved to the MLE.
+/// </summary>
 internal sealed class BalancedLoss(Loss loss, double weight) : Loss
 {
     [ThreadStatic]

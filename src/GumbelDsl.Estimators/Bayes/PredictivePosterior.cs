@@ -6,7 +6,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
-/// <summary>The distribution of a prediction, averaged over a posterior's points. One instance serves one thread.</summary>
+/// <summary>
+/// The distribution of a prediction, averaged over a posterior's points. One instance serves one thread.
+/// </summary>
 internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) : Posterior, IMarginal
 {
     private const double Step = 0.125;

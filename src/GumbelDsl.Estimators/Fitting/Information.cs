@@ -4,7 +4,9 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>The observed information at a maximum, in the model's own parameters. One instance serves one thread.</summary>
+/// <summary>
+/// The observed information at a maximum, in the model's own parameters. One instance serves one thread.
+/// </summary>
 internal sealed class Information(Model model)
 {
     private readonly int size = model.Size;

@@ -6,7 +6,9 @@ using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Intervals;
 
-/// <summary>Between the fitted model's quantiles of a prediction, at levels that a parametric bootstrap may correct.</summary>
+/// <summary>
+/// Between the fitted model's quantiles of a prediction, at levels that a parametric bootstrap may correct.
+/// </summary>
 /// <param name="resamples">0 for the nominal levels.</param>
 internal sealed class PredictionInterval(int resamples) : Method
 {

@@ -6,7 +6,9 @@ using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Intervals;
 
-/// <summary>An estimate of each target from a sample, and from each of its resamples. One instance serves one thread.</summary>
+/// <summary>
+/// An estimate of each target from a sample, and from each of its resamples. One instance serves one thread.
+/// </summary>
 internal sealed class Refits
 {
     private static readonly StreamKey Purpose = StreamKey.Purpose("bootstrap");

@@ -21,7 +21,9 @@ internal abstract class Method
     /// <summary>Whether its estimates come with standard errors, from the curvature of what it maximises.</summary>
     public virtual bool GivesErrors => false;
 
-    /// <summary>Whether it has anything to say of a target. An estimate predicts by the fitted model's median.</summary>
+    /// <summary>
+    /// Whether it has anything to say of a target. An estimate predicts by the fitted model's median.
+    /// </summary>
     public virtual bool Covers(Target target) => target.Forecast is null || !IsInterval;
 
     public virtual bool RunsChains(Analysis analysis) => false;

@@ -45,7 +45,9 @@ internal sealed class Predictor(Analysis analysis, int target)
         return sum;
     }
 
-    /// <summary>The chance that the failure has come by the time that this share is left, and its slope in the log.</summary>
+    /// <summary>
+    /// The chance that the failure has come by the time that this share is left, and its slope in the log.
+    /// </summary>
     public (double Below, double Density) Chance(double logOfShare)
     {
         var (rank, others) = (Forecast.Rank, Units - Forecast.Rank + 1);

@@ -46,7 +46,8 @@ internal sealed class Model
     public RowLayout Layout { get; }
 
     /// <summary>
-    /// What to maximise in the likelihood's place: a row's term, from its distribution, its value and its two positions.
+    /// What to maximise in the likelihood's place: a row's term, from its distribution, its value and its two
+    /// positions.
     /// </summary>
     public Func<Law, Formula, Formula, Formula, Formula>? Criterion { get; init; }
 

@@ -5,7 +5,9 @@ namespace GumbelDsl.Estimators.Models;
 
 /// <summary>A named function of a model's free parameters, or a prediction.</summary>
 /// <param name="Name">As the study calls it.</param>
-/// <param name="Formula">For a prediction, a new unit's median, whose posterior moments exist if the prediction's do.</param>
+/// <param name="Formula">
+/// For a prediction, a new unit's median, whose posterior moments exist if the prediction's do.
+/// </param>
 internal sealed record Target(string Name, Formula Formula)
 {
     public Forecast? Forecast { get; init; }

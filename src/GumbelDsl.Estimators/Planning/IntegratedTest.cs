@@ -39,7 +39,9 @@ internal sealed class IntegratedTest
         programs[2].Evaluate(inputs, breaks);
     }
 
-    /// <summary>A failure's time and information at a cumulative hazard; the log survival at a time; and the breaks.</summary>
+    /// <summary>
+    /// A failure's time and information at a cumulative hazard; the log survival at a time; and the breaks.
+    /// </summary>
     public static ScalarProgram[] Compile(Model model)
     {
         var (law, x, hazard) = (

@@ -106,7 +106,9 @@ internal sealed class Planner(Model model, CancellationToken cancellation)
         return tests[index];
     }
 
-    /// <summary>The duration of all the tests, and the mean curvature and failures of those that are not integrated.</summary>
+    /// <summary>
+    /// The duration of all the tests, and the mean curvature and failures of those that are not integrated.
+    /// </summary>
     private Expectation Simulate(double[] truth, Arm[] arms, int count, StreamKey key)
     {
         var (size, all) = (model.Size, new double[model.FixedValues.Length]);

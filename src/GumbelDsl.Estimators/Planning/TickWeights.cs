@@ -4,8 +4,8 @@ using MathNet.Numerics.Integration;
 namespace GumbelDsl.Estimators.Planning;
 
 /// <summary>
-/// What a failure is worth if it comes at each tick of a Poisson clock: functions of the cumulative hazard, averaged over
-/// where that tick falls. They hold for every design that has this stretch of time and this clock.
+/// What a failure is worth if it comes at each tick of a Poisson clock: functions of the cumulative hazard, averaged
+/// over where that tick falls. They hold for every design that has this stretch of time and this clock.
 /// </summary>
 internal sealed class TickWeights
 {

@@ -71,7 +71,9 @@ internal sealed record Distance(
             (2 * (1 - level) * Exp(above)) - (0.5 * Exp(2 * above)) - Times((1 - level) * (1 - level), above)
         );
 
-    /// <summary>Each row's term of the log-likelihood is replaced by a parabola about the standard quantile of its position.</summary>
+    /// <summary>
+    /// Each row's term of the log-likelihood is replaced by a parabola about the standard quantile of its position.
+    /// </summary>
     public static Distance ApproximateMle { get; } =
         new(
             "approximate_mle",
@@ -116,7 +118,9 @@ internal sealed record Distance(
     /// </summary>
     /// <param name="name">As a study calls it.</param>
     /// <param name="scale">For each unit.</param>
-    /// <param name="primitive">Of the weighted squared gap to a level, from the model's log tails and that level.</param>
+    /// <param name="primitive">
+    /// Of the weighted squared gap to a level, from the model's log tails and that level.
+    /// </param>
     private static Distance Integrated(string name, double scale, Func<Formula, Formula, Formula, Formula> primitive) =>
         new(
             name,
@@ -129,7 +133,12 @@ internal sealed record Distance(
             (law, x, before, after) =>
             {
                 var (below, above) = (law.LogCdf(x), law.LogSurvival(x));
-                return Select(Less(after, 0), 0, primitive(below, above, after)) - primitive(below, above, before);
+                // Cut off at the last value, the integral would vanish for a model that puts everything beyond it.
+                // So it runs on until the model reaches the last step, as it must whatever came after.
+                var reached = primitive(Log(before), Log1p(-before), before);
+                var here = primitive(below, above, before);
+                var end = Select(Less(below, Log(before)), reached, here);
+                return Select(Less(after, 0), -end, primitive(below, above, after) - here);
             }
         );
 

@@ -9,7 +9,9 @@ using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
-/// <summary>A distance is a sum over rows, so the fitter serves. Units are ranked within each sample, level and cause.</summary>
+/// <summary>
+/// A distance is a sum over rows, so the fitter serves. Units are ranked within each sample, level and cause.
+/// </summary>
 internal sealed class MinimumDistance(Distance distance) : Method
 {
     private readonly ConditionalWeakTable<Model, Model> models = [];
@@ -143,7 +145,8 @@ internal sealed class MinimumDistance(Distance distance) : Method
                 units += part.Sets[(int)kind].Weights[row];
             }
 
-            // The products of g/(g + 1), g/(g + 2) and (g - 1)/g over the failures so far, with g units at risk at each.
+            // The products of g/(g + 1), g/(g + 2) and (g - 1)/g over the failures so far, with g units at risk at
+            // each.
             var (atRisk, mean, square, left) = (units, 1.0, 1.0, 1.0);
             foreach (var (_, time, kind, row) in own)
             {

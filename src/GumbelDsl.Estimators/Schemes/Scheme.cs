@@ -101,7 +101,9 @@ internal abstract record Scheme
     /// <summary>The survivors that stay after a failure, for a scheme that <see cref="IsMarkov"/>.</summary>
     /// <param name="failures">With this one.</param>
     /// <param name="survivors">Just after it.</param>
-    /// <param name="past">A time that has passed, with none of the <see cref="Times"/> between it and the failure.</param>
+    /// <param name="past">
+    /// A time that has passed, with none of the <see cref="Times"/> between it and the failure.
+    /// </param>
     public virtual int StayAtFailure(int failures, int survivors, double past) => survivors;
 
     /// <summary>The survivors that stay when the clock reaches a time, likewise.</summary>

@@ -53,7 +53,8 @@ internal static class BlockItems
                 ("model", "The truth's family, with any parameters that will be taken as known."),
                 (
                     "minimize",
-                    "What the search makes least: an expression in se(target), duration, observed, determinant, trace and trace_inverse."
+                    "What the search makes least: an expression in se(target), "
+                        + "duration, observed, determinant, trace and trace_inverse."
                 ),
                 ("replications", "For what must be simulated; 20000 unless given."),
                 Seed,

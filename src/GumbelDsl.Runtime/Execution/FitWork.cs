@@ -60,7 +60,8 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
                 : new(
                     Code.NoEstimate,
                     Place,
-                    $"fit {Name} gives no estimate: {principal.FirstOrDefault()?.Note ?? "no method applies to its targets"}"
+                    $"fit {Name} gives no estimate: "
+                        + $"{principal.FirstOrDefault()?.Note ?? "no method applies to its targets"}"
                 ),
             Figures = () =>
                 Guarded(
