@@ -102,7 +102,10 @@ public sealed class CheckpointKeyTests : IDisposable
         var before = new Ran(0, File.ReadAllText(Path.Combine(stored, "results.json")), "");
         Assert.Equal(
             before.Rows.Where(row => row.Block != "pilot"),
-            merge.Succeeded().Rows.Where(row => row.Block != "pilot" && row.Method != "test")
+            merge
+                .Succeeded()
+                .Rows.Where(row => row.Block != "pilot" && row.Method != "test")
+                .Where(row => row.Measure is not ("rab" or "relative_bias"))
         );
         merge.Lacks("test", null, "did not record it", "duration", "tails");
         Assert.Contains(

@@ -1,5 +1,4 @@
 using System.Runtime.Versioning;
-using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Tests.Commands;
 
@@ -13,7 +12,8 @@ public sealed class CheckpointTests : IDisposable
         """;
 
     private const string LongStudy =
-        "simulate s { vary n in [6, 9]; truth = weibull(2, 1); censoring = type2(n, 5); replications = 4000; interval boot_t(100) }";
+        "simulate s { vary n in [6, 9]; truth = weibull(2, 1); "
+        + "censoring = type2(n, 5); replications = 4000; interval boot_t(100) }";
 
     private readonly Folder folder = new();
 
@@ -114,7 +114,8 @@ public sealed class CheckpointTests : IDisposable
     public void A_snippets_code_is_in_the_key_and_its_comments_are_not()
     {
         static string With(string body) =>
-            $"csharp {{ double[] E(Sample s) => [{body}]; }}\nsimulate s {{ truth = exponential(1); censoring = complete(3); estimate E }}";
+            $"csharp {{ double[] E(Sample s) => [{body}]; "
+            + "}\nsimulate s { truth = exponential(1); censoring = complete(3); estimate E }";
         Use("run", With("1 / s.Failures[0]")).Succeeded();
         Assert.Equal(
             (0, 1),
@@ -157,8 +158,9 @@ public sealed class CheckpointTests : IDisposable
             "json"
         );
 
-        // The first release had no rows for the tests themselves.
-        Assert.Equal(before, merged.Succeeded().Rows.Where(row => row is not { Method: "test", Value: null }));
+        // The first release had fewer measures.
+        var measures = before.Select(row => row.Measure).ToHashSet();
+        Assert.Equal(before, merged.Succeeded().Rows.Where(row => measures.Contains(row.Measure)));
     }
 
     [Fact]
@@ -260,7 +262,8 @@ public sealed class CheckpointTests : IDisposable
             .Finish()
             .Succeeded();
         Assert.Matches(
-            "--requeue.*5%%/.*--array=1-2 --partition=short --cpus-per-task=2 --mem=1G\n.*--array=1 .*\n.*--dependency=afterany:1:2\n$",
+            "--requeue.*5%%/.*--array=1-2 --partition=short --cpus-per-task=2 "
+                + "--mem=1G\n.*--array=1 .*\n.*--dependency=afterany:1:2\n$",
             File.ReadAllText(folder["calls"])
         );
         Assert.Equal(

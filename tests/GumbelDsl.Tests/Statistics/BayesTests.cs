@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Bayes.Chains;
-using GumbelDsl.Runtime.Values;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using Gamma = MathNet.Numerics.Distributions.Gamma;

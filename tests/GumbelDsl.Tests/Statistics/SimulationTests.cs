@@ -1,9 +1,7 @@
-using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime;
 using GumbelDsl.Runtime.Execution;
-using GumbelDsl.Runtime.Values;
 using MathNet.Numerics.Statistics;
 
 namespace GumbelDsl.Tests.Statistics;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using GumbelDsl.Runtime.Editing;
 
 namespace GumbelDsl.Tests.Statistics;
 

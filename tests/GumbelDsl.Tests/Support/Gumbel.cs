@@ -1,10 +1,8 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
-using GumbelDsl.Estimators.Models;
 using GumbelDsl.Repl.Commands;
 using GumbelDsl.Repl.Hosting;
-using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Tests.Support;
 
