@@ -23,6 +23,7 @@ internal sealed class IntegratedTest
     private readonly double[] inputs;
     private readonly ScalarProgram worth;
     private readonly ScalarProgram logSurvival;
+    private readonly ScalarProgram slopes;
     private readonly double[] breaks;
     private readonly Dictionary<(double From, double To, double Rate), TickWeights> known = [];
     private readonly Dictionary<(int Failures, int Survivors), int> places = [];
@@ -35,12 +36,14 @@ internal sealed class IntegratedTest
     public IntegratedTest(ScalarProgram[] programs, double[] parameters, int size)
     {
         (this.size, inputs, worth, logSurvival) = (size, [0, .. parameters], programs[0], programs[1]);
+        slopes = programs[3];
         breaks = new double[programs[2].OutputCount];
         programs[2].Evaluate(inputs, breaks);
     }
 
     /// <summary>
-    /// A failure's time and information at a cumulative hazard; the log survival at a time; and the breaks.
+    /// A failure's time and information at a cumulative hazard; the log survival at a time; the breaks; and the
+    /// gradient of that log survival.
     /// </summary>
     public static ScalarProgram[] Compile(Model model)
     {
@@ -76,6 +79,7 @@ internal sealed class IntegratedTest
             ),
             new([x, .. rest], law.LogSurvival(x)),
             new([x, .. rest], [.. law.Breaks, double.PositiveInfinity]),
+            new([x, .. rest], Array.ConvertAll(model.Variables, law.LogSurvival(x).Derivative)),
         ];
     }
 
@@ -84,16 +88,21 @@ internal sealed class IntegratedTest
         var total = new Sums(new double[size * size]);
         List<(int Failures, int Survivors, double Mass)> running = [(0, scheme.Units, 1)];
         var (past, from) = (double.NegativeInfinity, 0.0);
-        foreach (
-            var time in scheme.Times.Length + breaks.Length == 1 ? breaks : [.. scheme.Times.Union(breaks).Order()]
-        )
+        var stops = scheme.IsCounted ? [double.PositiveInfinity] : breaks;
+        foreach (var time in scheme.Times.Length + stops.Length == 1 ? stops : [.. scheme.Times.Union(stops).Order()])
         {
             inputs[0] = time;
             var to = double.IsPositiveInfinity(time) ? time : -logSurvival.Value(inputs);
             if (to > from && running.Count > 0)
             {
                 Enter(scheme, running, past);
-                Follow(scheme, (from, to), total);
+                var own = scheme.IsCounted ? new Sums(new double[size * size]) : total;
+                Follow(scheme, (from, to), own);
+                if (scheme.IsCounted)
+                {
+                    Inspect((past, time), (from, to), own.Observed, total);
+                    total.Duration += time * (running.Sum(state => state.Mass) - states.Sum(state => state.Final));
+                }
                 running =
                 [
                     .. states
@@ -114,6 +123,28 @@ internal sealed class IntegratedTest
         }
 
         return new(total.Information, total.Observed, total.Duration);
+    }
+
+    /// <summary>A count of failures is binomial, given the units that entered its stretch of time.</summary>
+    private void Inspect((double From, double To) times, (double From, double To) hazards, double failures, Sums total)
+    {
+        var (before, after) = (new double[size], new double[size]);
+        inputs[0] = times.To;
+        slopes.Evaluate(inputs, after);
+        if (hazards.From > 0)
+        {
+            inputs[0] = times.From;
+            slopes.Evaluate(inputs, before);
+        }
+
+        var weight = failures / Math.Pow(2 * Math.Sinh((hazards.To - hazards.From) / 2), 2);
+        for (var i = 0; i < total.Information.Length && weight > 0; i++)
+        {
+            total.Information[i] +=
+                weight * (after[i / size] - before[i / size]) * (after[i % size] - before[i % size]);
+        }
+
+        total.Observed += failures;
     }
 
     /// <summary>Lists the states that can be reached before the next time. Each leads to at most one other.</summary>

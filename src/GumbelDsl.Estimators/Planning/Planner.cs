@@ -25,8 +25,9 @@ internal sealed class Planner(Model model, CancellationToken cancellation)
 
     public Model Model => model;
 
-    public static bool Integrates(Arm arm) =>
-        arm is { Scheme: { IsMarkov: true, Units: <= IntegratedTest.MostUnits }, Conditions.Count: 1 };
+    public bool Integrates(Arm arm) =>
+        arm is { Scheme: { IsMarkov: true, Units: <= IntegratedTest.MostUnits }, Conditions.Count: 1 }
+        && !(arm.Scheme.IsCounted && model.Layout.HasCause);
 
     /// <param name="truth">The free parameters.</param>
     /// <param name="arms">The tests.</param>

@@ -67,7 +67,7 @@ internal sealed class PlanReader(
             PlanFunctions.AsChoice(new(own.Choices, own.Item.Span, "")),
             own.Choices
         ));
-        var isExact = Array.TrueForAll(arms, Planner.Integrates) && (arms.Length == 1 || !NeedsDuration);
+        var isExact = Array.TrueForAll(arms, planner.Integrates) && (arms.Length == 1 || !NeedsDuration);
         return new(
             planned.Cell,
             [.. searches],
