@@ -30,6 +30,9 @@ internal sealed class Trial(Analysis analysis, int lane)
 
     public Fitter Fitter { get; } = new(analysis.Model);
 
+    /// <summary>Whether a fit has been made, and has an observed information.</summary>
+    public bool HasRegularMaximum => fitted && failure is null && Fitter.Irregularity is null;
+
     public void Begin(StreamKey key, long serial) => (Key, Serial, fitted) = (key, serial, false);
 
     /// <summary>A target's maximum likelihood estimate; NaN if there is none.</summary>

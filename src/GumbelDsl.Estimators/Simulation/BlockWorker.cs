@@ -1,8 +1,10 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Simulation;
@@ -25,11 +27,14 @@ internal sealed class BlockWorker
     private readonly double[] series;
     private readonly double[] durations = new double[Design.BlockSize];
     private readonly double[] observed = new double[Design.BlockSize];
+    private readonly double[] ofMaxima = new double[Information.MeasureNames.Count * Design.BlockSize];
+    private readonly Information? information;
 
     public BlockWorker(Design design, CancellationToken cancellation)
     {
         var analysis = design.Analysis;
         Design = design;
+        information = analysis.Methods.Any(method => method is MaximumLikelihood) ? new(analysis.Model) : null;
         workspace = new(analysis, isSingleFit: false, cancellation);
         var isFixed = Array.TrueForAll(design.TrueParameters, value => value.IsConstant);
         tests = Array.ConvertAll(design.Arms, arm => new LifeTest(design.Truth, arm, analysis.Model.Layout, isFixed));
@@ -79,6 +84,7 @@ internal sealed class BlockWorker
         series.AsSpan().Fill(double.NaN);
         durations.AsSpan().Fill(double.NaN);
         observed.AsSpan().Fill(double.NaN);
+        ofMaxima.AsSpan().Fill(double.NaN);
         for (var first = 0; first < count; first += Lanes.Width)
         {
             workspace.Cancellation.ThrowIfCancellationRequested();
@@ -93,11 +99,16 @@ internal sealed class BlockWorker
             for (var lane = 0; lane < workspace.BatchSize; lane++)
             {
                 Analyse(workspace.Batch[lane], first + lane, tally);
+                RecordInformation(workspace.Batch[lane], first + lane);
             }
         }
 
         Moments.Compute(Lanes.Of(durations), tally.Duration);
         Moments.Compute(Lanes.Of(observed), tally.Observed);
+        for (var i = 0; i < tally.OfMaxima.Length; i++)
+        {
+            Moments.Compute(Lanes.Of(ofMaxima.AsSpan(i * Design.BlockSize, Design.BlockSize)), tally.OfMaxima[i]);
+        }
         for (var index = 0; index < tally.Slots * Tally.SeriesCount; index++)
         {
             var values = Lanes.Of(series.AsSpan(index * Design.BlockSize, Design.BlockSize));
@@ -226,6 +237,21 @@ internal sealed class BlockWorker
                     );
                 }
             }
+        }
+    }
+
+    private void RecordInformation(Trial trial, int replication)
+    {
+        if (information is null || !trial.HasRegularMaximum)
+        {
+            return;
+        }
+
+        var (logDeterminant, trace, inverse) = information.At(trial.Fitter.Point, trial.Fitter.Factor);
+        ReadOnlySpan<double> values = [Math.Exp(logDeterminant), trace, inverse];
+        for (var i = 0; i < values.Length; i++)
+        {
+            ofMaxima[(i * Design.BlockSize) + replication] = double.IsFinite(values[i]) ? values[i] : double.NaN;
         }
     }
 

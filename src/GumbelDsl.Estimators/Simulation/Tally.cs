@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
 
 namespace GumbelDsl.Estimators.Simulation;
@@ -31,6 +32,8 @@ internal sealed class Tally(int slots)
     public const int SeriesCount = 5;
     public const int NumbersPerSlot = Moments.HighestOrder + 1 + (3 * (SeriesCount - 1));
 
+    private const string NotRecorded = "the release that saved these replications did not record it";
+
     public int Slots { get; } = slots;
 
     public long Replications { get; set; }
@@ -48,6 +51,9 @@ internal sealed class Tally(int slots)
 
     /// <summary>Likewise, of the number of failures seen.</summary>
     public double[] Observed { get; } = new double[3];
+
+    /// <summary>Likewise, of each measure of the observed information, over the regular maxima.</summary>
+    public double[][] OfMaxima { get; } = [.. Information.MeasureNames.Select(_ => new double[3])];
 
     public Dictionary<(int Slot, string Reason), long> Failures { get; } = [];
 
@@ -72,12 +78,21 @@ internal sealed class Tally(int slots)
     /// <summary>The mean duration, and the mean number of failures.</summary>
     public Measure[] OfTest()
     {
-        Measure Mean(string name, double[] moments) =>
-            moments[0] < Replications
-                ? new(name, double.NaN, Note: "the release that saved these replications did not record it")
-                : new(name, moments[1], Math.Sqrt(moments[2] / (moments[0] - 1) / moments[0]));
-        return [Mean("duration", Duration), Mean("observed", Observed)];
+        Measure Of(string name, double[] moments) =>
+            moments[0] < Replications ? new(name, double.NaN, Note: NotRecorded) : Mean(name, moments);
+        return [Of("duration", Duration), Of("observed", Observed)];
     }
+
+    public IEnumerable<Measure> OfInformation()
+    {
+        var absence = Undiagnosed > 0 ? NotRecorded : "no replication had a regular maximum at which it is finite";
+        return Information.MeasureNames.Zip(OfMaxima, (name, moments) =>
+            Undiagnosed > 0 || moments[0] == 0 ? new(name, double.NaN, Note: absence) : Mean(name, moments)
+        );
+    }
+
+    private static Measure Mean(string name, double[] moments) =>
+        new(name, moments[1], Math.Sqrt(moments[2] / (moments[0] - 1) / moments[0]));
 
     public void Merge(Tally block)
     {
@@ -85,6 +100,10 @@ internal sealed class Tally(int slots)
         Undiagnosed += block.Undiagnosed;
         Moments.Merge(Duration, block.Duration);
         Moments.Merge(Observed, block.Observed);
+        for (var i = 0; i < OfMaxima.Length; i++)
+        {
+            Moments.Merge(OfMaxima[i], block.OfMaxima[i]);
+        }
         for (var slot = 0; slot < Slots; slot++)
         {
             PoorlyMixed[slot] += block.PoorlyMixed[slot];

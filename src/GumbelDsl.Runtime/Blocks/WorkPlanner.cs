@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Distributions.Composed;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
@@ -36,7 +37,13 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
 
     private static string[]? Shown(BlockState state)
     {
-        string[] known = [.. Performance.OfEstimates.Union(Performance.OfIntervals), "duration", "observed"];
+        string[] known =
+        [
+            .. Performance.OfEstimates.Union(Performance.OfIntervals),
+            "duration",
+            "observed",
+            .. Information.MeasureNames,
+        ];
         return state["show"] is not { } show
             ? null
             :

@@ -50,7 +50,7 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         }
 
         Array.ForEach(tally.PoorlyMixed, count => writer.Write((int)count));
-        Array.ForEach([.. tally.Duration, .. tally.Observed], writer.Write);
+        Array.ForEach([.. tally.Duration, .. tally.Observed, .. tally.OfMaxima.SelectMany(own => own)], writer.Write);
         writer.Write(new byte[ChecksumLength]);
         var record = bytes.ToArray();
         BinaryPrimitives.WriteInt32LittleEndian(record.AsSpan(8), record.Length);
@@ -113,7 +113,7 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
             count = version == 1 ? 0 : reader.ReadInt32();
         }
 
-        foreach (var moments in (double[][])[tally.Duration, tally.Observed])
+        foreach (var moments in (double[][])[tally.Duration, tally.Observed, .. tally.OfMaxima])
         {
             foreach (ref var number in moments.AsSpan())
             {

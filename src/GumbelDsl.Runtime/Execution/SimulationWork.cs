@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using GumbelDsl.Estimators.Bayes.Chains;
+using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
@@ -32,6 +33,12 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
         return store.Survey(shards);
     }
 
+    private static IEnumerable<ResultRow> InformationRows(SimulationCell cell, Tally tally) =>
+        from request in cell.Requests
+        where request.Method is MaximumLikelihood
+        from measure in tally.OfInformation()
+        select ResultRow.Of(cell.Cell, request.Label, null, measure);
+
     protected override Result Run(RunContext context)
     {
         if (context.Checkpoint is { Shard: not null })
@@ -54,6 +61,7 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             .Zip(tallies)
             .SelectMany(pair =>
                 Rows(pair.First, pair.Second)
+                    .Concat(InformationRows(pair.First, pair.Second))
                     .Concat(
                         pair.Second.OfTest().Select(measure => ResultRow.Of(pair.First.Cell, "test", null, measure))
                     )

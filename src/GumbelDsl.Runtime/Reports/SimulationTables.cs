@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Runtime.Results;
 
@@ -7,6 +8,8 @@ namespace GumbelDsl.Runtime.Reports;
 internal static partial class SimulationTables
 {
     private const string Errors = " (Monte Carlo errors)";
+
+    private static readonly string[] OfTests = ["duration", "observed"];
 
     public static IEnumerable<Table> Of(Result result)
     {
@@ -24,21 +27,19 @@ internal static partial class SimulationTables
                 lines.FindAll(line => line.Has("coverage")),
                 Chosen(result, Performance.OfIntervals, ["coverage", "length"])
             ),
-            .. OfTests(result),
+            .. Means("Means of a test", result, result.Shown?.Intersect(OfTests) ?? (result.ShowsTests ? OfTests : [])),
+            .. Means(
+                "Means of the observed information",
+                result,
+                result.Shown?.Intersect(Information.MeasureNames) ?? []
+            ),
         ];
     }
 
-    private static IEnumerable<Table> OfTests(Result result)
+    private static IEnumerable<Table> Means(string caption, Result result, IEnumerable<string> measures)
     {
-        string[] all = ["duration", "observed"];
-        var measures = result.Shown?.Intersect(all).ToList() ?? [.. result.ShowsTests ? all : []];
         var lines = Pivot.Lines(result.Rows.Where(row => row.Target is null && measures.Contains(row.Measure)));
-        return Pivot.Tables(
-            $"Means of a test{Errors}",
-            lines,
-            measures.Select(measure => Column(lines, null, measure)),
-            null
-        );
+        return Pivot.Tables(caption + Errors, lines, measures.Select(measure => Column(lines, null, measure)), null);
     }
 
     private static List<string> Chosen(Result result, IReadOnlyList<string> applicable, string[] usual) =>

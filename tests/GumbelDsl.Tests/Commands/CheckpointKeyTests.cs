@@ -104,7 +104,7 @@ public sealed class CheckpointKeyTests : IDisposable
             before.Rows.Where(row => row.Block != "pilot"),
             merge
                 .Succeeded()
-                .Rows.Where(row => row.Block != "pilot" && row.Method != "test")
+                .Rows.Where(row => row.Block != "pilot" && row.Target is not null)
                 .Where(row => row.Measure is not ("rab" or "relative_bias"))
         );
         merge.Lacks("test", null, "did not record it", "duration", "tails");

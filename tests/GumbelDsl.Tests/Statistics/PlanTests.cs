@@ -45,6 +45,33 @@ public class PlanTests
     }
 
     [Fact]
+    public void The_best_single_inspection_is_at_its_known_time()
+    {
+        // The information is n t^2 / (e^t - 1), which is greatest where t = 2 (1 - e^-t).
+        var ran = Gumbel.Run(
+            """
+            plan p {
+              search t in between(0.1, 6)
+              truth = exponential(1); censoring = inspections(50, [t]); minimize = trace_inverse
+            }
+            """
+        );
+        var time = ran["best", "t", "value"];
+        Assert.Equal(time, 2 * (1 - Math.Exp(-time)), 1e-4);
+        Close.Relatively(50 * time * time / (Math.Exp(time) - 1), ran["expected", null, "trace"], 1e-8);
+    }
+
+    [Fact]
+    public void A_simulation_gives_the_means_of_the_observed_information()
+    {
+        // It is r / rate^2 = T^2 / r, and the time on test T is gamma(r, 2).
+        var ran = Gumbel.Run("simulate s { truth = exponential(2); censoring = type2(20, 12); replications = 4000 }");
+        ran.Estimates(13.0 / 4, "mle", null, "determinant");
+        ran.Estimates(13.0 / 4, "mle", null, "trace");
+        ran.Estimates(12.0 * 4 / (11 * 10), "mle", null, "trace_inverse");
+    }
+
+    [Fact]
     public void The_shortest_progressive_test_withdraws_at_its_end()
     {
         var ran = Gumbel.Run(
