@@ -74,8 +74,9 @@ internal sealed class Fitter
 
     /// <param name="sample">The data.</param>
     /// <param name="hint">Parameters near the answer, or none. They save time, and never choose among maxima.</param>
+    /// <param name="start">Parameters found from the data, from which a search climbs too; or none.</param>
     /// <returns>Null, or why there is no estimate.</returns>
-    public string? Fit(Sample sample, ReadOnlySpan<double> hint = default)
+    public string? Fit(Sample sample, ReadOnlySpan<double> hint = default, ReadOnlySpan<double> start = default)
     {
         (IsOnlyLocal, Irregularity, searched, outcome) = (false, null, false, Ascent.BadStart);
         HasNamedParameters = false;
@@ -91,7 +92,7 @@ internal sealed class Fitter
             return obstacle;
         }
 
-        outcome = Ascend(rows, hint);
+        outcome = Ascend(rows, hint, start);
         var blame = Model.HasStructure && oneSided is null ? Blame(rows) : null;
         HasNamedParameters = blame is not null;
         return blame ?? (outcome == Ascent.Found ? Accept() : oneSided ?? Reason(rows));
@@ -222,7 +223,7 @@ internal sealed class Fitter
         return null;
     }
 
-    private Ascent Ascend(Sample rows, ReadOnlySpan<double> hint)
+    private Ascent Ascend(Sample rows, ReadOnlySpan<double> hint, ReadOnlySpan<double> start)
     {
         var likelihood = Terrain.Likelihood;
         Terrain.Load(rows);
@@ -239,24 +240,34 @@ internal sealed class Fitter
             return ascent.Maximise(likelihood, Working);
         }
 
-        var result = Search(rows);
+        var result = Search(rows, start);
         var mayHaveTwins = result == Ascent.Found && !hasOneMaximum && Model.IsRugged(rows) && Model.Size > 1;
         return mayHaveTwins && !hint.IsEmpty && Terrain.Rooms.Length == 0 ? KeepLabels(hint) : result;
     }
 
     private Ascent AscendFrom(ReadOnlySpan<double> parameters)
     {
+        MoveTo(parameters);
+        return ascent.Maximise(Terrain.Likelihood, Working);
+    }
+
+    private void MoveTo(ReadOnlySpan<double> parameters)
+    {
         Span<double> inputs = stackalloc double[Point.Length];
         Point.CopyTo(inputs);
         parameters.CopyTo(inputs);
         coordinates.ToWorking.Evaluate(inputs, Point);
-        return ascent.Maximise(Terrain.Likelihood, Working);
     }
 
-    private Ascent Search(Sample rows)
+    private Ascent Search(Sample rows, ReadOnlySpan<double> start)
     {
+        if (!start.IsEmpty)
+        {
+            MoveTo(start);
+        }
+
         search ??= new(Model);
-        var result = search.Run(rows, Working);
+        var result = search.Run(rows, Working, start.IsEmpty ? [] : Working);
         (searched, IsOnlyLocal) = (true, search.SawHigherEdge);
         if (result == Ascent.BadStart)
         {

@@ -55,7 +55,8 @@ internal sealed class StartSearch
 
     /// <param name="rows">The sample.</param>
     /// <param name="best">The highest maximum, or else a point high on a ridge.</param>
-    public Ascent Run(Sample rows, Span<double> best)
+    /// <param name="start">A point to climb from besides the guesses, or none.</param>
+    public Ascent Run(Sample rows, Span<double> best, ReadOnlySpan<double> start = default)
     {
         Thinned = rows.RowCount > MostRows;
         rows = Thinned ? Thin(rows) : rows;
@@ -66,7 +67,15 @@ internal sealed class StartSearch
         (topValue, highestLimit, SawHigherEdge) = (double.NegativeInfinity, double.NegativeInfinity, false);
         highestEdge = (double.NegativeInfinity, Ascent.BadStart);
         ClimbFromGuesses(model.HasOneMaximum(rows));
-        if (Explores && !model.HasOneMaximum(rows) && (Maxima.Count > 0 || highestEdge.Ascent != Ascent.BadStart))
+        if (!start.IsEmpty)
+        {
+            Climb(start);
+        }
+
+        // A distance is level wherever the CDF is near 0 or 1, so a climb that ends there proves nothing.
+        var isStranded = model.Criterion is not null && !(topValue > highestLimit) && terrain.Rooms.Length == 0;
+        var mayHideMore = isStranded || (Explores && !model.HasOneMaximum(rows));
+        if (mayHideMore && (Maxima.Count > 0 || highestEdge.Ascent != Ascent.BadStart))
         {
             Explore();
         }

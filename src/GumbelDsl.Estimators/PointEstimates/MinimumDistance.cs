@@ -80,11 +80,12 @@ internal sealed class MinimumDistance(Distance distance) : Method
                 AddPart(part);
             }
 
-            if (fitter.Fit(rows, trial.Hint) is { } failure)
+            var start = trial.Maximise() is null ? trial.Fitter.Parameters : [];
+            if (fitter.Fit(rows, trial.Hint, start) is { } failure)
             {
                 return failure == Existence.Overflow || fitter.HasNamedParameters
                     ? failure
-                    : "no least distance was found: it keeps falling toward the edge of the parameters' range";
+                    : "no least distance was found: the search ran off toward the edge of the parameters' range";
             }
 
             analysis.PlugIn(fitter.Parameters, findings);
