@@ -42,7 +42,16 @@ internal sealed class Wald(Bounds range, Method? of = null) : Method
 
             for (var target = 0; target < findings.Length; target++)
             {
-                findings[target] = About(findings[target], analysis.Targets[target].Formula.Bounds);
+                var range = analysis.Targets[target].Formula.Bounds;
+
+                // Only a parameter's range is known to be reached; a target's may be too wide.
+                var isCut =
+                    scale == Bounds.Unit
+                    && target < analysis.Model.Size
+                    && (range.Contains(-0.5) || range.Contains(1.5));
+                findings[target] = isCut
+                    ? Finding.Failed("logit_wald needs a quantity that must lie between 0 and 1")
+                    : About(findings[target], range);
             }
 
             return null;

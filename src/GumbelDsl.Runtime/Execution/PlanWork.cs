@@ -133,14 +133,15 @@ internal sealed class PlanWork(BlockSyntax block, PlanCell[] cells) : Work(block
             design.Criterion,
             isPossible ? null : "this design is impossible, or determines too little"
         );
-        var efficiency = least > 0 && isPossible ? least / design.Criterion : double.NaN;
+        var ratio = least > 0 ? least / design.Criterion : design.Criterion / least;
+        var efficiency = isPossible && ratio > 0 && double.IsFinite(ratio) ? ratio : double.NaN;
         yield return Row(
             cell.Cell,
             label,
             null,
             "efficiency",
             efficiency,
-            double.IsNaN(efficiency) ? "it needs a positive criterion" : null
+            double.IsNaN(efficiency) ? "it needs two criteria of the same sign" : null
         );
     }
 

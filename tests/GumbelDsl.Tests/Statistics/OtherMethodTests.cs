@@ -44,6 +44,23 @@ public class OtherMethodTests
     }
 
     [Theory]
+    [InlineData("least_squares")]
+    [InlineData("weighted_least_squares")]
+    [InlineData("cramer_von_mises")]
+    public void A_bounded_distance_has_its_least_value_found_in_small_samples(string method)
+    {
+        // A steep Weibull misses every position but one from the outside, so the least value is never at the edge.
+        var ran = Gumbel.Run(
+            $"simulate s {{ truth = weibull(2, 1); censoring = type2(10, 4); replications = 2000; estimate e = {method} }}"
+        );
+        Assert.Equal(0, ran["e", "shape", "failures"]);
+    }
+
+    [Fact]
+    public void The_logit_scale_does_not_cap_a_parameter_that_may_pass_one() =>
+        Gumbel.Run($"{Exponential}; interval odds = logit_wald }}").Lacks("odds", "rate", "between 0 and 1", "lower");
+
+    [Theory]
     [InlineData("cramer_von_mises")]
     [InlineData("anderson_darling")]
     [InlineData("right_anderson_darling")]
