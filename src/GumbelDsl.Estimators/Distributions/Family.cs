@@ -74,6 +74,9 @@ internal abstract class Family
     /// <summary>Whether a simulation notes each failure's cause.</summary>
     public virtual bool RecordsCause => false;
 
+    /// <summary>The distribution of log10(x), if by custom the moments that are matched are its own.</summary>
+    public virtual Family? OfCommonLogs => null;
+
     /// <summary>Formulas in x and the variables, through which alone the parameters act.</summary>
     public virtual Formula[] Definition => [LogSurvival(X, Variables)];
 

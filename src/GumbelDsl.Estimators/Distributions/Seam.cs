@@ -33,6 +33,9 @@ internal sealed record Seam(SeamKind Kind, Formula Margin, Formula Position)
     /// <summary>In the conditions: 1 for the rows that have this seam, and 0 for the others.</summary>
     public Formula Where { get; init; } = 1;
 
+    public static Seam LowerEdge(Family family, Formula position) =>
+        new(SeamKind.LowerEdge, family.X - position, position) { Trials = family.Trials };
+
     /// <summary>
     /// The seams come from the formulas' structure; trial values only tell which side of each has mass.
     /// </summary>

@@ -88,7 +88,8 @@ internal static class Special
             ? (-0.5 * z * z) - NormalMath.LogRootTwoPi - LogNormalCdf(z)
             : null;
 
-    private static Formula InverseMills(Formula z) =>
+    /// <summary>The standard normal density over its CDF.</summary>
+    public static Formula InverseMills(Formula z) =>
         Unary(
             "inverse_mills",
             Bounds.Positive,

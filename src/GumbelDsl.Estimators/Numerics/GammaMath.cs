@@ -70,24 +70,32 @@ internal static class GammaMath
         {
             var near =
                 logFront
-                + Math.Log((direct ? LowerSeries(new Plain(shape), x) : UpperFraction(new Plain(shape), x)).Value);
+                + Math.Log(
+                    (direct ? LowerSeries<Plain>(new(shape), new(x)) : UpperFraction<Plain>(new(shape), new(x))).Value
+                );
             return direct == upper ? ScalarMath.Log1mExp(near) : near;
         }
 
         var front = new Jet(logFront, logX - LogGamma(shape, 1), -LogGamma(shape, 2), -LogGamma(shape, 3));
-        var a = new Jet(shape, 1);
-        var tail = front + (direct ? LowerSeries(a, x) : UpperFraction(a, x)).Log();
-        return (direct == upper ? tail.Log1mExp() : tail)[order];
+        return LogIncomplete(new Jet(shape, 1), Jet.Constant(x), front, upper)[order];
     }
 
-    private static T LowerSeries<T>(T a, double x)
+    /// <summary>The same along a path of both arguments, given the log of x^shape·exp(-x)/Γ(shape).</summary>
+    public static Jet LogIncomplete(Jet shape, Jet x, Jet front, bool upper)
+    {
+        var direct = x.Value < shape.Value + 1;
+        var tail = front + (direct ? LowerSeries(shape, x) : UpperFraction(shape, x)).Log();
+        return direct == upper ? tail.Log1mExp() : tail;
+    }
+
+    private static T LowerSeries<T>(T a, T x)
         where T : struct, IDifferentiable<T>
     {
         var term = a.Reciprocal();
         var sum = term;
         for (var k = 1; term.Value > 1e-19 * sum.Value; k++)
         {
-            term *= (a + T.Constant(k)).Reciprocal() * T.Constant(x);
+            term *= (a + T.Constant(k)).Reciprocal() * x;
             sum += term;
         }
 
@@ -95,14 +103,14 @@ internal static class GammaMath
     }
 
     // Lentz's method. At a whole shape the fraction ends early but its derivatives do not, so they count in the test.
-    private static T UpperFraction<T>(T a, double x)
+    private static T UpperFraction<T>(T a, T x)
         where T : struct, IDifferentiable<T>
     {
-        var b = T.Constant(x + 1) - a;
+        var b = x + T.Constant(1) - a;
         T d = b.Reciprocal(),
             inverseC = default,
             value = d;
-        for (var k = 1; k < 1_000_000; k++)
+        for (var k = 1; k < 5000; k++)
         {
             var numerator = (a - T.Constant(k)) * T.Constant(k);
             b += T.Constant(2);

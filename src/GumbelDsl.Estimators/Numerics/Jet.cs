@@ -74,6 +74,24 @@ internal readonly record struct Jet(double Value, double First = 0, double Secon
 
     public Jet Log() => Scaled(1 / Value).Compose(Math.Log(Value), 1, -1, 2);
 
+    public Jet Sqrt()
+    {
+        var root = Math.Sqrt(Value);
+        return Compose(root, 0.5 / root, -0.25 / root / Value, 0.375 / root / Value / Value);
+    }
+
+    /// <param name="coefficients">From the constant upward.</param>
+    public Jet Polynomial(ReadOnlySpan<double> coefficients)
+    {
+        Jet sum = default;
+        for (var k = coefficients.Length - 1; k >= 0; k--)
+        {
+            sum = (sum * this) + Constant(coefficients[k]);
+        }
+
+        return sum;
+    }
+
     public Jet Log1mExp()
     {
         var odds = 1 / ScalarMath.Expm1(-Value);

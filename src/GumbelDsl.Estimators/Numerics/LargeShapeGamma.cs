@@ -27,33 +27,10 @@ internal static class LargeShapeGamma
             ratio = Jet.Constant(2.0 / k) - (excess * ratio);
         }
 
-        var eta = excess * Root(ratio);
+        var eta = excess * ratio.Sqrt();
         var sign = Jet.Constant(upper ? 1 : -1);
-        var z = Jet.Constant(upper ? -1 : 1) * eta * Root(new(shape, 1));
-        var correction = sign * (Polynomial(First, eta) + (Polynomial(Second, eta) * inverse)) * Root(inverse);
-        var mills = NormalMath.InverseMills(z.Value);
-        var slope = -mills * (z.Value + mills);
-        var bend = (-slope * (z.Value + (2 * mills))) - mills;
-        var third = (-bend * (z.Value + (2 * mills))) - (2 * slope * (1 + slope));
-        var share = z.Compose(mills, slope, bend, third) * correction;
-        var logShare = (Jet.Constant(1) + share).Log() with { Value = ScalarMath.Log1p(share.Value) };
-        return z.Compose(NormalMath.LogCdf(z.Value), mills, slope, bend) + logShare;
-    }
-
-    private static Jet Root(Jet a)
-    {
-        var root = Math.Sqrt(a.Value);
-        return a.Compose(root, 0.5 / root, -0.25 / root / a.Value, 0.375 / root / a.Value / a.Value);
-    }
-
-    private static Jet Polynomial(ReadOnlySpan<double> coefficients, Jet x)
-    {
-        Jet sum = default;
-        for (var k = coefficients.Length - 1; k >= 0; k--)
-        {
-            sum = (sum * x) + Jet.Constant(coefficients[k]);
-        }
-
-        return sum;
+        var z = Jet.Constant(upper ? -1 : 1) * eta * new Jet(shape, 1).Sqrt();
+        var correction = sign * (eta.Polynomial(First) + (eta.Polynomial(Second) * inverse)) * inverse.Sqrt();
+        return NormalMath.LogCdfPlus(z, correction);
     }
 }

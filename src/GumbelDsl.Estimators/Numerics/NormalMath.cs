@@ -25,6 +25,18 @@ internal static class NormalMath
     public static double InverseMills(double z) =>
         z > FarTail ? Math.Exp(LogDensity(z)) / (0.5 * SpecialFunctions.Erfc(-z * RootHalf)) : FarTailRatio(-z);
 
+    /// <summary>The log of the CDF plus a small multiple of the density.</summary>
+    public static Jet LogCdfPlus(Jet z, Jet multiple)
+    {
+        var mills = InverseMills(z.Value);
+        var slope = -mills * (z.Value + mills);
+        var bend = (-slope * (z.Value + (2 * mills))) - mills;
+        var third = (-bend * (z.Value + (2 * mills))) - (2 * slope * (1 + slope));
+        var share = z.Compose(mills, slope, bend, third) * multiple;
+        var logShare = (Jet.Constant(1) + share).Log() with { Value = ScalarMath.Log1p(share.Value) };
+        return z.Compose(LogCdf(z.Value), mills, slope, bend) + logShare;
+    }
+
     /// <summary>log P(lower &lt; Z &lt;= upper), from the tail in which it does not cancel.</summary>
     public static double LogMass(double lower, double upper)
     {

@@ -76,26 +76,29 @@ internal sealed class MomentMatching(bool linear) : Method
 
     private sealed class Worker(Analysis analysis, bool linear) : Procedure, IObjective
     {
-        private readonly Model model = analysis.Model;
+        private readonly Model model = Matched(analysis.Model);
+        private readonly Sample? logs = analysis.Model.Family.OfCommonLogs is null ? null : new();
         private readonly int size = analysis.Model.Size;
-        private readonly QuantileMoments theory = new(analysis.Model.Family);
+        private readonly QuantileMoments theory = new(Matched(analysis.Model).Family);
         private readonly NewtonAscent newton = new([
             .. analysis.Model.Free.Select(parameter => parameter.Domain != Bounds.Real),
         ]);
-        private readonly Guesses guesses = new(analysis.Model);
+        private readonly Guesses guesses = new(Matched(analysis.Model));
         private readonly BestPoints starts = new(4, analysis.Model.Size);
         private readonly double[] wanted = new double[analysis.Model.Size];
 
         public override string? Apply(Trial trial, Span<Finding> findings)
         {
-            var rows = trial.Sample.Exact;
+            if (SupportedRows.FirstOutside(trial.Sample, analysis.Model.Family.Support) is not null)
+            {
+                return SupportedRows.Outside;
+            }
+
+            var sample = logs is null ? trial.Sample : CommonLogs(trial.Sample.Exact, logs);
+            var rows = sample.Exact;
             if (trial.Sample.Parts.Length > 1)
             {
                 rows.Sort();
-            }
-            if (SupportedRows.FirstOutside(trial.Sample, model.Family.Support) is not null)
-            {
-                return SupportedRows.Outside;
             }
 
             if (rows.Units < size || (size > 1 && rows.Count < 2))
@@ -104,12 +107,12 @@ internal sealed class MomentMatching(bool linear) : Method
             }
 
             // Standardising keeps the digits of data that lie far from the origin.
-            var summary = DataSummary.Of(trial.Sample);
+            var summary = DataSummary.Of(sample);
             var affine = model.Family.IsAffine && model.FreeIndices is [0, 1, ..];
             var (origin, unit) = affine ? (summary.Mean, summary.Deviation) : (0, 1);
             SampleMoments(rows, linear, origin, unit, wanted);
             Span<double> parameters = stackalloc double[size];
-            guesses.Load(trial.Sample, affine ? summary with { Mean = 0, Deviation = 1 } : summary);
+            guesses.Load(sample, affine ? summary with { Mean = 0, Deviation = 1 } : summary);
             if (!Solve(parameters))
             {
                 return linear
@@ -155,6 +158,21 @@ internal sealed class MomentMatching(bool linear) : Method
             }
 
             return -0.5 * Magnify * SmallMatrix.Dot(misses, misses);
+        }
+
+        private static Model Matched(Model model) =>
+            model.Family.OfCommonLogs is { } family ? new(family, model.FixedValues) : model;
+
+        private static Sample CommonLogs(RowSet values, Sample logs)
+        {
+            logs.Clear();
+            for (var row = 0; row < values.Count; row++)
+            {
+                var log = Math.Log(values.Values[row]) / Math.Log(10);
+                logs.Add(log, log, values.Weights[row], []);
+            }
+
+            return logs;
         }
 
         private bool Solve(Span<double> parameters)

@@ -1,0 +1,104 @@
+namespace GumbelDsl.Estimators.Numerics;
+
+/// <summary>
+/// The tails of W = log(q²·G)/q, where G is gamma with shape 1/q², with their derivatives in q. W is standard normal
+/// at q = 0, and near there Temme's uniform expansion (DLMF 8.12) passes smoothly through it.
+/// </summary>
+internal static class LogGammaTails
+{
+    private const double SmallQ = 0.2;
+    private const int Terms = 30;
+
+    // The Taylor coefficients of dt/dη, where η²/2 = exp(t) - 1 - t.
+    private static readonly double[] Slopes = SlopeSeries();
+
+    /// <summary>The coefficients of 1/a, 1/a³... in log Γ(a) less Stirling's formula.</summary>
+    public static ReadOnlySpan<double> Stirling => [1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188];
+
+    /// <summary>The n-th derivative (up to the third) in q of log P(W ≤ w), or of log P(W > w).</summary>
+    public static double Log(double q, double w, bool upper, int order)
+    {
+        if (double.IsNaN(w) || !double.IsFinite(q) || order > 3)
+        {
+            return double.NaN;
+        }
+
+        var t = q * w;
+        if (double.IsInfinity(w) || t > 600 || Math.Abs(w) > 1e150)
+        {
+            return order == 0 && upper == (w > 0) ? double.NegativeInfinity : 0;
+        }
+
+        var isNearNormal = Math.Abs(q) < SmallQ && Math.Abs(t) < 1;
+        return (isNearNormal ? NearNormal(new(q, 1), w, upper) : ByGamma(new(q, 1), w, upper))[order];
+    }
+
+    private static Jet NearNormal(Jet q, double w, bool upper)
+    {
+        var t = q * Jet.Constant(w);
+        Jet ratio = default;
+        for (var k = 22; k >= 2; k--)
+        {
+            ratio = Jet.Constant(1) + (ratio * t * Jet.Constant(1.0 / (k + 1)));
+        }
+
+        // Integrating the series by parts, from its far end (Gil, Segura and Temme 2012).
+        var v = ratio.Sqrt() * Jet.Constant(w);
+        var (eta, square) = (q * v, q * q);
+        Jet sum = default,
+            above = default,
+            twoAbove = default;
+        for (var n = Terms - 1; n >= 1; n--)
+        {
+            var own = Jet.Constant(Slopes[n]) + (Jet.Constant(n + 1) * square * twoAbove);
+            (sum, twoAbove, above) = ((sum * eta) + own, above, own);
+        }
+
+        var sign = Jet.Constant(upper ? -1 : 1);
+        var correction = sign * q * sum * (Jet.Constant(1) + (square * twoAbove)).Reciprocal();
+        return NormalMath.LogCdfPlus(sign * v, default(Jet) - correction);
+    }
+
+    private static Jet ByGamma(Jet q, double w, bool upper)
+    {
+        var (square, t) = (q * q, q * Jet.Constant(w));
+        var (shape, growth) = (square.Reciprocal(), Math.Exp(t.Value));
+        var x = shape * t.Compose(growth, growth, growth, growth);
+        var excess = t.Compose(ScalarMath.Expm1(t.Value), growth, growth, growth) - t;
+        var front =
+            (Jet.Constant(0.5) * shape.Log())
+            - Jet.Constant(NormalMath.LogRootTwoPi)
+            - Remainder(shape)
+            - (shape * excess);
+        return GammaMath.LogIncomplete(shape, x, front, upper == (q.Value > 0));
+    }
+
+    /// <summary>log Γ(a) less Stirling's formula.</summary>
+    private static Jet Remainder(Jet a)
+    {
+        if (a.Value < 1 / (SmallQ * SmallQ))
+        {
+            double Derivative(int order) => GammaMath.LogGamma(a.Value, order);
+            var exact = a.Compose(Derivative(0), Derivative(1), Derivative(2), Derivative(3));
+            return exact - ((a - Jet.Constant(0.5)) * a.Log()) + a - Jet.Constant(NormalMath.LogRootTwoPi);
+        }
+
+        var inverse = a.Reciprocal();
+        return (inverse * inverse).Polynomial(Stirling) * inverse;
+    }
+
+    // With λ = exp(t), (λ - 1)·λ' = η·λ gives λ's series, and dt/dη is η/(λ - 1).
+    private static double[] SlopeSeries()
+    {
+        var (lambda, slopes) = (new double[Terms + 1], new double[Terms]);
+        (lambda[1], slopes[0]) = (1, 1);
+        for (var n = 2; n <= Terms; n++)
+        {
+            var products = Enumerable.Range(2, n - 2).Sum(k => k * lambda[k] * lambda[n + 1 - k]);
+            lambda[n] = (lambda[n - 1] - products) / (n + 1);
+            slopes[n - 1] = -Enumerable.Range(1, n - 1).Sum(k => lambda[k + 1] * slopes[n - 1 - k]);
+        }
+
+        return slopes;
+    }
+}
