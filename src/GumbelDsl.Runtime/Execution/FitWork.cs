@@ -1,6 +1,8 @@
+using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
@@ -162,6 +164,17 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
                     ? [$"at the estimate the model is not a distribution: {fault}"]
                     : []
             );
+        }
+
+        var parameters = new double[analysis.Model.Size];
+        var isPlugIn = request.Method is { IsInterval: false } and not (MaximumLikelihood or BayesMethod);
+        if (
+            isPlugIn
+            && Finding.Parameters(findings, parameters) is null
+            && ExcludedRows.Describe(analysis.Model, parameters, trial.Sample) is { } exclusion
+        )
+        {
+            remarks.Warnings.Add(exclusion);
         }
 
         var place = cell.Cell.Entries.IsEmpty ? "" : $" (in the cell {cell.Cell})";
