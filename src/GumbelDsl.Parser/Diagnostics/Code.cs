@@ -64,6 +64,10 @@ internal enum Code
     PoorMixing = 716,
     NeverFails = 717,
     UnusedMark = 718,
+    HashedLines = 719,
+    HiddenRows = 720,
+    LikelyMissingCode = 721,
+    ShortGroups = 722,
 
     SavedByEarlierRelease = 801,
 }

@@ -16,29 +16,12 @@ internal static class ConditionColumns
     /// <summary>Text becomes codes, and a missing cell NaN.</summary>
     public static NumberList Read(Operand operand)
     {
-        static double Code(string text) => text == "" ? double.NaN : TextCodes.Of(text);
-        var list = operand.Value switch
-        {
-            TextValue text => new NumberList([Code(text.Text)]),
-            ColumnValue { Column: { IsText: true } column } => new(
-                [
-                    .. Enumerable
-                        .Range(0, column.Count)
-                        .Select(row => column.IsMissing(row) ? double.NaN : Code(column.Text(row))),
-                ],
-                Origin: column
-            ),
-            MixedList items when items.Items.All(item => item is TextValue) => new([
-                .. items.Items.Select(item => Code(item.Show())),
-            ]),
-            FormulaValue => throw operand.WrongKind("fixed numbers or text"),
-            _ => operand.AsNumbers(),
-        };
+        var list = operand.AsCodes();
         var infinite = Array.FindIndex(list.Numbers, double.IsInfinity);
         return infinite < 0
             ? list
             : throw new DiagnosticException(
-                Parser.Diagnostics.Code.BadCondition,
+                Code.BadCondition,
                 operand.Span,
                 $"{operand.Role} is infinite at {list.Place(infinite)}"
             );

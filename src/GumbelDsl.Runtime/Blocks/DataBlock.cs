@@ -4,6 +4,7 @@ using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Values;
 
@@ -21,10 +22,11 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 
     public DataValue Build()
     {
-        var quantity = state["values"]?.Value is ColumnValue values
-            ? values.Column.Name
-            : (state["from"]?.Value as DataValue)?.Quantity;
-        return Read() with { Quantity = quantity };
+        var values = state["values"]?.Value;
+        var selection = (values as NumberList)?.Selection;
+        var column = (values as ColumnValue)?.Column ?? (selection is null ? null : ((NumberList)values!).Origin);
+        var quantity = column?.Name ?? (state["from"]?.Value as DataValue)?.Quantity;
+        return Read() with { Quantity = quantity, Selection = selection };
     }
 
     private static DataValue Of(RealTest test) =>
@@ -81,11 +83,11 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         var values = state.Required("values", "[12.5, 24.4, 58.2]");
         if ((state["failed"] ?? state["censored"]) is { } flags)
         {
-            Allow([flags.Role, "values", .. RowItems]);
+            Allow([flags.Role, "values", "limit", .. RowItems]);
             return new(FromValues(values, flags, state.Given).Finish());
         }
 
-        Allow(["values", "censoring", .. RowItems]);
+        Allow(["values", "censoring", "limit", .. RowItems]);
         if (state["censoring"] is { Value: not Builtin { Label: "complete" } } censoring)
         {
             Allow("censoring", "values", "count", "cause");
@@ -165,6 +167,17 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
     private RealTest FromFailures(Operand values, Scheme scheme)
     {
         var conditions = ConditionColumns.ForUnits(state.Given, scheme, OrderOfUnits);
+        if (values.AsCensoredNumbers() is { Sides: not null } marked)
+        {
+            var fault = values.Censored(marked).Diagnostic!;
+            throw new DiagnosticException(
+                fault with
+                {
+                    Hint = "a scheme takes only the failures; leave censoring out",
+                }
+            );
+        }
+
         var listed = FromValues(values, null, []);
         RequireListable(listed, values.Span);
         var rows = Enumerable.Range(0, listed.Exact.Count);
@@ -176,7 +189,10 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 
     private Sample FromValues(Operand operand, Operand? flagged, IReadOnlyList<Operand> given)
     {
-        var (values, rows) = (operand.AsNumbers(), new DataRows(state, operand, given));
+        var (values, rows) = (operand.AsCensoredNumbers(), new DataRows(state, operand, given));
+        var limits = state["limit"] is { } limit
+            ? rows.Matching(limit.AsNumbers(), limit, mayBeOne: true).Numbers
+            : [double.NaN];
         var flags = flagged is { } item ? rows.Matching(item.AsFlags(), item).Numbers : null;
         var failure = flagged?.Role == "censored" ? 0 : 1;
         var causeTells = rows.Layout.HasCause && state["censoring"] is null;
@@ -200,16 +216,62 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
                 throw new DiagnosticException(Code.BadData, operand.Span, message);
             }
 
+            if (values.Sides?[row] is Side.Below or Side.Above)
+            {
+                return Marked(
+                    operand,
+                    values,
+                    row,
+                    limits[limits.Length == 1 ? 0 : row],
+                    flags is not null && failed == 1
+                );
+            }
+
             return (double.IsNaN(failed) ? double.NaN : value, failed == 0 ? double.PositiveInfinity : value);
         }
 
         return rows.Read(Bounds, diagnostics);
     }
 
+    /// <summary>The bounds of a value that is written as censored.</summary>
+    private static (double, double) Marked(
+        Operand operand,
+        NumberList values,
+        int row,
+        double limit,
+        bool isFlaggedExact
+    )
+    {
+        var (bound, isBelow) = (
+            double.IsNaN(values.Numbers[row]) ? limit : values.Numbers[row],
+            values.Sides![row] == Side.Below
+        );
+        var subject = $"{values[row].Show()} at {values.Place(row)}";
+        if (double.IsNaN(bound))
+        {
+            const string Hint =
+                "write it in the cell, as in <0.5, or add a line such as limit = 0.5 or limit = t.limit";
+            throw new DiagnosticException(Code.BadCell, operand.Span, $"{subject} needs its detection limit", Hint);
+        }
+
+        // A unit that was found failed at an inspection is rightly both.
+        if (isFlaggedExact && !isBelow)
+        {
+            throw new DiagnosticException(
+                Code.BadData,
+                operand.Span,
+                $"{subject} is censored, but its flag says that it failed"
+            );
+        }
+
+        return isBelow ? (double.NegativeInfinity, bound) : (bound, double.PositiveInfinity);
+    }
+
     private Sample FromBounds(Operand lowers, Operand uppers)
     {
         var (lower, rows) = (lowers.AsNumbers(), new DataRows(state, lowers, state.Given));
         var upper = rows.Matching(uppers.AsNumbers(), uppers);
+        upper.WarnOfCodes(diagnostics, uppers.Span);
         (double, double) Bounds(int row)
         {
             var (from, to) = (lower.Numbers[row], upper.Numbers[row]);

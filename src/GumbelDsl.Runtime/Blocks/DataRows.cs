@@ -2,6 +2,7 @@ using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Values;
 
@@ -26,7 +27,7 @@ internal sealed class DataRows
     /// <param name="given">The conditions that go with the rows.</param>
     public DataRows(BlockState state, Operand first, IReadOnlyList<Operand> given)
     {
-        (this.first, rows) = (first, first.AsNumbers());
+        (this.first, rows) = (first, first.AsCensoredNumbers());
         Layout = new()
         {
             Conditions = [.. given.Select(condition => condition.Role)],
@@ -63,6 +64,11 @@ internal sealed class DataRows
     /// <param name="diagnostics">Told of the rows that are left out.</param>
     public Sample Read(Func<int, (double Lower, double Upper)> bounds, DiagnosticBag diagnostics)
     {
+        foreach (var (item, values) in columns.Append((first, rows)).Concat(counts is { } own ? [own] : []))
+        {
+            values.WarnOfCodes(diagnostics, item.Span);
+        }
+
         var sample = new Sample(Layout);
         var failures = 0;
         for (var row = 0; row < rows.Count; row++)
@@ -178,11 +184,12 @@ internal sealed class DataRows
     {
         if (missing.Count > 0)
         {
-            var listed = string.Join(", ", missing.Take(50).Select(row => rows.Origin?.Line(row) ?? row + 1));
-            var place = (rows.Origin is null ? "position" : "line") + (missing.Count > 1 ? "s" : "");
+            const int MostListed = 50;
+            var table = rows.Origin?.Table;
+            int[] lines = [.. missing.Take(MostListed + 1).Select(row => rows.Origin?.Line(row) ?? row + 1)];
             var where =
-                $"{place} {listed}{(missing.Count > 50 ? ", ..." : "")}"
-                + $"{(rows.Origin is null ? "" : $" of {rows.Origin.FileName}")}";
+                Doubt.Listing(table?.LineWord ?? "position", lines, MostListed)
+                + (table is null ? "" : $" of {table.Name}");
             var subject =
                 $"{Spelling.Count(missing.Count, "row")} with a missing value {(missing.Count == 1 ? "is" : "are")}";
             diagnostics.Add(new(Code.RowsLeftOut, first.Span, $"{subject} left out: {where}"));

@@ -46,13 +46,9 @@ internal static class Catalogue
                         .. PlanFunctions.Entries(),
                         .. MathFunctions.Entries(),
                         .. ListFunctions.Entries(),
-                        Entry.Function(
-                            "Data",
-                            "read(path, sheet = first, separator = detected, decimal = detected, "
-                                + "encoding = detected, header = detected, skip = 0)",
-                            "A table from a CSV, text or Excel file. The path is relative to the study.",
-                            ReadFunction.Read
-                        ),
+                        ReadFunction.Entry,
+                        .. DateFunctions.Entries(),
+                        .. ExtremeFunctions.Entries(),
                         new("pi", "Constants", "3.14159...", new NumberValue(Math.PI)),
                         new("inf", "Constants", "Infinity: an open bound.", new NumberValue(double.PositiveInfinity)),
                         new("true", "Constants", "Counts as 1.", NumberValue.Flag(true)),

@@ -4,6 +4,7 @@ using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
@@ -54,9 +55,7 @@ internal static class ListFunctions
             Entry.Function(Topic, "concat(list, ...)", "Lists and single values, joined into one list.", call =>
                 Join(call, [.. call.All], 1)
             ),
-            Entry.Function(Topic, "is_missing(list)", "Which cells of a column are empty or NA.", call =>
-                Missing(call, call[0].AsNumbers())
-            ),
+            Entry.Function(Topic, "is_missing(list)", "Which cells of a column are empty or NA.", Missing),
         ];
 
     public static Value Mean(Call call) =>
@@ -108,6 +107,7 @@ internal static class ListFunctions
     public static Value Pick(IEvaluator evaluator, Operand owner, Operand index)
     {
         var list = owner.As<ListLike>("a list", owner.Value is TableValue ? "name the column in quotes" : null);
+        index = index.Value is ColumnValue { Column.IsNumeric: false } ? index with { Value = index.AsFlags() } : index;
         if (index.Value is NumberList { IsFlags: true } mask && mask.Count != list.Count)
         {
             throw new DiagnosticException(
@@ -136,21 +136,24 @@ internal static class ListFunctions
             : list switch
             {
                 ColumnValue column => new ColumnValue(column.Column.Rows(positions)),
-                NumberList numbers => new NumberList(
-                    Array.ConvertAll(positions, position => numbers.Numbers[position]),
-                    numbers.IsFlags,
-                    numbers.Origin?.Rows(positions)
-                ),
+                NumberList numbers => numbers.At(positions),
                 _ => MixedList.Of(positions.Select(position => list[position]), index.Span),
             };
     }
 
-    private static NumberList Missing(Call call, NumberList list) =>
-        new(
-            Array.ConvertAll(Counted(call, list), number => double.IsNaN(number) ? 1.0 : 0),
-            IsFlags: true,
-            list.Origin
-        );
+    private static NumberList Missing(Call call)
+    {
+        if (call[0].Value is ColumnValue { Column: var column })
+        {
+            var rows = Enumerable.Range(0, call.Evaluator.Reserve(column.Sound(call[0].Span).Count, call.Span));
+            return new([.. rows.Select(row => column.IsMissing(row) ? 1.0 : 0)], IsFlags: true, column);
+        }
+
+        var list = call[0].AsCensoredNumbers();
+        bool IsMissing(double number, int row) => double.IsNaN(number) && list.Sides?[row] is null or Side.Exact;
+        double[] flags = [.. Counted(call, list).Select((number, row) => IsMissing(number, row) ? 1.0 : 0)];
+        return new(flags, IsFlags: true, list.Origin);
+    }
 
     private static double[] Counted(Call call, NumberList list)
     {

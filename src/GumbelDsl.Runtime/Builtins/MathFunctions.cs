@@ -86,7 +86,10 @@ internal static class MathFunctions
             $"{parsed.Name}({string.Join(", ", parsed.Slots.Select((_, i) => Invariant($"{{{i}}}")))})",
             symbolic,
             numeric
-        );
+        )
+        {
+            Rises = (_, _) => parsed.Name is "exp" or "log" or "log10" or "log1p" or "expm1" or "sqrt",
+        };
         return Entry.Function("Mathematics", signature, help, call =>
             function.Apply(call.Evaluator, call.Span, [.. call.All])
         );

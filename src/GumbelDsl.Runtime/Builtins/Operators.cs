@@ -40,7 +40,10 @@ internal static class Operators
                     entry.Symbolic,
                     entry.Numeric,
                     !"+-*/^".Contains(entry.Symbol, StringComparison.Ordinal)
-                ),
+                )
+                {
+                    Rises = (index, x) => Rises(entry.Symbol, index, x[1 - index]),
+                },
                 $"an operand of '{entry.Symbol}'"
             )
     );
@@ -92,6 +95,16 @@ internal static class Operators
             .Function.Apply(evaluator, span, logical ? Logical(left) : left, logical ? Logical(right) : right);
     }
 
+    private static bool Rises(string symbol, int side, double other) =>
+        symbol switch
+        {
+            "+" => !double.IsNaN(other),
+            "-" => side == 0 && !double.IsNaN(other),
+            "*" => other > 0,
+            "/" => side == 0 && other > 0,
+            _ => false,
+        };
+
     /// <summary>What a condition is compared with is held as the rows hold it.</summary>
     private static Operand Coded(Operand operand, Operand other) =>
         (operand.Value, other.Value) switch
@@ -121,7 +134,7 @@ internal static class Operators
         if (left.Value is ColumnValue { Column: var column } && right.Value is TextValue wanted)
         {
             evaluator.Reserve(column.Count, span);
-            var flags = column.Matches(wanted.Text);
+            var flags = column.Sound(left.Span).Matches(wanted.Text);
             if (!flags.Contains(1))
             {
                 evaluator.Diagnostics.Add(

@@ -8,10 +8,21 @@ namespace GumbelDsl.Runtime.Builtins;
 /// <summary>The <c>read</c> function. A file is parsed once, for as long as it does not change.</summary>
 internal static class ReadFunction
 {
-    public static TableValue Read(Call call)
+    public static Entry Entry { get; } =
+        Entry.Function(
+            "Data",
+            "read(path, sheet = first, separator = detected, decimal = detected, encoding = detected, "
+                + "header = detected, skip = 0, missing = none, dates = detected, row_names = detected, "
+                + "comments = detected)",
+            "A table from a CSV, text or Excel file. The path is relative to the study.",
+            Read
+        );
+
+    private static TableValue Read(Call call)
     {
         var tables = call.Evaluator.Surroundings.Tables;
         var path = StudyFile.Resolve(call.Span.Source, call[0].AsText(), call[0].Span);
+        var options = Options(call);
         var key = string.Join(
             '\n',
             call.Arguments.Skip(1).Select(argument => argument?.Value.Show()).Prepend(Path.GetFullPath(path))
@@ -23,83 +34,51 @@ internal static class ReadFunction
             var bytes = StudyFile.ReadBytes(path, call[0].Span, Limits.FileBytes);
             try
             {
-                var (table, doubt) = Parse(bytes, call);
-                tables[key] = known = new(stamp.LastWriteTimeUtc, stamp.Length, new(table), doubt);
+                tables[key] = known = new(stamp.LastWriteTimeUtc, stamp.Length, new(call[0].AsText(), bytes, options));
             }
             catch (DiagnosticException refusal)
                 when (refusal.Diagnostic is { Code: Code.UnreadableFile or Code.OverLimit } fault)
             {
-                throw new DiagnosticException(
-                    fault with
-                    {
-                        Span = fault.Span ?? call[0].Span,
-                        Message = $"cannot read {path}: {fault.Message}",
-                    }
-                );
+                var message = $"cannot read {path}: {fault.Message}";
+                throw new DiagnosticException(fault with { Span = fault.Span ?? call[0].Span, Message = message });
             }
         }
 
-        if (known.Doubt is not null)
-        {
-            call.Evaluator.Diagnostics.Add(known.Doubt);
-        }
-
-        return known.Table;
+        return new(known.File, call[0].Span);
     }
 
-    private static (DataTable Table, Diagnostic? Doubt) Parse(byte[] bytes, Call call)
-    {
-        var (name, sheet, skip) = (call[0].AsText(), call.Optional(1), call.Optional(6)?.AsCount() ?? 0);
-        char? given = call.Optional(2) is { } separator ? Separator(separator) : null,
-            mark = call.Optional(3)?.AsWord(".", ",")[0];
-        CellGrid grid;
-        FileFacts facts;
-        if (Workbook.Is(bytes))
+    private static ReadOptions Options(Call call) =>
+        new()
         {
-            (grid, var own, var all) = Workbook.Read(bytes, sheet is { } chosen ? Sheet(chosen) : null, skip);
-            facts = new(
-                all.Length > 1 ? $"{name} (sheet {own})" : name,
-                null,
-                mark,
-                false,
-                Array.FindAll(all, other => other != own)
-            );
-        }
-        else
-        {
-            var (encoding, isGuess) = call.Optional(4) is { } named
-                ? (
-                    TextEncodings.Named(named.AsText())
-                        ?? throw named.Bad("the name of an encoding, such as utf-8 or windows-1251"),
-                    false
-                )
-                : TextEncodings.Detect(bytes);
-            (grid, var found) = sheet is null
-                ? new DelimitedText(bytes, encoding, skip).Read(
-                    given ?? (mark == ',' ? SeparatorBesideCommas(bytes, encoding, skip) : null)
-                )
-                : throw new DiagnosticException(
-                    Code.UnreadableFile,
-                    sheet.Value.Span,
-                    "it is a text file, and has no sheets"
-                );
-            facts = new(name, found, mark, isGuess, []);
-        }
+            Sheet = call.Optional(1) is { } sheet ? Sheet(sheet) : null,
+            Separator = call.Optional(2) is { } separator ? Separator(separator) : null,
+            DecimalMark = call.Optional(3)?.AsWord(".", ",")[0],
+            Encoding = call.Optional(4) is { } named
+                ? TextEncodings.Named(named.AsText())
+                    ?? throw named.Bad("the name of an encoding, such as utf-8 or windows-1251")
+                : null,
+            Header = call.Optional(5)?.AsFlag(),
+            Skip = call.Optional(6)?.AsCount() ?? 0,
+            Missing = call.Optional(7) is { } codes ? Codes(codes) : new([], []),
+            Dates = call.Optional(8)?.AsWord("dmy", "mdy") switch
+            {
+                null => null,
+                "dmy" => DateOrder.DayFirst,
+                _ => DateOrder.MonthFirst,
+            },
+            RowNames = call.Optional(9)?.AsFlag(),
+            Comments = call.Optional(10)?.AsFlag(),
+        };
 
-        var layout = new TableLayout(grid, call.Optional(5)?.AsFlag(), facts.Separator == ' ');
-        return grid.Rows == 0
-            ? throw new DiagnosticException(Code.UnreadableFile, null, "it is empty")
-            : (
-                new(grid, layout, facts),
-                given is null && mark is null && MayBeDecimalCommas(grid, layout, facts)
-                    ? new(
-                        Code.DoubtfulFile,
-                        call[0].Span,
-                        $"{name} has no header, and is read as two columns; its commas could also be decimal marks",
-                        "say which with separator = \",\" or decimal = \",\""
-                    )
-                    : null
-            );
+    private static MissingCodes Codes(Operand operand)
+    {
+        List<Value> codes = operand.Value is ListLike list ? [.. list.Items.Take(101)] : [operand.Value];
+        return codes.Count <= 100 && codes.TrueForAll(code => code is NumberValue or TextValue)
+            ? new(
+                [.. codes.OfType<NumberValue>().Select(code => code.Number)],
+                [.. codes.OfType<TextValue>().Select(code => code.Text.Trim())]
+            )
+            : throw operand.Bad("a number or text, or a list of up to 100 of them");
     }
 
     private static SheetChoice Sheet(Operand operand) =>
@@ -114,32 +93,4 @@ internal static class ReadFunction
             [var mark and (>= ' ' and < '~' or '\t') and not '"'] => mark,
             _ => throw operand.Bad("one character, or \"tab\", \"space\" or \"none\""),
         };
-
-    /// <summary>Told that commas are decimal marks, a file whose every line is one number has one column.</summary>
-    private static char? SeparatorBesideCommas(byte[] bytes, System.Text.Encoding encoding, int skip)
-    {
-        var lines = encoding
-            .GetString(bytes.AsSpan(0, Math.Min(bytes.Length, 4096)))
-            .Split(['\r', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        return
-            lines.Length > 0
-            && lines
-                .Skip(skip)
-                .SkipLast(lines.Length > 1 ? 1 : 0)
-                .All(line => CellText.TryNumber(line.Trim('\uFEFF'), ',', out _))
-            ? DelimitedText.NoSeparator
-            : null;
-    }
-
-    private static bool MayBeDecimalCommas(CellGrid grid, TableLayout layout, FileFacts facts)
-    {
-        var rows = Enumerable.Range(layout.FirstDataRow, Math.Min(grid.Rows - layout.FirstDataRow, 300)).ToList();
-        return facts.Separator == ','
-            && layout is { HeaderRow: < 0, Width: 2 }
-            && rows.TrueForAll(row =>
-                !grid[row, 0].TrimStart('-').ContainsAnyExceptInRange('0', '9')
-                && !grid[row, 1].ContainsAnyExceptInRange('0', '9')
-            )
-            && rows.Exists(row => grid[row, 1] is not ['0' or '1']);
-    }
 }

@@ -9,20 +9,44 @@ internal static class CellText
     /// <summary>Starts a cell that a workbook held as a number, which no convention of writing applies to.</summary>
     public const char StoredNumber = '\u0001';
 
+    /// <summary>Starts a workbook's cell that holds an error, or a formula with no value, in place of data.</summary>
+    public const char Faulty = '\u0002';
+
     private const NumberStyles Plain =
         NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
 
     private static readonly SearchValues<char> GroupMarks = SearchValues.Create(" \u00A0\u202F\u2009'’");
-    private static readonly string[] Missing = ["NA", "N/A", "#N/A", "NaN", "null", "none", "-", "–", "—", ".", "?"];
+    private static readonly string[] Missing =
+    [
+        "NA",
+        "N/A",
+        "#N/A",
+        "NaN",
+        "null",
+        "none",
+        "-",
+        "–",
+        "—",
+        ".",
+        "?",
+        "*",
+    ];
     private static readonly string[] True = ["true", "yes", "y", "wahr", "vrai", "verdadero", "ja", "oui"],
         False = ["false", "no", "n", "falsch", "faux", "falso", "nein", "non"];
 
     public static bool IsMissing(ReadOnlySpan<char> cell) =>
         cell.IsEmpty || (!char.IsAsciiDigit(cell[^1]) && IsAny(cell, Missing));
 
-    public static ReadOnlySpan<char> Shown(ReadOnlySpan<char> cell) => cell.TrimStart(StoredNumber);
+    public static ReadOnlySpan<char> Shown(ReadOnlySpan<char> cell) =>
+        cell is [StoredNumber or Faulty, ..] ? cell[1..] : cell;
 
     public static bool IsNumber(ReadOnlySpan<char> cell) => TryNumber(cell, '.', out _) || TryNumber(cell, ',', out _);
+
+    /// <summary>Whether it is a number, as it stands or censored.</summary>
+    public static bool IsDatum(ReadOnlySpan<char> cell) => IsNumber(cell) || CensoredText.IsCensored(cell);
+
+    public static int LineBreaks(ReadOnlySpan<char> text) =>
+        text.ContainsAny('\r', '\n') ? text.Count('\n') + text.Count('\r') - text.Count("\r\n") : 0;
 
     public static bool IsFlagWord(ReadOnlySpan<char> cell) => IsAny(cell, True) || IsAny(cell, False);
 
@@ -61,24 +85,58 @@ internal static class CellText
         }
 
         number = double.NaN;
-        if (cell.IsEmpty || cell.Length > 400)
+        if (cell.IsEmpty || cell.Length > 400 || cell[0] == Faulty)
         {
             return false;
         }
 
         var negative = cell[0] is '-' or '−' or '–';
         var digits = negative || cell[0] == '+' ? cell[1..] : cell;
+        var size = IsAny(digits, ["inf", "infinity", "∞"]) ? double.PositiveInfinity : Unsigned(digits, decimalMark);
+        number = negative ? -size : size;
+        return !double.IsNaN(number);
+    }
+
+    /// <summary>Reads h:mm or h:mm:ss as hours, however many there are.</summary>
+    public static bool TryDuration(ReadOnlySpan<char> cell, out double hours)
+    {
+        hours = double.NaN;
+        Span<Range> parts = stackalloc Range[4];
+        var count = cell.Split(parts, ':');
+        if (count is not (2 or 3))
+        {
+            return false;
+        }
+
+        var (sum, unit) = (0.0, 1.0);
+        for (var i = 0; i < count; i++, unit *= 60)
+        {
+            var part = cell[parts[i]];
+            var hasFraction = i > 0 && i == count - 1 && part is [_, _, '.' or ',', _, ..];
+            var whole = hasFraction ? part[..2] : part;
+            var isPlain = !whole.IsEmpty && !whole.ContainsAnyExceptInRange('0', '9') && (i == 0 || whole.Length == 2);
+            if (!isPlain || !TryNumber(part, hasFraction ? part[2] : '.', out var value) || (i > 0 && value >= 60))
+            {
+                return false;
+            }
+
+            (sum, hours) = ((60 * sum) + value, ((60 * sum) + value) / unit);
+        }
+
+        return true;
+    }
+
+    private static double Unsigned(ReadOnlySpan<char> digits, char decimalMark)
+    {
         Span<char> clean = stackalloc char[digits.Length];
-        number =
-            IsAny(digits, ["inf", "infinity", "∞"]) ? double.PositiveInfinity
-            : Ungroup(digits, decimalMark, clean) is var length and > 0
-            && (char.IsAsciiDigit(clean[0]) || clean[0] == '.')
+        var length = Ungroup(digits, decimalMark, clean);
+        var startsWell = length > 0 && (char.IsAsciiDigit(clean[0]) || clean[0] == '.');
+        return
+            startsWell
             && double.TryParse(clean[..length], Plain, CultureInfo.InvariantCulture, out var size)
             && double.IsFinite(size)
-                ? size
+            ? size
             : double.NaN;
-        number = negative ? -number : number;
-        return !double.IsNaN(number);
     }
 
     /// <returns>The length of the plain form, or -1 if the groups are not of three digits.</returns>
@@ -113,7 +171,7 @@ internal static class CellText
             : length + rest.Length;
     }
 
-    private static bool IsAny(ReadOnlySpan<char> cell, ReadOnlySpan<string> words)
+    public static bool IsAny(ReadOnlySpan<char> cell, ReadOnlySpan<string> words)
     {
         foreach (var word in words)
         {

@@ -4,29 +4,37 @@ using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
-/// <summary>What is known of how a file was written.</summary>
-/// <param name="Name">The file, and for a workbook the sheet.</param>
-/// <param name="Separator">Null for a workbook.</param>
-/// <param name="DecimalMark">If the study gave it.</param>
-/// <param name="EncodingIsGuess">Whether the text is in an unknown code page.</param>
-/// <param name="OtherSheets">A workbook's sheets that were not read.</param>
-internal sealed record FileFacts(
-    string Name,
-    char? Separator,
-    char? DecimalMark,
-    bool EncodingIsGuess,
-    string[] OtherSheets
-);
-
-internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileFacts facts)
+/// <summary>The table of a text file or of one sheet, whose columns are found by their names.</summary>
+/// <param name="fileName">The file, and for a workbook the sheet.</param>
+/// <param name="layout">The cells and their arrangement.</param>
+/// <param name="options">What the study says of the file.</param>
+internal sealed partial class DataTable(string fileName, TableLayout layout, ReadOptions options)
 {
     private readonly Dictionary<(int Row, int Column), DataColumn> columns = [];
 
-    public CellGrid Grid => grid;
+    public string Name => fileName;
 
-    public FileFacts Facts => facts;
+    public CellGrid Grid => layout.Grid;
 
-    public string LineWord => facts.Separator is null ? "row" : "line";
+    public ReadOptions Options => options;
+
+    /// <summary>Null for a workbook.</summary>
+    public char? Separator => layout.Separator;
+
+    public string? Sheet { get; init; }
+
+    public IReadOnlyList<string> AllSheets { get; init; } = [];
+
+    /// <summary>Whether the text is in an unknown code page.</summary>
+    public bool EncodingIsGuess { get; init; }
+
+    /// <summary>What its reader was unsure of.</summary>
+    public Doubt? FormatDoubt { get; init; }
+
+    public List<Doubt> Doubts =>
+        field ??= [.. new LayoutDoubts(Name, layout, options).All().Append(FormatDoubt).OfType<Doubt>()];
+
+    public string LineWord => Separator is null ? "row" : "line";
 
     public List<string> Names =>
         [
@@ -36,88 +44,78 @@ internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileF
                 .Where(name => name != ""),
         ];
 
-    /// <summary>Letter case and spacing are forgiven, and so is a code page.</summary>
+    public bool Has(string name) => Find(name).Columns.Count > 0;
+
     public DataColumn Column(string name, TextSpan span)
     {
-        var spellings = Spellings(name).Select(Squeezed).ToList();
-        foreach (var row in layout.HeaderFits ? layout.HeaderRows.DefaultIfEmpty(-1) : [])
+        var (row, found) = Find(name);
+        if (layout.Heading == Heading.Ambiguous && (row >= 0 || found.Count == 0))
         {
-            var all = Enumerable.Range(0, layout.Width).ToList();
-            var found = all.FindAll(column => layout.Name(row, column) == name);
-            found =
-                found.Count > 0
-                    ? found
-                    : all.FindAll(column =>
-                        spellings.Contains(Squeezed(layout.Name(row, column)), StringComparer.OrdinalIgnoreCase)
-                    );
-            found =
-                found.Count > 0
-                    ? found
-                    : all.FindAll(column => DifferOnlyInComposition(layout.Name(row, column), name));
-            if (found.Count > 1)
-            {
-                throw new DiagnosticException(
-                    Code.AmbiguousFile,
-                    span,
-                    Invariant($"{facts.Name} has {found.Count} columns called '{name}'"),
-                    "rename one of them"
-                );
-            }
-
-            if (found is [var index])
-            {
-                var first = row < 0 ? layout.FirstDataRow : row + 1;
-                return columns.GetValueOrDefault((row, index))
-                    ?? (columns[(row, index)] = new(this, name, index, first, RowCount(first, span), null));
-            }
+            throw OneCellMore(span);
         }
 
-        throw new DiagnosticException(
-            Code.UnknownColumn,
-            span,
-            $"{facts.Name} has no column '{name}'",
-            WhyNoColumn(name)
-        );
+        var index = found switch
+        {
+            [var only] => only,
+            [] => throw new DiagnosticException(
+                Code.UnknownColumn,
+                span,
+                $"{Name} has no column '{name}'",
+                WhyNoColumn(name)
+            ),
+            _ => throw new DiagnosticException(
+                Code.AmbiguousFile,
+                span,
+                Invariant($"{Name} has {found.Count} columns called '{name}'"),
+                "rename one of them"
+            ),
+        };
+        if (!columns.TryGetValue((row, index), out var column))
+        {
+            var first = layout.FirstRowUnder(row);
+            RequireEvenRows(first, span);
+            var doubt = row < 0 ? new LayoutDoubts(Name, layout, options).OfFirstRow() : null;
+            columns[(row, index)] = column = new(this, name, index, first, null) { HeaderDoubt = doubt };
+        }
+
+        return column;
     }
 
     public IEnumerable<string> Spellings(string text) =>
-        facts.EncodingIsGuess ? TextEncodings.Misreadings(text).Prepend(text) : [text];
+        EncodingIsGuess ? TextEncodings.Misreadings(text).Prepend(text) : [text];
 
     /// <summary>The decimal mark that the file's first rows show beyond doubt, if they agree.</summary>
     public char? EvidentDecimalMark()
     {
         var marks = new HashSet<char>();
-        for (var row = layout.FirstDataRow; row < Math.Min(grid.Rows, 5000); row++)
+        for (var row = layout.FirstDataRow; row < Math.Min(Grid.Rows, 5000); row++)
         {
-            for (var column = 0; column < grid.Width(row); column++)
+            for (var column = 0; column < Grid.Width(row); column++)
             {
-                var byPoint = CellText.TryNumber(grid[row, column], '.', out _);
-                if (byPoint != CellText.TryNumber(grid[row, column], ',', out _))
-                {
-                    marks.Add(byPoint ? '.' : ',');
-                }
+                marks.Add(DecimalMarks.ShownBy(CensoredText.Unmarked(Grid[row, column])) ?? ' ');
             }
         }
 
+        marks.Remove(' ');
         return marks.Count == 1 ? marks.First() : null;
     }
 
     /// <summary>Where the data start, then each row's length and the text of its cells.</summary>
     public IEnumerable<string> Cells()
     {
-        yield return Invariant($"{layout.HeaderRow} {layout.FirstDataRow}");
-        for (var row = 0; row < grid.Rows; row++)
+        yield return Invariant($"{layout.HeaderRow} {layout.FirstDataRow} {layout.Heading} {options.Missing}");
+        for (var row = 0; row < Grid.Rows; row++)
         {
-            yield return Invariant($"{grid.Width(row)}");
-            for (var column = 0; column < grid.Width(row); column++)
+            yield return Invariant($"{Grid.Width(row)}");
+            for (var column = 0; column < Grid.Width(row); column++)
             {
-                yield return grid[row, column].ToString();
+                yield return Grid[row, column].ToString();
             }
         }
     }
 
     public string Describe() =>
-        $"{facts.Name}: {Spelling.Count(grid.Rows - layout.FirstDataRow, "row")}; columns {string.Join(", ", Names)}";
+        $"{Name}: {Spelling.Count(Grid.Rows - layout.FirstDataRow, "row")}; columns {string.Join(", ", Names)}";
 
     private static string Squeezed(string name) => string.Concat(name.Where(letter => !char.IsWhiteSpace(letter)));
 
@@ -135,16 +133,56 @@ internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileF
     [GeneratedRegex(@"\p{L}\p{Mn}+|[\u00C0-\u024F]")]
     private static partial Regex AccentedLetter();
 
+    /// <summary>Letter case and spacing are forgiven, and so are a code page and a # before the header.</summary>
+    private (int HeaderRow, List<int> Columns) Find(string name)
+    {
+        var spellings = Spellings(name).Select(Squeezed).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        Func<string, bool>[] tests =
+        [
+            own => own == name,
+            own => spellings.Contains(Squeezed(own)),
+            own => DifferOnlyInComposition(own, name),
+            own => own.StartsWith('#') && spellings.Contains(Squeezed(own).TrimStart('#')),
+        ];
+        int[] rows =
+        [
+            .. layout.Heading == Heading.Misfit ? [] : layout.HeaderRows,
+            .. layout.HasPositionalNames ? [-1] : (int[])[],
+            .. layout.NumberedHeaderRow is { } numbered ? [numbered] : (int[])[],
+        ];
+        var all = Enumerable.Range(0, layout.Width).ToList();
+        var tries = rows.SelectMany(
+            _ => tests,
+            (row, test) => (row, all.FindAll(column => test(layout.Name(row, column))))
+        );
+        return tries.FirstOrDefault(found => found.Item2.Count > 0, (-1, []));
+    }
+
+    private DiagnosticException OneCellMore(TextSpan span) =>
+        new(
+            Code.AmbiguousFile,
+            span,
+            Invariant(
+                $"{Name} has {layout.Width} cells in a row, but {layout.Width - 1} names on line {Grid.Line(layout.HeaderRow)}, "
+            ) + "so it is ambiguous which column each name heads",
+            "give read() row_names = true if the first cell names the row, as R writes it, "
+                + "or row_names = false if the last column has no name"
+                + (Separator == ',' ? "; a decimal comma needs quotes or another separator" : "")
+        );
+
     private string WhyNoColumn(string name)
     {
-        var sheets =
-            facts.OtherSheets.Length == 0
-                ? ""
-                : $"; sheet = \"...\" reads another sheet: {string.Join(", ", facts.OtherSheets)}";
-        if (!layout.HeaderFits)
+        var others = string.Join(", ", AllSheets.Where(other => other != Sheet));
+        var sheets = others == "" ? "" : $"; sheet = \"...\" reads another sheet: {others}";
+        if (layout.FirstDataRow == Grid.Rows && others == "")
+        {
+            return "it has no rows of data";
+        }
+
+        if (layout.Heading == Heading.Misfit)
         {
             return "its header has more or fewer words than it has columns; "
-                + "put names with spaces in quotes, or use tabs";
+                + "put text with spaces in quotes, line the columns up two spaces apart, or use tabs";
         }
 
         if (layout.HeaderRow < 0)
@@ -154,34 +192,28 @@ internal sealed partial class DataTable(CellGrid grid, TableLayout layout, FileF
         }
 
         return name.StartsWith("column", StringComparison.Ordinal)
-            ? Invariant($"{LineWord} {grid.Line(layout.HeaderRow)} ({string.Join(", ", Names.Take(10))}) ")
+            ? Invariant($"{LineWord} {Grid.Line(layout.HeaderRow)} ({string.Join(", ", Names.Take(10))}) ")
                 + "was taken as the header; header = false reads it as data"
             : Spelling.OrChoices(name, Names, "its columns are") + sheets;
     }
 
     // A row that does not line up with the header would put values in the wrong columns without a sign.
-    private int RowCount(int first, TextSpan span)
+    private void RequireEvenRows(int first, TextSpan span)
     {
-        for (var row = first; row < grid.Rows; row++)
+        for (var row = first; row < Grid.Rows && Separator is not null; row++)
         {
-            if (
-                facts.Separator is { } separator
-                && (grid.Width(row) > layout.Width || (separator == ' ' && grid.Width(row) < layout.Width))
-            )
+            if (Grid.Width(row) > layout.Width || (Separator == ' ' && Grid.Width(row) < layout.Width))
             {
                 throw new DiagnosticException(
                     Code.BadCell,
                     span,
-                    Invariant($"{facts.Name}, line {grid.Line(row)}: ")
-                        + Invariant($"there are {Spelling.Count(grid.Width(row), "cell")} where ")
-                        + Invariant($"the table has {Spelling.Count(layout.Width, "column")}"),
-                    separator == ' '
-                        ? "where spaces separate the columns, write NA for a missing value"
-                        : $"a cell that holds '{separator}' needs quotes; separator = \"...\" names another separator"
+                    Invariant($"{Name}, line {Grid.Line(row)}: there are {Spelling.Count(Grid.Width(row), "cell")} ")
+                        + $"where the table has {Spelling.Count(layout.Width, "column")}",
+                    Separator == ' '
+                        ? "where spaces separate the columns, write NA for a missing value, and put text with spaces in quotes"
+                        : $"a cell that holds '{Separator}' needs quotes; separator = \"...\" names another separator"
                 );
             }
         }
-
-        return grid.Rows - first;
     }
 }

@@ -5,27 +5,28 @@ using nietras.SeparatedValues;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
+/// <summary>A text file's table, as one separator gives it.</summary>
+/// <param name="Layout">The cells and their arrangement.</param>
+/// <param name="Comments">What was made of lines that start with #, if that is in doubt.</param>
+internal sealed record SplitText(TableLayout Layout, Doubt? Comments);
+
 /// <summary>Splits a text file into cells, working out its separator.</summary>
-internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
+internal sealed class DelimitedText(string name, byte[] bytes, Encoding encoding, ReadOptions options)
 {
     /// <summary>Stands for a file of one column.</summary>
     public const char NoSeparator = '~';
 
     private const int SampledRows = 300;
 
-    public (CellGrid Grid, char Separator) Read(char? given)
+    public SplitText Read()
     {
         using var reader = Open();
         var head = new char[200_000];
         var sample = new string(head, 0, reader.ReadBlock(head));
         if (sample.Contains('\0', StringComparison.Ordinal))
         {
-            throw new DiagnosticException(
-                Code.UnreadableFile,
-                null,
-                "it is neither text nor an Excel workbook",
-                "save it as CSV or xlsx"
-            );
+            const string Fault = "it is neither text nor an Excel workbook";
+            throw new DiagnosticException(Code.UnreadableFile, null, Fault, "save it as CSV or xlsx");
         }
 
         // Excel's hint.
@@ -33,37 +34,20 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
             is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var mark and (>= ' ' and < '~' or '\t') and not '"', ..]
             ? mark
             : (char?)null;
-        var separator = given
-            ?? declared
-            ?? "\t;|, ~"
-                .Select(candidate => (Separator: candidate, Score: Score(sample, candidate)))
-                .MaxBy(entry => entry.Score)
-                .Separator;
-        var first = Math.Max(skip, declared is null ? 0 : 1);
+        var separator = options.Separator
+            ?? (IsOneColumnOfDecimalCommas(sample) ? NoSeparator : declared)
+            ?? "\t;|, ~".MaxBy(candidate => Score(sample, candidate));
         var rows = bytes.AsSpan().Count((byte)'\n') + 1;
         var cells = (long)rows + bytes.AsSpan().Count((byte)separator);
-        return (
-            Split(Open, separator, first, int.MaxValue, () =>
-                new(
-                    encoding.IsSingleByte || encoding is UTF8Encoding ? bytes.Length : bytes.Length / 2,
-                    (int)Math.Min(rows, Limits.FileCells / 4),
-                    (int)Math.Min(cells, Limits.FileCells)
-                )
-            ),
-            separator
-        );
+        CellGrid Create() =>
+            new(
+                encoding.IsSingleByte || encoding is UTF8Encoding ? bytes.Length : bytes.Length / 2,
+                (int)Math.Min(rows, Limits.FileCells / 4),
+                (int)Math.Min(cells, Limits.FileCells)
+            );
+        var own = options with { Skip = Math.Max(options.Skip, declared is null ? 0 : 1) };
+        return Split(Open, separator, own, int.MaxValue, Create);
     }
-
-    private static CellGrid Split(
-        Func<TextReader> open,
-        char separator,
-        int skip,
-        int mostRows,
-        Func<CellGrid> create
-    ) =>
-        TrySplit(open(), separator, skip, mostRows, create(), quotes: true)
-        ?? TrySplit(open(), separator, skip, mostRows, create(), quotes: false)
-        ?? throw Limits.Exceeded(null, "a line is too long", 16_000_000);
 
     private static ReadOnlySpan<char> Unquoted(ReadOnlySpan<char> inside) =>
         inside.Contains('"') ? inside.ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inside;
@@ -80,30 +64,38 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
     {
         try
         {
-            using var reader = Sep.New(separator)
-                .Reader(options =>
-                    options with
-                    {
-                        HasHeader = false,
-                        DisableColCountCheck = true,
-                        DisableQuotesParsing = !quotes,
-                    }
-                )
-                .From(text);
-            while (grid.Rows < mostRows && reader.MoveNext())
+            var format = new SepReaderOptions(Sep.New(separator))
+            {
+                HasHeader = false,
+                DisableColCountCheck = true,
+                DisableQuotesParsing = !quotes,
+            };
+            using var reader = format.From(text);
+            for (int line = 1, counted = 0; counted < mostRows && reader.MoveNext(); line++)
             {
                 var row = reader.Current;
-                if (row.LineNumberFrom <= skip || row.Span is ['#', ' ' or '#', ..] or ['#'])
+                var breaks = quotes ? CellText.LineBreaks(row.Span) : 0;
+                var isHashed = CommentLines.IsHashed(row.Span);
+                var before = grid.Rows;
+                if (line > skip)
                 {
-                    continue;
-                }
+                    var isWellQuoted =
+                        separator == NoSeparator ? Add(grid, row.Span, quotes) : AddCells(grid, row, separator, quotes);
+                    if (!isWellQuoted && (!isHashed || breaks > 0))
+                    {
+                        return null;
+                    }
 
-                if (separator == NoSeparator ? !Add(grid, row.Span, quotes) : !AddCells(grid, row, separator, quotes))
+                    var quoted = row.Span.TrimStart(' ') is ['"', ..] ? RowTraits.Quoted : RowTraits.None;
+                    grid.EndRow(line, isHashed ? RowTraits.Hashed : quoted);
+                }
+                else if (line + breaks > skip)
                 {
                     return null;
                 }
 
-                grid.EndRow(row.LineNumberFrom);
+                counted += isHashed ? 0 : grid.Rows - before;
+                line += breaks;
             }
 
             return grid;
@@ -116,24 +108,27 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
 
     private static bool AddCells(CellGrid grid, SepReader.Row row, char separator, bool quotes)
     {
+        var isWellQuoted = true;
         for (var column = 0; column < row.ColCount; column++)
         {
             var cell = row[column].Span;
-            if (separator == ' ' && !cell.Contains('"'))
+            if (separator != ' ' || cell.Contains('"'))
             {
-                // Runs of spaces and tabs are one separator.
-                foreach (var part in cell.Split('\t'))
-                {
-                    _ = cell[part].IsEmpty || Add(grid, cell[part], quotes);
-                }
+                isWellQuoted &= Add(grid, cell, quotes);
+                continue;
             }
-            else if (!Add(grid, cell, quotes))
+
+            // Runs of spaces and tabs are one separator.
+            foreach (var part in cell.Split('\t'))
             {
-                return false;
+                if (!cell[part].IsEmpty)
+                {
+                    Add(grid, cell[part], quotes);
+                }
             }
         }
 
-        return true;
+        return isWellQuoted;
     }
 
     private static bool Add(CellGrid grid, ReadOnlySpan<char> cell, bool quotes)
@@ -145,10 +140,33 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
         return quoted || !quotes || !cell.Contains('"');
     }
 
+    private SplitText Split(Func<TextReader> open, char separator, ReadOptions own, int mostRows, Func<CellGrid> create)
+    {
+        var grid = TrySplit(open(), separator, own.Skip, mostRows, create(), quotes: true)
+            ?? TrySplit(open(), separator, own.Skip, mostRows, create(), quotes: false)
+            ?? throw Limits.Exceeded(null, "a line is too long", 16_000_000);
+        var split = new CommentLines(name, separator, own).Arrange(grid);
+        var aligned = separator == ' ' && !split.Layout.IsSettled ? AlignedText.TrySplit(open, own, mostRows) : null;
+        return aligned is null ? split : new CommentLines(name, AlignedText.Separator, own).Arrange(aligned);
+    }
+
     private StreamReader Open() =>
         new(new MemoryStream(bytes), encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16);
 
-    /// <summary>The right separator gives rows of numbers that are all as wide as the header above them.</summary>
+    /// <summary>Told that commas are decimal marks, a file whose every line is one number has one column.</summary>
+    private bool IsOneColumnOfDecimalCommas(string sample)
+    {
+        if (options.DecimalMark != ',')
+        {
+            return false;
+        }
+
+        const StringSplitOptions Tidily = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
+        var lines = sample[..Math.Min(sample.Length, 4096)].Split(['\r', '\n'], Tidily);
+        var whole = lines.Skip(options.Skip).SkipLast(lines.Length > 1 ? 1 : 0);
+        return lines.Length > 0 && whole.All(line => CellText.TryNumber(line.Trim('\uFEFF'), ',', out _));
+    }
+
     private double Score(string sample, char separator)
     {
         if (separator != NoSeparator && !sample.Contains(separator, StringComparison.Ordinal))
@@ -156,73 +174,18 @@ internal sealed class DelimitedText(byte[] bytes, Encoding encoding, int skip)
             return double.NegativeInfinity;
         }
 
-        try
-        {
-            var grid = Split(() => new StringReader(sample), separator, skip, SampledRows, () => new());
-            var layout = new TableLayout(grid, headerWanted: null, bySpaces: separator == ' ');
-            var rows = Enumerable.Range(layout.FirstDataRow, grid.Rows - layout.FirstDataRow).ToList();
-            if (
-                rows.Count == 0
-                || (
-                    layout.Width == 1
-                    && separator != NoSeparator
-                    && !sample.Contains($"{separator}\n", StringComparison.Ordinal)
-                    && !sample.Contains($"{separator}\r", StringComparison.Ordinal)
-                )
-            )
-            {
-                return separator == NoSeparator ? -5 : -10;
-            }
-
-            // A decimal comma splits a number, and leaves the true separator inside a cell.
-            double Worth(int row, int column)
-            {
-                if (CellText.IsNumber(grid[row, column]) || CellText.IsMissing(grid[row, column]))
-                {
-                    return 1;
-                }
-
-                return grid[row, column].ContainsAny(";\t|") ? -1 : 0;
-            }
-            var numeric = rows.Average(row => Enumerable.Range(0, layout.Width).Average(column => Worth(row, column)));
-            var fitting = rows.Average(row =>
-            {
-                if (grid.Width(row) == layout.Width)
-                {
-                    return 1;
-                }
-
-                if (grid.Width(row) > layout.Width || separator == ' ')
-                {
-                    return 0;
-                }
-
-                return layout.HeaderRow >= 0 ? 0.9 : 0.5;
-            });
-            var header = layout switch
-            {
-                { HeaderRow: >= 0, Width: > 1, HeaderFits: true } => 1,
-                { HeaderRow: >= 0 } => 0.5,
-                { FirstDataRow: > 0 } => -0.5,
-                _ => 0,
-            };
-            return (2 * fitting)
-                + numeric
-                + header
-                + (layout.HasNumbers ? 2 : 0)
-                + (
-                    separator switch
-                    {
-                        '\t' or ';' or '|' => 0.7,
-                        ' ' => -0.01,
-                        NoSeparator => -0.02,
-                        _ => 0,
-                    }
-                );
-        }
-        catch (DiagnosticException)
-        {
-            return separator == NoSeparator ? -5 : -10;
-        }
+        // No limit applies yet, so that a table that is too wide is refused as that.
+        var detecting = options with { Header = null };
+        var split = Split(
+            () => new StringReader(sample),
+            separator,
+            detecting,
+            SampledRows,
+            () => new() { MostColumns = int.MaxValue }
+        );
+        var endsLines =
+            sample.Contains($"{separator}\n", StringComparison.Ordinal)
+            || sample.Contains($"{separator}\r", StringComparison.Ordinal);
+        return SeparatorScore.Of(split.Layout, endsLines);
     }
 }

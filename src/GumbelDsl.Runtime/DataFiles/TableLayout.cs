@@ -1,91 +1,80 @@
+using System.Text.RegularExpressions;
+
 namespace GumbelDsl.Runtime.DataFiles;
 
-/// <summary>Tells a grid's titles, header and data apart, from its first rows.</summary>
-internal sealed class TableLayout
+/// <summary>Tells a grid's titles, header, units and data apart, from its first rows.</summary>
+internal sealed partial class TableLayout
 {
-    private const int Sampled = 300,
-        LatestHeader = 50;
+    private const int Sampled = 300;
+    private const int LatestHeader = 50;
 
-    private readonly CellGrid grid;
-    private readonly int[] numericColumns;
-    private readonly int rowNames;
+    private readonly List<int> sample;
+    private readonly List<int> body;
+    private readonly HashSet<int> durationColumns;
+    private readonly int dataWidth;
 
     /// <param name="grid">The cells.</param>
-    /// <param name="headerWanted">Whether the first row is a header, if the study says.</param>
-    /// <param name="bySpaces">
-    /// Whether spaces separate the columns, so that a title may have any number of cells.
-    /// </param>
-    public TableLayout(CellGrid grid, bool? headerWanted, bool bySpaces)
+    /// <param name="separator">Null for a workbook. Between spaces, a title may have any number of cells.</param>
+    /// <param name="options">What the study says.</param>
+    public TableLayout(CellGrid grid, char? separator, ReadOptions options)
     {
-        this.grid = grid;
-        var sample = Enumerable.Range(0, Math.Min(grid.Rows, Sampled)).ToList();
-        var withNumbers = sample.FindAll(row =>
-            Enumerable.Range(0, grid.Width(row)).Any(column => IsDatum(row, column))
+        (Grid, Separator) = (grid, separator);
+        sample = [.. Enumerable.Range(0, Math.Min(grid.Rows, Sampled))];
+        var timed = sample.SelectMany(row =>
+            Enumerable.Range(0, grid.Width(row)).Where(column => CellText.TryDuration(grid[row, column], out _))
         );
-        var body = withNumbers.Count > 0 ? withNumbers : sample;
-        var dataWidth = body.CountBy(grid.Width)
-            .OrderByDescending(entry => entry.Value)
-            .ThenByDescending(entry => entry.Key)
-            .FirstOrDefault()
-            .Key;
-        numericColumns =
+        durationColumns =
         [
-            .. Enumerable
-                .Range(0, dataWidth)
-                .Where(column =>
-                    2 * body.Count(row => IsDatum(row, column))
-                    > body.Count(row => !CellText.IsMissing(grid[row, column]))
-                ),
+            .. timed
+                .CountBy(column => column)
+                .Where(entry => 2 * entry.Value >= sample.Count)
+                .Select(entry => entry.Key),
         ];
-        HasNumbers = numericColumns.Length > 0;
-
-        // A line such as "Units, 20" may come before the header, so the data start where two rows of them meet.
-        bool IsData(int row) =>
-            Array.Exists(numericColumns, column => IsDatum(row, column))
-            && !(bySpaces && Array.Exists(numericColumns, column => IsText(row, column)));
-        bool CouldBeHeader(int row) =>
-            Array.TrueForAll(numericColumns, column =>
-                IsText(row, column) || (column == 0 && numericColumns.Length > 1 && grid[row, 0].IsEmpty)
-            ) || (bySpaces && grid.Width(row) == dataWidth - 1 && dataWidth > 2 && !IsData(row));
-        var candidates = HasNumbers
-            ? sample.Take(LatestHeader).Where(CouldBeHeader).ToList()
-            : [.. sample.Where(row => grid.Width(row) == dataWidth).Take(1)];
-        var firstData = HasNumbers ? sample.FirstOrDefault(IsData) : grid.Rows;
-        var preamble =
-            dataWidth > 1
-            && candidates.Count > 0
-            && candidates[0] > firstData
-            && candidates[0] + 1 < grid.Rows
-            && sample.Take(candidates[0]).All(row => IsText(row, 0) && numericColumns[0] == 0);
-        firstData = preamble ? candidates[0] + 1 : firstData;
-        candidates = headerWanted is { } wanted
-            ? (wanted && grid.Rows > 0 ? [0] : [])
-            : [.. candidates.Where(row => row < firstData).Reverse()];
-        HeaderRows = [.. candidates];
-        HeaderRow = candidates.Count > 0 ? candidates[0] : -1;
-        FirstDataRow = (HeaderRow, headerWanted) switch
+        var withNumbers = sample.FindAll(row => grid.AnyCell(row, column => IsDatum(row, column)));
+        body = withNumbers.Count > 0 ? withNumbers : sample;
+        dataWidth = body.CountBy(grid.Width).DefaultIfEmpty().MaxBy(entry => (entry.Value, entry.Key)).Key;
+        NumericColumns = [.. Enumerable.Range(0, dataWidth).Where(IsMostlyData)];
+        var (candidates, firstData) = FindHeaders();
+        HeaderRows = options.Header switch
         {
-            (>= 0, _) => HeaderRow + 1,
+            null => candidates,
+            true when grid.Rows > 0 => [0],
+            _ => [],
+        };
+        HeaderRow =
+            HeaderRows is [var lower, var upper, ..] && upper == lower - 1 && IsUnits(lower)
+                ? upper
+                : HeaderRows.FirstOrDefault(-1);
+        FirstDataRow = (HeaderRow, options.Header) switch
+        {
+            (>= 0, _) => HeaderRow + (IsUnits(HeaderRow + 1) ? 2 : 1),
             (_, false) => 0,
             _ => Math.Min(firstData, grid.Rows),
         };
-
-        // R's write.table gives the row names no heading.
-        rowNames = bySpaces && HeaderRow >= 0 && grid.Width(HeaderRow) == dataWidth - 1 ? 1 : 0;
-        Width = (HeaderRow, bySpaces) switch
+        var mayBeNames =
+            options.Header is null && FirstDataRow < grid.Rows && (HeaderRow < 0 || IsNumberedHeader(FirstDataRow));
+        NumberedHeaderRow = mayBeNames ? FirstDataRow : null;
+        Heading = HeaderRow < 0 ? Heading.Plain : MatchHeader(options.RowNames);
+        Width = (HeaderRow, Heading) switch
         {
             (< 0, _) => body.Select(grid.Width).DefaultIfEmpty().Max(),
-            (_, true) => dataWidth,
-            _ => grid.Width(HeaderRow),
+            (_, Heading.Plain) => grid.Width(HeaderRow),
+            (_, Heading.Misfit) => dataWidth,
+            _ => grid.Width(HeaderRow) + 1,
         };
-        HeaderFits = !bySpaces || HeaderRow < 0 || grid.Width(HeaderRow) + rowNames == dataWidth;
     }
+
+    public CellGrid Grid { get; }
+
+    public char? Separator { get; }
 
     public int Width { get; }
 
-    public bool HasNumbers { get; }
+    public int[] NumericColumns { get; }
 
-    /// <summary>The row just above the data, or -1.</summary>
+    public bool HasNumbers => NumericColumns.Length > 0;
+
+    /// <summary>The row that names the columns, or -1.</summary>
     public int HeaderRow { get; }
 
     /// <summary>
@@ -93,22 +82,152 @@ internal sealed class TableLayout
     /// </summary>
     public int[] HeaderRows { get; }
 
+    /// <summary>A row that is taken as data unless the study asks for one of its cells as a name.</summary>
+    public int? NumberedHeaderRow { get; }
+
     public int FirstDataRow { get; }
 
-    /// <summary>False where names with spaces in them have been split like the columns.</summary>
-    public bool HeaderFits { get; }
+    public Heading Heading { get; }
 
+    /// <summary>Whether column1, column2 and so on name the columns, as they do where a header is in doubt.</summary>
+    public bool HasPositionalNames =>
+        HeaderRow < 0
+        || Grid.Is(HeaderRow, RowTraits.Hashed)
+        || (BySpaces ? IsNumberedHeader(HeaderRow) : Heading != Heading.Plain);
+
+    /// <summary>Whether every row is as wide as the table, and the header is beyond doubt.</summary>
+    public bool IsSettled =>
+        Heading is Heading.Plain or Heading.RowNames or Heading.LastUnnamed
+        && (HeaderRow >= 0 || FirstDataRow == 0)
+        && Enumerable.Range(FirstDataRow, Grid.Rows - FirstDataRow).All(row => Grid.Width(row) == Width);
+
+    private bool BySpaces => Separator == ' ';
+
+    /// <param name="headerRow">-1 for the names by position.</param>
+    /// <param name="column">From 0.</param>
     public string Name(int headerRow, int column)
     {
-        if (headerRow < 0)
+        if (headerRow < 0 || (Heading == Heading.LastUnnamed && column == Width - 1))
         {
             return Invariant($"column{column + 1}");
         }
 
-        return column < rowNames ? "" : CellText.Shown(grid[headerRow, column - rowNames]).ToString();
+        column -= Heading is Heading.RowNames or Heading.LikelyRowNames ? 1 : 0;
+        return column < 0 || Grid.Continued.Contains((Grid.Line(headerRow), column))
+            ? ""
+            : CellText.Shown(Grid[headerRow, column]).ToString();
     }
 
-    private bool IsDatum(int row, int column) => CellText.IsNumber(grid[row, column]);
+    public int FirstRowUnder(int headerRow) => headerRow < 0 || headerRow == HeaderRow ? FirstDataRow : headerRow + 1;
 
-    private bool IsText(int row, int column) => !CellText.IsMissing(grid[row, column]) && !IsDatum(row, column);
+    private (int[] Candidates, int FirstData) FindHeaders()
+    {
+        if (!HasNumbers)
+        {
+            return ([.. sample.Where(row => Grid.Width(row) == dataWidth).Take(1)], Grid.Rows);
+        }
+
+        var candidates = sample.Take(LatestHeader).Where(CouldBeHeader).ToList();
+        var firstData = sample.FirstOrDefault(IsData);
+
+        // A line such as "Units, 20" may come before the header, so the data start where two rows of them meet.
+        var hasPreamble =
+            dataWidth > 1
+            && candidates.Count > 0
+            && candidates[0] > firstData
+            && candidates[0] + 1 < Grid.Rows
+            && NumericColumns[0] == 0
+            && sample.Take(candidates[0]).All(row => IsText(row, 0));
+        firstData = hasPreamble ? candidates[0] + 1 : firstData;
+        candidates.RemoveAll(row => row >= firstData);
+        var numbered = BySpaces ? firstData - 1 : firstData;
+        if (numbered >= 0 && IsNumberedHeader(numbered) && (BySpaces || candidates.Count == 0))
+        {
+            candidates.Add(numbered);
+        }
+
+        candidates.Reverse();
+        return ([.. candidates], firstData);
+    }
+
+    private Heading MatchHeader(bool? rowNames)
+    {
+        var names = Grid.Width(HeaderRow);
+        var rows = sample.FindAll(row => row >= FirstDataRow);
+        var isShort = rowNames is null ? names == dataWidth - 1 : rows.Exists(row => Grid.Width(row) == names + 1);
+        if (!isShort || Separator is null or AlignedText.Separator)
+        {
+            return BySpaces && names != dataWidth ? Heading.Misfit : Heading.Plain;
+        }
+
+        var heading = rowNames switch
+        {
+            true => Heading.RowNames,
+            false => Heading.LastUnnamed,
+            null => RowNames.Weigh(Grid, HeaderRow, rows, Separator.Value),
+        };
+
+        // One name over two cells is as likely a column of decimal commas, which the rows' widths will show.
+        return heading == Heading.Ambiguous && !BySpaces && names == 1 ? Heading.Plain : heading;
+    }
+
+    private bool IsMostlyData(int column) =>
+        2 * body.Count(row => IsDatum(row, column)) > body.Count(row => IsDatum(row, column) || IsText(row, column));
+
+    private bool IsData(int row) =>
+        Array.Exists(NumericColumns, column => IsDatum(row, column) || Grid[row, column] is [CellText.Faulty, ..])
+        && !(BySpaces && Array.Exists(NumericColumns, column => IsText(row, column)));
+
+    private bool CouldBeHeader(int row)
+    {
+        var isCorner = NumericColumns.Length > 1 && Grid[row, 0].IsEmpty;
+        if (Array.TrueForAll(NumericColumns, column => IsText(row, column) || (column == 0 && isCorner)))
+        {
+            return true;
+        }
+
+        var isOneShort = Grid.Width(row) == dataWidth - 1 && Separator is not null && !IsData(row);
+        var isNamed = BySpaces || !Grid.AnyCell(row, column => !IsText(row, column));
+        return isOneShort && isNamed && (dataWidth > 2 || (Grid.Is(row, RowTraits.Quoted) && !BySpaces));
+    }
+
+    /// <summary>Such as year,1,6,24: a word stands where the rows have numbers, and it is no mistyped number.</summary>
+    private bool IsNumberedHeader(int row)
+    {
+        bool IsWord(int column)
+        {
+            var text = Grid[row, column].ToString();
+            return IsText(row, column) && text.Count(char.IsLetter) > text.Count(char.IsDigit);
+        }
+
+        return Grid.Width(row) == dataWidth
+            && row + 1 < Grid.Rows
+            && Array.Exists(NumericColumns, IsWord)
+            && Array.Exists(NumericColumns, column => IsDatum(row, column))
+            && !Grid.AnyCell(row, column => Grid[row, column].IsEmpty);
+    }
+
+    /// <summary>A row of units under the names, or of formats as in the USGS's RDB files.</summary>
+    private bool IsUnits(int row) =>
+        row < Grid.Rows - 1
+        && Array.Exists(NumericColumns, column => IsText(row, column))
+        && (dataWidth > 1 || Grid[row, 0] is ['(' or '[', ..])
+        && !Grid.AnyCell(row, column =>
+            !IsBlank(row, column) && (IsDatum(row, column) || !Unit().IsMatch(Grid[row, column]))
+        );
+
+    private bool IsDatum(int row, int column) =>
+        CellText.IsDatum(Grid[row, column])
+        || (durationColumns.Contains(column) && CellText.TryDuration(Grid[row, column], out _));
+
+    private bool IsBlank(int row, int column) => CellText.IsMissing(Grid[row, column]);
+
+    private bool IsText(int row, int column) =>
+        !IsBlank(row, column) && !IsDatum(row, column) && Grid[row, column][0] != CellText.Faulty;
+
+    [GeneratedRegex(
+        @"^(\d*[sdn]|[(\[]\D.*[)\]]|[\p{L}%]+\^?[\d²³]?/\p{L}+\^?[\d²³]?"
+            + "|h|hrs?|hours|min|days|years|cycles|[kcm]?m|ft|mi|cfs|pp[mb]|%|°[CF]|k?V|[kM]?Pa)$"
+    )]
+    private static partial Regex Unit();
 }

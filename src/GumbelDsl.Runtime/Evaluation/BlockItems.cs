@@ -23,6 +23,7 @@ internal static class BlockItems
                 ("censoring", "The scheme that produced the failures."),
                 ("failed", "A flag a row: true where the unit failed."),
                 ("censored", "A flag a row: true where the unit had not failed."),
+                ("limit", "The detection limit, for values that say only ND."),
                 ("lower", "Each row's lower bound; empty or -inf is open."),
                 ("upper", "Each row's upper bound; empty or inf is open."),
                 ("count", "How many units each row stands for; under inspections, the failures found at each."),

@@ -253,6 +253,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     private Value Choose(IfSyntax choice, Scope scope)
     {
         var condition = Operand(choice.Condition, scope, "a condition");
+        condition = condition.Value is ColumnValue ? condition with { Value = condition.AsFlags() } : condition;
         if (condition.Value is not (FormulaValue { IsFlag: true } or NumberList { IsFlags: true }))
         {
             return Evaluate(condition.AsFlag() ? choice.Then : choice.Else, scope);
@@ -310,9 +311,11 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     private bool IsPrior(Expression expression, Scope scope) =>
         Evaluate(expression, scope) is PriorValue or DistributionValue or JeffreysValue;
 
-    private static Value Member(Operand owner, string name, TextSpan span) =>
+    private Value Member(Operand owner, string name, TextSpan span) =>
         owner.Value switch
         {
+            TableValue table => table.Column(name, span, Diagnostics),
+            NumberList { Selection: { } selection } => selection.Member(name, span),
             IHasMembers members => members.Member(name, span),
             DistributionValue distribution => DistributionFunctions.Member(distribution, name, span),
             _ => throw owner.WrongKind("a table, a result, a data set or a distribution"),

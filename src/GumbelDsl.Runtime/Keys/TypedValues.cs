@@ -13,6 +13,7 @@ internal sealed class TypedValues
     private static readonly HashSet<string> ExactFunctions =
     [
         .. "abs ceil concat floor is_missing length max mean min read repeat round sort sqrt sum".Split(' '),
+        .. "days maxima month peaks year".Split(' '),
     ];
 
     private readonly Dictionary<object, bool> known = new(ReferenceEqualityComparer.Instance);

@@ -1,8 +1,10 @@
 using GumbelDsl.Estimators;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.DataFiles;
 
 namespace GumbelDsl.Runtime.Values;
 
@@ -69,12 +71,56 @@ internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
     /// <summary>A single number counts as a list of one.</summary>
     public NumberList AsNumbers()
     {
+        var list = AsCensoredNumbers();
+        return list.Sides is null ? list : throw Censored(list);
+    }
+
+    public DiagnosticException Censored(NumberList list)
+    {
+        var row = Array.FindIndex(list.Sides!, side => side != Side.Exact);
+        return new(
+            Code.BadCell,
+            Span,
+            $"{Role} must be plain numbers, but {list[row].Show()} at {list.Place(row)} is censored",
+            "give such a column as a data block's values; it may first be shifted, scaled or logged"
+        );
+    }
+
+    /// <summary>Numbers, with text as its codes, and NaN for a missing cell.</summary>
+    public NumberList AsCodes()
+    {
+        static double Code(string text) => text == "" ? double.NaN : TextCodes.Of(text);
+        return Value switch
+        {
+            TextValue text => new NumberList([Code(text.Text)]),
+            ColumnValue { Column: var column } when column.Sound(Span).IsText => new(
+                [
+                    .. Enumerable
+                        .Range(0, column.Count)
+                        .Select(row => column.IsMissing(row) ? double.NaN : Code(column.Text(row))),
+                ],
+                Origin: column
+            ),
+            MixedList items when items.Items.All(item => item is TextValue) => new([
+                .. items.Items.Select(item => Code(item.Show())),
+            ]),
+            FormulaValue => throw WrongKind("fixed numbers or text"),
+            _ => AsNumbers(),
+        };
+    }
+
+    /// <summary>Like <see cref="AsNumbers"/>, but some may be only bounds.</summary>
+    public NumberList AsCensoredNumbers()
+    {
         var self = this;
         return Value switch
         {
             NumberList list => list,
             NumberValue number => new([number.Number], number.IsFlag),
-            ColumnValue column => new(column.Column.Numbers(Span), Origin: column.Column),
+            ColumnValue column => new(column.Column.Read(Span).Numbers, Origin: column.Column)
+            {
+                Sides = column.Column.Read(Span).Sides,
+            },
             MixedList list => new([
                 .. list.Items.Select(item =>
                     (self with { Value = item, Role = $"each item of {self.Role}" }).As<NumberValue>("a number").Number

@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.DataFiles;
 
 namespace GumbelDsl.Runtime.Values;
 
@@ -22,6 +23,9 @@ internal sealed class Pointwise(
 
     /// <summary>How many of the first arguments make the result missing when they are.</summary>
     public int StrictArguments { get; init; } = int.MaxValue;
+
+    /// <summary>Whether it rises with one argument, given the others; a censored value then stays censored.</summary>
+    public Func<int, double[], bool> Rises { get; init; } = (_, _) => false;
 
     public Value Apply(IEvaluator evaluator, TextSpan span, params Operand[] operands)
     {
@@ -100,7 +104,12 @@ internal sealed class Pointwise(
             );
         }
 
-        var columns = Array.ConvertAll(operands, operand => operand.AsNumbers());
+        var columns = Array.ConvertAll(operands, operand => operand.AsCensoredNumbers());
+        var censored = Array.FindIndex(columns, column => column.Sides is not null);
+        if (Array.FindLastIndex(columns, column => column.Sides is not null) != censored)
+        {
+            throw operands[censored].Censored(columns[censored]);
+        }
         var source = Array.Find(columns, column => column.Origin is not null)
             ?? Array.Find(columns, column => column.Count == length)!;
         double[] results = new double[length],
@@ -112,10 +121,15 @@ internal sealed class Pointwise(
                 arguments[i] = columns[i].Numbers[columns[i].Numbers.Length == length ? row : 0];
             }
 
+            if (censored >= 0 && columns[censored].Sides![row] != Side.Exact && !Rises(censored, arguments))
+            {
+                throw operands[censored].Censored(columns[censored]);
+            }
+
             results[row] = Compute(evaluator, span, arguments, source, row);
         }
 
-        return new NumberList(results, isFlag, source.Origin);
+        return new NumberList(results, isFlag, source.Origin) { Sides = censored < 0 ? null : columns[censored].Sides };
     }
 
     // Refusing every other NaN lets NaN mean "missing" and nothing else.

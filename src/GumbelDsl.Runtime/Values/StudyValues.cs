@@ -39,6 +39,9 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
     /// <summary>How its tests went, a line for each that has something to say.</summary>
     public string[] Courses { get; init; } = [];
 
+    /// <summary>How its values were taken from a record, if they are its maxima or peaks.</summary>
+    public Selection? Selection { get; init; }
+
     /// <summary>A simulated sample, as the items of a data block.</summary>
     public string? Listing { get; init; }
 

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.DataFiles;
 
 namespace GumbelDsl.Runtime.Values;
 
@@ -35,4 +36,4 @@ internal abstract class Surroundings(StudyOptions options)
         models.TryAdd((model.Family, model.Key), model) ? model : models[(model.Family, model.Key)];
 }
 
-internal sealed record CachedTable(DateTime Written, long Length, TableValue Table, Diagnostic? Doubt);
+internal sealed record CachedTable(DateTime Written, long Length, DataFile File);

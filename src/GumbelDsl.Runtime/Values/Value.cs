@@ -1,4 +1,6 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.DataFiles;
@@ -95,9 +97,59 @@ internal sealed record NumberList(double[] Numbers, bool IsFlags = false, DataCo
 
     public override int Count => Numbers.Length;
 
-    public override Value this[int index] => new NumberValue(Numbers[index], IsFlags);
+    /// <summary>Which numbers are only bounds; null if none is. A non-detect without its limit is NaN.</summary>
+    public Side[]? Sides { get; init; }
+
+    /// <summary>Where these came from, if they are a record's maxima or peaks.</summary>
+    public Selection? Selection { get; init; }
+
+    public override Value this[int index] =>
+        Sides?[index] switch
+        {
+            Side.Below when double.IsNaN(Numbers[index]) => new TextValue("ND"),
+            Side.Below => new TextValue($"<{Numerals.Show(Numbers[index])}"),
+            Side.Above => new TextValue($">{Numerals.Show(Numbers[index])}"),
+            _ => new NumberValue(Numbers[index], IsFlags),
+        };
 
     public string Place(int index) => Origin is null ? Invariant($"position {index + 1}") : Origin.Place(index);
+
+    /// <param name="positions">From 0.</param>
+    public NumberList At(int[] positions)
+    {
+        var sides = Sides is null ? [] : Array.ConvertAll(positions, position => Sides[position]);
+        return new(Array.ConvertAll(positions, position => Numbers[position]), IsFlags, Origin?.Rows(positions))
+        {
+            Sides = Array.Exists(sides, side => side != Side.Exact) ? sides : null,
+        };
+    }
+
+    /// <summary>Looks at the file's own cells, so that a change of unit does not hide a code such as -9999.</summary>
+    public void WarnOfCodes(DiagnosticBag diagnostics, TextSpan use)
+    {
+        if (Selection is null && Origin?.Known is { } cells && MissingCodes.FirstSuspect(cells) is >= 0 and var row)
+        {
+            diagnostics.Add(
+                new(
+                    Code.LikelyMissingCode,
+                    use,
+                    $"{Origin.Where(row)}: {Origin.Text(row)} is used as a value, but looks like a code for a missing one",
+                    $"if it is, say read(..., missing = {Numerals.Show(cells[row])})"
+                )
+            );
+        }
+    }
+}
+
+/// <summary>How a record's maxima or peaks were taken.</summary>
+/// <param name="Rows">Their positions in the record, from 0.</param>
+/// <param name="Series">The record, if they are its peaks.</param>
+internal sealed record Selection(int[] Rows, Exceedances? Series) : IHasMembers
+{
+    public Value Member(string name, TextSpan span) =>
+        name == "rows"
+            ? new NumberList(Array.ConvertAll(Rows, row => row + 1.0))
+            : throw new DiagnosticException(Code.UnknownName, span, $"this list has no '{name}'", "it has only rows");
 }
 
 /// <summary>A column whose cells are read as numbers, flags or text according to their use.</summary>
@@ -108,7 +160,7 @@ internal sealed record ColumnValue(DataColumn Column) : ListLike
     public override int Count => Column.Count;
 
     public override Value this[int index] =>
-        Column.IsNumeric ? new NumberValue(Column.Numbers()[index]) : new TextValue(Column.Text(index));
+        Column.IsNumeric ? new NumberValue(Column.Read(null).Numbers[index]) : new TextValue(Column.Text(index));
 }
 
 /// <summary>A tuple, or a list that holds more than plain numbers.</summary>
@@ -173,11 +225,23 @@ internal interface IHasMembers
     Value Member(string name, TextSpan span);
 }
 
-internal sealed record TableValue(DataTable Table) : Value, IHasMembers
+/// <param name="File">What was read.</param>
+/// <param name="Place">Where the study names the file, for warnings about it.</param>
+internal sealed record TableValue(DataFile File, TextSpan Place) : Value
 {
     public override string Kind => "a table";
 
-    public Value Member(string name, TextSpan span) => new ColumnValue(Table.Column(name, span));
+    public override object Identity => File;
+
+    public DataTable Table => File.Table;
+
+    public ColumnValue Column(string name, TextSpan span, DiagnosticBag diagnostics)
+    {
+        var column = File.Column(name, span);
+        Table.Doubts.ForEach(doubt => diagnostics.Add(doubt.At(Place)));
+        column.Doubts.ToList().ForEach(doubt => diagnostics.Add(doubt.At(span)));
+        return new(column);
+    }
 
     public override string Show() => Table.Describe();
 }

@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Text;
 using CsCheck;
 
@@ -29,6 +28,16 @@ public class DataFileTests
             ",Durée (h),failed,remark\n1,1210.5,1,5\" pipe\n2,980,0,\n3,1480.25,1,ok\n",
             "remark,Durée (h),failed\n\"two\nlines, \"\"quoted\"\"\",1210.5,1\nb,980,0\nc,1480.25,1\n",
             "Dure\u0301e (h),failed\n1210.5,1\n980,0\n1480.25,1\n",
+            "\"Durée (h)\";\"failed\"\n\"a\";1210,5;1\n\"c\";980;0\n\"b\";1480,25;1\n",
+            "\"Durée (h)\",\"failed\"\n\"7\",1210.5,1\n\"2\",980,0\n\"4\",1480.25,1\n",
+            "Durée (h)\tfailed\n1\t1210.5\t1\n2\t980\t0\n3\t1480.25\t1\n",
+            "Bench test\n\nDurée (h)  mode           failed\n---------  -------------  ------\n"
+                + "   1210.5  bearing, worn       1\n      980                      0\n  1480.25  seal leak           1\n",
+            "# by hand\n# Durée (h),failed\n1210.5,1\n# 5\" pipe\n980,0\n1480.25,1\n",
+            "# of unit,Durée (h),failed\n# 1,1210.5,1\n# 2,980,0\n# 3,1480.25,1\n",
+            "#\n# gauge\n#\nsite\tDurée (h)\tfailed\tcode\n5s\t8n\t1n\t9s\nA\t1210.5\t1\t\nA\t980\t0\t2,5\nA\t1480.25\t1\t\n",
+            "unit,Durée (h),failed\n,h,-\nA,1210.5,1\nB,980,0\nC,1480.25,1\n",
+            "Durée (h),failed\n1210:30,1\n980:00,0\n1480:15:00,1\n",
         ];
 
     [Theory]
@@ -102,18 +111,10 @@ public class DataFileTests
         var old = File.ReadAllBytes(Folder.Fixture("lives.xls"));
         Assert.Equal(Clean, Read(old, ", sheet = \"lives\"").Succeeded().Output.TrimEnd());
         Assert.Equal(Clean, Read(old, ", sheet = 2").Output.TrimEnd());
-        Assert.Contains("reads another sheet: Lives", Read(old).Error, StringComparison.Ordinal);
+        Assert.Equal(Clean, Read(old).Succeeded().Output.TrimEnd());
+        Assert.Contains("reads another sheet: Lives", Read(old, uses: "t.x").Error, StringComparison.Ordinal);
         Assert.Contains("its sheets are Notes, Lives", Read(old, ", sheet = \"x\"").Error, StringComparison.Ordinal);
-        Assert.Equal(
-            "[1.234, 980]",
-            Read(
-                Xlsx(
-                    "<row r='2'><c r='B2' t='inlineStr'><is><t>x</t></is></c></row><row r='3'><c r='B3'><v>1.234</v></c></row><row r='5'><c r='B5'><v>980</v></c></row>"
-                ),
-                uses: "t.x"
-            )
-                .Output.TrimEnd()
-        );
+        Assert.Equal("[1.234, 980]", Read(Workbooks.Xlsx("\n|x\n|1.234\n\n|980"), uses: "t.x").Output.TrimEnd());
     }
 
     [Fact]
@@ -163,44 +164,16 @@ public class DataFileTests
             });
     }
 
-    private static Ran Read(byte[] bytes, string arguments = "", string uses = "t[\"Durée (h)\"] + 0; t.failed == true")
+    internal static Ran Read(
+        byte[] bytes,
+        string arguments = "",
+        string uses = "t[\"Durée (h)\"] + 0; t.failed == true"
+    )
     {
         using var folder = new Folder();
         folder.Write("t.dat", bytes);
         return Gumbel.Command("run", folder.Write("a.gum", $"let t = read(\"t.dat\"{arguments})\n{uses}"));
     }
 
-    private static byte[] Xlsx(string rows)
-    {
-        const string Schemas = "http://schemas.openxmlformats.org";
-        using var bytes = new MemoryStream();
-        using (var archive = new ZipArchive(bytes, ZipArchiveMode.Create))
-        {
-            foreach (
-                var (name, xml) in (IEnumerable<(string, string)>)
-                    [
-                        (
-                            "xl/workbook.xml",
-                            $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets><sheet name='S' sheetId='1' r:id='r1'/></sheets></workbook>"
-                        ),
-                        (
-                            "xl/_rels/workbook.xml.rels",
-                            $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='r1' Target='worksheets/sheet1.xml'/></Relationships>"
-                        ),
-                        (
-                            "xl/worksheets/sheet1.xml",
-                            $"<worksheet xmlns='{Schemas}/spreadsheetml/2006/main'><sheetData>{rows}</sheetData></worksheet>"
-                        ),
-                    ]
-            )
-            {
-                var entry = archive.CreateEntry(name);
-                entry.LastWriteTime = new(2020, 1, 1, 0, 0, 0, TimeSpan.Zero);
-                using var writer = new StreamWriter(entry.Open());
-                writer.Write(xml);
-            }
-        }
-
-        return bytes.ToArray();
-    }
+    private static byte[] Xlsx(string rows) => Workbooks.Xlsx([Workbooks.Sheet(rows)]);
 }

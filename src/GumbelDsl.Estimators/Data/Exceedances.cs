@@ -1,0 +1,34 @@
+namespace GumbelDsl.Estimators.Data;
+
+/// <summary>A series, and the way in which its peaks over a threshold were taken.</summary>
+/// <param name="Values">In the order of time; NaN is missing, and counts as not above.</param>
+/// <param name="Threshold">The one that was chosen.</param>
+/// <param name="Gap">How many values that are not above the threshold end a cluster.</param>
+internal sealed record Exceedances(double[] Values, double Threshold, int Gap)
+{
+    /// <summary>The position of the largest value in each cluster above a threshold.</summary>
+    public List<int> Peaks(double threshold)
+    {
+        var peaks = new List<int>();
+        for (int row = 0, last = 0; row < Values.Length; row++)
+        {
+            if (!(Values[row] > threshold))
+            {
+                continue;
+            }
+
+            if (peaks.Count == 0 || row - last > Gap)
+            {
+                peaks.Add(row);
+            }
+            else if (Values[row] > Values[peaks[^1]])
+            {
+                peaks[^1] = row;
+            }
+
+            last = row;
+        }
+
+        return peaks;
+    }
+}

@@ -1,0 +1,134 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Values;
+using MathNet.Numerics.Statistics;
+
+namespace GumbelDsl.Runtime.Builtins;
+
+/// <summary>From a long record to the values that extreme-value models are fitted to.</summary>
+internal static class ExtremeFunctions
+{
+    public static IEnumerable<Entry> Entries() =>
+        [
+            Entry.Function(
+                "Data",
+                "maxima(values, by, least = 1)",
+                "The largest value of each group that has at least so many, in order of first appearance. "
+                    + "Its member rows gives their positions.",
+                Maxima
+            ),
+            Entry.Function(
+                "Data",
+                "peaks(values, above, gap = 0)",
+                "The largest value of each cluster above a threshold; gap values that are not above it end a cluster. "
+                    + "Its member rows gives their positions.",
+                Peaks
+            ),
+        ];
+
+    private static NumberList Peaks(Call call)
+    {
+        var values = Record(call);
+        var series = new Exceedances(values.Numbers, call[1].AsNumber(), call.Optional(2)?.AsCount() ?? 0);
+        var rows = series.Peaks(series.Threshold);
+        if (rows.Count == 0)
+        {
+            var largest = values.Numbers.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Max();
+            throw call[1].Bad($"below the largest value, {Numerals.Show(largest)}");
+        }
+
+        return values.At([.. rows]) with
+        {
+            Selection = new([.. rows], series),
+        };
+    }
+
+    private static NumberList Maxima(Call call)
+    {
+        var (values, labels) = (Record(call), call[1].AsCodes());
+        if (labels.Count != values.Count)
+        {
+            throw call[1].Bad(Invariant($"a list with a group for each of the {values.Count:N0} values"));
+        }
+
+        var groups = new OrderedDictionary<double, Group>();
+        var unlabelled = 0;
+        foreach (var (row, value) in values.Numbers.Index())
+        {
+            var label = labels.Numbers[row];
+            if (double.IsNaN(label))
+            {
+                unlabelled += double.IsNaN(value) ? 0 : 1;
+                continue;
+            }
+
+            var group = groups.GetValueOrDefault(label) ?? (groups[label] = new(row));
+            group.Top = value > values.Numbers[group.Top] || group.Count == 0 ? row : group.Top;
+            group.Count += double.IsNaN(value) ? 0 : 1;
+        }
+
+        if (unlabelled > 0)
+        {
+            var message = $"by is missing for {Spelling.Count(unlabelled, "value")}, which no group holds";
+            call.Evaluator.Diagnostics.Add(new(Code.RowsLeftOut, call[1].Span, message));
+        }
+
+        var least = call.Optional(2)?.AsCount(1);
+        WarnOfShortGroups(call, groups, least);
+        int[] rows = [.. groups.Values.Where(group => group.Count >= (least ?? 1)).Select(group => group.Top)];
+        return rows.Length > 0
+            ? values.At(rows) with
+            {
+                Selection = new(rows, null),
+            }
+            : throw new DiagnosticException(
+                Code.BadValue,
+                call.Span,
+                $"no group has {Spelling.Count(least ?? 1, "value")}"
+            );
+    }
+
+    private static NumberList Record(Call call)
+    {
+        var values = call[0].AsNumbers();
+        call.Evaluator.Reserve(values.Count, call.Span);
+        values.WarnOfCodes(call.Evaluator.Diagnostics, call[0].Span);
+        return values;
+    }
+
+    // Counts of events vary by chance, so a group is short only if the others' own scatter does not explain it.
+    private static void WarnOfShortGroups(Call call, OrderedDictionary<double, Group> groups, int? least)
+    {
+        var counts = groups.Values.Select(group => (double)group.Count).ToList();
+        var usual = counts.Median();
+        var scatter = 1.4826 * counts.Select(count => Math.Abs(count - usual)).Median();
+        bool IsShort(int count) => count == 0 || (count < 0.8 * usual && usual - count > 4 * scatter);
+        var brief = groups.Where(group => IsShort(group.Value.Count)).ToList();
+        if (least is not null || brief.Count == 0)
+        {
+            return;
+        }
+
+        var listed = brief
+            .Take(8)
+            .Select(group => Invariant($"{TextCodes.Show(group.Key)} has {group.Value.Count:N0}"));
+        call.Evaluator.Diagnostics.Add(
+            new(
+                Code.ShortGroups,
+                call.Span,
+                Invariant($"most groups have about {usual:N0} values, but {string.Join(", ", listed)}")
+                    + $"{(brief.Count > 8 ? ", ..." : "")}; the maximum of fewer values is too low",
+                Invariant($"least = {Math.Ceiling(0.8 * usual)} leaves such groups out, and least = 1 keeps them")
+            )
+        );
+    }
+
+    private sealed class Group(int first)
+    {
+        /// <summary>The row of its largest value.</summary>
+        public int Top { get; set; } = first;
+
+        public int Count { get; set; }
+    }
+}
