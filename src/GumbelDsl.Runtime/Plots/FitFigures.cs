@@ -31,6 +31,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         return
         [
             .. areAlike ? Data.Alone() : [],
+            .. ThresholdFigures.Of(cell, workspace.Cancellation),
             .. estimate is null ? [] : OfEstimate(new(model, estimate, fitter, workspace), areAlike),
             .. fitter is null
                 ? []
