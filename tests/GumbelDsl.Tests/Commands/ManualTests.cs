@@ -24,7 +24,10 @@ public class ManualTests
     public void A_pages_snippets_run_and_print_what_it_shows(string page)
     {
         using var folder = new Folder();
-        folder.Write("data/pumps.csv", File.ReadAllBytes(Folder.InRepository("examples/data/pumps.csv")));
+        foreach (var file in Directory.GetFiles(Folder.InRepository("examples/data")))
+        {
+            folder.Write($"data/{Path.GetFileName(file)}", File.ReadAllBytes(file));
+        }
         var study = folder.Write("page.gum", string.Join('\n', Blocks(page, "gum")));
         var ran = Gumbel.Command("run", study).Succeeded();
         Assert.Equal("", ran.Error);
