@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
@@ -65,7 +66,7 @@ internal sealed class SavedWork(Session session, SourceText source, string folde
         }
 
         return stored.Exists(CellAddress.IsOfFirstRelease)
-            ? (earlier ??= ReadAgain()).GetValueOrDefault(work.Name)
+            ? (earlier ??= FirstReleaseArithmetic.During(ReadAgain)).GetValueOrDefault(work.Name)
             : null;
     }
 

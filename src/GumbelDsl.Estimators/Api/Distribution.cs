@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators;
 
@@ -37,11 +38,11 @@ public sealed class Distribution
 
     public IReadOnlyList<double> Parameters => parameters.AsReadOnly();
 
-    public double Cdf(double x) => Math.Exp(LogCdf(x));
+    public double Cdf(double x) => Elementary.Exp(LogCdf(x));
 
-    public double Survival(double x) => Math.Exp(LogSurvival(x));
+    public double Survival(double x) => Elementary.Exp(LogSurvival(x));
 
-    public double Density(double x) => Math.Exp(LogDensity(x));
+    public double Density(double x) => Elementary.Exp(LogDensity(x));
 
     public double LogCdf(double x) =>
         At(x, nameof(LogCdf), static (family, x) => family.LogCdfAnywhere(x, family.Variables));

@@ -46,13 +46,14 @@ internal sealed class BalancedLoss(Loss loss, double weight) : Loss
         {
             var own = Inner.Expect(target, integrand);
             var log =
-                integrand.Coefficient * (integrand.Kind == IntegrandKind.Power ? Math.Log(Math.Abs(Point)) : Point);
+                integrand.Coefficient
+                * (integrand.Kind == IntegrandKind.Power ? Elementary.Log(Math.Abs(Point)) : Point);
             return own with
             {
                 Value =
                     integrand.Kind == IntegrandKind.Mean
                         ? (Weight * Point) + ((1 - Weight) * own.Value)
-                        : ScalarMath.LogAddExp(Math.Log(Weight) + log, Math.Log(1 - Weight) + own.Value),
+                        : ScalarMath.LogAddExp(Elementary.Log(Weight) + log, Elementary.Log(1 - Weight) + own.Value),
             };
         }
 

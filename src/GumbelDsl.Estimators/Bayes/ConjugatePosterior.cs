@@ -133,8 +133,8 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
             && powers[target] is var (factor, power)
         )
         {
-            var logMean = (c * Math.Log(factor)) + LogPowerMean(c * power);
-            var value = integrand.Kind == IntegrandKind.Mean ? Math.Exp(logMean) : logMean;
+            var logMean = (c * Elementary.Log(factor)) + LogPowerMean(c * power);
+            var value = integrand.Kind == IntegrandKind.Mean ? Elementary.Exp(logMean) : logMean;
             return first + (c * power) > 0 ? value : Outcome.Failed(Diverges);
         }
 
@@ -162,7 +162,7 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         if (!isParameter[target] && powers[target] is var (factor, power))
         {
             var root = ParameterQuantile(power > 0 ? p : 1 - p);
-            return root > 1e-300 || power > 0 ? factor * Math.Pow(root, power) : Outcome.Failed(FarTail);
+            return root > 1e-300 || power > 0 ? factor * Elementary.Pow(root, power) : Outcome.Failed(FarTail);
         }
 
         return isParameter[target]
@@ -187,13 +187,16 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
         {
             var x = second * value;
             return (
-                Math.Exp(GammaMath.LogIncomplete(first, x, upper: false, 0)),
-                second * Math.Exp(((first - 1) * Math.Log(x)) - x - GammaMath.LogGamma(first, 0))
+                Elementary.Exp(GammaMath.LogIncomplete(first, x, upper: false, 0)),
+                second * Elementary.Exp(((first - 1) * Elementary.Log(x)) - x - GammaMath.LogGamma(first, 0))
             );
         }
 
         var z = (value - Mean) / Deviation;
-        return (Math.Exp(NormalMath.LogCdf(z)), Math.Exp((-0.5 * z * z) - NormalMath.LogRootTwoPi) / Deviation);
+        return (
+            Elementary.Exp(NormalMath.LogCdf(z)),
+            Elementary.Exp((-0.5 * z * z) - NormalMath.LogRootTwoPi) / Deviation
+        );
     }
 
     /// <summary>What a row adds to the two coefficients, or null if it holds the parameter in any other way.</summary>
@@ -225,10 +228,10 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
     private double LogPowerMean(double c) =>
         c switch
         {
-            -2 => -Math.Log((first - 1) / second * ((first - 2) / second)),
-            -1 => -Math.Log((first - 1) / second),
-            2 => Math.Log(Mean * ((first + 1) / second)),
-            _ => GammaMath.LogGamma(first + c, 0) - GammaMath.LogGamma(first, 0) - (c * Math.Log(second)),
+            -2 => -Elementary.Log((first - 1) / second * ((first - 2) / second)),
+            -1 => -Elementary.Log((first - 1) / second),
+            2 => Elementary.Log(Mean * ((first + 1) / second)),
+            _ => GammaMath.LogGamma(first + c, 0) - GammaMath.LogGamma(first, 0) - (c * Elementary.Log(second)),
         };
 
     private QuadraturePosterior? Numeric()

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
@@ -138,7 +139,7 @@ internal sealed class ExpectedBayes(PosteriorPlan plan, Loss loss) : Method, IUs
                 var stage = 0;
                 stage < Orders.Length
                     && settled.Contains(false)
-                    && (stage < 2 || Math.Pow(Orders[stage].Points, prior.Hyper.Length) <= mostNodes);
+                    && (stage < 2 || Elementary.Pow(Orders[stage].Points, prior.Hyper.Length) <= mostNodes);
                 stage++
             )
             {

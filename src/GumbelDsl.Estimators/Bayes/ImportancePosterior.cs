@@ -120,11 +120,11 @@ internal sealed class ImportancePosterior : Posterior
     public override double Density(int target, double value)
     {
         var own = Values(target);
-        var (width, sum) = (1.1 * own.Spread * Math.Pow(effective, -0.2), 0.0);
+        var (width, sum) = (1.1 * own.Spread * Elementary.Pow(effective, -0.2), 0.0);
         for (var i = 0; i < draws; i++)
         {
             var z = (Lanes.Flat(own.Values)[i] - value) / width;
-            sum += Math.Abs(z) < 5 ? Lanes.Flat(nodes.Weights)[i] * Math.Exp(-0.5 * z * z) : 0;
+            sum += Math.Abs(z) < 5 ? Lanes.Flat(nodes.Weights)[i] * Elementary.Exp(-0.5 * z * z) : 0;
         }
 
         return sum / (width * Math.Sqrt(2 * Math.PI));
@@ -167,7 +167,7 @@ internal sealed class ImportancePosterior : Posterior
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
             // A chi-squared on four degrees of freedom is twice the sum of two exponentials.
-            var stretch = Math.Sqrt(Freedom / (-2 * Math.Log(random.NextDouble() * random.NextDouble())));
+            var stretch = Math.Sqrt(Freedom / (-2 * Elementary.Log(random.NextDouble() * random.NextDouble())));
             foreach (ref var value in z)
             {
                 value = stretch * NormalMath.Quantile(random.NextDouble());
@@ -203,7 +203,7 @@ internal sealed class ImportancePosterior : Posterior
 
         for (var i = 0; i < logs.Length; i++)
         {
-            total += weights[i] = Math.Exp(logs[i] - top);
+            total += weights[i] = Elementary.Exp(logs[i] - top);
         }
 
         foreach (ref var weight in weights)

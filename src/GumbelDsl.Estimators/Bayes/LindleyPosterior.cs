@@ -103,7 +103,7 @@ internal sealed class LindleyPosterior : ApproximatePosterior
         var result = integrand.Kind switch
         {
             IntegrandKind.Mean => value + shift,
-            IntegrandKind.Power => (c * Math.Log(Math.Abs(value)))
+            IntegrandKind.Power => (c * Elementary.Log(Math.Abs(value)))
                 + ScalarMath.Log1p((c * shift / value) + (0.5 * c * (c - 1) * variance / (value * value))),
             _ => (c * value) + ScalarMath.Log1p((c * shift) + (0.5 * c * c * variance)),
         };

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
@@ -63,7 +64,7 @@ internal sealed class DeGrootLoss : Loss
     {
         Outcome square = posterior.Expect(target, new(IntegrandKind.Power, 2)),
             mean = posterior.Expect(target, Integrand.Mean);
-        var value = Math.Exp(square.Value - Math.Log(Math.Abs(mean.Value))) * (mean.Value < 0 ? -1 : 1);
+        var value = Elementary.Exp(square.Value - Elementary.Log(Math.Abs(mean.Value))) * (mean.Value < 0 ? -1 : 1);
         return new(
             value,
             square.Failure ?? mean.Failure,
@@ -94,7 +95,7 @@ internal sealed class PowerLoss(double upper, double lower = 0) : Loss
 
         var top = posterior.Expect(target, new(IntegrandKind.Power, upper));
         var bottom = lower == 0 ? 0 : posterior.Expect(target, new(IntegrandKind.Power, lower));
-        var value = Math.Exp((top.Value - bottom.Value) / (upper - lower));
+        var value = Elementary.Exp((top.Value - bottom.Value) / (upper - lower));
         return new(value, top.Failure ?? bottom.Failure, value * (top.Error + bottom.Error) / Math.Abs(upper - lower));
     }
 }

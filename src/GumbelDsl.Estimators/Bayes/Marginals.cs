@@ -62,7 +62,7 @@ internal static class Marginals
         public ((double Value, double Density) Lower, (double Value, double Density) Upper) Ends(double split)
         {
             // The ends found last are the best start once the split is nearly settled.
-            var below = (1 - level) / (1 + Math.Exp(-split));
+            var below = (1 - level) / (1 + Elementary.Exp(-split));
             var isNear = Math.Abs(below - lastBelow) < 0.5 * Math.Min(lastBelow, 1 - level - lastBelow);
             lower = Quantile(
                 marginal,

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
@@ -24,7 +25,7 @@ internal abstract class PosteriorSummary
     /// </summary>
     public (double Value, double Upper) ErrorOfWhole(List<Finding> batches)
     {
-        var shrink = IsInterval ? Math.Cbrt(batches.Count) : Math.Sqrt(batches.Count);
+        var shrink = IsInterval ? Elementary.Cbrt(batches.Count) : Math.Sqrt(batches.Count);
         double Error(Func<Finding, double> end) =>
             MathNet.Numerics.Statistics.Statistics.StandardDeviation(batches.Select(end)) / shrink;
         return (Error(part => IsInterval ? part.Lower : part.Value), Error(part => part.Upper));

@@ -78,7 +78,7 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
         }
 
         double Log(double y) =>
-            integrand.Coefficient * (integrand.Kind == IntegrandKind.Power ? Math.Log(Math.Abs(y)) : y);
+            integrand.Coefficient * (integrand.Kind == IntegrandKind.Power ? Elementary.Log(Math.Abs(y)) : y);
         var isMean = integrand.Kind == IntegrandKind.Mean;
         var shift = isMean ? 0 : Log(Typical(0.5));
         Span<double> means = stackalloc double[Rule.Length];
@@ -88,7 +88,7 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
             var values = Map(0, LogShares()[node], ref first);
             for (var i = 0; i < values.Length; i++)
             {
-                var term = isMean ? values[i] : Math.Exp(Log(values[i]) - shift);
+                var term = isMean ? values[i] : Elementary.Exp(Log(values[i]) - shift);
                 means[node] += weights[i] > 0 ? weights[i] * term : 0;
             }
         }
@@ -98,7 +98,7 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
         {
             double.PositiveInfinity or double.NegativeInfinity => Outcome.Failed(Diverges),
             double.NaN => Outcome.Failed(FarTail),
-            var value => isMean ? value : shift + Math.Log(value),
+            var value => isMean ? value : shift + Elementary.Log(value),
         };
     }
 
@@ -157,7 +157,7 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
             logShares[node] =
                 predictor.Forecast.Rank == 1
                     ? Rule[node].LogAbove / predictor.Units
-                    : predictor.LogShareOf(Math.Exp(Rule[node].LogBelow));
+                    : predictor.LogShareOf(Elementary.Exp(Rule[node].LogBelow));
         }
 
         unitsOfShares = predictor.Units;

@@ -28,7 +28,7 @@ internal sealed class PriorMixture(Formula[] inputs, Formula[] context, PriorTer
     private readonly RowTable[] tables = [new(hyper.Length), new(hyper.Length)];
     private readonly RowMachine[] machines = Array.ConvertAll(formulas, formula => new RowMachine(
         new RowProgram(inputs, Array.ConvertAll(hyper, term => term.Variable), formula),
-        chunk: 2500
+        window: 2500
     ));
 
     private Lanes[] terms = [],

@@ -106,7 +106,7 @@ internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
     private readonly struct Risk(RiskMinimiser owner, RowTable points, Bounds bounds, double origin, double unit)
         : ILineFunction
     {
-        public double EstimateAt(double x) => bounds.FromLine(origin + (unit * Math.Sinh(x)));
+        public double EstimateAt(double x) => bounds.FromLine(origin + (unit * Elementary.Sinh(x)));
 
         public double At(double x) => owner.MeanLoss(points, EstimateAt(x));
     }

@@ -88,7 +88,7 @@ internal sealed class TierneyKadanePosterior : ApproximatePosterior, IObjective
         mode.CopyTo(point);
         var logMean =
             Laplace(target, isTilt ? 0 : integrand.Coefficient, isTilt ? integrand.Coefficient : 0, point) - logMass;
-        var value = integrand.Kind == IntegrandKind.Mean ? Math.Exp(logMean) : logMean;
+        var value = integrand.Kind == IntegrandKind.Mean ? Elementary.Exp(logMean) : logMean;
         return double.IsNaN(value) ? Outcome.Failed(NoMode) : value;
     }
 

@@ -63,7 +63,7 @@ internal sealed class WeightedValues
             logs += weights[i] * LaneLoops.One<LaneOperators.Log>(Lanes.Select(weights[i] > 0.0, size, 1.0));
         }
 
-        var typical = Math.Exp(logs.Sum());
+        var typical = Elementary.Exp(logs.Sum());
         Middle = Math.Abs(Mean) > 100 * typical ? (Math.CopySign(typical, Mean), typical) : Middle;
     }
 
@@ -102,7 +102,7 @@ internal sealed class WeightedValues
             integrand.Coefficient
             * (
                 integrand.Kind == IntegrandKind.Power
-                    ? Math.Log(Math.Abs(Middle.Centre) + Middle.Spread)
+                    ? Elementary.Log(Math.Abs(Middle.Centre) + Middle.Spread)
                     : Middle.Centre
             );
         Lanes top = double.NegativeInfinity;
@@ -139,7 +139,9 @@ internal sealed class WeightedValues
         var sum = LaneLoops
             .WeightedSum(ref (integrand.Kind == IntegrandKind.Mean ? values : terms)[0], 1, weights, 0.0)
             .Sum();
-        return integrand.Kind == IntegrandKind.Mean ? sum : shift + (lessOne ? ScalarMath.Log1p(sum) : Math.Log(sum));
+        return integrand.Kind == IntegrandKind.Mean
+            ? sum
+            : shift + (lessOne ? ScalarMath.Log1p(sum) : Elementary.Log(sum));
     }
 
     private Span<Lanes> Logs()

@@ -8,7 +8,7 @@ namespace GumbelDsl.Estimators.Data;
 internal readonly record struct DataSummary(double Mean, double Deviation, double LogMean, double LogDeviation)
 {
     /// <summary>The geometric mean of the magnitudes.</summary>
-    public double Typical => Math.Exp(LogMean);
+    public double Typical => Elementary.Exp(LogMean);
 
     public static DataSummary Of(Sample sample)
     {
@@ -34,7 +34,7 @@ internal readonly record struct DataSummary(double Mean, double Deviation, doubl
             for (var row = 0; row < set.Count; row++)
             {
                 var value = (0.5 * set.Values[row]) + (0.5 * set.Uppers[row]);
-                value = logs ? Math.Log(Math.Abs(value)) : value / unit;
+                value = logs ? Elementary.Log(Math.Abs(value)) : value / unit;
                 if (double.IsFinite(value))
                 {
                     double weight = set.Kind == RowKind.Exact ? set.Weights[row] : Math.Sqrt(set.Weights[row]),

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Data;
 
@@ -65,7 +66,12 @@ internal sealed class SupportedRows(Bounds support)
         {
             Restate(
                 sample,
-                Narrow * (support.IsNonNegative ? Math.Log(Rows.Largest / Rows.Smallest) : Rows.Largest - Rows.Smallest)
+                Narrow
+                    * (
+                        support.IsNonNegative
+                            ? Elementary.Log(Rows.Largest / Rows.Smallest)
+                            : Rows.Largest - Rows.Smallest
+                    )
             );
         }
 
@@ -88,7 +94,8 @@ internal sealed class SupportedRows(Bounds support)
                     && upper - lower < narrow * (support.IsNonNegative ? Math.Min(lower, support.Upper - upper) : 1)
                 )
                 {
-                    LogOffset += set.Weights[row] * sample.Layout.WeightOf(set.Marks(row)) * Math.Log(upper - lower);
+                    LogOffset +=
+                        set.Weights[row] * sample.Layout.WeightOf(set.Marks(row)) * Elementary.Log(upper - lower);
                     lower = upper = (0.5 * lower) + (0.5 * upper);
                 }
 

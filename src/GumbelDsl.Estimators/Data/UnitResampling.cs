@@ -43,7 +43,11 @@ internal static class UnitResampling
 
         // The gaps between successes are geometric.
         var logMiss = ScalarMath.Log1p(-p);
-        for (var used = 0.0; p > 0 && (used += Math.Floor(Math.Log(random.NextDouble()) / logMiss) + 1) <= trials; )
+        for (
+            var used = 0.0;
+            p > 0 && (used += Math.Floor(Elementary.Log(random.NextDouble()) / logMiss) + 1) <= trials;
+
+        )
         {
             successes++;
         }

@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Formulas;
 
 /// <summary>
@@ -36,18 +38,18 @@ internal readonly record struct Bounds(double Lower, double Upper)
     public double ToLine(double value) =>
         (double.IsFinite(Lower), double.IsFinite(Upper)) switch
         {
-            (true, true) => Math.Log((value - Lower) / (Upper - value)),
-            (true, false) => Math.Log(value - Lower),
-            (false, true) => -Math.Log(Upper - value),
+            (true, true) => Elementary.Log((value - Lower) / (Upper - value)),
+            (true, false) => Elementary.Log(value - Lower),
+            (false, true) => -Elementary.Log(Upper - value),
             _ => value,
         };
 
     public double FromLine(double position) =>
         (double.IsFinite(Lower), double.IsFinite(Upper)) switch
         {
-            (true, true) => Lower + ((Upper - Lower) / (1 + Math.Exp(-position))),
-            (true, false) => Lower + Math.Exp(position),
-            (false, true) => Upper - Math.Exp(-position),
+            (true, true) => Lower + ((Upper - Lower) / (1 + Elementary.Exp(-position))),
+            (true, false) => Lower + Elementary.Exp(position),
+            (false, true) => Upper - Elementary.Exp(-position),
             _ => position,
         };
 

@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Formulas;
 
 // Building a formula rewrites it into forms that keep their precision in the tails: 1 - exp(a) becomes -expm1(a),
@@ -287,7 +289,7 @@ internal sealed partial class Formula
     {
         if (a.IsConstant && exponent.IsConstant)
         {
-            return Math.Pow(a.Value, exponent.Value);
+            return Elementary.Pow(a.Value, exponent.Value);
         }
 
         // A whole power must also work on a negative base, where the log does not exist.

@@ -28,8 +28,39 @@ internal enum Operation
     LogAddExp,
 }
 
+/// <summary>Something to be done with whichever lane operator an operation has.</summary>
+internal interface IOperatorUser<out TResult>
+{
+    TResult Use<TOperator>()
+        where TOperator : ILaneOperator;
+}
+
 internal static class Operations
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TResult OnLanes<TUser, TResult>(this Operation operation, TUser user)
+        where TUser : IOperatorUser<TResult>, allows ref struct =>
+        operation switch
+        {
+            Operation.Add => user.Use<LaneOperators.Add>(),
+            Operation.Subtract => user.Use<LaneOperators.Subtract>(),
+            Operation.Multiply => user.Use<LaneOperators.Multiply>(),
+            Operation.Divide => user.Use<LaneOperators.Divide>(),
+            Operation.Negate => user.Use<LaneOperators.Negate>(),
+            Operation.Exp => user.Use<LaneOperators.Exp>(),
+            Operation.Log => user.Use<LaneOperators.Log>(),
+            Operation.Expm1 => user.Use<LaneOperators.Expm1>(),
+            Operation.Log1p => user.Use<LaneOperators.Log1p>(),
+            Operation.Log1mExp => user.Use<LaneOperators.Log1mExp>(),
+            Operation.Softplus => user.Use<LaneOperators.Softplus>(),
+            Operation.LogAddExp => user.Use<LaneOperators.LogAddExp>(),
+            Operation.Sqrt => user.Use<LaneOperators.Sqrt>(),
+            Operation.Abs => user.Use<LaneOperators.Abs>(),
+            Operation.Less => user.Use<LaneOperators.Less>(),
+            Operation.LessOrEqual => user.Use<LaneOperators.LessOrEqual>(),
+            _ => user.Use<LaneOperators.Select>(),
+        };
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Apply(this Operation operation, double a, double b, double c) =>
         operation switch
@@ -39,8 +70,8 @@ internal static class Operations
             Operation.Multiply => a * b,
             Operation.Divide => a / b,
             Operation.Negate => -a,
-            Operation.Exp => Math.Exp(a),
-            Operation.Log => Math.Log(a),
+            Operation.Exp => Elementary.Exp(a),
+            Operation.Log => Elementary.Log(a),
             Operation.Expm1 => ScalarMath.Expm1(a),
             Operation.Log1p => ScalarMath.Log1p(a),
             Operation.Log1mExp => ScalarMath.Log1mExp(a),

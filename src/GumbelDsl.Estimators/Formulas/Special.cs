@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Numerics;
-using MathNet.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Formulas;
@@ -12,13 +11,22 @@ internal static class Special
     );
 
     public static Formula LogGamma(Formula x, int order = 0) =>
-        Unary(
-            Invariant($"lgamma{order}"),
-            Bounds.Real,
-            value => GammaMath.LogGamma(value, order),
-            at => LogGamma(at, order + 1),
-            x
-        );
+        order == 0
+            ? OnLanes<LaneFunctions.LogGamma>(
+                "lgamma0",
+                Bounds.Real,
+                default,
+                value => GammaMath.LogGamma(value, 0),
+                at => LogGamma(at, 1),
+                x
+            )
+            : Unary(
+                Invariant($"lgamma{order}"),
+                Bounds.Real,
+                value => GammaMath.LogGamma(value, order),
+                at => LogGamma(at, order + 1),
+                x
+            );
 
     public static Formula LogBeta(Formula a, Formula b) => LogGamma(a) + LogGamma(b) - LogGamma(a + b);
 
@@ -27,9 +35,10 @@ internal static class Special
 
     /// <summary>log(1 + x)/x, smooth through zero.</summary>
     public static Formula Log1pRatio(Formula x, int order = 0) =>
-        Unary(
+        OnLanes(
             Invariant($"log1p_ratio{order}"),
             order == 0 ? Bounds.Positive : Bounds.Real,
+            new LaneFunctions.Log1pRatio(order),
             value => ScalarMath.Log1pRatio(value, order),
             at => Log1pRatio(at, order + 1),
             x
@@ -37,21 +46,30 @@ internal static class Special
 
     /// <summary>(exp(x) - 1)/x, smooth through zero.</summary>
     public static Formula Expm1Ratio(Formula x, int order = 0) =>
-        Unary(
+        OnLanes(
             Invariant($"expm1_ratio{order}"),
             Bounds.Positive,
+            new LaneFunctions.Expm1Ratio(order),
             value => ScalarMath.Expm1Ratio(value, order),
             at => Expm1Ratio(at, order + 1),
             x
         );
 
     public static Formula LogNormalCdf(Formula z) =>
-        Unary("log_normal_cdf", Bounds.Negative, NormalMath.LogCdf, InverseMills, z);
+        OnLanes<LaneFunctions.LogNormalCdf>(
+            "log_normal_cdf",
+            Bounds.Negative,
+            default,
+            NormalMath.LogCdf,
+            InverseMills,
+            z
+        );
 
     public static Formula NormalQuantileOfLog(Formula logP) =>
-        Unary(
+        OnLanes<LaneFunctions.NormalQuantileOfLog>(
             "normal_quantile_of_log",
             Bounds.Real,
+            default,
             NormalMath.QuantileOfLog,
             at => 1 / InverseMills(NormalQuantileOfLog(at)),
             logP
@@ -72,10 +90,10 @@ internal static class Special
         Unary("asin", new(-Math.PI / 2, Math.PI / 2), Math.Asin, at => 1 / Sqrt(1 - (at * at)), x);
 
     public static Formula Tanh(Formula x) =>
-        Unary("tanh", new(-1, 1), Math.Tanh, at => 4 * Exp(-Softplus(2 * at) - Softplus(-2 * at)), x);
+        Unary("tanh", new(-1, 1), Elementary.Tanh, at => 4 * Exp(-Softplus(2 * at) - Softplus(-2 * at)), x);
 
     public static Formula Erf(Formula x) =>
-        Unary("erf", new(-1, 1), SpecialFunctions.Erf, at => 2 / Math.Sqrt(Math.PI) * Exp(-(at * at)), x);
+        Unary("erf", new(-1, 1), NormalMath.Erf, at => 2 / Math.Sqrt(Math.PI) * Exp(-(at * at)), x);
 
     public static Formula Floor(Formula x) => Unary("floor", Bounds.Real, Math.Floor, _ => 0, x);
 
@@ -90,13 +108,24 @@ internal static class Special
 
     /// <summary>The standard normal density over its CDF.</summary>
     public static Formula InverseMills(Formula z) =>
-        Unary(
+        OnLanes<LaneFunctions.InverseMills>(
             "inverse_mills",
             Bounds.Positive,
+            default,
             NormalMath.InverseMills,
             at => -InverseMills(at) * (at + InverseMills(at)),
             z
         );
+
+    private static Formula OnLanes<TBody>(
+        string name,
+        Bounds bounds,
+        TBody body,
+        Func<double, double> evaluate,
+        Func<Formula, Formula> slope,
+        Formula x
+    )
+        where TBody : struct, ILaneFunction => Call(new LaneFunction<TBody>(name, bounds, body, evaluate, slope), x);
 
     private static Formula Unary(
         string name,

@@ -35,8 +35,8 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
         (double Below, double Above) last = (double.NegativeInfinity, 0);
         void Advance((double Below, double Above) next, double from, double to, bool counts)
         {
-            double start = Math.Exp(last.Below),
-                width = Math.Exp(next.Below) - start,
+            double start = Elementary.Exp(last.Below),
+                width = Elementary.Exp(next.Below) - start,
                 gapFrom = from - start,
                 gapTo = to - start - width;
             largest = Math.Max(largest, Math.Max(Math.Abs(gapFrom), Math.Abs(gapTo)));
@@ -128,8 +128,8 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
             smaller < larger ? -ScalarMath.Expm1(smaller - larger) : 0;
         double Mass(int from, int to) =>
             tails[to].Below < -ScalarMath.Ln2
-                ? Math.Exp(tails[to].Below) * Share(tails[from].Below, tails[to].Below)
-                : Math.Exp(tails[from].Above) * Share(tails[to].Above, tails[from].Above);
+                ? Elementary.Exp(tails[to].Below) * Share(tails[from].Below, tails[to].Below)
+                : Elementary.Exp(tails[from].Above) * Share(tails[to].Above, tails[from].Above);
         double[] spread = new double[points.Length + 1],
             change = new double[points.Length + 1],
             right = AtPoints(sample.Right, points),

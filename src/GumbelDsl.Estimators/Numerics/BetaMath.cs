@@ -12,8 +12,44 @@ internal static class BetaMath
             return double.NaN;
         }
 
-        // Math.NET stops its continued fraction after 140 terms, which is too soon for two large shapes.
-        return Math.Min(a, b) < 5000 || x is 0 or 1 ? SpecialFunctions.BetaRegularized(a, b, x) : Saddlepoint(x, a, b);
+        if (x is 0 or 1)
+        {
+            return x;
+        }
+
+        if (Math.Min(a, b) >= 5000)
+        {
+            return Saddlepoint(x, a, b);
+        }
+
+        if (FirstReleaseArithmetic.IsOn)
+        {
+            return SpecialFunctions.BetaRegularized(a, b, x);
+        }
+
+        var front = Elementary.Exp((a * Elementary.Log(x)) + (b * ScalarMath.Log1p(-x)) - GammaMath.LogBeta(a, b));
+        return x < (a + 1) / (a + b + 2) ? front / (a * Fraction(x, a, b)) : 1 - (front / (b * Fraction(1 - x, b, a)));
+    }
+
+    /// <summary>The continued fraction of DLMF 8.17.22, by Lentz's method.</summary>
+    private static double Fraction(double x, double a, double b)
+    {
+        double value = 1,
+            c = 1,
+            d = 0;
+        for (var n = 1; n < 5000; n++)
+        {
+            var m = n / 2;
+            var term = x * (n % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m)) / ((a + n - 1) * (a + n));
+            (c, d) = (1 + (term / c), 1 / (1 + (term * d)));
+            value *= c * d;
+            if (n % 2 == 1 && Math.Abs((c * d) - 1) < 4e-16)
+            {
+                break;
+            }
+        }
+
+        return value;
     }
 
     /// <summary>
@@ -30,8 +66,8 @@ internal static class BetaMath
         var stretch = Math.Sqrt(1 + (gap * skew));
         var root = gap / width * stretch;
         var correction = -width * skew / (stretch * (1 + stretch));
-        var density = Math.Exp((-0.5 * root * root) - NormalMath.LogRootTwoPi);
-        return Math.Clamp(Math.Exp(NormalMath.LogCdf(root)) + (density * correction), 0, 1);
+        var density = Elementary.Exp((-0.5 * root * root) - NormalMath.LogRootTwoPi);
+        return Math.Clamp(Elementary.Exp(NormalMath.LogCdf(root)) + (density * correction), 0, 1);
     }
 
     /// <summary>(2·(u - log(1 + u))/u² - 1)/u, smooth through zero.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace GumbelDsl.Estimators.Numerics;
@@ -20,19 +21,22 @@ internal static class GammaMath
 
         if (order == 0)
         {
-            return SpecialFunctions.GammaLn(x);
+            return FirstReleaseArithmetic.IsOn
+                ? SpecialFunctions.GammaLn(x)
+                : default(LaneFunctions.LogGamma).At<NarrowLanes>(x).First;
         }
 
         var n = order - 1;
         double factorial = SpecialFunctions.Factorial(n),
             sum = 0;
-        for (; x < 16; x++)
+        for (; x < (order < 4 && !FirstReleaseArithmetic.IsOn ? 12 : 16); x++)
         {
             sum += factorial * InversePower(x, n + 1);
         }
 
         sum +=
-            (n == 0 ? -Math.Log(x) : factorial / n * InversePower(x, n)) + (0.5 * factorial * InversePower(x, n + 1));
+            (n == 0 ? -Elementary.Log(x) : factorial / n * InversePower(x, n))
+            + (0.5 * factorial * InversePower(x, n + 1));
         var term = factorial * (n + 1) / 2 * InversePower(x, n + 2);
         for (var k = 1; k <= Bernoulli.Length; k++)
         {
@@ -42,6 +46,18 @@ internal static class GammaMath
 
         return n % 2 == 0 ? -sum : sum;
     }
+
+    public static double Gamma(double x)
+    {
+        if (FirstReleaseArithmetic.IsOn)
+        {
+            return SpecialFunctions.Gamma(x);
+        }
+
+        return double.IsInteger(x) && x < 172 ? SpecialFunctions.Factorial((int)x - 1) : Elementary.Exp(LogGamma(x, 0));
+    }
+
+    public static double LogBeta(double a, double b) => LogGamma(a, 0) + LogGamma(b, 0) - LogGamma(a + b, 0);
 
     /// <summary>
     /// The n-th derivative (up to the third) in the shape of log P(shape, x), or of log Q for the upper tail.
@@ -58,26 +74,16 @@ internal static class GammaMath
             return order == 0 && upper != (x == 0) ? double.NegativeInfinity : 0;
         }
 
-        if (LargeShapeGamma.Applies(shape, x))
+        if (order > 0 || IsNearNormal(shape, x))
         {
-            return LargeShapeGamma.LogIncomplete(shape, x, upper)[order];
+            return RecentJets<GammaTail>.At(shape, x, upper)[order];
         }
 
         var direct = x < shape + 1;
-        var logX = Math.Log(x);
-        var logFront = (shape * logX) - x - LogGamma(shape, 0);
-        if (order == 0)
-        {
-            var near =
-                logFront
-                + Math.Log(
-                    (direct ? LowerSeries<Plain>(new(shape), new(x)) : UpperFraction<Plain>(new(shape), new(x))).Value
-                );
-            return direct == upper ? ScalarMath.Log1mExp(near) : near;
-        }
-
-        var front = new Jet(logFront, logX - LogGamma(shape, 1), -LogGamma(shape, 2), -LogGamma(shape, 3));
-        return LogIncomplete(new Jet(shape, 1), Jet.Constant(x), front, upper)[order];
+        var logFront = (shape * Elementary.Log(x)) - x - LogGamma(shape, 0);
+        var sum = direct ? LowerSeries<Plain>(new(shape), new(x)) : UpperFraction<Plain>(new(shape), new(x));
+        var near = logFront + Elementary.Log(sum.Value);
+        return direct == upper ? ScalarMath.Log1mExp(near) : near;
     }
 
     /// <summary>The same along a path of both arguments, given the log of x^shape·exp(-x)/Γ(shape).</summary>
@@ -87,6 +93,12 @@ internal static class GammaMath
         var tail = front + (direct ? LowerSeries(shape, x) : UpperFraction(shape, x)).Log();
         return direct == upper ? tail.Log1mExp() : tail;
     }
+
+    // Near the mean the series and the continued fraction take as many terms as the root of the shape.
+    private static bool IsNearNormal(double shape, double x) =>
+        FirstReleaseArithmetic.IsOn
+            ? LargeShapeGamma.Applies(shape, x)
+            : shape > 200 && x > 0.5 * shape && x < 2 * shape;
 
     private static T LowerSeries<T>(T a, T x)
         where T : struct, IDifferentiable<T>
@@ -127,5 +139,37 @@ internal static class GammaMath
         return value;
     }
 
-    private static double InversePower(double x, int power) => power == 0 ? 1 : InversePower(x, power - 1) / x;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double InversePower(double x, int power)
+    {
+        var (result, inverse, divides) = (1.0, 1 / x, FirstReleaseArithmetic.IsOn);
+        for (var i = 0; i < power; i++)
+        {
+            result = divides ? result / x : result * inverse;
+        }
+
+        return result;
+    }
+
+    private readonly struct GammaTail : ITailJet
+    {
+        public static Jet At(double shape, double x, bool upper)
+        {
+            var (a, logX) = (new Jet(shape, 1), Elementary.Log(x));
+            if (LargeShapeGamma.Applies(shape, x))
+            {
+                return LargeShapeGamma.LogIncomplete(shape, x, upper);
+            }
+
+            if (IsNearNormal(shape, x))
+            {
+                var logRatio = (default(Jet) - a.Log()) with { Value = ScalarMath.Log1p((x - shape) / shape) };
+                return LogGammaTails.NearNormal(a.Sqrt().Reciprocal(), logRatio * a.Sqrt(), upper);
+            }
+
+            var logFront = (shape * logX) - x - LogGamma(shape, 0);
+            var front = new Jet(logFront, logX - LogGamma(shape, 1), -LogGamma(shape, 2), -LogGamma(shape, 3));
+            return LogIncomplete(a, Jet.Constant(x), front, upper);
+        }
+    }
 }

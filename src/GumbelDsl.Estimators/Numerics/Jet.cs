@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>Lets one series be summed with its derivatives or, much faster, without.</summary>
@@ -56,6 +58,7 @@ internal readonly record struct Jet(double Value, double First = 0, double Secon
     public static Jet operator -(Jet a, Jet b) =>
         new(a.Value - b.Value, a.First - b.First, a.Second - b.Second, a.Third - b.Third);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Jet operator *(Jet a, Jet b) =>
         new(
             a.Value * b.Value,
@@ -66,13 +69,14 @@ internal readonly record struct Jet(double Value, double First = 0, double Secon
 
     public static Jet Constant(double value) => new(value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Jet Reciprocal()
     {
         var r = 1 / Value;
         return Scaled(r).Compose(r, -r, 2 * r, -6 * r);
     }
 
-    public Jet Log() => Scaled(1 / Value).Compose(Math.Log(Value), 1, -1, 2);
+    public Jet Log() => Scaled(1 / Value).Compose(Elementary.Log(Value), 1, -1, 2);
 
     public Jet Sqrt()
     {
@@ -101,6 +105,7 @@ internal readonly record struct Jet(double Value, double First = 0, double Secon
     private Jet Scaled(double factor) => new(Value * factor, First * factor, Second * factor, Third * factor);
 
     /// <summary>A function of this, given its value and first three derivatives here.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Jet Compose(double f, double f1, double f2, double f3) =>
         new(
             f,

@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace GumbelDsl.Estimators.Numerics;
 
-/// <summary>A formula of up to three operands, written once for both register widths.</summary>
+/// <summary>A formula of up to three operands, written once for every register width.</summary>
 internal interface ILaneOperator
 {
     static abstract T Apply<T>(T a, T b, T c)
@@ -14,77 +15,75 @@ internal interface ILaneOperator
 internal static class LaneLoops
 {
     /// <summary>A field, because code that asks the processor directly cannot be precompiled.</summary>
-    public static readonly bool IsWide = System.Runtime.Intrinsics.Vector512.IsHardwareAccelerated;
+    public static readonly bool IsWide = Vector512.IsHardwareAccelerated;
 
-    /// <summary>An operand with a stride of zero is the same in every row.</summary>
+    /// <summary>Whether registers hold only two doubles, as on ARM.</summary>
+    public static readonly bool IsNarrow = !Vector256.IsHardwareAccelerated;
+
+    /// <summary>The doubles in one register.</summary>
+    public static int RegisterWidth =>
+        (IsWide, IsNarrow) switch
+        {
+            (true, _) => 8,
+            (_, true) => 2,
+            _ => 4,
+        };
+
+    /// <summary>
+    /// At 256 bits unless the registers are narrower. That code is precompiled, so a short run needs no compiler.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Map<TOperator>(
-        ref Lanes a,
-        int strideA,
-        ref Lanes b,
-        int strideB,
-        ref Lanes c,
-        int strideC,
-        ref Lanes result,
-        int count
-    )
+    public static void MapPrecompiled<TOperator>(Strided a, Strided b, Strided c, Strided results, int count)
         where TOperator : ILaneOperator
     {
-        if (IsWide)
+        if (IsNarrow)
         {
-            Map<TOperator, WideLanes>(ref a, strideA, ref b, strideB, ref c, strideC, ref result, count);
+            Map<TOperator, NarrowLanes>(a, b, c, results, count);
         }
         else
         {
-            Map<TOperator, Lanes>(ref a, strideA, ref b, strideB, ref c, strideC, ref result, count);
+            Map<TOperator, Lanes>(a, b, c, results, count);
         }
     }
 
     public static void Map<TOperator>(Span<Lanes> values, Span<Lanes> results)
         where TOperator : ILaneOperator
     {
-        ref var first = ref MemoryMarshal.GetReference(values);
-        Map<TOperator>(
-            ref first,
-            1,
-            ref first,
-            0,
-            ref first,
-            0,
-            ref MemoryMarshal.GetReference(results[..values.Length]),
-            values.Length
-        );
+        var source = new Strided(ref MemoryMarshal.GetReference(values), 1);
+        var target = new Strided(ref MemoryMarshal.GetReference(results[..values.Length]), 1);
+        if (IsWide)
+        {
+            Map<TOperator, WideLanes>(source, source, source, target, values.Length);
+        }
+        else
+        {
+            MapPrecompiled<TOperator>(source, source, source, target, values.Length);
+        }
     }
 
     /// <summary>One out-of-line call, for code too cold to deserve its own inlined copy of the operator.</summary>
     public static Lanes One<TOperator>(Lanes value)
         where TOperator : ILaneOperator
     {
-        Map<TOperator>(ref value, 0, ref value, 0, ref value, 0, ref value, 1);
+        Map<TOperator>(new(ref value), new(ref value));
         return value;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void Map<TOperator, T>(
-        ref Lanes a,
-        int strideA,
-        ref Lanes b,
-        int strideB,
-        ref Lanes c,
-        int strideC,
-        ref Lanes result,
-        int count
-    )
+    public static void Map<TOperator, T>(Strided a, Strided b, Strided c, Strided results, int count)
         where TOperator : ILaneOperator
         where T : struct, ILanes<T>
     {
-        for (nint row = 0; row < count; row++)
+        for (var slice = 0; slice < Lanes.Slices<T>(); slice++)
         {
-            At<T>(ref result, row) = TOperator.Apply(
-                At<T>(ref a, row * strideA),
-                At<T>(ref b, row * strideB),
-                At<T>(ref c, row * strideC)
-            );
+            for (nint row = 0; row < count; row++)
+            {
+                results.At<T>(row, slice) = TOperator.Apply(
+                    a.At<T>(row, slice),
+                    b.At<T>(row, slice),
+                    c.At<T>(row, slice)
+                );
+            }
         }
     }
 
@@ -95,13 +94,13 @@ internal static class LaneLoops
     {
         for (var row = 0; row < weights.Length; row++)
         {
-            var weight = weights[row];
-            total = Lanes.MultiplyAdd(weight, Unsafe.Add(ref values, row * stride) & (weight > 0.0), total);
+            total = AddWeighted(total, weights[row], Unsafe.Add(ref values, row * stride));
         }
 
         return total;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref T At<T>(ref Lanes first, nint row) => ref Unsafe.As<Lanes, T>(ref Unsafe.Add(ref first, row));
+    public static T AddWeighted<T>(T total, T weight, T value)
+        where T : struct, ILanes<T> => T.MultiplyAdd(weight, value & (weight > 0.0), total);
 }

@@ -121,6 +121,25 @@ internal static class LaneMath
     public static T LogAddExp<T>(T a, T b)
         where T : struct, ILanes<T> => Max(a, b) + Log1p(Exp(T.Select(T.Equal(a, b), 0.0, -T.Abs(a - b))));
 
+    /// <param name="coefficients">From the constant upward.</param>
+    /// <param name="x">The argument.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Polynomial<T>(ReadOnlySpan<double> coefficients, T x)
+        where T : struct, ILanes<T>
+    {
+        // The even and the odd terms are summed side by side.
+        var (square, last) = (x * x, coefficients.Length - 1);
+        T even = last % 2 == 0 ? coefficients[last] : 0.0,
+            odd = 0.0;
+        for (var k = last - 2 + (last % 2); k >= 0; k -= 2)
+        {
+            even = T.MultiplyAdd(even, square, coefficients[k]);
+            odd = T.MultiplyAdd(odd, square, coefficients[k + 1]);
+        }
+
+        return T.MultiplyAdd(odd, x, even);
+    }
+
     /// <summary>Splits exp(x) into 2 * halfScale * (1 + result).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Reduce<T>(T x, out T halfScale)

@@ -30,6 +30,24 @@ internal readonly struct Lanes(Vector256<double> low, Vector256<double> high) : 
     /// <summary>How many groups of eight hold <paramref name="values"/> numbers.</summary>
     public static int Groups(int values) => (values + Width - 1) / Width;
 
+    /// <summary>One lane of a group in memory, without loading the rest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Cell(ref readonly Lanes group, int lane) =>
+        Unsafe.Add(ref Unsafe.As<Lanes, double>(ref Unsafe.AsRef(in group)), lane & (Width - 1));
+
+    /// <summary>How many registers of a kind hold one group.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Slices<T>() => Unsafe.SizeOf<Lanes>() / Unsafe.SizeOf<T>();
+
+    /// <summary>The mask of the lanes that hold neither an infinity nor NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes IsFinite(Lanes a) => Abs(a) < double.PositiveInfinity;
+
+    /// <summary>The lanes of one mask that are not in another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Except(Lanes mask, Lanes others) =>
+        new(Vector256.AndNot(mask.low, others.low), Vector256.AndNot(mask.high, others.high));
+
     public static Span<double> Flat(Span<Lanes> groups) => MemoryMarshal.Cast<Lanes, double>(groups);
 
     public static Span<double> Flat(ref Lanes group) => Flat(new Span<Lanes>(ref group));

@@ -29,13 +29,13 @@ internal static class LogGammaTails
             return order == 0 && upper == (w > 0) ? double.NegativeInfinity : 0;
         }
 
-        var isNearNormal = Math.Abs(q) < SmallQ && Math.Abs(t) < 1;
-        return (isNearNormal ? NearNormal(new(q, 1), w, upper) : ByGamma(new(q, 1), w, upper))[order];
+        return RecentJets<Tail>.At(q, w, upper)[order];
     }
 
-    private static Jet NearNormal(Jet q, double w, bool upper)
+    /// <summary>Along a path of both arguments, where q is small and q·w below 1.</summary>
+    public static Jet NearNormal(Jet q, Jet w, bool upper)
     {
-        var t = q * Jet.Constant(w);
+        var t = q * w;
         Jet ratio = default;
         for (var k = 22; k >= 2; k--)
         {
@@ -43,7 +43,7 @@ internal static class LogGammaTails
         }
 
         // Integrating the series by parts, from its far end (Gil, Segura and Temme 2012).
-        var v = ratio.Sqrt() * Jet.Constant(w);
+        var v = ratio.Sqrt() * w;
         var (eta, square) = (q * v, q * q);
         Jet sum = default,
             above = default,
@@ -62,7 +62,7 @@ internal static class LogGammaTails
     private static Jet ByGamma(Jet q, double w, bool upper)
     {
         var (square, t) = (q * q, q * Jet.Constant(w));
-        var (shape, growth) = (square.Reciprocal(), Math.Exp(t.Value));
+        var (shape, growth) = (square.Reciprocal(), Elementary.Exp(t.Value));
         var x = shape * t.Compose(growth, growth, growth, growth);
         var excess = t.Compose(ScalarMath.Expm1(t.Value), growth, growth, growth) - t;
         var front =
@@ -100,5 +100,13 @@ internal static class LogGammaTails
         }
 
         return slopes;
+    }
+
+    private readonly struct Tail : ITailJet
+    {
+        public static Jet At(double shape, double x, bool upper) =>
+            Math.Abs(shape) < SmallQ && Math.Abs(shape * x) < 1
+                ? NearNormal(new(shape, 1), Jet.Constant(x), upper)
+                : ByGamma(new(shape, 1), x, upper);
     }
 }

@@ -6,24 +6,17 @@ namespace GumbelDsl.Estimators.Numerics;
 internal static class NormalMath
 {
     public const double LogRootTwoPi = 0.9189385332046728;
-    private const double RootHalf = 0.7071067811865476;
-    private const double FarTail = -12;
 
-    public static double LogCdf(double z)
-    {
-        if (z > 0)
-        {
-            return ScalarMath.Log1p(-0.5 * SpecialFunctions.Erfc(z * RootHalf));
-        }
-
-        return z > FarTail
-            ? Math.Log(0.5 * SpecialFunctions.Erfc(-z * RootHalf))
-            : LogDensity(z) - Math.Log(FarTailRatio(-z));
-    }
+    public static double LogCdf(double z) =>
+        FirstReleaseArithmetic.IsOn
+            ? FirstReleaseNormal.LogCdf(z)
+            : default(LaneFunctions.LogNormalCdf).At<NarrowLanes>(z).First;
 
     /// <summary>The density over the CDF, which is the slope of <see cref="LogCdf"/>.</summary>
     public static double InverseMills(double z) =>
-        z > FarTail ? Math.Exp(LogDensity(z)) / (0.5 * SpecialFunctions.Erfc(-z * RootHalf)) : FarTailRatio(-z);
+        FirstReleaseArithmetic.IsOn
+            ? FirstReleaseNormal.InverseMills(z)
+            : default(LaneFunctions.InverseMills).At<NarrowLanes>(z).First;
 
     /// <summary>The log of the CDF plus a small multiple of the density.</summary>
     public static Jet LogCdfPlus(Jet z, Jet multiple)
@@ -45,40 +38,26 @@ internal static class NormalMath
         return top + ScalarMath.Log1mExp(LogCdf(lower) - top);
     }
 
-    public static double Quantile(double p) => -SpecialFunctions.ErfcInv(2 * p) / RootHalf;
+    public static double Quantile(double p) =>
+        FirstReleaseArithmetic.IsOn ? FirstReleaseNormal.Quantile(p) : QuantileOfLog(Elementary.Log(p));
 
-    public static double QuantileOfLog(double logP)
+    public static double QuantileOfLog(double logP) =>
+        FirstReleaseArithmetic.IsOn
+            ? FirstReleaseNormal.QuantileOfLog(logP)
+            : NormalLanes.QuantileOfLog<NarrowLanes>(logP).First;
+
+    public static double Erf(double x)
     {
-        if (logP > -ScalarMath.Ln2)
+        if (FirstReleaseArithmetic.IsOn)
         {
-            return logP > 0 ? double.NaN : -Quantile(-ScalarMath.Expm1(logP));
+            return SpecialFunctions.Erf(x);
         }
 
-        if (!(logP < -600) || double.IsInfinity(logP))
-        {
-            return double.IsNaN(logP) ? logP : Quantile(Math.Exp(logP));
-        }
-
-        var z = -Math.Sqrt(-2 * logP);
-        for (var step = 0; step < 5; step++)
-        {
-            z -= (LogCdf(z) - logP) / InverseMills(z);
-        }
-
-        return z;
-    }
-
-    private static double LogDensity(double z) => (-0.5 * z * z) - LogRootTwoPi;
-
-    // Laplace's continued fraction.
-    private static double FarTailRatio(double distance)
-    {
-        var ratio = distance;
-        for (var k = 16; k >= 1; k--)
-        {
-            ratio = distance + (k / ratio);
-        }
-
-        return ratio;
+        // Its square's incomplete gamma function keeps the digits near zero.
+        var size =
+            Math.Abs(x) < 1e-100
+                ? 2 * Math.Abs(x) / Math.Sqrt(Math.PI)
+                : Elementary.Exp(GammaMath.LogIncomplete(0.5, x * x, upper: false, 0));
+        return Math.CopySign(size, x);
     }
 }

@@ -10,10 +10,10 @@ internal readonly record struct ProbabilityNode(double LogBelow, double LogAbove
     /// <summary>The node at t of the tanh-sinh map of (0, 1), for a spacing in t.</summary>
     public static ProbabilityNode At(double t, double spacing)
     {
-        var logit = Math.PI * Math.Sinh(t);
+        var logit = Math.PI * Elementary.Sinh(t);
         var below = -ScalarMath.Softplus(-logit);
         var above = -ScalarMath.Softplus(logit);
-        return new(below, above, spacing * Math.PI * Math.Cosh(t) * Math.Exp(below + above));
+        return new(below, above, spacing * Math.PI * Elementary.Cosh(t) * Elementary.Exp(below + above));
     }
 }
 
@@ -48,7 +48,11 @@ internal static class ProbabilityRule
     /// <summary>
     /// The tanh-sinh rule on (0, 1), which copes with singular ends. A reach of 3 goes out to 2e-14, and 6 to 1e-275.
     /// </summary>
-    public static ProbabilityNode[] TanhSinh(double step, double reach)
+    public static ProbabilityNode[] TanhSinh(double step, double reach) =>
+        FirstReleaseArithmetic.Without(() => TanhSinhAsItStands(step, reach));
+
+    /// <summary>The same by whichever arithmetic is in force.</summary>
+    public static ProbabilityNode[] TanhSinhAsItStands(double step, double reach)
     {
         var half = (int)(reach / step);
         return [.. Enumerable.Range(-half, (2 * half) + 1).Select(i => ProbabilityNode.At(i * step, step))];
@@ -109,8 +113,8 @@ internal static class ProbabilityRule
         for (var i = 0; i < panels; i++)
         {
             // Odd widths keep a step at a round probability away from the panels' ends.
-            var start = from + ((to - from) * Math.Pow((double)i / panels, 1.01));
-            var end = from + ((to - from) * Math.Pow((i + 1.0) / panels, 1.01));
+            var start = from + ((to - from) * Elementary.Pow((double)i / panels, 1.01));
+            var end = from + ((to - from) * Elementary.Pow((i + 1.0) / panels, 1.01));
             sum += Refine(integrand, start, end, OverPanel(integrand, start, end), tolerance, ref budget);
         }
 
@@ -120,7 +124,7 @@ internal static class ProbabilityRule
     private static double Growth(ProbabilityNode[] rule, ReadOnlySpan<double> values, int node, int inward)
     {
         double LogTail(int i) => Math.Min(rule[i].LogBelow, rule[i].LogAbove);
-        return Math.Log(values[node] / values[node + inward]) / (LogTail(node + inward) - LogTail(node));
+        return Elementary.Log(values[node] / values[node + inward]) / (LogTail(node + inward) - LogTail(node));
     }
 
     /// <summary>
@@ -147,7 +151,10 @@ internal static class ProbabilityRule
         double sum = 0;
         for (var (further, term) = (t + step, 1.0); term > 1e-18 * sum; further += step)
         {
-            term = Math.Cosh(further) / Math.Cosh(t) * Math.Exp(-decay * Math.PI * (Math.Sinh(further) - Math.Sinh(t)));
+            term =
+                Elementary.Cosh(further)
+                / Elementary.Cosh(t)
+                * Elementary.Exp(-decay * Math.PI * (Elementary.Sinh(further) - Elementary.Sinh(t)));
             sum += term;
         }
 

@@ -11,26 +11,26 @@ internal static class ScalarMath
     public static double Log1p(double x)
     {
         var sum = 1 + x;
-        return Math.Abs(x) < 1 ? Math.Log(sum) + ((x - (sum - 1)) / sum) : Math.Log(sum);
+        return Math.Abs(x) < 1 ? Elementary.Log(sum) + ((x - (sum - 1)) / sum) : Elementary.Log(sum);
     }
 
     public static double Expm1(double x)
     {
-        var exp = Math.Exp(x);
+        var exp = Elementary.Exp(x);
         if (!(Math.Abs(x) < 0.7))
         {
             return exp - 1;
         }
 
         // Kahan's trick: the rounding of exp(x) cancels in the ratio.
-        return exp == 1 ? x : (exp - 1) * (x / Math.Log(exp));
+        return exp == 1 ? x : (exp - 1) * (x / Elementary.Log(exp));
     }
 
     /// <summary>log(1 - exp(x)) for x at or below zero.</summary>
-    public static double Log1mExp(double x) => x > -Ln2 ? Math.Log(-Expm1(x)) : Log1p(-Math.Exp(x));
+    public static double Log1mExp(double x) => x > -Ln2 ? Elementary.Log(-Expm1(x)) : Log1p(-Elementary.Exp(x));
 
     /// <summary>log(1 + exp(x)).</summary>
-    public static double Softplus(double x) => Math.Max(x, 0) + Log1p(Math.Exp(-Math.Abs(x)));
+    public static double Softplus(double x) => Math.Max(x, 0) + Log1p(Elementary.Exp(-Math.Abs(x)));
 
     /// <summary>log(exp(a) + exp(b)).</summary>
     /// <summary>A scale: the first of two that is above zero, or else 1.</summary>
@@ -43,7 +43,7 @@ internal static class ScalarMath
         };
 
     public static double LogAddExp(double a, double b) =>
-        a == b ? a + Ln2 : Math.Max(a, b) + Log1p(Math.Exp(-Math.Abs(a - b)));
+        a == b ? a + Ln2 : Math.Max(a, b) + Log1p(Elementary.Exp(-Math.Abs(a - b)));
 
     /// <summary>The n-th derivative of log(1 + x)/x.</summary>
     public static double Log1pRatio(double x, int order)
@@ -88,7 +88,7 @@ internal static class ScalarMath
             return sum;
         }
 
-        double exp = Math.Exp(x),
+        double exp = Elementary.Exp(x),
             value = (exp - 1) / x;
         for (var n = 1; n <= order; n++)
         {

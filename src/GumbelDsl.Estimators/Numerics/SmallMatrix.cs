@@ -133,7 +133,7 @@ internal static class SmallMatrix
         double length = 0;
         foreach (var value in vector)
         {
-            length = double.Hypot(length, value);
+            length = Elementary.Hypot(length, value);
         }
 
         return length;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>
@@ -9,6 +11,7 @@ internal readonly record struct StreamKey(ulong Bits)
     public static StreamKey FromSeed(long seed) => default(StreamKey).With(seed);
 
     // SplitMix64's finaliser (Steele, Lea and Flood 2014).
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Mix(ulong z)
     {
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
@@ -16,6 +19,7 @@ internal readonly record struct StreamKey(ulong Bits)
         return z ^ (z >> 31);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public StreamKey With(long part) => new(Mix(Mix(Bits + 0x9E3779B97F4A7C15) ^ (ulong)part));
 
     public StreamKey With(StreamKey part) => With((long)part.Bits);

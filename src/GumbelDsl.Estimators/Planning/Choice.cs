@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Estimators.Planning;
 
 /// <summary>One thing to choose in a design. Each way to choose it is a few numbers.</summary>
@@ -71,7 +73,8 @@ internal sealed record Between(double Lower, double Upper) : Choice
 /// <summary>Every way to withdraw n - m units at m failures.</summary>
 internal sealed record RemovalPlans(int N, int M) : Choice
 {
-    public override double Count => Math.Round(Math.Exp(MathNet.Numerics.SpecialFunctions.BinomialLn(N - 1, M - 1)));
+    public override double Count =>
+        Math.Round(Elementary.Exp(MathNet.Numerics.SpecialFunctions.BinomialLn(N - 1, M - 1)));
 
     /// <summary>The plans that textbooks compare.</summary>
     public (string Name, double[] Removals)[] Usual =>

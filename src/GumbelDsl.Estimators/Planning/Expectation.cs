@@ -21,7 +21,9 @@ internal sealed record Expectation(double[] Information, double Observed, double
     public double Determinant =>
         double.IsNaN(Factor[0])
             ? 0
-            : Enumerable.Range(0, Size).Aggregate(1.0, (product, i) => product / Math.Pow(Factor[i * (Size + 1)], 2));
+            : Enumerable
+                .Range(0, Size)
+                .Aggregate(1.0, (product, i) => product / Elementary.Pow(Factor[i * (Size + 1)], 2));
 
     public double TraceOfInverse => SmallMatrix.Dot(Factor, Factor);
 

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Planning;
@@ -137,7 +138,7 @@ internal sealed class IntegratedTest
             slopes.Evaluate(inputs, before);
         }
 
-        var weight = failures / Math.Pow(2 * Math.Sinh((hazards.To - hazards.From) / 2), 2);
+        var weight = failures / Elementary.Pow(2 * Elementary.Sinh((hazards.To - hazards.From) / 2), 2);
         for (var i = 0; i < total.Information.Length && weight > 0; i++)
         {
             total.Information[i] +=

@@ -45,9 +45,7 @@ internal sealed class TickWeights
     public static double Spread(double mean) => 25 + (8 * Math.Sqrt(mean));
 
     public static double Chance(int count, double mean) =>
-        Math.Exp(
-            (count == 0 ? 0 : count * Math.Log(mean)) - mean - MathNet.Numerics.SpecialFunctions.FactorialLn(count)
-        );
+        Elementary.Exp((count == 0 ? 0 : count * Elementary.Log(mean)) - mean - GammaMath.LogGamma(count + 1, 0));
 
     // The functions may be singular at the start, and the Poisson weights widen with the root of the distance.
     private static IEnumerable<(double At, double Weight)> Nodes(double length)
@@ -55,7 +53,7 @@ internal sealed class TickWeights
         var first = Math.Min(length, 2);
         foreach (var node in Ends)
         {
-            yield return (first * Math.Exp(node.LogBelow), first * node.Weight);
+            yield return (first * Elementary.Exp(node.LogBelow), first * node.Weight);
         }
 
         for (double from = first, to; from < length; from = to)

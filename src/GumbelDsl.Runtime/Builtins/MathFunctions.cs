@@ -1,6 +1,6 @@
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Runtime.Values;
-using MathNet.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Runtime.Builtins;
@@ -10,14 +10,19 @@ internal static class MathFunctions
     private static readonly Pointwise Rounded = new(
         "round({0}, {1})",
         x => Special.Round(x[0] * Power(10, x[1])) / Power(10, x[1]),
-        x => Math.Round(x[0] * Math.Pow(10, x[1]), MidpointRounding.AwayFromZero) / Math.Pow(10, x[1])
+        x => Math.Round(x[0] * Elementary.Pow(10, x[1]), MidpointRounding.AwayFromZero) / Elementary.Pow(10, x[1])
     );
 
     public static IEnumerable<Entry> Entries() =>
         [
-            Of("exp(x)", "e to the power x.", x => Exp(x[0]), x => Math.Exp(x[0])),
+            Of("exp(x)", "e to the power x.", x => Exp(x[0]), x => Elementary.Exp(x[0])),
             Of("log(x)", "The natural logarithm.", x => Log(x[0])),
-            Of("log10(x)", "The logarithm to base 10.", x => Log(x[0]) / Math.Log(10), x => Math.Log10(x[0])),
+            Of(
+                "log10(x)",
+                "The logarithm to base 10.",
+                x => Log(x[0]) / Elementary.Log(10),
+                x => Elementary.Log10(x[0])
+            ),
             Of("log1p(x)", "log(1 + x), accurate near 0.", x => Log1p(x[0])),
             Of("expm1(x)", "exp(x) - 1, accurate near 0.", x => Expm1(x[0])),
             Of("sqrt(x)", "The square root.", x => Sqrt(x[0])),
@@ -51,7 +56,7 @@ internal static class MathFunctions
                 "gamma_fn(x)",
                 "The gamma function of a positive x. Plain gamma is the distribution.",
                 x => Exp(Special.LogGamma(x[0])),
-                x => x[0] > 0 ? SpecialFunctions.Gamma(x[0]) : double.NaN
+                x => x[0] > 0 ? GammaMath.Gamma(x[0]) : double.NaN
             ),
             Of("lgamma(x)", "The log of the gamma function.", x => Special.LogGamma(x[0])),
             Of("digamma(x)", "The derivative of lgamma.", x => Special.LogGamma(x[0], 1)),

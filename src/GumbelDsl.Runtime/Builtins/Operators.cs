@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
@@ -22,7 +23,7 @@ internal static class Operators
         ("-", x => x[0] - x[1], x => x[0] - x[1]),
         ("*", x => x[0] * x[1], x => x[0] * x[1]),
         ("/", x => x[0] / x[1], x => x[0] / x[1]),
-        ("^", x => Formula.Power(x[0], x[1]), x => Math.Pow(x[0], x[1])),
+        ("^", x => Formula.Power(x[0], x[1]), x => Elementary.Pow(x[0], x[1])),
         ("<", x => Formula.Less(x[0], x[1]), x => x[0] < x[1] ? 1 : 0),
         (">", x => Formula.Less(x[1], x[0]), x => x[0] > x[1] ? 1 : 0),
         ("<=", x => Formula.LessOrEqual(x[0], x[1]), x => x[0] <= x[1] ? 1 : 0),

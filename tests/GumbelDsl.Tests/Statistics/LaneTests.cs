@@ -33,7 +33,7 @@ public class LaneTests
     ];
 
     [Fact]
-    public void Elementary_functions_match_the_scalar_ones_at_both_widths()
+    public void Elementary_functions_match_the_scalar_ones_at_every_width()
     {
         Check<LaneOperators.Exp>(Math.Exp);
         Check<LaneOperators.Log>(Math.Log);
@@ -63,19 +63,19 @@ public class LaneTests
     }
 
     [Fact]
-    public void Likelihood_kernels_give_the_same_bits_at_both_widths()
+    public void Likelihood_kernels_give_the_same_bits_at_every_width()
     {
         var rows = new RowTable(1);
         rows.Load(
             [.. Enumerable.Range(1, 45).Select(i => (double)i)],
             [.. Enumerable.Range(0, 45).Select(i => -Math.Sqrt(i))]
         );
-        SameAtBothWidths<ExtremeShape.Density>(rows);
-        SameAtBothWidths<ExtremeShape.Cdf>(rows);
-        SameAtBothWidths<ExtremeShape.Survival>(rows);
-        SameAtBothWidths<NormalShape.Density>(rows);
-        SameAtBothWidths<StandardShape.Mirrored<NormalShape.Cdf>>(rows);
-        SameAtBothWidths<LogisticShape.Density>(rows);
+        SameAtEveryWidth<ExtremeShape.Density>(rows);
+        SameAtEveryWidth<ExtremeShape.Cdf>(rows);
+        SameAtEveryWidth<ExtremeShape.Survival>(rows);
+        SameAtEveryWidth<NormalShape.Density>(rows);
+        SameAtEveryWidth<StandardShape.Mirrored<NormalShape.Cdf>>(rows);
+        SameAtEveryWidth<LogisticShape.Density>(rows);
         Assert.Equal(ExtremeValueSum.Sum<Lanes>(rows, 1.3).Sum(), ExtremeValueSum.Sum<WideLanes>(rows, 1.3).Sum());
     }
 
@@ -165,13 +165,16 @@ public class LaneTests
         }
     }
 
-    private static void SameAtBothWidths<TKernel>(RowTable rows)
+    private static void SameAtEveryWidth<TKernel>(RowTable rows)
         where TKernel : IKernel
     {
         LocationScaleLikelihood.Sums narrow = default,
             wide = default;
         LocationScaleLikelihood.AddRows<TKernel, Lanes>(rows, -2, 0.9, ref narrow);
         LocationScaleLikelihood.AddRows<TKernel, WideLanes>(rows, -2, 0.9, ref wide);
+        Assert.Equal(narrow, wide);
+        narrow = default;
+        LocationScaleLikelihood.AddRows<TKernel, NarrowLanes>(rows, -2, 0.9, ref narrow);
         Assert.Equal(narrow, wide);
         Assert.True(narrow.Value < 0);
     }
@@ -181,27 +184,23 @@ public class LaneTests
     {
         double[] narrow = new double[Arguments.Length],
             wide = new double[Arguments.Length];
-        ref var input = ref Lanes.Of(Arguments)[0];
-        LaneLoops.Map<TOperator, Lanes>(
-            ref input,
-            1,
-            ref input,
-            0,
-            ref input,
-            0,
-            ref Lanes.Of(narrow)[0],
-            Arguments.Length / Lanes.Width
-        );
-        LaneLoops.Map<TOperator, WideLanes>(
-            ref input,
-            1,
-            ref input,
-            0,
-            ref input,
-            0,
-            ref Lanes.Of(wide)[0],
-            Arguments.Length / Lanes.Width
-        );
+        void Map<T>(double[] results)
+            where T : struct, ILanes<T>
+        {
+            var input = new Strided(ref Lanes.Of(Arguments)[0], 1);
+            LaneLoops.Map<TOperator, T>(
+                input,
+                input,
+                input,
+                new(ref Lanes.Of(results)[0], 1),
+                Arguments.Length / Lanes.Width
+            );
+        }
+
+        Map<WideLanes>(wide);
+        Map<Lanes>(narrow);
+        Assert.Equal(narrow, wide);
+        Map<NarrowLanes>(narrow);
         Assert.Equal(narrow, wide);
         foreach (var (x, actual) in Arguments.Zip(narrow))
         {

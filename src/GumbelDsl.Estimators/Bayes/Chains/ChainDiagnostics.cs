@@ -161,7 +161,7 @@ internal sealed class ChainDiagnostics
 
         double draws = length * chains.Length,
             last = pair >= 0 || Correlation(even) > 0 ? Correlation(even) : 0;
-        return pooled > 0 ? draws / Math.Max((2 * sum) - 1 + last, 1 / Math.Log10(draws)) : double.NaN;
+        return pooled > 0 ? draws / Math.Max((2 * sum) - 1 + last, 1 / Elementary.Log10(draws)) : double.NaN;
     }
 
     private double[][] Map(Converter<double, double> function) =>

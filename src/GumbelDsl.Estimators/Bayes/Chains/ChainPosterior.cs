@@ -95,12 +95,12 @@ internal sealed class ChainPosterior : Posterior
     public override double Density(int target, double value)
     {
         var own = Values(target);
-        double width = 1.1 * own.Spread * Math.Pow(settings.Draws / 4.0, -0.2),
+        double width = 1.1 * own.Spread * Elementary.Pow(settings.Draws / 4.0, -0.2),
             sum = 0;
         foreach (var draw in Lanes.Flat(own.Values)[window])
         {
             var z = (draw - value) / width;
-            sum += Math.Abs(z) < 5 ? Math.Exp(-0.5 * z * z) : 0;
+            sum += Math.Abs(z) < 5 ? Elementary.Exp(-0.5 * z * z) : 0;
         }
 
         return sum / (settings.Draws * width * Math.Sqrt(2 * Math.PI));

@@ -19,7 +19,7 @@ internal sealed class GridMarginal : IMarginal
     private static readonly Lanes[] ToCoefficients =
     [
         .. Matrix<double>
-            .Build.Dense(Stencil, Stencil, (i, j) => Math.Pow(i - 2, j))
+            .Build.Dense(Stencil, Stencil, (i, j) => Elementary.Pow(i - 2, j))
             .Inverse()
             .EnumerateColumns()
             .Select(column => Lanes.Of([.. column, 0, 0])[0]),

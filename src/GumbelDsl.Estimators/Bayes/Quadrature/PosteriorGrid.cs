@@ -178,8 +178,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
 
         LaneLoops.Map<LaneOperators.Exp>(weights, weights);
         Lanes evenRows = Lanes.Of([1, 0, 1, 0, 1, 0, 1, 0])[0],
-            rim = Math.Exp(6 - depth),
-            cut = Math.Exp(-2 - depth);
+            rim = Elementary.Exp(6 - depth),
+            cut = Elementary.Exp(-2 - depth);
         for (var node = 0; node < weights.Length; node++)
         {
             weights[node] &= weights[node] > cut;
@@ -219,7 +219,10 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
                 for (var i = nodes.Count; i <= Math.Abs(index); i++)
                 {
                     nodes.Add(
-                        (Straight * Math.Sinh(i * spacing / Straight), Math.Log(Math.Cosh(i * spacing / Straight)))
+                        (
+                            Straight * Elementary.Sinh(i * spacing / Straight),
+                            Elementary.Log(Elementary.Cosh(i * spacing / Straight))
+                        )
                     );
                 }
 

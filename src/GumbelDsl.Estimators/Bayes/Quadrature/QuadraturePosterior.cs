@@ -86,7 +86,7 @@ internal sealed class QuadraturePosterior : Posterior
             ?? (peak == scout.Peak ? null : peak.Find(trial, context) ?? CheckMixtures());
 
         // A grid that is too coarse at a far mode would step over it, and so would the rule that checks it.
-        coarsest = failure is null ? (int)Math.Ceiling(Math.Log2(Math.Max(1, peak.Others.Remoteness / 6))) : 0;
+        coarsest = failure is null ? (int)Math.Ceiling(Elementary.Log2(Math.Max(1, peak.Others.Remoteness / 6))) : 0;
         return failure ?? (coarsest >= finest ? "the posterior has modes too far apart for one grid; use mcmc" : null);
     }
 

@@ -44,7 +44,7 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
 
     private static double Order(Lanes logs, int first)
     {
-        var order = (logs[first + 3] - logs[first + 1]) / Math.Log(Gaps[1] / Gaps[3]);
+        var order = (logs[first + 3] - logs[first + 1]) / Elementary.Log(Gaps[1] / Gaps[3]);
         return double.IsNaN(order) ? 0 : order;
     }
 
@@ -140,7 +140,7 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
         for (var i = 0; i < size; i++)
         {
             direction[i] = outer[i] - inner[i];
-            length = double.Hypot(length, direction[i] / Math.Max(peak.Deviation(i), 1e-5 * Math.Abs(inner[i])));
+            length = Elementary.Hypot(length, direction[i] / Math.Max(peak.Deviation(i), 1e-5 * Math.Abs(inner[i])));
         }
 
         Narrow(part, sign);

@@ -41,7 +41,8 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
             var ratio = (last - peak.Mode[i]) / (before - peak.Mode[i]);
             var isGeometric = !density.Form.Logarithmic[i] && ratio > 1.5;
             density.Point[i] = isGeometric
-                ? peak.Mode[i] + ((last - peak.Mode[i]) * LaneLoops.One<LaneOperators.Exp>(steps * Math.Log(ratio)))
+                ? peak.Mode[i]
+                    + ((last - peak.Mode[i]) * LaneLoops.One<LaneOperators.Exp>(steps * Elementary.Log(ratio)))
                 : last + (steps * (last - before));
         }
     }

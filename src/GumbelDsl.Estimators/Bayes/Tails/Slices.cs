@@ -116,7 +116,7 @@ internal sealed class Slices
             var (near, before, far) = (values[axis][0], values[axis][Lanes.Width - 2], values[axis][Lanes.Width - 1]);
             if (far != 0 && Math.Abs(far - before) < 1e-12 * Math.Abs(far))
             {
-                reaches[end] = Math.Max(Math.Log(Math.Abs((near - far) / far)) + 26, 4);
+                reaches[end] = Math.Max(Elementary.Log(Math.Abs((near - far) / far)) + 26, 4);
             }
         }
 

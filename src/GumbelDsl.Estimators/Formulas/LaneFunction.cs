@@ -1,0 +1,62 @@
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Formulas;
+
+/// <summary>A function of one number that rows need not call lane by lane.</summary>
+internal abstract class LaneFunction(string name, Bounds bounds) : ScalarFunction(name, bounds)
+{
+    public abstract T At<T>(T x)
+        where T : struct, ILanes<T>;
+
+    public abstract void Map(Strided values, Strided results, int count);
+}
+
+/// <param name="name">Identifies it.</param>
+/// <param name="bounds">Of its values.</param>
+/// <param name="body">The function on lanes.</param>
+/// <param name="scalar">The same on one number; null to use the body.</param>
+/// <param name="slope">Its derivative.</param>
+internal sealed class LaneFunction<TBody>(
+    string name,
+    Bounds bounds,
+    TBody body,
+    Func<double, double>? scalar,
+    Func<Formula, Formula> slope
+) : LaneFunction(name, bounds)
+    where TBody : struct, ILaneFunction
+{
+    public override double Evaluate(ReadOnlySpan<double> arguments) =>
+        scalar?.Invoke(arguments[0]) ?? body.At<NarrowLanes>(arguments[0]).First;
+
+    public override Formula Partial(int index, Formula[] arguments) => slope(arguments[0]);
+
+    public override T At<T>(T x) => body.At(x);
+
+    public override void Map(Strided values, Strided results, int count)
+    {
+        if (LaneLoops.IsWide)
+        {
+            Map<WideLanes>(values, results, count);
+        }
+        else if (LaneLoops.IsNarrow)
+        {
+            Map<NarrowLanes>(values, results, count);
+        }
+        else
+        {
+            Map<Lanes>(values, results, count);
+        }
+    }
+
+    private void Map<T>(Strided values, Strided results, int count)
+        where T : struct, ILanes<T>
+    {
+        for (var row = 0; row < count; row++)
+        {
+            for (var slice = 0; slice < Lanes.Slices<T>(); slice++)
+            {
+                results.At<T>(row, slice) = body.At(values.At<T>(row, slice));
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+using System.Runtime.CompilerServices;
+
+namespace GumbelDsl.Estimators.Numerics;
+
+/// <summary>A function of one number, written once for every width and for the compiler's trace.</summary>
+internal interface ILaneFunction
+{
+    T At<T>(T x)
+        where T : struct, ILanes<T>;
+}
+
+/// <summary>The special functions that run on lanes.</summary>
+internal static class LaneFunctions
+{
+    public readonly struct LogNormalCdf : ILaneFunction
+    {
+        public T At<T>(T x)
+            where T : struct, ILanes<T>
+        {
+            NormalLanes.At(x, out var logCdf, out _);
+            return logCdf;
+        }
+    }
+
+    public readonly struct InverseMills : ILaneFunction
+    {
+        public T At<T>(T x)
+            where T : struct, ILanes<T>
+        {
+            NormalLanes.At(x, out _, out var mills);
+            return mills;
+        }
+    }
+
+    public readonly struct NormalQuantileOfLog : ILaneFunction
+    {
+        public T At<T>(T x)
+            where T : struct, ILanes<T> => NormalLanes.QuantileOfLog(x);
+    }
+
+    /// <summary>log Γ(x) for positive x, by Stirling's series at x + 10.</summary>
+    public readonly struct LogGamma : ILaneFunction
+    {
+        private static ReadOnlySpan<double> Series =>
+            [1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188, -691.0 / 360360, 1.0 / 156];
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public T At<T>(T x)
+            where T : struct, ILanes<T>
+        {
+            // x(x + 1)...(x + 9), in pairs from its two ends.
+            var (isSmall, pair) = (x < 10.0, x * (x + 9.0));
+            var product = pair * (pair + 8.0) * (pair + 14.0) * ((pair + 18.0) * (pair + 20.0));
+            var far = x + (isSmall & 10.0);
+            var inverse = 1.0 / far;
+            var stirling = T.MultiplyAdd(far - 0.5, LaneMath.Log(far) - 1.0, NormalMath.LogRootTwoPi - 0.5);
+            var value =
+                stirling
+                - (isSmall & LaneMath.Log(product))
+                + (inverse * LaneMath.Polynomial(Series, inverse * inverse));
+            return T.Select(T.Equal(x, 1.0) | T.Equal(x, 2.0), 0.0, T.Select(x < 0.0, double.NaN, value));
+        }
+    }
+
+    /// <summary>See <see cref="ScalarMath.Log1pRatio"/>.</summary>
+    public readonly struct Log1pRatio(int order) : ILaneFunction
+    {
+        private readonly double[] series = Series(order);
+
+        public T At<T>(T x)
+            where T : struct, ILanes<T>
+        {
+            var (value, inverse, slope) = (LaneMath.Log1p(x) / x, 1.0 / x, 1.0 / (x + 1.0));
+            var logDerivative = slope;
+            for (var n = 1; n <= order; n++)
+            {
+                value = T.MultiplyAdd(value, -n, logDerivative) * inverse;
+                logDerivative = logDerivative * slope * -n;
+            }
+
+            return order == 0
+                ? T.Select(T.Equal(x, 0.0), 1.0, value)
+                : T.Select(T.Abs(x) < 0.1, LaneMath.Polynomial(series, x), value);
+        }
+
+        private static double[] Series(int order) =>
+            [
+                .. Enumerable
+                    .Range(order, 17 + (2 * order))
+                    .Select(k => (k % 2 == 0 ? 1 : -1) * Falling(k, order) / (k + 1)),
+            ];
+    }
+
+    /// <summary>See <see cref="ScalarMath.Expm1Ratio"/>.</summary>
+    public readonly struct Expm1Ratio(int order) : ILaneFunction
+    {
+        private readonly double[] series = Series(order);
+
+        public T At<T>(T x)
+            where T : struct, ILanes<T>
+        {
+            var value = LaneMath.Expm1(x) / x;
+            if (order == 0)
+            {
+                return T.Select(T.Equal(x, 0.0), 1.0, value);
+            }
+
+            var (exp, inverse) = (LaneMath.Exp(x), 1.0 / x);
+            for (var n = 1; n <= order; n++)
+            {
+                value = T.MultiplyAdd(value, -n, exp) * inverse;
+            }
+
+            return T.Select(T.Abs(x) < 0.5, LaneMath.Polynomial(series, x), value);
+        }
+
+        private static double[] Series(int order) =>
+            [.. Enumerable.Range(0, 16).Select(k => 1 / (Falling(k, k) * (k + order + 1)))];
+    }
+
+    /// <summary>top·(top - 1)·..., with so many factors.</summary>
+    private static double Falling(int top, int factors) => factors == 0 ? 1 : top * Falling(top - 1, factors - 1);
+}

@@ -1,0 +1,90 @@
+using System.Text.RegularExpressions;
+using CsCheck;
+using GumbelDsl.Estimators.Numerics;
+using MathNet.Numerics;
+
+namespace GumbelDsl.Tests.Statistics;
+
+/// <summary>The functions that stand in for the system's, so that every machine gives the same bits.</summary>
+public class OwnFunctionTests
+{
+    [Fact]
+    public void Exponentials_logs_and_powers_are_within_a_rounding_of_the_systems() =>
+        Gen.Select(Gen.Double[-740, 709], Gen.Double[-1, 1], Gen.Int[-16, 0])
+            .Always(20_000, tried =>
+            {
+                var (x, small) = (tried.Item1, tried.Item2 * Math.Pow(10, tried.Item3));
+                static void Near(double expected, double actual) =>
+                    Assert.InRange(actual, Math.BitDecrement(expected), Math.BitIncrement(expected));
+                Near(Math.Exp(x), Elementary.Exp(x));
+                Near(Math.Exp(small), Elementary.Exp(small));
+                Near(Math.Log(Math.Exp(x)), Elementary.Log(Math.Exp(x)));
+                Near(Math.Log(1 + small), Elementary.Log(1 + small));
+                Near(Math.Pow(2 + small, x), Elementary.Pow(2 + small, x));
+            });
+
+    [Fact]
+    public void Exact_and_special_cases_are_exact()
+    {
+        Assert.All(Enumerable.Range(-22, 45), power =>
+        {
+            var value = double.Parse($"1e{power}", null);
+            Assert.Equal((value, power), (Elementary.Pow(10, power), Elementary.Log10(value)));
+        });
+        double[] specials = [0, 1, -1, -2, 4, 0.5, double.NaN, double.PositiveInfinity, double.NegativeInfinity];
+        Assert.All(specials.SelectMany(_ => specials, (x, y) => (x, y)), pair =>
+            Assert.Equal(Math.Pow(pair.x, pair.y), Elementary.Pow(pair.x, pair.y))
+        );
+        Assert.Equal(
+            [1, 0, double.PositiveInfinity, double.NaN],
+            ((double[])[0, -1e4, 710, double.NaN]).Select(x => Elementary.Exp(x))
+        );
+    }
+
+    [Fact]
+    public void Special_functions_match_an_independent_library() =>
+        Gen.Select(Gen.Double[-1, 1], Gen.Double[0.05, 40], Gen.Double[0.05, 40])
+            .Always(3000, tried =>
+            {
+                var (u, a, b) = tried;
+                var z = 30 * u;
+                Close.Relatively(0.5 * SpecialFunctions.Erfc(-z / Math.Sqrt(2)), Math.Exp(NormalMath.LogCdf(z)), 1e-12);
+                Assert.Equal(z, NormalMath.QuantileOfLog(NormalMath.LogCdf(z)), 1e-14 * (1 + Math.Abs(z)));
+                Close.Relatively(SpecialFunctions.Erf(3 * u), NormalMath.Erf(3 * u), 1e-13);
+                Assert.Equal(SpecialFunctions.GammaLn(a), GammaMath.LogGamma(a, 0), 1e-14 * (1 + a) * 4);
+                Assert.Equal(SpecialFunctions.BetaRegularized(a, b, u * u), BetaMath.Incomplete(u * u, a, b), 1e-12);
+                var (shape, x) = (150 + (20 * a), (150 + (20 * a)) * (1 + (0.2 * u)));
+                Close.Relatively(
+                    SpecialFunctions.GammaLowerRegularized(shape, x),
+                    Math.Exp(GammaMath.LogIncomplete(shape, x, false, 0)),
+                    1e-11
+                );
+                for (var order = 0; order < 4; order++)
+                {
+                    Close.Relatively(
+                        ScalarMath.Log1pRatio(0.9 * u, order),
+                        new LaneFunctions.Log1pRatio(order).At<NarrowLanes>(0.9 * u).First,
+                        1e-11
+                    );
+                    Close.Relatively(
+                        ScalarMath.Expm1Ratio(3 * u, order),
+                        new LaneFunctions.Expm1Ratio(order).At<NarrowLanes>(3 * u).First,
+                        1e-12
+                    );
+                }
+            });
+
+    [Fact]
+    public void No_statistics_use_the_systems_exponentials_or_logs()
+    {
+        var files = Directory.GetFiles(
+            Folder.InRepository("src/GumbelDsl.Estimators"),
+            "*.cs",
+            SearchOption.AllDirectories
+        );
+        var users = files.Where(file =>
+            Regex.IsMatch(File.ReadAllText(file), @"\b(Math|double)\.(Exp|Log|Pow|Sinh|Cosh|Tanh|Cbrt)\d*\b")
+        );
+        Assert.Equal(["Elementary.cs", "FirstReleaseNormal.cs"], users.Select(Path.GetFileName).Order());
+    }
+}
