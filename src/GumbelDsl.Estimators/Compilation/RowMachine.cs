@@ -2,255 +2,294 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
-using static GumbelDsl.Estimators.Numerics.LaneLoops;
 
 namespace GumbelDsl.Estimators.Compilation;
 
 /// <summary>Runs a <see cref="RowProgram"/>. One instance serves one thread.</summary>
 internal sealed class RowMachine
 {
-    private readonly int chunk;
-    private readonly int uniformCount;
-    private readonly Lanes[] memory;
-    private readonly Step[] perCall,
-        perTable,
-        perRow;
-    private readonly Place[] columns,
-        outputs;
+    private readonly RowProgram program;
+    private readonly int window;
+    private double[] memory = [];
+    private int origin;
+    private int capacity;
+    private bool isAligned;
     private (RowTable? Table, long Version) loaded;
 
     /// <param name="program">What to run.</param>
-    /// <param name="chunk">
-    /// Groups of rows worked on at a time. What depends on the rows alone is kept if the table fits.
-    /// </param>
-    public RowMachine(RowProgram program, int chunk = 48)
+    /// <param name="window">What depends on the rows alone is kept for a table of up to so many groups.</param>
+    public RowMachine(RowProgram program, int? window = null)
     {
-        // An odd distance between registers spreads them over the cache's sets.
-        this.chunk = chunk | 1;
-        uniformCount = program.UniformCount;
-        memory = new Lanes[program.SingleRegisters + (program.ColumnRegisters * this.chunk) + 1];
-        Array.ForEach(program.Constants, constant => memory[constant.Register] = constant.Value);
-
-        Place Locate(RowProgram.Register register) =>
-            register.IsColumn
-                ? new(program.SingleRegisters + (register.Index * this.chunk), 1)
-                : new(register.Index, 0);
-        Step[] Link(RowProgram.Instruction[] code) =>
-            Array.ConvertAll(code, step => new Step(
-                step.Operation,
-                Locate(step.Result).Offset,
-                Array.ConvertAll(step.Operands, Locate),
-                step.Function
-            ));
-
-        (perCall, perTable, perRow) = (Link(program.PerCall), Link(program.PerTable), Link(program.PerRow));
-        columns = [.. Enumerable.Range(0, program.ColumnCount).Select(index => Locate(new(index, true)))];
-        outputs = Array.ConvertAll(program.Outputs, Locate);
+        this.program = program;
+        this.window = window ?? (RowProgram.Chunk * Math.Max(1, 32 / Math.Max(program.KeptRegisters, 1)));
+        Allocate(0);
+        foreach (var (register, value) in program.Constants)
+        {
+            Group(register) = value;
+        }
     }
 
-    /// <summary>An output of a program without columns, after <see cref="Prepare(ReadOnlySpan{Lanes})"/>.</summary>
-    public ref readonly Lanes this[int output] => ref memory[outputs[output].Offset];
+    /// <summary>The uniforms, to be set before <see cref="Prepare()"/>.</summary>
+    public Span<Lanes> Uniforms => MemoryMarshal.CreateSpan(ref Group(0), program.UniformCount);
 
-    /// <summary>Sets the uniforms, and computes what depends on them alone.</summary>
+    /// <summary>An output of a program without columns, after <see cref="Prepare()"/>.</summary>
+    public ref readonly Lanes this[int output] => ref Group(program.Outputs[output].Index);
+
+    /// <summary>Computes what depends on the uniforms alone.</summary>
+    public void Prepare() => Run(program.PerCall, 0, 1, [], []);
+
     public void Prepare(ReadOnlySpan<Lanes> uniforms)
     {
-        for (var i = 0; i < uniformCount; i++)
+        var own = Uniforms;
+        for (var i = 0; i < own.Length; i++)
         {
-            memory[i] = uniforms[i];
+            own[i] = uniforms[i];
         }
 
-        Run(perCall, 1);
+        Prepare();
     }
 
     public void Prepare(ReadOnlySpan<double> uniforms)
     {
-        for (var i = 0; i < uniformCount; i++)
+        var own = Uniforms;
+        for (var i = 0; i < own.Length; i++)
         {
-            memory[i] = uniforms[i];
+            own[i] = uniforms[i];
         }
 
-        Run(perCall, 1);
+        Prepare();
     }
 
     /// <summary>Adds each output's weighted sum over the rows to its total, lane by lane.</summary>
     public void AddSums(RowTable table, Span<Lanes> totals)
     {
-        for (var start = 0; start < table.Groups; start += chunk)
+        for (int start = 0, count; start < table.Groups; start += count)
         {
-            var count = RunChunk(table, start);
-            for (var i = 0; i < outputs.Length; i++)
-            {
-                totals[i] = WeightedSum(
-                    ref memory[outputs[i].Offset],
-                    outputs[i].Stride,
-                    table.Weights.Slice(start, count),
-                    totals[i]
-                );
-            }
+            (var first, count) = LoadChunk(table, start);
+            Run(program.Summing, first, count, table.Weights.Slice(start, count), totals[..program.Outputs.Length]);
         }
     }
 
     /// <summary>Writes the first output for every row.</summary>
     public void MapRows(RowTable table, Span<Lanes> results)
     {
-        for (var start = 0; start < table.Groups; start += chunk)
+        for (int start = 0, count; start < table.Groups; start += count)
         {
-            var count = RunChunk(table, start);
+            (var first, count) = LoadChunk(table, start);
+            Run(program.Mapping, first, count, [], []);
+            var values = Rows(program.Outputs[0], first);
             for (var row = 0; row < count; row++)
             {
-                results[start + row] = memory[outputs[0].Offset + (row * outputs[0].Stride)];
+                results[start + row] = values.At<Lanes>(row);
             }
         }
     }
 
-    private int RunChunk(RowTable table, int start)
-    {
-        var count = Math.Min(chunk, table.Groups - start);
-        if (loaded.Table != table || loaded.Version != table.Version)
-        {
-            loaded = default;
-            for (var i = 0; i < columns.Length; i++)
-            {
-                table.Column(i).Slice(start, count).CopyTo(memory.AsSpan(columns[i].Offset));
-            }
-
-            Run(perTable, count);
-            loaded = table.Groups <= chunk ? (table, table.Version) : default;
-        }
-
-        Run(perRow, count);
-        return count;
-    }
-
-    private void Run(Step[] steps, int count)
-    {
-        // Offsets were laid out within the memory by the constructor, and count is at most a chunk.
-        ref var origin = ref MemoryMarshal.GetArrayDataReference(memory);
-        foreach (ref readonly var step in steps.AsSpan())
-        {
-            switch (step.Operation)
-            {
-                case Operation.Add:
-                    Cheap<LaneOperators.Add>(ref origin, step, count);
-                    break;
-                case Operation.Subtract:
-                    Cheap<LaneOperators.Subtract>(ref origin, step, count);
-                    break;
-                case Operation.Multiply:
-                    Cheap<LaneOperators.Multiply>(ref origin, step, count);
-                    break;
-                case Operation.Divide:
-                    Cheap<LaneOperators.Divide>(ref origin, step, count);
-                    break;
-                case Operation.Negate:
-                    Cheap<LaneOperators.Negate>(ref origin, step, count);
-                    break;
-                case Operation.Less:
-                    Cheap<LaneOperators.Less>(ref origin, step, count);
-                    break;
-                case Operation.Select:
-                    Cheap<LaneOperators.Select>(ref origin, step, count);
-                    break;
-                case Operation.LessOrEqual:
-                    Loop<LaneOperators.LessOrEqual>(ref origin, step, count);
-                    break;
-                case Operation.Exp:
-                    Loop<LaneOperators.Exp>(ref origin, step, count);
-                    break;
-                case Operation.Log:
-                    Loop<LaneOperators.Log>(ref origin, step, count);
-                    break;
-                case Operation.Expm1:
-                    Loop<LaneOperators.Expm1>(ref origin, step, count);
-                    break;
-                case Operation.Log1p:
-                    Loop<LaneOperators.Log1p>(ref origin, step, count);
-                    break;
-                case Operation.Log1mExp:
-                    Loop<LaneOperators.Log1mExp>(ref origin, step, count);
-                    break;
-                case Operation.Softplus:
-                    Loop<LaneOperators.Softplus>(ref origin, step, count);
-                    break;
-                case Operation.LogAddExp:
-                    Loop<LaneOperators.LogAddExp>(ref origin, step, count);
-                    break;
-                case Operation.Sqrt:
-                    Loop<LaneOperators.Sqrt>(ref origin, step, count);
-                    break;
-                case Operation.Abs:
-                    Loop<LaneOperators.Abs>(ref origin, step, count);
-                    break;
-                default:
-                    CallEach(step, count);
-                    break;
-            }
-        }
-    }
-
-    // For a single group, the call to a loop would cost more than the operation.
+    // Offsets were laid out within the memory by the program, and the window holds every kept row that is asked for.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Cheap<TOperator>(ref Lanes origin, in Step step, int count)
-        where TOperator : ILaneOperator
-    {
-        if (count == 1)
-        {
-            Unsafe.Add(ref origin, step.Result) = TOperator.Apply(
-                Unsafe.Add(ref origin, step.A.Offset),
-                Unsafe.Add(ref origin, step.B.Offset),
-                Unsafe.Add(ref origin, step.C.Offset)
-            );
-        }
-        else
-        {
-            Loop<TOperator>(ref origin, step, count);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Loop<TOperator>(ref Lanes origin, in Step step, int count)
-        where TOperator : ILaneOperator =>
-        Map<TOperator>(
-            ref Unsafe.Add(ref origin, step.A.Offset),
-            step.A.Stride,
-            ref Unsafe.Add(ref origin, step.B.Offset),
-            step.B.Stride,
-            ref Unsafe.Add(ref origin, step.C.Offset),
-            step.C.Stride,
-            ref Unsafe.Add(ref origin, step.Result),
-            count
+    private ref Lanes Group(int offset) =>
+        ref Unsafe.Add(
+            ref Unsafe.As<double, Lanes>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(memory), origin)),
+            offset
         );
 
-    private void CallEach(in Step step, int count)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Stride(Register register) =>
+        register.Store == Store.Kept ? program.KeptRegisters : (int)register.Store >> 1;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref Lanes First(Register register, int row) =>
+        ref Group(program.Offset(register) + (register.Store == Store.Kept ? row * program.KeptRegisters : 0));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Strided Rows(Register register, int first) => new(ref First(register, first), Stride(register));
+
+    // Compiled code loads whole cache lines, so its memory starts on one and must not move.
+    private void Allocate(int rows)
     {
-        var cells = Lanes.Flat(memory);
+        var before = memory.AsSpan(
+            origin,
+            memory.Length == 0 ? 0 : (program.WorkingSize + (capacity * program.KeptRegisters)) * Lanes.Width
+        );
+        memory = GC.AllocateArray<double>(
+            (program.WorkingSize + (rows * program.KeptRegisters) + 2) * Lanes.Width,
+            isAligned
+        );
+        origin = isAligned ? (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(memory, 0) & 63) / sizeof(double) : 0;
+        before.CopyTo(memory.AsSpan(origin));
+        capacity = rows;
+    }
+
+    /// <returns>The chunk's first row within the window, and its length.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (int First, int Count) LoadChunk(RowTable table, int start)
+    {
+        var count = Math.Min(RowProgram.Chunk, table.Groups - start);
+        return (loaded.Table == table && loaded.Version == table.Version ? start : Copy(table, start, count), count);
+    }
+
+    private int Copy(RowTable table, int start, int count)
+    {
+        var isKept = table.Groups <= window;
+        var first = isKept ? start : 0;
+
+        if (capacity < first + count)
+        {
+            Allocate(isKept ? Math.Min(window, Math.Max(table.Groups, 2 * capacity)) : RowProgram.Chunk);
+        }
+
+        loaded = default;
+        for (var i = 0; i < program.ColumnCount; i++)
+        {
+            var source = table.Column(i).Slice(start, count);
+            var target = Rows(new(i, Store.Kept), first);
+            for (var row = 0; row < source.Length; row++)
+            {
+                target.At<Lanes>(row) = source[row];
+            }
+        }
+
+        Run(program.PerTable, first, count, [], []);
+        loaded = isKept && start + count == table.Groups ? (table, table.Version) : default;
+        return first;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Run(Stage stage, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
+    {
+        if (isAligned && stage.Whole is { } kernel && !FirstReleaseArithmetic.IsOn)
+        {
+            Call(kernel, 0, first, count, weights, totals);
+        }
+        else if (stage.Steps.Length + stage.Summed.Length > 0)
+        {
+            RunInParts(stage, first, count, weights, totals);
+        }
+    }
+
+    // Where there are no weights or totals, the kernel reads none.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Call(Kernel kernel, int lane, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
+    {
+        ref var start = ref Group(0);
+        kernel(
+            ref Cell(ref start, lane),
+            ref Cell(ref Unsafe.Add(ref start, program.WorkingSize + (first * program.KeptRegisters)), lane),
+            ref Cell(ref weights.IsEmpty ? ref start : ref weights[0], lane),
+            ref Cell(ref totals.IsEmpty ? ref start : ref totals[0], lane),
+            count
+        );
+    }
+
+    private void RunInParts(Stage stage, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
+    {
+        if (stage.Compiled is not { } segments || FirstReleaseArithmetic.IsOn)
+        {
+            Interpret(stage, first, count, weights, totals);
+            return;
+        }
+
+        if (!isAligned)
+        {
+            isAligned = true;
+            Allocate(capacity);
+        }
+
+        foreach (var segment in segments)
+        {
+            if (segment.Kernel is not { } kernel)
+            {
+                CallEach(segment.Steps[0], first, count);
+                continue;
+            }
+
+            for (var lane = 0; lane < Lanes.Width; lane += stage.Width)
+            {
+                Call(kernel, lane, first, count, weights, totals);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref double Cell(ref Lanes group, int lane) =>
+        ref Unsafe.Add(ref Unsafe.As<Lanes, double>(ref group), lane);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Interpret(Stage stage, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
+    {
+        foreach (var step in stage.Steps)
+        {
+            var operands = step.Operands;
+            if (step.Function is null)
+            {
+                var loop = new Loop
+                {
+                    A = Rows(operands[0], first),
+                    B = Rows(operands[operands.Length / 2], first),
+                    C = Rows(operands[^1], first),
+                    Results = Rows(step.Result, first),
+                    Count = count,
+                };
+                step.Operation.OnLanes<Loop, bool>(loop);
+            }
+            else if (step.Function is LaneFunction function && !FirstReleaseArithmetic.IsOn)
+            {
+                function.Map(Rows(operands[0], first), Rows(step.Result, first), count);
+            }
+            else
+            {
+                CallEach(step, first, count);
+            }
+        }
+
+        for (var i = 0; i < stage.Summed.Length; i++)
+        {
+            totals[i] = LaneLoops.WeightedSum(
+                ref First(stage.Summed[i], first),
+                Stride(stage.Summed[i]),
+                weights,
+                totals[i]
+            );
+        }
+
+        stage.Count(count);
+    }
+
+    private void CallEach(Instruction step, int first, int count)
+    {
         Span<double> arguments = stackalloc double[step.Operands.Length];
+        var results = Rows(step.Result, first);
         double result = 0;
         for (var cell = 0; cell < count * Lanes.Width; cell++)
         {
             // Broadcast values and padding repeat their arguments, and need only one call.
-            var repeated = cell > 0;
+            var (row, lane, repeated) = (cell / Lanes.Width, cell % Lanes.Width, cell > 0);
             for (var i = 0; i < arguments.Length; i++)
             {
-                var argument = cells[
-                    (step.Operands[i].Offset * Lanes.Width) + (step.Operands[i].Stride == 0 ? cell % Lanes.Width : cell)
-                ];
+                var argument = Rows(step.Operands[i], first).At<double>(row, lane);
                 repeated &= argument == arguments[i];
                 arguments[i] = argument;
             }
 
-            cells[(step.Result * Lanes.Width) + cell] = result = repeated ? result : step.Function!.Evaluate(arguments);
+            result = repeated ? result : step.Function!.Evaluate(arguments);
+            results.At<double>(row, lane) = result;
         }
     }
 
-    private readonly record struct Place(int Offset, int Stride);
-
-    private readonly record struct Step(Operation Operation, int Result, Place[] Operands, ScalarFunction? Function)
+    private ref struct Loop : IOperatorUser<bool>
     {
-        public Place A { get; } = Operands[0];
+        public Strided A,
+            B,
+            C,
+            Results;
+        public int Count;
 
-        public Place B { get; } = Operands[Math.Min(1, Operands.Length - 1)];
-
-        public Place C { get; } = Operands[^1];
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly bool Use<TOperator>()
+            where TOperator : ILaneOperator
+        {
+            LaneLoops.MapPrecompiled<TOperator>(A, B, C, Results, Count);
+            return true;
+        }
     }
 }

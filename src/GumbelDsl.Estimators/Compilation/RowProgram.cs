@@ -1,19 +1,26 @@
+using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Compilation;
 
 /// <summary>
-/// Formulas compiled for evaluation over many rows, one operation at a time across a chunk of them. Each operation
-/// runs no more often than its inputs change. Immutable; a <see cref="RowMachine"/> runs it.
+/// Formulas arranged for evaluation over many rows. Each operation runs no more often than its inputs change. Shared
+/// between threads; a <see cref="RowMachine"/> runs it.
 /// </summary>
 internal sealed class RowProgram
 {
+    /// <summary>Groups of rows worked on at a time. Being odd spreads the registers over the cache's sets.</summary>
+    public const int Chunk = 49;
+
+    private readonly Dictionary<Formula, Register> registers = [];
+    private readonly int[] counts = new int[3];
+
     /// <param name="uniforms">Variables that are the same in every row, though they may differ between lanes.</param>
     /// <param name="columns">Variables that take their values from the rows.</param>
     /// <param name="formulas">The outputs.</param>
     public RowProgram(Formula[] uniforms, Formula[] columns, params Formula[] formulas)
     {
-        var nodes = Formula.Nodes(formulas);
+        var nodes = WithOpaqueCallsTogether(Formula.Nodes(formulas));
         var sources = uniforms.Distinct().ToDictionary(variable => variable, _ => Sources.Uniforms);
         Array.ForEach(columns, column => sources[column] = Sources.Rows);
         foreach (var node in nodes.Where(node => node.Operation != Operation.Variable))
@@ -21,46 +28,28 @@ internal sealed class RowProgram
             sources[node] = node.Operands.Aggregate(Sources.None, (all, operand) => all | sources[operand]);
         }
 
-        var registers = new Dictionary<Formula, Register>();
-        Register Single(Formula node) => registers[node] = new(SingleRegisters++, false);
-        Register Column(Formula node) => registers[node] = new(ColumnRegisters++, true);
-        Instruction Emit(Formula node, Register result) =>
-            new(node.Operation, result, Array.ConvertAll(node.Operands, operand => registers[operand]), node.Function);
         List<Formula> Computed(Sources from) =>
             nodes.FindAll(node => node.Operands.Length > 0 && sources[node] == from);
-
-        Array.ForEach(uniforms, variable => Single(variable));
-        Array.ForEach(columns, column => Column(column));
+        Array.ForEach(uniforms, variable => Assign(variable, Store.Single));
+        Array.ForEach(columns, column => Assign(column, Store.Kept));
         (UniformCount, ColumnCount) = (uniforms.Length, columns.Length);
-        Constants = [.. nodes.Where(node => node.IsConstant).Select(node => (Single(node).Index, node.Value))];
-        PerCall = [.. Computed(Sources.Uniforms).Select(node => Emit(node, Single(node)))];
-        PerTable = [.. Computed(Sources.Rows).Select(node => Emit(node, Column(node)))];
-
-        // Reusing a register after its last reader keeps the working set in the first-level cache.
-        var mixed = Computed(Sources.Both);
-        var lastReader = new Dictionary<Formula, Formula>();
-        mixed.ForEach(node => Array.ForEach(node.Operands, operand => lastReader[operand] = node));
-        Array.ForEach(formulas, formula => lastReader.Remove(formula));
-        var free = new Stack<Register>();
-        PerRow =
-        [
-            .. mixed.Select(node =>
-            {
-                foreach (
-                    var operand in node
-                        .Operands.Distinct()
-                        .Where(operand =>
-                            sources[operand] == Sources.Both && node.Equals(lastReader.GetValueOrDefault(operand))
-                        )
-                )
-                {
-                    free.Push(registers[operand]);
-                }
-
-                return Emit(node, free.TryPop(out var register) ? registers[node] = register : Column(node));
-            }),
-        ];
+        Constants = nodes
+            .Where(node => node.IsConstant)
+            .ToDictionary(node => Assign(node, Store.Single).Index, node => node.Value);
+        Instruction[] perCall = [.. Computed(Sources.Uniforms).Select(node => Emit(node, Assign(node, Store.Single)))];
+        Instruction[] perTable = [.. Computed(Sources.Rows).Select(node => Emit(node, Assign(node, Store.Kept)))];
+        var perRow = InScratch(Computed(Sources.Both), formulas);
+        (KeptRegisters, WorkingSize) = (
+            counts[(int)Store.Kept],
+            counts[(int)Store.Single] + (counts[(int)Store.Scratch] * Chunk)
+        );
         Outputs = Array.ConvertAll(formulas, formula => registers[formula]);
+        Register[] readLater = [.. perRow.SelectMany(step => step.Operands), .. Outputs];
+        PerCall = new(this, perCall, readLater, [], isSingle: true);
+        PerTable = new(this, perTable, readLater, [], isSingle: false);
+        Summing = new(this, perRow, [], Outputs, isSingle: false);
+        Mapping = new(this, perRow, Outputs, [], isSingle: false);
+        registers.Clear();
     }
 
     [Flags]
@@ -76,26 +65,86 @@ internal sealed class RowProgram
 
     public int ColumnCount { get; }
 
-    public int SingleRegisters { get; private set; }
+    public int KeptRegisters { get; }
 
-    public int ColumnRegisters { get; private set; }
+    /// <summary>The groups that the single and the scratch registers take. The kept ones follow, row by row.</summary>
+    public int WorkingSize { get; }
 
-    public (int Register, double Value)[] Constants { get; }
+    /// <summary>By the index of a single register.</summary>
+    public Dictionary<int, double> Constants { get; }
 
-    public Instruction[] PerCall { get; }
+    /// <summary>What depends on the uniforms alone.</summary>
+    public Stage PerCall { get; }
 
-    public Instruction[] PerTable { get; }
+    /// <summary>What depends on the rows alone.</summary>
+    public Stage PerTable { get; }
 
-    public Instruction[] PerRow { get; }
+    /// <summary>The rest, with the outputs added up over the rows.</summary>
+    public Stage Summing { get; }
+
+    /// <summary>The rest, with the outputs left in their registers.</summary>
+    public Stage Mapping { get; }
 
     public Register[] Outputs { get; }
 
-    public readonly record struct Register(int Index, bool IsColumn);
+    /// <summary>Where its first group is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Offset(Register register) =>
+        register.Store switch
+        {
+            Store.Single => register.Index,
+            Store.Scratch => counts[(int)Store.Single] + (register.Index * Chunk),
+            _ => WorkingSize + register.Index,
+        };
 
-    public readonly record struct Instruction(
-        Operation Operation,
-        Register Result,
-        Register[] Operands,
-        ScalarFunction? Function
-    );
+    public double? ConstantIn(Register register) =>
+        register.Store == Store.Single && Constants.TryGetValue(register.Index, out var value) ? value : null;
+
+    // Each such call interrupts the compiled code, so all that can be computed before it is.
+    private static List<Formula> WithOpaqueCallsTogether(List<Formula> nodes)
+    {
+        if (!nodes.Exists(node => node.Function is not (null or LaneFunction)))
+        {
+            return nodes;
+        }
+
+        var rounds = new Dictionary<Formula, int>();
+        foreach (var node in nodes)
+        {
+            var latest = node.Operands.Length == 0 ? 0 : node.Operands.Max(operand => rounds[operand]);
+            rounds[node] = node.Function is null or LaneFunction ? latest + (latest % 2) : latest | 1;
+        }
+
+        return [.. nodes.OrderBy(node => rounds[node])];
+    }
+
+    private Register Assign(Formula node, Store store) => registers[node] = new(counts[(int)store]++, store);
+
+    private Instruction Emit(Formula node, Register result) =>
+        new(node.Operation, result, Array.ConvertAll(node.Operands, operand => registers[operand]), node.Function);
+
+    // Reusing a register after its last reader keeps the working set in the first-level cache.
+    private Instruction[] InScratch(List<Formula> nodes, Formula[] outputs)
+    {
+        var lastReader = new Dictionary<Formula, Formula>();
+        nodes.ForEach(node => Array.ForEach(node.Operands, operand => lastReader[operand] = node));
+        Array.ForEach(outputs, formula => lastReader.Remove(formula));
+        var (free, steps) = (new Stack<Register>(), new List<Instruction>());
+        foreach (var node in nodes)
+        {
+            foreach (var operand in node.Operands.Distinct())
+            {
+                if (registers[operand].Store == Store.Scratch && node.Equals(lastReader.GetValueOrDefault(operand)))
+                {
+                    free.Push(registers[operand]);
+                }
+            }
+
+            steps.Add(
+                Emit(node, free.TryPop(out var register) ? registers[node] = register : Assign(node, Store.Scratch))
+            );
+        }
+
+        return [.. steps];
+    }
 }
