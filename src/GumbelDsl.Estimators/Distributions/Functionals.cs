@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
@@ -35,7 +36,7 @@ internal static class Functionals
             var (below, above) = (strength.LogCdf(x), strength.LogSurvival(x));
             Formula Exactly(int count) =>
                 Exp(
-                    MathNet.Numerics.SpecialFunctions.BinomialLn(draws, count)
+                    (-Elementary.Log(draws + 1) - GammaMath.LogBeta(count + 1, draws - count + 1))
                         + (count * above)
                         + ((draws - count) * below)
                 );

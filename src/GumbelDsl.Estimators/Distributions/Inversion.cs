@@ -71,7 +71,7 @@ internal sealed class Inversion : ScalarFunction
     }
 
     // On positive data the log odds are nearer to linear in log x.
-    private double Step(double x, double change) => Bounds.IsNonNegative ? x * Math.Exp(-change / x) : x - change;
+    private double Step(double x, double change) => Bounds.IsNonNegative ? x * Elementary.Exp(-change / x) : x - change;
 
     private readonly ref struct Miss(Inversion owner, double level, Span<double> inputs, Span<double> results)
         : IRisingFunction

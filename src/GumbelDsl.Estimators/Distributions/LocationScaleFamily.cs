@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
@@ -70,7 +71,7 @@ internal abstract class LocationScaleFamily(
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var (centre, spread) = OnLogs ? (data.LogMean, data.LogDeviation) : (data.Mean, data.Deviation);
-        FromLocationAndScale.Evaluate([centre, spread / Math.Pow(2, attempt)], p);
+        FromLocationAndScale.Evaluate([centre, spread / Elementary.Pow(2, attempt)], p);
         return attempt < 6;
     }
 

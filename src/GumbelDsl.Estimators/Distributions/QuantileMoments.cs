@@ -11,12 +11,19 @@ internal sealed class QuantileMoments(Family family)
 {
     private const double Step = 0.0625;
 
-    private static readonly ProbabilityNode[] Rule = ProbabilityRule.TanhSinh(Step, reach: 6);
+    private const double Reach = 6;
+
+    private static readonly ProbabilityNode[] UsualRule = ProbabilityRule.TanhSinh(Step, Reach);
 
     private readonly Sampler sampler = new(family, reused: false);
     private readonly double[] current = new double[family.Parameters.Length];
-    private readonly double[] quantiles = new double[Rule.Length];
+    private readonly double[] quantiles = new double[UsualRule.Length];
     private readonly bool invertsNumerically = Sampler.InvertsNumerically(family);
+
+    private DensityMean? byDensity;
+
+    private ProbabilityNode[] Rule { get; } =
+        FirstReleaseArithmetic.IsOn ? ProbabilityRule.TanhSinhAsItStands(Step, Reach) : UsualRule;
 
     public static ScalarFunction MeanFunction(Family family)
     {
@@ -28,6 +35,13 @@ internal sealed class QuantileMoments(Family family)
 
     public double Mean(ReadOnlySpan<double> parameters)
     {
+        var isQuick =
+            invertsNumerically && family is not CustomFamily { IsPlain: true } && !FirstReleaseArithmetic.IsOn;
+        if (isQuick && (byDensity ??= new(family)).At(parameters) is { } known)
+        {
+            return known;
+        }
+
         Span<double> mean = stackalloc double[1];
         Compute(parameters, linear: true, mean);
         return mean[0];
@@ -101,7 +115,7 @@ internal sealed class QuantileMoments(Family family)
                 if (term >= 1e-18 * size && support.HasInside(x))
                 {
                     x = family.Inversion.Solve(Rule[i].LogBelow - Rule[i].LogAbove, parameters, support, x);
-                    term = Rule[i].Weight * Math.Pow(Math.Abs(x - median), highestOrder);
+                    term = Rule[i].Weight * Elementary.Pow(Math.Abs(x - median), highestOrder);
                     size += term;
                 }
 
@@ -132,10 +146,10 @@ internal sealed class QuantileMoments(Family family)
     {
         var factor = (linear, order) switch
         {
-            (true, _) => ShiftedLegendre(order - 1, Math.Exp(node.LogBelow)),
+            (true, _) => ShiftedLegendre(order - 1, Elementary.Exp(node.LogBelow)),
             (_, 1) => 1,
             (_, 2) => gap,
-            _ => Math.Pow(gap, order - 1),
+            _ => Elementary.Pow(gap, order - 1),
         };
         return gap * factor;
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
@@ -9,22 +10,22 @@ namespace GumbelDsl.Estimators.Distributions;
 /// </summary>
 /// <param name="family">The distribution's family.</param>
 /// <param name="reused">
-/// Whether the parameters stay for many samples, which pays for a table of starting points for numerical inversion.
+/// Whether the parameters stay for many samples, which pays for a table of a quantile that has no formula.
 /// </param>
 internal sealed class Sampler(Family family, bool reused)
 {
-    private const double TableStep = 0.25;
-    private const int TableHalf = 40;
-
+    private static readonly ConditionalWeakTable<Family, RowProgram?[]> Programs = [];
     private static readonly Formula LogTail = Formula.Variable("log tail", Bounds.Negative);
 
     private readonly double[] parameters = new double[family.Parameters.Length];
     private readonly RowTable rows = new(1);
     private readonly RowMachine?[] machines = new RowMachine?[2];
-    private readonly double[]? table = reused && InvertsNumerically(family) ? new double[(2 * TableHalf) + 1] : null;
+    private readonly bool isTabulated =
+        reused && Formula.Nodes(Quantile(family, fromAbove: true)).Exists(node => node.Function is Inversion);
+    private QuantileTable? table;
     private ScalarProgram? logSurvival;
     private Lanes[] results = [];
-    private bool tableIsCurrent;
+
     private int preparedSide = -1;
 
     public void SetParameters(ReadOnlySpan<double> values)
@@ -32,7 +33,8 @@ internal sealed class Sampler(Family family, bool reused)
         if (!values.SequenceEqual(parameters))
         {
             values.CopyTo(parameters);
-            (tableIsCurrent, preparedSide) = (false, -1);
+            preparedSide = -1;
+            table?.Clear();
         }
     }
 
@@ -50,71 +52,63 @@ internal sealed class Sampler(Family family, bool reused)
     /// <summary>Replaces each log of a tail probability, above or below, by the value that has it.</summary>
     public void Invert(Span<double> logTails, bool fromAbove)
     {
-        if (table is not null)
+        if (isTabulated)
         {
+            table ??= new(family, parameters);
             foreach (ref var value in logTails)
             {
-                value = FromTable((ScalarMath.Log1mExp(value) - value) * (fromAbove ? 1 : -1), table);
+                value = table.At((ScalarMath.Log1mExp(value) - value) * (fromAbove ? 1 : -1));
             }
 
             return;
         }
 
+        rows.Load([], logTails);
+        Machine(fromAbove).MapRows(rows, Buffers.Reserve(ref results, rows.Groups));
+        Lanes.Flat(results)[..logTails.Length].CopyTo(logTails);
+    }
+
+    /// <summary>The same for whole groups, into another list.</summary>
+    public void Invert(ReadOnlySpan<Lanes> logTails, Span<Lanes> values, bool fromAbove)
+    {
+        if (isTabulated)
+        {
+            logTails.CopyTo(values);
+            Invert(Lanes.Flat(values), fromAbove);
+            return;
+        }
+
+        rows.Resize(logTails.Length);
+        logTails.CopyTo(rows.Column(0));
+        Machine(fromAbove).MapRows(rows, values);
+    }
+
+    public static bool InvertsNumerically(Family family) =>
+        family.Quantile(LogTail, LogTail * 2, family.Variables).Function is Inversion;
+
+    private static Formula Quantile(Family family, bool fromAbove)
+    {
+        var other = Formula.Log1mExp(LogTail);
+        return family.Quantile(fromAbove ? other : LogTail, fromAbove ? LogTail : other, family.Variables);
+    }
+
+    private RowMachine Machine(bool fromAbove)
+    {
         var side = fromAbove ? 1 : 0;
-        var machine = machines[side] ??= Compile(fromAbove);
+        if (machines[side] is not { } machine)
+        {
+            var programs = Programs.GetValue(family, static _ => new RowProgram?[2]);
+            machines[side] = machine = new(
+                programs[side] ??= new(family.Variables, [LogTail], Quantile(family, fromAbove))
+            );
+        }
+
         if (preparedSide != side)
         {
             machine.Prepare(parameters);
             preparedSide = side;
         }
 
-        rows.Load([], logTails);
-        machine.MapRows(rows, Buffers.Reserve(ref results, rows.Groups));
-        Lanes.Flat(results)[..logTails.Length].CopyTo(logTails);
-    }
-
-    public static bool InvertsNumerically(Family family) =>
-        family.Quantile(LogTail, LogTail * 2, family.Variables).Function is Inversion;
-
-    private RowMachine Compile(bool fromAbove)
-    {
-        var other = Formula.Log1mExp(LogTail);
-        return new(
-            new RowProgram(
-                family.Variables,
-                [LogTail],
-                family.Quantile(fromAbove ? other : LogTail, fromAbove ? LogTail : other, family.Variables)
-            )
-        );
-    }
-
-    private double FromTable(double logOdds, double[] known)
-    {
-        var support = family.Support;
-        for (var i = 0; !tableIsCurrent && i < known.Length; i++)
-        {
-            known[i] = support.ToLine(
-                family.Inversion.Solve(
-                    (i - TableHalf) * TableStep,
-                    parameters,
-                    support,
-                    support.FromLine(i == 0 ? 0 : known[i - 1])
-                )
-            );
-        }
-
-        tableIsCurrent = true;
-        var position = Math.Clamp((logOdds / TableStep) + TableHalf, 1, known.Length - 2);
-        var nearest = (int)(position + 0.5);
-        double offset = position - nearest,
-            rise = 0.5 * (known[nearest + 1] - known[nearest - 1]),
-            bend = known[nearest + 1] + known[nearest - 1] - (2 * known[nearest]);
-        var guess = support.FromLine(known[nearest] + (offset * (rise + (0.5 * offset * bend))));
-        return family.Inversion.Solve(
-            logOdds,
-            parameters,
-            support,
-            support.HasInside(guess) ? guess : support.FromLine(0.0)
-        );
+        return machine;
     }
 }

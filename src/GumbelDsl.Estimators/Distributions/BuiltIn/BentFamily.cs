@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
@@ -47,7 +48,7 @@ internal abstract class BentFamily(string name, string cdf, string shape)
     {
         var sigma = data.Deviation / Unbent.Deviation;
         p[0] = data.Mean - (Unbent.Mean * sigma);
-        p[1] = sigma * Math.Pow(4, attempt / Shapes.Length);
+        p[1] = sigma * Elementary.Pow(4, attempt / Shapes.Length);
         p[2] = Shapes[attempt % Shapes.Length] / Bend;
         return attempt < 4 * Shapes.Length;
     }

@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
@@ -43,7 +44,7 @@ internal sealed class BirnbaumSaunders()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        (p[0], p[1]) = (2 * Math.Sinh(0.5 * data.LogDeviation * (1 + attempt)), data.Typical * (1 + attempt));
+        (p[0], p[1]) = (2 * Elementary.Sinh(0.5 * data.LogDeviation * (1 + attempt)), data.Typical * (1 + attempt));
         return attempt < 4;
     }
 

@@ -38,7 +38,7 @@ internal sealed class BurrThree()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        p[0] = Math.Pow(2, attempt - 4) / data.LogDeviation;
+        p[0] = Elementary.Pow(2, attempt - 4) / data.LogDeviation;
         p[1] = ScalarMath.Ln2 / ScalarMath.Softplus(-p[0] * data.LogMean);
         return attempt < 9;
     }

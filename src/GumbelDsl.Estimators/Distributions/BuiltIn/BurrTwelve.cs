@@ -49,9 +49,9 @@ internal sealed class BurrTwelve()
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var (width, shift) = Math.DivRem(attempt, 3);
-        var alpha = Math.Pow(2, width - 1) / data.LogDeviation;
-        var scale = double.IsNaN(p[2]) ? Math.Exp(data.LogMean + ((shift - 1) * data.LogDeviation)) : p[2];
-        var beta = ScalarMath.Ln2 / ScalarMath.Softplus(alpha * (data.LogMean - Math.Log(scale)));
+        var alpha = Elementary.Pow(2, width - 1) / data.LogDeviation;
+        var scale = double.IsNaN(p[2]) ? Elementary.Exp(data.LogMean + ((shift - 1) * data.LogDeviation)) : p[2];
+        var beta = ScalarMath.Ln2 / ScalarMath.Softplus(alpha * (data.LogMean - Elementary.Log(scale)));
         (p[0], p[1], p[2]) = (alpha, beta, scale);
         return attempt < 12;
     }

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
@@ -47,7 +48,7 @@ internal sealed class Gamma()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        p[0] = Math.Pow(data.Mean / data.Deviation, 2) * Math.Pow(4, 1 - attempt);
+        p[0] = Elementary.Pow(data.Mean / data.Deviation, 2) * Elementary.Pow(4, 1 - attempt);
         p[1] = p[0] / data.Mean;
         return attempt < 4;
     }

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
@@ -83,7 +84,7 @@ internal sealed class GeneralisedExtremeValue()
     {
         (p[0], p[1], p[2]) = (
             data.Mean - (0.45 * data.Deviation),
-            0.78 * data.Deviation * Math.Pow(4, attempt / Shapes.Length),
+            0.78 * data.Deviation * Elementary.Pow(4, attempt / Shapes.Length),
             Shapes[attempt % Shapes.Length]
         );
         return attempt < 4 * Shapes.Length;

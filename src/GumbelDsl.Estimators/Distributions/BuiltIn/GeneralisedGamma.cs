@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
@@ -45,7 +46,7 @@ internal sealed class GeneralisedGamma()
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var q = double.IsNaN(p[2]) ? Shapes[attempt % Shapes.Length] : p[2];
-        var sigma = data.LogDeviation / Math.Sqrt(1 + (0.7 * q * q)) * Math.Pow(3, attempt / Shapes.Length);
+        var sigma = data.LogDeviation / Math.Sqrt(1 + (0.7 * q * q)) * Elementary.Pow(3, attempt / Shapes.Length);
         (p[0], p[1], p[2]) = (data.LogMean + (0.55 * q * sigma), sigma, q);
         return attempt < 2 * Shapes.Length;
     }

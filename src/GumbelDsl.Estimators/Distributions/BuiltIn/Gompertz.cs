@@ -39,7 +39,7 @@ internal sealed class Gompertz()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        var shape = double.IsNaN(p[0]) ? 1.3 * Math.Pow(3, -attempt) / data.Deviation : p[0];
+        var shape = double.IsNaN(p[0]) ? 1.3 * Elementary.Pow(3, -attempt) / data.Deviation : p[0];
         (p[0], p[1]) = (shape, ScalarMath.Ln2 * shape / ScalarMath.Expm1(shape * data.Mean));
         return attempt < 5;
     }

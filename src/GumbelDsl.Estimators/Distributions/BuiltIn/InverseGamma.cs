@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
@@ -43,7 +44,7 @@ internal sealed class InverseGamma()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        var shape = (0.5 + Math.Pow(data.LogDeviation, -2)) * Math.Pow(3, 1 - attempt);
+        var shape = (0.5 + Elementary.Pow(data.LogDeviation, -2)) * Elementary.Pow(3, 1 - attempt);
         (p[0], p[1]) = (shape, shape * data.Typical);
         return attempt < 4;
     }

@@ -45,7 +45,7 @@ internal sealed class InverseGaussian()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        var mu = data.Mean * Math.Pow(2, attempt);
+        var mu = data.Mean * Elementary.Pow(2, attempt);
         (p[0], p[1]) = (mu, data.Typical / (data.LogDeviation * data.LogDeviation));
         return attempt < 4;
     }

@@ -44,7 +44,7 @@ internal sealed class InvertedKumaraswamy()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        p[0] = Math.Pow(2, attempt - 4) * (1 + (1 / data.Typical)) / data.LogDeviation;
+        p[0] = Elementary.Pow(2, attempt - 4) * (1 + (1 / data.Typical)) / data.LogDeviation;
         p[1] = -ScalarMath.Ln2 / ScalarMath.Log1mExp(-p[0] * ScalarMath.Log1p(data.Typical));
         return attempt < 9;
     }

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
@@ -44,8 +45,8 @@ internal sealed class Lomax()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        var scale = double.IsNaN(p[1]) ? data.Typical * Math.Pow(4, attempt - 3) : p[1];
-        (p[0], p[1]) = (0.6 / Math.Log(1 + (data.Typical / scale)), scale);
+        var scale = double.IsNaN(p[1]) ? data.Typical * Elementary.Pow(4, attempt - 3) : p[1];
+        (p[0], p[1]) = (0.6 / Elementary.Log(1 + (data.Typical / scale)), scale);
         return attempt < 7;
     }
 }

@@ -36,8 +36,8 @@ internal sealed class NadarajahHaghighi()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        p[0] = Math.Pow(2, attempt - 5);
-        p[1] = (Math.Pow(1 + ScalarMath.Ln2, 1 / p[0]) - 1) / data.Typical;
+        p[0] = Elementary.Pow(2, attempt - 5);
+        p[1] = (Elementary.Pow(1 + ScalarMath.Ln2, 1 / p[0]) - 1) / data.Typical;
         return attempt < 8;
     }
 }

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
@@ -50,7 +51,7 @@ internal sealed class Pareto()
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var shape = (1 / data.LogDeviation) + attempt;
-        (p[0], p[1]) = (shape, Math.Exp(data.LogMean - (1 / shape)));
+        (p[0], p[1]) = (shape, Elementary.Exp(data.LogMean - (1 / shape)));
         return attempt < 3;
     }
 

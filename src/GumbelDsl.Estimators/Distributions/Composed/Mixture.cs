@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.Composed;
@@ -59,7 +60,7 @@ internal sealed class Mixture(Family[] parts)
         {
             0 => Moved(data, 0.8 * place, 0.6),
             1 => Moved(data, -1.3 * place, 0.3),
-            _ => Moved(data, 0.1 * place, Math.Exp(0.6 * place)),
+            _ => Moved(data, 0.1 * place, Elementary.Exp(0.6 * place)),
         };
     }
 

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Distributions.Composed;
 
@@ -60,6 +61,6 @@ internal sealed class Shifted(Family part) : CompositeFamily("shifted", Bounds.R
     {
         var mean = data.Mean - own[0];
         var size = Math.Max(mean, 0.1 * data.Deviation);
-        return new(mean, data.Deviation, Math.Log(size), Math.Min(data.Deviation / size, 2));
+        return new(mean, data.Deviation, Elementary.Log(size), Math.Min(data.Deviation / size, 2));
     }
 }

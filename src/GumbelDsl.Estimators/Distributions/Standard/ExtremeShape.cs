@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
@@ -15,6 +16,8 @@ internal sealed class ExtremeShape : StandardShape
         upper ? -Exp(z) : Select(Less(z, -40), Min(z, 0), Log1mExp(-Exp(Min(z, 10))));
 
     public override Formula Quantile(Formula logBelow, Formula logAbove) => Log(-logAbove);
+
+    public override Formula Tuned(RowKind kind, Formula z) => Tuned<Density, Cdf, Survival>(kind, z);
 
     public override Lanes LogMass(Lanes lower, Lanes width)
     {

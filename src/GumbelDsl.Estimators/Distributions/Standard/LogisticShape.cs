@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
@@ -12,6 +13,8 @@ internal sealed class LogisticShape : StandardShape
     public override Formula LogTail(Formula z, bool upper) => -Softplus(upper ? z : -z);
 
     public override Formula Quantile(Formula logBelow, Formula logAbove) => logBelow - logAbove;
+
+    public override Formula Tuned(RowKind kind, Formula z) => Tuned<Density, Cdf, Mirrored<Cdf>>(kind, z);
 
     public override Lanes LogMass(Lanes lower, Lanes width) =>
         LaneLoops.One<LaneOperators.Log1mExp>(-width)

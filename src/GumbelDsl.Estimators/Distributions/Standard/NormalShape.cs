@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
@@ -11,6 +13,8 @@ internal sealed class NormalShape : StandardShape
     public override Formula LogTail(Formula z, bool upper) => Special.LogNormalCdf(upper ? -z : z);
 
     public override Formula Quantile(Formula logBelow, Formula logAbove) => -Special.NormalQuantileOfLog(logAbove);
+
+    public override Formula Tuned(RowKind kind, Formula z) => Tuned<Density, Cdf, Mirrored<Cdf>>(kind, z);
 
     public override Lanes LogMass(Lanes lower, Lanes width)
     {
@@ -38,26 +42,24 @@ internal sealed class NormalShape : StandardShape
     {
         static void IKernel.At<T>(T z, out T value, out T slope, out T curvature)
         {
-            value = slope = z;
-            Span<double> values = Lanes.Flat(ref Unsafe.As<T, Lanes>(ref value)),
-                slopes = Lanes.Flat(ref Unsafe.As<T, Lanes>(ref slope));
-            var (last, logCdf, ratio) = (double.NaN, double.NaN, double.NaN);
-            for (var lane = 0; lane < Lanes.Width; lane++)
+            NormalLanes.At(z, out value, out slope);
+            if (FirstReleaseArithmetic.IsOn)
             {
-                // Padding repeats the last row.
-                if (values[lane] != last)
-                {
-                    (last, logCdf, ratio) = (
-                        values[lane],
-                        NormalMath.LogCdf(values[lane]),
-                        NormalMath.InverseMills(values[lane])
-                    );
-                }
-
-                (values[lane], slopes[lane]) = (logCdf, ratio);
+                (value, slope) = (Each(z, NormalMath.LogCdf), Each(z, NormalMath.InverseMills));
             }
 
             curvature = -slope * (z + slope);
+        }
+
+        private static T Each<T>(T z, Func<double, double> function)
+            where T : struct
+        {
+            foreach (ref var lane in MemoryMarshal.Cast<T, double>(new Span<T>(ref z)))
+            {
+                lane = function(lane);
+            }
+
+            return z;
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
@@ -34,6 +35,9 @@ internal abstract class StandardShape
     /// <summary>log P(lower &lt; Z &lt;= lower + width), without subtracting nearly equal probabilities.</summary>
     public abstract Lanes LogMass(Lanes lower, Lanes width);
 
+    /// <summary>The same as the density's or a tail's formula, by the kernels, which share their work.</summary>
+    public abstract Formula Tuned(RowKind kind, Formula z);
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static Lanes ValueOf<TKernel>(Lanes z, out Lanes slope)
         where TKernel : IKernel
@@ -50,6 +54,48 @@ internal abstract class StandardShape
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static T ClampedExp<T>(T z)
         where T : struct, ILanes<T> => LaneMath.ExpInRange(LaneMath.Min(LaneMath.Max(z, (T)(-LargestZ)), (T)LargestZ));
+
+    protected static Formula Tuned<TDensity, TCdf, TSurvival>(RowKind kind, Formula z)
+        where TDensity : IKernel
+        where TCdf : IKernel
+        where TSurvival : IKernel =>
+        kind switch
+        {
+            RowKind.Exact => Part<TDensity>.Of(z, 0),
+            RowKind.Left => Part<TCdf>.Of(z, 0),
+            _ => Part<TSurvival>.Of(z, 0),
+        };
+
+    /// <summary>A kernel's value, slope or curvature.</summary>
+    private readonly struct Part<TKernel>(int order) : ILaneFunction
+        where TKernel : IKernel
+    {
+        public static Formula Of(Formula z, int order) =>
+            order > 2
+                ? double.NaN
+                : Formula.Call(
+                    new LaneFunction<Part<TKernel>>(
+                        Invariant($"{typeof(TKernel)} {order}"),
+                        Bounds.Real,
+                        new(order),
+                        null,
+                        at => Of(at, order + 1)
+                    ),
+                    z
+                );
+
+        public T At<T>(T x)
+            where T : struct, ILanes<T>
+        {
+            TKernel.At(x, out var value, out var slope, out var curvature);
+            return order switch
+            {
+                0 => value,
+                1 => slope,
+                _ => curvature,
+            };
+        }
+    }
 
     /// <summary>The survival function of a symmetric distribution, from its CDF.</summary>
     public readonly struct Mirrored<TCdf> : IKernel

@@ -144,8 +144,8 @@ internal sealed class CustomFamily : Family
             1 / typical,
             data.Deviation,
             1 / data.Deviation,
-            Math.Pow(typical, steep),
-            Math.Pow(typical, -steep),
+            Elementary.Pow(typical, steep),
+            Elementary.Pow(typical, -steep),
             0.02,
         ];
         ReadOnlySpan<double> real =

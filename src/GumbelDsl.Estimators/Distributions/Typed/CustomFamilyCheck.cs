@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Distributions.Typed;
 
@@ -118,8 +119,8 @@ internal sealed class CustomFamilyCheck
     private IEnumerable<double> Grid() =>
         Enumerable
             .Range(-580, 1161)
-            .Select(i => Math.Sinh(i / 80.0))
-            .Select(t => family.Support == Bounds.Real ? Math.Sinh(t) : family.Support.FromLine(t))
+            .Select(i => Elementary.Sinh(i / 80.0))
+            .Select(t => family.Support == Bounds.Real ? Elementary.Sinh(t) : family.Support.FromLine(t))
             .Where(family.Support.HasInside);
 
     private double[] At(double x, double[] values)
@@ -194,7 +195,7 @@ internal sealed class CustomFamilyCheck
     }
 
     private IEnumerable<(double P, double X)> Quantiles(double[] values) =>
-        Levels(Reach(values)).Select(p => (p, family.Inversion.Evaluate([Math.Log(p / (1 - p)), .. values])));
+        Levels(Reach(values)).Select(p => (p, family.Inversion.Evaluate([Elementary.Log(p / (1 - p)), .. values])));
 
     private static IEnumerable<double> Levels(double reach) =>
         ((double[])[0.5, 0.25, 0.75, 0.1, 0.9, 0.02, 0.98]).Select(p => reach < 0.99 ? p * reach : p);
@@ -228,12 +229,12 @@ internal sealed class CustomFamilyCheck
                 );
             }
 
-            if (!(Math.Abs(at[5] + Math.Log(at[1])) < 1e-6))
+            if (!(Math.Abs(at[5] + Elementary.Log(at[1])) < 1e-6))
             {
                 return (
                     "cumulative_hazard",
                     Invariant(
-                        $"cumulative_hazard is {at[5]:G6} at x = {x:G4}, but -log(survival) is {-Math.Log(at[1]):G6}"
+                        $"cumulative_hazard is {at[5]:G6} at x = {x:G4}, but -log(survival) is {-Elementary.Log(at[1]):G6}"
                     )
                 );
             }

@@ -52,6 +52,7 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
             return forms;
         }
 
+        forms = forms with { LogDensity = WithoutOpposites(forms.LogDensity) };
         var lower = new SmallTail(cdf ?? (1 - survival!), upper: false, inputs, trials);
         var upper = new SmallTail(survival ?? (1 - cdf!), upper: true, inputs, trials);
         var (below, above) = (lower.Rewritten(), upper.Rewritten());
@@ -76,6 +77,31 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
         }
 
         return forms;
+    }
+
+    // The slope of a tail's log is the density over the tail, so the log density holds that log once with each sign.
+    private static Formula WithoutOpposites(Formula sum)
+    {
+        var (added, taken) = (new List<Formula>(), new List<Formula>());
+        void Gather(Formula node, bool isAdded)
+        {
+            if (
+                node.Operation is Operation.Add or Operation.Subtract or Operation.Negate
+                && added.Count + taken.Count < 64
+            )
+            {
+                Gather(node.Operands[0], isAdded != (node.Operation == Operation.Negate));
+                Array.ForEach(node.Operands[1..], other => Gather(other, isAdded == (node.Operation == Operation.Add)));
+            }
+            else
+            {
+                (isAdded ? added : taken).Add(node);
+            }
+        }
+
+        Gather(sum, isAdded: true);
+        var cancelled = added.RemoveAll(term => term.Operation == Operation.Call && taken.Remove(term));
+        return cancelled == 0 ? sum : taken.Aggregate(added.Aggregate((Formula)0, (a, b) => a + b), (a, b) => a - b);
     }
 
     private static Formula LogOfProbability(Formula probability) => Min(Logarithms.OfSize(probability), 0);
