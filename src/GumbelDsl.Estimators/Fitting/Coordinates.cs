@@ -49,7 +49,14 @@ internal abstract class Coordinates
 
     protected static Formula Spread { get; } = Formula.Variable("spread", Bounds.Positive);
 
-    protected abstract Formula[] Natural { get; }
+    /// <summary>The free parameters, in the inputs.</summary>
+    public abstract Formula[] Natural { get; }
+
+    /// <summary>The log-likelihood, or a stand-in that is a number wherever that is, with two derivatives.</summary>
+    public abstract LikelihoodPrograms ForLanes { get; }
+
+    /// <summary>A whole point, in the free parameters.</summary>
+    public virtual Formula[] PointAtParameters => [.. FromNatural, 0, 1];
 
     protected abstract Formula[] FromNatural { get; }
 

@@ -70,10 +70,13 @@ internal sealed class Fitter
     /// <summary>The last climb's profiles along coordinates that move seams.</summary>
     public SeamProfile[] SeamProfiles => (ascent as SeamAscent)?.Profiles ?? [];
 
+    /// <summary>If it is tame, a climb from a hint takes the place of the search.</summary>
+    public SearchExperience? Experience { get; set; }
+
     private Span<double> Working => Point.AsSpan(0, Model.Size);
 
     /// <param name="sample">The data.</param>
-    /// <param name="hint">Parameters near the answer, or none. They save time, and never choose among maxima.</param>
+    /// <param name="hint">Parameters near the answer, or none. They only save time.</param>
     /// <param name="start">Parameters found from the data, from which a search climbs too; or none.</param>
     /// <returns>Null, or why there is no estimate.</returns>
     public string? Fit(Sample sample, ReadOnlySpan<double> hint = default, ReadOnlySpan<double> start = default)
@@ -96,6 +99,17 @@ internal sealed class Fitter
         var blame = Model.HasStructure && oneSided is null ? Blame(rows) : null;
         HasNamedParameters = blame is not null;
         return blame ?? (outcome == Ascent.Found ? Accept() : oneSided ?? Reason(rows));
+    }
+
+    /// <summary>After a fit, the maximum that a climb from some parameters finds, if it finds one.</summary>
+    public double? HeightReachedFrom(ReadOnlySpan<double> parameters)
+    {
+        Span<double> point = stackalloc double[Point.Length];
+        Point.CopyTo(point);
+        parameters.CopyTo(point);
+        coordinates.ToWorking.Evaluate(point, point);
+        var spare = Terrain.SpareAscent;
+        return spare.Maximise(Terrain.Likelihood, point[..Model.Size]) == Ascent.Found ? spare.Value : null;
     }
 
     /// <summary>
@@ -229,7 +243,8 @@ internal sealed class Fitter
         Terrain.Load(rows);
         (Point[^2], Point[^1]) = (likelihood.Centre, likelihood.Spread);
         var hasOneMaximum = Model.HasOneMaximum(rows);
-        if (hasOneMaximum && !hint.IsEmpty && AscendFrom(hint) == Ascent.Found)
+        var mayTrust = (hasOneMaximum || Experience is { IsTame: true }) && !hint.IsEmpty;
+        if (mayTrust && AscendFrom(hint) == Ascent.Found && (hasOneMaximum || Experience!.Covers(Factor)))
         {
             return Ascent.Found;
         }

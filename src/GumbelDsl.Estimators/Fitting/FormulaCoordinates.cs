@@ -44,7 +44,9 @@ internal sealed class FormulaCoordinates : Coordinates
     /// <summary>The log-likelihood alone.</summary>
     public LikelihoodPrograms Values { get; }
 
-    protected override Formula[] Natural { get; }
+    public override Formula[] Natural { get; }
+
+    public override LikelihoodPrograms ForLanes => Derivatives;
 
     protected override Formula[] FromNatural { get; }
 

@@ -20,6 +20,13 @@ internal sealed class Information(Model model)
     /// <summary>The inverse of the information, as of the last call.</summary>
     public double[] Covariance { get; } = new double[model.Size * model.Size];
 
+    /// <summary>Writes the measures at a fitter's maximum, in the order of their names.</summary>
+    public void Measure(Fitter fitter, Span<double> measures)
+    {
+        (var logDeterminant, measures[1], measures[2]) = At(fitter.Point, fitter.Factor);
+        measures[0] = Elementary.Exp(logDeterminant);
+    }
+
     /// <param name="point">A maximum, in the model's coordinates.</param>
     /// <param name="factor">The factor of its inverse information, in those coordinates.</param>
     /// <returns>The log of the determinant, and the traces of the information and its inverse.</returns>
@@ -42,7 +49,7 @@ internal sealed class Information(Model model)
         var logDeterminant = SmallMatrix.InverseFactor(Covariance, 1, size, inverse) ? 0 : double.NaN;
         for (var i = 0; i < size; i++)
         {
-            logDeterminant += 2 * Math.Log(Math.Abs(inverse[i * (size + 1)]));
+            logDeterminant += 2 * Elementary.Log(Math.Abs(inverse[i * (size + 1)]));
         }
 
         var trace = double.IsNaN(logDeterminant) ? double.NaN : SmallMatrix.Dot(inverse, inverse);

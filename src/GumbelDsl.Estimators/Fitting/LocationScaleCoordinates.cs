@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
@@ -22,7 +23,17 @@ internal sealed class LocationScaleCoordinates : Coordinates
         var shift = locationIsFree ? Working[0] * scale : 0;
         var all = family.ParametersOf(family.IsReflected ? Centre - shift : Centre + shift, scale);
         Natural = Array.ConvertAll(model.FreeIndices, i => all[i]);
-        Line = new(Inputs, locationIsFree ? Working[0] : -family.Z(Centre, model.ArgumentsFor(Natural)), b);
+        var a = locationIsFree ? Working[0] : -family.Z(Centre, model.ArgumentsFor(Natural));
+        Line = new(Inputs, a, b);
+
+        // The likelihood is concave, so a point where it is level is its maximum, and its height is not needed.
+        var y = Standardised = (family.Support.ToLine(family.X) - Centre) * ((family.IsReflected ? -1 : 1) / Spread);
+        var isInside = Formula.Select(Formula.Less(0, b), 0, double.NaN);
+        ForLanes = new(model, model.Arguments, Inputs, row => [isInside, .. row.WithDerivatives(Working, 2)[1..]])
+        {
+            Term = kind =>
+                family.Shape.Tuned(Unreflected(kind), (b * y) - a) + (kind == RowKind.Exact ? Formula.Log(b) : 0),
+        };
 
         Formula naturalA = -family.Z(Centre, model.Arguments),
             naturalB = Spread * family.Slope(model.Arguments);
@@ -34,16 +45,38 @@ internal sealed class LocationScaleCoordinates : Coordinates
 
     public bool ScaleIsFree { get; }
 
+    /// <summary>The y of a row.</summary>
+    public Formula Standardised { get; }
+
     /// <summary>From a point to (a, b).</summary>
     public ScalarProgram Line { get; }
 
     public override bool[] Logarithmic { get; }
 
-    protected override Formula[] Natural { get; }
+    public override Formula[] Natural { get; }
+
+    public override LikelihoodPrograms ForLanes { get; }
+
+    public override Formula[] PointAtParameters
+    {
+        get
+        {
+            Formula[] context = [Family.Location(Model.Arguments), 1 / Family.Slope(Model.Arguments)];
+            return [.. FromNatural.Select(own => own.Substitute([Centre, Spread], context)), .. context];
+        }
+    }
 
     protected override Formula[] FromNatural { get; }
 
     public override Likelihood CreateLikelihood() => new LocationScaleLikelihood(this);
+
+    private RowKind Unreflected(RowKind kind) =>
+        (kind, Family.IsReflected) switch
+        {
+            (RowKind.Left, true) => RowKind.Right,
+            (RowKind.Right, true) => RowKind.Left,
+            _ => kind,
+        };
 
     private static Formula[] WorkingVariables(Model model, LocationScaleFamily family)
     {

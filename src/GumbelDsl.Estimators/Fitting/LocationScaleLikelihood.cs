@@ -29,7 +29,7 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
     {
         var reflected = family.IsReflected;
         var (low, high) = family.OnLogs
-            ? (Math.Log(sample.Smallest), Math.Log(sample.Largest))
+            ? (Elementary.Log(sample.Smallest), Elementary.Log(sample.Largest))
             : (sample.Smallest, sample.Largest);
         Centre = (0.5 * low) + (0.5 * high);
         Spread = high > low ? (0.25 * high) - (0.25 * low) : 1;
@@ -40,7 +40,7 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
         Standardise(below, reflected ? sample.Right : sample.Left, factor);
         Standardise(above, reflected ? sample.Left : sample.Right, factor);
         Standardise(between, sample.Intervals, factor);
-        Constant = -(failures * Math.Log(Spread)) - logSum;
+        Constant = -(failures * Elementary.Log(Spread)) - logSum;
         if (onLine)
         {
             Span<double> one = stackalloc double[2],
@@ -82,7 +82,7 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
 
         var sums = new Sums
         {
-            Value = failures * Math.Log(b),
+            Value = failures * Elementary.Log(b),
             B = failures / b,
             BB = -failures / (b * b),
         };
@@ -127,34 +127,44 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
     {
         Span<T> ys = MemoryMarshal.Cast<Lanes, T>(rows.Column(0)),
             weights = MemoryMarshal.Cast<Lanes, T>(rows.Weights);
-        T value = 0.0,
-            first = 0.0,
-            firstY = 0.0,
-            second = 0.0,
-            secondY = 0.0,
-            secondYY = 0.0;
-        for (var i = 0; i < ys.Length; i++)
+        Span<Lanes> totals = stackalloc Lanes[6];
+        var parts = MemoryMarshal.Cast<Lanes, T>(totals);
+        var slices = Lanes.Slices<T>();
+        for (var slice = 0; slice < slices; slice++)
         {
-            TKernel.At(T.MultiplyAdd(ys[i], b, -a), out var term, out var slope, out var curvature);
-            T y = ys[i],
-                weight = weights[i];
-            value = T.MultiplyAdd(weight, term, value);
-            slope *= weight;
-            first += slope;
-            firstY = T.MultiplyAdd(slope, y, firstY);
-            curvature *= weight;
-            second += curvature;
-            curvature *= y;
-            secondY += curvature;
-            secondYY = T.MultiplyAdd(curvature, y, secondYY);
+            T value = 0.0,
+                first = 0.0,
+                firstY = 0.0,
+                second = 0.0,
+                secondY = 0.0,
+                secondYY = 0.0;
+            for (var i = slice; i < ys.Length; i += slices)
+            {
+                TKernel.At(T.MultiplyAdd(ys[i], b, -a), out var term, out var slope, out var curvature);
+                T y = ys[i],
+                    weight = weights[i];
+                value = T.MultiplyAdd(weight, term, value);
+                slope *= weight;
+                first += slope;
+                firstY = T.MultiplyAdd(slope, y, firstY);
+                curvature *= weight;
+                second += curvature;
+                curvature *= y;
+                secondY += curvature;
+                secondYY = T.MultiplyAdd(curvature, y, secondYY);
+            }
+
+            (parts[slice], parts[slices + slice], parts[(2 * slices) + slice]) = (value, first, firstY);
+            (parts[(3 * slices) + slice], parts[(4 * slices) + slice]) = (second, secondY);
+            parts[(5 * slices) + slice] = secondYY;
         }
 
-        sums.Value += Unsafe.BitCast<T, Lanes>(value).Sum();
-        sums.A -= Unsafe.BitCast<T, Lanes>(first).Sum();
-        sums.B += Unsafe.BitCast<T, Lanes>(firstY).Sum();
-        sums.AA += Unsafe.BitCast<T, Lanes>(second).Sum();
-        sums.AB -= Unsafe.BitCast<T, Lanes>(secondY).Sum();
-        sums.BB += Unsafe.BitCast<T, Lanes>(secondYY).Sum();
+        sums.Value += totals[0].Sum();
+        sums.A -= totals[1].Sum();
+        sums.B += totals[2].Sum();
+        sums.AA += totals[3].Sum();
+        sums.AB -= totals[4].Sum();
+        sums.BB += totals[5].Sum();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -164,6 +174,10 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
         if (rows.Groups > 0 && LaneLoops.IsWide)
         {
             AddRows<TKernel, WideLanes>(rows, a, b, ref sums);
+        }
+        else if (rows.Groups > 0 && LaneLoops.IsNarrow)
+        {
+            AddRows<TKernel, NarrowLanes>(rows, a, b, ref sums);
         }
         else if (rows.Groups > 0)
         {

@@ -98,8 +98,8 @@ internal sealed class MatchedGuesses
             for (var i = 0; i < point.Length; i++)
             {
                 var domain = model.Free[i].Domain;
-                var bounded = double.IsFinite(domain.Upper - domain.Lower) ? -Math.Log(1 + point.Length) : 0;
-                point[i] = domain == Bounds.Real ? real : bounded + (real > 0 ? Math.Log(real) * (i % 2) : 0);
+                var bounded = double.IsFinite(domain.Upper - domain.Lower) ? -Elementary.Log(1 + point.Length) : 0;
+                point[i] = domain == Bounds.Real ? real : bounded + (real > 0 ? Elementary.Log(real) * (i % 2) : 0);
             }
 
             var misfit = Misfit();

@@ -135,7 +135,7 @@ internal sealed class Starts(Model model, Room[] rooms)
         line.Add(centre);
         foreach (var distance in Distances)
         {
-            var step = domain == Bounds.Real ? error * Math.Exp(distance) : distance;
+            var step = domain == Bounds.Real ? error * Elementary.Exp(distance) : distance;
             line.Add(centre - step);
             line.Add(centre + step);
         }
@@ -145,7 +145,7 @@ internal sealed class Starts(Model model, Room[] rooms)
             line.Add(domain.ToLine(x));
             if (domain == Bounds.Real && model.Family.Support.IsNonNegative)
             {
-                line.Add(Math.Log(x));
+                line.Add(Elementary.Log(x));
             }
         }
 
@@ -157,7 +157,7 @@ internal sealed class Starts(Model model, Room[] rooms)
     {
         var normal = NormalMath.Quantile(random.NextDouble());
         var x = landmarks[random.Next(landmarks.Count)];
-        var logSize = Math.Log(Math.Abs(x) + (1e-3 * summary.Deviation));
+        var logSize = Elementary.Log(Math.Abs(x) + (1e-3 * summary.Deviation));
         if (domain == Bounds.Real)
         {
             return random.Next(5) switch
@@ -174,7 +174,7 @@ internal sealed class Starts(Model model, Room[] rooms)
             0 => 1.5 * normal,
             1 => logSize,
             2 => -logSize,
-            3 => Math.Log(summary.Deviation) - Math.Abs(normal),
+            3 => Elementary.Log(summary.Deviation) - Math.Abs(normal),
             _ => centre + (1.5 * normal),
         };
     }

@@ -1,7 +1,6 @@
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
-using MathNet.Numerics.Statistics;
 
 namespace GumbelDsl.Estimators.Intervals;
 
@@ -114,15 +113,9 @@ internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = 
 
         private static double Deviation(ReadOnlySpan<double> values)
         {
-            var (count, mean, squares) = (0, 0.0, 0.0);
-            foreach (var value in values)
-            {
-                var gap = value - mean;
-                mean += gap / ++count;
-                squares += gap * (value - mean);
-            }
-
-            return Math.Sqrt(squares / (count - 1));
+            Span<double> moments = stackalloc double[3];
+            Moments.Compute(values, moments);
+            return Math.Sqrt(moments[2] / (moments[0] - 1));
         }
 
         private (double Lower, double Upper) Errors(int target)
@@ -131,8 +124,10 @@ internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = 
             var usable = Statistics(target);
             if (kind == BootstrapKind.Normal)
             {
-                var error =
-                    analysis.Z * Deviation(usable) * Math.Sqrt((usable.ToArray().Kurtosis() + 2) / (4 * usable.Length));
+                Span<double> moments = stackalloc double[5];
+                Moments.Compute(usable, moments);
+                var kurtosis = moments[0] * moments[4] / (moments[2] * moments[2]);
+                var error = analysis.Z * Deviation(usable) * Math.Sqrt((kurtosis - 1) / (4 * usable.Length));
                 return (error, error);
             }
 

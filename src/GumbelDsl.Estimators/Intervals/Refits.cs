@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.PointEstimates;
@@ -18,11 +17,12 @@ internal sealed class Refits
     private readonly int resamples;
     private readonly Procedure estimator;
     private readonly Workspace? inner;
-    private readonly Fitter fitter;
+
     private readonly Resampler resampler;
     private readonly RandomStream random = new(default);
     private readonly Finding[] findings;
     private readonly double[] parameters;
+    private MaximumRefits? maxima;
     private long serial;
     private string? failure;
 
@@ -34,10 +34,7 @@ internal sealed class Refits
         (this.workspace, analysis, this.resamples) = (workspace, workspace.Analysis, resamples);
         estimator = (of ?? new MaximumLikelihood()).Bind(workspace);
         inner = of is null ? null : new(analysis.With(of), isSingleFit: false, workspace.Cancellation);
-        (fitter, resampler) = (
-            new(analysis.Model),
-            new(analysis.Model.Family, analysis.Model.Layout, analysis.Shape.Arms, mustSimulate: false)
-        );
+        resampler = new(analysis.Model.Family, analysis.Model.Layout, analysis.Shape.Arms, mustSimulate: false);
         (Estimates, findings) = (new Finding[analysis.Targets.Length], new Finding[analysis.Targets.Length]);
         parameters = new double[analysis.Model.Size];
         ByTarget = Array.ConvertAll(analysis.Targets, _ => new (double, double)[resamples]);
@@ -75,35 +72,26 @@ internal sealed class Refits
         }
 
         resampler.SetParameters(fitted);
-        random.Restart(trial.Key.With(Purpose));
+        var key = trial.Key.With(Purpose);
+        if (inner is null)
+        {
+            maxima ??= new(workspace, resampler, WithErrors);
+            Count = maxima.Run(key, parameters, fitted, ByTarget);
+            return null;
+        }
+
         Count = 0;
         for (var i = 0; i < resamples; i++)
         {
             workspace.Cancellation.ThrowIfCancellationRequested();
-            Count += resampler.Draw(random) && (inner is null ? Maximise() : Refit(inner, trial, i)) ? 1 : 0;
+            random.Restart(key.With(i));
+            Count += resampler.Draw(random) && Refit(inner, trial, key.With(i).With(Purpose)) ? 1 : 0;
         }
 
         return null;
     }
 
-    private bool Maximise()
-    {
-        if (fitter.Fit(resampler.Sample, parameters) is not null)
-        {
-            return false;
-        }
-
-        for (var target = 0; target < ByTarget.Length; target++)
-        {
-            ByTarget[target][Count] = WithErrors
-                ? analysis.ValueAndErrorAt(fitter, target)
-                : (analysis.ValueAt(fitter, target), 0);
-        }
-
-        return true;
-    }
-
-    private bool Refit(Workspace own, Trial trial, int index)
+    private bool Refit(Workspace own, Trial trial, StreamKey key)
     {
         // Methods may count on the failures being in order, which they are unless censoring is inferred from the rows.
         for (var part = 0; part < analysis.Shape.Arms.Length; part++)
@@ -114,7 +102,7 @@ internal sealed class Refits
             }
         }
 
-        var resample = own.Begin(0, trial.Key.With(Purpose).With(index));
+        var resample = own.Begin(0, key);
         (resample.Sample, resample.Hint) = (resampler.Sample, parameters);
         trial.Drawn.CopyTo(resample.Drawn, 0);
         own.Apply(0, resample, findings);

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.PointEstimates;
@@ -28,11 +29,44 @@ internal sealed class Wald(Bounds range, Method? of = null) : Method
     public override string? Objection(Analysis analysis) =>
         of is { GivesErrors: false } ? $"{Name} {NoErrors}; boot_normal takes any" : of?.Objection(analysis);
 
+    public override (Formula, Formula)? AtMaximum(Analysis analysis, int target, Formula value, Formula error)
+    {
+        if (of is not null || IsCut(analysis, target, range))
+        {
+            return null;
+        }
+
+        var (lower, upper) = Ends(range, value, analysis.Z * error);
+        var isInside = Formula.Less(range.Lower, value) * Formula.Less(value, range.Upper);
+        return (Formula.Select(isInside, lower, double.NaN), upper);
+    }
+
     public override Procedure Bind(Workspace workspace) =>
         new Worker(workspace.Analysis, (of ?? new MaximumLikelihood()).Bind(workspace), range);
 
+    // Only a parameter's range is known to be reached; a target's may be too wide.
+    private static bool IsCut(Analysis analysis, int target, Bounds scale)
+    {
+        var range = analysis.Targets[target].Formula.Bounds;
+        return scale == Bounds.Unit && target < analysis.Model.Size && (range.Contains(-0.5) || range.Contains(1.5));
+    }
+
+    private static (Formula Lower, Formula Upper) Ends(Bounds scale, Formula value, Formula margin)
+    {
+        Formula End(Formula shift) =>
+            scale switch
+            {
+                (0, 1) => scale.FromLine(scale.ToLine(value) + (shift / value / (1 - value))),
+                (0, _) => value * Formula.Exp(shift / value),
+                _ => value + shift,
+            };
+        return (End(-margin), End(margin));
+    }
+
     private sealed class Worker(Analysis analysis, Procedure estimator, Bounds scale) : Procedure
     {
+        private readonly ScalarProgram ends = Compile(scale);
+
         public override string? Apply(Trial trial, Span<Finding> findings)
         {
             if ((estimator.Apply(trial, findings) ?? findings[0].WhyNoError) is { } failure)
@@ -42,16 +76,9 @@ internal sealed class Wald(Bounds range, Method? of = null) : Method
 
             for (var target = 0; target < findings.Length; target++)
             {
-                var range = analysis.Targets[target].Formula.Bounds;
-
-                // Only a parameter's range is known to be reached; a target's may be too wide.
-                var isCut =
-                    scale == Bounds.Unit
-                    && target < analysis.Model.Size
-                    && (range.Contains(-0.5) || range.Contains(1.5));
-                findings[target] = isCut
+                findings[target] = IsCut(analysis, target, scale)
                     ? Finding.Failed("logit_wald needs a quantity that must lie between 0 and 1")
-                    : About(findings[target], range);
+                    : About(findings[target], analysis.Targets[target].Formula.Bounds);
             }
 
             return null;
@@ -68,6 +95,13 @@ internal sealed class Wald(Bounds range, Method? of = null) : Method
             }
         }
 
+        private static ScalarProgram Compile(Bounds scale)
+        {
+            var inputs = Formula.Variables("wald", 2);
+            var (lower, upper) = Ends(scale, inputs[0], inputs[1]);
+            return new(inputs, lower, upper);
+        }
+
         private Finding About(Finding estimate, Bounds range)
         {
             var (value, margin) = (estimate.Value, analysis.Z * estimate.StandardError);
@@ -80,15 +114,9 @@ internal sealed class Wald(Bounds range, Method? of = null) : Method
                 );
             }
 
-            var (lower, upper) = scale switch
-            {
-                (0, 1) => (
-                    scale.FromLine(scale.ToLine(value) - (margin / value / (1 - value))),
-                    scale.FromLine(scale.ToLine(value) + (margin / value / (1 - value)))
-                ),
-                (0, _) => (value * Math.Exp(-margin / value), value * Math.Exp(margin / value)),
-                _ => (value - margin, value + margin),
-            };
+            Span<double> both = stackalloc double[2];
+            ends.Evaluate([value, margin], both);
+            var (lower, upper) = (both[0], both[1]);
             return double.IsFinite(lower + upper)
                 ? Finding.Interval(lower, upper) with
                 {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Fitting;
@@ -13,6 +14,7 @@ namespace GumbelDsl.Estimators.Methods;
 internal sealed class Analysis(Model model, Target[] targets, Method[] methods, SampleShape shape, double level = 0.95)
 {
     private readonly ScalarProgram?[] inWorkingCoordinates = new ScalarProgram?[2 * targets.Length];
+    private readonly ConcurrentDictionary<string, object> shared = new();
     private ScalarProgram? values;
 
     public Model Model { get; } = model;
@@ -49,6 +51,10 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
                 .Where(i => Targets[i].Forecast is not null)
                 .Select(i => new Predictor(this, i)),
         ];
+
+    /// <summary>One copy of something that is costly to build from the analysis, for all its threads.</summary>
+    public T Shared<T>(string key, Func<T> create)
+        where T : class => (T)shared.GetOrAdd(key, static (_, own) => own(), create);
 
     /// <summary>The same without its predictions, and with one method.</summary>
     public Analysis With(Method method) =>

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 
 namespace GumbelDsl.Estimators.Methods;
@@ -27,6 +28,18 @@ internal abstract class Method
     public virtual bool Covers(Target target) => target.Forecast is null || !IsInterval;
 
     public virtual bool RunsChains(Analysis analysis) => false;
+
+    /// <summary>
+    /// An estimate and its standard error, or an interval's ends, if they follow from a target's value and standard
+    /// error at a regular maximum of the likelihood. They are then computed for many samples at once; a sample for which
+    /// either is not finite is left to the procedure.
+    /// </summary>
+    public virtual (Formula First, Formula Second)? AtMaximum(
+        Analysis analysis,
+        int target,
+        Formula value,
+        Formula error
+    ) => null;
 
     public abstract Procedure Bind(Workspace workspace);
 }

@@ -39,7 +39,7 @@ internal sealed class Predictor(Analysis analysis, int target)
         double sum = 0;
         for (var failed = 0; failed < Forecast.Rank; failed++)
         {
-            sum += Math.Log(random.NextDouble()) / (Units - failed);
+            sum += Elementary.Log(random.NextDouble()) / (Units - failed);
         }
 
         return sum;
@@ -53,17 +53,15 @@ internal sealed class Predictor(Analysis analysis, int target)
         var (rank, others) = (Forecast.Rank, Units - Forecast.Rank + 1);
         if (rank == 1)
         {
-            return (-ScalarMath.Expm1(Units * logOfShare), Units * Math.Exp(Units * logOfShare));
+            return (-ScalarMath.Expm1(Units * logOfShare), Units * Elementary.Exp(Units * logOfShare));
         }
 
         var logDensity =
-            ((rank - 1) * ScalarMath.Log1mExp(logOfShare))
-            + (others * logOfShare)
-            - MathNet.Numerics.SpecialFunctions.BetaLn(rank, others);
+            ((rank - 1) * ScalarMath.Log1mExp(logOfShare)) + (others * logOfShare) - GammaMath.LogBeta(rank, others);
         var failed = -ScalarMath.Expm1(logOfShare);
         return double.IsNaN(failed)
             ? (failed, failed)
-            : (MathNet.Numerics.SpecialFunctions.BetaRegularized(rank, others, failed), Math.Exp(logDensity));
+            : (BetaMath.Incomplete(failed, rank, others), Elementary.Exp(logDensity));
     }
 
     /// <summary>The inverse of <see cref="Chance"/>.</summary>
@@ -78,7 +76,7 @@ internal sealed class Predictor(Analysis analysis, int target)
         return -BracketedNewton.Solve(
             ref excess,
             (0, double.PositiveInfinity),
-            -Math.Log(1 - (Forecast.Rank / (Units + 1.0)))
+            -Elementary.Log(1 - (Forecast.Rank / (Units + 1.0)))
         );
     }
 

@@ -19,8 +19,28 @@ internal sealed class LikelihoodPrograms(
     private readonly RowProgram?[] programs = new RowProgram?[4];
     private readonly RowTerms terms = new(model, arguments);
 
+    /// <summary>Another form of a row's contribution, in the same columns.</summary>
+    public Func<RowKind, Formula>? Term { get; init; }
+
     public int MarkCount => model.Marks.Length;
 
+    /// <summary>
+    /// For a failure together with the units withdrawn at it, whose number is a further column. The two share most of
+    /// their work.
+    /// </summary>
+    public RowProgram WithWithdrawals
+    {
+        get
+        {
+            var (withdrawn, term) = (Formula.Variable("withdrawn", Bounds.Positive), Term ?? terms.Of);
+            return field ??= new(
+                inputs,
+                [.. terms.Columns(RowKind.Exact), withdrawn],
+                outputs(term(RowKind.Exact) + (withdrawn * term(RowKind.Right)))
+            );
+        }
+    }
+
     public RowProgram this[RowKind kind] =>
-        programs[(int)kind] ??= new(inputs, terms.Columns(kind), outputs(terms.Of(kind)));
+        programs[(int)kind] ??= new(inputs, terms.Columns(kind), outputs((Term ?? terms.Of)(kind)));
 }

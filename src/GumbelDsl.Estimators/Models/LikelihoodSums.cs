@@ -7,15 +7,27 @@ namespace GumbelDsl.Estimators.Models;
 /// <summary>
 /// Sums <see cref="LikelihoodPrograms"/> over one sample laid along the lanes, or over a sample a lane.
 /// </summary>
-internal sealed class LikelihoodSums(LikelihoodPrograms programs)
+/// <param name="programs">What to sum.</param>
+/// <param name="shared">Other sums, whose rows these use too; or null.</param>
+/// <param name="pairsWithdrawals">Whether failures' rows hold the units withdrawn at them, in a second column.</param>
+internal sealed class LikelihoodSums(
+    LikelihoodPrograms programs,
+    LikelihoodSums? shared = null,
+    bool pairsWithdrawals = false
+)
 {
     private readonly int marks = programs.MarkCount;
-    private readonly RowTable[] tables =
-    [
-        .. Enum.GetValues<RowKind>().Select(kind => new RowTable(FirstMark(kind) + programs.MarkCount)),
-    ];
+    private readonly RowTable[] tables = shared?.tables
+        ??
+        [
+            .. Enum.GetValues<RowKind>()
+                .Select(kind => new RowTable((pairsWithdrawals ? 2 : FirstMark(kind)) + programs.MarkCount)),
+        ];
     private readonly RowMachine?[] machines = new RowMachine?[4];
     private Lanes[] totals = [];
+
+    /// <summary>The rows of one kind, for code that writes them itself.</summary>
+    public RowTable this[RowKind kind] => tables[(int)kind];
 
     public void LoadAlongLanes(Sample sample)
     {
@@ -52,19 +64,20 @@ internal sealed class LikelihoodSums(LikelihoodPrograms programs)
         }
 
         table.Resize(longest.Count);
-        for (var lane = 0; lane < Lanes.Width; lane++)
+        for (var lane = 0; lane < Lanes.Width && longest.Count > 0; lane++)
         {
             var own = samples[lane].Sets[(int)kind];
-            for (int row = 0, cell = lane; row < longest.Count; row++, cell += Lanes.Width)
+            Spread(own.Weights, default, 1, table.Weights, lane);
+            Spread(own.Values, longest.Values, 1, table.Column(0), lane);
+            if (kind == RowKind.Interval)
             {
-                var source = row < own.Count ? own : longest;
-                Lanes.Flat(table.Weights)[cell] = row < own.Count ? own.Weights[row] : 0;
-                Lanes.Flat(table.Column(kind == RowKind.Interval ? 1 : 0))[cell] = source.Uppers[row];
-                Lanes.Flat(table.Column(0))[cell] = source.Values[row];
-                for (var mark = 0; mark < marks; mark++)
-                {
-                    Lanes.Flat(table.Column(FirstMark(kind) + mark))[cell] = source.Marks(row)[mark];
-                }
+                Spread(own.Uppers, longest.Uppers, 1, table.Column(1), lane);
+            }
+
+            for (var mark = 0; mark < marks; mark++)
+            {
+                var given = own.Count == 0 ? default : own.AllMarks[mark..];
+                Spread(given, longest.AllMarks[mark..], own.Width, table.Column(FirstMark(kind) + mark), lane);
             }
         }
 
@@ -102,7 +115,27 @@ internal sealed class LikelihoodSums(LikelihoodPrograms programs)
         }
     }
 
+    /// <summary>Writes every so many values down one lane, and pads it from another list or with zeros.</summary>
+    private static void Spread(
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double> padding,
+        int stride,
+        Span<Lanes> column,
+        int lane
+    )
+    {
+        var cells = Lanes.Flat(column);
+        for (int cell = lane, source = 0; cell < cells.Length; cell += Lanes.Width, source += stride)
+        {
+            var from = source < values.Length ? values : padding;
+            cells[cell] = source < from.Length ? from[source] : 0;
+        }
+    }
+
     private static int FirstMark(RowKind kind) => kind == RowKind.Interval ? 2 : 1;
 
-    private RowMachine Machine(int kind) => machines[kind] ??= new(programs[(RowKind)kind]);
+    private RowMachine Machine(int kind) =>
+        machines[kind] ??= new(
+            pairsWithdrawals && kind == (int)RowKind.Exact ? programs.WithWithdrawals : programs[(RowKind)kind]
+        );
 }

@@ -85,10 +85,10 @@ internal sealed class Model
             .Where(seam => WithFixedValues(seam.Position).DependsOn(Variables));
 
     /// <summary>Whether any local maximum of this sample's likelihood is known to be the highest.</summary>
-    public bool HasOneMaximum(Sample sample) =>
-        !Layout.IsTruncated
-        && Criterion is null
-        && (hasOneMaximum.Value || (Family.IsExponentialFamily && sample.IsComplete));
+    public bool HasOneMaximum(Sample sample) => HasOneMaximum(sample.IsComplete);
+
+    public bool HasOneMaximum(bool isComplete) =>
+        !Layout.IsTruncated && Criterion is null && (hasOneMaximum.Value || (Family.IsExponentialFamily && isComplete));
 
     /// <summary>Whether this sample's likelihood may well have several maxima.</summary>
     public bool IsRugged(Sample sample)

@@ -1,6 +1,8 @@
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
@@ -19,7 +21,7 @@ internal sealed class MaximumLikelihood : Method
         CriterionNames.Zip([
             fitter.LogLikelihood,
             (2 * fitter.Model.Size) - (2 * fitter.LogLikelihood),
-            (fitter.Model.Size * Math.Log(sample.Units)) - (2 * fitter.LogLikelihood),
+            (fitter.Model.Size * Elementary.Log(sample.Units)) - (2 * fitter.LogLikelihood),
         ]);
 
     /// <summary>Hurvich and Tsai's corrected AIC, and Hannan and Quinn's criterion.</summary>
@@ -30,9 +32,12 @@ internal sealed class MaximumLikelihood : Method
             ? new("aicc", deviance + (2 * k * n / (n - k - 1)))
             : new("aicc", double.NaN, Note: "it needs at least two more units than parameters");
         yield return n > Math.E
-            ? new("hqic", deviance + (2 * k * Math.Log(Math.Log(n))))
+            ? new("hqic", deviance + (2 * k * Elementary.Log(Elementary.Log(n))))
             : new("hqic", double.NaN, Note: "it needs at least three units");
     }
+
+    public override (Formula, Formula)? AtMaximum(Analysis analysis, int target, Formula value, Formula error) =>
+        (value, error);
 
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
 
@@ -65,11 +70,8 @@ internal sealed class MaximumLikelihood : Method
             );
             if (trial.Fitter.Irregularity is null)
             {
-                var (logDeterminant, trace, inverse) = new Information(analysis.Model).At(
-                    trial.Fitter.Point,
-                    trial.Fitter.Factor
-                );
-                double[] values = [Math.Exp(logDeterminant), trace, inverse];
+                var values = new double[Information.MeasureNames.Count];
+                new Information(analysis.Model).Measure(trial.Fitter, values);
                 remarks.Measures.AddRange(Information.MeasureNames.Zip(values, (name, value) => (-1, name, value)));
             }
 
@@ -78,10 +80,9 @@ internal sealed class MaximumLikelihood : Method
                 remarks.Warnings.Add(OnlyLocal);
             }
 
-            var xi =
-                analysis.Model.Family is GeneralisedExtremeValue && analysis.Model.FreeIndices[^1] == 2
-                    ? trial.Fitter.Parameters[^1]
-                    : 0;
+            var xi = analysis.Model is { Family: GeneralisedExtremeValue or GeneralisedPareto, FreeIndices: [.., 2] }
+                ? trial.Fitter.Parameters[^1]
+                : 0;
             if (xi < -0.5)
             {
                 remarks.Warnings.Add(

@@ -22,17 +22,17 @@ internal sealed class ModifiedMoments : Method
     public static double ExpectedOrderStatistic(ScalarProgram standardQuantile, double i, double n)
     {
         // The trapezoid rule in the log odds, stretched about the mode of the order statistic's density.
-        double mode = Math.Log(i / (n - i + 1)),
+        double mode = Elementary.Log(i / (n - i + 1)),
             width = Math.Sqrt((1 / i) + (1 / (n - i + 1))),
             total = 0,
             sum = 0;
         var peak = (-i * ScalarMath.Softplus(-mode)) - ((n - i + 1) * ScalarMath.Softplus(mode));
         for (var t = -4.5; t <= 4.5; t += 0.0625)
         {
-            var logOdds = mode + (width * Math.Sinh(t));
+            var logOdds = mode + (width * Elementary.Sinh(t));
             double below = -ScalarMath.Softplus(-logOdds),
                 above = -ScalarMath.Softplus(logOdds);
-            var weight = Math.Cosh(t) * Math.Exp((i * below) + ((n - i + 1) * above) - peak);
+            var weight = Elementary.Cosh(t) * Elementary.Exp((i * below) + ((n - i + 1) * above) - peak);
             if (weight > 1e-20)
             {
                 (total, sum) = (total + weight, sum + (weight * standardQuantile.Value(below, above)));

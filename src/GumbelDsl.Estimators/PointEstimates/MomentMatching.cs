@@ -168,7 +168,7 @@ internal sealed class MomentMatching(bool linear) : Method
             logs.Clear();
             for (var row = 0; row < values.Count; row++)
             {
-                var log = Math.Log(values.Values[row]) / Math.Log(10);
+                var log = Elementary.Log(values.Values[row]) / Elementary.Log(10);
                 logs.Add(log, log, values.Weights[row], []);
             }
 
@@ -226,7 +226,8 @@ internal sealed class MomentMatching(bool linear) : Method
             {
                 var power = linear ? 1 : order / 2.0;
                 misses[order - 1] =
-                    (misses[order - 1] / Math.Pow(misses[1], power)) - (wanted[order - 1] / Math.Pow(wanted[1], power));
+                    (misses[order - 1] / Elementary.Pow(misses[1], power))
+                    - (wanted[order - 1] / Elementary.Pow(wanted[1], power));
             }
 
             var spread = (size, linear) switch
@@ -236,11 +237,11 @@ internal sealed class MomentMatching(bool linear) : Method
                 _ => Math.Sqrt(wanted[1]),
             };
             misses[0] = model.Family.Support.IsNonNegative
-                ? Math.Log(misses[0] / wanted[0])
+                ? Elementary.Log(misses[0] / wanted[0])
                 : (misses[0] - wanted[0]) / (spread > 0 ? spread : 1);
             if (size > 1)
             {
-                misses[1] = Math.Log(misses[1] / wanted[1]);
+                misses[1] = Elementary.Log(misses[1] / wanted[1]);
             }
 
             return SmallMatrix.Norm(misses);

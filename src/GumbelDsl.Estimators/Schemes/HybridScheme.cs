@@ -3,11 +3,9 @@ namespace GumbelDsl.Estimators.Schemes;
 /// <summary>The one rule of the hybrid family: removals at failures before some time, and an end.</summary>
 internal sealed record HybridScheme : Scheme
 {
-    private const int Ended = -2;
+    /// <summary>In place of a deadline: the test is over.</summary>
+    public const int Ended = -2;
 
-    /// <summary>
-    /// Each failure at which something is decided, with the removal there and the deadline from then on.
-    /// </summary>
     private readonly (int Failure, int Removal, int Deadline)[] stages;
     private readonly int until;
 
@@ -47,6 +45,12 @@ internal sealed record HybridScheme : Scheme
     }
 
     public EndRule End { get; }
+
+    /// <summary>Each failure at which something is decided, with the removal there and the deadline from then on.</summary>
+    public ReadOnlySpan<(int Failure, int Removal, int Deadline)> Stages => stages;
+
+    /// <summary>The time from which there are no more removals.</summary>
+    public int Until => until;
 
     /// <summary>The first failure at which anything is decided.</summary>
     public int FirstDecision => stages.Length > 1 ? stages[1].Failure : Units;

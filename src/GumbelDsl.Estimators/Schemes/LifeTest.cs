@@ -94,7 +94,7 @@ internal sealed class LifeTest
     {
         foreach (ref var limit in limits.AsSpan())
         {
-            limit = Math.Log(random.NextDouble());
+            limit = Elementary.Log(random.NextDouble());
         }
 
         censoring?.Invert(limits, fromAbove: true);

@@ -55,7 +55,7 @@ internal sealed class Lifetimes(Family family, string[] names, bool reused)
         foreach (ref var value in values)
         {
             var uniform = random.NextDouble();
-            value = entering + ((mass == 1 ? Math.Log(uniform) : ScalarMath.Log1p(-mass * uniform)) / groupSize);
+            value = entering + ((mass == 1 ? Elementary.Log(uniform) : ScalarMath.Log1p(-mass * uniform)) / groupSize);
         }
 
         sampler.Invert(values, fromAbove: true);

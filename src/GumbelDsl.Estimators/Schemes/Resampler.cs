@@ -48,11 +48,13 @@ internal sealed class Resampler
     }
 
     /// <returns>False if a test would never end.</returns>
-    public bool Draw(RandomStream random)
+    public bool Draw(RandomStream random) => Draw(random, Sample);
+
+    public bool Draw(RandomStream random, Sample into)
     {
         for (var i = 0; i < arms.Length; i++)
         {
-            var part = Sample.Parts[i];
+            var part = into.Parts[i];
             if (tests[i]?.Run(random, part) == false)
             {
                 return false;
@@ -69,7 +71,7 @@ internal sealed class Resampler
             }
         }
 
-        Sample.Pool();
+        into.Pool();
         return true;
     }
 }

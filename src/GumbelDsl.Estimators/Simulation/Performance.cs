@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Simulation;
 
@@ -114,7 +115,7 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         var sums = tally[slot, (int)EstimateSeries.Error].ToArray();
         double n = sums[0],
             variance = sums[2] / (n - 1);
-        var m = sums.Select((sum, order) => sum / n / Math.Pow(sums[2] / n, order / 2.0)).ToArray();
+        var m = sums.Select((sum, order) => sum / n / Elementary.Pow(sums[2] / n, order / 2.0)).ToArray();
         return
         [
             Mean("mean", (int)EstimateSeries.Estimate, NoTruth),

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Simulation;
 

@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Evaluation;
@@ -124,7 +125,7 @@ internal static class StatisticalWarnings
         || term.Family is CustomFamily
         || !Array.TrueForAll(term.Arguments, argument => argument.IsConstant)
             ? double.NaN
-            : Math.Exp(
+            : Elementary.Exp(
                 Math.Min(
                     term.Family.LogCdfAnywhere(truth, term.Arguments).Value,
                     term.Family.LogSurvivalAnywhere(truth, term.Arguments).Value

@@ -119,8 +119,7 @@ internal sealed class Digests(Surroundings surroundings)
             { Definition: ByExpression made } => Of(made.Expression, made.Scope, Locals.Empty),
             { Definition: ByPosition made } => OfItem(made.List, made.Scope, made.Positions),
             { Definition: ByBlock made } => OfBlock(made.Block, made.Scope, Locals.Empty),
-            // The same as for an unknown name, so that a new built-in does not change the key of a study's own.
-            FunctionValue builtin => $"name {builtin.Signature.Name}",
+            FunctionValue builtin => $"built-in {builtin.Signature.Name}",
             FormulaValue drawn => drawn.Formula.Name,
             _ => value.Kind,
         };

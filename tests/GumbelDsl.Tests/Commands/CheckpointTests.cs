@@ -1,4 +1,5 @@
 using System.Runtime.Versioning;
+using GumbelDsl.Estimators.Simulation;
 
 namespace GumbelDsl.Tests.Commands;
 
@@ -166,12 +167,14 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void The_numerics_have_not_changed_without_their_version()
     {
-        // If this fails on purpose, raise Design.NumericsVersion and store the study's work again beside the old.
-        var stored = new Ran(0, File.ReadAllText(Folder.Fixture("checkpoint-2/results.json")), "").Rows;
-        var fresh = Gumbel.Command("run", Folder.Fixture("checkpoint-2/study.gum"), "--format", "json").Rows;
-        Assert.All(stored.Zip(fresh), pair =>
-            Close.Relatively(pair.First.Value ?? 0, pair.Second.Value ?? 0, 1e-6, pair.ToString())
+        // If this fails on purpose, raise Design.NumericsVersion, rename the folder, and write its results again.
+        var folder = Folder.Fixture($"numerics-{Design.NumericsVersion}");
+        var fresh = Gumbel.Command("run", Path.Combine(folder, "study.gum"), "--format", "json").Succeeded().Rows;
+        var kept = fresh.Where(row => row.Measure is "mean" or "mse" or "lower" or "upper" or "failures");
+        var lines = kept.Select(row =>
+            $"{row.Block},{row.Cell},{row.Method},{row.Target},{row.Measure},{row.Value:R}\n"
         );
+        Gumbel.MatchesFile(Path.Combine(folder, "results.txt"), string.Concat(lines));
     }
 
     [Fact]

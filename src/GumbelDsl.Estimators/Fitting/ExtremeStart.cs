@@ -1,0 +1,65 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions.Standard;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Fitting;
+
+/// <summary>
+/// A start that is nearly always the maximum already. For an extreme-value family, failures and the units beyond them
+/// enter only through Σ exp(b·y). One pass gives its Taylor series about the hint's b = 1, on which Newton's method
+/// costs next to nothing.
+/// </summary>
+internal sealed class ExtremeStart
+{
+    private const int Terms = 13;
+    private const int Steps = 4;
+
+    private ExtremeStart(LocationScaleCoordinates coordinates)
+    {
+        var (model, y) = (coordinates.Model, coordinates.Standardised);
+        List<Formula> powers = [-coordinates.Family.Shape.Tuned(RowKind.Right, y)];
+        while (powers.Count < Terms)
+        {
+            powers.Add(powers[^1] * y);
+        }
+
+        Sums = new(model, model.Arguments, coordinates.Inputs, isFailure => [isFailure, isFailure * y, .. powers])
+        {
+            Term = kind => kind == RowKind.Exact ? 1 : 0,
+        };
+        var sums = Variables("sum", 2 + Terms);
+        Formula Series(int order, Formula shift) =>
+            Enumerable
+                .Range(0, Terms - order)
+                .Reverse()
+                .Aggregate((Formula)0, (sum, k) => sums[2 + order + k] + (sum * (shift * (1.0 / (k + 1)))));
+        Formula shift = 0;
+        for (var step = 0; step < Steps; step++)
+        {
+            var (inverse, scale) = (1 / Series(0, shift), 1 / (1 + shift));
+            var mean = Series(1, shift) * inverse;
+            var curvature = (Series(2, shift) * inverse) - (mean * mean) + (scale * scale);
+            shift = Min(Max(shift + ((scale + (sums[1] / sums[0]) - mean) / curvature), -0.7), 0.9);
+        }
+
+        var a = Log(Series(0, shift) / sums[0]);
+        var isSound = Less(Abs(a + shift), 50);
+        Solve = new(sums, [], Select(isSound, a, 0), Select(isSound, 1 + shift, 1));
+    }
+
+    /// <summary>The failures, the sum of their y, and the sums of exp(y) times each power of y.</summary>
+    public LikelihoodPrograms Sums { get; }
+
+    /// <summary>From those to (a, b).</summary>
+    public RowProgram Solve { get; }
+
+    /// <returns>Null unless it applies to every sample with these kinds of row.</returns>
+    public static ExtremeStart? For(Coordinates coordinates, RowKind[] kinds) =>
+        coordinates is LocationScaleCoordinates { Model.Size: 2, Family: { Shape: ExtremeShape } family } own
+        && !kinds.Contains(family.IsReflected ? RowKind.Right : RowKind.Left)
+            ? new(own)
+            : null;
+}

@@ -1,0 +1,51 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Schemes;
+
+namespace GumbelDsl.Estimators.Methods;
+
+/// <summary>Draws eight samples and fits them side by side. One instance serves one thread.</summary>
+internal sealed class LaneFits
+{
+    private readonly Analysis analysis;
+
+    /// <param name="analysis">One that <see cref="Suit"/>.</param>
+    /// <param name="source">The family that the samples come from, if its parameters stay from one to the next.</param>
+    /// <param name="reporting">What to compute at each maximum.</param>
+    /// <param name="mayPair">Whether the last digits may differ from those of samples drawn one by one.</param>
+    public LaneFits(Analysis analysis, Family? source, RowProgram reporting, bool mayPair = false)
+    {
+        var model = analysis.Model;
+        this.analysis = analysis;
+        Test = source is null ? null : LaneLifeTest.For(source, model.Layout, analysis.Shape.Arms);
+        RowKind[] kinds = [.. analysis.Shape.Kinds, .. analysis.Shape.Arms.SelectMany(arm => arm.Scheme?.Kinds ?? [])];
+        var warm = analysis.Shared("warm start", () => new[] { ExtremeStart.For(Coordinates.Of(model), kinds) })[0];
+        Test?.PairsWithdrawals = mayPair && warm is null && Test.OftenWithdraws;
+        Fitter = new(model, reporting, warm, Test is { PairsWithdrawals: true });
+    }
+
+    public LaneFitter Fitter { get; }
+
+    /// <summary>Null if the samples must be drawn one by one, and loaded into the fitter.</summary>
+    public LaneLifeTest? Test { get; }
+
+    /// <summary>Whether the samples are small and the work on each plain, so that lanes gain.</summary>
+    public static bool Suit(Analysis analysis) =>
+        LanePlan.Suits(analysis.Model)
+        && LanePlan.IsQuick(analysis.Targets.Select(target => target.Formula))
+        && Array.TrueForAll(analysis.Targets, target => target.Forecast is null)
+        && !analysis.Shape.Kinds.Contains(RowKind.Interval)
+        && analysis.Shape.Arms.Sum(arm => arm.Scheme?.PlannedFailures ?? arm.Data!.Size) <= LaneFitter.MostRows;
+
+    /// <summary>Runs the test from its streams, and fits the lanes of a mask.</summary>
+    /// <returns>The mask of those that have a maximum.</returns>
+    public Lanes DrawAndFit(Lanes wanted)
+    {
+        var support = analysis.Model.Family.Support;
+        Test!.Run(Fitter.Sums[RowKind.Exact], Fitter.Sums[RowKind.Right]);
+        return Fitter.Fit(wanted & (Test.Smallest > support.Lower) & (Test.Largest < support.Upper));
+    }
+}

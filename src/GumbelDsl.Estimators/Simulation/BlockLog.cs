@@ -1,0 +1,126 @@
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Simulation;
+
+/// <summary>
+/// What each replication of a block gave, as lists that are summed when the block ends. NaN is no result. One instance
+/// serves one thread.
+/// </summary>
+internal sealed class BlockLog(Analysis analysis)
+{
+    private const int OfReplication = 5;
+    private const int OfSlot = 3;
+
+    private readonly int targets = analysis.Targets.Length;
+    private readonly double[] cells = new double[
+        (OfReplication + analysis.Targets.Length + (OfSlot * analysis.Methods.Length * analysis.Targets.Length))
+            * Design.BlockSize
+    ];
+    private readonly Lanes[] series = new Lanes[Tally.SeriesCount * Design.BlockSize / Lanes.Width];
+
+    public Span<double> Durations => List(0);
+
+    public Span<double> Observed => List(1);
+
+    /// <summary>One of the measures of the observed information.</summary>
+    public Span<double> OfMaxima(int measure) => List(2 + measure);
+
+    public Span<double> Truth(int target) => List(OfReplication + target);
+
+    /// <summary>A method's estimates of a target, or the lower ends of its intervals.</summary>
+    public Span<double> First(int slot) => List(OfReplication + targets + (OfSlot * slot));
+
+    /// <summary>The standard errors, or the upper ends.</summary>
+    public Span<double> Second(int slot) => List(OfReplication + targets + (OfSlot * slot) + 1);
+
+    public void Clear() => cells.AsSpan().Fill(double.NaN);
+
+    public void Record(int slot, int replication, in Finding finding, bool isInterval)
+    {
+        (First(slot)[replication], Second(slot)[replication]) = isInterval
+            ? (finding.Lower, finding.Upper)
+            : (finding.Value, finding.StandardError);
+        LostResamples(slot)[replication] = finding.LostResamples;
+    }
+
+    public void Summarise(Tally tally)
+    {
+        Moments.Compute(Durations, tally.Duration);
+        Moments.Compute(Observed, tally.Observed);
+        for (var i = 0; i < Information.MeasureNames.Count; i++)
+        {
+            foreach (ref var group in Lanes.Of(OfMaxima(i)))
+            {
+                group = IfFinite(group);
+            }
+
+            Moments.Compute(OfMaxima(i), tally.OfMaxima[i]);
+        }
+
+        for (var slot = 0; slot < tally.Slots; slot++)
+        {
+            if (analysis.Methods[slot / targets].IsInterval)
+            {
+                DescribeIntervals(slot);
+            }
+            else
+            {
+                DescribeEstimates(slot);
+            }
+
+            for (var i = 0; i < Tally.SeriesCount; i++)
+            {
+                Moments.Compute(Lanes.Flat(Series(i)), tally[slot, i]);
+            }
+        }
+    }
+
+    private static Lanes IfFinite(Lanes value) => Lanes.Select(Lanes.IsFinite(value), value, double.NaN);
+
+    private Span<double> List(int index) => cells.AsSpan(index * Design.BlockSize, Design.BlockSize);
+
+    private Span<double> LostResamples(int slot) => List(OfReplication + targets + (OfSlot * slot) + 2);
+
+    private Span<Lanes> Series(int index) =>
+        series.AsSpan(index * Design.BlockSize / Lanes.Width, Design.BlockSize / Lanes.Width);
+
+    private void DescribeEstimates(int slot)
+    {
+        Span<Lanes> values = Lanes.Of(First(slot)),
+            errors = Lanes.Of(Second(slot)),
+            truths = Lanes.Of(Truth(slot % targets));
+        for (var i = 0; i < values.Length; i++)
+        {
+            var miss = IfFinite(values[i] - truths[i]);
+            Series((int)EstimateSeries.Error)[i] = Lanes.Select(Lanes.IsFinite(miss), miss, values[i]);
+            Series((int)EstimateSeries.Estimate)[i] = values[i];
+            Series((int)EstimateSeries.AbsoluteError)[i] = Lanes.Abs(miss);
+            Series((int)EstimateSeries.SquaredError)[i] = miss * miss;
+            Series((int)EstimateSeries.SquaredStandardError)[i] = errors[i] * errors[i];
+        }
+    }
+
+    private void DescribeIntervals(int slot)
+    {
+        Span<Lanes> lowers = Lanes.Of(First(slot)),
+            uppers = Lanes.Of(Second(slot)),
+            truths = Lanes.Of(Truth(slot % targets));
+        for (var i = 0; i < lowers.Length; i++)
+        {
+            var (lower, upper, truth) = (lowers[i], uppers[i], truths[i]);
+            var covers = (lower <= truth) & (truth <= upper) & 1.0;
+            Series((int)IntervalSeries.Covered)[i] = Lanes.Select(
+                Lanes.IsFinite(truth) & (lower <= upper),
+                covers,
+                double.NaN
+            );
+            Series((int)IntervalSeries.Length)[i] = IfFinite(upper - lower);
+            Series((int)IntervalSeries.Lower)[i] = IfFinite(lower);
+            Series((int)IntervalSeries.Upper)[i] = IfFinite(upper);
+        }
+
+        LostResamples(slot).CopyTo(Lanes.Flat(Series((int)IntervalSeries.LostResamples)));
+    }
+}

@@ -1,0 +1,163 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.PointEstimates;
+
+namespace GumbelDsl.Estimators.Simulation;
+
+/// <summary>
+/// Applies, to eight replications at once, the methods that follow from the maximum of the likelihood. One instance
+/// serves one thread.
+/// </summary>
+internal sealed class LaneReplications
+{
+    private readonly Design design;
+    private readonly Plan plan;
+    private readonly LaneFits fits;
+    private readonly Lanes[] hints;
+    private readonly Sample[] samples = new Sample[Lanes.Width];
+
+    private LaneReplications(Design design, Plan plan, SearchExperience? experience)
+    {
+        // Any other method needs each sample by itself, and so does a value that is drawn with it.
+        var drawsAlone = Array.IndexOf(plan.Outputs, -1) >= 0 || design.Draws.Length > 0;
+        (this.design, this.plan, hints) = (design, plan, new Lanes[design.Analysis.Model.Size]);
+        fits = new(design.Analysis, drawsAlone ? null : design.Truth, plan.Reporting)
+        {
+            Fitter = { Experience = experience },
+        };
+    }
+
+    /// <summary>Whether it draws the samples itself.</summary>
+    public bool Draws => fits.Test is not null;
+
+    /// <returns>Null if no method would gain.</returns>
+    public static LaneReplications? For(Design design, SearchExperience? experience)
+    {
+        var analysis = design.Analysis;
+        var isSafe = experience is not null || analysis.Model.HasOneMaximum(analysis.Shape.IsComplete);
+        var plan =
+            design.HasHints && isSafe && LaneFits.Suit(analysis)
+                ? analysis.Shared("lanes", () => new Plan(analysis))
+                : null;
+        return plan is not null && Array.Exists(plan.Outputs, output => output >= 0)
+            ? new(design, plan, experience)
+            : null;
+    }
+
+    /// <summary>For when it draws the samples.</summary>
+    public void SetTruth(ReadOnlySpan<double> parameters, ReadOnlySpan<double> free)
+    {
+        fits.Test!.SetParameters(parameters);
+        fits.Fitter.StartAt(free);
+    }
+
+    /// <param name="first">The number of the first replication.</param>
+    /// <param name="wanted">The mask of those that are part of the block.</param>
+    /// <param name="log">Where their results go.</param>
+    /// <returns>The mask of those that have a maximum.</returns>
+    public Lanes DrawAndFit(long first, Lanes wanted, BlockLog log)
+    {
+        var (test, arm, group) = (fits.Test!, design.Arms[0], (int)(first % Design.BlockSize) / Lanes.Width);
+        for (var lane = 0; lane < Lanes.Width; lane++)
+        {
+            test.Random.Restart(lane, SampleSource.KeyOf(design.Streams.With(first + lane), arm));
+        }
+
+        var found = fits.DrawAndFit(wanted);
+        Lanes.Of(log.Durations)[group] = Lanes.Select(found, test.Largest, double.NaN);
+        Lanes.Of(log.Observed)[group] = Lanes.Select(found, test.Observed, double.NaN);
+        return found;
+    }
+
+    /// <summary>The same for samples that have been drawn.</summary>
+    public Lanes Fit(ReadOnlySpan<Trial> trials, Lanes wanted)
+    {
+        for (var lane = 0; lane < Lanes.Width; lane++)
+        {
+            var trial = trials[Math.Min(lane, trials.Length - 1)];
+            samples[lane] = trial.Sample;
+            for (var i = 0; i < hints.Length; i++)
+            {
+                Lanes.Flat(ref hints[i])[lane] = trial.Hint[i];
+            }
+        }
+
+        fits.Fitter.StartAt(hints);
+        return fits.Fitter.Fit(fits.Fitter.Load(samples) & wanted);
+    }
+
+    /// <summary>Logs what the last fits gave.</summary>
+    /// <param name="found">The mask of the lanes that have a maximum.</param>
+    /// <param name="group">Which eight of the block's replications these are.</param>
+    /// <param name="log">Where the results go.</param>
+    /// <param name="answered">For each method, the bits of the lanes that need nothing more.</param>
+    public void Record(Lanes found, int group, BlockLog log, Span<uint> answered)
+    {
+        var (fitter, targets) = (fits.Fitter, design.Analysis.Targets.Length);
+        for (var i = 0; i < plan.Measures; i++)
+        {
+            Lanes.Of(log.OfMaxima(i))[group] = Lanes.Select(found, fitter[i], double.NaN);
+        }
+
+        for (var method = 0; method < answered.Length; method++)
+        {
+            var (output, isWhole) = (plan.Outputs[method], found);
+            for (var i = 0; i < 2 * targets && output >= 0; i++)
+            {
+                isWhole &= Lanes.IsFinite(fitter[output + i]);
+            }
+
+            for (var target = 0; target < targets && output >= 0; target++)
+            {
+                var slot = (method * targets) + target;
+                Lanes.Of(log.First(slot))[group] = Lanes.Select(isWhole, fitter[output + (2 * target)], double.NaN);
+                Lanes.Of(log.Second(slot))[group] = Lanes.Select(
+                    isWhole,
+                    fitter[output + (2 * target) + 1],
+                    double.NaN
+                );
+            }
+
+            answered[method] = output < 0 ? 0 : isWhole.Mask;
+        }
+    }
+
+    private sealed class Plan
+    {
+        public Plan(Analysis analysis)
+        {
+            var lanes = LanePlan.Of(analysis.Model);
+            var targets = Array.ConvertAll(analysis.Targets, target => lanes.AtMaximum(target.Formula));
+            List<Formula> formulas =
+            [
+                .. analysis.Methods.Any(method => method is MaximumLikelihood) ? lanes.InformationMeasures : [],
+            ];
+            (Measures, Outputs) = (formulas.Count, new int[analysis.Methods.Length]);
+            foreach (var (index, method) in analysis.Methods.Index())
+            {
+                var pairs = targets
+                    .Select((own, target) => method.AtMaximum(analysis, target, own.Value, own.Error))
+                    .ToList();
+                Outputs[index] = pairs.Contains(null) ? -1 : formulas.Count;
+                formulas.AddRange(
+                    Outputs[index] < 0
+                        ? []
+                        : pairs.SelectMany(pair => (Formula[])[pair!.Value.First, pair.Value.Second])
+                );
+            }
+
+            Reporting = lanes.Reporting(formulas);
+        }
+
+        /// <summary>How many of the first outputs are measures of the information.</summary>
+        public int Measures { get; }
+
+        /// <summary>Where each method's outputs start, or -1 if it has none.</summary>
+        public int[] Outputs { get; }
+
+        public RowProgram Reporting { get; }
+    }
+}

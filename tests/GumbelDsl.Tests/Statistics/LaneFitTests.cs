@@ -1,0 +1,161 @@
+using CsCheck;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Tests.Statistics;
+
+/// <summary>The quick ways through a simulation must give what the careful one does.</summary>
+public class LaneFitTests
+{
+    private const string Models = """
+        model chen(k: positive, lam: positive) { support = positive; cdf(x) = 1 - exp(lam * (1 - exp(x^k))) }
+        model powered(a: positive, k: positive, s: positive) { support = positive; cdf(x) = (1 - exp(-(x / s)^k))^a }
+        model cauchy(m) { cdf(x) = 0.5 + atan(x - m) / pi }
+        model tilted(a: positive, r: positive) { support = positive; survival(x) = a / (exp(r * x) - 1 + a) }
+        model pair(a, b) = mixture([normal(a, 1), normal(b, 1)], [0.5, 0.5])
+
+        """;
+
+    private static readonly string[] OneMaximum =
+    [
+        "weibull(1.5, 1)",
+        "gumbel_min(1, 0.5)",
+        "gumbel_max(1, 0.5)",
+        "gumbel2(1.5, 0.75)",
+        "lognormal(0, 0.7)",
+        "logistic(1, 0.3)",
+        "exponential(1)",
+        "weibull(1.5, 1); model = weibull(scale = 1)",
+        "normal(1, 0.4); model = normal(sigma = 0.4)",
+    ];
+
+    private static readonly string[] Searched =
+    [
+        "chen(0.8, 0.5)",
+        "powered(2, 1.5, 1)",
+        "cauchy(1)",
+        "tilted(2, 1)",
+        "gev(1, 0.4, 0.1)",
+        "burr3(2, 1.5)",
+        "lomax(2, 2)",
+        "gamma(2, 2)",
+        "nadarajah_haghighi(1.4, 0.5)",
+        "gompertz(1, 0.5)",
+        "inverse_gaussian(1, 2)",
+        "glo(1, 0.3, 0.2)",
+    ];
+
+    private static readonly Gen<string> Schemes = Gen.Select(
+        Gen.Int[0, 7],
+        Gen.Int[4, 20],
+        Gen.Double[0.5, 2],
+        (kind, m, time) =>
+            kind switch
+            {
+                0 => $"complete({2 * m})",
+                1 => $"type2({2 * m}, {m})",
+                2 => $"type1({m}, {time})",
+                3 => $"hybrid1({2 * m}, {m}, {time})",
+                4 => $"hybrid2({2 * m}, {m}, {time})",
+                5 => $"progressive({2 * m}, repeat(1, {m}))",
+                6 => $"adaptive({3 * m}, repeat(2, {m}), time = {time / 3})",
+                _ => $"type2({2 * m}, {m}, side = left)",
+            }
+    );
+
+    [Fact]
+    public void Eight_at_a_time_gives_what_one_at_a_time_does() =>
+        Gen.Select(Seeded.AnyOf(OneMaximum), Schemes)
+            .Always(50, tried =>
+            {
+                var lanes = Simulate(tried, 203, "interval wald; interval log_wald");
+
+                // Any other method has the samples drawn one by one, and a numerical function has them fitted so too.
+                var drawnAlone = Simulate(tried, 203, "interval wald; interval log_wald; estimate mps");
+                Assert.Equal(lanes.Rows, drawnAlone.Rows.Where(row => row.Method != "mps"));
+                Agree(
+                    lanes,
+                    Simulate(tried, 203, "target other = beta_inc(cdf(1), 2, 2); interval wald; interval log_wald")
+                );
+            });
+
+    [Fact]
+    public void Resamples_in_lanes_give_the_intervals_of_those_fitted_alone() =>
+        Gen.Select(Seeded.AnyOf(OneMaximum), Schemes)
+            .Always(25, tried =>
+            {
+                const string Intervals = "interval boot_p(resamples = 99); interval boot_t(resamples = 99)";
+                Agree(
+                    Simulate(tried, 3, Intervals),
+                    Simulate(tried, 3, $"target other = beta_inc(cdf(1), 2, 2); {Intervals}"),
+                    1e-3
+                );
+            });
+
+    [Fact]
+    public void Trusting_the_first_samples_gives_what_searching_every_sample_does() =>
+        Gen.Select(Seeded.AnyOf(Searched), Schemes)
+            .Always(24, tried => Agree(Simulate(tried, 600, ""), Simulate(tried, 600, "thorough = true")));
+
+    [Theory]
+    [InlineData("chen(0.8, 0.5)", 50, true)]
+    [InlineData("gamma(2, 2); censoring = type2(30, 20)", 0, true)]
+    [InlineData("cauchy(1)", 5, false)]
+    [InlineData("pair(0, 4)", 30, false)]
+    public void Only_a_likelihood_with_one_maximum_is_trusted(string truth, int size, bool isTrusted)
+    {
+        // A trusted climb ends in other last digits than a search does.
+        var study =
+            $"{Models}simulate s {{ truth = {truth}; {(size > 0 ? $"censoring = complete({size});" : "")} replications = 200; estimate mle";
+        Assert.Equal(
+            isTrusted,
+            !Gumbel.Run($"{study} }}").Rows.SequenceEqual(Gumbel.Run($"{study}; thorough = true }}").Rows)
+        );
+    }
+
+    [Theory]
+    [InlineData("gamma", new[] { 0.3, 2 })]
+    [InlineData("gamma", new[] { 400, 2.0 })]
+    [InlineData("inverse_gaussian", new[] { 2, 3.0 })]
+    [InlineData("pearson3", new[] { 1e4, 20, -0.7 })]
+    [InlineData("beta", new[] { 2, 3.5 })]
+    public void A_table_of_quantiles_has_all_but_the_last_digits(string name, double[] parameters)
+    {
+        var (table, exact) = (new QuantileTable(Families.Named(name), parameters), new Distribution(name, parameters));
+        for (var logOdds = -22.03; logOdds < 9; logOdds += 0.37)
+        {
+            Close.Relatively(exact.Quantile(1 / (1 + Math.Exp(-logOdds))), table.At(logOdds), 1e-11);
+        }
+    }
+
+    [Fact]
+    public void A_mean_from_the_density_is_right_or_is_declined() =>
+        Gen.Select(Gen.Double[0.2, 30], Gen.Double[-5, 5])
+            .Always(200, tried =>
+            {
+                var (shape, scale) = (tried.Item1, Elementary.Exp(tried.Item2));
+                var light = new DensityMean(Families.Named("gamma")).At([shape, scale]);
+                Assert.True(shape < 1 || light is not null);
+                Close.Relatively(shape / scale, light ?? (shape / scale), 1e-11);
+                var heavy = new DensityMean(Families.Named("inverse_gamma")).At([shape / 10, scale]);
+                Assert.True(shape > 10 || heavy is null);
+                Close.Relatively(1, heavy / (scale / ((shape / 10) - 1)) ?? 1, 1e-10);
+            });
+
+    private static Ran Simulate((string Truth, string Scheme) design, int replications, string items) =>
+        Gumbel
+            .Run(
+                $"{Models}simulate s {{ truth = {design.Truth}; censoring = {design.Scheme}; replications = {replications}\n"
+                    + $"target middle = quantile(0.4); estimate mle; {items} }}"
+            )
+            .Succeeded();
+
+    private static void Agree(Ran quick, Ran careful, double tolerance = 1e-5) => Assert.All(quick.Rows, row =>
+        {
+            var other = careful.Row(row.Method, row.Target, row.Measure);
+            Assert.Equal(other.Value is null, row.Value is null);
+            var room = tolerance * (Math.Abs(other.Value ?? 0) + (other.Mcse ?? 0));
+            Assert.True(Math.Abs(other.Value - row.Value ?? 0) <= room + 1e-12, $"{row} against {other}");
+        });
+}
