@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times whole studies, start-up included, beside R. Needs Linux, and Rscript with the survival package.
+"""Times whole studies, start-up included, beside R and C. Needs Linux, gcc, and Rscript with the survival package.
 
 usage: measure.py GUMBEL [PART ...]     parts: simulations data regression memory source shards papers
 """
@@ -34,11 +34,19 @@ def run(study, *flags, times=3):
     return measure(GUMBEL, "run", HERE / "studies" / study, "--format", "json", *flags, times=times)
 
 
-def simulations(_):
-    for study, name, count, in_r in [("mle", "mle", 1e6, 4000), ("bayes", "chain", 8000, 20), ("bootstrap", "bootstrap", 4000, 8)]:
-        one, two = (run(f"{study}.gum", "--only", name, "--threads", threads)[0] for threads in (1, 2))
-        peer = float(subprocess.check_output(["Rscript", HERE / "peers.R", name, str(in_r)]))
-        print(f"{name}: {1e6 * one / count:.1f} us a replication, R {1e6 * peer:.0f} us, {peer * count / one:.0f}x; two threads {one / two:.2f}x one")
+def simulations(folder):
+    subprocess.run(["gcc", "-O3", "-march=native", "-mprefer-vector-width=512", "-ffast-math", HERE / "peer.c", "-o", folder / "peer", "-lm"], check=True)
+    studies = [("mle", "mle", 6_000_000, 4000), ("bayes", "chain", 8000, 20), ("bootstrap", "bootstrap", 8000, 8)]
+    studies += [("structured", "regression", 300_000, 1000), ("structured", "competing_risks", 300_000, 500)]
+    for study, name, count, in_r in [*studies, ("structured", "three_parameters", 100_000, 200)]:
+        command = [GUMBEL, "run", HERE / f"studies/{study}.gum", "--format", "json", "--only", name, "--replications", count]
+        one = measure("taskset", "-c", min(os.sched_getaffinity(0)), *command, "--threads", 1)[0]
+        two = measure(*command, "--threads", 2)[0]
+        peers = {"R": ["Rscript", HERE / "peers.R", name, str(in_r)]}
+        peers |= {} if study == "structured" else {"C": [folder / "peer", name, str(count // 4)]}
+        seconds = {language: float(subprocess.check_output(peer).split()[0]) for language, peer in peers.items()}
+        ratios = "; ".join(f"{language} {1e6 * own:.4g} us, {own * count / one:.3g}x" for language, own in seconds.items())
+        print(f"{name}: {1e6 * one / count:.3g} us a replication; {ratios}; two threads {one / two:.2f}x one")
         if name == "chain":
             grid = run("bayes.gum", "--only", "grid", "--threads", 1)[0]
             print(f"quadrature: {1e6 * grid / count:.0f} us a replication, {one / grid:.1f}x the chain")

@@ -45,6 +45,27 @@ bootstrap <- function() {
   apply(sapply(1:1000, function(b) refit(adaptive(fitted), fitted)), 1, quantile, c(0.025, 0.975))
 }
 
+stress <- rep(c(0, 0.5, 1), each = 20)
+regression <- function() {
+  life <- rweibull(60, 2, exp(1 - stress))
+  survival::survreg(survival::Surv(pmin(life, 3), life <= 3) ~ stress)
+}
+
+# With known causes the likelihood splits into one censored fit for each.
+competing_risks <- function() {
+  first <- rweibull(60, 1.5, 2); second <- rweibull(60, 3, 1.5)
+  life <- pmin(first, second); end <- sort(life)[50]
+  for (own in list(first, second)) survival::survreg(survival::Surv(pmin(life, end), own == life & life <= end) ~ 1)
+}
+
+three_parameters <- function() {
+  x <- qweibull(sqrt(sort(runif(200))[1:180]), 1.5)
+  optim(log(c(2, 1.5, 1)), function(q) {
+    p <- exp(q); below <- pweibull(x, p[2], p[3], log.p = TRUE)
+    -sum(q[1] + (p[1] - 1) * below + dweibull(x, p[2], p[3], log = TRUE)) - 20 * log(-expm1(p[1] * below[180]))
+  }, method = "BFGS", hessian = TRUE)
+}
+
 arguments <- commandArgs(trailingOnly = TRUE)
 once <- get(arguments[1]); count <- as.integer(arguments[2])
 invisible(suppressWarnings(once()))
