@@ -51,9 +51,10 @@ internal sealed class LaneFitter
 
     /// <summary>
     /// The Newton decrement at which one more step is the last. The curvature is that before the step, so standard
-    /// errors are right to about its root, and estimates to about itself.
+    /// errors are right to about its root, and estimates to about itself. Unless it is given, a likelihood that may be
+    /// nearly flat is held to the standard of a single fit.
     /// </summary>
-    public double Tolerance { get; set; } = 1e-12;
+    public double? Tolerance { get; set; }
 
     /// <summary>What vouches for a model that may have several maxima; null if it has one.</summary>
     public SearchExperience? Experience { get; set; }
@@ -131,7 +132,7 @@ internal sealed class LaneFitter
 
             // On a ridge the decrement fades too, but only by a constant factor a step. On a concave one the variance
             // grows as it does, which is seen afterwards.
-            var arrives = moves & (decrement < Tolerance);
+            var arrives = moves & (decrement < (Tolerance ?? (isConcave ? 1e-12 : NewtonAscent.Converged)));
             arrives = isConcave ? arrives : arrives & (last < 1e-2) & ((decrement < 0.01 * last) | (last < 1e-20));
             (height, last) = (Lanes.Select(moves, value, height), Lanes.Select(moves, decrement, last));
             length = Lanes.Select(moves, newton[1], 0.4 * length);

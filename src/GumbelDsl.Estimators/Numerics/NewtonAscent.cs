@@ -7,7 +7,7 @@ namespace GumbelDsl.Estimators.Numerics;
 internal sealed class NewtonAscent(bool[] logarithmic) : IAscent
 {
     private const int MostIterations = 250;
-    private const double Converged = 1e-14;
+    public const double Converged = 1e-14;
     private const double NearlyFlat = 1e-6;
     private const double LongestLogStep = 4;
     private const double WidestLogError = 1e3;

@@ -21,7 +21,9 @@ internal sealed class Pilot(Design design)
     public bool IsUseful =>
         design is { IsThorough: false, HasHints: true, Replications: >= SearchExperience.FewestMaxima }
         && !design.Analysis.Model.HasOneMaximum(design.Analysis.Shape.IsComplete)
-        && !design.Analysis.Model.Seams.Any();
+        && !design.Analysis.Model.Seams.Any()
+        // A support that moves with the shape gives a rare second maximum, of which other samples show no sign.
+        && !design.Analysis.Model.Family.HasTurningEdge;
 
     /// <returns>Null if the likelihood is not tame.</returns>
     public SearchExperience? Run(Workspace workspace, SampleSource source)
