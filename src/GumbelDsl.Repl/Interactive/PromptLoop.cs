@@ -28,6 +28,7 @@ internal static class PromptLoop
         await using var prompt = new Prompt(
             HistoryFile(),
             new PromptAssistant(conversation),
+            new LineByLineConsole(),
             configuration: new(prompt: "gum> ", tabSize: 2)
         );
         while (!conversation.IsOver)

@@ -126,6 +126,8 @@ public class ReplTests
             );
             Tmux("send-keys", "C-c");
             Await(@"kept[\s\S]*kept.\ngum>");
+            Tmux("send-keys", "let burst = 6", "Enter", "burst * 101", "Enter", "burst * 102", "Enter");
+            Await(@"\n606\n[\s\S]*\n612\ngum>");
             Enter("d.size * 111", @"\n333\ngum>");
             Tmux("send-keys", "C-d");
             Await(@"ended 0[\s\S]*gum>");
