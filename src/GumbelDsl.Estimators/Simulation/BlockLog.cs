@@ -20,6 +20,8 @@ internal sealed class BlockLog(Analysis analysis)
     ];
     private readonly Lanes[] series = new Lanes[Tally.SeriesCount * Design.BlockSize / Lanes.Width];
 
+    private readonly Pairing pairing = new(analysis);
+
     public Span<double> Durations => List(0);
 
     public Span<double> Observed => List(1);
@@ -57,6 +59,16 @@ internal sealed class BlockLog(Analysis analysis)
             }
 
             Moments.Compute(OfMaxima(i), tally.OfMaxima[i]);
+        }
+
+        for (var later = 1; later < pairing.Estimators.Length && tally.Paired.Length > 0; later++)
+        {
+            for (var other = 0; other < later * targets; other++)
+            {
+                var (earlier, target) = Math.DivRem(other, targets);
+                DescribeGaps(pairing.Estimators[later], pairing.Estimators[earlier], target);
+                Moments.Compute(Lanes.Flat(Series(0)), tally.Pair(pairing.Index(later, earlier, target)));
+            }
         }
 
         for (var slot = 0; slot < tally.Slots; slot++)
@@ -99,6 +111,18 @@ internal sealed class BlockLog(Analysis analysis)
             Series((int)EstimateSeries.AbsoluteError)[i] = Lanes.Abs(miss);
             Series((int)EstimateSeries.SquaredError)[i] = miss * miss;
             Series((int)EstimateSeries.SquaredStandardError)[i] = errors[i] * errors[i];
+        }
+    }
+
+    private void DescribeGaps(int method, int other, int target)
+    {
+        Span<Lanes> own = Lanes.Of(First((method * targets) + target)),
+            others = Lanes.Of(First((other * targets) + target));
+        Span<Lanes> truths = Lanes.Of(Truth(target)),
+            gaps = Series(0);
+        for (var i = 0; i < gaps.Length; i++)
+        {
+            gaps[i] = IfFinite((own[i] - others[i]) * (own[i] - truths[i] + (others[i] - truths[i])));
         }
     }
 

@@ -31,10 +31,11 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         "model_se",
         "failures",
         "poorly_mixed",
+        .. Standings.MeasureNames,
     ];
 
     public static IReadOnlyList<string> OfIntervals { get; } =
-    ["coverage", "length", "lower", "upper", "failures", "failed_resamples", "poorly_mixed"];
+    ["coverage", "off_level", "length", "lower", "upper", "failures", "failed_resamples", "poorly_mixed"];
 
     /// <summary>Whether so many replications failed that the others say little about the method.</summary>
     public bool MostFailed => failures > Successes;
@@ -88,6 +89,22 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
             Math.Sqrt((double)failures * Successes / tally.Replications),
             failures == 0 ? null : reasons
         );
+    }
+
+    /// <summary>1 if a true coverage at the level would be seen so far from it less than once in a hundred runs.</summary>
+    public Measure OffLevel(double level)
+    {
+        var covered = tally[slot, (int)IntervalSeries.Covered];
+        var (count, hits) = (covered[0], Math.Round(covered[0] * covered[1]));
+        if (count == 0 || count < Successes)
+        {
+            return new("off_level", double.NaN, Note: "there is no coverage to judge");
+        }
+
+        // The two binomial tails.
+        var atLeast = hits == 0 ? 1 : BetaMath.Incomplete(level, hits, count - hits + 1);
+        var atMost = hits == count ? 1 : BetaMath.Incomplete(1 - level, count - hits, hits + 1);
+        return new("off_level", Math.Min(atLeast, atMost) < 0.005 ? 1 : 0);
     }
 
     private IEnumerable<Measure> ForInterval()

@@ -112,12 +112,10 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
 
             var (position, cell, block) = next;
             next = block + 1 < designs[cell].Blocks ? (position + 1, cell, block + 1) : (position + 1, cell + 1, 0);
-            return (
-                position,
-                cell,
-                block,
-                spare.TryPop(out var tally) && tally.Slots == totals[cell].Slots ? tally : new(totals[cell].Slots)
-            );
+            var fits =
+                spare.TryPop(out var tally)
+                && (tally.Slots, tally.Paired.Length) == (totals[cell].Slots, totals[cell].Paired.Length);
+            return (position, cell, block, fits ? tally! : Tally.For(designs[cell]));
         }
     }
 

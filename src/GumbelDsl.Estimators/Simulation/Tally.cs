@@ -28,7 +28,9 @@ internal enum IntervalSeries
 /// <summary>
 /// What a run of replications came to, in a size that does not depend on their number. A slot is a method and a target.
 /// </summary>
-internal sealed class Tally(int slots)
+/// <param name="slots">Methods times targets.</param>
+/// <param name="pairs">See <see cref="Pairing"/>.</param>
+internal sealed class Tally(int slots, int pairs)
 {
     public const int SeriesCount = 5;
     public const int NumbersPerSlot = Moments.HighestOrder + 1 + (3 * (SeriesCount - 1));
@@ -39,7 +41,7 @@ internal sealed class Tally(int slots)
 
     public long Replications { get; set; }
 
-    /// <summary>Replications whose chains were not checked, as the release that ran them checked none.</summary>
+    /// <summary>Replications run by release 0.1.0, which checked no chains and kept no observed information.</summary>
     public long Undiagnosed { get; set; }
 
     /// <summary>For each slot, the replications whose result came from chains that mixed badly.</summary>
@@ -56,6 +58,12 @@ internal sealed class Tally(int slots)
     /// <summary>Likewise, of each measure of the observed information, over the regular maxima.</summary>
     public double[][] OfMaxima { get; } = [.. Information.MeasureNames.Select(_ => new double[3])];
 
+    /// <summary>Likewise, of the difference of two methods' squared errors, three numbers for each pair.</summary>
+    public double[] Paired { get; } = new double[3 * pairs];
+
+    /// <summary>Replications for which those were not kept, as the release that ran them kept none.</summary>
+    public long Unpaired { get; set; }
+
     public Dictionary<(int Slot, string Reason), long> Failures { get; } = [];
 
     public Span<double> this[int slot, int series] =>
@@ -63,12 +71,14 @@ internal sealed class Tally(int slots)
             ? Numbers.AsSpan(slot * NumbersPerSlot, Moments.HighestOrder + 1)
             : Numbers.AsSpan((slot * NumbersPerSlot) + Moments.HighestOrder + 1 + (3 * (series - 1)), 3);
 
-    public static Tally For(Design design) => new(design.Slots);
+    public static Tally For(Design design) => new(design.Slots, new Pairing(design.Analysis).Count);
+
+    public Span<double> Pair(int index) => Paired.AsSpan(3 * index, 3);
 
     /// <summary>Begins a block. Its numbers are all overwritten, and so need no clearing.</summary>
     public void Restart(int replications)
     {
-        (Replications, Undiagnosed) = (replications, 0);
+        (Replications, Undiagnosed, Unpaired) = (replications, 0, 0);
         Failures.Clear();
         Array.Clear(PoorlyMixed);
     }
@@ -99,6 +109,12 @@ internal sealed class Tally(int slots)
     {
         Replications += block.Replications;
         Undiagnosed += block.Undiagnosed;
+        Unpaired += block.Unpaired;
+        for (var pair = 0; pair < pairs; pair++)
+        {
+            Moments.Merge(Pair(pair), block.Pair(pair));
+        }
+
         Moments.Merge(Duration, block.Duration);
         Moments.Merge(Observed, block.Observed);
         for (var i = 0; i < OfMaxima.Length; i++)

@@ -68,6 +68,7 @@ internal enum Code
     HiddenRows = 720,
     LikelyMissingCode = 721,
     ShortGroups = 722,
+    CannotPrint = 723,
 
     SavedByEarlierRelease = 801,
 }

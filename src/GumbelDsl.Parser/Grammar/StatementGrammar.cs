@@ -130,11 +130,15 @@ internal static class StatementGrammar
             Distribution = distribution.GetOrDefault(),
         };
 
-    public static bool IsAtGroup(TokenInput input) =>
-        input.Next.Is("group") && input.Peek(1) is { Kind: TokenKind.Name, StartsLine: false } && input.Peek(2).Is("{");
+    public static bool IsAtGroup(TokenInput input) => IsAtNamedBrace(input, "group");
+
+    private static bool IsAtNamedBrace(TokenInput input, string word) =>
+        input.Next.Is(word) && input.Peek(1) is { Kind: TokenKind.Name, StartsLine: false } && input.Peek(2).Is("{");
 
     public static bool IsAtBlock(TokenInput input) =>
-        IsAtGroup(input)
+        IsAtNamedBrace(input, "group")
+        || IsAtNamedBrace(input, "table")
+        || IsAtNamedBrace(input, "figure")
         || input.Next
             is {
                 Kind: TokenKind.Name,

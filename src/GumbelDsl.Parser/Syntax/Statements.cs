@@ -41,6 +41,8 @@ internal enum BlockKind
     Model,
     Prior,
     Group,
+    Table,
+    Figure,
     Fit,
     Compare,
     Simulate,
@@ -66,6 +68,9 @@ internal sealed record BlockSyntax(
     public override Expression? Body => Distribution;
 
     public bool IsWork => Kind >= BlockKind.Fit;
+
+    /// <summary>Whether it lays out what some work gives.</summary>
+    public bool IsExhibit => Kind is BlockKind.Table or BlockKind.Figure;
 
     public string Word => Kind.ToString().ToLowerInvariant();
 

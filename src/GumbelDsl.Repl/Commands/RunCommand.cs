@@ -11,7 +11,9 @@ namespace GumbelDsl.Repl.Commands;
 internal sealed class RunCommand(Terminal terminal, RunRequest request)
 {
     private readonly List<Diagnostic> warnings = [];
-    private readonly List<Result> results = [];
+    private readonly Findings findings = new();
+
+    private List<Result> Results => findings.Results;
 
     public int Run(CancellationToken cancellation)
     {
@@ -60,7 +62,7 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
                 Take(step, context);
             }
         }
-        catch (DiagnosticException) when (results.Count > 0 && !request.IsMerge)
+        catch (DiagnosticException) when (Results.Count > 0 && !request.IsMerge)
         {
             // An error late in a study does not cost the results before it.
             PrintDocument();
@@ -68,7 +70,7 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
         }
 
         PrintDocument();
-        if (request.Out is not null && (results.Count == 0 || results.Exists(result => result.Failure is null)))
+        if (request.Out is not null && (Results.Count == 0 || Results.Exists(result => result.Failure is null)))
         {
             // What a run happened to meet on its way is no part of the report, which must not differ between runs.
             var lasting = study
@@ -80,24 +82,49 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
                 );
             using var running = session.Enter(context);
             terminal.Error.WriteLine(
-                $"Wrote {OutputFolder.Write(request.Out, study.Tree.Source, results, lasting)}, "
+                $"Wrote {OutputFolder.Write(request.Out, study.Tree.Source, findings, lasting, terminal.Report)}, "
                     + "with tables and plots beside it."
             );
         }
 
-        return results.Exists(result => result.Failure is not null) ? ExitStatus.StudyError : ExitStatus.Success;
+        return Results.Exists(result => result.Failure is not null) ? ExitStatus.StudyError : ExitStatus.Success;
     }
 
     private void Take(Step step, RunContext context)
     {
-        if (step is not Work work)
+        switch (step)
         {
-            terminal.Output.Write(request.Format == "text" ? $"{((Printout)step).Text}\n" : "");
-            return;
+            case Work work:
+                Take(work.Result(context));
+                break;
+            case TableExhibit table:
+                findings.Tables.Add(table.Lay(context));
+                terminal.Output.Write(
+                    request.Format switch
+                    {
+                        "text" => TextReport.Render(findings.Tables[^1]),
+                        "markdown" => MarkdownReport.Render(findings.Tables[^1].Parts),
+                        _ => "",
+                    }
+                );
+                break;
+            case FigureExhibit figure when request.Out is not null:
+                findings.Figures.Add(figure.Draw(context));
+                break;
+            case FigureExhibit figure:
+                terminal.Output.Write(
+                    request.Format == "text" ? $"figure {figure.Name}: drawn with --out DIR\n\n" : ""
+                );
+                break;
+            case Printout printout:
+                terminal.Output.Write(request.Format == "text" ? $"{printout.Text}\n" : "");
+                break;
         }
+    }
 
-        var result = work.Result(context);
-        results.Add(result);
+    private void Take(Result result)
+    {
+        Results.Add(result);
         terminal.Output.Write(
             request.Format switch
             {
@@ -118,9 +145,9 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
         terminal.Output.Write(
             request.Format switch
             {
-                "json" => LongTable.Json(results),
-                "csv" => LongTable.Csv(results),
-                "latex" => LatexReport.Document(results),
+                "json" => LongTable.Json(Results),
+                "csv" => LongTable.Csv(Results),
+                "latex" => LatexReport.Document(findings.AllTables, terminal.Report),
                 _ => "",
             }
         );

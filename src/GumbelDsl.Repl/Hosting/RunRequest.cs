@@ -23,13 +23,20 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
 
     public bool IsMerge { get; init; }
 
+    /// <summary>Told of the session, if the study is being watched for changes.</summary>
+    public Action<Session>? Watcher { get; init; }
+
     /// <summary>Checks the study, reports what that finds, and hands over the steps that were asked for.</summary>
     /// <returns>The exit status.</returns>
     public int WithSteps(Terminal terminal, RunContext context, Func<Session, CheckedStudy, IEnumerable<Step>, int> use)
     {
         var session = new Session(Options);
+        Watcher?.Invoke(session);
         var study = session.Check(StudyFile.Read(File), context.Cancellation);
-        var blocks = study.Tree.Statements.OfType<BlockSyntax>().Where(block => block.IsWork).ToList();
+        var blocks = study
+            .Tree.Statements.OfType<BlockSyntax>()
+            .Where(block => block.IsWork || block.IsExhibit)
+            .ToList();
         bool IsSkipped(Diagnostic diagnostic) =>
             !diagnostic.IsError
             && Only.Length > 0
@@ -61,7 +68,7 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
             foreach (var step in session.Start(study, context))
             {
                 reached.AddRange(step is SimulationWork simulation ? [simulation] : []);
-                if (Only.Length == 0 || (step is Work work && Only.Contains(work.Name)))
+                if (Only.Length == 0 || Only.Contains((step as Work)?.Name ?? (step as Exhibit)?.Name))
                 {
                     yield return step;
                 }
@@ -70,7 +77,10 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
 
         void MentionUnclaimedWork()
         {
-            if (session.Saved?.Unclaimed(study.Steps?.OfType<SimulationWork>() ?? reached) is { } unclaimed)
+            if (
+                Watcher is null
+                && session.Saved?.Unclaimed(study.Steps?.OfType<SimulationWork>() ?? reached) is { } unclaimed
+            )
             {
                 terminal.Report(unclaimed);
             }

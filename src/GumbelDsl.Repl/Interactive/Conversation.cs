@@ -1,3 +1,5 @@
+using System.ComponentModel;
+using System.Diagnostics;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Syntax;
@@ -27,7 +29,8 @@ internal sealed class Conversation(Terminal terminal)
         new(":list", ":list", "Everything defined so far."),
         new(":load", ":load FILE", "Runs a study, and keeps its definitions."),
         new(":save", ":save FILE", "Writes the session as a study that reruns to the same numbers."),
-        new(":plot", ":plot NAME [DIR]", "Writes the plots of a result or a data set as SVG files."),
+        new(":plot", ":plot NAME [DIR]", "Writes a figure, or the plots of a result or a data set."),
+        new(":report", ":report NAME [DIR]", "Writes a result's report, and opens it in the browser."),
         new(":reset", ":reset", "Forgets all definitions."),
         new(":quit", ":quit", "Leaves; so does Ctrl+D."),
     ];
@@ -93,7 +96,15 @@ internal sealed class Conversation(Terminal terminal)
             foreach (var step in study.HasErrors ? throw DiagnosticException.Silent() : session.Start(study, context))
             {
                 var result = (step as Work)?.Result(context);
-                terminal.Output.Write(result is null ? $"{((Printout)step).Text}\n" : TextReport.Render(result));
+                terminal.Output.Write(
+                    step switch
+                    {
+                        Printout printout => $"{printout.Text}\n",
+                        TableExhibit table => TextReport.Render(table.Lay(context)),
+                        FigureExhibit figure => $"figure {figure.Name}: drawn by :plot {figure.Name}\n",
+                        _ => TextReport.Render(result!),
+                    }
+                );
                 terminal.Error.Write(result?.Failure?.ToString());
                 status = result?.Failure is null ? status : ExitStatus.StudyError;
             }
@@ -108,6 +119,8 @@ internal sealed class Conversation(Terminal terminal)
     {
         var (name, argument) = Split(line);
         var command = Commands
+            // :re has long meant :reset.
+            .Where(known => known.Name != ":report" || name.Length > 3)
             .Where(known => name.Length > 1 && known.Name.StartsWith(name, StringComparison.Ordinal))
             .ToList()
             is [var only]
@@ -140,6 +153,9 @@ internal sealed class Conversation(Terminal terminal)
                 break;
             case ":plot":
                 Plot(Split(Needed()), cancellation);
+                break;
+            case ":report":
+                Report(Split(Needed()), cancellation);
                 break;
             case ":list":
                 Show(
@@ -175,32 +191,63 @@ internal sealed class Conversation(Terminal terminal)
     {
         var context = terminal.Context(null, cancellation);
         using var running = session.Enter(context);
-        var figures = Scope.Find(request.Name) switch
+        var folder = request.Folder == "" ? "plots" : request.Folder;
+        var paths = Scope.Find(request.Name) switch
         {
-            ResultValue result => result.Work.Result(context).Figures(),
-            DataValue data => new DataFigures(data).Alone(),
-            _ => throw new DiagnosticException(
-                Code.UnknownName,
-                null,
-                $"there is no result or data set called '{request.Name}'",
-                Spelling.OrChoices(
-                    request.Name,
-                    [
-                        .. Scope
-                            .Definitions.Where(entry => entry.Value is ResultValue or DataValue)
-                            .Select(entry => entry.Key),
-                    ]
-                )
+            ResultValue result => OutputFolder.WritePlots(folder, request.Name, result.Work.Result(context).Figures()),
+            DataValue data => OutputFolder.WritePlots(
+                folder,
+                request.Name,
+                new DataFigures(data).Alone(areExtremes: false, data)
             ),
+            ExhibitValue { Exhibit: FigureExhibit figure } => OutputFolder.WriteFigure(
+                folder,
+                figure.Draw(context),
+                terminal.Report
+            ),
+            _ => throw Unknown("result or data set", request.Name, value => value is ResultValue or DataValue),
         };
-        terminal.Output.WriteLine(
-            string.Join(
-                '\n',
-                OutputFolder
-                    .WritePlots(request.Folder == "" ? "plots" : request.Folder, request.Name, figures)
-                    .DefaultIfEmpty("There is nothing to plot.")
+        terminal.Output.WriteLine(string.Join('\n', paths.DefaultIfEmpty("There is nothing to plot.")));
+    }
+
+    private DiagnosticException Unknown(string noun, string name, Func<Value, bool> isCandidate) =>
+        new(
+            Code.UnknownName,
+            null,
+            $"there is no {noun} called '{name}'",
+            Spelling.OrChoices(
+                name,
+                [.. Scope.Definitions.Where(entry => isCandidate(entry.Value)).Select(entry => entry.Key)]
             )
         );
+
+    private void Report((string Name, string Folder) request, CancellationToken cancellation)
+    {
+        var context = terminal.Context(null, cancellation);
+        using var running = session.Enter(context);
+        var value =
+            Scope.Find(request.Name) as ResultValue ?? throw Unknown("result", request.Name, own => own is ResultValue);
+        var folder = request.Folder == "" ? "report" : request.Folder;
+        OutputFolder.Prepare(folder);
+        var study = new SourceText(request.Name, Transcript.AsStudy(accepted, Path.GetFullPath(folder)));
+        var page = OutputFolder.Write(
+            folder,
+            study,
+            new() { Results = { value.Work.Result(context) } },
+            [],
+            terminal.Report
+        );
+        terminal.Output.WriteLine($"Wrote {page}.");
+        try
+        {
+            using var browser = terminal.IsInteractive
+                ? Process.Start(new ProcessStartInfo(Path.GetFullPath(page)) { UseShellExecute = true })
+                : null;
+        }
+        catch (Win32Exception)
+        {
+            terminal.Output.WriteLine("No browser was found to open it.");
+        }
     }
 
     private void ShowHelp(string name)
@@ -222,6 +269,11 @@ internal sealed class Conversation(Terminal terminal)
             ?? Commands.FirstOrDefault(command => command.Name.TrimStart(':') == name.TrimStart(':'))
             ?? throw new DiagnosticException(Binder.Unknown(new(default, name), Scope) with { Span = null });
         terminal.Output.WriteLine($"{topic.Usage}\n  {topic.Text}");
+        if (!Scope.Defines(name) && Help.Examples().TryGetValue(name, out var example))
+        {
+            terminal.Output.WriteLine($"  Example: {example}");
+        }
+
         Show(
             Enum.GetValues<BlockKind>()
                 .Where(kind => !Scope.Defines(name) && kind.ToString().Equals(name, StringComparison.OrdinalIgnoreCase))

@@ -19,8 +19,11 @@ internal static class Transcript
 
             // A file has one result of each name. One that was replaced is dropped, unless something used it first.
             if (
-                statement is BlockSyntax { IsWork: true, Name: var name }
-                && later.FindIndex(other => other is BlockSyntax { IsWork: true } again && again.Name.Name == name.Name)
+                statement is BlockSyntax { Name: var name } block
+                && IsNamedOnce(block)
+                && later.FindIndex(other =>
+                    other is BlockSyntax again && IsNamedOnce(again) && again.Name.Name == name.Name
+                )
                     is >= 0
                         and var replaced
             )
@@ -54,6 +57,8 @@ internal static class Transcript
         var tree = StudyParser.Parse(new("", string.Join('\n', parts)));
         return tree.Errors.IsEmpty ? StudyFormatter.Format(tree) : tree.Source.Text;
     }
+
+    private static bool IsNamedOnce(BlockSyntax block) => block.IsWork || block.IsExhibit;
 
     private static IEnumerable<Expression> Expressions(Statement statement) =>
         statement is BlockSyntax { Body: null } block

@@ -22,6 +22,8 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
     /// <summary>Known once the analysis is planned.</summary>
     public Dictionary<string, double> UseConditions { get; private set; } = [];
 
+    public double? ReturnRate { get; private set; }
+
     public static Model AsModel(Operand operand, Surroundings surroundings, RowLayout? offered, bool mayBeFixed = false)
     {
         var distribution = operand.As<DistributionValue>(
@@ -64,6 +66,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
         var targetPlanner = model is null ? null : new TargetPlanner(state, evaluator, model, shape);
         var targets = targetPlanner?.OfModel() ?? [];
         UseConditions = targetPlanner?.UseConditions ?? [];
+        ReturnRate = targetPlanner?.ReturnRate;
         var asked = state.Postponed.Where(entry => entry.Item is RequestSyntax { IsMethod: true }).ToList();
         Request[] requests =
             asked.Count > 0 || model is null

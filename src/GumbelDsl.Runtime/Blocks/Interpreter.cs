@@ -49,10 +49,12 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
             else
             {
                 Scope = Define(statement, Scope);
-                step =
-                    statement is BlockSyntax { IsWork: true } block && Scope.Find(block.Name.Name) is ResultValue result
-                        ? result.Work
-                        : null;
+                step = (statement is BlockSyntax block ? Scope.Find(block.Name.Name) : null) switch
+                {
+                    ResultValue result => result.Work,
+                    ExhibitValue exhibit => exhibit.Exhibit,
+                    _ => null,
+                };
             }
 
             if (step is not null)
@@ -111,7 +113,7 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
                 : PriorBlock.Define(block, outer, evaluator, host.LateNames);
         }
 
-        if (block.IsWork && !resultNames.Add(block.Name.Name) && !host.Options.IsInteractive)
+        if ((block.IsWork || block.IsExhibit) && !resultNames.Add(block.Name.Name) && !host.Options.IsInteractive)
         {
             throw new DiagnosticException(
                 Code.Duplicate,
@@ -122,9 +124,12 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
 
         var before = Diagnostics.ErrorCount;
         var states = new BlockEvaluator(evaluator, Define).Evaluate(block, outer);
-        Value value = block.IsWork
-            ? new ResultValue(new WorkPlanner(evaluator, host).Plan(block, states), host)
-            : Data(block, states[0]);
+        Value value = block switch
+        {
+            { IsWork: true } => new ResultValue(new WorkPlanner(evaluator, host).Plan(block, states), host),
+            { IsExhibit: true } => new ExhibitValue(new ExhibitBlock(states[0]).Build()),
+            _ => Data(block, states[0]),
+        };
         return Diagnostics.ErrorCount > before || states[0].HasRefusedItems
             ? throw DiagnosticException.Silent()
             : value;
@@ -148,6 +153,7 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
     {
         var path = StudyFile.Resolve(import.Span.Source, import.Path.Value, import.Path.Span);
         var identity = Path.GetFullPath(path);
+        host.FilesRead.Add(identity);
         if (importing.Contains(identity))
         {
             var circle = string.Join(
@@ -168,7 +174,7 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
         importing.Add(identity);
         tree.Errors.ToList().ForEach(Diagnostics.Add);
         var definitions = tree.Statements.Where(statement =>
-            statement is not (PrintSyntax or BlockSyntax { IsWork: true })
+            statement is not (PrintSyntax or BlockSyntax { IsWork: true } or BlockSyntax { IsExhibit: true })
         );
         var inner = definitions.Aggregate(outer, (current, statement) =>
             Diagnostics.IsExhausted ? current : Define(statement, current)

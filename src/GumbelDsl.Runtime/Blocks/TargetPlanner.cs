@@ -24,6 +24,9 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
     /// <summary>The value at which the targets first ask for each condition: its use condition.</summary>
     public Dictionary<string, double> UseConditions { get; } = [];
 
+    /// <summary>The values a year with which the targets first ask for a return level.</summary>
+    public double? ReturnRate { get; private set; }
+
     /// <summary>The names that the last evaluation left for targets to use.</summary>
     public Dictionary<string, Value> Visible { get; private set; } = [];
 
@@ -84,6 +87,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
         var functions = new DistributionFunctions(law)
         {
             IdleConditions = model.Layout.Conditions,
+            OnReturnLevel = rate => ReturnRate ??= rate,
             Objection = (name, value) =>
             {
                 UseConditions.TryAdd(name, value);

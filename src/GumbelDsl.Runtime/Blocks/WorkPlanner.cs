@@ -136,6 +136,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
         return new(state.Cell, data with { Sample = rows! }, analysis, requests, host.Options.Seed ?? state.Seed)
         {
             UseConditions = planner.UseConditions,
+            ReturnRate = planner.ReturnRate,
         };
     }
 

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
@@ -37,6 +38,7 @@ internal sealed class DistributionFunctions(Law law)
         ("shannon()", "Shannon's entropy."),
         ("renyi(order)", "Renyi's entropy."),
         ("expect(f)", "The mean of f(X), for a function of the study's."),
+        ("sample(n, seed = 1)", "A list of n random values; the same for the same seed."),
         ("future(n = 1, k = 1)", "After predict: the k-th smallest of n new units."),
         (
             "survivor(k, stage = end)",
@@ -64,6 +66,9 @@ internal sealed class DistributionFunctions(Law law)
 
     /// <summary>Why a condition cannot have a value, or null.</summary>
     public Func<string, double, string?> Objection { get; init; } = (_, _) => null;
+
+    /// <summary>Told the rate of each return level that is asked for.</summary>
+    public Action<double>? OnReturnLevel { get; init; }
 
     private IEnumerable<int> Open =>
         Enumerable.Range(0, p.Length).Where(i => family.Parameters[i].IsCondition && p[i].Equals(family.Variables[i]));
@@ -129,6 +134,7 @@ internal sealed class DistributionFunctions(Law law)
             Function("moment", order => Functionals.Moment(law, order)),
             Function("renyi", order => Functionals.Renyi(law, order), Bounds.Positive),
             new(Help["expect"].Usage, Expect),
+            new(Help["sample"].Usage, Draw),
             new(Help["future"].Usage, Future),
             new(Help["survivor"].Usage, call =>
                 EachRank(call, 0, rank => new(law, rank, 0, call.Optional(1)?.AsCount(1) ?? 0))
@@ -204,6 +210,27 @@ internal sealed class DistributionFunctions(Law law)
             );
         });
 
+    private NumberList Draw(Call call)
+    {
+        if (!Array.TrueForAll(p, argument => argument.IsConstant))
+        {
+            const string Fault = "a sample needs a distribution with a number for every parameter";
+            throw new DiagnosticException(Code.BadDistribution, call.Span, Fault, "write weibull(2, 1).sample(10)");
+        }
+
+        var random = new RandomStream(StreamKey.FromSeed(call.Optional(1)?.AsSeed() ?? 1).With("values"));
+        var values = new double[call.Evaluator.Reserve(call[0].AsCount(), call.Span)];
+        foreach (ref var value in values.AsSpan())
+        {
+            value = Elementary.Log(random.NextDouble());
+        }
+
+        var sampler = new Sampler(family, reused: true);
+        sampler.SetParameters([.. p.Select(argument => argument.Value)]);
+        sampler.Invert(values, fromAbove: true);
+        return new(values);
+    }
+
     private Value ReturnLevel(Call call)
     {
         var rate = call.Optional(1)?.AsFormula() ?? 1;
@@ -212,6 +239,7 @@ internal sealed class DistributionFunctions(Law law)
             throw call[1].Bad("positive");
         }
 
+        OnReturnLevel?.Invoke(rate.IsConstant ? rate.Value : 1);
         Formula Level(Formula period) => law.Quantile(Formula.Log1p(-1 / (rate * period)), -Formula.Log(rate * period));
         return Each(call, 0, Level, Bounds.Positive with { Lower = rate.IsConstant ? 1 / rate.Value : 0 });
     }

@@ -28,6 +28,7 @@ internal static class ReadFunction
             call.Arguments.Skip(1).Select(argument => argument?.Value.Show()).Prepend(Path.GetFullPath(path))
         );
         var file = new FileInfo(path);
+        call.Evaluator.Surroundings.FilesRead.Add(file.FullName);
         var stamp = file.Exists ? (file.LastWriteTimeUtc, file.Length) : default;
         if (!file.Exists || !tables.TryGetValue(key, out var known) || (known.Written, known.Length) != stamp)
         {

@@ -51,6 +51,7 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
 
         Array.ForEach(tally.PoorlyMixed, count => writer.Write((int)count));
         Array.ForEach([.. tally.Duration, .. tally.Observed, .. tally.OfMaxima.SelectMany(own => own)], writer.Write);
+        Array.ForEach(tally.Paired, writer.Write);
         writer.Write(new byte[ChecksumLength]);
         var record = bytes.ToArray();
         BinaryPrimitives.WriteInt32LittleEndian(record.AsSpan(8), record.Length);
@@ -119,6 +120,14 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
             {
                 number = version == 1 ? 0 : reader.ReadDouble();
             }
+        }
+
+        var isPaired =
+            record.Length - ChecksumLength - reader.BaseStream.Position == sizeof(double) * tally.Paired.Length;
+        tally.Unpaired = isPaired ? 0 : tally.Replications;
+        foreach (ref var number in tally.Paired.AsSpan())
+        {
+            number = isPaired ? reader.ReadDouble() : 0;
         }
     }
 

@@ -48,6 +48,16 @@ internal static class Help
             "What a test is expected to give, and the best of many designs."
         ),
         new(
+            "table",
+            "table NAME { from = study; measures = [\"bias\", \"mse\"]; bold = true }",
+            "Lays results out for a manuscript."
+        ),
+        new(
+            "figure",
+            "figure NAME { from = study; kind = \"lines\"; x = \"n\" }",
+            "A plot for a manuscript, as SVG, PDF and PNG."
+        ),
+        new(
             "csharp",
             "csharp { double F(double x) => ...; }",
             "C# methods, callable by name. They run with your own rights."
@@ -77,6 +87,16 @@ internal static class Help
 
     public static IEnumerable<Topic> OfModels =>
         DistributionFunctions.Help.Select(entry => new Topic(entry.Key, entry.Value.Usage, entry.Value.Help));
+
+    /// <summary>For each built-in name, a statement or an item of a block that uses it.</summary>
+    public static Dictionary<string, string> Examples()
+    {
+        using var reader = new StreamReader(typeof(Help).Assembly.GetManifestResourceStream("Examples.txt")!);
+        var lines = reader
+            .ReadToEnd()
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        return lines.Select(line => line.Split('\t')).ToDictionary(parts => parts[0], parts => parts[1]);
+    }
 
     public static IEnumerable<Topic> ItemsOf(BlockKind kind) =>
         BlockItems.Settings[kind].Select(setting => new Topic(setting.Name, $"{setting.Name} = ...", setting.Help));

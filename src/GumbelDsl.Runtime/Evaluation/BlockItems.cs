@@ -60,6 +60,39 @@ internal static class BlockItems
                 ("replications", "For what must be simulated; 20000 unless given."),
                 Seed,
             ],
+            [BlockKind.Table] =
+            [
+                ("from", "A result, or a list of them."),
+                ("methods", "The labels to show, in order; all unless given."),
+                ("targets", "The targets to show, in order; all unless given."),
+                ("measures", "Such as [\"bias\", \"mse\"], or [\"estimate\", \"interval\"] for a fit."),
+                (
+                    "across",
+                    "What runs across: any of \"result\", \"method\", \"target\", \"measure\" and the varied names."
+                ),
+                ("down", "The order of what runs down."),
+                ("digits", "Decimal places; by the Monte Carlo errors unless given."),
+                ("errors", "Whether errors follow in parentheses; true unless given."),
+                ("bold", "Whether the best method's entry is bold; false unless given."),
+                ("caption", "The text above it."),
+                ("label", "For LaTeX's \\ref; tab:NAME unless given."),
+            ],
+            [BlockKind.Figure] =
+            [
+                ("from", "A result."),
+                (
+                    "kind",
+                    "For a simulation \"lines\", \"loops\" or \"heatmap\"; otherwise a plot's name, such as \"probability\"."
+                ),
+                ("measure", "What a simulation's figure shows; \"mse\" unless given."),
+                ("targets", "The one whose measure it shows; the first unless given."),
+                ("methods", "The labels to show, in order; all unless given."),
+                ("x", "The varied name along the axis of \"lines\"; the first number unless given."),
+                ("title", "The text above it."),
+                ("x_label", "The horizontal axis's text, with any unit."),
+                ("y_label", "The vertical axis's text, with any unit."),
+                ("caption", "The text below it in the report."),
+            ],
             [BlockKind.Group] = [("censoring", "The scheme of this group's test.")],
             [BlockKind.Fit] = [Data, ("model", "The distribution to fit, with any parameters fixed."), Level, Seed],
             [BlockKind.Compare] =
@@ -88,7 +121,7 @@ internal static class BlockItems
             BlockKind.Fit => ["let", "vary", "target", "predict", "estimate", "interval"],
             BlockKind.Simulate => ["let", "vary", "given", "group", "target", "predict", "estimate", "interval"],
             BlockKind.Plan => ["let", "vary", "search", "given", "group", "target"],
-            BlockKind.Data or BlockKind.Group => ["let", "given"],
+            BlockKind.Data or BlockKind.Group or BlockKind.Table or BlockKind.Figure => ["let", "given"],
             _ => ["let"],
         };
 
@@ -127,6 +160,8 @@ internal static class BlockItems
         {
             case BrokenSyntax:
                 throw DiagnosticException.Silent();
+            case RequestSyntax { Word.Name: "target" } when block.IsExhibit:
+                throw Misplaced("'target'", "to choose one, write targets = \"NAME\"");
             case SettingSyntax setting when block.Kind == BlockKind.Prior:
                 throw Misplaced(
                     "a setting",

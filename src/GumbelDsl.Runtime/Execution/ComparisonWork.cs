@@ -65,7 +65,7 @@ internal sealed class ComparisonWork(
                 + $"p-values from {Spelling.Count(resamples, "resample")}, seed {seed}"
         )
         {
-            Data = DataCounts.Of(data.Sample),
+            Data = DataCounts.Of(data.Sample) with { AreExtremes = AreExtremes },
             Courses = data.Courses,
             Seed = seed,
             Failure =
@@ -75,6 +75,9 @@ internal sealed class ComparisonWork(
             Figures = () => Guarded(() => Figures(fitted)),
         };
     }
+
+    private bool AreExtremes =>
+        data.Selection is not null || Array.Exists(models, own => FitCell.IsForExtremes(own.Model.Family));
 
     private List<Figure> Figures(List<(string Label, DistributionValue Fitted)> fitted)
     {
@@ -96,7 +99,7 @@ internal sealed class ComparisonWork(
             }
         );
         var curves = fitted.ConvertAll(own => (own.Label, new Distribution(own.Fitted.Family, own.Fitted.Constants)));
-        return [.. figures.Alone(), .. figures.Against(curves)];
+        return [.. figures.Alone(AreExtremes, data), .. figures.Against(curves)];
     }
 
     private List<ResultRow> Rows(string label, Model model, RunContext context)

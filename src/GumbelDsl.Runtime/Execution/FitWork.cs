@@ -17,6 +17,13 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
     public override DistributionValue? FittedModel(List<ResultRow> rows) =>
         cells.Length == 1 ? WithEstimates(cells[0].Analysis.Model, rows) : null;
 
+    public override Outline Outline =>
+        new(
+            [.. cells.SelectMany(cell => cell.Requests).Select(request => request.Label)],
+            [.. cells.SelectMany(cell => cell.Analysis.Targets).Select(target => target.Name)],
+            Array.ConvertAll(cells, cell => cell.Cell)
+        );
+
     protected override Result Run(RunContext context)
     {
         var (rows, warnings) = (new List<ResultRow>(), new List<Diagnostic>());
@@ -39,7 +46,10 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         var principal = rows.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
         string Common(Func<FitCell, string> part, string otherwise) =>
             cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : otherwise;
-        var counts = cells.Select(cell => DataCounts.Of(cell.Data.Sample)).Distinct().ToList();
+        var counts = cells
+            .Select(cell => DataCounts.Of(cell.Data.Sample) with { AreExtremes = cell.IsOfExtremes })
+            .Distinct()
+            .ToList();
         var headline =
             $"{Common(cell => cell.Analysis.Model.ToString(), "several models")} fitted "
             + $"to {Common(cell => cell.Data.Label ?? "the data", "several data sets")}";

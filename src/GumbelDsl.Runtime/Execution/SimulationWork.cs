@@ -23,6 +23,13 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
 
     public IReadOnlyList<SimulationCell> Cells => cells;
 
+    public override Outline Outline =>
+        new(
+            [.. cells.SelectMany(cell => cell.Requests).Select(request => request.Label), "test"],
+            [.. designs.SelectMany(design => design.Analysis.Targets).Select(target => target.Name)],
+            Array.ConvertAll(cells, cell => cell.Cell)
+        );
+
     /// <summary>Computes and saves this shard's blocks, without making a result.</summary>
     public void RunShard(RunContext context) => Guarded(() => Simulate(context));
 
@@ -67,6 +74,7 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
                     )
             )
             .ToList();
+        rows.AddRange(cells.Length > 1 ? [.. RankSums(rows)] : []);
         PoorMixing(rows).ToList().ForEach(context.Report);
         string? Common(Func<SimulationCell, string> part) =>
             cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : null;
@@ -102,9 +110,32 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
         };
     }
 
+    /// <summary>Over the cells in which every method has a rank, so that a method gains nothing by failing.</summary>
+    private static IEnumerable<ResultRow> RankSums(List<ResultRow> rows)
+    {
+        foreach (var ranks in rows.Where(row => row.Measure == "rank").GroupBy(row => row.Target))
+        {
+            var methods = ranks.Where(row => row.Value is not null).Select(row => row.Method).Distinct().ToList();
+            var whole = ranks
+                .GroupBy(row => row.Cell)
+                .Where(cell => cell.Count(row => row.Value is not null) == methods.Count)
+                .ToList();
+            var note =
+                whole.Count < ranks.DistinctBy(row => row.Cell).Count()
+                    ? $"over the {Spelling.Count(whole.Count, "cell")} in which every method has a rank"
+                    : null;
+            foreach (var method in methods)
+            {
+                var sum = whole.SelectMany(cell => cell).Where(row => row.Method == method).Sum(row => row.Value ?? 0);
+                yield return Row(Cell.None, method, ranks.Key, "rank_sum", whole.Count > 0 ? sum : double.NaN, note);
+            }
+        }
+    }
+
     private static IEnumerable<ResultRow> Rows(SimulationCell cell, Tally tally)
     {
         var analysis = cell.Design.Analysis;
+        var verdicts = analysis.Targets.Select((_, target) => new Standings(analysis, tally, target)).ToList();
         foreach (var (position, (label, method, _)) in cell.Requests.Index())
         {
             var (route, runsChains) = (method.Route(analysis), method.RunsChains(analysis));
@@ -112,11 +143,11 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             {
                 var truth = cell.Design.TrueValues[index] is { IsConstant: true } known ? known.Value : double.NaN;
                 var performance = new Performance(tally, (position * analysis.Targets.Length) + index, truth);
-                foreach (
-                    var measure in performance
-                        .Measures(method.IsInterval)
-                        .Concat(runsChains ? performance.Mixing() : [])
-                )
+                var measures = performance
+                    .Measures(method.IsInterval)
+                    .Concat(runsChains ? performance.Mixing() : [])
+                    .Concat(method.IsInterval ? [performance.OffLevel(analysis.Level)] : verdicts[index].Of(position));
+                foreach (var measure in measures)
                 {
                     var isWithheld = performance.MostFailed && measure.Name is not ("failures" or "poorly_mixed");
                     yield return ResultRow.Of(cell.Cell, label, target.Name, measure) with

@@ -44,6 +44,9 @@ internal abstract class Work(BlockSyntax block) : Step
 
     public Result? Finished { get; private set; }
 
+    /// <summary>Null if only running it shows what its rows will be.</summary>
+    public virtual Outline? Outline => null;
+
     public Result Result(RunContext context) => Finished ??= Guarded(() => Run(context));
 
     /// <summary>The model at one method's estimates, where there is just one.</summary>

@@ -74,7 +74,14 @@ internal sealed class DataFigures(DataValue data)
         sample.Layout is { HasCutoff: false, HasWeight: false }
         && (!sample.Layout.HasEntry || sample.Left.Count + sample.Intervals.Count == 0);
 
-    public IEnumerable<Figure> Alone() => sample.Smallest >= 0 ? [BoxPlot(), TotalTimeOnTest()] : [BoxPlot()];
+    /// <param name="areExtremes">Whether they are floods or the like, for which time on test means nothing.</param>
+    /// <param name="source">The data set as the study names it.</param>
+    public IEnumerable<Figure> Alone(bool areExtremes, DataValue source)
+    {
+        Figure[] figures =
+            sample.Smallest >= 0 ? [BoxPlot(), TotalTimeOnTest() with { IsUsual = !areExtremes }] : [BoxPlot()];
+        return figures.Select(figure => figure with { Subject = source.Definition ?? (object)source.Sample });
+    }
 
     public IEnumerable<Figure> Against(IReadOnlyList<(string Label, Distribution Fitted)> models)
     {

@@ -21,6 +21,8 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
     private readonly Fitter? fitter = workspace.Batch[0].Maximise() is null ? workspace.Batch[0].Fitter : null;
     private DataFigures Data => field ??= new(cell.Data);
 
+    private double Rate => cell.ReturnRate ?? 1;
+
     private string Level => Invariant($"{100 * cell.Analysis.Level:G6}%");
 
     public List<Figure> All()
@@ -30,12 +32,15 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         var areAlike = model.Conditions.Length == 0 && DataFigures.CanEstimate(cell.Data.Sample);
         return
         [
-            .. areAlike ? Data.Alone() : [],
+            .. areAlike ? Data.Alone(cell.IsOfExtremes, cell.Data) : [],
             .. ThresholdFigures.Of(cell, workspace.Cancellation),
             .. estimate is null ? [] : OfEstimate(new(model, estimate, fitter, workspace), areAlike),
             .. fitter is null
                 ? []
                 : cell.Analysis.Targets.Where(target => target.Forecast is null).Take(MostTargets).Select(Profile),
+            .. fitter is { Irregularity: null } && model.Size == 2
+                ? [ContourFigure.Of(fitter, cell.Analysis.Level)]
+                : (Figure[])[],
             .. PosteriorFigures.Of(cell, workspace, MostTargets),
         ];
     }
@@ -47,9 +52,11 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         var fitted = new Distribution(model.Family, all);
         var conditions = model.Conditions.Length > 0 ? new ConditionFigures(cell, curves) : null;
         List<Figure> figures = areAlike ? [ProbabilityPlot(curves), .. Data.Against([(model.ToString(), fitted)])] : [];
-        figures.AddRange(conditions?.All() ?? [Density(fitted), Hazard(curves)]);
+        figures.AddRange(conditions?.All() ?? [Density(fitted), Hazard(curves) with { IsUsual = !cell.IsOfExtremes }]);
         figures.AddRange(
-            areAlike && !model.Family.IsDefective && model.Family.Causes == 0 ? [ReturnLevels(fitted)] : []
+            areAlike && !model.Family.IsDefective && model.Family.Causes == 0
+                ? [ReturnLevels(fitted) with { IsUsual = cell.IsOfExtremes }]
+                : []
         );
         if (!areAlike || model.Layout.HasEntry)
         {
@@ -181,21 +188,22 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
     private Figure ReturnLevels(Distribution fitted)
     {
         var points = Data
-            .Positions.ConvertAll(point => new Point(1 / (1 - point.Y), point.X))
-            .FindAll(point => point.X >= 1.1);
-        var longest = Math.Max(1000, points.Count == 0 ? 0 : 1.5 * points[^1].X);
+            .Positions.ConvertAll(point => new Point(1 / (1 - point.Y) / Rate, point.X))
+            .FindAll(point => point.X >= 1.1 / Rate);
+        var longest = Math.Max(1000 / Math.Max(Rate, 1), points.Count == 0 ? 0 : 1.5 * points[^1].X);
+        longest = Math.Max(longest, 100 / Rate);
         var curve = Figure
-            .Between(1.1, longest, 30, log: true)
+            .Between(1.1 / Rate, longest, 30, log: true)
             .Select(period =>
             {
                 workspace.Cancellation.ThrowIfCancellationRequested();
                 var interval = fitter is null
                     ? Finding.Failed("")
-                    : new Profiler(model, model.Family.QuantileAt(1 - (1 / period), model.Arguments)).Interval(
+                    : new Profiler(model, model.Family.QuantileAt(1 - (1 / (Rate * period)), model.Arguments)).Interval(
                         fitter,
                         cell.Analysis.Z
                     );
-                return new Point(period, fitted.Quantile(1 - (1 / period)), interval.Lower, interval.Upper);
+                return new Point(period, fitted.Quantile(1 - (1 / (Rate * period))), interval.Lower, interval.Upper);
             })
             .ToList();
         var (bottom, top) = (curve[0].Y, points.Select(point => point.Y).Append(curve[^1].Y).Max());
@@ -204,7 +212,15 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         return new(
             "return-level",
             $"Return levels{(fitter is null ? "" : $", with {Level} profile-likelihood intervals")}.",
-            new("return period", IsLog: true) { Range = (1.1, longest) },
+            new(
+                cell.ReturnRate is null && cell.Data.Selection?.Series is not null
+                    ? "return period, in peaks"
+                    : "return period",
+                IsLog: true
+            )
+            {
+                Range = (1.1 / Rate, longest),
+            },
             new($"return level of {Data.Quantity}", log)
             {
                 Range = (double.NaN, curve.Exists(point => point.High > ceiling) ? ceiling : double.NaN),

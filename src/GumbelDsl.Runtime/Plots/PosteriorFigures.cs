@@ -1,6 +1,8 @@
+using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Plots;
@@ -16,7 +18,8 @@ internal static class PosteriorFigures
             .Requests.Where(request =>
                 request.Method is BayesMethod { Plan: { Approximation: null } plan } && plan.Objection(analysis) is null
             )
-            .Select(request => (request.Label, Posterior: ((BayesMethod)request.Method).Plan.SharedIn(workspace)))
+            .Select(request => (request.Label, ((BayesMethod)request.Method).Plan))
+            .Select(entry => (entry.Label, Posterior: entry.Plan.SharedIn(workspace), entry.Plan.Prior))
             .DistinctBy(entry => entry.Posterior)
             .Where(entry => entry.Posterior.Update(workspace.Batch[0]) is null)
             .ToList();
@@ -29,28 +32,34 @@ internal static class PosteriorFigures
         {
             double low = posteriors.Min(entry => entry.Posterior.Quantile(index, 0.001).Value),
                 high = posteriors.Max(entry => entry.Posterior.Quantile(index, 0.998).Value);
+            var (first, tail) = (posteriors[0].Posterior, (1 - analysis.Level) / 2);
+            var inside = Figure.Between(first.Quantile(index, tail).Value, first.Quantile(index, 1 - tail).Value, 80);
+            var shaded = inside.Select(x => new Point(x, 0, 0, first.Density(index, x)));
+            var curves = posteriors.Select(
+                (entry, i) =>
+                    new Trace(
+                        Mark.Line,
+                        [
+                            .. Figure
+                                .Between(low, high, 120)
+                                .Select(x => new Point(x, entry.Posterior.Density(index, x))),
+                        ],
+                        posteriors.Count > 1 ? entry.Label : "posterior",
+                        i
+                    )
+            );
             yield return new(
                 $"posterior-{target.Name}",
-                $"Posterior density of {target.Name}.",
+                $"Posterior density of {target.Name}, with its equal-tailed interval{(posteriors.Count > 1 ? $" for {posteriors[0].Label}" : "")}.",
                 new(target.Name),
-                new("posterior density") { Range = (0, double.NaN) },
+                new("density") { Range = (0, double.NaN) },
                 [
-                    .. posteriors.Select(
-                        (entry, i) =>
-                            new Trace(
-                                Mark.Line,
-                                [
-                                    .. Figure
-                                        .Between(low, high, 120)
-                                        .Select(x => new Point(x, entry.Posterior.Density(index, x))),
-                                ],
-                                posteriors.Count > 1 ? entry.Label : null,
-                                i
-                            )
-                    ),
+                    new(Mark.Band, [.. shaded], Invariant($"{100 * analysis.Level:G6}% interval"), 0),
+                    .. PriorOf(posteriors[0].Prior, target, low, high),
+                    .. curves,
                 ]
             );
-            foreach (var (label, posterior) in posteriors.Where(entry => entry.Posterior is ChainPosterior))
+            foreach (var (label, posterior, _) in posteriors.Where(entry => entry.Posterior is ChainPosterior))
             {
                 var chains = ((ChainPosterior)posterior).Chains(index).Take(4).ToList();
                 var stride = (chains[0].Length / MostTraced) + 1;
@@ -77,5 +86,26 @@ internal static class PosteriorFigures
                 );
             }
         }
+    }
+
+    /// <summary>Only a parameter's own proper line, with fixed arguments, gives its prior density as it stands.</summary>
+    private static IEnumerable<Trace> PriorOf(Prior prior, Target target, double low, double high)
+    {
+        var line = Array.Find(prior.Terms, term => term.Variable.Equals(target.Formula));
+        if (line is not { IsProper: true } || Array.Exists(line.KnownArguments, double.IsNaN))
+        {
+            return [];
+        }
+
+        var (density, domain) = (new Distribution(line.Family, line.KnownArguments), line.Variable.Bounds);
+        var mass = density.Cdf(domain.Upper) - density.Cdf(domain.Lower);
+        return
+        [
+            new(
+                Mark.Guide,
+                [.. Figure.Between(low, high, 120).Select(x => new Point(x, density.Density(x) / mass))],
+                "prior"
+            ),
+        ];
     }
 }

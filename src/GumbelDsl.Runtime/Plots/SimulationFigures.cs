@@ -1,10 +1,10 @@
 using GumbelDsl.Runtime.Results;
-using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Plots;
 
 /// <summary>
-/// Bias, MSE and coverage across the design: along an axis if one number is varied, otherwise with a row for each cell.
+/// Bias, MSE and coverage across the design: as lines against a number if they are few, as nested loops if the design
+/// is large, and otherwise with a row for each cell.
 /// </summary>
 internal static class SimulationFigures
 {
@@ -19,12 +19,19 @@ internal static class SimulationFigures
             {
                 var methods = group.Select(row => row.Method).Distinct().ToList();
                 var cells = group.Select(row => row.Cell).Distinct().ToList();
-                var alongAxis =
-                    cells.Count > 1 && cells.TrueForAll(cell => cell.Entries is [(_, NumberValue { IsFlag: false })]);
+                if (cells.Count > 1 && methods.Count <= DesignFigures.MostLines)
+                {
+                    var design = new DesignFigures([.. group], level);
+                    var whole = design.Lines(null) is { Traces.Count: <= MostMethods + 1 } lines ? lines : null;
+                    if ((whole ?? (cells.Count * methods.Count > MostMarks ? design.Loops() : null)) is { } chosen)
+                    {
+                        return [chosen];
+                    }
+                }
                 var byPlace = group.ToDictionary(row => (row.Cell, row.Method));
                 var parts = Evenly(methods, cells.Count == 1 ? MostMarks : MostMethods)
                     .SelectMany(
-                        some => Evenly(cells, alongAxis ? cells.Count : MostMarks / some.Length),
+                        some => Evenly(cells, MostMarks / some.Length),
                         (some, own) => (Methods: some, Cells: own)
                     )
                     .ToList();
@@ -37,7 +44,6 @@ internal static class SimulationFigures
                             part.Methods,
                             part.Cells,
                             byPlace,
-                            alongAxis,
                             level
                         );
                         return parts.Count > 1 ? figure with { Name = Invariant($"{figure.Name}-{i + 1}") } : figure;
@@ -55,7 +61,6 @@ internal static class SimulationFigures
         string[] methods,
         Cell[] cells,
         Dictionary<(Cell, string), ResultRow> rows,
-        bool alongAxis,
         double? level
     )
     {
@@ -79,51 +84,8 @@ internal static class SimulationFigures
             + $"errors{(measure == "coverage" && level is not null ? "; the dashed line is the nominal level" : "")}.";
         Point PointOf(Cell cell, string method, double place) =>
             rows.GetValueOrDefault((cell, method)) is { Value: { } value } row && 2 * (row.Mcse ?? 0) is var margin
-                ? new(
-                    alongAxis ? place : value,
-                    alongAxis ? value : place,
-                    axis.IsLog ? Math.Max(value - margin, value / 10) : value - margin,
-                    value + margin
-                )
+                ? new(value, place, axis.IsLog ? Math.Max(value - margin, value / 10) : value - margin, value + margin)
                 : new(double.NaN, double.NaN);
-
-        if (alongAxis)
-        {
-            static double Number(Cell cell) => ((NumberValue)cell.Entries[0].Value).Number;
-            var (low, high) = (cells.Min(Number), cells.Max(Number));
-            return new(
-                $"{measure}-{target}",
-                caption,
-                new(cells[0].Entries[0].Name),
-                axis,
-                [
-                    new(
-                        Mark.Guide,
-                        [new(low - (0.02 * (high - low)), reference), new(high + (0.02 * (high - low)), reference)]
-                    ),
-                    .. methods.Select(
-                        (method, i) =>
-                            new Trace(
-                                Mark.LineWithDots,
-                                [
-                                    .. cells
-                                        .OrderBy(Number)
-                                        .Select(cell =>
-                                            PointOf(
-                                                cell,
-                                                method,
-                                                Number(cell)
-                                                    + (0.006 * (high - low) * (i - ((methods.Length - 1) / 2.0)))
-                                            )
-                                        ),
-                                ],
-                                method,
-                                i
-                            )
-                    ),
-                ]
-            );
-        }
 
         // With a single cell, the methods take the rows.
         var single = cells is [{ Entries.IsEmpty: true }] || (cells.Length == 1 && methods.Length > MostMethods);

@@ -5,6 +5,7 @@ using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Plots;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;
@@ -36,6 +37,7 @@ internal static class HtmlReport
     public static string Render(
         SourceText study,
         IReadOnlyList<(Result Result, (Figure Figure, string Svg)[] Plots)> sections,
+        Findings findings,
         IEnumerable<Diagnostic> warnings
     )
     {
@@ -67,6 +69,13 @@ internal static class HtmlReport
             "",
             warnings.Select(warning => $"<p class=\"note\">Warning {warning.Id}: {Escape(warning.Message)}</p>\n")
         );
+        if (findings.Tables.Count + findings.Figures.Count > 0)
+        {
+            page.Append("<h2>The study's tables and figures</h2>\n");
+            findings.Tables.SelectMany(own => own.Parts).ToList().ForEach(table => Append(page, table));
+            Append(page, "own", findings.Figures.Select(figure => (figure, SvgPlot.Render(figure))));
+        }
+
         foreach (var (index, (result, plots)) in sections.Index())
         {
             var seed = result.Kind == BlockKind.Fit ? Invariant($"; seed {result.Seed}") : "";
@@ -75,22 +84,23 @@ internal static class HtmlReport
             page.Append(Invariant($"<p>{Escape(result.Headline)}{seed}."));
             page.Append(result.Data is null ? "</p>\n" : $"<br>{result.Data}{courses}.</p>\n");
             Pivot.Of(result).ToList().ForEach(table => Append(page, table));
-            page.Append("<div class=\"figures\">\n")
-                .AppendJoin(
-                    "",
-                    plots.Select(
-                        (plot, i) =>
-                            $"<figure>{Inline(plot.Svg, Invariant($"plot{index}-{i}-"), plot.Figure.Caption)}"
-                            + $"<figcaption>{Escape(plot.Figure.Caption)}</figcaption></figure>\n"
-                    )
-                )
-                .Append("</div>\n");
+            Append(page, Invariant($"plot{index}"), plots);
         }
 
         return page.Append("<h2 id=\"study\">The study</h2>\n<pre>")
             .Append(WebUtility.HtmlEncode(study.Text))
             .Append("</pre>\n</body>\n</html>\n")
             .ToString();
+    }
+
+    private static void Append(StringBuilder page, string prefix, IEnumerable<(Figure Figure, string Svg)> plots)
+    {
+        var figures = plots.Select(
+            (plot, i) =>
+                $"<figure>{Inline(plot.Svg, Invariant($"{prefix}-{i}-"), plot.Figure.Caption)}"
+                + $"<figcaption>{Escape(plot.Figure.Caption)}</figcaption></figure>\n"
+        );
+        page.Append("<div class=\"figures\">\n").AppendJoin("", figures).Append("</div>\n");
     }
 
     private static string Escape(string text) => WebUtility.HtmlEncode(Diagnostic.Printable(text));
@@ -147,7 +157,7 @@ internal static class HtmlReport
                 .AppendJoin(
                     "",
                     row.Cells.Zip(table.Columns, (cell, column) =>
-                        $"<td{Class(column)}>{Escape(cell.Text)}"
+                        $"<td{Class(column)}>{(cell.IsBold ? $"<b>{Escape(cell.Text)}</b>" : Escape(cell.Text))}"
                         + $"{(cell.Note == "" ? "" : $"<sup>{cell.Note}</sup>")}</td>"
                     )
                 )

@@ -16,31 +16,36 @@ internal static partial class LatexReport
         + "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
     ).Split(' ');
 
-    public static string Document(IEnumerable<Result> results) =>
-        $$"""
+    public static string Document(IEnumerable<Table> tables, Action<Diagnostic> warn)
+    {
+        var body = Tables(tables);
+        if (Unsettable().Match(body) is { Success: true } letter)
+        {
+            var message = $"pdfLaTeX cannot set letters such as '{letter.Groups[1].Value}', and prints ? for them";
+            const string Hint =
+                @"compile with xelatex or lualatex, after a \setmainfont that has them; tables.docx needs nothing";
+            warn(new(Code.CannotPrint, null, message, Hint));
+        }
+
+        return $$"""
             \documentclass{article}
+            \ifdefined\Umathcode
+            \usepackage{fontspec}
+            \IfFontExistsTF{DejaVu Serif}{\setmainfont{DejaVu Serif} }{}
+            \else
             \usepackage[T1]{fontenc}
             \IfFileExists{lmodern.sty}{\usepackage{lmodern} }{}
+            \fi
             \usepackage[margin=15mm]{geometry}
             \usepackage{booktabs,longtable}
             \begin{document}
-            {{string.Concat(results.Select(Tables))}}\mbox{}
+            {{body}}\mbox{}
             \end{document}
 
             """;
+    }
 
-    public static string Tables(Result result) =>
-        string.Concat(
-            Pivot
-                .Of(result)
-                .Select(table =>
-                    Render(
-                        table,
-                        $"{result.Name}: "
-                            + $"{result.Headline}{(result.Data is null ? "" : $"; {result.Data}")}. {table.Caption}."
-                    )
-                )
-        );
+    public static string Tables(IEnumerable<Table> tables) => string.Concat(tables.Select(Render));
 
     public static string Escape(string text) =>
         string.Concat(
@@ -77,13 +82,16 @@ internal static partial class LatexReport
                                         and var greek => $@"$\{GreekNames[greek]}$",
 
                         // XeTeX and LuaTeX take any character; pdfTeX would stop at it.
-                        _ => Invariant($@"\ifdefined\Umathcode {rune}\else{{[U+{rune.Value:X4}]}}\fi{{}}"),
+                        _ => $@"\ifdefined\Umathcode {rune}\else?\fi{{}}",
                     }
                 )
         );
 
     /// <summary>A parameter named after a Greek letter is set as one.</summary>
     private static string Heading(string text) => GreekNames.Contains(text) ? $@"$\{text}$" : Escape(text);
+
+    private static string Figures(TableCell cell) =>
+        cell.IsBold ? $@"{{\boldmath{Figures(cell.Text)}}}" : Figures(cell.Text);
 
     private static string Figures(string text)
     {
@@ -102,7 +110,7 @@ internal static partial class LatexReport
                 + "$";
     }
 
-    private static string Render(Table table, string caption)
+    private static string Render(Table table)
     {
         var (text, head) = (new StringBuilder(), new StringBuilder("\\toprule\n"));
         if (table.HasGroups)
@@ -130,7 +138,8 @@ internal static partial class LatexReport
             )
             .AppendJoin("", table.Columns.Select(column => column.IsNumeric ? 'r' : 'l'))
             .Append("}\n\\caption{")
-            .Append(Escape(caption))
+            .Append(Escape(table.Caption))
+            .Append(table.Label is null ? "" : $@"\label{{{table.Label}}}")
             .Append("} \\\\\n")
             .Append(head)
             .Append("\\endfirsthead\n")
@@ -139,7 +148,7 @@ internal static partial class LatexReport
         foreach (var row in table.Rows)
         {
             var cells = row.Cells.Zip(table.Columns, (cell, column) =>
-                (column.IsNumeric ? Figures(cell.Text) : Escape(cell.Text))
+                (column.IsNumeric ? Figures(cell) : Escape(cell.Text))
                 + (cell.Note == "" ? "" : $@"\textsuperscript{{{cell.Note}}}")
             );
             text.Append(row.StartsGroup ? "\\addlinespace\n" : "").AppendJoin(" & ", cells).Append(" \\\\\n");
@@ -155,6 +164,9 @@ internal static partial class LatexReport
             .Append("\\endgroup\n\n")
             .ToString();
     }
+
+    [GeneratedRegex(@"\\Umathcode (.+?)\\else")]
+    private static partial Regex Unsettable();
 
     [GeneratedRegex(@"e(-?\d+)")]
     private static partial Regex Exponent();

@@ -6,17 +6,19 @@ namespace GumbelDsl.Runtime.Reports;
 
 internal static class MarkdownReport
 {
-    public static string Render(Result result)
+    public static string Render(Result result) =>
+        $"## {result.Word} {Escape(result.Name)}\n\n{Escape(result.Headline)}"
+        + $"{(result.Data is null ? "" : $". {result.Data}")}"
+        + $"{string.Concat(result.Courses.Select(course => $"; {Escape(course)}"))}.\n\n"
+        + Render(Pivot.Of(result));
+
+    public static string Render(IEnumerable<Table> tables)
     {
-        var text = new StringBuilder(
-            $"## {result.Word} {Escape(result.Name)}\n\n{Escape(result.Headline)}"
-                + $"{(result.Data is null ? "" : $". {result.Data}")}"
-                + $"{string.Concat(result.Courses.Select(course => $"; {Escape(course)}"))}.\n\n"
-        );
+        var text = new StringBuilder();
         void Row(IEnumerable<string> cells) => text.Append("| ").AppendJoin(" | ", cells).Append(" |\n");
-        foreach (var table in Pivot.Of(result))
+        foreach (var table in tables)
         {
-            text.Append("**").Append(table.Caption).Append("**\n\n");
+            text.Append("**").Append(Escape(table.Caption)).Append("**\n\n");
             Row(
                 table.Columns.Select(column =>
                     Escape(column.Group == "" ? column.Header : $"{column.Group}: {column.Header}")
@@ -27,7 +29,7 @@ internal static class MarkdownReport
             {
                 Row(
                     row.Cells.Zip(table.Columns, (cell, column) =>
-                        (column.IsNumeric ? cell.Text : Escape(cell.Text))
+                        (column.IsNumeric ? Figures(cell) : Escape(cell.Text))
                         + (cell.Note == "" ? "" : $" <sup>{cell.Note}</sup>")
                     )
                 );
@@ -39,6 +41,8 @@ internal static class MarkdownReport
 
         return text.ToString();
     }
+
+    private static string Figures(TableCell cell) => cell.IsBold ? $"**{cell.Text}**" : cell.Text;
 
     public static string Escape(string text) =>
         string.Concat(

@@ -31,23 +31,40 @@ internal static class OutputFolder
     public static string Write(
         string folder,
         SourceText study,
-        IReadOnlyList<Result> results,
-        IEnumerable<Diagnostic> warnings
+        Findings findings,
+        IEnumerable<Diagnostic> warnings,
+        Action<Diagnostic> warn
     )
     {
-        var sections = results.Select(result => (Result: result, Plots: Draw(result.Figures()))).ToList();
+        var (results, tables, shown) = (findings.Results, findings.AllTables.ToList(), new HashSet<(object, string)>());
+        bool IsWanted(Figure figure) =>
+            figure.IsUsual && (figure.Subject is null || shown.Add((figure.Subject, figure.Name)));
+        var sections = results.ConvertAll(result => (Result: result, Plots: Draw(result.Figures().Where(IsWanted))));
+        OutputFile[] office =
+            tables.Count == 0
+                ? []
+                :
+                [
+                    new("tables", ".docx", WordReport.Document(tables)),
+                    new("tables", ".xlsx", ExcelReport.Workbook(tables)),
+                ];
         Save(
             folder,
             [
-                ("results", ".json", LongTable.Json(results)),
-                ("results", ".csv", LongTable.Csv(results)),
-                ("tables", ".tex", LatexReport.Document(results)),
-                ("report", ".html", HtmlReport.Render(study, sections, warnings)),
-                .. results.Select(result => ($"{result.Name}-tables", ".tex", LatexReport.Tables(result))),
-                .. sections.SelectMany(
-                    section => section.Plots,
-                    (section, plot) => ($"{section.Result.Name}-{plot.Figure.Name}", ".svg", plot.Svg)
-                ),
+                new("results", ".json", LongTable.Json(results)),
+                new("results", ".csv", LongTable.Csv(results)),
+                new("tables", ".tex", LatexReport.Document(tables, warn)),
+                new("report", ".html", HtmlReport.Render(study, sections, findings, warnings)),
+                .. office,
+                .. findings.Tables.Select(own => new OutputFile(own.Name, ".tex", LatexReport.Tables(own.Parts))),
+                .. findings.Tables.Select(own => new OutputFile(own.Name, ".md", MarkdownReport.Render(own.Parts))),
+                .. Pictures(findings.Figures, warn),
+                .. results.Select(result => new OutputFile(
+                    $"{result.Name}-tables",
+                    ".tex",
+                    LatexReport.Tables(Findings.Standing(result))
+                )),
+                .. sections.SelectMany(section => Files(section.Result.Name, section.Plots)),
             ]
         );
         return Path.Combine(folder, "report.html");
@@ -55,12 +72,36 @@ internal static class OutputFolder
 
     /// <returns>The files' paths.</returns>
     public static List<string> WritePlots(string folder, string owner, IEnumerable<Figure> figures) =>
-        Save(folder, [.. Draw(figures).Select(plot => ($"{owner}-{plot.Figure.Name}", ".svg", plot.Svg))]);
+        Save(folder, [.. Files(owner, Draw(figures.Where(figure => figure.IsUsual)))]);
+
+    /// <returns>The files' paths.</returns>
+    public static List<string> WriteFigure(string folder, Figure figure, Action<Diagnostic> warn) =>
+        Save(folder, [.. Pictures([figure], warn)]);
+
+    private static IEnumerable<OutputFile> Files(string owner, (Figure Figure, string Svg)[] plots) =>
+        plots.Select(plot => new OutputFile($"{owner}-{plot.Figure.Name}", ".svg", plot.Svg));
+
+    private static List<OutputFile> Pictures(List<Figure> figures, Action<Diagnostic> warn)
+    {
+        var files = figures.ConvertAll(figure => new OutputFile(figure.Name, ".svg", SvgPlot.Render(figure)));
+        try
+        {
+            files.AddRange(figures.Select(figure => new OutputFile(figure.Name, ".pdf", SkiaPlot.Pdf(figure))));
+            files.AddRange(figures.Select(figure => new OutputFile(figure.Name, ".png", SkiaPlot.Png(figure))));
+        }
+        catch (Exception error) when (error.GetBaseException() is DllNotFoundException)
+        {
+            const string Message = "figures are written as SVG only, as the library for PDF and PNG cannot be loaded";
+            warn(new(Code.CannotPrint, null, Message, "on Linux it needs fontconfig: install libfontconfig1"));
+        }
+
+        return files;
+    }
 
     private static (Figure Figure, string Svg)[] Draw(IEnumerable<Figure> figures) =>
         [.. figures.Where(figure => figure.HasPoints).Select(figure => (figure, SvgPlot.Render(figure)))];
 
-    private static List<string> Save(string folder, (string Stem, string Extension, string Text)[] files)
+    private static List<string> Save(string folder, OutputFile[] files)
     {
         // A label may hold anything, and some file systems ignore letter case.
         var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
@@ -80,7 +121,13 @@ internal static class OutputFolder
                 );
             })
             .ToList();
-        StudyFile.WriteWhole(paths.Zip(files, (path, file) => (path, Encoding.UTF8.GetBytes(file.Text))));
+        StudyFile.WriteWhole(paths.Zip(files, (path, file) => (path, file.Bytes)));
         return paths;
+    }
+
+    private sealed record OutputFile(string Stem, string Extension, byte[] Bytes)
+    {
+        public OutputFile(string stem, string extension, string text)
+            : this(stem, extension, Encoding.UTF8.GetBytes(text)) { }
     }
 }

@@ -7,13 +7,15 @@ namespace GumbelDsl.Runtime.Reports;
 
 internal static partial class SimulationTables
 {
+    public const string OffLevel = "off its level by more than chance";
+
     private const string Errors = " (Monte Carlo errors)";
 
     private static readonly string[] OfTests = ["duration", "observed"];
 
     public static IEnumerable<Table> Of(Result result)
     {
-        var lines = Pivot.Lines(result.Rows);
+        var lines = Pivot.Lines(result.Rows.Where(row => row.Measure != "rank_sum"));
         var hasTruth = result.Rows.Any(row => row.Measure is "bias" or "coverage" && row.Value is not null);
         return
         [
@@ -27,6 +29,7 @@ internal static partial class SimulationTables
                 lines.FindAll(line => line.Has("coverage")),
                 Chosen(result, Performance.OfIntervals, ["coverage", "length"])
             ),
+            .. VerdictTables.Of(result, lines),
             .. Means("Means of a test", result, result.Shown?.Intersect(OfTests) ?? (result.ShowsTests ? OfTests : [])),
             .. Means(
                 "Means of the observed information",
@@ -95,22 +98,36 @@ internal static partial class SimulationTables
             .OfType<ResultRow>()
             .Where(row => !row.IsWithheld)
             .ToList();
-        var values = shown.ConvertAll(row => row.Value);
-        var digits = shown.TrueForAll(row => row.Mcse is null or 0)
-            ? Digits.For(values, [], 0)
-            : Digits.For(values, shown.Select(row => row.Mcse), significant: 2, leastSignificant: 1);
+
+        var digits = DigitsFor(shown);
         return new(new(Measures.Title(measure), target ?? ""), line =>
-            line[target, measure] is { } row ? Entry(row, digits) : ("", null)
-        );
+        {
+            var (text, note) = line[target, measure] is { } row ? Entry(row, digits) : ("", null);
+            return (text, note ?? (measure == "coverage" && line[target, "off_level"]?.Shown == 1 ? OffLevel : null));
+        });
     }
 
-    private static (string Text, string? Note) Entry(ResultRow row, Digits digits)
+    public static Digits DigitsFor(List<ResultRow> rows)
+    {
+        var values = rows.ConvertAll(row => row.Value);
+        if (rows.TrueForAll(row => Measures.IsCount(row.Measure)))
+        {
+            return new(values.TrueForAll(value => double.IsInteger(value ?? 0)) ? 0 : 1);
+        }
+
+        return rows.TrueForAll(row => row.Mcse is null or 0)
+            ? Digits.For(values, [], 0)
+            : Digits.For(values, rows.Select(row => row.Mcse), significant: 2, leastSignificant: 1);
+    }
+
+    public static (string Text, string? Note) Entry(ResultRow row, Digits digits)
     {
         if (row is { IsWithheld: true, Value: not null })
         {
             return (Digits.None, "most replications failed, so the figure from the others is only in the JSON and CSV");
         }
 
+        digits = digits.Fitting(row.Value, row.Mcse);
         var hasOwnReason =
             row.Value is null && row.Note?.StartsWith("every replication", StringComparison.Ordinal) == false;
         return (

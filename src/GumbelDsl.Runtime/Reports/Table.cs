@@ -7,7 +7,13 @@ internal sealed record Column(string Header, string Group = "", bool IsNumeric =
 
 /// <param name="Text">What it shows.</param>
 /// <param name="Note">The mark of its footnote, or nothing.</param>
-internal readonly record struct TableCell(string Text, string Note = "");
+internal readonly record struct TableCell(string Text, string Note = "")
+{
+    public bool IsBold { get; init; }
+
+    /// <summary>With its mark, where nothing can be raised.</summary>
+    public string Marked => Note == "" ? Text : $"{Text} [{Note}]";
+}
 
 /// <param name="Cells">One for each column.</param>
 /// <param name="StartsGroup">Whether a gap comes before it.</param>
@@ -20,9 +26,12 @@ internal sealed class Table(string caption, Column[] columns)
 
     public Column[] Columns => columns;
 
-    public List<TableRow> Rows { get; } = [];
+    /// <summary>For cross-references in LaTeX.</summary>
+    public string? Label { get; init; }
 
-    public OrderedDictionary<string, string> MarksOfNotes { get; } = [];
+    public List<TableRow> Rows { get; private init; } = [];
+
+    public OrderedDictionary<string, string> MarksOfNotes { get; private init; } = [];
 
     public bool HasGroups => Array.Exists(columns, column => column.Group != "");
 
@@ -38,6 +47,14 @@ internal sealed class Table(string caption, Column[] columns)
                     columns.Skip(first).TakeWhile(column => column.Group == columns[first].Group).Count()
                 )
             );
+
+    public Table Under(string other) =>
+        new(other, columns)
+        {
+            Label = Label,
+            Rows = Rows,
+            MarksOfNotes = MarksOfNotes,
+        };
 
     /// <summary>The mark under which a note appears below the table: a, b, ..., z, aa...</summary>
     public string Mark(string? note)

@@ -24,7 +24,19 @@ internal static class TextReport
         return text.Append('\n').ToString();
     }
 
-    private static int Width(string text) => new StringInfo(text).LengthInTextElements;
+    public static string Render(NamedTables tables)
+    {
+        var text = new StringBuilder($"table {tables.Name}\n");
+        tables.Parts.ForEach(table => Append(text.Append('\n'), table));
+        return text.Append('\n').ToString();
+    }
+
+    /// <summary>In a terminal's columns, of which Chinese, Japanese and Korean letters take two.</summary>
+    public static int Width(string text) =>
+        new StringInfo(text).LengthInTextElements
+        + text.Count(letter =>
+            letter is (>= '\u2E80' and <= '\uA4CF') or (>= '\uAC00' and <= '\uD7A3') or (>= '\uFF00' and <= '\uFF60')
+        );
 
     private static string Pad(string text, int width, bool right)
     {
@@ -41,7 +53,8 @@ internal static class TextReport
             .Select((_, i) => table.Rows.Max(row => row.Cells[i].Note == "" ? 0 : row.Cells[i].Note.Length + 3))
             .ToArray();
         string Show(TableCell cell, int i) =>
-            Diagnostic.Printable(cell.Text)
+            (cell.IsBold ? "*" : "")
+            + Diagnostic.Printable(cell.Text)
             + (cell.Note == "" ? "" : $" [{cell.Note}]").PadRight(columns[i].IsNumeric ? marks[i] : 0);
         string[] headers = [.. columns.Select((column, i) => Show(new(column.Header), i))];
         var widths = columns
@@ -56,7 +69,7 @@ internal static class TextReport
         void Line(IEnumerable<string> parts) => text.Append((Gap + string.Join(Gap, parts)).TrimEnd()).Append('\n');
         void Row(IEnumerable<string> cells) =>
             Line(cells.Select((cell, i) => Pad(cell, widths[i], columns[i].IsNumeric)));
-        text.Append(Gap).Append(table.Caption).Append('\n');
+        text.Append(Gap).Append(Diagnostic.Printable(table.Caption)).Append('\n');
         if (table.HasGroups)
         {
             Line(
@@ -70,6 +83,11 @@ internal static class TextReport
         {
             text.Append(row.StartsGroup ? "\n" : "");
             Row(row.Cells.Select(Show));
+        }
+
+        if (table.Rows.Exists(row => Array.Exists(row.Cells, cell => cell.IsBold)))
+        {
+            Line(["* the best method"]);
         }
 
         foreach (var (note, mark) in table.MarksOfNotes)

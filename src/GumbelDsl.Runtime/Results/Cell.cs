@@ -18,6 +18,9 @@ internal sealed class Cell(ImmutableArray<(string Name, Value Value)> entries)
             .OrderBy(entry => entry.Name, StringComparer.Ordinal)
             .Aggregate(default(StreamKey), (key, entry) => key.With(entry.Name).With(entry.Value.Show()));
 
+    /// <summary>A varied name's value as it is shown; null if the cell has none.</summary>
+    public string? this[string name] => Entries.FirstOrDefault(entry => entry.Name == name).Value?.Show();
+
     public Cell With(string name, Value value) =>
         new(
             Entries.Add(

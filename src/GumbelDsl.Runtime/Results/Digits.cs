@@ -6,6 +6,8 @@ internal readonly record struct Digits(int Decimals)
 {
     public const string None = "—";
 
+    private const int MostExtraPlaces = 3;
+
     /// <summary>
     /// Enough places to show a typical uncertainty to some significant digits, and a typical value to at least four.
     /// </summary>
@@ -23,6 +25,10 @@ internal readonly record struct Digits(int Decimals)
                 : null;
         var (byValue, byError) = (Places(values, leastSignificant), Places(uncertainties, significant));
 
+        // A few rows that are all but exact must not drag out the places of the others.
+        var widest = Places([uncertainties.Where(error => error < double.PositiveInfinity).Max()], significant);
+        byError = byError > widest + MostExtraPlaces ? widest + MostExtraPlaces : byError;
+
         // An estimate that happens to lie near zero deserves no more places than its uncertainty gives.
         return new(
             byError is { } places
@@ -32,6 +38,13 @@ internal readonly record struct Digits(int Decimals)
     }
 
     public static string Significant(double value, int digits) => For([value], [], 0, digits).Show(value);
+
+    /// <summary>These places, or more for a value that they would show, with its error, as nothing but zeros.</summary>
+    public Digits Fitting(double? value, double? error)
+    {
+        var isLost = error > 0 && !(Show(value) + Show(error)).AsSpan().ContainsAnyInRange('1', '9');
+        return isLost ? For([value], [error], significant: 1, leastSignificant: 1) : this;
+    }
 
     public string Show(double? number)
     {

@@ -36,6 +36,12 @@ internal sealed record Axis(string Title, bool IsLog = false, IReadOnlyList<(dou
     public double Position(double value) => IsLog ? Math.Log10(value) : value;
 }
 
+/// <summary>A shaded square of a heat map, from 0 for white to 1, with its text.</summary>
+internal readonly record struct Tile(double X, double Y, double Shade, string Text);
+
+/// <summary>A name's value at each whole number from 1 along the horizontal axis, to be shown below it.</summary>
+internal sealed record KeyRow(string Name, IReadOnlyList<string> Values);
+
 /// <summary>A plot, described without regard to what draws it.</summary>
 /// <param name="Name">Its kind, which ends its file's name.</param>
 /// <param name="Caption">What it shows.</param>
@@ -44,13 +50,28 @@ internal sealed record Axis(string Title, bool IsLog = false, IReadOnlyList<(dou
 /// <param name="Traces">Drawn in order.</param>
 internal sealed record Figure(string Name, string Caption, Axis X, Axis Y, IReadOnlyList<Trace> Traces)
 {
+    public int Width { get; init; } = 600;
+
     public int Height { get; init; } = 420;
+
+    public string? Title { get; init; }
+
+    public IReadOnlyList<Tile> Tiles { get; init; } = [];
+
+    public IReadOnlyList<KeyRow> Key { get; init; } = [];
+
+    /// <summary>False for one that does not suit the work, and is drawn only if the study asks for it.</summary>
+    public bool IsUsual { get; init; } = true;
+
+    /// <summary>The data set, if it shows nothing else, so that a report has it only once.</summary>
+    public object? Subject { get; init; }
 
     /// <summary>Whether the vertical axis lists names, so that error bars lie flat.</summary>
     public bool HasNamedRows { get; init; }
 
     public bool HasPoints =>
-        Traces.Any(trace =>
+        Tiles.Count > 0
+        || Traces.Any(trace =>
             trace.Mark != Mark.Guide
             && trace.Points.Any(point => double.IsFinite(X.Position(point.X) + Y.Position(point.Y)))
         );

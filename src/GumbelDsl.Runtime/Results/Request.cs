@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Values;
@@ -12,4 +14,14 @@ internal sealed record FitCell(Cell Cell, DataValue Data, Analysis Analysis, Req
 {
     /// <summary>The conditions at which the targets are asked for, which plots mark.</summary>
     public IReadOnlyDictionary<string, double> UseConditions { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>The values a year with which a target asks for a return level, if one does.</summary>
+    public double? ReturnRate { get; init; }
+
+    /// <summary>Whether the data are floods or the like, and not lifetimes.</summary>
+    public bool IsOfExtremes =>
+        ReturnRate is not null || Data.Selection is not null || IsForExtremes(Analysis.Model.Family);
+
+    public static bool IsForExtremes(Family family) =>
+        family is GeneralisedExtremeValue or GumbelMax or BentFamily or LogPearsonThree;
 }

@@ -14,12 +14,20 @@ internal sealed record DataCounts(long Units, long Failures, long Right, long Le
             (long)sample.Intervals.Units
         );
 
+    /// <summary>Whether they are floods or the like, which do not fail.</summary>
+    public bool AreExtremes { get; init; }
+
     public override string ToString()
     {
         var censored =
             Units == Failures
                 ? "none censored"
                 : Invariant($"{Right:N0} right-censored, {Left:N0} left-censored, {Interval:N0} interval-censored");
+        if (AreExtremes)
+        {
+            return $"{Spelling.Count(Units, "value")}{(Units == Failures ? "," : Invariant($": {Failures:N0} exact,"))} {censored}";
+        }
+
         return $"{Spelling.Count(Units, "unit")}: {Spelling.Count(Failures, "failure")}, {censored}";
     }
 }

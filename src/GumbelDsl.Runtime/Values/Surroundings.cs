@@ -16,6 +16,9 @@ internal abstract class Surroundings(StudyOptions options)
     /// <summary>Each file that has been read, by its path and the way it was read.</summary>
     public Dictionary<string, CachedTable> Tables { get; } = [];
 
+    /// <summary>The full path of each file that a study has imported or read, or has tried to.</summary>
+    public HashSet<string> FilesRead { get; } = [];
+
     /// <summary>False while a study is only being checked.</summary>
     public abstract bool IsRunning { get; }
 

@@ -25,6 +25,7 @@ public sealed class WrittenReport : IDisposable
             prior p { shape ~ gamma(2, 1); scale ~ gamma(2, 0.1) }
             fit f { data = d; model = weibull; target "../μ 時間" = mean() * 1e-12; estimate "{{Label}}" = mle; estimate "[b]" = bayes(mcmc(p)); estimate moments; interval profile }
             fit g { data = grouped; model = gamma }
+            fit floods { data = d; model = gumbel_max }
             compare c { data = d; models = [weibull, lognormal]; resamples = 19 }
             simulate s { vary w in ["@a", "{{Label}}"]; truth = weibull(2, 1); censoring = type1(5, 0.6); replications = 500; estimate "{{Label}}" = mle; interval wald }
             """
@@ -44,11 +45,9 @@ public sealed class WrittenReport : IDisposable
 public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
 {
     [Theory]
-    [InlineData(
-        "f",
-        "box ttt probability cdf qq density hazard return-level profile-shape posterior-scale trace-_b_-shape"
-    )]
+    [InlineData("f", "box ttt probability cdf qq density hazard contour profile-shape posterior-scale trace-_b_-shape")]
     [InlineData("g", "box probability cdf qq")]
+    [InlineData("floods", "return-level")]
     [InlineData("c", "cdf qq")]
     [InlineData("s", "bias-shape mse-scale coverage-shape")]
     public void Every_kind_of_plot_is_written_with_ticks_and_without_NaN(string result, string kinds) =>

@@ -124,7 +124,10 @@ public class SyntaxTests
                         || study.Steps is null
                         || study.Steps.Count
                             == study.Tree.Statements.Count(statement =>
-                                statement is PrintSyntax or BlockSyntax { IsWork: true }
+                                statement
+                                    is PrintSyntax
+                                        or BlockSyntax { IsWork: true }
+                                        or BlockSyntax { IsExhibit: true }
                             ),
                     "a statement was dropped in silence"
                 );

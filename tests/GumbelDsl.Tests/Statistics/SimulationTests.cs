@@ -37,7 +37,9 @@ public class SimulationTests
     [Fact]
     public void Adding_a_cell_or_a_method_changes_no_other_number()
     {
+        // Only the verdict, which compares the methods, depends on the others.
         var all = Gumbel.Run(Study("vary other in [1]; vary n in [12, 4]", Methods)).Rows;
+        all.RemoveAll(row => Standings.MeasureNames.Contains(row.Measure));
         foreach (var method in Methods)
         {
             var alone = Gumbel.Run(Study("vary n in [4]; vary other in [1]", [method])).Rows;

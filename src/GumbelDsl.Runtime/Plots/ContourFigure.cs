@@ -1,0 +1,80 @@
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Runtime.Results;
+
+namespace GumbelDsl.Runtime.Plots;
+
+/// <summary>The joint likelihood regions of two parameters.</summary>
+internal static class ContourFigure
+{
+    private const int Rays = 72;
+    private const double Farthest = 12;
+
+    public static Figure Of(Fitter fitter, double level)
+    {
+        var (first, second) = (fitter.Model.Free[0].Name, fitter.Model.Free[1].Name);
+
+        // With two degrees of freedom, the log-likelihood falls by -log(1 - level).
+        Trace Contour(double share, int colour) =>
+            new(
+                Mark.Line,
+                [
+                    .. Enumerable
+                        .Range(0, Rays + 1)
+                        .Select(ray => Reach(fitter, 2 * Math.PI * ray / Rays, -Math.Log(1 - share))),
+                ],
+                Invariant($"{100 * share:G6}%"),
+                colour
+            );
+        Trace[] contours = [.. ((double[])[0.5, level]).Distinct().Order().Select(Contour)];
+        bool IsWide(Func<Point, double> part) =>
+            contours[^1].Points.Select(part).Where(double.IsFinite).ToList() is { Count: > 0 } values
+            && values.Min() > 0
+            && values.Max() > 30 * values.Min();
+        return new(
+            "contour",
+            $"Joint likelihood regions of {first} and {second}; a gap is where a region does not close.",
+            new(first, IsWide(point => point.X)),
+            new(second, IsWide(point => point.Y)),
+            [.. contours, new(Mark.Dots, [new(fitter.Parameters[0], fitter.Parameters[1])], "estimate")]
+        );
+    }
+
+    /// <summary>Where the likelihood has fallen so far, along a ray in coordinates in which the peak is round.</summary>
+    private static Point Reach(Fitter fitter, double angle, double fall)
+    {
+        double[] direction = new double[2],
+            point = [.. fitter.Point],
+            gradient = new double[2],
+            hessian = new double[4];
+        SmallMatrix.Multiply(fitter.Factor, [Math.Cos(angle), Math.Sin(angle)], direction);
+        bool IsInside(double distance)
+        {
+            (point[0], point[1]) = (
+                fitter.Point[0] + (distance * direction[0]),
+                fitter.Point[1] + (distance * direction[1])
+            );
+            return fitter.Terrain.Likelihood.Evaluate(point.AsSpan(0, 2), gradient, hessian) > fitter.Peak - fall;
+        }
+
+        var (near, far) = (0.0, 1.2 * Math.Sqrt(2 * fall));
+        for (; far < Farthest && IsInside(far); far *= 1.5)
+        {
+            near = far;
+        }
+
+        if (far >= Farthest)
+        {
+            return new(double.NaN, double.NaN);
+        }
+
+        for (var step = 0; step < 10; step++)
+        {
+            var middle = (near + far) / 2;
+            (near, far) = IsInside(middle) ? (middle, far) : (near, middle);
+        }
+
+        Coordinates.Of(fitter.Model).ToNatural.Evaluate(point, gradient);
+        return new(gradient[0], gradient[1]);
+    }
+}

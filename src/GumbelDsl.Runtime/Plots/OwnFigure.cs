@@ -1,0 +1,87 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Results;
+
+namespace GumbelDsl.Runtime.Plots;
+
+/// <summary>A figure as a study chooses it.</summary>
+internal sealed record OwnFigure(string Name, TextSpan Place, RowChoice Choice)
+{
+    public static IReadOnlyList<string> OfSimulations { get; } = ["lines", "loops", "heatmap"];
+
+    public Listed? Kind { get; init; }
+
+    public Listed? Measure { get; init; }
+
+    public Listed? Along { get; init; }
+
+    public string? Title { get; init; }
+
+    public string? XLabel { get; init; }
+
+    public string? YLabel { get; init; }
+
+    public string? Caption { get; init; }
+
+    public void Require(Outline outline)
+    {
+        Choice.Require(outline);
+        Along?.RequireAmong(outline.Varied, "varied name");
+    }
+
+    public Figure Draw(Result result)
+    {
+        Require(Outline.Of(result));
+        var figure = result.Kind == BlockKind.Simulate ? OfSimulation(result) : OfOthers(result);
+        return !figure.HasPoints
+            ? throw Empty()
+            : figure with
+            {
+                Name = Name,
+                Title = Title,
+                Caption = Caption ?? figure.Caption,
+                X = figure.X with { Title = XLabel ?? figure.X.Title },
+                Y = figure.Y with { Title = YLabel ?? figure.Y.Title },
+            };
+    }
+
+    private DiagnosticException Empty() => new(Code.NoEstimate, Place, $"figure {Name} has no values to show");
+
+    private Figure OfOthers(Result result)
+    {
+        var figures = result.Figures().Where(figure => figure.HasPoints).ToList();
+        var kinds = Kind ?? new([result.Kind == BlockKind.Fit ? "probability" : "cdf"], Place);
+        kinds.RequireAmong(figures.Select(figure => figure.Name), "plot called");
+        return figures.Find(figure => figure.Name == kinds.Names[0])!;
+    }
+
+    private Figure OfSimulation(Result result)
+    {
+        Measure?.RequireAmong(result.Rows.Select(row => row.Measure), "measure");
+        var measure = Measure?.Names[0] ?? "mse";
+        var rows = result
+            .Rows.Where(row => row.Measure == measure && row.Shown is not null && Choice.Holds(row))
+            .ToList();
+        rows =
+        [
+            .. rows.Where(row => row.Target == rows[0].Target)
+                .OrderBy(row => Array.IndexOf(Choice.Methods?.Names ?? [], row.Method)),
+        ];
+        var figures = new DesignFigures(rows.Count > 0 ? rows : throw Empty(), result.Level);
+        return Kind?.Names[0] switch
+        {
+            "heatmap" => figures.HeatMap(),
+            "loops" => figures.Loops(),
+            _ => figures.Lines(Along?.Names[0])
+                ?? throw new DiagnosticException(
+                    Code.BadValue,
+                    Along?.Span ?? Place,
+                    Invariant(
+                        $"lines need a varied name that is a number, and at most {DesignFigures.MostLines} of them fit a figure"
+                    ),
+                    "fix the other varied names, as in given scheme = \"I\"; or use kind = \"loops\" or \"heatmap\""
+                ),
+        };
+    }
+}

@@ -1,0 +1,65 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+
+namespace GumbelDsl.Runtime.Results;
+
+/// <summary>What a result's rows are, or will be, about.</summary>
+internal sealed record Outline(string[] Methods, string[] Targets, Cell[] Cells)
+{
+    public IEnumerable<string> Varied => Cells.SelectMany(cell => cell.Entries).Select(entry => entry.Name).Distinct();
+
+    public static Outline Of(Result result) =>
+        new(
+            [.. result.Rows.Select(row => row.Method).Distinct()],
+            [.. result.Rows.Select(row => row.Target).OfType<string>().Distinct()],
+            [.. result.Rows.Select(row => row.Cell).Distinct()]
+        );
+
+    public static Outline Together(IReadOnlyList<Outline> all) =>
+        new(
+            [.. all.SelectMany(own => own.Methods)],
+            [.. all.SelectMany(own => own.Targets)],
+            [.. all.SelectMany(own => own.Cells)]
+        );
+}
+
+/// <summary>Some names that a study lists, and where.</summary>
+internal sealed record Listed(string[] Names, TextSpan Span)
+{
+    public void RequireAmong(IEnumerable<string> known, string noun)
+    {
+        string[] choices = [.. known.Distinct()];
+        if (Array.Find(Names, name => !choices.Contains(name)) is { } unknown)
+        {
+            throw new DiagnosticException(
+                Code.UnknownName,
+                Span,
+                $"there is no {noun} '{unknown}' here",
+                Spelling.OrChoices(unknown, choices)
+            );
+        }
+    }
+}
+
+/// <summary>Which rows a table or a figure shows. Null takes all.</summary>
+/// <param name="Methods">In order.</param>
+/// <param name="Targets">In order.</param>
+/// <param name="Given">For some varied names, the values to keep, as they are shown.</param>
+internal sealed record RowChoice(Listed? Methods, Listed? Targets, IReadOnlyList<(string Name, Listed Values)> Given)
+{
+    public void Require(Outline outline)
+    {
+        Methods?.RequireAmong(outline.Methods, "method");
+        Targets?.RequireAmong(outline.Targets, "target");
+        foreach (var (name, values) in Given)
+        {
+            new Listed([name], values.Span).RequireAmong(outline.Varied, "varied name");
+            values.RequireAmong(outline.Cells.Select(cell => cell[name]).OfType<string>(), $"{name} of");
+        }
+    }
+
+    public bool Holds(ResultRow row) =>
+        Methods?.Names.Contains(row.Method) != false
+        && (row.Target is null || Targets?.Names.Contains(row.Target) != false)
+        && Given.All(given => row.Cell[given.Name] is { } value && given.Values.Names.Contains(value));
+}
