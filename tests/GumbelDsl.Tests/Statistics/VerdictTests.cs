@@ -1,0 +1,75 @@
+using GumbelDsl.Runtime;
+using MathNet.Numerics.Statistics;
+
+namespace GumbelDsl.Tests.Statistics;
+
+public sealed class VerdictTests
+{
+    // With S the total time of 10 failures at rate 1, these are 10 / S and 8 / S, and E[1/S] = 1/9, E[1/S²] = 1/72.
+    private const string Rivals = """
+        prior vague { rate ~ gamma(0, 0) }
+        simulate s {
+          truth = exponential(1); censoring = type2(20, 10); replications = 600
+          estimate ml = mle
+          estimate shrunk = bayes(vague, quadratic)
+          estimate again = mle
+        }
+        """;
+
+    [Fact]
+    public void Paired_errors_match_the_spread_over_seeds_and_the_gap_is_the_exact_one()
+    {
+        const int Seeds = 150;
+        var gaps = Enumerable
+            .Range(1, Seeds)
+            .Select(seed => Gumbel.Run(Rivals, "--seed", $"{seed}", "--threads", "1").Row("ml", "rate", "mse_gap"))
+            .ToList();
+        var spread = gaps.Select(gap => gap.Value!.Value).StandardDeviation();
+        var claimed = gaps.Select(gap => gap.Mcse!.Value).RootMeanSquare();
+        Assert.Equal(1, spread / claimed, 4 / Math.Sqrt(2 * Seeds));
+        static double Mse(double numerator) => (numerator * numerator / 72) - (2 * numerator / 9) + 1;
+        Assert.Equal(Mse(10) - Mse(8), gaps.Average(gap => gap.Value!.Value), 4 * spread / Math.Sqrt(Seeds));
+    }
+
+    [Fact]
+    public void Equal_methods_share_a_rank_and_a_gap_is_the_difference_of_the_mses()
+    {
+        var ran = Gumbel.Run(Rivals, "--replications", "5000");
+        Assert.Equal(
+            (1, 2.5, 2.5),
+            (ran["shrunk", "rate", "rank"], ran["ml", "rate", "rank"], ran["again", "rate", "rank"])
+        );
+        Assert.Equal(ran["ml", "rate", "mse"] - ran["shrunk", "rate", "mse"], ran["ml", "rate", "mse_gap"], 1e-12);
+        Assert.Equal(0, ran["ml", "rate", "tied"]);
+        ran.Lacks("ml", "rate", "settled", "replications_needed");
+    }
+
+    [Fact]
+    public void Coverage_is_flagged_where_it_is_off_and_not_where_it_is_exact()
+    {
+        var ran = Gumbel.Run(
+            """
+            prior vague { rate ~ gamma(0, 0) }
+            simulate s {
+              truth = exponential(1); censoring = type2(10, 3); replications = 4000
+              interval rough = log_wald
+              interval exact = credible(vague)
+            }
+            """
+        );
+        Assert.Equal((1, 0), (ran["rough", "rate", "off_level"], ran["exact", "rate", "off_level"]));
+    }
+
+    [Fact]
+    public void Another_program_gets_the_commands_rows_and_errors()
+    {
+        var cancellation = TestContext.Current.CancellationToken;
+        var rows = Study.Run(Rivals, cancellation: cancellation).Rows;
+        Assert.Equal(
+            Gumbel.Run(Rivals).Rows.Select(row => (row.Method, row.Measure, row.Value, row.Mcse)),
+            rows.Select(row => (row.Method, row.Measure, row.Value, row.Mcse))
+        );
+        var error = Assert.Throws<ArgumentException>(() => Study.Run("let a = weibul", cancellation: cancellation));
+        Assert.Contains("study:1:9", error.Message, StringComparison.Ordinal);
+    }
+}
