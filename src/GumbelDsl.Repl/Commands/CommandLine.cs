@@ -31,7 +31,7 @@ internal sealed class CommandLine(Terminal terminal)
     };
     private readonly Option<string[]> only = new("--only")
     {
-        Description = "Run just this fit, comparison or simulation; may be repeated",
+        Description = "Run just this block; may be repeated",
         HelpName = "NAME",
     };
     private readonly Option<long?> replications = Whole(
@@ -47,6 +47,10 @@ internal sealed class CommandLine(Terminal terminal)
         1,
         4096
     );
+    private readonly Option<bool> watch = new("--watch")
+    {
+        Description = "Run again whenever the study or its data is saved",
+    };
     private readonly Option<bool> noScripts = new("--no-scripts") { Description = "Refuse to run the study's C#" };
     private readonly Option<string> checkpoint = new("--checkpoint")
     {
@@ -144,8 +148,11 @@ internal sealed class CommandLine(Terminal terminal)
         var run = Work(
             "run",
             "Run a study",
-            [file, format, outFolder, threads, .. Selection, shard],
-            (parsed, cancellation) => new RunCommand(terminal, Request(parsed)).Run(cancellation)
+            [file, format, outFolder, threads, .. Selection, shard, watch],
+            (parsed, cancellation) =>
+                parsed.GetValue(watch)
+                    ? new WatchCommand(terminal, Request(parsed)).Run(cancellation)
+                    : new RunCommand(terminal, Request(parsed)).Run(cancellation)
         );
         run.Validators.Add(result =>
             Require(

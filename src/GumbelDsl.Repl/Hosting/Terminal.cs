@@ -83,7 +83,8 @@ internal sealed class Terminal(TextReader input, TextWriter output, TextWriter e
         return cancellation.IsCancellationRequested && status != ExitStatus.Success ? ExitStatus.Interrupted : status;
     }
 
-    private int Catching(Func<int> work)
+    /// <summary>Reports whatever the work throws.</summary>
+    public int Catching(Func<int> work)
     {
         try
         {
