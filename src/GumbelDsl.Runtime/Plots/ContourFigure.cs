@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Plots;
@@ -16,16 +17,7 @@ internal static class ContourFigure
 
         // With two degrees of freedom, the log-likelihood falls by -log(1 - level).
         Trace Contour(double share, int colour) =>
-            new(
-                Mark.Line,
-                [
-                    .. Enumerable
-                        .Range(0, Rays + 1)
-                        .Select(ray => Reach(fitter, 2 * Math.PI * ray / Rays, -Math.Log(1 - share))),
-                ],
-                Invariant($"{100 * share:G6}%"),
-                colour
-            );
+            new(Mark.Line, Outline(fitter, -Math.Log(1 - share)), Invariant($"{100 * share:G6}%"), colour);
         Trace[] contours = [.. ((double[])[0.5, level]).Distinct().Order().Select(Contour)];
         bool IsWide(Func<Point, double> part) =>
             contours[^1].Points.Select(part).Where(double.IsFinite).ToList() is { Count: > 0 } values
@@ -33,15 +25,33 @@ internal static class ContourFigure
             && values.Max() > 30 * values.Min();
         return new(
             "contour",
-            $"Joint likelihood regions of {first} and {second}; a gap is where a region does not close.",
+            $"Joint likelihood regions of {first} and {second}; at a gap, a region runs on.",
             new(first, IsWide(point => point.X)),
             new(second, IsWide(point => point.Y)),
             [.. contours, new(Mark.Dots, [new(fitter.Parameters[0], fitter.Parameters[1])], "estimate")]
         );
     }
 
-    /// <summary>Where the likelihood has fallen so far, along a ray in coordinates in which the peak is round.</summary>
-    private static Point Reach(Fitter fitter, double angle, double fall)
+    private static List<Point> Outline(Fitter fitter, double fall)
+    {
+        var step = 2 * Math.PI / Rays;
+        var rays = Enumerable.Range(0, Rays).Select(ray => Reach(fitter, ray * step, fall)).ToList();
+
+        // A thin ridge can run out between two rays, so the longest is turned towards it.
+        var longest = rays.MaxBy(ray => ray.Distance)!;
+        for (var turn = step / 2; turn > 1e-4 && longest.Distance < Farthest; turn /= 2)
+        {
+            Ray[] beside = [Reach(fitter, longest.Angle - turn, fall), Reach(fitter, longest.Angle + turn, fall)];
+            rays.AddRange(beside);
+            longest = beside.Prepend(longest).MaxBy(ray => ray.Distance)!;
+        }
+
+        var ends = rays.OrderBy(ray => ray.Angle).Select(ray => ray.End).ToList();
+        return [.. ends, ends[0]];
+    }
+
+    /// <summary>Where the likelihood has fallen so far, in coordinates in which the peak is round.</summary>
+    private static Ray Reach(Fitter fitter, double angle, double fall)
     {
         double[] direction = new double[2],
             point = [.. fitter.Point],
@@ -65,7 +75,7 @@ internal static class ContourFigure
 
         if (far >= Farthest)
         {
-            return new(double.NaN, double.NaN);
+            return new(angle, Farthest, new(double.NaN, double.NaN));
         }
 
         for (var step = 0; step < 10; step++)
@@ -75,6 +85,8 @@ internal static class ContourFigure
         }
 
         Coordinates.Of(fitter.Model).ToNatural.Evaluate(point, gradient);
-        return new(gradient[0], gradient[1]);
+        return new(angle, near, new(gradient[0], gradient[1]));
     }
+
+    private sealed record Ray(double Angle, double Distance, Point End);
 }

@@ -22,7 +22,9 @@ internal static class SimulationFigures
                 if (cells.Count > 1 && methods.Count <= DesignFigures.MostLines)
                 {
                     var design = new DesignFigures([.. group], level);
-                    var whole = design.Lines(null) is { Traces.Count: <= MostMethods + 1 } lines ? lines : null;
+                    var lines = design.Lines(null);
+                    var joinsPoints = lines?.Traces.All(trace => trace.Points.Count > 1) == true;
+                    var whole = joinsPoints && lines!.Traces.Count <= MostMethods + 1 ? lines : null;
                     if ((whole ?? (cells.Count * methods.Count > MostMarks ? design.Loops() : null)) is { } chosen)
                     {
                         return [chosen];

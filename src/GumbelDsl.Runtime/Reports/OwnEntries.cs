@@ -16,6 +16,9 @@ internal sealed class OwnEntry(Result result, ResultRow row, string measure)
 
     public bool IsBest { get; set; }
 
+    /// <summary>The first word of its method's label, if other methods share it, as those of a list of losses do.</summary>
+    public string? Stem { get; set; }
+
     /// <summary>Its place in one of the ways in which entries differ.</summary>
     public string this[string dimension] =>
         dimension switch
@@ -64,6 +67,12 @@ internal sealed class OwnEntries(OwnTable table, IReadOnlyList<Result> results)
                 );
                 entries.AddRange(chosen.Select(row => new OwnEntry(result, row, measure)));
             }
+        }
+
+        foreach (var kin in entries.Where(entry => entry.Row.Method.Contains(' ', StringComparison.Ordinal)).GroupBy(entry => entry.Row.Method.Split(' ')[0]))
+        {
+            var stem = kin.DistinctBy(entry => entry.Row.Method).Count() > 1 ? kin.Key : null;
+            kin.ToList().ForEach(entry => entry.Stem = stem);
         }
 
         foreach (var alike in entries.GroupBy(entry => (entry["target"], entry["measure"])))
