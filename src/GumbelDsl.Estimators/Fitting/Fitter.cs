@@ -70,9 +70,6 @@ internal sealed class Fitter
     /// <summary>The last climb's profiles along coordinates that move seams.</summary>
     public SeamProfile[] SeamProfiles => (ascent as SeamAscent)?.Profiles ?? [];
 
-    /// <summary>If it is tame, a climb from a hint takes the place of the search.</summary>
-    public SearchExperience? Experience { get; set; }
-
     private Span<double> Working => Point.AsSpan(0, Model.Size);
 
     /// <param name="sample">The data.</param>
@@ -99,17 +96,6 @@ internal sealed class Fitter
         var blame = Model.HasStructure && oneSided is null ? Blame(rows) : null;
         HasNamedParameters = blame is not null;
         return blame ?? (outcome == Ascent.Found ? Accept() : oneSided ?? Reason(rows));
-    }
-
-    /// <summary>After a fit, the maximum that a climb from some parameters finds, if it finds one.</summary>
-    public double? HeightReachedFrom(ReadOnlySpan<double> parameters)
-    {
-        Span<double> point = stackalloc double[Point.Length];
-        Point.CopyTo(point);
-        parameters.CopyTo(point);
-        coordinates.ToWorking.Evaluate(point, point);
-        var spare = Terrain.SpareAscent;
-        return spare.Maximise(Terrain.Likelihood, point[..Model.Size]) == Ascent.Found ? spare.Value : null;
     }
 
     /// <summary>
@@ -243,8 +229,7 @@ internal sealed class Fitter
         Terrain.Load(rows);
         (Point[^2], Point[^1]) = (likelihood.Centre, likelihood.Spread);
         var hasOneMaximum = Model.HasOneMaximum(rows);
-        var mayTrust = (hasOneMaximum || Experience is { IsTame: true }) && !hint.IsEmpty;
-        if (mayTrust && AscendFrom(hint) == Ascent.Found && (hasOneMaximum || Experience!.Covers(Factor)))
+        if (hasOneMaximum && !hint.IsEmpty && AscendFrom(hint) == Ascent.Found)
         {
             return Ascent.Found;
         }

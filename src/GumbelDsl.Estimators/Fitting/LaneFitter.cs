@@ -56,9 +56,6 @@ internal sealed class LaneFitter
     /// </summary>
     public double? Tolerance { get; set; }
 
-    /// <summary>What vouches for a model that may have several maxima; null if it has one.</summary>
-    public SearchExperience? Experience { get; set; }
-
     /// <summary>One of the reported formulas, after a fit.</summary>
     public ref readonly Lanes this[int output] => ref report[output];
 
@@ -97,8 +94,7 @@ internal sealed class LaneFitter
         report.Prepare();
         for (var i = 0; i < size; i++)
         {
-            found &=
-                report[reported + i] < Math.Min(LargestVariance, Experience?.LargestVariance(i) ?? LargestVariance);
+            found &= report[reported + i] < LargestVariance;
         }
 
         return found & (report[reported + size] > 0.0);

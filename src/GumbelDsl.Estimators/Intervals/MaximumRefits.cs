@@ -42,13 +42,11 @@ internal sealed class MaximumRefits(Workspace workspace, Resampler resampler, bo
     )
     {
         var (count, resamples) = (0, results[0].Length);
-        var hasOneMaximum = analysis.Model.HasOneMaximum(analysis.Shape.IsComplete);
-        var experience = hasOneMaximum ? null : workspace.Experience ?? Learn(key, free, resamples);
-        fitter.Experience = experience;
-        var usesLanes = lanes is not null && (hasOneMaximum || experience is { IsTame: true });
+        var usesLanes = lanes is not null && analysis.Model.HasOneMaximum(analysis.Shape.IsComplete);
         if (usesLanes)
         {
-            Prepare(lanes!, free, all, experience);
+            lanes!.Fitter.StartAt(free);
+            lanes.Test?.SetParameters(all);
         }
 
         for (var first = 0; first < resamples; first += Lanes.Width)
@@ -96,40 +94,6 @@ internal sealed class MaximumRefits(Workspace workspace, Resampler resampler, bo
         }
 
         return true;
-    }
-
-    private SearchExperience? Learn(StreamKey key, ReadOnlySpan<double> free, int resamples)
-    {
-        if (!workspace.IsSingleFit || resamples < 2 * SearchExperience.Samples || fitter.Terrain.Rooms.Length > 0)
-        {
-            return null;
-        }
-
-        var experience = new SearchExperience(analysis.Model.Size);
-        fitter.Experience = null;
-        for (var i = 0; i < SearchExperience.Samples && !experience.HasSeenTrouble; i++)
-        {
-            workspace.Cancellation.ThrowIfCancellationRequested();
-            random.Restart(key.With(i));
-            if (resampler.Draw(random))
-            {
-                experience.Learn(fitter, resampler.Sample, free);
-            }
-        }
-
-        return experience;
-    }
-
-    private static void Prepare(
-        LaneFits fits,
-        ReadOnlySpan<double> free,
-        ReadOnlySpan<double> all,
-        SearchExperience? experience
-    )
-    {
-        fits.Fitter.Experience = experience;
-        fits.Fitter.StartAt(free);
-        fits.Test?.SetParameters(all);
     }
 
     private Lanes FitLanes(LaneFits fits, StreamKey key, int first)

@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Methods;
@@ -41,17 +40,6 @@ internal sealed class Workspace
     public Trial[] Batch { get; }
 
     public int BatchSize { get; set; } = 1;
-
-    /// <summary>What a simulation's first samples showed of the likelihood, if it might have several maxima.</summary>
-    public SearchExperience? Experience
-    {
-        get;
-        set
-        {
-            field = value;
-            Array.ForEach(Batch, trial => trial.Fitter.Experience = value);
-        }
-    }
 
     /// <summary>For methods that put the product of spacings in the likelihood's place.</summary>
     public Workspace OfSpacings => field ??= new(Analysis.OfSpacings, IsSingleFit, Cancellation);

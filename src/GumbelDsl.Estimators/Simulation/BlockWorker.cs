@@ -28,8 +28,7 @@ internal sealed class BlockWorker
             trial.Hint = design.HasHints ? new double[analysis.Model.Size] : [];
         }
 
-        workspace.Experience = design.Pilot.IsUseful ? design.Pilot.Run(workspace, source) : null;
-        lanes = LaneReplications.For(design, workspace.Experience);
+        lanes = LaneReplications.For(design);
         if (lanes is { Draws: true })
         {
             source.DrawTruth(workspace.Batch[0]);

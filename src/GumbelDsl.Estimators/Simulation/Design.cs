@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
@@ -38,17 +37,10 @@ internal sealed record Design(
     /// </summary>
     public const int NumericsVersion = 3;
 
-    /// <summary>Whether every sample gets the full search for its maximum, whatever the first ones show.</summary>
-    public bool IsThorough { get; init; }
-
     public bool HasFixedTruth => Array.TrueForAll(TrueParameters, value => value.IsConstant);
 
     /// <summary>Whether the true parameters are the model's own, and so a good place for a fit to start.</summary>
     public bool HasHints => Truth == Analysis.Model.Family;
-
-    public Pilot Pilot => Pilots.GetValue(this, static design => new(design));
-
-    private static ConditionalWeakTable<Design, Pilot> Pilots { get; } = [];
 
     public Arm[] Arms => Analysis.Shape.Arms;
 

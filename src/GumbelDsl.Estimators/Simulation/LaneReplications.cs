@@ -19,32 +19,27 @@ internal sealed class LaneReplications
     private readonly Lanes[] hints;
     private readonly Sample[] samples = new Sample[Lanes.Width];
 
-    private LaneReplications(Design design, Plan plan, SearchExperience? experience)
+    private LaneReplications(Design design, Plan plan)
     {
         // Any other method needs each sample by itself, and so does a value that is drawn with it.
         var drawsAlone = Array.IndexOf(plan.Outputs, -1) >= 0 || design.Draws.Length > 0;
         (this.design, this.plan, hints) = (design, plan, new Lanes[design.Analysis.Model.Size]);
-        fits = new(design.Analysis, drawsAlone ? null : design.Truth, plan.Reporting)
-        {
-            Fitter = { Experience = experience },
-        };
+        fits = new(design.Analysis, drawsAlone ? null : design.Truth, plan.Reporting);
     }
 
     /// <summary>Whether it draws the samples itself.</summary>
     public bool Draws => fits.Test is not null;
 
     /// <returns>Null if no method would gain.</returns>
-    public static LaneReplications? For(Design design, SearchExperience? experience)
+    public static LaneReplications? For(Design design)
     {
         var analysis = design.Analysis;
-        var isSafe = experience is not null || analysis.Model.HasOneMaximum(analysis.Shape.IsComplete);
+        var isSafe = analysis.Model.HasOneMaximum(analysis.Shape.IsComplete);
         var plan =
             design.HasHints && isSafe && LaneFits.Suit(analysis)
                 ? analysis.Shared("lanes", () => new Plan(analysis))
                 : null;
-        return plan is not null && Array.Exists(plan.Outputs, output => output >= 0)
-            ? new(design, plan, experience)
-            : null;
+        return plan is not null && Array.Exists(plan.Outputs, output => output >= 0) ? new(design, plan) : null;
     }
 
     /// <summary>For when it draws the samples.</summary>

@@ -210,10 +210,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             planner.TrueValues(analysis, law),
             StreamKey.FromSeed(seed).With(state.Cell.Key),
             host.Options.Replications ?? replications
-        )
-        {
-            IsThorough = state["thorough"]?.AsFlag() ?? false,
-        };
+        );
         Review(state, analysis, requests);
         StatisticalWarnings.ForSimulation(state, design, replications, requests).ForEach(diagnostics.Add);
         return new(state, design, requests, truth.Show(), seed);

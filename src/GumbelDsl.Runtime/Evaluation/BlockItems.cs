@@ -110,7 +110,6 @@ internal static class BlockItems
                 ("replications", "Samples in each cell; 1000 unless given."),
                 Level,
                 Seed,
-                ("thorough", "true searches every sample for several maxima, even if the first 200 have only one."),
                 ("show", "The measures that tables show, such as [\"bias\", \"mse\"]."),
             ],
         };

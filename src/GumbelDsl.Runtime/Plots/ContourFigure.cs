@@ -1,6 +1,5 @@
 using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Numerics;
-using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Plots;

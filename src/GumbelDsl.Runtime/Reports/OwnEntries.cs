@@ -69,7 +69,11 @@ internal sealed class OwnEntries(OwnTable table, IReadOnlyList<Result> results)
             }
         }
 
-        foreach (var kin in entries.Where(entry => entry.Row.Method.Contains(' ', StringComparison.Ordinal)).GroupBy(entry => entry.Row.Method.Split(' ')[0]))
+        foreach (
+            var kin in entries
+                .Where(entry => entry.Row.Method.Contains(' ', StringComparison.Ordinal))
+                .GroupBy(entry => entry.Row.Method.Split(' ')[0])
+        )
         {
             var stem = kin.DistinctBy(entry => entry.Row.Method).Count() > 1 ? kin.Key : null;
             kin.ToList().ForEach(entry => entry.Stem = stem);

@@ -95,7 +95,10 @@ internal sealed record OwnTable(string Name, TextSpan Place, RowChoice Choice)
         int Width(IEnumerable<OwnEntry> column) =>
             2 + column.Max(entry => Math.Max(entry.Text.Length, Header(entry, across).Header.Length));
         var room = Math.Max(WidestPage - down.Sum(name => 2 + entries.Max(entry => entry[name].Length)), 40);
-        foreach (var group in Divide(entries, across).GroupBy(column => Header(column.First(), across) is { Group: not "" } head ? head.Group : column.Key))
+        foreach (
+            var group in Divide(entries, across)
+                .GroupBy(column => Header(column.First(), across) is { Group: not "" } head ? head.Group : column.Key)
+        )
         {
             foreach (
                 var unit in group.Sum(Width) <= room
@@ -129,7 +132,10 @@ internal sealed record OwnTable(string Name, TextSpan Place, RowChoice Choice)
         {
             [] => new("value"),
             ["method"] when entry.Stem is { } stem => new(entry.Row.Method[(stem.Length + 1)..], stem),
-            _ => new(entry.Heading(across[^1]), string.Join(", ", across[..^1].Select(entry.Heading).Where(part => part != ""))),
+            _ => new(
+                entry.Heading(across[^1]),
+                string.Join(", ", across[..^1].Select(entry.Heading).Where(part => part != ""))
+            ),
         };
 
     private Table Fill(

@@ -97,7 +97,7 @@ public class ExpressionTests
                 "removals=early f=plan word=a flag=True prior=gamma(1, 2)",
                 "removals=[1, 1] f=plan word=a flag=True prior=gamma(1, 2)",
             ],
-            ran.Rows.Select(row => row.Cell).Distinct()
+            ran.Rows.Where(row => row.Measure != "rank_sum").Select(row => row.Cell).Distinct()
         );
         Assert.Equal(
             ["bayes(prior,  linex(0.25))", "B squared", "B entropy(1)", "test"],

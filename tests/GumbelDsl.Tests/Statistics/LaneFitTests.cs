@@ -2,21 +2,13 @@ using CsCheck;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Simulation;
 
 namespace GumbelDsl.Tests.Statistics;
 
 /// <summary>The quick ways through a simulation must give what the careful one does.</summary>
 public class LaneFitTests
 {
-    private const string Models = """
-        model chen(k: positive, lam: positive) { support = positive; cdf(x) = 1 - exp(lam * (1 - exp(x^k))) }
-        model powered(a: positive, k: positive, s: positive) { support = positive; cdf(x) = (1 - exp(-(x / s)^k))^a }
-        model cauchy(m) { cdf(x) = 0.5 + atan(x - m) / pi }
-        model tilted(a: positive, r: positive) { support = positive; survival(x) = a / (exp(r * x) - 1 + a) }
-        model pair(a, b) = mixture([normal(a, 1), normal(b, 1)], [0.5, 0.5])
-
-        """;
-
     private static readonly string[] OneMaximum =
     [
         "weibull(1.5, 1)",
@@ -28,22 +20,6 @@ public class LaneFitTests
         "exponential(1)",
         "weibull(1.5, 1); model = weibull(scale = 1)",
         "normal(1, 0.4); model = normal(sigma = 0.4)",
-    ];
-
-    private static readonly string[] Searched =
-    [
-        "chen(0.8, 0.5)",
-        "powered(2, 1.5, 1)",
-        "cauchy(1)",
-        "tilted(2, 1)",
-        "gev(1, 0.4, 0.1)",
-        "burr3(2, 1.5)",
-        "lomax(2, 2)",
-        "gamma(2, 2)",
-        "nadarajah_haghighi(1.4, 0.5)",
-        "gompertz(1, 0.5)",
-        "inverse_gaussian(1, 2)",
-        "glo(1, 0.3, 0.2)",
     ];
 
     private static readonly Gen<string> Schemes = Gen.Select(
@@ -73,7 +49,8 @@ public class LaneFitTests
 
                 // Any other method has the samples drawn one by one, and a numerical function has them fitted so too.
                 var drawnAlone = Simulate(tried, 203, "interval wald; interval log_wald; estimate mps");
-                Assert.Equal(lanes.Rows, drawnAlone.Rows.Where(row => row.Method != "mps"));
+                drawnAlone.Rows.RemoveAll(row => row.Method == "mps" || Standings.MeasureNames.Contains(row.Measure));
+                Assert.Equal(lanes.Rows, drawnAlone.Rows);
                 Agree(
                     lanes,
                     Simulate(tried, 203, "target other = beta_inc(cdf(1), 2, 2); interval wald; interval log_wald")
@@ -92,27 +69,6 @@ public class LaneFitTests
                     1e-3
                 );
             });
-
-    [Fact]
-    public void Trusting_the_first_samples_gives_what_searching_every_sample_does() =>
-        Gen.Select(Seeded.AnyOf(Searched), Schemes)
-            .Always(24, tried => Agree(Simulate(tried, 600, ""), Simulate(tried, 600, "thorough = true")));
-
-    [Theory]
-    [InlineData("chen(0.8, 0.5)", 50, true)]
-    [InlineData("gamma(2, 2); censoring = type2(30, 20)", 0, true)]
-    [InlineData("cauchy(1)", 5, false)]
-    [InlineData("pair(0, 4)", 30, false)]
-    public void Only_a_likelihood_with_one_maximum_is_trusted(string truth, int size, bool isTrusted)
-    {
-        // A trusted climb ends in other last digits than a search does.
-        var study =
-            $"{Models}simulate s {{ truth = {truth}; {(size > 0 ? $"censoring = complete({size});" : "")} replications = 200; estimate mle";
-        Assert.Equal(
-            isTrusted,
-            !Gumbel.Run($"{study} }}").Rows.SequenceEqual(Gumbel.Run($"{study}; thorough = true }}").Rows)
-        );
-    }
 
     [Theory]
     [InlineData("gamma", new[] { 0.3, 2 })]
@@ -146,7 +102,7 @@ public class LaneFitTests
     private static Ran Simulate((string Truth, string Scheme) design, int replications, string items) =>
         Gumbel
             .Run(
-                $"{Models}simulate s {{ truth = {design.Truth}; censoring = {design.Scheme}; replications = {replications}\n"
+                $"simulate s {{ truth = {design.Truth}; censoring = {design.Scheme}; replications = {replications}\n"
                     + $"target middle = quantile(0.4); estimate mle; {items} }}"
             )
             .Succeeded();
