@@ -39,19 +39,42 @@ internal static partial class Slurm
             );
     }
 
-    /// <returns>The job's id.</returns>
-    public static string Submit(SlurmJob job, IReadOnlyList<string> after, CancellationToken cancellation)
+    /// <summary>The user's array tasks that are pending or running.</summary>
+    public static IEnumerable<(QueuedJob Array, int Index)> Tasks(string? cluster, CancellationToken cancellation)
     {
-        var reply = Call(
-            "sbatch",
-            after.Count == 0 ? job.Options : [.. job.Options, SlurmPlan.Dependency(after)],
-            job.Script,
-            cancellation
-        );
+        string[] options =
+        [
+            "--noheader",
+            "--array",
+            $"--user={Environment.UserName}",
+            "--states=PD,R,S,CF",
+            "--format=%F %K",
+        ];
+        var reply = Call("squeue", [.. options, .. On(cluster)], "", cancellation);
+        return ArrayTask()
+            .Matches(reply)
+            .Select(task => (new QueuedJob(task.Groups[1].Value, cluster), int.Parse(task.Groups[2].Value, null)));
+    }
+
+    /// <param name="job">What to submit.</param>
+    /// <param name="cluster">That of the earlier jobs, as a job can wait only for those of its own.</param>
+    /// <param name="after">The jobs to wait for.</param>
+    /// <param name="cancellation">Stops waiting for the reply.</param>
+    public static QueuedJob Submit(
+        SlurmJob job,
+        string? cluster,
+        IReadOnlyList<QueuedJob> after,
+        CancellationToken cancellation
+    )
+    {
+        string[] waiting = after.Count == 0 ? [] : [SlurmPlan.Dependency(after.Select(earlier => earlier.Id))];
+        var reply = Call("sbatch", [.. job.Options, .. On(cluster), .. waiting], job.Script, cancellation);
         return JobId().Match(reply) is { Success: true } id
-            ? id.Groups[1].Value
+            ? new(id.Groups[1].Value, id.Groups[2].Success ? id.Groups[2].Value : null)
             : throw new DiagnosticException(Code.Cluster, null, $"sbatch gave no job id, but said: {reply.Trim()}");
     }
+
+    private static string[] On(string? cluster) => cluster is null ? [] : [$"--clusters={cluster}"];
 
     private static string Call(string command, string[] arguments, string input, CancellationToken cancellation)
     {
@@ -98,6 +121,9 @@ internal static partial class Slurm
     [GeneratedRegex(@"(MaxArraySize|max_array_tasks)\s*=\s*(\d{1,9})")]
     private static partial Regex ArrayLimit();
 
-    [GeneratedRegex(@"^(?:Submitted batch job )?(\d+)(;.*)?\r?$", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^\s*(\d+) (\d{1,9})\s*$", RegexOptions.Multiline)]
+    private static partial Regex ArrayTask();
+
+    [GeneratedRegex(@"^(?:Submitted batch job )?(\d+)(?:;(\S+)| on cluster \S+)?\r?$", RegexOptions.Multiline)]
     private static partial Regex JobId();
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using GumbelDsl.Runtime.Checkpoints;
 
 namespace GumbelDsl.Repl.Cluster;
@@ -7,6 +8,9 @@ namespace GumbelDsl.Repl.Cluster;
 /// </summary>
 internal sealed record SlurmJob(string[] Options, string Script)
 {
+    /// <summary>For an array, what turns a task's index into its shard.</summary>
+    public int Offset { get; init; }
+
     /// <summary>One word for a POSIX shell, whatever it holds.</summary>
     public static string Quote(string word) =>
         word != ""
@@ -40,6 +44,9 @@ internal sealed record SlurmJob(string[] Options, string Script)
 /// <param name="resources">The user's own sbatch options.</param>
 internal sealed class SlurmPlan(string name, string[] gumbel, string[] study, string logs, string[] resources)
 {
+    // slurmctld refuses an array expression of more than 4,096 characters.
+    private const int LongestExpression = 4000;
+
     // Slurm sets the first only if --cpus-per-task was given.
     private const string Threads = "--threads \"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}\"";
 
@@ -51,20 +58,47 @@ internal sealed class SlurmPlan(string name, string[] gumbel, string[] study, st
     /// <param name="highestIndex">
     /// The largest task index that the cluster allows. Further shards go in further arrays, with an offset.
     /// </param>
-    public IEnumerable<SlurmJob> Arrays(IEnumerable<int> shards, int count, int highestIndex) =>
-        shards
+    /// <param name="throttle">How many tasks may run at once, which is divided among the arrays; null for any.</param>
+    public IEnumerable<SlurmJob> Arrays(IEnumerable<int> shards, int count, int highestIndex, int? throttle)
+    {
+        var arrays = shards
             .GroupBy(shard => (shard - 1) / highestIndex * highestIndex)
-            .Select(array =>
-                Job(
-                    name,
-                    "shard-%A_%a.log",
-                    [$"--array={Coverage.Ranges(array.Select(shard => shard - array.Key))}"],
-                    Invariant($"{Words("run")} --shard \"$((SLURM_ARRAY_TASK_ID + {array.Key}))/{count}\" {Threads}")
-                )
+            .SelectMany(
+                array => Expressions([.. array.Select(shard => shard - array.Key)]),
+                (array, tasks) => (Offset: array.Key, Tasks: tasks)
+            )
+            .ToList();
+        var limit = throttle is { } most && arrays.Count > 0 ? Invariant($"%{Math.Max(most / arrays.Count, 1)}") : "";
+        foreach (var (offset, tasks) in arrays)
+        {
+            var command = Invariant(
+                $"{Words("run")} --shard \"$((SLURM_ARRAY_TASK_ID + {offset}))/{count}\" {Threads}"
             );
+            yield return Job(name, "shard-%A_%a.log", [$"--array={tasks}{limit}"], command) with
+            {
+                Offset = offset,
+            };
+        }
+    }
 
     public SlurmJob Merge(string outFolder) =>
         Job($"{name}-merge", "merge-%j.log", [], $"{Words("merge")} --out {SlurmJob.Quote(outFolder)} {Threads}");
+
+    private static string[] Expressions(int[] tasks) =>
+        Coverage.Ranges(tasks) is { Length: <= LongestExpression } whole
+            ? [whole]
+            : [.. Expressions(tasks[..(tasks.Length / 2)]), .. Expressions(tasks[(tasks.Length / 2)..])];
+
+    // Under --export=NONE nothing else would lead to a runtime that was loaded as a module.
+    private static string RuntimeLine()
+    {
+        var framework = Directory.GetParent(
+            Path.TrimEndingDirectorySeparator(RuntimeEnvironment.GetRuntimeDirectory())
+        );
+        return framework is { Name: "Microsoft.NETCore.App", Parent.Parent: { } root }
+            ? $"export DOTNET_ROOT={SlurmJob.Quote(root.FullName)}\n"
+            : "";
+    }
 
     private string Words(string command) =>
         string.Join(' ', ((string[])[.. gumbel, command, .. study]).Select(SlurmJob.Quote));
@@ -86,7 +120,7 @@ internal sealed class SlurmPlan(string name, string[] gumbel, string[] study, st
                 .. options,
                 .. resources,
             ],
-            "#!/bin/sh\nexec "
+            $"#!/bin/sh\n{RuntimeLine()}exec "
                 + $"{command}{(byPattern ? "" : $" >>{SlurmJob.Quote(logs)}/\"job-$SLURM_JOB_ID.log\" 2>&1")}\n"
         );
     }

@@ -32,7 +32,7 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
             cancellation
         );
 
-    public int Submit(int shards, string[] resources, bool dryRun, CancellationToken cancellation) =>
+    public int Submit(int shards, int? throttle, string[] resources, bool dryRun, CancellationToken cancellation) =>
         Survey(
             shards,
             surveys =>
@@ -53,7 +53,7 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
                 surveys.ForEach(survey => terminal.Error.WriteLine(survey));
                 if (dryRun)
                 {
-                    var arrays = plan.Arrays(missing, shards, Slurm.UsualHighestIndex)
+                    var arrays = plan.Arrays(missing, shards, Slurm.UsualHighestIndex, throttle)
                         .Select((job, i) => (Job: job, Name: Invariant($"array{i + 1}")))
                         .ToList();
                     terminal.Output.Write(
@@ -65,16 +65,29 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
                 }
 
                 OutputFolder.Prepare(logs);
-                var jobs = new List<string>();
-                foreach (var array in plan.Arrays(missing, shards, Slurm.HighestArrayIndex(cancellation)))
+                var submissions = new Submissions(
+                    logs,
+                    string.Join(' ', [Path.GetFullPath(request.File), .. Flags, Invariant($"{shards}")])
+                );
+                var live = submissions.Live(cancellation);
+                var idle = missing.Except(live.Select(task => task.Shard)).ToList();
+                if (idle.Count < missing.Count)
                 {
-                    jobs.Add(Slurm.Submit(array, [], cancellation));
-                    terminal.Output.WriteLine($"Submitted array job {jobs[^1]}.");
+                    terminal.Output.WriteLine(
+                        $"Already in the queue: {Spelling.Count(missing.Count - idle.Count, "shard")}."
+                    );
                 }
 
+                var fresh = plan.Arrays(idle, shards, Slurm.HighestArrayIndex(cancellation), throttle);
+                var merge = Queue(
+                    fresh,
+                    plan.Merge(outFolder),
+                    [.. live.Select(task => task.Array).Distinct()],
+                    submissions,
+                    cancellation
+                );
                 terminal.Output.WriteLine(
-                    $"Submitted merge job {Slurm.Submit(plan.Merge(outFolder), jobs, cancellation)}, "
-                        + $"which will write {Path.Combine(outFolder, "report.html")}."
+                    $"Submitted merge job {merge.Id}, which will write {Path.Combine(outFolder, "report.html")}."
                 );
                 terminal.Output.WriteLine(
                     Invariant($"{missing.Count} of {shards} shards have work to do. Their logs go to {logs}.")
@@ -91,6 +104,34 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
             },
             cancellation
         );
+
+    /// <returns>The merge, which waits for the new arrays and for those already queued.</returns>
+    private QueuedJob Queue(
+        IEnumerable<SlurmJob> arrays,
+        SlurmJob merge,
+        List<QueuedJob> queued,
+        Submissions submissions,
+        CancellationToken cancellation
+    )
+    {
+        try
+        {
+            foreach (var array in arrays)
+            {
+                queued.Add(Slurm.Submit(array, queued.FirstOrDefault()?.Cluster, [], cancellation));
+                submissions.Add(queued[^1], array.Offset);
+                terminal.Output.WriteLine($"Submitted array job {queued[^1].Id}.");
+            }
+
+            return Slurm.Submit(merge, queued.FirstOrDefault()?.Cluster, queued, cancellation);
+        }
+        catch (DiagnosticException refusal) when (queued.Count > 0 && refusal.Diagnostic is { } cause)
+        {
+            var jobs = string.Join(' ', queued.Select(job => job.Id));
+            var advice = $"some shards are queued, with no merge: submit again to add the rest, or scancel {jobs}";
+            throw new DiagnosticException(cause with { Hint = advice });
+        }
+    }
 
     private static string[] Launcher() =>
         Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"

@@ -182,11 +182,20 @@ internal sealed class CommandLine(Terminal terminal)
                 "merge needs --checkpoint, where the shards were saved."
             )
         );
+        var client = new Option<int?>("--clientProcessId") { Hidden = true };
         var server = new Command("lsp", "Serve an editor over standard input and output")
         {
             new Option<bool>("--stdio") { Hidden = true },
+            client,
         };
-        server.SetAction(_ => StudyServer.Serve(Console.OpenStandardInput(), Console.OpenStandardOutput()));
+        server.SetAction(parsed =>
+            StudyServer.Serve(
+                Console.OpenStandardInput(),
+                Console.OpenStandardOutput(),
+                terminal.Error,
+                parsed.GetValue(client)
+            )
+        );
         var root = new RootCommand(
             "Inference on censored lifetime and extreme-value data. Without a command, starts the REPL."
         )
@@ -240,6 +249,16 @@ internal sealed class CommandLine(Terminal terminal)
             Description = "Any other sbatch option, as in --sbatch=--qos=long; may be repeated",
             HelpName = "OPTION",
         };
+        other.Validators.Add(result =>
+        {
+            static bool SetsArray(string word) =>
+                word.StartsWith("--ar", StringComparison.Ordinal) || word.StartsWith("-a", StringComparison.Ordinal);
+            if (result.Tokens.Any(token => SetsArray(token.Value)))
+            {
+                result.AddError("gumbel sets --array itself; --throttle N limits how many tasks run at once.");
+            }
+        });
+        var throttle = Whole("--throttle", "How many tasks may run at once", 1, Shard.Most);
         var dryRun = new Option<bool>("--dry-run")
         {
             Description = "Print the commands and scripts, and submit nothing",
@@ -247,7 +266,7 @@ internal sealed class CommandLine(Terminal terminal)
         return Work(
             "submit",
             "Run a study as a Slurm job array, and merge it",
-            [file, shards, outFolder, .. Selection, .. passed, other, dryRun],
+            [file, shards, outFolder, .. Selection, .. passed, throttle, other, dryRun],
             (parsed, cancellation) =>
             {
                 string[] options =
@@ -259,6 +278,7 @@ internal sealed class CommandLine(Terminal terminal)
                 ];
                 return new SubmitCommand(terminal, Request(parsed)).Submit(
                     (int)parsed.GetValue(shards)!.Value,
+                    (int?)parsed.GetValue(throttle),
                     options,
                     parsed.GetValue(dryRun),
                     cancellation

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using System.Text.Json;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Formatting;
@@ -25,9 +26,13 @@ internal sealed class StudyServer
         PropertyItem = 10,
         VariableItem = 6;
 
+    private const int NotInitialised = -32002;
+    private const int InvalidRequest = -32600;
+
     private readonly ConcurrentDictionary<string, OpenStudy> studies = new();
     private readonly TaskCompletionSource exited = new();
     private readonly JsonRpc connection;
+    private bool isInitialised;
     private bool wasShutDown;
 
     private StudyServer(JsonRpc connection)
@@ -83,19 +88,40 @@ internal sealed class StudyServer
         );
         connection.AddLocalRpcMethod("shutdown", () =>
         {
+            Admit("shutdown");
             wasShutDown = true;
         });
         connection.AddLocalRpcMethod("exit", () => exited.TrySetResult());
     }
 
-    public static int Serve(Stream input, Stream output)
+    /// <summary>Serves until the client says to exit, closes its stream, or ends.</summary>
+    public static int Serve(Stream input, Stream output, TextWriter log, int? client)
     {
-        using var formatter = new SystemTextJsonFormatter();
+        using var formatter = new TolerantFormatter(log);
         using var connection = new JsonRpc(new HeaderDelimitedMessageHandler(output, input, formatter));
         var server = new StudyServer(connection);
         connection.StartListening();
-        Task.WaitAny(server.exited.Task, connection.Completion);
+        Task[] endings = [server.exited.Task, connection.Completion];
+        while (Task.WaitAny(endings, TimeSpan.FromSeconds(3)) < 0 && IsAlive(client)) { }
+
+        if (connection.Completion.Exception?.GetBaseException() is { } fault)
+        {
+            log.WriteLine($"gumbel lsp: the stream cannot be read any further: {fault.Message}");
+        }
         return server.wasShutDown ? ExitStatus.Success : ExitStatus.StudyError;
+    }
+
+    private static bool IsAlive(int? client)
+    {
+        try
+        {
+            using var process = Process.GetProcessById(client ?? Environment.ProcessId);
+            return true;
+        }
+        catch (ArgumentException)
+        {
+            return false;
+        }
     }
 
     private static string Address(JsonElement message) =>
@@ -172,12 +198,34 @@ internal sealed class StudyServer
             : null;
     }
 
-    private void On(string method, Func<JsonElement, Task<object?>> handler) =>
-        connection.AddLocalRpcMethod(
-            handler.GetType().GetMethod("Invoke")!,
-            handler,
-            new JsonRpcMethodAttribute(method) { UseSingleObjectParameterDeserialization = true }
-        );
+    /// <summary>Refuses a request that is out of turn. A notice gets no reply, and so is just dropped.</summary>
+    private void Admit(string method)
+    {
+        var (code, reason) = (wasShutDown, isInitialised, method) switch
+        {
+            (true, _, _) => (InvalidRequest, "the server has been shut down"),
+            (_, true, "initialize") => (InvalidRequest, "the server is already initialised"),
+            (_, false, not "initialize") => (NotInitialised, "initialize must come first"),
+            _ => (0, null),
+        };
+        if (reason is not null)
+        {
+            throw new LocalRpcException(reason) { ErrorCode = code };
+        }
+
+        isInitialised = true;
+    }
+
+    private void On(string method, Func<JsonElement, Task<object?>> handler)
+    {
+        Func<JsonElement, Task<object?>> inTurn = message =>
+        {
+            Admit(method);
+            return handler(message);
+        };
+        var binding = new JsonRpcMethodAttribute(method) { UseSingleObjectParameterDeserialization = true };
+        connection.AddLocalRpcMethod(inTurn.GetType().GetMethod("Invoke")!, inTurn, binding);
+    }
 
     private void OnNotice(string method, Action<JsonElement> handler) => On(method, message =>
         {
