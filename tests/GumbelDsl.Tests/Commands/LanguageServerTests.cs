@@ -11,7 +11,10 @@ namespace GumbelDsl.Tests.Commands;
 public sealed class LanguageServerTests : IDisposable
 {
     private readonly Folder folder = new();
-    private readonly Process server = Gumbel.Start(Gumbel.Executable, ["lsp"]);
+    private readonly Process server = Gumbel.Start(
+        Gumbel.Executable,
+        ["lsp", $"--clientProcessId={Environment.ProcessId}"]
+    );
     private readonly Channel<JsonElement> published = Channel.CreateUnbounded<JsonElement>();
     private readonly JsonRpc client;
 
@@ -41,6 +44,28 @@ public sealed class LanguageServerTests : IDisposable
         server.Dispose();
         client.Dispose();
         folder.Dispose();
+    }
+
+    [Fact]
+    public async Task Requests_out_of_turn_are_refused_and_malformed_messages_are_passed_over()
+    {
+        var hover = new { textDocument = new { uri = Address }, position = new { line = 0, character = 0 } };
+        async Task<int> Refusal() =>
+            (await Assert.ThrowsAnyAsync<RemoteInvocationException>(() => Ask("textDocument/hover", hover))).ErrorCode;
+        Assert.Equal(-32002, await Refusal());
+        foreach (var junk in (string[])["{oops", "[1]", "{}"])
+        {
+            await server.StandardInput.WriteAsync($"Content-Length: {junk.Length}\r\n\r\n{junk}");
+            Assert.Contains(
+                "malformed",
+                await server.StandardError.ReadLineAsync(TestContext.Current.CancellationToken),
+                StringComparison.Ordinal
+            );
+        }
+
+        await Ask("initialize", new { capabilities = new { } });
+        await client.InvokeAsync("shutdown");
+        Assert.Equal(-32600, await Refusal());
     }
 
     [Fact]
