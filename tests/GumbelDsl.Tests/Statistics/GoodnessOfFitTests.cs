@@ -73,10 +73,10 @@ public class GoodnessOfFitTests
     [InlineData("inspected once")]
     public void The_tests_hold_their_size(string censoring)
     {
-        const int Samples = 800,
-            Resamples = 39;
+        const int Resamples = 39;
+        var samples = 800 * Seeded.Effort;
         var (random, rejected) = (new RandomStream(StreamKey.FromSeed(1).With(censoring)), new int[3]);
-        for (var run = 0; run < Samples; run++)
+        for (var run = 0; run < samples; run++)
         {
             var (sample, fitter) = (Draw(censoring, random), new Fitter(Weibull));
             Assert.Null(fitter.Fit(sample));
@@ -92,7 +92,7 @@ public class GoodnessOfFitTests
             }
         }
 
-        Assert.All(rejected, count => Assert.Equal(0.1, (double)count / Samples, 4 * Math.Sqrt(0.09 / Samples)));
+        Assert.All(rejected, count => Assert.Equal(0.1, (double)count / samples, 4 * Math.Sqrt(0.09 / samples)));
     }
 
     [Fact]
