@@ -26,7 +26,9 @@ public sealed class Study
     /// <param name="folder">Where its paths start from; the current folder unless given.</param>
     /// <param name="allowsScripts">False makes any C# in the study an error.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="ArgumentException">The study or its data has an error; the message says where and why.</exception>
+    /// <exception cref="ArgumentException">
+    /// The study or its data has an error; the message says where and why.
+    /// </exception>
     public static Study Run(
         string text,
         string folder = "",

@@ -12,7 +12,9 @@ namespace GumbelDsl.Estimators.Compilation;
 /// <param name="count">Of the rows, at least 1.</param>
 internal delegate void Kernel(ref double memory, ref double kept, ref double weights, ref double totals, int count);
 
-/// <summary>Fuses a <see cref="Segment"/> into one loop of machine code, with its values in the processor's registers.</summary>
+/// <summary>
+/// Fuses a <see cref="Segment"/> into one loop of machine code, with its values in the processor's registers.
+/// </summary>
 internal sealed class KernelEmitter
 {
     private const int GroupBytes = Lanes.Width * sizeof(double);
@@ -192,7 +194,9 @@ internal sealed class KernelEmitter
         }
     }
 
-    /// <summary>Has an operation emitted within the selection that uses it, so that the two become one instruction.</summary>
+    /// <summary>
+    /// Has an operation emitted within the selection that uses it, so that the two become one instruction.
+    /// </summary>
     private TracedLanes Masked(TracedLanes value)
     {
         masked.Add(value.Node);

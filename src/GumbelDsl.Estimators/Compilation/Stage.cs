@@ -84,7 +84,9 @@ internal sealed class Stage(
     /// <summary>The compiled code, if one call does everything.</summary>
     public Kernel? Whole { get; private set; }
 
-    /// <summary>Notes an interpreted run over so many groups. Threads may lose each other's counts, which is harmless.</summary>
+    /// <summary>
+    /// Notes an interpreted run over so many groups. Threads may lose each other's counts, which is harmless.
+    /// </summary>
     public void Count(int groups)
     {
         spent += (long)saving * (groups + 3);

@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics;
 
 namespace GumbelDsl.Estimators.Compilation;
 
-/// <summary>The framework's vector operations at one width, each of which its compiler turns into one instruction.</summary>
+/// <summary>
+/// The framework's vector operations at one width, each of which its compiler turns into one instruction.
+/// </summary>
 internal sealed class VectorMethods
 {
     private static readonly VectorMethods?[] Known = new VectorMethods?[9];

@@ -5,7 +5,8 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Distributions;
 
 /// <summary>
-/// A quantile function that has no formula, as Chebyshev series in the log odds, for parameters that stay. Each piece is
+/// A quantile function that has no formula, as Chebyshev series in the log odds, for parameters that stay. Each piece
+/// is
 /// made when first needed, and is used only if its series has converged. One instance serves one thread.
 /// </summary>
 internal sealed class QuantileTable

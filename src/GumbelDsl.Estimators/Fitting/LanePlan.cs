@@ -43,7 +43,9 @@ internal sealed class LanePlan
     /// </summary>
     public RowProgram Step { get; }
 
-    /// <summary>The determinant and the trace of the information in the model's own parameters, and the trace of its inverse.</summary>
+    /// <summary>
+    /// The determinant and the trace of the information in the model's own parameters, and the trace of its inverse.
+    /// </summary>
     public Formula[] InformationMeasures
     {
         get
@@ -67,7 +69,9 @@ internal sealed class LanePlan
 
     public static LanePlan Of(Model model) => Known.GetValue(model, static model => new(model));
 
-    /// <summary>Whether its likelihood is smooth and quick, and small enough for its algebra to be written out.</summary>
+    /// <summary>
+    /// Whether its likelihood is smooth and quick, and small enough for its algebra to be written out.
+    /// </summary>
     public static bool Suits(Model model) =>
         model is { Size: > 0 and <= 10, Criterion: null } && !model.Seams.Any() && IsQuick(model.Family.Definition);
 
@@ -83,7 +87,8 @@ internal sealed class LanePlan
     }
 
     /// <summary>
-    /// A program for <see cref="LaneFitter.Fit"/>. Its outputs are the formulas, then each coordinate's variance, then 1
+    /// A program for <see cref="LaneFitter.Fit"/>. Its outputs are the formulas, then each coordinate's variance, then
+    /// 1
     /// if the parameters lie inside their domains.
     /// </summary>
     public RowProgram Reporting(IEnumerable<Formula> formulas)

@@ -21,7 +21,9 @@ internal sealed record ThresholdChoice(double Threshold, Uncertain MeanExcess, U
     private const int Steps = 40;
     private const int FewestPeaks = 6;
 
-    /// <summary>From well below the chosen threshold, where the record allows, up to where few peaks are left.</summary>
+    /// <summary>
+    /// From well below the chosen threshold, where the record allows, up to where few peaks are left.
+    /// </summary>
     public static List<ThresholdChoice> Scan(Exceedances series, CancellationToken cancellation)
     {
         double[] values = [.. series.Values.Where(double.IsFinite).OrderDescending()];

@@ -31,7 +31,8 @@ internal abstract class Method
 
     /// <summary>
     /// An estimate and its standard error, or an interval's ends, if they follow from a target's value and standard
-    /// error at a regular maximum of the likelihood. They are then computed for many samples at once; a sample for which
+    /// error at a regular maximum of the likelihood. They are then computed for many samples at once; a sample for
+    /// which
     /// either is not finite is left to the procedure.
     /// </summary>
     public virtual (Formula First, Formula Second)? AtMaximum(

@@ -46,7 +46,9 @@ internal sealed record HybridScheme : Scheme
 
     public EndRule End { get; }
 
-    /// <summary>Each failure at which something is decided, with the removal there and the deadline from then on.</summary>
+    /// <summary>
+    /// Each failure at which something is decided, with the removal there and the deadline from then on.
+    /// </summary>
     public ReadOnlySpan<(int Failure, int Removal, int Deadline)> Stages => stages;
 
     /// <summary>The time from which there are no more removals.</summary>

@@ -91,7 +91,9 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         );
     }
 
-    /// <summary>1 if a true coverage at the level would be seen so far from it less than once in a hundred runs.</summary>
+    /// <summary>
+    /// 1 if a true coverage at the level would be seen so far from it less than once in a hundred runs.
+    /// </summary>
     public Measure OffLevel(double level)
     {
         var covered = tally[slot, (int)IntervalSeries.Covered];

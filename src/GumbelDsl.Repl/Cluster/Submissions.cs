@@ -5,7 +5,9 @@ namespace GumbelDsl.Repl.Cluster;
 /// <summary>A job that Slurm has accepted. Its cluster is named only where there are several.</summary>
 internal sealed record QueuedJob(string Id, string? Cluster);
 
-/// <summary>The arrays submitted for a checkpoint folder, so that a shard that is waiting is not queued again.</summary>
+/// <summary>
+/// The arrays submitted for a checkpoint folder, so that a shard that is waiting is not queued again.
+/// </summary>
 /// <param name="logs">The folder that holds the record.</param>
 /// <param name="run">What the shards belong to: the study's flags, and how many shards there are.</param>
 internal sealed class Submissions(string logs, string run)

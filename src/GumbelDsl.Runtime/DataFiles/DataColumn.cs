@@ -218,9 +218,9 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
             _ when DateText.IsDate(cell) => "days(from, to) and year(dates) make numbers of dates",
             _ when cell.ContainsAnyInRange('0', '9') || cell.ContainsAny("<>≤≥") =>
                 "correct the cell; a censored value is written <0.5, >120 or 120+",
-            _ =>
-                $"if this only means that nothing was recorded, say read(..., missing = \"{Spelling.Shorten(Text(row))}\"); "
-                    + "a censored value is written <0.5, >120 or 120+",
+            _ => "if this only means that nothing was recorded, say "
+                + $"read(..., missing = \"{Spelling.Shorten(Text(row))}\"); "
+                + "a censored value is written <0.5, >120 or 120+",
         };
         return BadCell(row, use, "is not a number", hint);
     }

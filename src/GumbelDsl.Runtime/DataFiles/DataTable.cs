@@ -162,9 +162,9 @@ internal sealed partial class DataTable(string fileName, TableLayout layout, Rea
         new(
             Code.AmbiguousFile,
             span,
-            Invariant(
-                $"{Name} has {layout.Width} cells in a row, but {layout.Width - 1} names on line {Grid.Line(layout.HeaderRow)}, "
-            ) + "so it is ambiguous which column each name heads",
+            Invariant($"{Name} has {layout.Width} cells in a row, but {layout.Width - 1} ")
+                + Invariant($"names on line {Grid.Line(layout.HeaderRow)}, ")
+                + "so it is ambiguous which column each name heads",
             "give read() row_names = true if the first cell names the row, as R writes it, "
                 + "or row_names = false if the last column has no name"
                 + (Separator == ',' ? "; a decimal comma needs quotes or another separator" : "")
@@ -210,7 +210,8 @@ internal sealed partial class DataTable(string fileName, TableLayout layout, Rea
                     Invariant($"{Name}, line {Grid.Line(row)}: there are {Spelling.Count(Grid.Width(row), "cell")} ")
                         + $"where the table has {Spelling.Count(layout.Width, "column")}",
                     Separator == ' '
-                        ? "where spaces separate the columns, write NA for a missing value, and put text with spaces in quotes"
+                        ? "where spaces separate the columns, write NA for a "
+                            + "missing value, and put text with spaces in quotes"
                         : $"a cell that holds '{Separator}' needs quotes; separator = \"...\" names another separator"
                 );
             }

@@ -5,7 +5,9 @@ namespace GumbelDsl.Runtime.DataFiles;
 
 /// <summary>Settles whether a column's 1.250 or 1,250 is one and a quarter.</summary>
 /// <param name="Mark">The likeliest decimal mark.</param>
-/// <param name="DoubtfulRow">A cell that the other mark would read differently, if nothing rules that out; or -1.</param>
+/// <param name="DoubtfulRow">
+/// A cell that the other mark would read differently, if nothing rules that out; or -1.
+/// </param>
 /// <param name="IsLikely">Whether the doubt is too slight to stop for.</param>
 internal readonly record struct DecimalMarks(char Mark, int DoubtfulRow = -1, bool IsLikely = true)
 {

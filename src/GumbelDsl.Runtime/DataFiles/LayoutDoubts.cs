@@ -38,7 +38,8 @@ internal sealed class LayoutDoubts(string name, TableLayout layout, ReadOptions 
         {
             yield return new(
                 Code.HiddenRows,
-                $"{name} hides {Doubt.Listing("row", lines)}, which {(lines.Count == 1 ? "is" : "are")} read like the others",
+                $"{name} hides {Doubt.Listing("row", lines)}, which "
+                    + $"{(lines.Count == 1 ? "is" : "are")} read like the others",
                 "a filter in the spreadsheet does not carry over; choose rows here, as in t.hours[t.batch == \"A\"]"
             );
         }
@@ -62,7 +63,9 @@ internal sealed class LayoutDoubts(string name, TableLayout layout, ReadOptions 
 
     private static bool IsDigits(ReadOnlySpan<char> cell) => !cell.ContainsAnyExceptInRange('0', '9');
 
-    /// <summary>Whether the row holds rising whole numbers, such as years, each far from the rest of its column.</summary>
+    /// <summary>
+    /// Whether the row holds rising whole numbers, such as years, each far from the rest of its column.
+    /// </summary>
     private bool StandsApart(int first)
     {
         double Value(int row, int column) =>

@@ -3,7 +3,9 @@ using OpenMcdf;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
-/// <summary>Finds the errors of an xls sheet, which ExcelDataReader gives as empty. The records are those of [MS-XLS].</summary>
+/// <summary>
+/// Finds the errors of an xls sheet, which ExcelDataReader gives as empty. The records are those of [MS-XLS].
+/// </summary>
 internal static class XlsFaults
 {
     private const int FormulaRecord = 0x0006;

@@ -82,7 +82,8 @@ internal static class BlockItems
                 ("from", "A result."),
                 (
                     "kind",
-                    "For a simulation \"lines\", \"loops\" or \"heatmap\"; otherwise a plot's name, such as \"probability\"."
+                    "For a simulation \"lines\", \"loops\" or \"heatmap\"; "
+                        + "otherwise a plot's name, such as \"probability\"."
                 ),
                 ("measure", "What a simulation's figure shows; \"mse\" unless given."),
                 ("targets", "The one whose measure it shows; the first unless given."),

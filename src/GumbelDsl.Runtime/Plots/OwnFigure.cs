@@ -77,9 +77,8 @@ internal sealed record OwnFigure(string Name, TextSpan Place, RowChoice Choice)
                 ?? throw new DiagnosticException(
                     Code.BadValue,
                     Along?.Span ?? Place,
-                    Invariant(
-                        $"lines need a varied name that is a number, and at most {DesignFigures.MostLines} of them fit a figure"
-                    ),
+                    Invariant($"lines need a varied name that is a number, and at ")
+                        + Invariant($"most {DesignFigures.MostLines} of them fit a figure"),
                     "fix the other varied names, as in given scheme = \"I\"; or use kind = \"loops\" or \"heatmap\""
                 ),
         };

@@ -9,7 +9,9 @@ using Axis = GumbelDsl.Runtime.Results.Axis;
 
 namespace GumbelDsl.Runtime.Plots;
 
-/// <summary>Lays a figure out with OxyPlot. Axes are given to it already transformed, with their ticks chosen.</summary>
+/// <summary>
+/// Lays a figure out with OxyPlot. Axes are given to it already transformed, with their ticks chosen.
+/// </summary>
 internal static class PlotModels
 {
     public const string WordJoiner = "\u2060";

@@ -50,7 +50,8 @@ internal static class PosteriorFigures
             );
             yield return new(
                 $"posterior-{target.Name}",
-                $"Posterior density of {target.Name}, with its equal-tailed interval{(posteriors.Count > 1 ? $" for {posteriors[0].Label}" : "")}.",
+                $"Posterior density of {target.Name}, with its equal-tailed "
+                    + $"interval{(posteriors.Count > 1 ? $" for {posteriors[0].Label}" : "")}.",
                 new(target.Name),
                 new("density") { Range = (0, double.NaN) },
                 [
@@ -88,7 +89,9 @@ internal static class PosteriorFigures
         }
     }
 
-    /// <summary>Only a parameter's own proper line, with fixed arguments, gives its prior density as it stands.</summary>
+    /// <summary>
+    /// Only a parameter's own proper line, with fixed arguments, gives its prior density as it stands.
+    /// </summary>
     private static IEnumerable<Trace> PriorOf(Prior prior, Target target, double low, double high)
     {
         var line = Array.Find(prior.Terms, term => term.Variable.Equals(target.Formula));

@@ -6,7 +6,9 @@ using Excel = DocumentFormat.OpenXml.Spreadsheet;
 
 namespace GumbelDsl.Runtime.Reports;
 
-/// <summary>A sheet for each table. A figure that stands alone is a number; all else is text, never a formula.</summary>
+/// <summary>
+/// A sheet for each table. A figure that stands alone is a number; all else is text, never a formula.
+/// </summary>
 internal static class ExcelReport
 {
     private const int MostDecimals = 15;

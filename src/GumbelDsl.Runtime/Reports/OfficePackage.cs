@@ -4,7 +4,9 @@ namespace GumbelDsl.Runtime.Reports;
 
 internal static class OfficePackage
 {
-    /// <summary>The same archive without the times at which it was made, so that a rerun gives the same bytes.</summary>
+    /// <summary>
+    /// The same archive without the times at which it was made, so that a rerun gives the same bytes.
+    /// </summary>
     public static byte[] Undated(MemoryStream package)
     {
         using var bytes = new MemoryStream();

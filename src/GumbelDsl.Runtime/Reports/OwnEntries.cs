@@ -16,7 +16,9 @@ internal sealed class OwnEntry(Result result, ResultRow row, string measure)
 
     public bool IsBest { get; set; }
 
-    /// <summary>The first word of its method's label, if other methods share it, as those of a list of losses do.</summary>
+    /// <summary>
+    /// The first word of its method's label, if other methods share it, as those of a list of losses do.
+    /// </summary>
     public string? Stem { get; set; }
 
     /// <summary>Its place in one of the ways in which entries differ.</summary>

@@ -66,7 +66,9 @@ internal sealed record OwnTable(string Name, TextSpan Place, RowChoice Choice)
     private static List<string> Dimensions(Outline outline) =>
         ["result", .. outline.Varied, "target", "measure", "method"];
 
-    /// <summary>The entries by the values that some names have, each name in the order in which it was asked for or met.</summary>
+    /// <summary>
+    /// The entries by the values that some names have, each name in the order in which it was asked for or met.
+    /// </summary>
     private List<IGrouping<string, OwnEntry>> Divide(List<OwnEntry> entries, string[] names)
     {
         IEnumerable<OwnEntry> ordered = entries;

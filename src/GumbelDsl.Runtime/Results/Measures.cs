@@ -15,7 +15,9 @@ internal static class Measures
             _ => measure.Replace('_', ' '),
         };
 
-    /// <summary>How far a value is from the best that it could be; null for a measure in which nothing is better.</summary>
+    /// <summary>
+    /// How far a value is from the best that it could be; null for a measure in which nothing is better.
+    /// </summary>
     public static double? Badness(string measure, double value, double? level) =>
         measure switch
         {

@@ -25,7 +25,8 @@ internal sealed record DataCounts(long Units, long Failures, long Right, long Le
                 : Invariant($"{Right:N0} right-censored, {Left:N0} left-censored, {Interval:N0} interval-censored");
         if (AreExtremes)
         {
-            return $"{Spelling.Count(Units, "value")}{(Units == Failures ? "," : Invariant($": {Failures:N0} exact,"))} {censored}";
+            var exact = Units == Failures ? "," : Invariant($": {Failures:N0} exact,");
+            return $"{Spelling.Count(Units, "value")}{exact} {censored}";
         }
 
         return $"{Spelling.Count(Units, "unit")}: {Spelling.Count(Failures, "failure")}, {censored}";

@@ -133,7 +133,8 @@ internal sealed record NumberList(double[] Numbers, bool IsFlags = false, DataCo
                 new(
                     Code.LikelyMissingCode,
                     use,
-                    $"{Origin.Where(row)}: {Origin.Text(row)} is used as a value, but looks like a code for a missing one",
+                    $"{Origin.Where(row)}: {Origin.Text(row)} is used as "
+                        + "a value, but looks like a code for a missing one",
                     $"if it is, say read(..., missing = {Numerals.Show(cells[row])})"
                 )
             );

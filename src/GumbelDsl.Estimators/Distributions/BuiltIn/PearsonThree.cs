@@ -3,7 +3,9 @@ using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Distributions.BuiltIn;
 
-/// <summary>A shifted or reflected gamma, by its mean, standard deviation and skewness. It is normal at skew 0.</summary>
+/// <summary>
+/// A shifted or reflected gamma, by its mean, standard deviation and skewness. It is normal at skew 0.
+/// </summary>
 internal sealed class PearsonThree()
     : BentFamily("pearson3", "gamma_p(4/skew^2, 4/skew^2 + 2*(x - mu)/(sigma*skew)), or gamma_q if skew < 0", "skew")
 {

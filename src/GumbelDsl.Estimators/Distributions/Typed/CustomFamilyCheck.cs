@@ -233,9 +233,8 @@ internal sealed class CustomFamilyCheck
             {
                 return (
                     "cumulative_hazard",
-                    Invariant(
-                        $"cumulative_hazard is {at[5]:G6} at x = {x:G4}, but -log(survival) is {-Elementary.Log(at[1]):G6}"
-                    )
+                    Invariant($"cumulative_hazard is {at[5]:G6} at x = {x:G4}, ")
+                        + Invariant($"but -log(survival) is {-Elementary.Log(at[1]):G6}")
                 );
             }
 
