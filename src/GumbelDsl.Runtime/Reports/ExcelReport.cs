@@ -73,7 +73,16 @@ internal static class ExcelReport
             new Excel.Fonts(new Excel.Font(), new Excel.Font { Bold = new() }),
             new Excel.Fills(new Excel.Fill { PatternFill = new() { PatternType = Excel.PatternValues.None } }),
             new Excel.Borders(new Excel.Border()),
-            new Excel.CellFormats(styles)
+            new Excel.CellStyleFormats(new Excel.CellFormat()),
+            new Excel.CellFormats(styles),
+            new Excel.CellStyles(
+                new Excel.CellStyle
+                {
+                    Name = "Normal",
+                    FormatId = 0,
+                    BuiltinId = 0,
+                }
+            )
         );
     }
 

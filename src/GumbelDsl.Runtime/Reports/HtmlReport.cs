@@ -67,7 +67,9 @@ internal static class HtmlReport
         );
         page.AppendJoin(
             "",
-            warnings.Select(warning => $"<p class=\"note\">Warning {warning.Id}: {Escape(warning.Message)}</p>\n")
+            warnings
+                .Select(warning => $"<p class=\"note\">Warning {warning.Id}: {Escape(warning.Message)}</p>\n")
+                .Distinct()
         );
         if (findings.Tables.Count + findings.Figures.Count > 0)
         {

@@ -39,10 +39,11 @@ internal readonly record struct Digits(int Decimals)
 
     public static string Significant(double value, int digits) => For([value], [], 0, digits).Show(value);
 
-    /// <summary>These places, or more for a value that they would show, with its error, as nothing but zeros.</summary>
+    /// <summary>These places, or more for a value of which they would show one digit at most, and no error.</summary>
     public Digits Fitting(double? value, double? error)
     {
-        var isLost = error > 0 && !(Show(value) + Show(error)).AsSpan().ContainsAnyInRange('1', '9');
+        var isErrorLost = error > 0 && !Show(error).AsSpan().ContainsAnyInRange('1', '9');
+        var isLost = isErrorLost && Show(value).TrimStart('-', '0', '.').Length <= 1;
         return isLost ? For([value], [error], significant: 1, leastSignificant: 1) : this;
     }
 

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Values;
@@ -23,5 +24,7 @@ internal sealed record FitCell(Cell Cell, DataValue Data, Analysis Analysis, Req
         ReturnRate is not null || Data.Selection is not null || IsForExtremes(Analysis.Model.Family);
 
     public static bool IsForExtremes(Family family) =>
-        family is GeneralisedExtremeValue or GumbelMax or BentFamily or LogPearsonThree;
+        family is ComposedFamily model
+            ? IsForExtremes(model.Inner.Family)
+            : family is GeneralisedExtremeValue or GumbelMax or BentFamily or LogPearsonThree;
 }

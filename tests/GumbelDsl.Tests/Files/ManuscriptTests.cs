@@ -1,6 +1,7 @@
 using System.Globalization;
 using DocumentFormat.OpenXml.Packaging;
 using DocumentFormat.OpenXml.Validation;
+using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Tests.Files;
 
@@ -76,7 +77,8 @@ public sealed class ManuscriptTests
             data flows { values = [31, 52, 60, 85, 120, 151] }
             fit pumps { data = hours; model = weibull }
             fit again { data = hours; model = lognormal }
-            fit floods { data = flows; model = gumbel_max }
+            model river(mu, sigma: positive) = gumbel_max(mu, sigma)
+            fit floods { data = flows; model = river }
             """;
         var ran = Gumbel.Run(Study, "--out", folder.Root, "--format", "text").Succeeded();
         string[] Having(string kind) =>
@@ -84,6 +86,14 @@ public sealed class ManuscriptTests
         Assert.Equal(["pumps"], Having("ttt"));
         Assert.Equal(["floods"], Having("return-level"));
         Assert.DoesNotContain("failures", ran.Output.Split("fit floods")[1], StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void One_tiny_row_neither_drags_out_the_digits_nor_is_lost()
+    {
+        var digits = Digits.For([0.0166, 1e-13, 2e-13], [0.0004, 1e-15, 1e-15], significant: 2);
+        Assert.InRange(digits.Show(0.01659807811769).Length, 6, 11);
+        Assert.Equal("0.031", new Digits(2).Fitting(0.031, 0.002).Show(0.031));
     }
 
     [Theory]
