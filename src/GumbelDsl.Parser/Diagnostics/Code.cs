@@ -69,6 +69,7 @@ internal enum Code
     LikelyMissingCode = 721,
     ShortGroups = 722,
     CannotPrint = 723,
+    OpenCache = 724,
 
     SavedByEarlierRelease = 801,
 }

@@ -214,8 +214,11 @@ internal sealed class CommandLine(Terminal terminal)
                 (parsed, _) => SourceCommands.New(terminal, parsed.GetValue(template)!, parsed.GetValue(named))
             ),
             merge,
-            Work("status", "Show how much of a study is saved", [file, .. Selection], (parsed, cancellation) =>
-                new SubmitCommand(terminal, Request(parsed)).Status(cancellation)
+            Work(
+                "status",
+                "Show how much of a study is saved; may run its C#",
+                [file, .. Selection],
+                (parsed, cancellation) => new SubmitCommand(terminal, Request(parsed)).Status(cancellation)
             ),
             Submit(),
             server,
@@ -265,7 +268,7 @@ internal sealed class CommandLine(Terminal terminal)
         };
         return Work(
             "submit",
-            "Run a study as a Slurm job array, and merge it",
+            "Run a study as a Slurm job array, and merge it; even a dry run may run its C#",
             [file, shards, outFolder, .. Selection, .. passed, throttle, other, dryRun],
             (parsed, cancellation) =>
             {

@@ -78,7 +78,12 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
                 .Where(warning =>
                     !warning.IsError
                     && warning.Code
-                        is not (Code.DamagedCheckpoint or Code.UnclaimedWork or Code.ScriptFailedInSimulation)
+                        is not (
+                            Code.DamagedCheckpoint
+                            or Code.UnclaimedWork
+                            or Code.ScriptFailedInSimulation
+                            or Code.OpenCache
+                        )
                 );
             using var running = session.Enter(context);
             terminal.Error.WriteLine(

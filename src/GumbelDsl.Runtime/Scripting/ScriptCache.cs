@@ -17,7 +17,18 @@ internal static class ScriptCache
 
     private static readonly ConcurrentDictionary<string, CompiledScript> InMemory = new();
 
-    private static string? Folder =>
+    /// <summary>The folder, if others can write to it, and so could plant code there.</summary>
+    public static string? OpenFolder =>
+        !OperatingSystem.IsWindows()
+        && Chosen is { } folder
+        && Directory.Exists(folder)
+        && (File.GetUnixFileMode(folder) & (UnixFileMode.GroupWrite | UnixFileMode.OtherWrite)) != 0
+            ? folder
+            : null;
+
+    private static string? Folder => OpenFolder is null ? Chosen : null;
+
+    private static string? Chosen =>
         new[]
         {
             Environment.GetEnvironmentVariable("GUMBEL_CACHE"),

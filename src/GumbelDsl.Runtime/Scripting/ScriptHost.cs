@@ -29,6 +29,14 @@ internal sealed partial class ScriptHost(Surroundings surroundings)
 
     public IEnumerable<KeyValuePair<string, Value>> Define(ImmutableList<TextSpan> blocks, DiagnosticBag diagnostics)
     {
+        if (blocks.Count == 1 && ScriptCache.OpenFolder is { } folder)
+        {
+            var message = $"others can write to the cache folder '{folder}', so it is not used";
+            diagnostics.Add(
+                new(Code.OpenCache, blocks[0], message, "chmod go-w it, or set GUMBEL_CACHE to a folder of your own")
+            );
+        }
+
         var key = ScriptCache.Key(blocks.Select(block => block.Text));
         var compiled = ScriptCache.Find(key);
         if (compiled is null)

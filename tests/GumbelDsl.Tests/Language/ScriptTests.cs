@@ -117,5 +117,34 @@ public class ScriptTests
         var cached = Assert.Single(Directory.GetFiles(folder["cache"]));
         File.WriteAllBytes(cached, File.ReadAllBytes(cached)[..^100]);
         Assert.Equal(("true\n", "false\n"), (Run(), Run()));
+        if (!OperatingSystem.IsWindows())
+        {
+            File.SetUnixFileMode(folder["cache"], File.GetUnixFileMode(folder["cache"]) | UnixFileMode.OtherWrite);
+            var open = Gumbel.Start(Gumbel.Executable, ["run", study], ("GUMBEL_CACHE", folder["cache"])).Finish();
+            Assert.Equal("true\n", open.Output);
+            Assert.Contains("GUM724", open.Error, StringComparison.Ordinal);
+        }
     }
+
+    [Fact]
+    public void Using_reaches_json_the_other_collections_and_parallel_loops() =>
+        Assert.Equal(
+            "6",
+            Gumbel.Evaluate(
+                """
+                csharp {
+                  using System.Collections.Concurrent;
+                  using System.Collections.Immutable;
+                  using System.Text.Json;
+                  using System.Threading.Tasks;
+                  double Total() {
+                    var bag = new ConcurrentBag<double>();
+                    Parallel.ForEach(JsonSerializer.Deserialize<double[]>("[1, 2, 3]").ToImmutableList(), bag.Add);
+                    return bag.Sum();
+                  }
+                }
+                Total()
+                """
+            )
+        );
 }
