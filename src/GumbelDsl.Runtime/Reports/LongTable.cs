@@ -91,7 +91,7 @@ internal static class LongTable
     }
 
     // A spreadsheet would run text that starts like a formula, unless an apostrophe comes first.
-    private static string Field(string? text)
+    public static string Field(string? text)
     {
         text = text.AsSpan().TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + text : text ?? "";
         return text.AsSpan().ContainsAny(",;\"\r\n") || text.Contains('\t', StringComparison.Ordinal)

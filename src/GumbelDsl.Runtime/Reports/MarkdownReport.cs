@@ -19,11 +19,7 @@ internal static class MarkdownReport
         foreach (var table in tables)
         {
             text.Append("**").Append(Escape(table.Caption)).Append("**\n\n");
-            Row(
-                table.Columns.Select(column =>
-                    Escape(column.Group == "" ? column.Header : $"{column.Group}: {column.Header}")
-                )
-            );
+            Row(table.Columns.Select(column => Escape(column.FullHeader)));
             Row(table.Columns.Select(column => column.IsNumeric ? "--:" : ":--"));
             foreach (var row in table.Rows)
             {

@@ -58,6 +58,10 @@ internal static class OutputFolder
                 .. office,
                 .. findings.Tables.Select(own => new OutputFile(own.Name, ".tex", LatexReport.Tables(own.Parts))),
                 .. findings.Tables.Select(own => new OutputFile(own.Name, ".md", MarkdownReport.Render(own.Parts))),
+                .. findings.Tables.SelectMany(
+                    own => own.Parts,
+                    (own, part) => new OutputFile(own.Name, ".csv", CsvReport.Render(part))
+                ),
                 .. Pictures(findings.Figures, warn),
                 .. results.Select(result => new OutputFile(
                     $"{result.Name}-tables",

@@ -3,7 +3,11 @@ namespace GumbelDsl.Runtime.Reports;
 /// <param name="Header">Its heading.</param>
 /// <param name="Group">A heading shared with its neighbours, or nothing.</param>
 /// <param name="IsNumeric">Only such cells are ever marked up; the others may hold a user's text.</param>
-internal sealed record Column(string Header, string Group = "", bool IsNumeric = true);
+internal sealed record Column(string Header, string Group = "", bool IsNumeric = true)
+{
+    /// <summary>For formats with one row of headings.</summary>
+    public string FullHeader => Group == "" ? Header : $"{Group}: {Header}";
+}
 
 /// <param name="Text">What it shows.</param>
 /// <param name="Note">The mark of its footnote, or nothing.</param>

@@ -64,6 +64,7 @@ public sealed class ManuscriptTests
         var sheet = excel.WorkbookPart!.WorksheetParts.First().Worksheet!;
         Assert.Contains(Label, System.Xml.XmlConvert.DecodeName(sheet.InnerText), StringComparison.Ordinal);
         Assert.Empty(sheet.Descendants<DocumentFormat.OpenXml.Spreadsheet.CellFormula>());
+        Assert.Matches(@"^n,'=1\+1 [^,]*,MPS\n10,[\d.]+,[\d.]+\n20,", File.ReadAllText(folder["a/t.csv"]));
         Assert.StartsWith("%PDF", File.ReadAllText(folder["a/g.pdf"]), StringComparison.Ordinal);
         Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(folder["a/h.png"])[1..4]);
     }
