@@ -257,6 +257,25 @@ internal sealed class RowMachine
 
     private void CallEach(Instruction step, int first, int count)
     {
+        if (step.Function is PairFunction { RunsOnLanes: true } pair && !FirstReleaseArithmetic.IsOn)
+        {
+            for (var row = 0; row < count; row++)
+            {
+                ref var result = ref Rows(step.Result, first).At<Lanes>(row);
+                result = pair.At(
+                    Rows(step.Operands[0], first).At<Lanes>(row),
+                    Rows(step.Operands[1], first).At<Lanes>(row)
+                );
+            }
+
+            return;
+        }
+
+        CallLaneByLane(step, first, count);
+    }
+
+    private void CallLaneByLane(Instruction step, int first, int count)
+    {
         Span<double> arguments = stackalloc double[step.Operands.Length];
         var results = Rows(step.Result, first);
         double result = 0;

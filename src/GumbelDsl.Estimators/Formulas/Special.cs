@@ -10,23 +10,25 @@ internal static class Special
         BetaMath.Incomplete(x[0], x[1], x[2])
     );
 
-    public static Formula LogGamma(Formula x, int order = 0) =>
-        order == 0
-            ? OnLanes<LaneFunctions.LogGamma>(
-                "lgamma0",
+    public static Formula LogGamma(Formula x, int order = 0)
+    {
+        var name = Invariant($"lgamma{order}");
+        double Scalar(double value) => GammaMath.LogGamma(value, order);
+        Formula Slope(Formula at) => LogGamma(at, order + 1);
+        return order switch
+        {
+            0 => OnLanes<LaneFunctions.LogGamma>(name, Bounds.Real, default, Scalar, Slope, x),
+            <= LaneFunctions.Polygamma.HighestOrder when !x.IsConstant => OnLanes(
+                name,
                 Bounds.Real,
-                default,
-                value => GammaMath.LogGamma(value, 0),
-                at => LogGamma(at, 1),
+                new LaneFunctions.Polygamma(order),
+                Scalar,
+                Slope,
                 x
-            )
-            : Unary(
-                Invariant($"lgamma{order}"),
-                Bounds.Real,
-                value => GammaMath.LogGamma(value, order),
-                at => LogGamma(at, order + 1),
-                x
-            );
+            ),
+            _ => Unary(name, Bounds.Real, Scalar, Slope, x),
+        };
+    }
 
     public static Formula LogBeta(Formula a, Formula b) => LogGamma(a) + LogGamma(b) - LogGamma(a + b);
 
@@ -148,13 +150,15 @@ internal static class Special
     }
 
     private sealed class IncompleteGamma(bool upper, int order)
-        : ScalarFunction(
-            Invariant($"log_gamma_{(upper ? 'q' : 'p')}{order}"),
-            order == 0 ? Bounds.Negative : Bounds.Real
-        )
+        : PairFunction(Invariant($"log_gamma_{(upper ? 'q' : 'p')}{order}"), order == 0 ? Bounds.Negative : Bounds.Real)
     {
         public override double Evaluate(ReadOnlySpan<double> arguments) =>
             GammaMath.LogIncomplete(arguments[0], arguments[1], upper, order);
+
+        public override bool RunsOnLanes => order <= GammaLanes.HighestOrder;
+
+        public override Lanes At(in Lanes first, in Lanes second) =>
+            GammaLanes.LogIncomplete(first, second, upper, order);
 
         public override Formula Partial(int index, Formula[] arguments)
         {

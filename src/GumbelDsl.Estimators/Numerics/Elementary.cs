@@ -61,6 +61,7 @@ internal static class Elementary
     // The framework computes this itself, from correctly rounded operations.
     public static double Hypot(double a, double b) => double.Hypot(a, b);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsSpecial(double x) => !(x > 0 && x < double.PositiveInfinity) || FirstReleaseArithmetic.IsOn;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

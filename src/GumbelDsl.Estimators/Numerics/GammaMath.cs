@@ -8,6 +8,9 @@ namespace GumbelDsl.Estimators.Numerics;
 /// </summary>
 internal static class GammaMath
 {
+    /// <summary>Above this shape, the tails near the mean come from expansions about the normal.</summary>
+    public const double LargeShape = 200;
+
     private static ReadOnlySpan<double> Bernoulli =>
         [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6];
 
@@ -26,10 +29,15 @@ internal static class GammaMath
                 : default(LaneFunctions.LogGamma).At<NarrowLanes>(x).First;
         }
 
+        if (order <= LaneFunctions.Polygamma.HighestOrder && !FirstReleaseArithmetic.IsOn)
+        {
+            return new LaneFunctions.Polygamma(order).At<NarrowLanes>(x).First;
+        }
+
         var n = order - 1;
         double factorial = SpecialFunctions.Factorial(n),
             sum = 0;
-        for (; x < (order < 4 && !FirstReleaseArithmetic.IsOn ? 12 : 16); x++)
+        for (; x < 16; x++)
         {
             sum += factorial * InversePower(x, n + 1);
         }
@@ -98,7 +106,7 @@ internal static class GammaMath
     private static bool IsNearNormal(double shape, double x) =>
         FirstReleaseArithmetic.IsOn
             ? LargeShapeGamma.Applies(shape, x)
-            : shape > 200 && x > 0.5 * shape && x < 2 * shape;
+            : shape > LargeShape && x > 0.5 * shape && x < 2 * shape;
 
     private static T LowerSeries<T>(T a, T x)
         where T : struct, IDifferentiable<T>

@@ -52,6 +52,7 @@ internal readonly record struct Jet(double Value, double First = 0, double Secon
             _ => Third,
         };
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Jet operator +(Jet a, Jet b) =>
         new(a.Value + b.Value, a.First + b.First, a.Second + b.Second, a.Third + b.Third);
 

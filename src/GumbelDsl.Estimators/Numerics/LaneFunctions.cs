@@ -62,6 +62,62 @@ internal static class LaneFunctions
         }
     }
 
+    /// <summary>The first, second or third derivative of log Γ(x), for positive x, by the series at x + 10.</summary>
+    public readonly struct Polygamma(int order) : ILaneFunction
+    {
+        public const int HighestOrder = 3;
+
+        private static readonly double[][] Series = [.. Enumerable.Range(1, HighestOrder).Select(Coefficients)];
+
+        private static ReadOnlySpan<double> Bernoulli =>
+            [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6, -3617.0 / 510, 43867.0 / 798];
+
+        public T At<T>(T x)
+            where T : struct, ILanes<T>
+        {
+            var isSmall = x < 10.0;
+            var far = x + (isSmall & 10.0);
+            var inverse = 1.0 / far;
+            var square = inverse * inverse;
+            var tail = square * LaneMath.Polynomial(Series[order - 1], square);
+            var skipped = isSmall & InversePowers(x);
+            var value = order switch
+            {
+                1 => LaneMath.Log(far) - (0.5 * inverse) - tail - skipped,
+                2 => (inverse * (tail + (0.5 * inverse) + 1.0)) + skipped,
+                _ => -(square * (tail + inverse + 1.0)) - (2.0 * skipped),
+            };
+            return T.Select(x > 0.0, value, double.NaN);
+        }
+
+        private static double[] Coefficients(int order) =>
+            [
+                .. Bernoulli
+                    .ToArray()
+                    .Select((number, k) => number * Falling((2 * k) + order, order - 1) / ((2 * k) + 2)),
+            ];
+
+        // Of x, x + 1, ..., x + 9, in pairs from the two ends.
+        private T InversePowers<T>(T x)
+            where T : struct, ILanes<T>
+        {
+            var (product, sum) = (x * (x + 9.0), x + x + 9.0);
+            T total = 0.0;
+            for (var k = 4; k >= 0; k--)
+            {
+                var both = 1.0 / (product + (k * (9 - k)));
+                var each = sum * both;
+                var squares = T.MultiplyAdd(each, each, -order * both);
+                total +=
+                    order == 1 ? each
+                    : order == 2 ? squares
+                    : each * squares;
+            }
+
+            return total;
+        }
+    }
+
     /// <summary>See <see cref="ScalarMath.Log1pRatio"/>.</summary>
     public readonly struct Log1pRatio(int order) : ILaneFunction
     {

@@ -41,6 +41,40 @@ public class OwnFunctionTests
         );
     }
 
+    // From R's psigamma.
+    [Theory]
+    [InlineData(1e-3, -1000.5755719318104, 1000001.6425331959, -2000000002.3976321)]
+    [InlineData(0.7, -1.2200235536979349, 2.8340491566946104, -6.4349928741909235)]
+    [InlineData(9.99, 2.2507003728312012, 0.10527695014824182, -0.011073070531461055)]
+    [InlineData(10.01, 2.2528037003181356, 0.10505595320551513, -0.01102667240339337)]
+    [InlineData(3e7, 17.21670792295976, 3.3333333888888956e-08, -1.1111111481481528e-15)]
+    public void The_gamma_functions_log_has_its_derivatives(double x, double first, double second, double third)
+    {
+        Close.Relatively(first, GammaMath.LogGamma(x, 1), 4e-15);
+        Close.Relatively(second, GammaMath.LogGamma(x, 2), 4e-15);
+        Close.Relatively(third, GammaMath.LogGamma(x, 3), 4e-15);
+    }
+
+    [Fact]
+    public void The_incomplete_gamma_function_is_the_same_in_any_lane_as_alone() =>
+        Gen.Select(Gen.Double[-5, 7].Array[Lanes.Width], Gen.Double[-3, 2].Array[Lanes.Width], Gen.Bool, Gen.Bool)
+            .Always(500, tried =>
+            {
+                var (logShapes, logRatios, upper, isWhole) = tried;
+                var shapes = Array.ConvertAll(logShapes, log => isWhole ? Math.Ceiling(Math.Exp(log)) : Math.Exp(log));
+                double[] xs = [.. shapes.Zip(logRatios, (shape, log) => (shape + 1) * Math.Exp(log))];
+                for (var order = 0; order <= GammaLanes.HighestOrder; order++)
+                {
+                    var together = GammaLanes.LogIncomplete(Lanes.Of(shapes)[0], Lanes.Of(xs)[0], upper, order);
+                    for (var lane = 0; lane < Lanes.Width; lane++)
+                    {
+                        var alone = GammaMath.LogIncomplete(shapes[lane], xs[lane], upper, order);
+                        Assert.Equal(alone, together[lane], (1e-10 * Math.Abs(alone)) + 1e-290);
+                        Assert.Equal(GammaLanes.LogIncomplete(shapes[lane], xs[lane], upper, order)[0], together[lane]);
+                    }
+                }
+            });
+
     [Fact]
     public void Special_functions_match_an_independent_library() =>
         Gen.Select(Gen.Double[-1, 1], Gen.Double[0.05, 40], Gen.Double[0.05, 40])
