@@ -12,13 +12,14 @@ namespace GumbelDsl.Estimators.Fitting;
 /// </summary>
 internal sealed class StartSearch
 {
-    private const int MostRows = 2000;
+    public const int MostRows = 2000;
     private const int MostScattered = 120;
     private const double SameHeight = 1e-7;
 
     private readonly Model model;
     private readonly Terrain terrain;
     private readonly IAscent ascent;
+    private readonly Trails trails;
     private readonly Starts starts;
     private readonly Sample thinned;
     private readonly double[] top;
@@ -31,8 +32,8 @@ internal sealed class StartSearch
 
     public StartSearch(Model model)
     {
-        (this.model, terrain) = (model, new(Coordinates.Of(model)));
-        (ascent, starts) = (terrain.CreateAscent(), new(model, terrain.Rooms));
+        (this.model, terrain, trails) = (model, new(Coordinates.Of(model)), new(model.Size));
+        (ascent, starts) = (terrain.CreateAscent(trails), new(model, terrain.Rooms));
         (top, topFactor, edge) = (new double[model.Size], new double[model.Size * model.Size], new double[model.Size]);
         thinned = new(model.Layout);
         (Maxima, FirstStart) = (new(4, model.Size), new double[model.Size]);
@@ -63,6 +64,7 @@ internal sealed class StartSearch
         isRugged = model.IsRugged(rows);
         terrain.Load(rows);
         starts.Load(rows);
+        trails.Clear();
         Maxima.Clear();
         (topValue, highestLimit, SawHigherEdge) = (double.NegativeInfinity, double.NegativeInfinity, false);
         highestEdge = (double.NegativeInfinity, Ascent.BadStart);
@@ -158,7 +160,7 @@ internal sealed class StartSearch
         {
             KeepMaximum(point, ascent.Value);
         }
-        else if (result != Ascent.BadStart)
+        else if (result is not (Ascent.BadStart or Ascent.Retraced))
         {
             KeepEdge(point, result, terrain.IsLimit(result, ascent));
         }

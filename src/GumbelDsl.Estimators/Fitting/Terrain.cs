@@ -24,8 +24,8 @@ internal sealed class Terrain(Coordinates coordinates)
     public IAscent SpareAscent => field ??= CreateAscent();
 
     /// <summary>A way to climb this likelihood, or anything that is smooth wherever it is.</summary>
-    public IAscent CreateAscent() =>
-        Rooms.Length == 0 ? new NewtonAscent(coordinates.Logarithmic) : new SeamAscent(coordinates, Rooms);
+    public IAscent CreateAscent(Trails? trails = null) =>
+        Rooms.Length == 0 ? new NewtonAscent(coordinates.Logarithmic, trails) : new SeamAscent(coordinates, Rooms);
 
     /// <summary>
     /// Whether a climb ended near a finite limit. Beside a turning edge a slow rise without limit looks the same.

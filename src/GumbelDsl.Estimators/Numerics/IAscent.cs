@@ -23,6 +23,9 @@ internal enum Ascent
     Unbounded,
 
     BadStart,
+
+    /// <summary>It came onto one of the <see cref="Trails"/> that it was given, and would end as that did.</summary>
+    Retraced,
 }
 
 /// <summary>A way of climbing an objective. One instance serves one thread.</summary>

@@ -4,7 +4,8 @@ namespace GumbelDsl.Estimators.Numerics;
 /// <param name="logarithmic">
 /// For each coordinate, whether it is a log or logit, where steps have a natural size.
 /// </param>
-internal sealed class NewtonAscent(bool[] logarithmic) : IAscent
+/// <param name="trails">Earlier climbs of the same objective, to which these are added; or null.</param>
+internal sealed class NewtonAscent(bool[] logarithmic, Trails? trails = null) : IAscent
 {
     private const int MostIterations = 250;
     public const double Converged = 1e-14;
@@ -33,6 +34,7 @@ internal sealed class NewtonAscent(bool[] logarithmic) : IAscent
             return Ascent.BadStart;
         }
 
+        trails?.Begin();
         var flatSteps = 0;
         double firstFlatVolume = 0,
             lastDecrement = 0;
@@ -55,6 +57,16 @@ internal sealed class NewtonAscent(bool[] logarithmic) : IAscent
                     point,
                     approachedQuadratically: flatSteps > 0 && decrement < 0.01 * lastDecrement
                 );
+            }
+
+            if (trails is not null && decrement < 1)
+            {
+                if (trails.Hold(Value, point))
+                {
+                    return Ascent.Retraced;
+                }
+
+                trails.Add(Value, point);
             }
 
             lastDecrement = decrement;
