@@ -19,28 +19,33 @@ internal sealed class Starts(Model model, Room[] rooms)
     private readonly int size = model.Size;
     private readonly Heights heights = new((FormulaCoordinates)Coordinates.Of(model));
     private readonly ScalarProgram toWorking = Coordinates.Of(model).ToWorking;
-    private readonly RandomStream random = new(default);
-    private readonly List<double> landmarks = [];
+    private readonly Scattering scattering = new(model);
+    private readonly List<(double X, double LogSize)> landmarks = [];
     private readonly List<double> line = [];
     private readonly Guesses guesses = new(model);
-    private DataSummary summary;
+    private double logDeviation;
+    private int round;
 
     /// <summary>The latest proposals, best first.</summary>
     public BestPoints Best { get; } = new(model.Family.IsRugged || model.Family.Causes > 0 ? 40 : 9, model.Size);
 
+    /// <summary>Holds the sample, in every lane.</summary>
+    public LikelihoodSums Rows => heights.Rows;
+
     public void Load(Sample sample)
     {
         heights.Load(sample);
-        summary = DataSummary.Of(sample);
+        var summary = DataSummary.Of(sample);
         guesses.Load(sample, summary);
-        random.Restart(default);
+        (logDeviation, round) = (Elementary.Log(summary.Deviation), 0);
         landmarks.Clear();
         foreach (var set in sample.Sets)
         {
             var count = Math.Min(set.Count, set.Kind is RowKind.Exact or RowKind.Interval ? MostLandmarks : 2);
             for (var i = 0; i < count; i++)
             {
-                landmarks.Add(set.Values[count == 1 ? 0 : i * (set.Count - 1) / (count - 1)]);
+                var x = set.Values[count == 1 ? 0 : i * (set.Count - 1) / (count - 1)];
+                landmarks.Add((x, Elementary.Log(Math.Abs(x) + (1e-3 * summary.Deviation))));
             }
         }
     }
@@ -100,12 +105,12 @@ internal sealed class Starts(Model model, Room[] rooms)
     {
         Span<double> point = stackalloc double[size];
         heights.Clear();
-        var kept = random.Next(1 << Math.Min(size, 30)) & random.Next(1 << Math.Min(size, 30));
-        while (heights.Count < Lanes.Width)
+        var throws = scattering.Round(round++);
+        for (var next = 0; next < throws.Length; next += size)
         {
             for (var i = 0; i < size; i++)
             {
-                point[i] = ((kept >> i) & 1) == 1 ? centre[i] : Draw(model.Free[i].Domain, centre[i]);
+                point[i] = throws[next + i] is { } own ? Place(own, model.Free[i].Domain, centre[i]) : centre[i];
             }
 
             heights.Add(point);
@@ -140,7 +145,7 @@ internal sealed class Starts(Model model, Room[] rooms)
             line.Add(centre + step);
         }
 
-        foreach (var x in landmarks)
+        foreach (var (x, _) in landmarks)
         {
             line.Add(domain.ToLine(x));
             if (domain == Bounds.Real && model.Family.Support.IsNonNegative)
@@ -153,14 +158,13 @@ internal sealed class Starts(Model model, Room[] rooms)
         line.Sort();
     }
 
-    private double Draw(Bounds domain, double centre)
+    private double Place(Scattering.Throw own, Bounds domain, double centre)
     {
-        var normal = NormalMath.Quantile(random.NextDouble());
-        var x = landmarks[random.Next(landmarks.Count)];
-        var logSize = Elementary.Log(Math.Abs(x) + (1e-3 * summary.Deviation));
+        var (x, logSize) = landmarks[(int)(own.Share * landmarks.Count)];
+        var normal = own.Normal;
         if (domain == Bounds.Real)
         {
-            return random.Next(5) switch
+            return own.Kind switch
             {
                 0 => centre + (normal * Math.Abs(centre)),
                 1 => normal,
@@ -169,12 +173,12 @@ internal sealed class Starts(Model model, Room[] rooms)
             };
         }
 
-        return (domain == Bounds.Positive ? random.Next(6) : 0) switch
+        return own.Kind switch
         {
             0 => 1.5 * normal,
             1 => logSize,
             2 => -logSize,
-            3 => Elementary.Log(summary.Deviation) - Math.Abs(normal),
+            3 => logDeviation - Math.Abs(normal),
             _ => centre + (1.5 * normal),
         };
     }
