@@ -15,6 +15,29 @@ internal sealed class LaneRandom
         (words[2 * Lanes.Width], words[3 * Lanes.Width]) = (key.With(2).Bits, key.With(3).Bits);
     }
 
+    /// <summary>Gives the lanes the streams of a key's numbered children, or of their descendants.</summary>
+    /// <param name="parent">The key.</param>
+    /// <param name="first">The first lane's number.</param>
+    /// <param name="path">From a numbered child down to its stream.</param>
+    public void Restart(StreamKey parent, long first, params ReadOnlySpan<long> path)
+    {
+        const int Halves = Lanes.Width / LaneKeys.Width;
+        var words = MemoryMarshal.Cast<Lanes, LaneKeys>(state.AsSpan());
+        for (var half = 0; half < Halves; half++)
+        {
+            var stem = LaneKeys.Numbered(parent, first + (half * LaneKeys.Width)).Stem;
+            foreach (var part in path)
+            {
+                stem = LaneKeys.Child(stem, (ulong)part).Stem;
+            }
+
+            for (var word = 0; word < state.Length; word++)
+            {
+                words[(word * Halves) + half] = LaneKeys.Child(stem, (ulong)word);
+            }
+        }
+    }
+
     public void NextUniforms(Span<Lanes> results) => Fill<Uniforms>(results);
 
     public void NextLogUniforms(Span<Lanes> results) => Fill<LogUniforms>(results);
