@@ -42,24 +42,23 @@ internal sealed class MaximumRefits(Workspace workspace, Resampler resampler, bo
     )
     {
         var (count, resamples) = (0, results[0].Length);
-        var usesLanes = lanes is not null && analysis.Model.HasOneMaximum(analysis.Shape.IsComplete);
-        if (usesLanes)
-        {
-            lanes!.Fitter.StartAt(free);
-            lanes.Test?.SetParameters(all);
-        }
+        lanes?.Fitter.StartAt(free);
+        lanes?.Test?.SetParameters(all);
 
         for (var first = 0; first < resamples; first += Lanes.Width)
         {
             workspace.Cancellation.ThrowIfCancellationRequested();
-            var found = usesLanes ? FitLanes(lanes!, key, first).Mask : 0;
+            var found = lanes is null ? 0 : FitLanes(lanes, key, first).Mask;
             for (var lane = 0; lane < Math.Min(Lanes.Width, resamples - first); lane++)
             {
-                var isKept =
-                    ((found >> lane) & 1) == 1
-                        ? Keep(lanes!.Fitter, lane, results, count)
-                        : FitAlone(key.With(first + lane), free, results, count);
-                count += isKept ? 1 : 0;
+                if (((found >> lane) & 1) == 1)
+                {
+                    Keep(lanes!.Fitter, lane, results, count++);
+                }
+                else if (FitAlone(key.With(first + lane), free, results, count))
+                {
+                    count++;
+                }
             }
         }
 
@@ -83,7 +82,7 @@ internal sealed class MaximumRefits(Workspace workspace, Resampler resampler, bo
         return new(analysis, analysis.Model.Family, reporting, mayPair: true) { Fitter = { Tolerance = 1e-8 } };
     }
 
-    private static bool Keep(LaneFitter fits, int lane, (double Value, double Error)[][] results, int position)
+    private static void Keep(LaneFitter fits, int lane, (double Value, double Error)[][] results, int position)
     {
         for (var target = 0; target < results.Length; target++)
         {
@@ -92,28 +91,24 @@ internal sealed class MaximumRefits(Workspace workspace, Resampler resampler, bo
                 Lanes.Cell(in fits[(2 * target) + 1], lane)
             );
         }
-
-        return true;
     }
 
     private Lanes FitLanes(LaneFits fits, StreamKey key, int first)
     {
         Lanes isDrawn = 1.0;
+        if (fits.Test is { } test)
+        {
+            test.Random.Restart(key, first);
+            return fits.DrawAndFit(isDrawn > 0.0);
+        }
+
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
-            if (fits.Test is { } test)
-            {
-                test.Random.Restart(lane, key.With(first + lane));
-                continue;
-            }
-
             random.Restart(key.With(first + lane));
             Lanes.Flat(ref isDrawn)[lane] = resampler.Draw(random, samples[lane]) ? 1 : 0;
         }
 
-        return fits.Test is null
-            ? fits.Fitter.Fit(fits.Fitter.Load(samples) & (isDrawn > 0.0))
-            : fits.DrawAndFit(isDrawn > 0.0);
+        return fits.Fitter.Fit(fits.Fitter.Load(samples) & (isDrawn > 0.0));
     }
 
     private bool FitAlone(

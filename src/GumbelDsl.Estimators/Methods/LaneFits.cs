@@ -32,9 +32,10 @@ internal sealed class LaneFits
     /// <summary>Null if the samples must be drawn one by one, and loaded into the fitter.</summary>
     public LaneLifeTest? Test { get; }
 
-    /// <summary>Whether the samples are small and the work on each plain, so that lanes gain.</summary>
+    /// <summary>Whether one climb settles each sample, and the samples are small and plain, so that lanes gain.</summary>
     public static bool Suit(Analysis analysis) =>
-        LanePlan.Suits(analysis.Model)
+        analysis.Model.HasOneMaximum(analysis.Shape.IsComplete, analysis.Shape.KnowsFailures)
+        && LanePlan.Suits(analysis.Model)
         && LanePlan.IsQuick(analysis.Targets.Select(target => target.Formula))
         && Array.TrueForAll(analysis.Targets, target => target.Forecast is null)
         && !analysis.Shape.Kinds.Contains(RowKind.Interval)

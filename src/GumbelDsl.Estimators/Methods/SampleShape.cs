@@ -10,6 +10,12 @@ internal sealed record SampleShape(Arm[] Arms, RowKind[] Kinds)
 {
     public bool IsComplete => Kinds is [RowKind.Exact];
 
+    /// <summary>Whether every failure has its time, and its cause if causes are recorded.</summary>
+    public bool KnowsFailures =>
+        Kinds
+            .Concat(Arms.SelectMany(arm => arm.Scheme?.Kinds ?? []))
+            .All(kind => kind is RowKind.Exact or RowKind.Right) && Array.TrueForAll(Arms, arm => arm.MaskedShare == 0);
+
     /// <param name="sample">The data.</param>
     /// <param name="schemes">One for each of its parts, or none.</param>
     public static SampleShape Of(Sample sample, params Scheme?[] schemes) =>

@@ -28,6 +28,38 @@ internal static class Concavity
     }
 
     /// <summary>
+    /// When every failure has its time and its cause, competing causes are so many censored samples. Each must then be
+    /// concave, and two may share nothing but one scale.
+    /// </summary>
+    public static bool IsKnownByCause(Model model)
+    {
+        var whole = (model.Family as ComposedFamily)?.At(model.Arguments) ?? new(model.Family, model.Arguments);
+        if (whole.Family is not Competing || !model.Layout.HasCause)
+        {
+            return false;
+        }
+
+        Law Part(int cause)
+        {
+            var part = whole.Family.Cause(cause, whole.Arguments);
+            return (part.Family as ComposedFamily)?.At(part.Arguments) ?? part;
+        }
+
+        Law[] parts = [.. Enumerable.Range(1, whole.Family.Causes).Select(Part)];
+        return Array.TrueForAll(parts, part => IsRegression(part, model))
+            && Array.TrueForAll(model.Variables, variable => IsOwnOrSharedScale(variable, parts));
+    }
+
+    private static bool IsOwnOrSharedScale(Formula variable, Law[] parts)
+    {
+        var slopes = parts
+            .Where(part => Array.Exists(part.Arguments, argument => argument.DependsOn(variable)))
+            .Select(part => ((LocationScaleFamily)part.Family).Slope(part.Arguments))
+            .ToList();
+        return slopes.Count == 1 || slopes.TrueForAll(slope => slope.DependsOn(variable) && slope.Equals(slopes[0]));
+    }
+
+    /// <summary>
     /// A location-scale family with one scale for all rows, and a linear predictor for its location or for z.
     /// </summary>
     private static bool IsRegression(Law law, Model model)

@@ -13,6 +13,7 @@ namespace GumbelDsl.Estimators.Models;
 internal sealed class Model
 {
     private readonly Lazy<bool> hasOneMaximum;
+    private readonly Lazy<bool> hasOneMaximumByCause;
 
     /// <param name="family">The family.</param>
     /// <param name="fixedValues">One for each parameter; NaN leaves it free.</param>
@@ -37,6 +38,7 @@ internal sealed class Model
         Variables = Array.ConvertAll(Free, parameter => parameter.Variable);
         Arguments = ArgumentsFor(Variables);
         hasOneMaximum = new(() => Concavity.IsKnown(this), LazyThreadSafetyMode.PublicationOnly);
+        hasOneMaximumByCause = new(() => Concavity.IsKnownByCause(this), LazyThreadSafetyMode.PublicationOnly);
     }
 
     public Family Family { get; }
@@ -85,25 +87,22 @@ internal sealed class Model
             .Where(seam => WithFixedValues(seam.Position).DependsOn(Variables));
 
     /// <summary>Whether any local maximum of this sample's likelihood is known to be the highest.</summary>
-    public bool HasOneMaximum(Sample sample) => HasOneMaximum(sample.IsComplete);
+    public bool HasOneMaximum(Sample sample) =>
+        HasOneMaximum(sample.IsComplete, sample.Left.Count + sample.Intervals.Count == 0 && !HasMasked(sample));
 
-    public bool HasOneMaximum(bool isComplete) =>
-        !Layout.IsTruncated && Criterion is null && (hasOneMaximum.Value || (Family.IsExponentialFamily && isComplete));
+    /// <param name="isComplete">Whether every unit has failed at a known time.</param>
+    /// <param name="knowsFailures">Whether every failure has its time and its cause.</param>
+    public bool HasOneMaximum(bool isComplete, bool knowsFailures) =>
+        !Layout.IsTruncated
+        && Criterion is null
+        && (
+            hasOneMaximum.Value
+            || (isComplete && Family.IsExponentialFamily)
+            || (knowsFailures && hasOneMaximumByCause.Value)
+        );
 
     /// <summary>Whether this sample's likelihood may well have several maxima.</summary>
-    public bool IsRugged(Sample sample)
-    {
-        var hasMasked = Family.Causes > 0 && !Layout.HasCause;
-        foreach (var set in sample.Sets)
-        {
-            for (var row = 0; row < set.Count && Layout.HasCause && set.Kind != RowKind.Right; row++)
-            {
-                hasMasked |= set.Marks(row)[Layout.Cause] == 0;
-            }
-        }
-
-        return Family.IsRugged || hasMasked;
-    }
+    public bool IsRugged(Sample sample) => Family.IsRugged || HasMasked(sample);
 
     /// <summary>From a row's marks to whether it has a seam; null if all rows do.</summary>
     public ScalarProgram? RowsOf(Formula where) => where.Is(1) ? null : new(Marks, WithFixedValues(where));
@@ -160,5 +159,19 @@ internal sealed class Model
             .Select(pair => $"{pair.First.Name} = {TextCodes.Show(pair.Second)}")
             .ToList();
         return given.Count == 0 ? Family.Name : $"{Family.Name}({string.Join(", ", given)})";
+    }
+
+    private bool HasMasked(Sample sample)
+    {
+        var hasMasked = Family.Causes > 0 && !Layout.HasCause;
+        foreach (var set in sample.Sets)
+        {
+            for (var row = 0; row < set.Count && Layout.HasCause && set.Kind != RowKind.Right; row++)
+            {
+                hasMasked |= set.Marks(row)[Layout.Cause] == 0;
+            }
+        }
+
+        return hasMasked;
     }
 }

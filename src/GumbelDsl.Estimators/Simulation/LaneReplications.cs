@@ -17,6 +17,7 @@ internal sealed class LaneReplications
     private readonly Plan plan;
     private readonly LaneFits fits;
     private readonly Lanes[] hints;
+    private readonly long[] path;
     private readonly Sample[] samples = new Sample[Lanes.Width];
 
     private LaneReplications(Design design, Plan plan)
@@ -24,6 +25,7 @@ internal sealed class LaneReplications
         // Any other method needs each sample by itself, and so does a value that is drawn with it.
         var drawsAlone = Array.IndexOf(plan.Outputs, -1) >= 0 || design.Draws.Length > 0;
         (this.design, this.plan, hints) = (design, plan, new Lanes[design.Analysis.Model.Size]);
+        path = SampleSource.PathTo(design.Arms[0]);
         fits = new(design.Analysis, drawsAlone ? null : design.Truth, plan.Reporting);
     }
 
@@ -34,11 +36,8 @@ internal sealed class LaneReplications
     public static LaneReplications? For(Design design)
     {
         var analysis = design.Analysis;
-        var isSafe = analysis.Model.HasOneMaximum(analysis.Shape.IsComplete);
         var plan =
-            design.HasHints && isSafe && LaneFits.Suit(analysis)
-                ? analysis.Shared("lanes", () => new Plan(analysis))
-                : null;
+            design.HasHints && LaneFits.Suit(analysis) ? analysis.Shared("lanes", () => new Plan(analysis)) : null;
         return plan is not null && Array.Exists(plan.Outputs, output => output >= 0) ? new(design, plan) : null;
     }
 
@@ -55,12 +54,8 @@ internal sealed class LaneReplications
     /// <returns>The mask of those that have a maximum.</returns>
     public Lanes DrawAndFit(long first, Lanes wanted, BlockLog log)
     {
-        var (test, arm, group) = (fits.Test!, design.Arms[0], (int)(first % Design.BlockSize) / Lanes.Width);
-        for (var lane = 0; lane < Lanes.Width; lane++)
-        {
-            test.Random.Restart(lane, SampleSource.KeyOf(design.Streams.With(first + lane), arm));
-        }
-
+        var (test, group) = (fits.Test!, (int)(first % Design.BlockSize) / Lanes.Width);
+        test.Random.Restart(design.Streams, first, path);
         var found = fits.DrawAndFit(wanted);
         Lanes.Of(log.Durations)[group] = Lanes.Select(found, test.Largest, double.NaN);
         Lanes.Of(log.Observed)[group] = Lanes.Select(found, test.Observed, double.NaN);

@@ -16,6 +16,7 @@ internal sealed class SampleSource
     private readonly Design design;
     private readonly (Predictor Predictor, ScalarProgram Value)[] futures;
     private readonly LifeTest[] tests;
+    private readonly long[][] paths;
     private readonly RandomStream random = new(default);
     private readonly (ScalarProgram Arguments, Sampler Sampler, StreamKey Purpose)[] draws;
     private readonly ScalarProgram truth;
@@ -26,7 +27,7 @@ internal sealed class SampleSource
     public SampleSource(Design design)
     {
         var analysis = design.Analysis;
-        this.design = design;
+        (this.design, paths) = (design, Array.ConvertAll(design.Arms, PathTo));
         tests = Array.ConvertAll(design.Arms, arm => new LifeTest(
             design.Truth,
             arm,
@@ -62,9 +63,9 @@ internal sealed class SampleSource
     /// <summary>The targets under its truth.</summary>
     public Span<double> TrueValues => known.AsSpan(design.TrueParameters.Length);
 
-    /// <summary>The stream of one of a replication's tests.</summary>
-    public static StreamKey KeyOf(StreamKey replication, Arm arm) =>
-        arm.Name is { } name ? replication.With(SamplePurpose).With(name) : replication.With(SamplePurpose);
+    /// <summary>The parts that lead from a replication's key to the stream of one of its tests.</summary>
+    public static long[] PathTo(Arm arm) =>
+        [(long)SamplePurpose.Bits, .. arm.Name is { } name ? StreamKey.PartsOf(name) : []];
 
     /// <summary>Draws the truth, and gives the trial its hint.</summary>
     public void DrawTruth(Trial trial)
@@ -98,7 +99,7 @@ internal sealed class SampleSource
         var failures = 0;
         for (var i = 0; i < tests.Length; i++)
         {
-            random.Restart(KeyOf(trial.Key, design.Arms[i]));
+            random.Restart(trial.Key.Along(paths[i]));
             if (!tests[i].Run(random, trial.Sample.Parts[i]))
             {
                 const string Hint = "if some units never fail, give the scheme a time limit, as type1 and hybrid1 have";

@@ -70,6 +70,24 @@ public class LaneFitTests
                 );
             });
 
+    [Fact]
+    public void Known_causes_are_fitted_in_lanes_as_a_search_fits_them()
+    {
+        // Typed, the second cause is not known to have one maximum.
+        static Ran Competing(string second) =>
+            Gumbel
+                .Run(
+                    "model typed(k: positive, s: positive) { support = positive; survival(x) = exp(-(x / s)^k) }\n"
+                        + "model m(a: positive, b: positive, k: positive, s: positive) = "
+                        + $"competing([weibull(a, b), {second}(k, s)])\n"
+                        + "simulate s { truth = m(1.5, 2, 3, 2.2); censoring = type2(20, 12); replications = 400 }"
+                )
+                .Succeeded();
+        var (lanes, searched) = (Competing("weibull"), Competing("typed"));
+        Assert.InRange(lanes["mle", "k", "failures"], 1, 100);
+        Agree(lanes, searched);
+    }
+
     [Theory]
     [InlineData("gamma", new[] { 0.3, 2 })]
     [InlineData("gamma", new[] { 400, 2.0 })]

@@ -170,6 +170,23 @@ public class RegressionTests
             });
 
     [Theory]
+    [InlineData("weibull(k, exp(a)), lognormal(b, s)", "type2(30, 20)", true)]
+    [InlineData("weibull(k, exp(a)), weibull(k, s * exp(b * u))", "type2(30, 20)", true)]
+    [InlineData("weibull(k, exp(a)), lognormal(b, s)", "type2(30, 20, side = left)", false)]
+    [InlineData("weibull(k, exp(a)), lognormal(a + b, s)", "type2(30, 20)", false)]
+    [InlineData("weibull(k, exp(a)), lognormal(b + s, k)", "type2(30, 20)", false)]
+    [InlineData("weibull(k, exp(a)), gamma(s, exp(b))", "type2(30, 20)", false)]
+    public void Known_causes_have_one_maximum_only_if_each_has_its_own(string parts, string scheme, bool isKnown)
+    {
+        var study =
+            $"model m(a, b, k: positive, s: positive) given u = competing([weibull(2, exp(u)), {parts}])\n"
+            + $"simulate s {{ truth = m(1, 1, 1, 1); given u = 1; censoring = {scheme} }}";
+        var plan = new Session(new()).Check(new SourceText("", study), TestContext.Current.CancellationToken);
+        var analysis = ((SimulationWork)plan.Steps![0]).Cells[0].Design.Analysis;
+        Assert.Equal(isKnown, analysis.Model.HasOneMaximum(isComplete: false, analysis.Shape.KnowsFailures));
+    }
+
+    [Theory]
     [InlineData("weibull(k, exp(a + b / u))", true)]
     [InlineData("weibull(1 / k, exp(a) * u^b)", true)]
     [InlineData("lognormal(a + b * u, sqrt(k))", true)]
