@@ -7,17 +7,17 @@ namespace GumbelDsl.Estimators.Compilation;
 /// </summary>
 internal sealed class RowTable(int columnCount)
 {
-    private readonly Lanes[][] columns = [.. Enumerable.Repeat<Lanes[]>([], columnCount)];
-    private Lanes[] weights = [];
+    private readonly AlignedLanes[] columns = new AlignedLanes[columnCount];
+    private AlignedLanes weights;
 
     public int Groups { get; private set; }
 
     /// <summary>Changes whenever the rows do, so that what depends on the rows alone can be kept.</summary>
     public long Version { get; private set; }
 
-    public Span<Lanes> Weights => weights.AsSpan(0, Groups);
+    public Span<Lanes> Weights => weights.Span[..Groups];
 
-    public Span<Lanes> Column(int index) => columns[index].AsSpan(0, Groups);
+    public Span<Lanes> Column(int index) => columns[index].Span[..Groups];
 
     /// <summary>Keeps the rows that were there.</summary>
     public void Resize(int groups)
@@ -25,10 +25,10 @@ internal sealed class RowTable(int columnCount)
         (Groups, Version) = (groups, Version + 1);
         if (weights.Length < groups)
         {
-            Buffers.Reserve(ref weights, groups);
+            weights = weights.Grown(Math.Max(groups, weights.Length + (weights.Length / 2)));
             for (var i = 0; i < columns.Length; i++)
             {
-                Array.Resize(ref columns[i], weights.Length);
+                columns[i] = columns[i].Grown(weights.Length);
             }
         }
     }

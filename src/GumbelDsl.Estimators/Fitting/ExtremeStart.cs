@@ -21,9 +21,18 @@ internal sealed class ExtremeStart
     {
         var (model, y) = (coordinates.Model, coordinates.Standardised);
         List<Formula> powers = [-coordinates.Family.Shape.Tuned(RowKind.Right, y)];
+        var square = y * y;
         while (powers.Count < Terms)
         {
-            powers.Add(powers[^1] * y);
+            // Four short chains of products wait on each other less than one long one.
+            powers.Add(
+                powers.Count switch
+                {
+                    1 => powers[0] * y,
+                    < 4 => powers[^2] * square,
+                    _ => powers[^4] * (square * square),
+                }
+            );
         }
 
         Sums = new(model, model.Arguments, coordinates.Inputs, isFailure => [isFailure, isFailure * y, .. powers])

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>
@@ -12,45 +14,23 @@ internal static class Moments
     {
         moments.Clear();
         var groups = System.Runtime.InteropServices.MemoryMarshal.Cast<double, Lanes>(values);
-        Lanes rest = double.NaN,
-            count = 0.0,
-            sum = 0.0;
+        Lanes rest = double.NaN;
         values[(groups.Length * Lanes.Width)..].CopyTo(Lanes.Flat(ref rest));
-        for (var i = 0; i <= groups.Length; i++)
-        {
-            var value = i < groups.Length ? groups[i] : rest;
-            var known = Lanes.Equal(value, value);
-            (count, sum) = (count + (known & 1.0), sum + (known & value));
-        }
-
-        moments[0] = count.Sum();
+        (moments[0], var sum) = CountAndSum(groups, rest);
         if (moments[0] == 0)
         {
             return;
         }
 
-        moments[1] = sum.Sum() / moments[0];
-        for (var order = 2; order < moments.Length; order += 2)
+        var mean = moments[1] = sum / moments[0];
+        Span<double> sums = stackalloc double[HighestOrder + 1];
+        AddLowerOrders(groups, rest, mean, sums);
+        if (moments.Length > 5)
         {
-            Lanes even = 0.0,
-                odd = 0.0,
-                mean = moments[1];
-            for (var i = 0; i <= groups.Length; i++)
-            {
-                var value = i < groups.Length ? groups[i] : rest;
-                var deviation = Lanes.Equal(value, value) & (value - mean);
-                var (square, power) = (deviation * deviation, deviation * deviation);
-                for (var k = 2; k < order; k += 2)
-                {
-                    power *= square;
-                }
-
-                (even, odd) = (even + power, Lanes.MultiplyAdd(power, deviation, odd));
-            }
-
-            moments[order] = even.Sum();
-            moments[(order + 1)..Math.Min(order + 2, moments.Length)].Fill(odd.Sum());
+            AddHigherOrders(groups, rest, mean, sums);
         }
+
+        sums[2..moments.Length].CopyTo(moments[2..]);
     }
 
     public static void Merge(Span<double> total, ReadOnlySpan<double> part)
@@ -70,6 +50,56 @@ internal static class Moments
 
         (total[0], total[1]) = (count, total[1] + (gap * part[0] / count));
     }
+
+    // Each pass is a method without calls, so that its sums stay in registers.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static (double Count, double Sum) CountAndSum(ReadOnlySpan<Lanes> groups, in Lanes rest)
+    {
+        (Lanes count, Lanes sum) = (0.0, 0.0);
+        for (var i = 0; i <= groups.Length; i++)
+        {
+            var value = i < groups.Length ? groups[i] : rest;
+            var known = Lanes.Equal(value, value);
+            (count, sum) = (count + (known & 1.0), sum + (known & value));
+        }
+
+        return (count.Sum(), sum.Sum());
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void AddLowerOrders(ReadOnlySpan<Lanes> groups, in Lanes rest, double mean, Span<double> sums)
+    {
+        (Lanes second, Lanes third, Lanes fourth) = (0.0, 0.0, 0.0);
+        for (var i = 0; i <= groups.Length; i++)
+        {
+            var deviation = Deviation(i < groups.Length ? groups[i] : rest, mean);
+            var square = deviation * deviation;
+            (second, third) = (second + square, Lanes.MultiplyAdd(square, deviation, third));
+            fourth += square * square;
+        }
+
+        (sums[2], sums[3], sums[4]) = (second.Sum(), third.Sum(), fourth.Sum());
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void AddHigherOrders(ReadOnlySpan<Lanes> groups, in Lanes rest, double mean, Span<double> sums)
+    {
+        (Lanes fifth, Lanes sixth, Lanes seventh, Lanes eighth) = (0.0, 0.0, 0.0, 0.0);
+        for (var i = 0; i <= groups.Length; i++)
+        {
+            var deviation = Deviation(i < groups.Length ? groups[i] : rest, mean);
+            var square = deviation * deviation;
+            var power = square * square;
+            (fifth, power) = (Lanes.MultiplyAdd(power, deviation, fifth), power * square);
+            (sixth, seventh) = (sixth + power, Lanes.MultiplyAdd(power, deviation, seventh));
+            eighth += power * square;
+        }
+
+        (sums[5], sums[6], sums[7], sums[8]) = (fifth.Sum(), sixth.Sum(), seventh.Sum(), eighth.Sum());
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes Deviation(Lanes value, Lanes mean) => Lanes.Equal(value, value) & (value - mean);
 
     /// <summary>The sum of (deviation + shift)^order, by the binomial theorem.</summary>
     private static double About(ReadOnlySpan<double> moments, double shift, int order)

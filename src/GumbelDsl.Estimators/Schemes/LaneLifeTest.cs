@@ -18,9 +18,9 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
 
     // The first is for no time limit.
     private readonly double[] logTailAt = [double.NegativeInfinity, .. scheme.Times];
-    private readonly Lanes[] gaps = new Lanes[scheme.Units];
-    private readonly Lanes[] tails = new Lanes[scheme.Units];
-    private readonly Lanes[] weights = new Lanes[scheme.Units];
+    private readonly AlignedLanes gaps = new(scheme.Units);
+    private readonly AlignedLanes tails = new(scheme.Units);
+    private readonly AlignedLanes weights = new(scheme.Units);
     private readonly Lanes[] leaving = new Lanes[2 * scheme.Stages.Length];
     private readonly (int Row, int Time)[] exits = new (int, int)[2 * scheme.Stages.Length];
     private int rows;
@@ -88,7 +88,7 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref T At<T>(Lanes[] groups, int index) => ref Unsafe.As<Lanes, T>(ref groups[index]);
+    private static ref T At<T>(Span<Lanes> groups, int index) => ref Unsafe.As<Lanes, T>(ref groups[index]);
 
     // A lane that has stopped goes on computing, with no weight, so that no step waits to learn which have.
     private void Run<T>()
@@ -100,6 +100,9 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
             seen = 0.0;
         var (row, drawn, exit, until) = (0, 0, 0, logTailAt[scheme.Until + 1]);
         var stages = scheme.Stages;
+        Span<Lanes> gaps = this.gaps.Span,
+            tails = this.tails.Span,
+            weights = this.weights.Span;
         for (var i = 0; i < stages.Length; i++)
         {
             var (_, removal, deadline) = stages[i];
@@ -112,7 +115,7 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
             }
 
             var (survivors, last) = (atRisk * isRunning, i + 1 < stages.Length ? stages[i + 1].Failure : scheme.Units);
-            for (; row < last && deadline != HybridScheme.Ended; row++)
+            while (row < last && deadline != HybridScheme.Ended)
             {
                 if (row == drawn)
                 {
@@ -124,10 +127,18 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
                     drawn += DrawGaps(row);
                 }
 
-                tail += At<T>(gaps, row) / atRisk;
-                isRunning = T.Select(tail >= limit, T.Select(atRisk > 0.0, isRunning, 0.0), 0.0);
-                (At<T>(tails, row), At<T>(weights, row)) = (T.Select(isRunning > 0.0, tail, -1.0), isRunning);
-                (atRisk, survivors, seen) = (atRisk - 1.0, survivors - isRunning, seen + isRunning);
+                // No call interrupts this loop, so that its values stay in registers.
+                (T time, T left, T runs, T failed) = (tail, atRisk, isRunning, 0.0);
+                for (var end = Math.Min(last, drawn); row < end; row++)
+                {
+                    time += At<T>(gaps, row) / left;
+                    runs &= (time >= limit) & (left > 0.0);
+                    (At<T>(tails, row), At<T>(weights, row)) = (T.Select(runs > 0.0, time, -1.0), runs);
+                    (left, failed) = (left - 1.0, failed + runs);
+                }
+
+                (tail, atRisk, isRunning) = (time, left, runs);
+                (survivors, seen) = (survivors - failed, seen + failed);
             }
 
             if (deadline >= 0)
@@ -150,7 +161,7 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
     private int DrawGaps(int row)
     {
         var more = Math.Min(gaps.Length - row, row == 0 && scheme.MayWaitForever ? scheme.PlannedFailures : 8);
-        Random.NextLogUniforms(gaps.AsSpan(row, more));
+        Random.NextLogUniforms(gaps.Span.Slice(row, more));
         return more;
     }
 
@@ -160,8 +171,9 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
         rows = (int)Observed.Largest();
         failures.Resize(rows);
         var times = failures.Column(0);
-        weights.AsSpan(0, rows).CopyTo(failures.Weights);
-        sampler.Invert(tails.AsSpan(0, rows), times, fromAbove: true);
+        var weights = this.weights.Span;
+        weights[..rows].CopyTo(failures.Weights);
+        sampler.Invert(tails.Span[..rows], times, fromAbove: true);
         Smallest =
             rows == 0 ? double.PositiveInfinity : Lanes.Select(weights[0] > 0.0, times[0], double.PositiveInfinity);
         Lanes largest = double.NegativeInfinity;

@@ -27,6 +27,10 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
     // A thread waits rather than run this far ahead of the merge, which bounds the memory.
     private const int LongestLeadPerThread = 64;
 
+    // A design's first worker makes the shared plans among its own scratch, whose writes then evict them from the other
+    // threads' caches. Its successor's scratch lies apart.
+    private const int BlocksOfFirstWorker = 12;
+
     private readonly object gate = new();
     private readonly Tally[] totals = Array.ConvertAll(designs, Tally.For);
     private readonly Dictionary<long, (int Cell, Tally? Tally)> finished = [];
@@ -59,6 +63,7 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
     private void Work(int longestLead, CancellationToken cancellation)
     {
         BlockWorker? worker = null;
+        var blocksRun = 0L;
         while (Take(longestLead) is var (position, cell, block, tally))
         {
             try
@@ -69,8 +74,9 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
                 var loaded = store?.TryLoad(design, block, tally) ?? false;
                 if (assigned && !loaded)
                 {
-                    worker = ReferenceEquals(worker?.Design, design)
-                        ? worker
+                    blocksRun = ReferenceEquals(worker?.Design, design) ? blocksRun + 1 : 0;
+                    worker = blocksRun is not (0 or BlocksOfFirstWorker)
+                        ? worker!
                         : new(design, cancellation) { OnUserError = OnUserError };
                     worker.Run(block, tally);
                     store?.Save(design, block, tally);
