@@ -39,13 +39,11 @@ internal sealed class ImportancePosterior : Posterior
             new(analysis, prior, precise)
         );
         density =
-            prior.Hyper.Length == 0
-                ? scout.Density
-                : new(new PosteriorForm(analysis.Model, prior, PosteriorSpace.Marginal));
+            prior.Hyper.Length == 0 ? scout.Density : new(PosteriorForm.Of(analysis, prior, PosteriorSpace.Marginal));
         peak = prior.Hyper.Length == 0 ? scout.Peak : new(density);
         var form = density.Form;
         targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(
-            new RowProgram(form.Context, form.Coordinates, form.Express(target.Formula))
+            form.Program(form.Context, form.Coordinates, form.Express(target.Formula))
         ));
         nodes = new(form.Dimension);
         var length = Lanes.Groups(draws) * Lanes.Width;

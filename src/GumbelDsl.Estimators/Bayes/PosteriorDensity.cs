@@ -27,7 +27,7 @@ internal sealed class PosteriorDensity
         var family = form.Model.Family;
         var arguments = form.Model.ArgumentsFor(form.Parameters);
         (Form, Context) = (form, new double[form.Context.Length]);
-        rows = new(new LikelihoodPrograms(form.Model, arguments, form.Inputs, row => [row]));
+        rows = new(form.Likelihood);
         supported = Array.ConvertAll(samples, _ => new SupportedRows(family.Support));
         Mixtures = Array.ConvertAll(form.Mixtures, mixture => new PriorMixture(
             form.Inputs,
@@ -38,7 +38,7 @@ internal sealed class PosteriorDensity
         factored =
             family is LocationScaleFamily { Shape: ExtremeShape } extreme && form.Model.IsPlain ? new(extreme) : null;
         Formula[] all = [.. form.Inputs, .. ExtremeValueSum.Statistics];
-        head = new(new RowProgram(all, [], factored?.Formulas(arguments, form.LogPrior) ?? [form.LogPrior]));
+        head = new(form.Program(all, [], factored?.Formulas(arguments, form.LogPrior) ?? [form.LogPrior]));
         inputs = new Lanes[all.Length];
     }
 

@@ -1,7 +1,9 @@
+using System.Collections.Concurrent;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 
 namespace GumbelDsl.Estimators.Bayes;
@@ -20,7 +22,8 @@ internal enum PosteriorSpace
 
 /// <summary>
 /// The log posterior density of a model and prior in some coordinates, as formulas. An unconstrained coordinate spans
-/// the range that the prior and the data together leave to its parameter.
+/// the range that the prior and the data together leave to its parameter. Shared between threads with its programs, so
+/// that each is compiled once.
 /// </summary>
 internal sealed class PosteriorForm
 {
@@ -29,6 +32,7 @@ internal sealed class PosteriorForm
     private readonly Formula[] random;
     private readonly ParameterRange[] ranges;
     private readonly ScalarProgram?[] limited;
+    private readonly ConcurrentDictionary<string, RowProgram> programs = [];
 
     public PosteriorForm(Model model, Prior prior, PosteriorSpace space)
     {
@@ -72,6 +76,7 @@ internal sealed class PosteriorForm
             [.. model.Variables.Select((variable, i) => ranges[i].ToLine(variable))]
         );
         PriorMedians = new(Context, Medians());
+        Likelihood = new(model, model.ArgumentsFor(Parameters), Inputs, row => [row]);
     }
 
     public Model Model { get; }
@@ -113,6 +118,22 @@ internal sealed class PosteriorForm
     /// From the context to a central point of the prior, in unconstrained coordinates; NaN where it has none.
     /// </summary>
     public ScalarProgram PriorMedians { get; }
+
+    /// <summary>The log-likelihood, in the inputs.</summary>
+    public LikelihoodPrograms Likelihood { get; }
+
+    public static PosteriorForm Of(Analysis analysis, Prior prior, PosteriorSpace space) =>
+        analysis.Shared($"form {space} {prior.Key}", () => new PosteriorForm(analysis.Model, prior, space));
+
+    /// <summary>The one program for these formulas.</summary>
+    public RowProgram Program(Formula[] uniforms, Formula[] columns, params Formula[] outputs)
+    {
+        var key = string.Join(
+            ';',
+            ((Formula[][])[uniforms, columns, outputs]).Select(list => string.Join(',', list.AsEnumerable()))
+        );
+        return programs.GetOrAdd(key, _ => new(uniforms, columns, outputs));
+    }
 
     public Formula Express(Formula function) => function.Substitute(Model.Variables, Parameters);
 

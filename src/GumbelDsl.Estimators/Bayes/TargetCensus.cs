@@ -65,7 +65,7 @@ internal sealed class TargetCensus(Analysis analysis, Prior prior, bool precise)
         private readonly Lanes[] normals = new Lanes[2 * ((form.Dimension + 3) / 2)];
         private readonly WeightedValues values = new();
         private readonly RowMachine[] targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(
-            new RowProgram(form.Context, form.Coordinates, form.Express(target.Formula))
+            form.Program(form.Context, form.Coordinates, form.Express(target.Formula))
         ));
         private double[] context = [];
 

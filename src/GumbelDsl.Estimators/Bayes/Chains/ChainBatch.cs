@@ -23,7 +23,7 @@ internal sealed class ChainBatch
     {
         var (analysis, tuned) = (workspace.Analysis, settings.Sampler == ChainSampler.Tuned);
         (this.workspace, this.settings) = (workspace, settings);
-        density = new(new PosteriorForm(analysis.Model, prior, tuned ? PosteriorSpace.Joint : PosteriorSpace.Natural));
+        density = new(PosteriorForm.Of(analysis, prior, tuned ? PosteriorSpace.Joint : PosteriorSpace.Natural));
         kernel = tuned
             ? new TunedKernel(density)
             : new FixedStepKernel(density, settings.Sampler == ChainSampler.Gibbs);

@@ -29,7 +29,7 @@ internal sealed class ChainPosterior : Posterior
         var form = batch.Form;
         census = new(analysis, prior, workspace.IsSingleFit);
         targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(
-            new RowProgram(form.Context, form.Coordinates[..analysis.Model.Size], form.Express(target.Formula))
+            form.Program(form.Context, form.Coordinates[..analysis.Model.Size], form.Express(target.Formula))
         ));
         values = Array.ConvertAll(targets, _ => new WeightedValues());
         (known, diagnostics) = (new bool[targets.Length], new ChainDiagnostics?[targets.Length]);

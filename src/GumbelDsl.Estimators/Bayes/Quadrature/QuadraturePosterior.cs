@@ -45,10 +45,10 @@ internal sealed class QuadraturePosterior : Posterior
         var model = analysis.Model;
         (this.analysis, this.precise, scout) = (analysis, precise, new(analysis, prior));
         density =
-            prior.Hyper.Length == 0 ? scout.Density : new(new PosteriorForm(model, prior, PosteriorSpace.Marginal));
+            prior.Hyper.Length == 0 ? scout.Density : new(PosteriorForm.Of(analysis, prior, PosteriorSpace.Marginal));
         peak = prior.Hyper.Length == 0 ? scout.Peak : new(density);
         targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(
-            new RowProgram(density.Form.Context, density.Form.Coordinates, density.Form.Express(target.Formula))
+            density.Form.Program(density.Form.Context, density.Form.Coordinates, density.Form.Express(target.Formula))
         ));
 
         // With the slope constant along a row, an extreme-value likelihood passes over the data once a row.

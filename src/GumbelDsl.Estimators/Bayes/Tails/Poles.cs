@@ -15,7 +15,7 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
 
     private readonly int size = density.Form.Dimension;
     private readonly RowMachine parts = new(
-        new RowProgram(density.Form.Inputs, [], Array.ConvertAll(singular, density.Form.Express))
+        density.Form.Program(density.Form.Inputs, [], Array.ConvertAll(singular, density.Form.Express))
     );
     private readonly Ladder[] approaches = Array.ConvertAll(singular, _ => new Ladder(density.Form.Dimension));
     private readonly double[] inner = new double[density.Form.Dimension];

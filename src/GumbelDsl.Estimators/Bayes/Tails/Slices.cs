@@ -29,8 +29,8 @@ internal sealed class Slices
     {
         var form = density.Form;
         (this.density, this.peak, size) = (density, peak, form.Dimension);
-        prior = new(new RowProgram(form.Inputs, [], form.LogPrior));
-        values = new(new RowProgram(form.Inputs, [], form.Values));
+        prior = new(form.Program(form.Inputs, [], form.LogPrior));
+        values = new(form.Program(form.Inputs, [], form.Values));
         (laid, reaches) = (new bool[Ends], new double[2 * size]);
         All = [.. Enumerable.Range(0, Ends * PerEnd).Select(_ => new Ladder(size))];
     }

@@ -50,7 +50,7 @@ internal sealed class TailScout
     public TailScout(Analysis analysis, Prior prior)
     {
         (this.analysis, this.prior) = (analysis, prior);
-        Density = new(new PosteriorForm(analysis.Model, prior, PosteriorSpace.Joint));
+        Density = new(PosteriorForm.Of(analysis, prior, PosteriorSpace.Joint));
         Peak = new(Density);
         slices = new(Density, Peak);
         ridges = new(Density, Peak, slices);
@@ -254,7 +254,7 @@ internal sealed class TailScout
         {
             density = scout.Density;
             var formula = density.Form.Express(scout.analysis.Targets[target].Formula);
-            machine = new(new RowProgram(density.Form.Inputs, [], formula, Logarithms.OfSize(formula)));
+            machine = new(density.Form.Program(density.Form.Inputs, [], formula, Logarithms.OfSize(formula)));
             poles = new(density, scout.Peak, scout.slices, scout.Shapes[target].Singular);
             onSlices = new (Lanes, Lanes)[scout.slices.Ends * scout.slices.PerEnd];
         }
