@@ -1,6 +1,8 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Fitting.Seams;
+using GumbelDsl.Estimators.Fitting.Surveying;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 
@@ -21,9 +23,12 @@ internal sealed class Fitter
     private readonly SupportedRows supported;
     private readonly IAscent ascent;
     private StartSearch? search;
+    private Survey? survey;
     private Relabelling? relabelling;
     private Identification? identification;
     private bool searched;
+    private bool owesSearch;
+    private bool isOnlyLocal;
     private Ascent outcome;
 
     public Fitter(Model model)
@@ -53,7 +58,14 @@ internal sealed class Fitter
     public double LogLikelihood => Peak + Terrain.Likelihood.Constant + supported.LogOffset;
 
     /// <summary>Whether the likelihood was seen to grow without limit away from this maximum.</summary>
-    public bool IsOnlyLocal { get; private set; }
+    public bool IsOnlyLocal
+    {
+        get
+        {
+            PayOwedSearch();
+            return isOnlyLocal;
+        }
+    }
 
     /// <summary>Whether the last fit showed that the likelihood has a finite top.</summary>
     public bool IsBounded => !IsOnlyLocal && (outcome == Ascent.Found || Terrain.IsLimit(outcome, ascent));
@@ -64,8 +76,18 @@ internal sealed class Fitter
     /// <summary>Why the maximum has no standard errors, or null if it has.</summary>
     public string? Irregularity { get; private set; }
 
-    /// <summary>The local maxima that the search met, in working coordinates; null if there can be only one.</summary>
-    public BestPoints? Maxima => searched ? search!.Maxima : null;
+    /// <summary>The local maxima that the search met, in working coordinates; null if none was needed.</summary>
+    public BestPoints? Maxima
+    {
+        get
+        {
+            PayOwedSearch();
+            return searched ? search!.Maxima : null;
+        }
+    }
+
+    /// <summary>Whether the last fit has had the whole search.</summary>
+    public bool HasSearched => searched;
 
     /// <summary>The last climb's profiles along coordinates that move seams.</summary>
     public SeamProfile[] SeamProfiles => (ascent as SeamAscent)?.Profiles ?? [];
@@ -78,8 +100,8 @@ internal sealed class Fitter
     /// <returns>Null, or why there is no estimate.</returns>
     public string? Fit(Sample sample, ReadOnlySpan<double> hint = default, ReadOnlySpan<double> start = default)
     {
-        (IsOnlyLocal, Irregularity, searched, outcome) = (false, null, false, Ascent.BadStart);
-        HasNamedParameters = false;
+        (isOnlyLocal, Irregularity, searched, outcome) = (false, null, false, Ascent.BadStart);
+        (HasNamedParameters, owesSearch) = (false, false);
         if (!supported.Load(sample))
         {
             return SupportedRows.Outside;
@@ -201,7 +223,7 @@ internal sealed class Fitter
         if (ascent is SeamAscent seams)
         {
             seams.Snap(Working);
-            IsOnlyLocal |= seams.SawUnbounded;
+            isOnlyLocal |= seams.SawUnbounded;
             Irregularity = seams.Footing switch
             {
                 Footing.Edge => OnEdge,
@@ -240,9 +262,39 @@ internal sealed class Fitter
             return ascent.Maximise(likelihood, Working);
         }
 
+        if (!hint.IsEmpty && MaySurvey(rows) && AscendFrom(hint) == Ascent.Found && PassesSurvey(rows))
+        {
+            return Ascent.Found;
+        }
+
         var result = Search(rows, start);
         var mayHaveTwins = result == Ascent.Found && !hasOneMaximum && Model.IsRugged(rows) && Model.Size > 1;
         return mayHaveTwins && !hint.IsEmpty && Terrain.Rooms.Length == 0 ? KeepLabels(hint) : result;
+    }
+
+    // A distance is level over much of its range, and a search thins a large sample by itself.
+    private bool MaySurvey(Sample rows) =>
+        Model is { Criterion: null, Size: > 0, Family: not CustomFamily { IsPlain: true } }
+        && Terrain.Rooms.Length == 0
+        && rows.RowCount <= StartSearch.MostRows
+        && Model.IsRugged(rows)
+        && !Model.HasOneMaximum(rows);
+
+    private bool PassesSurvey(Sample rows)
+    {
+        var standing = (survey ??= new(Model)).Judge(rows, new(Point, Peak, Factor));
+        owesSearch = standing == Standing.Highest;
+        return standing != Standing.Doubtful;
+    }
+
+    // An estimate needs only the highest maximum. Profiles and posteriors need the lesser ones too, and ask for them.
+    private void PayOwedSearch()
+    {
+        if (owesSearch)
+        {
+            (search ??= new(Model)).Run(supported.Rows, stackalloc double[Model.Size]);
+            (owesSearch, searched, isOnlyLocal) = (false, true, search.SawHigherEdge);
+        }
     }
 
     private Ascent AscendFrom(ReadOnlySpan<double> parameters)
@@ -268,7 +320,7 @@ internal sealed class Fitter
 
         search ??= new(Model);
         var result = search.Run(rows, Working, start.IsEmpty ? [] : Working);
-        (searched, IsOnlyLocal) = (true, search.SawHigherEdge);
+        (searched, isOnlyLocal) = (true, search.SawHigherEdge);
         if (result == Ascent.BadStart)
         {
             return result;
