@@ -12,7 +12,8 @@ namespace GumbelDsl.Repl.Commands;
 /// <summary>The commands that treat a study as text: check, fmt and new.</summary>
 internal static class SourceCommands
 {
-    public static string[] Templates { get; } = ["fit", "bayes", "compare", "simulate", "model", "csharp"];
+    public static string[] Templates { get; } =
+    ["fit", "bayes", "compare", "accelerated", "floods", "predict", "simulate", "paper", "plan", "model", "csharp"];
 
     public static int Check(Terminal terminal, string[] files, CancellationToken cancellation) =>
         ForEach(terminal, files, source =>
