@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
@@ -45,6 +46,12 @@ internal static class Completion
             return Members(scope.Find(owner.Text));
         }
 
+        // A call that is followed by a point gives a distribution, as at(...) and cause(1) do.
+        if (before is [.., { Text: ")" }, { Text: "." }])
+        {
+            return [.. Help.OfModels];
+        }
+
         var open = OpenBrackets(before);
         var block = open.Where(index => before[index].Is("{"))
             .Select(index => KindOfBlock(before, index))
@@ -64,9 +71,15 @@ internal static class Completion
             return [.. Help.ItemsOf(kind), .. Help.Words.Where(word => BlockItems.Words(kind).Contains(word.Name))];
         }
 
-        var callee =
+        var called =
             inBrackets && innermost > 0 && before[innermost].Is("(") && before[^1].Text is "(" or ","
-                ? scope.Find(before[innermost - 1].Text, toCall: true) as FunctionValue
+                ? before[innermost - 1].Text
+                : null;
+        var callee = called is null ? null : scope.Find(called, toCall: true) as FunctionValue;
+        var item = before.FindLast(token => token.Text is "target" or "predict" or "minimize")?.Text;
+        var model =
+            item is not null && block is BlockKind.Fit or BlockKind.Simulate or BlockKind.Plan
+                ? ModelOfBlock(before, scope)
                 : null;
         var own = before.Where(
             (token, i) =>
@@ -89,9 +102,11 @@ internal static class Completion
                             Help.About(callee.Signature.Name, scope)?.Text ?? ""
                         ))
                             ?? [],
+                        .. called == "at" ? ConditionsOf(model) : [],
                         .. startsItem ? Help.TopLevelWords : [],
-                        .. before.Exists(token => token.Is("target")) && block is BlockKind.Fit or BlockKind.Simulate
-                            ? Help.OfModels.Concat(ParametersOfModel(before, scope))
+                        .. item == "minimize" && block == BlockKind.Plan ? Help.OfPlans : [],
+                        .. item is not null && block is BlockKind.Fit or BlockKind.Simulate or BlockKind.Plan
+                            ? Help.OfModels.Concat(ParametersOf(model))
                             : [],
                         .. scope.Names.Where(Lexer.IsName).Select(name => Help.About(name, scope)).OfType<Topic>(),
                         .. own.Select(token => new Topic(token.Text, token.Text, "Defined above.")),
@@ -108,16 +123,21 @@ internal static class Completion
         tokens.FindLast(token => token.StartsLine && token.Span.Start <= tokens[index].Span.Start)
             is { Text: "vary" or "model" };
 
-    private static IEnumerable<Topic> ParametersOfModel(List<Token> tokens, Scope scope) =>
+    private static Family? ModelOfBlock(List<Token> tokens, Scope scope) =>
         tokens.FindLastIndex(token => token.Is("model") || token.Is("truth")) is >= 0 and var index
         && index + 2 < tokens.Count
-        && scope.Find(tokens[index + 2].Text) is DistributionValue model
-            ? model.Family.Parameters.Select(parameter => new Topic(
-                parameter.Name,
-                parameter.Name,
-                $"A parameter of {model.Family.Name}."
-            ))
-            : [];
+            ? (scope.Find(tokens[index + 2].Text) as DistributionValue)?.Family
+            : null;
+
+    private static IEnumerable<Topic> ParametersOf(Family? model) =>
+        from own in model?.Parameters ?? []
+        where !own.IsCondition
+        select new Topic(own.Name, own.Name, $"A parameter of {model!.Name}.");
+
+    private static IEnumerable<Topic> ConditionsOf(Family? model) =>
+        from own in model?.Parameters ?? []
+        where own.IsCondition
+        select new Topic($"{own.Name} = ", own.Name, $"A condition of {model!.Name}.");
 
     private static List<Topic> Members(Value? owner) =>
         owner switch

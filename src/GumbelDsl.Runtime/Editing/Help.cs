@@ -88,6 +88,17 @@ internal static class Help
     public static IEnumerable<Topic> OfModels =>
         DistributionFunctions.Help.Select(entry => new Topic(entry.Key, entry.Value.Usage, entry.Value.Help));
 
+    /// <summary>What a plan's criterion may use.</summary>
+    public static IReadOnlyList<Topic> OfPlans { get; } =
+    [
+        new("se", "se(target)", "In a plan: a target's large-sample standard error."),
+        new("duration", "duration", "In a plan: the mean time at which the test ends."),
+        new("observed", "observed", "In a plan: the mean number of failures."),
+        new("determinant", "determinant", "In a plan: the determinant of the expected information."),
+        new("trace", "trace", "In a plan: the trace of the expected information."),
+        new("trace_inverse", "trace_inverse", "In a plan: the sum of the parameters' large-sample variances."),
+    ];
+
     /// <summary>For each built-in name, a statement or an item of a block that uses it.</summary>
     public static Dictionary<string, string> Examples()
     {
@@ -113,6 +124,7 @@ internal static class Help
             ? new(name, entry.Usage, entry.Help)
             : Words
                 .Concat(OfModels)
+                .Concat(OfPlans)
                 .Concat(Enum.GetValues<BlockKind>().SelectMany(ItemsOf))
                 .FirstOrDefault(topic => topic.Name == name);
     }

@@ -129,7 +129,7 @@ internal static class BlockItems
         new(
             Code.UnknownItem,
             group.Name.Span,
-            "a group belongs in a simulate block",
+            "a group belongs in a simulate or plan block",
             "for real samples, write data = [first, second]"
         );
 

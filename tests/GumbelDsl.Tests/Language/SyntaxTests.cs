@@ -12,7 +12,7 @@ public class SyntaxTests
 {
     private static readonly string[] Corpus =
     [
-        .. ((string[])["examples", "tests/GumbelDsl.Tests/Fixtures"])
+        .. ((string[])["examples", "src/GumbelDsl.Repl/Templates", "tests/GumbelDsl.Tests/Fixtures"])
             .SelectMany(folder => Directory.GetFiles(Folder.InRepository(folder), "*.gum", SearchOption.AllDirectories))
             .Order(StringComparer.Ordinal)
             .Select(File.ReadAllText)
@@ -72,6 +72,17 @@ public class SyntaxTests
         "estimate ",
         "target ",
         "import ",
+        " given ",
+        "group ",
+        "plan ",
+        "search ",
+        "predict ",
+        "table ",
+        "figure ",
+        "at(",
+        "failure(2)",
+        "between(0, 1)",
+        "competing([",
         "mle",
         "flat",
         "weibull",
