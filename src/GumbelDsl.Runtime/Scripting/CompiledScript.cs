@@ -45,6 +45,12 @@ internal sealed record CompiledScript(byte[] Assembly, ScriptMethod[] Methods, s
     /// <summary>The class, compiled into every script, whose <c>Stop</c> field ends running code.</summary>
     public const string Guard = "__Guard";
 
+    /// <summary>Roslyn's own name for a script's class. It is not public, so a test pins it.</summary>
+    public const string ScriptType = "Submission#0";
+
+    /// <summary>Likewise, for the method that makes an instance.</summary>
+    public const string Factory = "<Factory>";
+
     public const string BlockPrefix = "gum-block-";
 
     public static string NumericAdapter(int method) => Invariant($"__Numeric{method}");

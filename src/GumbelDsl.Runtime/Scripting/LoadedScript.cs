@@ -24,7 +24,7 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
     private readonly Lazy<Type> type = new(() =>
         new AssemblyLoadContext("csharp")
             .LoadFromStream(new MemoryStream(compiled.Assembly))
-            .GetType("Submission#0", throwOnError: true)!
+            .GetType(CompiledScript.ScriptType, throwOnError: true)!
     );
     private volatile bool stopped;
 
@@ -91,7 +91,7 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
     private Instance Create()
     {
         var submissions = new object?[2];
-        var factory = type.Value.GetMethod("<Factory>")!.CreateDelegate<Func<object?[], Task<object>>>();
+        var factory = type.Value.GetMethod(CompiledScript.Factory)!.CreateDelegate<Func<object?[], Task<object>>>();
         SetStopped(stopped);
         factory(submissions).GetAwaiter().GetResult();
         return new(

@@ -1,3 +1,6 @@
+using System.Reflection;
+using GumbelDsl.Runtime.Scripting;
+
 namespace GumbelDsl.Tests.Language;
 
 // Run alone: while runaway C# recursion fills the stack, each collection that another test causes has to walk all of
@@ -6,6 +9,22 @@ namespace GumbelDsl.Tests.Language;
 [Collection(nameof(ScriptTests))]
 public class ScriptTests
 {
+    // Roslyn's public way to run a script needs the compiler loaded, which a cached script must do without.
+    [Fact]
+    public void Roslyn_still_gives_a_script_the_names_by_which_it_is_run()
+    {
+        const string Block = "{ double rate = 2; double Twice(double x) => rate * x; }";
+        var compiled = ScriptCompiler.Compile([new(new("", Block), 0, Block.Length)], [])!;
+        var script = Assembly.Load(compiled.Assembly).GetType(CompiledScript.ScriptType);
+        Assert.NotNull(script);
+        var factory = script.GetMethod(CompiledScript.Factory);
+        Assert.NotNull(factory);
+        var submissions = new object?[2];
+        Assert.True(factory.CreateDelegate<Func<object?[], Task<object>>>()(submissions).IsCompletedSuccessfully);
+        Assert.IsType(script, submissions[1]);
+        Assert.Equal(6.0, script.GetMethod("Twice")!.Invoke(submissions[1], [3.0]));
+    }
+
     [Fact]
     public void Methods_are_callable_wherever_a_function_is()
     {
