@@ -16,7 +16,9 @@ internal static class LaneMath
     // Adding this rounds to a whole number k and leaves the exponent field of 2^(k-1) in the low bits.
     private const double Rounder = (1.5 * TwoTo52) + 1022;
     private const double SmallestExponent = -707;
-    private const double LargestExponent = 709.782712893384;
+
+    // Its exponential overflows in the last doubling, and no sooner.
+    private const double Overflowing = 710;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Max<T>(T a, T floor)
@@ -29,10 +31,9 @@ internal static class LaneMath
     /// <summary>Results below 1e-307 are zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Exp<T>(T x)
-        where T : struct, ILanes<T> =>
-        T.Select(x > LargestExponent, double.PositiveInfinity, T.Select(x < SmallestExponent, 0.0, ExpInRange(x)));
+        where T : struct, ILanes<T> => T.Select(x < SmallestExponent, 0.0, ExpInRange(Min(x, (T)Overflowing)));
 
-    /// <summary>For arguments known to lie between -707 and 709.</summary>
+    /// <summary>For arguments known to lie between -707 and 710.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T ExpInRange<T>(T x)
         where T : struct, ILanes<T>
@@ -45,8 +46,9 @@ internal static class LaneMath
     public static T Expm1<T>(T x)
         where T : struct, ILanes<T>
     {
-        var half = T.MultiplyAdd(Reduce(Max(x, (T)(-50.0)), out var halfScale), halfScale, halfScale - 0.5);
-        return T.Select(x > LargestExponent, double.PositiveInfinity, half + half);
+        var rest = Reduce(Min(Max(x, (T)(-50.0)), (T)Overflowing), out var halfScale);
+        var half = T.MultiplyAdd(rest, halfScale, halfScale - 0.5);
+        return half + half;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
