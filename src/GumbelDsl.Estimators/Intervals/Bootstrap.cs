@@ -31,7 +31,12 @@ internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = 
     public override string? Objection(Analysis analysis) =>
         kind == BootstrapKind.Studentised && of is { GivesErrors: false }
             ? $"boot_t {Wald.NoErrors}; boot_p and boot_normal take any"
-            : of?.Objection(analysis);
+            : of?.Objection(analysis) ?? ObjectionOnResamples(analysis);
+
+    private string? ObjectionOnResamples(Analysis analysis) =>
+        of?.Objection(analysis.OfResamples(of)) is { } objection
+            ? $"the scheme may censor a resample, and {objection}"
+            : null;
 
     public override string? Route(Analysis analysis) =>
         Array.Find(analysis.Shape.Arms, arm => arm.Scheme is null) switch

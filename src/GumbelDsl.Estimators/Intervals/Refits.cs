@@ -33,7 +33,7 @@ internal sealed class Refits
     {
         (this.workspace, analysis, this.resamples) = (workspace, workspace.Analysis, resamples);
         estimator = (of ?? new MaximumLikelihood()).Bind(workspace);
-        inner = of is null ? null : new(analysis.With(of), isSingleFit: false, workspace.Cancellation);
+        inner = of is null ? null : new(analysis.OfResamples(of), isSingleFit: false, workspace.Cancellation);
         resampler = new(analysis.Model.Family, analysis.Model.Layout, analysis.Shape.Arms, mustSimulate: false);
         (Estimates, findings) = (new Finding[analysis.Targets.Length], new Finding[analysis.Targets.Length]);
         parameters = new double[analysis.Model.Size];

@@ -56,9 +56,15 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
     public T Shared<T>(string key, Func<T> create)
         where T : class => (T)shared.GetOrAdd(key, static (_, own) => own(), create);
 
-    /// <summary>The same without its predictions, and with one method.</summary>
-    public Analysis With(Method method) =>
-        new(Model, Array.ConvertAll(Targets, target => target with { Forecast = null }), [method], Shape, Level)
+    /// <summary>The same for its resamples: without its predictions, and with one method.</summary>
+    public Analysis OfResamples(Method method) =>
+        new(
+            Model,
+            Array.ConvertAll(Targets, target => target with { Forecast = null }),
+            [method],
+            Shape.OfResamples,
+            Level
+        )
         {
             Drawn = Drawn,
         };

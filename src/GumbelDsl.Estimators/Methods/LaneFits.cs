@@ -21,7 +21,7 @@ internal sealed class LaneFits
         var model = analysis.Model;
         this.analysis = analysis;
         Test = source is null ? null : LaneLifeTest.For(source, model.Layout, analysis.Shape.Arms);
-        RowKind[] kinds = [.. analysis.Shape.Kinds, .. analysis.Shape.Arms.SelectMany(arm => arm.Scheme?.Kinds ?? [])];
+        var kinds = analysis.Shape.OfResamples.Kinds;
         var warm = analysis.Shared("warm start", () => new[] { ExtremeStart.For(Coordinates.Of(model), kinds) })[0];
         Test?.PairsWithdrawals = mayPair && warm is null && Test.OftenWithdraws;
         Fitter = new(model, reporting, warm, Test is { PairsWithdrawals: true });
@@ -34,11 +34,12 @@ internal sealed class LaneFits
 
     /// <summary>Whether one climb settles each sample, and the samples are small and plain, so that lanes gain.</summary>
     public static bool Suit(Analysis analysis) =>
-        analysis.Model.HasOneMaximum(analysis.Shape.IsComplete, analysis.Shape.KnowsFailures)
+        analysis.Shape.OfResamples is var shape
+        && analysis.Model.HasOneMaximum(shape.IsComplete, shape.KnowsFailures)
         && LanePlan.Suits(analysis.Model)
         && LanePlan.IsQuick(analysis.Targets.Select(target => target.Formula))
         && Array.TrueForAll(analysis.Targets, target => target.Forecast is null)
-        && !analysis.Shape.Kinds.Contains(RowKind.Interval)
+        && !shape.Kinds.Contains(RowKind.Interval)
         && analysis.Shape.Arms.Sum(arm => arm.Scheme?.PlannedFailures ?? arm.Data!.Size) <= LaneFitter.MostRows;
 
     /// <summary>Runs the test from its streams, and fits the lanes of a mask.</summary>

@@ -12,9 +12,15 @@ internal sealed record SampleShape(Arm[] Arms, RowKind[] Kinds)
 
     /// <summary>Whether every failure has its time, and its cause if causes are recorded.</summary>
     public bool KnowsFailures =>
-        Kinds
-            .Concat(Arms.SelectMany(arm => arm.Scheme?.Kinds ?? []))
-            .All(kind => kind is RowKind.Exact or RowKind.Right) && Array.TrueForAll(Arms, arm => arm.MaskedShare == 0);
+        Array.TrueForAll(Kinds, kind => kind is RowKind.Exact or RowKind.Right)
+        && Array.TrueForAll(Arms, arm => arm.MaskedShare == 0);
+
+    /// <summary>A scheme may censor a resample in ways that the data happened to escape.</summary>
+    public SampleShape OfResamples =>
+        this with
+        {
+            Kinds = [.. Kinds.Union(Arms.SelectMany(arm => arm.Scheme?.Kinds ?? []))],
+        };
 
     /// <param name="sample">The data.</param>
     /// <param name="schemes">One for each of its parts, or none.</param>
