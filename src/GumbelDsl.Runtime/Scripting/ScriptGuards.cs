@@ -1,5 +1,6 @@
 using System.Text;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 using BlockSyntax = Microsoft.CodeAnalysis.CSharp.Syntax.BlockSyntax;
 
@@ -53,6 +54,10 @@ internal static class ScriptGuards
             }
         }
 
+        var variables = root.DescendantNodes()
+            .OfType<VariableDeclaratorSyntax>()
+            .Select(own => own.Identifier.Text)
+            .ToHashSet();
         foreach (var node in root.DescendantNodes())
         {
             switch (node)
@@ -83,7 +88,13 @@ internal static class ScriptGuards
                     GuardBody(body, null, default, null);
                     break;
                 case AccessorDeclarationSyntax accessor:
-                    GuardBody(accessor.Body, null, default, null);
+                    var gives = accessor.IsKind(SyntaxKind.GetAccessorDeclaration) ? "object" : "void";
+                    GuardBody(
+                        accessor.Body,
+                        accessor.ExpressionBody,
+                        accessor.SemicolonToken,
+                        SyntaxFactory.ParseTypeName(gives)
+                    );
                     break;
                 case PropertyDeclarationSyntax
                 {
@@ -96,6 +107,13 @@ internal static class ScriptGuards
                     ExpressionBody: ConditionalExpressionSyntax or BinaryExpressionSyntax
                 } lambda:
                     Wrap(lambda.ExpressionBody!, $"!{CompiledScript.Guard}.Entered() ? throw null : (", ")");
+                    break;
+
+                // Any other lambda may give nothing, and so is guarded where it calls a delegate.
+                case InvocationExpressionSyntax { Expression: IdentifierNameSyntax callee }
+                    when variables.Contains(callee.Identifier.Text)
+                        && node.Ancestors().Any(own => own is LambdaExpressionSyntax):
+                    Wrap(callee, $"(!{CompiledScript.Guard}.Entered() ? throw null : ", ")");
                     break;
             }
         }

@@ -26,6 +26,27 @@ public class ScriptTests
     }
 
     [Fact]
+    public void Samples_that_differ_only_in_their_marks_are_told_apart()
+    {
+        var ran = Gumbel.Run(
+            """
+            csharp { double Total(Sample sample, double a) => a * sample.Column("v").Sum(); }
+            data low { values = [1, 2, 3]; given v = [1, 1, 1] }
+            data high { values = [1, 2, 3]; given v = [5, 5, 5] }
+            fit f { data = low; model = exponential; target gap = Total(high, rate) - Total(low, rate); estimate mle }
+            """
+        );
+        Assert.Equal(12 * 0.5, ran["mle", "gap"], 1e-9);
+    }
+
+    [Theory]
+    [InlineData("double F(double y) { Func<double, double> h = null; h = x => Math.Abs(h(x + 1)); return h(y); }")]
+    [InlineData("double F(double y) { Action<double> h = null; h = x => h(x + 1); h(y); return y; }")]
+    [InlineData("double P { get => 1 + P; set => P = value; } double F(double y) => P;")]
+    public void Endless_recursion_in_a_lambda_or_an_accessor_is_an_error(string members) =>
+        Assert.Contains("GUM502", Gumbel.Run($"csharp {{ {members} }}\nlet a = F(1)").Error, StringComparison.Ordinal);
+
+    [Fact]
     public void Methods_are_callable_wherever_a_function_is()
     {
         var ran = Gumbel
