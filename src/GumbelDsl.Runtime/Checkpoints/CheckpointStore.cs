@@ -65,7 +65,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         ReferenceEqualityComparer.Instance
     );
     private readonly Dictionary<Design, CellFolder[]> folders = new(ReferenceEqualityComparer.Instance);
-    private readonly Queue<CellFolder[]> opened = new();
+    private readonly Queue<Design> opened = new();
     private readonly Lock gate = new();
 
     public CheckpointStore(CheckpointOptions options, string name, SavedCell[] saved, Action<Diagnostic> report)
@@ -200,20 +200,25 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
 
     private CellFolder[] Open(Design design)
     {
-        var own = Array.ConvertAll(cells[design].Cell.Addresses, address => new CellFolder(
-            options.Folder,
-            address,
-            design.Slots,
-            report
-        ));
-        opened.Enqueue(folders[design] = own);
-        foreach (var folder in opened.Count > MostOpenCells ? opened.Dequeue() : [])
+        if (!opened.Contains(design, ReferenceEqualityComparer.Instance))
         {
-            folder.Flush();
-            folder.Dispose();
+            opened.Enqueue(design);
+            foreach (var folder in opened.Count > MostOpenCells ? folders[opened.Dequeue()] : [])
+            {
+                folder.Flush();
+                folder.Dispose();
+            }
         }
 
-        return own;
+        return folders.GetValueOrDefault(design)
+            ?? (
+                folders[design] = Array.ConvertAll(cells[design].Cell.Addresses, address => new CellFolder(
+                    options.Folder,
+                    address,
+                    design.Slots,
+                    report
+                ))
+            );
     }
 
     private T Use<T>(Design design, Func<CellFolder[], T> action)
@@ -222,7 +227,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         {
             try
             {
-                return action(folders.GetValueOrDefault(design) ?? Open(design));
+                return action(Open(design));
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
             {

@@ -165,6 +165,18 @@ public sealed class CheckpointTests : IDisposable
     }
 
     [Fact]
+    [UnsupportedOSPlatform("windows")]
+    public void More_cells_than_a_process_may_have_open_files_are_saved()
+    {
+        const string Cells = "simulate s { vary n in 5..404; truth = exponential(1); censoring = complete(n) }";
+        const string Limited = "ulimit -n 300; exec \"$0\" run \"$1\" --replications 2 --checkpoint \"$2\" >/dev/null";
+        Gumbel
+            .Start(Gumbel.Tool("sh"), ["-c", Limited, Gumbel.Executable, folder.Write("many.gum", Cells), Saved])
+            .Finish()
+            .Succeeded();
+    }
+
+    [Fact]
     public void The_numerics_have_not_changed_without_their_version()
     {
         // If this fails on purpose, raise Design.NumericsVersion, rename the folder, and write its results again.
