@@ -101,10 +101,31 @@ internal static class Concavity
         // Two parameters can move a and b every way. One must keep them on a line.
         bool IsAffine(Formula coefficient) => !coefficient.Derivative(model.Variables[0]).DependsOn(model.Variables);
         var moving = terms.Values.Count(slope => slope.DependsOn(model.Variables));
-        return moving == 0
-            || (
-                terms.Count == 1
-                && (model.Size == 2 || intercept.IsConstant || (IsAffine(intercept) && IsAffine(terms.Values.First())))
-            );
+        if (moving == 0)
+        {
+            return model.Variables is [var only] ? Determines(intercept, only, model) : model.Size == 0;
+        }
+
+        var slope = terms.Values.First();
+        return terms.Count == 1
+            && model.Variables switch
+            {
+                [var only] => intercept.IsConstant
+                    ? Determines(slope, only, model)
+                    : IsAffine(intercept) && IsAffine(slope),
+                [var u, var v] => IsTriangular((slope, u), (intercept, v), model)
+                    || IsTriangular((slope, v), (intercept, u), model),
+                _ => false,
+            };
     }
+
+    /// <summary>Whether one coefficient gives its parameter, and the other then gives the second.</summary>
+    private static bool IsTriangular((Formula Of, Formula Own) first, (Formula Of, Formula Own) second, Model model) =>
+        Determines(first.Of, first.Own, model)
+        && Determines(second.Of, second.Own, model)
+        && !(first.Of.DependsOn(second.Own) && second.Of.DependsOn(first.Own));
+
+    // A coefficient that turns back on itself makes a maximum of the turn.
+    private static bool Determines(Formula coefficient, Formula parameter, Model model) =>
+        coefficient.DependsOn(parameter) && coefficient.SolveFor(parameter, model.Family.X) is not null;
 }
