@@ -119,7 +119,13 @@ internal sealed class PosteriorDensity
     public Lanes Evaluate()
     {
         head.Prepare(inputs);
-        var total = factored is null ? head[0] : head[0] - (head[2] * factored.At(head[1]));
+        var total = head[0];
+        if (factored is not null)
+        {
+            // A sum over no rows is nothing, even where its factor has overflowed.
+            var sum = factored.At(head[1]);
+            total -= Lanes.Except(head[2] * sum, Lanes.Equal(sum, 0.0));
+        }
         if (hasOtherRows)
         {
             rows.AddByLane(inputs, new Span<Lanes>(ref total));

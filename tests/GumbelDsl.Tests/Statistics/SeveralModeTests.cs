@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Models;
 using MathNet.Numerics;
 
 namespace GumbelDsl.Tests.Statistics;
@@ -67,6 +68,51 @@ public class SeveralModeTests
         var mean = points.Sum(m => m * Density(m)) / points.Sum(Density);
         Close.Relatively(mean, ran["grid", "m"], 1e-4);
         Assert.InRange(ran["chain", "m"], mean - 1, mean + 1);
+    }
+
+    // The medians are from a dense grid in R.
+    [Theory]
+    [InlineData("gumbel_max", "flat", 9.8969, 1.4254)]
+    [InlineData("gumbel_max", "lognormal(0, 1)", 9.8648, 1.3084)]
+    [InlineData("gev(xi = 0.1)", "lognormal(0, 1)", 9.7977, 1.2295)]
+    public void A_flat_prior_on_a_location_leaves_a_posterior(string model, string ofScale, double mu, double sigma)
+    {
+        var ran = Gumbel.Run(
+            $$"""
+            data d { values = [9.1, 10.4, 8.7, 12.9, 11.2, 9.8, 10.1, 14.6, 9.4, 10.9, 11.8, 8.9] }
+            prior q { mu ~ flat; sigma ~ {{ofScale}} }
+            fit f { data = d; model = {{model}}; estimate middle = bayes(q, absolute); estimate mean = bayes(q) }
+            """
+        );
+        Assert.Equal(mu, ran["middle", "mu"], 2e-3);
+        Assert.Equal(sigma, ran["middle", "sigma"], 2e-3);
+        Assert.Equal(mu, ran["mean", "mu"], 0.05);
+    }
+
+    [Theory]
+    [InlineData("gumbel_max", "values = [9.1, 10.4]", "flat")]
+    [InlineData("gumbel_min", "values = [9.1, 10.4]", "flat")]
+    [InlineData("gumbel_max", "values = [9.1, 10.4]; failed = [0, 0]", "lognormal(0, 1)")]
+    public void But_not_if_the_data_are_too_few(string model, string data, string ofScale) =>
+        Gumbel
+            .Run(
+                $"data d {{ {data} }}\nprior q {{ mu ~ flat; sigma ~ {ofScale} }}\n"
+                    + $"fit f {{ data = d; model = {model}; estimate b = bayes(q, absolute) }}"
+            )
+            .Lacks("b", "mu", "improper");
+
+    [Theory]
+    [InlineData("(a)", "exp(-exp(a^3 - 3 * a) * x)", false)]
+    [InlineData("(a)", "exp(-x^exp(a^3 - 3 * a))", false)]
+    [InlineData("(a, k: positive)", "exp(-exp(a + sin(3 * a)) * x^k)", false)]
+    [InlineData("(a)", "exp(-exp(a) * x)", true)]
+    [InlineData("(a, k: positive)", "exp(-exp(a) * x^k)", true)]
+    [InlineData("(s: positive, k: positive)", "exp(-(x / s)^k)", true)]
+    [InlineData("(s: positive, k: positive)", "1 / (1 + (x / s)^(1 / k))", true)]
+    public void One_maximum_is_claimed_only_if_no_parameter_turns_back(string parameters, string survival, bool isKnown)
+    {
+        var own = AwkwardFamily.Define($"model m{parameters} {{ support = positive; survival(x) = {survival} }}", "m");
+        Assert.Equal(isKnown, new Model(own.Family).HasOneMaximum(isComplete: false, knowsFailures: true));
     }
 
     [Fact]

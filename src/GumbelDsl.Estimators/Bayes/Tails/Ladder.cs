@@ -23,6 +23,19 @@ internal sealed class Ladder(int size)
     /// <summary>Further below the peak than this, a rise from one point to the next is taken for rounding.</summary>
     public double Depth { get; set; }
 
+    /// <summary>Whether it runs along a real coordinate, with a scale or the like held far from the peak.</summary>
+    public bool IsStretched { get; set; }
+
+    /// <summary>
+    /// Under a huge scale the likelihood is level in a location for a long way, and may then vanish between two points.
+    /// That ends the growth of any power.
+    /// </summary>
+    public bool IsCutOff(Lanes logMass, Lanes logIntegrand)
+    {
+        var isPower = (Lanes.Abs(logIntegrand) < 20.0 * Distance) | Lanes.Equal(logMass, double.NegativeInfinity);
+        return IsStretched && double.IsNegativeInfinity(logMass[Lanes.Width - 1]) && isPower.All;
+    }
+
     /// <summary>Whether the mass that an integrand adds up holds or grows toward the end.</summary>
     /// <param name="logMass">Of the distribution about each point, less that at its peak.</param>
     /// <param name="logIntegrand">At each point, less that at the peak.</param>

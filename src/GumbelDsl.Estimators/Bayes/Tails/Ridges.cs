@@ -80,6 +80,23 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
         }
 
         density.Point.CopyTo(ladder.Point);
-        (ladder.Posterior, ladder.Depth) = (density.Evaluate() + logWidth - peak.Height, slices.Depth);
+        (ladder.Posterior, ladder.Depth) = (
+            WithoutLostPoints(density.Evaluate() + logWidth - peak.Height),
+            slices.Depth
+        );
+    }
+
+    // A point far below one that is further out has missed the crest, and would pass for the foot of a rise.
+    private static Lanes WithoutLostPoints(Lanes logMass)
+    {
+        var highestBeyond = double.NegativeInfinity;
+        for (var lane = Lanes.Width - 1; lane >= 0; lane--)
+        {
+            ref var own = ref Lanes.Flat(ref logMass)[lane];
+            own = own < -1000 && own < highestBeyond - 1000 ? double.NegativeInfinity : own;
+            highestBeyond = double.MaxNumber(highestBeyond, own);
+        }
+
+        return logMass;
     }
 }

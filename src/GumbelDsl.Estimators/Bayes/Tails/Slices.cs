@@ -152,6 +152,7 @@ internal sealed class Slices
         ladder.Distance = reach * (reach > 100 ? Rungs / Farthest : EvenRungs);
         density.Point[axis] = Outward(end, ladder.Distance);
         density.Point.CopyTo(ladder.Point);
+        ladder.IsStretched = !density.Form.Logarithmic[axis] && density.Form.Logarithmic[other];
         ladder.LogWidth = density.Form.Logarithmic[axis] ? 0.0 : ladder.Distance;
         (ladder.Prior, ladder.Posterior, ladder.Depth) = (RelativeLogPrior() + ladder.LogWidth, null, Depth);
     }

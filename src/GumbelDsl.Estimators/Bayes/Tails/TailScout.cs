@@ -160,13 +160,14 @@ internal sealed class TailScout
     private bool GrowsOn(Ladder slice, Lanes logIntegrand, double leastSlope, bool infinityIsTrue)
     {
         var posterior = slices.PosteriorOn(slice);
-        return slice.Grows(
-            posterior,
-            logIntegrand,
-            leastSlope,
-            infinityIsTrue,
-            keepsPriorTails ? posterior - slice.Prior : 0.0
-        );
+        return !slice.IsCutOff(posterior, logIntegrand)
+            && slice.Grows(
+                posterior,
+                logIntegrand,
+                leastSlope,
+                infinityIsTrue,
+                keepsPriorTails ? posterior - slice.Prior : 0.0
+            );
     }
 
     private bool HoldsItsMass(int end)
