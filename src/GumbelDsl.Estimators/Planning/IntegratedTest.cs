@@ -1,3 +1,4 @@
+using System.Numerics;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
@@ -26,7 +27,7 @@ internal sealed class IntegratedTest
     private readonly ScalarProgram logSurvival;
     private readonly ScalarProgram slopes;
     private readonly double[] breaks;
-    private readonly Dictionary<(double From, double To, double Rate), TickWeights> known = [];
+    private readonly Dictionary<(double From, double To, double Rate, int Ticks), TickWeights> known = [];
     private readonly Dictionary<(int Failures, int Survivors), int> places = [];
     private readonly List<State> states = [];
     private readonly List<(double Failing, double Ending)> ticks = [];
@@ -242,8 +243,10 @@ internal sealed class IntegratedTest
 
     private TickWeights Weights((double From, double To) stretch, double rate, double length)
     {
-        var key = (stretch.From, stretch.To, rate);
-        if (known.TryGetValue(key, out var weights) && weights.Ticks >= ticks.Count)
+        // The nodes depend on the number of ticks, which must not depend on the designs that came before.
+        var most = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(ticks.Count, 1));
+        var key = (stretch.From, stretch.To, rate, most);
+        if (known.TryGetValue(key, out var weights))
         {
             return weights;
         }
@@ -260,7 +263,7 @@ internal sealed class IntegratedTest
             known.Clear();
         }
 
-        return known[key] = new(Worth, worth.OutputCount + 1, length, Math.Max(ticks.Count, 2 * (weights?.Ticks ?? 0)));
+        return known[key] = new(Worth, worth.OutputCount + 1, length, most);
     }
 
     private sealed class State

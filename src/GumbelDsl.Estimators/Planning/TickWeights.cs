@@ -21,7 +21,7 @@ internal sealed class TickWeights
     /// <param name="ticks">How many ticks to cover.</param>
     public TickWeights(Action<double, double[]> worth, int width, double length, int ticks)
     {
-        (this.width, Ticks, weights) = (width, ticks, new double[ticks * width]);
+        (this.width, weights) = (width, new double[ticks * width]);
         var values = new double[width];
         foreach (var (at, share) in Nodes(Math.Min(length, ticks + Spread(ticks))))
         {
@@ -36,8 +36,6 @@ internal sealed class TickWeights
             }
         }
     }
-
-    public int Ticks { get; }
 
     public ReadOnlySpan<double> this[int tick] => weights.AsSpan(tick * width, width);
 
