@@ -115,6 +115,10 @@ internal sealed class ExhibitBlock(BlockState state)
                 Hint
             );
         }
+        else
+        {
+            figure.RequireKindOfSample();
+        }
 
         return figure;
     }

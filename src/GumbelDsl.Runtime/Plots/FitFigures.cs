@@ -178,10 +178,10 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         var top = curve.Select(point => point.Y).Where(double.IsFinite).DefaultIfEmpty(1).Max();
         return new(
             "hazard",
-            $"Fitted hazard{(fitter is null ? "" : $", with a pointwise {Level} band")}.",
+            $"Fitted hazard{(fitter is null ? "" : $", with a pointwise {Level} Wald band")}.",
             new(Data.Quantity) { Range = (low, high) },
             new("hazard") { Range = (0, curve.Exists(point => point.High > 2 * top) ? 2 * top : double.NaN) },
-            [new(Mark.Band, curve, $"{Level} band", 0), new(Mark.Line, curve, model.ToString(), 0)]
+            [new(Mark.Band, curve, $"{Level} Wald band", 0), new(Mark.Line, curve, model.ToString(), 0)]
         );
     }
 

@@ -18,7 +18,7 @@ internal sealed class FittedCurves(Model model, double[] estimate, Fitter? fitte
 
     public double[] Estimate => estimate;
 
-    public string BandName => Invariant($"{100 * workspace.Analysis.Level:G6}% band");
+    public string BandName => Invariant($"{100 * workspace.Analysis.Level:G6}% Wald band");
 
     public bool HasBands => fitter is not null;
 

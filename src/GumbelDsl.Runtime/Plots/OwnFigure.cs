@@ -10,6 +10,13 @@ internal sealed record OwnFigure(string Name, TextSpan Place, RowChoice Choice)
 {
     public static IReadOnlyList<string> OfSimulations { get; } = ["lines", "loops", "heatmap"];
 
+    /// <summary>The plots of fits and comparisons. A target's or a condition's name may follow.</summary>
+    public static IReadOnlyList<string> OfSamples { get; } =
+    [
+        .. "probability cdf qq density hazard contour return-level life residuals incidence".Split(' '),
+        .. "profile posterior trace box ttt mean-excess shape-stability scale-stability".Split(' '),
+    ];
+
     public Listed? Kind { get; init; }
 
     public Listed? Measure { get; init; }
@@ -28,6 +35,18 @@ internal sealed record OwnFigure(string Name, TextSpan Place, RowChoice Choice)
     {
         Choice.Require(outline);
         Along?.RequireAmong(outline.Varied, "varied name");
+    }
+
+    /// <summary>Refuses, before any work is done, a kind that no fit or comparison has.</summary>
+    public void RequireKindOfSample()
+    {
+        if (
+            Kind is { Names: [var name] }
+            && !OfSamples.Any(stem => $"{name}-".StartsWith($"{stem}-", StringComparison.Ordinal))
+        )
+        {
+            Kind.RequireAmong(OfSamples, "plot called");
+        }
     }
 
     public Figure Draw(Result result)
@@ -52,8 +71,15 @@ internal sealed record OwnFigure(string Name, TextSpan Place, RowChoice Choice)
     {
         var figures = result.Figures().Where(figure => figure.HasPoints).ToList();
         var kinds = Kind ?? new([result.Kind == BlockKind.Fit ? "probability" : "cdf"], Place);
-        kinds.RequireAmong(figures.Select(figure => figure.Name), "plot called");
-        return figures.Find(figure => figure.Name == kinds.Names[0])!;
+        // A kind may leave out its condition or target, and then means the first.
+        var found = figures.Find(figure => figure.Name == kinds.Names[0])
+            ?? figures.Find(figure => figure.Name.StartsWith($"{kinds.Names[0]}-", StringComparison.Ordinal));
+        if (found is null)
+        {
+            kinds.RequireAmong(figures.Select(figure => figure.Name), "plot called");
+        }
+
+        return found!;
     }
 
     private Figure OfSimulation(Result result)

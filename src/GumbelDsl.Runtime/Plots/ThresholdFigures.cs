@@ -16,7 +16,7 @@ internal static class ThresholdFigures
         }
 
         var choices = ThresholdChoice.Scan(series, cancellation);
-        var band = Invariant($"{100 * cell.Analysis.Level:G6}% band");
+        var band = Invariant($"{100 * cell.Analysis.Level:G6}% Wald band");
         Figure Plot(string name, string caption, string title, Func<ThresholdChoice, Uncertain> part)
         {
             Point At(ThresholdChoice choice)

@@ -1,4 +1,5 @@
 using GumbelDsl.Repl.Commands;
+using GumbelDsl.Runtime.Plots;
 
 namespace GumbelDsl.Tests.Commands;
 
@@ -20,6 +21,10 @@ public class CommandTests
         Assert.All(ran.Rows, row => Assert.True(row.Value is not null || row.Note is not null));
         Assert.InRange(ran.Rows.Count(row => row.Value is not null), 0.6 * ran.Rows.Count, ran.Rows.Count);
         Assert.NotEmpty(Directory.GetFiles(folder.Root, "*.svg"));
+        var fits = ran.Rows.Where(row => row.Measure == "loglik").Select(row => row.Block).Distinct();
+        Assert.All(fits.SelectMany(fit => Directory.GetFiles(folder.Root, $"{fit}-*.svg")), plot =>
+            Assert.Contains(OwnFigure.OfSamples, kind => plot.Contains($"-{kind}", StringComparison.Ordinal))
+        );
         Gumbel.Command("fmt", "--check", study).Succeeded();
     }
 

@@ -47,6 +47,21 @@ public class EditingTests
     }
 
     [Fact]
+    public void A_figures_kind_is_checked_before_the_work_and_may_leave_out_its_target()
+    {
+        using var folder = new Folder();
+        string Study(string kind) =>
+            folder.Write(
+                "a.gum",
+                "data d { values = [1, 2, 4, 7] }\nfit f { data = d; model = weibull }\n"
+                    + $"figure g {{ from = f; kind = \"{kind}\" }}"
+            );
+        Assert.Contains("'profile'", Gumbel.Command("check", Study("profiel")).Error, StringComparison.Ordinal);
+        Gumbel.Command("run", Study("profile"), "--out", folder["out"]).Succeeded();
+        Assert.Contains("shape", File.ReadAllText(folder["out/g.svg"]), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Every_limit_is_stated()
     {
         var page = File.ReadAllText(Folder.InRepository("docs/limits.md"));
