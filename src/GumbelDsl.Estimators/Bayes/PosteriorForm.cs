@@ -174,7 +174,7 @@ internal sealed class PosteriorForm
         return IsNatural(coordinate) ? ParameterRange.Whole : own.Intersect(leftByData);
     }
 
-    // Where the coordinate cannot leave the distribution's range, no test of it is needed.
+    // No test of the range is needed where the coordinate, or in the natural space the sampler, keeps within it.
     private Formula LogDensity(PriorTerm term)
     {
         var (lower, upper) = term.Family.Range(term.Arguments);

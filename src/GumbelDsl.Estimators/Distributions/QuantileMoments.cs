@@ -36,7 +36,7 @@ internal sealed class QuantileMoments(Family family)
     public double Mean(ReadOnlySpan<double> parameters)
     {
         var isQuick =
-            invertsNumerically && family is not CustomFamily { IsPlain: true } && !FirstReleaseArithmetic.IsOn;
+            invertsNumerically && family is not CustomFamily { IsFirstRelease: true } && !FirstReleaseArithmetic.IsOn;
         if (isQuick && (byDensity ??= new(family)).At(parameters) is { } known)
         {
             return known;
@@ -133,7 +133,7 @@ internal sealed class QuantileMoments(Family family)
         }
 
         var sum = ProbabilityRule.Sum(Rule, Step, values);
-        if (family is CustomFamily { IsPlain: true })
+        if (family is CustomFamily { IsFirstRelease: true })
         {
             return sum.LastTerm == 0 ? sum.Value : sum.LastTerm * double.PositiveInfinity;
         }

@@ -76,7 +76,10 @@ internal sealed class Fitter
     /// <summary>Why the maximum has no standard errors, or null if it has.</summary>
     public string? Irregularity { get; private set; }
 
-    /// <summary>The local maxima that the search met, in working coordinates; null if none was needed.</summary>
+    /// <summary>
+    /// The local maxima that the search met, in working coordinates; null if none was needed. Like
+    /// <see cref="IsOnlyLocal"/>, it may run a search that a survey put off, so the sample must be as it was.
+    /// </summary>
     public BestPoints? Maxima
     {
         get
@@ -274,7 +277,7 @@ internal sealed class Fitter
 
     // A distance is level over much of its range, and a search thins a large sample by itself.
     private bool MaySurvey(Sample rows) =>
-        Model is { Criterion: null, Size: > 0, Family: not CustomFamily { IsPlain: true } }
+        Model is { Criterion: null, Size: > 0, Family: not CustomFamily { IsFirstRelease: true } }
         && Terrain.Rooms.Length == 0
         && rows.RowCount <= StartSearch.MostRows
         && Model.IsRugged(rows)

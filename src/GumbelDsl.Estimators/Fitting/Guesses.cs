@@ -4,7 +4,7 @@ using GumbelDsl.Estimators.Models;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>A model's guesses for a sample, from which every search starts. One instance serves one thread.</summary>
+/// <summary>A model's guesses for a sample, from which a fit's search starts. One instance serves one thread.</summary>
 internal sealed class Guesses(Model model)
 {
     private readonly MatchedGuesses? matched = model.Family is ComposedFamily composed

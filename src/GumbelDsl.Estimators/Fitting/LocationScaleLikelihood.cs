@@ -94,9 +94,11 @@ internal sealed class LocationScaleLikelihood(LocationScaleCoordinates coordinat
             case NormalShape:
                 Add<NormalShape.Density, NormalShape.Cdf, Mirrored<NormalShape.Cdf>>(a, b, ref sums);
                 break;
-            default:
+            case LogisticShape:
                 Add<LogisticShape.Density, LogisticShape.Cdf, Mirrored<LogisticShape.Cdf>>(a, b, ref sums);
                 break;
+            default:
+                throw new System.Diagnostics.UnreachableException("this shape has no tuned sums");
         }
 
         if (onLine)

@@ -7,12 +7,14 @@ namespace GumbelDsl.Estimators.Fitting;
 
 /// <summary>
 /// Looks for the highest maximum of a likelihood that may have several. It climbs from the best of the family's
-/// guesses. For a user's model it then tries other peaks along the axes, and scattered points for as long as they find
+/// guesses. For a rugged model it then tries other peaks along the axes, and scattered points for as long as they find
 /// something new. One instance serves one thread.
 /// </summary>
 internal sealed class StartSearch
 {
     public const int MostRows = 2000;
+    public const int GuessesPerParameter = 4;
+    public const int PeaksOnAxes = 6;
     private const int MostScattered = 120;
     private const double SameHeight = 1e-7;
 
@@ -52,7 +54,10 @@ internal sealed class StartSearch
     public bool Thinned { get; private set; }
 
     private bool Explores =>
-        isRugged && model.Family is not CustomFamily { IsPlain: true } && terrain.Rooms.Length == 0 && model.Size > 0;
+        isRugged
+        && model.Family is not CustomFamily { IsFirstRelease: true }
+        && terrain.Rooms.Length == 0
+        && model.Size > 0;
 
     /// <param name="rows">The sample.</param>
     /// <param name="best">The highest maximum, or else a point high on a ridge.</param>
@@ -98,16 +103,21 @@ internal sealed class StartSearch
     private void ClimbFromGuesses(bool oneIsEnough)
     {
         var hasSeams = terrain.Rooms.Length > 0;
-        var usual = (oneIsEnough && model.Family is not CustomFamily { IsPlain: true }, hasSeams, isRugged) switch
+        var usual = (
+            oneIsEnough && model.Family is not CustomFamily { IsFirstRelease: true },
+            hasSeams,
+            isRugged
+        ) switch
         {
             (true, _, _) => 1,
             (_, true, _) => 2,
-            (_, _, true) => 4 * model.Size,
+            (_, _, true) => GuessesPerParameter * model.Size,
             _ => 3,
         };
         var most = hasSeams ? 4 : int.MaxValue;
         starts.Guess();
-        starts.Best[0].CopyTo(FirstStart);
+        Array.Clear(FirstStart);
+        (starts.Best.Count > 0 ? starts.Best[0] : []).CopyTo(FirstStart);
         for (int rank = 0, climbs = 0; rank < starts.Best.Count && climbs < (Maxima.Count > 0 ? usual : most); rank++)
         {
             climbs += Climb(starts.Best[rank]) == Ascent.BadStart ? 0 : 1;
@@ -143,7 +153,7 @@ internal sealed class StartSearch
         {
             before = topValue;
             starts.Scan(top, topFactor);
-            for (var rank = 0; rank < Math.Min(starts.Best.Count, 6); rank++)
+            for (var rank = 0; rank < Math.Min(starts.Best.Count, PeaksOnAxes); rank++)
             {
                 Climb(starts.Best[rank]);
             }

@@ -121,7 +121,9 @@ internal sealed class Profiler
     /// <summary>The region may be in several parts: about other maxima, or beyond jumps.</summary>
     private void WidenFromOtherPeaks()
     {
-        for (var rank = 1; rank < fitter.Maxima?.Count; rank++)
+        // The first is the fit's own, unless a survey passed over it.
+        var firstOther = fitter.Maxima is { Count: > 0 } maxima && maxima.Score(0) > fitter.Peak + 1e-6 ? 0 : 1;
+        for (var rank = firstOther; rank < fitter.Maxima?.Count; rank++)
         {
             fitter.Point.CopyTo(start, 0);
             fitter.Maxima[rank].CopyTo(start);

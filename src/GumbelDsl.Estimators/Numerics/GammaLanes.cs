@@ -18,6 +18,7 @@ internal static class GammaLanes
 
     public static Lanes LogIncomplete(in Lanes shape, in Lanes x, bool upper, int order)
     {
+        // The scalar code chooses its own way for any lane, so this need only agree with it roughly.
         var isNearNormal = (shape > GammaMath.LargeShape) & (x > 0.5 * shape) & (x < 2.0 * shape);
         var isUsual = Lanes.Except((shape > 1e-100) & (x > 1e-290) & (shape + x < 1e100), isNearNormal);
         var result = order == 0 ? Tail(shape, x, upper, isUsual) : Derivative(shape, x, upper, isUsual, order);

@@ -1,7 +1,7 @@
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>
-/// Eight doubles worked on at once. Both implementations use only correctly rounded operations, so they give the same
+/// Eight doubles worked on at once. All implementations use only correctly rounded operations, so they give the same
 /// bits, and no lane ever depends on its neighbours. Comparisons give masks for <see cref="Select"/>.
 /// </summary>
 internal interface ILanes<T>

@@ -32,7 +32,6 @@ internal static class ScalarMath
     /// <summary>log(1 + exp(x)).</summary>
     public static double Softplus(double x) => Math.Max(x, 0) + Log1p(Elementary.Exp(-Math.Abs(x)));
 
-    /// <summary>log(exp(a) + exp(b)).</summary>
     /// <summary>A scale: the first of two that is above zero, or else 1.</summary>
     public static double FirstPositive(double first, double second) =>
         (first, second) switch

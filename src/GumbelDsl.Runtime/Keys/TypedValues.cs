@@ -6,7 +6,7 @@ namespace GumbelDsl.Runtime.Keys;
 
 /// <summary>
 /// Tells values that have the same bits on every machine: those typed or read from a file, and what correctly rounded
-/// arithmetic makes of them. Powers, logs and the like come from the system's library, and may differ in a last digit.
+/// arithmetic makes of them. Anything else may use the system's library, and so differ in a last digit.
 /// </summary>
 internal sealed class TypedValues
 {

@@ -5,7 +5,7 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Fitting.Surveying;
 
 /// <summary>
-/// Looks over a simulated sample's likelihood for any sign that a maximum is not the only one. It follows each
+/// Looks over a likelihood for any sign that a maximum is not the only one. It follows each
 /// coordinate's profile outward, and climbs from the starts that a <see cref="StartSearch"/> explores with, all side by
 /// side and, where that is faithful, on a <see cref="Sketch"/> of the rows. One instance serves one thread.
 /// </summary>
@@ -43,7 +43,7 @@ internal sealed class Survey
         queued = 0;
         starts.Load(rows);
         starts.Scan(top.Point.AsSpan(0, size), top.Factor);
-        Enqueue(6);
+        Enqueue(StartSearch.PeaksOnAxes);
 
         for (var round = 0; round < 3 * size; round++)
         {
@@ -56,7 +56,7 @@ internal sealed class Survey
         if (triesGuesses)
         {
             starts.Guess();
-            Enqueue(4 * size);
+            Enqueue(StartSearch.GuessesPerParameter * size);
         }
 
         var standing = scouts.Judge(queue.AsSpan(0, queued), top);
