@@ -37,8 +37,8 @@ def run(study, *flags, times=3):
 def simulations(folder):
     subprocess.run(["gcc", "-O3", "-march=native", "-mprefer-vector-width=512", "-ffast-math", HERE / "peer.c", "-o", folder / "peer", "-lm"], check=True)
     studies = [("mle", "mle", 6_000_000, 4000), ("bayes", "chain", 8000, 20), ("bootstrap", "bootstrap", 8000, 8)]
-    studies += [("structured", "regression", 300_000, 1000), ("structured", "competing_risks", 30_000, 500)]
-    for study, name, count, in_r in [*studies, ("structured", "three_parameters", 2400, 200)]:
+    studies += [("structured", "regression", 300_000, 1000), ("structured", "competing_risks", 120_000, 500)]
+    for study, name, count, in_r in [*studies, ("structured", "three_parameters", 60_000, 200)]:
         command = [GUMBEL, "run", HERE / f"studies/{study}.gum", "--format", "json", "--only", name, "--replications", count]
         one = measure("taskset", "-c", min(os.sched_getaffinity(0)), *command, "--threads", 1)[0]
         two = measure(*command, "--threads", 2)[0]
