@@ -20,17 +20,14 @@ internal sealed class PosteriorDensity
     private readonly SupportedRows[] supported;
     private readonly Sample[] samples = new Sample[Lanes.Width];
     private readonly Lanes[] inputs;
-    private readonly bool pairsWithdrawals;
     private bool hasOtherRows;
 
-    /// <param name="form">What to evaluate.</param>
-    /// <param name="mayPair">Whether units leave at failures, and the evaluations repay joining their rows.</param>
-    public PosteriorDensity(PosteriorForm form, bool mayPair = false)
+    public PosteriorDensity(PosteriorForm form)
     {
         var family = form.Model.Family;
         var arguments = form.Model.ArgumentsFor(form.Parameters);
         (Form, Context) = (form, new double[form.Context.Length]);
-
+        rows = new(form.Likelihood);
         supported = Array.ConvertAll(samples, _ => new SupportedRows(family.Support));
         Mixtures = Array.ConvertAll(form.Mixtures, mixture => new PriorMixture(
             form.Inputs,
@@ -40,8 +37,6 @@ internal sealed class PosteriorDensity
         ));
         factored =
             family is LocationScaleFamily { Shape: ExtremeShape } extreme && form.Model.IsPlain ? new(extreme) : null;
-        pairsWithdrawals = mayPair && factored is null && form.Likelihood.PairsCheaply;
-        rows = new(form.Likelihood, null, pairsWithdrawals);
         Formula[] all = [.. form.Inputs, .. ExtremeValueSum.Statistics];
         head = new(form.Program(all, [], factored?.Formulas(arguments, form.LogPrior) ?? [form.LogPrior]));
         inputs = new Lanes[all.Length];
@@ -97,11 +92,6 @@ internal sealed class PosteriorDensity
         for (var kind = RowKind.Exact; kind <= RowKind.Interval; kind++)
         {
             hasOtherRows |= factored?.Covers(kind) != true && rows.LoadAcrossLanes(kind, samples);
-        }
-
-        if (pairsWithdrawals)
-        {
-            rows.PairWithdrawals();
         }
 
         factored?.Load(samples, inputs.AsSpan(Form.Inputs.Length));

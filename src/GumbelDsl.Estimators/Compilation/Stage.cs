@@ -78,9 +78,6 @@ internal sealed class Stage(
 
     public Register[] Summed => summed;
 
-    /// <summary>Roughly, its primitive operations.</summary>
-    public int Cost => steps.Sum(step => step.Cost);
-
     /// <summary>Null for as long as it is interpreted.</summary>
     public Segment[]? Compiled => compiled;
 

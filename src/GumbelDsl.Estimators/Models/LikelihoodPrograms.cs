@@ -41,13 +41,6 @@ internal sealed class LikelihoodPrograms(
         }
     }
 
-    /// <summary>Whether <see cref="WithWithdrawals"/> costs hardly more than the failures alone.</summary>
-    public bool PairsCheaply =>
-        MarkCount == 0
-        && !model.Seams.Any()
-        && WithWithdrawals.Summing.Cost <= this[RowKind.Exact].Summing.Cost + 2
-        && !Array.Exists(WithWithdrawals.Summing.Steps, step => step.IsOpaque);
-
     public RowProgram this[RowKind kind] =>
         programs[(int)kind] ??= new(inputs, terms.Columns(kind), outputs((Term ?? terms.Of)(kind)));
 }

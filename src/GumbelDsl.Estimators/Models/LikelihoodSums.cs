@@ -84,38 +84,6 @@ internal sealed class LikelihoodSums(
         return longest.Count > 0;
     }
 
-    /// <summary>
-    /// After both kinds are loaded across the lanes, moves units that left at a failure into that failure's row.
-    /// </summary>
-    public void PairWithdrawals()
-    {
-        var (failures, withdrawn) = (this[RowKind.Exact], this[RowKind.Right]);
-        failures.Column(1).Clear();
-        var isAnyLeft = false;
-        for (var lane = 0; lane < Lanes.Width; lane++)
-        {
-            for (int row = 0, at = 0; row < withdrawn.Groups; row++)
-            {
-                ref var count = ref Lanes.Flat(ref withdrawn.Weights[row])[lane];
-                var time = withdrawn.Column(0)[row][lane];
-                while (at < failures.Groups && failures.Column(0)[at][lane] < time)
-                {
-                    at++;
-                }
-
-                if (at < failures.Groups && failures.Column(0)[at][lane] == time && failures.Weights[at][lane] == 1)
-                {
-                    Lanes.Flat(ref failures.Column(1)[at])[lane] += count;
-                    count = 0;
-                }
-
-                isAnyLeft |= count > 0;
-            }
-        }
-
-        withdrawn.Resize(isAnyLeft ? withdrawn.Groups : 0);
-    }
-
     public void Total(ReadOnlySpan<double> inputs, Span<double> results)
     {
         var sums = Buffers.Reserve(ref totals, results.Length);

@@ -1,8 +1,6 @@
 using CsCheck;
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
-using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Simulation;
 
@@ -70,34 +68,6 @@ public class LaneFitTests
                     Simulate(tried, 3, $"target other = beta_inc(cdf(1), 2, 2); {Intervals}"),
                     1e-3
                 );
-            });
-
-    [Fact]
-    public void Withdrawals_count_the_same_in_a_failures_row_as_in_their_own() =>
-        Gen.Select(Gen.Select(Gen.Int[1, 9], Gen.Int[0, 2]).Array[1, 12].Array[Lanes.Width], Gen.Double[0.5, 2])
-            .Always(100, tried =>
-            {
-                var model = new Model(AwkwardFamily.All["chen"].Family());
-                var programs = new LikelihoodPrograms(model, model.Arguments, model.Variables, row => [row]);
-                Assert.True(programs.PairsCheaply);
-                static Observation Row((int Time, int Kind) unit) =>
-                    new(unit.Time / 8.0, unit.Kind == 0 ? double.PositiveInfinity : unit.Time / 8.0);
-                var samples = Array.ConvertAll(tried.Item1, units => Sample.Of(units.Select(Row)));
-                Lanes Sum(bool pairs)
-                {
-                    var (sums, total) = (new LikelihoodSums(programs, null, pairs), new Lanes[1]);
-                    sums.LoadAcrossLanes(RowKind.Exact, samples);
-                    sums.LoadAcrossLanes(RowKind.Right, samples);
-                    if (pairs)
-                    {
-                        sums.PairWithdrawals();
-                    }
-
-                    sums.AddByLane([tried.Item2, 0.7], total);
-                    return total[0];
-                }
-
-                Assert.True((Lanes.Abs(Sum(pairs: true) - Sum(pairs: false)) < 1e-12).All);
             });
 
     [Fact]

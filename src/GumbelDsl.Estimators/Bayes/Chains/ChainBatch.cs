@@ -1,6 +1,5 @@
 using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 
@@ -24,8 +23,7 @@ internal sealed class ChainBatch
     {
         var (analysis, tuned) = (workspace.Analysis, settings.Sampler == ChainSampler.Tuned);
         (this.workspace, this.settings) = (workspace, settings);
-        var form = PosteriorForm.Of(analysis, prior, tuned ? PosteriorSpace.Joint : PosteriorSpace.Natural);
-        density = new(form, mayPair: analysis.Shape.Kinds.Contains(RowKind.Right));
+        density = new(PosteriorForm.Of(analysis, prior, tuned ? PosteriorSpace.Joint : PosteriorSpace.Natural));
         kernel = tuned
             ? new TunedKernel(density)
             : new FixedStepKernel(density, settings.Sampler == ChainSampler.Gibbs);
