@@ -32,7 +32,7 @@ internal sealed class LaneFits
     /// <summary>Null if the samples must be drawn one by one, and loaded into the fitter.</summary>
     public LaneLifeTest? Test { get; }
 
-    /// <summary>Whether one climb settles each sample, and the samples are small and plain, so that lanes gain.</summary>
+    /// <summary>Whether the samples are small and plain, and one climb settles each.</summary>
     public static bool Suit(Analysis analysis) =>
         analysis.Shape.OfResamples is var shape
         && analysis.Model.HasOneMaximum(shape.IsComplete, shape.KnowsFailures)

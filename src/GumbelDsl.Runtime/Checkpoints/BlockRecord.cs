@@ -11,7 +11,7 @@ internal sealed record Release(string Version, int Numerics)
     public static Release Current { get; } = new(Product.Version, Design.NumericsVersion);
 }
 
-/// <summary>One saved block. docs/checkpoint-format.md gives the layouts, which later releases must keep reading.</summary>
+/// <summary>One saved block. docs/checkpoint-format.md gives the layouts, which must stay readable.</summary>
 /// <param name="Block">Its index in the cell.</param>
 /// <param name="Replications">How many it holds.</param>
 /// <param name="Shards">Among how many shards the run that made it was divided.</param>

@@ -33,7 +33,8 @@ public class SurveyTests
             0
         ),
         ["transmuted"] = (
-            $"(w: unit, b: positive, c: positive) {{ {Life} cdf(x) = {Weibull} * (1 + (2 * w - 1) * (1 - {Weibull})) }}",
+            $"(w: unit, b: positive, c: positive) {{ {Life}"
+                + $"cdf(x) = {Weibull} * (1 + (2 * w - 1) * (1 - {Weibull})) }}",
             [0.4, 1.5, 1],
             0
         ),
@@ -49,7 +50,8 @@ public class SurveyTests
         ["narrow cauchy"] = ("(m) { cdf(x) = 0.5 + atan(x - m) / pi }", [3], 0),
         ["waves"] = ($"(w: positive) {{ {Life} survival(x) = exp(-x - 0.8 * sin(w * x) / w) }}", [5], 0),
         ["two exponentials"] = (
-            $"(w: unit, a: positive, r: positive) {{ {Life} survival(x) = w * exp(-a * x) + (1 - w) * exp(-a * (1 + r) * x) }}",
+            $"(w: unit, a: positive, r: positive) {{ {Life}"
+                + "survival(x) = w * exp(-a * x) + (1 - w) * exp(-a * (1 + r) * x) }",
             [0.4, 1, 8],
             0
         ),

@@ -56,7 +56,7 @@ internal sealed class CustomFamily : Family
     /// <param name="support">Where x can lie.</param>
     /// <param name="parameters">In the study's order.</param>
     /// <param name="given">The user's formulas.</param>
-    /// <param name="isFirstRelease">Whether to leave the formulas as release 0.1.0 did, for the sake of its keys.</param>
+    /// <param name="isFirstRelease">Whether to leave the formulas as release 0.1.0 did, for its keys.</param>
     public CustomFamily(
         string name,
         Bounds support,
