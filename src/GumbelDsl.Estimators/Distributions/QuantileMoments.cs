@@ -139,7 +139,10 @@ internal sealed class QuantileMoments(Family family)
         }
 
         var deviations = new Deviations(family, current, centre, order, linear);
-        return sum.IsRough ? ProbabilityRule.Adaptively(deviations, sum.From, sum.To, 1e-12 * sum.Size) : sum.Value;
+        // Where the spread is lost in the rounding of the centre, what looks rough is noise and no halving would end.
+        var tolerance = (1e-12 * sum.Size) + (order == 1 ? 1e-14 * Math.Abs(centre) : 0);
+        var isWorthRefining = sum.IsRough && sum.Size > tolerance;
+        return isWorthRefining ? ProbabilityRule.Adaptively(deviations, sum.From, sum.To, tolerance) : sum.Value;
     }
 
     private static double Term(ProbabilityNode node, double gap, int order, bool linear)

@@ -115,6 +115,23 @@ public class SeveralModeTests
         Assert.Equal(isKnown, new Model(own.Family).HasOneMaximum(isComplete: false, knowsFailures: true));
     }
 
+    // With a shape near zero the mean grows faster than the posterior fades, as a Weibull's does.
+    [Fact]
+    public void The_posterior_of_a_mean_without_a_formula_is_judged_at_extreme_parameters()
+    {
+        var ran = Gumbel.Run(
+            """
+            model own(a: positive, b: positive) {
+                support = positive; survival(x) = (1 + b * x^a / (b + 1)) * exp(-b * x^a)
+            }
+            prior p { a ~ gamma(3, 2); b ~ gamma(2, 2) }
+            data d { values = [0.3, 0.6, 0.8, 1.1, 1.3, 1.7, 2.2] }
+            fit f { data = d; model = own; target m = mean(); estimate mle; estimate b = bayes(p) }
+            """
+        );
+        ran.Lacks("b", "m", "diverges");
+    }
+
     [Fact]
     public void Ties_at_a_threshold_leave_no_posterior()
     {
