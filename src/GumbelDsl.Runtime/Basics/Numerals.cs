@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using GumbelDsl.Estimators.Data;
 
 namespace GumbelDsl.Runtime.Basics;
@@ -5,6 +6,12 @@ namespace GumbelDsl.Runtime.Basics;
 internal static class Numerals
 {
     /// <summary>A number as a study would write it. A cell's random numbers depend on this text.</summary>
+    /// <summary>For a heading: cuts the numbers that were computed, and so have all their digits, to six.</summary>
+    public static string Briefly(string text) =>
+        Regex.Replace(text, @"(?<== -?)(?=[\d.]{14})\d+\.\d+", number =>
+            Invariant($"{double.Parse(number.Value, null):G6}")
+        );
+
     public static string Show(double number) =>
         number switch
         {

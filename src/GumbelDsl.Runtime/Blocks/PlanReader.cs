@@ -9,6 +9,7 @@ using GumbelDsl.Estimators.Planning;
 using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Execution;
@@ -73,7 +74,7 @@ internal sealed class PlanReader(
             [.. searches],
             readers,
             isExact,
-            planned["truth"]!.Value.Value.Show(),
+            Numerals.Briefly(planned["truth"]!.Value.Value.Show()),
             host.Options.Seed ?? planned.Seed
         );
     }

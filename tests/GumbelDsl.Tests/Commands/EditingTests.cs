@@ -62,6 +62,14 @@ public class EditingTests
     }
 
     [Fact]
+    public void A_heading_cuts_only_the_digits_that_were_computed()
+    {
+        const string Study = "plan p { truth = weibull(1.23456789, 10 / 3); censoring = complete(9) }";
+        var heading = Gumbel.Run(Study, "--format", "text").Output;
+        Assert.Contains("weibull(shape = 1.23456789, scale = 3.33333)", heading, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Every_limit_is_stated()
     {
         var page = File.ReadAllText(Folder.InRepository("docs/limits.md"));
