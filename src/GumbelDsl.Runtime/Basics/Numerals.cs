@@ -1,17 +1,18 @@
-using System.Text.RegularExpressions;
 using GumbelDsl.Estimators.Data;
 
 namespace GumbelDsl.Runtime.Basics;
 
 internal static class Numerals
 {
-    /// <summary>A number as a study would write it. A cell's random numbers depend on this text.</summary>
-    /// <summary>For a heading: cuts the numbers that were computed, and so have all their digits, to six.</summary>
-    public static string Briefly(string text) =>
-        Regex.Replace(text, @"(?<== -?)(?=[\d.]{14})\d+\.\d+", number =>
-            Invariant($"{double.Parse(number.Value, null):G6}")
-        );
+    /// <summary>For a heading: a number that was computed, and so has all its digits, is cut to six.</summary>
+    public static string ShowBriefly(double value) =>
+        !TextCodes.IsText(value)
+        && Show(Math.Abs(value)).Split('e')[0] is { Length: >= 14 } digits
+        && digits.Contains('.')
+            ? Show(double.Parse(Invariant($"{value:G6}"), null))
+            : ShowCondition(value);
 
+    /// <summary>A number as a study would write it. A cell's random numbers depend on this text.</summary>
     public static string Show(double number) =>
         number switch
         {

@@ -74,7 +74,7 @@ internal sealed class PlanReader(
             [.. searches],
             readers,
             isExact,
-            Numerals.Briefly(planned["truth"]!.Value.Value.Show()),
+            ((DistributionValue)planned["truth"]!.Value.Value).Show(Numerals.ShowBriefly),
             host.Options.Seed ?? planned.Seed
         );
     }

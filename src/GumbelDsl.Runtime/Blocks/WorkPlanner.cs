@@ -213,7 +213,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
         );
         Review(state, analysis, requests);
         StatisticalWarnings.ForSimulation(state, design, replications, requests).ForEach(diagnostics.Add);
-        return new(state, design, requests, Numerals.Briefly(truth.Show()), seed);
+        return new(state, design, requests, truth.Show(Numerals.ShowBriefly), seed);
     }
 
     private Model SimulatedModel(BlockState state, DistributionValue? truth, Arm[]? arms)

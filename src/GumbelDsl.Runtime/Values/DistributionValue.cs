@@ -105,14 +105,14 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
 
     public Law AsLaw(TextSpan span, string role) => new(Family, AllArguments(span, role));
 
-    public override string Show()
+    public override string Show() => Show(Numerals.ShowCondition);
+
+    public string Show(Func<double, string> number)
     {
         var given = Family
             .Parameters.Zip(Arguments)
             .Where(pair => pair.Second is not null)
-            .Select(pair =>
-                $"{pair.First.Name} = {(pair.Second!.IsConstant ? Numerals.ShowCondition(pair.Second.Value) : "drawn")}"
-            )
+            .Select(pair => $"{pair.First.Name} = {(pair.Second!.IsConstant ? number(pair.Second.Value) : "drawn")}")
             .ToList();
         return given.Count == 0 ? Family.Name : $"{Family.Name}({string.Join(", ", given)})";
     }
