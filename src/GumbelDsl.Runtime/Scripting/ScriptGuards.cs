@@ -58,6 +58,14 @@ internal static class ScriptGuards
             .OfType<VariableDeclaratorSyntax>()
             .Select(own => own.Identifier.Text)
             .ToHashSet();
+
+        // A method cannot be guarded as a delegate is, and may share its name with a variable elsewhere.
+        variables.ExceptWith(
+            root.DescendantNodes().OfType<MethodDeclarationSyntax>().Select(own => own.Identifier.Text)
+        );
+        variables.ExceptWith(
+            root.DescendantNodes().OfType<LocalFunctionStatementSyntax>().Select(own => own.Identifier.Text)
+        );
         foreach (var node in root.DescendantNodes())
         {
             switch (node)

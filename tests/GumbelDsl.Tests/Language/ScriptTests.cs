@@ -47,6 +47,22 @@ public class ScriptTests
         Assert.Contains("GUM502", Gumbel.Run($"csharp {{ {members} }}\nlet a = F(1)").Error, StringComparison.Ordinal);
 
     [Fact]
+    public void A_lambda_may_call_a_method_that_shares_its_name_with_a_variable() =>
+        Assert.Equal(
+            "7",
+            Gumbel.Evaluate(
+                """
+                csharp {
+                  double twice(double x) => 2 * x;
+                  double One() { var twice = 1.0; return twice; }
+                  double Total() => new[] { 1.0, 2.0 }.Sum(x => twice(x)) + One();
+                }
+                Total()
+                """
+            )
+        );
+
+    [Fact]
     public void Methods_are_callable_wherever_a_function_is()
     {
         var ran = Gumbel
