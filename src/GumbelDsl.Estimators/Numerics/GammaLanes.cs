@@ -39,7 +39,7 @@ internal static class GammaLanes
         var series = Series(shape, x, wanted & isLower).Value;
         var sum = Lanes.Select(isLower, series, Fraction(shape, x, Lanes.Except(wanted, isLower)).Value);
         var near = (shape * Log(x)) - x - LogGamma(shape) + Log(sum);
-        var far = Log1mExp(near);
+        var far = LaneLoops.One<LaneOperators.Log1mExp>(near);
         return upper ? Lanes.Select(isLower, far, near) : Lanes.Select(isLower, near, far);
     }
 
@@ -112,12 +112,9 @@ internal static class GammaLanes
         return sum;
     }
 
-    // Kept out of line, as the compiler stops inlining once a method has grown too much.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Lanes Log(in Lanes x) => LaneMath.Log(x);
+    private static Lanes Log(in Lanes x) => LaneLoops.One<LaneOperators.Log>(x);
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Lanes Log1mExp(in Lanes x) => LaneMath.Log1mExp(x);
+    // Kept out of line, as the compiler stops inlining once a method has grown too much.
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Lanes LogGamma(in Lanes x) => default(LaneFunctions.LogGamma).At(x);

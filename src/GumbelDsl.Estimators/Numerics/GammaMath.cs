@@ -11,8 +11,7 @@ internal static class GammaMath
     /// <summary>Above this shape, the tails near the mean come from expansions about the normal.</summary>
     public const double LargeShape = 200;
 
-    private static ReadOnlySpan<double> Bernoulli =>
-        [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6];
+    private static ReadOnlySpan<double> Bernoulli => LaneFunctions.Polygamma.Bernoulli[..7];
 
     /// <summary>The n-th derivative of log Γ(x), for positive x.</summary>
     public static double LogGamma(double x, int order)

@@ -69,7 +69,7 @@ internal static class LaneFunctions
 
         private static readonly double[][] Series = [.. Enumerable.Range(1, HighestOrder).Select(Coefficients)];
 
-        private static ReadOnlySpan<double> Bernoulli =>
+        public static ReadOnlySpan<double> Bernoulli =>
             [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6, -3617.0 / 510, 43867.0 / 798];
 
         public T At<T>(T x)
