@@ -5,7 +5,7 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Models;
 
-/// <summary>What one row adds to the log-likelihood. </summary>
+/// <summary>What one row adds to the log-likelihood.</summary>
 /// <param name="model">The model.</param>
 /// <param name="p">Its family's parameters, as formulas.</param>
 internal sealed class RowTerms(Model model, Formula[] p)

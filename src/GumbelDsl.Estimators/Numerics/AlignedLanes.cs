@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>
-/// Groups that each fill one cache line, which halves the cost of loading and storing them. They cannot move, so this
+/// Groups that each fill one cache line, so that no load or store straddles two. They cannot move, so this
 /// is for buffers that are used again and again.
 /// </summary>
 internal readonly struct AlignedLanes

@@ -200,6 +200,13 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
 
     private CellFolder[] Open(Design design)
     {
+        if (!folders.TryGetValue(design, out var own))
+        {
+            var addresses = cells[design].Cell.Addresses;
+            own = Array.ConvertAll(addresses, address => new CellFolder(options.Folder, address, design.Slots, report));
+            folders[design] = own;
+        }
+
         if (!opened.Contains(design, ReferenceEqualityComparer.Instance))
         {
             opened.Enqueue(design);
@@ -210,15 +217,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
             }
         }
 
-        return folders.GetValueOrDefault(design)
-            ?? (
-                folders[design] = Array.ConvertAll(cells[design].Cell.Addresses, address => new CellFolder(
-                    options.Folder,
-                    address,
-                    design.Slots,
-                    report
-                ))
-            );
+        return own;
     }
 
     private T Use<T>(Design design, Func<CellFolder[], T> action)

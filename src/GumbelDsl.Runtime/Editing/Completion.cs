@@ -77,10 +77,8 @@ internal static class Completion
                 : null;
         var callee = called is null ? null : scope.Find(called, toCall: true) as FunctionValue;
         var item = before.FindLast(token => token.Text is "target" or "predict" or "minimize")?.Text;
-        var model =
-            item is not null && block is BlockKind.Fit or BlockKind.Simulate or BlockKind.Plan
-                ? ModelOfBlock(before, scope)
-                : null;
+        var seesModel = item is not null && block is BlockKind.Fit or BlockKind.Simulate or BlockKind.Plan;
+        var model = seesModel ? ModelOfBlock(before, scope) : null;
         var own = before.Where(
             (token, i) =>
                 i > 0
@@ -105,9 +103,7 @@ internal static class Completion
                         .. called == "at" ? ConditionsOf(model) : [],
                         .. startsItem ? Help.TopLevelWords : [],
                         .. item == "minimize" && block == BlockKind.Plan ? Help.OfPlans : [],
-                        .. item is not null && block is BlockKind.Fit or BlockKind.Simulate or BlockKind.Plan
-                            ? Help.OfModels.Concat(ParametersOf(model))
-                            : [],
+                        .. seesModel ? Help.OfModels.Concat(ParametersOf(model)) : [],
                         .. scope.Names.Where(Lexer.IsName).Select(name => Help.About(name, scope)).OfType<Topic>(),
                         .. own.Select(token => new Topic(token.Text, token.Text, "Defined above.")),
                     ]

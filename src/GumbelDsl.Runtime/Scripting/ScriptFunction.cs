@@ -165,14 +165,13 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
     private string Spelled(object constant) =>
         constant switch
         {
-            Sample { Layout.Width: > 0 } sample => string.Join(
+            Sample sample => string.Join(
                 ';',
                 [
                     string.Join(',', sample.Observations),
                     .. sample.Layout.Names.Select(name => $"{Spelled(name)}={Spelled(sample.Column(name))}"),
                 ]
             ),
-            Sample sample => string.Join(',', sample.Observations),
             Array items => string.Join(',', items.Cast<object>().Select(Spelled)),
             string text when !Host.ReadsAsFirstRelease => Invariant($"{text.Length}:{text}"),
             _ => Invariant($"{constant}"),
