@@ -20,6 +20,7 @@ internal sealed class PosteriorDensity
     private readonly SupportedRows[] supported;
     private readonly Sample[] samples = new Sample[Lanes.Width];
     private readonly Lanes[] inputs;
+    private readonly int firstLine;
     private bool hasOtherRows;
 
     public PosteriorDensity(PosteriorForm form)
@@ -38,7 +39,9 @@ internal sealed class PosteriorDensity
         factored =
             family is LocationScaleFamily { Shape: ExtremeShape } extreme && form.Model.IsPlain ? new(extreme) : null;
         Formula[] all = [.. form.Inputs, .. ExtremeValueSum.Statistics];
-        head = new(form.Program(all, [], factored?.Formulas(arguments, form.LogPrior) ?? [form.LogPrior]));
+        var heights = factored?.Formulas(arguments, form.LogPrior) ?? [form.LogPrior];
+        var lines = form.Coordinates[..form.Model.Size].Select(coordinate => coordinate.Bounds.ToLine(coordinate));
+        (head, firstLine) = (new(form.Program(all, [], [.. heights, .. lines])), heights.Length);
         inputs = new Lanes[all.Length];
     }
 
@@ -49,11 +52,14 @@ internal sealed class PosteriorDensity
     /// <summary>The values of the form's context for the sample loaded last.</summary>
     public double[] Context { get; }
 
-    /// <summary>Set these, then <see cref="Evaluate"/>.</summary>
+    /// <summary>Set these, then <see cref="Evaluate()"/>.</summary>
     public Span<Lanes> Point => inputs.AsSpan(0, Form.Dimension);
 
     /// <summary>The point, then the context.</summary>
     public Span<Lanes> Inputs => inputs.AsSpan(0, Form.Inputs.Length);
+
+    /// <summary>What <see cref="SumOfRows"/> takes, in the units of an instruction's cost.</summary>
+    public long CostOfRows => rows.Cost;
 
     /// <summary>Puts one sample, which must lie in the support, in every lane.</summary>
     public void Load(Sample sample, ReadOnlySpan<double> context)
@@ -106,7 +112,32 @@ internal sealed class PosteriorDensity
     }
 
     /// <summary>Minus infinity wherever the density is zero or cannot be computed.</summary>
-    public Lanes Evaluate()
+    public Lanes Evaluate() => Evaluate(hasOtherRows);
+
+    /// <summary>The same, less <see cref="SumOfRows"/>.</summary>
+    public Lanes EvaluateWithoutRows() => Evaluate(withRows: false);
+
+    /// <summary>The part of the log-likelihood that takes a pass over the rows at every point.</summary>
+    public Lanes SumOfRows()
+    {
+        Lanes total = 0.0;
+        rows.AddByLane(inputs, new Span<Lanes>(ref total));
+        return total;
+    }
+
+    /// <summary>A parameter's coordinate at the point evaluated last, mapped onto the whole line.</summary>
+    public ref readonly Lanes OnLine(int parameter) => ref head[firstLine + parameter];
+
+    /// <summary>Puts every lane at one point.</summary>
+    public void MoveTo(ReadOnlySpan<double> point)
+    {
+        for (var i = 0; i < point.Length; i++)
+        {
+            inputs[i] = point[i];
+        }
+    }
+
+    private Lanes Evaluate(bool withRows)
     {
         head.Prepare(inputs);
         var total = head[0];
@@ -116,7 +147,7 @@ internal sealed class PosteriorDensity
             var sum = factored.At(head[1]);
             total -= Lanes.Except(head[2] * sum, Lanes.Equal(sum, 0.0));
         }
-        if (hasOtherRows)
+        if (withRows)
         {
             rows.AddByLane(inputs, new Span<Lanes>(ref total));
         }
@@ -127,14 +158,5 @@ internal sealed class PosteriorDensity
         }
 
         return Lanes.Select(total < double.PositiveInfinity, total, double.NegativeInfinity);
-    }
-
-    /// <summary>Puts every lane at one point.</summary>
-    public void MoveTo(ReadOnlySpan<double> point)
-    {
-        for (var i = 0; i < point.Length; i++)
-        {
-            inputs[i] = point[i];
-        }
     }
 }

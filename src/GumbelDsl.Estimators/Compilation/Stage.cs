@@ -76,6 +76,9 @@ internal sealed class Stage(
 
     public Instruction[] Steps => steps;
 
+    /// <summary>Roughly, its primitive operations on one group.</summary>
+    public int Cost { get; } = steps.Sum(step => step.Cost) + summed.Length;
+
     public Register[] Summed => summed;
 
     /// <summary>Null for as long as it is interpreted.</summary>

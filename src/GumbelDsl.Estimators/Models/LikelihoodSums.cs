@@ -29,6 +29,21 @@ internal sealed class LikelihoodSums(
     /// <summary>The rows of one kind, for code that writes them itself.</summary>
     public RowTable this[RowKind kind] => tables[(int)kind];
 
+    /// <summary>Roughly, the primitive operations in one pass over the rows.</summary>
+    public long Cost
+    {
+        get
+        {
+            long cost = 0;
+            for (var kind = 0; kind < tables.Length; kind++)
+            {
+                cost += tables[kind].Groups > 0 ? (long)tables[kind].Groups * programs[(RowKind)kind].Summing.Cost : 0;
+            }
+
+            return cost;
+        }
+    }
+
     public void LoadAlongLanes(Sample sample)
     {
         foreach (var set in sample.Sets)

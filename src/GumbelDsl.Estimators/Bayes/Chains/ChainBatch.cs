@@ -38,6 +38,12 @@ internal sealed class ChainBatch
 
     public PosteriorForm Form => density.Form;
 
+    /// <summary>False to put every proposal to the rows, which gives the draws that a screen must give too.</summary>
+    public bool MayScreen { get; init; } = true;
+
+    /// <summary>That of the lanes that ran last.</summary>
+    public MetropolisTest Test => kernel.Test;
+
     /// <summary>The trial's chains. The first call for a batch runs those of all its trials.</summary>
     public Run For(Trial trial)
     {
@@ -75,7 +81,18 @@ internal sealed class ChainBatch
 
         for (var first = 0; first < jobs.Count; first += Lanes.Width)
         {
-            RunLanes(first, Math.Min(Lanes.Width, jobs.Count - first));
+            var count = Math.Min(Lanes.Width, jobs.Count - first);
+            RunLanes(first, count, MayScreen);
+            if (kernel.Test.WasMisled)
+            {
+                RunLanes(first, count, mayScreen: false);
+            }
+
+            for (var lane = 0; lane < count; lane++)
+            {
+                var share = kernel.Accepted[lane] / (settings.DrawsPerChain * settings.Chains);
+                jobs[first + lane].Run.Acceptance += share;
+            }
         }
 
         foreach (var run in batch)
@@ -100,7 +117,7 @@ internal sealed class ChainBatch
         return false;
     }
 
-    private void RunLanes(int first, int count)
+    private void RunLanes(int first, int count, bool mayScreen)
     {
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
@@ -115,6 +132,10 @@ internal sealed class ChainBatch
 
         density.Commit();
         kernel.Start(setup);
+        if (mayScreen)
+        {
+            kernel.Test.TryScreen(kernel.Proposals * ((long)settings.BurnIn + settings.DrawsPerChain));
+        }
         for (int done = 0, steps; done < settings.BurnIn; done += steps)
         {
             steps = Advance(settings.BurnIn - done);
@@ -129,11 +150,6 @@ internal sealed class ChainBatch
             {
                 Keep(jobs[first + lane].Run, lane, (jobs[first + lane].Chain * settings.DrawsPerChain) + done, steps);
             }
-        }
-
-        for (var lane = 0; lane < count; lane++)
-        {
-            jobs[first + lane].Run.Acceptance += kernel.Accepted[lane] / (settings.DrawsPerChain * settings.Chains);
         }
     }
 

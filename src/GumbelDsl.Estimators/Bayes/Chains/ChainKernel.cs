@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
@@ -16,12 +17,12 @@ internal abstract class ChainKernel(PosteriorDensity density)
 
     protected int Size { get; } = density.Form.Dimension;
 
-    /// <summary>Where each chain is.</summary>
-    protected Lanes[] State { get; } = new Lanes[density.Form.Dimension];
-
     protected Lanes[] Normals { get; } = new Lanes[Stride * density.Form.Dimension];
 
-    protected Lanes Height { get; set; }
+    public MetropolisTest Test { get; } = new(density);
+
+    /// <summary>The proposals in one step.</summary>
+    public virtual int Proposals => 1;
 
     public LaneRandom Random { get; } = new();
 
@@ -35,7 +36,7 @@ internal abstract class ChainKernel(PosteriorDensity density)
     /// <summary>The length of what <see cref="Describe"/> writes.</summary>
     public abstract int SetupLength { get; }
 
-    /// <summary>Starts all lanes from their setups, laid across the lanes.</summary>
+    /// <summary>Starts all lanes from their setups, laid across the lanes, and sets the screen's box.</summary>
     public abstract void Start(ReadOnlySpan<Lanes> setup);
 
     /// <summary>Takes up to <see cref="Stride"/> steps, and writes the state after each.</summary>
@@ -45,18 +46,11 @@ internal abstract class ChainKernel(PosteriorDensity density)
     public virtual void Adapt(ReadOnlySpan<Lanes> trace, int done, int burnIn) { }
 
     /// <summary>Moves the lanes whose proposal, now in the density's point, passes the Metropolis test.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected Lanes Decide(Lanes threshold, double share)
     {
-        var height = Density.Evaluate();
-        var accept = threshold < height - Height;
-        var point = Density.Point;
-        Height = Lanes.Select(accept, height, Height);
+        var accept = Test.Decide(threshold);
         Accepted += accept & share;
-        for (var i = 0; i < point.Length; i++)
-        {
-            point[i] = State[i] = Lanes.Select(accept, point[i], State[i]);
-        }
-
         return accept;
     }
 }

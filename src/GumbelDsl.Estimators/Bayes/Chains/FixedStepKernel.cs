@@ -23,8 +23,10 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
 
     private ScalarProgram? natural;
 
-    /// <summary>A start and a step for each coordinate.</summary>
-    public override int SetupLength => 2 * Size;
+    /// <summary>A start and a step for each coordinate, then each parameter's side of the screen's box.</summary>
+    public override int SetupLength => 2 * (Size + parameters.Length);
+
+    public override int Proposals => oneAtATime ? Size : 1;
 
     public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
     {
@@ -55,15 +57,25 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
             }
         }
 
+        for (var i = 0; i < parameters.Length; i++)
+        {
+            (setup[2 * (Size + i)], setup[(2 * (Size + i)) + 1]) = RangeOfProposals(scout, i, setup[Size + i]);
+        }
+
         return null;
     }
 
     public override void Start(ReadOnlySpan<Lanes> setup)
     {
-        setup[..Size].CopyTo(State);
         setup[..Size].CopyTo(Density.Point);
         setup.Slice(Size, Size).CopyTo(steps);
-        Height = Density.Settle();
+        Test.Start();
+        for (var i = 0; i < parameters.Length; i++)
+        {
+            var (low, high) = (setup[2 * (Size + i)], setup[(2 * (Size + i)) + 1]);
+            Test.Screen.Centre[i] = (low + high) / 2.0;
+            Test.Screen.Factor[i * (parameters.Length + 1)] = (high - low) / 2.0;
+        }
     }
 
     public override void Advance(int steps, Span<Lanes> trace)
@@ -94,9 +106,18 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
         }
     }
 
-    /// <summary>
-    /// For an estimate with no standard errors: a parameter at the posterior's peak, and its spread there.
-    /// </summary>
+    /// <summary>About three deviations either way but short of the domain's ends, on the whole line.</summary>
+    private (double Low, double High) RangeOfProposals(TailScout scout, int parameter, double step)
+    {
+        const double Margin = 0.02;
+        var (value, deviation) = FromPeak(scout, parameter);
+        var (domain, spread) = (bounds[parameter], Elementary.Hypot(deviation, step));
+        var low = double.MaxNumber(value - (3 * spread), domain.Lower + (Margin * (value - domain.Lower)));
+        var high = double.MinNumber(value + (3.5 * spread), domain.Upper - (Margin * (domain.Upper - value)));
+        return (domain.ToLine(low), domain.ToLine(high));
+    }
+
+    /// <summary>A parameter at the posterior's peak, and its spread there.</summary>
     private (double Value, double Deviation) FromPeak(TailScout scout, int parameter)
     {
         var form = scout.Density.Form;

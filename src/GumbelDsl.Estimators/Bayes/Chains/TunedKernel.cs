@@ -84,9 +84,9 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         // Chains start scattered, so that R-hat can tell if they fail to meet; one that lands far down stays at the
         // mode.
         Array.Clear(white);
-        centre.CopyTo(State, 0);
         centre.CopyTo(Density.Point);
-        Height = Density.Settle();
+        Test.Start();
+        Frame(Test.Screen);
         Random.NextNormals(Normals);
         for (var i = 0; i < Size; i++)
         {
@@ -137,7 +137,7 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
 
             for (var i = 0; i < Size; i++)
             {
-                trace[(step * Size) + i] = State[i];
+                trace[(step * Size) + i] = Test.State[i];
             }
         }
     }
@@ -175,6 +175,20 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
             Array.Clear(sums);
             Array.Clear(products);
             Whiten();
+        }
+    }
+
+    // Proposals spread about twice as far as the posterior, so this is over three of their deviations.
+    private void Frame(LikelihoodScreen screen)
+    {
+        var parameters = screen.Centre.Length;
+        for (var i = 0; i < parameters; i++)
+        {
+            screen.Centre[i] = centre[i];
+            for (var j = 0; j <= i; j++)
+            {
+                screen.Factor[(i * parameters) + j] = 6.5 * lower[(i * Size) + j];
+            }
         }
     }
 
@@ -290,7 +304,7 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
 
     private void Whiten()
     {
-        State.CopyTo(proposed, 0);
+        Test.State.CopyTo(proposed, 0);
         Bend(proposed, -1);
         for (var i = 0; i < Size; i++)
         {
