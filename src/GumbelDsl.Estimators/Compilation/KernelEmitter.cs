@@ -37,7 +37,7 @@ internal sealed class KernelEmitter
     private readonly LocalBuilder[] totals;
 
     private readonly HashSet<LaneTrace.Node> masked = new(ReferenceEqualityComparer.Instance);
-    private LocalBuilder?[] locals = [];
+    private readonly Dictionary<LaneTrace.Node, LocalBuilder> locals = new(ReferenceEqualityComparer.Instance);
 
     private KernelEmitter(RowProgram program, Segment segment, int width)
     {
@@ -82,15 +82,13 @@ internal sealed class KernelEmitter
             code.Emit(OpCodes.Stloc, total);
         }
 
-        // One row's operations wait on each other, so a few rows are interleaved, as far as the registers go.
-        var ways = segment.IsSingle
-            ? 1
-            : Math.Clamp((width == 4 ? 130 : 260) / (segment.Cost + (4 * totals.Length)), 1, width == 4 ? 2 : 4);
-        EmitLoop(ways);
-        if (ways > 1)
+        var alone = Trace(1);
+        if (Ways(alone, width) is > 1 and var ways)
         {
-            EmitLoop(1);
+            EmitLoop(Trace(ways));
         }
+
+        EmitLoop(alone);
 
         foreach (var (index, total) in totals.Index())
         {
@@ -102,29 +100,39 @@ internal sealed class KernelEmitter
         code.Emit(OpCodes.Ret);
     }
 
-    private void EmitLoop(int ways)
+    // One row's operations wait on each other, so a few rows are interleaved, as far as the registers go.
+    private int Ways(TracedRows alone, int width)
     {
+        var operations = alone.Nodes.FindAll(node => node.Operands.Length > 0).Count + (2 * totals.Length);
+        var (room, most) = width == 4 ? (130, 2) : (320, Math.Clamp((32 - totals.Length) / 6, 1, 4));
+        return segment.IsSingle ? 1 : Math.Clamp(room / Math.Max(operations, 1), 1, most);
+    }
+
+    private void EmitLoop(TracedRows rows)
+    {
+        var ways = rows.Count;
         var (start, end) = (code.DefineLabel(), code.DefineLabel());
         code.MarkLabel(start);
         code.Emit(OpCodes.Ldarg_S, CountArgument);
         code.Emit(OpCodes.Ldc_I4, ways);
         code.Emit(OpCodes.Blt, end);
-        EmitRows(ways);
-        foreach (
-            var (argument, change) in ((byte, int)[])
-                [(FromKept, program.KeptRegisters * GroupBytes), (FromWeights, GroupBytes), (CountArgument, -1)]
-        )
-        {
-            code.Emit(OpCodes.Ldarg_S, argument);
-            code.Emit(OpCodes.Ldc_I4, ways * change);
-            code.Emit(OpCodes.Add);
-            code.Emit(OpCodes.Starg_S, argument);
-        }
+        EmitRows(rows);
+        EmitIncrease(FromKept, ways * program.KeptRegisters * GroupBytes);
+        EmitIncrease(FromWeights, ways * GroupBytes);
+        EmitIncrease(CountArgument, -ways);
 
         EmitAddress(Slot(FromScratch, ways));
         code.Emit(OpCodes.Stloc, scratch);
         code.Emit(OpCodes.Br, segment.IsSingle ? end : start);
         code.MarkLabel(end);
+    }
+
+    private void EmitIncrease(byte argument, int change)
+    {
+        code.Emit(OpCodes.Ldarg_S, argument);
+        code.Emit(OpCodes.Ldc_I4, change);
+        code.Emit(OpCodes.Add);
+        code.Emit(OpCodes.Starg_S, argument);
     }
 
     private static long Slot(int source, int group) => ((long)group << 2) + source;
@@ -137,60 +145,88 @@ internal sealed class KernelEmitter
             _ => Slot(FromScratch, program.Offset(register) + row),
         };
 
-    private void EmitRows(int ways)
+    private TracedRows Trace(int count)
     {
         using var trace = new LaneTrace();
-        var values = new Dictionary<Register, TracedLanes>[ways];
-        TracedLanes Read(Register register, int row)
+        var sums = new TracedLanes[totals.Length];
+        for (var i = 0; i < sums.Length; i++)
         {
-            if (values[row].TryGetValue(register, out var value))
+            sums[i] = trace.Add(Primitive.Total, i);
+        }
+
+        var stores = new List<TracedStore>();
+        for (var row = 0; row < count; row++)
+        {
+            trace.BeginRow();
+            TraceRow(trace, row, sums, stores);
+        }
+
+        var results = Array.ConvertAll(sums, sum => sum.Node);
+        return new(count, trace.Interleaved([.. stores.ConvertAll(store => store.Value), .. results]), stores, results);
+    }
+
+    private void TraceRow(LaneTrace trace, int row, TracedLanes[] sums, List<TracedStore> stores)
+    {
+        var values = new Dictionary<long, LaneTrace.Node>();
+        TracedLanes Read(Register register)
+        {
+            if (values.TryGetValue(SlotOf(register, row), out var value))
             {
-                return value;
+                return new(value);
             }
 
             return program.ConstantIn(register) ?? trace.Add(Primitive.Load, SlotOf(register, row));
         }
 
-        // Each row is traced whole, and its nodes ranked by their place within it, which interleaves the rows.
-        var (ranks, stores) = (new List<int>(), new List<(long Slot, LaneTrace.Node Value)>());
-        TracedLanes[] sums = [.. totals.Select((_, index) => trace.Add(Primitive.Total, index))];
-        for (var row = 0; row < ways; row++)
+        foreach (var step in segment.Steps)
         {
-            values[row] = [];
-            foreach (var step in segment.Steps)
-            {
-                values[row][step.Result] = Traced(step, Array.ConvertAll(step.Operands, operand => Read(operand, row)));
-            }
-
-            stores.AddRange(segment.Stored.Select(register => (SlotOf(register, row), values[row][register].Node)));
-            for (var i = 0; i < sums.Length; i++)
-            {
-                var weight = trace.Add(Primitive.Load, Slot(FromWeights, row));
-                var value = Read(segment.Summed[i], row);
-
-                // With mask registers, leaving a total as it is costs less than clearing what would be added.
-                sums[i] = hasMasks
-                    ? TracedLanes.Select(weight > 0.0, Masked(TracedLanes.MultiplyAdd(weight, value, sums[i])), sums[i])
-                    : LaneLoops.AddWeighted(sums[i], weight, value);
-            }
-
-            ranks.AddRange(Enumerable.Range(0, trace.Nodes.Count - ranks.Count));
+            values[SlotOf(step.Result, row)] = Traced(step, Array.ConvertAll(step.Operands, Read)).Node;
         }
 
-        EmitValues(trace, ranks, [.. stores.Select(store => store.Value), .. sums.Select(sum => sum.Node)]);
+        foreach (var register in segment.Stored)
+        {
+            stores.Add(new(SlotOf(register, row), Read(register).Node));
+        }
+
+        for (var i = 0; i < sums.Length; i++)
+        {
+            var weight = trace.Add(Primitive.Load, Slot(FromWeights, row));
+            var value = Read(segment.Summed[i]);
+
+            // With mask registers, leaving a total as it is costs less than clearing what would be added.
+            sums[i] = hasMasks
+                ? TracedLanes.Select(weight > 0.0, Masked(TracedLanes.MultiplyAdd(weight, value, sums[i])), sums[i])
+                : LaneLoops.AddWeighted(sums[i], weight, value);
+        }
+    }
+
+    private void EmitRows(TracedRows rows)
+    {
+        locals.Clear();
+        foreach (var node in rows.Nodes)
+        {
+            // A comparison is made afresh at each use, which lets its mask stay in a mask register.
+            var isInline = node.Operands.Length == 0 || node.IsComparison || masked.Contains(node);
+            if (!isInline || (node.Primitive == Primitive.Load && rows.Stores.Exists(store => store.Value == node)))
+            {
+                Compute(node);
+                locals[node] = code.DeclareLocal(vectors.Type);
+                code.Emit(OpCodes.Stloc, locals[node]);
+            }
+        }
 
         // Nothing is written until everything is computed, as a register may be read and then used again.
-        foreach (var (slot, value) in stores)
+        foreach (var (slot, value) in rows.Stores)
         {
             EmitAddress(slot);
             Push(value);
             code.Emit(OpCodes.Stobj, vectors.Type);
         }
 
-        foreach (var (total, sum) in totals.Zip(sums))
+        for (var i = 0; i < totals.Length; i++)
         {
-            Push(sum.Node);
-            code.Emit(OpCodes.Stloc, total);
+            Push(rows.Sums[i]);
+            code.Emit(OpCodes.Stloc, totals[i]);
         }
     }
 
@@ -208,37 +244,9 @@ internal sealed class KernelEmitter
             ? function.At(x[0])
             : step.Operation.OnLanes<Tracing, TracedLanes>(new Tracing(x[0], x[Math.Min(1, x.Length - 1)], x[^1]));
 
-    private void EmitValues(LaneTrace trace, List<int> ranks, LaneTrace.Node[] roots)
-    {
-        locals = new LocalBuilder?[trace.Nodes.Count];
-        var isUsed = new bool[trace.Nodes.Count];
-        Array.ForEach(roots, root => isUsed[root.Index] = true);
-        foreach (var node in Enumerable.Reverse(trace.Nodes).Where(node => isUsed[node.Index]))
-        {
-            Array.ForEach(node.Operands, operand => isUsed[operand.Index] = true);
-        }
-        var (isRoot, order) = (roots.ToHashSet(), new int[trace.Nodes.Count]);
-        foreach (var node in trace.Nodes)
-        {
-            order[node.Index] = node.Operands.Select(operand => order[operand.Index]).Append(ranks[node.Index]).Max();
-        }
-
-        foreach (var node in trace.Nodes.Where(node => isUsed[node.Index]).OrderBy(node => order[node.Index]))
-        {
-            // A comparison is made afresh at each use, which lets its mask stay in a mask register.
-            var isInline = node.Operands.Length == 0 || node.IsComparison || masked.Contains(node);
-            if (!isInline || (isRoot.Contains(node) && node.Primitive == Primitive.Load))
-            {
-                Compute(node);
-                locals[node.Index] = code.DeclareLocal(vectors.Type);
-                code.Emit(OpCodes.Stloc, locals[node.Index]!);
-            }
-        }
-    }
-
     private void Push(LaneTrace.Node node)
     {
-        if (locals[node.Index] is not { } local)
+        if (!locals.TryGetValue(node, out var local))
         {
             Compute(node);
             return;
@@ -295,6 +303,16 @@ internal sealed class KernelEmitter
         code.Emit(OpCodes.Ldc_I4, index * GroupBytes);
         code.Emit(OpCodes.Add);
     }
+
+    private sealed record TracedStore(long Slot, LaneTrace.Node Value);
+
+    /// <summary>One turn of a loop: how many rows, their operations in order, and what they leave.</summary>
+    private sealed record TracedRows(
+        int Count,
+        List<LaneTrace.Node> Nodes,
+        List<TracedStore> Stores,
+        LaneTrace.Node[] Sums
+    );
 
     private readonly struct Tracing(TracedLanes a, TracedLanes b, TracedLanes c) : IOperatorUser<TracedLanes>
     {
