@@ -26,7 +26,7 @@ internal sealed class LaneFunction<TBody>(
     where TBody : struct, ILaneFunction
 {
     public override double Evaluate(ReadOnlySpan<double> arguments) =>
-        scalar?.Invoke(arguments[0]) ?? body.At<NarrowLanes>(arguments[0]).First;
+        scalar?.Invoke(arguments[0]) ?? body.At<OneLane>(arguments[0]).Value;
 
     public override Formula Partial(int index, Formula[] arguments) => slope(arguments[0]);
 

@@ -25,12 +25,12 @@ internal static class GammaMath
         {
             return FirstReleaseArithmetic.IsOn
                 ? SpecialFunctions.GammaLn(x)
-                : default(LaneFunctions.LogGamma).At<NarrowLanes>(x).First;
+                : default(LaneFunctions.LogGamma).At<OneLane>(x).Value;
         }
 
         if (order <= LaneFunctions.Polygamma.HighestOrder && !FirstReleaseArithmetic.IsOn)
         {
-            return new LaneFunctions.Polygamma(order).At<NarrowLanes>(x).First;
+            return new LaneFunctions.Polygamma(order).At<OneLane>(x).Value;
         }
 
         var n = order - 1;

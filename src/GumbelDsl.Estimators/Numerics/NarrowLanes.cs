@@ -3,16 +3,11 @@ using System.Runtime.Intrinsics;
 
 namespace GumbelDsl.Estimators.Numerics;
 
-/// <summary>
-/// Two of a group's eight doubles, in one 128-bit register as ARM processors have. It also carries a single number
-/// through code that is written for lanes.
-/// </summary>
+/// <summary>Two of a group's eight doubles, in one 128-bit register as ARM processors have.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly struct NarrowLanes(Vector128<double> all) : ILanes<NarrowLanes>
 {
     private readonly Vector128<double> all = all;
-
-    public double First => all.ToScalar();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static implicit operator NarrowLanes(double value) => new(Vector128.Create(value));

@@ -10,13 +10,13 @@ internal static class NormalMath
     public static double LogCdf(double z) =>
         FirstReleaseArithmetic.IsOn
             ? FirstReleaseNormal.LogCdf(z)
-            : default(LaneFunctions.LogNormalCdf).At<NarrowLanes>(z).First;
+            : default(LaneFunctions.LogNormalCdf).At<OneLane>(z).Value;
 
     /// <summary>The density over the CDF, which is the slope of <see cref="LogCdf"/>.</summary>
     public static double InverseMills(double z) =>
         FirstReleaseArithmetic.IsOn
             ? FirstReleaseNormal.InverseMills(z)
-            : default(LaneFunctions.InverseMills).At<NarrowLanes>(z).First;
+            : default(LaneFunctions.InverseMills).At<OneLane>(z).Value;
 
     /// <summary>The log of the CDF plus a small multiple of the density.</summary>
     public static Jet LogCdfPlus(Jet z, Jet multiple)
@@ -44,7 +44,7 @@ internal static class NormalMath
     public static double QuantileOfLog(double logP) =>
         FirstReleaseArithmetic.IsOn
             ? FirstReleaseNormal.QuantileOfLog(logP)
-            : NormalLanes.QuantileOfLog<NarrowLanes>(logP).First;
+            : NormalLanes.QuantileOfLog<OneLane>(logP).Value;
 
     public static double Erf(double x)
     {

@@ -202,6 +202,8 @@ public class LaneTests
         Assert.Equal(narrow, wide);
         Map<NarrowLanes>(narrow);
         Assert.Equal(narrow, wide);
+        Map<OneLane>(narrow);
+        Assert.Equal(narrow, wide);
         foreach (var (x, actual) in Arguments.Zip(narrow))
         {
             var expected = scalar(x);

@@ -97,12 +97,12 @@ public class OwnFunctionTests
                 {
                     Close.Relatively(
                         ScalarMath.Log1pRatio(0.9 * u, order),
-                        new LaneFunctions.Log1pRatio(order).At<NarrowLanes>(0.9 * u).First,
+                        new LaneFunctions.Log1pRatio(order).At<OneLane>(0.9 * u).Value,
                         1e-11
                     );
                     Close.Relatively(
                         ScalarMath.Expm1Ratio(3 * u, order),
-                        new LaneFunctions.Expm1Ratio(order).At<NarrowLanes>(3 * u).First,
+                        new LaneFunctions.Expm1Ratio(order).At<OneLane>(3 * u).Value,
                         1e-12
                     );
                 }
