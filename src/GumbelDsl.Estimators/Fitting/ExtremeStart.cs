@@ -20,7 +20,7 @@ internal sealed class ExtremeStart
     private ExtremeStart(LocationScaleCoordinates coordinates)
     {
         var (model, y) = (coordinates.Model, coordinates.Standardised);
-        List<Formula> powers = [-coordinates.Family.Shape.Tuned(RowKind.Right, y)];
+        List<Formula> powers = [coordinates.Family.Shape.Tuned(RowKind.Right, y)];
         var square = y * y;
         while (powers.Count < Terms)
         {
@@ -54,12 +54,12 @@ internal sealed class ExtremeStart
             shift = Min(Max(shift + ((scale + (sums[1] / sums[0]) - mean) / curvature), -0.7), 0.9);
         }
 
-        var a = Log(Series(0, shift) / sums[0]);
+        var a = Log(-Series(0, shift) / sums[0]);
         var isSound = Less(Abs(a + shift), 50);
         Solve = new(sums, [], Select(isSound, a, 0), Select(isSound, 1 + shift, 1));
     }
 
-    /// <summary>The failures, the sum of their y, and the sums of exp(y) times each power of y.</summary>
+    /// <summary>The failures, the sum of their y, and the sums of -exp(y) times each power of y.</summary>
     public LikelihoodPrograms Sums { get; }
 
     /// <summary>From those to (a, b).</summary>

@@ -144,14 +144,18 @@ internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = 
             );
         }
 
+        private static double Pivot(double change, double error) => change == 0 ? 0 : change / error;
+
         private Span<double> Statistics(int target)
         {
             var (count, estimate) = (0, refits.Estimates[target].Value);
             foreach (var (value, error) in refits.ByTarget[target].AsSpan(0, refits.Count))
             {
-                var pivot = value == estimate ? 0 : (value - estimate) / error;
-                statistics[count] = studentised ? pivot : value;
-                count += double.IsNaN(statistics[count]) ? 0 : 1;
+                var statistic = studentised ? Pivot(value - estimate, error) : value;
+                if (!double.IsNaN(statistic))
+                {
+                    statistics[count++] = statistic;
+                }
             }
 
             return statistics.AsSpan(0, count);
