@@ -13,6 +13,8 @@ internal sealed class CustomFamilyCheck
     private readonly ScalarProgram functions;
     private readonly ScalarProgram? quantile;
     private readonly ScalarProgram? total;
+    private readonly ScalarProgram cdf;
+    private readonly List<double> grid = [];
 
     public CustomFamilyCheck(CustomFamily family)
     {
@@ -20,6 +22,7 @@ internal sealed class CustomFamilyCheck
         this.family = family;
         var derived = Formula.Exp(family.DerivedLogDensity);
         var survival = given.Survival ?? (given.Cdf is null ? Formula.Exp(family.LogSurvival(x, p)) : 1 - given.Cdf);
+        cdf = new([x, .. p], given.Cdf ?? (1 - survival));
         functions = new(
             [x, .. p],
             given.Cdf ?? (1 - survival),
@@ -31,6 +34,7 @@ internal sealed class CustomFamilyCheck
         );
         total = given.Source == "pdf" ? new([x, .. p], new ImplicitForms(x, p).Total(given.Density!)) : null;
         quantile = given.Quantile is null ? null : new([CustomFamily.Probability, .. family.Variables], given.Quantile);
+        LayGrid();
     }
 
     private string Source => family.Given.Source;
@@ -53,7 +57,11 @@ internal sealed class CustomFamilyCheck
     public List<double[]> ValidTrials() => family.Trials.FindAll(values => OwnFault(values) is null);
 
     /// <summary>The share of the units that ever fail.</summary>
-    public double Reach(double[] values) => Grid().Select(x => At(x, values)[0]).LastOrDefault(double.IsFinite);
+    public double Reach(double[] values)
+    {
+        var last = grid.FindLastIndex(x => double.IsFinite(cdf.Value(x, values)));
+        return last < 0 ? 0 : cdf.Value(grid[last], values);
+    }
 
     public (string Formula, string Message)? FaultAt(double[] values)
     {
@@ -98,8 +106,7 @@ internal sealed class CustomFamilyCheck
         }
 
         var source = new ScalarProgram([family.X, .. family.Variables], family.Definition[0]);
-        var heights = Grid()
-            .Select(x => (X: x, Y: source.Value(x, values)))
+        var heights = grid.Select(x => (X: x, Y: source.Value(x, values)))
             .OrderBy(point => Remoteness(point.X))
             .ToList();
         if (heights.Find(point => point.Y < -Slack) is { Y: < 0 } negative)
@@ -116,12 +123,18 @@ internal sealed class CustomFamilyCheck
 
     private double Remoteness(double x) => Math.Abs(family.Support.ToLine(x));
 
-    private IEnumerable<double> Grid() =>
-        Enumerable
-            .Range(-580, 1161)
-            .Select(i => Elementary.Sinh(i / 80.0))
-            .Select(t => family.Support == Bounds.Real ? Elementary.Sinh(t) : family.Support.FromLine(t))
-            .Where(family.Support.HasInside);
+    private void LayGrid()
+    {
+        for (var i = -580; i <= 580; i++)
+        {
+            var position = Elementary.Sinh(i / 80.0);
+            var x = family.Support == Bounds.Real ? Elementary.Sinh(position) : family.Support.FromLine(position);
+            if (family.Support.HasInside(x))
+            {
+                grid.Add(x);
+            }
+        }
+    }
 
     private double[] At(double x, double[] values)
     {
@@ -132,20 +145,19 @@ internal sealed class CustomFamilyCheck
 
     private string? CdfFault(double[] values)
     {
-        var points = Grid().Select(x => (X: x, F: At(x, values)[0])).ToList();
+        var points = grid.ConvertAll(x => new Point(x, cdf.Value(x, values)));
         var known = points.FindAll(point => !double.IsNaN(point.F));
         var survival = Source == "survival";
-        string Show((double X, double F) point) =>
-            Invariant($"{(survival ? 1 - point.F : point.F):G4} at x = {point.X:G4}");
+        string Show(Point point) => Invariant($"{(survival ? 1 - point.F : point.F):G4} at x = {point.X:G4}");
         if (known.Count == 0)
         {
-            return Invariant($"{Subject} is not a number at x = {points.MinBy(point => Remoteness(point.X)).X:G4}");
+            return Invariant($"{Subject} is not a number at x = {grid.MinBy(Remoteness):G4}");
         }
 
         if (known[0].F > 0.99 && known[^1].F < 0.01)
         {
             return $"{Subject} {(survival ? "rises" : "falls")} from "
-                + $"{Show(known.FindLast(point => point.F > 0.9))} to {Show(known.Find(point => point.F < 0.1))}, "
+                + $"{Show(known.FindLast(point => point.F > 0.9)!)} to {Show(known.Find(point => point.F < 0.1)!)}, "
                 + $"so it is a {(survival ? "cdf" : "survival function")}";
         }
 
@@ -158,30 +170,25 @@ internal sealed class CustomFamilyCheck
                         && !(point.X > known[^1].X && hasLevelledOff && Remoteness(point.X) > 5)
                     : point.F is < -Slack or > 1 + Slack
             )
-            .Select(point =>
-                (
-                    point.X,
-                    Text: double.IsNaN(point.F)
-                        ? Invariant($"{Subject} is not a number at x = {point.X:G4}")
-                        : $"{Subject} is {Show(point)}, outside 0 to 1"
-                )
-            )
-            .Concat(
-                known
-                    .Zip(known.Skip(1))
-                    .Where(pair => pair.Second.F < pair.First.F - Slack)
-                    .Select(pair =>
-                        (
-                            pair.First.X,
-                            Text: $"{Subject} {(survival ? "rises" : "falls")} from "
-                                + $"{Show(pair.First)} to {Show(pair.Second)}"
-                        )
-                    )
-            )
+            .Select(point => new Flaw(
+                point.X,
+                double.IsNaN(point.F)
+                    ? Invariant($"{Subject} is not a number at x = {point.X:G4}")
+                    : $"{Subject} is {Show(point)}, outside 0 to 1"
+            ))
             .ToList();
+        for (var i = 1; i < known.Count; i++)
+        {
+            if (known[i].F < known[i - 1].F - Slack)
+            {
+                var span = $"from {Show(known[i - 1])} to {Show(known[i])}";
+                faults.Add(new(known[i - 1].X, $"{Subject} {(survival ? "rises" : "falls")} {span}"));
+            }
+        }
+
         if (faults.Count > 0)
         {
-            return faults.MinBy(fault => Remoteness(fault.X)).Text;
+            return faults.MinBy(fault => Remoteness(fault.X))!.Text;
         }
 
         if (known[0].F > 1e-2)
@@ -194,21 +201,24 @@ internal sealed class CustomFamilyCheck
             : null;
     }
 
-    private IEnumerable<(double P, double X)> Quantiles(double[] values) =>
-        Levels(Reach(values)).Select(p => (p, family.Inversion.Evaluate([Elementary.Log(p / (1 - p)), .. values])));
-
-    private static IEnumerable<double> Levels(double reach) =>
-        ((double[])[0.5, 0.25, 0.75, 0.1, 0.9, 0.02, 0.98]).Select(p => reach < 0.99 ? p * reach : p);
+    private Point[] Quantiles(double[] values)
+    {
+        var reach = Reach(values);
+        return Array.ConvertAll((double[])[0.5, 0.25, 0.75, 0.1, 0.9, 0.02, 0.98], level =>
+        {
+            var p = reach < 0.99 ? level * reach : level;
+            return new Point(family.Inversion.Evaluate([Elementary.Log(p / (1 - p)), .. values]), p);
+        });
+    }
 
     private string? Jump(double[] values) =>
-        Quantiles(values)
-            .Where(point => Math.Abs(At(point.X, values)[0] - point.P) > 1e-4)
-            .Select(point => Invariant($"{Subject} jumps at x = {point.X:G4}, so the distribution is not continuous"))
-            .FirstOrDefault();
+        Array.Find(Quantiles(values), point => Math.Abs(cdf.Value(point.X, values) - point.F) > 1e-4) is { } jump
+            ? Invariant($"{Subject} jumps at x = {jump.X:G4}, so the distribution is not continuous")
+            : null;
 
     private (string Formula, string Message)? Disagreement(double[] values)
     {
-        foreach (var (p, x) in Quantiles(values))
+        foreach (var (x, p) in Quantiles(values))
         {
             var at = At(x, values);
             if (!(Math.Abs(at[0] + at[1] - 1) < 1e-6))
@@ -238,7 +248,7 @@ internal sealed class CustomFamilyCheck
                 );
             }
 
-            if (quantile?.Value([p, .. values]) is { } claimed && !(Math.Abs(At(claimed, values)[0] - p) < 1e-6))
+            if (quantile?.Value([p, .. values]) is { } claimed && !(Math.Abs(cdf.Value(claimed, values) - p) < 1e-6))
             {
                 return ("quantile", Invariant($"quantile({p}) is {claimed:G6}, but the cdf reaches {p} at x = {x:G6}"));
             }
@@ -246,4 +256,9 @@ internal sealed class CustomFamilyCheck
 
         return null;
     }
+
+    /// <summary>A point on the graph of the CDF.</summary>
+    private sealed record Point(double X, double F);
+
+    private sealed record Flaw(double X, string Text);
 }
