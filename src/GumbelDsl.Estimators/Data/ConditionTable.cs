@@ -41,7 +41,12 @@ internal sealed record ConditionTable(string[] Names, double[] Values, double[] 
     /// </summary>
     public static ConditionTable Of(IReadOnlyList<(string Name, double[] Values)> columns)
     {
-        var units = columns.Select(column => column.Values.Length).DefaultIfEmpty(1).Max();
+        if (columns.Count == 0)
+        {
+            return None;
+        }
+
+        var units = columns.Max(column => column.Values.Length);
         var values = Enumerable
             .Range(0, units)
             .SelectMany(_ => columns, (unit, own) => own.Values[unit % own.Values.Length]);

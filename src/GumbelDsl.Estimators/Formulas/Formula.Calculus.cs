@@ -24,18 +24,18 @@ internal sealed partial class Formula
     public Formula[] WithDerivatives(Formula[] variables, int order)
     {
         List<Formula> all = [this];
-        List<(Formula Formula, int LastIndex)> previous = [(this, -1)];
-        for (var level = 1; level <= order; level++)
+        // For each formula, the last variable by which it may still be differentiated, so that none comes twice.
+        List<int> lastIndices = [variables.Length - 1];
+        for (int level = 1, next = 0; level <= order; level++)
         {
-            previous =
-            [
-                .. previous.SelectMany(entry =>
-                    Enumerable
-                        .Range(0, entry.LastIndex < 0 ? variables.Length : entry.LastIndex + 1)
-                        .Select(index => (entry.Formula.Derivative(variables[index]), index))
-                ),
-            ];
-            all.AddRange(previous.Select(entry => entry.Formula));
+            for (var end = all.Count; next < end; next++)
+            {
+                for (var index = 0; index <= lastIndices[next]; index++)
+                {
+                    all.Add(all[next].Derivative(variables[index]));
+                    lastIndices.Add(index);
+                }
+            }
         }
 
         return [.. all];

@@ -47,14 +47,11 @@ internal static class IntervalArithmetic
     private static Bounds Product(Bounds a, Bounds b)
     {
         static double Times(double x, double y) => x == 0 || y == 0 ? 0 : x * y;
-        double[] corners =
-        [
-            Times(a.Lower, b.Lower),
-            Times(a.Lower, b.Upper),
-            Times(a.Upper, b.Lower),
-            Times(a.Upper, b.Upper),
-        ];
-        Array.Sort(corners);
-        return new(corners[0], corners[3]);
+        var (lowLow, lowHigh) = (Times(a.Lower, b.Lower), Times(a.Lower, b.Upper));
+        var (highLow, highHigh) = (Times(a.Upper, b.Lower), Times(a.Upper, b.Upper));
+        return new(
+            Math.Min(Math.Min(lowLow, lowHigh), Math.Min(highLow, highHigh)),
+            double.MaxNumber(double.MaxNumber(lowLow, lowHigh), double.MaxNumber(highLow, highHigh))
+        );
     }
 }

@@ -67,7 +67,7 @@ internal static class LaneFunctions
     {
         public const int HighestOrder = 3;
 
-        private static readonly double[][] Series = [.. Enumerable.Range(1, HighestOrder).Select(Coefficients)];
+        private static readonly double[][] Series = [Coefficients(1), Coefficients(2), Coefficients(HighestOrder)];
 
         public static ReadOnlySpan<double> Bernoulli =>
             [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6, -3617.0 / 510, 43867.0 / 798];
@@ -90,12 +90,16 @@ internal static class LaneFunctions
             return T.Select(x > 0.0, value, double.NaN);
         }
 
-        private static double[] Coefficients(int order) =>
-            [
-                .. Bernoulli
-                    .ToArray()
-                    .Select((number, k) => number * Falling((2 * k) + order, order - 1) / ((2 * k) + 2)),
-            ];
+        private static double[] Coefficients(int order)
+        {
+            var coefficients = new double[Bernoulli.Length];
+            for (var k = 0; k < coefficients.Length; k++)
+            {
+                coefficients[k] = Bernoulli[k] * Falling((2 * k) + order, order - 1) / ((2 * k) + 2);
+            }
+
+            return coefficients;
+        }
 
         // Of x, x + 1, ..., x + 9, in pairs from the two ends.
         private T InversePowers<T>(T x)

@@ -10,14 +10,9 @@ internal sealed record HybridScheme : Scheme
     private readonly int until;
 
     public HybridScheme(string description, int n, EndRule end, int[] removals, double until = double.PositiveInfinity)
-        : base(
-            description,
-            n,
-            LastFailure(end, n),
-            [.. end.Leaves.OfType<EndRule.OnClock>().Select(own => own.Time), until]
-        )
+        : base(description, n, LastFailure(end, n), [.. NamedTimes(end), until])
     {
-        var named = end.Leaves.OfType<EndRule.AtFailure>().Select(own => own.Number).ToList();
+        var named = NamedFailures(end);
         if (named.Exists(number => number < 1 || number > n))
         {
             var wrong = named.Find(number => number < 1 || number > n);
@@ -39,8 +34,15 @@ internal sealed record HybridScheme : Scheme
             return (failure, removal, double.IsNegativeInfinity(deadline) ? Ended : IndexOf(deadline));
         }
 
-        var removing = Enumerable.Range(1, removals.Length).Where(failure => removals[failure - 1] > 0);
-        stages = [.. named.Concat(removing).Append(0).Distinct().Order().Select(Stage)];
+        HashSet<int> deciding = [0, .. named];
+        for (var failure = 1; failure <= removals.Length; failure++)
+        {
+            deciding.Add(removals[failure - 1] > 0 ? failure : 0);
+        }
+
+        int[] inOrder = [.. deciding];
+        Array.Sort(inOrder);
+        stages = Array.ConvertAll(inOrder, Stage);
         (End, this.until) = (end, IndexOf(until));
     }
 
@@ -122,6 +124,11 @@ internal sealed record HybridScheme : Scheme
         return stages[index];
     }
 
-    private static int LastFailure(EndRule end, int n) =>
-        end.Leaves.OfType<EndRule.AtFailure>().Select(own => own.Number).DefaultIfEmpty(n).Max();
+    private static List<double> NamedTimes(EndRule end) =>
+        end.Leaves.OfType<EndRule.OnClock>().ToList().ConvertAll(own => own.Time);
+
+    private static List<int> NamedFailures(EndRule end) =>
+        end.Leaves.OfType<EndRule.AtFailure>().ToList().ConvertAll(own => own.Number);
+
+    private static int LastFailure(EndRule end, int n) => NamedFailures(end) is [_, ..] named ? named.Max() : n;
 }
