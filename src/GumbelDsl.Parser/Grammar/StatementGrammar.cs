@@ -13,12 +13,7 @@ internal static class StatementGrammar
 
     private static readonly Parser<Expression> Assigned = Expect("=").Then(_ => Value);
 
-    private static readonly Parser<ImmutableArray<NameSyntax>> Names = Bracketed("(", Name, ")", "a name")
-        .Select(list => list.Items);
-
-    private static readonly Parser<ImmutableArray<NameSyntax>?> OptionalNames = Names
-        .Optional()
-        .Select(names => names.IsDefined ? names.Get() : default(ImmutableArray<NameSyntax>?));
+    private static readonly Parser<Listed<NameSyntax>> Names = Bracketed("(", Name, ")", "a name");
 
     private static readonly Parser<Statement> Let =
         from word in Keyword(
@@ -29,11 +24,9 @@ internal static class StatementGrammar
             "loss"
         )
         from name in Name.Required("a name")
-        from parameters in word.Is("loss")
-            ? Names.Required("(estimate, truth)").Select(names => (ImmutableArray<NameSyntax>?)names)
-            : OptionalNames
+        from parameters in (word.Is("loss") ? Names.Required("(estimate, truth)") : Names).Optional()
         from value in Assigned
-        select new LetSyntax(word.Span.To(value.Span), word.Is("loss"), name, parameters, value);
+        select new LetSyntax(word.Span.To(value.Span), word.Is("loss"), name, parameters.GetOrDefault()?.Items, value);
 
     private static readonly Parser<Statement> Import =
         from word in Keyword(next => next.Kind is not (TokenKind.Symbol or TokenKind.Keyword), "import")
@@ -55,11 +48,11 @@ internal static class StatementGrammar
     private static readonly Parser<Statement> Vary =
         from word in Keyword(next => !next.Is("~") && !next.Is("="), "vary")
         from names in Names
-            .Where(names => !names.IsEmpty)
-            .Or(Name.Select(ImmutableArray.Create))
+            .Where(names => !names.Items.IsEmpty)
+            .Or(Name.Select(name => new Listed<NameSyntax>([name])))
             .Required("a name, or names in parentheses")
         from values in Expect("in").Then(_ => Value)
-        select new VarySyntax(word.Span.To(values.Span), names, values);
+        select new VarySyntax(word.Span.To(values.Span), names.Items, values);
 
     private static readonly Parser<Statement> Search =
         from word in Keyword(next => next.Kind == TokenKind.Name, "search")
@@ -73,11 +66,11 @@ internal static class StatementGrammar
         from value in Assigned
         select new GivenSyntax(word.Span.To(value.Span), name, value);
 
-    private static readonly Parser<ImmutableArray<NameSyntax>> Conditions =
+    private static readonly Parser<Listed<NameSyntax>> Conditions =
         from word in Where(input => input.Next.Is("given"))
         from first in Name.Required("the name of a condition")
         from rest in Word(",").Then(_ => Name.Required("the name of a condition")).XMany()
-        select (ImmutableArray<NameSyntax>)[first, .. rest];
+        select new Listed<NameSyntax>([first, .. rest]);
 
     private static readonly Parser<Statement> Draw = (
         from name in Name
@@ -87,9 +80,9 @@ internal static class StatementGrammar
 
     private static readonly Parser<Statement> Setting =
         from name in Name.When(input => input.Next.Text is not ("target" or "estimate" or "interval" or "vary"))
-        from parameters in OptionalNames
+        from parameters in Names.Optional()
         from value in Assigned
-        select new SettingSyntax(name.Span.To(value.Span), name, parameters, value);
+        select new SettingSyntax(name.Span.To(value.Span), name, parameters.GetOrDefault()?.Items, value);
 
     public static Parser<Statement> InFile { get; } =
         Let.XOr(Import)
@@ -112,7 +105,7 @@ internal static class StatementGrammar
     public static Parser<BlockSyntax> BlockHeader { get; } =
         from word in Where(IsAtBlock)
         from name in Name.Required($"a name for this {word.Text}")
-        from parameters in word.Is("model") ? ModelParameters() : Parse.Return(ImmutableArray<ModelParameter>.Empty)
+        from parameters in word.Is("model") ? ModelParameters() : Parse.Return(new Listed<ModelParameter>([]))
         from conditions in Conditions.When(_ => word.Is("model")).Optional()
         from distribution in Assigned.When(input => word.Is("model") && input.Next.Is("=")).Optional()
         from end in distribution.IsDefined
@@ -122,11 +115,11 @@ internal static class StatementGrammar
             word.Span.To(end),
             Enum.Parse<BlockKind>(word.Text, ignoreCase: true),
             name,
-            parameters,
+            parameters.Items,
             []
         )
         {
-            Conditions = conditions.GetOrElse([]),
+            Conditions = conditions.GetOrDefault()?.Items ?? [],
             Distribution = distribution.GetOrDefault(),
         };
 
@@ -147,7 +140,7 @@ internal static class StatementGrammar
             && !input.Peek(1).StartsLine
             && (input.Peek(1).Kind == TokenKind.Name || input.Peek(1).Is("{"));
 
-    private static Parser<ImmutableArray<ModelParameter>> ModelParameters() =>
+    private static Parser<Listed<ModelParameter>> ModelParameters() =>
         Bracketed(
                 "(",
                 from name in Name
@@ -158,7 +151,6 @@ internal static class StatementGrammar
                 ")",
                 "a parameter's name"
             )
-            .Select(list => list.Items)
             .Required("parameters, as in (shape: positive)");
 
     private static Parser<Token> Keyword(Func<Token, bool> follows, params string[] words) =>

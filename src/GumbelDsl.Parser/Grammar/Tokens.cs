@@ -16,6 +16,9 @@ internal sealed class SyntaxException(Diagnostic diagnostic, TokenInput at) : Ex
     public TokenInput At { get; } = at;
 }
 
+/// <summary>A parsed list. It is a class, as Sprache's code for a struct would be compiled at every start.</summary>
+internal sealed record Listed<T>(ImmutableArray<T> Items, TextSpan Span = default, bool HasComma = false);
+
 /// <summary>The grammar's primitives.</summary>
 internal static class Tokens
 {
@@ -67,14 +70,9 @@ internal static class Tokens
         };
 
     /// <summary>Items between brackets, separated by commas, with one more allowed at the end.</summary>
-    public static Parser<(TextSpan Span, ImmutableArray<T> Items, bool HasComma)> Bracketed<T>(
-        string open,
-        Parser<T> item,
-        string close,
-        string what
-    )
+    public static Parser<Listed<T>> Bracketed<T>(string open, Parser<T> item, string close, string what)
     {
-        Parser<(ImmutableArray<T> Items, bool HasComma)> contents = untyped =>
+        Parser<Listed<T>> contents = untyped =>
         {
             var input = (TokenInput)untyped;
             var (opener, items, hasComma) = (input.Previous, ImmutableArray.CreateBuilder<T>(), false);
@@ -94,12 +92,15 @@ internal static class Tokens
                 input = input.Next.Is(",") ? (TokenInput)input.Advance() : input;
             }
 
-            return Result.Success((items.ToImmutable(), hasComma), input);
+            return Result.Success(new Listed<T>(items.ToImmutable(), HasComma: hasComma), input);
         };
         return from first in Word(open)
             from inside in Nested(() => contents, inBrackets: true)
             from last in Word(close)
-            select (first.Span.To(last.Span), inside.Items, inside.HasComma);
+            select inside with
+            {
+                Span = first.Span.To(last.Span),
+            };
     }
 
     public static SyntaxException TooDeep(TokenInput input) =>
