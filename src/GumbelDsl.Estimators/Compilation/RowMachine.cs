@@ -107,16 +107,19 @@ internal sealed class RowMachine
     // Compiled code loads whole cache lines, so its memory starts on one and must not move.
     private void Allocate(int rows)
     {
-        var before = memory.AsSpan(
-            origin,
-            memory.Length == 0 ? 0 : (program.WorkingSize + (capacity * program.KeptRegisters)) * Lanes.Width
-        );
-        memory = GC.AllocateArray<double>(
-            (program.WorkingSize + (rows * program.KeptRegisters) + 2) * Lanes.Width,
-            isAligned
-        );
+        var before = memory.AsSpan(origin);
+        var groups = rows == 0 ? program.SingleRegisters : program.WorkingSize + (rows * program.KeptRegisters);
+        memory = GC.AllocateArray<double>((groups + 2) * Lanes.Width, isAligned);
         origin = isAligned ? (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(memory, 0) & 63) / sizeof(double) : 0;
-        before.CopyTo(memory.AsSpan(origin));
+
+        // The scratch registers hold nothing between runs.
+        var (singles, kept) = (program.SingleRegisters * Lanes.Width, program.WorkingSize * Lanes.Width);
+        before[..Math.Min(singles, before.Length)].CopyTo(memory.AsSpan(origin));
+        if (capacity > 0)
+        {
+            before.Slice(kept, capacity * program.KeptRegisters * Lanes.Width).CopyTo(memory.AsSpan(origin + kept));
+        }
+
         capacity = rows;
     }
 
@@ -172,9 +175,10 @@ internal sealed class RowMachine
     private void Call(Kernel kernel, int lane, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
     {
         ref var start = ref Group(0);
+        var kept = capacity == 0 ? 0 : program.WorkingSize + (first * program.KeptRegisters);
         kernel(
             ref Cell(ref start, lane),
-            ref Cell(ref Unsafe.Add(ref start, program.WorkingSize + (first * program.KeptRegisters)), lane),
+            ref Cell(ref Unsafe.Add(ref start, kept), lane),
             ref Cell(ref weights.IsEmpty ? ref start : ref weights[0], lane),
             ref Cell(ref totals.IsEmpty ? ref start : ref totals[0], lane),
             count

@@ -44,11 +44,12 @@ internal sealed class RowProgram
             counts[(int)Store.Single] + (counts[(int)Store.Scratch] * Chunk)
         );
         Outputs = Array.ConvertAll(formulas, formula => registers[formula]);
-        Register[] readLater = [.. perRow.SelectMany(step => step.Operands), .. Outputs];
+        List<Register> readLater = [.. Outputs];
+        Array.ForEach(perRow, step => readLater.AddRange(step.Operands.AsSpan()));
         PerCall = new(this, perCall, readLater, [], isSingle: true);
         PerTable = new(this, perTable, readLater, [], isSingle: false);
         Summing = new(this, perRow, [], Outputs, isSingle: false);
-        Mapping = new(this, perRow, Outputs, [], isSingle: false);
+        Mapping = new(this, perRow, [.. Outputs], [], isSingle: false);
         registers.Clear();
     }
 
@@ -64,6 +65,8 @@ internal sealed class RowProgram
     public int UniformCount { get; }
 
     public int ColumnCount { get; }
+
+    public int SingleRegisters => counts[(int)Store.Single];
 
     public int KeptRegisters { get; }
 

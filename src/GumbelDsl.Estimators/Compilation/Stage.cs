@@ -59,7 +59,7 @@ internal sealed record Segment(Instruction[] Steps, Register[] Stored, Register[
 internal sealed class Stage(
     RowProgram program,
     Instruction[] steps,
-    Register[] needed,
+    List<Register> needed,
     Register[] summed,
     bool isSingle
 )

@@ -34,11 +34,8 @@ internal sealed class LaneFunction<TBody>(
 
     public override void Map(Strided values, Strided results, int count)
     {
-        if (LaneLoops.IsWide)
-        {
-            Map<WideLanes>(values, results, count);
-        }
-        else if (LaneLoops.IsNarrow)
+        // Only the interpreter calls this, so the widest registers would not repay their compiling.
+        if (LaneLoops.IsNarrow)
         {
             Map<NarrowLanes>(values, results, count);
         }
