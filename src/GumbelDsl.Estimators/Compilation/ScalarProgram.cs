@@ -25,15 +25,12 @@ internal sealed class ScalarProgram
         }
 
         inputCount = inputs.Length;
-        constants = [.. known.Select(node => node.Value)];
-        steps =
-        [
-            .. computed.Select(node => new Step(
-                node.Operation,
-                Array.ConvertAll(node.Operands, operand => registers[operand]),
-                node.Function
-            )),
-        ];
+        constants = Array.ConvertAll([.. known], node => node.Value);
+        steps = Array.ConvertAll([.. computed], node => new Step(
+            node.Operation,
+            Array.ConvertAll(node.Operands, operand => registers[operand]),
+            node.Function
+        ));
         outputs = Array.ConvertAll(formulas, formula => registers[formula]);
         mostArguments = nodes.Count == 0 ? 0 : nodes.Max(node => node.Operands.Length);
     }

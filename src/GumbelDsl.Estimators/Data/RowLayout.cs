@@ -47,22 +47,16 @@ internal sealed record RowLayout
     /// <summary>The marks of a row of which nothing is known.</summary>
     public double[] Blank => [.. Conditions.Select(_ => double.NaN), .. Others.Select(mark => mark.Blank)];
 
-    private IEnumerable<(string Name, double Blank)> Others
-    {
-        get
+    private List<OtherMark> Others =>
+        new List<OtherMark>
         {
-            (bool IsPresent, string Name, double Blank)[] all =
-            [
-                (HasCause, "cause", 0),
-                (HasEntry, "entry", double.NegativeInfinity),
-                (HasCutoff, "cutoff", double.PositiveInfinity),
-                (HasWeight, "weight", 1),
-                (HasPositions, "first position", 0),
-                (HasPositions, "second position", 0),
-            ];
-            return all.Where(mark => mark.IsPresent).Select(mark => (mark.Name, mark.Blank));
-        }
-    }
+            new(HasCause, "cause", 0),
+            new(HasEntry, "entry", double.NegativeInfinity),
+            new(HasCutoff, "cutoff", double.PositiveInfinity),
+            new(HasWeight, "weight", 1),
+            new(HasPositions, "first position", 0),
+            new(HasPositions, "second position", 0),
+        }.FindAll(mark => mark.IsPresent);
 
     public double CauseOf(ReadOnlySpan<double> marks) => HasCause ? marks[Cause] : 0;
 
@@ -83,4 +77,6 @@ internal sealed record RowLayout
             HasWeight = HasWeight || other.HasWeight,
             HasCensoredCauses = HasCensoredCauses || other.HasCensoredCauses,
         };
+
+    private sealed record OtherMark(bool IsPresent, string Name, double Blank);
 }

@@ -1,9 +1,4 @@
 namespace GumbelDsl.Estimators.Methods;
 
 /// <summary>A number, or NaN with the reason in <see cref="Note"/>.</summary>
-internal readonly record struct Measure(
-    string Name,
-    double Value,
-    double MonteCarloError = double.NaN,
-    string? Note = null
-);
+internal sealed record Measure(string Name, double Value, double MonteCarloError = double.NaN, string? Note = null);

@@ -22,9 +22,10 @@ internal sealed class Model
     {
         Family = family;
         FixedValues = fixedValues ?? [.. family.Parameters.Select(_ => double.NaN)];
-        var open = Enumerable.Range(0, FixedValues.Length).Where(i => double.IsNaN(FixedValues[i])).ToList();
-        FreeIndices = [.. open.Where(i => !family.Parameters[i].IsCondition)];
-        var conditions = open.Except(FreeIndices).Select(i => family.Parameters[i]).ToArray();
+        var open = family.Parameters.Where((_, i) => double.IsNaN(FixedValues[i])).ToArray();
+        var conditions = Array.FindAll(open, parameter => parameter.IsCondition);
+        Free = Array.FindAll(open, parameter => !parameter.IsCondition);
+        FreeIndices = Array.ConvertAll(Free, parameter => Array.IndexOf(family.Parameters, parameter));
         offered ??= RowLayout.Plain;
         Layout = offered with
         {
@@ -34,7 +35,7 @@ internal sealed class Model
         };
         Conditions = Array.ConvertAll(conditions, condition => condition.Variable);
         Marks = [.. Conditions, .. Layout.Names.Skip(conditions.Length).Select(name => Formula.Variable(name))];
-        Free = Array.ConvertAll(FreeIndices, i => family.Parameters[i]);
+
         Variables = Array.ConvertAll(Free, parameter => parameter.Variable);
         Arguments = ArgumentsFor(Variables);
         hasOneMaximum = new(() => Concavity.IsKnown(this), LazyThreadSafetyMode.PublicationOnly);
@@ -118,10 +119,10 @@ internal sealed class Model
 
     public Formula[] ArgumentsFor(Formula[] free)
     {
-        Formula[] all = [.. FixedValues.Select((value, i) => double.IsNaN(value) ? Family.Variables[i] : value)];
-        foreach (var (index, formula) in FreeIndices.Zip(free))
+        Formula[] all = [.. Family.Variables.Select((own, i) => double.IsNaN(FixedValues[i]) ? own : FixedValues[i])];
+        for (var i = 0; i < Math.Min(Size, free.Length); i++)
         {
-            all[index] = formula;
+            all[FreeIndices[i]] = free[i];
         }
 
         return all;
@@ -154,9 +155,10 @@ internal sealed class Model
     public override string ToString()
     {
         var given = Family
-            .Parameters.Zip(FixedValues)
-            .Where(pair => !double.IsNaN(pair.Second))
-            .Select(pair => $"{pair.First.Name} = {TextCodes.Show(pair.Second)}")
+            .Parameters.Select(
+                (own, i) => double.IsNaN(FixedValues[i]) ? null : $"{own.Name} = {TextCodes.Show(FixedValues[i])}"
+            )
+            .OfType<string>()
             .ToList();
         return given.Count == 0 ? Family.Name : $"{Family.Name}({string.Join(", ", given)})";
     }

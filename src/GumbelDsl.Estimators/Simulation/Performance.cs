@@ -56,14 +56,7 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
 
     public IEnumerable<Measure> Measures(bool isInterval)
     {
-        var reasons = string.Join(
-            "; ",
-            tally
-                .Failures.Where(entry => entry.Key.Slot == slot)
-                .OrderByDescending(entry => entry.Value)
-                .ThenBy(entry => entry.Key.Reason, StringComparer.Ordinal)
-                .Select(entry => Invariant($"{entry.Value} × {entry.Key.Reason}"))
-        );
+        var reasons = failures == 0 ? "" : Reasons();
         var caveat = (failures, Successes) switch
         {
             (0, _) => null,
@@ -109,6 +102,16 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         return new("off_level", Math.Min(atLeast, atMost) < 0.005 ? 1 : 0);
     }
 
+    private string Reasons() =>
+        string.Join(
+            "; ",
+            tally
+                .Failures.Where(entry => entry.Key.Slot == slot)
+                .OrderByDescending(entry => entry.Value)
+                .ThenBy(entry => entry.Key.Reason, StringComparer.Ordinal)
+                .Select(entry => Invariant($"{entry.Value} × {entry.Key.Reason}"))
+        );
+
     private IEnumerable<Measure> ForInterval()
     {
         const string Unbounded = "some intervals are unbounded";
@@ -134,7 +137,11 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         var sums = tally[slot, (int)EstimateSeries.Error].ToArray();
         double n = sums[0],
             variance = sums[2] / (n - 1);
-        var m = sums.Select((sum, order) => sum / n / Elementary.Pow(sums[2] / n, order / 2.0)).ToArray();
+        var m = new double[sums.Length];
+        for (var order = 0; order < m.Length; order++)
+        {
+            m[order] = sums[order] / n / Elementary.Pow(sums[2] / n, order / 2.0);
+        }
         return
         [
             Mean("mean", (int)EstimateSeries.Estimate, NoTruth),

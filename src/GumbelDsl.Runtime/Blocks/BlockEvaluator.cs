@@ -89,7 +89,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         var first = PlanFunctions.Picked(operand.Value, PlanFunctions.AsChoice(operand).Starts.First());
         return state with
         {
-            Searches = state.Searches.Add((search, operand.Value, state)),
+            Searches = state.Searches.Add(new(search, operand.Value, state)),
             Scope = state.Scope.With(search.Name.Name, first),
         };
     }
@@ -153,7 +153,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         switch (item)
         {
             case SettingSyntax { Name.Name: "minimize" }:
-                return [state with { Written = state.Written.Add((item, scope)) }];
+                return [state with { Written = state.Written.Add(new(item, scope)) }];
             case SearchSyntax search:
                 return [Search(state, search)];
             case VarySyntax when !state.Searches.IsEmpty:
@@ -166,15 +166,22 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                     {
                         Settings = state.Settings.SetItem(setting.Name.Name, value),
                         Scope = Exposing(scope, setting, value.Value),
-                        Written = state.Written.Add((item, scope)),
+                        Written = state.Written.Add(new(item, scope)),
                     },
                 ];
             case GivenSyntax given:
                 var condition = evaluator.Resolve(given.Value, scope, given.Name.Name);
-                return [state with { Given = state.Given.Add(condition), Written = state.Written.Add((item, scope)) }];
+                return
+                [
+                    state with
+                    {
+                        Given = state.Given.Add(condition),
+                        Written = state.Written.Add(new(item, scope)),
+                    },
+                ];
             case BlockSyntax { Kind: BlockKind.Group } group:
                 var inner = Evaluate(group, scope)[0] with { Cell = state.Cell };
-                return [state with { Groups = state.Groups.Add(inner), Written = state.Written.Add((item, scope)) }];
+                return [state with { Groups = state.Groups.Add(inner), Written = state.Written.Add(new(item, scope)) }];
             case RequestSyntax:
             case LetSyntax let
                 when state.Block.Kind is BlockKind.Fit or BlockKind.Simulate or BlockKind.Plan
@@ -182,7 +189,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                 var marked = item
                     .Defines.Where(name => item is LetSyntax || scope.Find(name.Name) is null)
                     .Aggregate(scope, (outer, name) => outer.With(name.Name, new TargetOnlyValue()));
-                return [state with { Postponed = state.Postponed.Add((item, scope)), Scope = marked }];
+                return [state with { Postponed = state.Postponed.Add(new(item, scope)), Scope = marked }];
             case VarySyntax vary:
                 return Vary(state, vary, room);
             case DrawSyntax draw:
@@ -250,7 +257,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
             {
                 Cell = cell.Cell.With(name, value),
                 Scope = cell.Scope.With(name, value),
-                Varied = cell.Varied.Add((name, value)),
+                Varied = cell.Varied.Add(new(name, value)),
             };
         }
 
@@ -273,7 +280,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         {
             Draws = state.Draws.Add(new Draw(name, variable, distribution.Family, arguments)),
             Scope = state.Scope.With(name, new FormulaValue(variable)),
-            Written = state.Written.Add((draw, state.Scope)),
+            Written = state.Written.Add(new(draw, state.Scope)),
         };
     }
 }

@@ -139,5 +139,5 @@ internal sealed class ExhibitBlock(BlockState state)
             : null;
 
     private Listed? One(string item) =>
-        Names(item) is { Names.Length: > 1 } ? throw state[item]!.Value.Bad("one name, in a figure") : Names(item);
+        Names(item) is { Names.Length: > 1 } ? throw state[item]!.Bad("one name, in a figure") : Names(item);
 }

@@ -34,7 +34,7 @@ internal sealed class PlanReader(
     private readonly Dictionary<string, Planner> planners = [];
     private readonly Expression? goal = planned
         .Written.Find(entry => entry.Item is SettingSyntax { Name.Name: "minimize" })
-        .Item?.Body;
+        ?.Item.Body;
     private (Family? Family, double[] Values, string Layout, Planner Planner) last;
     private (Planner? Planner, List<PlannedTarget> Targets, Dictionary<string, Value> Names) aims;
 
@@ -74,7 +74,7 @@ internal sealed class PlanReader(
             [.. searches],
             readers,
             isExact,
-            ((DistributionValue)planned["truth"]!.Value.Value).Show(Numerals.ShowBriefly),
+            ((DistributionValue)planned["truth"]!.Value).Show(Numerals.ShowBriefly),
             host.Options.Seed ?? planned.Seed
         );
     }

@@ -41,7 +41,7 @@ internal sealed class SimulationPlanner(BlockState state)
     /// <summary>Refuses tests that cannot be run under the truth.</summary>
     public void Check(DistributionValue truth, Arm[] arms, bool isThorough = true)
     {
-        var place = state["truth"]!.Value.Span;
+        var place = state["truth"]!.Span;
         Require(truth, place, arms);
         foreach (var arm in arms)
         {

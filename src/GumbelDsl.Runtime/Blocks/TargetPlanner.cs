@@ -16,7 +16,7 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <param name="Name">Its label.</param>
 /// <param name="Formula">Null if the truth has no such quantity.</param>
 /// <param name="Forecast">What a prediction is of.</param>
-internal readonly record struct PlannedTarget(NameSyntax Name, Formula? Formula, Forecast? Forecast = null);
+internal sealed record PlannedTarget(NameSyntax Name, Formula? Formula, Forecast? Forecast = null);
 
 /// <summary>Evaluates a block's targets among a model's parameters, or under a simulation's truth.</summary>
 internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model model, SampleShape? shape)

@@ -114,7 +114,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             "mle",
             "profile"
         );
-        var span = state["model"]!.Value.Span;
+        var span = state["model"]!.Span;
         if (DataForModel.Outside(rows!, model!) is var (outside, requirement))
         {
             throw new DiagnosticException(
@@ -221,7 +221,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
         var operand = state["model"]
             ?? state.Required("truth", "weibull(2, 1)") with
             {
-                Value = Freed(truth ?? throw DiagnosticException.Silent(), state["truth"]!.Value.Span),
+                Value = Freed(truth ?? throw DiagnosticException.Silent(), state["truth"]!.Span),
             };
         var offered = truth is null || arms is null ? null : SimulationPlanner.Offered(truth.Family, arms);
         var model = AnalysisPlanner.AsModel(operand, host, offered);

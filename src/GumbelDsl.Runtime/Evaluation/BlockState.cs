@@ -6,6 +6,12 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Evaluation;
 
+/// <summary>An item of a block, with the scope at its place.</summary>
+internal sealed record ScopedItem(Statement Item, Scope Scope);
+
+/// <summary>A search with what it runs over, and the state that it found.</summary>
+internal sealed record BlockSearch(SearchSyntax Item, Value Choices, BlockState Before);
+
 /// <summary>A block's items evaluated for one cell of its design.</summary>
 internal sealed record BlockState(BlockSyntax Block, Scope Scope)
 {
@@ -13,24 +19,23 @@ internal sealed record BlockState(BlockSyntax Block, Scope Scope)
 
     public ImmutableDictionary<string, Operand> Settings { get; init; } = [];
 
-    /// <summary>The settings and draws as they were written, each with the scope at its place.</summary>
-    public ImmutableList<(Statement Item, Scope Scope)> Written { get; init; } = [];
+    /// <summary>The settings and draws as they were written.</summary>
+    public ImmutableList<ScopedItem> Written { get; init; } = [];
 
     /// <summary>The values that this cell gives the varied names.</summary>
-    public ImmutableList<(string Name, Value Value)> Varied { get; init; } = [];
+    public ImmutableList<NamedValue> Varied { get; init; } = [];
 
     /// <summary>The conditions, each with its name as its role.</summary>
     public ImmutableList<Operand> Given { get; init; } = [];
 
     public ImmutableList<BlockState> Groups { get; init; } = [];
 
-    /// <summary>Each search with what it runs over, and the state that it found.</summary>
-    public ImmutableList<(SearchSyntax Item, Value Choices, BlockState Before)> Searches { get; init; } = [];
+    public ImmutableList<BlockSearch> Searches { get; init; } = [];
 
     public ImmutableList<Draw> Draws { get; init; } = [];
 
-    /// <summary>Items that need the model, each with the scope at its place.</summary>
-    public ImmutableList<(Statement Item, Scope Scope)> Postponed { get; init; } = [];
+    /// <summary>Items that need the model.</summary>
+    public ImmutableList<ScopedItem> Postponed { get; init; } = [];
 
     /// <summary>
     /// Null if the block does not give the item. If it does and that failed, this item is abandoned too.

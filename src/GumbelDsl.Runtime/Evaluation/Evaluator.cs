@@ -70,10 +70,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     }
 
     public Value Apply(FunctionValue function, TextSpan span, params Value[] arguments) =>
-        Invoke(
-            function,
-            new(this, span, [.. arguments.Select(value => (Operand?)new Operand(value, span, "the argument"))])
-        );
+        Invoke(function, new(this, span, [.. arguments.Select(value => new Operand(value, span, "the argument"))]));
 
     public Value EvaluateBody(Expression body, Scope scope, TextSpan call)
     {

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Scripting;
 using GumbelDsl.Runtime.Values;
 using Locals = System.Collections.Immutable.ImmutableDictionary<string, string>;
@@ -36,7 +37,7 @@ internal sealed class CellKeys(Surroundings surroundings)
     // A snippet may read a file, which no digest sees. Six digits notice that, and are the same on every machine.
     private IEnumerable<string> RoughTruth(BlockState state, Design design)
     {
-        var (truth, scope) = state.Written.Find(entry => entry.Item is SettingSyntax { Name.Name: "truth" });
+        var (truth, scope) = state.Written.Find(entry => entry.Item is SettingSyntax { Name.Name: "truth" })!;
         var own = new Digests(surroundings);
         if (scope.Definitions.Any(entry => entry.Value is ScriptFunction))
         {
@@ -48,7 +49,7 @@ internal sealed class CellKeys(Surroundings surroundings)
     }
 
     // A label is part of the cell's random numbers.
-    private string Varied((string Name, Value Value) entry) =>
+    private string Varied(NamedValue entry) =>
         Digests.Join(
             entry.Name,
             entry.Value is NumberValue or TextValue ? "" : entry.Value.Label ?? "",

@@ -48,7 +48,7 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
     public Figure? Lines(string? along)
     {
         static double? Number(Cell cell, string name) =>
-            (cell.Entries.FirstOrDefault(entry => entry.Name == name).Value as NumberValue)?.Number;
+            (cell.Entries.FirstOrDefault(entry => entry.Name == name)?.Value as NumberValue)?.Number;
         along ??= Varied.Find(name => cells.TrueForAll(cell => Number(cell, name) is not null));
         if (along is null || cells.Exists(cell => Number(cell, along) is null))
         {

@@ -63,7 +63,7 @@ internal static class LongTable
         foreach (var (result, row) in results.SelectMany(result => result.Rows, (result, row) => (result, row)))
         {
             var cell = varied.Select(name =>
-                row.Cell.Entries.FirstOrDefault(entry => entry.Name == name).Value switch
+                row.Cell.Entries.FirstOrDefault(entry => entry.Name == name)?.Value switch
                 {
                     NumberValue { IsFlag: false } number => Invariant($"{number.Number}"),
                     var other => Field(other?.Show()),

@@ -3,14 +3,16 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Results;
 
+internal sealed record NamedValue(string Name, Value Value);
+
 /// <summary>
 /// The values of the varied names. Each is a <see cref="NumberValue"/>, or a <see cref="TextValue"/> for anything else.
 /// </summary>
-internal sealed class Cell(ImmutableArray<(string Name, Value Value)> entries)
+internal sealed class Cell(ImmutableArray<NamedValue> entries)
 {
     public static Cell None { get; } = new([]);
 
-    public ImmutableArray<(string Name, Value Value)> Entries { get; } = entries;
+    public ImmutableArray<NamedValue> Entries { get; } = entries;
 
     /// <summary>The same whatever the order of the <c>vary</c> lines.</summary>
     public StreamKey Key =>
@@ -19,12 +21,12 @@ internal sealed class Cell(ImmutableArray<(string Name, Value Value)> entries)
             .Aggregate(default(StreamKey), (key, entry) => key.With(entry.Name).With(entry.Value.Show()));
 
     /// <summary>A varied name's value as it is shown; null if the cell has none.</summary>
-    public string? this[string name] => Entries.FirstOrDefault(entry => entry.Name == name).Value?.Show();
+    public string? this[string name] => Entries.FirstOrDefault(entry => entry.Name == name)?.Value.Show();
 
     public Cell With(string name, Value value) =>
         new(
             Entries.Add(
-                (
+                new(
                     name,
                     value switch
                     {

@@ -85,7 +85,7 @@ internal sealed record Call(IEvaluator Evaluator, TextSpan Span, Operand?[] Argu
 {
     public IEnumerable<Operand> All => Arguments.OfType<Operand>();
 
-    public Operand this[int index] => Arguments[index]!.Value;
+    public Operand this[int index] => Arguments[index]!;
 
     public Operand? Optional(int index) => index < Arguments.Length ? Arguments[index] : null;
 }

@@ -12,7 +12,7 @@ namespace GumbelDsl.Runtime.Values;
 /// <param name="Value">The value.</param>
 /// <param name="Span">The expression that gave it.</param>
 /// <param name="Role">What it is for, as the subject of a sentence.</param>
-internal readonly record struct Operand(Value Value, TextSpan Span, string Role)
+internal sealed record Operand(Value Value, TextSpan Span, string Role)
 {
     public DiagnosticException WrongKind(string wanted, string? hint = null) =>
         new(Code.WrongKind, Span, $"{Role} must be {wanted}, but this is {Value.Kind}", hint);
