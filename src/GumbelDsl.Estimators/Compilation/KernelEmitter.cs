@@ -5,7 +5,7 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Compilation;
 
 /// <summary>Runs some instructions over rows, for as many of each group's lanes as one register holds.</summary>
-/// <param name="memory">The single registers, then the scratch ones.</param>
+/// <param name="memory">The single registers, then the scratch ones row by row.</param>
 /// <param name="kept">The first row's kept registers.</param>
 /// <param name="weights">The rows' weights, if it sums.</param>
 /// <param name="totals">What it adds to, if it sums.</param>
@@ -121,7 +121,7 @@ internal sealed class KernelEmitter
         EmitIncrease(FromWeights, ways * GroupBytes);
         EmitIncrease(CountArgument, -ways);
 
-        EmitAddress(Slot(FromScratch, ways));
+        EmitAddress(Slot(FromScratch, ways * program.ScratchRegisters));
         code.Emit(OpCodes.Stloc, scratch);
         code.Emit(OpCodes.Br, segment.IsSingle ? end : start);
         code.MarkLabel(end);
@@ -140,9 +140,9 @@ internal sealed class KernelEmitter
     private long SlotOf(Register register, int row) =>
         register.Store switch
         {
-            Store.Single => Slot(FromMemory, program.Offset(register)),
+            Store.Single => Slot(FromMemory, register.Index),
             Store.Kept => Slot(FromKept, register.Index + (row * program.KeptRegisters)),
-            _ => Slot(FromScratch, program.Offset(register) + row),
+            _ => Slot(FromScratch, program.SingleRegisters + register.Index + (row * program.ScratchRegisters)),
         };
 
     private TracedRows Trace(int count)

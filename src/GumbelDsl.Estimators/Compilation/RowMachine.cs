@@ -10,9 +10,13 @@ internal sealed class RowMachine
 {
     private readonly RowProgram program;
     private readonly int window;
+    private readonly int[] outputs;
     private double[] memory = [];
     private int origin;
     private int capacity;
+
+    // The memory holds the single registers, a chunk's scratch ones row by row, and from here the kept ones likewise.
+    private int keptStart;
     private bool isAligned;
     private (RowTable? Table, long Version) loaded;
 
@@ -20,7 +24,7 @@ internal sealed class RowMachine
     /// <param name="window">What depends on the rows alone is kept for a table of up to so many groups.</param>
     public RowMachine(RowProgram program, int? window = null)
     {
-        this.program = program;
+        (this.program, outputs) = (program, Array.ConvertAll(program.Outputs, output => output.Index));
         this.window = window ?? (RowProgram.Chunk * Math.Max(1, 32 / Math.Max(program.KeptRegisters, 1)));
         Allocate(0);
         foreach (var (register, value) in program.Constants)
@@ -33,7 +37,7 @@ internal sealed class RowMachine
     public Span<Lanes> Uniforms => MemoryMarshal.CreateSpan(ref Group(0), program.UniformCount);
 
     /// <summary>An output of a program without columns, after <see cref="Prepare()"/>.</summary>
-    public ref readonly Lanes this[int output] => ref Group(program.Outputs[output].Index);
+    public ref readonly Lanes this[int output] => ref Group(outputs[output]);
 
     /// <summary>Computes what depends on the uniforms alone.</summary>
     public void Prepare() => Run(program.PerCall, 0, 1, [], []);
@@ -66,7 +70,7 @@ internal sealed class RowMachine
         for (int start = 0, count; start < table.Groups; start += count)
         {
             (var first, count) = LoadChunk(table, start);
-            Run(program.Summing, first, count, table.Weights.Slice(start, count), totals[..program.Outputs.Length]);
+            Run(program.Summing, first, count, table.Weights.Slice(start, count), totals[..outputs.Length]);
         }
     }
 
@@ -95,11 +99,23 @@ internal sealed class RowMachine
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Stride(Register register) =>
-        register.Store == Store.Kept ? program.KeptRegisters : (int)register.Store >> 1;
+        register.Store switch
+        {
+            Store.Single => 0,
+            Store.Scratch => program.ScratchRegisters,
+            _ => program.KeptRegisters,
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref Lanes First(Register register, int row) =>
-        ref Group(program.Offset(register) + (register.Store == Store.Kept ? row * program.KeptRegisters : 0));
+        ref Group(
+            register.Store switch
+            {
+                Store.Single => register.Index,
+                Store.Scratch => program.SingleRegisters + register.Index,
+                _ => keptStart + (row * program.KeptRegisters) + register.Index,
+            }
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Strided Rows(Register register, int first) => new(ref First(register, first), Stride(register));
@@ -107,20 +123,17 @@ internal sealed class RowMachine
     // Compiled code loads whole cache lines, so its memory starts on one and must not move.
     private void Allocate(int rows)
     {
-        var before = memory.AsSpan(origin);
-        var groups = rows == 0 ? program.SingleRegisters : program.WorkingSize + (rows * program.KeptRegisters);
-        memory = GC.AllocateArray<double>((groups + 2) * Lanes.Width, isAligned);
+        var before = Lanes.Of(memory.AsSpan(origin));
+        var keptBefore = before.Slice(keptStart, capacity * program.KeptRegisters);
+        capacity = rows;
+        keptStart = program.SingleRegisters + (Math.Min(rows, RowProgram.Chunk) * program.ScratchRegisters);
+        memory = GC.AllocateArray<double>((keptStart + (rows * program.KeptRegisters) + 2) * Lanes.Width, isAligned);
         origin = isAligned ? (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(memory, 0) & 63) / sizeof(double) : 0;
 
         // The scratch registers hold nothing between runs.
-        var (singles, kept) = (program.SingleRegisters * Lanes.Width, program.WorkingSize * Lanes.Width);
-        before[..Math.Min(singles, before.Length)].CopyTo(memory.AsSpan(origin));
-        if (capacity > 0)
-        {
-            before.Slice(kept, capacity * program.KeptRegisters * Lanes.Width).CopyTo(memory.AsSpan(origin + kept));
-        }
-
-        capacity = rows;
+        var after = Lanes.Of(memory.AsSpan(origin));
+        before[..Math.Min(program.SingleRegisters, before.Length)].CopyTo(after);
+        keptBefore.CopyTo(after[keptStart..]);
     }
 
     /// <returns>The chunk's first row within the window, and its length.</returns>
@@ -145,7 +158,7 @@ internal sealed class RowMachine
         for (var i = 0; i < program.ColumnCount; i++)
         {
             var source = table.Column(i).Slice(start, count);
-            var target = Rows(new(i, Store.Kept), first);
+            var target = new Strided(ref Group(keptStart + (first * program.KeptRegisters) + i), program.KeptRegisters);
             for (var row = 0; row < source.Length; row++)
             {
                 target.At<Lanes>(row) = source[row];
@@ -175,7 +188,7 @@ internal sealed class RowMachine
     private void Call(Kernel kernel, int lane, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
     {
         ref var start = ref Group(0);
-        var kept = capacity == 0 ? 0 : program.WorkingSize + (first * program.KeptRegisters);
+        var kept = keptStart + (first * program.KeptRegisters);
         kernel(
             ref Cell(ref start, lane),
             ref Cell(ref Unsafe.Add(ref start, kept), lane),
@@ -265,10 +278,10 @@ internal sealed class RowMachine
         {
             for (var row = 0; row < count; row++)
             {
-                ref var result = ref Rows(step.Result, first).At<Lanes>(row);
-                result = pair.At(
-                    Rows(step.Operands[0], first).At<Lanes>(row),
-                    Rows(step.Operands[1], first).At<Lanes>(row)
+                pair.At(
+                    in Rows(step.Operands[0], first).At<Lanes>(row),
+                    in Rows(step.Operands[1], first).At<Lanes>(row),
+                    out Rows(step.Result, first).At<Lanes>(row)
                 );
             }
 

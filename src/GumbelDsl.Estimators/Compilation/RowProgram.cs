@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Compilation;
@@ -9,7 +8,7 @@ namespace GumbelDsl.Estimators.Compilation;
 /// </summary>
 internal sealed class RowProgram
 {
-    /// <summary>Groups of rows worked on at a time. Being odd spreads the registers over the cache's sets.</summary>
+    /// <summary>Groups of rows worked on at a time.</summary>
     public const int Chunk = 49;
 
     private readonly Dictionary<Formula, Register> registers = [];
@@ -39,10 +38,7 @@ internal sealed class RowProgram
         Instruction[] perCall = [.. Computed(Sources.Uniforms).Select(node => Emit(node, Assign(node, Store.Single)))];
         Instruction[] perTable = [.. Computed(Sources.Rows).Select(node => Emit(node, Assign(node, Store.Kept)))];
         var perRow = InScratch(Computed(Sources.Both), formulas);
-        (KeptRegisters, WorkingSize) = (
-            counts[(int)Store.Kept],
-            counts[(int)Store.Single] + (counts[(int)Store.Scratch] * Chunk)
-        );
+        (KeptRegisters, ScratchRegisters) = (counts[(int)Store.Kept], counts[(int)Store.Scratch] | 1);
         Outputs = Array.ConvertAll(formulas, formula => registers[formula]);
         List<Register> readLater = [.. Outputs];
         Array.ForEach(perRow, step => readLater.AddRange(step.Operands.AsSpan()));
@@ -70,8 +66,8 @@ internal sealed class RowProgram
 
     public int KeptRegisters { get; }
 
-    /// <summary>The groups that the single and the scratch registers take. The kept ones follow, row by row.</summary>
-    public int WorkingSize { get; }
+    /// <summary>For each row. Being odd spreads a register's rows over the cache's sets.</summary>
+    public int ScratchRegisters { get; }
 
     /// <summary>By the index of a single register.</summary>
     public Dictionary<int, double> Constants { get; }
@@ -89,16 +85,6 @@ internal sealed class RowProgram
     public Stage Mapping { get; }
 
     public Register[] Outputs { get; }
-
-    /// <summary>Where its first group is.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Offset(Register register) =>
-        register.Store switch
-        {
-            Store.Single => register.Index,
-            Store.Scratch => counts[(int)Store.Single] + (register.Index * Chunk),
-            _ => WorkingSize + register.Index,
-        };
 
     public double? ConstantIn(Register register) =>
         register.Store == Store.Single && Constants.TryGetValue(register.Index, out var value) ? value : null;

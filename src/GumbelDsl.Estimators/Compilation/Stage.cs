@@ -16,7 +16,7 @@ internal enum Store
     Scratch,
 }
 
-internal readonly record struct Register(int Index, Store Store);
+internal sealed record Register(int Index, Store Store);
 
 internal sealed record Instruction(Operation Operation, Register Result, Register[] Operands, ScalarFunction? Function)
 {

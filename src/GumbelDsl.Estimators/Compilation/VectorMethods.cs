@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Compilation;
 

@@ -5,8 +5,7 @@ namespace GumbelDsl.Estimators.Formulas;
 /// <summary>A function of one number that rows need not call lane by lane.</summary>
 internal abstract class LaneFunction(string name, Bounds bounds) : ScalarFunction(name, bounds)
 {
-    public abstract T At<T>(T x)
-        where T : struct, ILanes<T>;
+    public abstract TracedLanes At(TracedLanes x);
 
     public abstract void Map(Strided values, Strided results, int count);
 }
@@ -30,7 +29,7 @@ internal sealed class LaneFunction<TBody>(
 
     public override Formula Partial(int index, Formula[] arguments) => slope(arguments[0]);
 
-    public override T At<T>(T x) => body.At(x);
+    public override TracedLanes At(TracedLanes x) => body.At(x);
 
     public override void Map(Strided values, Strided results, int count)
     {

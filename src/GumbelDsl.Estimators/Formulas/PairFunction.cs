@@ -7,5 +7,6 @@ internal abstract class PairFunction(string name, Bounds bounds) : ScalarFunctio
 {
     public abstract bool RunsOnLanes { get; }
 
-    public abstract Lanes At(in Lanes first, in Lanes second);
+    /// <summary>The result may be one of the arguments.</summary>
+    public abstract void At(in Lanes first, in Lanes second, out Lanes result);
 }

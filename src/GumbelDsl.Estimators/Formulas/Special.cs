@@ -157,8 +157,8 @@ internal static class Special
 
         public override bool RunsOnLanes => order <= GammaLanes.HighestOrder;
 
-        public override Lanes At(in Lanes first, in Lanes second) =>
-            GammaLanes.LogIncomplete(first, second, upper, order);
+        public override void At(in Lanes first, in Lanes second, out Lanes result) =>
+            GammaLanes.LogIncomplete(first, second, upper, order, out result);
 
         public override Formula Partial(int index, Formula[] arguments)
         {

@@ -12,70 +12,49 @@ internal static class GammaLanes
 
     private const int SlotBits = 6;
 
-    // A formula asks for the derivatives one order at a time, over a few rows, though one sum gives both.
+    // A formula asks for the value and the derivatives one order at a time, over a few rows, though one sum gives all.
     [ThreadStatic]
-    private static (Lanes Shape, Lanes X, int Side, Lanes First, Lanes Second)[]? recent;
+    private static Tail[]? recent;
 
-    public static Lanes LogIncomplete(in Lanes shape, in Lanes x, bool upper, int order)
+    public static void LogIncomplete(in Lanes shape, in Lanes x, bool upper, int order, out Lanes result)
     {
         // The scalar code chooses its own way for any lane, so this need only agree with it roughly.
         var isNearNormal = (shape > GammaMath.LargeShape) & (x > 0.5 * shape) & (x < 2.0 * shape);
         var isUsual = Lanes.Except((shape > 1e-100) & (x > 1e-290) & (shape + x < 1e100), isNearNormal);
-        var result = order == 0 ? Tail(shape, x, upper, isUsual) : Derivative(shape, x, upper, isUsual, order);
+        Lanes values = default;
+        if (isUsual.Any)
+        {
+            ref var tail = ref Recall(shape, x, isUsual);
+            tail.Evaluate(upper, order, out values);
+        }
+
         for (var lane = 0; lane < Lanes.Width && !isUsual.All; lane++)
         {
             if (((isUsual.Mask >> lane) & 1) == 0)
             {
-                Lanes.Flat(ref result)[lane] = GammaMath.LogIncomplete(shape[lane], x[lane], upper, order);
+                Lanes.Flat(ref values)[lane] = GammaMath.LogIncomplete(shape[lane], x[lane], upper, order);
             }
         }
 
-        return result;
+        result = values;
     }
 
-    private static Lanes Tail(in Lanes shape, in Lanes x, bool upper, in Lanes wanted)
+    private static ref Tail Recall(in Lanes shape, in Lanes x, in Lanes wanted)
     {
-        var isLower = x < shape + 1.0;
-        var series = Series(shape, x, wanted & isLower).Value;
-        var sum = Lanes.Select(isLower, series, Fraction(shape, x, Lanes.Except(wanted, isLower)).Value);
-        var near = (shape * Log(x)) - x - LogGamma(shape) + Log(sum);
-        var far = LaneLoops.One<LaneOperators.Log1mExp>(near);
-        return upper ? Lanes.Select(isLower, far, near) : Lanes.Select(isLower, near, far);
-    }
-
-    private static Lanes Derivative(in Lanes shape, in Lanes x, bool upper, in Lanes wanted, int order)
-    {
-        var side = upper ? 1 : 2;
-        var hash = StreamKey.Mix(BitConverter.DoubleToUInt64Bits(x[0]) + (ulong)side);
-        ref var slot = ref (recent ??= new (Lanes, Lanes, int, Lanes, Lanes)[1 << SlotBits])[hash >> (64 - SlotBits)];
-        var isSame = Lanes.Equal(slot.Shape, shape) & Lanes.Equal(slot.X, x);
-        if (slot.Side != side || Lanes.Except(wanted, isSame).Any)
+        var hash = StreamKey.Mix(BitConverter.DoubleToUInt64Bits(x[0]));
+        ref var tail = ref (recent ??= new Tail[1 << SlotBits])[hash >> (64 - SlotBits)];
+        if (Lanes.Except(wanted, Lanes.Equal(tail.Shape, shape) & Lanes.Equal(tail.X, x)).Any)
         {
-            var (first, second) = Derivatives(shape, x, upper, wanted);
-            slot = (shape, x, side, first, second);
+            tail.Compute(shape, x, wanted);
         }
 
-        return order == 1 ? slot.First : slot.Second;
-    }
-
-    private static (Lanes First, Lanes Second) Derivatives(in Lanes shape, in Lanes x, bool upper, in Lanes wanted)
-    {
-        var (isLower, logX) = (x < shape + 1.0, Log(x));
-        var series = Series(shape, x, wanted & isLower);
-        var sum = Curve.Select(isLower, series, Fraction(shape, x, Lanes.Except(wanted, isLower)));
-        var (near, ratio) = ((shape * logX) - x - LogGamma(shape) + Log(sum.Value), sum.First / sum.Value);
-        var first = logX - Polygamma(shape, 1) + ratio;
-        var second = (sum.Second / sum.Value) - (ratio * ratio) - Polygamma(shape, 2);
-        LaneMath.ExpAndComplement(near, out var mass, out var rest);
-        var odds = mass / rest;
-        var farSecond = -odds * (second + ((odds + 1.0) * first * first));
-        var isFar = upper ? isLower : x >= shape + 1.0;
-        return (Lanes.Select(isFar, -odds * first, first), Lanes.Select(isFar, farSecond, second));
+        return ref tail;
     }
 
     /// <summary>The sum over k of x^k / (a·(a + 1)·...·(a + k)).</summary>
-    private static Curve Series(Lanes shape, Lanes x, Lanes active)
+    private static void Series(in Lanes shape, in Lanes x, in Lanes wanted, out Curve sum)
     {
+        var active = wanted;
         var term = 1.0 / shape;
         var (harmonic, squares) = (term, term * term);
         var (value, first, second) = (term, -squares, 2.0 * term * squares);
@@ -89,12 +68,13 @@ internal static class GammaLanes
             active = term > 1e-18 * value;
         }
 
-        return new(value, first, second);
+        sum = new(value, first, second);
     }
 
     // Steed's method. At a whole shape the fraction ends early but its derivatives do not, so they count in the test.
-    private static Curve Fraction(Lanes shape, Lanes x, Lanes active)
+    private static void Fraction(in Lanes shape, in Lanes x, in Lanes wanted, out Curve result)
     {
+        var active = wanted;
         var denominator = x + 1.0 - shape;
         var ratio = new Curve(denominator, -1.0, 0.0).Reciprocal();
         var (change, sum) = (ratio, ratio);
@@ -109,18 +89,76 @@ internal static class GammaLanes
             active &= size > 2e-17 * sum.Value;
         }
 
-        return sum;
+        result = sum;
     }
 
-    private static Lanes Log(in Lanes x) => LaneLoops.One<LaneOperators.Log>(x);
+    /// <summary>Whichever tail is the quicker to sum, from which the other follows.</summary>
+    private struct Tail
+    {
+        public Lanes Shape;
+        public Lanes X;
+        private Lanes logX;
+        private Curve sum;
+        private Curve log;
+        private bool hasDerivatives;
 
-    // Kept out of line, as the compiler stops inlining once a method has grown too much.
+        public void Compute(in Lanes shape, in Lanes x, in Lanes wanted)
+        {
+            (Shape, X, hasDerivatives) = (shape, x, false);
+            var isLower = x < shape + 1.0;
+            Series(shape, x, wanted & isLower, out sum);
+            if (Lanes.Except(wanted, isLower).Any)
+            {
+                Fraction(shape, x, Lanes.Except(wanted, isLower), out var fraction);
+                sum = Curve.Select(isLower, sum, fraction);
+            }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Lanes LogGamma(in Lanes x) => default(LaneFunctions.LogGamma).At(x);
+            Span<Lanes> logs = [x, sum.Value];
+            LaneLoops.Map<LaneOperators.Log>(logs, logs);
+            logX = logs[0];
+            LogGamma(out var logGamma);
+            log = new((shape * logX) - x - logGamma + logs[1], default, default);
+        }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Lanes Polygamma(in Lanes x, int order) => new LaneFunctions.Polygamma(order).At(x);
+        public void Evaluate(bool upper, int order, out Lanes result)
+        {
+            var isFar = upper ? X < Shape + 1.0 : X >= Shape + 1.0;
+            if (order == 0)
+            {
+                result = Lanes.Select(isFar, LaneLoops.One<LaneOperators.Log1mExp>(log.Value), log.Value);
+                return;
+            }
+
+            Differentiate();
+            LaneMath.ExpAndComplement(log.Value, out var mass, out var rest);
+            var odds = mass / rest;
+            var far = order == 1 ? log.First : log.Second + ((odds + 1.0) * log.First * log.First);
+            result = Lanes.Select(isFar, -odds * far, order == 1 ? log.First : log.Second);
+        }
+
+        private void Differentiate()
+        {
+            if (hasDerivatives)
+            {
+                return;
+            }
+
+            Polygamma(1, out var digamma);
+            Polygamma(2, out var trigamma);
+            var ratio = sum.First / sum.Value;
+            log = new(log.Value, logX - digamma + ratio, (sum.Second / sum.Value) - (ratio * ratio) - trigamma);
+            hasDerivatives = true;
+        }
+
+        // Kept out of line, as the compiler stops inlining once a method has grown too much.
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private readonly void LogGamma(out Lanes result) => result = default(LaneFunctions.LogGamma).At(Shape);
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private readonly void Polygamma(int order, out Lanes result) =>
+            result = new LaneFunctions.Polygamma(order).At(Shape);
+    }
 
     /// <summary>A value with two derivatives in the shape.</summary>
     private readonly record struct Curve(Lanes Value, Lanes First, Lanes Second)
@@ -133,6 +171,7 @@ internal static class GammaLanes
                 Lanes.MultiplyAdd(a.Second, b.Value, Lanes.MultiplyAdd(a.First + a.First, b.First, a.Value * b.Second))
             );
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Curve Select(in Lanes mask, in Curve a, in Curve b) =>
             new(
                 Lanes.Select(mask, a.Value, b.Value),

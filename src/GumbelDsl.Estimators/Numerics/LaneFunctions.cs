@@ -72,6 +72,7 @@ internal static class LaneFunctions
         public static ReadOnlySpan<double> Bernoulli =>
             [1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6, -3617.0 / 510, 43867.0 / 798];
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public T At<T>(T x)
             where T : struct, ILanes<T>
         {
@@ -102,6 +103,7 @@ internal static class LaneFunctions
         }
 
         // Of x, x + 1, ..., x + 9, in pairs from the two ends.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private T InversePowers<T>(T x)
             where T : struct, ILanes<T>
         {

@@ -65,12 +65,13 @@ public class OwnFunctionTests
                 double[] xs = [.. shapes.Zip(logRatios, (shape, log) => (shape + 1) * Math.Exp(log))];
                 for (var order = 0; order <= GammaLanes.HighestOrder; order++)
                 {
-                    var together = GammaLanes.LogIncomplete(Lanes.Of(shapes)[0], Lanes.Of(xs)[0], upper, order);
+                    GammaLanes.LogIncomplete(Lanes.Of(shapes)[0], Lanes.Of(xs)[0], upper, order, out var together);
                     for (var lane = 0; lane < Lanes.Width; lane++)
                     {
                         var alone = GammaMath.LogIncomplete(shapes[lane], xs[lane], upper, order);
                         Assert.Equal(alone, together[lane], (1e-10 * Math.Abs(alone)) + 1e-290);
-                        Assert.Equal(GammaLanes.LogIncomplete(shapes[lane], xs[lane], upper, order)[0], together[lane]);
+                        GammaLanes.LogIncomplete(shapes[lane], xs[lane], upper, order, out var single);
+                        Assert.Equal(single[0], together[lane]);
                     }
                 }
             });

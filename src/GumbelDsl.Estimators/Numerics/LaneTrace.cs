@@ -1,7 +1,6 @@
 using System.Runtime.Intrinsics.X86;
-using GumbelDsl.Estimators.Numerics;
 
-namespace GumbelDsl.Estimators.Compilation;
+namespace GumbelDsl.Estimators.Numerics;
 
 internal enum Primitive
 {
