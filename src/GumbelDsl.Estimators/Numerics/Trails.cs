@@ -10,20 +10,31 @@ internal sealed class Trails(int size)
 
     // The height and the point of each step, for the kept climbs and then for the present one.
     private double[] steps = [];
-    private int kept;
     private int count;
+
+    // The step after the last of each kept climb.
+    private readonly List<int> ends = [];
 
     private int Stride => size + 1;
 
-    public void Clear() => (kept, count) = (0, 0);
+    public void Clear()
+    {
+        count = 0;
+        ends.Clear();
+    }
 
     /// <summary>Starts a climb, and keeps the last one if it was long.</summary>
     public void Begin()
     {
-        count = kept = count - kept > FewestSteps ? count : kept;
-
-        // Nothing lies between this and its neighbours.
-        Add(double.NaN, []);
+        var kept = ends.Count == 0 ? 0 : ends[^1];
+        if (count - kept >= FewestSteps)
+        {
+            ends.Add(count);
+        }
+        else
+        {
+            count = kept;
+        }
     }
 
     public void Add(double height, ReadOnlySpan<double> point)
@@ -36,21 +47,48 @@ internal sealed class Trails(int size)
     /// <summary>Whether a point is between two steps of a kept climb in height, and about so in place.</summary>
     public bool Hold(double height, ReadOnlySpan<double> point)
     {
-        for (var next = Stride; next < kept * Stride; next += Stride)
+        var start = 0;
+        foreach (var end in ends)
         {
-            var isBetween = steps[next - Stride] <= height && height <= steps[next];
-            for (var i = 0; i < size && isBetween; i++)
+            for (var step = FirstReaching(height, start + 1, end); step < end && Height(step - 1) <= height; step++)
             {
-                var (from, to) = (steps[next - Stride + 1 + i], steps[next + 1 + i]);
-                isBetween = Math.Abs(point[i] - (0.5 * (from + to))) <= Math.Abs(to - from) + 1e-6;
+                if (height <= Height(step) && IsOnStep(step, point))
+                {
+                    return true;
+                }
             }
 
-            if (isBetween)
-            {
-                return true;
-            }
+            start = end;
         }
 
         return false;
+    }
+
+    private double Height(int step) => steps[step * Stride];
+
+    // A climb's heights rise.
+    private int FirstReaching(double height, int low, int high)
+    {
+        while (low < high)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = Height(middle) < height ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+
+    private bool IsOnStep(int step, ReadOnlySpan<double> point)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            var (from, to) = (steps[((step - 1) * Stride) + 1 + i], steps[(step * Stride) + 1 + i]);
+            if (!(Math.Abs(point[i] - (0.5 * (from + to))) <= Math.Abs(to - from) + 1e-6))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 }
