@@ -103,7 +103,8 @@ internal readonly record struct Jet(double Value, double First = 0, double Secon
         return Compose(ScalarMath.Log1mExp(Value), -odds, -odds * (1 + odds), -odds * (1 + odds) * (1 + (2 * odds)));
     }
 
-    private Jet Scaled(double factor) => new(Value * factor, First * factor, Second * factor, Third * factor);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Jet Scaled(double factor) => new(Value * factor, First * factor, Second * factor, Third * factor);
 
     /// <summary>A function of this, given its value and first three derivatives here.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -39,7 +39,7 @@ internal static class LogGammaTails
         Jet ratio = default;
         for (var k = 22; k >= 2; k--)
         {
-            ratio = Jet.Constant(1) + (ratio * t * Jet.Constant(1.0 / (k + 1)));
+            ratio = Jet.Constant(1) + (ratio * t.Scaled(1.0 / (k + 1)));
         }
 
         // Integrating the series by parts, from its far end (Gil, Segura and Temme 2012).
@@ -50,7 +50,7 @@ internal static class LogGammaTails
             twoAbove = default;
         for (var n = Terms - 1; n >= 1; n--)
         {
-            var own = Jet.Constant(Slopes[n]) + (Jet.Constant(n + 1) * square * twoAbove);
+            var own = Jet.Constant(Slopes[n]) + (square.Scaled(n + 1) * twoAbove);
             (sum, twoAbove, above) = ((sum * eta) + own, above, own);
         }
 
