@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
@@ -72,7 +73,7 @@ internal sealed class Sketch(Bounds support)
         var current = all.Slice(2 * groups, groups);
         var previous = all.Slice(3 * groups, groups);
         rows.Weights.CopyTo(Lanes.Flat(weights));
-        current.Fill(1.0);
+        Lanes.Flat(current).Fill(1);
         for (var row = 0; row < rows.Count; row++)
         {
             Lanes.Flat(points)[row] = (support.ToLine(rows.Values[row]) - middle) / radius;
@@ -120,6 +121,7 @@ internal sealed class Sketch(Bounds support)
     }
 
     // Christoffel's numbers.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes Shares(Lanes nodes)
     {
         (Lanes previous, Lanes current, Lanes sum) = (0.0, 1.0, 0.0);

@@ -14,9 +14,19 @@ internal static class TrialValues
     /// </summary>
     public static List<double[]> For(Parameter[] parameters, double[]? start)
     {
-        double[] Set(int trial) =>
-            [.. parameters.Select((own, i) => Within(own.Domain, Choices(own.Domain)[Turn(trial, i)]))];
-        return [.. start is null ? [] : (double[][])[start], .. Enumerable.Range(0, 4).Select(Set)];
+        List<double[]> sets = start is null ? [] : [start];
+        for (var trial = 0; trial < 4; trial++)
+        {
+            var values = new double[parameters.Length];
+            for (var i = 0; i < values.Length; i++)
+            {
+                values[i] = Within(parameters[i].Domain, Choices(parameters[i].Domain)[Turn(trial, i)]);
+            }
+
+            sets.Add(values);
+        }
+
+        return sets;
     }
 
     /// <summary>The point of a domain that lies a share of the way along it, or a distance from its one end.</summary>

@@ -133,7 +133,11 @@ internal sealed partial class Formula : IEquatable<Formula>
 
     public Formula Substitute(IEnumerable<Formula> variables, IEnumerable<Formula> replacements)
     {
-        var rebuilt = variables.Zip(replacements).ToDictionary();
+        var rebuilt = new Dictionary<Formula, Formula>();
+        foreach (var (variable, replacement) in variables.Zip(replacements))
+        {
+            rebuilt.Add(variable, replacement);
+        }
         foreach (var node in Nodes(this))
         {
             rebuilt.TryAdd(

@@ -26,7 +26,8 @@ internal abstract record Scheme
         }
 
         (Description, Units, PlannedFailures) = (description, units, plannedFailures);
-        Times = [.. times.Where(double.IsFinite).Distinct()];
+        var finite = Array.FindAll(times, double.IsFinite);
+        Times = finite.Length > 1 ? [.. finite.Distinct()] : finite;
     }
 
     public string Description { get; init; }

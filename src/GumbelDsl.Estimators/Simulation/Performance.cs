@@ -13,7 +13,7 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
 {
     private const string NoTruth = "the target has no finite true value under this truth";
 
-    private readonly long failures = tally.Failures.Where(entry => entry.Key.Slot == slot).Sum(entry => entry.Value);
+    private readonly List<Cause> causes = Causes(tally, slot);
 
     public static IReadOnlyList<string> OfEstimates { get; } =
     [
@@ -38,9 +38,11 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
     ["coverage", "off_level", "length", "lower", "upper", "failures", "failed_resamples", "poorly_mixed"];
 
     /// <summary>Whether so many replications failed that the others say little about the method.</summary>
-    public bool MostFailed => failures > Successes;
+    public bool MostFailed => Failures > Successes;
 
-    private long Successes => tally.Replications - failures;
+    private long Failures => causes.Sum(cause => cause.Count);
+
+    private long Successes => tally.Replications - Failures;
 
     /// <summary>For a method that runs chains, how often they mixed badly; nothing if none was checked.</summary>
     public IEnumerable<Measure> Mixing()
@@ -56,8 +58,8 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
 
     public IEnumerable<Measure> Measures(bool isInterval)
     {
-        var reasons = failures == 0 ? "" : Reasons();
-        var caveat = (failures, Successes) switch
+        var reasons = string.Join("; ", causes.Select(cause => Invariant($"{cause.Count} × {cause.Reason}")));
+        var caveat = (Failures, Successes) switch
         {
             (0, _) => null,
             (_, 0) => $"every replication failed: {reasons}",
@@ -78,9 +80,9 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
 
         yield return new(
             "failures",
-            failures,
-            Math.Sqrt((double)failures * Successes / tally.Replications),
-            failures == 0 ? null : reasons
+            Failures,
+            Math.Sqrt((double)Failures * Successes / tally.Replications),
+            Failures == 0 ? null : reasons
         );
     }
 
@@ -102,15 +104,20 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         return new("off_level", Math.Min(atLeast, atMost) < 0.005 ? 1 : 0);
     }
 
-    private string Reasons() =>
-        string.Join(
-            "; ",
-            tally
-                .Failures.Where(entry => entry.Key.Slot == slot)
-                .OrderByDescending(entry => entry.Value)
-                .ThenBy(entry => entry.Key.Reason, StringComparer.Ordinal)
-                .Select(entry => Invariant($"{entry.Value} × {entry.Key.Reason}"))
+    /// <summary>The commonest first.</summary>
+    private static List<Cause> Causes(Tally tally, int slot)
+    {
+        var causes = new List<Cause>();
+        foreach (var ((own, reason), count) in tally.Failures)
+        {
+            causes.AddRange(own == slot ? [new Cause(reason, count)] : []);
+        }
+
+        causes.Sort(
+            (a, b) => a.Count == b.Count ? string.CompareOrdinal(a.Reason, b.Reason) : b.Count.CompareTo(a.Count)
         );
+        return causes;
+    }
 
     private IEnumerable<Measure> ForInterval()
     {
@@ -205,4 +212,6 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
             ? new(name, double.NaN, Note: whyMissing)
             : new(name, moments[1], Math.Sqrt(moments[2] / (moments[0] - 1) / moments[0]));
     }
+
+    private sealed record Cause(string Reason, long Count);
 }

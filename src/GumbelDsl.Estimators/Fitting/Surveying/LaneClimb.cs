@@ -45,6 +45,9 @@ internal sealed class LaneClimb
     /// <summary>The decrement at the point before the highest.</summary>
     public Lanes EarlierDecrement { get; private set; }
 
+    /// <summary>The mask of the lanes that rose at the last step.</summary>
+    public Lanes Rose { get; private set; }
+
     public Lanes Evaluations => evaluations;
 
     /// <summary>The mask of the lanes in which no step rises.</summary>
@@ -67,8 +70,7 @@ internal sealed class LaneClimb
         Lanes.Flat(ref evaluations)[lane] = 0;
     }
 
-    /// <returns>The mask of the lanes that rose.</returns>
-    public Lanes Advance()
+    public void Advance()
     {
         Array.Clear(derivatives);
         sums.AddByLane(trial, derivatives);
@@ -82,8 +84,8 @@ internal sealed class LaneClimb
         stretch = Lanes.Select(rose & isSteep, 2.0 * stretch, 1.0);
         (EarlierDecrement, evaluations) = (promise, evaluations + 1.0);
         (height, promise) = (Lanes.Select(rose, value, height), Lanes.Select(rose, decrement, promise));
-        Aim(rose);
-        return rose;
+        Rose = rose;
+        Aim();
     }
 
     private void Hold()
@@ -99,8 +101,9 @@ internal sealed class LaneClimb
         }
     }
 
-    private void Aim(Lanes rose)
+    private void Aim()
     {
+        var rose = Rose;
         var excess = 1.0 / stretch;
         for (var i = 0; i < size; i++)
         {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 
@@ -68,11 +69,11 @@ internal sealed class Scouts
                 break;
             }
 
-            var rose = climb.Advance();
-            WatchTraverses(rose);
+            climb.Advance();
+            WatchTraverses(climb.Rose);
             if (climbing != 0)
             {
-                WatchClimbs(rose);
+                WatchClimbs(climb.Rose);
             }
         }
 
@@ -124,7 +125,7 @@ internal sealed class Scouts
         climbing |= 1u << lane;
     }
 
-    private void WatchTraverses(Lanes rose)
+    private void WatchTraverses(in Lanes rose)
     {
         var (decrement, height, cost) = (climb.Newton.Decrement, climb.Height, climb.Evaluations);
 
@@ -155,7 +156,7 @@ internal sealed class Scouts
         }
     }
 
-    private void WatchClimbs(Lanes rose)
+    private void WatchClimbs(in Lanes rose)
     {
         var (newton, height) = (climb.Newton, climb.Height);
         var joins =
@@ -175,7 +176,8 @@ internal sealed class Scouts
         }
     }
 
-    private Lanes CrawlsHome(Lanes rose)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Lanes CrawlsHome(in Lanes rose)
     {
         var (squares, decrement) = ((Lanes)0.0, climb.Newton.Decrement);
         for (var i = 0; i < size; i++)
@@ -191,6 +193,7 @@ internal sealed class Scouts
     }
 
     /// <summary>From the maximum, in squared standard errors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes DistanceAfterStep()
     {
         Lanes squares = 0.0;
