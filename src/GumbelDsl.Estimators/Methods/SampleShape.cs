@@ -16,11 +16,7 @@ internal sealed record SampleShape(Arm[] Arms, RowKind[] Kinds)
         && Array.TrueForAll(Arms, arm => arm.MaskedShare == 0);
 
     /// <summary>A scheme may censor a resample in ways that the data happened to escape.</summary>
-    public SampleShape OfResamples =>
-        this with
-        {
-            Kinds = [.. Kinds.Union(Arms.SelectMany(arm => arm.Scheme?.Kinds ?? []))],
-        };
+    public SampleShape OfResamples => this with { Kinds = WithKindsOf(Arms, Kinds) };
 
     /// <param name="sample">The data.</param>
     /// <param name="schemes">One for each of its parts, or none.</param>
@@ -30,6 +26,15 @@ internal sealed record SampleShape(Arm[] Arms, RowKind[] Kinds)
             [.. sample.Sets.Where(set => set.Count > 0).Select(set => set.Kind)]
         );
 
-    public static SampleShape Of(params Arm[] planned) =>
-        new(planned, [.. planned.SelectMany(arm => arm.Scheme!.Kinds).Distinct()]);
+    public static SampleShape Of(params Arm[] planned) => new(planned, WithKindsOf(planned, []));
+
+    private static RowKind[] WithKindsOf(Arm[] arms, RowKind[] kinds)
+    {
+        foreach (var arm in arms)
+        {
+            kinds = [.. kinds, .. Array.FindAll(arm.Scheme?.Kinds ?? [], kind => Array.IndexOf(kinds, kind) < 0)];
+        }
+
+        return kinds;
+    }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GumbelDsl.Estimators.Numerics;
 
 internal static class Buffers
@@ -5,6 +7,7 @@ internal static class Buffers
     /// <summary>
     /// Grows a reusable array, keeping its contents, and gives its first <paramref name="length"/> items.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Span<T> Reserve<T>(ref T[] buffer, int length)
     {
         if (buffer.Length < length)

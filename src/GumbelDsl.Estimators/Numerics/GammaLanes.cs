@@ -28,15 +28,33 @@ internal static class GammaLanes
             tail.Evaluate(upper, order, out values);
         }
 
-        for (var lane = 0; lane < Lanes.Width && !isUsual.All; lane++)
+        if (!isUsual.All)
         {
-            if (((isUsual.Mask >> lane) & 1) == 0)
-            {
-                Lanes.Flat(ref values)[lane] = GammaMath.LogIncomplete(shape[lane], x[lane], upper, order);
-            }
+            FillOthers(shape, x, upper, order, isUsual.Mask, Lanes.Flat(ref values));
         }
 
         result = values;
+    }
+
+    private static void FillOthers(in Lanes shapes, in Lanes xs, bool upper, int order, uint done, Span<double> values)
+    {
+        var (shape, x, value) = (double.NaN, double.NaN, double.NaN);
+        for (var lane = 0; lane < Lanes.Width; lane++)
+        {
+            if (((done >> lane) & 1) == 1)
+            {
+                continue;
+            }
+
+            // Padding repeats its arguments.
+            if (Lanes.Cell(in shapes, lane) != shape || Lanes.Cell(in xs, lane) != x)
+            {
+                (shape, x) = (Lanes.Cell(in shapes, lane), Lanes.Cell(in xs, lane));
+                value = GammaMath.LogIncomplete(shape, x, upper, order);
+            }
+
+            values[lane] = value;
+        }
     }
 
     private static ref Tail Recall(in Lanes shape, in Lanes x, in Lanes wanted)
@@ -114,7 +132,10 @@ internal static class GammaLanes
             }
 
             Span<Lanes> logs = [x, sum.Value];
-            LaneLoops.Map<LaneOperators.Log>(logs, logs);
+            foreach (ref var each in logs)
+            {
+                each = LaneMath.Log(each);
+            }
             logX = logs[0];
             LogGamma(out var logGamma);
             log = new((shape * logX) - x - logGamma + logs[1], default, default);
@@ -123,17 +144,36 @@ internal static class GammaLanes
         public void Evaluate(bool upper, int order, out Lanes result)
         {
             var isFar = upper ? X < Shape + 1.0 : X >= Shape + 1.0;
+            if (order > 0)
+            {
+                Differentiate();
+            }
+
+            var near = order switch
+            {
+                0 => log.Value,
+                1 => log.First,
+                _ => log.Second,
+            };
+            result = near;
+            if (isFar.Any)
+            {
+                Complement(order, out var far);
+                result = Lanes.Select(isFar, far, near);
+            }
+        }
+
+        private readonly void Complement(int order, out Lanes result)
+        {
             if (order == 0)
             {
-                result = Lanes.Select(isFar, LaneLoops.One<LaneOperators.Log1mExp>(log.Value), log.Value);
+                result = LaneMath.Log1mExp(log.Value);
                 return;
             }
 
-            Differentiate();
             LaneMath.ExpAndComplement(log.Value, out var mass, out var rest);
             var odds = mass / rest;
-            var far = order == 1 ? log.First : log.Second + ((odds + 1.0) * log.First * log.First);
-            result = Lanes.Select(isFar, -odds * far, order == 1 ? log.First : log.Second);
+            result = -odds * (order == 1 ? log.First : log.Second + ((odds + 1.0) * log.First * log.First));
         }
 
         private void Differentiate()

@@ -36,8 +36,10 @@ internal static class LogGammaTails
     public static Jet NearNormal(Jet q, Jet w, bool upper)
     {
         var t = q * w;
+        // So near the normal, the later terms of both series are below 1e-20.
+        var isClose = Math.Abs(t.Value) < 0.2 && Math.Abs(q.Value) < 0.075;
         Jet ratio = default;
-        for (var k = 22; k >= 2; k--)
+        for (var k = isClose ? 14 : 22; k >= 2; k--)
         {
             ratio = Jet.Constant(1) + (ratio * t.Scaled(1.0 / (k + 1)));
         }
@@ -48,7 +50,7 @@ internal static class LogGammaTails
         Jet sum = default,
             above = default,
             twoAbove = default;
-        for (var n = Terms - 1; n >= 1; n--)
+        for (var n = isClose ? 17 : Terms - 1; n >= 1; n--)
         {
             var own = Jet.Constant(Slopes[n]) + (square.Scaled(n + 1) * twoAbove);
             (sum, twoAbove, above) = ((sum * eta) + own, above, own);

@@ -198,7 +198,7 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             }.Run(context.Threads, context.Cancellation)
         );
         store?.Flush();
-        foreach (var (_, diagnostic) in thrown.OrderBy(entry => entry.Key, StringComparer.Ordinal))
+        foreach (var diagnostic in thrown.Keys.Order(StringComparer.Ordinal).Select(reason => thrown[reason]))
         {
             context.Report(
                 diagnostic with

@@ -131,6 +131,7 @@ internal sealed class Scouts
 
         // Far down, a rough height will do.
         var arrived = (rose & (decrement < 0.05 * (1.0 + (top.Height - height - decrement)))).Mask;
+        var promised = height + (0.5 * decrement);
         var stumbled = (climb.IsStuck | (cost >= MostForOnePoint)).Mask;
         for (var due = traversing & (arrived | stumbled); due != 0; due &= due - 1)
         {
@@ -143,8 +144,8 @@ internal sealed class Scouts
 
             var verdict =
                 ((arrived >> lane) & 1) == 1
-                    ? traverse.Arrive(point, height[lane] + (0.5 * decrement[lane]), cost[lane])
-                    : traverse.Stumble(cost[lane]);
+                    ? traverse.Arrive(point, Lanes.Cell(in promised, lane), Lanes.Cell(in cost, lane))
+                    : traverse.Stumble(Lanes.Cell(in cost, lane));
             if (verdict is { } final)
             {
                 Conclude(lane, final);
