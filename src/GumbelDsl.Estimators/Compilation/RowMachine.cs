@@ -11,6 +11,7 @@ internal sealed class RowMachine
     private readonly RowProgram program;
     private readonly int window;
     private readonly int[] outputs;
+    private Lanes[] gathered = [];
     private double[] memory = [];
     private int origin;
     private int capacity;
@@ -38,6 +39,12 @@ internal sealed class RowMachine
 
     /// <summary>An output of a program without columns, after <see cref="Prepare()"/>.</summary>
     public ref readonly Lanes this[int output] => ref Group(outputs[output]);
+
+    public static Func<RowMachine> OnePerThread(Lazy<RowProgram> program)
+    {
+        var machines = new ThreadLocal<RowMachine>(() => new(program.Value));
+        return () => machines.Value!;
+    }
 
     /// <summary>Computes what depends on the uniforms alone.</summary>
     public void Prepare() => Run(program.PerCall, 0, 1, [], []);
@@ -274,21 +281,23 @@ internal sealed class RowMachine
 
     private void CallEach(Instruction step, int first, int count)
     {
-        if (step.Function is PairFunction { RunsOnLanes: true } pair && !FirstReleaseArithmetic.IsOn)
+        if (step.Function is not GroupFunction { RunsOnLanes: true } function || FirstReleaseArithmetic.IsOn)
         {
-            for (var row = 0; row < count; row++)
-            {
-                pair.At(
-                    in Rows(step.Operands[0], first).At<Lanes>(row),
-                    in Rows(step.Operands[1], first).At<Lanes>(row),
-                    out Rows(step.Result, first).At<Lanes>(row)
-                );
-            }
-
+            CallLaneByLane(step, first, count);
             return;
         }
 
-        CallLaneByLane(step, first, count);
+        var arguments = Buffers.Reserve(ref gathered, step.Operands.Length);
+        var results = Rows(step.Result, first);
+        for (var row = 0; row < count; row++)
+        {
+            for (var i = 0; i < arguments.Length; i++)
+            {
+                arguments[i] = Rows(step.Operands[i], first).At<Lanes>(row);
+            }
+
+            function.At(arguments, out results.At<Lanes>(row));
+        }
     }
 
     private void CallLaneByLane(Instruction step, int first, int count)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
@@ -8,12 +9,13 @@ namespace GumbelDsl.Estimators.Distributions;
 /// The inverse of a rising function, such as the quantile of a family that has no formula for it, by its log odds.
 /// Its derivatives follow from the implicit function theorem.
 /// </summary>
-internal sealed class Inversion : ScalarFunction
+internal sealed class Inversion : GroupFunction
 {
     private readonly Formula[] variables;
     private readonly Formula level;
     private readonly Formula slope;
     private readonly ScalarProgram program;
+    private readonly Func<RowMachine> machine;
 
     /// <param name="name">Identifies the function.</param>
     /// <param name="x">What is solved for, within its bounds.</param>
@@ -25,7 +27,14 @@ internal sealed class Inversion : ScalarFunction
     {
         (variables, this.level, this.slope) = ([x, .. parameters], level, slope);
         program = new(variables, level, slope);
+        machine = RowMachine.OnePerThread(new(() => new(variables, [], level, slope)));
+        RunsOnLanes = Formula
+            .Nodes([level, slope])
+            .TrueForAll(node => node.Function is null or LaneFunction or GroupFunction { RunsOnLanes: true });
     }
+
+    /// <summary>Otherwise the lanes that have finished would go on paying for each call.</summary>
+    public override bool RunsOnLanes { get; }
 
     /// <summary>Whether a small miss says nothing, so that the step in x must be small instead.</summary>
     public bool LevelHasUnits { get; init; }
@@ -45,6 +54,36 @@ internal sealed class Inversion : ScalarFunction
 
     public override double Evaluate(ReadOnlySpan<double> arguments) =>
         Solve(arguments[0], arguments[1..], Bounds, Bounds.FromLine(0.0));
+
+    public override void At(ReadOnlySpan<Lanes> arguments, out Lanes result)
+    {
+        var own = machine();
+        arguments[1..].CopyTo(own.Uniforms[1..]);
+        Span<BracketedNewton> searches = stackalloc BracketedNewton[Lanes.Width];
+        searches.Fill(new((Bounds.Lower, Bounds.Upper), Bounds.FromLine(0.0)));
+        Lanes x = searches[0].X;
+        var isFinite = Lanes.IsFinite(arguments[0]);
+        var roots = Lanes.Select(
+            arguments[0] > 0.0,
+            Bounds.Upper,
+            Lanes.Select(arguments[0] < 0.0, Bounds.Lower, double.NaN)
+        );
+        for (var active = isFinite.Mask; active != 0; )
+        {
+            own.Uniforms[0] = x;
+            own.Prepare();
+            for (var left = active; left != 0; left &= left - 1)
+            {
+                var lane = BitOperations.TrailingZeroCount(left);
+                var miss = Lanes.Cell(in own[0], lane) - Lanes.Cell(in arguments[0], lane);
+                var isOver = searches[lane].Take(Judge(searches[lane].X, miss, Lanes.Cell(in own[1], lane)));
+                Lanes.Flat(ref isOver ? ref roots : ref x)[lane] = searches[lane].X;
+                active &= isOver ? ~(1u << lane) : active;
+            }
+        }
+
+        result = roots;
+    }
 
     public override Formula Partial(int index, Formula[] arguments)
     {
@@ -70,8 +109,16 @@ internal sealed class Inversion : ScalarFunction
         return BracketedNewton.Solve(ref miss, (bracket.Lower, bracket.Upper), x);
     }
 
-    // On positive data the log odds are nearer to linear in log x.
-    private double Step(double x, double change) => Bounds.IsNonNegative ? x * Elementary.Exp(-change / x) : x - change;
+    private (double Miss, double Next, bool IsClose) Judge(double x, double miss, double rise)
+    {
+        // On positive data the log odds are nearer to linear in log x.
+        var change = miss / rise;
+        var next = Bounds.IsNonNegative ? x * Elementary.Exp(-change / x) : x - change;
+
+        // Between two distant modes the slope is all but zero, and a tiny miss calls for a huge step.
+        var isShort = Math.Abs(next - x) < 0.01 * Math.Max(Math.Abs(x), 1);
+        return (miss, next, isShort && Math.Abs(LevelHasUnits ? next - x : miss) < 1e-8);
+    }
 
     private readonly ref struct Miss(Inversion owner, double level, Span<double> inputs, Span<double> results)
         : IRisingFunction
@@ -83,12 +130,7 @@ internal sealed class Inversion : ScalarFunction
         {
             inputs[0] = x;
             owner.program.Evaluate(inputs, results);
-            var miss = results[0] - level;
-            var next = owner.Step(x, miss / results[1]);
-
-            // Between two distant modes the slope is all but zero, and a tiny miss calls for a huge step.
-            var isShort = Math.Abs(next - x) < 0.01 * Math.Max(Math.Abs(x), 1);
-            return (miss, next, isShort && Math.Abs(owner.LevelHasUnits ? next - x : miss) < 1e-8);
+            return owner.Judge(x, results[0] - level, results[1]);
         }
     }
 }

@@ -150,15 +150,18 @@ internal static class Special
     }
 
     private sealed class IncompleteGamma(bool upper, int order)
-        : PairFunction(Invariant($"log_gamma_{(upper ? 'q' : 'p')}{order}"), order == 0 ? Bounds.Negative : Bounds.Real)
+        : GroupFunction(
+            Invariant($"log_gamma_{(upper ? 'q' : 'p')}{order}"),
+            order == 0 ? Bounds.Negative : Bounds.Real
+        )
     {
         public override double Evaluate(ReadOnlySpan<double> arguments) =>
             GammaMath.LogIncomplete(arguments[0], arguments[1], upper, order);
 
         public override bool RunsOnLanes => order <= GammaLanes.HighestOrder;
 
-        public override void At(in Lanes first, in Lanes second, out Lanes result) =>
-            GammaLanes.LogIncomplete(first, second, upper, order, out result);
+        public override void At(ReadOnlySpan<Lanes> arguments, out Lanes result) =>
+            GammaLanes.LogIncomplete(arguments[0], arguments[1], upper, order, out result);
 
         public override Formula Partial(int index, Formula[] arguments)
         {

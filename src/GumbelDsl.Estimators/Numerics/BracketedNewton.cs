@@ -10,44 +10,63 @@ internal interface IRisingFunction
 }
 
 /// <summary>Newton's method, kept inside a bracket by bisection.</summary>
-internal static class BracketedNewton
+/// <param name="bracket">Holds the root; either end may be infinite.</param>
+/// <param name="start">The first point to try.</param>
+/// <param name="evenHalvings">How long to bisect lengths, before bisecting the doubles themselves.</param>
+internal struct BracketedNewton((double Low, double High) bracket, double start, int evenHalvings = 0)
 {
-    /// <param name="function">Passed by reference, so that it can keep what it last computed.</param>
-    /// <param name="bracket">Holds the root; either end may be infinite.</param>
-    /// <param name="x">The start.</param>
-    /// <param name="evenHalvings">How long to bisect lengths, before bisecting the doubles themselves.</param>
-    /// <returns>NaN if the function is nowhere a number.</returns>
+    private double low = bracket.Low;
+    private double high = bracket.High;
+    private double lastMiss = double.PositiveInfinity;
+    private double lastKnown = double.NaN;
+    private int iteration;
+
+    /// <summary>The point to try next, or in the end the root: NaN if the function is nowhere a number.</summary>
+    public double X { get; private set; } = start;
+
+    /// <summary>The function is passed by reference, so that it can keep what it last computed.</summary>
     public static double Solve<T>(ref T function, (double Low, double High) bracket, double x, int evenHalvings = 0)
         where T : IRisingFunction, allows ref struct
     {
-        var (low, high) = bracket;
-        var (lastMiss, lastKnown) = (double.PositiveInfinity, double.NaN);
-        for (var iteration = 0; iteration < 200; iteration++)
+        var search = new BracketedNewton(bracket, x, evenHalvings);
+        var isOver = false;
+        while (!isOver)
         {
-            var (miss, next, isClose) = function.At(x);
-
-            // A formula that overflows to NaN does so beyond the root, seen from where it last worked.
-            lastKnown = double.IsNaN(miss) ? lastKnown : x;
-            var isBeyond = double.IsNaN(miss) ? x > (double.IsNaN(lastKnown) ? 0 : lastKnown) : miss > 0;
-            (low, high) = isBeyond ? (low, x) : (x, high);
-            if (isClose)
-            {
-                return Math.Clamp(next, low, high);
-            }
-
-            // Far out a slope is lost in rounding and Newton's steps creep, so enough iterations are left for bisection
-            // alone.
-            var isGaining = Math.Abs(miss) < 0.5 * lastMiss && iteration < 130;
-            var isEven = iteration < evenHalvings && double.IsFinite(high - low);
-            var middle = isEven ? (0.5 * low) + (0.5 * high) : ScalarMath.OrdinalMidpoint(low, high);
-            x = next > low && next < high && isGaining ? next : middle;
-            lastMiss = double.IsNaN(miss) ? double.PositiveInfinity : Math.Abs(miss);
-            if (x == low || x == high)
-            {
-                break;
-            }
+            isOver = search.Take(function.At(search.X));
         }
 
-        return double.IsNaN(lastKnown) ? double.NaN : high;
+        return search.X;
+    }
+
+    /// <param name="found">What <see cref="IRisingFunction.At"/> gives at <see cref="X"/>.</param>
+    /// <returns>Whether the search is over.</returns>
+    public bool Take((double Miss, double Next, bool IsClose) found)
+    {
+        var (miss, next, isClose) = found;
+
+        // A formula that overflows to NaN does so beyond the root, seen from where it last worked.
+        lastKnown = double.IsNaN(miss) ? lastKnown : X;
+        var isBeyond = double.IsNaN(miss) ? X > (double.IsNaN(lastKnown) ? 0 : lastKnown) : miss > 0;
+        (low, high) = isBeyond ? (low, X) : (X, high);
+        if (isClose)
+        {
+            X = Math.Clamp(next, low, high);
+            return true;
+        }
+
+        // Far out a slope is lost in rounding and Newton's steps creep, so enough iterations are left for bisection
+        // alone.
+        var isGaining = Math.Abs(miss) < 0.5 * lastMiss && iteration < 130;
+        var isEven = iteration < evenHalvings && double.IsFinite(high - low);
+        var middle = isEven ? (0.5 * low) + (0.5 * high) : ScalarMath.OrdinalMidpoint(low, high);
+        X = next > low && next < high && isGaining ? next : middle;
+        lastMiss = double.IsNaN(miss) ? double.PositiveInfinity : Math.Abs(miss);
+        if (X != low && X != high && ++iteration < 200)
+        {
+            return false;
+        }
+
+        X = double.IsNaN(lastKnown) ? double.NaN : high;
+        return true;
     }
 }

@@ -1,0 +1,11 @@
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Formulas;
+
+/// <summary>A function that takes a group of lanes at once, but loops and so cannot be traced.</summary>
+internal abstract class GroupFunction(string name, Bounds bounds) : ScalarFunction(name, bounds)
+{
+    public abstract bool RunsOnLanes { get; }
+
+    public abstract void At(ReadOnlySpan<Lanes> arguments, out Lanes result);
+}
