@@ -96,6 +96,7 @@ internal sealed class TargetCensus(Analysis analysis, Prior prior, bool precise)
 
         public WeightedValues Of(int target)
         {
+            using var roughly = new RoughIntegrals();
             targets[target].Prepare(context);
             targets[target].MapRows(points, values.Resize(Groups));
             values.Summarise(Weights);

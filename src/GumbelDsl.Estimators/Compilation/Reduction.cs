@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Compilation;
 
@@ -6,13 +7,25 @@ namespace GumbelDsl.Estimators.Compilation;
 /// A sum or an integral of a formula over a table, as a function of those parts of the formula that are the same in
 /// every row. Its derivatives are reductions of the formula's derivatives.
 /// </summary>
-internal abstract class Reduction(string name, Formula term, Formula[] uniforms, Formula[] columns)
-    : ScalarFunction($"{name} of {term}", Bounds.Real)
+internal abstract class Reduction : ScalarFunction
 {
-    private readonly Reduction?[] partials = new Reduction?[uniforms.Length];
-    private readonly Func<RowMachine> machine = OnePerThread(new(() => new(uniforms, columns, term)));
+    private readonly Formula term;
+    private readonly Formula[] uniforms;
+    private readonly Reduction?[] partials;
+    private readonly Func<RowMachine> machine;
 
-    protected RowMachine Machine => machine();
+    // A machine keeps what depends on the rows alone, which may hold an integral.
+    private readonly Func<RowMachine> roughMachine;
+
+    protected Reduction(string name, Formula term, Formula[] uniforms, Formula[] columns)
+        : base($"{name} of {term}", term.Bounds.IsNonNegative ? Bounds.Positive : Bounds.Real)
+    {
+        (this.term, this.uniforms, partials) = (term, uniforms, new Reduction?[uniforms.Length]);
+        var program = new Lazy<RowProgram>(() => new(uniforms, columns, term));
+        (machine, roughMachine) = (RowMachine.OnePerThread(program), RowMachine.OnePerThread(program));
+    }
+
+    protected RowMachine Machine => RoughIntegrals.AreOn ? roughMachine() : machine();
 
     public override Formula Partial(int index, Formula[] arguments) =>
         Formula.Call(partials[index] ??= With(term.Derivative(uniforms[index]), uniforms), arguments);
@@ -33,10 +46,4 @@ internal abstract class Reduction(string name, Formula term, Formula[] uniforms,
     }
 
     protected abstract Reduction With(Formula term, Formula[] uniforms);
-
-    private static Func<RowMachine> OnePerThread(Lazy<RowProgram> program)
-    {
-        var machines = new ThreadLocal<RowMachine>(() => new(program.Value));
-        return () => machines.Value!;
-    }
 }

@@ -9,10 +9,13 @@ namespace GumbelDsl.Estimators.Compilation;
 internal sealed class UnitIntegral : Reduction
 {
     private const double Step = 0.0625;
+    private const double CoarseStep = 0.3125;
 
     private static readonly ProbabilityNode[] Rule = ProbabilityRule.TanhSinh(Step, reach: 6);
     private static readonly ProbabilityNode[] ShortRule = ProbabilityRule.TanhSinh(2 * Step, reach: 3.375);
     private static readonly RowTable ShortNodes = TableOf(ShortRule, new(2));
+    private static readonly ProbabilityNode[] CoarseRule = ProbabilityRule.TanhSinh(CoarseStep, reach: 6);
+    private static readonly RowTable CoarseNodes = TableOf(CoarseRule, new(2));
     private static readonly Formula[] Logs = LogsCalled("");
     private static readonly RowTable Nodes = TableOf(Rule, new(2));
 
@@ -60,6 +63,11 @@ internal sealed class UnitIntegral : Reduction
     {
         Span<Lanes> groups = stackalloc Lanes[Nodes.Groups];
         Machine.Prepare(arguments);
+        if (RoughIntegrals.AreOn)
+        {
+            Machine.MapRows(CoarseNodes, groups);
+            return ProbabilityRule.Sum(CoarseRule, CoarseStep, Lanes.Flat(groups)).Value;
+        }
 
         // Most integrands are bounded and smooth, and a quarter of the nodes is enough.
         Machine.MapRows(ShortNodes, groups);

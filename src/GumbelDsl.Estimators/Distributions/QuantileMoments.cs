@@ -141,7 +141,7 @@ internal sealed class QuantileMoments(Family family)
         var deviations = new Deviations(family, current, centre, order, linear);
         // Where the spread is lost in the rounding of the centre, what looks rough is noise and no halving would end.
         var tolerance = (1e-12 * sum.Size) + (order == 1 ? 1e-14 * Math.Abs(centre) : 0);
-        var isWorthRefining = sum.IsRough && sum.Size > tolerance;
+        var isWorthRefining = sum.IsRough && sum.Size > tolerance && !RoughIntegrals.AreOn;
         return isWorthRefining ? ProbabilityRule.Adaptively(deviations, sum.From, sum.To, tolerance) : sum.Value;
     }
 

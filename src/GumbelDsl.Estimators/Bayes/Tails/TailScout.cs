@@ -272,7 +272,7 @@ internal sealed class TailScout
             if (index == known)
             {
                 ladder.Point.CopyTo(density.Point);
-                machine.Prepare(density.Inputs);
+                Evaluate();
                 onSlices[known++] = (machine[0], machine[1]);
             }
 
@@ -283,7 +283,7 @@ internal sealed class TailScout
         public Lanes LogIntegrand<T>(T integrand)
             where T : ILogIntegrand
         {
-            machine.Prepare(density.Inputs);
+            Evaluate();
             return integrand.Log(machine[0], machine[1]);
         }
 
@@ -300,6 +300,12 @@ internal sealed class TailScout
             }
 
             return false;
+        }
+
+        private void Evaluate()
+        {
+            using var roughly = new RoughIntegrals();
+            machine.Prepare(density.Inputs);
         }
     }
 }
