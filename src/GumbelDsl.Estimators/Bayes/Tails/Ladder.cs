@@ -59,7 +59,9 @@ internal sealed class Ladder(int size)
         {
             if (double.IsPositiveInfinity(logIntegrand[lane]) && double.IsFinite(logMass[lane]))
             {
-                var wasDue = last >= 0 && logIntegrand[last] * Distance[lane] / Distance[last] > 500;
+                // The root of an integral overflows as soon as the integral does.
+                var overflow = infinityIsTrue ? 500 : 300;
+                var wasDue = last >= 0 && logIntegrand[last] * Distance[lane] / Distance[last] > overflow;
                 if (!wasDue && (infinityIsTrue || logMass[lane] > -1e4))
                 {
                     return true;
