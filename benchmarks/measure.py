@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times whole studies, start-up included, beside R and C. Needs Linux, gcc, and Rscript with the survival package.
 
-usage: measure.py GUMBEL [PART ...]     parts: simulations data regression memory source shards papers
+usage: measure.py GUMBEL [PART ...]     parts: simulations threads data regression memory source shards papers
 """
 import math
 import os
@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -36,7 +37,8 @@ def run(study, *flags, times=3):
 
 def simulations(folder):
     subprocess.run(["gcc", "-O3", "-march=native", "-mprefer-vector-width=512", "-ffast-math", HERE / "peer.c", "-o", folder / "peer", "-lm"], check=True)
-    studies = [("mle", "mle", 6_000_000, 4000), ("bayes", "chain", 8000, 20), ("bootstrap", "bootstrap", 8000, 8)]
+    studies = [("mle", "mle", 6_000_000, 4000), ("bayes", "chain", 8000, 20), ("bayes", "typed_chain", 8000, 20)]
+    studies += [("bootstrap", "bootstrap", 8000, 8)]
     studies += [("structured", "regression", 300_000, 1000), ("structured", "competing_risks", 120_000, 500)]
     for study, name, count, in_r in [*studies, ("structured", "three_parameters", 60_000, 200)]:
         command = [GUMBEL, "run", HERE / f"studies/{study}.gum", "--format", "json", "--only", name, "--replications", count]
@@ -52,6 +54,16 @@ def simulations(folder):
             print(f"quadrature: {1e6 * grid / count:.0f} us a replication, {one / grid:.1f}x the chain")
     built_in, typed = (run("formula.gum", "--only", name, "--threads", 1)[0] for name in ("built_in", "formula"))
     print(f"Weibull as a formula: {typed:.1f} s against {built_in:.1f} s, {typed / built_in:.1f}x as long")
+
+
+def threads(_):
+    """Runs long enough to forget the start-up, beside the most that two cores give: two processes at once."""
+    for study, name, count in [("mle", "mle", 30_000_000), ("bayes", "typed_chain", 30_000), ("bootstrap", "bootstrap", 24_000)]:
+        command = [GUMBEL, "run", HERE / f"studies/{study}.gum", "--format", "json", "--only", name, "--replications"]
+        one, two = (once(*command, count, "--threads", number)[0] for number in (1, 2))
+        with ThreadPoolExecutor(2) as pool:
+            apart = max(pool.map(lambda _: once(*command, count // 2, "--threads", 1)[0], range(2)))
+        print(f"{name}: {one:.1f} s; two threads {one / two:.2f}x one; two processes {one / apart:.2f}x")
 
 
 def data(folder):
@@ -132,6 +144,6 @@ def papers(_):
 
 sys.stdout.reconfigure(line_buffering=True)
 with tempfile.TemporaryDirectory() as scratch:
-    for part in (simulations, data, regression, memory, source, shards, papers):
+    for part in (simulations, threads, data, regression, memory, source, shards, papers):
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(Path(scratch))

@@ -1,6 +1,6 @@
-/* Three of the studies in studies/, as a careful statistician would write them by hand for Rcpp.
+/* Four of the studies in studies/, as a careful statistician would write them by hand for Rcpp.
    gcc -O3 -march=native -mprefer-vector-width=512 -ffast-math peer.c -o peer -lm
-   Usage: peer mle|chain|bootstrap COUNT. Prints the seconds a replication, then the mean of an estimate. */
+   Usage: peer mle|chain|typed_chain|bootstrap COUNT. Prints the seconds a replication, then the mean of an estimate. */
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -88,16 +88,21 @@ static double log_posterior(const Censored *data, double mu, double sigma, doubl
     return likelihood - 0.5 * mu * mu + 3 * log(sigma) - 4 * sigma;
 }
 
+static void draw_normals(double *values) {
+    static double angles[2 * STEPS];
+    draw_log_uniforms(values, 2 * STEPS);
+    draw_uniforms(angles, 2 * STEPS);
+    for (int i = 0; i < 2 * STEPS; i++) values[i] = sqrt(-2 * values[i]) * cos(2 * M_PI * angles[i]);
+}
+
 /* Metropolis within Gibbs. A move of mu needs no pass over the rows. */
 static double chain(void) {
-    static double normals[2 * STEPS], angles[2 * STEPS], bars[2 * STEPS];
+    static double normals[2 * STEPS], bars[2 * STEPS];
     Censored data;
     draw_censored(&data);
     Fit fit = fit_censored(&data);
-    draw_log_uniforms(normals, 2 * STEPS);
-    draw_uniforms(angles, 2 * STEPS);
+    draw_normals(normals);
     draw_log_uniforms(bars, 2 * STEPS);
-    for (int i = 0; i < 2 * STEPS; i++) normals[i] = sqrt(-2 * normals[i]) * cos(2 * M_PI * angles[i]);
     double mu = fit.mu, sigma = fit.sigma, mass = mass_at(&data, sigma), sum = 0;
     double height = log_posterior(&data, mu, sigma, mass);
     for (int i = 0; i < STEPS; i++) {
@@ -110,6 +115,27 @@ static double chain(void) {
             if (tried - height > bars[STEPS + i]) sigma = new_sigma, mass = new_mass, height = tried;
         }
         sum += sigma;
+    }
+    return sum / STEPS;
+}
+
+/* Metropolis for a Burr XII. It starts at the truth with typical steps, and so is spared the study's fit. */
+static double typed_chain(void) {
+    static double normals[2 * STEPS], bars[STEPS];
+    Censored data;
+    double y[ROWS] = {0}, failed[ROWS] = {0}, c = 2, k = 1.5, total = 0, height = -1e300, sum = 0;
+    draw_censored(&data);
+    for (int i = 0; i < 45; i++) failed[i] = 1, total += y[i] = log(expm1(exp(data.y[i]) / k)) / c;
+    draw_normals(normals);
+    draw_log_uniforms(bars, STEPS);
+    for (int i = 0; i < STEPS; i++) {
+        double new_c = c + 0.24 * normals[i], new_k = k + 0.23 * normals[STEPS + i];
+        if (new_c > 0 && new_k > 0) {
+            double tried = 46 * log(new_c * new_k) + new_c * (total - 1) - new_k;
+            for (int j = 0; j < ROWS; j++) tried -= (failed[j] + new_k * data.weight[j]) * log(1 + exp(new_c * y[j]));
+            if (tried - height > bars[i]) c = new_c, k = new_k, height = tried;
+        }
+        sum += c;
     }
     return sum / STEPS;
 }
@@ -167,6 +193,7 @@ static double bootstrap(void) {
 int main(int count, char **words) {
     if (count != 3) return 2;
     double (*once)(void) = strcmp(words[1], "mle") == 0 ? mle : strcmp(words[1], "chain") == 0 ? chain : bootstrap;
+    if (strcmp(words[1], "typed_chain") == 0) once = typed_chain;
     long replications = atol(words[2]);
     double sum = 0;
     clock_t began = clock();

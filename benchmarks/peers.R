@@ -25,6 +25,23 @@ chain <- function() {
   total / 10000
 }
 
+typed_chain <- function() {
+  y <- log(expm1(exp(draw()) / 1.5)) / 2
+  density <- function(p) {
+    if (any(p <= 0)) return(-Inf)
+    rise <- log1p(exp(p[1] * y))
+    (r + 1) * log(p[1] * p[2]) + p[1] * sum(y) - (p[2] + 1) * sum(rise) - (n - r) * p[2] * rise[r] - sum(p)
+  }
+  moves <- matrix(rnorm(20000, sd = c(0.24, 0.23)), 2); bars <- -rexp(10000)
+  here <- c(2, 1.5); height <- density(here); total <- 0
+  for (i in 1:10000) {
+    there <- here + moves[, i]; tried <- density(there)
+    if (tried - height > bars[i]) { here <- there; height <- tried }
+    total <- total + here
+  }
+  total / 10000
+}
+
 plan <- c(11, rep(1, 14))
 adaptive <- function(p) {
   gaps <- rexp(15); x <- left <- numeric(15); alive <- 40; h <- 0
