@@ -9,6 +9,10 @@ namespace GumbelDsl.Estimators.Compilation;
 /// </summary>
 internal abstract class Reduction : ScalarFunction
 {
+    // Integrals nest, and each needs variables of its own while its integrand is built.
+    [ThreadStatic]
+    private static int depth;
+
     private readonly Formula term;
     private readonly Formula[] uniforms;
     private readonly Reduction?[] partials;
@@ -43,6 +47,26 @@ internal abstract class Reduction : ScalarFunction
         var arguments = term.PartsFreeOf(columns);
         Formula[] uniforms = [.. arguments.Select((part, i) => Formula.Variable(Invariant($"part {i}"), part.Bounds))];
         return (term.Substitute([.. columns, .. arguments], [.. renamed, .. uniforms]), uniforms, arguments);
+    }
+
+    /// <summary>The same for a formula that is yet to be built from the columns, and may hold other reductions.</summary>
+    protected static (Formula Term, Formula[] Uniforms, Formula[] Arguments) Close(
+        Func<Formula[], Formula> build,
+        Formula[] columns
+    )
+    {
+        depth++;
+        try
+        {
+            var own = Array.ConvertAll(columns, column =>
+                Formula.Variable(Invariant($"{column.Name} {depth}"), column.Bounds)
+            );
+            return Close(build(own), own, columns);
+        }
+        finally
+        {
+            depth--;
+        }
     }
 
     protected abstract Reduction With(Formula term, Formula[] uniforms);

@@ -312,7 +312,7 @@ internal sealed class RowMachine
             for (var i = 0; i < arguments.Length; i++)
             {
                 var argument = Rows(step.Operands[i], first).At<double>(row, lane);
-                repeated &= argument == arguments[i];
+                repeated &= argument.Equals(arguments[i]);
                 arguments[i] = argument;
             }
 

@@ -16,12 +16,12 @@ internal sealed class UnitIntegral : Reduction
     private static readonly RowTable ShortNodes = TableOf(ShortRule, new(2));
     private static readonly ProbabilityNode[] CoarseRule = ProbabilityRule.TanhSinh(CoarseStep, reach: 6);
     private static readonly RowTable CoarseNodes = TableOf(CoarseRule, new(2));
-    private static readonly Formula[] Logs = LogsCalled("");
+    private static readonly Formula[] Logs =
+    [
+        Formula.Variable("log u", Bounds.Negative),
+        Formula.Variable("log not u", Bounds.Negative),
+    ];
     private static readonly RowTable Nodes = TableOf(Rule, new(2));
-
-    // Integrals nest, and each needs variables of its own while its integrand is built.
-    [ThreadStatic]
-    private static int depth;
 
     [ThreadStatic]
     private static Stack<RowTable>? spareTables;
@@ -31,16 +31,8 @@ internal sealed class UnitIntegral : Reduction
 
     public static Formula Of(Func<Formula, Formula, Formula> integrand)
     {
-        var logs = LogsCalled(Invariant($" {++depth}"));
-        try
-        {
-            var (term, uniforms, arguments) = Close(integrand(logs[0], logs[1]), logs, Logs);
-            return term.IsConstant ? term : Formula.Call(new UnitIntegral(term, uniforms), arguments);
-        }
-        finally
-        {
-            depth--;
-        }
+        var (term, uniforms, arguments) = Close(logs => integrand(logs[0], logs[1]), Logs);
+        return term.IsConstant ? term : Formula.Call(new UnitIntegral(term, uniforms), arguments);
     }
 
     /// <summary>The ends of the pieces into which some breaks cut a range, in order. A piece may be empty.</summary>
@@ -92,9 +84,6 @@ internal sealed class UnitIntegral : Reduction
     }
 
     protected override Reduction With(Formula term, Formula[] uniforms) => new UnitIntegral(term, uniforms);
-
-    private static Formula[] LogsCalled(string suffix) =>
-        [Formula.Variable($"log u{suffix}", Bounds.Negative), Formula.Variable($"log not u{suffix}", Bounds.Negative)];
 
     private static RowTable TableOf(ReadOnlySpan<ProbabilityNode> nodes, RowTable table)
     {

@@ -28,9 +28,7 @@ internal sealed class Inversion : GroupFunction
         (variables, this.level, this.slope) = ([x, .. parameters], level, slope);
         program = new(variables, level, slope);
         machine = RowMachine.OnePerThread(new(() => new(variables, [], level, slope)));
-        RunsOnLanes = Formula
-            .Nodes([level, slope])
-            .TrueForAll(node => node.Function is null or LaneFunction or GroupFunction { RunsOnLanes: true });
+        RunsOnLanes = AllRunOnLanes(level, slope);
     }
 
     /// <summary>Otherwise the lanes that have finished would go on paying for each call.</summary>

@@ -94,6 +94,10 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
     public Formula Average(Func<Formula, Formula> function, Formula from, Formula to)
     {
         var self = this;
-        return UnitIntegral.Of((below, above) => function(self.QuantileBetween(from, to, below, above)));
+        var integral = UnitIntegral.Of((below, above) => function(self.QuantileBetween(from, to, below, above)));
+        var isSlow = integral.Function is UnitIntegral && Sampler.InvertsNumerically(Family);
+        return isSlow && DensityAverage.Of(this, function, from, to) is { } quick
+            ? DensityAverage.OrElse(quick, integral)
+            : integral;
     }
 }

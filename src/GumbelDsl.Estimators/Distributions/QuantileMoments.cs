@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
@@ -20,7 +21,7 @@ internal sealed class QuantileMoments(Family family)
     private readonly double[] quantiles = new double[UsualRule.Length];
     private readonly bool invertsNumerically = Sampler.InvertsNumerically(family);
 
-    private DensityMean? byDensity;
+    private ScalarProgram? byDensity;
 
     private ProbabilityNode[] Rule { get; } =
         FirstReleaseArithmetic.IsOn ? ProbabilityRule.TanhSinhAsItStands(Step, Reach) : UsualRule;
@@ -37,7 +38,7 @@ internal sealed class QuantileMoments(Family family)
     {
         var isQuick =
             invertsNumerically && family is not CustomFamily { IsFirstRelease: true } && !FirstReleaseArithmetic.IsOn;
-        if (isQuick && (byDensity ??= new(family)).At(parameters) is { } known)
+        if (isQuick && (byDensity ??= MeanByDensity()).Value(parameters) is var known && double.IsFinite(known))
         {
             return known;
         }
@@ -83,6 +84,15 @@ internal sealed class QuantileMoments(Family family)
         }
 
         return current;
+    }
+
+    // About a quantile, so that a distant origin costs no digits.
+    private ScalarProgram MeanByDensity()
+    {
+        var law = new Law(family, family.Variables);
+        var origin = law.Quantile(-ScalarMath.Softplus(1), -ScalarMath.Softplus(-1));
+        var rest = DensityAverage.Of(law, x => x - origin, double.NegativeInfinity, double.PositiveInfinity);
+        return new(family.Variables, origin + (rest ?? double.NaN));
     }
 
     private void InvertAtOnce(ReadOnlySpan<double> parameters)

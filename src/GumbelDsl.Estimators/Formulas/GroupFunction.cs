@@ -7,5 +7,11 @@ internal abstract class GroupFunction(string name, Bounds bounds) : ScalarFuncti
 {
     public abstract bool RunsOnLanes { get; }
 
+    /// <summary>Whether the formulas call nothing lane by lane.</summary>
+    public static bool AllRunOnLanes(params Formula[] formulas) =>
+        Formula
+            .Nodes(formulas)
+            .TrueForAll(node => node.Function is null or LaneFunction or GroupFunction { RunsOnLanes: true });
+
     public abstract void At(ReadOnlySpan<Lanes> arguments, out Lanes result);
 }

@@ -1,4 +1,5 @@
 using CsCheck;
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Numerics;
@@ -109,13 +110,22 @@ public class LaneFitTests
             .Always(200, tried =>
             {
                 var (shape, scale) = (tried.Item1, Elementary.Exp(tried.Item2));
-                var light = new DensityMean(Families.Named("gamma")).At([shape, scale]);
+                var light = MeanByDensity("gamma", shape, scale);
                 Assert.True(shape < 1 || light is not null);
                 Close.Relatively(shape / scale, light ?? (shape / scale), 1e-11);
-                var heavy = new DensityMean(Families.Named("inverse_gamma")).At([shape / 10, scale]);
+                var heavy = MeanByDensity("inverse_gamma", shape / 10, scale);
                 Assert.True(shape > 10 || heavy is null);
                 Close.Relatively(1, heavy / (scale / ((shape / 10) - 1)) ?? 1, 1e-10);
             });
+
+    private static double? MeanByDensity(string name, params double[] parameters)
+    {
+        var family = Families.Named(name);
+        var law = new Law(family, family.Variables);
+        var formula = DensityAverage.Of(law, x => x, double.NegativeInfinity, double.PositiveInfinity)!;
+        var mean = new ScalarProgram(family.Variables, formula).Value(parameters);
+        return double.IsNaN(mean) ? null : mean;
+    }
 
     private static Ran Simulate((string Truth, string Scheme) design, int replications, string items) =>
         Gumbel
