@@ -134,8 +134,8 @@ internal sealed class RowMachine
         var keptBefore = before.Slice(keptStart, capacity * program.KeptRegisters);
         capacity = rows;
         keptStart = program.SingleRegisters + (Math.Min(rows, RowProgram.Chunk) * program.ScratchRegisters);
-        memory = GC.AllocateArray<double>((keptStart + (rows * program.KeptRegisters) + 2) * Lanes.Width, isAligned);
-        origin = isAligned ? (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(memory, 0) & 63) / sizeof(double) : 0;
+        var groups = keptStart + (rows * program.KeptRegisters) + 1;
+        (memory, origin) = isAligned ? AlignedLanes.Allocate(groups) : (new double[groups * Lanes.Width], 0);
 
         // The scratch registers hold nothing between runs.
         var after = Lanes.Of(memory.AsSpan(origin));
