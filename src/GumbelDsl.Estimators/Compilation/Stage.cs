@@ -68,7 +68,7 @@ internal sealed class Stage(
     private const int MostCost = 700;
 
     // In operations on one group, each of which takes the interpreter a few nanoseconds.
-    private readonly long price = 600_000 + (25_000L * steps.Sum(step => step.Cost) / 4);
+    private readonly long price = 300_000 + (10_000L * steps.Sum(step => step.Cost) / 4);
     private readonly int saving = steps.Count(step => !step.IsOpaque) + summed.Length;
     private Segment[]? compiled;
     private long spent;
