@@ -127,8 +127,12 @@ internal sealed record HybridScheme : Scheme
     private static List<double> NamedTimes(EndRule end) =>
         end.Leaves.OfType<EndRule.OnClock>().ToList().ConvertAll(own => own.Time);
 
-    private static List<int> NamedFailures(EndRule end) =>
-        end.Leaves.OfType<EndRule.AtFailure>().ToList().ConvertAll(own => own.Number);
+    private static List<int> NamedFailures(EndRule end)
+    {
+        var numbers = end.Leaves.OfType<EndRule.AtFailure>().ToList().ConvertAll(own => own.Number);
+        numbers.Sort();
+        return numbers;
+    }
 
-    private static int LastFailure(EndRule end, int n) => NamedFailures(end) is [_, ..] named ? named.Max() : n;
+    private static int LastFailure(EndRule end, int n) => NamedFailures(end) is [_, ..] named ? named[^1] : n;
 }
