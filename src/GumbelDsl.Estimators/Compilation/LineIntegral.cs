@@ -41,7 +41,7 @@ internal sealed class LineIntegral : Reduction
         return Math.Abs(between - sum) < 2 * Tolerance * size ? 0.5 * (sum + between) : double.NaN;
     }
 
-    /// <returns>With the change that every other node would give, and the sum of the sizes: NaN if a tail is left.</returns>
+    /// <returns>With the change under twice the step, and the sum of sizes: NaN if a tail is left.</returns>
     private (double Value, double Change, double Size) Sum(RowTable nodes)
     {
         Span<Lanes> groups = stackalloc Lanes[nodes.Groups];

@@ -49,7 +49,7 @@ internal abstract class Reduction : ScalarFunction
         return (term.Substitute([.. columns, .. arguments], [.. renamed, .. uniforms]), uniforms, arguments);
     }
 
-    /// <summary>The same for a formula that is yet to be built from the columns, and may hold other reductions.</summary>
+    /// <summary>The same for a formula yet to be built from the columns, which may hold other reductions.</summary>
     protected static (Formula Term, Formula[] Uniforms, Formula[] Arguments) Close(
         Func<Formula[], Formula> build,
         Formula[] columns
