@@ -134,7 +134,8 @@ internal sealed class ChainBatch
         kernel.Start(setup);
         if (mayScreen)
         {
-            kernel.Test.TryScreen(kernel.Proposals * ((long)settings.BurnIn + settings.DrawsPerChain));
+            var proposals = kernel.Proposals * ((long)settings.BurnIn + settings.DrawsPerChain);
+            kernel.Test.TryScreen(proposals, workspace.Cancellation);
         }
         for (int done = 0, steps; done < settings.BurnIn; done += steps)
         {

@@ -39,15 +39,16 @@ internal sealed class LikelihoodScreen(PosteriorDensity density)
 
     /// <summary>Fits the box that has been set. The density is left at some other point.</summary>
     /// <param name="evaluations">How many the chains will ask for. At most a quarter as many are spent here.</param>
+    /// <param name="cancellation">Polled at each node.</param>
     /// <returns>Whether the screen is good enough, and cheap enough, to use.</returns>
-    public bool Build(long evaluations)
+    public bool Build(long evaluations, CancellationToken cancellation)
     {
         var cost = density.CostOfRows;
         try
         {
             return cost > (size > 2 ? CostOfLargeSample : 2 * Overhead)
                 && !density.Form.Model.Seams.Any()
-                && Refine(evaluations / 4.0)
+                && Refine(evaluations / 4.0, cancellation)
                 && cost > Overhead + (3 * cube.Terms);
         }
         catch (UserCodeException)
@@ -78,13 +79,13 @@ internal sealed class LikelihoodScreen(PosteriorDensity density)
         return height + cube.At(place);
     }
 
-    private bool Refine(double budget)
+    private bool Refine(double budget, CancellationToken cancellation)
     {
         error = double.PositiveInfinity;
         for (var nodes = FewestNodes; Elementary.Pow(nodes, size) <= budget; )
         {
             budget -= Elementary.Pow(nodes, size);
-            Fit(nodes);
+            Fit(nodes, cancellation);
             if ((error < 3 * Wanted).All)
             {
                 return true;
@@ -116,13 +117,14 @@ internal sealed class LikelihoodScreen(PosteriorDensity density)
         return (error < Tolerated).All;
     }
 
-    private void Fit(int nodes)
+    private void Fit(int nodes, CancellationToken cancellation)
     {
         cube.Restart(nodes);
         var values = cube.Values;
         Lanes largest = 0.0;
         for (var index = 0; index < values.Length; index++)
         {
+            cancellation.ThrowIfCancellationRequested();
             MoveToNode(index);
             values[index] = density.SumOfRows();
             largest = LaneMath.Max(largest, Lanes.Abs(values[index]));

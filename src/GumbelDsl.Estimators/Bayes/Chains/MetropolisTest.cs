@@ -41,9 +41,9 @@ internal sealed class MetropolisTest(PosteriorDensity density)
     }
 
     /// <summary>Takes up the screen if that will repay it over so many proposals.</summary>
-    public void TryScreen(long evaluations)
+    public void TryScreen(long evaluations, CancellationToken cancellation)
     {
-        isScreened = Screen.Build(evaluations);
+        isScreened = Screen.Build(evaluations, cancellation);
         State.CopyTo(density.Point);
     }
 
