@@ -105,6 +105,9 @@ internal sealed class RowMachine
         );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int KeptRow(int row) => keptStart + (row * program.KeptRegisters);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Stride(Register register) =>
         register.Store switch
         {
@@ -120,7 +123,7 @@ internal sealed class RowMachine
             {
                 Store.Single => register.Index,
                 Store.Scratch => program.SingleRegisters + register.Index,
-                _ => keptStart + (row * program.KeptRegisters) + register.Index,
+                _ => KeptRow(row) + register.Index,
             }
         );
 
@@ -134,7 +137,7 @@ internal sealed class RowMachine
         var keptBefore = before.Slice(keptStart, capacity * program.KeptRegisters);
         capacity = rows;
         keptStart = program.SingleRegisters + (Math.Min(rows, RowProgram.Chunk) * program.ScratchRegisters);
-        var groups = keptStart + (rows * program.KeptRegisters) + 1;
+        var groups = KeptRow(rows) + 1;
         (memory, origin) = isAligned ? AlignedLanes.Allocate(groups) : (new double[groups * Lanes.Width], 0);
 
         // The scratch registers hold nothing between runs.
@@ -165,7 +168,7 @@ internal sealed class RowMachine
         for (var i = 0; i < program.ColumnCount; i++)
         {
             var source = table.Column(i).Slice(start, count);
-            var target = new Strided(ref Group(keptStart + (first * program.KeptRegisters) + i), program.KeptRegisters);
+            var target = new Strided(ref Group(KeptRow(first) + i), program.KeptRegisters);
             for (var row = 0; row < source.Length; row++)
             {
                 target.At<Lanes>(row) = source[row];
@@ -195,10 +198,10 @@ internal sealed class RowMachine
     private void Call(Kernel kernel, int lane, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
     {
         ref var start = ref Group(0);
-        var kept = keptStart + (first * program.KeptRegisters);
+
         kernel(
             ref Cell(ref start, lane),
-            ref Cell(ref Unsafe.Add(ref start, kept), lane),
+            ref Cell(ref Unsafe.Add(ref start, KeptRow(first)), lane),
             ref Cell(ref weights.IsEmpty ? ref start : ref weights[0], lane),
             ref Cell(ref totals.IsEmpty ? ref start : ref totals[0], lane),
             count

@@ -37,7 +37,10 @@ internal sealed record HybridScheme : Scheme
         HashSet<int> deciding = [0, .. named];
         for (var failure = 1; failure <= removals.Length; failure++)
         {
-            deciding.Add(removals[failure - 1] > 0 ? failure : 0);
+            if (removals[failure - 1] > 0)
+            {
+                deciding.Add(failure);
+            }
         }
 
         int[] inOrder = [.. deciding];

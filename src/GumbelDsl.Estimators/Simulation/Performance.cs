@@ -110,7 +110,10 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         var causes = new List<Cause>();
         foreach (var ((own, reason), count) in tally.Failures)
         {
-            causes.AddRange(own == slot ? [new Cause(reason, count)] : []);
+            if (own == slot)
+            {
+                causes.Add(new(reason, count));
+            }
         }
 
         causes.Sort(

@@ -22,10 +22,11 @@ internal sealed class CustomFamilyCheck
         this.family = family;
         var derived = Formula.Exp(family.DerivedLogDensity);
         var survival = given.Survival ?? (given.Cdf is null ? Formula.Exp(family.LogSurvival(x, p)) : 1 - given.Cdf);
-        cdf = new([x, .. p], given.Cdf ?? (1 - survival));
+        var failed = given.Cdf ?? (1 - survival);
+        cdf = new([x, .. p], failed);
         functions = new(
             [x, .. p],
-            given.Cdf ?? (1 - survival),
+            failed,
             survival,
             given.Density ?? derived,
             derived,
