@@ -1,3 +1,6 @@
+using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Values;
+
 namespace GumbelDsl.Tests.Commands;
 
 public sealed class CheckpointKeyTests : IDisposable
@@ -85,6 +88,45 @@ public sealed class CheckpointKeyTests : IDisposable
                 """;
         Use("run", With("[\"a,b\"]")).Succeeded();
         Assert.Equal(1, Use("merge", With("[\"a\", \"b\"]")).Status);
+    }
+
+    [Fact]
+    public void Every_key_of_release_0_2_0_is_still_found()
+    {
+        var stored = folder.CopyOf("checkpoint-2-keys");
+        var merge = Gumbel
+            .Command(
+                "merge",
+                Path.Combine(stored, "study.gum"),
+                "--checkpoint",
+                stored,
+                "--replications",
+                "3",
+                "--format",
+                "json"
+            )
+            .Succeeded();
+        Assert.DoesNotMatch("GUM71[45]", merge.Error);
+        foreach (var fields in File.ReadLines(Path.Combine(stored, "means.csv")).Select(line => line.Split(';')))
+        {
+            Assert.Equal(double.Parse(fields[5], null), merge[fields[2], fields[3], fields[4], fields[0], fields[1]]);
+        }
+    }
+
+    [Fact]
+    public void The_arguments_of_release_0_2_0_keep_their_positions()
+    {
+        // A key holds a named argument by its position, so a new one must come after these.
+        foreach (
+            var released in File.ReadLines(Folder.Fixture("checkpoint-2-keys/arguments.txt")).Select(Signature.Parse)
+        )
+        {
+            var today = ((FunctionValue)Catalogue.Entries[released.Name].Value).Signature;
+            Assert.Equal(
+                released.Slots.Select(slot => slot.Name),
+                today.Slots.Take(released.Slots.Length).Select(slot => slot.Name)
+            );
+        }
     }
 
     [Fact]

@@ -33,6 +33,17 @@ internal sealed class Folder : IDisposable
         return this[name];
     }
 
+    /// <returns>The path of a fixture's copy, which a command may write to.</returns>
+    public string CopyOf(string fixture)
+    {
+        foreach (var file in Directory.GetFiles(Fixture(fixture), "*", SearchOption.AllDirectories))
+        {
+            Write(Path.GetRelativePath(Fixture(""), file), File.ReadAllBytes(file));
+        }
+
+        return this[fixture];
+    }
+
     public void Dispose() => Directory.Delete(Root, recursive: true);
 
     private static string FindRepository(string folder) =>
