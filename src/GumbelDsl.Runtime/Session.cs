@@ -71,7 +71,7 @@ internal sealed class Session(StudyOptions options) : StudyHost(options)
     public IEnumerable<Step> Start(CheckedStudy study, RunContext context)
     {
         using var running = Enter(context);
-        Saved = context.Checkpoint is null ? null : new(this, study.Tree.Source, context.Checkpoint.Folder, context);
+        Saved = context.Checkpoint is null ? null : new(this, context.Checkpoint.Folder, context);
         var interpreter = new Interpreter(this, Scope, context.Cancellation);
         var reported = study.Diagnostics.Select(diagnostic => (diagnostic.Code, diagnostic.Message)).ToHashSet();
         void Report()
@@ -105,5 +105,5 @@ internal sealed class Session(StudyOptions options) : StudyHost(options)
         return context.Cancellation.Register(Scripts.Interrupt);
     }
 
-    public override SavedCell[] Locate(SimulationWork work) => Saved!.CellsOf(work);
+    public override SavedCell[] Locate(SimulationWork work, Action<Diagnostic> report) => Saved!.Open(work, report);
 }

@@ -12,7 +12,7 @@ public class LayoutTests
             "Numerics Formulas Compilation Data Distributions Schemes Models Fitting Methods PointEstimates "
             + "Intervals Bayes GoodnessOfFit Simulation Planning Api",
         ["Runtime"] =
-            "Basics DataFiles Values Scripting Checkpoints Results Builtins Evaluation Keys Plots Reports Execution "
+            "Basics DataFiles Values Scripting Checkpoints Results Builtins Evaluation Keys Migration Plots Reports Execution "
             + "Blocks Editing",
         ["Repl"] = "Hosting Interactive LanguageServer Cluster Commands",
     };

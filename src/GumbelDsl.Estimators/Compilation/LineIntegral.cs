@@ -14,8 +14,8 @@ internal sealed class LineIntegral : Reduction
     private const double Tolerance = 1e-8;
 
     private static readonly Formula[] Position = [Formula.Variable("position")];
-    private static readonly RowTable Nodes = FirstReleaseArithmetic.Without(() => Table(0));
-    private static readonly RowTable Midpoints = FirstReleaseArithmetic.Without(() => Table(0.5));
+    private static readonly RowTable Nodes = Table(0);
+    private static readonly RowTable Midpoints = Table(0.5);
 
     private LineIntegral(Formula term, Formula[] uniforms)
         : base("line integral", term, uniforms, Position) { }

@@ -183,7 +183,7 @@ internal sealed class RowMachine
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Run(Stage stage, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
     {
-        if (isAligned && stage.Whole is { } kernel && !FirstReleaseArithmetic.IsOn)
+        if (isAligned && stage.Whole is { } kernel)
         {
             Call(kernel, 0, first, count, weights, totals);
         }
@@ -210,7 +210,7 @@ internal sealed class RowMachine
 
     private void RunInParts(Stage stage, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
     {
-        if (stage.Compiled is not { } segments || FirstReleaseArithmetic.IsOn)
+        if (stage.Compiled is not { } segments)
         {
             Interpret(stage, first, count, weights, totals);
             return;
@@ -259,7 +259,7 @@ internal sealed class RowMachine
                 };
                 step.Operation.OnLanes<Loop, bool>(loop);
             }
-            else if (step.Function is LaneFunction function && !FirstReleaseArithmetic.IsOn)
+            else if (step.Function is LaneFunction function)
             {
                 function.Map(Rows(operands[0], first), Rows(step.Result, first), count);
             }
@@ -284,7 +284,7 @@ internal sealed class RowMachine
 
     private void CallEach(Instruction step, int first, int count)
     {
-        if (step.Function is not GroupFunction { RunsOnLanes: true } function || FirstReleaseArithmetic.IsOn)
+        if (step.Function is not GroupFunction { RunsOnLanes: true } function)
         {
             CallLaneByLane(step, first, count);
             return;

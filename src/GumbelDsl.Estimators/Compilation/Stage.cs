@@ -93,7 +93,7 @@ internal sealed class Stage(
     public void Count(int groups)
     {
         spent += (long)saving * (groups + 3);
-        if (spent > price && !FirstReleaseArithmetic.IsOn && Interlocked.Exchange(ref isClaimed, 1) == 0)
+        if (spent > price && Interlocked.Exchange(ref isClaimed, 1) == 0)
         {
             Compile(LaneLoops.RegisterWidth);
         }

@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
@@ -14,17 +13,14 @@ internal sealed class QuantileMoments(Family family)
 
     private const double Reach = 6;
 
-    private static readonly ProbabilityNode[] UsualRule = ProbabilityRule.TanhSinh(Step, Reach);
+    private static readonly ProbabilityNode[] Rule = ProbabilityRule.TanhSinh(Step, Reach);
 
     private readonly Sampler sampler = new(family, reused: false);
     private readonly double[] current = new double[family.Parameters.Length];
-    private readonly double[] quantiles = new double[UsualRule.Length];
+    private readonly double[] quantiles = new double[Rule.Length];
     private readonly bool invertsNumerically = Sampler.InvertsNumerically(family);
 
     private ScalarProgram? byDensity;
-
-    private ProbabilityNode[] Rule { get; } =
-        FirstReleaseArithmetic.IsOn ? ProbabilityRule.TanhSinhAsItStands(Step, Reach) : UsualRule;
 
     public static ScalarFunction MeanFunction(Family family)
     {
@@ -36,9 +32,11 @@ internal sealed class QuantileMoments(Family family)
 
     public double Mean(ReadOnlySpan<double> parameters)
     {
-        var isQuick =
-            invertsNumerically && family is not CustomFamily { IsFirstRelease: true } && !FirstReleaseArithmetic.IsOn;
-        if (isQuick && (byDensity ??= MeanByDensity()).Value(parameters) is var known && double.IsFinite(known))
+        if (
+            invertsNumerically
+            && (byDensity ??= MeanByDensity()).Value(parameters) is var known
+            && double.IsFinite(known)
+        )
         {
             return known;
         }
@@ -143,10 +141,6 @@ internal sealed class QuantileMoments(Family family)
         }
 
         var sum = ProbabilityRule.Sum(Rule, Step, values);
-        if (family is CustomFamily { IsFirstRelease: true })
-        {
-            return sum.LastTerm == 0 ? sum.Value : sum.LastTerm * double.PositiveInfinity;
-        }
 
         var deviations = new Deviations(family, current, centre, order, linear);
         // Where the spread is lost in the rounding of the centre, what looks rough is noise and no halving would end.

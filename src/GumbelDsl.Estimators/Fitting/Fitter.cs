@@ -1,6 +1,5 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Fitting.Seams;
 using GumbelDsl.Estimators.Fitting.Surveying;
 using GumbelDsl.Estimators.Models;
@@ -277,7 +276,7 @@ internal sealed class Fitter
 
     // A distance is level over much of its range, and a search thins a large sample by itself.
     private bool MaySurvey(Sample rows) =>
-        Model is { Criterion: null, Size: > 0, Family: not CustomFamily { IsFirstRelease: true } }
+        Model is { Criterion: null, Size: > 0 }
         && Terrain.Rooms.Length == 0
         && rows.RowCount <= StartSearch.MostRows
         && Model.IsRugged(rows)

@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Fitting.Seams;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -53,11 +52,7 @@ internal sealed class StartSearch
     /// <summary>Whether the search used only some of the rows, so that its verdict is provisional.</summary>
     public bool Thinned { get; private set; }
 
-    private bool Explores =>
-        isRugged
-        && model.Family is not CustomFamily { IsFirstRelease: true }
-        && terrain.Rooms.Length == 0
-        && model.Size > 0;
+    private bool Explores => isRugged && terrain.Rooms.Length == 0 && model.Size > 0;
 
     /// <param name="rows">The sample.</param>
     /// <param name="best">The highest maximum, or else a point high on a ridge.</param>
@@ -103,11 +98,7 @@ internal sealed class StartSearch
     private void ClimbFromGuesses(bool oneIsEnough)
     {
         var hasSeams = terrain.Rooms.Length > 0;
-        var usual = (
-            oneIsEnough && model.Family is not CustomFamily { IsFirstRelease: true },
-            hasSeams,
-            isRugged
-        ) switch
+        var usual = (oneIsEnough, hasSeams, isRugged) switch
         {
             (true, _, _) => 1,
             (_, true, _) => 2,

@@ -1,5 +1,3 @@
-using MathNet.Numerics;
-
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>The regularised incomplete beta function.</summary>
@@ -20,11 +18,6 @@ internal static class BetaMath
         if (Math.Min(a, b) >= 5000)
         {
             return Saddlepoint(x, a, b);
-        }
-
-        if (FirstReleaseArithmetic.IsOn)
-        {
-            return SpecialFunctions.BetaRegularized(a, b, x);
         }
 
         var front = Elementary.Exp((a * Elementary.Log(x)) + (b * ScalarMath.Log1p(-x)) - GammaMath.LogBeta(a, b));

@@ -20,7 +20,7 @@ internal static class Elementary
     private static readonly DoubleDouble[] Powers = PowerTable();
     private static readonly (DoubleDouble Log, double Inverse)[] Logs = LogTable();
 
-    public static double Exp(double x) => FirstReleaseArithmetic.IsOn ? Math.Exp(x) : Exp(x, 0);
+    public static double Exp(double x) => Exp(x, 0);
 
     public static double Log(double x) => IsSpecial(x) ? Math.Log(x) : LongLog(x).High;
 
@@ -30,7 +30,7 @@ internal static class Elementary
 
     public static double Pow(double x, double y)
     {
-        if (x < 0 && double.IsInteger(y) && !FirstReleaseArithmetic.IsOn)
+        if (x < 0 && double.IsInteger(y))
         {
             return double.IsOddInteger(y) ? -Pow(-x, y) : Pow(-x, y);
         }
@@ -47,22 +47,21 @@ internal static class Elementary
 
     public static double Cbrt(double x) => Math.CopySign(Pow(Math.Abs(x), 1.0 / 3), x);
 
-    public static double Sinh(double x) =>
-        FirstReleaseArithmetic.IsOn ? Math.Sinh(x) : 0.5 * (ScalarMath.Expm1(x) - ScalarMath.Expm1(-x));
+    public static double Sinh(double x) => 0.5 * (ScalarMath.Expm1(x) - ScalarMath.Expm1(-x));
 
-    public static double Cosh(double x) => FirstReleaseArithmetic.IsOn ? Math.Cosh(x) : 0.5 * (Exp(x) + Exp(-x));
+    public static double Cosh(double x) => 0.5 * (Exp(x) + Exp(-x));
 
     public static double Tanh(double x)
     {
         var fall = ScalarMath.Expm1(-2 * Math.Abs(x));
-        return FirstReleaseArithmetic.IsOn ? Math.Tanh(x) : Math.CopySign(-fall / (2 + fall), x);
+        return Math.CopySign(-fall / (2 + fall), x);
     }
 
     // The framework computes this itself, from correctly rounded operations.
     public static double Hypot(double a, double b) => double.Hypot(a, b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsSpecial(double x) => !(x > 0 && x < double.PositiveInfinity) || FirstReleaseArithmetic.IsOn;
+    private static bool IsSpecial(double x) => !(x > 0 && x < double.PositiveInfinity);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Exp(double x, double low)

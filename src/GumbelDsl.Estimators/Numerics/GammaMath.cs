@@ -23,12 +23,10 @@ internal static class GammaMath
 
         if (order == 0)
         {
-            return FirstReleaseArithmetic.IsOn
-                ? SpecialFunctions.GammaLn(x)
-                : default(LaneFunctions.LogGamma).At<OneLane>(x).Value;
+            return default(LaneFunctions.LogGamma).At<OneLane>(x).Value;
         }
 
-        if (order <= LaneFunctions.Polygamma.HighestOrder && !FirstReleaseArithmetic.IsOn)
+        if (order <= LaneFunctions.Polygamma.HighestOrder)
         {
             return new LaneFunctions.Polygamma(order).At<OneLane>(x).Value;
         }
@@ -54,15 +52,8 @@ internal static class GammaMath
         return n % 2 == 0 ? -sum : sum;
     }
 
-    public static double Gamma(double x)
-    {
-        if (FirstReleaseArithmetic.IsOn)
-        {
-            return SpecialFunctions.Gamma(x);
-        }
-
-        return double.IsInteger(x) && x < 172 ? SpecialFunctions.Factorial((int)x - 1) : Elementary.Exp(LogGamma(x, 0));
-    }
+    public static double Gamma(double x) =>
+        double.IsInteger(x) && x < 172 ? SpecialFunctions.Factorial((int)x - 1) : Elementary.Exp(LogGamma(x, 0));
 
     public static double LogBeta(double a, double b) => LogGamma(a, 0) + LogGamma(b, 0) - LogGamma(a + b, 0);
 
@@ -102,10 +93,7 @@ internal static class GammaMath
     }
 
     // Near the mean the series and the continued fraction take as many terms as the root of the shape.
-    private static bool IsNearNormal(double shape, double x) =>
-        FirstReleaseArithmetic.IsOn
-            ? LargeShapeGamma.Applies(shape, x)
-            : shape > LargeShape && x > 0.5 * shape && x < 2 * shape;
+    private static bool IsNearNormal(double shape, double x) => shape > LargeShape && x > 0.5 * shape && x < 2 * shape;
 
     private static T LowerSeries<T>(T a, T x)
         where T : struct, IDifferentiable<T>
@@ -149,10 +137,11 @@ internal static class GammaMath
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double InversePower(double x, int power)
     {
-        var (result, inverse, divides) = (1.0, 1 / x, FirstReleaseArithmetic.IsOn);
+        var result = 1.0;
+        var inverse = 1 / x;
         for (var i = 0; i < power; i++)
         {
-            result = divides ? result / x : result * inverse;
+            result *= inverse;
         }
 
         return result;

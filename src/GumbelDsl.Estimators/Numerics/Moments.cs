@@ -102,7 +102,7 @@ internal static class Moments
     private static Lanes Deviation(Lanes value, Lanes mean) => Lanes.Equal(value, value) & (value - mean);
 
     /// <summary>The sum of (deviation + shift)^order, by the binomial theorem.</summary>
-    private static double About(ReadOnlySpan<double> moments, double shift, int order)
+    public static double About(ReadOnlySpan<double> moments, double shift, int order)
     {
         double sum = 0,
             factor = 1;

@@ -1,5 +1,3 @@
-using MathNet.Numerics;
-
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>The standard normal distribution in logs, accurate far into both tails.</summary>
@@ -7,16 +5,10 @@ internal static class NormalMath
 {
     public const double LogRootTwoPi = 0.9189385332046728;
 
-    public static double LogCdf(double z) =>
-        FirstReleaseArithmetic.IsOn
-            ? FirstReleaseNormal.LogCdf(z)
-            : default(LaneFunctions.LogNormalCdf).At<OneLane>(z).Value;
+    public static double LogCdf(double z) => default(LaneFunctions.LogNormalCdf).At<OneLane>(z).Value;
 
     /// <summary>The density over the CDF, which is the slope of <see cref="LogCdf"/>.</summary>
-    public static double InverseMills(double z) =>
-        FirstReleaseArithmetic.IsOn
-            ? FirstReleaseNormal.InverseMills(z)
-            : default(LaneFunctions.InverseMills).At<OneLane>(z).Value;
+    public static double InverseMills(double z) => default(LaneFunctions.InverseMills).At<OneLane>(z).Value;
 
     /// <summary>The log of the CDF plus a small multiple of the density.</summary>
     public static Jet LogCdfPlus(Jet z, Jet multiple)
@@ -38,21 +30,12 @@ internal static class NormalMath
         return top + ScalarMath.Log1mExp(LogCdf(lower) - top);
     }
 
-    public static double Quantile(double p) =>
-        FirstReleaseArithmetic.IsOn ? FirstReleaseNormal.Quantile(p) : QuantileOfLog(Elementary.Log(p));
+    public static double Quantile(double p) => QuantileOfLog(Elementary.Log(p));
 
-    public static double QuantileOfLog(double logP) =>
-        FirstReleaseArithmetic.IsOn
-            ? FirstReleaseNormal.QuantileOfLog(logP)
-            : NormalLanes.QuantileOfLog<OneLane>(logP).Value;
+    public static double QuantileOfLog(double logP) => NormalLanes.QuantileOfLog<OneLane>(logP).Value;
 
     public static double Erf(double x)
     {
-        if (FirstReleaseArithmetic.IsOn)
-        {
-            return SpecialFunctions.Erf(x);
-        }
-
         // Its square's incomplete gamma function keeps the digits near zero.
         var size =
             Math.Abs(x) < 1e-100

@@ -29,15 +29,7 @@ internal interface IProbabilityIntegrand
 /// <param name="From">The lowest t that matters.</param>
 /// <param name="To">The highest t that matters.</param>
 /// <param name="IsRough">Whether the rule is too coarse, as at a kink or a gap between two modes.</param>
-/// <param name="LastTerm">The outermost term of a tail that had not died away, or else zero.</param>
-internal readonly record struct RuleSum(
-    double Value,
-    double Size,
-    double From,
-    double To,
-    bool IsRough,
-    double LastTerm
-);
+internal readonly record struct RuleSum(double Value, double Size, double From, double To, bool IsRough);
 
 internal static class ProbabilityRule
 {
@@ -48,11 +40,7 @@ internal static class ProbabilityRule
     /// <summary>
     /// The tanh-sinh rule on (0, 1), which copes with singular ends. A reach of 3 goes out to 2e-14, and 6 to 1e-275.
     /// </summary>
-    public static ProbabilityNode[] TanhSinh(double step, double reach) =>
-        FirstReleaseArithmetic.Without(() => TanhSinhAsItStands(step, reach));
-
-    /// <summary>The same by whichever arithmetic is in force.</summary>
-    public static ProbabilityNode[] TanhSinhAsItStands(double step, double reach)
+    public static ProbabilityNode[] TanhSinh(double step, double reach)
     {
         var half = (int)(reach / step);
         return [.. Enumerable.Range(-half, (2 * half) + 1).Select(i => ProbabilityNode.At(i * step, step))];
@@ -66,7 +54,7 @@ internal static class ProbabilityRule
         Span<double> reach = [-step, step];
         if (!double.IsFinite(values[middle] + values[middle - 1]))
         {
-            return new(values[middle] + values[middle - 1], 0, 0, 0, false, 0);
+            return new(values[middle] + values[middle - 1], 0, 0, 0, false);
         }
 
         Span<int> ends = [middle - 1, middle];
@@ -100,7 +88,7 @@ internal static class ProbabilityRule
             Math.Max(reach[0] - step, (ends[0] - middle) * step),
             Math.Min(reach[1] + step, (ends[1] - middle) * step)
         );
-        return new(sum + beyond, size, from, to, isRough, lastTerm);
+        return new(sum + beyond, size, from, to, isRough);
     }
 
     /// <summary>

@@ -19,7 +19,7 @@ internal static class RecentJets<TTail>
 
     public static Jet At(double shape, double x, bool upper)
     {
-        var side = (upper ? 1 : 2) + (FirstReleaseArithmetic.IsOn ? 2 : 0);
+        var side = upper ? 1 : 2;
         var hash = StreamKey.Mix(
             BitConverter.DoubleToUInt64Bits(x) + (3 * BitConverter.DoubleToUInt64Bits(shape)) + (ulong)side
         );

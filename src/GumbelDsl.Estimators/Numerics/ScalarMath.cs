@@ -7,7 +7,6 @@ internal static class ScalarMath
 {
     public const double Ln2 = 0.6931471805599453;
 
-    // Math.NET has one, but its last digits differ, and the keys of work saved by 0.1.0 hold these.
     public static double Log1p(double x)
     {
         var sum = 1 + x;

@@ -41,7 +41,7 @@ internal sealed class Tally(int slots, int pairs)
 
     public long Replications { get; set; }
 
-    /// <summary>Replications run by release 0.1.0, which checked no chains and kept no observed information.</summary>
+    /// <summary>Saved replications whose records hold no check of the chains and no observed information.</summary>
     public long Undiagnosed { get; set; }
 
     /// <summary>For each slot, the replications whose result came from chains that mixed badly.</summary>
@@ -49,7 +49,7 @@ internal sealed class Tally(int slots, int pairs)
 
     public double[] Numbers { get; } = new double[slots * NumbersPerSlot];
 
-    /// <summary>The <see cref="Moments"/> of the latest time seen in a replication. Release 0.1.0 kept none.</summary>
+    /// <summary>The <see cref="Moments"/> of the latest time seen in a replication. </summary>
     public double[] Duration { get; } = new double[3];
 
     /// <summary>Likewise, of the number of failures seen.</summary>

@@ -70,6 +70,8 @@ internal enum Code
     ShortGroups = 722,
     CannotPrint = 723,
     OpenCache = 724,
+    WronglySaved = 725,
+    MatchedByContents = 726,
 
     SavedByEarlierRelease = 801,
 }

@@ -80,6 +80,8 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
                     && warning.Code
                         is not (
                             Code.DamagedCheckpoint
+                            or Code.WronglySaved
+                            or Code.MatchedByContents
                             or Code.UnclaimedWork
                             or Code.ScriptFailedInSimulation
                             or Code.OpenCache

@@ -108,13 +108,10 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
             };
 
     // Later items may want the truth's quantiles, as in time = truth.quantile(0.8).
-    private Scope Exposing(Scope scope, SettingSyntax setting, Value value)
-    {
-        var isHidden = evaluator.Surroundings.Options.ReadsAsFirstRelease && scope.Defines("truth");
-        return setting.Name.Name == "truth" && !isHidden
+    private static Scope Exposing(Scope scope, SettingSyntax setting, Value value) =>
+        setting.Name.Name == "truth"
             ? scope.With("truth", value with { Definition = new ByExpression(setting.Value, scope) })
             : scope;
-    }
 
     /// <summary>Whether a <c>let</c> uses a name that only a model can give a meaning to.</summary>
     private static bool NeedsModel(LetSyntax let, Scope scope)

@@ -58,8 +58,7 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
                 "cdf(x) = 1 - exp(-rate * x)"
             );
         ModelHeader.RequireUsed(block, parameters, [source, formulas.Survival ?? 0], x, CustomFamily.Probability);
-        var isPlain = evaluator.Surroundings.Options.ReadsAsFirstRelease;
-        var family = new CustomFamily(block.Name.Name, support, parameters, formulas, isPlain);
+        var family = new CustomFamily(block.Name.Name, support, parameters, formulas);
         Check(family);
         return new(family);
     }

@@ -83,9 +83,7 @@ internal static class PriorBlock
         }
 
         use.HiddenLets(prior).ToList().ForEach(evaluator.Diagnostics.Add);
-        var scope = evaluator.Surroundings.Options.ReadsAsFirstRelease
-            ? use.FirstReleaseScopeOf(prior)
-            : use.ScopeOf(prior);
+        var scope = use.ScopeOf(prior);
         var terms = new List<(NameSyntax Name, PriorTerm Term)>();
         foreach (var item in InOrderOfUse([.. block.Items]))
         {

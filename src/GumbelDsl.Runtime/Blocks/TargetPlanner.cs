@@ -102,8 +102,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
         if (law.Family.Key != model.Family.Key || law.Family.Name != model.Family.Name)
         {
             // A target is written for the model, so the names of another family's parameters mean nothing in it.
-            var foreign = evaluator.Surroundings.Options.ReadsAsFirstRelease ? [] : law.Family.Parameters;
-            Array.ForEach(foreign, parameter => names.Remove(parameter.Name));
+            Array.ForEach(law.Family.Parameters, parameter => names.Remove(parameter.Name));
             Array.ForEach(model.Family.Parameters, parameter => names[parameter.Name] = new UnknownValue());
         }
 

@@ -202,13 +202,8 @@ internal sealed class DistributionFunctions(Law law)
 
     private IEnumerable<string> ConditionNames() => Open.Select(i => family.Parameters[i].Name).Union(IdleConditions);
 
-    private Builtin OfDensity(string name, Func<Formula, Formula> logDivisor) => new(Help[name].Usage, call =>
-        {
-            var takesLimits = !call.Evaluator.Surroundings.Options.ReadsAsFirstRelease;
-            return Each(call, 0, x =>
-                Formula.Exp((takesLimits ? family.LogDensityOrLimit(x, p) : law.LogDensity(x)) - logDivisor(x))
-            );
-        });
+    private Builtin OfDensity(string name, Func<Formula, Formula> logDivisor) =>
+        new(Help[name].Usage, call => Each(call, 0, x => Formula.Exp(family.LogDensityOrLimit(x, p) - logDivisor(x))));
 
     private NumberList Draw(Call call)
     {

@@ -160,9 +160,6 @@ internal static class Operators
             ),
             var (a, b) when IsNumeric(a) || IsNumeric(b) || a is TextValue != b is TextValue =>
                 throw new DiagnosticException(Code.WrongKind, span, $"{a.Kind} cannot be compared with {b.Kind}"),
-            var (a, b) when evaluator.Surroundings.Options.ReadsAsFirstRelease => NumberValue.Flag(
-                (a.Label ?? a.Show()) == (b.Label ?? b.Show())
-            ),
             _ => NumberValue.Flag(AreSame(evaluator, left, right)),
         };
     }

@@ -8,6 +8,9 @@ namespace GumbelDsl.Runtime.Checkpoints;
 /// <summary>Who computed a block. Releases with the same numerics give the same numbers.</summary>
 internal sealed record Release(string Version, int Numerics)
 {
+    /// <summary>Its records, of format 1, do not name it.</summary>
+    public static Release First { get; } = new("0.1.0", Numerics: 1);
+
     public static Release Current { get; } = new(Product.Version, Design.NumericsVersion);
 }
 
@@ -16,7 +19,8 @@ internal sealed record Release(string Version, int Numerics)
 /// <param name="Replications">How many it holds.</param>
 /// <param name="Shards">Among how many shards the run that made it was divided.</param>
 /// <param name="Release">What computed it.</param>
-internal readonly record struct BlockRecord(long Block, int Replications, int Shards, Release Release)
+/// <param name="Slots">Methods times targets.</param>
+internal readonly record struct BlockRecord(long Block, int Replications, int Shards, Release Release, int Slots)
 {
     public const int HeadLength = 12;
 
@@ -76,9 +80,9 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         && SHA256.HashData(record[..^ChecksumLength]).AsSpan().StartsWith(record[^ChecksumLength..]);
 
     /// <summary>
-    /// Null for an intact record of a later format, of another cell, or with other methods and targets.
+    /// Null for an intact record of a later format, or of another cell.
     /// </summary>
-    public static BlockRecord? Describe(byte[] record, byte[] key, int slots)
+    public static BlockRecord? Describe(byte[] record, byte[] key)
     {
         if (VersionOf(record) is not (1 or Version) || !record.AsSpan(HeadLength).StartsWith(key))
         {
@@ -86,8 +90,7 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         }
 
         using var reader = ReaderAfterKey(record);
-        var head = ReadHead(reader, VersionOf(record));
-        return reader.ReadInt32() == slots ? head : null;
+        return ReadHead(reader, VersionOf(record));
     }
 
     public static void Decode(byte[] record, Tally tally)
@@ -96,7 +99,6 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         using var reader = ReaderAfterKey(record);
         tally.Replications = ReadHead(reader, version).Replications;
         tally.Undiagnosed = version == 1 ? tally.Replications : 0;
-        reader.BaseStream.Position += sizeof(int);
         foreach (ref var number in tally.Numbers.AsSpan())
         {
             number = reader.ReadDouble();
@@ -141,6 +143,7 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
             reader.ReadInt64(),
             reader.ReadInt32(),
             reader.ReadInt32(),
-            version == 1 ? FirstRelease.Release : new(reader.ReadString(), reader.ReadInt32())
+            version == 1 ? Release.First : new(reader.ReadString(), reader.ReadInt32()),
+            reader.ReadInt32()
         );
 }

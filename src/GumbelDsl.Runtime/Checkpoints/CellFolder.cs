@@ -4,6 +4,8 @@ using GumbelDsl.Parser.Diagnostics;
 
 namespace GumbelDsl.Runtime.Checkpoints;
 
+internal sealed record SavedBlock(BlockRecord Head, Tally Tally);
+
 /// <summary>
 /// The saved blocks of one cell. Every process appends to a file of its own and only reads the others, so none needs a
 /// lock, and nothing is ever overwritten or deleted.
@@ -13,7 +15,8 @@ internal sealed class CellFolder : IDisposable
     public const string Extension = ".blocks";
 
     private readonly byte[] key;
-    private readonly int slots;
+    private readonly Design? design;
+    private readonly HashSet<(long Block, int Replications)> wrong = [];
     private readonly Dictionary<(long Block, int Replications), Place> index = [];
     private readonly Stopwatch sinceSync = Stopwatch.StartNew();
     private FileStream? writing,
@@ -21,9 +24,14 @@ internal sealed class CellFolder : IDisposable
 
     private int unreadable;
 
-    public CellFolder(string root, CellAddress address, int slots, Action<Diagnostic> report)
+    /// <param name="root">The checkpoint folder.</param>
+    /// <param name="address">The cell's folder within it.</param>
+    /// <param name="design">Whose blocks they must be; null takes any.</param>
+    /// <param name="report">Told of blocks that cannot be used.</param>
+    public CellFolder(string root, CellAddress address, Design? design, Action<Diagnostic> report)
     {
-        (key, this.slots) = (address.Key, slots);
+        key = address.Key;
+        this.design = design;
         Path = System.IO.Path.Combine(root, address.Folder);
         var files = Directory.Exists(Path) ? new DirectoryInfo(Path).GetFiles("*" + Extension) : [];
         foreach (var file in files.OrderBy(file => file.LastWriteTimeUtc).Where(file => !Scan(file)))
@@ -48,15 +56,37 @@ internal sealed class CellFolder : IDisposable
                 )
             );
         }
+
+        wrong.ExceptWith(index.Keys);
+        if (wrong.Count > 0)
+        {
+            var message = $"{Path} holds {Spelling.Count(wrong.Count, "block")} saved under other true values";
+            report(
+                new(Code.WronglySaved, null, message, "they do not count as saved; gumbel run computes them afresh")
+            );
+        }
     }
 
     public string Path { get; }
+
+    /// <summary>The earliest block that is saved, without its pairs; null if there is none.</summary>
+    public SavedBlock? LoadFirst()
+    {
+        if (index.Values.MinBy(place => (place.Head.Block, -place.Head.Replications)) is not { Head: var head })
+        {
+            return null;
+        }
+
+        var tally = new Tally(head.Slots, pairs: 0);
+        return TryLoad(head.Block, head.Replications, tally) ? new(head, tally) : null;
+    }
 
     /// <summary>Into how many shards the latest run here was divided, and when that was.</summary>
     public (int Shards, DateTime When) LatestDivision { get; private set; }
 
     /// <summary>Who computed a block; null if it is not saved.</summary>
-    public Release? ReleaseOf(long block, int replications) => index.GetValueOrDefault((block, replications))?.Release;
+    public Release? ReleaseOf(long block, int replications) =>
+        index.GetValueOrDefault((block, replications))?.Head.Release;
 
     public bool TryLoad(long block, int replications, Tally tally)
     {
@@ -141,14 +171,21 @@ internal sealed class CellFolder : IDisposable
                 continue;
             }
 
-            if (BlockRecord.Describe(record, key, slots) is { } found)
+            if (
+                BlockRecord.Describe(record, key) is not { } found
+                || (design is not null && found.Slots != design.Slots)
+            )
             {
-                index[(found.Block, found.Replications)] = new(file.FullName, offset, length, found.Release);
-                LatestDivision = found.Shards > 1 ? (found.Shards, file.LastWriteTimeUtc) : LatestDivision;
+                unreadable++;
+            }
+            else if (!HasTheTrueValues(record, found.Release))
+            {
+                wrong.Add((found.Block, found.Replications));
             }
             else
             {
-                unreadable++;
+                index[(found.Block, found.Replications)] = new(file.FullName, offset, length, found);
+                LatestDivision = found.Shards > 1 ? (found.Shards, file.LastWriteTimeUtc) : LatestDivision;
             }
 
             offset += length;
@@ -157,5 +194,18 @@ internal sealed class CellFolder : IDisposable
         return whole;
     }
 
-    private sealed record Place(string File, long Offset, int Length, Release Release);
+    // Release 0.1.0 had some true values wrong, and its work still opens, with a warning that says so.
+    private bool HasTheTrueValues(byte[] record, Release release)
+    {
+        if (design is null || release == Release.First)
+        {
+            return true;
+        }
+
+        var tally = Tally.For(design);
+        BlockRecord.Decode(record, tally);
+        return !TrueValues.Mismatches(design, tally).Any();
+    }
+
+    private sealed record Place(string File, long Offset, int Length, BlockRecord Head);
 }

@@ -142,13 +142,10 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         return new(saved, designs.Sum(design => design.Replications), count, unfinished);
     }
 
-    /// <summary>
-    /// Says which saved blocks come from a release with other numerics, and what may be wrong with them.
-    /// </summary>
-    public IEnumerable<Diagnostic> Provenance(string name, TextSpan place)
+    /// <summary>Says which saved blocks come from a release with other numerics.</summary>
+    public IEnumerable<Diagnostic> Provenance(string name)
     {
         var counts = new Dictionary<Release, long>();
-        var faults = new List<string>();
         foreach (var design in designs)
         {
             var earlier = Blocks(design)
@@ -160,9 +157,6 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
             foreach (var (release, size) in earlier)
             {
                 counts[release] = counts.GetValueOrDefault(release) + size;
-                faults.AddRange(
-                    release == FirstRelease.Release ? FirstRelease.Faults(design, cells[design].Cell.Earlier!) : []
-                );
             }
         }
 
@@ -171,17 +165,6 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         {
             var share = Invariant($"{count:N0} of the {planned:N0} replications of {name}");
             yield return new(Code.SavedByEarlierRelease, null, $"{share} were computed by gumbel {release.Version}");
-        }
-
-        if (faults.Count > 0)
-        {
-            var listed = string.Join("; ", faults.Distinct());
-            yield return new(
-                Code.CorrectedSinceSaved,
-                place,
-                $"faults of 0.1.0, since corrected, may touch the saved work of {name}: {listed}",
-                "to compute it all afresh, give a new checkpoint folder"
-            );
         }
     }
 
@@ -203,7 +186,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         if (!folders.TryGetValue(design, out var own))
         {
             var addresses = cells[design].Cell.Addresses;
-            own = Array.ConvertAll(addresses, address => new CellFolder(options.Folder, address, design.Slots, report));
+            own = Array.ConvertAll(addresses, address => new CellFolder(options.Folder, address, design, report));
             folders[design] = own;
         }
 

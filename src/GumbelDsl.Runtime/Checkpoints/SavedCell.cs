@@ -6,45 +6,38 @@ namespace GumbelDsl.Runtime.Checkpoints;
 
 /// <summary>Where a cell's blocks are kept.</summary>
 /// <param name="Folder">Its name within the checkpoint folder.</param>
-/// <param name="Key">What each of its records carries.</param>
+/// <param name="Key">What each of its records carries, or the start of that.</param>
 internal sealed record CellAddress(string Folder, byte[] Key)
 {
     private const string Prefix = "cell-";
     private const int BytesInName = 12;
 
-    public static CellAddress Of(string key) => Hashed(Prefix, key);
-
-    public static CellAddress InFirstRelease(Design design) => Hashed("", FirstRelease.Key(design));
-
-    /// <summary>The folders that hold any cell's blocks.</summary>
-    public static List<string> AllIn(string root)
-    {
-        var options = new EnumerationOptions { IgnoreInaccessible = true };
-        var names = Directory.Exists(root) ? new DirectoryInfo(root).EnumerateDirectories("*", options) : [];
-        return
-        [
-            .. names
-                .Select(folder => folder.Name)
-                .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal) || IsOfFirstRelease(name)),
-        ];
-    }
-
-    public static bool IsOfFirstRelease(string folder) =>
-        folder.Length == 2 * BytesInName && folder.All(char.IsAsciiHexDigitLower);
-
-    private static CellAddress Hashed(string prefix, string key)
+    public static CellAddress Of(string key)
     {
         var hash = SHA256.HashData(Encoding.UTF8.GetBytes(key));
-        return new(prefix + Convert.ToHexStringLower(hash, 0, BytesInName), hash);
+        return new(Prefix + Convert.ToHexStringLower(hash, 0, BytesInName), hash);
+    }
+
+    /// <returns>Null if it is not the name of a cell's folder. Those of format 1 have no prefix.</returns>
+    public static CellAddress? Named(string folder)
+    {
+        var digits = folder.StartsWith(Prefix, StringComparison.Ordinal) ? folder[Prefix.Length..] : folder;
+        var isCell = digits.Length == 2 * BytesInName && digits.All(char.IsAsciiHexDigitLower);
+        return isCell ? new(folder, Convert.FromHexString(digits)) : null;
+    }
+
+    /// <summary>The folders that hold any cell's blocks, in order.</summary>
+    public static List<CellAddress> AllIn(string root)
+    {
+        var options = new EnumerationOptions { IgnoreInaccessible = true };
+        var folders = Directory.Exists(root) ? new DirectoryInfo(root).EnumerateDirectories("*", options) : [];
+        return
+        [
+            .. folders.Select(folder => folder.Name).Order(StringComparer.Ordinal).Select(Named).OfType<CellAddress>(),
+        ];
     }
 }
 
 /// <param name="Design">The cell.</param>
-/// <param name="Address">Where its blocks go.</param>
-/// <param name="Earlier">The cell as release 0.1.0 read it, if the folder holds any work of that release.</param>
-internal sealed record SavedCell(Design Design, CellAddress Address, Design? Earlier)
-{
-    /// <summary>Where its blocks may be, the latest first.</summary>
-    public CellAddress[] Addresses { get; } =
-        Earlier is null ? [Address] : [Address, CellAddress.InFirstRelease(Earlier)];
-}
+/// <param name="Addresses">Where its blocks go, and then any folders in which an earlier release left some.</param>
+internal sealed record SavedCell(Design Design, CellAddress[] Addresses);

@@ -74,6 +74,10 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
 
     public string Text(int row) => CellText.Shown(Cell(row)).ToString();
 
+    /// <summary>Each cell as it is read in any use: as missing, as text, as a date, or as a number or a limit.</summary>
+    public IEnumerable<string> Readings() =>
+        Enumerable.Range(0, Count).Select(Reading).Prepend($"dates {table.Options.Dates}");
+
     public DataColumn Rows(int[] rows) =>
         new(table, name, index, firstRow, Array.ConvertAll(rows, row => picked?[row] ?? row));
 
@@ -207,6 +211,12 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
     }
 
     private int GridRow(int row) => firstRow + (picked?[row] ?? row);
+
+    private string Reading(int row)
+    {
+        var isNumber = CellText.TryNumber(CensoredText.Unmarked(Cell(row)), Marks.Mark, out var number);
+        return IsMissing(row) ? "missing" : Invariant($"{(isNumber ? number : double.NaN):R} {Text(row)}");
+    }
 
     private DiagnosticException NotANumber(int row, TextSpan? use)
     {

@@ -100,10 +100,11 @@ internal sealed partial class DataTable(string fileName, TableLayout layout, Rea
         return marks.Count == 1 ? marks.First() : null;
     }
 
-    /// <summary>Where the data start, then each row's length and the text of its cells.</summary>
+    /// <summary>All that decides how it is read, then each row's length and the text of its cells.</summary>
     public IEnumerable<string> Cells()
     {
         yield return Invariant($"{layout.HeaderRow} {layout.FirstDataRow} {layout.Heading} {options.Missing}");
+        yield return Invariant($"{options.DecimalMark} {options.Dates} {Separator} {EncodingIsGuess}");
         for (var row = 0; row < Grid.Rows; row++)
         {
             yield return Invariant($"{Grid.Width(row)}");

@@ -15,6 +15,9 @@ internal sealed record BlockSearch(SearchSyntax Item, Value Choices, BlockState 
 /// <summary>A block's items evaluated for one cell of its design.</summary>
 internal sealed record BlockState(BlockSyntax Block, Scope Scope)
 {
+    /// <summary>The names in force above the block.</summary>
+    public Scope Outer { get; } = Scope;
+
     public Cell Cell { get; init; } = Cell.None;
 
     public ImmutableDictionary<string, Operand> Settings { get; init; } = [];

@@ -31,12 +31,6 @@ internal sealed record PriorUse(BlockState State, Statement Line, Scope Scope)
         return scope;
     }
 
-    /// <summary>As release 0.1.0 had it: the block's last values, and only for names that the prior lacks.</summary>
-    public Scope FirstReleaseScopeOf(PriorValue prior) =>
-        NamesIn(prior)
-            .Where(name => !prior.Scope.Defines(name))
-            .Aggregate(prior.Scope, (scope, name) => From(State.Scope, name, scope));
-
     /// <summary>Warns of each <c>let</c> of the block that looks as if it changed the prior, and does not.</summary>
     public IEnumerable<Diagnostic> HiddenLets(PriorValue prior) =>
         NamesIn(prior)

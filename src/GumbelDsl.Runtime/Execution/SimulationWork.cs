@@ -181,8 +181,8 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
 
     private CheckpointStore OpenStore(CheckpointOptions options, Action<Diagnostic> report)
     {
-        var store = new CheckpointStore(options, Name, host.Locate(this), report);
-        store.Provenance(Name, Place).ToList().ForEach(report);
+        var store = new CheckpointStore(options, Name, host.Locate(this, report), report);
+        store.Provenance(Name).ToList().ForEach(report);
         return store;
     }
 

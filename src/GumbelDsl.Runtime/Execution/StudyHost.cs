@@ -1,3 +1,4 @@
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Checkpoints;
 using GumbelDsl.Runtime.Scripting;
@@ -22,5 +23,5 @@ internal abstract class StudyHost : Surroundings
     public override bool IsRunning => Running is not null;
 
     /// <summary>Where a simulation's cells are in the running study's checkpoint folder.</summary>
-    public abstract SavedCell[] Locate(SimulationWork work);
+    public abstract SavedCell[] Locate(SimulationWork work, Action<Diagnostic> report);
 }

@@ -14,17 +14,20 @@ internal sealed class CellKeys(Surroundings surroundings)
 {
     private readonly Digests digests = new(surroundings);
 
-    public string Of(BlockState state, Design design, long seed)
+    /// <returns>The key, and whether it rests on the text of a data file.</returns>
+    public (string Key, bool ReadsText) Of(BlockState state, Design design, long seed)
     {
         try
         {
-            return Digests.Join(
+            var textsBefore = digests.TextsMet;
+            var key = Digests.Join(
                 Invariant($"blocks of {Design.BlockSize}, seed {seed}"),
                 Digests.Join(state.Varied.Select(Varied).Order(StringComparer.Ordinal)),
                 Digests.Join(Settings(state)),
                 Digests.Join(Requests(state, design)),
                 Digests.Join(RoughTruth(state, design))
             );
+            return (key, digests.TextsMet > textsBefore);
         }
         catch (InsufficientExecutionStackException)
         {

@@ -18,10 +18,14 @@ internal sealed class Digests(Surroundings surroundings)
     private readonly TypedValues typed = new();
     private readonly Dictionary<Value, string> lasting = new(ReferenceEqualityComparer.Instance);
     private readonly Dictionary<Value, string> ofThisUse = new(ReferenceEqualityComparer.Instance);
+    private readonly HashSet<Value> fromText = new(ReferenceEqualityComparer.Instance);
     private Func<PriorValue, Scope> scopeOfPrior = prior => prior.Scope;
     private int priorsMet;
 
     public bool HasMetScript { get; private set; }
+
+    /// <summary>How often a digest has rested on a whole table, or on a column that is not all numbers.</summary>
+    public int TextsMet { get; private set; }
 
     /// <summary>Each part carries its length, so no two lists of parts give the same text.</summary>
     public static string Join(params IEnumerable<string> parts)
@@ -71,6 +75,7 @@ internal sealed class Digests(Surroundings surroundings)
 
     public string Of(Value value)
     {
+        TextsMet += fromText.Contains(value) ? 1 : 0;
         if (lasting.TryGetValue(value, out var digest))
         {
             return digest;
@@ -83,25 +88,35 @@ internal sealed class Digests(Surroundings surroundings)
         }
 
         var before = priorsMet;
+        var textsBefore = TextsMet;
         HasMetScript |= value is ScriptFunction;
         digest = Compute(value);
+        if (TextsMet > textsBefore)
+        {
+            fromText.Add(value);
+        }
         (priorsMet == before ? lasting : ofThisUse)[value] = digest;
         return digest;
     }
 
-    private static string ByContent(Value value) =>
+    private string ByContent(Value value) =>
         value switch
         {
             NumberValue number => Invariant($"{(number.IsFlag ? "flag" : "number")} {number.Number:R}"),
             TextValue text => $"text {text.Text}",
             WordValue word => $"word {word.Word}",
+            ColumnValue { Column: { IsNumeric: false } column } => OfText("column", column.Readings()),
             ListLike list => Join(
                 list.Items.Select(ByContent).Prepend(list is MixedList { IsTuple: true } ? "tuple" : "list")
             ),
-            _ => ByContent((TableValue)value),
+            _ => OfText("table", ((TableValue)value).Table.Cells()),
         };
 
-    private static string ByContent(TableValue table) => Join(table.Table.Cells().Prepend("table"));
+    private string OfText(string kind, IEnumerable<string> cells)
+    {
+        TextsMet++;
+        return Join(cells.Prepend(kind));
+    }
 
     private string Compute(Value value) =>
         value switch

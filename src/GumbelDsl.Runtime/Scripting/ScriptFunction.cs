@@ -173,7 +173,7 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
                 ]
             ),
             Array items => string.Join(',', items.Cast<object>().Select(Spelled)),
-            string text when !Host.ReadsAsFirstRelease => Invariant($"{text.Length}:{text}"),
+            string text => Invariant($"{text.Length}:{text}"),
             _ => Invariant($"{constant}"),
         };
 

@@ -25,8 +25,6 @@ internal sealed partial class ScriptHost(Surroundings surroundings)
     public static IEnumerable<string> LikelyNames(ScriptSyntax script) =>
         Declaration().Matches(script.Braces.Text).Select(match => match.Groups[1].Value);
 
-    public bool ReadsAsFirstRelease => surroundings.Options.ReadsAsFirstRelease;
-
     public IEnumerable<KeyValuePair<string, Value>> Define(ImmutableList<TextSpan> blocks, DiagnosticBag diagnostics)
     {
         if (blocks.Count == 1 && ScriptCache.OpenFolder is { } folder)

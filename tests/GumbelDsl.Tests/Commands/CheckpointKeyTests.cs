@@ -129,59 +129,6 @@ public sealed class CheckpointKeyTests : IDisposable
         }
     }
 
-    [Fact]
-    public void Work_of_the_first_release_merges_whole_and_says_where_its_faults_may_lie()
-    {
-        var stored = Folder.Fixture("checkpoint-1-faults");
-        var merge = Gumbel.Command(
-            "merge",
-            Path.Combine(stored, "study.gum"),
-            "--checkpoint",
-            stored,
-            "--format",
-            "json"
-        );
-        var before = new Ran(0, File.ReadAllText(Path.Combine(stored, "results.json")), "");
-        Assert.Equal(
-            before.Rows.Where(row => row.Block != "pilot"),
-            merge
-                .Succeeded()
-                .Rows.Where(row => row.Block != "pilot" && row.Target is not null)
-                .Where(row => row.Measure is not ("rab" or "relative_bias"))
-        );
-        merge.Lacks("test", null, "did not record it", "duration", "tails");
-        Assert.Contains(
-            "400 of the 400 replications of plain were computed by gumbel 0.1.0",
-            merge.Error,
-            StringComparison.Ordinal
-        );
-        Assert.All(["tails", "threshold", "fitted", "names"], name =>
-            Assert.Matches($"GUM714.*work of {name}", merge.Error)
-        );
-        Assert.DoesNotMatch("GUM715|GUM714.*work of plain", merge.Error);
-    }
-
-    [Fact]
-    public void Work_of_the_first_release_is_resumed()
-    {
-        var stored = Folder.Fixture("checkpoint-1-faults");
-        foreach (var file in Directory.GetFiles(stored, "*.blocks", SearchOption.AllDirectories))
-        {
-            folder.Write(Path.Combine("saved", Path.GetRelativePath(stored, file)), File.ReadAllBytes(file));
-        }
-
-        const string Longer = "simulate plain { truth = weibull(2, 1); censoring = complete(5); replications = 1000 }";
-        var resumed = Use("run", Longer).Succeeded();
-        Assert.Contains(
-            "400 of the 1,000 replications of plain were computed by gumbel 0.1.0",
-            resumed.Error,
-            StringComparison.Ordinal
-        );
-        Assert.Contains("saved work of 5 cells that this study does not use", resumed.Error, StringComparison.Ordinal);
-        Close.Relatively(Gumbel.Run(Longer)["mle", "shape", "mse"], resumed["mle", "shape", "mse"], 1e-9);
-        Assert.Equal(resumed.Output, Use("merge", Longer).Output);
-    }
-
     private Ran Use(string command, string study) =>
         Gumbel.Command(command, folder.Write("a.gum", study), "--checkpoint", folder["saved"], "--format", "json");
 }

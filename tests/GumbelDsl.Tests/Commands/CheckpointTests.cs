@@ -148,7 +148,7 @@ public sealed class CheckpointTests : IDisposable
     [InlineData("checkpoint-2")]
     public void Work_saved_in_each_format_still_opens(string name)
     {
-        var stored = Folder.Fixture(name);
+        var stored = folder.CopyOf(name);
         var before = new Ran(0, File.ReadAllText(Path.Combine(stored, "results.json")), "").Rows;
         var merged = Gumbel.Command(
             "merge",

@@ -120,6 +120,6 @@ public class OwnFunctionTests
         var users = files.Where(file =>
             Regex.IsMatch(File.ReadAllText(file), @"\b(Math|double)\.(Exp|Log|Pow|Sinh|Cosh|Tanh|Cbrt)\d*\b")
         );
-        Assert.Equal(["Elementary.cs", "FirstReleaseNormal.cs"], users.Select(Path.GetFileName).Order());
+        Assert.Equal(["Elementary.cs"], users.Select(Path.GetFileName).Order());
     }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
@@ -43,23 +42,8 @@ internal sealed class NormalShape : StandardShape
         static void IKernel.At<T>(T z, out T value, out T slope, out T curvature)
         {
             NormalLanes.At(z, out value, out slope);
-            if (FirstReleaseArithmetic.IsOn)
-            {
-                (value, slope) = (Each(z, NormalMath.LogCdf), Each(z, NormalMath.InverseMills));
-            }
 
             curvature = -slope * (z + slope);
-        }
-
-        private static T Each<T>(T z, Func<double, double> function)
-            where T : struct
-        {
-            foreach (ref var lane in MemoryMarshal.Cast<T, double>(new Span<T>(ref z)))
-            {
-                lane = function(lane);
-            }
-
-            return z;
         }
     }
 }

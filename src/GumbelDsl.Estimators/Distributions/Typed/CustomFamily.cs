@@ -52,28 +52,16 @@ internal sealed class CustomFamily : Family
     private readonly Lazy<Seam[]> seams;
     private readonly bool[] slopes;
 
-    /// <param name="name">As the study calls it.</param>
-    /// <param name="support">Where x can lie.</param>
-    /// <param name="parameters">In the study's order.</param>
-    /// <param name="given">The user's formulas.</param>
-    /// <param name="isFirstRelease">Whether to leave the formulas as release 0.1.0 did, for its keys.</param>
-    public CustomFamily(
-        string name,
-        Bounds support,
-        Parameter[] parameters,
-        CustomFormulas given,
-        bool isFirstRelease = false
-    )
+    public CustomFamily(string name, Bounds support, Parameter[] parameters, CustomFormulas given)
         : base(name, "", support, parameters)
     {
-        (Given, IsFirstRelease) = (given, isFirstRelease);
+        Given = given;
         var implied = new ImplicitForms(X, Variables);
         var forms = given.Source switch
         {
             "hazard" => implied.FromHazard(given.Hazard!),
             "pdf" => implied.FromDensity(given.Density!),
             "quantile" => implied.FromQuantile(given.Quantile!),
-            _ when isFirstRelease => DerivedForms.Plain(given.Explicit.Cdf, given.Explicit.Survival, X),
             _ => DerivedForms.Careful(given.Explicit, [X, .. Variables], Trials),
         };
         slopes = Array.Exists(parameters, own => own.IsCondition)
@@ -83,7 +71,7 @@ internal sealed class CustomFamily : Family
         logDensity = given.Density is null ? DerivedLogDensity : Log(given.Density);
         var typed = given.Source == "quantile" ? null : given.Quantile;
         quantile = typed?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
-        seams = new(() => isFirstRelease ? [] : FindSeams(), LazyThreadSafetyMode.PublicationOnly);
+        seams = new(FindSeams, LazyThreadSafetyMode.PublicationOnly);
         var start = string.Join(',', (given.Start ?? []).Select(value => (Formula)value));
         Key =
             $"model {string.Join(',', Variables.AsEnumerable())} {X} "
@@ -93,9 +81,6 @@ internal sealed class CustomFamily : Family
     public static Formula Probability { get; } = Variable("p", Bounds.Unit);
 
     public CustomFormulas Given { get; }
-
-    /// <summary>Whether its tails are left as release 0.1.0 had them.</summary>
-    public bool IsFirstRelease { get; }
 
     /// <summary>The log density that the CDF implies, whether or not a density was given.</summary>
     public Formula DerivedLogDensity { get; }

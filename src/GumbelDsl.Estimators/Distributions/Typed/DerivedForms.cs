@@ -16,10 +16,8 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
 
     public static Formula LogAbove { get; } = Variable("log above", Bounds.Negative);
 
-    /// <summary>
-    /// By algebra alone. The keys of work saved by release 0.1.0 hold these, so they must not change.
-    /// </summary>
-    public static DerivedForms Plain(Formula? cdf, Formula? survival, Formula x)
+    /// <summary>By algebra alone.</summary>
+    private static DerivedForms Plain(Formula? cdf, Formula? survival, Formula x)
     {
         var below = Log(cdf ?? (1 - survival!));
         var above = Log(survival ?? (1 - cdf!));

@@ -1,0 +1,73 @@
+using GumbelDsl.Estimators.Bayes;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Intervals;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.PointEstimates;
+using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Checkpoints;
+using GumbelDsl.Runtime.Evaluation;
+
+namespace GumbelDsl.Runtime.Migration;
+
+/// <summary>A fault of an earlier release, with the methods whose numbers it may have changed.</summary>
+/// <param name="Text">What that release did.</param>
+/// <param name="Touches">Whether it may have changed which replications a method failed on.</param>
+/// <param name="MovesValues">Whether it may also have changed what the method gave on the others.</param>
+internal sealed record Fault(string Text, Func<Method, bool> Touches, bool MovesValues = true);
+
+internal static class CorrectedFaults
+{
+    /// <summary>Those of a release that may touch a cell.</summary>
+    public static List<Fault> Of(Release release, Design design, BlockState state) =>
+        release == Release.First
+            ? [.. OfFirstRelease(design, state).Where(fault => design.Analysis.Methods.Any(fault.Touches))]
+            : [];
+
+    private static IEnumerable<Fault> OfFirstRelease(Design design, BlockState state)
+    {
+        var model = design.Analysis.Model;
+        if (HidesAnOuterName(state))
+        {
+            yield return new("it gave a prior the outer meaning of a name that the block varies or draws", UsesPrior);
+        }
+
+        if (design.Truth is CustomFamily && Sampler.InvertsNumerically(design.Truth))
+        {
+            yield return new("it drew a rare sample wrongly where a quantile has no formula", _ => true);
+        }
+
+        if (model.Family is not LocationScaleFamily)
+        {
+            const string Nearest = "it took the maximum nearest the truth, and none at a threshold or a kink";
+            yield return new(Nearest, method => method is MaximumLikelihood or Wald or ProfileLikelihood or Bootstrap);
+            yield return new(Nearest, method => method is MaximumSpacing);
+        }
+
+        var hasCuts = model.Seams.Any() || design.Analysis.Methods.OfType<IUsesPrior>().Any(IsCut);
+        yield return new(
+            "it misjudged which posterior expectations exist, and mishandled thresholds and cut priors",
+            UsesPrior,
+            hasCuts
+        );
+        yield return new(
+            "its profiles could miss a branch, and gave no bound without an estimate",
+            method => method is ProfileLikelihood,
+            MovesValues: false
+        );
+    }
+
+    private static bool HidesAnOuterName(BlockState state)
+    {
+        var items = state.Block.Items.Where(item => item is VarySyntax or DrawSyntax);
+        return items.SelectMany(item => item.Defines).Any(name => state.Outer.Defines(name.Name));
+    }
+
+    private static bool IsCut(IUsesPrior method) =>
+        Array.Exists(method.Plan.Prior.Terms, term =>
+            PriorTerm.Reach(term.Family, term.Arguments) != term.Variable.Bounds
+        );
+
+    private static bool UsesPrior(Method method) => method is IUsesPrior;
+}
