@@ -4,7 +4,7 @@ using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Distributions.Typed;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -36,16 +36,10 @@ public class Kernels
         test = new(weibull, new(NamedSchemes.TypeTwo(50, 45)), RowLayout.Plain, reused: true);
         test.SetParameters(truth);
         test.Run(random, sample);
-        builtIn = new(model);
+        builtIn = new(model.Likelihood);
+        var cdf = 1 - Formula.Exp(-Formula.Power(weibull.X / model.Variables[1], model.Variables[0]));
         typed = new(
-            new(
-                new CustomFamily(
-                    "typed",
-                    Bounds.Positive,
-                    weibull.Parameters,
-                    new(1 - Formula.Exp(-Formula.Power(weibull.X / model.Variables[1], model.Variables[0])), null)
-                )
-            )
+            new Model(new CustomFamily("typed", Bounds.Positive, weibull.Parameters, new(cdf, null))).Likelihood
         );
         density = new(
             new(
@@ -80,10 +74,10 @@ public class Kernels
     public void SimulateTest() => test.Run(random, scratch);
 
     [Benchmark]
-    public string? FitBuiltIn() => builtIn.Fit(sample, truth);
+    public double FitBuiltIn() => builtIn.Maximise(sample, Effort.Survey, truth).Value;
 
     [Benchmark]
-    public string? FitFormula() => typed.Fit(sample, truth);
+    public double FitFormula() => typed.Maximise(sample, Effort.Survey, truth).Value;
 
     [Benchmark(OperationsPerInvoke = Lanes.Width)]
     public double PosteriorDensity()

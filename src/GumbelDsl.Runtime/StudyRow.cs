@@ -27,7 +27,7 @@ public sealed class StudyRow
     public string? Target => row.Target;
 
     /// <summary>Such as estimate, lower or mse.</summary>
-    public string Measure => row.Measure;
+    public string Measure => row.Measure.Name();
 
     /// <summary>Null if it does not exist.</summary>
     public double? Value => row.Value;

@@ -9,11 +9,13 @@ public class LayoutTests
     {
         ["Parser"] = "Text Diagnostics Syntax Grammar Formatting",
         ["Estimators"] =
-            "Numerics Formulas Compilation Data Distributions Schemes Models Fitting Methods PointEstimates "
-            + "Intervals Bayes GoodnessOfFit Simulation Planning Api",
+            "Results Numerics Formulas Compilation Data Distributions Distributions.Standard Distributions.Composed "
+            + "Distributions.Typed Distributions.BuiltIn Schemes Models Fitting Fitting.Breakpoints Fitting.Searching "
+            + "Fitting.Surveying Fitting.Fitters Methods PointEstimates Intervals Bayes Bayes.Tails Bayes.Summaries "
+            + "Bayes.Quadrature Bayes.Chains Bayes.Routes GoodnessOfFit Simulation Planning Api",
         ["Runtime"] =
-            "Basics DataFiles Values Scripting Checkpoints Results Builtins Evaluation Keys Migration Plots Reports Execution "
-            + "Blocks Editing",
+            "Basics DataFiles Values Scripting Checkpoints Results Builtins Evaluation Keys Migration Plots Reports "
+            + "Execution Blocks Editing",
         ["Repl"] = "Hosting Interactive LanguageServer Cluster Commands",
     };
 
@@ -25,6 +27,10 @@ public class LayoutTests
     {
         var order = Orders[project].Split(' ').ToList();
         var files = Sources(project);
+
+        // A folder's types are seen from its sub-folders without a using, so it must come before them.
+        Assert.All(order, folder => Assert.True(Rank(folder.Split('.')[0]) <= Rank(folder), folder));
+        var names = string.Join('|', order.SelectMany(folder => (string[])[folder, folder.Split('.')[^1]]));
         Assert.DoesNotContain(
             "<Using Include=\"GumbelDsl",
             File.ReadAllText(Folder.InRepository($"src/GumbelDsl.{project}/GumbelDsl.{project}.csproj")),
@@ -49,9 +55,12 @@ public class LayoutTests
         {
             Assert.Contains(folder, order);
             var used = Regex
-                .Matches(code, $@"\b{project}\.(\w+)[.;]|(?<![\w.])(?<1>{string.Join('|', order)})\.(?:{types})\b")
-                .Select(match => match.Groups[1].Value);
-            Assert.All(used.Where(order.Contains), other =>
+                .Matches(code, $@"\b{project}\.([\w.]+)|(?<![\w.])(?<1>{names})\.(?:{types})\b")
+                .Select(match =>
+                    order.FindLast(own => $"{match.Groups[1]}.".StartsWith($"{own}.", StringComparison.Ordinal))
+                    ?? order.Find(own => own.EndsWith($".{match.Groups[1]}", StringComparison.Ordinal))
+                );
+            Assert.All(used.OfType<string>(), other =>
                 Assert.True(Rank(other) <= Rank(folder), $"{path} uses {other}")
             );
             Assert.All(unseen.Where(type => type.Rank > Rank(folder)), type =>
@@ -65,7 +74,7 @@ public class LayoutTests
         int Rank(string folder) => folder == "" ? order.Count : order.IndexOf(folder);
     }
 
-    /// <summary>Each file's top folder, and its code without comments and texts.</summary>
+    /// <summary>Each file's folder, and its code without comments and texts.</summary>
     private static List<(string Path, string Folder, string Code)> Sources(string project)
     {
         var root = Folder.InRepository($"src/GumbelDsl.{project}");
@@ -80,7 +89,7 @@ public class LayoutTests
                 .Select(file =>
                     (
                         file.Path,
-                        file.Parts.Length > 1 ? file.Parts[0] : "",
+                        string.Join('.', file.Parts[..^1]),
                         Regex.Replace(File.ReadAllText(file.Path), @"//.*|""(?:[^""\\\n]|\\.)*""", "")
                     )
                 ),

@@ -34,7 +34,11 @@ public sealed class Distribution
         }
     }
 
-    internal Distribution(Family family, double[] parameters) => (this.family, this.parameters) = (family, parameters);
+    internal Distribution(Family family, double[] parameters)
+    {
+        this.family = family;
+        this.parameters = parameters;
+    }
 
     public IReadOnlyList<double> Parameters => parameters.AsReadOnly();
 

@@ -1,9 +1,6 @@
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
-using GumbelDsl.Estimators.Fitting;
-using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Models;
-using GumbelDsl.Estimators.PointEstimates;
 
 namespace GumbelDsl.Estimators;
 
@@ -12,10 +9,14 @@ public sealed class FittedModel
 {
     // Compiling a model costs far more than fitting it, and a C# estimator may ask in every replication.
     [ThreadStatic]
-    private static Dictionary<string, (Analysis Analysis, Fitter Fitter)>? compiled;
+    private static Dictionary<string, Fitter>? compiled;
 
-    private FittedModel(Distribution distribution, double[] errors, double objective) =>
-        (Distribution, StandardErrors, Objective) = (distribution, errors, objective);
+    private FittedModel(Fit fit)
+    {
+        Distribution = new(fit.Model.Family, [.. fit.Parameters]);
+        StandardErrors = Array.ConvertAll(fit.Model.Variables, parameter => fit.Estimate(parameter).Error);
+        Objective = fit.Value;
+    }
 
     public Distribution Distribution { get; }
 
@@ -29,40 +30,27 @@ public sealed class FittedModel
     public double Objective { get; }
 
     /// <exception cref="InferenceException">There is no estimate; the message says why.</exception>
-    public static FittedModel MaximumLikelihood(Sample sample, string distribution)
+    public static FittedModel MaximumLikelihood(Sample sample, string distribution) =>
+        Maximise(sample, distribution, bySpacings: false);
+
+    /// <exception cref="InferenceException">There is no estimate; the message says why.</exception>
+    public static FittedModel MaximumProductOfSpacings(Sample sample, string distribution) =>
+        Maximise(sample, distribution, bySpacings: true);
+
+    private static FittedModel Maximise(Sample sample, string distribution, bool bySpacings)
     {
         ArgumentNullException.ThrowIfNull(sample);
         compiled ??= [];
-        var key = sample.Layout.Width == 0 ? distribution : $"{distribution} {sample.Layout.Key}";
-        if (!compiled.TryGetValue(key, out var own))
+        var key = $"{distribution} {bySpacings} {(sample.Layout.Width == 0 ? "" : sample.Layout.Key)}";
+        if (!compiled.TryGetValue(key, out var fitter))
         {
             var model = Families.Named(distribution) is { CanBeFitted: true } family
                 ? new Model(family, offered: sample.Layout)
                 : throw new InferenceException($"{distribution} cannot be fitted");
-            compiled[key] = own = (
-                new(model, Analysis.ParameterTargets(model), [], SampleShape.Of(sample)),
-                new(model)
-            );
+            compiled[key] = fitter = new(bySpacings ? model.Spacings : model.Likelihood);
         }
 
-        var (analysis, fitter) = own;
-        return fitter.Fit(sample.Layout.Width == 0 ? sample : sample.In(fitter.Model.Layout)) is { } failure
-            ? throw new InferenceException(failure)
-            : new(
-                new(analysis.Model.Family, [.. fitter.Parameters]),
-                [.. analysis.Targets.Select((_, target) => analysis.ValueAndErrorAt(fitter, target).Error)],
-                fitter.LogLikelihood
-            );
-    }
-
-    /// <exception cref="InferenceException">There is no estimate; the message says why.</exception>
-    public static FittedModel MaximumProductOfSpacings(Sample sample, string distribution)
-    {
-        ArgumentNullException.ThrowIfNull(sample);
-        var spacings = new Spacings(sample.Layout);
-        spacings.Load(sample);
-        return sample.Exact.Count > 0
-            ? MaximumLikelihood(spacings.Rows, distribution)
-            : throw new InferenceException(MaximumSpacing.NoSpacings);
+        var fit = fitter.Maximise(sample.Layout.Width == 0 ? sample : sample.In(fitter.Model.Layout));
+        return fit.Failure is null ? new(fit) : throw new InferenceException(fit.Failure.Text);
     }
 }

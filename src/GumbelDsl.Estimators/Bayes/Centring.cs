@@ -47,12 +47,7 @@ internal static class Centring
         }
     }
 
-    private static void Place(
-        Span<Lanes> point,
-        ReadOnlySpan<Lanes> centre,
-        ReadOnlySpan<double> direction,
-        Lanes distance
-    )
+    private static void Place(Span<Lanes> point, Span<Lanes> centre, ReadOnlySpan<double> direction, Lanes distance)
     {
         for (var i = 0; i < direction.Length; i++)
         {

@@ -12,13 +12,12 @@ internal sealed class ExponentialSeries
     private const int Terms = 40;
 
     private readonly Lanes[] coefficients = new Lanes[Terms + 1];
-    private Lanes centre,
-        radius;
+    private Lanes centre;
+    private Lanes radius;
 
     public void Clear() => radius = 0.0;
 
     /// <param name="rows">With y at or below zero.</param>
-    /// <param name="slope">Where to expand.</param>
     public void Expand(RowTable rows, Lanes slope)
     {
         Array.Clear(coefficients);
@@ -40,7 +39,8 @@ internal sealed class ExponentialSeries
         var bySize = LaneLoops.One<LaneOperators.Exp>(
             LaneLoops.One<LaneOperators.Log>(1e-17 * coefficients[0] / coefficients[Terms]) / Terms
         );
-        (centre, radius) = (slope, slope * LaneMath.Min(LaneMath.Min(bySize, 0.5 * Terms / farthest), (Lanes)0.9));
+        centre = slope;
+        radius = slope * LaneMath.Min(LaneMath.Min(bySize, 0.5 * Terms / farthest), (Lanes)0.9);
     }
 
     public Lanes Covers(Lanes slope) => Lanes.Abs(slope - centre) < radius;
@@ -49,12 +49,12 @@ internal sealed class ExponentialSeries
     {
         // Four interleaved sums keep the multipliers busy.
         var x = (slope - centre) / centre;
-        Lanes squared = x * x,
-            fourth = squared * squared,
-            a = 0.0,
-            b = 0.0,
-            c = 0.0,
-            d = 0.0;
+        var squared = x * x;
+        var fourth = squared * squared;
+        Lanes a = 0.0;
+        Lanes b = 0.0;
+        Lanes c = 0.0;
+        Lanes d = 0.0;
         for (var k = Terms - 4; k >= 0; k -= 4)
         {
             a = Lanes.MultiplyAdd(a, fourth, coefficients[k]);

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
@@ -20,10 +20,10 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
     private readonly RowKind beyond = family.IsReflected ? RowKind.Left : RowKind.Right;
 
     // Two slopes are remembered: after a proposal, each lane holds either the new one or the one before.
-    private Lanes recentSlope,
-        recentSum,
-        earlierSlope,
-        earlierSum;
+    private Lanes recentSlope;
+    private Lanes recentSum;
+    private Lanes earlierSlope;
+    private Lanes earlierSum;
 
     /// <summary>The number of failures, the sum of their y, and the position of the farthest row.</summary>
     public static Formula[] Statistics { get; } = Formula.Variables("statistic", 3);
@@ -33,8 +33,8 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
     /// <summary>The log density without the last term, then b and exp(z₀).</summary>
     public Formula[] Formulas(Formula[] arguments, Formula logPrior)
     {
-        Formula slope = family.Slope(arguments),
-            z = family.Z(Statistics[2], arguments);
+        var slope = family.Slope(arguments);
+        var z = family.Z(Statistics[2], arguments);
         return [logPrior + (Statistics[0] * (z + Formula.Log(slope))) + (slope * Statistics[1]), slope, Formula.Exp(z)];
     }
 
@@ -78,20 +78,21 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
         var isRecent = Lanes.Equal(slope, recentSlope);
         if ((isRecent | Lanes.Equal(slope, earlierSlope)).All)
         {
-            (recentSlope, recentSum) = (slope, Lanes.Select(isRecent, recentSum, earlierSum));
+            recentSlope = slope;
+            recentSum = Lanes.Select(isRecent, recentSum, earlierSum);
         }
         else
         {
-            (earlierSlope, earlierSum, recentSlope) = (recentSlope, recentSum, slope);
+            earlierSlope = recentSlope;
+            earlierSum = recentSum;
+            recentSlope = slope;
             var near = series.Covers(slope);
             recentSum = near.Any ? series.At(slope) : 0.0;
-            recentSum = near.All
-                ? recentSum
-                : Lanes.Select(
-                    near,
-                    recentSum,
-                    LaneLoops.IsWide ? Sum<WideLanes>(rows, slope) : Sum<Lanes>(rows, slope)
-                );
+            if (!near.All)
+            {
+                var byRows = LaneLoops.IsWide ? Sum<WideLanes>(rows, slope) : Sum<Lanes>(rows, slope);
+                recentSum = Lanes.Select(near, recentSum, byRows);
+            }
         }
 
         return recentSum;
@@ -101,10 +102,10 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
     internal static Lanes Sum<T>(RowTable rows, Lanes slope)
         where T : struct, ILanes<T>
     {
-        Span<T> ys = MemoryMarshal.Cast<Lanes, T>(rows.Column(0)),
-            weights = MemoryMarshal.Cast<Lanes, T>(rows.Weights);
-        T b = Unsafe.BitCast<Lanes, T>(slope),
-            sum = 0.0;
+        var ys = MemoryMarshal.Cast<Lanes, T>(rows.Column(0));
+        var weights = MemoryMarshal.Cast<Lanes, T>(rows.Weights);
+        var b = Unsafe.BitCast<Lanes, T>(slope);
+        T sum = 0.0;
         for (var i = 0; i < ys.Length; i++)
         {
             sum = T.MultiplyAdd(weights[i], LaneMath.ExpInRange(LaneMath.Max(b * ys[i], (T)(-700.0))), sum);
@@ -127,8 +128,8 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
         var farthest = family.IsReflected
             ? Math.Min(exact.Smallest, censored.Smallest)
             : Math.Max(exact.Largest, censored.Largest);
-        double origin = double.IsFinite(farthest) ? family.Support.ToLine(farthest) : 0,
-            total = 0;
+        var origin = double.IsFinite(farthest) ? family.Support.ToLine(farthest) : 0;
+        double total = 0;
         for (var row = 0; row < exact.Count + censored.Count; row++)
         {
             var (set, index) = row < exact.Count ? (exact, row) : (censored, row - exact.Count);
@@ -138,10 +139,8 @@ internal sealed class ExtremeValueSum(LocationScaleFamily family)
             total += row < exact.Count ? set.Weights[index] * y : 0;
         }
 
-        (
-            Lanes.Flat(ref statistics[0])[lane],
-            Lanes.Flat(ref statistics[1])[lane],
-            Lanes.Flat(ref statistics[2])[lane]
-        ) = (exact.Units, total, origin);
+        Lanes.Flat(ref statistics[0])[lane] = exact.Units;
+        Lanes.Flat(ref statistics[1])[lane] = total;
+        Lanes.Flat(ref statistics[2])[lane] = origin;
     }
 }

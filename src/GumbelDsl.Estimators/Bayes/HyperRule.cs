@@ -6,7 +6,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace GumbelDsl.Estimators.Bayes;
 
-/// <summary>Rules for averaging over hyperparameters. One instance serves one thread.</summary>
+/// <summary>Rules for averaging over hyperparameters.</summary>
 internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
 {
     private static readonly ProbabilityNode[] Fine = ProbabilityRule.TanhSinh(step: 1.0 / 32, reach: 3.2);
@@ -40,23 +40,20 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
         for (var index = 0; index < hyper.Length; index++)
         {
             var extended = new List<Node>();
-            double[] values = new double[arguments[index].OutputCount],
-                previous = [];
+            var values = new double[arguments[index].OutputCount];
+            double[] previous = [];
             List<(double Value, double Weight)> line = [];
             foreach (var node in nodes)
             {
                 arguments[index].Evaluate([.. contextValues, .. node.Values], values);
                 if (!values.SequenceEqual(previous))
                 {
-                    (line, previous) = (Line(index, values, order), [.. values]);
+                    line = Line(index, values, order);
+                    previous = [.. values];
                 }
 
-                extended.AddRange(
-                    line.Select(point => new Node(
-                        [.. node.Values[..index], point.Value, .. node.Values[(index + 1)..]],
-                        node.Weight * point.Weight
-                    ))
-                );
+                double[] With(double value) => [.. node.Values[..index], value, .. node.Values[(index + 1)..]];
+                extended.AddRange(line.Select(point => new Node(With(point.Value), node.Weight * point.Weight)));
             }
 
             nodes = [.. extended];
@@ -93,7 +90,8 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
     {
         var x = Vector<double>.Build.DenseOfEnumerable(measure.Select(point => point.Value));
         var current = Vector<double>.Build.DenseOfEnumerable(measure.Select(point => Math.Sqrt(point.Weight)));
-        var (before, link) = (current * 0, 0.0);
+        var before = current * 0;
+        var link = 0.0;
         var recurrence = Matrix<double>.Build.Dense(count, count);
         for (var k = 0; k < count; k++)
         {
@@ -101,7 +99,8 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
             recurrence[k, k] = next * current;
             next -= recurrence[k, k] * current;
             link = next.L2Norm();
-            (before, current) = (current, next / link);
+            before = current;
+            current = next / link;
             if (k + 1 < count)
             {
                 recurrence[k, k + 1] = recurrence[k + 1, k] = link;
@@ -114,12 +113,7 @@ internal sealed class HyperRule(PriorTerm[] hyper, Formula[] context)
         }
 
         var eigen = recurrence.Evd(Symmetricity.Symmetric);
-        return
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(k => (eigen.EigenValues[k].Real, eigen.EigenVectors[0, k] * eigen.EigenVectors[0, k])),
-        ];
+        return [.. eigen.EigenValues.Zip(eigen.EigenVectors.Row(0), (node, first) => (node.Real, first * first))];
     }
 
     /// <summary>

@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.PointEstimates;
@@ -24,7 +25,7 @@ internal sealed class Jeffreys(Model model) : Family("jeffreys", "", model.Free[
         var objection = model switch
         {
             { Conditions.Length: > 0 } => "the information of one unit depends on its conditions",
-            _ when model.Seams.Any() =>
+            _ when model.Breakpoints.Any() =>
                 "a threshold or a break that moves with a parameter leaves it no expected information",
             { Family.IsDefective: true } => "a unit that never fails cannot be uncensored",
             _ => null,
@@ -71,12 +72,8 @@ internal sealed class Jeffreys(Model model) : Family("jeffreys", "", model.Free[
             return moved.Expect(at => product.Substitute(x, at));
         }
 
-        var rows = positions.Select(
-            (_, i) =>
-                positions[..(i + 1)]
-                    .Select((_, j) => causes.Aggregate((Formula)0, (sum, cause) => sum + Entry(i, j, cause)))
-                    .ToArray()
-        );
+        Formula Total(int i, int j) => causes.Aggregate((Formula)0, (sum, cause) => sum + Entry(i, j, cause));
+        var rows = positions.Select((_, i) => positions[..(i + 1)].Select((_, j) => Total(i, j)).ToArray());
         var logSlopes = model.Free.Zip(positions, (own, position) =>
             Bounds.FromLine(position, own.Domain.Lower, own.Domain.Upper).LogSlope
         );
@@ -106,7 +103,8 @@ internal sealed class Jeffreys(Model model) : Family("jeffreys", "", model.Free[
     // The information about the location, in units of the scale, and about the log of the scale is a constant matrix.
     private static Formula OfLocationAndScale(LocationScaleFamily family, Formula[] arguments, Formula[] free)
     {
-        var (location, slope) = (family.Location(arguments), family.Slope(arguments));
+        var location = family.Location(arguments);
+        var slope = family.Slope(arguments);
         var moves = Array.ConvertAll(free, own =>
             (Shift: location.Derivative(own), Stretch: -Log(slope).Derivative(own))
         );
@@ -119,7 +117,8 @@ internal sealed class Jeffreys(Model model) : Family("jeffreys", "", model.Free[
         var score = -family.Shape.LogDensity(z).Derivative(z);
         Formula Mean(Formula function) =>
             UnitIntegral.Of((below, above) => function.Substitute(z, family.Shape.Quantile(below, above)));
-        var (shift, stretch) = ((family.IsReflected ? -slope : slope) * moves[0].Shift, moves[0].Stretch);
+        var shift = (family.IsReflected ? -slope : slope) * moves[0].Shift;
+        var stretch = moves[0].Stretch;
         var byScale = (z * score) - 1;
         if (shift.Is(0) || stretch.Is(0))
         {

@@ -16,20 +16,26 @@ internal sealed class OtherModes(int size)
     /// <summary>From the highest peak to one of the others.</summary>
     public ReadOnlySpan<double> this[int mode] => offsets.AsSpan(mode * size, size);
 
-    public void Clear() => (Count, Remoteness) = (0, 0);
+    public void Clear()
+    {
+        Count = 0;
+        Remoteness = 0;
+    }
 
     public void Offer(ReadOnlySpan<double> offset, ReadOnlySpan<double> deviations)
     {
         double distance = 0;
         for (var i = 0; i < size && Count < Most; i++)
         {
-            (offsets[(Count * size) + i], standardised[(Count * size) + i]) = (offset[i], offset[i] / deviations[i]);
+            offsets[(Count * size) + i] = offset[i];
+            standardised[(Count * size) + i] = offset[i] / deviations[i];
             distance = Math.Max(distance, Math.Abs(offset[i] / deviations[i]));
         }
 
         if (distance > 4)
         {
-            (Count, Remoteness) = (Count + 1, Math.Max(Remoteness, distance));
+            Count++;
+            Remoteness = Math.Max(Remoteness, distance);
         }
     }
 

@@ -1,6 +1,5 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
@@ -10,7 +9,7 @@ namespace GumbelDsl.Estimators.Bayes;
 
 /// <summary>
 /// The log posterior density, up to a constant, at eight points at once. The lanes may hold different samples, as when
-/// chains run side by side, or copies of one, as on a grid. One instance serves one thread.
+/// chains run side by side, or copies of one, as on a grid.
 /// </summary>
 internal sealed class PosteriorDensity
 {
@@ -27,7 +26,8 @@ internal sealed class PosteriorDensity
     {
         var family = form.Model.Family;
         var arguments = form.Model.ArgumentsFor(form.Parameters);
-        (Form, Context) = (form, new double[form.Context.Length]);
+        Form = form;
+        Context = new double[form.Context.Length];
         rows = new(form.Likelihood);
         supported = Array.ConvertAll(samples, _ => new SupportedRows(family.Support));
         Mixtures = Array.ConvertAll(form.Mixtures, mixture => new PriorMixture(
@@ -37,11 +37,14 @@ internal sealed class PosteriorDensity
             [mixture.LogDensity]
         ));
         factored =
-            family is LocationScaleFamily { Shape: ExtremeShape } extreme && form.Model.IsPlain ? new(extreme) : null;
+            family is LocationScaleFamily { Shape: ExtremeShape } extreme && form.Model.IsPlain && !ReferenceMode.IsOn
+                ? new(extreme)
+                : null;
         Formula[] all = [.. form.Inputs, .. ExtremeValueSum.Statistics];
         var heights = factored?.Formulas(arguments, form.LogPrior) ?? [form.LogPrior];
         var lines = form.Coordinates[..form.Model.Size].Select(coordinate => coordinate.Bounds.ToLine(coordinate));
-        (head, firstLine) = (new(form.Program(all, [], [.. heights, .. lines])), heights.Length);
+        head = new(form.Program(all, [], [.. heights, .. lines]));
+        firstLine = heights.Length;
         inputs = new Lanes[all.Length];
     }
 

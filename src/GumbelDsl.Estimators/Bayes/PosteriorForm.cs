@@ -36,33 +36,28 @@ internal sealed class PosteriorForm
 
     public PosteriorForm(Model model, Prior prior, PosteriorSpace space)
     {
-        (Model, Prior, this.space) = (model, prior, space);
+        Model = model;
+        Prior = prior;
+        this.space = space;
         terms = space == PosteriorSpace.Marginal ? prior.Terms : [.. prior.Terms, .. prior.Hyper];
         random = [.. model.Variables, .. prior.HyperVariables];
         var left = ParameterRange.LeftByData(model);
         ranges = [.. terms.Select((term, i) => RangeOf(term, i < model.Size ? left[i] : ParameterRange.Whole, i))];
         Formula[] subsets = Array.TrueForAll(left, range => range.IsWhole)
             ? []
-            : [.. model.Seams.Select(seam => seam.Where).Distinct()];
+            : [.. model.Breakpoints.Select(breakpoint => breakpoint.Where).Distinct()];
         limited = Array.ConvertAll(subsets, model.RowsOf);
-        Context =
-        [
-            .. prior.Context,
-            .. subsets.SelectMany(where => DataLimits.VariablesOn(model.Family.Support, where)),
-        ];
-        Coordinates =
-        [
-            .. terms.Select(
-                (term, i) => Formula.Variable(Invariant($"coordinate {i}"), IsNatural(i) ? term.Bounds : Bounds.Real)
-            ),
-        ];
+        var limits = subsets.SelectMany(where => DataLimits.VariablesOn(model.Family.Support, where));
+        Context = [.. prior.Context, .. limits];
+        Bounds BoundsOf(int i) => IsNatural(i) ? terms[i].Bounds : Bounds.Real;
+        Coordinates = [.. terms.Select((_, i) => Formula.Variable(Invariant($"coordinate {i}"), BoundsOf(i)))];
         Inputs = [.. Coordinates, .. Context];
         Logarithmic = Array.ConvertAll(ranges, range => !range.IsWhole);
 
         var variables = Array.ConvertAll(terms, term => term.Variable);
         var bends = model
-            .Seams.Where(seam => seam.Kind == SeamKind.Bend)
-            .Select(seam => model.WithFixedValues(seam.Position));
+            .Breakpoints.Where(breakpoint => breakpoint.Kind == BreakpointKind.Bend)
+            .Select(breakpoint => model.WithFixedValues(breakpoint.Position));
         Bent = Array.ConvertAll(variables, variable => bends.Any(position => position.DependsOn(variable)));
         Values = Solved(variables, [.. ranges.Select((range, i) => range.FromLine(Coordinates[i]))]);
         Formula Sum(IEnumerable<Formula> parts) =>
@@ -76,7 +71,7 @@ internal sealed class PosteriorForm
             [.. model.Variables.Select((variable, i) => ranges[i].ToLine(variable))]
         );
         PriorMedians = new(Context, Medians());
-        Likelihood = new(model, model.ArgumentsFor(Parameters), Inputs, row => [row]);
+        Likelihood = new(model.Likelihood, model.ArgumentsFor(Parameters), Inputs, row => [row]);
     }
 
     public Model Model { get; }
@@ -123,7 +118,7 @@ internal sealed class PosteriorForm
     public LikelihoodPrograms Likelihood { get; }
 
     public static PosteriorForm Of(Analysis analysis, Prior prior, PosteriorSpace space) =>
-        analysis.Shared($"form {space} {prior.Key}", () => new PosteriorForm(analysis.Model, prior, space));
+        analysis.Shared(new SharedForm(prior, space), () => new PosteriorForm(analysis.Model, prior, space));
 
     /// <summary>The one program for these formulas.</summary>
     public RowProgram Program(Formula[] uniforms, Formula[] columns, params Formula[] outputs)
@@ -134,6 +129,14 @@ internal sealed class PosteriorForm
         );
         return programs.GetOrAdd(key, _ => new(uniforms, columns, outputs));
     }
+
+    /// <summary>With any hyperparameters integrated out.</summary>
+    public static PosteriorForm Marginal(Analysis analysis, Prior prior) =>
+        Of(analysis, prior, prior.Hyper.Length == 0 ? PosteriorSpace.Joint : PosteriorSpace.Marginal);
+
+    /// <summary>For one thread: each target at points whose coordinates are the columns.</summary>
+    public RowMachine[] Machines(Target[] targets, Formula[] columns) =>
+        Array.ConvertAll(targets, target => new RowMachine(Program(Context, columns, Express(target.Formula))));
 
     public Formula Express(Formula function) => function.Substitute(Model.Variables, Parameters);
 
@@ -206,4 +209,6 @@ internal sealed class PosteriorForm
             .. ranges.Select((range, i) => range.Substitute(Model.Variables, medians[..Model.Size]).ToLine(medians[i])),
         ];
     }
+
+    private sealed record SharedForm(Prior Prior, PosteriorSpace Space);
 }

@@ -1,7 +1,9 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Bayes;
 
@@ -12,9 +14,10 @@ namespace GumbelDsl.Estimators.Bayes;
 /// </summary>
 internal sealed class PosteriorPeak(PosteriorDensity density)
 {
-    public const string NoMass = "the prior gives no mass to parameter values that could have produced the data";
-
     private const double Difference = 0.1;
+
+    // A mode so far below the highest, in log density, holds about 1e-8 of the mass.
+    private const double NegligibleDepth = 18;
 
     private readonly int size = density.Form.Dimension;
     private readonly double[] values = new double[
@@ -38,25 +41,25 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
 
     /// <summary>Loads the trial's sample into the density, and climbs.</summary>
     /// <returns>Null, or why there is no posterior.</returns>
-    public string? Find(Trial trial, ReadOnlySpan<double> context)
+    public Reason? Find(Trial trial, ReadOnlySpan<double> context)
     {
-        var failure = trial.Maximise();
-        if (failure == SupportedRows.Outside)
+        var fit = trial.FindAllMaxima();
+        if (fit.Failure?.Code == Why.OutsideSupport)
         {
-            return failure;
+            return fit.Failure;
         }
 
         density.Load(trial.Sample, context);
         Others.Clear();
-        Start(trial, failure is null, density.Context);
-        var maxima = trial.Fitter.Maxima?.Count ?? 0;
+        Start(trial.Sample, fit, density.Context);
+        var maxima = fit.Maxima.Count;
         for (var rank = 0; rank < maxima && maxima > 1; rank++)
         {
-            KeepBest(AtMaximum(trial.Fitter, rank));
+            KeepBest(AtMaximum(fit, rank));
         }
         if (!double.IsFinite(Height))
         {
-            return NoMass;
+            return Why.NoPriorMass;
         }
 
         Array.Clear(Basis);
@@ -81,28 +84,25 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
 
         for (var rank = 0; rank < maxima && maxima > 1; rank++)
         {
-            NoteOtherMode(trial.Fitter, rank);
+            NoteOtherMode(fit, rank);
         }
 
         return null;
     }
 
     // The lanes try the MLE or the family's guesses, the prior's medians, and mixtures of the two.
-    private void Start(Trial trial, bool hasMle, ReadOnlySpan<double> context)
+    private void Start(Sample sample, Fit fit, ReadOnlySpan<double> context)
     {
         var model = density.Form.Model;
-        Span<double> medians = stackalloc double[size],
-            fromData = stackalloc double[size],
-            inputs = stackalloc double[model.Size + context.Length];
+        Span<double> medians = stackalloc double[size];
+        Span<double> fromData = stackalloc double[size];
+        Span<double> inputs = stackalloc double[model.Size + context.Length];
         density.Form.PriorMedians.Evaluate(context, medians);
         context.CopyTo(inputs[model.Size..]);
-        trial.Fitter.Parameters.CopyTo(inputs);
+        fit.Parameters.CopyTo(inputs);
         Height = double.NegativeInfinity;
-        for (
-            var attempt = hasMle ? -1 : 0;
-            attempt < 0 || model.Guess(DataSummary.Of(trial.Sample), attempt, inputs) || attempt == 0;
-            attempt++
-        )
+        var attempt = fit.Failure is null ? -1 : 0;
+        for (; attempt < 0 || model.Guess(DataSummary.Of(sample), attempt, inputs) || attempt == 0; attempt++)
         {
             fromData.Fill(double.NaN);
             density.Form.FromParameters.Evaluate(inputs, fromData);
@@ -112,12 +112,8 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
                 {
                     var (first, second) =
                         (lane >> (i % 3) & 1) == 0 ? (fromData[i], medians[i]) : (medians[i], fromData[i]);
-                    Lanes.Flat(ref density.Point[i])[lane] = (double.IsFinite(first), double.IsFinite(second)) switch
-                    {
-                        (true, _) => first,
-                        (_, true) => second,
-                        _ => 0,
-                    };
+                    var fallback = double.IsFinite(second) ? second : 0;
+                    Lanes.Flat(ref density.Point[i])[lane] = double.IsFinite(first) ? first : fallback;
                 }
             }
 
@@ -132,12 +128,12 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
     /// <summary>
     /// Moves the density to one of the likelihood's maxima, with any hyperparameters left at the mode.
     /// </summary>
-    private Lanes AtMaximum(Fitter fitter, int rank)
+    private Lanes AtMaximum(Fit fit, int rank)
     {
         var model = density.Form.Model;
-        Span<double> point = stackalloc double[fitter.Point.Length];
+        Span<double> point = stackalloc double[fit.Point.Length];
         Span<double> inputs = stackalloc double[model.Size + density.Context.Length];
-        fitter.Maxima![rank].CopyTo(point);
+        fit.Maxima[rank].CopyTo(point);
         Coordinates.Of(model).ToNatural.Evaluate(point, inputs);
         density.Context.CopyTo(inputs[model.Size..]);
         density.Form.FromParameters.Evaluate(inputs, point);
@@ -146,15 +142,16 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
         return density.Evaluate();
     }
 
-    private void NoteOtherMode(Fitter fitter, int rank)
+    private void NoteOtherMode(Fit fit, int rank)
     {
         Span<double> offset = stackalloc double[size];
         Span<double> deviations = stackalloc double[size];
-        if (AtMaximum(fitter, rank)[0] > Height - 18)
+        if (AtMaximum(fit, rank)[0] > Height - NegligibleDepth)
         {
             for (var i = 0; i < size; i++)
             {
-                (offset[i], deviations[i]) = (density.Point[i][0] - Mode[i], Deviation(i));
+                offset[i] = density.Point[i][0] - Mode[i];
+                deviations[i] = Deviation(i);
             }
 
             Others.Offer(offset, deviations);
@@ -220,11 +217,11 @@ internal sealed class PosteriorPeak(PosteriorDensity density)
     /// <returns>Whether to stop.</returns>
     private bool Improve()
     {
-        Span<double> gradient = stackalloc double[size],
-            curvature = stackalloc double[size * size],
-            axes = stackalloc double[size * size];
-        Span<double> step = stackalloc double[size],
-            direction = stackalloc double[size];
+        Span<double> gradient = stackalloc double[size];
+        Span<double> curvature = stackalloc double[size * size];
+        Span<double> axes = stackalloc double[size * size];
+        Span<double> step = stackalloc double[size];
+        Span<double> direction = stackalloc double[size];
         if (!Differentiate(gradient, curvature))
         {
             foreach (ref var entry in Basis.AsSpan())

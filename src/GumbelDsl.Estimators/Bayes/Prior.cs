@@ -35,16 +35,15 @@ internal sealed record PriorTerm(Formula Variable, Family Family, Formula[] Argu
     {
         get
         {
-            var (reach, domain) = (Reach(Family, Arguments), Variable.Bounds);
+            var reach = Reach(Family, Arguments);
+            var domain = Variable.Bounds;
             if (!IsProper || Array.TrueForAll(Arguments, argument => argument.IsConstant) || reach == Bounds)
             {
                 return 0;
             }
 
-            var (fromBelow, fromAbove) = (
-                Family.LogSurvivalAnywhere(domain.Lower, Arguments),
-                Family.LogCdfAnywhere(domain.Upper, Arguments)
-            );
+            var fromBelow = Family.LogSurvivalAnywhere(domain.Lower, Arguments);
+            var fromAbove = Family.LogCdfAnywhere(domain.Upper, Arguments);
             if (reach.Upper <= domain.Upper || reach.Lower >= domain.Lower)
             {
                 return reach.Upper <= domain.Upper ? fromBelow : fromAbove;
@@ -66,7 +65,7 @@ internal sealed record PriorTerm(Formula Variable, Family Family, Formula[] Argu
 /// <param name="Context">Variables whose values are given with each sample.</param>
 internal sealed record Prior(PriorTerm[] Terms, PriorTerm[] Hyper, Formula[] Context)
 {
-    public string Key => string.Join(';', Terms.Concat(Hyper).Select(term => term.Key));
+    private string Key => string.Join(';', Terms.Concat(Hyper).Select(term => term.Key));
 
     public Formula[] HyperVariables => Array.ConvertAll(Hyper, term => term.Variable);
 
@@ -80,6 +79,10 @@ internal sealed record Prior(PriorTerm[] Terms, PriorTerm[] Hyper, Formula[] Con
 
     /// <summary>The prior at given values of the hyperparameters, which join the context.</summary>
     public Prior Conditional => new(Terms, [], [.. Context, .. HyperVariables]);
+
+    public bool Equals(Prior? other) => other is not null && Key == other.Key && Context.SequenceEqual(other.Context);
+
+    public override int GetHashCode() => Key.GetHashCode(StringComparison.Ordinal);
 
     /// <summary>
     /// Splits the terms into groups that share no hyperparameter, so that each can be integrated on its own.

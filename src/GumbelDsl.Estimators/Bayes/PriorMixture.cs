@@ -4,19 +4,12 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes;
 
-/// <summary>
-/// A hierarchical prior's marginal density, as a mixture over nodes of its hyperparameters. One instance serves one
-/// thread.
-/// </summary>
+/// <summary>A hierarchical prior's marginal density, as a mixture over nodes of its hyperparameters.</summary>
 /// <param name="inputs">The variables set for each evaluation, the context among them.</param>
 /// <param name="context">Variables whose values are given with each sample.</param>
-/// <param name="hyper">The hyperparameters to integrate out.</param>
 /// <param name="formulas">The conditional log density, then anything that is to be averaged with it as weight.</param>
 internal sealed class PriorMixture(Formula[] inputs, Formula[] context, PriorTerm[] hyper, Formula[] formulas)
 {
-    public const string Unresolved =
-        "the prior changes too sharply with its hyperparameters for a grid to integrate them out; use mcmc";
-
     private readonly HyperRule rule = new(hyper, context);
     private readonly int points = hyper.Length switch
     {
@@ -31,8 +24,8 @@ internal sealed class PriorMixture(Formula[] inputs, Formula[] context, PriorTer
         window: 2500
     ));
 
-    private Lanes[] terms = [],
-        values = [];
+    private Lanes[] terms = [];
+    private Lanes[] values = [];
 
     public void Load(ReadOnlySpan<double> context)
     {
@@ -73,12 +66,13 @@ internal sealed class PriorMixture(Formula[] inputs, Formula[] context, PriorTer
         LogDensity(inputs, table);
         machines[formula].Prepare(inputs);
         machines[formula].MapRows(table, Buffers.Reserve(ref values, table.Groups));
-        Lanes total = 0.0,
-            sum = 0.0;
+        Lanes total = 0.0;
+        Lanes sum = 0.0;
         for (var row = 0; row < table.Groups; row++)
         {
             var weight = table.Weights[row] * terms[row];
-            (total, sum) = (total + weight, sum + ((weight * values[row]) & (weight > 0.0)));
+            total += weight;
+            sum += (weight * values[row]) & (weight > 0.0);
         }
 
         return sum / total;

@@ -6,7 +6,6 @@ namespace GumbelDsl.Estimators.Compilation;
 
 /// <summary>Runs some instructions over rows, for as many of each group's lanes as one register holds.</summary>
 /// <param name="memory">The single registers, then the scratch ones row by row.</param>
-/// <param name="kept">The first row's kept registers.</param>
 /// <param name="weights">The rows' weights, if it sums.</param>
 /// <param name="totals">What it adds to, if it sums.</param>
 /// <param name="count">Of the rows, at least 1.</param>
@@ -41,7 +40,9 @@ internal sealed class KernelEmitter
 
     private KernelEmitter(RowProgram program, Segment segment, int width)
     {
-        (this.program, this.segment, vectors) = (program, segment, VectorMethods.Of(width));
+        this.program = program;
+        this.segment = segment;
+        vectors = VectorMethods.Of(width);
         hasMasks = width == Lanes.Width;
         var cell = typeof(double).MakeByRefType();
 
@@ -111,7 +112,8 @@ internal sealed class KernelEmitter
     private void EmitLoop(TracedRows rows)
     {
         var ways = rows.Count;
-        var (start, end) = (code.DefineLabel(), code.DefineLabel());
+        var start = code.DefineLabel();
+        var end = code.DefineLabel();
         code.MarkLabel(start);
         code.Emit(OpCodes.Ldarg_S, CountArgument);
         code.Emit(OpCodes.Ldc_I4, ways);

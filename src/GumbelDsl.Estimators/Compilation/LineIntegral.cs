@@ -48,7 +48,10 @@ internal sealed class LineIntegral : Reduction
         Machine.MapRows(nodes, groups);
         var values = Lanes.Flat(groups);
         var weights = Lanes.Flat(nodes.Weights);
-        var (sum, alternating, size, ends) = (0.0, 0.0, 0.0, 0.0);
+        var sum = 0.0;
+        var alternating = 0.0;
+        var size = 0.0;
+        var ends = 0.0;
         foreach (var direction in (ReadOnlySpan<int>)[1, -1])
         {
             // Far out a formula overflows, by when the terms must have died away.
@@ -56,7 +59,8 @@ internal sealed class LineIntegral : Reduction
             for (var i = (Count + direction) / 2; i is >= 0 and < Count && double.IsFinite(values[i]); i += direction)
             {
                 var term = weights[i] * values[i];
-                (sum, alternating) = (sum + term, alternating + (i % 2 == 0 ? term : -term));
+                sum += term;
+                alternating += i % 2 == 0 ? term : -term;
                 last = Math.Abs(term);
                 size += last;
             }
@@ -72,11 +76,13 @@ internal sealed class LineIntegral : Reduction
     // The trapezoid rule in t, at sinh(t).
     private static RowTable Table(double shift)
     {
-        var (weights, positions) = (new double[Count], new double[Count]);
+        var weights = new double[Count];
+        var positions = new double[Count];
         for (var i = 0; i < Count; i++)
         {
             var t = (i + shift - (Count / 2)) * Step;
-            (weights[i], positions[i]) = (Step * Elementary.Cosh(t), Elementary.Sinh(t));
+            weights[i] = Step * Elementary.Cosh(t);
+            positions[i] = Elementary.Sinh(t);
         }
 
         var table = new RowTable(1);

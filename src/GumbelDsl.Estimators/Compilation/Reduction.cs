@@ -24,9 +24,12 @@ internal abstract class Reduction : ScalarFunction
     protected Reduction(string name, Formula term, Formula[] uniforms, Formula[] columns)
         : base($"{name} of {term}", term.Bounds.IsNonNegative ? Bounds.Positive : Bounds.Real)
     {
-        (this.term, this.uniforms, partials) = (term, uniforms, new Reduction?[uniforms.Length]);
+        this.term = term;
+        this.uniforms = uniforms;
+        partials = new Reduction?[uniforms.Length];
         var program = new Lazy<RowProgram>(() => new(uniforms, columns, term));
-        (machine, roughMachine) = (RowMachine.OnePerThread(program), RowMachine.OnePerThread(program));
+        machine = RowMachine.OnePerThread(program);
+        roughMachine = RowMachine.OnePerThread(program);
     }
 
     protected RowMachine Machine => RoughIntegrals.AreOn ? roughMachine() : machine();
@@ -35,7 +38,6 @@ internal abstract class Reduction : ScalarFunction
         Formula.Call(partials[index] ??= With(term.Derivative(uniforms[index]), uniforms), arguments);
 
     /// <summary>Puts a variable in the place of each of the largest parts that no column enters.</summary>
-    /// <param name="term">The formula.</param>
     /// <param name="columns">The variables that run over the table.</param>
     /// <param name="renamed">What to call the columns in the result.</param>
     protected static (Formula Term, Formula[] Uniforms, Formula[] Arguments) Close(

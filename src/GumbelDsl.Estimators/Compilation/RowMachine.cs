@@ -5,10 +5,11 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Compilation;
 
-/// <summary>Runs a <see cref="RowProgram"/>. One instance serves one thread.</summary>
+/// <summary>Runs a <see cref="RowProgram"/>.</summary>
 internal sealed class RowMachine
 {
     private readonly RowProgram program;
+    private readonly bool takesShortcuts = !ReferenceMode.IsOn;
     private readonly int window;
     private readonly int[] outputs;
     private Lanes[] gathered = [];
@@ -21,11 +22,11 @@ internal sealed class RowMachine
     private bool isAligned;
     private (RowTable? Table, long Version) loaded;
 
-    /// <param name="program">What to run.</param>
     /// <param name="window">What depends on the rows alone is kept for a table of up to so many groups.</param>
     public RowMachine(RowProgram program, int? window = null)
     {
-        (this.program, outputs) = (program, Array.ConvertAll(program.Outputs, output => output.Index));
+        this.program = program;
+        outputs = Array.ConvertAll(program.Outputs, output => output.Index);
         this.window = window ?? (RowProgram.Chunk * Math.Max(1, 32 / Math.Max(program.KeptRegisters, 1)));
         Allocate(0);
         foreach (var (register, value) in program.Constants)
@@ -210,7 +211,7 @@ internal sealed class RowMachine
 
     private void RunInParts(Stage stage, int first, int count, Span<Lanes> weights, Span<Lanes> totals)
     {
-        if (stage.Compiled is not { } segments)
+        if (stage.Compiled is not { } segments || !takesShortcuts)
         {
             Interpret(stage, first, count, weights, totals);
             return;
@@ -271,20 +272,19 @@ internal sealed class RowMachine
 
         for (var i = 0; i < stage.Summed.Length; i++)
         {
-            totals[i] = LaneLoops.WeightedSum(
-                ref First(stage.Summed[i], first),
-                Stride(stage.Summed[i]),
-                weights,
-                totals[i]
-            );
+            var summed = stage.Summed[i];
+            totals[i] = LaneLoops.WeightedSum(ref First(summed, first), Stride(summed), weights, totals[i]);
         }
 
-        stage.Count(count);
+        if (takesShortcuts)
+        {
+            stage.Count(count);
+        }
     }
 
     private void CallEach(Instruction step, int first, int count)
     {
-        if (step.Function is not GroupFunction { RunsOnLanes: true } function)
+        if (step.Function is not GroupFunction { RunsOnLanes: true } function || !takesShortcuts)
         {
             CallLaneByLane(step, first, count);
             return;
@@ -311,7 +311,9 @@ internal sealed class RowMachine
         for (var cell = 0; cell < count * Lanes.Width; cell++)
         {
             // Broadcast values and padding repeat their arguments, and need only one call.
-            var (row, lane, repeated) = (cell / Lanes.Width, cell % Lanes.Width, cell > 0);
+            var row = cell / Lanes.Width;
+            var lane = cell % Lanes.Width;
+            var repeated = cell > 0;
             for (var i = 0; i < arguments.Length; i++)
             {
                 var argument = Rows(step.Operands[i], first).At<double>(row, lane);
@@ -319,17 +321,20 @@ internal sealed class RowMachine
                 arguments[i] = argument;
             }
 
-            result = repeated ? result : step.Function!.Evaluate(arguments);
+            if (!repeated)
+            {
+                result = step.Function!.Evaluate(arguments);
+            }
             results.At<double>(row, lane) = result;
         }
     }
 
     private ref struct Loop : IOperatorUser<bool>
     {
-        public Strided A,
-            B,
-            C,
-            Results;
+        public Strided A;
+        public Strided B;
+        public Strided C;
+        public Strided Results;
         public int Count;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

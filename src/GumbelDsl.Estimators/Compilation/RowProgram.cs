@@ -16,7 +16,6 @@ internal sealed class RowProgram
 
     /// <param name="uniforms">Variables that are the same in every row, though they may differ between lanes.</param>
     /// <param name="columns">Variables that take their values from the rows.</param>
-    /// <param name="formulas">The outputs.</param>
     public RowProgram(Formula[] uniforms, Formula[] columns, params Formula[] formulas)
     {
         var nodes = WithOpaqueCallsTogether(Formula.Nodes(formulas));
@@ -31,14 +30,16 @@ internal sealed class RowProgram
             nodes.FindAll(node => node.Operands.Length > 0 && sources[node] == from);
         Array.ForEach(uniforms, variable => Assign(variable, Store.Single));
         Array.ForEach(columns, column => Assign(column, Store.Kept));
-        (UniformCount, ColumnCount) = (uniforms.Length, columns.Length);
+        UniformCount = uniforms.Length;
+        ColumnCount = columns.Length;
         Constants = nodes
             .Where(node => node.IsConstant)
             .ToDictionary(node => Assign(node, Store.Single).Index, node => node.Value);
         Instruction[] perCall = [.. Computed(Sources.Uniforms).Select(node => Emit(node, Assign(node, Store.Single)))];
         Instruction[] perTable = [.. Computed(Sources.Rows).Select(node => Emit(node, Assign(node, Store.Kept)))];
         var perRow = InScratch(Computed(Sources.Both), formulas);
-        (KeptRegisters, ScratchRegisters) = (counts[(int)Store.Kept], counts[(int)Store.Scratch] | 1);
+        KeptRegisters = counts[(int)Store.Kept];
+        ScratchRegisters = counts[(int)Store.Scratch] | 1;
         Outputs = Array.ConvertAll(formulas, formula => registers[formula]);
         List<Register> readLater = [.. Outputs];
         Array.ForEach(perRow, step => readLater.AddRange(step.Operands.AsSpan()));
@@ -118,7 +119,8 @@ internal sealed class RowProgram
         var lastReader = new Dictionary<Formula, Formula>();
         nodes.ForEach(node => Array.ForEach(node.Operands, operand => lastReader[operand] = node));
         Array.ForEach(outputs, formula => lastReader.Remove(formula));
-        var (free, steps) = (new Stack<Register>(), new List<Instruction>());
+        var free = new Stack<Register>();
+        var steps = new List<Instruction>();
         foreach (var node in nodes)
         {
             foreach (var operand in node.Operands.Distinct())

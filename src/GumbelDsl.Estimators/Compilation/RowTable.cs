@@ -22,7 +22,8 @@ internal sealed class RowTable(int columnCount)
     /// <summary>Keeps the rows that were there.</summary>
     public void Resize(int groups)
     {
-        (Groups, Version) = (groups, Version + 1);
+        Groups = groups;
+        Version++;
         if (weights.Length < groups)
         {
             weights = weights.Grown(Math.Max(groups, weights.Length + (weights.Length / 2)));

@@ -26,11 +26,8 @@ internal sealed class ScalarProgram
 
         inputCount = inputs.Length;
         constants = Array.ConvertAll([.. known], node => node.Value);
-        steps = Array.ConvertAll([.. computed], node => new Step(
-            node.Operation,
-            Array.ConvertAll(node.Operands, operand => registers[operand]),
-            node.Function
-        ));
+        int[] Operands(Formula node) => Array.ConvertAll(node.Operands, operand => registers[operand]);
+        steps = [.. computed.Select(node => new Step(node.Operation, Operands(node), node.Function))];
         outputs = Array.ConvertAll(formulas, formula => registers[formula]);
         mostArguments = nodes.Count == 0 ? 0 : nodes.Max(node => node.Operands.Length);
     }

@@ -35,7 +35,6 @@ internal sealed record Instruction(Operation Operation, Register Result, Registe
 }
 
 /// <summary>Instructions that run as one loop, or a single opaque one.</summary>
-/// <param name="Steps">In order.</param>
 /// <param name="Stored">The results that something later reads.</param>
 /// <param name="Summed">What to add up over the rows, in the last segment of a stage that sums.</param>
 /// <param name="IsSingle">Whether it runs on one group, and not over rows.</param>
@@ -51,8 +50,6 @@ internal sealed record Segment(Instruction[] Steps, Register[] Stored, Register[
 /// Instructions that run together. They are interpreted until that has cost about as much as compiling them would.
 /// Both ways give the same bits, so it does not matter when, or on which thread, that happens.
 /// </summary>
-/// <param name="program">Whose they are.</param>
-/// <param name="steps">In order.</param>
 /// <param name="needed">The results that later stages read.</param>
 /// <param name="summed">What to add up over the rows.</param>
 /// <param name="isSingle">Whether it runs on one group, and not over rows.</param>
@@ -121,17 +118,14 @@ internal sealed class Stage(
             runs.Add([]);
         }
 
-        var (segments, live) = (new Segment[runs.Count], needed.ToHashSet());
+        var segments = new Segment[runs.Count];
+        var live = needed.ToHashSet();
         for (var i = runs.Count - 1; i >= 0; i--)
         {
             Register[] stored = [.. runs[i].Select(step => step.Result).Distinct().Where(live.Contains)];
             var segment = new Segment([.. runs[i]], stored, i == runs.Count - 1 ? summed : [], isSingle);
-            segments[i] = runs[i] is [{ IsOpaque: true }]
-                ? segment
-                : segment with
-                {
-                    Kernel = KernelEmitter.Compile(program, segment, width),
-                };
+            var isOpaque = runs[i] is [{ IsOpaque: true }];
+            segments[i] = isOpaque ? segment : segment with { Kernel = KernelEmitter.Compile(program, segment, width) };
             live.UnionWith(segment.Summed);
             foreach (var step in Enumerable.Reverse(runs[i]))
             {

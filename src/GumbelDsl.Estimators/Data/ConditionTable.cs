@@ -1,9 +1,7 @@
 namespace GumbelDsl.Estimators.Data;
 
 /// <summary>Sets of conditions, each with the number of units that have it.</summary>
-/// <param name="Names">The conditions.</param>
 /// <param name="Values">Level by level.</param>
-/// <param name="Counts">One for each level.</param>
 internal sealed record ConditionTable(string[] Names, double[] Values, double[] Counts)
 {
     public static ConditionTable None { get; } = new([], [], [1]);
@@ -16,7 +14,9 @@ internal sealed record ConditionTable(string[] Names, double[] Values, double[] 
     public static ConditionTable Of(Sample sample)
     {
         var names = sample.Layout.Conditions;
-        var (levels, values, counts) = (new Levels(), new List<double>(), new List<double>());
+        var levels = new Levels();
+        var values = new List<double>();
+        var counts = new List<double>();
         foreach (var set in names.Length == 0 ? [] : sample.Sets)
         {
             for (var row = 0; row < set.Count; row++)

@@ -9,22 +9,27 @@ namespace GumbelDsl.Estimators.Data;
 internal readonly record struct DataLimits(double Lowest, double Highest)
 {
     /// <summary>The two limits in formulas. Either is infinite where the sample sets none.</summary>
-    /// <param name="support">The family's.</param>
     /// <param name="where">In the conditions: which rows count.</param>
     public static Formula[] VariablesOn(Bounds support, Formula where) =>
         [Formula.Variable($"lowest where {where}", support), Formula.Variable($"highest where {where}", support)];
 
-    /// <param name="sample">The rows.</param>
     /// <param name="where">From a row's marks to whether it counts; null if all do.</param>
     public static DataLimits Of(Sample sample, ScalarProgram? where = null)
     {
-        var (lowest, highest) = (double.PositiveInfinity, double.NegativeInfinity);
+        var lowest = double.PositiveInfinity;
+        var highest = double.NegativeInfinity;
         foreach (var set in sample.Sets)
         {
             if (where is null && set.Kind != RowKind.Interval)
             {
-                lowest = set.Kind == RowKind.Right ? lowest : Math.Min(lowest, set.Smallest);
-                highest = set.Kind == RowKind.Left ? highest : Math.Max(highest, set.Largest);
+                if (set.Kind != RowKind.Right)
+                {
+                    lowest = Math.Min(lowest, set.Smallest);
+                }
+                if (set.Kind != RowKind.Left)
+                {
+                    highest = Math.Max(highest, set.Largest);
+                }
                 continue;
             }
 
@@ -32,7 +37,8 @@ internal readonly record struct DataLimits(double Lowest, double Highest)
             {
                 if (where?.Value(set.Marks(row)) != 0)
                 {
-                    (lowest, highest) = (Math.Min(lowest, set.UpperBound(row)), Math.Max(highest, set.LowerBound(row)));
+                    lowest = Math.Min(lowest, set.UpperBound(row));
+                    highest = Math.Max(highest, set.LowerBound(row));
                 }
             }
         }

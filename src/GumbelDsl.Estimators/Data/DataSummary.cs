@@ -14,20 +14,16 @@ internal readonly record struct DataSummary(double Mean, double Deviation, doubl
     {
         var (mean, deviation) = Moments(sample, logs: false);
         var (logMean, logDeviation) = Moments(sample, logs: true);
-        return new(
-            mean,
-            ScalarMath.FirstPositive(deviation, Math.Abs(mean)),
-            logMean,
-            logDeviation > 0 ? logDeviation : 1
-        );
+        var spread = ScalarMath.FirstPositive(deviation, Math.Abs(mean));
+        return new(mean, spread, logMean, logDeviation > 0 ? logDeviation : 1);
     }
 
     // The root of each count is its weight, so that a crowd of survivors does not hide the spread of the failures.
     private static (double Mean, double Deviation) Moments(Sample sample, bool logs)
     {
-        double total = 0,
-            mean = 0,
-            squares = 0;
+        double total = 0;
+        double mean = 0;
+        double squares = 0;
         var unit = logs ? 1 : Math.Max(Math.Max(Math.Abs(sample.Smallest), Math.Abs(sample.Largest)), double.Epsilon);
         foreach (var set in sample.Sets)
         {
@@ -37,8 +33,8 @@ internal readonly record struct DataSummary(double Mean, double Deviation, doubl
                 value = logs ? Elementary.Log(Math.Abs(value)) : value / unit;
                 if (double.IsFinite(value))
                 {
-                    double weight = set.Kind == RowKind.Exact ? set.Weights[row] : Math.Sqrt(set.Weights[row]),
-                        gap = value - mean;
+                    var weight = set.Kind == RowKind.Exact ? set.Weights[row] : Math.Sqrt(set.Weights[row]);
+                    var gap = value - mean;
                     total += weight;
                     mean += gap * weight / total;
                     squares += weight * gap * (value - mean);

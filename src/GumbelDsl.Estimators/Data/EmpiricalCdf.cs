@@ -23,14 +23,14 @@ internal static class EmpiricalCdf
         int Row(RowSet set, int rank) => fromRight ? set.Count - 1 - rank : rank;
         void Add(double near, double far, double before, double after) =>
             rises.Add(fromRight ? new(far, near, after, before) : new(near, far, 1 - before, 1 - after));
-        double atRisk = sample.Units,
-            remaining = 1;
+        var atRisk = sample.Units;
+        double remaining = 1;
         var entries = fromRight ? [] : Entries(sample);
         var waiting = entries.Sum(entry => entry.Units);
         for (int failure = 0, lost = 0, entered = 0; failure < sample.Exact.Count; failure++)
         {
-            double x = sample.Exact.Values[Row(sample.Exact, failure)],
-                failed = sample.Exact.Weights[Row(sample.Exact, failure)];
+            var x = sample.Exact.Values[Row(sample.Exact, failure)];
+            var failed = sample.Exact.Weights[Row(sample.Exact, failure)];
             for (; lost < censored.Count && sign * censored.Values[Row(censored, lost)] < sign * x; lost++)
             {
                 atRisk -= censored.Weights[Row(censored, lost)];
@@ -44,7 +44,8 @@ internal static class EmpiricalCdf
 
             var after = remaining * Math.Max(atRisk - waiting - failed, 0) / Math.Max(atRisk - waiting, failed);
             Add(x, x, remaining, after);
-            (atRisk, remaining) = (atRisk - failed, after);
+            atRisk -= failed;
+            remaining = after;
         }
 
         if (remaining > 0)
@@ -77,8 +78,8 @@ internal static class EmpiricalCdf
             .Order()
             .ToArray();
         var places = new List<(double From, double To)>();
-        int[] first = new int[rows.Length],
-            end = new int[rows.Length];
+        var first = new int[rows.Length];
+        var end = new int[rows.Length];
         for (var i = 0; i < ends.Length; i++)
         {
             if (ends[i].Order == 1 && ends[i - 1].Order != 1)
@@ -102,18 +103,16 @@ internal static class EmpiricalCdf
                 pull[end[row]] -= share;
             }
 
-            double factor = 0,
-                previous = 0;
+            double factor = 0;
+            double previous = 0;
             moved = 0;
             for (var place = 0; place < places.Count; place++)
             {
                 factor += pull[place];
                 var updated = cdf[place] + ((cdf[place + 1] - previous) * factor);
-                (moved, previous, cdf[place + 1]) = (
-                    Math.Max(moved, Math.Abs(updated - cdf[place + 1])),
-                    cdf[place + 1],
-                    updated
-                );
+                moved = Math.Max(moved, Math.Abs(updated - cdf[place + 1]));
+                previous = cdf[place + 1];
+                cdf[place + 1] = updated;
             }
         }
 

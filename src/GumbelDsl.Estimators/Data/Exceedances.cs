@@ -2,7 +2,6 @@ namespace GumbelDsl.Estimators.Data;
 
 /// <summary>A series, and the way in which its peaks over a threshold were taken.</summary>
 /// <param name="Values">In the order of time; NaN is missing, and counts as not above.</param>
-/// <param name="Threshold">The one that was chosen.</param>
 /// <param name="Gap">How many values that are not above the threshold end a cluster.</param>
 internal sealed record Exceedances(double[] Values, double Threshold, int Gap)
 {

@@ -2,7 +2,7 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Data;
 
-/// <summary>Numbers the distinct sets of marks as they are met. One instance serves one thread.</summary>
+/// <summary>Numbers the distinct sets of marks as they are met.</summary>
 internal sealed class Levels
 {
     private readonly Dictionary<StreamKey, int> known = [];

@@ -24,8 +24,8 @@ internal sealed record RowLayout
     /// <summary>Whether causes may be negative.</summary>
     public bool HasOwnSpacings { get; init; }
 
-    /// <summary>Whether each row is a term of a distance, with its two plotting positions as the last marks.</summary>
-    public bool HasPositions { get; init; }
+    /// <summary>Columns that an objective adds to its own rows, such as a distance's plotting positions.</summary>
+    public string[] Added { get; init; } = [];
 
     public bool IsTruncated => HasEntry || HasCutoff;
 
@@ -37,15 +37,16 @@ internal sealed record RowLayout
 
     public int Weight => Cutoff + (HasCutoff ? 1 : 0);
 
-    public int Width => Weight + (HasWeight ? 1 : 0) + (HasPositions ? 2 : 0);
+    public int Width => Weight + (HasWeight ? 1 : 0) + Added.Length;
 
     public string Key => $"{string.Join(',', Names)} {HasCensoredCauses} {HasOwnSpacings}";
 
     /// <summary>A condition may be called "weight" too, so the other marks' names hold a space.</summary>
-    public string[] Names => [.. Conditions, .. Others.Select(mark => $"the {mark.Name}")];
+    public string[] Names => [.. Conditions, .. Others.Select(mark => $"the {mark.Name}"), .. Added];
 
     /// <summary>The marks of a row of which nothing is known.</summary>
-    public double[] Blank => [.. Conditions.Select(_ => double.NaN), .. Others.Select(mark => mark.Blank)];
+    public double[] Blank =>
+        [.. Conditions.Select(_ => double.NaN), .. Others.Select(mark => mark.Blank), .. new double[Added.Length]];
 
     private List<OtherMark> Others =>
         new List<OtherMark>
@@ -54,8 +55,6 @@ internal sealed record RowLayout
             new(HasEntry, "entry", double.NegativeInfinity),
             new(HasCutoff, "cutoff", double.PositiveInfinity),
             new(HasWeight, "weight", 1),
-            new(HasPositions, "first position", 0),
-            new(HasPositions, "second position", 0),
         }.FindAll(mark => mark.IsPresent);
 
     public double CauseOf(ReadOnlySpan<double> marks) => HasCause ? marks[Cause] : 0;

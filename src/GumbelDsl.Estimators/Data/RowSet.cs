@@ -14,10 +14,10 @@ internal enum RowKind
 /// <summary>The weighted rows of one kind. A row equal to the one before it only adds to that row's weight.</summary>
 internal sealed class RowSet(RowKind kind)
 {
-    private double[] values = [],
-        uppers = [],
-        weights = [],
-        marks = [];
+    private double[] values = [];
+    private double[] uppers = [];
+    private double[] weights = [];
+    private double[] marks = [];
 
     /// <summary>How many marks each row has. Set it only while there are no rows.</summary>
     public int Width
@@ -57,7 +57,13 @@ internal sealed class RowSet(RowKind kind)
 
     public double UpperBound(int row) => Kind == RowKind.Right ? double.PositiveInfinity : Uppers[row];
 
-    public void Clear() => (Count, Units, Smallest, Largest) = (0, 0, double.PositiveInfinity, double.NegativeInfinity);
+    public void Clear()
+    {
+        Count = 0;
+        Units = 0;
+        Smallest = double.PositiveInfinity;
+        Largest = double.NegativeInfinity;
+    }
 
     /// <summary>For rows without marks. Each simulated test adds some, so the usual case has a short path.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -70,8 +76,15 @@ internal sealed class RowSet(RowKind kind)
             return;
         }
 
-        (values[count], weights[count]) = (value, weight);
-        (Count, Units, Smallest, Largest) = (count + 1, Units + weight, count == 0 ? value : Smallest, value);
+        values[count] = value;
+        weights[count] = weight;
+        Count = count + 1;
+        Units += weight;
+        if (count == 0)
+        {
+            Smallest = value;
+        }
+        Largest = value;
     }
 
     public void AddRow(RowSet other, int row, double weight) =>
@@ -108,10 +121,17 @@ internal sealed class RowSet(RowKind kind)
             rowMarks.CopyTo(marks.AsSpan(Count * Width, Width));
         }
 
-        (values[Count], weights[Count]) = (value, weight);
+        values[Count] = value;
+        weights[Count] = weight;
         Count++;
-        Smallest = value < Smallest ? value : Smallest;
-        Largest = upper > Largest ? upper : Largest;
+        if (value < Smallest)
+        {
+            Smallest = value;
+        }
+        if (upper > Largest)
+        {
+            Largest = upper;
+        }
     }
 
     /// <summary>Fills an empty set with single units, in order.</summary>
@@ -133,12 +153,12 @@ internal sealed class RowSet(RowKind kind)
             return;
         }
 
-        Reserve(
-            ascending.Length > values.Length
-                ? Math.Max(ascending.Length, Math.Min(2 * values.Length, ascending.Length + 1024))
-                : 0
-        );
-        (Count, Units, Smallest, Largest) = (ascending.Length, ascending.Length, ascending[0], ascending[^1]);
+        var grown = Math.Max(ascending.Length, Math.Min(2 * values.Length, ascending.Length + 1024));
+        Reserve(ascending.Length > values.Length ? grown : 0);
+        Count = ascending.Length;
+        Units = ascending.Length;
+        Smallest = ascending[0];
+        Largest = ascending[^1];
         ascending.CopyTo(values);
         Weights.Fill(1);
     }

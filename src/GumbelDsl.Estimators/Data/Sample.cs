@@ -17,7 +17,8 @@ public sealed class Sample
 
     internal Sample(RowLayout? layout = null)
     {
-        (Sets, Parts) = ([Exact, Left, Right, Intervals], [this]);
+        Sets = [Exact, Left, Right, Intervals];
+        Parts = [this];
         Layout = layout ?? RowLayout.Plain;
         Array.ForEach(Sets, set => set.Width = Layout.Width);
     }
@@ -162,7 +163,8 @@ public sealed class Sample
         }
 
         var sources = Array.ConvertAll(layout.Names, name => Array.IndexOf(Layout.Names, name));
-        var (marks, result) = (layout.Blank, new Sample(layout));
+        var marks = layout.Blank;
+        var result = new Sample(layout);
         foreach (var set in Sets)
         {
             result.Sets[(int)set.Kind].Reserve(set.Count);
@@ -170,7 +172,10 @@ public sealed class Sample
             {
                 for (var i = 0; i < marks.Length; i++)
                 {
-                    marks[i] = sources[i] < 0 ? marks[i] : set.Marks(row)[sources[i]];
+                    if (sources[i] >= 0)
+                    {
+                        marks[i] = set.Marks(row)[sources[i]];
+                    }
                 }
 
                 result.Sets[(int)set.Kind].Add(set.Values[row], set.Uppers[row], set.Weights[row], marks);
@@ -184,11 +189,8 @@ public sealed class Sample
     {
         if (Units is 0 or > MostUnits)
         {
-            throw new InferenceException(
-                Units == 0
-                    ? "there are no units in the data"
-                    : Invariant($"the data have {Units:N0} units; the limit is {MostUnits:N0}")
-            );
+            var tooMany = Invariant($"the data have {Units:N0} units; the limit is {MostUnits:N0}");
+            throw new InferenceException(Units == 0 ? "there are no units in the data" : tooMany);
         }
 
         if (RowCount > 100_000)

@@ -6,7 +6,7 @@ namespace GumbelDsl.Estimators.Data;
 
 /// <summary>
 /// Replaces the rows of each kind by the eight weighted points of their Gauss rule, which sums any polynomial up to
-/// degree 15 in x, or in its log or logit, exactly as the rows do. One instance serves one thread.
+/// degree 15 in x, or in its log or logit, exactly as the rows do.
 /// </summary>
 /// <param name="support">Of x, which decides the scale.</param>
 internal sealed class Sketch(Bounds support)
@@ -44,8 +44,10 @@ internal sealed class Sketch(Bounds support)
 
     private bool TryCondense(RowSet rows, RowSet condensed)
     {
-        var (low, high) = (support.ToLine(rows.Smallest), support.ToLine(rows.Largest));
-        var (middle, radius) = (0.5 * (low + high), 0.5 * (high - low));
+        var low = support.ToLine(rows.Smallest);
+        var high = support.ToLine(rows.Largest);
+        var middle = 0.5 * (low + high);
+        var radius = 0.5 * (high - low);
         FindRecurrence(rows, middle, radius);
         var nodes = Roots();
         var weights = rows.Units * Shares(nodes);
@@ -87,15 +89,18 @@ internal sealed class Sketch(Bounds support)
             for (var i = 0; i < groups; i++)
             {
                 var square = weights[i] * current[i] * current[i];
-                (norm, moment) = (norm + square, moment + (square * points[i]));
+                norm += square;
+                moment += square * points[i];
             }
 
-            (centres[degree], ratios[degree]) = (moment.Sum() / norm.Sum(), norm.Sum() / lastNorm);
+            centres[degree] = moment.Sum() / norm.Sum();
+            ratios[degree] = norm.Sum() / lastNorm;
             lastNorm = norm.Sum();
             for (var i = 0; i < groups; i++)
             {
                 var next = ((points[i] - centres[degree]) * current[i]) - (ratios[degree] * previous[i]);
-                (previous[i], current[i]) = (current[i], next);
+                previous[i] = current[i];
+                current[i] = next;
             }
         }
     }
@@ -107,7 +112,9 @@ internal sealed class Sketch(Bounds support)
         var width = 0.5;
         for (var bisection = 0; bisection < Bisections; bisection++, width /= 2)
         {
-            (Lanes previous, Lanes current, Lanes above) = (0.0, 1.0, 0.0);
+            Lanes previous = 0.0;
+            Lanes current = 1.0;
+            Lanes above = 0.0;
             for (var degree = 0; degree < Nodes; degree++)
             {
                 (previous, current) = (current, ((roots - centres[degree]) * current) - (ratios[degree] * previous));
@@ -124,7 +131,9 @@ internal sealed class Sketch(Bounds support)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes Shares(Lanes nodes)
     {
-        (Lanes previous, Lanes current, Lanes sum) = (0.0, 1.0, 0.0);
+        Lanes previous = 0.0;
+        Lanes current = 1.0;
+        Lanes sum = 0.0;
         var norm = 1.0;
         for (var degree = 0; degree < Nodes; degree++)
         {

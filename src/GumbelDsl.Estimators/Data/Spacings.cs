@@ -4,7 +4,7 @@ namespace GumbelDsl.Estimators.Data;
 
 /// <summary>
 /// The product of spacings is the likelihood of one unit between each pair of neighbouring failures, and so can be
-/// written as rows. Failures are neighbours within one sample, level and cause. One instance serves one thread.
+/// written as rows. Failures are neighbours within one sample, level and cause.
 /// </summary>
 internal sealed class Spacings(RowLayout layout)
 {
@@ -21,7 +21,7 @@ internal sealed class Spacings(RowLayout layout)
         {
             levels.Clear();
             runs.Clear();
-            Survey(part);
+            MeasureLevels(part);
             AddSpacings(part.Exact);
             Rows.Right.AddAll(part.Right);
             Rows.Left.AddAll(part.Left);
@@ -36,11 +36,12 @@ internal sealed class Spacings(RowLayout layout)
         var index = layout.Width == 0 ? 0 : levels.Of(own[..width]);
         if (index == runs.Count)
         {
+            var widest = double.PositiveInfinity;
             runs.Add(
                 new()
                 {
-                    Entry = double.PositiveInfinity,
-                    Cutoff = double.NegativeInfinity,
+                    Entry = widest,
+                    Cutoff = -widest,
                     LastRow = -1,
                 }
             );
@@ -49,7 +50,7 @@ internal sealed class Spacings(RowLayout layout)
         return ref CollectionsMarshal.AsSpan(runs)[index];
     }
 
-    private void Survey(Sample part)
+    private void MeasureLevels(Sample part)
     {
         foreach (var set in part.Sets)
         {
@@ -79,7 +80,10 @@ internal sealed class Spacings(RowLayout layout)
             var spacings = isAlone || previous == failure || (layout.HasCause && layout.CauseOf(own) == 0) ? 0 : 1;
             Rows.Add(previous, failure, spacings, OwnCause(own));
             Rows.Exact.Add(failure, failure, failures.Weights[row] - spacings, own);
-            run.LastRow = spacings > 0 ? row : run.LastRow;
+            if (spacings > 0)
+            {
+                run.LastRow = row;
+            }
         }
     }
 

@@ -1,15 +1,12 @@
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Data;
 
-/// <summary>
-/// Restates a sample so that every bound lies strictly inside a model's support. One instance serves one thread.
-/// </summary>
-internal sealed class SupportedRows(Bounds support)
+/// <summary>Restates a sample so that every bound lies strictly inside a model's support.</summary>
+internal class SupportedRows(Bounds support)
 {
-    public const string Outside = "a value lies outside the model's support";
-
     // An interval this much narrower than the data is its midpoint's density times its width, to twelve digits,
     // while the difference of two probabilities would keep only ten.
     private const double Narrow = 1e-6;
@@ -28,10 +25,10 @@ internal sealed class SupportedRows(Bounds support)
         {
             for (var row = 0; row < set.Count; row++)
             {
-                double lower = set.LowerBound(row),
-                    upper = set.UpperBound(row),
-                    first = set.Values[row],
-                    last = set.Uppers[row];
+                var lower = set.LowerBound(row);
+                var upper = set.UpperBound(row);
+                var first = set.Values[row];
+                var last = set.Uppers[row];
                 if (!support.Contains(first) || lower >= support.Upper)
                 {
                     return first;
@@ -47,16 +44,17 @@ internal sealed class SupportedRows(Bounds support)
         return null;
     }
 
-    /// <returns>False if a value is outside the support.</returns>
-    public bool Load(Sample sample)
+    /// <returns>Null, or why there are no rows.</returns>
+    public virtual Reason? Load(Sample sample)
     {
-        (Rows, LogOffset) = (sample, 0);
+        Rows = sample;
+        LogOffset = 0;
         var inside = support.HasInside(sample.Smallest) && support.HasInside(sample.Largest);
         if (!inside)
         {
             if (FirstOutside(sample, support) is not null)
             {
-                return false;
+                return Why.OutsideSupport;
             }
 
             Restate(sample, 0);
@@ -64,25 +62,24 @@ internal sealed class SupportedRows(Bounds support)
 
         if (Rows.Intervals.Count > 0)
         {
-            Restate(
-                sample,
-                Narrow
-                    * (
-                        support.IsNonNegative
-                            ? Elementary.Log(Rows.Largest / Rows.Smallest)
-                            : Rows.Largest - Rows.Smallest
-                    )
-            );
+            var width = support.IsNonNegative
+                ? Elementary.Log(Rows.Largest / Rows.Smallest)
+                : Rows.Largest - Rows.Smallest;
+            Restate(sample, Narrow * width);
         }
 
-        return true;
+        return null;
     }
 
     private void Restate(Sample sample, double narrow)
     {
-        restated = restated?.Layout == sample.Layout ? restated : new(sample.Layout);
+        if (restated?.Layout != sample.Layout)
+        {
+            restated = new(sample.Layout);
+        }
         restated.Clear();
-        (Rows, LogOffset) = (restated, 0);
+        Rows = restated;
+        LogOffset = 0;
         foreach (var set in sample.Sets)
         {
             for (var row = 0; row < set.Count; row++)

@@ -9,15 +9,16 @@ internal static class UnitResampling
     /// </summary>
     public static void Draw(Sample sample, RandomStream random, Sample resample)
     {
-        double toDraw = sample.Units,
-            toPass = sample.Units;
+        var toDraw = sample.Units;
+        var toPass = sample.Units;
         foreach (var set in sample.Sets)
         {
             for (var row = 0; row < set.Count; row++)
             {
                 var count = Binomial(random, toDraw, set.Weights[row] / toPass);
                 resample.Sets[(int)set.Kind].AddRow(set, row, count);
-                (toDraw, toPass) = (toDraw - count, toPass - set.Weights[row]);
+                toDraw -= count;
+                toPass -= set.Weights[row];
             }
         }
     }

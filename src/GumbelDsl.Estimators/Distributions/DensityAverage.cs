@@ -20,11 +20,13 @@ internal static class DensityAverage
         var upper = to.IsInfinite ? support.Upper : Min(to, support.Upper);
         Formula Place(double logOdds)
         {
-            var (below, above) = (-ScalarMath.Softplus(-logOdds), -ScalarMath.Softplus(logOdds));
+            var below = -ScalarMath.Softplus(-logOdds);
+            var above = -ScalarMath.Softplus(logOdds);
             return Bounds.ToLine(law.QuantileBetween(from, to, below, above), lower, upper);
         }
 
-        var (middle, width) = ((Place(1) + Place(-1)) / 2, (Place(1) - Place(-1)) / 2);
+        var middle = (Place(1) + Place(-1)) / 2;
+        var width = (Place(1) - Place(-1)) / 2;
         Formula? Integral(Func<Formula, Formula> factor) =>
             LineIntegral.Of(position =>
             {
@@ -36,7 +38,9 @@ internal static class DensityAverage
             return null;
         }
 
-        return Select(Less(Abs((mass * width) - 1), 1e-12), sum / mass, double.NaN);
+        // A rule that does not give the density's own mass to this share has missed a part of it.
+        const double MassTolerance = 1e-12;
+        return Select(Less(Abs((mass * width) - 1), MassTolerance), sum / mass, double.NaN);
     }
 
     /// <summary>A quick value where that is a number, and otherwise a call, whose derivatives it has.</summary>

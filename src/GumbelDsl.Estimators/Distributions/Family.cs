@@ -14,7 +14,10 @@ internal abstract class Family
 
     protected Family(string name, string cdf, Bounds support, params Parameter[] parameters)
     {
-        (Name, CdfText, Support, Parameters) = (name, cdf, support, parameters);
+        Name = name;
+        CdfText = cdf;
+        Support = support;
+        Parameters = parameters;
         X = Variable("x", support);
         Variables = Array.ConvertAll(parameters, parameter => parameter.Variable);
         inversion = new(() => Inversion.Of(this));
@@ -51,10 +54,11 @@ internal abstract class Family
     public virtual bool CanCollapse => false;
 
     /// <summary>Where the formulas change their form, at an x that moves with the parameters.</summary>
-    public virtual Seam[] Seams => [];
+    public virtual Breakpoint[] Breakpoints => [];
 
     /// <summary>Whether the support has an end that is the lower or the upper by the sign of a parameter.</summary>
-    public virtual bool HasTurningEdge => Array.Exists(Seams, seam => seam.Kind == SeamKind.EitherEdge);
+    public virtual bool HasTurningEdge =>
+        Array.Exists(Breakpoints, breakpoint => breakpoint.Kind == BreakpointKind.EitherEdge);
 
     /// <summary>Values of the parameters at which to try the formulas.</summary>
     public virtual List<double[]> Trials => TrialValues.For(Parameters, null);
@@ -103,8 +107,9 @@ internal abstract class Family
     /// <summary>Where the mass begins and ends: the range, narrowed to any edges.</summary>
     public virtual (Formula Lower, Formula Upper) Ends(Formula[] p)
     {
-        Formula? Edge(SeamKind kind) => Array.Find(Seams, seam => seam.Kind == kind)?.Position.Substitute(Variables, p);
-        return (Edge(SeamKind.LowerEdge) ?? Range(p).Lower, Edge(SeamKind.UpperEdge) ?? Range(p).Upper);
+        Formula? Edge(BreakpointKind kind) =>
+            Array.Find(Breakpoints, breakpoint => breakpoint.Kind == kind)?.Position.Substitute(Variables, p);
+        return (Edge(BreakpointKind.LowerEdge) ?? Range(p).Lower, Edge(BreakpointKind.UpperEdge) ?? Range(p).Upper);
     }
 
     /// <summary>The places where the density may have a kink or a jump. Its ends need not be listed.</summary>
@@ -117,15 +122,11 @@ internal abstract class Family
     public virtual Formula LogCauseShare(int cause, Formula x, Formula[] p) => 0;
 
     /// <summary>See <see cref="Law.Expect(Func{Formula, Formula}, Formula, Formula, Formula[])"/>.</summary>
-    public virtual Formula Expect(
-        Func<Formula, Formula> function,
-        (Formula From, Formula To) range,
-        Formula[] breaks,
-        Formula[] p
-    )
+    public virtual Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p)
     {
         // Piece by piece the integrand is smooth, so that it converges fast and may be differentiated.
-        var (law, (lower, upper)) = (new Law(this, p), Ends(p));
+        var law = new Law(this, p);
+        var (lower, upper) = Ends(p);
         var inside = breaks.Concat(Breaks(p)).Where(at => !at.Equals(lower) && !at.Equals(upper) && !at.IsInfinite);
         var cuts = UnitIntegral.Cuts(range.From, range.To, inside);
         Formula sum = 0;
@@ -206,11 +207,8 @@ internal abstract class Family
                 && (x.Equals(end) || (x.Bounds.HasInside(end.Bounds.Lower) && x.Operation == Operation.Variable));
             if (canMeet)
             {
-                value = Select(
-                    x.Equals(end) ? 1 : LessOrEqual(Abs(x - end), 0),
-                    LogDensityAtEnd(end, inward, p),
-                    value
-                );
+                var isAtEnd = x.Equals(end) ? 1 : LessOrEqual(Abs(x - end), 0);
+                value = Select(isAtEnd, LogDensityAtEnd(end, inward, p), value);
             }
         }
 
@@ -225,15 +223,13 @@ internal abstract class Family
         var terms = Expansion.Of(near, gap);
         var power = terms.Remove(Monomial.LogOf(gap), out var coefficient) ? coefficient : 0;
         var regular = Expansion.Sum(terms, gap).Substitute(gap, 0);
-        Formula ByPower(Formula exponent, Formula finite) =>
-            Select(
-                Less(Abs(exponent), 1e-13),
-                finite,
-                Select(Less(0, exponent), double.NegativeInfinity, double.PositiveInfinity)
-            );
+        Formula Extreme(Formula exponent) =>
+            Select(Less(0, exponent), double.NegativeInfinity, double.PositiveInfinity);
+        Formula ByPower(Formula order, Formula finite) => Select(Less(Abs(order), 1e-13), finite, Extreme(order));
 
         // Where the power hides in the rest, two tiny gaps show it.
-        var (wider, narrower) = (near.Substitute(gap, 1e-60), near.Substitute(gap, 1e-120));
+        var wider = near.Substitute(gap, 1e-60);
+        var narrower = near.Substitute(gap, 1e-120);
         var extrapolated = ByPower(Select(Less(narrower, -1e9), 1, (wider - narrower) / 138), wider);
         return Select(Less(Abs(regular), double.PositiveInfinity), ByPower(power, regular), extrapolated);
     }
@@ -247,8 +243,8 @@ internal abstract class Family
     )
     {
         var (lower, upper) = GuardsItself ? (Support.Lower, Support.Upper) : Range(p);
-        bool mayBeBelow = x.IsConstant || x.Bounds.Lower < lower.Bounds.Upper,
-            mayBeAbove = x.IsConstant || x.Bounds.Upper > upper.Bounds.Lower;
+        var mayBeBelow = x.IsConstant || x.Bounds.Lower < lower.Bounds.Upper;
+        var mayBeAbove = x.IsConstant || x.Bounds.Upper > upper.Bounds.Lower;
         if (x.IsConstant && !Support.HasInside(x.Value))
         {
             if (double.IsNaN(x.Value))
@@ -260,7 +256,13 @@ internal abstract class Family
         }
 
         var value = inside(x, p);
-        value = mayBeAbove ? Select(LessOrEqual(upper, x), above, value) : value;
+        if (mayBeAbove)
+        {
+            value = Select(LessOrEqual(upper, x), above, value);
+        }
         return mayBeBelow ? Select(LessOrEqual(x, lower), below, value) : value;
     }
 }
+
+/// <summary>The ends of an integral, which may be infinite.</summary>
+internal readonly record struct Extent(Formula From, Formula To);

@@ -33,13 +33,11 @@ internal static class Functionals
     {
         Formula Holding(Formula x)
         {
-            var (below, above) = (strength.LogCdf(x), strength.LogSurvival(x));
-            Formula Exactly(int count) =>
-                Exp(
-                    (-Elementary.Log(draws + 1) - GammaMath.LogBeta(count + 1, draws - count + 1))
-                        + (count * above)
-                        + ((draws - count) * below)
-                );
+            var below = strength.LogCdf(x);
+            var above = strength.LogSurvival(x);
+            double LogChoices(int count) =>
+                -Elementary.Log(draws + 1) - GammaMath.LogBeta(count + 1, draws - count + 1);
+            Formula Exactly(int count) => Exp(LogChoices(count) + (count * above) + ((draws - count) * below));
             var chance = Enumerable
                 .Range(needed, draws - needed + 1)
                 .Select(Exactly)
@@ -50,7 +48,7 @@ internal static class Functionals
         }
 
         var (lower, upper) = strength.Family.Ends(strength.Arguments);
-        var everywhere = (double.NegativeInfinity, double.PositiveInfinity);
+        var everywhere = new Extent(double.NegativeInfinity, double.PositiveInfinity);
         return stress.Family.Expect(Holding, everywhere, [.. strength.Breaks, lower, upper], stress.Arguments);
     }
 

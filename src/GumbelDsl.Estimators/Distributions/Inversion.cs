@@ -17,15 +17,14 @@ internal sealed class Inversion : GroupFunction
     private readonly ScalarProgram program;
     private readonly Func<RowMachine> machine;
 
-    /// <param name="name">Identifies the function.</param>
     /// <param name="x">What is solved for, within its bounds.</param>
-    /// <param name="parameters">The other variables.</param>
-    /// <param name="level">The rising function.</param>
     /// <param name="slope">Its derivative by x.</param>
     public Inversion(string name, Formula x, Formula[] parameters, Formula level, Formula slope)
         : base(name, x.Bounds)
     {
-        (variables, this.level, this.slope) = ([x, .. parameters], level, slope);
+        variables = [x, .. parameters];
+        this.level = level;
+        this.slope = slope;
         program = new(variables, level, slope);
         machine = RowMachine.OnePerThread(new(() => new(variables, [], level, slope)));
         RunsOnLanes = AllRunOnLanes(level, slope);
@@ -39,15 +38,12 @@ internal sealed class Inversion : GroupFunction
 
     public static Inversion Of(Family family)
     {
-        var (x, p) = (family.X, family.Variables);
-        var (below, above) = (family.LogCdf(x, p), family.LogSurvival(x, p));
-        return new(
-            $"quantile of {family.Key}",
-            x,
-            p,
-            below - above,
-            Formula.Exp(family.LogDensity(x, p) - below - above)
-        );
+        var x = family.X;
+        var p = family.Variables;
+        var below = family.LogCdf(x, p);
+        var above = family.LogSurvival(x, p);
+        var slope = Formula.Exp(family.LogDensity(x, p) - below - above);
+        return new($"quantile of {family.Key}", x, p, below - above, slope);
     }
 
     public override double Evaluate(ReadOnlySpan<double> arguments) =>
@@ -61,11 +57,8 @@ internal sealed class Inversion : GroupFunction
         searches.Fill(new((Bounds.Lower, Bounds.Upper), Bounds.FromLine(0.0)));
         Lanes x = searches[0].X;
         var isFinite = Lanes.IsFinite(arguments[0]);
-        var roots = Lanes.Select(
-            arguments[0] > 0.0,
-            Bounds.Upper,
-            Lanes.Select(arguments[0] < 0.0, Bounds.Lower, double.NaN)
-        );
+        var lowest = Lanes.Select(arguments[0] < 0.0, Bounds.Lower, double.NaN);
+        var roots = Lanes.Select(arguments[0] > 0.0, Bounds.Upper, lowest);
         for (var active = isFinite.Mask; active != 0; )
         {
             own.Uniforms[0] = x;

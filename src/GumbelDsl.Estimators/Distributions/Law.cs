@@ -21,11 +21,8 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
     {
         static Formula LogDifference(Formula larger, Formula smaller) =>
             Select(Less(smaller - larger, -700), larger, larger + Log1mExp(smaller - larger));
-        return Select(
-            Less(to.Below, -ScalarMath.Ln2),
-            LogDifference(to.Below, from.Below),
-            LogDifference(from.Above, to.Above)
-        );
+        var isLow = Less(to.Below, -ScalarMath.Ln2);
+        return Select(isLow, LogDifference(to.Below, from.Below), LogDifference(from.Above, to.Above));
     }
 
     public Formula LogDensity(Formula x) => Family.LogDensityAnywhere(x, Arguments);
@@ -49,7 +46,10 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
             // Only a bare variable, such as a row's entry, is ever given an infinite value.
             var value = inside(x);
             var mayBeOpen = x.Operation == Operation.Variable && x.Bounds == Bounds.Real;
-            value = mayBeOpen ? Select(Less(x, double.PositiveInfinity), value, atTop) : value;
+            if (mayBeOpen)
+            {
+                value = Select(Less(x, double.PositiveInfinity), value, atTop);
+            }
             return mayBeOpen ? Select(Less(double.NegativeInfinity, x), value, atBottom) : value;
         }
 
@@ -69,7 +69,8 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
     public Formula QuantileBetween(Formula from, Formula to, Formula logBelow, Formula logAbove)
     {
         var mass = LogMass(from, to);
-        var (upTo, beyond) = (Tails(to).Below, Tails(from).Above);
+        var upTo = Tails(to).Below;
+        var beyond = Tails(from).Above;
 
         // Each tail is what its limit leaves less a share of the mass, which keeps the digits of a log near zero.
         Formula Reduced(Formula whole, Formula share) => whole + Log1mExp(Min(mass - whole, 0) + share);
@@ -83,19 +84,16 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
         Expect(function, double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>The integral of a function against the distribution, between two limits.</summary>
-    /// <param name="function">Of x.</param>
-    /// <param name="from">The lower limit.</param>
-    /// <param name="to">The upper limit.</param>
     /// <param name="breaks">Where the function has kinks or jumps.</param>
     public Formula Expect(Func<Formula, Formula> function, Formula from, Formula to, params Formula[] breaks) =>
-        Family.Expect(function, (from, to), breaks, Arguments);
+        Family.Expect(function, new(from, to), breaks, Arguments);
 
     /// <summary>The mean of a function among the values between two limits.</summary>
     public Formula Average(Func<Formula, Formula> function, Formula from, Formula to)
     {
         var self = this;
         var integral = UnitIntegral.Of((below, above) => function(self.QuantileBetween(from, to, below, above)));
-        var isSlow = integral.Function is UnitIntegral && Sampler.InvertsNumerically(Family);
+        var isSlow = !ReferenceMode.IsOn && integral.Function is UnitIntegral && Sampler.InvertsNumerically(Family);
         return isSlow && DensityAverage.Of(this, function, from, to) is { } quick
             ? DensityAverage.OrElse(quick, integral)
             : integral;

@@ -4,9 +4,7 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-/// <summary>
-/// Moments and L-moments of a distribution, as integrals of its quantile function. One instance serves one thread.
-/// </summary>
+/// <summary>Moments and L-moments of a distribution, as integrals of its quantile function.</summary>
 internal sealed class QuantileMoments(Family family)
 {
     private const double Step = 0.0625;
@@ -20,6 +18,7 @@ internal sealed class QuantileMoments(Family family)
     private readonly double[] quantiles = new double[Rule.Length];
     private readonly bool invertsNumerically = Sampler.InvertsNumerically(family);
 
+    private readonly bool takesShortcuts = !ReferenceMode.IsOn;
     private ScalarProgram? byDensity;
 
     public static ScalarFunction MeanFunction(Family family)
@@ -32,11 +31,9 @@ internal sealed class QuantileMoments(Family family)
 
     public double Mean(ReadOnlySpan<double> parameters)
     {
-        if (
-            invertsNumerically
-            && (byDensity ??= MeanByDensity()).Value(parameters) is var known
-            && double.IsFinite(known)
-        )
+        var known =
+            invertsNumerically && takesShortcuts ? (byDensity ??= MeanByDensity()).Value(parameters) : double.NaN;
+        if (double.IsFinite(known))
         {
             return known;
         }
@@ -73,9 +70,9 @@ internal sealed class QuantileMoments(Family family)
     /// <summary>Legendre's polynomial of the given degree, moved to (0, 1).</summary>
     private static double ShiftedLegendre(int degree, double p)
     {
-        double x = (2 * p) - 1,
-            before = 1,
-            current = x;
+        var x = (2 * p) - 1;
+        double before = 1;
+        var current = x;
         for (var n = 1; n < degree; n++)
         {
             (before, current) = (current, ((((2 * n) + 1) * x * current) - (n * before)) / (n + 1));
@@ -111,13 +108,14 @@ internal sealed class QuantileMoments(Family family)
     /// </summary>
     private void MarchOutward(ReadOnlySpan<double> parameters, int highestOrder)
     {
-        var (middle, support) = (Rule.Length / 2, family.Support);
+        var middle = Rule.Length / 2;
+        var support = family.Support;
         var median = quantiles[middle] = family.Inversion.Solve(0, parameters, support, support.FromLine(0.0));
         foreach (var direction in (ReadOnlySpan<int>)[1, -1])
         {
-            double x = median,
-                size = 0,
-                term = 0;
+            var x = median;
+            double size = 0;
+            double term = 0;
             for (var i = middle + direction; i >= 0 && i < Rule.Length; i += direction)
             {
                 if (term >= 1e-18 * size && support.HasInside(x))

@@ -6,8 +6,7 @@ namespace GumbelDsl.Estimators.Distributions;
 
 /// <summary>
 /// A quantile function that has no formula, as Chebyshev series in the log odds, for parameters that stay. Each piece
-/// is
-/// made when first needed, and is used only if its series has converged. One instance serves one thread.
+/// is made when first needed, and is used only if its series has converged.
 /// </summary>
 internal sealed class QuantileTable
 {
@@ -26,13 +25,14 @@ internal sealed class QuantileTable
     private readonly double[] coefficients = new double[Pieces * Nodes];
     private readonly bool?[] hasConverged = new bool?[Pieces];
 
-    /// <param name="family">The family.</param>
     /// <param name="parameters">Its owner's, who says when they change.</param>
     public QuantileTable(Family family, double[] parameters)
     {
         var odds = Formula.Variable("log odds");
         var quantile = family.Quantile(-Formula.Softplus(-odds), -Formula.Softplus(odds), family.Variables);
-        (this.family, this.parameters, exact) = (family, parameters, new([odds, .. family.Variables], quantile));
+        this.family = family;
+        this.parameters = parameters;
+        exact = new([odds, .. family.Variables], quantile);
         isInversion = Sampler.InvertsNumerically(family);
     }
 
@@ -49,9 +49,9 @@ internal sealed class QuantileTable
         var piece = (int)position;
         var isExact = hasConverged[piece] ??= Fit(piece);
         var series = coefficients.AsSpan(piece * Nodes, Nodes);
-        double t = (2 * (logOdds + ((Pieces / 2) - piece))) - 1,
-            next = 0,
-            after = 0;
+        var t = (2 * (logOdds + ((Pieces / 2) - piece))) - 1;
+        double next = 0;
+        double after = 0;
         for (var k = Nodes - 1; k > 0; k--)
         {
             (next, after) = (Math.FusedMultiplyAdd(2 * t, next, series[k] - after), next);
@@ -73,8 +73,8 @@ internal sealed class QuantileTable
     {
         var cosines = new double[4 * Nodes];
         var first = new DoubleDouble(FirstCosine, -4.248691367830441e-17);
-        DoubleDouble before = first,
-            current = new(1);
+        var before = first;
+        DoubleDouble current = new(1);
         for (var i = 0; i < cosines.Length; i++)
         {
             cosines[i] = current.High;
@@ -88,7 +88,8 @@ internal sealed class QuantileTable
     {
         var series = coefficients.AsSpan(piece * Nodes, Nodes);
         series.Clear();
-        var (x, first) = (double.NaN, 0.0);
+        var x = double.NaN;
+        var first = 0.0;
         for (var node = 0; node < Nodes; node++)
         {
             var logOdds = piece - (Pieces / 2) + (0.5 * (1 + Cosines[(2 * node) + 1]));
@@ -96,7 +97,10 @@ internal sealed class QuantileTable
                 isInversion && family.Support.HasInside(x)
                     ? family.Inversion.Solve(logOdds, parameters, family.Support, x)
                     : exact.Value(logOdds, parameters);
-            first = node == 0 ? family.Support.ToLine(x) : first;
+            if (node == 0)
+            {
+                first = family.Support.ToLine(x);
+            }
             for (var k = 0; k < Nodes; k++)
             {
                 series[k] +=

@@ -5,10 +5,7 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Distributions;
 
-/// <summary>
-/// Turns tail probabilities into values of one distribution, many at a time. One instance serves one thread.
-/// </summary>
-/// <param name="family">The distribution's family.</param>
+/// <summary>Turns tail probabilities into values of one distribution, many at a time.</summary>
 /// <param name="reused">
 /// Whether the parameters stay for many samples, which pays for a table of a quantile that has no formula.
 /// </param>
@@ -21,7 +18,9 @@ internal sealed class Sampler(Family family, bool reused)
     private readonly RowTable rows = new(1);
     private readonly RowMachine?[] machines = new RowMachine?[2];
     private readonly bool isTabulated =
-        reused && Formula.Nodes(Quantile(family, fromAbove: true)).Exists(node => node.Function is Inversion);
+        reused
+        && !ReferenceMode.IsOn
+        && Formula.Nodes(Quantile(family, fromAbove: true)).Exists(node => node.Function is Inversion);
     private QuantileTable? table;
     private ScalarProgram? logSurvival;
     private Lanes[] results = [];

@@ -17,9 +17,14 @@ internal sealed class ExtremeStart
     private const int Terms = 13;
     private const int Steps = 4;
 
+    // The range of b - 1 within which the series holds.
+    private const double LeastShift = -0.7;
+    private const double GreatestShift = 0.9;
+
     private ExtremeStart(LocationScaleCoordinates coordinates)
     {
-        var (model, y) = (coordinates.Model, coordinates.Standardised);
+        var model = coordinates.Model;
+        var y = coordinates.Standardised(model.Family.X);
         List<Formula> powers = [coordinates.Family.Shape.Tuned(RowKind.Right, y)];
         var square = y * y;
         while (powers.Count < Terms)
@@ -35,7 +40,7 @@ internal sealed class ExtremeStart
             );
         }
 
-        Sums = new(model, model.Arguments, coordinates.Inputs, isFailure => [isFailure, isFailure * y, .. powers])
+        Sums = new(model.Likelihood, [], coordinates.Inputs, isFailure => [isFailure, isFailure * y, .. powers])
         {
             Term = kind => kind == RowKind.Exact ? 1 : 0,
         };
@@ -48,10 +53,12 @@ internal sealed class ExtremeStart
         Formula shift = 0;
         for (var step = 0; step < Steps; step++)
         {
-            var (inverse, scale) = (1 / Series(0, shift), 1 / (1 + shift));
+            var inverse = 1 / Series(0, shift);
+            var scale = 1 / (1 + shift);
             var mean = Series(1, shift) * inverse;
             var curvature = (Series(2, shift) * inverse) - (mean * mean) + (scale * scale);
-            shift = Min(Max(shift + ((scale + (sums[1] / sums[0]) - mean) / curvature), -0.7), 0.9);
+            var move = new NewtonStep([-curvature], [0]).Solve([scale + (sums[1] / sums[0]) - mean])[0];
+            shift = Min(Max(shift + move, LeastShift), GreatestShift);
         }
 
         var a = Log(-Series(0, shift) / sums[0]);

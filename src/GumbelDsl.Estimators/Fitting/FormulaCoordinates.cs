@@ -5,25 +5,29 @@ using GumbelDsl.Estimators.Models;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>A seam, as one working coordinate sees it.</summary>
-/// <param name="Kind">What lies on its sides.</param>
-/// <param name="Coordinate">Which coordinate moves it.</param>
-/// <param name="Reaching">From an x to the coordinate that puts the seam there.</param>
-/// <param name="Where">From a row's marks to whether it has this seam; null if all rows do.</param>
-internal sealed record SeamAxis(SeamKind Kind, int Coordinate, ScalarProgram Reaching, ScalarProgram? Where);
+/// <summary>A breakpoint, as one working coordinate sees it.</summary>
+/// <param name="Reaching">From an x to the coordinate that puts the breakpoint there.</param>
+/// <param name="Where">From a row's marks to whether it has this breakpoint; null if all rows do.</param>
+internal sealed record BreakpointAxis(
+    BreakpointKind Kind,
+    int Coordinate,
+    ScalarProgram Reaching,
+    ScalarProgram? Where
+);
 
 /// <summary>
-/// Logs of positive parameters and logits of those between 0 and 1. Where the model has a seam, its position takes the
-/// place of one parameter, so that the likelihood is smooth wherever those positions lie between the data.
+/// Logs of positive parameters and logits of those between 0 and 1. Where the model has a breakpoint, its position
+/// takes the place of one parameter, so that the likelihood is smooth wherever those positions lie between the data.
 /// </summary>
 internal sealed class FormulaCoordinates : Coordinates
 {
-    public FormulaCoordinates(Model model)
-        : this(model, new Chart(model)) { }
+    public FormulaCoordinates(Objective objective)
+        : this(objective, new Chart(objective.Model)) { }
 
-    private FormulaCoordinates(Model model, Chart chart)
-        : base(model, chart.Working)
+    private FormulaCoordinates(Objective objective, Chart chart)
+        : base(objective, chart.Working)
     {
+        var model = objective.Model;
         var smooth = Enumerable.Range(0, model.Size).Where(i => !chart.IsPosition(i)).ToList();
         var values = smooth.ConvertAll(i => model.Free[i].Domain.FromLine(Working[i]));
         Natural = Array.ConvertAll(chart.Natural, own =>
@@ -31,52 +35,48 @@ internal sealed class FormulaCoordinates : Coordinates
         );
         FromNatural = chart.FromNatural;
         Logarithmic = [.. model.Free.Select((parameter, i) => !chart.IsPosition(i) && parameter.Domain != Bounds.Real)];
-        Seams = [.. chart.Axes];
+        Breakpoints = [.. chart.Axes];
         var arguments = model.ArgumentsFor(Natural);
-        Derivatives = new(model, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 2));
-        Values = new(model, arguments, Working, row => [WithinDomains(row)]);
+        Derivatives = new(objective, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 2));
+        Values = new(objective, arguments, Working, row => [WithinDomains(row)]);
     }
 
     public override bool[] Logarithmic { get; }
 
-    public override SeamAxis[] Seams { get; }
+    public override BreakpointAxis[] Breakpoints { get; }
 
-    /// <summary>The log-likelihood alone.</summary>
+    /// <summary>The objective alone.</summary>
     public LikelihoodPrograms Values { get; }
 
     public override Formula[] Natural { get; }
 
-    public override LikelihoodPrograms ForLanes => Derivatives;
-
     protected override Formula[] FromNatural { get; }
 
-    private LikelihoodPrograms Derivatives { get; }
+    public override LikelihoodPrograms Derivatives { get; }
 
-    public override Likelihood CreateLikelihood() => new FormulaLikelihood(Model.Size, Derivatives);
-
-    // A parameter that is found from a seam's position can leave its domain.
+    // A parameter that is found from a breakpoint's position can leave its domain.
     private Formula WithinDomains(Formula row)
     {
         foreach (var (value, parameter) in Natural.Zip(Model.Free))
         {
             var (lower, upper) = parameter.Domain;
-            row =
-                value.Bounds.Lower < lower
-                    ? Formula.Select(Formula.Less(lower, value), row, double.NegativeInfinity)
-                    : row;
-            row =
-                value.Bounds.Upper > upper
-                    ? Formula.Select(Formula.Less(value, upper), row, double.NegativeInfinity)
-                    : row;
+            if (value.Bounds.Lower < lower)
+            {
+                row = Formula.Select(Formula.Less(lower, value), row, double.NegativeInfinity);
+            }
+            if (value.Bounds.Upper > upper)
+            {
+                row = Formula.Select(Formula.Less(value, upper), row, double.NegativeInfinity);
+            }
         }
 
         return row;
     }
 
-    /// <summary>Exchanges parameters for the positions of seams, one seam at a time.</summary>
+    /// <summary>Exchanges parameters for the positions of breakpoints, one breakpoint at a time.</summary>
     private sealed class Chart
     {
-        private static readonly Formula X = Formula.Variable("seam at");
+        private static readonly Formula X = Formula.Variable("breakpoint at");
 
         private readonly Model model;
 
@@ -86,17 +86,14 @@ internal sealed class FormulaCoordinates : Coordinates
             Working = Formula.Variables("working", model.Size);
             Natural = [.. model.Variables];
             FromNatural = [.. model.Free.Select(parameter => parameter.Domain.ToLine(parameter.Variable))];
-            foreach (
-                var seam in model
-                    .Seams.Where(seam => seam.Kind != SeamKind.EitherEdge)
-                    .OrderBy(seam => seam.Kind == SeamKind.Bend)
-            )
+            var movable = model.Breakpoints.Where(breakpoint => breakpoint.Kind != BreakpointKind.EitherEdge);
+            foreach (var breakpoint in movable.OrderBy(breakpoint => breakpoint.Kind == BreakpointKind.Bend))
             {
-                var position = model.WithFixedValues(seam.Position);
+                var position = model.WithFixedValues(breakpoint.Position);
                 var current = position.Substitute(model.Variables, Natural);
-                if (!Exchange(seam, position, current))
+                if (!Exchange(breakpoint, position, current))
                 {
-                    Share(seam, current);
+                    Share(breakpoint, current);
                 }
             }
         }
@@ -108,11 +105,11 @@ internal sealed class FormulaCoordinates : Coordinates
 
         public Formula[] FromNatural { get; }
 
-        public List<SeamAxis> Axes { get; } = [];
+        public List<BreakpointAxis> Axes { get; } = [];
 
         public bool IsPosition(int coordinate) => Axes.Exists(axis => axis.Coordinate == coordinate);
 
-        private bool Exchange(Seam seam, Formula position, Formula current)
+        private bool Exchange(Breakpoint breakpoint, Formula position, Formula current)
         {
             foreach (var i in Enumerable.Range(0, model.Size).OrderBy(i => model.Free[i].Domain != Bounds.Real))
             {
@@ -120,8 +117,9 @@ internal sealed class FormulaCoordinates : Coordinates
                 if ((current - coordinate).RootIn(model.Variables[i]) is { } value)
                 {
                     Natural = Array.ConvertAll(Natural, own => own.Substitute(model.Variables[i], value));
-                    (Working[i], FromNatural[i]) = (coordinate, position);
-                    Axes.Add(new(seam.Kind, i, new([X], X), model.RowsOf(seam.Where)));
+                    Working[i] = coordinate;
+                    FromNatural[i] = position;
+                    Axes.Add(new(breakpoint.Kind, i, new([X], X), model.RowsOf(breakpoint.Where)));
                     return true;
                 }
             }
@@ -129,16 +127,16 @@ internal sealed class FormulaCoordinates : Coordinates
             return false;
         }
 
-        // One coordinate may move several seams, as in a uniform on (t, 2t).
-        private void Share(Seam seam, Formula current)
+        // One coordinate may move several breakpoints, as in a uniform on (t, 2t).
+        private void Share(Breakpoint breakpoint, Formula current)
         {
-            if (
-                Array.FindAll(Working, own => current.DependsOn(own)) is [var coordinate]
-                && !current.DependsOn(model.Variables)
-                && (current - X).RootIn(coordinate) is { } value
-            )
+            var movers = current.DependsOn(model.Variables)
+                ? []
+                : Array.FindAll(Working, own => current.DependsOn(own));
+            if (movers is [var coordinate] && (current - X).RootIn(coordinate) is { } value)
             {
-                Axes.Add(new(seam.Kind, Array.IndexOf(Working, coordinate), new([X], value), model.RowsOf(seam.Where)));
+                var axis = Array.IndexOf(Working, coordinate);
+                Axes.Add(new(breakpoint.Kind, axis, new([X], value), model.RowsOf(breakpoint.Where)));
             }
         }
     }

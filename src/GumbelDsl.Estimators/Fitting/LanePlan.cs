@@ -6,42 +6,39 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Fitting;
 
-/// <summary>The programs with which a <see cref="LaneFitter"/> climbs one model. Shared between threads.</summary>
+/// <summary>
+/// The programs with which lanes climb one objective, and report on its maximum. Shared between threads.
+/// </summary>
 internal sealed class LanePlan
 {
     private const double LongestLogStep = 2;
 
-    private static readonly ConditionalWeakTable<Model, LanePlan> Known = [];
+    private static readonly ConditionalWeakTable<Coordinates, LanePlan> Known = [];
 
     private readonly Formula[] hessian;
-    private readonly NewtonFormulas newton;
 
-    private LanePlan(Model model)
+    private LanePlan(Coordinates coordinates)
     {
-        var size = model.Size;
-        Coordinates = Coordinates.Of(model);
-        hessian = Variables("hessian", size * (size + 1) / 2);
-        newton = new(size, hessian);
-        Start = new(model.Variables, [], Coordinates.PointAtParameters);
-        var gradient = Variables("gradient", size);
-        var step = newton.Solve(gradient);
-        var longest = step.Where((_, i) => Coordinates.Logarithmic[i])
-            .Select(Abs)
-            .Aggregate((Formula)LongestLogStep, Max);
-        var decrement = Select(newton.IsDefinite, newton.Covariance(gradient, gradient), double.NaN);
-        Step = new([Variable("height"), .. gradient, .. hessian], [], [decrement, LongestLogStep / longest, .. step]);
+        Coordinates = coordinates;
+        hessian = Variables("hessian", Size * (Size + 1) / 2);
     }
 
     public Coordinates Coordinates { get; }
 
+    private int Size => Coordinates.Model.Size;
+
+    private NewtonStep Inverse => field ??= new(hessian, NoFloors);
+
+    private Formula[] NoFloors => Array.ConvertAll(Coordinates.Working, _ => (Formula)0);
+
     /// <summary>From the free parameters to a point.</summary>
-    public RowProgram Start { get; }
+    public RowProgram Start => field ??= new(Coordinates.Model.Variables, [], Coordinates.PointAtParameters);
 
     /// <summary>
-    /// From a value and its derivatives to Newton's decrement, the share of the step to try, and the step. The first is
-    /// NaN where the likelihood is not curved as at a maximum.
+    /// From a value, its derivatives and the coordinate to hold, or -1, to: Newton's decrement, 1 where the curvature
+    /// is that of a maximum, the greatest multiple of the step to try, and the step.
     /// </summary>
-    public RowProgram Step { get; }
+    public RowProgram Step => field ??= CompileStep();
 
     /// <summary>
     /// The determinant and the trace of the information in the model's own parameters, and the trace of its inverse.
@@ -54,26 +51,22 @@ internal sealed class LanePlan
             var size = slopes.Length;
             Formula[] covariance =
             [
-                .. slopes.SelectMany((row, i) => slopes[..(i + 1)].Select(column => newton.Covariance(row, column))),
+                .. slopes.SelectMany((row, i) => slopes[..(i + 1)].Select(column => Inverse.Covariance(row, column))),
             ];
-            var inverse = new NewtonFormulas(size, Array.ConvertAll(covariance, entry => -entry));
+            var inverse = new NewtonStep(Array.ConvertAll(covariance, entry => -entry), NoFloors);
             Formula Sum(Func<int, Formula> term) => Enumerable.Range(0, size).Select(term).Aggregate((a, b) => a + b);
-            return
-            [
-                1 / inverse.Determinant,
-                Sum(i => inverse.Covariance(Axis(i), Axis(i))),
-                Sum(i => covariance[i * (i + 3) / 2]),
-            ];
+            var trace = Sum(i => inverse.Covariance(Axis(i), Axis(i)));
+            return [1 / inverse.Determinant, trace, Sum(i => covariance[i * (i + 3) / 2])];
         }
     }
 
-    public static LanePlan Of(Model model) => Known.GetValue(model, static model => new(model));
+    public static LanePlan Of(Coordinates coordinates) => Known.GetValue(coordinates, static own => new(own));
 
     /// <summary>
     /// Whether its likelihood is smooth and quick, and small enough for its algebra to be written out.
     /// </summary>
     public static bool Suits(Model model) =>
-        model is { Size: > 0 and <= 10, Criterion: null } && !model.Seams.Any() && IsQuick(model.Family.Definition);
+        model is { Size: > 0 and <= 10 } && !model.Breakpoints.Any() && IsQuick(model.Family.Definition);
 
     /// <summary>Whether they hold no user's code, which may throw for one lane, and no integral.</summary>
     public static bool IsQuick(IEnumerable<Formula> formulas) =>
@@ -83,18 +76,17 @@ internal sealed class LanePlan
     public (Formula Value, Formula Error) AtMaximum(Formula function)
     {
         var value = function.Substitute(Coordinates.Model.Variables, Coordinates.Natural);
-        return (value, Sqrt(newton.Covariance(Gradient(value), Gradient(value))));
+        return (value, Sqrt(Inverse.Covariance(Gradient(value), Gradient(value))));
     }
 
     /// <summary>
-    /// A program for <see cref="LaneFitter.Fit"/>. Its outputs are the formulas, then each coordinate's variance, then
-    /// 1
-    /// if the parameters lie inside their domains.
+    /// A program for the fits in lanes. Its outputs are the formulas, then each coordinate's variance, then
+    /// 1 if the parameters lie inside their domains.
     /// </summary>
     public RowProgram Reporting(IEnumerable<Formula> formulas)
     {
         var model = Coordinates.Model;
-        var variances = Enumerable.Range(0, model.Size).Select(i => newton.Covariance(Axis(i), Axis(i)));
+        var variances = Enumerable.Range(0, model.Size).Select(i => Inverse.Covariance(Axis(i), Axis(i)));
         Formula isInside = 1;
         foreach (var (value, (_, (lower, upper), _)) in Coordinates.Natural.Zip(model.Free))
         {
@@ -102,6 +94,28 @@ internal sealed class LanePlan
         }
 
         return new([.. Coordinates.Inputs, .. hessian], [], [.. formulas, .. variances, isInside]);
+    }
+
+    private RowProgram CompileStep()
+    {
+        var held = Variable("held");
+        var gradient = Variables("gradient", Size);
+        Formula[] isHeld = [.. gradient.Select((_, i) => Less(Abs(held - i), 0.5))];
+        Formula[] slopes = [.. gradient.Select((slope, i) => Select(isHeld[i], 0, slope))];
+        Formula Curvature(int i, int j) =>
+            Select(isHeld[i] + isHeld[j], i == j ? -1 : 0, hessian[(i * (i + 1) / 2) + j]);
+        var curvatures = isHeld.SelectMany((_, i) => Enumerable.Range(0, i + 1).Select(j => Curvature(i, j)));
+
+        // Along a log, a slope without curvature is scaled as if it ended ten units on.
+        Formula[] floors =
+        [
+            .. slopes.Select((slope, i) => (Coordinates.Logarithmic[i] ? 0.1 * Abs(slope) : 0) + 1e-290),
+        ];
+        var newton = new NewtonStep([.. curvatures], floors);
+        var step = newton.Solve(slopes);
+        var longest = step.Where((_, i) => Coordinates.Logarithmic[i]).Select(Abs).Aggregate((Formula)0, Max);
+        Formula[] outputs = [newton.Covariance(slopes, slopes), newton.IsDefinite, LongestLogStep / longest, .. step];
+        return new([Variable("height"), .. gradient, .. hessian, held], [], outputs);
     }
 
     private Formula[] Gradient(Formula value) => Array.ConvertAll(Coordinates.Working, value.Derivative);

@@ -3,9 +3,16 @@ namespace GumbelDsl.Estimators.Formulas;
 /// <summary>Lets a family call its parameters by name: <c>var (alpha, beta) = p;</c>.</summary>
 internal static class Arguments
 {
-    public static void Deconstruct(this Formula[] p, out Formula first, out Formula second) =>
-        (first, second) = (p[0], p[1]);
+    public static void Deconstruct(this Formula[] p, out Formula first, out Formula second)
+    {
+        first = p[0];
+        second = p[1];
+    }
 
-    public static void Deconstruct(this Formula[] p, out Formula first, out Formula second, out Formula third) =>
-        (first, second, third) = (p[0], p[1], p[2]);
+    public static void Deconstruct(this Formula[] p, out Formula first, out Formula second, out Formula third)
+    {
+        first = p[0];
+        second = p[1];
+        third = p[2];
+    }
 }

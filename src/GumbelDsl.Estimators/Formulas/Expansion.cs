@@ -45,7 +45,8 @@ internal sealed class Expansion
         var sum = new Terms(first);
         foreach (var (monomial, coefficient) in second)
         {
-            var (before, added) = (sum.GetValueOrDefault(monomial, 0), sign * coefficient);
+            var before = sum.GetValueOrDefault(monomial, 0);
+            var added = sign * coefficient;
             sum[monomial] = before.Equals(-added) ? 0 : before + added;
             if (sum[monomial].Is(0))
             {
@@ -143,11 +144,8 @@ internal sealed class Expansion
         }
 
         var rest = monomial.Rest ?? 1;
-        if (
-            rest.Equals(argument)
-            || !rest.Bounds.IsNonNegative
-            || (monomial.Power != 0 && !variable.Bounds.IsNonNegative)
-        )
+        var mayBeNegative = !rest.Bounds.IsNonNegative || (monomial.Power != 0 && !variable.Bounds.IsNonNegative);
+        if (rest.Equals(argument) || mayBeNegative)
         {
             return Opaque(node);
         }

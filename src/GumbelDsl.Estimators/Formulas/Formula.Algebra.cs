@@ -6,8 +6,8 @@ namespace GumbelDsl.Estimators.Formulas;
 // and a log is pushed through exponentials and products. Signs move outward, where the next rule can see them.
 internal sealed partial class Formula
 {
-    private const int LargestExpandedPower = 16,
-        LargestRewritten = 100_000;
+    private const int LargestExpandedPower = 16;
+    private const int LargestRewritten = 100_000;
 
     public static Formula operator -(Formula a) =>
         a.Operation switch
@@ -293,11 +293,8 @@ internal sealed partial class Formula
         }
 
         // A whole power must also work on a negative base, where the log does not exist.
-        if (
-            exponent.IsConstant
-            && double.IsInteger(exponent.Value)
-            && (!a.Bounds.IsNonNegative || exponent.Value is 0 or 1 or 2 or -1)
-        )
+        var isWhole = exponent.IsConstant && double.IsInteger(exponent.Value);
+        if (isWhole && (!a.Bounds.IsNonNegative || exponent.Value is 0 or 1 or 2 or -1))
         {
             var n = Math.Abs(exponent.Value);
             var product =
@@ -335,8 +332,8 @@ internal sealed partial class Formula
             return Make(Operation.Log, whole);
         }
 
-        Formula left = Log(leftSign * product.Left),
-            right = Log(leftSign * sign * product.Right);
+        var left = Log(leftSign * product.Left);
+        var right = Log(leftSign * sign * product.Right);
         return product.Operation == Operation.Multiply ? left + right : left - right;
     }
 }

@@ -12,8 +12,8 @@ internal sealed partial class Formula : IEquatable<Formula>
 
     // A 128-bit hash of the structure, the same in every run, stands in for deep comparison. UInt128 would stop
     // precompilation.
-    private readonly StreamKey lowHash,
-        highHash;
+    private readonly StreamKey lowHash;
+    private readonly StreamKey highHash;
 
     private Formula(
         Operation operation,
@@ -24,22 +24,29 @@ internal sealed partial class Formula : IEquatable<Formula>
         ScalarFunction? function = null
     )
     {
-        (Operation, Operands, Bounds, Value, Name, Function) = (operation, operands, bounds, value, name, function);
+        Operation = operation;
+        Operands = operands;
+        Bounds = bounds;
+        Value = value;
+        Name = name;
+        Function = function;
         var low = StreamKey.FromSeed((long)operation).With(BitConverter.DoubleToInt64Bits(value)).With(name);
-        low =
-            operation == Operation.Variable
-                ? low.With(BitConverter.DoubleToInt64Bits(bounds.Lower))
-                    .With(BitConverter.DoubleToInt64Bits(bounds.Upper))
-                : low;
+        if (operation == Operation.Variable)
+        {
+            low = low.With(BitConverter.DoubleToInt64Bits(bounds.Lower))
+                .With(BitConverter.DoubleToInt64Bits(bounds.Upper));
+        }
         var high = low.With(-1);
         foreach (var operand in operands)
         {
-            (low, high) = (low.With(operand.lowHash), high.With(operand.highHash));
+            low = low.With(operand.lowHash);
+            high = high.With(operand.highHash);
             Depth = Math.Max(Depth, operand.Depth + 1);
             TreeSize += operand.TreeSize;
         }
 
-        (lowHash, highHash) = (low, high);
+        lowHash = low;
+        highHash = high;
         if (Depth > DeepestFormula)
         {
             throw new InferenceException(
@@ -119,7 +126,8 @@ internal sealed partial class Formula : IEquatable<Formula>
     /// <summary>The largest parts, other than constants, that depend on none of the variables.</summary>
     public Formula[] PartsFreeOf(params Formula[] variables)
     {
-        var (bound, parts) = (variables.ToHashSet(), new List<Formula>());
+        var bound = variables.ToHashSet();
+        var parts = new List<Formula>();
         foreach (var node in Nodes(this).Where(node => Array.Exists(node.Operands, bound.Contains)))
         {
             bound.Add(node);
@@ -140,12 +148,8 @@ internal sealed partial class Formula : IEquatable<Formula>
         }
         foreach (var node in Nodes(this))
         {
-            rebuilt.TryAdd(
-                node,
-                node.Operands.Length == 0
-                    ? node
-                    : node.With(Array.ConvertAll(node.Operands, operand => rebuilt[operand]))
-            );
+            var operands = Array.ConvertAll(node.Operands, operand => rebuilt[operand]);
+            rebuilt.TryAdd(node, operands.Length == 0 ? node : node.With(operands));
         }
 
         return rebuilt[this];

@@ -35,7 +35,8 @@ internal static class IntervalArithmetic
 
     private static Bounds OfChoice(Formula condition, Formula then, Formula otherwise)
     {
-        var (a, b) = (then.Bounds, otherwise.Bounds);
+        var a = then.Bounds;
+        var b = otherwise.Bounds;
         var isMin = condition is { Operation: Operation.Less } && condition.Operands.SequenceEqual([then, otherwise]);
         var isMax = condition is { Operation: Operation.Less } && condition.Operands.SequenceEqual([otherwise, then]);
         return new(
@@ -47,8 +48,10 @@ internal static class IntervalArithmetic
     private static Bounds Product(Bounds a, Bounds b)
     {
         static double Times(double x, double y) => x == 0 || y == 0 ? 0 : x * y;
-        var (lowLow, lowHigh) = (Times(a.Lower, b.Lower), Times(a.Lower, b.Upper));
-        var (highLow, highHigh) = (Times(a.Upper, b.Lower), Times(a.Upper, b.Upper));
+        var lowLow = Times(a.Lower, b.Lower);
+        var lowHigh = Times(a.Lower, b.Upper);
+        var highLow = Times(a.Upper, b.Lower);
+        var highHigh = Times(a.Upper, b.Upper);
         return new(
             Math.Min(Math.Min(lowLow, lowHigh), Math.Min(highLow, highHigh)),
             double.MaxNumber(double.MaxNumber(lowLow, lowHigh), double.MaxNumber(highLow, highHigh))

@@ -10,22 +10,11 @@ internal abstract class LaneFunction(string name, Bounds bounds) : ScalarFunctio
     public abstract void Map(Strided values, Strided results, int count);
 }
 
-/// <param name="name">Identifies it.</param>
-/// <param name="bounds">Of its values.</param>
-/// <param name="body">The function on lanes.</param>
-/// <param name="scalar">The same on one number; null to use the body.</param>
-/// <param name="slope">Its derivative.</param>
-internal sealed class LaneFunction<TBody>(
-    string name,
-    Bounds bounds,
-    TBody body,
-    Func<double, double>? scalar,
-    Func<Formula, Formula> slope
-) : LaneFunction(name, bounds)
+internal sealed class LaneFunction<TBody>(string name, Bounds bounds, TBody body, Func<Formula, Formula> slope)
+    : LaneFunction(name, bounds)
     where TBody : struct, ILaneFunction
 {
-    public override double Evaluate(ReadOnlySpan<double> arguments) =>
-        scalar?.Invoke(arguments[0]) ?? body.At<OneLane>(arguments[0]).Value;
+    public override double Evaluate(ReadOnlySpan<double> arguments) => body.At<OneLane>(arguments[0]).Value;
 
     public override Formula Partial(int index, Formula[] arguments) => slope(arguments[0]);
 

@@ -30,10 +30,8 @@ internal static class Logarithms
             case Operation.Sqrt:
                 return (1, 0.5 * parts[0].Log);
             case Operation.Multiply:
-                return (
-                    node.Operands[0].Equals(node.Operands[1]) ? 1 : parts[0].Sign * parts[1].Sign,
-                    parts[0].Log + parts[1].Log
-                );
+                var isSquare = node.Operands[0].Equals(node.Operands[1]);
+                return (isSquare ? 1 : parts[0].Sign * parts[1].Sign, parts[0].Log + parts[1].Log);
             case Operation.Divide:
                 return (parts[0].Sign * parts[1].Sign, parts[0].Log - parts[1].Log);
             case Operation.Add when parts[0].Sign * parts[1].Sign == 1:

@@ -14,7 +14,11 @@ internal sealed class NumericFunction : ScalarFunction
         : this(name, bounds, function, []) { }
 
     private NumericFunction(string name, Bounds bounds, SpanFunction function, (int Index, bool Positive)[] derivatives)
-        : base(name, bounds) => (this.function, this.derivatives) = (function, derivatives);
+        : base(name, bounds)
+    {
+        this.function = function;
+        this.derivatives = derivatives;
+    }
 
     // The step, as a share of the distance over which the function bends, that balances truncation and rounding.
     private double RelativeStep =>
@@ -66,8 +70,8 @@ internal sealed class NumericFunction : ScalarFunction
         }
 
         ref var x = ref point[derivatives[level].Index];
-        double origin = x,
-            sum = 0;
+        var origin = x;
+        double sum = 0;
         foreach (var (offset, weight) in (ReadOnlySpan<(int, int)>)[(-2, 1), (-1, -8), (1, 8), (2, -1)])
         {
             x = origin + (offset * steps[level]);
@@ -87,10 +91,10 @@ internal sealed class NumericFunction : ScalarFunction
         var mayGrow = !positive;
         for (var attempt = 0; attempt < 16; attempt++)
         {
-            double near = At(point, index, origin + step),
-                far = At(point, index, origin + (2 * step));
-            double nearBack = At(point, index, origin - step),
-                farBack = At(point, index, origin - (2 * step));
+            var near = At(point, index, origin + step);
+            var far = At(point, index, origin + (2 * step));
+            var nearBack = At(point, index, origin - step);
+            var farBack = At(point, index, origin - (2 * step));
             var low = Math.Abs(near - nearBack) + Math.Abs(near + nearBack - (2 * centre));
             var high =
                 Math.Abs(far - farBack - (2 * (near - nearBack)))
@@ -98,7 +102,8 @@ internal sealed class NumericFunction : ScalarFunction
             var wanted = RelativeStep * RelativeStep * low;
             if (!(high <= (16 * wanted) + (1e-14 * Math.Abs(centre))))
             {
-                (step, mayGrow) = (step / 4, false);
+                step /= 4;
+                mayGrow = false;
             }
             else if (mayGrow && high < wanted / 64 && attempt < 10)
             {

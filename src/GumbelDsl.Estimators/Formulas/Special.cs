@@ -13,21 +13,15 @@ internal static class Special
     public static Formula LogGamma(Formula x, int order = 0)
     {
         var name = Invariant($"lgamma{order}");
-        double Scalar(double value) => GammaMath.LogGamma(value, order);
         Formula Slope(Formula at) => LogGamma(at, order + 1);
-        return order switch
+        if (order > LaneFunctions.Polygamma.HighestOrder || (order > 0 && x.IsConstant))
         {
-            0 => OnLanes<LaneFunctions.LogGamma>(name, Bounds.Real, default, Scalar, Slope, x),
-            <= LaneFunctions.Polygamma.HighestOrder when !x.IsConstant => OnLanes(
-                name,
-                Bounds.Real,
-                new LaneFunctions.Polygamma(order),
-                Scalar,
-                Slope,
-                x
-            ),
-            _ => Unary(name, Bounds.Real, Scalar, Slope, x),
-        };
+            return Unary(name, Bounds.Real, value => GammaMath.LogGamma(value, order), Slope, x);
+        }
+
+        return order == 0
+            ? OnLanes(name, Bounds.Real, default(LaneFunctions.LogGamma), Slope, x)
+            : OnLanes(name, Bounds.Real, new LaneFunctions.Polygamma(order), Slope, x);
     }
 
     public static Formula LogBeta(Formula a, Formula b) => LogGamma(a) + LogGamma(b) - LogGamma(a + b);
@@ -36,46 +30,28 @@ internal static class Special
     public static Formula BetaCdf(Formula x, Formula a, Formula b) => Call(IncompleteBeta, x, a, b);
 
     /// <summary>log(1 + x)/x, smooth through zero.</summary>
-    public static Formula Log1pRatio(Formula x, int order = 0) =>
-        OnLanes(
-            Invariant($"log1p_ratio{order}"),
-            order == 0 ? Bounds.Positive : Bounds.Real,
-            new LaneFunctions.Log1pRatio(order),
-            value => ScalarMath.Log1pRatio(value, order),
-            at => Log1pRatio(at, order + 1),
-            x
-        );
+    public static Formula Log1pRatio(Formula x, int order = 0)
+    {
+        var bounds = order == 0 ? Bounds.Positive : Bounds.Real;
+        var body = new LaneFunctions.Log1pRatio(order);
+        return OnLanes(Invariant($"log1p_ratio{order}"), bounds, body, at => Log1pRatio(at, order + 1), x);
+    }
 
     /// <summary>(exp(x) - 1)/x, smooth through zero.</summary>
-    public static Formula Expm1Ratio(Formula x, int order = 0) =>
-        OnLanes(
-            Invariant($"expm1_ratio{order}"),
-            Bounds.Positive,
-            new LaneFunctions.Expm1Ratio(order),
-            value => ScalarMath.Expm1Ratio(value, order),
-            at => Expm1Ratio(at, order + 1),
-            x
-        );
+    public static Formula Expm1Ratio(Formula x, int order = 0)
+    {
+        var body = new LaneFunctions.Expm1Ratio(order);
+        return OnLanes(Invariant($"expm1_ratio{order}"), Bounds.Positive, body, at => Expm1Ratio(at, order + 1), x);
+    }
 
     public static Formula LogNormalCdf(Formula z) =>
-        OnLanes<LaneFunctions.LogNormalCdf>(
-            "log_normal_cdf",
-            Bounds.Negative,
-            default,
-            NormalMath.LogCdf,
-            InverseMills,
-            z
-        );
+        OnLanes<LaneFunctions.LogNormalCdf>("log_normal_cdf", Bounds.Negative, default, InverseMills, z);
 
-    public static Formula NormalQuantileOfLog(Formula logP) =>
-        OnLanes<LaneFunctions.NormalQuantileOfLog>(
-            "normal_quantile_of_log",
-            Bounds.Real,
-            default,
-            NormalMath.QuantileOfLog,
-            at => 1 / InverseMills(NormalQuantileOfLog(at)),
-            logP
-        );
+    public static Formula NormalQuantileOfLog(Formula logP)
+    {
+        static Formula Slope(Formula at) => 1 / InverseMills(NormalQuantileOfLog(at));
+        return OnLanes("normal_quantile_of_log", Bounds.Real, default(LaneFunctions.NormalQuantileOfLog), Slope, logP);
+    }
 
     /// <summary>The log of the regularised incomplete gamma function: P, or Q for the upper tail.</summary>
     public static Formula LogIncompleteGamma(Formula shape, Formula x, bool upper) =>
@@ -109,25 +85,14 @@ internal static class Special
             : null;
 
     /// <summary>The standard normal density over its CDF.</summary>
-    public static Formula InverseMills(Formula z) =>
-        OnLanes<LaneFunctions.InverseMills>(
-            "inverse_mills",
-            Bounds.Positive,
-            default,
-            NormalMath.InverseMills,
-            at => -InverseMills(at) * (at + InverseMills(at)),
-            z
-        );
+    public static Formula InverseMills(Formula z)
+    {
+        static Formula Slope(Formula at) => -InverseMills(at) * (at + InverseMills(at));
+        return OnLanes("inverse_mills", Bounds.Positive, default(LaneFunctions.InverseMills), Slope, z);
+    }
 
-    private static Formula OnLanes<TBody>(
-        string name,
-        Bounds bounds,
-        TBody body,
-        Func<double, double> evaluate,
-        Func<Formula, Formula> slope,
-        Formula x
-    )
-        where TBody : struct, ILaneFunction => Call(new LaneFunction<TBody>(name, bounds, body, evaluate, slope), x);
+    private static Formula OnLanes<T>(string name, Bounds bounds, T body, Func<Formula, Formula> slope, Formula x)
+        where T : struct, ILaneFunction => Call(new LaneFunction<T>(name, bounds, body, slope), x);
 
     private static Formula Unary(
         string name,
@@ -170,8 +135,8 @@ internal static class Special
                 return Call(new IncompleteGamma(upper, order + 1), arguments);
             }
 
-            Formula shape = Variable("incomplete shape", Bounds.Positive),
-                x = Variable("incomplete x", Bounds.Positive);
+            var shape = Variable("incomplete shape", Bounds.Positive);
+            var x = Variable("incomplete x", Bounds.Positive);
             var slope = Exp(((shape - 1) * Log(x)) - x - LogGamma(shape) - LogIncompleteGamma(shape, x, upper));
             for (var n = 0; n < order; n++)
             {

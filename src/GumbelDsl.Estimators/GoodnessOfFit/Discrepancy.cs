@@ -11,34 +11,28 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
     /// Unlike Kaplan and Meier's estimate, that stays steady where few units remain. The integrals stop where the data
     /// say no more.
     /// </summary>
-    /// <param name="sample">The data.</param>
     /// <param name="logTails">The model's log CDF and log survival function.</param>
     public static Discrepancy Between(Sample sample, Func<double, (double Below, double Above)> logTails)
     {
-        double[] points =
-        [
-            .. sample
-                .Sets.SelectMany(set => (double[])[.. set.Values, .. set.Kind == RowKind.Interval ? set.Uppers : []])
-                .Distinct()
-                .Order(),
-        ];
-        (double Below, double Above)[] tails =
-        [
-            (double.NegativeInfinity, 0),
-            .. points.Select(logTails),
-            (0, double.NegativeInfinity),
-        ];
-        var (failed, spread) = (AtPoints(sample.Exact, points), Spread(sample, points, tails));
-        double largest = 0,
-            squares = 0,
-            weighted = 0;
+        static double[] Ends(RowSet set) => [.. set.Values, .. set.Kind == RowKind.Interval ? set.Uppers : []];
+        double[] points = [.. sample.Sets.SelectMany(Ends).Distinct().Order()];
+        var tails = points
+            .Select(logTails)
+            .Prepend((double.NegativeInfinity, 0))
+            .Append((0, double.NegativeInfinity))
+            .ToArray();
+        var failed = AtPoints(sample.Exact, points);
+        var spread = Spread(sample, points, tails);
+        double largest = 0;
+        double squares = 0;
+        double weighted = 0;
         (double Below, double Above) last = (double.NegativeInfinity, 0);
         void Advance((double Below, double Above) next, double from, double to, bool counts)
         {
-            double start = Elementary.Exp(last.Below),
-                width = Elementary.Exp(next.Below) - start,
-                gapFrom = from - start,
-                gapTo = to - start - width;
+            var start = Elementary.Exp(last.Below);
+            var width = Elementary.Exp(next.Below) - start;
+            var gapFrom = from - start;
+            var gapTo = to - start - width;
             largest = Math.Max(largest, Math.Max(Math.Abs(gapFrom), Math.Abs(gapTo)));
             if (counts && next != last && (from == to || width > 1e-7))
             {
@@ -56,16 +50,12 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
             last = next;
         }
 
-        double passed = 0,
-            units = sample.Units;
+        double passed = 0;
+        var units = sample.Units;
         for (var gap = 0; gap <= points.Length; gap++)
         {
-            Advance(
-                tails[gap + 1],
-                passed / units,
-                (passed + spread[gap]) / units,
-                counts: spread[gap] == 0 || (gap > 0 && gap < points.Length)
-            );
+            var counts = spread[gap] == 0 || (gap > 0 && gap < points.Length);
+            Advance(tails[gap + 1], passed / units, (passed + spread[gap]) / units, counts);
             passed += spread[gap] + (gap < points.Length ? failed[gap] : 0);
         }
 
@@ -87,11 +77,8 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
             sample.Observations.Select(row =>
             {
                 var (below, above) = logTails(row.Lower);
-                var score = Math.Clamp(
-                    below < above ? NormalMath.QuantileOfLog(below) : -NormalMath.QuantileOfLog(above),
-                    -1e100,
-                    1e100
-                );
+                var exact = below < above ? NormalMath.QuantileOfLog(below) : -NormalMath.QuantileOfLog(above);
+                var score = Math.Clamp(exact, -1e100, 1e100);
                 return new Observation(score, score, row.Count);
             })
         );
@@ -103,11 +90,8 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
         var plain = Between(scores, y =>
             (NormalMath.LogCdf((y - mean) / deviation), NormalMath.LogCdf((mean - y) / deviation))
         );
-        return new(
-            double.NaN,
-            plain.CramerVonMises * (1 + (0.5 / n)),
-            plain.AndersonDarling * (1 + (0.75 / n) + (2.25 / (n * n)))
-        );
+        var cramerVonMises = plain.CramerVonMises * (1 + (0.5 / n));
+        return new(double.NaN, cramerVonMises, plain.AndersonDarling * (1 + (0.75 / n) + (2.25 / (n * n))));
     }
 
     private static double[] AtPoints(RowSet rows, double[] points)
@@ -130,33 +114,32 @@ internal readonly record struct Discrepancy(double KolmogorovSmirnov, double Cra
             tails[to].Below < -ScalarMath.Ln2
                 ? Elementary.Exp(tails[to].Below) * Share(tails[from].Below, tails[to].Below)
                 : Elementary.Exp(tails[from].Above) * Share(tails[to].Above, tails[from].Above);
-        double[] spread = new double[points.Length + 1],
-            change = new double[points.Length + 1],
-            right = AtPoints(sample.Right, points),
-            left = AtPoints(sample.Left, points);
+        var spread = new double[points.Length + 1];
+        var change = new double[points.Length + 1];
+        var right = AtPoints(sample.Right, points);
+        var left = AtPoints(sample.Left, points);
         for (var row = 0; row < sample.Intervals.Count; row++)
         {
-            int from = Array.BinarySearch(points, sample.Intervals.Values[row]) + 1,
-                to = Array.BinarySearch(points, sample.Intervals.Uppers[row]) + 1;
+            var from = Array.BinarySearch(points, sample.Intervals.Values[row]) + 1;
+            var to = Array.BinarySearch(points, sample.Intervals.Uppers[row]) + 1;
             change[from] += sample.Intervals.Weights[row] / Mass(from, to);
             change[to] -= sample.Intervals.Weights[row] / Mass(from, to);
         }
 
-        double surviving = 0,
-            earlier = 0,
-            density = 0;
+        double surviving = 0;
+        double earlier = 0;
+        double density = 0;
         for (int gap = 1, mirror = points.Length - 1; gap <= points.Length; gap++, mirror--)
         {
-            (surviving, earlier, density) = (
-                surviving + right[gap - 1],
-                earlier + left[mirror],
-                gap < points.Length ? density + change[gap] : 0
-            );
-            double onward = surviving * Share(tails[gap + 1].Above, tails[gap].Above),
-                backward = earlier * Share(tails[mirror].Below, tails[mirror + 1].Below);
+            surviving += right[gap - 1];
+            earlier += left[mirror];
+            density = gap < points.Length ? density + change[gap] : 0;
+            var onward = surviving * Share(tails[gap + 1].Above, tails[gap].Above);
+            var backward = earlier * Share(tails[mirror].Below, tails[mirror + 1].Below);
             spread[gap] += onward + (density * Mass(gap, gap + 1));
             spread[mirror] += backward;
-            (surviving, earlier) = (surviving - onward, earlier - backward);
+            surviving -= onward;
+            earlier -= backward;
         }
 
         return spread;

@@ -1,120 +1,99 @@
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.GoodnessOfFit;
 
 /// <summary>Tests a fitted model, with p-values from a parametric bootstrap that refits every resample.</summary>
-internal sealed class FitAssessment
+internal sealed class FitAssessment(Sample data, Fit fit, params Scheme?[] schemes) : IStatistic
 {
-    private readonly Sample data;
-    private readonly Fitter fitted;
-    private readonly ScalarProgram logTails;
+    // Grouped data tie often, and a tie must count whichever way it was rounded.
+    private const double Tie = 1e-9;
+    private const int Batch = 16;
 
-    private readonly Arm[] arms;
-    private readonly Residuals? residuals;
+    private static readonly Formula X = Formula.Variable("anywhere");
+    private static readonly Measure[] Tests = [Measure.Ks, Measure.Cvm, Measure.Ad];
+    private static readonly Measure[] PValues = [Measure.KsP, Measure.CvmP, Measure.AdP];
+    private static readonly Measure[] OfScores = [Measure.CvmStar, Measure.AdStar];
 
-    public FitAssessment(Sample data, Fitter fitted, params Scheme?[] schemes)
+    private readonly Analysis analysis = new(fit.Model, [], [], SampleShape.Of(data, schemes));
+    private readonly Residuals? residuals = fit.Model.IsPlain ? null : new(fit.Model);
+    private readonly ScalarProgram logTails = new(
+        [X, .. fit.Model.Variables, .. fit.Model.Conditions],
+        fit.Model.Law.LogCdf(X),
+        fit.Model.Law.LogSurvival(X)
+    );
+
+    public int Width => Tests.Length;
+
+    public static Measure[] Measures(Sample data) =>
+        [.. Tests, .. PValues, .. data.IsComplete && !data.Layout.HasWeight ? OfScores : []];
+
+    public IEnumerable<Measurement> Run(int resamples, StreamKey key, ParallelOptions parallel)
     {
-        var model = fitted.Model;
-        arms = SampleShape.Of(data, schemes).Arms;
-        residuals = model.IsPlain ? null : new(model);
-        var x = Formula.Variable("anywhere");
-        (this.data, this.fitted) = (data, fitted);
-        logTails = new(
-            [x, .. model.Variables, .. model.Conditions],
-            model.Family.LogCdfAnywhere(x, model.Arguments),
-            model.Family.LogSurvivalAnywhere(x, model.Arguments)
-        );
+        static Measurement Statistic(Measure measure, double value) =>
+            double.IsFinite(value)
+                ? new(measure, value)
+                : Measurement.Missing(measure, new(Why.NotFinite, "the statistic"));
+        var observed = Statistics(data, fit.Parameters);
+        var (rows, tails) = Standardised(data, fit.Parameters);
+        var scores = Measures(data).Contains(OfScores[0])
+            ? Discrepancy.OfNormalScores(rows, tails)
+            : (Discrepancy?)null;
+        double[] ofScores = scores is var (_, cvm, ad) ? [cvm, ad] : [];
+        var significance = Significance(observed, resamples, key, parallel);
+        return [.. Tests.Zip(observed, Statistic), .. significance, .. OfScores.Zip(ofScores, Statistic)];
     }
 
-    public static IEnumerable<string> Names(Sample data) =>
-        [
-            "ks",
-            "cvm",
-            "ad",
-            "ks_p",
-            "cvm_p",
-            "ad_p",
-            .. data.IsComplete && !data.Layout.HasWeight ? (string[])["cvm_star", "ad_star"] : [],
-        ];
-
-    public IEnumerable<Measure> Run(int resamples, StreamKey key, ParallelOptions parallel)
+    public void Evaluate(Trial resample, RandomStream random, Span<double> values)
     {
-        var observed = Statistics(data, fitted.Parameters);
-        var obstacle = resamples == 0 ? "no resamples were asked for" : arms.Select(NullSamples.Obstacle).Max();
-        obstacle ??= data.Units > LifeTest.MostFailures ? "there are too many units to simulate" : null;
-        var counts = obstacle is null ? CountExceedances(observed, resamples, key, parallel) : new int[4];
-        var usable = counts[3];
-        obstacle ??= 2 * usable < resamples ? "more than half of the resamples gave no estimate" : null;
-        var caveat =
-            usable < resamples
-                ? Invariant($"{resamples - usable} of {resamples} resamples gave no estimate and were left out")
-                : null;
-        var (rows, tails) = Standardised(data, fitted.Parameters);
-        var normal = data.IsComplete && !data.Layout.HasWeight ? Discrepancy.OfNormalScores(rows, tails) : default;
-        var pValues = counts[..3].Select(count => (count + 1.0) / (usable + 1));
-        return Names(data)
-            .Zip([.. observed, .. pValues, normal.CramerVonMises, normal.AndersonDarling], (name, value) =>
-            {
-                if (!name.EndsWith("_p", StringComparison.Ordinal))
-                {
-                    return new Measure(
-                        name,
-                        value,
-                        Note: double.IsFinite(value) ? null : "the statistic is not finite for this fit"
-                    );
-                }
-
-                return obstacle is null
-                    ? new(name, value, Math.Sqrt(value * (1 - value) / usable), caveat)
-                    : new(name, double.NaN, Note: obstacle);
-            });
-    }
-
-    private int[] CountExceedances(double[] observed, int resamples, StreamKey key, ParallelOptions parallel)
-    {
-        var model = fitted.Model;
-        var all = new double[model.FixedValues.Length];
-        model.Complete(fitted.Parameters, all);
-        var counts = new int[4];
-        Resampler Source()
+        resample.Sample.Finish();
+        if (resample.Maximise() is { Failure: null } refit)
         {
-            var source = new Resampler(model.Family, model.Layout, arms, mustSimulate: true);
-            source.SetParameters(all);
-            return source;
+            // One that cannot be computed counts against rejecting.
+            Statistics(resample.Sample, refit.Parameters).CopyTo(values);
+            values.Replace(double.NaN, double.PositiveInfinity);
+        }
+    }
+
+    private IEnumerable<Measurement> Significance(
+        double[] observed,
+        int resamples,
+        StreamKey key,
+        ParallelOptions parallel
+    )
+    {
+        var obstacle = resamples == 0 ? Why.NoResamples : NullSamples.Obstacle(analysis.Shape.Arms);
+        obstacle ??= data.Units > LifeTest.MostFailures ? Why.TooManyUnits : null;
+        var exceeding = new int[Width];
+        var usable = 0;
+        Resampling Count(int batch, ParallelLoopState state, Resampling resampling)
+        {
+            resampling.Run(key, fit.Parameters, [], batch * Batch);
+            for (var i = 0; i < Width; i++)
+            {
+                var values = resampling.Usable(resampling[i][..Math.Min(Batch, resamples - (batch * Batch))]).ToArray();
+                Interlocked.Add(ref exceeding[i], values.Count(value => !(value < (observed[i] * (1 - Tie)) - Tie)));
+                Interlocked.Add(ref usable, i == 0 ? values.Length : 0);
+            }
+
+            return resampling;
         }
 
-        Parallel.For(
-            0,
-            resamples,
-            parallel,
-            () => (Source: Source(), Fitter: new Fitter(model)),
-            (index, _, own) =>
-            {
-                var sample = own.Source.Sample;
-                if (
-                    own.Source.Draw(new RandomStream(key.With(index)))
-                    && own.Fitter.Fit(sample.Finish(), fitted.Parameters) is null
-                )
-                {
-                    var statistics = Statistics(sample, own.Fitter.Parameters);
-                    Interlocked.Increment(ref counts[3]);
-                    for (var i = 0; i < statistics.Length; i++)
-                    {
-                        // Grouped data tie often, and a tie must count whichever way it was rounded.
-                        Interlocked.Add(ref counts[i], statistics[i] < (observed[i] * (1 - 1e-9)) - 1e-9 ? 0 : 1);
-                    }
-                }
-
-                return own;
-            },
-            _ => { }
+        Resampling Engine() =>
+            new(new(analysis, isSingleFit: false, parallel.CancellationToken), this, Batch, mustSimulate: true);
+        Parallel.For(0, obstacle is null ? (resamples + Batch - 1) / Batch : 0, parallel, Engine, Count, _ => { });
+        obstacle ??= Resampling.IsMostlyLost(usable, resamples) ? Why.MostlyLost : null;
+        var caveat = usable < resamples ? new Reason(Why.SomeLost, resamples - usable, resamples) : null;
+        return PValues.Zip(exceeding.Select(count => (count + 1.0) / (usable + 1)), (measure, p) =>
+            obstacle is null
+                ? new(measure, p, Math.Sqrt(p * (1 - p) / usable), caveat)
+                : Measurement.Missing(measure, obstacle)
         );
-        return counts;
     }
 
     private double[] Statistics(Sample sample, double[] parameters)
@@ -135,8 +114,8 @@ internal sealed class FitAssessment
 
     private Func<double, (double Below, double Above)> Tails(double[] parameters)
     {
-        double[] inputs = [0, .. parameters],
-            results = new double[2];
+        double[] inputs = [0, .. parameters];
+        var results = new double[2];
         return x =>
         {
             inputs[0] = x;

@@ -18,10 +18,13 @@ internal sealed class Residuals
 
     public Residuals(Model model)
     {
-        var (x, layout, law) = (Formula.Variable("anywhere"), model.Layout, new Law(model.Family, model.Arguments));
+        var x = Formula.Variable("anywhere");
+        var layout = model.Layout;
+        var law = new Law(model.Family, model.Arguments);
         var cutoff = layout.HasCutoff ? model.Marks[layout.Cutoff] : double.PositiveInfinity;
         var seen = new RowTerms(model, model.Arguments).LogChanceOfBeingSeen();
-        (this.model, hazard) = (model, new([x, .. model.Marks, .. model.Variables], seen - law.LogMass(x, cutoff)));
+        this.model = model;
+        hazard = new([x, .. model.Marks, .. model.Variables], seen - law.LogMass(x, cutoff));
     }
 
     public static (double Below, double Above) ExponentialTails(double x) =>
@@ -44,7 +47,8 @@ internal sealed class Residuals
             {
                 var marks = set.Marks(row);
                 marks.CopyTo(inputs.AsSpan(1));
-                var (lower, upper) = (set.LowerBound(row), set.UpperBound(row));
+                var lower = set.LowerBound(row);
+                var upper = set.UpperBound(row);
                 var isOpen = set.Kind == RowKind.Interval && upper >= model.Layout.CutoffOf(marks);
                 var units = set.Weights[row] * model.Layout.WeightOf(marks);
                 residuals.Add(At(lower), isOpen ? double.PositiveInfinity : At(upper), units);

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Intervals;
@@ -12,31 +13,21 @@ internal enum BootstrapKind
 }
 
 /// <summary>Intervals from resamples. Two with the same estimate and number of resamples share them.</summary>
-/// <param name="kind">How the interval is made.</param>
-/// <param name="resamples">How many to draw.</param>
-/// <param name="of">The estimate to resample from and to refit by; null for the MLE.</param>
-internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = null) : Method
+/// <param name="Of">The estimate to resample from, and to refit by.</param>
+internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) : Method(Yield.Interval)
 {
     public const int MostResamples = 10_000_000;
-    public const string MostlyLost = "more than half of the resamples gave no estimate";
 
-    public int Resamples => resamples;
+    public override Reason? Objection(Analysis analysis)
+    {
+        if (Kind == BootstrapKind.Studentised && Of.Yields != Yield.EstimateWithError)
+        {
+            return new(Why.NeedsErrors, "boot_t", "boot_p and boot_normal take");
+        }
 
-    public BootstrapKind Kind => kind;
-
-    public override string Key => Invariant($"boot_{"ptn"[(int)kind]}({resamples}){of?.Key}");
-
-    public override bool IsInterval => true;
-
-    public override string? Objection(Analysis analysis) =>
-        kind == BootstrapKind.Studentised && of is { GivesErrors: false }
-            ? $"boot_t {Wald.NoErrors}; boot_p and boot_normal take any"
-            : of?.Objection(analysis) ?? ObjectionOnResamples(analysis);
-
-    private string? ObjectionOnResamples(Analysis analysis) =>
-        of?.Objection(analysis.OfResamples(of)) is { } objection
-            ? $"the scheme may censor a resample, and {objection}"
-            : null;
+        return Of.Objection(analysis)
+            ?? (Of.Objection(analysis.OfResamples) is { } objection ? new(Why.ResampleMayBeCensored, objection) : null);
+    }
 
     public override string? Route(Analysis analysis) =>
         Array.Find(analysis.Shape.Arms, arm => arm.Scheme is null) switch
@@ -48,24 +39,24 @@ internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = 
 
     public override Procedure Bind(Workspace workspace)
     {
-        var refits = workspace.Shared(Invariant($"resamples {resamples} {of?.Key}"), () =>
-            new Refits(workspace, of, resamples)
+        var withErrors = workspace.Analysis.Methods.Contains(this with { Kind = BootstrapKind.Studentised });
+        var refits = workspace.Shared(new SharedResamples(Of, Resamples), () =>
+            new Refits(workspace, Of, Resamples, withErrors)
         );
-        refits.WithErrors |= kind == BootstrapKind.Studentised;
-        return new Worker(workspace.Analysis, refits, kind, resamples);
+        return new Worker(workspace.Analysis, refits, Kind, Resamples);
     }
+
+    private sealed record SharedResamples(Method Of, int Count);
 
     private sealed class Worker(Analysis analysis, Refits refits, BootstrapKind kind, int resamples) : Procedure
     {
-        private const string Unbounded = "the interval is unbounded: the target is infinite in too many resamples";
-
-        private readonly double[] statistics = new double[resamples];
+        private readonly double[] pivots = new double[kind == BootstrapKind.Studentised ? resamples : 0];
         private readonly double tail = (1 - analysis.Level) / 2;
         private readonly bool studentised = kind == BootstrapKind.Studentised;
 
-        public override string? Apply(Trial trial, Span<Finding> findings)
+        public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
-            if ((refits.Update(trial) ?? (studentised ? refits.Estimates[0].WhyNoError : null)) is { } failure)
+            if ((refits.Update(trial) ?? (studentised ? refits.Estimates[0].WhyMissing : null)) is { } failure)
             {
                 return failure;
             }
@@ -74,18 +65,15 @@ internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = 
             {
                 var estimate = refits.Estimates[target];
                 var usable = Statistics(target);
-                var finding = (estimate.Failure, 2 * usable.Length >= resamples) switch
+                var finding = (estimate.Failure, Resampling.IsMostlyLost(usable.Length, resamples)) switch
                 {
                     ({ } reason, _) => Finding.Failed(reason),
-                    (_, false) => Finding.Failed(MostlyLost),
+                    (_, true) => Finding.Failed(Why.MostlyLost),
                     _ when kind == BootstrapKind.Normal => About(estimate.Value, analysis.Z * Deviation(usable)),
                     _ => Finding.Interval(End(usable, estimate, tail), End(usable, estimate, 1 - tail)),
                 };
-                findings[target] = finding with
-                {
-                    LostResamples = resamples - usable.Length,
-                    Note = double.IsInfinity(finding.Lower) || double.IsInfinity(finding.Upper) ? Unbounded : null,
-                };
+                var lost = resamples - usable.Length;
+                findings[target] = finding with { LostResamples = lost, WhyMissing = Why.ResamplesUnbounded };
             }
 
             return null;
@@ -97,7 +85,7 @@ internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = 
             for (var target = 0; target < findings.Length; target++)
             {
                 lost = Math.Max(lost, findings[target].LostResamples);
-                remarks.Measures.Add((target, "failed_resamples", findings[target].LostResamples));
+                remarks.Add(target, Measure.FailedResamples, findings[target].LostResamples);
                 if (findings[target].Failure is null)
                 {
                     remarks.MonteCarloErrors[target] = Errors(target);
@@ -106,10 +94,7 @@ internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = 
 
             if (lost > 0)
             {
-                remarks.Warnings.Add(
-                    Invariant($"{lost} of {resamples} resamples gave no estimate and were left out; ")
-                        + "if that is many, prefer profile"
-                );
+                remarks.Warnings.Add($"{new Reason(Why.SomeLost, lost, resamples)}; if that is many, prefer profile");
             }
         }
 
@@ -144,21 +129,17 @@ internal sealed class Bootstrap(BootstrapKind kind, int resamples, Method? of = 
             );
         }
 
-        private static double Pivot(double change, double error) => change == 0 ? 0 : change / error;
-
         private Span<double> Statistics(int target)
         {
-            var (count, estimate) = (0, refits.Estimates[target].Value);
-            foreach (var (value, error) in refits.ByTarget[target].AsSpan(0, refits.Count))
+            var values = refits.Resampling[2 * target];
+            var errors = refits.Resampling[(2 * target) + 1];
+            var estimate = refits.Estimates[target].Value;
+            for (var i = 0; i < pivots.Length; i++)
             {
-                var statistic = studentised ? Pivot(value - estimate, error) : value;
-                if (!double.IsNaN(statistic))
-                {
-                    statistics[count++] = statistic;
-                }
+                pivots[i] = values[i] == estimate ? 0 : (values[i] - estimate) / errors[i];
             }
 
-            return statistics.AsSpan(0, count);
+            return refits.Resampling.Usable(studentised ? pivots : values);
         }
 
         // The (B + 1)p-th order statistic, which makes the interval exact when the statistic is a pivot.

@@ -1,18 +1,10 @@
-using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Intervals;
 
-internal sealed class ProfileLikelihood : Method
+internal sealed record ProfileLikelihood() : Method(Yield.Interval)
 {
-    private const string NothingToBound =
-        "with no failures and several free parameters the data set no useful bound; "
-        + "fix all but one, as in weibull(shape = 2)";
-
-    public override string Key => "profile";
-
-    public override bool IsInterval => true;
-
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
 
     private sealed class Worker(Analysis analysis) : Procedure
@@ -22,17 +14,18 @@ internal sealed class ProfileLikelihood : Method
             target.Formula
         ));
 
-        public override string? Apply(Trial trial, Span<Finding> findings)
+        public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
-            var failure = trial.Maximise();
-            if (failure is not null && !trial.Fitter.ApproachLimit())
+            var fit = trial.FindAllMaxima();
+            var failure = fit.Failure;
+            if (failure is not null && !fit.HasLimit)
             {
-                return failure == Existence.NoFailures && analysis.Model.Size > 1 ? NothingToBound : failure;
+                return failure.Code == Why.NoFailures && analysis.Model.Size > 1 ? Why.NothingToBound : failure;
             }
 
             for (var target = 0; target < findings.Length; target++)
             {
-                var finding = profilers[target].Interval(trial.Fitter, analysis.Z, isMaximum: failure is null);
+                var finding = profilers[target].Interval(fit, analysis.Z);
                 var hasBound = double.IsFinite(finding.Lower) || double.IsFinite(finding.Upper);
                 findings[target] =
                     failure is null || hasBound || finding.Failure is null ? finding : Finding.Failed(failure);
@@ -43,7 +36,7 @@ internal sealed class ProfileLikelihood : Method
 
         public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
         {
-            if (trial.Maximise() is not null || trial.Fitter.Irregularity is not null)
+            if (!trial.FindAllMaxima().IsRegular)
             {
                 remarks.Warnings.Add(
                     "the likelihood has no smooth maximum, so the level of a profile interval is only a guide"

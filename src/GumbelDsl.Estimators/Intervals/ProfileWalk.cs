@@ -3,42 +3,55 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Intervals;
 
-/// <summary>Pulls a target one way until its profile has fallen far enough. One instance serves one thread.</summary>
-internal sealed class ProfileWalk(Spring spring)
+/// <summary>Pulls a target one way until its profile has fallen far enough.</summary>
+internal sealed class ProfileWalk(PenalisedLikelihood penalised)
 {
     private const int MostSteps = 120;
 
     // On a log scale a longer step could leave the range in which a ridge can be followed.
     private const double LongestLogStep = 2.5;
 
-    private readonly double[] start = new double[spring.Point.Length];
-    private readonly double[] inside = new double[spring.Point.Length];
-    private readonly double[] before = new double[spring.Point.Length];
+    // Distances are in standard errors. A target that no penalty moves by the first has met the end of its range, and
+    // a profile that has not fallen far enough by the second is taken never to.
+    private const double LeastAdvance = 1e-9;
+    private const double Farthest = 1e7;
+
+    // The root of twice the fall may miss the normal quantile by this much; more is a jump across it.
+    private const double LargestMiss = 1e-3;
+
+    // Parameters whose last move was this share of their whole way have come to rest.
+    private const double AtRest = 1e-3;
+
+    private readonly double[] start = new double[penalised.Point.Length];
+    private readonly double[] inside = new double[penalised.Point.Length];
+    private readonly double[] before = new double[penalised.Point.Length];
     private double cut;
     private double miss;
-    private double insideAtSeam;
+    private double insideAtBreakpoint;
 
     /// <summary>Set when a walk ends at a zero or a pole of the target, beyond which it has another branch.</summary>
     public bool MetSingularity { get; set; }
 
-    private bool IsLogarithmic => spring.Range != Bounds.Real;
+    private bool IsLogarithmic => penalised.Range != Bounds.Real;
 
     /// <summary>
-    /// The end of the interval from where the spring is attached: infinite if never reached, and NaN if lost.
+    /// The end of the interval from the start of the penalised climbs: infinite if never reached, and NaN if lost.
     /// </summary>
     /// <param name="z">The root of twice the fall, with the sign of the direction.</param>
     /// <param name="fromPeak">Whether the start is the highest point.</param>
     public double End(double z, bool fromPeak)
     {
-        spring.Point.CopyTo(start, 0);
+        penalised.Point.CopyTo(start, 0);
         cut = Math.Abs(z);
 
-        // Where the profile is not concave a soft spring jumps across the end, and a stiffer one is tried.
-        for (double stiffness = 16; stiffness < 1e7; stiffness *= 256)
+        // Where the profile is not concave a light penalty jumps across the end, and a heavier one is tried.
+        for (double weight = 16; weight < 1e7; weight *= 256)
         {
-            start.CopyTo(spring.Point, 0);
+            start.CopyTo(penalised.Point, 0);
             start.CopyTo(inside, 0);
-            (spring.Stiffness, miss, insideAtSeam) = (stiffness, 0, double.NaN);
+            penalised.Weight = weight;
+            miss = 0;
+            insideAtBreakpoint = double.NaN;
             var end = Walk(Math.Sign(z), fromPeak ? -cut : ExcessAt(0));
             if (!double.IsNaN(end))
             {
@@ -51,12 +64,16 @@ internal sealed class ProfileWalk(Spring spring)
 
     private double Walk(int direction, double nearExcess)
     {
-        var (near, far) = (0.0, direction * cut * (1 + (1 / spring.Stiffness)));
-        var (lastGain, lastTravelled, lastMove, slightSteps) = (double.PositiveInfinity, 0.0, 0.0, 0);
+        var near = 0.0;
+        var far = direction * cut * (1 + (1 / penalised.Weight));
+        var lastGain = double.PositiveInfinity;
+        var lastTravelled = 0.0;
+        var lastMove = 0.0;
+        var slightSteps = 0;
 
         for (var step = 0; step < MostSteps && nearExcess < 0; step++)
         {
-            spring.Point.CopyTo(before, 0);
+            penalised.Point.CopyTo(before, 0);
             var excess = ExcessAt(far);
 
             if (!(excess < 0))
@@ -67,42 +84,44 @@ internal sealed class ProfileWalk(Spring spring)
                 return double.IsNaN(end) && slightSteps > 0 ? direction * double.PositiveInfinity : end;
             }
 
-            var (gain, advance) = (Math.Abs(excess - nearExcess), Math.Abs(spring.Travelled - lastTravelled));
+            var gain = Math.Abs(excess - nearExcess);
+            var advance = Math.Abs(penalised.Travelled - lastTravelled);
             var isSlight =
                 gain < 0.01 * -excess && gain <= lastGain + 1e-9 + (1e-3 * (excess + cut)) && Math.Abs(far) > 4;
             slightSteps = isSlight ? slightSteps + 1 : 0;
             var isStuck = advance < 0.01 * Math.Abs(far - near);
-            if (isStuck && (advance < 1e-9 || Math.Abs(far) > 1e5))
+            if (isStuck && (advance < LeastAdvance || Math.Abs(far) > 1e5))
             {
-                if (spring.HasRunOutOfRoom)
+                if (penalised.IsAtEndOfRange)
                 {
                     return direction * double.PositiveInfinity;
                 }
 
-                return spring.Outcome == Ascent.Blocked ? double.NaN : spring.Value();
+                return penalised.Outcome == Ascent.Blocked ? double.NaN : penalised.Value();
             }
 
-            var move = Distance(spring.Point, before);
-            var parametersRest = move < 1e-3 * Distance(spring.Point, start);
+            var move = Distance(penalised.Point, before);
+            var parametersRest = move < AtRest * Distance(penalised.Point, start);
             var parametersRun = move > 0.7 * lastMove;
             var hasLevelledOff = slightSteps >= 2 && !isStuck && (parametersRest || parametersRun);
-            if (
-                hasLevelledOff
-                || Math.Abs(far) > 1e7
-                || (IsLogarithmic && Math.Abs(spring.Travelled * spring.Unit) > 400)
-            )
+            var nearsOverflow = IsLogarithmic && Math.Abs(penalised.Travelled * penalised.Unit) > 400;
+            if (hasLevelledOff || Math.Abs(far) > Farthest || nearsOverflow)
             {
                 // With the parameters at rest the target has a zero or a pole there, and the end of its range is
                 // reached.
                 MetSingularity |= parametersRest;
                 return parametersRest
-                    ? spring.Range.FromLine(direction * double.PositiveInfinity)
+                    ? penalised.Range.FromLine(direction * double.PositiveInfinity)
                     : direction * double.PositiveInfinity;
             }
 
             var length = StepLength(step, near, nearExcess, far, excess, isStuck);
-            (near, nearExcess, far) = (far, excess, far + (direction * length));
-            (lastGain, lastTravelled, lastMove) = (gain, spring.Travelled, move);
+            near = far;
+            nearExcess = excess;
+            far += direction * length;
+            lastGain = gain;
+            lastTravelled = penalised.Travelled;
+            lastMove = move;
         }
 
         return nearExcess < 0 ? direction * double.PositiveInfinity : double.NaN;
@@ -114,7 +133,7 @@ internal sealed class ProfileWalk(Spring spring)
         var reach =
             excess > nearExcess ? 1.2 * excess / (nearExcess - excess) * Math.Abs(far - near) : double.PositiveInfinity;
         var length = Math.Min(Math.Max(reach, 0.01 * (step + 1) * Math.Abs(far)), Math.Abs(far));
-        var longest = Math.Max(LongestLogStep, Math.Abs(far * spring.Unit) - 25) / spring.Unit;
+        var longest = Math.Max(LongestLogStep, Math.Abs(far * penalised.Unit) - 25) / penalised.Unit;
         return IsLogarithmic && !isStuck ? Math.Min(length, longest) : length;
     }
 
@@ -131,25 +150,18 @@ internal sealed class ProfileWalk(Spring spring)
 
     private double Crossing(double near, double nearExcess, double far, double farExcess)
     {
-        LineSolvers.Root(
-            new Excess(this),
-            near,
-            nearExcess,
-            far,
-            farExcess,
-            smallValue: 1e-9,
-            smallWidth: 1e-11 * Math.Abs(far)
-        );
-        // Beside a singularity, or at the last place that a seam can be followed to, only rounding makes the profile
-        // fall.
-        if (spring.Outcome == Ascent.Unbounded || spring.HasRunOutOfRoom)
+        var smallWidth = 1e-11 * Math.Abs(far);
+        LineSolvers.Root(new Excess(this), near, nearExcess, far, farExcess, smallValue: 1e-9, smallWidth);
+        // Beside a singularity, or at the last place that a breakpoint can be followed to, only rounding makes the
+        // profile fall.
+        if (penalised.Outcome == Ascent.Unbounded || penalised.IsAtEndOfRange)
         {
             return far * double.PositiveInfinity;
         }
 
         // Where the likelihood jumps, the profile falls past the level at once.
-        var atJump = spring.Stiffness > 1e3 ? insideAtSeam : double.NaN;
-        return Math.Abs(miss) < 1e-3 && spring.Outcome != Ascent.Blocked ? spring.Value() : atJump;
+        var atJump = penalised.Weight > 1e3 ? insideAtBreakpoint : double.NaN;
+        return Math.Abs(miss) < LargestMiss && penalised.Outcome != Ascent.Blocked ? penalised.Value() : atJump;
     }
 
     private double ExcessAt(double distance)
@@ -157,14 +169,14 @@ internal sealed class ProfileWalk(Spring spring)
         // A point far outside is a poor start for the next try.
         if (miss > 1)
         {
-            inside.CopyTo(spring.Point, 0);
+            inside.CopyTo(penalised.Point, 0);
         }
 
-        miss = spring.RootOfFall(distance) - cut;
+        miss = penalised.RootOfFall(distance) - cut;
         if (miss < 0)
         {
-            spring.Point.CopyTo(inside, 0);
-            insideAtSeam = spring.RestsOnSeam ? spring.Value() : double.NaN;
+            penalised.Point.CopyTo(inside, 0);
+            insideAtBreakpoint = penalised.RestsOnBreakpoint ? penalised.Value() : double.NaN;
         }
 
         return miss;

@@ -1,57 +1,56 @@
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
+using GumbelDsl.Estimators.Fitting.Surveying;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Intervals;
 
 /// <summary>
 /// The least and the greatest value of a target among the parameters whose likelihood is near enough to the highest.
-/// One instance serves one thread.
 /// </summary>
 internal sealed class Profiler
 {
-    private const string Unbounded = "the interval is unbounded: the likelihood never falls far enough on that side";
-    private const string Lost = "the profile likelihood could not be followed to the end of the interval";
-    private const string Flat = "the target does not change with the parameters at the estimate, so it has no profile";
-
     private readonly int size;
     private readonly bool isConstant;
     private readonly bool isParameter;
-    private readonly Spring spring;
+    private readonly PenalisedLikelihood penalised;
     private readonly ProfileWalk walk;
     private readonly double[] start;
-    private Fitter fitter = null!;
+    private Relabelling? relabelling;
+    private Fit fit = null!;
     private Bounds ends;
     private bool hasMaximum;
     private double z;
 
     public Profiler(Model model, Formula target)
     {
-        (size, spring) = (model.Size, new(model, target));
-        (isConstant, isParameter) = (!target.DependsOn(model.Variables), model.Variables.Contains(target));
-        (walk, start) = (new(spring), new double[spring.Point.Length]);
+        size = model.Size;
+        penalised = new(model, target);
+        isConstant = !target.DependsOn(model.Variables);
+        isParameter = model.Variables.Contains(target);
+        walk = new(penalised);
+        start = new double[penalised.Point.Length];
     }
 
     /// <param name="fitted">At its maximum, or near the limit of its ridge.</param>
     /// <param name="quantile">The normal quantile of the level.</param>
-    /// <param name="isMaximum">Which of the two.</param>
-    public Finding Interval(Fitter fitted, double quantile, bool isMaximum = true)
+    public Finding Interval(Fit fitted, double quantile)
     {
-        var value = spring.ValueAt(fitted.Point);
+        var isMaximum = fitted.Failure is null;
+        var value = penalised.ValueAt(fitted.Point);
         if (isConstant || (isMaximum && !double.IsFinite(value)))
         {
-            return double.IsFinite(value) ? Finding.Interval(value, value) : Finding.Failed(Finding.NotFinite);
+            return double.IsFinite(value) ? Finding.Interval(value, value) : Finding.Failed(Why.NotFinite);
         }
 
-        (fitter, z, hasMaximum, ends, walk.MetSingularity) = (
-            fitted,
-            quantile,
-            isMaximum,
-            new(double.NaN, double.NaN),
-            false
-        );
+        fit = fitted;
+        z = quantile;
+        hasMaximum = isMaximum;
+        ends = new(double.NaN, double.NaN);
+        walk.MetSingularity = false;
         var hasStarted = Widen(fitted.Point, fromPeak: isMaximum);
         if (isMaximum)
         {
@@ -60,30 +59,26 @@ internal sealed class Profiler
 
         if (isMaximum && !isParameter && (!hasStarted || walk.MetSingularity || Folds()))
         {
-            hasStarted |= WidenFromTheRim();
+            hasStarted |= WidenFromBoundary();
         }
 
-        return !hasStarted ? Finding.Failed(Flat) : Found();
+        return !hasStarted ? Finding.Failed(Why.ProfileFlat) : Found();
     }
 
     /// <summary>
     /// Points of the profile, as the target's value and the fall in log-likelihood, out to a fall of reach²/2.
     /// </summary>
-    public List<(double Value, double Fall)> Curve(Fitter fitted, double reach)
+    public List<(double Value, double Fall)> Curve(Fit fitted, double reach)
     {
         var curve = new List<(double Value, double Fall)>();
         foreach (var side in (int[])[-1, 1])
         {
-            var root = spring.Attach(fitted, fitted.Point, fitted.Peak, hasMaximum: true) ? 0 : double.NaN;
-            spring.Stiffness = 16;
-            for (
-                var (step, distance) = (0, 0.0);
-                step < 80 && root < reach;
-                step++, distance += 0.08 + (0.04 * distance)
-            )
+            var root = penalised.StartAt(fitted, fitted.Point, fitted.Peak, hasMaximum: true) ? 0 : double.NaN;
+            penalised.Weight = 16;
+            for (var distance = 0.0; distance < 44 && root < reach; distance += 0.08 + (0.04 * distance))
             {
-                root = spring.RootOfFall(side * distance);
-                curve.Add((spring.Value(), 0.5 * root * root));
+                root = penalised.RootOfFall(side * distance);
+                curve.Add((penalised.Value(), 0.5 * root * root));
             }
         }
 
@@ -94,11 +89,13 @@ internal sealed class Profiler
     {
         if (double.IsNaN(ends.Lower) || double.IsNaN(ends.Upper))
         {
-            return new(double.NaN, ends.Lower, ends.Upper, Lost);
+            return new(ends.Lower, ends.Upper, Why.ProfileLost);
         }
 
-        var isOpen = double.IsInfinity(ends.Lower) || double.IsInfinity(ends.Upper);
-        return Finding.Interval(ends.Lower, ends.Upper) with { Note = isOpen ? Unbounded : null };
+        return Finding.Interval(ends.Lower, ends.Upper) with
+        {
+            WhyMissing = Why.ProfileUnbounded,
+        };
     }
 
     /// <summary>Takes in the ends that are reached from one point.</summary>
@@ -106,14 +103,14 @@ internal sealed class Profiler
     private bool Widen(ReadOnlySpan<double> from, bool fromPeak)
     {
         from.CopyTo(start);
-        fitter.Point.AsSpan(size).CopyTo(start.AsSpan(size));
-        if (!spring.Attach(fitter, start, fitter.Peak, hasMaximum))
+        fit.Point.AsSpan(size).CopyTo(start.AsSpan(size));
+        if (!penalised.StartAt(fit, start, fit.Peak, hasMaximum))
         {
             return false;
         }
 
         var lower = walk.End(-z, fromPeak);
-        spring.Attach(fitter, start, fitter.Peak, hasMaximum);
+        penalised.StartAt(fit, start, fit.Peak, hasMaximum);
         ends = new(double.MinNumber(ends.Lower, lower), double.MaxNumber(ends.Upper, walk.End(z, fromPeak)));
         return true;
     }
@@ -121,22 +118,24 @@ internal sealed class Profiler
     /// <summary>The region may be in several parts: about other maxima, or beyond jumps.</summary>
     private void WidenFromOtherPeaks()
     {
-        // The first is the fit's own, unless a survey passed over it.
-        var firstOther = fitter.Maxima is { Count: > 0 } maxima && maxima.Score(0) > fitter.Peak + 1e-6 ? 0 : 1;
-        for (var rank = firstOther; rank < fitter.Maxima?.Count; rank++)
+        // The first is the fit's own.
+        for (var rank = 1; rank < fit.Maxima.Count; rank++)
         {
-            fitter.Point.CopyTo(start, 0);
-            fitter.Maxima[rank].CopyTo(start);
-            if (fitter.Maxima.Score(rank) > fitter.Maxima.Score(0) - (0.5 * z * z) && !fitter.IsRelabelling(start))
+            fit.Point.CopyTo(start, 0);
+            fit.Maxima[rank].CopyTo(start);
+            if (
+                fit.Maxima.Score(rank) > fit.Maxima.Score(0) - (0.5 * z * z)
+                && !(relabelling ??= new(fit.Coordinates)).IsSameAs(fit, start)
+            )
             {
                 Widen(start, fromPeak: false);
             }
         }
 
-        foreach (var profile in fitter.SeamProfiles)
+        foreach (var profile in fit.BreakpointProfiles)
         {
-            var (first, last) = profile.Room.HasBend
-                ? profile.Extent(fitter.Peak - (0.5 * z * z), fitter.Peak + 1e-6)
+            var (first, last) = profile.Feasible.HasBend
+                ? profile.Extent(fit.Peak - (0.5 * z * z), fit.Peak + LocalMaximum.Higher)
                 : (-1, -1);
             if (first >= 0)
             {
@@ -153,15 +152,15 @@ internal sealed class Profiler
     {
         Span<double> gradient = stackalloc double[size];
         Span<double> atPeak = stackalloc double[size];
-        Span<double> atRim = stackalloc double[size];
-        spring.Slope(fitter.Point, gradient);
-        SmallMatrix.MultiplyTransposed(fitter.Factor, gradient, atPeak);
+        Span<double> atBoundary = stackalloc double[size];
+        penalised.Slope(fit.Point, gradient);
+        SmallMatrix.MultiplyTransposed(fit.Factor, gradient, atPeak);
         for (var ray = 0; ray < 2 * size; ray++)
         {
             Aim(ray / 2, ray % 2 == 0 ? 1.5 * z : -1.5 * z, 0, 0);
-            spring.Slope(start, gradient);
-            SmallMatrix.MultiplyTransposed(fitter.Factor, gradient, atRim);
-            if (SmallMatrix.Dot(atPeak, atRim) <= 0)
+            penalised.Slope(start, gradient);
+            SmallMatrix.MultiplyTransposed(fit.Factor, gradient, atBoundary);
+            if (SmallMatrix.Dot(atPeak, atBoundary) <= 0)
             {
                 return true;
             }
@@ -170,7 +169,7 @@ internal sealed class Profiler
         return false;
     }
 
-    private bool WidenFromTheRim()
+    private bool WidenFromBoundary()
     {
         var hasStarted = false;
         for (var first = 0; first < size; first++)
@@ -190,17 +189,21 @@ internal sealed class Profiler
 
     private bool WidenAlong(int first, int firstSign, int second, int secondSign)
     {
-        Span<double> gradient = stackalloc double[size];
-        Span<double> hessian = stackalloc double[size * size];
-        var (near, far) = (0.0, 8 * z);
+        var near = 0.0;
+        var far = 8 * z;
         for (var halving = 0; halving < 10; halving++)
         {
             var middle = (near + far) / 2;
             Aim(first, firstSign * middle, second, secondSign * middle);
-            var isInside =
-                fitter.Terrain.Likelihood.Evaluate(start.AsSpan(0, size), gradient, hessian)
-                > fitter.Peak - (0.45 * z * z);
-            (near, far) = isInside ? (middle, far) : (near, middle);
+            var isInside = fit.Objective.ValueAt(start) > fit.Peak - (0.45 * z * z);
+            if (isInside)
+            {
+                near = middle;
+            }
+            else
+            {
+                far = middle;
+            }
         }
 
         Aim(first, firstSign * near, second, secondSign * near);
@@ -210,11 +213,10 @@ internal sealed class Profiler
     /// <summary>Puts the start so many standard errors from the maximum along two of its axes.</summary>
     private void Aim(int first, double alongFirst, int second, double alongSecond)
     {
-        fitter.Point.CopyTo(start, 0);
+        fit.Point.CopyTo(start, 0);
         for (var i = 0; i < size; i++)
         {
-            start[i] +=
-                (alongFirst * fitter.Factor[(i * size) + first]) + (alongSecond * fitter.Factor[(i * size) + second]);
+            start[i] += (alongFirst * fit.Factor[(i * size) + first]) + (alongSecond * fit.Factor[(i * size) + second]);
         }
     }
 }

@@ -1,57 +1,53 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
-using GumbelDsl.Estimators.PointEstimates;
-using GumbelDsl.Estimators.Schemes;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Intervals;
 
-/// <summary>
-/// An estimate of each target from a sample, and from each of its resamples. One instance serves one thread.
-/// </summary>
-internal sealed class Refits
+/// <summary>A method's estimate of each target from a sample, and from each of its resamples.</summary>
+internal sealed class Refits : IStatistic
 {
     private static readonly StreamKey Purpose = StreamKey.Purpose("bootstrap");
 
-    private readonly Workspace workspace;
     private readonly Analysis analysis;
-    private readonly int resamples;
-    private readonly Procedure estimator;
-    private readonly Workspace? inner;
-
-    private readonly Resampler resampler;
-    private readonly RandomStream random = new(default);
+    private readonly Method method;
+    private readonly SharedProcedure estimator;
+    private readonly SharedProcedure refitter;
     private readonly Finding[] findings;
     private readonly double[] parameters;
-    private MaximumRefits? maxima;
     private long serial;
-    private string? failure;
+    private Reason? failure;
 
-    /// <param name="workspace">Of the samples.</param>
-    /// <param name="of">The estimate; null for the MLE.</param>
-    /// <param name="resamples">How many to draw.</param>
-    public Refits(Workspace workspace, Method? of, int resamples)
+    public Refits(Workspace workspace, Method of, int resamples, bool withErrors)
     {
-        (this.workspace, analysis, this.resamples) = (workspace, workspace.Analysis, resamples);
-        estimator = (of ?? new MaximumLikelihood()).Bind(workspace);
-        inner = of is null ? null : new(analysis.OfResamples(of), isSingleFit: false, workspace.Cancellation);
-        resampler = new(analysis.Model.Family, analysis.Model.Layout, analysis.Shape.Arms, mustSimulate: false);
-        (Estimates, findings) = (new Finding[analysis.Targets.Length], new Finding[analysis.Targets.Length]);
+        var inner = workspace.ForResamples();
+        analysis = inner.Analysis;
+        method = withErrors ? of : of with { Yields = Yield.Estimate };
+        estimator = workspace.Use(of);
+        refitter = inner.Use(method);
+        Estimates = new Finding[analysis.Targets.Length];
+        findings = new Finding[analysis.Targets.Length];
         parameters = new double[analysis.Model.Size];
-        ByTarget = Array.ConvertAll(analysis.Targets, _ => new (double, double)[resamples]);
+        Resampling = new(inner, this, resamples, mustSimulate: false);
     }
-
-    public bool WithErrors { get; set; }
 
     /// <summary>From the sample itself.</summary>
     public Finding[] Estimates { get; }
 
-    /// <summary>The resamples that gave an estimate.</summary>
-    public int Count { get; private set; }
+    /// <summary>Holds each target's estimates, and then their errors.</summary>
+    public Resampling Resampling { get; }
 
-    public (double Value, double Error)[][] ByTarget { get; }
+    public int Width => 2 * analysis.Targets.Length;
+
+    public RowProgram? AtMaximum =>
+        LaneFits.Suit(analysis) && LaneFits.Outputs(analysis, method) is { } outputs
+            ? analysis.Shared(method, () => LanePlan.Of(Coordinates.Of(analysis.Model)).Reporting(outputs))
+            : null;
 
     /// <returns>Null, or why there is nothing to resample from.</returns>
-    public string? Update(Trial trial)
+    public Reason? Update(Trial trial)
     {
         if (serial != trial.Serial)
         {
@@ -62,55 +58,26 @@ internal sealed class Refits
         return failure;
     }
 
-    private string? Resample(Trial trial)
+    public void Evaluate(Trial resample, RandomStream random, Span<double> values)
+    {
+        var isFitted = refitter.Apply(resample, findings) is null;
+        for (var target = 0; target < findings.Length && isFitted; target++)
+        {
+            values[2 * target] = findings[target].Value;
+            values[(2 * target) + 1] = findings[target].StandardError;
+        }
+    }
+
+    private Reason? Resample(Trial trial)
     {
         Span<double> fitted = stackalloc double[analysis.Model.FixedValues.Length];
         analysis.Model.Complete(parameters, fitted);
-        if (inner is not null && analysis.Model.Family.Objection(fitted) is not null)
+        if (analysis.Model.Family.Objection(fitted) is not null)
         {
-            return "the estimate lies outside the parameters' range, so nothing can be resampled from it";
+            return Why.EstimateOutOfRange;
         }
 
-        resampler.SetParameters(fitted);
-        var key = trial.Key.With(Purpose);
-        if (inner is null)
-        {
-            maxima ??= new(workspace, resampler, WithErrors);
-            Count = maxima.Run(key, parameters, fitted, ByTarget);
-            return null;
-        }
-
-        Count = 0;
-        for (var i = 0; i < resamples; i++)
-        {
-            workspace.Cancellation.ThrowIfCancellationRequested();
-            random.Restart(key.With(i));
-            Count += resampler.Draw(random) && Refit(inner, trial, key.With(i).With(Purpose)) ? 1 : 0;
-        }
-
+        Resampling.Run(trial.Key.With(Purpose), parameters, trial.Drawn);
         return null;
-    }
-
-    private bool Refit(Workspace own, Trial trial, StreamKey key)
-    {
-        // Methods may count on the failures being in order, which they are unless censoring is inferred from the rows.
-        for (var part = 0; part < analysis.Shape.Arms.Length; part++)
-        {
-            if (analysis.Shape.Arms[part].Scheme is null)
-            {
-                resampler.Sample.Parts[part].Exact.Sort();
-            }
-        }
-
-        var resample = own.Begin(0, key);
-        (resample.Sample, resample.Hint) = (resampler.Sample, parameters);
-        trial.Drawn.CopyTo(resample.Drawn, 0);
-        own.Apply(0, resample, findings);
-        for (var target = 0; target < ByTarget.Length; target++)
-        {
-            ByTarget[target][Count] = (findings[target].Value, findings[target].StandardError);
-        }
-
-        return true;
     }
 }

@@ -1,48 +1,40 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
-using GumbelDsl.Estimators.PointEstimates;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Intervals;
 
 /// <summary>An estimate plus or minus z standard errors, on the scale on which a range is the whole line.</summary>
-/// <param name="range">The real line, the positive numbers or the unit interval.</param>
-/// <param name="of">The estimate; null for the MLE.</param>
-internal sealed class Wald(Bounds range, Method? of = null) : Method
+/// <param name="Range">The real line, the positive numbers or the unit interval.</param>
+internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
 {
-    public const string NoErrors = "needs an estimate with standard errors, which is mle or mps";
-
-    private const string LeavesRange = "the interval leaves the target's range; profile stays inside it";
-
-    public override string Key => of is null ? Name : $"{Name}({of.Key})";
-
-    public override bool IsInterval => true;
-
     private string Name =>
-        range switch
+        Range switch
         {
             (0, 1) => "logit_wald",
             (0, _) => "log_wald",
             _ => "wald",
         };
 
-    public override string? Objection(Analysis analysis) =>
-        of is { GivesErrors: false } ? $"{Name} {NoErrors}; boot_normal takes any" : of?.Objection(analysis);
+    public override Reason? Objection(Analysis analysis) =>
+        Of.Yields == Yield.EstimateWithError ? Of.Objection(analysis) : new(Why.NeedsErrors, Name, "boot_normal takes");
 
-    public override (Formula, Formula)? AtMaximum(Analysis analysis, int target, Formula value, Formula error)
+    public override Formula[]? AtMaximum(Analysis analysis, int target, Formula value, Formula error)
     {
-        if (of is not null || IsCut(analysis, target, range))
+        if (
+            IsCut(analysis, target, Range) || Of.AtMaximum(analysis, target, value, error) is not [var estimate, var se]
+        )
         {
             return null;
         }
 
-        var (lower, upper) = Ends(range, value, analysis.Z * error);
-        var isInside = Formula.Less(range.Lower, value) * Formula.Less(value, range.Upper);
-        return (Formula.Select(isInside, lower, double.NaN), upper);
+        var (lower, upper) = Ends(Range, estimate, analysis.Z * se);
+        var isInside = Formula.Less(Range.Lower, estimate) * Formula.Less(estimate, Range.Upper);
+        return [Formula.Select(isInside, lower, double.NaN), upper];
     }
 
-    public override Procedure Bind(Workspace workspace) =>
-        new Worker(workspace.Analysis, (of ?? new MaximumLikelihood()).Bind(workspace), range);
+    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, workspace.Use(Of), Range);
 
     // Only a parameter's range is known to be reached; a target's may be too wide.
     private static bool IsCut(Analysis analysis, int target, Bounds scale)
@@ -63,13 +55,13 @@ internal sealed class Wald(Bounds range, Method? of = null) : Method
         return (End(-margin), End(margin));
     }
 
-    private sealed class Worker(Analysis analysis, Procedure estimator, Bounds scale) : Procedure
+    private sealed class Worker(Analysis analysis, SharedProcedure estimator, Bounds scale) : Procedure
     {
         private readonly ScalarProgram ends = Compile(scale);
 
-        public override string? Apply(Trial trial, Span<Finding> findings)
+        public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
-            if ((estimator.Apply(trial, findings) ?? findings[0].WhyNoError) is { } failure)
+            if ((estimator.Apply(trial, findings) ?? findings[0].WhyMissing) is { } failure)
             {
                 return failure;
             }
@@ -77,7 +69,7 @@ internal sealed class Wald(Bounds range, Method? of = null) : Method
             for (var target = 0; target < findings.Length; target++)
             {
                 findings[target] = IsCut(analysis, target, scale)
-                    ? Finding.Failed("logit_wald needs a quantity that must lie between 0 and 1")
+                    ? Finding.Failed(Why.NeedsProbability)
                     : About(findings[target], analysis.Targets[target].Formula.Bounds);
             }
 
@@ -88,7 +80,7 @@ internal sealed class Wald(Bounds range, Method? of = null) : Method
         {
             for (var target = 0; target < findings.Length; target++)
             {
-                if (findings[target].Note is { } note && analysis.Targets[target].Forecast is null)
+                if (findings[target].Caveat is { } note && analysis.Targets[target].Forecast is null)
                 {
                     remarks.Warnings.Add($"for {analysis.Targets[target].Name}, {note}");
                 }
@@ -104,25 +96,20 @@ internal sealed class Wald(Bounds range, Method? of = null) : Method
 
         private Finding About(Finding estimate, Bounds range)
         {
-            var (value, margin) = (estimate.Value, analysis.Z * estimate.StandardError);
+            var value = estimate.Value;
+            var margin = analysis.Z * estimate.StandardError;
             if (double.IsFinite(value) && !scale.HasInside(value))
             {
-                return Finding.Failed(
-                    scale == Bounds.Unit
-                        ? "logit_wald needs an estimate between 0 and 1"
-                        : "log_wald needs a positive estimate"
-                );
+                return Finding.Failed(scale == Bounds.Unit ? Why.NeedsProbability : Why.NeedsPositive);
             }
 
             Span<double> both = stackalloc double[2];
             ends.Evaluate([value, margin], both);
-            var (lower, upper) = (both[0], both[1]);
-            return double.IsFinite(lower + upper)
-                ? Finding.Interval(lower, upper) with
-                {
-                    Note = range.Contains(lower) && range.Contains(upper) ? null : LeavesRange,
-                }
-                : Finding.Failed("the target or its standard error is not finite at the estimate");
+            var lower = both[0];
+            var upper = both[1];
+            Reason? caveat = range.Contains(lower) && range.Contains(upper) ? null : Why.LeavesRange;
+            var interval = Finding.Interval(lower, upper) with { Caveat = caveat };
+            return double.IsFinite(lower + upper) ? interval : Finding.Failed(Why.ErrorNotFinite);
         }
     }
 }

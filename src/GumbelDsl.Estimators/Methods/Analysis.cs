@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -13,8 +12,7 @@ namespace GumbelDsl.Estimators.Methods;
 /// </summary>
 internal sealed class Analysis(Model model, Target[] targets, Method[] methods, SampleShape shape, double level = 0.95)
 {
-    private readonly ScalarProgram?[] inWorkingCoordinates = new ScalarProgram?[2 * targets.Length];
-    private readonly ConcurrentDictionary<string, object> shared = new();
+    private readonly ConcurrentDictionary<object, object> shared = new();
     private ScalarProgram? values;
 
     public Model Model { get; } = model;
@@ -33,9 +31,7 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
     /// <summary>Variables drawn afresh in each replication, on which a prior may depend.</summary>
     public Formula[] Drawn { get; init; } = [];
 
-    public string Key =>
-        Invariant($"{Model.Key}; {string.Join(',', Targets.Select(target => target.Formula))}; ")
-        + Invariant($"{string.Join(',', Methods.Select(method => method.Key))}; {Level:R}");
+    public bool IsOfResamples { get; private init; }
 
     /// <summary>The same targets, for the rows of a product of spacings, and with no methods.</summary>
     public Analysis OfSpacings =>
@@ -44,49 +40,24 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
             Drawn = Drawn,
         };
 
+    private Target[] WithoutForecasts => Array.ConvertAll(Targets, target => target with { Forecast = null });
+
     public Predictor[] CreatePredictors() =>
-        [
-            .. Enumerable
-                .Range(0, Targets.Length)
-                .Where(i => Targets[i].Forecast is not null)
-                .Select(i => new Predictor(this, i)),
-        ];
+        [.. Targets.Index().Where(own => own.Item.Forecast is not null).Select(own => new Predictor(this, own.Index))];
 
     /// <summary>One copy of something that is costly to build from the analysis, for all its threads.</summary>
-    public T Shared<T>(string key, Func<T> create)
+    public T Shared<T>(object key, Func<T> create)
         where T : class => (T)shared.GetOrAdd(key, static (_, own) => own(), create);
 
-    /// <summary>The same for its resamples: without its predictions, and with one method.</summary>
-    public Analysis OfResamples(Method method) =>
-        new(
-            Model,
-            Array.ConvertAll(Targets, target => target with { Forecast = null }),
-            [method],
-            Shape.OfResamples,
-            Level
-        )
-        {
-            Drawn = Drawn,
-        };
+    /// <summary>The same for its resamples: without its predictions, and with no methods.</summary>
+    public Analysis OfResamples =>
+        field ??= new(Model, WithoutForecasts, [], Shape.OfResamples, Level) { Drawn = Drawn, IsOfResamples = true };
 
     public static Target[] ParameterTargets(Model model) =>
         Array.ConvertAll(model.Free, parameter => new Target(parameter.Name, parameter.Variable));
 
     /// <summary>Which free parameter a target is, or -1.</summary>
     public int ParameterOf(int target) => Array.IndexOf(Model.Variables, Targets[target].Formula);
-
-    /// <summary>A target's value at a fitter's maximum.</summary>
-    public double ValueAt(Fitter fitter, int target) =>
-        target < Model.Size && ReferenceEquals(Targets[target].Formula, Model.Variables[target])
-            ? fitter.Parameters[target]
-            : Program(target, 0).Value(fitter.Point);
-
-    public (double Value, double Error) ValueAndErrorAt(Fitter fitter, int target)
-    {
-        Span<double> results = stackalloc double[Model.Size + 1];
-        Program(target, 1).Evaluate(fitter.Point, results);
-        return (results[0], fitter.StandardError(results[1..]));
-    }
 
     /// <summary>Reports every target at the given values of the free parameters.</summary>
     public void PlugIn(ReadOnlySpan<double> parameters, Span<Finding> findings)
@@ -101,7 +72,4 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
             findings[target] = Finding.Estimate(results[target]);
         }
     }
-
-    private ScalarProgram Program(int target, int order) =>
-        inWorkingCoordinates[(2 * target) + order] ??= Coordinates.Of(Model).Compile(Targets[target].Formula, order);
 }

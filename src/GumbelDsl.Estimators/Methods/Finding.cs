@@ -1,63 +1,73 @@
+using GumbelDsl.Estimators.Results;
+
 namespace GumbelDsl.Estimators.Methods;
 
 /// <summary>
-/// What one method found for one target in one sample: an estimate, an interval, or a reason for neither.
-/// Reasons and notes hold no numbers from the sample, so that a simulation can count them.
+/// What one method found for one target in one sample: the two numbers of its <see cref="Yield"/>, or a reason.
 /// </summary>
-internal readonly record struct Finding(double Value, double Lower, double Upper, string? Failure)
+internal readonly record struct Finding(double First, double Second, Reason? Failure = null)
 {
-    public const string NotFinite = "the target is not a finite number at the estimate";
+    public double Value => First;
 
-    public double StandardError { get; init; } = double.NaN;
+    public double StandardError => Second;
 
-    /// <summary>Why a method that gives standard errors gives none here.</summary>
-    public string? WhyNoError { get; init; }
+    public double Lower => First;
+
+    public double Upper => Second;
+
+    /// <summary>Why one of the numbers is not finite: a missing standard error, or an open end.</summary>
+    public Reason? WhyMissing { get; init; }
+
+    public Reason? Caveat { get; init; }
 
     /// <summary>Whether it comes from chains that are worth few independent draws.</summary>
     public bool IsPoorlyMixed { get; init; }
 
-    /// <summary>How many bootstrap resamples gave no estimate.</summary>
+    /// <summary>How many resamples gave no estimate.</summary>
     public double LostResamples { get; init; } = double.NaN;
 
-    /// <summary>A caveat; for an interval with an infinite end, the reason.</summary>
-    public string? Note { get; init; }
+    public static Finding Failed(Reason reason) => new(double.NaN, double.NaN, reason);
 
-    public static Finding Failed(string reason) => new(double.NaN, double.NaN, double.NaN, reason);
+    public static Finding Estimate(double value, double error = double.NaN) =>
+        double.IsFinite(value) ? new(value, error) : Failed(Why.NotFinite);
 
-    public static Finding Estimate(double value) =>
-        double.IsFinite(value) ? new(value, double.NaN, double.NaN, null) : Failed(NotFinite);
+    public static Finding Interval(double lower, double upper) =>
+        lower <= upper ? new(lower, upper) : Failed(Why.NotFinite);
 
     /// <summary>Reads the estimates of the parameters, which are the first targets.</summary>
     /// <returns>Null, or why one is missing.</returns>
-    public static string? Parameters(ReadOnlySpan<Finding> findings, Span<double> parameters)
+    public static Reason? Parameters(ReadOnlySpan<Finding> findings, Span<double> parameters)
     {
-        string? failure = null;
+        Reason? failure = null;
         for (var i = 0; i < parameters.Length; i++)
         {
-            (parameters[i], failure) = (findings[i].Value, failure ?? findings[i].Failure);
+            parameters[i] = findings[i].Value;
+            failure ??= findings[i].Failure;
         }
 
         return failure;
     }
-
-    public static Finding Interval(double lower, double upper) =>
-        lower <= upper ? new(double.NaN, lower, upper, null) : Failed(NotFinite);
 }
 
 /// <summary>What a method has to say about a single fit, beyond its findings.</summary>
 internal sealed class Remarks
 {
-    /// <summary>Extra measures. A target of -1 is the fit as a whole.</summary>
-    public List<(int Target, string Measure, double Value)> Measures { get; } = [];
+    /// <summary>Further measures. A target of -1 is the fit as a whole.</summary>
+    public List<(int Target, Measurement Measurement)> Measurements { get; } = [];
 
-    public Dictionary<int, (double Value, double Upper)> MonteCarloErrors { get; } = [];
+    public Dictionary<int, (double First, double Second)> MonteCarloErrors { get; } = [];
 
     public List<string> Warnings { get; } = [];
+
+    public void Add(int target, Measure measure, double value, Why ifMissing = Why.BeyondDouble) =>
+        Measurements.Add(
+            (target, double.IsFinite(value) ? new(measure, value) : Measurement.Missing(measure, ifMissing))
+        );
 
     /// <summary>Drops what was said of the stand-in for a prediction.</summary>
     public void Forget(int target)
     {
-        Measures.RemoveAll(measure => measure.Target == target);
+        Measurements.RemoveAll(own => own.Target == target);
         MonteCarloErrors.Remove(target);
     }
 }

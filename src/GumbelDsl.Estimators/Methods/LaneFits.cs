@@ -2,12 +2,14 @@ using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Methods;
 
-/// <summary>Draws eight samples and fits them side by side. One instance serves one thread.</summary>
+/// <summary>Draws eight samples and fits them side by side.</summary>
 internal sealed class LaneFits
 {
     private readonly Analysis analysis;
@@ -22,7 +24,9 @@ internal sealed class LaneFits
         this.analysis = analysis;
         Test = source is null ? null : LaneLifeTest.For(source, model.Layout, analysis.Shape.Arms);
         var kinds = analysis.Shape.OfResamples.Kinds;
-        var warm = analysis.Shared("warm start", () => new[] { ExtremeStart.For(Coordinates.Of(model), kinds) })[0];
+        var warm = analysis.Shared(typeof(ExtremeStart), () =>
+            new[] { ExtremeStart.For(Coordinates.Of(model), kinds) }
+        )[0];
         Test?.PairsWithdrawals = mayPair && warm is null && Test.OftenWithdraws;
         Fitter = new(model, reporting, warm, Test is { PairsWithdrawals: true });
     }
@@ -34,13 +38,28 @@ internal sealed class LaneFits
 
     /// <summary>Whether the samples are small and plain, and one climb settles each.</summary>
     public static bool Suit(Analysis analysis) =>
-        analysis.Shape.OfResamples is var shape
+        !ReferenceMode.IsOn
+        && analysis.Shape.OfResamples is var shape
         && analysis.Model.HasOneMaximum(shape.IsComplete, shape.KnowsFailures)
         && LanePlan.Suits(analysis.Model)
         && LanePlan.IsQuick(analysis.Targets.Select(target => target.Formula))
         && Array.TrueForAll(analysis.Targets, target => target.Forecast is null)
         && !shape.Kinds.Contains(RowKind.Interval)
         && analysis.Shape.Arms.Sum(arm => arm.Scheme?.PlannedFailures ?? arm.Data!.Size) <= LaneFitter.MostRows;
+
+    /// <summary>A method's two numbers for each target, if they follow from the maximum.</summary>
+    public static Formula[]? Outputs(Analysis analysis, Method method)
+    {
+        var plan = LanePlan.Of(Coordinates.Of(analysis.Model));
+        var outputs = new List<Formula>();
+        for (var target = 0; target < analysis.Targets.Length; target++)
+        {
+            var (value, error) = plan.AtMaximum(analysis.Targets[target].Formula);
+            outputs.AddRange(method.AtMaximum(analysis, target, value, error) ?? []);
+        }
+
+        return outputs.Count == 2 * analysis.Targets.Length ? [.. outputs] : null;
+    }
 
     /// <summary>Runs the test from its streams, and fits the lanes of a mask.</summary>
     /// <returns>The mask of those that have a maximum.</returns>

@@ -1,46 +1,56 @@
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Methods;
 
-/// <summary>
-/// A kind of estimate or interval. Immutable; <see cref="Bind"/> gives each thread its own working copy.
-/// </summary>
-internal abstract class Method
+/// <summary>The two kinds of result, which are summarised differently in a simulation.</summary>
+internal enum YieldKind
 {
-    /// <summary>Equal for methods that compute the same thing.</summary>
-    public abstract string Key { get; }
+    Estimate,
+    Interval,
+}
 
-    public virtual bool IsInterval => false;
+/// <summary>What a method gives for each target: the measures of a <see cref="Finding"/>'s numbers, in order.</summary>
+internal sealed record Yield(YieldKind Kind, params Measure[] Numbers)
+{
+    public static Yield Estimate { get; } = new(YieldKind.Estimate, Measure.Estimate);
+
+    public static Yield EstimateWithError { get; } = new(YieldKind.Estimate, Measure.Estimate, Measure.Se);
+
+    public static Yield Interval { get; } = new(YieldKind.Interval, Measure.Lower, Measure.Upper);
+}
+
+/// <summary>
+/// A function of the sample. Methods that are equal compute the same thing, and share their work; <see cref="Bind"/>
+/// gives each thread its own working copy.
+/// </summary>
+internal abstract record Method(Yield Yields)
+{
+    /// <summary>What it gives of the fit as a whole, or else says why not.</summary>
+    public virtual Measure[] OfFit => [];
+
+    /// <summary>The measures of the observed information, if it gives them.</summary>
+    public virtual Measure[] OfInformation => [];
 
     /// <summary>Why the method applies to no sample of this analysis, or null.</summary>
-    public virtual string? Objection(Analysis analysis) => null;
+    public virtual Reason? Objection(Analysis analysis) => null;
 
     /// <summary>How the method will go about it, where it has a choice.</summary>
     public virtual string? Route(Analysis analysis) => null;
 
-    /// <summary>Whether its estimates come with standard errors, from the curvature of what it maximises.</summary>
-    public virtual bool GivesErrors => false;
-
     /// <summary>
     /// Whether it has anything to say of a target. An estimate predicts by the fitted model's median.
     /// </summary>
-    public virtual bool Covers(Target target) => target.Forecast is null || !IsInterval;
+    public virtual bool Covers(Target target) => target.Forecast is null || Yields.Kind == YieldKind.Estimate;
 
     public virtual bool RunsChains(Analysis analysis) => false;
 
     /// <summary>
-    /// An estimate and its standard error, or an interval's ends, if they follow from a target's value and standard
-    /// error at a regular maximum of the likelihood. They are then computed for many samples at once; a sample for
-    /// which
-    /// either is not finite is left to the procedure.
+    /// Its two numbers, if they follow from a target's value and standard error at a regular maximum of the
+    /// likelihood. They are then computed for eight samples at once.
     /// </summary>
-    public virtual (Formula First, Formula Second)? AtMaximum(
-        Analysis analysis,
-        int target,
-        Formula value,
-        Formula error
-    ) => null;
+    public virtual Formula[]? AtMaximum(Analysis analysis, int target, Formula value, Formula error) => null;
 
     public abstract Procedure Bind(Workspace workspace);
 }
@@ -50,20 +60,40 @@ internal abstract class Procedure
 {
     /// <summary>Writes one finding for each target.</summary>
     /// <returns>Null, or a reason for which every target fails.</returns>
-    public abstract string? Apply(Trial trial, Span<Finding> findings);
+    public abstract Reason? Apply(Trial trial, Span<Finding> findings);
 
     /// <summary>Called after a successful <see cref="Apply"/>, for each prediction that the method covers.</summary>
-    /// <param name="trial">The sample.</param>
-    /// <param name="predictor">Loaded with that sample.</param>
-    /// <param name="findings">What <see cref="Apply"/> wrote.</param>
     public virtual Finding Predict(Trial trial, Predictor predictor, ReadOnlySpan<Finding> findings)
     {
-        Span<double> parameters = stackalloc double[trial.Fitter.Model.Size];
+        Span<double> parameters = stackalloc double[trial.Model.Size];
         return Finding.Parameters(findings, parameters) is { } failure
             ? Finding.Failed(failure)
             : Finding.Estimate(predictor.Quantile(0.5, parameters));
     }
 
-    /// <summary>Called straight after a successful <see cref="Apply"/>, in a single fit only.</summary>
+    /// <summary>Called after a successful <see cref="Apply"/>, in a single fit only.</summary>
     public virtual void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks) { }
+}
+
+/// <summary>A procedure that is applied once to each sample, however many methods call it.</summary>
+internal sealed class SharedProcedure(Procedure procedure, int targets)
+{
+    private readonly Finding[] findings = new Finding[targets];
+    private long serial;
+    private Reason? failure;
+
+    public Procedure Procedure => procedure;
+
+    /// <inheritdoc cref="Procedure.Apply"/>
+    public Reason? Apply(Trial trial, Span<Finding> into)
+    {
+        if (serial != trial.Serial)
+        {
+            failure = procedure.Apply(trial, findings);
+            serial = trial.Serial;
+        }
+
+        findings.CopyTo(into);
+        return failure;
+    }
 }

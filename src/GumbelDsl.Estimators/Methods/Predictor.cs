@@ -2,17 +2,16 @@ using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Methods;
 
 /// <summary>
 /// A prediction for one sample at a time. The share of the units that outlast the k-th of n has a beta distribution,
-/// whatever the model. One instance serves one thread.
+/// whatever the model.
 /// </summary>
 internal sealed class Predictor(Analysis analysis, int target)
 {
-    private const string TooFew = "fewer units were withdrawn then than the rank that is to be predicted";
-
     private static readonly Formula Y = Formula.Variable("predicted");
 
     private ScalarProgram? value;
@@ -27,11 +26,11 @@ internal sealed class Predictor(Analysis analysis, int target)
     public int Units { get; private set; }
 
     /// <returns>Null, or why there is nothing to predict.</returns>
-    public string? Load(Sample sample)
+    public Reason? Load(Sample sample)
     {
         (Age, Units) =
             Forecast.NewUnits > 0 ? (double.NegativeInfinity, Forecast.NewUnits) : Withdrawn(sample, Forecast.Stage);
-        return Units < Forecast.Rank ? TooFew : null;
+        return Units < Forecast.Rank ? Why.TooFewWithdrawn : null;
     }
 
     public double DrawLogShare(RandomStream random)
@@ -50,7 +49,8 @@ internal sealed class Predictor(Analysis analysis, int target)
     /// </summary>
     public (double Below, double Density) Chance(double logOfShare)
     {
-        var (rank, others) = (Forecast.Rank, Units - Forecast.Rank + 1);
+        var rank = Forecast.Rank;
+        var others = Units - Forecast.Rank + 1;
         if (rank == 1)
         {
             return (-ScalarMath.Expm1(Units * logOfShare), Units * Elementary.Exp(Units * logOfShare));
@@ -73,38 +73,35 @@ internal sealed class Predictor(Analysis analysis, int target)
         }
 
         var excess = new Excess(this, p);
-        return -BracketedNewton.Solve(
-            ref excess,
-            (0, double.PositiveInfinity),
-            -Elementary.Log(1 - (Forecast.Rank / (Units + 1.0)))
-        );
+        var start = -Elementary.Log(1 - (Forecast.Rank / (Units + 1.0)));
+        return -BracketedNewton.Solve(ref excess, (0, double.PositiveInfinity), start);
     }
 
     public double Quantile(double p, ReadOnlySpan<double> parameters) => ValueAt(LogShareOf(p), parameters);
 
-    public double ValueAt(double logOfShare, ReadOnlySpan<double> parameters) =>
-        Evaluate(
-            value ??= new([Forecast.LogShare, Forecast.Age, .. analysis.Model.Variables], Forecast.Value),
-            logOfShare,
-            parameters
-        );
+    public double ValueAt(double logOfShare, ReadOnlySpan<double> parameters)
+    {
+        value ??= new([Forecast.LogShare, Forecast.Age, .. analysis.Model.Variables], Forecast.Value);
+        return Evaluate(value, logOfShare, parameters);
+    }
 
-    public double Cdf(double y, ReadOnlySpan<double> parameters) =>
-        Chance(
-            Evaluate(
-                logShare ??= new([Y, Forecast.Age, .. analysis.Model.Variables], Forecast.LogShareAt(Y)),
-                y,
-                parameters
-            )
-        ).Below;
+    public double Cdf(double y, ReadOnlySpan<double> parameters)
+    {
+        logShare ??= new([Y, Forecast.Age, .. analysis.Model.Variables], Forecast.LogShareAt(Y));
+        return Chance(Evaluate(logShare, y, parameters)).Below;
+    }
 
     private static (double Age, int Units) Withdrawn(Sample sample, int stage)
     {
-        var (age, passed) = (stage == 0 ? sample.Largest : double.NaN, 0.0);
+        var age = stage == 0 ? sample.Largest : double.NaN;
+        var passed = 0.0;
         for (var row = 0; row < sample.Exact.Count && passed < stage; row++)
         {
             passed += sample.Exact.Weights[row];
-            age = passed >= stage ? sample.Exact.Values[row] : age;
+            if (passed >= stage)
+            {
+                age = sample.Exact.Values[row];
+            }
         }
 
         double units = 0;

@@ -18,7 +18,6 @@ internal sealed record SampleShape(Arm[] Arms, RowKind[] Kinds)
     /// <summary>A scheme may censor a resample in ways that the data happened to escape.</summary>
     public SampleShape OfResamples => this with { Kinds = WithKindsOf(Arms, Kinds) };
 
-    /// <param name="sample">The data.</param>
     /// <param name="schemes">One for each of its parts, or none.</param>
     public static SampleShape Of(Sample sample, params Scheme?[] schemes) =>
         new(

@@ -1,19 +1,22 @@
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Methods;
 
 /// <summary>
-/// One sample under analysis, with its maximum likelihood fit made at most once. Reused from one replication to the
-/// next.
+/// One sample under analysis, whose likelihood is maximised at most once with each effort. It is reused.
 /// </summary>
+/// <param name="lane">Its place in the workspace's batch.</param>
 internal sealed class Trial(Analysis analysis, int lane)
 {
-    private string? failure;
-    private bool fitted;
+    private Fitter? surveying;
+    private Fitter? searching;
+    private Fit? searched;
 
-    /// <summary>Its place in the workspace's batch.</summary>
-    public int Lane { get; } = lane;
+    public Model Model => analysis.Model;
+
+    public int Lane => lane;
 
     public Sample Sample { get; set; } = Sample.Empty(analysis.Model.Layout, analysis.Shape.Arms.Length);
 
@@ -28,25 +31,29 @@ internal sealed class Trial(Analysis analysis, int lane)
     /// <summary>Differs for each sample that a workspace sees, so that shared work knows when it is stale.</summary>
     public long Serial { get; private set; }
 
-    public Fitter Fitter { get; } = new(analysis.Model);
+    /// <summary>The maximum likelihood fit, if a method has asked for it.</summary>
+    public Fit? Fitted { get; private set; }
 
-    /// <summary>Whether a fit has been made, and has an observed information.</summary>
-    public bool HasRegularMaximum => fitted && failure is null && Fitter.Irregularity is null;
+    public void Begin(StreamKey key, long serial)
+    {
+        Key = key;
+        Serial = serial;
+        Fitted = searched = null;
+    }
 
-    public void Begin(StreamKey key, long serial) => (Key, Serial, fitted) = (key, serial, false);
+    /// <summary>The maximum likelihood fit, which is the same whichever other methods a study has.</summary>
+    public Fit Maximise() => Fitted ??= (surveying ??= new(Model.Likelihood)).Maximise(Sample, Effort.Survey, Hint);
+
+    /// <summary>The same with its lesser maxima, which profiles and posteriors need.</summary>
+    public Fit FindAllMaxima()
+    {
+        var fit = Maximise();
+        return fit.MayHideMaxima
+            ? searched ??= (searching ??= new(Model.Likelihood)).Maximise(Sample, Effort.Search, Hint, fit.Parameters)
+            : fit;
+    }
 
     /// <summary>A target's maximum likelihood estimate; NaN if there is none.</summary>
-    public double Mle(int target) => Maximise() is null ? analysis.ValueAt(Fitter, target) : double.NaN;
-
-    /// <returns>Null, or why there is no maximum likelihood estimate.</returns>
-    public string? Maximise()
-    {
-        if (!fitted)
-        {
-            failure = Fitter.Fit(Sample, Hint);
-            fitted = true;
-        }
-
-        return failure;
-    }
+    public double Mle(int target) =>
+        Maximise() is { Failure: null } fit ? fit.ValueOf(analysis.Targets[target].Formula) : double.NaN;
 }

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Methods;
 
@@ -8,24 +9,24 @@ namespace GumbelDsl.Estimators.Methods;
 /// </summary>
 internal sealed class Workspace
 {
-    private readonly Dictionary<string, object> shared = [];
-    private readonly Procedure?[] procedures;
-    private readonly string?[] objections;
+    private readonly Dictionary<object, object> shared = [];
+    private readonly SharedProcedure?[] procedures;
+    private readonly Reason?[] objections;
     private readonly Predictor[] predictors;
     private Spacings[]? spacings;
     private long serial;
     private long spacedAt;
 
-    /// <param name="analysis">What to compute.</param>
     /// <param name="isSingleFit">A single fit is worth more digits than one replication of thousands.</param>
-    /// <param name="cancellation">Polled by long procedures.</param>
     public Workspace(Analysis analysis, bool isSingleFit, CancellationToken cancellation)
     {
-        (Analysis, IsSingleFit, Cancellation) = (analysis, isSingleFit, cancellation);
+        Analysis = analysis;
+        IsSingleFit = isSingleFit;
+        Cancellation = cancellation;
         Batch = [.. Enumerable.Range(0, isSingleFit ? 1 : Lanes.Width).Select(lane => new Trial(analysis, lane))];
         predictors = analysis.CreatePredictors();
         objections = Array.ConvertAll(analysis.Methods, method => method.Objection(analysis));
-        procedures = [.. analysis.Methods.Select((method, i) => objections[i] is null ? method.Bind(this) : null)];
+        procedures = [.. analysis.Methods.Select((method, i) => objections[i] is null ? Use(method) : null)];
     }
 
     public Analysis Analysis { get; }
@@ -65,15 +66,25 @@ internal sealed class Workspace
         {
             spacings[lane].Load(Batch[lane].Sample);
             var own = OfSpacings.Begin(lane, Batch[lane].Key);
-            (own.Sample, own.Hint) = (spacings[lane].Rows, Batch[lane].Hint);
+            own.Sample = spacings[lane].Rows;
+            own.Hint = Batch[lane].Hint;
             Batch[lane].Drawn.CopyTo(own.Drawn, 0);
         }
 
-        (spacedAt, OfSpacings.BatchSize) = (serial, BatchSize);
+        spacedAt = serial;
+        OfSpacings.BatchSize = BatchSize;
         return OfSpacings.Batch[trial.Lane];
     }
 
-    public T Shared<T>(string key, Func<T> create)
+    /// <summary>A workspace of its own for one set of resamples.</summary>
+    public Workspace ForResamples() => new(Analysis.OfResamples, isSingleFit: false, Cancellation);
+
+    /// <summary>The one copy of a method, for the study and for any methods that call it.</summary>
+    public SharedProcedure Use(Method method) =>
+        Shared(method, () => new SharedProcedure(method.Bind(this), Analysis.Targets.Length));
+
+    /// <summary>The one copy of some work, under a record that says what it is.</summary>
+    public T Shared<T>(object key, Func<T> create)
         where T : class
     {
         if (!shared.TryGetValue(key, out var value))
@@ -84,17 +95,18 @@ internal sealed class Workspace
         return (T)value;
     }
 
-    public void Apply(int method, Trial trial, Span<Finding> findings, Remarks? remarks = null)
+    /// <returns>Null, or the reason for which every target fails.</returns>
+    public Reason? Apply(int method, Trial trial, Span<Finding> findings, Remarks? remarks = null)
     {
         if ((objections[method] ?? procedures[method]!.Apply(trial, findings)) is { } failure)
         {
             findings.Fill(Finding.Failed(failure));
-            return;
+            return failure;
         }
 
         if (remarks is not null)
         {
-            procedures[method]!.Explain(trial, findings, remarks);
+            procedures[method]!.Procedure.Explain(trial, findings, remarks);
         }
 
         foreach (var predictor in predictors)
@@ -104,10 +116,12 @@ internal sealed class Workspace
             {
                 findings[target] = predictor.Load(trial.Sample) is { } obstacle
                     ? Finding.Failed(obstacle)
-                    : procedures[method]!.Predict(trial, predictor, findings);
+                    : procedures[method]!.Procedure.Predict(trial, predictor, findings);
             }
 
             remarks?.Forget(target);
         }
+
+        return null;
     }
 }

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.Composed;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Models;
@@ -18,7 +19,7 @@ internal static class Concavity
             return IsRegression(composed.At(model.Arguments), model);
         }
 
-        if (family is LocationScaleFamily || model.Size > 2 || model.HasStructure || model.Seams.Any())
+        if (family is LocationScaleFamily || model.Size > 2 || model.HasStructure || model.Breakpoints.Any())
         {
             return family is LocationScaleFamily;
         }

@@ -9,19 +9,22 @@ internal static class ExcludedRows
     /// <returns>A warning, or null if the support holds every row.</returns>
     public static string? Describe(Model model, ReadOnlySpan<double> parameters, Sample sample)
     {
-        if (!model.Family.HasTurningEdge && !model.Seams.Any())
+        if (!model.Family.HasTurningEdge && !model.Breakpoints.Any())
         {
             return null;
         }
 
-        var (x, family) = (Formula.Variable("anywhere"), model.Family);
+        var x = Formula.Variable("anywhere");
+        var family = model.Family;
         var arguments = model.ArgumentsFor([.. parameters.ToArray().Select(value => (Formula)value)]);
         var below = new ScalarProgram([x, .. model.Marks], family.LogCdfAnywhere(x, arguments));
         var above = new ScalarProgram([x, .. model.Marks], family.LogSurvivalAnywhere(x, arguments));
 
         // An estimate may put the edge exactly on a value, which it then holds.
         var slack = 1e-9 * Math.Max(Math.Abs(sample.Smallest), Math.Abs(sample.Largest));
-        var (units, example, side) = (0.0, double.NaN, "");
+        var units = 0.0;
+        var example = double.NaN;
+        var side = "";
         foreach (var set in sample.Sets)
         {
             for (var row = 0; row < set.Count; row++)

@@ -7,7 +7,6 @@ namespace GumbelDsl.Estimators.Models;
 /// <summary>
 /// Sums <see cref="LikelihoodPrograms"/> over one sample laid along the lanes, or over a sample a lane.
 /// </summary>
-/// <param name="programs">What to sum.</param>
 /// <param name="shared">Other sums, whose rows these use too; or null.</param>
 /// <param name="pairsWithdrawals">Whether failures' rows hold the units withdrawn at them, in a second column.</param>
 internal sealed class LikelihoodSums(
@@ -75,7 +74,10 @@ internal sealed class LikelihoodSums(
         var longest = samples[0].Sets[(int)kind];
         foreach (var sample in samples)
         {
-            longest = sample.Sets[(int)kind].Count > longest.Count ? sample.Sets[(int)kind] : longest;
+            if (sample.Sets[(int)kind].Count > longest.Count)
+            {
+                longest = sample.Sets[(int)kind];
+            }
         }
 
         table.Resize(longest.Count);

@@ -15,7 +15,6 @@ internal sealed class Model
     private readonly Lazy<bool> hasOneMaximum;
     private readonly Lazy<bool> hasOneMaximumByCause;
 
-    /// <param name="family">The family.</param>
     /// <param name="fixedValues">One for each parameter; NaN leaves it free.</param>
     /// <param name="offered">The marks that the data have, of which it takes those that it uses.</param>
     public Model(Family family, double[]? fixedValues = null, RowLayout? offered = null)
@@ -38,6 +37,7 @@ internal sealed class Model
 
         Variables = Array.ConvertAll(Free, parameter => parameter.Variable);
         Arguments = ArgumentsFor(Variables);
+        Likelihood = new(this);
         hasOneMaximum = new(() => Concavity.IsKnown(this), LazyThreadSafetyMode.PublicationOnly);
         hasOneMaximumByCause = new(() => Concavity.IsKnownByCause(this), LazyThreadSafetyMode.PublicationOnly);
     }
@@ -48,11 +48,15 @@ internal sealed class Model
 
     public RowLayout Layout { get; }
 
-    /// <summary>
-    /// What to maximise in the likelihood's place: a row's term, from its distribution, its value and its two
-    /// positions.
-    /// </summary>
-    public Func<Law, Formula, Formula, Formula, Formula>? Criterion { get; init; }
+    public Likelihood Likelihood { get; }
+
+    public ProductOfSpacings Spacings => field ??= new(this);
+
+    /// <summary>The distribution, in the free parameters and the conditions.</summary>
+    public Law Law => new(Family, Arguments);
+
+    /// <summary>Of an interval-censored row, whose lower end is the family's x.</summary>
+    public Formula UpperEnd => field ??= Formula.Variable("upper end", Family.Support);
 
     /// <summary>The conditions that rows must give, as variables.</summary>
     public Formula[] Conditions { get; }
@@ -81,11 +85,11 @@ internal sealed class Model
 
     public string Key => $"{Family.Key}({string.Join(',', Arguments.AsEnumerable())}){(IsPlain ? "" : Layout.Key)}";
 
-    /// <summary>The family's seams that move with a free parameter.</summary>
-    public IEnumerable<Seam> Seams =>
+    /// <summary>The family's breakpoints that move with a free parameter.</summary>
+    public IEnumerable<Breakpoint> Breakpoints =>
         Family
-            .Seams.SelectMany(seam => seam.ByConditions(Family.X, Conditions, Variables))
-            .Where(seam => WithFixedValues(seam.Position).DependsOn(Variables));
+            .Breakpoints.SelectMany(breakpoint => breakpoint.ByConditions(Family.X, Conditions, Variables))
+            .Where(breakpoint => WithFixedValues(breakpoint.Position).DependsOn(Variables));
 
     /// <summary>Whether any local maximum of this sample's likelihood is known to be the highest.</summary>
     public bool HasOneMaximum(Sample sample) =>
@@ -95,7 +99,6 @@ internal sealed class Model
     /// <param name="knowsFailures">Whether every failure has its time and its cause.</param>
     public bool HasOneMaximum(bool isComplete, bool knowsFailures) =>
         !Layout.IsTruncated
-        && Criterion is null
         && (
             hasOneMaximum.Value
             || (isComplete && Family.IsExponentialFamily)
@@ -105,7 +108,7 @@ internal sealed class Model
     /// <summary>Whether this sample's likelihood may well have several maxima.</summary>
     public bool IsRugged(Sample sample) => Family.IsRugged || HasMasked(sample);
 
-    /// <summary>From a row's marks to whether it has a seam; null if all rows do.</summary>
+    /// <summary>From a row's marks to whether it has a breakpoint; null if all rows do.</summary>
     public ScalarProgram? RowsOf(Formula where) => where.Is(1) ? null : new(Marks, WithFixedValues(where));
 
     /// <summary>The same model for the rows of a product of spacings.</summary>

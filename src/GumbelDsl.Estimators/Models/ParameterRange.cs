@@ -20,18 +20,20 @@ internal readonly record struct ParameterRange(Formula Lower, Formula Upper)
     public static ParameterRange[] LeftByData(Model model)
     {
         var ranges = Array.ConvertAll(model.Variables, _ => Whole);
-        foreach (var seam in model.Seams.Where(seam => seam.Kind != SeamKind.Bend))
+        foreach (var breakpoint in model.Breakpoints.Where(breakpoint => breakpoint.Kind != BreakpointKind.Bend))
         {
             // A parameter with no end of its own takes the edge best, as its range then never closes.
             foreach (var i in Enumerable.Range(0, model.Size).OrderBy(i => model.Free[i].Domain != Bounds.Real))
             {
                 if (
-                    seam.Crossing(model.Family, model.Variables[i]) is var (crossing, holdsAbove)
+                    breakpoint.Crossing(model.Family, model.Variables[i]) is var (crossing, holdsAbove)
                     && !Needs(model.WithFixedValues(crossing), i, ranges, model)
                 )
                 {
                     ranges[i] = ranges[i]
-                        .Intersect(FromSeam(seam, model.WithFixedValues(crossing), holdsAbove, model.Family));
+                        .Intersect(
+                            FromBreakpoint(breakpoint, model.WithFixedValues(crossing), holdsAbove, model.Family)
+                        );
                     break;
                 }
             }
@@ -58,41 +60,40 @@ internal readonly record struct ParameterRange(Formula Lower, Formula Upper)
     public Formula LogSlope(Formula position) =>
         ByOpenEnds(range => Bounds.FromLine(position, range.Lower, range.Upper).LogSlope);
 
-    private static ParameterRange FromSeam(Seam seam, Formula crossing, bool holdsAbove, Family family)
+    private static ParameterRange FromBreakpoint(
+        Breakpoint breakpoint,
+        Formula crossing,
+        bool holdsAbove,
+        Family family
+    )
     {
-        var limits = DataLimits.VariablesOn(family.Support, seam.Where);
-        var (lowest, highest) = (limits[0], limits[1]);
+        var limits = DataLimits.VariablesOn(family.Support, breakpoint.Where);
+        var lowest = limits[0];
+        var highest = limits[1];
         ParameterRange Holding(Formula limit, Formula applies)
         {
-            var end = Formula.Select(
-                applies,
-                crossing.Substitute(family.X, limit),
-                holdsAbove ? Whole.Lower : Whole.Upper
-            );
+            var open = holdsAbove ? Whole.Lower : Whole.Upper;
+            var end = Formula.Select(applies, crossing.Substitute(family.X, limit), open);
             return holdsAbove ? Whole with { Lower = end } : Whole with { Upper = end };
         }
 
         // Whichever end an edge is, the support holds both limits if it must hold what lies between them.
         var spans = Formula.LessOrEqual(lowest, highest);
-        return seam.Kind switch
+        return breakpoint.Kind switch
         {
-            SeamKind.LowerEdge => Holding(lowest, Formula.Less(lowest, double.PositiveInfinity)),
-            SeamKind.UpperEdge => Holding(highest, Formula.Less(double.NegativeInfinity, highest)),
+            BreakpointKind.LowerEdge => Holding(lowest, Formula.Less(lowest, double.PositiveInfinity)),
+            BreakpointKind.UpperEdge => Holding(highest, Formula.Less(double.NegativeInfinity, highest)),
             _ => Holding(lowest, spans).Intersect(Holding(highest, spans)),
         };
     }
 
-    private static bool Needs(Formula formula, int parameter, ParameterRange[] ranges, Model model) =>
-        Enumerable
-            .Range(0, model.Size)
-            .Any(other =>
-                formula.DependsOn(model.Variables[other])
-                && (
-                    other == parameter
-                    || Needs(ranges[other].Lower, parameter, ranges, model)
-                    || Needs(ranges[other].Upper, parameter, ranges, model)
-                )
-            );
+    private static bool Needs(Formula formula, int parameter, ParameterRange[] ranges, Model model)
+    {
+        bool EndNeeds(ParameterRange range) =>
+            Needs(range.Lower, parameter, ranges, model) || Needs(range.Upper, parameter, ranges, model);
+        var used = Enumerable.Range(0, model.Size).Where(other => formula.DependsOn(model.Variables[other]));
+        return used.Any(other => other == parameter || EndNeeds(ranges[other]));
+    }
 
     private static bool MayBeOpen(Formula end, double infinity) =>
         !end.IsConstant && end.Bounds.Contains(infinity) && Formula.Nodes(end).Contains(infinity);

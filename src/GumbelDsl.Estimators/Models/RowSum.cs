@@ -13,12 +13,18 @@ internal sealed class RowSum : Reduction
     private readonly RowTable table;
 
     private RowSum(string name, Formula term, Formula[] uniforms, Formula[] columns, RowTable table)
-        : base(name, term, uniforms, columns) => (this.name, this.columns, this.table) = (name, columns, table);
+        : base(name, term, uniforms, columns)
+    {
+        this.name = name;
+        this.columns = columns;
+        this.table = table;
+    }
 
     /// <summary>How many of a sample's right-censored units are expected to fail within a span.</summary>
     public static Formula ExpectedFailures(Model model, Sample sample, Formula span)
     {
-        var (law, x) = (new Law(model.Family, model.Arguments), Formula.Variable("age"));
+        var law = new Law(model.Family, model.Arguments);
+        var x = Formula.Variable("age");
         var share = -Formula.Expm1(law.LogSurvival(x + span) - law.LogSurvival(x));
         Formula[] columns = [x, .. model.Marks];
         var table = new RowTable(columns.Length);

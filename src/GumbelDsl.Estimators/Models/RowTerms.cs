@@ -6,26 +6,15 @@ using static GumbelDsl.Estimators.Formulas.Formula;
 namespace GumbelDsl.Estimators.Models;
 
 /// <summary>What one row adds to the log-likelihood.</summary>
-/// <param name="model">The model.</param>
-/// <param name="p">Its family's parameters, as formulas.</param>
 internal sealed class RowTerms(Model model, Formula[] p)
 {
     private readonly Family family = model.Family;
     private readonly RowLayout layout = model.Layout;
     private readonly Formula x = model.Family.X;
-    private readonly Formula upper = Variable("upper end", model.Family.Support);
-
-    /// <summary>The row's bounds, then its marks.</summary>
-    public Formula[] Columns(RowKind kind) =>
-        kind == RowKind.Interval ? [x, upper, .. model.Marks] : [x, .. model.Marks];
+    private readonly Formula upper = model.UpperEnd;
 
     public Formula Of(RowKind kind)
     {
-        if (model.Criterion is { } criterion)
-        {
-            return Distance(law => criterion(law, x, model.Marks[^2], model.Marks[^1]));
-        }
-
         var term = Between(kind, new(family, p));
         for (var cause = 1; layout.HasCause && cause <= family.Causes; cause++)
         {
@@ -43,15 +32,6 @@ internal sealed class RowTerms(Model model, Formula[] p)
         var cutoff = layout.HasCutoff ? model.Marks[layout.Cutoff] : double.PositiveInfinity;
         return new Law(family, p).LogMass(entry, cutoff);
     }
-
-    private Formula Distance(Func<Law, Formula> term) =>
-        layout.HasCause
-            ? Enumerable
-                .Range(1, family.Causes)
-                .Aggregate((Formula)0, (others, cause) =>
-                    Select(Less(Abs(model.Marks[layout.Cause] - cause), 0.5), term(family.Cause(cause, p)), others)
-                )
-            : term(new(family, p));
 
     private Formula Between(RowKind kind, Law law) =>
         kind switch

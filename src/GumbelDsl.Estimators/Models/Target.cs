@@ -4,7 +4,6 @@ using GumbelDsl.Estimators.Formulas;
 namespace GumbelDsl.Estimators.Models;
 
 /// <summary>A named function of a model's free parameters, or a prediction.</summary>
-/// <param name="Name">As the study calls it.</param>
 /// <param name="Formula">
 /// For a prediction, a new unit's median, whose posterior moments exist if the prediction's do.
 /// </param>

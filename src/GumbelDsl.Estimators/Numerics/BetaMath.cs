@@ -27,14 +27,15 @@ internal static class BetaMath
     /// <summary>The continued fraction of DLMF 8.17.22, by Lentz's method.</summary>
     private static double Fraction(double x, double a, double b)
     {
-        double value = 1,
-            c = 1,
-            d = 0;
+        double value = 1;
+        double c = 1;
+        double d = 0;
         for (var n = 1; n < 5000; n++)
         {
             var m = n / 2;
             var term = x * (n % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m)) / ((a + n - 1) * (a + n));
-            (c, d) = (1 + (term / c), 1 / (1 + (term * d)));
+            c = 1 + (term / c);
+            d = 1 / (1 + (term * d));
             value *= c * d;
             if (n % 2 == 1 && Math.Abs((c * d) - 1) < 4e-16)
             {

@@ -11,7 +11,6 @@ internal interface IRisingFunction
 
 /// <summary>Newton's method, kept inside a bracket by bisection.</summary>
 /// <param name="bracket">Holds the root; either end may be infinite.</param>
-/// <param name="start">The first point to try.</param>
 /// <param name="evenHalvings">How long to bisect lengths, before bisecting the doubles themselves.</param>
 internal struct BracketedNewton((double Low, double High) bracket, double start, int evenHalvings = 0)
 {
@@ -45,9 +44,19 @@ internal struct BracketedNewton((double Low, double High) bracket, double start,
         var (miss, next, isClose) = found;
 
         // A formula that overflows to NaN does so beyond the root, seen from where it last worked.
-        lastKnown = double.IsNaN(miss) ? lastKnown : X;
+        if (!double.IsNaN(miss))
+        {
+            lastKnown = X;
+        }
         var isBeyond = double.IsNaN(miss) ? X > (double.IsNaN(lastKnown) ? 0 : lastKnown) : miss > 0;
-        (low, high) = isBeyond ? (low, X) : (X, high);
+        if (isBeyond)
+        {
+            high = X;
+        }
+        else
+        {
+            low = X;
+        }
         if (isClose)
         {
             X = Math.Clamp(next, low, high);

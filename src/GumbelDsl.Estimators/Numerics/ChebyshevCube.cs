@@ -5,9 +5,8 @@ namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>
 /// In each lane, the polynomial through a function's values on a Chebyshev grid over the cube from -1 to 1, without its
-/// negligible terms. One instance serves one thread.
+/// negligible terms.
 /// </summary>
-/// <param name="size">The number of coordinates.</param>
 internal sealed class ChebyshevCube(int size)
 {
     public const int MostNodes = 32;
@@ -36,8 +35,12 @@ internal sealed class ChebyshevCube(int size)
     /// <param name="nodesPerAxis">An even number, at most <see cref="MostNodes"/>.</param>
     public void Restart(int nodesPerAxis)
     {
-        (nodes, count) = (nodesPerAxis, (int)Elementary.Pow(nodesPerAxis, size));
-        cells = cells.Length < count ? new(count) : cells;
+        nodes = nodesPerAxis;
+        count = (int)Elementary.Pow(nodesPerAxis, size);
+        if (cells.Length < count)
+        {
+            cells = new(count);
+        }
         for (var i = 0; i < 4 * nodes; i++)
         {
             cosines[i] = double.CosPi(i / (2.0 * nodes));
@@ -61,7 +64,9 @@ internal sealed class ChebyshevCube(int size)
             }
         }
 
-        (Rim, Dropped, Terms) = (0.0, 0.0, 0);
+        Rim = 0.0;
+        Dropped = 0.0;
+        Terms = 0;
         lines.Clear();
         Array.Clear(degrees);
         for (var first = 0; first < count; first += nodes)

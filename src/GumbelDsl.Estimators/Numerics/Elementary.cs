@@ -72,16 +72,14 @@ internal static class Elementary
         }
 
         var rounded = Math.FusedMultiplyAdd(x, Steps / ScalarMath.Ln2, Rounder);
-        var (whole, steps) = ((int)BitConverter.DoubleToInt64Bits(rounded), rounded - Rounder);
+        var whole = (int)BitConverter.DoubleToInt64Bits(rounded);
+        var steps = rounded - Rounder;
         var r =
             Math.FusedMultiplyAdd(steps, -ScalarMath.Ln2 / Steps, x)
             + Math.FusedMultiplyAdd(steps, -Ln2Low / Steps, low);
         var square = r * r;
-        var higher = Math.FusedMultiplyAdd(
-            square,
-            Math.FusedMultiplyAdd(r, 1.0 / 120, 1.0 / 24),
-            Math.FusedMultiplyAdd(r, 1.0 / 6, 0.5)
-        );
+        var highest = Math.FusedMultiplyAdd(r, 1.0 / 120, 1.0 / 24);
+        var higher = Math.FusedMultiplyAdd(square, highest, Math.FusedMultiplyAdd(r, 1.0 / 6, 0.5));
         var power = Powers[whole & (Steps - 1)];
         var mantissa =
             power.High + Math.FusedMultiplyAdd(power.High, Math.FusedMultiplyAdd(square, higher, r), power.Low);
@@ -96,10 +94,8 @@ internal static class Elementary
         var isTiny = x < 1e-300;
         var bits = BitConverter.DoubleToInt64Bits(isTiny ? x * (1L << 60) : x);
         var shift = (bits - RootHalfBits) >> 52;
-        var (mantissa, exponent) = (
-            BitConverter.Int64BitsToDouble(bits - (shift << 52)),
-            (double)(shift - (isTiny ? 60 : 0))
-        );
+        var mantissa = BitConverter.Int64BitsToDouble(bits - (shift << 52));
+        var exponent = (double)(shift - (isTiny ? 60 : 0));
         var rounded = Math.FusedMultiplyAdd(mantissa, Steps, Rounder);
         var (log, inverse) = Logs[(byte)BitConverter.DoubleToInt64Bits(rounded)];
         var centre = (rounded - Rounder) * (1.0 / Steps);
@@ -122,8 +118,8 @@ internal static class Elementary
 
     private static DoubleDouble[] PowerTable()
     {
-        DoubleDouble step = new(1),
-            term = new(1);
+        DoubleDouble step = new(1);
+        DoubleDouble term = new(1);
         for (var k = 1; k < 14; k++)
         {
             term = term * Ln2 / (Steps * k);
@@ -148,7 +144,8 @@ internal static class Elementary
             for (var j = Steps + direction; j is > 85 and < 185; j += direction)
             {
                 // The log of a ratio of neighbours is twice the inverse hyperbolic tangent of one over their sum.
-                var (log, sum) = (logs[j - direction].Log, (double)j + j - direction);
+                var log = logs[j - direction].Log;
+                var sum = (double)j + j - direction;
                 var power = new DoubleDouble(2 * direction) / sum;
                 for (var k = 1; k < 14; k += 2, power /= sum * sum)
                 {

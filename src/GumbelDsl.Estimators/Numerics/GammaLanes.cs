@@ -38,7 +38,9 @@ internal static class GammaLanes
 
     private static void FillOthers(in Lanes shapes, in Lanes xs, bool upper, int order, uint done, Span<double> values)
     {
-        var (shape, x, value) = (double.NaN, double.NaN, double.NaN);
+        var shape = double.NaN;
+        var x = double.NaN;
+        var value = double.NaN;
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
             if (((done >> lane) & 1) == 1)
@@ -49,7 +51,8 @@ internal static class GammaLanes
             // Padding repeats its arguments.
             if (Lanes.Cell(in shapes, lane) != shape || Lanes.Cell(in xs, lane) != x)
             {
-                (shape, x) = (Lanes.Cell(in shapes, lane), Lanes.Cell(in xs, lane));
+                shape = Lanes.Cell(in shapes, lane);
+                x = Lanes.Cell(in xs, lane);
                 value = GammaMath.LogIncomplete(shape, x, upper, order);
             }
 
@@ -74,14 +77,19 @@ internal static class GammaLanes
     {
         var active = wanted;
         var term = 1.0 / shape;
-        var (harmonic, squares) = (term, term * term);
-        var (value, first, second) = (term, -squares, 2.0 * term * squares);
+        var harmonic = term;
+        var squares = term * term;
+        var value = term;
+        var first = -squares;
+        var second = 2.0 * term * squares;
         for (var k = 1.0; active.Any; k++)
         {
             var inverse = 1.0 / (shape + k);
             term = active & (term * (inverse * x));
-            (harmonic, squares) = (harmonic + inverse, Lanes.MultiplyAdd(inverse, inverse, squares));
-            (value, first) = (value + term, Lanes.MultiplyAdd(-term, harmonic, first));
+            harmonic += inverse;
+            squares = Lanes.MultiplyAdd(inverse, inverse, squares);
+            value += term;
+            first = Lanes.MultiplyAdd(-term, harmonic, first);
             second = Lanes.MultiplyAdd(term, Lanes.MultiplyAdd(harmonic, harmonic, squares), second);
             active = term > 1e-18 * value;
         }
@@ -95,7 +103,8 @@ internal static class GammaLanes
         var active = wanted;
         var denominator = x + 1.0 - shape;
         var ratio = new Curve(denominator, -1.0, 0.0).Reciprocal();
-        var (change, sum) = (ratio, ratio);
+        var change = ratio;
+        var sum = ratio;
         for (var k = 1.0; active.Any && k < 5000; k++)
         {
             var scaled = ratio.TimesLine(k * (shape - k), k);
@@ -122,7 +131,9 @@ internal static class GammaLanes
 
         public void Compute(in Lanes shape, in Lanes x, in Lanes wanted)
         {
-            (Shape, X, hasDerivatives) = (shape, x, false);
+            Shape = shape;
+            X = x;
+            hasDerivatives = false;
             var isLower = x < shape + 1.0;
             Series(shape, x, wanted & isLower, out sum);
             if (Lanes.Except(wanted, isLower).Any)

@@ -32,8 +32,8 @@ internal static class GammaMath
         }
 
         var n = order - 1;
-        double factorial = SpecialFunctions.Factorial(n),
-            sum = 0;
+        var factorial = SpecialFunctions.Factorial(n);
+        double sum = 0;
         for (; x < 16; x++)
         {
             sum += factorial * InversePower(x, n + 1);
@@ -114,9 +114,9 @@ internal static class GammaMath
         where T : struct, IDifferentiable<T>
     {
         var b = x + T.Constant(1) - a;
-        T d = b.Reciprocal(),
-            inverseC = default,
-            value = d;
+        var d = b.Reciprocal();
+        T inverseC = default;
+        var value = d;
         for (var k = 1; k < 5000; k++)
         {
             var numerator = (a - T.Constant(k)) * T.Constant(k);
@@ -124,7 +124,8 @@ internal static class GammaMath
             d = (b + (numerator * d)).Reciprocal();
             var c = b + (numerator * inverseC);
             var change = c * d;
-            (inverseC, value) = (c.Reciprocal(), value * change);
+            inverseC = c.Reciprocal();
+            value *= change;
             if (Math.Abs(change.Value - 1) < 5e-16 && change.Steepness < 1e-15)
             {
                 break;
@@ -151,11 +152,8 @@ internal static class GammaMath
     {
         public static Jet At(double shape, double x, bool upper)
         {
-            var (a, logX) = (new Jet(shape, 1), Elementary.Log(x));
-            if (LargeShapeGamma.Applies(shape, x))
-            {
-                return LargeShapeGamma.LogIncomplete(shape, x, upper);
-            }
+            var a = new Jet(shape, 1);
+            var logX = Elementary.Log(x);
 
             if (IsNearNormal(shape, x))
             {

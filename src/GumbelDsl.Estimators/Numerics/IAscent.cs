@@ -24,11 +24,13 @@ internal enum Ascent
 
     BadStart,
 
-    /// <summary>It came onto one of the <see cref="Trails"/> that it was given, and would end as that did.</summary>
+    /// <summary>
+    /// It came onto one of the <see cref="SearchPaths"/> that it was given, and would end as that did.
+    /// </summary>
     Retraced,
 }
 
-/// <summary>A way of climbing an objective. One instance serves one thread.</summary>
+/// <summary>A way of climbing an objective.</summary>
 internal interface IAscent
 {
     /// <summary>At a smooth maximum, the F with F·Fᵀ the inverse of minus the Hessian.</summary>

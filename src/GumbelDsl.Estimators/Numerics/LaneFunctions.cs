@@ -49,7 +49,8 @@ internal static class LaneFunctions
             where T : struct, ILanes<T>
         {
             // x(x + 1)...(x + 9), in pairs from its two ends.
-            var (isSmall, pair) = (x < 10.0, x * (x + 9.0));
+            var isSmall = x < 10.0;
+            var pair = x * (x + 9.0);
             var product = pair * (pair + 8.0) * (pair + 14.0) * ((pair + 18.0) * (pair + 20.0));
             var far = x + (isSmall & 10.0);
             var inverse = 1.0 / far;
@@ -107,24 +108,23 @@ internal static class LaneFunctions
         private T InversePowers<T>(T x)
             where T : struct, ILanes<T>
         {
-            var (product, sum) = (x * (x + 9.0), x + x + 9.0);
+            var product = x * (x + 9.0);
+            var sum = x + x + 9.0;
             T total = 0.0;
             for (var k = 4; k >= 0; k--)
             {
                 var both = 1.0 / (product + (k * (9 - k)));
                 var each = sum * both;
                 var squares = T.MultiplyAdd(each, each, -order * both);
-                total +=
-                    order == 1 ? each
-                    : order == 2 ? squares
-                    : each * squares;
+                var higher = order == 2 ? squares : each * squares;
+                total += order == 1 ? each : higher;
             }
 
             return total;
         }
     }
 
-    /// <summary>See <see cref="ScalarMath.Log1pRatio"/>.</summary>
+    /// <summary>The n-th derivative of log(1 + x)/x.</summary>
     public readonly struct Log1pRatio(int order) : ILaneFunction
     {
         private readonly double[] series = Series(order);
@@ -132,7 +132,9 @@ internal static class LaneFunctions
         public T At<T>(T x)
             where T : struct, ILanes<T>
         {
-            var (value, inverse, slope) = (LaneMath.Log1p(x) / x, 1.0 / x, 1.0 / (x + 1.0));
+            var value = LaneMath.Log1p(x) / x;
+            var inverse = 1.0 / x;
+            var slope = 1.0 / (x + 1.0);
             var logDerivative = slope;
             for (var n = 1; n <= order; n++)
             {
@@ -153,7 +155,7 @@ internal static class LaneFunctions
             ];
     }
 
-    /// <summary>See <see cref="ScalarMath.Expm1Ratio"/>.</summary>
+    /// <summary>The n-th derivative of (exp(x) - 1)/x.</summary>
     public readonly struct Expm1Ratio(int order) : ILaneFunction
     {
         private readonly double[] series = Series(order);
@@ -167,7 +169,8 @@ internal static class LaneFunctions
                 return T.Select(T.Equal(x, 0.0), 1.0, value);
             }
 
-            var (exp, inverse) = (LaneMath.Exp(x), 1.0 / x);
+            var exp = LaneMath.Exp(x);
+            var inverse = 1.0 / x;
             for (var n = 1; n <= order; n++)
             {
                 value = T.MultiplyAdd(value, -n, exp) * inverse;

@@ -124,15 +124,15 @@ internal static class LaneMath
         where T : struct, ILanes<T> => Max(a, b) + Log1p(Exp(T.Select(T.Equal(a, b), 0.0, -T.Abs(a - b))));
 
     /// <param name="coefficients">From the constant upward.</param>
-    /// <param name="x">The argument.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Polynomial<T>(ReadOnlySpan<double> coefficients, T x)
         where T : struct, ILanes<T>
     {
         // The even and the odd terms are summed side by side.
-        var (square, last) = (x * x, coefficients.Length - 1);
-        T even = last % 2 == 0 ? coefficients[last] : 0.0,
-            odd = 0.0;
+        var square = x * x;
+        var last = coefficients.Length - 1;
+        T even = last % 2 == 0 ? coefficients[last] : 0.0;
+        T odd = 0.0;
         for (var k = last - 2 + (last % 2); k >= 0; k -= 2)
         {
             even = T.MultiplyAdd(even, square, coefficients[k]);
@@ -151,11 +151,8 @@ internal static class LaneMath
         var k = rounded - Rounder;
         var r = T.MultiplyAdd(k, -Ln2Rest, T.MultiplyAdd(k, -Ln2, x));
         var rr = r * r;
-        var p = T.MultiplyAdd(
-            rr,
-            2.09147553258932e-09,
-            T.MultiplyAdd(r, 2.5105312729622103e-08, 2.755727347871858e-07)
-        );
+        var p = T.MultiplyAdd(r, 2.5105312729622103e-08, 2.755727347871858e-07);
+        p = T.MultiplyAdd(rr, 2.09147553258932e-09, p);
         p = T.MultiplyAdd(p, rr, T.MultiplyAdd(r, 2.755725517000089e-06, 2.480158732567746e-05));
         p = T.MultiplyAdd(p, rr, T.MultiplyAdd(r, 0.0001984126987500228, 0.0013888888888883711));
         p = T.MultiplyAdd(p, rr, T.MultiplyAdd(r, 0.008333333333326084, 0.04166666666666667));

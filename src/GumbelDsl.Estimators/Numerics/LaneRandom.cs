@@ -11,13 +11,13 @@ internal sealed class LaneRandom
     public void Restart(int lane, StreamKey key)
     {
         var words = MemoryMarshal.Cast<Lanes, ulong>(state.AsSpan())[lane..];
-        (words[0], words[Lanes.Width]) = (key.With(0).Bits, key.With(1).Bits);
-        (words[2 * Lanes.Width], words[3 * Lanes.Width]) = (key.With(2).Bits, key.With(3).Bits);
+        words[0] = key.With(0).Bits;
+        words[Lanes.Width] = key.With(1).Bits;
+        words[2 * Lanes.Width] = key.With(2).Bits;
+        words[3 * Lanes.Width] = key.With(3).Bits;
     }
 
     /// <summary>Gives the lanes the streams of a key's numbered children, or of their descendants.</summary>
-    /// <param name="parent">The key.</param>
-    /// <param name="first">The first lane's number.</param>
     /// <param name="path">From a numbered child down to its stream.</param>
     public void Restart(StreamKey parent, long first, params ReadOnlySpan<long> path)
     {
@@ -77,8 +77,8 @@ internal sealed class LaneRandom
             series = T.MultiplyAdd(T.MultiplyAdd(series, xx, -1.0 / 5040), xx, 1.0 / 120);
             var sine = T.MultiplyAdd(T.MultiplyAdd(series, xx, -1.0 / 6), xx * x, x);
             var squared = sine * sine;
-            T halfSine = 2.0 * sine * T.Sqrt(1.0 - squared),
-                halfCosine = 1.0 - (2.0 * squared);
+            var halfSine = 2.0 * sine * T.Sqrt(1.0 - squared);
+            var halfCosine = 1.0 - (2.0 * squared);
             var radius = T.Sqrt(-2.0 * all[i]);
             all[i] = radius * 2.0 * halfSine * halfCosine;
             all[pairs + i] = radius * (1.0 - (2.0 * halfSine * halfSine));
@@ -110,12 +110,10 @@ internal sealed class LaneRandom
         var results = MemoryMarshal.Cast<Lanes, T>(groups);
         for (int slice = 0, slices = Lanes.Slices<T>(); slice < slices; slice++)
         {
-            var (s0, s1, s2, s3) = (
-                words[slice],
-                words[slices + slice],
-                words[(2 * slices) + slice],
-                words[(3 * slices) + slice]
-            );
+            var s0 = words[slice];
+            var s1 = words[slices + slice];
+            var s2 = words[(2 * slices) + slice];
+            var s3 = words[(3 * slices) + slice];
             for (var i = slice; i < results.Length; i += slices)
             {
                 var sum = T.AddBits(s0, s3);
@@ -131,12 +129,10 @@ internal sealed class LaneRandom
                 results[i] = TMap.Apply(uniform, uniform, uniform);
             }
 
-            (words[slice], words[slices + slice], words[(2 * slices) + slice], words[(3 * slices) + slice]) = (
-                s0,
-                s1,
-                s2,
-                s3
-            );
+            words[slice] = s0;
+            words[slices + slice] = s1;
+            words[(2 * slices) + slice] = s2;
+            words[(3 * slices) + slice] = s3;
         }
     }
 

@@ -50,10 +50,12 @@ internal static class LineSolvers
             }
             else
             {
-                (a, valueA) = (b, valueB);
+                a = b;
+                valueA = valueB;
             }
 
-            (b, valueB) = (x, value);
+            b = x;
+            valueB = value;
         }
 
         return b;
@@ -73,7 +75,8 @@ internal static class LineSolvers
             if (value < least || double.IsNaN(least))
             {
                 (lower, upper) = x < best ? (lower, best) : (best, upper);
-                (best, least) = (x, value);
+                best = x;
+                least = value;
             }
             else
             {

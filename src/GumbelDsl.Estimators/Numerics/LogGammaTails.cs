@@ -46,14 +46,17 @@ internal static class LogGammaTails
 
         // Integrating the series by parts, from its far end (Gil, Segura and Temme 2012).
         var v = ratio.Sqrt() * w;
-        var (eta, square) = (q * v, q * q);
-        Jet sum = default,
-            above = default,
-            twoAbove = default;
+        var eta = q * v;
+        var square = q * q;
+        Jet sum = default;
+        Jet above = default;
+        Jet twoAbove = default;
         for (var n = isClose ? 17 : Terms - 1; n >= 1; n--)
         {
             var own = Jet.Constant(Slopes[n]) + (square.Scaled(n + 1) * twoAbove);
-            (sum, twoAbove, above) = ((sum * eta) + own, above, own);
+            sum = (sum * eta) + own;
+            twoAbove = above;
+            above = own;
         }
 
         var sign = Jet.Constant(upper ? -1 : 1);
@@ -63,15 +66,14 @@ internal static class LogGammaTails
 
     private static Jet ByGamma(Jet q, double w, bool upper)
     {
-        var (square, t) = (q * q, q * Jet.Constant(w));
-        var (shape, growth) = (square.Reciprocal(), Elementary.Exp(t.Value));
+        var square = q * q;
+        var t = q * Jet.Constant(w);
+        var shape = square.Reciprocal();
+        var growth = Elementary.Exp(t.Value);
         var x = shape * t.Compose(growth, growth, growth, growth);
         var excess = t.Compose(ScalarMath.Expm1(t.Value), growth, growth, growth) - t;
-        var front =
-            (Jet.Constant(0.5) * shape.Log())
-            - Jet.Constant(NormalMath.LogRootTwoPi)
-            - Remainder(shape)
-            - (shape * excess);
+        var stirling = (Jet.Constant(0.5) * shape.Log()) - Jet.Constant(NormalMath.LogRootTwoPi);
+        var front = stirling - Remainder(shape) - (shape * excess);
         return GammaMath.LogIncomplete(shape, x, front, upper == (q.Value > 0));
     }
 
@@ -92,8 +94,10 @@ internal static class LogGammaTails
     // With λ = exp(t), (λ - 1)·λ' = η·λ gives λ's series, and dt/dη is η/(λ - 1).
     private static double[] SlopeSeries()
     {
-        var (lambda, slopes) = (new double[Terms + 1], new double[Terms]);
-        (lambda[1], slopes[0]) = (1, 1);
+        var lambda = new double[Terms + 1];
+        var slopes = new double[Terms];
+        lambda[1] = 1;
+        slopes[0] = 1;
         for (var n = 2; n <= Terms; n++)
         {
             var products = Enumerable.Range(2, n - 2).Sum(k => k * lambda[k] * lambda[n + 1 - k]);

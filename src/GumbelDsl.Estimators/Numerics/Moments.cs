@@ -41,26 +41,29 @@ internal static class Moments
             return;
         }
 
-        double count = total[0] + part[0],
-            gap = part[1] - total[1];
+        var count = total[0] + part[0];
+        var gap = part[1] - total[1];
         for (var order = total.Length - 1; order >= 2; order--)
         {
             total[order] = About(total, -gap * part[0] / count, order) + About(part, gap * total[0] / count, order);
         }
 
-        (total[0], total[1]) = (count, total[1] + (gap * part[0] / count));
+        total[1] += gap * part[0] / count;
+        total[0] = count;
     }
 
     // Each pass is a method without calls, so that its sums stay in registers.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static (double Count, double Sum) CountAndSum(ReadOnlySpan<Lanes> groups, in Lanes rest)
     {
-        (Lanes count, Lanes sum) = (0.0, 0.0);
+        Lanes count = 0.0;
+        Lanes sum = 0.0;
         for (var i = 0; i <= groups.Length; i++)
         {
             var value = i < groups.Length ? groups[i] : rest;
             var known = Lanes.Equal(value, value);
-            (count, sum) = (count + (known & 1.0), sum + (known & value));
+            count += known & 1.0;
+            sum += known & value;
         }
 
         return (count.Sum(), sum.Sum());
@@ -69,33 +72,46 @@ internal static class Moments
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void AddLowerOrders(ReadOnlySpan<Lanes> groups, in Lanes rest, double mean, Span<double> sums)
     {
-        (Lanes second, Lanes third, Lanes fourth) = (0.0, 0.0, 0.0);
+        Lanes second = 0.0;
+        Lanes third = 0.0;
+        Lanes fourth = 0.0;
         for (var i = 0; i <= groups.Length; i++)
         {
             var deviation = Deviation(i < groups.Length ? groups[i] : rest, mean);
             var square = deviation * deviation;
-            (second, third) = (second + square, Lanes.MultiplyAdd(square, deviation, third));
+            second += square;
+            third = Lanes.MultiplyAdd(square, deviation, third);
             fourth += square * square;
         }
 
-        (sums[2], sums[3], sums[4]) = (second.Sum(), third.Sum(), fourth.Sum());
+        sums[2] = second.Sum();
+        sums[3] = third.Sum();
+        sums[4] = fourth.Sum();
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void AddHigherOrders(ReadOnlySpan<Lanes> groups, in Lanes rest, double mean, Span<double> sums)
     {
-        (Lanes fifth, Lanes sixth, Lanes seventh, Lanes eighth) = (0.0, 0.0, 0.0, 0.0);
+        Lanes fifth = 0.0;
+        Lanes sixth = 0.0;
+        Lanes seventh = 0.0;
+        Lanes eighth = 0.0;
         for (var i = 0; i <= groups.Length; i++)
         {
             var deviation = Deviation(i < groups.Length ? groups[i] : rest, mean);
             var square = deviation * deviation;
             var power = square * square;
-            (fifth, power) = (Lanes.MultiplyAdd(power, deviation, fifth), power * square);
-            (sixth, seventh) = (sixth + power, Lanes.MultiplyAdd(power, deviation, seventh));
+            fifth = Lanes.MultiplyAdd(power, deviation, fifth);
+            power *= square;
+            sixth += power;
+            seventh = Lanes.MultiplyAdd(power, deviation, seventh);
             eighth += power * square;
         }
 
-        (sums[5], sums[6], sums[7], sums[8]) = (fifth.Sum(), sixth.Sum(), seventh.Sum(), eighth.Sum());
+        sums[5] = fifth.Sum();
+        sums[6] = sixth.Sum();
+        sums[7] = seventh.Sum();
+        sums[8] = eighth.Sum();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -104,8 +120,8 @@ internal static class Moments
     /// <summary>The sum of (deviation + shift)^order, by the binomial theorem.</summary>
     public static double About(ReadOnlySpan<double> moments, double shift, int order)
     {
-        double sum = 0,
-            factor = 1;
+        double sum = 0;
+        double factor = 1;
         for (var k = 0; k <= order; k++)
         {
             sum += order - k == 1 ? 0 : factor * moments[order - k];

@@ -1,16 +1,35 @@
 namespace GumbelDsl.Estimators.Numerics;
 
-/// <summary>Damped Newton iteration that tells a maximum from a ridge. One instance serves one thread.</summary>
+/// <summary>Damped Newton iteration that tells a maximum from a ridge.</summary>
 /// <param name="logarithmic">
 /// For each coordinate, whether it is a log or logit, where steps have a natural size.
 /// </param>
-/// <param name="trails">Earlier climbs of the same objective, to which these are added; or null.</param>
-internal sealed class NewtonAscent(bool[] logarithmic, Trails? trails = null) : IAscent
+/// <param name="paths">Earlier climbs of the same objective, to which these are added; or null.</param>
+internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null) : IAscent
 {
-    private const int MostIterations = 250;
+    /// <summary>
+    /// The decrement at a maximum: the point is then right to about 1e-14 of a standard error after the step.
+    /// </summary>
     public const double Converged = 1e-14;
+
+    /// <summary>
+    /// Below this decrement a climb is within a tenth of a standard error of its top, or of its limit.
+    /// </summary>
+    public const double NearTop = 1e-2;
+
+    /// <summary>Heights that differ by less, plus <see cref="Rounding"/> of themselves, are the same.</summary>
+    public const double SameHeight = 1e-9;
+    public const double Rounding = 1e-13;
+
+    /// <summary>On the wall of an exponential the decrement is above this, and a step gains 1 - 1/e of it.</summary>
+    public const double Steep = 100;
+    public const double GainOnWall = 0.6;
+
+    private const int MostIterations = 250;
     private const double NearlyFlat = 1e-6;
     private const double LongestLogStep = 4;
+
+    // A log whose standard error is larger is not determined, and the climb has ended on a ridge.
     private const double WidestLogError = 1e3;
 
     private readonly int size = logarithmic.Length;
@@ -34,10 +53,10 @@ internal sealed class NewtonAscent(bool[] logarithmic, Trails? trails = null) : 
             return Ascent.BadStart;
         }
 
-        trails?.Begin();
+        paths?.Begin();
         var flatSteps = 0;
-        double firstFlatVolume = 0,
-            lastDecrement = 0;
+        double firstFlatVolume = 0;
+        double lastDecrement = 0;
         for (var iteration = 0; iteration < MostIterations; iteration++)
         {
             var definite = SmallMatrix.InverseFactor(hessian, -1, size, Factor);
@@ -49,24 +68,21 @@ internal sealed class NewtonAscent(bool[] logarithmic, Trails? trails = null) : 
             SmallMatrix.MultiplyTransposed(Factor, gradient, whitened);
             SmallMatrix.Multiply(Factor, whitened, step);
             var decrement = SmallMatrix.Dot(whitened, whitened);
-            HasLevelledOff = decrement < 1e-2;
+            HasLevelledOff = decrement < NearTop;
             if (definite && decrement < Converged)
             {
-                return Finish(
-                    objective,
-                    point,
-                    approachedQuadratically: flatSteps > 0 && decrement < 0.01 * lastDecrement
-                );
+                var approachedQuadratically = flatSteps > 0 && decrement < 0.01 * lastDecrement;
+                return Finish(objective, point, approachedQuadratically);
             }
 
-            if (trails is not null && decrement < 1)
+            if (paths is not null && decrement < 1)
             {
-                if (trails.Hold(Value, point))
+                if (paths.Hold(Value, point))
                 {
                     return Ascent.Retraced;
                 }
 
-                trails.Add(Value, point);
+                paths.Add(Value, point);
             }
 
             lastDecrement = decrement;
@@ -75,7 +91,10 @@ internal sealed class NewtonAscent(bool[] logarithmic, Trails? trails = null) : 
             // is in the way and the curvature stays put, or this is a ridge and the curvature fades.
             if (decrement < NearlyFlat)
             {
-                firstFlatVolume = flatSteps == 0 ? Volume() : firstFlatVolume;
+                if (flatSteps == 0)
+                {
+                    firstFlatVolume = Volume();
+                }
                 if (++flatSteps > 8)
                 {
                     return definite && Math.Abs((Volume() / firstFlatVolume) - 1) < 0.05 ? Verdict() : Ascent.Ridge;
@@ -125,11 +144,14 @@ internal sealed class NewtonAscent(bool[] logarithmic, Trails? trails = null) : 
         var longest = double.PositiveInfinity;
         for (var i = 0; i < size; i++)
         {
-            longest = logarithmic[i] ? Math.Min(longest, LongestLogStep / Math.Abs(step[i])) : longest;
+            if (logarithmic[i])
+            {
+                longest = Math.Min(longest, LongestLogStep / Math.Abs(step[i]));
+            }
         }
 
         // Close to the top the gain is smaller than the rounding of the value, and the step is trusted.
-        var slack = definite && decrement < 1e-4 ? 1e-4 + (1e-13 * Math.Abs(Value)) : 0;
+        var slack = definite && decrement < 1e-4 ? 1e-4 + (Rounding * Math.Abs(Value)) : 0;
         var length = Math.Min(1, longest);
         for (var attempt = 0; attempt < 60; attempt++, length *= Shrinkage(attempt))
         {
@@ -137,7 +159,7 @@ internal sealed class NewtonAscent(bool[] logarithmic, Trails? trails = null) : 
             var value = objective.Evaluate(point, gradient, hessian);
             if (IsUsable(value) && value > Value + (1e-4 * length * decrement) - slack)
             {
-                var steep = attempt == 0 && decrement > 100 && value - Value > 0.6 * decrement;
+                var steep = attempt == 0 && decrement > Steep && value - Value > GainOnWall * decrement;
                 Value = steep ? Stretch(objective, point, value, length, longest) : value;
                 return true;
             }
@@ -242,7 +264,10 @@ internal sealed class NewtonAscent(bool[] logarithmic, Trails? trails = null) : 
         for (var i = 0; i < size; i++)
         {
             var curvature = Math.Abs(hessian[i * (size + 1)]);
-            curvature = logarithmic[i] ? Math.Max(curvature, 0.1 * Math.Abs(gradient[i])) : curvature;
+            if (logarithmic[i])
+            {
+                curvature = Math.Max(curvature, 0.1 * Math.Abs(gradient[i]));
+            }
             scale[i] = 1 / Math.Sqrt(curvature > 1e-290 ? curvature : Math.Max(Math.Abs(gradient[i]), 1e-290));
         }
 

@@ -37,8 +37,6 @@ internal static class NormalLanes
             3.51569242668093e-10,
         ];
 
-    /// <param name="z">Any number.</param>
-    /// <param name="logCdf">The log of the CDF.</param>
     /// <param name="mills">Its slope: the density over the CDF.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void At<T>(T z, out T logCdf, out T mills)
@@ -50,7 +48,8 @@ internal static class NormalLanes
         // The rounding of the square would otherwise cost digits far out.
         var rounding = T.MultiplyAdd(z, z, -square) & (square < 2000.0);
         var bell = LaneMath.Exp(square * -0.5) * T.MultiplyAdd(rounding, -0.5, 1.0);
-        var (isUpper, above) = (z > 0.0, scaled * bell);
+        var isUpper = z > 0.0;
+        var above = scaled * bell;
         var whole = T.Select(isUpper, 1.0 - above, scaled);
         logCdf = LaneMath.Log(whole) + T.Select(isUpper, LaneMath.RoundingOfComplement(above, whole), square * -0.5);
         mills = T.Select(isUpper, bell, 1.0) * InverseRootTwoPi / whole;

@@ -22,14 +22,6 @@ internal static class NormalMath
         return z.Compose(LogCdf(z.Value), mills, slope, bend) + logShare;
     }
 
-    /// <summary>log P(lower &lt; Z &lt;= upper), from the tail in which it does not cancel.</summary>
-    public static double LogMass(double lower, double upper)
-    {
-        (lower, upper) = lower + upper > 0 ? (-upper, -lower) : (lower, upper);
-        var top = LogCdf(upper);
-        return top + ScalarMath.Log1mExp(LogCdf(lower) - top);
-    }
-
     public static double Quantile(double p) => QuantileOfLog(Elementary.Log(p));
 
     public static double QuantileOfLog(double logP) => NormalLanes.QuantileOfLog<OneLane>(logP).Value;

@@ -17,7 +17,10 @@ internal static class OrderStatistics
         var next = double.PositiveInfinity;
         foreach (var value in values[(index + 1)..])
         {
-            next = value < next ? value : next;
+            if (value < next)
+            {
+                next = value;
+            }
         }
 
         return next == values[index] ? next : values[index] + ((position - index) * (next - values[index]));
@@ -49,7 +52,10 @@ internal static class OrderStatistics
         var best = 0;
         for (var start = 1; start < windows; start++)
         {
-            best = values[start + gap] - values[start] < values[best + gap] - values[best] ? start : best;
+            if (values[start + gap] - values[start] < values[best + gap] - values[best])
+            {
+                best = start;
+            }
         }
 
         return (values[best], values[best + gap]);
@@ -67,8 +73,8 @@ internal static class OrderStatistics
 
         static int Digit(long bits, int shift) =>
             (int)((bits ^ ((bits >> 63) | long.MinValue)) >>> shift) & ((1 << Bits) - 1);
-        Span<long> from = System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(values),
-            to = new long[values.Length];
+        var from = System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(values);
+        Span<long> to = new long[values.Length];
         var starts = new int[(1 << Bits) + 1];
 
         // Six passes, so the last lands in the original list.
@@ -100,8 +106,8 @@ internal static class OrderStatistics
     // close.
     private static void Partition(Span<double> values, int index)
     {
-        int low = 0,
-            high = values.Length - 1;
+        int low = 0;
+        var high = values.Length - 1;
         while (low < high)
         {
             var length = high - low + 1;
@@ -117,8 +123,8 @@ internal static class OrderStatistics
             }
 
             var pivot = values[index];
-            int i = low,
-                j = high;
+            var i = low;
+            var j = high;
             while (i <= j)
             {
                 while (values[i] < pivot)
@@ -139,8 +145,14 @@ internal static class OrderStatistics
                 }
             }
 
-            low = j < index ? i : low;
-            high = index < i ? j : high;
+            if (j < index)
+            {
+                low = i;
+            }
+            if (index < i)
+            {
+                high = j;
+            }
         }
     }
 }

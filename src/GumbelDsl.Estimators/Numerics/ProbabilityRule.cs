@@ -49,7 +49,11 @@ internal static class ProbabilityRule
     /// <summary>Sums outward from the middle, until the integrand overflows or the rule ends.</summary>
     public static RuleSum Sum(ProbabilityNode[] rule, double step, ReadOnlySpan<double> values)
     {
-        var (sum, size, alternating, beyond, lastTerm) = (0.0, 0.0, 0.0, 0.0, 0.0);
+        var sum = 0.0;
+        var size = 0.0;
+        var alternating = 0.0;
+        var beyond = 0.0;
+        var lastTerm = 0.0;
         var middle = rule.Length / 2;
         Span<double> reach = [-step, step];
         if (!double.IsFinite(values[middle] + values[middle - 1]))
@@ -64,9 +68,14 @@ internal static class ProbabilityRule
             for (var i = ends[side]; i >= 0 && i < rule.Length && double.IsFinite(values[i]); i += direction)
             {
                 var term = rule[i].Weight * values[i];
-                (sum, size, ends[side]) = (sum + term, size + Math.Abs(term), i);
+                sum += term;
+                size += Math.Abs(term);
+                ends[side] = i;
                 alternating += i % 2 == 0 ? term : -term;
-                reach[side] = Math.Abs(term) > 1e-16 * size ? (i - middle) * step : reach[side];
+                if (Math.Abs(term) > 1e-16 * size)
+                {
+                    reach[side] = (i - middle) * step;
+                }
             }
         }
 
@@ -76,7 +85,8 @@ internal static class ProbabilityRule
             if (Math.Abs(last) > 1e-9 * size)
             {
                 var inward = end < middle ? 1 : -1;
-                var (growth, earlier) = (Growth(rule, values, end, inward), Growth(rule, values, end + inward, inward));
+                var growth = Growth(rule, values, end, inward);
+                var earlier = Growth(rule, values, end + inward, inward);
                 beyond += last * Remainder(Math.Abs(end - middle) * step, step, growth, earlier);
                 lastTerm = last;
             }
@@ -84,10 +94,8 @@ internal static class ProbabilityRule
 
         // Every other node gives a coarser rule.
         var isRough = lastTerm == 0 && Math.Abs(alternating) > 1e-8 * size;
-        var (from, to) = (
-            Math.Max(reach[0] - step, (ends[0] - middle) * step),
-            Math.Min(reach[1] + step, (ends[1] - middle) * step)
-        );
+        var from = Math.Max(reach[0] - step, (ends[0] - middle) * step);
+        var to = Math.Min(reach[1] + step, (ends[1] - middle) * step);
         return new(sum + beyond, size, from, to, isRough);
     }
 
@@ -97,7 +105,9 @@ internal static class ProbabilityRule
     public static double Adaptively<T>(T integrand, double from, double to, double tolerance)
         where T : IProbabilityIntegrand
     {
-        var (panels, budget, sum) = ((int)Math.Ceiling(2 * (to - from)), MostPanels, 0.0);
+        var panels = (int)Math.Ceiling(2 * (to - from));
+        var budget = MostPanels;
+        var sum = 0.0;
         for (var i = 0; i < panels; i++)
         {
             // Odd widths keep a step at a round probability away from the panels' ends.
@@ -118,8 +128,6 @@ internal static class ProbabilityRule
     /// <summary>
     /// The terms of the rule beyond t, as a multiple of the term at t, where the tail is a power law.
     /// </summary>
-    /// <param name="t">Its distance from the middle.</param>
-    /// <param name="step">The rule's spacing.</param>
     /// <param name="growth">The integrand grows as the tail's probability to minus this power.</param>
     /// <param name="earlierGrowth">The same, one node further in.</param>
     private static double Remainder(double t, double step, double growth, double earlierGrowth)
@@ -137,7 +145,8 @@ internal static class ProbabilityRule
         }
 
         double sum = 0;
-        for (var (further, term) = (t + step, 1.0); term > 1e-18 * sum; further += step)
+        var term = 1.0;
+        for (var further = t + step; term > 1e-18 * sum; further += step)
         {
             term =
                 Elementary.Cosh(further)
@@ -155,7 +164,8 @@ internal static class ProbabilityRule
         where T : IProbabilityIntegrand
     {
         var cut = from + (0.45 * (to - from));
-        var (left, right) = (OverPanel(integrand, from, cut), OverPanel(integrand, cut, to));
+        var left = OverPanel(integrand, from, cut);
+        var right = OverPanel(integrand, cut, to);
         var isSettled = !(Math.Abs(left + right - whole) > tolerance) && !HidesAStep(integrand, from, to, tolerance);
         if (isSettled || --budget < 0 || to - from < 1e-13)
         {
@@ -175,10 +185,8 @@ internal static class ProbabilityRule
         var gap = 0.01 * (to - from);
         for (var i = 0; i < 4; i++)
         {
-            (nodes[i], nodes[4 + i]) = (
-                ProbabilityNode.At(from + (i * gap), gap),
-                ProbabilityNode.At(to - (i * gap), gap)
-            );
+            nodes[i] = ProbabilityNode.At(from + (i * gap), gap);
+            nodes[4 + i] = ProbabilityNode.At(to - (i * gap), gap);
         }
 
         integrand.At(nodes, values);

@@ -8,16 +8,21 @@ internal sealed class RandomStream : Random
 {
     private const double Step = 1.0 / (1L << 52);
 
-    private ulong s0,
-        s1,
-        s2,
-        s3;
+    private ulong s0;
+    private ulong s1;
+    private ulong s2;
+    private ulong s3;
 
     public RandomStream(StreamKey key)
         : base(0) => Restart(key);
 
-    public void Restart(StreamKey key) =>
-        (s0, s1, s2, s3) = (key.With(0).Bits, key.With(1).Bits, key.With(2).Bits, key.With(3).Bits);
+    public void Restart(StreamKey key)
+    {
+        s0 = key.With(0).Bits;
+        s1 = key.With(1).Bits;
+        s2 = key.With(2).Bits;
+        s3 = key.With(3).Bits;
+    }
 
     /// <summary>Strictly between 0 and 1.</summary>
     public override double NextDouble() => ((long)(NextBits() >> 12) + 0.5) * Step;

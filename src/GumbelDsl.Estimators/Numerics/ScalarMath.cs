@@ -1,5 +1,3 @@
-using MathNet.Numerics;
-
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>Functions near zero that the framework computes naively: <c>double.ExpM1(1e-17)</c> is 0.</summary>
@@ -43,67 +41,14 @@ internal static class ScalarMath
     public static double LogAddExp(double a, double b) =>
         a == b ? a + Ln2 : Math.Max(a, b) + Log1p(Elementary.Exp(-Math.Abs(a - b)));
 
-    /// <summary>The n-th derivative of log(1 + x)/x.</summary>
-    public static double Log1pRatio(double x, int order)
-    {
-        if (Math.Abs(x) < 0.1)
-        {
-            double sum = 0,
-                term = (order % 2 == 0 ? 1 : -1) * SpecialFunctions.Factorial(order);
-            for (var k = order; k < 40 && Math.Abs(term) > 1e-17; k++)
-            {
-                sum += term / (k + 1);
-                term *= -x * (k + 1) / (k + 1 - order);
-            }
-
-            return sum;
-        }
-
-        double value = Log1p(x) / x,
-            logDerivative = 1 / (1 + x);
-        for (var n = 1; n <= order; n++)
-        {
-            value = (logDerivative - (n * value)) / x;
-            logDerivative *= -n / (1 + x);
-        }
-
-        return value;
-    }
-
-    /// <summary>The n-th derivative of (exp(x) - 1)/x.</summary>
-    public static double Expm1Ratio(double x, int order)
-    {
-        if (Math.Abs(x) < 0.5)
-        {
-            double sum = 0,
-                term = 1;
-            for (var k = 0; Math.Abs(term) > 1e-18; k++)
-            {
-                sum += term / (k + order + 1);
-                term *= x / (k + 1);
-            }
-
-            return sum;
-        }
-
-        double exp = Elementary.Exp(x),
-            value = (exp - 1) / x;
-        for (var n = 1; n <= order; n++)
-        {
-            value = (exp - (n * value)) / x;
-        }
-
-        return value;
-    }
-
     /// <summary>
     /// The double halfway between two others in the ordering of all doubles: 64 halvings exhaust any bracket.
     /// </summary>
     public static double OrdinalMidpoint(double a, double b)
     {
         static long Flip(long bits) => bits < 0 ? long.MinValue - bits : bits;
-        long low = Flip(BitConverter.DoubleToInt64Bits(a)),
-            high = Flip(BitConverter.DoubleToInt64Bits(b));
+        var low = Flip(BitConverter.DoubleToInt64Bits(a));
+        var high = Flip(BitConverter.DoubleToInt64Bits(b));
         return BitConverter.Int64BitsToDouble(Flip((low >> 1) + (high >> 1) + (low & high & 1)));
     }
 }

@@ -19,6 +19,22 @@ internal static class SmallMatrix
         return sum;
     }
 
+    /// <summary>Unpacks a value, its gradient and the lower triangle of its Hessian, and gives the value.</summary>
+    public static double Unpack(ReadOnlySpan<double> packed, Span<double> gradient, Span<double> hessian)
+    {
+        var size = gradient.Length;
+        packed.Slice(1, size).CopyTo(gradient);
+        for (int i = 0, next = size + 1; i < size; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                hessian[(i * size) + j] = hessian[(j * size) + i] = packed[next++];
+            }
+        }
+
+        return packed[0];
+    }
+
     /// <summary>
     /// Finds the upper-triangular F with F·Fᵀ the inverse of <paramref name="sign"/> times the symmetric matrix.
     /// False when that is not positive definite to working precision.
@@ -28,11 +44,13 @@ internal static class SmallMatrix
         if (size == 2)
         {
             // The commonest case, and the inner loop of most simulations.
-            double first = sign * matrix[0],
-                second = sign * matrix[3],
-                ratio = matrix[1] / matrix[0],
-                rest = second - (sign * matrix[1] * ratio);
-            (factor[0], factor[2], factor[3]) = (1 / Math.Sqrt(first), 0, 1 / Math.Sqrt(rest));
+            var first = sign * matrix[0];
+            var second = sign * matrix[3];
+            var ratio = matrix[1] / matrix[0];
+            var rest = second - (sign * matrix[1] * ratio);
+            factor[0] = 1 / Math.Sqrt(first);
+            factor[2] = 0;
+            factor[3] = 1 / Math.Sqrt(rest);
             factor[1] = -ratio * factor[3];
             return first > 0 && second > 0 && rest > SmallestPivot * second && first + rest < double.PositiveInfinity;
         }

@@ -1,10 +1,7 @@
 namespace GumbelDsl.Estimators.Numerics;
 
-/// <summary>
-/// Climbs an objective in some of its coordinates, with the others held. One instance serves one thread.
-/// </summary>
+/// <summary>Climbs an objective in some of its coordinates, with the others held.</summary>
 /// <param name="logarithmic">For each coordinate, whether it is a log or a logit.</param>
-/// <param name="free">The coordinates that move.</param>
 internal sealed class Subspace(bool[] logarithmic, int[] free) : IObjective
 {
     private readonly int size = logarithmic.Length;

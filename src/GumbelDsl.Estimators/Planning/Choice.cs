@@ -23,12 +23,7 @@ internal sealed record OneOf(int Length) : Choice
 {
     public override double Count => Length;
 
-    public override IEnumerable<double[]> Starts =>
-        [
-            [0],
-            [Length / 2],
-            [Length - 1],
-        ];
+    public override IEnumerable<double[]> Starts => ((int[])[0, Length / 2, Length - 1]).Select(i => (double[])[i]);
 
     public override IEnumerable<double[]> All => Enumerable.Range(0, Length).Select(index => (double[])[index]);
 
@@ -48,12 +43,7 @@ internal sealed record Between(double Lower, double Upper) : Choice
 
     public override double Count => double.PositiveInfinity;
 
-    public override IEnumerable<double[]> Starts =>
-        [
-            [At(0.5)],
-            [At(0.2)],
-            [At(0.8)],
-        ];
+    public override IEnumerable<double[]> Starts => ((double[])[0.5, 0.2, 0.8]).Select(p => (double[])[At(p)]);
 
     public override IEnumerable<double[]> All =>
         Enumerable.Range(0, Steps + 1).Select(i => (double[])[At((double)i / Steps)]);
@@ -104,7 +94,8 @@ internal sealed record RemovalPlans(int N, int M) : Choice
                 }
 
                 var rest = plan[last] - 1;
-                (plan[last - 1], plan[last]) = (plan[last - 1] + 1, 0);
+                plan[last - 1]++;
+                plan[last] = 0;
                 plan[^1] = rest;
             }
         }

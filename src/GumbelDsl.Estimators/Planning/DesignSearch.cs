@@ -1,13 +1,10 @@
 namespace GumbelDsl.Estimators.Planning;
 
-/// <param name="Picks">One for each choice.</param>
 /// <param name="Criterion">Infinite if the design is impossible, or determines too little.</param>
 internal sealed record Candidate(double[][] Picks, double Criterion);
 
 /// <summary>Finds the designs with the least criterion. The result does not depend on the number of threads.</summary>
-/// <param name="choices">What is to be chosen.</param>
 /// <param name="criteria">Gives a thread a criterion of its own.</param>
-/// <param name="parallel">The threads.</param>
 internal sealed class DesignSearch(Choice[] choices, Func<Func<double[][], double>> criteria, ParallelOptions parallel)
 {
     private const int Kept = 5;
@@ -22,13 +19,11 @@ internal sealed class DesignSearch(Choice[] choices, Func<Func<double[][], doubl
 
     public void Exhaust()
     {
-        var designs = choices.Aggregate(
-            (IEnumerable<double[][]>)
-                [
-                    [],
-                ],
-            (all, choice) => all.SelectMany(_ => choice.All, (picks, pick) => (double[][])[.. picks, pick])
-        );
+        IEnumerable<double[][]> designs = [Array.Empty<double[]>()];
+        foreach (var choice in choices)
+        {
+            designs = designs.SelectMany(_ => choice.All, (picks, pick) => (double[][])[.. picks, pick]);
+        }
         foreach (var some in designs.Chunk(8192))
         {
             Keep(Evaluate(some));
@@ -51,7 +46,12 @@ internal sealed class DesignSearch(Choice[] choices, Func<Func<double[][], doubl
                 var near = Varied(current.Picks, index, choices[index].Around(current.Picks[index]));
                 var best = near.Append(current).MinBy(own => own.Criterion)!;
                 var helps = best.Criterion < current.Criterion - (1e-11 * Math.Abs(best.Criterion));
-                (current, unchanged) = helps ? (best, 0) : (current, unchanged + 1);
+                unchanged++;
+                if (helps)
+                {
+                    current = best;
+                    unchanged = 0;
+                }
                 Keep(choices[index] is Between ? [] : near);
             }
 

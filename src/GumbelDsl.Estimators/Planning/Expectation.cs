@@ -1,16 +1,13 @@
-using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Planning;
 
 /// <summary>What a planned experiment is expected to give.</summary>
 /// <param name="Information">In the model's own parameters.</param>
-/// <param name="Observed">The number of failures.</param>
 /// <param name="Duration">The latest time seen; NaN if its tail is too heavy, or if it was not asked for.</param>
 internal sealed record Expectation(double[] Information, double Observed, double Duration)
 {
-    public const string Singular = "this design cannot determine every parameter";
-
     private double[]? factor;
 
     /// <summary>Independent parts of a simulated expectation, from which its Monte Carlo errors follow.</summary>
@@ -60,7 +57,7 @@ internal sealed record Expectation(double[] Information, double Observed, double
         return double.IsNaN(Factor[0]) ? double.NaN : SmallMatrix.Norm(whitened);
     }
 
-    public Measure Measure(string name, Func<Expectation, double> read, string whyMissing)
+    public Measurement Read(Measure name, Func<Expectation, double> read, Reason whyMissing)
     {
         var value = read(this);
         var deviation = MathNet.Numerics.Statistics.Statistics.StandardDeviation(Batches.Select(read));

@@ -12,7 +12,7 @@ namespace GumbelDsl.Estimators.Planning;
 /// The expectation of a test of like units, without simulation. Under right censoring the information is the mean sum,
 /// over the failures, of the outer product of the log hazard's gradient (Efron and Johnstone 1990). On the scale of the
 /// cumulative hazard the counts are a Markov chain, which is followed tick by tick of a Poisson clock. Every term is
-/// positive, so nothing cancels however many failures there are. One instance serves one thread.
+/// positive, so nothing cancels however many failures there are.
 /// </summary>
 internal sealed class IntegratedTest
 {
@@ -34,10 +34,12 @@ internal sealed class IntegratedTest
 
     /// <param name="programs">From <see cref="Compile"/>.</param>
     /// <param name="parameters">The free parameters, then the conditions.</param>
-    /// <param name="size">How many are free.</param>
     public IntegratedTest(ScalarProgram[] programs, double[] parameters, int size)
     {
-        (this.size, inputs, worth, logSurvival) = (size, [0, .. parameters], programs[0], programs[1]);
+        this.size = size;
+        inputs = [0, .. parameters];
+        worth = programs[0];
+        logSurvival = programs[1];
         slopes = programs[3];
         breaks = new double[programs[2].OutputCount];
         programs[2].Evaluate(inputs, breaks);
@@ -49,36 +51,28 @@ internal sealed class IntegratedTest
     /// </summary>
     public static ScalarProgram[] Compile(Model model)
     {
-        var (law, x, hazard) = (
-            new Law(model.Family, model.Arguments),
-            Formula.Variable("anywhere"),
-            Formula.Variable("hazard", Bounds.Positive)
-        );
+        var law = new Law(model.Family, model.Arguments);
+        var x = Formula.Variable("anywhere");
+        var hazard = Formula.Variable("hazard", Bounds.Positive);
         var logDensities = model.Layout.HasCause
             ? Enumerable
                 .Range(1, model.Family.Causes)
                 .Select(cause => model.Family.LogCauseDensity(cause, x, model.Arguments))
             : [law.LogDensity(x)];
-        var causes = logDensities
-            .Select(own =>
-                (
-                    Share: model.Layout.HasCause ? Formula.Exp(own - law.LogDensity(x)) : 1,
-                    Scores: Array.ConvertAll(model.Variables, (own - law.LogSurvival(x)).Derivative)
-                )
-            )
-            .ToList();
+        Formula Share(Formula logDensity) => model.Layout.HasCause ? Formula.Exp(logDensity - law.LogDensity(x)) : 1;
+        Formula[] Scores(Formula logDensity) =>
+            Array.ConvertAll(model.Variables, (logDensity - law.LogSurvival(x)).Derivative);
+        var causes = logDensities.Select(own => (Share: Share(own), Scores: Scores(own))).ToList();
         Formula Entry(int i) =>
             causes.Aggregate((Formula)0, (sum, own) =>
                 sum + Formula.Select(own.Share, own.Share * own.Scores[i / model.Size] * own.Scores[i % model.Size], 0)
             );
         var time = law.Quantile(Formula.Log1mExp(-hazard), -hazard);
         Formula[] rest = [.. model.Variables, .. model.Conditions];
+        var entries = Enumerable.Range(0, model.Size * model.Size).Select(i => Entry(i).Substitute(x, time));
         return
         [
-            new(
-                [hazard, .. rest],
-                [time, .. Enumerable.Range(0, model.Size * model.Size).Select(i => Entry(i).Substitute(x, time))]
-            ),
+            new([hazard, .. rest], [time, .. entries]),
             new([x, .. rest], law.LogSurvival(x)),
             new([x, .. rest], [.. law.Breaks, double.PositiveInfinity]),
             new([x, .. rest], Array.ConvertAll(model.Variables, law.LogSurvival(x).Derivative)),
@@ -89,7 +83,8 @@ internal sealed class IntegratedTest
     {
         var total = new Sums(new double[size * size]);
         List<(int Failures, int Survivors, double Mass)> running = [(0, scheme.Units, 1)];
-        var (past, from) = (double.NegativeInfinity, 0.0);
+        var past = double.NegativeInfinity;
+        var from = 0.0;
         var stops = scheme.IsCounted ? [double.PositiveInfinity] : breaks;
         foreach (var time in scheme.Times.Length + stops.Length == 1 ? stops : [.. scheme.Times.Union(stops).Order()])
         {
@@ -105,12 +100,8 @@ internal sealed class IntegratedTest
                     Inspect((past, time), (from, to), own.Observed, total);
                     total.Duration += time * (running.Sum(state => state.Mass) - states.Sum(state => state.Final));
                 }
-                running =
-                [
-                    .. states
-                        .Where(state => state.Final > Spent * Spent)
-                        .Select(state => (state.Failures, state.Survivors, state.Final)),
-                ];
+                var left = states.Where(state => state.Final > Spent * Spent);
+                running = [.. left.Select(state => (state.Failures, state.Survivors, state.Final))];
             }
 
             running = running.ConvertAll(own =>
@@ -121,7 +112,8 @@ internal sealed class IntegratedTest
             );
             total.Duration += running.Where(own => own.Survivors == 0).Sum(own => own.Mass * time);
             running.RemoveAll(own => own.Survivors == 0);
-            (past, from) = (time, Math.Max(from, to));
+            past = time;
+            from = Math.Max(from, to);
         }
 
         return new(total.Information, total.Observed, total.Duration);
@@ -130,7 +122,8 @@ internal sealed class IntegratedTest
     /// <summary>A count of failures is binomial, given the units that entered its stretch of time.</summary>
     private void Inspect((double From, double To) times, (double From, double To) hazards, double failures, Sums total)
     {
-        var (before, after) = (new double[size], new double[size]);
+        var before = new double[size];
+        var after = new double[size];
         inputs[0] = times.To;
         slopes.Evaluate(inputs, after);
         if (hazards.From > 0)
@@ -169,7 +162,8 @@ internal sealed class IntegratedTest
         running.ForEach(own => states[Place(own.Failures, own.Survivors)].Mass += own.Mass);
         for (var i = 0; i < states.Count; i++)
         {
-            var (failures, survivors) = (states[i].Failures + 1, states[i].Survivors - 1);
+            var failures = states[i].Failures + 1;
+            var survivors = states[i].Survivors - 1;
             states[i].Next = Place(failures, scheme.StayAtFailure(failures, survivors, past));
         }
     }
@@ -198,7 +192,10 @@ internal sealed class IntegratedTest
             double.IsInfinity(length)
             && ticks.Count > scheme.Units
             && Math.Abs(last) * rate > 1e-5 * Math.Abs(total.Duration);
-        total.Duration = isCut ? double.NaN : total.Duration;
+        if (isCut)
+        {
+            total.Duration = double.NaN;
+        }
     }
 
     /// <summary>Notes, for each tick, the chance that it is a failure and that it is the last.</summary>
@@ -211,7 +208,9 @@ internal sealed class IntegratedTest
         var moved = mass[(2 * count)..];
         for (var i = 0; i < count; i++)
         {
-            (mass[i], risks[i], next[i]) = (states[i].Mass, (double)states[i].Survivors / units, states[i].Next);
+            mass[i] = states[i].Mass;
+            risks[i] = (double)states[i].Survivors / units;
+            next[i] = states[i].Next;
         }
 
         ticks.Clear();
@@ -223,13 +222,16 @@ internal sealed class IntegratedTest
                 states[i].Final += chance * mass[i];
             }
 
-            var (failing, ending) = (0.0, 0.0);
+            var failing = 0.0;
+            var ending = 0.0;
             left = 0;
             for (var i = 0; i < count; i++)
             {
                 // Flushing keeps the arithmetic away from subnormal numbers, which are slow.
                 moved[i] = mass[i] > 1e-100 ? mass[i] * risks[i] : mass[i];
-                (left, failing, mass[i]) = (left + mass[i], failing + moved[i], mass[i] - moved[i]);
+                left += mass[i];
+                failing += moved[i];
+                mass[i] -= moved[i];
             }
 
             for (var i = 0; i < count; i++)

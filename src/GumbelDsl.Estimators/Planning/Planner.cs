@@ -1,6 +1,5 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -8,16 +7,15 @@ using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Planning;
 
-/// <summary>Works out what planned tests are expected to give under a model. One instance serves one thread.</summary>
+/// <summary>Works out what planned tests are expected to give under a model.</summary>
 /// <param name="model">The truth's family, with any parameters that will be taken as known.</param>
-/// <param name="cancellation">Polled while simulating.</param>
 internal sealed class Planner(Model model, CancellationToken cancellation)
 {
     private const int Batches = 20;
 
     private readonly ScalarProgram[] programs = IntegratedTest.Compile(model);
     private readonly LikelihoodSums curvatures = new(
-        new(model, model.Arguments, model.Variables, row => row.WithDerivatives(model.Variables, 2))
+        new(model.Likelihood, model.Arguments, model.Variables, row => row.WithDerivatives(model.Variables, 2))
     );
     private readonly Levels levels = new();
     private readonly List<IntegratedTest> tests = [];
@@ -29,9 +27,6 @@ internal sealed class Planner(Model model, CancellationToken cancellation)
         arm is { Scheme: { IsMarkov: true, Units: <= IntegratedTest.MostUnits }, Conditions.Count: 1 }
         && !(arm.Scheme.IsCounted && model.Layout.HasCause);
 
-    /// <param name="truth">The free parameters.</param>
-    /// <param name="arms">The tests.</param>
-    /// <param name="replications">For what must be simulated.</param>
     /// <param name="key">The same for every design, so that they are compared on common random numbers.</param>
     /// <param name="needsDuration">That of several tests is always simulated.</param>
     public Expectation Of(double[] truth, Arm[] arms, int replications, StreamKey key, bool needsDuration)
@@ -93,11 +88,8 @@ internal sealed class Planner(Model model, CancellationToken cancellation)
             tests.Clear();
         }
 
-        double[] parameters =
-        [
-            .. truth,
-            .. model.Layout.Conditions.Select(name => arm.Conditions[0][Array.IndexOf(arm.Conditions.Names, name)]),
-        ];
+        double Condition(string name) => arm.Conditions[0][Array.IndexOf(arm.Conditions.Names, name)];
+        double[] parameters = [.. truth, .. model.Layout.Conditions.Select(Condition)];
         var index = levels.Of(parameters);
         if (index == tests.Count)
         {
@@ -112,21 +104,20 @@ internal sealed class Planner(Model model, CancellationToken cancellation)
     /// </summary>
     private Expectation Simulate(double[] truth, Arm[] arms, int count, StreamKey key)
     {
-        var (size, all) = (model.Size, new double[model.FixedValues.Length]);
+        var size = model.Size;
+        var all = new double[model.FixedValues.Length];
         model.Complete(truth, all);
         var runners = Array.ConvertAll(arms, arm => new LifeTest(model.Family, arm, model.Layout, reused: true));
         Array.ForEach(runners, runner => runner.SetParameters(all));
-        var (random, sample, supported) = (
-            new RandomStream(key),
-            new Sample(model.Layout),
-            new SupportedRows(model.Family.Support)
-        );
-        var (packed, hessian, information) = (
-            new double[(size + 1) * (size + 2) / 2],
-            new double[size * size],
-            new double[size * size]
-        );
-        var (observed, duration, gradient) = (0.0, 0.0, new double[size]);
+        var random = new RandomStream(key);
+        var sample = new Sample(model.Layout);
+        var supported = new SupportedRows(model.Family.Support);
+        var packed = new double[(size + 1) * (size + 2) / 2];
+        var hessian = new double[size * size];
+        var information = new double[size * size];
+        var observed = 0.0;
+        var duration = 0.0;
+        var gradient = new double[size];
         for (var replication = 0; replication < count; replication++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -137,11 +128,11 @@ internal sealed class Planner(Model model, CancellationToken cancellation)
                 latest = runner.Run(random, sample)
                     ? Math.Max(latest, sample.Largest)
                     : throw new InferenceException(LifeTest.Endless);
-                if (!Integrates(arms[index]) && supported.Load(sample))
+                if (!Integrates(arms[index]) && supported.Load(sample) is null)
                 {
                     curvatures.LoadAlongLanes(supported.Rows);
                     curvatures.Total(truth, packed);
-                    Likelihood.Unpack(packed, gradient, hessian);
+                    SmallMatrix.Unpack(packed, gradient, hessian);
                     for (var i = 0; i < hessian.Length; i++)
                     {
                         information[i] -= hessian[i] / count;

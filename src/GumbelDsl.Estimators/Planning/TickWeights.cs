@@ -16,12 +16,11 @@ internal sealed class TickWeights
     private readonly int width;
 
     /// <param name="worth">Writes the functions at a number of mean gaps from the stretch's start.</param>
-    /// <param name="width">How many functions there are.</param>
     /// <param name="length">Of the stretch, in mean gaps; it may be infinite.</param>
-    /// <param name="ticks">How many ticks to cover.</param>
     public TickWeights(Action<double, double[]> worth, int width, double length, int ticks)
     {
-        (this.width, weights) = (width, new double[ticks * width]);
+        this.width = width;
+        weights = new double[ticks * width];
         var values = new double[width];
         foreach (var (at, share) in Nodes(Math.Min(length, ticks + Spread(ticks))))
         {

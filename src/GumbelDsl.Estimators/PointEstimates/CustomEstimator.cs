@@ -1,38 +1,34 @@
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
 /// <summary>A user's function from a sample to the free parameters.</summary>
-internal sealed class CustomEstimator(string name, string key, Func<Sample, Random, double[]?> estimate) : Method
+internal sealed record CustomEstimator(string Name, Func<Sample, Random, double[]?> Estimate) : Method(Yield.Estimate)
 {
-    public override string Key => key;
+    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, this);
 
-    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, name, estimate);
-
-    private sealed class Worker(Analysis analysis, string name, Func<Sample, Random, double[]?> estimate) : Procedure
+    private sealed class Worker(Analysis analysis, CustomEstimator method) : Procedure
     {
-        private readonly StreamKey purpose = StreamKey.Purpose($"estimator {name}");
+        private readonly StreamKey purpose = StreamKey.Purpose($"estimator {method.Name}");
         private readonly RandomStream random = new(default);
 
-        public override string? Apply(Trial trial, Span<Finding> findings)
+        public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
             random.Restart(trial.Key.With(purpose));
 
             // A copy, so that nothing the function does or keeps can touch what the other methods see.
-            var parameters = estimate(trial.Sample.Copy(), random);
-            if (parameters is null || parameters.Length != analysis.Model.Size)
+            var parameters = method.Estimate(trial.Sample.Copy(), random);
+            if (parameters is null || !Array.TrueForAll(parameters, double.IsFinite))
             {
-                var names = string.Join(", ", analysis.Model.Free.Select(parameter => parameter.Name));
-                return parameters is null
-                    ? $"{name} returned null"
-                    : Invariant($"{name} returned {parameters.Length} values, ")
-                        + Invariant($"but the model has {analysis.Model.Size} free: {names}");
+                return new(parameters is null ? Why.ReturnedNull : Why.ReturnedNotFinite, method.Name);
             }
 
-            if (!Array.TrueForAll(parameters, double.IsFinite))
+            if (parameters.Length != analysis.Model.Size)
             {
-                return $"{name} returned a value that is not finite";
+                var names = string.Join(", ", analysis.Model.Free.Select(parameter => parameter.Name));
+                return new(Why.ReturnedWrongCount, method.Name, parameters.Length, analysis.Model.Size, names);
             }
 
             analysis.PlugIn(parameters, findings);

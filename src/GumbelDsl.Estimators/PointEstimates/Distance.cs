@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.Composed;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
@@ -9,11 +10,8 @@ namespace GumbelDsl.Estimators.PointEstimates;
 /// <param name="IsFailure">Otherwise it stands for some that were censored together.</param>
 /// <param name="Count">How many units it stands for.</param>
 /// <param name="Mean">The mean of F at the latest failure.</param>
-/// <param name="Variance">Its variance.</param>
 /// <param name="Before">The product-limit CDF just before.</param>
 /// <param name="After">The same just after.</param>
-/// <param name="Units">Of the level.</param>
-/// <param name="IsLast">Whether nothing was seen later.</param>
 internal readonly record struct Place(
     bool IsFailure,
     double Count,
@@ -29,7 +27,6 @@ internal readonly record struct Place(
 /// An estimator that minimises a sum over the ordered units. Each sum is scaled to bend about as a log-likelihood does,
 /// which the search's tolerances assume.
 /// </summary>
-/// <param name="Name">As a study calls it.</param>
 /// <param name="Row">A place's weight, which may be zero, and its two positions.</param>
 /// <param name="Term">To be maximised, from the distribution, the value and the positions.</param>
 internal sealed record Distance(
@@ -90,7 +87,11 @@ internal sealed record Distance(
     /// <summary>Whether it is defined only for location-scale families.</summary>
     public bool NeedsPaper { get; private init; }
 
-    public static Distance RankRegression(bool onX) =>
+    public static Distance RankRegressionOnX { get; } = RankRegression(onX: true);
+
+    public static Distance RankRegressionOnY { get; } = RankRegression(onX: false);
+
+    private static Distance RankRegression(bool onX) =>
         new(
             onX ? "rank_regression" : "rank_regression(on = \"y\")",
             place => (place.IsFailure ? 1 : 0, (((place.Units + 1) * place.Mean) - 0.3) / (place.Units + 0.4), 0),
@@ -116,8 +117,6 @@ internal sealed record Distance(
     /// <summary>
     /// The integral of the squared gap to a step function splits into a term at each step, and one where the data end.
     /// </summary>
-    /// <param name="name">As a study calls it.</param>
-    /// <param name="scale">For each unit.</param>
     /// <param name="primitive">
     /// Of the weighted squared gap to a level, from the model's log tails and that level.
     /// </param>
@@ -132,7 +131,8 @@ internal sealed record Distance(
                 ),
             (law, x, before, after) =>
             {
-                var (below, above) = (law.LogCdf(x), law.LogSurvival(x));
+                var below = law.LogCdf(x);
+                var above = law.LogSurvival(x);
                 // Cut off at the last value, the integral would vanish for a model that puts everything beyond it.
                 // So it runs on until the model reaches the last step, as it must whatever came after.
                 var reached = primitive(Log(before), Log1p(-before), before);
@@ -162,11 +162,9 @@ internal sealed record Distance(
         var at = Variable("standard");
         var slope = Select(failed, family.Shape.LogDensity(at), family.Shape.LogTail(at, upper: !family.IsReflected))
             .Derivative(at);
-        var (first, second, gap) = (
-            slope.Substitute(at, standard),
-            slope.Derivative(at).Substitute(at, standard),
-            z - standard
-        );
+        var first = slope.Substitute(at, standard);
+        var second = slope.Derivative(at).Substitute(at, standard);
+        var gap = z - standard;
         return (failed * Log(family.Slope(arguments))) + (gap * (first + (0.5 * second * gap)));
     }
 }

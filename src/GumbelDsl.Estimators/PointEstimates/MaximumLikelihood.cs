@@ -1,95 +1,99 @@
 using GumbelDsl.Estimators.Distributions.BuiltIn;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
-internal sealed class MaximumLikelihood : Method
+internal sealed record MaximumLikelihood() : MaximumMethod(Yield.EstimateWithError)
 {
-    public const string OnlyLocal =
-        "this is a local maximum: toward the edge of the parameters' range the likelihood grows without limit";
+    // Below this shape the information of a GEV or a generalised Pareto is infinite (Smith 1985).
+    private const double LeastRegularXi = -0.5;
 
-    public override string Key => "mle";
+    public override Measure[] OfFit => [Measure.Loglik, Measure.Aic, Measure.Bic];
 
-    public override bool GivesErrors => true;
+    public override Measure[] OfInformation => Information.Measures;
 
-    public static IReadOnlyList<string> CriterionNames { get; } = ["loglik", "aic", "bic"];
-
-    public static IEnumerable<(string Measure, double Value)> Criteria(Fitter fitter, Sample sample) =>
-        CriterionNames.Zip([
-            fitter.LogLikelihood,
-            (2 * fitter.Model.Size) - (2 * fitter.LogLikelihood),
-            (fitter.Model.Size * Elementary.Log(sample.Units)) - (2 * fitter.LogLikelihood),
-        ]);
-
-    /// <summary>Hurvich and Tsai's corrected AIC, and Hannan and Quinn's criterion.</summary>
-    public static IEnumerable<Measure> FurtherCriteria(Fitter fitter, Sample sample)
+    /// <summary>
+    /// Those of <see cref="OfFit"/>, then Hurvich and Tsai's corrected AIC and Hannan and Quinn's criterion.
+    /// </summary>
+    public static Measurement[] Criteria(Fit fit, double n)
     {
-        var (k, n, deviance) = (fitter.Model.Size, sample.Units, -2 * fitter.LogLikelihood);
-        yield return n > k + 1
-            ? new("aicc", deviance + (2 * k * n / (n - k - 1)))
-            : new("aicc", double.NaN, Note: "it needs at least two more units than parameters");
-        yield return n > Math.E
-            ? new("hqic", deviance + (2 * k * Elementary.Log(Elementary.Log(n))))
-            : new("hqic", double.NaN, Note: "it needs at least three units");
+        var k = fit.Model.Size;
+        var deviance = -2 * fit.Value;
+        Measurement Penalised(Measure measure, double penalty, int fewest) =>
+            n >= fewest
+                ? new(measure, deviance + penalty)
+                : Measurement.Missing(measure, new(Why.NeedsMoreUnits, fewest));
+        return
+        [
+            new(Measure.Loglik, fit.Value),
+            new(Measure.Aic, deviance + (2 * k)),
+            new(Measure.Bic, deviance + (k * Elementary.Log(n))),
+            Penalised(Measure.Aicc, 2 * k * n / (n - k - 1), k + 2),
+            Penalised(Measure.Hqic, 2 * k * Elementary.Log(Elementary.Log(n)), 3),
+        ];
     }
 
-    public override (Formula, Formula)? AtMaximum(Analysis analysis, int target, Formula value, Formula error) =>
-        (value, error);
+    public override Formula[] AtMaximum(Analysis analysis, int target, Formula value, Formula error) =>
+        [value, Yields.Numbers.Length > 1 ? error : 0];
 
-    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
+    protected override Func<Trial, Fit> Maximiser(Model model) => trial => trial.Maximise();
 
-    private sealed class Worker(Analysis analysis) : Procedure
+    protected override void Explain(Fit fit, Sample sample, Remarks remarks)
     {
-        public override string? Apply(Trial trial, Span<Finding> findings)
+        var model = fit.Model;
+        remarks.Measurements.AddRange(Criteria(fit, sample.Units)[..OfFit.Length].Select(criterion => (-1, criterion)));
+        var values = new double[fit.IsRegular ? OfInformation.Length : 0];
+        if (fit.IsRegular)
         {
-            if (trial.Maximise() is { } failure)
-            {
-                return failure;
-            }
-
-            for (var target = 0; target < findings.Length; target++)
-            {
-                var (value, error) = analysis.ValueAndErrorAt(trial.Fitter, target);
-                findings[target] = Finding.Estimate(value) with
-                {
-                    StandardError = error,
-                    WhyNoError = trial.Fitter.Irregularity,
-                };
-            }
-
-            return null;
+            new Information(model).Evaluate(fit, values);
         }
 
-        public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
+        for (var i = 0; i < values.Length; i++)
         {
-            remarks.Measures.AddRange(
-                Criteria(trial.Fitter, trial.Sample).Select(criterion => (-1, criterion.Measure, criterion.Value))
+            remarks.Add(-1, OfInformation[i], values[i]);
+        }
+
+        if (fit.IsOnlyLocal)
+        {
+            remarks.Warnings.Add(new Reason(Why.OnlyLocal).Text);
+        }
+
+        if (
+            model is { Family: GeneralisedExtremeValue or GeneralisedPareto, FreeIndices: [.., 2] }
+            && fit.Parameters[^1] < LeastRegularXi
+        )
+        {
+            remarks.Warnings.Add(
+                "xi is below -0.5, where standard errors and likelihood intervals lose their usual meaning; "
+                    + "try lmoments or mps"
             );
-            if (trial.Fitter.Irregularity is null)
-            {
-                var values = new double[Information.MeasureNames.Count];
-                new Information(analysis.Model).Measure(trial.Fitter, values);
-                remarks.Measures.AddRange(Information.MeasureNames.Zip(values, (name, value) => (-1, name, value)));
-            }
-
-            if (trial.Fitter.IsOnlyLocal)
-            {
-                remarks.Warnings.Add(OnlyLocal);
-            }
-
-            var xi = analysis.Model is { Family: GeneralisedExtremeValue or GeneralisedPareto, FreeIndices: [.., 2] }
-                ? trial.Fitter.Parameters[^1]
-                : 0;
-            if (xi < -0.5)
-            {
-                remarks.Warnings.Add(
-                    "xi is below -0.5, where standard errors and likelihood "
-                        + "intervals lose their usual meaning; try lmoments or mps"
-                );
-            }
         }
+
+        if (
+            model.Family is CustomFamily custom
+            && new CustomFamilyCheck(custom).FaultAt(AtFirstRow(fit, sample)) is var (_, fault)
+        )
+        {
+            remarks.Warnings.Add($"at the estimate the model is not a distribution: {fault}");
+        }
+    }
+
+    private static double[] AtFirstRow(Fit fit, Sample sample)
+    {
+        var all = new double[fit.Model.FixedValues.Length];
+        fit.Model.Complete(fit.Parameters, all);
+        var marks = sample.Sets.First(set => set.Count > 0).Marks(0);
+        foreach (var (mark, condition) in fit.Model.Conditions.Index())
+        {
+            all[Array.IndexOf(fit.Model.Family.Variables, condition)] = marks[mark];
+        }
+
+        return all;
     }
 }

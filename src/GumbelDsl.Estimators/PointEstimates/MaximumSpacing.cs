@@ -1,18 +1,11 @@
-using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
-/// <summary>Maximises the likelihood of the <see cref="Spacings"/>.</summary>
-internal sealed class MaximumSpacing : Method
+internal sealed record MaximumSpacing() : MaximumMethod(Yield.EstimateWithError)
 {
-    public const string NoSpacings = "there are no exact failures, and so no spacings";
-
-    public override string Key => "mps";
-
-    public override bool GivesErrors => true;
-
     public override string? Route(Analysis analysis)
     {
         var levels =
@@ -28,56 +21,9 @@ internal sealed class MaximumSpacing : Method
         };
     }
 
-    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
-
-    private sealed class Worker(Analysis analysis) : Procedure
+    protected override Func<Trial, Fit> Maximiser(Model model)
     {
-        private readonly Fitter fitter = new(analysis.Model.ForSpacings);
-        private readonly Spacings spacings = new(analysis.Model.Layout);
-
-        public override string? Apply(Trial trial, Span<Finding> findings)
-        {
-            if (trial.Sample.Exact.Count == 0)
-            {
-                return NoSpacings;
-            }
-
-            if (SupportedRows.FirstOutside(trial.Sample, analysis.Model.Family.Support) is not null)
-            {
-                return SupportedRows.Outside;
-            }
-
-            spacings.Load(trial.Sample);
-            if (fitter.Fit(spacings.Rows, trial.Hint) is { } failure)
-            {
-                return Reworded(failure, trial.Sample);
-            }
-
-            // The rows differ, but the coordinates are those of the analysis.
-            for (var target = 0; target < findings.Length; target++)
-            {
-                var (value, error) = analysis.ValueAndErrorAt(fitter, target);
-                findings[target] = Finding.Estimate(value) with
-                {
-                    StandardError = error,
-                    WhyNoError = fitter.Irregularity,
-                };
-            }
-
-            return null;
-        }
-
-        private string Reworded(string failure, Sample sample) =>
-            failure switch
-            {
-                Existence.Overflow or Existence.NoStart => failure,
-                _ when sample.Exact.Count < analysis.Model.Size =>
-                    "the product of spacings has no maximum: there are fewer distinct failures than parameters",
-                Existence.Blocked =>
-                    "no maximum of the product of spacings was found: it rises until the formula fails",
-                _ when fitter.HasNamedParameters => failure,
-                _ => "the product of spacings has no finite maximum: "
-                    + "it keeps rising toward the edge of the parameters' range",
-            };
+        var fitter = new Fitter(model.Spacings);
+        return trial => fitter.Maximise(trial.Sample, Effort.Survey, trial.Hint);
     }
 }

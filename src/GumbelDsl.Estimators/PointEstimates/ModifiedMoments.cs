@@ -1,9 +1,9 @@
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
@@ -11,10 +11,8 @@ namespace GumbelDsl.Estimators.PointEstimates;
 /// Matches the mean of the observed values, and the first of them, to their expectations. Unbiased for location and
 /// scale.
 /// </summary>
-internal sealed class ModifiedMoments : Method
+internal sealed record ModifiedMoments() : Method(Yield.Estimate)
 {
-    public override string Key => "modified_moments";
-
     /// <summary>
     /// The mean of the i-th smallest of n standard values, by integration: the textbook alternating sum cancels as n
     /// grows.
@@ -22,40 +20,36 @@ internal sealed class ModifiedMoments : Method
     public static double ExpectedOrderStatistic(ScalarProgram standardQuantile, double i, double n)
     {
         // The trapezoid rule in the log odds, stretched about the mode of the order statistic's density.
-        double mode = Elementary.Log(i / (n - i + 1)),
-            width = Math.Sqrt((1 / i) + (1 / (n - i + 1))),
-            total = 0,
-            sum = 0;
+        var mode = Elementary.Log(i / (n - i + 1));
+        var width = Math.Sqrt((1 / i) + (1 / (n - i + 1)));
+        double total = 0;
+        double sum = 0;
         var peak = (-i * ScalarMath.Softplus(-mode)) - ((n - i + 1) * ScalarMath.Softplus(mode));
         for (var t = -4.5; t <= 4.5; t += 0.0625)
         {
             var logOdds = mode + (width * Elementary.Sinh(t));
-            double below = -ScalarMath.Softplus(-logOdds),
-                above = -ScalarMath.Softplus(logOdds);
+            var below = -ScalarMath.Softplus(-logOdds);
+            var above = -ScalarMath.Softplus(logOdds);
             var weight = Elementary.Cosh(t) * Elementary.Exp((i * below) + ((n - i + 1) * above) - peak);
             if (weight > 1e-20)
             {
-                (total, sum) = (total + weight, sum + (weight * standardQuantile.Value(below, above)));
+                total += weight;
+                sum += weight * standardQuantile.Value(below, above);
             }
         }
 
         return sum / total;
     }
 
-    public override string? Objection(Analysis analysis)
+    public override Reason? Objection(Analysis analysis)
     {
         if (analysis.Model is not { Family: LocationScaleFamily, Size: 2, IsPlain: true })
         {
-            return "modified_moments needs a location-scale model, on x or on log x, "
-                + "with both parameters free; mle and mps apply to any model";
+            return Why.NeedsTwoParameters;
         }
 
-        return !(
-            analysis.Shape.IsComplete
-            || analysis.Shape.Arms is [{ Scheme: { IsSinglyCensored: true, GroupSize: 1, Unseen: 0 } }]
-        )
-            ? "modified_moments needs a complete or type2 sample; mle and mps apply under any censoring"
-            : null;
+        var isTypeTwo = analysis.Shape.Arms is [{ Scheme: { IsSinglyCensored: true, GroupSize: 1, Unseen: 0 } }];
+        return analysis.Shape.IsComplete || isTypeTwo ? null : Why.NeedsSingleCensoring;
     }
 
     public override Procedure Bind(Workspace workspace) =>
@@ -65,21 +59,21 @@ internal sealed class ModifiedMoments : Method
     {
         private (double First, double Mean)? expected;
 
-        public override string? Apply(Trial trial, Span<Finding> findings)
+        public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
             var seen = trial.Sample.Exact;
             if (!family.Support.HasInside(seen.Smallest) || !family.Support.HasInside(seen.Largest))
             {
-                return SupportedRows.Outside;
+                return Why.OutsideSupport;
             }
 
             if (seen.Count < 2)
             {
-                return "modified_moments needs two different failures";
+                return Why.TooFewFailures;
             }
 
-            double first = family.Support.ToLine(seen.Smallest),
-                excess = 0;
+            var first = family.Support.ToLine(seen.Smallest);
+            double excess = 0;
             for (var row = 1; row < seen.Count; row++)
             {
                 excess += seen.Weights[row] * (family.Support.ToLine(seen.Values[row]) - first);
@@ -96,15 +90,15 @@ internal sealed class ModifiedMoments : Method
 
         private (double First, double Mean) Expectations(Sample sample)
         {
-            Formula below = Formula.Variable("below", Bounds.Negative),
-                above = Formula.Variable("above", Bounds.Negative);
+            var below = Formula.Variable("below", Bounds.Negative);
+            var above = Formula.Variable("above", Bounds.Negative);
             var quantile = new ScalarProgram(
                 [below, above],
                 family.IsReflected ? -family.StandardQuantile(above, below) : family.StandardQuantile(below, above)
             );
-            double lowest = sample.Left.Units + 1,
-                count = sample.Exact.Units,
-                sum = 0;
+            var lowest = sample.Left.Units + 1;
+            var count = sample.Exact.Units;
+            double sum = 0;
             for (var offset = 0.0; offset < count; offset++)
             {
                 // Away from the ends the expectations are so smooth that a run of them is its middle one.

@@ -1,10 +1,11 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Searching;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
@@ -12,9 +13,9 @@ namespace GumbelDsl.Estimators.PointEstimates;
 /// Equates as many moments, or L-moments, as there are free parameters. Ordinary moments divide by n; L-moments are the
 /// unbiased ones.
 /// </summary>
-internal sealed class MomentMatching(bool linear) : Method
+internal sealed record MomentMatching(bool IsLinear) : Method(Yield.Estimate)
 {
-    public override string Key => linear ? "lmoments" : "moments";
+    private string Name => IsLinear ? "lmoments" : "moments";
 
     /// <summary>The mean, then central moments or L-moments of rising order, of (x - origin)/unit.</summary>
     public static void SampleMoments(RowSet rows, bool linear, double origin, double unit, Span<double> moments)
@@ -29,9 +30,9 @@ internal sealed class MomentMatching(bool linear) : Method
         double before = 0;
         for (var row = 0; row < rows.Count; before += rows.Weights[row++])
         {
-            double gap = ((rows.Values[row] - origin) / unit) - moments[0],
-                weight = rows.Weights[row],
-                power = gap;
+            var gap = ((rows.Values[row] - origin) / unit) - moments[0];
+            var weight = rows.Weights[row];
+            var power = gap;
             for (var order = 1; order < moments.Length; order++)
             {
                 power *= gap;
@@ -42,18 +43,20 @@ internal sealed class MomentMatching(bool linear) : Method
         }
     }
 
-    public override string? Objection(Analysis analysis) =>
+    public override Reason? Objection(Analysis analysis) =>
         analysis switch
         {
-            { Model.IsPlain: false } =>
-                $"{Key} needs like units, with no conditions, causes, truncation or weights; use mle or mps",
+            { Model.IsPlain: false } => new(Why.NeedsLikeUnits, Name),
             { Shape.IsComplete: true } => null,
-            _ when new ModifiedMoments().Objection(analysis) is null =>
-                $"{Key} needs a complete sample; under censoring use mle or mps, or modified_moments",
-            _ => $"{Key} needs a complete sample; under censoring use mle or mps",
+            _ when new ModifiedMoments().Objection(analysis) is null => new(
+                Why.NeedsComplete,
+                Name,
+                "mle or mps, or modified_moments"
+            ),
+            _ => new(Why.NeedsComplete, Name, "mle or mps"),
         };
 
-    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, linear);
+    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, IsLinear);
 
     /// <summary>
     /// The total weight of the lowest <paramref name="rank"/> of n values in the L-moment of order
@@ -61,9 +64,9 @@ internal sealed class MomentMatching(bool linear) : Method
     /// </summary>
     private static double RankWeight(int degree, double rank, double n)
     {
-        double sum = 0,
-            coefficient = degree % 2 == 0 ? 1 : -1,
-            share = 1;
+        double sum = 0;
+        double coefficient = degree % 2 == 0 ? 1 : -1;
+        double share = 1;
         for (var k = 0; k <= degree; k++)
         {
             share *= (rank - k) / (n - k);
@@ -76,8 +79,12 @@ internal sealed class MomentMatching(bool linear) : Method
 
     private sealed class Worker(Analysis analysis, bool linear) : Procedure, IObjective
     {
+        // A solution misses by 1e-11 or less, and the nearest member of a family without one by far more.
+        private const double LargestMiss = 1e-8;
+
         private readonly Model model = Matched(analysis.Model);
         private readonly Sample? logs = analysis.Model.Family.OfCommonLogs is null ? null : new();
+        private readonly Reason unmatched = new(Why.NoMomentMatch, linear ? "L-moments" : "moments");
         private readonly int size = analysis.Model.Size;
         private readonly QuantileMoments theory = new(Matched(analysis.Model).Family);
         private readonly NewtonAscent newton = new([
@@ -87,11 +94,11 @@ internal sealed class MomentMatching(bool linear) : Method
         private readonly BestPoints starts = new(4, analysis.Model.Size);
         private readonly double[] wanted = new double[analysis.Model.Size];
 
-        public override string? Apply(Trial trial, Span<Finding> findings)
+        public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
             if (SupportedRows.FirstOutside(trial.Sample, analysis.Model.Family.Support) is not null)
             {
-                return SupportedRows.Outside;
+                return Why.OutsideSupport;
             }
 
             var sample = logs is null ? trial.Sample : CommonLogs(trial.Sample.Exact, logs);
@@ -103,7 +110,7 @@ internal sealed class MomentMatching(bool linear) : Method
 
             if (rows.Units < size || (size > 1 && rows.Count < 2))
             {
-                return "there are too few different values to match the moments";
+                return Why.TooFewFailures;
             }
 
             // Standardising keeps the digits of data that lie far from the origin.
@@ -115,14 +122,13 @@ internal sealed class MomentMatching(bool linear) : Method
             guesses.Load(sample, affine ? summary with { Mean = 0, Deviation = 1 } : summary);
             if (!Solve(parameters))
             {
-                return linear
-                    ? "no member of the family was found with the sample's L-moments"
-                    : "no member of the family was found with the sample's moments";
+                return unmatched;
             }
 
             if (affine)
             {
-                (parameters[0], parameters[1]) = (origin + (unit * parameters[0]), unit * parameters[1]);
+                parameters[0] = origin + (unit * parameters[0]);
+                parameters[1] *= unit;
             }
 
             analysis.PlugIn(parameters, findings);
@@ -132,11 +138,11 @@ internal sealed class MomentMatching(bool linear) : Method
         // Gauss-Newton on the squared misses, magnified so that the ascent's tolerance is about 1e-11 of a moment.
         public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian)
         {
-            const double Step = 1e-7,
-                Magnify = 1e8;
-            Span<double> misses = stackalloc double[size],
-                slopes = stackalloc double[size * size],
-                moved = stackalloc double[size];
+            const double Step = 1e-7;
+            const double Magnify = 1e8;
+            Span<double> misses = stackalloc double[size];
+            Span<double> slopes = stackalloc double[size * size];
+            Span<double> moved = stackalloc double[size];
             Misses(point, misses);
             for (var j = 0; j < size; j++)
             {
@@ -177,8 +183,8 @@ internal sealed class MomentMatching(bool linear) : Method
 
         private bool Solve(Span<double> parameters)
         {
-            Span<double> point = stackalloc double[size],
-                misses = stackalloc double[size];
+            Span<double> point = stackalloc double[size];
+            Span<double> misses = stackalloc double[size];
             starts.Clear();
             for (var attempt = 0; guesses.TryGet(attempt, parameters); attempt++)
             {
@@ -197,7 +203,7 @@ internal sealed class MomentMatching(bool linear) : Method
             for (var rank = 0; rank < starts.Count; rank++)
             {
                 starts[rank].CopyTo(point);
-                if (newton.Maximise(this, point) == Ascent.Found && Misses(point, misses) < 1e-8)
+                if (newton.Maximise(this, point) == Ascent.Found && Misses(point, misses) < LargestMiss)
                 {
                     ToParameters(point, parameters);
                     return true;

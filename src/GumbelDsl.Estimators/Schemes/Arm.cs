@@ -32,12 +32,10 @@ internal sealed record Arm(Scheme? Scheme, Sample? Data = null)
                 return 0;
             }
 
-            var (masked, failed) = (0.0, 0.0);
-            foreach (
-                var set in Scheme is { IsCounted: false }
-                    ? [Data.Exact]
-                    : (RowSet[])[Data.Exact, Data.Left, Data.Intervals]
-            )
+            var masked = 0.0;
+            var failed = 0.0;
+            RowSet[] failures = Scheme is { IsCounted: false } ? [Data.Exact] : [Data.Exact, Data.Left, Data.Intervals];
+            foreach (var set in failures)
             {
                 for (var row = 0; row < set.Count; row++)
                 {

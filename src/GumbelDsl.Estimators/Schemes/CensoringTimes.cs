@@ -24,7 +24,8 @@ internal sealed class CensoringTimes
             for (var row = 0; row < set.Count; row++)
             {
                 // A unit that fails at a censoring time was not censored then, but could have been.
-                var (time, failed) = (sign * set.Values[row], set.Kind == RowKind.Exact);
+                var time = sign * set.Values[row];
+                var failed = set.Kind == RowKind.Exact;
                 var (lower, upper) = failed ? (Math.BitDecrement(time), double.PositiveInfinity) : (time, time);
                 double[] entry = swapped.Layout.HasEntry ? [data.Layout.EntryOf(set.Marks(row))] : [];
                 swapped.Add(lower, upper, set.Weights[row], entry);
@@ -35,7 +36,8 @@ internal sealed class CensoringTimes
         var last = FromRight ? -data.Smallest : data.Largest;
         var end = data.IsComplete && data.Layout.Width > 0 ? double.PositiveInfinity : last;
         var rises = EmpiricalCdf.Of(swapped.Finish());
-        (times, cdf) = ([.. rises.Select(rise => Math.Min(rise.To, end))], [.. rises.Select(rise => rise.After)]);
+        times = [.. rises.Select(rise => Math.Min(rise.To, end))];
+        cdf = [.. rises.Select(rise => rise.After)];
     }
 
     public bool FromRight { get; }

@@ -25,7 +25,8 @@ internal sealed class DrawnUnits(Scheme scheme) : TestUnits(scheme)
     public void Run(Sampler sampler, RandomStream random)
     {
         Begin(random);
-        (logTail, used) = (0, logUniforms.Length * Lanes.Width);
+        logTail = 0;
+        used = logUniforms.Length * Lanes.Width;
         Scheme.Run(this);
         sampler.Invert(Times, fromAbove: !Scheme.FromTheRight);
         foreach (var time in Scheme.IsLifeTest && Failures > 0 ? Times[^1..] : Times)
@@ -37,22 +38,30 @@ internal sealed class DrawnUnits(Scheme scheme) : TestUnits(scheme)
     public override int Advance(int most, int deadline)
     {
         var limit = deadline == Never ? double.NegativeInfinity : logTailAt[deadline];
-        var (before, last) = (Failures, Failures + Math.Min(most, Survivors));
+        var before = Failures;
+        var last = Failures + Math.Min(most, Survivors);
         while (Failures < last)
         {
             var gaps = Gaps(last - Failures);
             var room = Reserve(gaps.Length);
-            var (tail, atRisk, size, count) = (logTail, (double)Survivors, (double)Scheme.GroupSize, 0);
+            var tail = logTail;
+            var atRisk = (double)Survivors;
+            var size = (double)Scheme.GroupSize;
+            var count = 0;
             for (; count < gaps.Length && (tail += gaps[count] / (size * atRisk--)) >= limit; count++)
             {
                 room[count] = tail;
             }
 
-            (Failures, Survivors, used, logTail) = (Failures + count, Survivors - count, used + count, tail);
+            Failures += count;
+            Survivors -= count;
+            used += count;
+            logTail = tail;
             if (count < gaps.Length)
             {
                 // Those that outlast the deadline start afresh from it.
-                (logTail, used) = (limit, used + 1);
+                logTail = limit;
+                used++;
                 break;
             }
         }
@@ -80,11 +89,8 @@ internal sealed class DrawnUnits(Scheme scheme) : TestUnits(scheme)
         {
             if (Failures >= LifeTest.MostFailures)
             {
-                throw new InferenceException(
-                    Invariant(
-                        $"one simulated test has more than {LifeTest.MostFailures:N0} failures, which is the limit"
-                    )
-                );
+                var limit = Invariant($"{LifeTest.MostFailures:N0} failures");
+                throw new InferenceException($"one simulated test has more than {limit}, which is the limit");
             }
 
             Random.NextLogUniforms(logUniforms);

@@ -46,7 +46,8 @@ internal sealed record HybridScheme : Scheme
         int[] inOrder = [.. deciding];
         Array.Sort(inOrder);
         stages = Array.ConvertAll(inOrder, Stage);
-        (End, this.until) = (end, IndexOf(until));
+        End = end;
+        this.until = IndexOf(until);
     }
 
     public EndRule End { get; }

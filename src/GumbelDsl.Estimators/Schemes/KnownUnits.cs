@@ -34,7 +34,8 @@ internal sealed class KnownUnits(Scheme scheme) : TestUnits(scheme)
 
         for (var unit = 0; unit < queue.Length; unit++)
         {
-            (queue[unit], gone[unit]) = (unit, Units[unit].Limit < Lifetimes[unit]);
+            queue[unit] = unit;
+            gone[unit] = Units[unit].Limit < Lifetimes[unit];
             if (gone[unit])
             {
                 Exits.Add(new(0, Units[unit].Limit, 1, Units[unit].Level));
@@ -43,7 +44,8 @@ internal sealed class KnownUnits(Scheme scheme) : TestUnits(scheme)
         }
 
         Shuffle(queue, random);
-        (nextToFail, nextToLeave) = (0, 0);
+        nextToFail = 0;
+        nextToLeave = 0;
         Scheme.Run(this);
     }
 
@@ -68,7 +70,8 @@ internal sealed class KnownUnits(Scheme scheme) : TestUnits(scheme)
                     break;
                 }
 
-                (gone[nextToFail], failed[Failures]) = (true, Units[nextToFail]);
+                gone[nextToFail] = true;
+                failed[Failures] = Units[nextToFail];
                 Fail(Lifetimes[nextToFail]);
             }
         }
@@ -91,7 +94,8 @@ internal sealed class KnownUnits(Scheme scheme) : TestUnits(scheme)
                 continue;
             }
 
-            (gone[unit], count) = (true, count - 1);
+            gone[unit] = true;
+            count--;
 
             // Few levels are the rule, and for those the rows are merged.
             var same = Exits.Count - 1;

@@ -8,7 +8,7 @@ namespace GumbelDsl.Estimators.Schemes;
 
 /// <summary>
 /// Simulates eight tests of the hybrid family at once, one a lane. From the same streams each is, bit for bit, what a
-/// <see cref="LifeTest"/> gives. One instance serves one thread.
+/// <see cref="LifeTest"/> gives.
 /// </summary>
 internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
 {
@@ -42,25 +42,16 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
     public Lanes Largest { get; private set; }
 
     /// <returns>Null unless it is one test of like units without marks, seen from the smallest value up.</returns>
-    public static LaneLifeTest? For(Family family, RowLayout layout, Arm[] arms) =>
-        layout.Width == 0
-        && arms
-            is [
-                {
-                    Scheme: HybridScheme
-                    {
-                        FromTheRight: false,
-                        GroupSize: 1,
-                        Unseen: 0,
-                        IsCounted: false,
-                        Units: <= MostUnits
-                    } scheme
-                } arm,
-            ]
-        && !LifeTest.GeneratesEveryUnit(arm)
-        && arm.Conditions.Names.Length == 0
-            ? new(family, scheme)
-            : null;
+    public static LaneLifeTest? For(Family family, RowLayout layout, Arm[] arms)
+    {
+        if (layout.Width > 0 || arms is not [{ Scheme: HybridScheme scheme, Conditions.Names: [] } arm])
+        {
+            return null;
+        }
+
+        var isPlain = scheme is { FromTheRight: false, GroupSize: 1, Unseen: 0, IsCounted: false, Units: <= MostUnits };
+        return isPlain && !LifeTest.GeneratesEveryUnit(arm) ? new(family, scheme) : null;
+    }
 
     public void SetParameters(ReadOnlySpan<double> parameters)
     {
@@ -94,15 +85,18 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
     private void Run<T>()
         where T : struct, ILanes<T>
     {
-        T tail = 0.0,
-            atRisk = scheme.Units,
-            isRunning = 1.0,
-            seen = 0.0;
-        var (row, drawn, exit, until) = (0, 0, 0, logTailAt[scheme.Until + 1]);
+        T tail = 0.0;
+        T atRisk = scheme.Units;
+        T isRunning = 1.0;
+        T seen = 0.0;
+        var row = 0;
+        var drawn = 0;
+        var exit = 0;
+        var until = logTailAt[scheme.Until + 1];
         var stages = scheme.Stages;
-        Span<Lanes> gaps = this.gaps.Span,
-            tails = this.tails.Span,
-            weights = this.weights.Span;
+        var gaps = this.gaps.Span;
+        var tails = this.tails.Span;
+        var weights = this.weights.Span;
         for (var i = 0; i < stages.Length; i++)
         {
             var (_, removal, deadline) = stages[i];
@@ -111,10 +105,12 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
             {
                 var removed = T.Select(tail < until, 0.0, LaneMath.Min(atRisk, (T)removal));
                 var count = At<T>(leaving, exit) = T.Select(tail < limit, atRisk, removed) * isRunning;
-                (exits[exit++], atRisk) = ((row - 1, TestUnits.Never), atRisk - count);
+                exits[exit++] = (row - 1, TestUnits.Never);
+                atRisk -= count;
             }
 
-            var (survivors, last) = (atRisk * isRunning, i + 1 < stages.Length ? stages[i + 1].Failure : scheme.Units);
+            var survivors = atRisk * isRunning;
+            var last = i + 1 < stages.Length ? stages[i + 1].Failure : scheme.Units;
             while (row < last && deadline != HybridScheme.Ended)
             {
                 if (row == drawn)
@@ -128,17 +124,25 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
                 }
 
                 // No call interrupts this loop, so that its values stay in registers.
-                (T time, T left, T runs, T failed) = (tail, atRisk, isRunning, 0.0);
+                T time = tail;
+                T left = atRisk;
+                T runs = isRunning;
+                T failed = 0.0;
                 for (var end = Math.Min(last, drawn); row < end; row++)
                 {
                     time += At<T>(gaps, row) / left;
                     runs &= (time >= limit) & (left > 0.0);
-                    (At<T>(tails, row), At<T>(weights, row)) = (T.Select(runs > 0.0, time, -1.0), runs);
-                    (left, failed) = (left - 1.0, failed + runs);
+                    At<T>(tails, row) = T.Select(runs > 0.0, time, -1.0);
+                    At<T>(weights, row) = runs;
+                    left -= 1.0;
+                    failed += runs;
                 }
 
-                (tail, atRisk, isRunning) = (time, left, runs);
-                (survivors, seen) = (survivors - failed, seen + failed);
+                tail = time;
+                atRisk = left;
+                isRunning = runs;
+                survivors -= failed;
+                seen += failed;
             }
 
             if (deadline >= 0)
@@ -153,7 +157,9 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
             }
         }
 
-        (rows, exitCount, Observed) = (row, exit, Unsafe.BitCast<T, Lanes>(seen));
+        rows = row;
+        exitCount = exit;
+        Observed = Unsafe.BitCast<T, Lanes>(seen);
     }
 
     /// <returns>How many more were drawn.</returns>
@@ -190,22 +196,30 @@ internal sealed class LaneLifeTest(Family family, HybridScheme scheme)
         var paired = PairsWithdrawals ? failures.Column(1) : default;
         paired.Clear();
         withdrawn.Resize(exitCount);
-        Span<Lanes> times = withdrawn.Column(0),
-            counts = withdrawn.Weights,
-            failed = failures.Column(0);
+        var times = withdrawn.Column(0);
+        var counts = withdrawn.Weights;
+        var failed = failures.Column(0);
         var written = 0;
         for (var i = 0; i < exitCount; i++)
         {
-            var ((row, time), leaves) = (exits[i], leaving[i] > 0.0);
+            var (row, time) = exits[i];
+            var leaves = leaving[i] > 0.0;
             if (time < 0 && row < paired.Length)
             {
                 paired[row] = leaves & leaving[i];
             }
             else if (leaves.Any)
             {
-                (times[written], counts[written]) = (time < 0 ? failed[row] : scheme.Times[time], leaves & leaving[i]);
-                Smallest = time < 0 ? Smallest : Lanes.Select(leaves, LaneMath.Min(Smallest, times[written]), Smallest);
-                Largest = time < 0 ? Largest : Lanes.Select(leaves, times[written], Largest);
+                times[written] = time < 0 ? failed[row] : scheme.Times[time];
+                counts[written] = leaves & leaving[i];
+                if (time >= 0)
+                {
+                    Smallest = Lanes.Select(leaves, LaneMath.Min(Smallest, times[written]), Smallest);
+                }
+                if (time >= 0)
+                {
+                    Largest = Lanes.Select(leaves, times[written], Largest);
+                }
                 written++;
             }
         }

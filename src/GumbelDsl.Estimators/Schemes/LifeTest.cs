@@ -5,7 +5,7 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>Simulates one test under its scheme, without allocating. One instance serves one thread.</summary>
+/// <summary>Simulates one test under its scheme, without allocating.</summary>
 internal sealed class LifeTest
 {
     public const int MostFailures = 20_000_000;
@@ -22,20 +22,16 @@ internal sealed class LifeTest
     private readonly Sampler? censoring;
     private readonly double[] limits = [];
 
-    /// <param name="family">What the lifetimes come from.</param>
     /// <param name="arm">The scheme and the units' conditions.</param>
     /// <param name="layout">The marks of the rows to write.</param>
     /// <param name="reused">Whether the parameters stay for many samples.</param>
     public LifeTest(Family family, Arm arm, RowLayout layout, bool reused)
     {
-        (scheme, levels) = (arm.Scheme!, arm.Conditions);
+        scheme = arm.Scheme!;
+        levels = arm.Conditions;
         var isFew = levels.Count <= MostSamplers;
-        lifetimes =
-        [
-            .. Enumerable
-                .Range(0, isFew ? levels.Count : 1)
-                .Select(_ => new Lifetimes(family, levels.Names, reused && isFew)),
-        ];
+        var count = isFew ? levels.Count : 1;
+        lifetimes = [.. Enumerable.Range(0, count).Select(_ => new Lifetimes(family, levels.Names, reused && isFew))];
         units = GeneratesEveryUnit(arm) ? new KnownUnits(scheme) : new DrawnUnits(scheme);
         var masked = arm.MaskedShare;
         rows = new(units, layout, levels)
@@ -44,7 +40,8 @@ internal sealed class LifeTest
         };
         if (scheme.CensoredBy is { } by)
         {
-            (censoring, limits) = (new(by.Family, reused: true), new double[scheme.Units]);
+            censoring = new(by.Family, reused: true);
+            limits = new double[scheme.Units];
             censoring.SetParameters([.. by.Arguments.Select(argument => argument.Value)]);
         }
     }

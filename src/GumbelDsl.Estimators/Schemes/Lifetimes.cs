@@ -5,10 +5,7 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>
-/// Draws lifetimes and their causes from a family under given conditions. One instance serves one thread.
-/// </summary>
-/// <param name="family">The family.</param>
+/// <summary>Draws lifetimes and their causes from a family under given conditions.</summary>
 /// <param name="names">The conditions that will be given, in their order.</param>
 /// <param name="reused">Whether the parameters and conditions stay for many samples.</param>
 internal sealed class Lifetimes(Family family, string[] names, bool reused)
@@ -36,11 +33,8 @@ internal sealed class Lifetimes(Family family, string[] names, bool reused)
     }
 
     /// <summary>Draws lifetimes, given that they lie between an entry and a cutoff.</summary>
-    /// <param name="conditions">Of these units.</param>
     /// <param name="range">Infinite where there is no limit.</param>
     /// <param name="groupSize">Each lifetime is the shortest of so many.</param>
-    /// <param name="random">The stream.</param>
-    /// <param name="values">Where they go.</param>
     public void Draw(
         ReadOnlySpan<double> conditions,
         Bounds range,
@@ -75,7 +69,8 @@ internal sealed class Lifetimes(Family family, string[] names, bool reused)
         current.CopyTo(inputs[1..]);
         Span<double> shares = stackalloc double[family.Causes];
         (causes ??= CompileShares()).Evaluate(inputs, shares);
-        var (cause, rest) = (1, random.NextDouble());
+        var cause = 1;
+        var rest = random.NextDouble();
         while (cause < shares.Length && (rest -= shares[cause - 1]) > 0)
         {
             cause++;
@@ -86,7 +81,8 @@ internal sealed class Lifetimes(Family family, string[] names, bool reused)
 
     private ScalarProgram CompileShares()
     {
-        var (x, p) = (family.X, family.Variables);
+        var x = family.X;
+        var p = family.Variables;
         var densities = Enumerable
             .Range(1, family.Causes)
             .Select(cause => family.LogCauseDensity(cause, x, p))

@@ -91,9 +91,6 @@ internal static class NamedSchemes
         $"[{string.Join(", ", items.Select(item => Invariant($"{item}")))}]";
 
     /// <summary>A scheme whose removals account for all n units. The last removal is never made as such.</summary>
-    /// <param name="name">As a study calls it.</param>
-    /// <param name="n">The units.</param>
-    /// <param name="removals">One for each planned failure.</param>
     /// <param name="more">The other arguments, for the description.</param>
     /// <param name="end">Given the last planned failure.</param>
     /// <param name="until">From when nobody is removed.</param>

@@ -2,20 +2,16 @@ using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Schemes;
 
 /// <summary>
 /// Draws samples from a fitted model, censored as the data were. Rows without a scheme do not say how they would have
-/// been censored had they turned out otherwise, so that is inferred from their pattern, level by level. One instance
-/// serves one thread.
+/// been censored had they turned out otherwise, so that is inferred from their pattern, level by level.
 /// </summary>
 internal sealed class NullSamples
 {
-    private const string UnknownInspections =
-        "the rows mix kinds of censoring in a way that does not show "
-        + "when units were inspected, so the test cannot be simulated";
-
     private readonly RowLayout layout;
     private readonly Lifetimes lifetimes;
     private readonly double masked;
@@ -25,13 +21,15 @@ internal sealed class NullSamples
 
     public NullSamples(Arm arm, Family family)
     {
-        (layout, masked, marks) = (arm.Data!.Layout, arm.MaskedShare, arm.Data.Layout.Blank);
+        layout = arm.Data!.Layout;
+        masked = arm.MaskedShare;
+        marks = arm.Data.Layout.Blank;
         lifetimes = new(family, layout.Conditions, reused: arm.Conditions.Count == 1);
         strata = [.. arm.Strata.Select(Pattern)];
     }
 
     /// <summary>Why no such samples can be drawn, or null.</summary>
-    public static string? Obstacle(Arm arm)
+    public static Reason? Obstacle(Arm arm)
     {
         bool ShowsInspections(Sample data) =>
             data.Layout is { HasCause: false, IsTruncated: false }
@@ -39,11 +37,13 @@ internal sealed class NullSamples
         return arm switch
         {
             { Scheme: not null } => null,
-            { Data.Layout.HasWeight: true } => "weighted rows are not a sample that could be simulated",
+            { Data.Layout.HasWeight: true } => Why.WeightedRows,
             _ when arm.Strata.TrueForAll(data => !EmpiricalCdf.NeedsTurnbull(data) || ShowsInspections(data)) => null,
-            _ => UnknownInspections,
+            _ => Why.UnknownInspections,
         };
     }
+
+    public static Reason? Obstacle(Arm[] arms) => arms.Select(Obstacle).FirstOrDefault(reason => reason is not null);
 
     public void SetParameters(ReadOnlySpan<double> parameters) => lifetimes.SetParameters(parameters);
 
@@ -129,14 +129,18 @@ internal sealed class NullSamples
     private void Regroup(double units, double[] edges, double[] conditions, RandomStream random, Sample sample)
     {
         var sampler = lifetimes.At(conditions);
-        var (remaining, lower, logSurvival) = (units, double.NegativeInfinity, 0.0);
+        var remaining = units;
+        var lower = double.NegativeInfinity;
+        var logSurvival = 0.0;
         foreach (var upper in edges)
         {
             var next = sampler.LogSurvival(upper);
             var failed =
                 remaining == 0 ? 0 : UnitResampling.Binomial(random, remaining, -ScalarMath.Expm1(next - logSurvival));
             sample.Add(lower, upper, failed, conditions);
-            (remaining, lower, logSurvival) = (remaining - failed, upper, next);
+            remaining -= failed;
+            lower = upper;
+            logSurvival = next;
         }
 
         sample.Right.Add(lower, lower, remaining, conditions);
@@ -148,7 +152,8 @@ internal sealed class NullSamples
         {
             for (var row = 0; row < set.Count; row++)
             {
-                var (time, units) = (set.Values[row], set.Weights[row]);
+                var time = set.Values[row];
+                var units = set.Weights[row];
                 var chance = -ScalarMath.Expm1(lifetimes.At(set.Marks(row)).LogSurvival(time));
                 var failed = UnitResampling.Binomial(random, units, chance);
                 sample.Left.Add(time, time, failed, set.Marks(row));

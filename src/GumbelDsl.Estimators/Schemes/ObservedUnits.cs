@@ -3,8 +3,6 @@ namespace GumbelDsl.Estimators.Schemes;
 /// <summary>
 /// The failures that a real test saw, from which its scheme works out what became of the other units.
 /// </summary>
-/// <param name="scheme">The scheme.</param>
-/// <param name="values">The failures, in any order.</param>
 /// <param name="causes">One for each value, or none.</param>
 /// <param name="hasLevels">
 /// Whether each unit has its own level: the failures as given, then the others as they left.

@@ -8,7 +8,6 @@ namespace GumbelDsl.Estimators.Schemes;
 internal sealed record RealTest(Sample Sample, TestUnits Log)
 {
     /// <summary>From the failures that a test saw.</summary>
-    /// <param name="scheme">The scheme.</param>
     /// <param name="failures">In any order.</param>
     /// <param name="causes">One for each failure, or none.</param>
     /// <param name="conditions">
@@ -31,7 +30,9 @@ internal sealed record RealTest(Sample Sample, TestUnits Log)
     public static RealTest Censor(Scheme scheme, Sample complete, long seed)
     {
         RequireFitting(scheme, complete);
-        var (layout, exact, levels) = (complete.Layout, complete.Exact, new Levels());
+        var layout = complete.Layout;
+        var exact = complete.Exact;
+        var levels = new Levels();
         var all = new List<(double Lifetime, Unit Unit)>();
         for (var row = 0; row < exact.Count; row++)
         {
@@ -52,7 +53,8 @@ internal sealed record RealTest(Sample Sample, TestUnits Log)
             var limit = scheme.CensoredBy is { } by
                 ? by.Family.QuantileAt(random.NextDouble(), by.Arguments).Value
                 : double.PositiveInfinity;
-            (units.Lifetimes[i], units.Units[i]) = (lifetime, unit with { Limit = limit });
+            units.Lifetimes[i] = lifetime;
+            units.Units[i] = unit with { Limit = limit };
         }
 
         units.Run(random);
@@ -62,7 +64,8 @@ internal sealed record RealTest(Sample Sample, TestUnits Log)
     /// <summary>One simulated test.</summary>
     public static RealTest Simulate(Family truth, double[] parameters, Arm arm, RowLayout layout, long seed)
     {
-        var (test, sample) = (new LifeTest(truth, arm, layout, reused: false), new Sample(layout));
+        var test = new LifeTest(truth, arm, layout, reused: false);
+        var sample = new Sample(layout);
         test.SetParameters(parameters);
         return test.Run(new(StreamKey.FromSeed(seed).With("data")), sample)
             ? new(sample.Finish(), test.Log)
@@ -84,7 +87,8 @@ internal sealed record RealTest(Sample Sample, TestUnits Log)
 
     private static void RequireFitting(Scheme scheme, Sample complete)
     {
-        var (censored, needed) = (complete.Units - complete.Exact.Units, (long)scheme.Units * scheme.GroupSize);
+        var censored = complete.Units - complete.Exact.Units;
+        var needed = (long)scheme.Units * scheme.GroupSize;
         var groups = scheme.GroupSize > 1 ? Invariant($" groups of {scheme.GroupSize}") : "";
         var objection = (scheme, complete) switch
         {

@@ -13,14 +13,10 @@ internal sealed class Resampler
     private readonly NullSamples?[] patterns;
     private readonly Arm[] arms;
 
-    /// <param name="family">The model's family.</param>
-    /// <param name="layout">The model's layout.</param>
-    /// <param name="arms">The tests.</param>
     /// <param name="mustSimulate">Whether even rows without a scheme must come from the model.</param>
     public Resampler(Family family, RowLayout layout, Arm[] arms, bool mustSimulate)
     {
         this.arms = arms;
-        Sample = Sample.Empty(layout, arms.Length);
         tests = Array.ConvertAll(arms, arm =>
             arm.Scheme is null ? null : new LifeTest(family, arm, layout, reused: true)
         );
@@ -28,9 +24,6 @@ internal sealed class Resampler
             arm.Scheme is null && (mustSimulate || !ResamplesUnits(arm)) ? new NullSamples(arm, family) : null
         );
     }
-
-    /// <summary>The latest resample.</summary>
-    public Sample Sample { get; }
 
     /// <summary>
     /// Whether a bootstrap draws the units themselves. That would not hold the conditions fixed, if they vary.
@@ -47,10 +40,9 @@ internal sealed class Resampler
         }
     }
 
+    /// <param name="inOrder">Whether the failures must ascend, as they do anyway under a scheme.</param>
     /// <returns>False if a test would never end.</returns>
-    public bool Draw(RandomStream random) => Draw(random, Sample);
-
-    public bool Draw(RandomStream random, Sample into)
+    public bool Draw(RandomStream random, Sample into, bool inOrder = false)
     {
         for (var i = 0; i < arms.Length; i++)
         {
@@ -68,6 +60,11 @@ internal sealed class Resampler
                 {
                     UnitResampling.Draw(stratum, random, part);
                 }
+            }
+
+            if (inOrder && tests[i] is null)
+            {
+                part.Exact.Sort();
             }
         }
 

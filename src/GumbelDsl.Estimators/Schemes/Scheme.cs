@@ -25,7 +25,9 @@ internal abstract record Scheme
             throw new InferenceException("the time must be a number");
         }
 
-        (Description, Units, PlannedFailures) = (description, units, plannedFailures);
+        Description = description;
+        Units = units;
+        PlannedFailures = plannedFailures;
         var finite = Array.FindAll(times, double.IsFinite);
         Times = finite.Length > 1 ? [.. finite.Distinct()] : finite;
     }
@@ -123,13 +125,9 @@ internal abstract record Scheme
             ),
             _ => null,
         };
-        return objection is null
-            ? this with
-            {
-                GroupSize = GroupSize * size,
-                Description = Invariant($"first_failure({Description}, size = {size})"),
-            }
-            : throw new InferenceException($"first_failure needs {objection}");
+        var description = Invariant($"first_failure({Description}, size = {size})");
+        var grouped = this with { GroupSize = GroupSize * size, Description = description };
+        return objection is null ? grouped : throw new InferenceException($"first_failure needs {objection}");
     }
 
     /// <summary>The same test, with its first failures missed.</summary>
@@ -144,18 +142,17 @@ internal abstract record Scheme
                 + Invariant($"and the first of those is failure {own.FirstDecision}"),
             _ => null,
         };
-        return objection is null
-            ? this with
-            {
-                Unseen = count,
-                Description = Invariant($"unseen_first({Description}, count = {count})"),
-            }
-            : throw new InferenceException(
-                $"unseen_first needs {objection}",
-                this is HybridScheme
-                    ? "the scheme counts the unseen failures too, so its removals start with a 0 for each"
-                    : null
-            );
+        if (objection is not null)
+        {
+            const string Hint = "the scheme counts the unseen failures too, so its removals start with a 0 for each";
+            throw new InferenceException($"unseen_first needs {objection}", this is HybridScheme ? Hint : null);
+        }
+
+        return this with
+        {
+            Unseen = count,
+            Description = Invariant($"unseen_first({Description}, count = {count})"),
+        };
     }
 
     /// <summary>The failure for which a test that has seen so many must wait, if it has no time limit then.</summary>

@@ -58,11 +58,8 @@ internal static class TestCourse
                 ),
                 _ => null,
             };
-        var relations = ((log.Scheme as HybridScheme)?.End.Leaves ?? [])
-            .Select(Relation)
-            .OfType<string>()
-            .Distinct()
-            .ToList();
+        var leaves = (log.Scheme as HybridScheme)?.End.Leaves ?? [];
+        var relations = leaves.Select(Relation).OfType<string>().Distinct().ToList();
         var when = isAtFailure ? Invariant($"at failure {log.Failures}") : Invariant($"at time {end:G6}");
         return relations.Count == 0 ? when : $"{when}, {string.Join(" and ", relations.Take(MostListed))}";
     }

@@ -3,10 +3,7 @@ using GumbelDsl.Estimators.Data;
 
 namespace GumbelDsl.Estimators.Schemes;
 
-/// <summary>Turns the log of a test into rows. One instance serves one thread.</summary>
-/// <param name="units">Where the log is.</param>
-/// <param name="layout">The marks to write.</param>
-/// <param name="levels">The conditions of each level.</param>
+/// <summary>Turns the log of a test into rows.</summary>
 internal sealed class TestRows(TestUnits units, RowLayout layout, ConditionTable levels)
 {
     private readonly Scheme scheme = units.Scheme;

@@ -5,13 +5,10 @@ namespace GumbelDsl.Estimators.Schemes;
 /// <summary>Some units that left a test together without failing.</summary>
 /// <param name="Failures">How many failures had been seen.</param>
 /// <param name="Time">When; NaN at the last of those failures.</param>
-/// <param name="Count">How many.</param>
 /// <param name="Level">The number of their conditions.</param>
 internal readonly record struct Exit(int Failures, double Time, int Count, int Level = 0);
 
-/// <summary>
-/// The units on which a scheme is run, with a log of what became of them. One instance serves one thread.
-/// </summary>
+/// <summary>The units on which a scheme is run, with a log of what became of them.</summary>
 internal abstract class TestUnits(Scheme scheme)
 {
     /// <summary>In place of a position in <see cref="Scheme.Times"/>, no time limit.</summary>
@@ -66,7 +63,10 @@ internal abstract class TestUnits(Scheme scheme)
 
     protected void Begin(RandomStream random)
     {
-        (Random, Failures, Survivors, IsStalled) = (random, 0, scheme.Units, false);
+        Random = random;
+        Failures = 0;
+        Survivors = scheme.Units;
+        IsStalled = false;
         Exits.Clear();
     }
 
@@ -76,7 +76,8 @@ internal abstract class TestUnits(Scheme scheme)
     protected void Fail(double time)
     {
         Reserve(1)[0] = time;
-        (Failures, Survivors) = (Failures + 1, Survivors - 1);
+        Failures++;
+        Survivors--;
     }
 
     protected bool IsBy(double value, int deadline) =>

@@ -1,12 +1,11 @@
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Simulation;
 
 /// <summary>
-/// What each replication of a block gave, as lists that are summed when the block ends. NaN is no result. One instance
-/// serves one thread.
+/// What each replication of a block gave, as lists that are summed when the block ends. NaN is no result.
 /// </summary>
 internal sealed class BlockLog(Analysis analysis)
 {
@@ -39,11 +38,10 @@ internal sealed class BlockLog(Analysis analysis)
 
     public void Clear() => cells.AsSpan().Fill(double.NaN);
 
-    public void Record(int slot, int replication, in Finding finding, bool isInterval)
+    public void Record(int slot, int replication, in Finding finding)
     {
-        (First(slot)[replication], Second(slot)[replication]) = isInterval
-            ? (finding.Lower, finding.Upper)
-            : (finding.Value, finding.StandardError);
+        First(slot)[replication] = finding.First;
+        Second(slot)[replication] = finding.Second;
         LostResamples(slot)[replication] = finding.LostResamples;
     }
 
@@ -51,7 +49,7 @@ internal sealed class BlockLog(Analysis analysis)
     {
         Moments.Compute(Durations, tally.Duration);
         Moments.Compute(Observed, tally.Observed);
-        for (var i = 0; i < Information.MeasureNames.Count; i++)
+        for (var i = 0; i < Information.Measures.Length; i++)
         {
             foreach (ref var group in Lanes.Of(OfMaxima(i)))
             {
@@ -73,7 +71,7 @@ internal sealed class BlockLog(Analysis analysis)
 
         for (var slot = 0; slot < tally.Slots; slot++)
         {
-            if (analysis.Methods[slot / targets].IsInterval)
+            if (analysis.Methods[slot / targets].Yields.Kind == YieldKind.Interval)
             {
                 DescribeIntervals(slot);
             }
@@ -100,9 +98,9 @@ internal sealed class BlockLog(Analysis analysis)
 
     private void DescribeEstimates(int slot)
     {
-        Span<Lanes> values = Lanes.Of(First(slot)),
-            errors = Lanes.Of(Second(slot)),
-            truths = Lanes.Of(Truth(slot % targets));
+        var values = Lanes.Of(First(slot));
+        var errors = Lanes.Of(Second(slot));
+        var truths = Lanes.Of(Truth(slot % targets));
         for (var i = 0; i < values.Length; i++)
         {
             var miss = IfFinite(values[i] - truths[i]);
@@ -116,10 +114,10 @@ internal sealed class BlockLog(Analysis analysis)
 
     private void DescribeGaps(int method, int other, int target)
     {
-        Span<Lanes> own = Lanes.Of(First((method * targets) + target)),
-            others = Lanes.Of(First((other * targets) + target));
-        Span<Lanes> truths = Lanes.Of(Truth(target)),
-            gaps = Series(0);
+        var own = Lanes.Of(First((method * targets) + target));
+        var others = Lanes.Of(First((other * targets) + target));
+        var truths = Lanes.Of(Truth(target));
+        var gaps = Series(0);
         for (var i = 0; i < gaps.Length; i++)
         {
             gaps[i] = IfFinite((own[i] - others[i]) * (own[i] - truths[i] + (others[i] - truths[i])));
@@ -128,18 +126,17 @@ internal sealed class BlockLog(Analysis analysis)
 
     private void DescribeIntervals(int slot)
     {
-        Span<Lanes> lowers = Lanes.Of(First(slot)),
-            uppers = Lanes.Of(Second(slot)),
-            truths = Lanes.Of(Truth(slot % targets));
+        var lowers = Lanes.Of(First(slot));
+        var uppers = Lanes.Of(Second(slot));
+        var truths = Lanes.Of(Truth(slot % targets));
         for (var i = 0; i < lowers.Length; i++)
         {
-            var (lower, upper, truth) = (lowers[i], uppers[i], truths[i]);
+            var lower = lowers[i];
+            var upper = uppers[i];
+            var truth = truths[i];
             var covers = (lower <= truth) & (truth <= upper) & 1.0;
-            Series((int)IntervalSeries.Covered)[i] = Lanes.Select(
-                Lanes.IsFinite(truth) & (lower <= upper),
-                covers,
-                double.NaN
-            );
+            var isKnown = Lanes.IsFinite(truth) & (lower <= upper);
+            Series((int)IntervalSeries.Covered)[i] = Lanes.Select(isKnown, covers, double.NaN);
             Series((int)IntervalSeries.Length)[i] = IfFinite(upper - lower);
             Series((int)IntervalSeries.Lower)[i] = IfFinite(lower);
             Series((int)IntervalSeries.Upper)[i] = IfFinite(upper);

@@ -1,11 +1,11 @@
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
-using GumbelDsl.Estimators.PointEstimates;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Simulation;
 
-/// <summary>Runs blocks of one design's replications without allocating. One instance serves one thread.</summary>
+/// <summary>Runs blocks of one design's replications without allocating.</summary>
 internal sealed class BlockWorker
 {
     private readonly Workspace workspace;
@@ -19,10 +19,13 @@ internal sealed class BlockWorker
     public BlockWorker(Design design, CancellationToken cancellation)
     {
         var analysis = design.Analysis;
-        (Design, source, log) = (design, new(design), new(analysis));
-        information = analysis.Methods.Any(method => method is MaximumLikelihood) ? new(analysis.Model) : null;
+        Design = design;
+        source = new(design);
+        log = new(analysis);
+        information = analysis.Methods.Any(method => method.OfInformation.Length > 0) ? new(analysis.Model) : null;
         workspace = new(analysis, isSingleFit: false, cancellation);
-        (findings, answered) = (new Finding[analysis.Targets.Length], new uint[analysis.Methods.Length]);
+        findings = new Finding[analysis.Targets.Length];
+        answered = new uint[analysis.Methods.Length];
         foreach (var trial in workspace.Batch)
         {
             trial.Hint = design.HasHints ? new double[analysis.Model.Size] : [];
@@ -61,18 +64,18 @@ internal sealed class BlockWorker
         log.Summarise(tally);
     }
 
-    /// <param name="number">Of its first replication.</param>
     /// <param name="first">That replication's place in the block.</param>
-    /// <param name="tally">For the failures.</param>
     private void RunBatch(long number, int first, Tally tally)
     {
-        var (size, drawsLanes) = (workspace.BatchSize, lanes is { Draws: true });
+        var size = workspace.BatchSize;
+        var drawsLanes = lanes is { Draws: true };
         for (var lane = 0; lane < size && !drawsLanes; lane++)
         {
             Draw(lane, number + lane, first + lane);
         }
 
-        var (found, finished) = (0u, 0u);
+        var found = 0u;
+        var finished = 0u;
         if (lanes is not null)
         {
             var wanted = Lanes.Indices < size;
@@ -132,12 +135,12 @@ internal sealed class BlockWorker
                 var slot = (method * findings.Length) + target;
                 if (findings[target].Failure is { } reason)
                 {
-                    tally.CountFailure(slot, reason);
+                    tally.CountFailure(slot, reason.Text);
                 }
                 else
                 {
                     tally.PoorlyMixed[slot] += findings[target].IsPoorlyMixed ? 1 : 0;
-                    log.Record(slot, place, findings[target], methods[method].IsInterval);
+                    log.Record(slot, place, findings[target]);
                 }
             }
         }
@@ -152,19 +155,19 @@ internal sealed class BlockWorker
         catch (UserCodeException failure)
         {
             OnUserError?.Invoke(failure);
-            findings.AsSpan().Fill(Finding.Failed(failure.Reason));
+            findings.AsSpan().Fill(Finding.Failed(new(Why.Threw, failure.Reason)));
         }
     }
 
     private void RecordInformation(Trial trial, int place)
     {
-        if (information is null || !trial.HasRegularMaximum)
+        if (information is null || trial.Fitted is not { IsRegular: true } fit)
         {
             return;
         }
 
-        Span<double> measures = stackalloc double[Information.MeasureNames.Count];
-        information.Measure(trial.Fitter, measures);
+        Span<double> measures = stackalloc double[Information.Measures.Length];
+        information.Evaluate(fit, measures);
         for (var i = 0; i < measures.Length; i++)
         {
             log.OfMaxima(i)[place] = measures[i];

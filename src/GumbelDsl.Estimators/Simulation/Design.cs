@@ -16,7 +16,6 @@ internal sealed record Draw(string Name, Formula Variable, Family Family, Formul
 /// <param name="TrueParameters">Formulas in the draws; NaN for a condition that the units give.</param>
 /// <param name="TrueValues">Each target under the truth, or null where the truth has no such quantity.</param>
 /// <param name="Streams">The key from which each replication's random numbers descend.</param>
-/// <param name="Replications">How many samples to draw.</param>
 internal sealed record Design(
     Analysis Analysis,
     Draw[] Draws,

@@ -3,13 +3,11 @@ using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
-using GumbelDsl.Estimators.PointEstimates;
 
 namespace GumbelDsl.Estimators.Simulation;
 
 /// <summary>
-/// Applies, to eight replications at once, the methods that follow from the maximum of the likelihood. One instance
-/// serves one thread.
+/// Applies, to eight replications at once, the methods that follow from the maximum of the likelihood.
 /// </summary>
 internal sealed class LaneReplications
 {
@@ -24,7 +22,9 @@ internal sealed class LaneReplications
     {
         // Any other method needs each sample by itself, and so does a value that is drawn with it.
         var drawsAlone = Array.IndexOf(plan.Outputs, -1) >= 0 || design.Draws.Length > 0;
-        (this.design, this.plan, hints) = (design, plan, new Lanes[design.Analysis.Model.Size]);
+        this.design = design;
+        this.plan = plan;
+        hints = new Lanes[design.Analysis.Model.Size];
         path = SampleSource.PathTo(design.Arms[0]);
         fits = new(design.Analysis, drawsAlone ? null : design.Truth, plan.Reporting);
     }
@@ -37,7 +37,7 @@ internal sealed class LaneReplications
     {
         var analysis = design.Analysis;
         var plan =
-            design.HasHints && LaneFits.Suit(analysis) ? analysis.Shared("lanes", () => new Plan(analysis)) : null;
+            design.HasHints && LaneFits.Suit(analysis) ? analysis.Shared(typeof(Plan), () => new Plan(analysis)) : null;
         return plan is not null && Array.Exists(plan.Outputs, output => output >= 0) ? new(design, plan) : null;
     }
 
@@ -50,11 +50,11 @@ internal sealed class LaneReplications
 
     /// <param name="first">The number of the first replication.</param>
     /// <param name="wanted">The mask of those that are part of the block.</param>
-    /// <param name="log">Where their results go.</param>
     /// <returns>The mask of those that have a maximum.</returns>
     public Lanes DrawAndFit(long first, Lanes wanted, BlockLog log)
     {
-        var (test, group) = (fits.Test!, (int)(first % Design.BlockSize) / Lanes.Width);
+        var test = fits.Test!;
+        var group = (int)(first % Design.BlockSize) / Lanes.Width;
         test.Random.Restart(design.Streams, first, path);
         var found = fits.DrawAndFit(wanted);
         Lanes.Of(log.Durations)[group] = Lanes.Select(found, test.Largest, double.NaN);
@@ -82,11 +82,11 @@ internal sealed class LaneReplications
     /// <summary>Logs what the last fits gave.</summary>
     /// <param name="found">The mask of the lanes that have a maximum.</param>
     /// <param name="group">Which eight of the block's replications these are.</param>
-    /// <param name="log">Where the results go.</param>
     /// <param name="answered">For each method, the bits of the lanes that need nothing more.</param>
     public void Record(Lanes found, int group, BlockLog log, Span<uint> answered)
     {
-        var (fitter, targets) = (fits.Fitter, design.Analysis.Targets.Length);
+        var fitter = fits.Fitter;
+        var targets = design.Analysis.Targets.Length;
         for (var i = 0; i < plan.Measures; i++)
         {
             Lanes.Of(log.OfMaxima(i))[group] = Lanes.Select(found, fitter[i], double.NaN);
@@ -94,7 +94,8 @@ internal sealed class LaneReplications
 
         for (var method = 0; method < answered.Length; method++)
         {
-            var (output, isWhole) = (plan.Outputs[method], found);
+            var output = plan.Outputs[method];
+            var isWhole = found;
             for (var i = 0; i < 2 * targets && output >= 0; i++)
             {
                 isWhole &= Lanes.IsFinite(fitter[output + i]);
@@ -104,11 +105,8 @@ internal sealed class LaneReplications
             {
                 var slot = (method * targets) + target;
                 Lanes.Of(log.First(slot))[group] = Lanes.Select(isWhole, fitter[output + (2 * target)], double.NaN);
-                Lanes.Of(log.Second(slot))[group] = Lanes.Select(
-                    isWhole,
-                    fitter[output + (2 * target) + 1],
-                    double.NaN
-                );
+                var second = fitter[output + (2 * target) + 1];
+                Lanes.Of(log.Second(slot))[group] = Lanes.Select(isWhole, second, double.NaN);
             }
 
             answered[method] = output < 0 ? 0 : isWhole.Mask;
@@ -119,24 +117,18 @@ internal sealed class LaneReplications
     {
         public Plan(Analysis analysis)
         {
-            var lanes = LanePlan.Of(analysis.Model);
-            var targets = Array.ConvertAll(analysis.Targets, target => lanes.AtMaximum(target.Formula));
+            var lanes = LanePlan.Of(Coordinates.Of(analysis.Model));
             List<Formula> formulas =
             [
-                .. analysis.Methods.Any(method => method is MaximumLikelihood) ? lanes.InformationMeasures : [],
+                .. analysis.Methods.Any(method => method.OfInformation.Length > 0) ? lanes.InformationMeasures : [],
             ];
-            (Measures, Outputs) = (formulas.Count, new int[analysis.Methods.Length]);
+            Measures = formulas.Count;
+            Outputs = new int[analysis.Methods.Length];
             foreach (var (index, method) in analysis.Methods.Index())
             {
-                var pairs = targets
-                    .Select((own, target) => method.AtMaximum(analysis, target, own.Value, own.Error))
-                    .ToList();
-                Outputs[index] = pairs.Contains(null) ? -1 : formulas.Count;
-                formulas.AddRange(
-                    Outputs[index] < 0
-                        ? []
-                        : pairs.SelectMany(pair => (Formula[])[pair!.Value.First, pair.Value.Second])
-                );
+                var outputs = LaneFits.Outputs(analysis, method);
+                Outputs[index] = outputs is null ? -1 : formulas.Count;
+                formulas.AddRange(outputs ?? []);
             }
 
             Reporting = lanes.Reporting(formulas);

@@ -9,7 +9,7 @@ internal sealed class Pairing(Analysis analysis)
 
     /// <summary>The positions of the methods that give estimates.</summary>
     public int[] Estimators { get; } =
-    [.. Enumerable.Range(0, analysis.Methods.Length).Where(i => !analysis.Methods[i].IsInterval)];
+    [.. Enumerable.Range(0, analysis.Methods.Length).Where(i => analysis.Methods[i].Yields.Kind == YieldKind.Estimate)];
 
     /// <summary>Zero also where there would be too many to keep.</summary>
     public int Count
@@ -23,7 +23,6 @@ internal sealed class Pairing(Analysis analysis)
 
     /// <param name="later">Among the estimators.</param>
     /// <param name="earlier">Likewise; its squared error is the one subtracted.</param>
-    /// <param name="target">Which target.</param>
     public int Index(int later, int earlier, int target) =>
         (((later * (later - 1) / 2) + earlier) * analysis.Targets.Length) + target;
 }

@@ -1,41 +1,19 @@
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Simulation;
 
 /// <summary>
 /// Performance measures with their Monte Carlo standard errors, after Morris, White and Crowther (2019).
 /// </summary>
-/// <param name="tally">The sums.</param>
-/// <param name="slot">A method and a target.</param>
 /// <param name="truth">The true value, if it is the same in every replication.</param>
 internal sealed class Performance(Tally tally, int slot, double truth = double.NaN)
 {
-    private const string NoTruth = "the target has no finite true value under this truth";
+    // Either way, so that a true coverage at the level is called off once in a hundred runs.
+    private const double RareTail = 0.005;
 
-    private readonly List<Cause> causes = Causes(tally, slot);
-
-    public static IReadOnlyList<string> OfEstimates { get; } =
-    [
-        "mean",
-        "bias",
-        "abs_bias",
-        "relative_bias",
-        "rab",
-        "mae",
-        "variance",
-        "mse",
-        "rmse",
-        "skewness",
-        "kurtosis",
-        "model_se",
-        "failures",
-        "poorly_mixed",
-        .. Standings.MeasureNames,
-    ];
-
-    public static IReadOnlyList<string> OfIntervals { get; } =
-    ["coverage", "off_level", "length", "lower", "upper", "failures", "failed_resamples", "poorly_mixed"];
+    private readonly List<FailureCount> causes = Causes(tally, slot);
 
     /// <summary>Whether so many replications failed that the others say little about the method.</summary>
     public bool MostFailed => Failures > Successes;
@@ -45,69 +23,64 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
     private long Successes => tally.Replications - Failures;
 
     /// <summary>For a method that runs chains, how often they mixed badly; nothing if none was checked.</summary>
-    public IEnumerable<Measure> Mixing()
+    public IEnumerable<Measurement> Mixing()
     {
-        var (poor, examined) = (tally.PoorlyMixed[slot], tally.Replications - tally.Undiagnosed);
+        var poor = tally.PoorlyMixed[slot];
+        var examined = tally.Replications - tally.Undiagnosed;
         if (examined > 0)
         {
-            var note =
-                tally.Undiagnosed > 0 ? Invariant($"of the {examined} replications whose chains were checked") : null;
-            yield return new("poorly_mixed", poor, Math.Sqrt((double)poor * (examined - poor) / examined), note);
+            var note = tally.Undiagnosed > 0 ? new Reason(Why.SomeUnchecked, examined) : null;
+            yield return new(Measure.PoorlyMixed, poor, Math.Sqrt((double)poor * (examined - poor) / examined), note);
         }
     }
 
-    public IEnumerable<Measure> Measures(bool isInterval)
+    public IEnumerable<Measurement> Measures(YieldKind kind)
     {
-        var reasons = string.Join("; ", causes.Select(cause => Invariant($"{cause.Count} × {cause.Reason}")));
-        var caveat = (Failures, Successes) switch
+        var reasons = new Reason(Why.Failures, [.. causes]);
+        Reason? caveat = (Failures, Successes) switch
         {
             (0, _) => null,
-            (_, 0) => $"every replication failed: {reasons}",
-            _ => Invariant($"from the {Successes} of {tally.Replications} replications that gave a result; ")
-                + $"the others: {reasons}",
+            (_, 0) => new(Why.AllFailed, reasons),
+            _ => new(Why.SomeFailed, Successes, tally.Replications, reasons),
         };
-        var otherwise =
-            Successes < 2 ? "one result is too few" : "the estimates do not vary, or are too large for this measure";
-        foreach (var measure in isInterval ? ForInterval() : ForEstimate())
+        var otherwise = Successes < 2 ? Why.OneResult : Why.NoVariation;
+        foreach (var measure in kind == YieldKind.Interval ? ForInterval() : ForEstimate())
         {
             yield return (Successes, double.IsFinite(measure.Value)) switch
             {
-                (0, _) => new(measure.Name, double.NaN, Note: caveat),
+                (0, _) => Measurement.Missing(measure.Measure, caveat),
                 (_, true) => measure with { Note = caveat },
-                _ => new(measure.Name, double.NaN, Note: measure.Note ?? otherwise),
+                _ => Measurement.Missing(measure.Measure, measure.Note ?? otherwise),
             };
         }
 
-        yield return new(
-            "failures",
-            Failures,
-            Math.Sqrt((double)Failures * Successes / tally.Replications),
-            Failures == 0 ? null : reasons
-        );
+        var error = Math.Sqrt((double)Failures * Successes / tally.Replications);
+        yield return new(Measure.Failures, Failures, error, Failures == 0 ? null : reasons);
     }
 
     /// <summary>
     /// 1 if a true coverage at the level would be seen so far from it less than once in a hundred runs.
     /// </summary>
-    public Measure OffLevel(double level)
+    public Measurement OffLevel(double level)
     {
         var covered = tally[slot, (int)IntervalSeries.Covered];
-        var (count, hits) = (covered[0], Math.Round(covered[0] * covered[1]));
+        var count = covered[0];
+        var hits = Math.Round(covered[0] * covered[1]);
         if (count == 0 || count < Successes)
         {
-            return new("off_level", double.NaN, Note: "there is no coverage to judge");
+            return new(Measure.OffLevel, double.NaN, Note: Why.NoCoverage);
         }
 
         // The two binomial tails.
         var atLeast = hits == 0 ? 1 : BetaMath.Incomplete(level, hits, count - hits + 1);
         var atMost = hits == count ? 1 : BetaMath.Incomplete(1 - level, count - hits, hits + 1);
-        return new("off_level", Math.Min(atLeast, atMost) < 0.005 ? 1 : 0);
+        return new(Measure.OffLevel, Math.Min(atLeast, atMost) < RareTail ? 1 : 0);
     }
 
     /// <summary>The commonest first.</summary>
-    private static List<Cause> Causes(Tally tally, int slot)
+    private static List<FailureCount> Causes(Tally tally, int slot)
     {
-        var causes = new List<Cause>();
+        var causes = new List<FailureCount>();
         foreach (var ((own, reason), count) in tally.Failures)
         {
             if (own == slot)
@@ -122,31 +95,31 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         return causes;
     }
 
-    private IEnumerable<Measure> ForInterval()
+    private IEnumerable<Measurement> ForInterval()
     {
-        const string Unbounded = "some intervals are unbounded";
-        var coverage = Mean("coverage", (int)IntervalSeries.Covered, NoTruth);
+        var coverage = Mean(Measure.Coverage, (int)IntervalSeries.Covered, Why.NoTruth);
         yield return coverage with
         {
             MonteCarloError = Math.Sqrt(Math.Max(0, coverage.Value * (1 - coverage.Value)) / Successes),
         };
-        yield return Mean("length", (int)IntervalSeries.Length, Unbounded);
-        yield return Mean("lower", (int)IntervalSeries.Lower, Unbounded);
-        yield return Mean("upper", (int)IntervalSeries.Upper, Unbounded);
+        yield return Mean(Measure.Length, (int)IntervalSeries.Length, Why.SomeUnbounded);
+        yield return Mean(Measure.Lower, (int)IntervalSeries.Lower, Why.SomeUnbounded);
+        yield return Mean(Measure.Upper, (int)IntervalSeries.Upper, Why.SomeUnbounded);
         if (tally[slot, (int)IntervalSeries.LostResamples][0] > 0)
         {
-            yield return Mean("failed_resamples", (int)IntervalSeries.LostResamples, NoTruth);
+            yield return Mean(Measure.FailedResamples, (int)IntervalSeries.LostResamples, Why.NoTruth);
         }
     }
 
-    private IEnumerable<Measure> ForEstimate()
+    private IEnumerable<Measurement> ForEstimate()
     {
-        var mae = Mean("mae", (int)EstimateSeries.AbsoluteError, NoTruth);
-        var bias = mae.Note is null ? Mean("bias", (int)EstimateSeries.Error, NoTruth) : mae with { Name = "bias" };
-        var mse = Mean("mse", (int)EstimateSeries.SquaredError, NoTruth);
+        var mae = Mean(Measure.Mae, (int)EstimateSeries.AbsoluteError, Why.NoTruth);
+        var meanError = Mean(Measure.Bias, (int)EstimateSeries.Error, Why.NoTruth);
+        var bias = mae.Note is null ? meanError : mae with { Measure = Measure.Bias };
+        var mse = Mean(Measure.Mse, (int)EstimateSeries.SquaredError, Why.NoTruth);
         var sums = tally[slot, (int)EstimateSeries.Error].ToArray();
-        double n = sums[0],
-            variance = sums[2] / (n - 1);
+        var n = sums[0];
+        var variance = sums[2] / (n - 1);
         var m = new double[sums.Length];
         for (var order = 0; order < m.Length; order++)
         {
@@ -154,28 +127,28 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         }
         return
         [
-            Mean("mean", (int)EstimateSeries.Estimate, NoTruth),
+            Mean(Measure.Mean, (int)EstimateSeries.Estimate, Why.NoTruth),
             bias,
             bias with
             {
-                Name = "abs_bias",
+                Measure = Measure.AbsBias,
                 Value = Math.Abs(bias.Value),
             },
-            Relative("relative_bias", bias, truth),
-            Relative("rab", mae, Math.Abs(truth)),
+            Relative(Measure.RelativeBias, bias, truth),
+            Relative(Measure.Rab, mae, Math.Abs(truth)),
             mae,
             // From the fourth moment, as estimates are seldom normal enough for the usual shortcut.
-            new("variance", variance, variance == 0 ? 0 : variance * Math.Sqrt((m[4] - ((n - 3) / (n - 1))) / n)),
+            new(Measure.Variance, variance, variance == 0 ? 0 : variance * Math.Sqrt((m[4] - ((n - 3) / (n - 1))) / n)),
             mse,
-            Root("rmse", mse),
+            Root(Measure.Rmse, mse),
             // The delta method on the standardised moments.
             new(
-                "skewness",
+                Measure.Skewness,
                 m[3],
                 Math.Sqrt((m[6] - (3 * m[3] * m[5]) - (6 * m[4]) + 9 + (m[3] * m[3] * ((9 * m[4]) + 35) / 4)) / n)
             ),
             new(
-                "kurtosis",
+                Measure.Kurtosis,
                 m[4] - 3,
                 Math.Sqrt(
                     (
@@ -187,34 +160,26 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
                     ) / n
                 )
             ),
-            Root("model_se", Mean("", (int)EstimateSeries.SquaredStandardError, "this method gives no standard error")),
+            Root(Measure.ModelSe, Mean(Measure.ModelSe, (int)EstimateSeries.SquaredStandardError, Why.NoStandardError)),
         ];
     }
 
-    private static Measure Relative(string name, Measure absolute, double size) =>
+    private static Measurement Relative(Measure name, Measurement absolute, double size) =>
         Math.Abs(size) > 0
             ? new(name, absolute.Value / size, absolute.MonteCarloError / Math.Abs(size), absolute.Note)
-            : new(
-                name,
-                double.NaN,
-                Note: absolute.Note ?? "it needs one true value for all replications, other than 0"
-            );
+            : new(name, double.NaN, Note: absolute.Note ?? Why.NoSingleTruth);
 
-    private static Measure Root(string name, Measure square) =>
-        new(
-            name,
-            Math.Sqrt(square.Value),
-            square.Value == 0 ? 0 : square.MonteCarloError / (2 * Math.Sqrt(square.Value)),
-            square.Note
-        );
+    private static Measurement Root(Measure name, Measurement square)
+    {
+        var root = Math.Sqrt(square.Value);
+        return new(name, root, root == 0 ? 0 : square.MonteCarloError / (2 * root), square.Note);
+    }
 
-    private Measure Mean(string name, int series, string whyMissing)
+    private Measurement Mean(Measure name, int series, Why whyMissing)
     {
         var moments = tally[slot, series];
         return moments[0] < Successes
             ? new(name, double.NaN, Note: whyMissing)
             : new(name, moments[1], Math.Sqrt(moments[2] / (moments[0] - 1) / moments[0]));
     }
-
-    private sealed record Cause(string Reason, long Count);
 }

@@ -7,7 +7,7 @@ using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Simulation;
 
-/// <summary>Draws one replication's truth, sample and values yet to be seen. One instance serves one thread.</summary>
+/// <summary>Draws one replication's truth, sample and values yet to be seen.</summary>
 internal sealed class SampleSource
 {
     private static readonly StreamKey SamplePurpose = StreamKey.Purpose("sample");
@@ -27,7 +27,8 @@ internal sealed class SampleSource
     public SampleSource(Design design)
     {
         var analysis = design.Analysis;
-        (this.design, paths) = (design, Array.ConvertAll(design.Arms, PathTo));
+        this.design = design;
+        paths = Array.ConvertAll(design.Arms, PathTo);
         tests = Array.ConvertAll(design.Arms, arm => new LifeTest(
             design.Truth,
             arm,
@@ -138,7 +139,9 @@ internal sealed class SampleSource
         trial.Drawn.CopyTo(inputs[1..]);
         foreach (var (predictor, value) in futures)
         {
-            var (rank, units, stage) = (predictor.Forecast.Rank, predictor.Forecast.NewUnits, predictor.Forecast.Stage);
+            var rank = predictor.Forecast.Rank;
+            var units = predictor.Forecast.NewUnits;
+            var stage = predictor.Forecast.Stage;
             random.Restart(trial.Key.With(FuturePurpose).With(rank).With(units).With(stage));
             if (predictor.Load(trial.Sample) is null)
             {

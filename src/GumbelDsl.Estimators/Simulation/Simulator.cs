@@ -17,8 +17,6 @@ internal interface IBlockStore
 /// <summary>
 /// Hands blocks to threads and merges them in order, so that the totals do not depend on who computed what.
 /// </summary>
-/// <param name="designs">The cells.</param>
-/// <param name="store">Saved work, if any.</param>
 /// <param name="progress">Told the size of each finished block, and whether it was computed now.</param>
 internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Action<int, bool>? progress = null)
 {
@@ -47,12 +45,10 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
     public Tally[] Run(int threads, CancellationToken cancellation)
     {
         threads = (int)Math.Clamp(designs.Sum(design => design.Blocks), 1, threads);
+        void Run() => Work(threads * LongestLeadPerThread, cancellation);
         var workers = Enumerable
             .Range(0, threads)
-            .Select(_ => new Thread(() => Work(threads * LongestLeadPerThread, cancellation), ThreadStackBytes)
-            {
-                IsBackground = true,
-            })
+            .Select(_ => new Thread(Run, ThreadStackBytes) { IsBackground = true })
             .ToList();
         workers.ForEach(worker => worker.Start());
         workers.ForEach(worker => worker.Join());
@@ -82,20 +78,18 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
                     store?.Save(design, block, tally);
                 }
 
-                Finish(
-                    position,
-                    cell,
-                    assigned || loaded ? tally : null,
-                    assigned ? design.SizeOfBlock(block) : 0,
-                    !loaded
-                );
+                var replications = assigned ? design.SizeOfBlock(block) : 0;
+                Finish(position, cell, assigned || loaded ? tally : null, replications, !loaded);
             }
             catch (Exception error)
             {
                 lock (gate)
                 {
                     // The earliest block's error is the one that a single thread would have met.
-                    failure = failure?.Position < position ? failure : (position, ExceptionDispatchInfo.Capture(error));
+                    if (!(failure?.Position < position))
+                    {
+                        failure = (position, ExceptionDispatchInfo.Capture(error));
+                    }
                     Monitor.PulseAll(gate);
                 }
             }

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Simulation;
 
@@ -22,27 +23,27 @@ internal sealed class Standings
 
     public Standings(Analysis analysis, Tally tally, int target)
     {
-        (this.tally, pairing, this.target) = (tally, new(analysis), target);
+        this.tally = tally;
+        pairing = new(analysis);
+        this.target = target;
         double Mse(int method)
         {
             var slot = (method * analysis.Targets.Length) + target;
             var performance = new Performance(tally, slot);
-            var mse = performance.Measures(isInterval: false).First(measure => measure.Name == "mse");
+            var mse = performance.Measures(YieldKind.Estimate).First(own => own.Measure == Measure.Mse);
             return performance.MostFailed ? double.NaN : mse.Value;
         }
 
         mses = Array.ConvertAll(pairing.Estimators, Mse);
-        best = Enumerable
-            .Range(0, mses.Length)
-            .Where(i => !double.IsNaN(mses[i]))
-            .DefaultIfEmpty(-1)
-            .MinBy(i => i < 0 ? 0 : mses[i]);
+        var ranked = Enumerable.Range(0, mses.Length).Where(i => !double.IsNaN(mses[i]));
+        best = ranked.DefaultIfEmpty(-1).MinBy(i => i < 0 ? 0 : mses[i]);
     }
 
-    public static IReadOnlyList<string> MeasureNames { get; } = ["rank", "mse_gap", "tied", "replications_needed"];
+    public static Measure[] Measures { get; } =
+    [Measure.Rank, Measure.MseGap, Measure.Tied, Measure.ReplicationsNeeded];
 
     /// <summary>Nothing for an interval, or where there is only one estimator.</summary>
-    public IEnumerable<Measure> Of(int method)
+    public IEnumerable<Measurement> Of(int method)
     {
         var own = Array.IndexOf(pairing.Estimators, method);
         if (own < 0 || mses.Length < 2)
@@ -52,49 +53,48 @@ internal sealed class Standings
 
         if (double.IsNaN(mses[own]))
         {
-            const string Unranked = "it has no MSE to rank, or gave a result in fewer than half of the replications";
-            return MeasureNames.Select(name => new Measure(name, double.NaN, Note: Unranked));
+            return Measures.Select(measure => Measurement.Missing(measure, Why.Unranked));
         }
 
         // Methods with the very same MSE share their ranks.
         var rank = mses.Count(other => other < mses[own]) + ((mses.Count(other => other == mses[own]) + 1) / 2.0);
-        return [new("rank", rank), .. Gap(own)];
+        return [new(Measure.Rank, rank), .. Gap(own)];
     }
 
-    private IEnumerable<Measure> Gap(int own)
+    private IEnumerable<Measurement> Gap(int own)
     {
         double[] sums =
             own == best || tally.Paired.Length == 0
                 ? [tally.Replications, 0, 0]
                 : tally.Pair(pairing.Index(Math.Max(own, best), Math.Min(own, best), target)).ToArray();
-        var absence = (tally.Unpaired, tally.Paired.Length, sums[0]) switch
+        Reason? absence = (tally.Unpaired, tally.Paired.Length, sums[0]) switch
         {
-            (> 0, _, _) => "the release that saved these replications did not pair the methods",
-            (_, 0, _) => "there are too many methods and targets to pair",
-            (_, _, < 2) => "too few replications gave a result by both this method and the best",
+            (> 0, _, _) => Why.NotRecorded,
+            (_, 0, _) => Why.TooManyPairs,
+            (_, _, < 2) => Why.TooFewPairs,
             _ => null,
         };
         if (absence is not null)
         {
-            return MeasureNames.Skip(1).Select(name => new Measure(name, double.NaN, Note: absence));
+            return Measures.Skip(1).Select(measure => Measurement.Missing(measure, absence));
         }
 
-        var (gap, error) = (own > best ? sums[1] : -sums[1], Math.Sqrt(sums[2] / (sums[0] - 1) / sums[0]));
-        var note =
-            sums[0] < tally.Replications ? "from the replications in which both it and the best gave a result" : null;
+        var gap = own > best ? sums[1] : -sums[1];
+        var error = Math.Sqrt(sums[2] / (sums[0] - 1) / sums[0]);
+        Reason? note = sums[0] < tally.Replications ? Why.PairedOnly : null;
         var isTied = gap <= Errors * error;
         var needed = Math.Ceiling(tally.Replications * (Settling * error / gap) * (Settling * error / gap));
-        var whyNone = (own == best, isTied) switch
+        Reason? whyNone = (own == best, isTied) switch
         {
-            (true, _) => "it is the best",
-            (_, false) => "the comparison is settled",
-            _ => gap > 0 ? null : "it is no worse than the best where both gave a result",
+            (true, _) => Why.IsBest,
+            (_, false) => Why.Settled,
+            _ => gap > 0 ? null : Why.NoWorse,
         };
-        return
-        [
-            new("mse_gap", gap, error, note),
-            new("tied", isTied ? 1 : 0),
-            new("replications_needed", whyNone is null ? needed : double.NaN, Note: whyNone),
-        ];
+        var toSettle = new Measurement(
+            Measure.ReplicationsNeeded,
+            whyNone is null ? needed : double.NaN,
+            Note: whyNone
+        );
+        return [new(Measure.MseGap, gap, error, note), new(Measure.Tied, isTied ? 1 : 0), toSettle];
     }
 }

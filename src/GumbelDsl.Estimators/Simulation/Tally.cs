@@ -1,6 +1,6 @@
-using GumbelDsl.Estimators.Fitting;
-using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Simulation;
 
@@ -35,8 +35,6 @@ internal sealed class Tally(int slots, int pairs)
     public const int SeriesCount = 5;
     public const int NumbersPerSlot = Moments.HighestOrder + 1 + (3 * (SeriesCount - 1));
 
-    private const string NotRecorded = "the release that saved these replications did not record it";
-
     public int Slots { get; } = slots;
 
     public long Replications { get; set; }
@@ -49,14 +47,14 @@ internal sealed class Tally(int slots, int pairs)
 
     public double[] Numbers { get; } = new double[slots * NumbersPerSlot];
 
-    /// <summary>The <see cref="Moments"/> of the latest time seen in a replication. </summary>
+    /// <summary>The <see cref="Moments"/> of the latest time seen in a replication.</summary>
     public double[] Duration { get; } = new double[3];
 
     /// <summary>Likewise, of the number of failures seen.</summary>
     public double[] Observed { get; } = new double[3];
 
     /// <summary>Likewise, of each measure of the observed information, over the regular maxima.</summary>
-    public double[][] OfMaxima { get; } = [.. Information.MeasureNames.Select(_ => new double[3])];
+    public double[][] OfMaxima { get; } = [.. Information.Measures.Select(_ => new double[3])];
 
     /// <summary>Likewise, of the difference of two methods' squared errors, three numbers for each pair.</summary>
     public double[] Paired { get; } = new double[3 * pairs];
@@ -78,7 +76,9 @@ internal sealed class Tally(int slots, int pairs)
     /// <summary>Begins a block. Its numbers are all overwritten, and so need no clearing.</summary>
     public void Restart(int replications)
     {
-        (Replications, Undiagnosed, Unpaired) = (replications, 0, 0);
+        Replications = replications;
+        Undiagnosed = 0;
+        Unpaired = 0;
         Failures.Clear();
         Array.Clear(PoorlyMixed);
     }
@@ -87,22 +87,22 @@ internal sealed class Tally(int slots, int pairs)
         Failures[(slot, reason)] = Failures.GetValueOrDefault((slot, reason)) + times;
 
     /// <summary>The mean duration, and the mean number of failures.</summary>
-    public Measure[] OfTest()
+    public Measurement[] OfTest()
     {
-        Measure Of(string name, double[] moments) =>
-            moments[0] < Replications ? new(name, double.NaN, Note: NotRecorded) : Mean(name, moments);
-        return [Of("duration", Duration), Of("observed", Observed)];
+        Measurement Of(Measure name, double[] moments) =>
+            moments[0] < Replications ? new(name, double.NaN, Note: Why.NotRecorded) : Mean(name, moments);
+        return [Of(Measure.Duration, Duration), Of(Measure.Observed, Observed)];
     }
 
-    public IEnumerable<Measure> OfInformation()
+    public IEnumerable<Measurement> OfInformation()
     {
-        var absence = Undiagnosed > 0 ? NotRecorded : "no replication had a regular maximum at which it is finite";
-        return Information.MeasureNames.Zip(OfMaxima, (name, moments) =>
+        var absence = Undiagnosed > 0 ? Why.NotRecorded : Why.NoRegularMaximum;
+        return Information.Measures.Zip(OfMaxima, (name, moments) =>
             Undiagnosed > 0 || moments[0] == 0 ? new(name, double.NaN, Note: absence) : Mean(name, moments)
         );
     }
 
-    private static Measure Mean(string name, double[] moments) =>
+    private static Measurement Mean(Measure name, double[] moments) =>
         new(name, moments[1], Math.Sqrt(moments[2] / (moments[0] - 1) / moments[0]));
 
     public void Merge(Tally block)

@@ -22,20 +22,20 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
         ];
 
     public int Status(CancellationToken cancellation) =>
-        Survey(
+        WithProgress(
             null,
-            surveys =>
+            blocks =>
             {
-                surveys.ForEach(survey => terminal.Output.WriteLine(survey));
+                blocks.ForEach(block => terminal.Output.WriteLine(block));
                 return ExitStatus.Success;
             },
             cancellation
         );
 
     public int Submit(int shards, int? throttle, string[] resources, bool dryRun, CancellationToken cancellation) =>
-        Survey(
+        WithProgress(
             shards,
-            surveys =>
+            blocks =>
             {
                 var (folder, outFolder) = (
                     Path.GetFullPath(Folder),
@@ -49,8 +49,8 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
                     logs,
                     resources
                 );
-                var missing = surveys.SelectMany(survey => survey.Coverage.Unfinished).Distinct().Order().ToList();
-                surveys.ForEach(survey => terminal.Error.WriteLine(survey));
+                var missing = blocks.SelectMany(block => block.Coverage.Unfinished).Distinct().Order().ToList();
+                blocks.ForEach(block => terminal.Error.WriteLine(block));
                 if (dryRun)
                 {
                     var arrays = plan.Arrays(missing, shards, Slurm.UsualHighestIndex, throttle)
@@ -138,17 +138,17 @@ internal sealed class SubmitCommand(Terminal terminal, RunRequest request)
             ? [Environment.ProcessPath!, typeof(SubmitCommand).Assembly.Location]
             : [Environment.ProcessPath!];
 
-    private int Survey(int? shards, Func<List<Progress>, int> use, CancellationToken cancellation)
+    private int WithProgress(int? shards, Func<List<Progress>, int> use, CancellationToken cancellation)
     {
         // Posing as a shard keeps a statement that needs a simulation's result from starting that simulation here.
         var context = terminal.Context(null, cancellation) with { Checkpoint = new(Folder, new(1, 1)) };
         return request.WithSteps(terminal, context, (_, _, steps) =>
             steps
                 .OfType<SimulationWork>()
-                .Select(work => new Progress(work.Name, work.Survey(Folder, shards, terminal.Report)))
+                .Select(work => new Progress(work.Name, work.CoverageOf(Folder, shards, terminal.Report)))
                 .ToList()
-                is { Count: > 0 } surveys
-                ? use(surveys)
+                is { Count: > 0 } blocks
+                ? use(blocks)
                 : throw new DiagnosticException(
                     Code.Cluster,
                     null,

@@ -164,15 +164,19 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
                 ),
             ]
             : [Create(request.LabelText, operand, model, use)];
-        var wanted = request.Word.Name == "interval";
-        return Array.TrueForAll(requests, own => own.Method.IsInterval == wanted)
-            ? requests
-            : throw new DiagnosticException(
+        var wanted = request.Word.Name == "interval" ? YieldKind.Interval : YieldKind.Estimate;
+        if (Array.Find(requests, own => own.Method.Yields.Kind != wanted) is { } other)
+        {
+            var word = other.Method.Yields.Kind.ToString().ToLowerInvariant();
+            throw new DiagnosticException(
                 Code.WrongKind,
                 operand.Span,
-                $"this method gives {(wanted ? "an estimate" : "an interval")}",
-                $"start the line with '{(wanted ? "estimate" : "interval")}'"
+                $"this method gives an {word}",
+                $"start the line with '{word}'"
             );
+        }
+
+        return requests;
     }
 
     private Request Create(string label, Operand operand, Model? model, PriorUse use)

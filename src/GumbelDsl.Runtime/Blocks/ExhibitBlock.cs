@@ -1,5 +1,3 @@
-using GumbelDsl.Estimators.Fitting;
-using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Evaluation;
@@ -14,15 +12,6 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <summary>Reads a table or figure block. What can be checked before any work is done, is.</summary>
 internal sealed class ExhibitBlock(BlockState state)
 {
-    private static readonly string[] OfSimulations =
-    [
-        .. Performance.OfEstimates.Union(Performance.OfIntervals),
-        .. Information.MeasureNames,
-        "duration",
-        "observed",
-        "rank_sum",
-    ];
-
     private readonly NameSyntax name = state.Block.Name;
 
     public Exhibit Build()
@@ -63,7 +52,7 @@ internal sealed class ExhibitBlock(BlockState state)
         };
         if (isSimulated)
         {
-            table.Measures?.RequireAmong([.. OfSimulations, "interval"], "measure");
+            table.Measures?.RequireAmong([.. Measures.NamesIn(Occurs.Simulation), "interval"], "measure");
         }
 
         if (outline is not null)
@@ -95,7 +84,7 @@ internal sealed class ExhibitBlock(BlockState state)
         if (isSimulated)
         {
             figure.Kind?.RequireAmong(OwnFigure.OfSimulations, "kind of figure called");
-            figure.Measure?.RequireAmong(OfSimulations, "measure");
+            figure.Measure?.RequireAmong(Measures.NamesIn(Occurs.Simulation), "measure");
             figure.Require(outline!);
         }
         else if (

@@ -6,6 +6,7 @@ using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Planning;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
@@ -96,7 +97,7 @@ internal sealed class PlanReader(
         }
     }
 
-    public IEnumerable<(string? Target, Measure Measure)> Measures(double[][] picks)
+    public IEnumerable<(string? Target, Measurement Measure)> Measures(double[][] picks)
     {
         var evaluator = new Evaluator(host, new(), cancellation);
         var state = StateAt(picks, evaluator);
@@ -106,21 +107,17 @@ internal sealed class PlanReader(
             .Model.Free.Select(own => (own.Name, own.Variable))
             .Concat(aims.Targets.Select(own => (own.Name.Name, own.Formula!)));
         var whyNoError = double.IsNaN(expected.TraceOfInverse)
-            ? Expectation.Singular
-            : "the target has no finite slope at the truth";
-        Measure Error(Formula target) =>
-            expected.Measure("se", own => own.StandardError(planner.Gradient(target, truth)), whyNoError);
-        Measure[] whole =
+            ? Why.SingularDesign
+            : new Reason(Why.NotFinite, "the target's slope at the truth");
+        Measurement Error(Formula target) =>
+            expected.Read(Measure.Se, own => own.StandardError(planner.Gradient(target, truth)), whyNoError);
+        Measurement[] whole =
         [
-            expected.Measure("determinant", own => own.Determinant, "it is beyond the range of a double"),
-            expected.Measure("trace", own => own.Trace, "the information is not finite"),
-            expected.Measure("trace_inverse", own => own.TraceOfInverse, Expectation.Singular),
-            expected.Measure(
-                "duration",
-                own => own.Duration,
-                "the mean duration is infinite, or rests on a tail too far out to compute"
-            ),
-            expected.Measure("observed", own => own.Observed, "it is not finite"),
+            expected.Read(Measure.Determinant, own => own.Determinant, Why.BeyondDouble),
+            expected.Read(Measure.Trace, own => own.Trace, new(Why.NotFinite, "the information")),
+            expected.Read(Measure.TraceInverse, own => own.TraceOfInverse, Why.SingularDesign),
+            expected.Read(Measure.Duration, own => own.Duration, Why.HeavyDuration),
+            expected.Read(Measure.Observed, own => own.Observed, new(Why.NotFinite, "it")),
         ];
         return
         [
@@ -197,7 +194,7 @@ internal sealed class PlanReader(
                         .FixedValues.Zip(own.Constants)
                         .Any(pair => !double.IsNaN(pair.First) && pair.First != pair.Second) =>
                 "a plan's model must be the truth's family, with any fixed parameters at their true values",
-            _ when model.Seams.Any() =>
+            _ when model.Breakpoints.Any() =>
                 "a threshold or a break that moves with a parameter has no large-sample standard error; use simulate",
             _ => null,
         };

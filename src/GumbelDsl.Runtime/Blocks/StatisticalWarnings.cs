@@ -1,4 +1,6 @@
 using GumbelDsl.Estimators.Bayes;
+using GumbelDsl.Estimators.Bayes.Routes;
+using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
@@ -26,7 +28,7 @@ internal static class StatisticalWarnings
         {
             if (method.Objection(analysis) is { } objection)
             {
-                warnings.Add(new(Code.MethodDoesNotApply, span, objection));
+                warnings.Add(new(Code.MethodDoesNotApply, span, objection.Text));
             }
 
             var needed = Math.Ceiling((FewestInTail / ((1 - analysis.Level) / 2)) - 1 - 1e-6);
@@ -70,7 +72,7 @@ internal static class StatisticalWarnings
     public static List<Diagnostic> ForSimulation(BlockState state, Design design, long replications, Request[] requests)
     {
         var (warnings, analysis) = (new List<Diagnostic>(), design.Analysis);
-        var hasIntervals = Array.Exists(requests, request => request.Method.IsInterval);
+        var hasIntervals = Array.Exists(requests, request => request.Method.Yields == Yield.Interval);
         var needed = hasIntervals
             ? Math.Max(FewestReplications, Math.Ceiling((FewestMisses / (1 - analysis.Level)) - 1e-6))
             : FewestReplications;
@@ -94,7 +96,7 @@ internal static class StatisticalWarnings
         foreach (
             var request in requests
                 .Where(request => request.Method is IUsesPrior)
-                .DistinctBy(request => ((IUsesPrior)request.Method).Plan.Prior.Key)
+                .DistinctBy(request => ((IUsesPrior)request.Method).Plan.Prior)
         )
         {
             foreach (var (i, term) in ((IUsesPrior)request.Method).Plan.Prior.Terms.Index())

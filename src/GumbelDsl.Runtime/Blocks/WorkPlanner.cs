@@ -1,9 +1,9 @@
 using GumbelDsl.Estimators.Distributions.Composed;
-using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
@@ -35,15 +35,9 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             _ => new SimulationWork(host, block, ForEachCell(states, PlanSimulation), Shown(states[0])),
         };
 
-    private static string[]? Shown(BlockState state)
+    private static Measure[]? Shown(BlockState state)
     {
-        string[] known =
-        [
-            .. Performance.OfEstimates.Union(Performance.OfIntervals),
-            "duration",
-            "observed",
-            .. Information.MeasureNames,
-        ];
+        var known = Measures.NamesIn(Occurs.Cell);
         return state["show"] is not { } show
             ? null
             :
@@ -53,7 +47,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
                     {
                         var name = (show with { Value = item, Role = "each measure" }).AsText();
                         return known.Contains(name)
-                            ? name
+                            ? Measures.Named(name)
                             : throw new DiagnosticException(
                                 Code.UnknownName,
                                 show.Span,

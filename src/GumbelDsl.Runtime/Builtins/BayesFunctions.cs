@@ -1,5 +1,6 @@
-using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
+using GumbelDsl.Estimators.Bayes.Routes;
+using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Parser.Diagnostics;
@@ -93,7 +94,7 @@ internal static class BayesFunctions
                 Value With(Loss loss) =>
                     new MethodValue(
                         context => On(posterior, create(Plan(posterior, context), loss)),
-                        (signature, posterior.Identity, loss.Key)
+                        (signature, posterior.Identity, loss)
                     );
                 if (call.Optional(1) is not { } losses)
                 {

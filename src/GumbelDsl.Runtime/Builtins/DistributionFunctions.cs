@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;

@@ -32,10 +32,10 @@ internal static class MethodFunctions
                 _ => new ModifiedMoments()
             ),
             Plain(Estimates, "moments", "The method of moments, for a complete sample.", _ => new MomentMatching(
-                linear: false
+                IsLinear: false
             )),
             Plain(Estimates, "lmoments", "The method of L-moments, for a complete sample.", _ => new MomentMatching(
-                linear: true
+                IsLinear: true
             )),
             Distant(
                 Distance.LeastSquares,
@@ -50,7 +50,9 @@ internal static class MethodFunctions
                 Estimates,
                 "rank_regression(on = \"x\")",
                 "A line on probability paper, with the errors in x, or with on = \"y\" in probability.",
-                call => new MinimumDistance(Distance.RankRegression(call.Optional(0)?.AsWord("x", "y") != "y"))
+                call => new MinimumDistance(
+                    call.Optional(0)?.AsWord("x", "y") == "y" ? Distance.RankRegressionOnY : Distance.RankRegressionOnX
+                )
             ),
             Distant(
                 Distance.ApproximateMle,
@@ -130,7 +132,7 @@ internal static class MethodFunctions
             call =>
             {
                 var method = create(call);
-                return new MethodValue(_ => method, method.Key);
+                return new MethodValue(_ => method, method);
             },
             "a method"
         );
@@ -142,7 +144,7 @@ internal static class MethodFunctions
         About($"{name}(resamples = 2000, of = mle)", help, 1, (call, of) => new Bootstrap(kind, Resamples(call), of));
 
     /// <summary>An interval about the estimate that one of its arguments names.</summary>
-    private static Entry About(string signature, string help, int index, Func<Call, Method?, Method> create) =>
+    private static Entry About(string signature, string help, int index, Func<Call, Method, Method> create) =>
         Entry.Function(
             Intervals,
             signature,
@@ -150,11 +152,11 @@ internal static class MethodFunctions
             call =>
             {
                 var estimate = call.Optional(index) is { } given ? AsMethod(call.Evaluator, given) : null;
-                Method? Of(MethodContext context) =>
+                Method Of(MethodContext context) =>
                     estimate?.Create(context) switch
                     {
-                        null or MaximumLikelihood => null,
-                        { IsInterval: true } => throw new DiagnosticException(
+                        null => new MaximumLikelihood(),
+                        { Yields.Kind: not YieldKind.Estimate } => throw new DiagnosticException(
                             Code.WrongKind,
                             call[index].Span,
                             "of must be an estimate, but this is an interval"
@@ -163,7 +165,7 @@ internal static class MethodFunctions
                     };
                 return new MethodValue(
                     context => create(call, Of(context)),
-                    (create(call, null).Key, estimate?.Identity ?? "mle")
+                    (create(call, new MaximumLikelihood()), estimate?.Identity ?? new MaximumLikelihood())
                 );
             },
             "a method"

@@ -79,9 +79,7 @@ internal readonly record struct BlockRecord(long Block, int Replications, int Sh
         && ClaimedLength(record) == record.Length
         && SHA256.HashData(record[..^ChecksumLength]).AsSpan().StartsWith(record[^ChecksumLength..]);
 
-    /// <summary>
-    /// Null for an intact record of a later format, or of another cell.
-    /// </summary>
+    /// <summary>Null for an intact record of a later format, or of another cell.</summary>
     public static BlockRecord? Describe(byte[] record, byte[] key)
     {
         if (VersionOf(record) is not (1 or Version) || !record.AsSpan(HeadLength).StartsWith(key))

@@ -116,7 +116,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
     }
 
     /// <param name="shards">The division to report on; null takes that of the latest saved work.</param>
-    public Coverage Survey(int? shards)
+    public Coverage CoverageOf(int? shards)
     {
         var count = shards
             ?? designs

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Simulation;
 
 namespace GumbelDsl.Runtime.Checkpoints;
@@ -20,7 +21,8 @@ internal static class TrueValues
         var (method, target) = Math.DivRem(slot, design.Analysis.Targets.Length);
         var estimates = block[slot, (int)EstimateSeries.Estimate];
         var isEstimate =
-            !design.Analysis.Methods[method].IsInterval && design.Analysis.Targets[target].Forecast is null;
+            design.Analysis.Methods[method].Yields != Yield.Interval
+            && design.Analysis.Targets[target].Forecast is null;
         if (!isEstimate || estimates[0] == 0 || design.TrueValues[target] is not { IsConstant: true } truth)
         {
             return false;

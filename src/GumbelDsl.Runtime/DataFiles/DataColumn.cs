@@ -74,7 +74,9 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
 
     public string Text(int row) => CellText.Shown(Cell(row)).ToString();
 
-    /// <summary>Each cell as it is read in any use: as missing, as text, as a date, or as a number or a limit.</summary>
+    /// <summary>
+    /// Each cell as it is read in any use: as missing, as text, as a date, or as a number or a limit.
+    /// </summary>
     public IEnumerable<string> Readings() =>
         Enumerable.Range(0, Count).Select(Reading).Prepend($"dates {table.Options.Dates}");
 

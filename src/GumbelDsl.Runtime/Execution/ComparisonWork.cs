@@ -1,12 +1,12 @@
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.GoodnessOfFit;
-using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.PointEstimates;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Basics;
@@ -38,7 +38,7 @@ internal sealed class ComparisonWork(
                     return own;
                 }),
             ]);
-        static double? Aic(List<ResultRow> own) => own.Find(row => row.Measure == "aic")!.Value;
+        static double? Aic(List<ResultRow> own) => own.Find(row => row.Measure == Measure.Aic)!.Value;
         each = [.. each.OrderBy(own => Aic(own) ?? double.PositiveInfinity)];
         foreach (var (index, own) in each.Index())
         {
@@ -47,9 +47,9 @@ internal sealed class ComparisonWork(
                     Cell.None,
                     own[0].Method,
                     null,
-                    "rank",
+                    Measure.Rank,
                     Aic(own) is null ? double.NaN : index + 1,
-                    Aic(own) is null ? own[0].Note : null
+                    Aic(own) is null ? own[0].Reason : null
                 )
             );
         }
@@ -104,57 +104,51 @@ internal sealed class ComparisonWork(
 
     private List<ResultRow> Rows(string label, Model model, RunContext context)
     {
-        var (sample, fitter, support) = (data.Sample.In(model.Layout), new Fitter(model), model.Family.Support);
-        var failure = SupportedRows.FirstOutside(sample, support) is { } outside
-            ? $"the data hold {Numerals.Show(outside)}, but this model's values must be {Family.Describe(support)}"
-            : fitter.Fit(sample);
-        if (failure is not null)
-        {
-            return
-            [
-                .. model.Free.SelectMany(
-                    parameter => (string[])["estimate", "se"],
-                    (parameter, measure) => Row(Cell.None, label, parameter.Name, measure, double.NaN, failure)
-                ),
-                .. MaximumLikelihood
-                    .CriterionNames.Concat(["aicc", "hqic", .. FitAssessment.Names(sample)])
-                    .Select(measure => Row(Cell.None, label, null, measure, double.NaN, failure)),
-            ];
-        }
-
-        var analysis = new Analysis(model, Analysis.ParameterTargets(model), [], SampleShape.Of(sample));
-        var caveat = fitter.IsOnlyLocal ? MaximumLikelihood.OnlyLocal : null;
+        var sample = data.Sample.In(model.Layout);
+        var fit = new Fitter(model.Likelihood).Maximise(sample);
         var parallel = new ParallelOptions
         {
             MaxDegreeOfParallelism = context.Threads,
             CancellationToken = context.Cancellation,
         };
+        var failure = SupportedRows.FirstOutside(sample, model.Family.Support) is { } outside
+            ? new(Why.OutsideSupport, Numerals.Show(outside), Family.Describe(model.Family.Support))
+            : fit.Failure;
+        Measurement[] OfParameter(int i) =>
+            failure is not null
+                ? [Measurement.Missing(Measure.Estimate, failure), Measurement.Missing(Measure.Se, failure)]
+                :
+                [
+                    new(Measure.Estimate, fit.Parameters[i], Note: fit.IsOnlyLocal ? Why.OnlyLocal : null),
+                    new(Measure.Se, fit.Estimate(model.Variables[i]).Error, Note: fit.Irregularity),
+                ];
+        Measure[] measures =
+        [
+            Measure.Loglik,
+            Measure.Aic,
+            Measure.Bic,
+            Measure.Aicc,
+            Measure.Hqic,
+            .. FitAssessment.Measures(sample),
+        ];
+        var ofModel = failure is not null
+            ? measures.Select(measure => Measurement.Missing(measure, failure))
+            :
+            [
+                .. MaximumLikelihood.Criteria(fit, sample.Units),
+                .. new FitAssessment(sample, fit, data.Schemes).Run(
+                    resamples,
+                    StreamKey.FromSeed(seed).With("compare"),
+                    parallel
+                ),
+                MaximumMethod.Proof(fit),
+            ];
         return
         [
             .. model.Free.SelectMany(
-                (parameter, i) =>
-                    (ResultRow[])
-                        [
-                            Row(Cell.None, label, parameter.Name, "estimate", fitter.Parameters[i], caveat),
-                            Row(
-                                Cell.None,
-                                label,
-                                parameter.Name,
-                                "se",
-                                analysis.ValueAndErrorAt(fitter, i).Error,
-                                fitter.Irregularity
-                            ),
-                        ]
+                (parameter, i) => OfParameter(i).Select(own => ResultRow.Of(Cell.None, label, parameter.Name, own))
             ),
-            .. MaximumLikelihood
-                .Criteria(fitter, sample)
-                .Select(criterion => Row(Cell.None, label, null, criterion.Measure, criterion.Value)),
-            .. MaximumLikelihood
-                .FurtherCriteria(fitter, sample)
-                .Select(measure => ResultRow.Of(Cell.None, label, null, measure)),
-            .. new FitAssessment(sample, fitter, data.Schemes)
-                .Run(resamples, StreamKey.FromSeed(seed).With("compare"), parallel)
-                .Select(measure => ResultRow.Of(Cell.None, label, null, measure)),
+            .. ofModel.Select(own => ResultRow.Of(Cell.None, label, null, own)),
         ];
     }
 }

@@ -1,9 +1,7 @@
-using GumbelDsl.Estimators.Bayes;
-using GumbelDsl.Estimators.Distributions.Typed;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
-using GumbelDsl.Estimators.PointEstimates;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Plots;
@@ -43,7 +41,7 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
             context.Report(warning);
         }
 
-        var principal = rows.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
+        var principal = rows.FindAll(row => row.Measure is Measure.Estimate or Measure.Lower or Measure.Upper);
         string Common(Func<FitCell, string> part, string otherwise) =>
             cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : otherwise;
         var counts = cells
@@ -100,89 +98,42 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
     private static IEnumerable<ResultRow> Rows(
         Cell cell,
         Request request,
-        string target,
-        bool hasError,
+        Target target,
         Finding finding,
-        (double Value, double Upper) errors
+        Remarks remarks,
+        int index
     )
     {
-        var note = finding.Failure ?? finding.Note;
-        if (request.Method.IsInterval)
-        {
-            // The reason for a missing end does not concern the other.
-            var open = !double.IsFinite(finding.Lower) || !double.IsFinite(finding.Upper);
-            yield return Row(
-                cell,
-                request.Label,
-                target,
-                "lower",
-                finding.Lower,
-                open && double.IsFinite(finding.Lower) ? null : note,
-                errors.Value
-            );
-            yield return Row(
-                cell,
-                request.Label,
-                target,
-                "upper",
-                finding.Upper,
-                open && double.IsFinite(finding.Upper) ? null : note,
-                errors.Upper
-            );
-            yield break;
-        }
+        var errors = remarks.MonteCarloErrors.GetValueOrDefault(index, (First: double.NaN, Second: double.NaN));
+        (double Value, double Error)[] numbers = [(finding.First, errors.First), (finding.Second, errors.Second)];
 
-        yield return Row(cell, request.Label, target, "estimate", finding.Value, note, errors.Value);
-        if (request.Method.GivesErrors && hasError)
-        {
-            yield return Row(
-                cell,
-                request.Label,
-                target,
-                "se",
-                finding.Failure is null ? finding.StandardError : double.NaN,
-                finding.Failure ?? finding.WhyNoError
-            );
-        }
+        // A prediction has no standard error, and the reason for a missing number does not concern the other.
+        var measures = request.Method.Yields.Numbers.Where(measure => target.Forecast is null || measure != Measure.Se);
+        Reason? Note(double value) => double.IsFinite(value) ? finding.Caveat : finding.Failure ?? finding.WhyMissing;
+        return measures.Zip(numbers, (measure, own) =>
+            Row(cell, request.Label, target.Name, measure, own.Value, Note(own.Value), own.Error)
+        );
     }
 
-    private static string WhyMissing(string measure) =>
-        Information.MeasureNames.Contains(measure)
-            ? "it is beyond the range or the precision of a double"
-            : "the draws are too few, or do not vary";
-
-    private static List<ResultRow> Apply(FitCell cell, Workspace workspace, int method, List<Diagnostic> warnings)
+    private static List<ResultRow> Apply(FitCell cell, Workspace workspace, int index, List<Diagnostic> warnings)
     {
-        var (request, analysis, trial) = (cell.Requests[method], cell.Analysis, workspace.Batch[0]);
-        var (findings, remarks) = (new Finding[analysis.Targets.Length], new Remarks());
-        workspace.Apply(method, trial, findings, remarks);
-        if (
-            request.Method is MaximumLikelihood
-            && trial.Maximise() is null
-            && analysis.Model.Family is CustomFamily custom
-        )
+        var request = cell.Requests[index];
+        var method = request.Method;
+        var targets = cell.Analysis.Targets;
+        var findings = new Finding[targets.Length];
+        var remarks = new Remarks();
+        var failure = workspace.Apply(index, workspace.Batch[0], findings, remarks);
+        foreach (var measure in failure is null ? [] : method.OfFit)
         {
-            var all = new double[custom.Parameters.Length];
-            analysis.Model.Complete(trial.Fitter.Parameters, all);
-            var marks = trial.Sample.Sets.First(set => set.Count > 0).Marks(0);
-            foreach (var (mark, condition) in analysis.Model.Conditions.Index())
-            {
-                all[Array.IndexOf(custom.Variables, condition)] = marks[mark];
-            }
-            remarks.Warnings.AddRange(
-                new CustomFamilyCheck(custom).FaultAt(all) is var (_, fault)
-                    ? [$"at the estimate the model is not a distribution: {fault}"]
-                    : []
-            );
+            remarks.Measurements.Add((-1, Measurement.Missing(measure, failure)));
         }
 
-        var parameters = new double[analysis.Model.Size];
-        var isPlugIn = request.Method is { IsInterval: false } and not (MaximumLikelihood or BayesMethod);
-        if (
-            isPlugIn
-            && Finding.Parameters(findings, parameters) is null
-            && ExcludedRows.Describe(analysis.Model, parameters, trial.Sample) is { } exclusion
-        )
+        // A Bayes estimate is of each target alone, and so need not be one distribution.
+        var parameters = new double[cell.Analysis.Model.Size];
+        var isOneModel =
+            method is { Yields.Kind: YieldKind.Estimate } and not BayesMethod
+            && Finding.Parameters(findings, parameters) is null;
+        if (isOneModel && ExcludedRows.Describe(cell.Analysis.Model, parameters, cell.Data.Sample) is { } exclusion)
         {
             remarks.Warnings.Add(exclusion);
         }
@@ -191,39 +142,14 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         warnings.AddRange(
             remarks.Warnings.Select(warning => new Diagnostic(Code.FitCaveat, request.Span, warning + place))
         );
-        var noMaximum = request.Method is MaximumLikelihood ? trial.Maximise() : null;
-        List<ResultRow> rows =
-        [
-            .. Enumerable
-                .Range(0, findings.Length)
-                .Where(i => request.Method.Covers(analysis.Targets[i]))
-                .SelectMany(i =>
-                    Rows(
-                        cell.Cell,
-                        request,
-                        analysis.Targets[i].Name,
-                        analysis.Targets[i].Forecast is null,
-                        findings[i],
-                        remarks.MonteCarloErrors.GetValueOrDefault(i, (double.NaN, double.NaN))
-                    )
-                ),
-            .. remarks.Measures.Select(extra =>
-                Row(
-                    cell.Cell,
-                    request.Label,
-                    extra.Target < 0 ? null : analysis.Targets[extra.Target].Name,
-                    extra.Measure,
-                    extra.Value,
-                    double.IsFinite(extra.Value) ? null : WhyMissing(extra.Measure)
-                )
-            ),
-            .. noMaximum is null
-                ? []
-                : MaximumLikelihood.CriterionNames.Select(name =>
-                    Row(cell.Cell, request.Label, null, name, double.NaN, noMaximum)
-                ),
-        ];
-        var route = request.Method.Route(analysis);
-        return rows.ConvertAll(row => row with { Route = route });
+        var principal = Enumerable
+            .Range(0, targets.Length)
+            .Where(i => method.Covers(targets[i]))
+            .SelectMany(i => Rows(cell.Cell, request, targets[i], findings[i], remarks, i));
+        var further = remarks.Measurements.Select(own =>
+            ResultRow.Of(cell.Cell, request.Label, own.Target < 0 ? null : targets[own.Target].Name, own.Measurement)
+        );
+        var route = method.Route(cell.Analysis);
+        return [.. principal.Concat(further).Select(row => row with { Route = route })];
     }
 }

@@ -1,5 +1,5 @@
-using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Planning;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Builtins;
@@ -14,7 +14,7 @@ internal interface IPlanReader
     /// <returns>NaN for a design that is impossible.</returns>
     double Criterion(double[][] picks);
 
-    IEnumerable<(string? Target, Measure Measure)> Measures(double[][] picks);
+    IEnumerable<(string? Target, Measurement Measure)> Measures(double[][] picks);
 }
 
 internal sealed record Search(string Name, Choice Choice, Value Values);
@@ -101,10 +101,16 @@ internal sealed class PlanWork(BlockSyntax block, PlanCell[] cells) : Work(block
             var value = PlanFunctions.Picked(search.Values, pick);
             IEnumerable<ResultRow> own = value switch
             {
-                NumberValue number => [Row(cell.Cell, label, search.Name, "value", number.Number)],
+                NumberValue number => [Row(cell.Cell, label, search.Name, Measure.Value, number.Number)],
                 ListLike list when list.Items.All(item => item is NumberValue) => list.Items.Select(
                     (item, i) =>
-                        Row(cell.Cell, label, Invariant($"{search.Name}[{i + 1}]"), "value", ((NumberValue)item).Number)
+                        Row(
+                            cell.Cell,
+                            label,
+                            Invariant($"{search.Name}[{i + 1}]"),
+                            Measure.Value,
+                            ((NumberValue)item).Number
+                        )
                 ),
                 _ =>
                 [
@@ -112,9 +118,9 @@ internal sealed class PlanWork(BlockSyntax block, PlanCell[] cells) : Work(block
                         cell.Cell,
                         label,
                         search.Name,
-                        "value",
+                        Measure.Value,
                         pick[0] + 1,
-                        $"the position of {Spelling.Shorten(value.Label ?? value.Show())}"
+                        new(Why.PositionOf, Spelling.Shorten(value.Label ?? value.Show()))
                     ),
                 ],
             };
@@ -129,9 +135,9 @@ internal sealed class PlanWork(BlockSyntax block, PlanCell[] cells) : Work(block
             cell.Cell,
             label,
             null,
-            "criterion",
+            Measure.Criterion,
             design.Criterion,
-            isPossible ? null : "this design is impossible, or determines too little"
+            isPossible ? null : Why.ImpossibleDesign
         );
         var ratio = least > 0 ? least / design.Criterion : design.Criterion / least;
         var efficiency = isPossible && ratio > 0 && double.IsFinite(ratio) ? ratio : double.NaN;
@@ -139,9 +145,9 @@ internal sealed class PlanWork(BlockSyntax block, PlanCell[] cells) : Work(block
             cell.Cell,
             label,
             null,
-            "efficiency",
+            Measure.Efficiency,
             efficiency,
-            double.IsNaN(efficiency) ? "it needs two criteria of the same sign" : null
+            double.IsNaN(efficiency) ? Why.MixedSigns : null
         );
     }
 

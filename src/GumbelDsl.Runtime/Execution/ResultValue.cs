@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
@@ -36,7 +37,12 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
         public override string Kind => "a method's results";
 
         private List<string> Names =>
-            [.. Rows.Select(row => row.Target).OfType<string>().Concat(Rows.Select(row => row.Measure)).Distinct()];
+            [
+                .. Rows.Select(row => row.Target)
+                    .OfType<string>()
+                    .Concat(Rows.Select(row => row.Measure.Name()))
+                    .Distinct(),
+            ];
 
         /// <summary>
         /// A target alone gives its estimate, or its interval as a list; any other measure is named before the target.
@@ -49,11 +55,11 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
             }
 
             var byTarget = Rows.FindAll(row => row.Target == name);
-            var chosen = byTarget.Count > 0 ? byTarget : Rows.FindAll(row => row.Measure == name);
+            var chosen = byTarget.Count > 0 ? byTarget : Rows.FindAll(row => row.Measure.Name() == name);
             var principal =
                 Work.Kind == BlockKind.Simulate || IsNarrowed
                     ? []
-                    : byTarget.FindAll(row => row.Measure is "estimate" or "lower" or "upper");
+                    : byTarget.FindAll(row => row.Measure is Measure.Estimate or Measure.Lower or Measure.Upper);
             if (chosen.Count == 0)
             {
                 throw new DiagnosticException(
@@ -79,7 +85,7 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
                 '\n',
                 Rows.Take(200)
                     .Select(row =>
-                        $"{$"{row.Cell} {row.Target} {row.Measure}".Trim()} = "
+                        $"{$"{row.Cell} {row.Target} {row.Measure.Name()}".Trim()} = "
                         + $"{(row.Value is { } value ? Numerals.Show(value) : $"none: {row.Note}")}"
                     )
             );

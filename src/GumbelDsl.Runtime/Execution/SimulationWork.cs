@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using GumbelDsl.Estimators.Bayes.Chains;
-using GumbelDsl.Estimators.PointEstimates;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
@@ -16,7 +17,7 @@ internal sealed record SimulationCell(BlockState State, Design Design, Request[]
     public Cell Cell => State.Cell;
 }
 
-internal sealed class SimulationWork(StudyHost host, BlockSyntax block, SimulationCell[] cells, string[]? shown)
+internal sealed class SimulationWork(StudyHost host, BlockSyntax block, SimulationCell[] cells, Measure[]? shown)
     : Work(block)
 {
     private readonly Design[] designs = Array.ConvertAll(cells, cell => cell.Design);
@@ -34,15 +35,15 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
     public void RunShard(RunContext context) => Guarded(() => Simulate(context));
 
     /// <summary>What is saved, and what each of some shards still has to do.</summary>
-    public Coverage Survey(string folder, int? shards, Action<Diagnostic> report)
+    public Coverage CoverageOf(string folder, int? shards, Action<Diagnostic> report)
     {
         using var store = OpenStore(new(folder), report);
-        return store.Survey(shards);
+        return store.CoverageOf(shards);
     }
 
     private static IEnumerable<ResultRow> InformationRows(SimulationCell cell, Tally tally) =>
         from request in cell.Requests
-        where request.Method is MaximumLikelihood
+        where request.Method.OfInformation.Length > 0
         from measure in tally.OfInformation()
         select ResultRow.Of(cell.Cell, request.Label, null, measure);
 
@@ -61,7 +62,7 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
         var tallies = Simulate(context);
         if (tallies.Zip(designs).Any(pair => pair.First.Replications < pair.Second.Replications))
         {
-            throw new DiagnosticException(Survey(context.Checkpoint!.Folder, null, _ => { }).AsError(Name, Place));
+            throw new DiagnosticException(CoverageOf(context.Checkpoint!.Folder, null, _ => { }).AsError(Name, Place));
         }
 
         var rows = cells
@@ -113,7 +114,7 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
     /// <summary>Over the cells in which every method has a rank, so that a method gains nothing by failing.</summary>
     private static IEnumerable<ResultRow> RankSums(List<ResultRow> rows)
     {
-        foreach (var ranks in rows.Where(row => row.Measure == "rank").GroupBy(row => row.Target))
+        foreach (var ranks in rows.Where(row => row.Measure == Measure.Rank).GroupBy(row => row.Target))
         {
             var methods = ranks.Where(row => row.Value is not null).Select(row => row.Method).Distinct().ToList();
             var whole = ranks
@@ -122,12 +123,19 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
                 .ToList();
             var note =
                 whole.Count < ranks.DistinctBy(row => row.Cell).Count()
-                    ? $"over the {Spelling.Count(whole.Count, "cell")} in which every method has a rank"
+                    ? new Reason(Why.RankedInSomeCells, Spelling.Count(whole.Count, "cell"))
                     : null;
             foreach (var method in methods)
             {
                 var sum = whole.SelectMany(cell => cell).Where(row => row.Method == method).Sum(row => row.Value ?? 0);
-                yield return Row(Cell.None, method, ranks.Key, "rank_sum", whole.Count > 0 ? sum : double.NaN, note);
+                yield return Row(
+                    Cell.None,
+                    method,
+                    ranks.Key,
+                    Measure.RankSum,
+                    whole.Count > 0 ? sum : double.NaN,
+                    note
+                );
             }
         }
     }
@@ -144,12 +152,17 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
                 var truth = cell.Design.TrueValues[index] is { IsConstant: true } known ? known.Value : double.NaN;
                 var performance = new Performance(tally, (position * analysis.Targets.Length) + index, truth);
                 var measures = performance
-                    .Measures(method.IsInterval)
+                    .Measures(method.Yields.Kind)
                     .Concat(runsChains ? performance.Mixing() : [])
-                    .Concat(method.IsInterval ? [performance.OffLevel(analysis.Level)] : verdicts[index].Of(position));
+                    .Concat(
+                        method.Yields == Yield.Interval
+                            ? [performance.OffLevel(analysis.Level)]
+                            : verdicts[index].Of(position)
+                    );
                 foreach (var measure in measures)
                 {
-                    var isWithheld = performance.MostFailed && measure.Name is not ("failures" or "poorly_mixed");
+                    var isWithheld =
+                        performance.MostFailed && measure.Measure is not (Measure.Failures or Measure.PoorlyMixed);
                     yield return ResultRow.Of(cell.Cell, label, target.Name, measure) with
                     {
                         Route = route,
@@ -161,7 +174,7 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
     }
 
     private IEnumerable<Diagnostic> PoorMixing(List<ResultRow> rows) =>
-        rows.Where(row => row is { Measure: "poorly_mixed", Value: > 0 })
+        rows.Where(row => row is { Measure: Measure.PoorlyMixed, Value: > 0 })
             .GroupBy(row => row.Method, (_, own) => own.MaxBy(row => row.Value)!)
             .Select(worst =>
             {

@@ -1,8 +1,8 @@
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Formulas;
-using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
@@ -55,7 +55,7 @@ internal abstract class Work(BlockSyntax block) : Step
     protected static DistributionValue? WithEstimates(Model model, List<ResultRow> rows)
     {
         var estimates = Array.ConvertAll(model.Free, parameter =>
-            rows.Find(row => row.Target == parameter.Name && row.Measure == "estimate")?.Value
+            rows.Find(row => row.Target == parameter.Name && row.Measure == Measure.Estimate)?.Value
         );
         return estimates.Contains(null)
             ? null
@@ -68,11 +68,11 @@ internal abstract class Work(BlockSyntax block) : Step
         Cell cell,
         string method,
         string? target,
-        string measure,
+        Measure measure,
         double value,
-        string? note = null,
+        Reason? note = null,
         double mcse = double.NaN
-    ) => ResultRow.Of(cell, method, target, new Measure(measure, value, mcse, note));
+    ) => ResultRow.Of(cell, method, target, new Measurement(measure, value, mcse, note));
 
     protected abstract Result Run(RunContext context);
 

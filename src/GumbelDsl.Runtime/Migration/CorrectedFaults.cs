@@ -1,5 +1,7 @@
 using GumbelDsl.Estimators.Bayes;
+using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
@@ -45,7 +47,7 @@ internal static class CorrectedFaults
             yield return new(Nearest, method => method is MaximumSpacing);
         }
 
-        var hasCuts = model.Seams.Any() || design.Analysis.Methods.OfType<IUsesPrior>().Any(IsCut);
+        var hasCuts = model.Breakpoints.Any() || design.Analysis.Methods.OfType<IUsesPrior>().Any(IsCut);
         yield return new(
             "it misjudged which posterior expectations exist, and mishandled thresholds and cut priors",
             UsesPrior,

@@ -127,12 +127,10 @@ internal sealed class EarlierWork(string root, List<CellAddress> stored, Func<De
             .Select(own => own.Candidate.Address.Folder)
             .Take(MostListed)
             .ToList();
-        return new(
-            Code.UnclaimedWork,
-            null,
-            $"no saved work of an earlier release is shown to be that of {candidates.Key}; it may be {string.Join(" or ", folders)}",
-            $"if the study and its seed are unchanged, add a line such as '{folders[0]} {candidates.Key.Address.Folder}' to {matches.Path}"
-        );
+        var message = $"no saved work of an earlier release is shown to be that of {candidates.Key}";
+        var line = $"{folders[0]} {candidates.Key.Address.Folder}";
+        var hint = $"if the study and its seed are unchanged, add a line such as '{line}' to {matches.Path}";
+        return new(Code.UnclaimedWork, null, $"{message}; it may be {string.Join(" or ", folders)}", hint);
     }
 
     private Candidate? CandidateFor(KeyedCell cell, CellAddress address)

@@ -15,7 +15,9 @@ internal enum Likeness
     /// <summary>It has the cell's shape and true values, but some number differs for no known reason.</summary>
     Unexplained,
 
-    /// <summary>Nothing in it is exact, and nothing is further off than resampling or a corrected fault explains.</summary>
+    /// <summary>
+    /// Nothing in it is exact, and nothing is further off than resampling or a corrected fault explains.
+    /// </summary>
     Likely,
 
     /// <summary>Some method gave the same numbers, and so the samples are the same; the rest are explained.</summary>
@@ -75,6 +77,8 @@ internal sealed class Resemblance(Design design, List<Fault> faults, Tally saved
 
     private Method MethodOf(int slot) => design.Analysis.Methods[slot / design.Analysis.Targets.Length];
 
+    private bool IsInterval(int slot) => MethodOf(slot).Yields == Yield.Interval;
+
     private bool Resamples(int slot) => MethodOf(slot) is Bootstrap or PredictionInterval;
 
     // A release may change the resamples and the chains, within their Monte Carlo error.
@@ -83,7 +87,7 @@ internal sealed class Resemblance(Design design, List<Fault> faults, Tally saved
     /// <summary>The moments of a slot's estimates, or of its intervals' ends and lengths, then and now.</summary>
     private IEnumerable<(double[] Saved, double[] Fresh)> Series(int slot)
     {
-        int[] series = MethodOf(slot).IsInterval
+        int[] series = IsInterval(slot)
             ? [(int)IntervalSeries.Length, (int)IntervalSeries.Lower, (int)IntervalSeries.Upper]
             : [(int)EstimateSeries.Estimate];
         return series.Select(index => (saved[slot, index].ToArray(), fresh[slot, index].ToArray()));
@@ -91,7 +95,9 @@ internal sealed class Resemblance(Design design, List<Fault> faults, Tally saved
 
     private bool HasSameCounts(int slot) => Series(slot).All(pair => pair.Saved[0] == pair.Fresh[0]);
 
-    /// <summary>The largest change in a mean or a deviation, in deviations; zero where nothing can be compared.</summary>
+    /// <summary>
+    /// The largest change in a mean or a deviation, in deviations; zero where nothing can be compared.
+    /// </summary>
     private double Distance(int slot) =>
         Series(slot).Where(pair => pair.Saved[0] > 0 && pair.Fresh[0] > 0).Select(Distance).DefaultIfEmpty().Max();
 
@@ -132,15 +138,13 @@ internal sealed class Resemblance(Design design, List<Fault> faults, Tally saved
     private bool HasSameShape(int slot)
     {
         double Change(int order) => Math.Abs(Standardised(saved[slot, 0], order) - Standardised(fresh[slot, 0], order));
-        return !MethodOf(slot).IsInterval
-            && saved[slot, 0][0] > Moments.HighestOrder
-            && Change(3) + Change(4) < Exact * Exact;
+        return !IsInterval(slot) && saved[slot, 0][0] > Moments.HighestOrder && Change(3) + Change(4) < Exact * Exact;
     }
 
     // Where a fault changed a few replications, the largest errors of the others still make up the sum of error^8.
     private bool HasSameOutliers(int slot)
     {
         double Sum(Tally tally) => Moments.About(tally[slot, 0], tally[slot, 0][1], Moments.HighestOrder);
-        return !MethodOf(slot).IsInterval && saved[slot, 0][2] > 0 && Math.Abs((Sum(saved) / Sum(fresh)) - 1) < Exact;
+        return !IsInterval(slot) && saved[slot, 0][2] > 0 && Math.Abs((Sum(saved) / Sum(fresh)) - 1) < Exact;
     }
 }

@@ -1,4 +1,4 @@
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Runtime.Results;
 
@@ -10,13 +10,13 @@ internal static class ContourFigure
     private const int Rays = 72;
     private const double Farthest = 12;
 
-    public static Figure Of(Fitter fitter, double level)
+    public static Figure Of(Fit fit, double level)
     {
-        var (first, second) = (fitter.Model.Free[0].Name, fitter.Model.Free[1].Name);
+        var (first, second) = (fit.Model.Free[0].Name, fit.Model.Free[1].Name);
 
         // With two degrees of freedom, the log-likelihood falls by -log(1 - level).
         Trace Contour(double share, int colour) =>
-            new(Mark.Line, Outline(fitter, -Math.Log(1 - share)), Invariant($"{100 * share:G6}%"), colour);
+            new(Mark.Line, Outline(fit, -Math.Log(1 - share)), Invariant($"{100 * share:G6}%"), colour);
         Trace[] contours = [.. ((double[])[0.5, level]).Distinct().Order().Select(Contour)];
         bool IsWide(Func<Point, double> part) =>
             contours[^1].Points.Select(part).Where(double.IsFinite).ToList() is { Count: > 0 } values
@@ -27,20 +27,20 @@ internal static class ContourFigure
             $"Joint likelihood regions of {first} and {second}; at a gap, a region runs on.",
             new(first, IsWide(point => point.X)),
             new(second, IsWide(point => point.Y)),
-            [.. contours, new(Mark.Dots, [new(fitter.Parameters[0], fitter.Parameters[1])], "estimate")]
+            [.. contours, new(Mark.Dots, [new(fit.Parameters[0], fit.Parameters[1])], "estimate")]
         );
     }
 
-    private static List<Point> Outline(Fitter fitter, double fall)
+    private static List<Point> Outline(Fit fit, double fall)
     {
         var step = 2 * Math.PI / Rays;
-        var rays = Enumerable.Range(0, Rays).Select(ray => Reach(fitter, ray * step, fall)).ToList();
+        var rays = Enumerable.Range(0, Rays).Select(ray => Reach(fit, ray * step, fall)).ToList();
 
         // A thin ridge can run out between two rays, so the longest is turned towards it.
         var longest = rays.MaxBy(ray => ray.Distance)!;
         for (var turn = step / 2; turn > 1e-4 && longest.Distance < Farthest; turn /= 2)
         {
-            Ray[] beside = [Reach(fitter, longest.Angle - turn, fall), Reach(fitter, longest.Angle + turn, fall)];
+            Ray[] beside = [Reach(fit, longest.Angle - turn, fall), Reach(fit, longest.Angle + turn, fall)];
             rays.AddRange(beside);
             longest = beside.Prepend(longest).MaxBy(ray => ray.Distance)!;
         }
@@ -50,20 +50,16 @@ internal static class ContourFigure
     }
 
     /// <summary>Where the likelihood has fallen so far, in coordinates in which the peak is round.</summary>
-    private static Ray Reach(Fitter fitter, double angle, double fall)
+    private static Ray Reach(Fit fit, double angle, double fall)
     {
         double[] direction = new double[2],
-            point = [.. fitter.Point],
-            gradient = new double[2],
-            hessian = new double[4];
-        SmallMatrix.Multiply(fitter.Factor, [Math.Cos(angle), Math.Sin(angle)], direction);
+            point = [.. fit.Point],
+            parameters = new double[2];
+        SmallMatrix.Multiply(fit.Factor, [Math.Cos(angle), Math.Sin(angle)], direction);
         bool IsInside(double distance)
         {
-            (point[0], point[1]) = (
-                fitter.Point[0] + (distance * direction[0]),
-                fitter.Point[1] + (distance * direction[1])
-            );
-            return fitter.Terrain.Likelihood.Evaluate(point.AsSpan(0, 2), gradient, hessian) > fitter.Peak - fall;
+            (point[0], point[1]) = (fit.Point[0] + (distance * direction[0]), fit.Point[1] + (distance * direction[1]));
+            return fit.Objective.ValueAt(point) > fit.Peak - fall;
         }
 
         var (near, far) = (0.0, 1.2 * Math.Sqrt(2 * fall));
@@ -83,8 +79,8 @@ internal static class ContourFigure
             (near, far) = IsInside(middle) ? (middle, far) : (near, middle);
         }
 
-        Coordinates.Of(fitter.Model).ToNatural.Evaluate(point, gradient);
-        return new(angle, near, new(gradient[0], gradient[1]));
+        fit.Coordinates.ToNatural.Evaluate(point, parameters);
+        return new(angle, near, new(parameters[0], parameters[1]));
     }
 
     private sealed record Ray(double Angle, double Distance, Point End);

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Values;
 
@@ -10,12 +11,11 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
 {
     public const int MostLines = 14;
 
-    private readonly string measure = rows[0].Measure;
+    private readonly Measure measure = rows[0].Measure;
     private readonly List<string> methods = [.. rows.Select(row => row.Method).Distinct()];
     private readonly List<Cell> cells = [.. rows.Select(row => row.Cell).Distinct()];
 
-    private string Subject =>
-        rows[0].Target is { } target ? $"{Measures.Title(measure)} of {target}" : Measures.Title(measure);
+    private string Subject => rows[0].Target is { } target ? $"{measure.Title()} of {target}" : measure.Title();
 
     private string Sentence => char.ToUpperInvariant(Subject[0]) + Subject[1..];
 
@@ -31,7 +31,7 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
     private Axis Values =>
         new(
             Subject,
-            measure == "mse"
+            measure == Measure.Mse
                 && rows.Min(row => row.Value) is > 0 and var least
                 && rows.Max(row => row.Value) > 20 * least
         );
@@ -39,8 +39,8 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
     private double Reference =>
         measure switch
         {
-            "bias" or "relative_bias" => 0,
-            "coverage" => level ?? double.NaN,
+            Measure.Bias or Measure.RelativeBias => 0,
+            Measure.Coverage => level ?? double.NaN,
             _ => double.NaN,
         };
 
@@ -127,11 +127,11 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
     public Figure HeatMap()
     {
         var digits = Digits.For(rows.Select(row => row.Value), [], 0, 3);
-        double Badness(ResultRow row) => Measures.Badness(measure, row.Value!.Value, level) ?? row.Value!.Value;
+        double Badness(ResultRow row) => measure.Badness(row.Value!.Value, level) ?? row.Value!.Value;
 
         // A measure that is never negative is shaded by its ratio to the cell's best, as its size depends on the cell.
         var isRatio =
-            measure is "mse" or "rmse" or "mae" or "rab" or "variance" or "length"
+            measure is Measure.Mse or Measure.Rmse or Measure.Mae or Measure.Rab or Measure.Variance or Measure.Length
             && rows.TrueForAll(row => row.Value > 0);
         var least = rows.GroupBy(row => row.Cell).ToDictionary(cell => cell.Key, cell => cell.Min(Badness));
         var floor = rows.Min(Badness);

@@ -1,9 +1,10 @@
 using GumbelDsl.Estimators;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Values;
 
@@ -18,7 +19,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
     private const int MostTargets = 12;
 
     private readonly Model model = cell.Analysis.Model;
-    private readonly Fitter? fitter = workspace.Batch[0].Maximise() is null ? workspace.Batch[0].Fitter : null;
+    private readonly Fit? fit = workspace.Batch[0].FindAllMaxima() is { Failure: null } found ? found : null;
     private DataFigures Data => field ??= new(cell.Data);
 
     private double Rate => cell.ReturnRate ?? 1;
@@ -27,19 +28,19 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
 
     public List<Figure> All()
     {
-        var estimate = fitter?.Parameters
+        var estimate = fit?.Parameters
             ?? (firstEstimate is null ? null : Array.ConvertAll(model.FreeIndices, i => firstEstimate.Constants[i]));
         var areAlike = model.Conditions.Length == 0 && DataFigures.CanEstimate(cell.Data.Sample);
         return
         [
             .. areAlike ? Data.Alone(cell.IsOfExtremes, cell.Data) : [],
             .. ThresholdFigures.Of(cell, workspace.Cancellation),
-            .. estimate is null ? [] : OfEstimate(new(model, estimate, fitter, workspace), areAlike),
-            .. fitter is null
+            .. estimate is null ? [] : OfEstimate(new(model, estimate, fit, workspace), areAlike),
+            .. fit is null
                 ? []
                 : cell.Analysis.Targets.Where(target => target.Forecast is null).Take(MostTargets).Select(Profile),
-            .. fitter is { Irregularity: null } && model.Size == 2
-                ? [ContourFigure.Of(fitter, cell.Analysis.Level)]
+            .. fit is { Irregularity: null } && model.Size == 2
+                ? [ContourFigure.Of(fit, cell.Analysis.Level)]
                 : (Figure[])[],
             .. PosteriorFigures.Of(cell, workspace, MostTargets),
         ];
@@ -178,7 +179,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         var top = curve.Select(point => point.Y).Where(double.IsFinite).DefaultIfEmpty(1).Max();
         return new(
             "hazard",
-            $"Fitted hazard{(fitter is null ? "" : $", with a pointwise {Level} Wald band")}.",
+            $"Fitted hazard{(fit is null ? "" : $", with a pointwise {Level} Wald band")}.",
             new(Data.Quantity) { Range = (low, high) },
             new("hazard") { Range = (0, curve.Exists(point => point.High > 2 * top) ? 2 * top : double.NaN) },
             [new(Mark.Band, curve, $"{Level} Wald band", 0), new(Mark.Line, curve, model.ToString(), 0)]
@@ -197,10 +198,10 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
             .Select(period =>
             {
                 workspace.Cancellation.ThrowIfCancellationRequested();
-                var interval = fitter is null
-                    ? Finding.Failed("")
+                var interval = fit is null
+                    ? Finding.Failed(Why.NotFinite)
                     : new Profiler(model, model.Family.QuantileAt(1 - (1 / (Rate * period)), model.Arguments)).Interval(
-                        fitter,
+                        fit,
                         cell.Analysis.Z
                     );
                 return new Point(period, fitted.Quantile(1 - (1 / (Rate * period))), interval.Lower, interval.Upper);
@@ -211,7 +212,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         var ceiling = log ? top * top / bottom : top + (top - bottom);
         return new(
             "return-level",
-            $"Return levels{(fitter is null ? "" : $", with {Level} profile-likelihood intervals")}.",
+            $"Return levels{(fit is null ? "" : $", with {Level} profile-likelihood intervals")}.",
             new(
                 cell.ReturnRate is null && cell.Data.Selection?.Series is not null
                     ? "return period, in peaks"
@@ -238,7 +239,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
         workspace.Cancellation.ThrowIfCancellationRequested();
         var (reach, cut) = (cell.Analysis.Z + 0.8, -0.5 * cell.Analysis.Z * cell.Analysis.Z);
         var curve = new Profiler(model, target.Formula)
-            .Curve(fitter!, reach)
+            .Curve(fit!, reach)
             .ConvertAll(point => new Point(point.Value, -point.Fall));
         var (low, high) = curve.Count == 0 ? default : (curve[0].X, curve[^1].X);
         return new(

@@ -84,8 +84,8 @@ internal sealed record OwnFigure(string Name, TextSpan Place, RowChoice Choice)
 
     private Figure OfSimulation(Result result)
     {
-        Measure?.RequireAmong(result.Rows.Select(row => row.Measure), "measure");
-        var measure = Measure?.Names[0] ?? "mse";
+        Measure?.RequireAmong(result.Rows.Select(row => row.Measure.Name()), "measure");
+        var measure = Measure is null ? Estimators.Results.Measure.Mse : Measures.Named(Measure.Names[0]);
         var rows = result
             .Rows.Where(row => row.Measure == measure && row.Shown is not null && Choice.Holds(row))
             .ToList();

@@ -1,6 +1,6 @@
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Bayes;
-using GumbelDsl.Estimators.Bayes.Chains;
+using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Runtime.Results;

@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Distributions.Composed;
+using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Runtime.Results;
 

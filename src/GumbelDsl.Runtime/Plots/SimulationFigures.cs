@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Plots;
@@ -13,7 +14,7 @@ internal static class SimulationFigures
         MostFigures = 120;
 
     public static IEnumerable<Figure> Of(IReadOnlyList<ResultRow> rows, double? level) =>
-        rows.Where(row => row is { Measure: "bias" or "mse" or "coverage", Shown: not null })
+        rows.Where(row => row is { Measure: Measure.Bias or Measure.Mse or Measure.Coverage, Shown: not null })
             .GroupBy(row => (row.Measure, Target: row.Target!))
             .SelectMany(group =>
             {
@@ -58,7 +59,7 @@ internal static class SimulationFigures
         items.Chunk((int)Math.Ceiling(items.Count / Math.Ceiling((double)items.Count / most)));
 
     private static Figure Draw(
-        string measure,
+        Measure measure,
         string target,
         string[] methods,
         Cell[] cells,
@@ -68,8 +69,8 @@ internal static class SimulationFigures
     {
         var reference = measure switch
         {
-            "bias" => 0,
-            "coverage" => level ?? double.NaN,
+            Measure.Bias => 0,
+            Measure.Coverage => level ?? double.NaN,
             _ => double.NaN,
         };
         var values = methods
@@ -78,12 +79,12 @@ internal static class SimulationFigures
             .DefaultIfEmpty()
             .ToList();
         var axis = new Axis(
-            $"{Measures.Title(measure)} of {target}",
-            measure == "mse" && values.Min() > 0 && values.Max() > 20 * values.Min()
+            $"{measure.Title()} of {target}",
+            measure == Measure.Mse && values.Min() > 0 && values.Max() > 20 * values.Min()
         );
         var caption =
             $"{char.ToUpperInvariant(axis.Title[0])}{axis.Title[1..]}, with bars of two Monte Carlo "
-            + $"errors{(measure == "coverage" && level is not null ? "; the dashed line is the nominal level" : "")}.";
+            + $"errors{(measure == Measure.Coverage && level is not null ? "; the dashed line is the nominal level" : "")}.";
         Point PointOf(Cell cell, string method, double place) =>
             rows.GetValueOrDefault((cell, method)) is { Value: { } value } row && 2 * (row.Mcse ?? 0) is var margin
                 ? new(value, place, axis.IsLog ? Math.Max(value - margin, value / 10) : value - margin, value + margin)
@@ -97,7 +98,7 @@ internal static class SimulationFigures
         double Row(int cell, int method) =>
             single ? -method : -cell - (0.7 * (method - ((methods.Length - 1) / 2.0)) / methods.Length);
         return new(
-            $"{measure}-{target}",
+            $"{measure.Name()}-{target}",
             caption,
             axis,
             new(

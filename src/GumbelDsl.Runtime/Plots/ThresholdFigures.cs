@@ -1,6 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Plots;

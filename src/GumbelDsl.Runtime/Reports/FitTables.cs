@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;
@@ -13,10 +14,13 @@ internal static class FitTables
             target =>
                 Digits.For(
                     lines.Select(line =>
-                        line[target, "estimate"]?.Value ?? line[target, "lower"]?.Value ?? line[target, "upper"]?.Value
+                        line[target, Measure.Estimate]?.Value
+                        ?? line[target, Measure.Lower]?.Value
+                        ?? line[target, Measure.Upper]?.Value
                     ),
                     lines.Select(line =>
-                        line[target, "se"]?.Value ?? ((line[target, "upper"]?.Value - line[target, "lower"]?.Value) / 4)
+                        line[target, Measure.Se]?.Value
+                        ?? ((line[target, Measure.Upper]?.Value - line[target, Measure.Lower]?.Value) / 4)
                     ),
                     significant: 3
                 )
@@ -24,17 +28,17 @@ internal static class FitTables
 
         Field Estimate(string target) =>
             new(new(target), line =>
-                line[target, "estimate"] is not { } row
+                line[target, Measure.Estimate] is not { } row
                     ? ("", null)
                     : (
                         digits[target].Show(row.Value)
-                            + (line[target, "se"]?.Value is { } error ? $" ({digits[target].Show(error)})" : ""),
-                        row.Note ?? line[target, "se"]?.Note
+                            + (line[target, Measure.Se]?.Value is { } error ? $" ({digits[target].Show(error)})" : ""),
+                        row.Note ?? line[target, Measure.Se]?.Note
                     )
             );
         Field Interval(string target) =>
             new(new(target), line =>
-                (line[target, "lower"], line[target, "upper"]) is not ({ } lower, { } upper)
+                (line[target, Measure.Lower], line[target, Measure.Upper]) is not ({ } lower, { } upper)
                     ? ("", null)
                     : (
                         lower.Value is null && upper.Value is null
@@ -46,34 +50,44 @@ internal static class FitTables
 
         // Summaries of one posterior share its chains, which need showing only once.
         var chains = lines
-            .Where(line => line.Has("rhat"))
-            .DistinctBy(line => (line.Cell, line[null, "acceptance"]?.Value, line[targets[0], "ess_bulk"]?.Value))
+            .Where(line => line.Has(Measure.Rhat))
+            .DistinctBy(line =>
+                (line.Cell, line[null, Measure.Acceptance]?.Value, line[targets[0], Measure.EssBulk]?.Value)
+            )
             .ToList();
         return
         [
             .. Pivot.Tables(
-                lines.Exists(line => line.Has("se")) ? "Estimates (standard errors)" : "Estimates",
-                lines.FindAll(line => line.Has("estimate")),
+                lines.Exists(line => line.Has(Measure.Se)) ? "Estimates (standard errors)" : "Estimates",
+                lines.FindAll(line => line.Has(Measure.Estimate)),
                 targets.Select(Estimate)
             ),
-            .. Pivot.Tables(Pivot.Level(result), lines.FindAll(line => line.Has("lower")), targets.Select(Interval)),
-            .. Pivot.Tables("Likelihood", lines.FindAll(line => line[null, "loglik"]?.Value is not null), Criteria()),
+            .. Pivot.Tables(
+                Pivot.Level(result),
+                lines.FindAll(line => line.Has(Measure.Lower)),
+                targets.Select(Interval)
+            ),
+            .. Pivot.Tables(
+                "Likelihood",
+                lines.FindAll(line => line[null, Measure.Loglik]?.Value is not null),
+                [.. Criteria(), Proof]
+            ),
             .. Pivot.Tables(
                 "Importance sampling",
-                lines.FindAll(line => line.Has("ess")),
-                [Plain("effective draws", null, "ess", 0)]
+                lines.FindAll(line => line.Has(Measure.Ess)),
+                [Plain("effective draws", null, Measure.Ess, 0)]
             ),
             .. Pivot.Tables(
                 "Chains",
                 chains,
                 [
-                    Plain("accepted", null, "acceptance", 2),
+                    Plain("accepted", null, Measure.Acceptance, 2),
                     .. targets.SelectMany(target =>
                         (Field[])
                             [
-                                Plain("R-hat", target, "rhat", 3),
-                                Plain("bulk ESS", target, "ess_bulk", 0),
-                                Plain("tail ESS", target, "ess_tail", 0),
+                                Plain("R-hat", target, Measure.Rhat, 3),
+                                Plain("bulk ESS", target, Measure.EssBulk, 0),
+                                Plain("tail ESS", target, Measure.EssTail, 0),
                             ]
                     ),
                 ]
@@ -86,19 +100,19 @@ internal static class FitTables
         var lines = Pivot.Lines(result.Rows);
         Field estimates = new(new("estimates", IsNumeric: false), line =>
             (
-                line[null, "aic"]!.Value is null
+                line[null, Measure.Aic]!.Value is null
                     ? Digits.None
                     : string.Join(
                         ", ",
-                        line.Rows.Where(row => row.Measure == "estimate")
+                        line.Rows.Where(row => row.Measure == Measure.Estimate)
                             .Select(row => $"{row.Target} = {Estimate(line, row)}")
                     ),
                 line.Rows.First().Note
             )
         );
-        Field Test(string header, string name) =>
+        Field Test(string header, Measure name, Measure significance) =>
             new(new(header), line =>
-                line[null, name + "_p"] is { } p
+                line[null, significance] is { } p
                     ? (
                         $"{new Digits(4).Show(line[null, name]!.Value)} "
                             + $"({new Digits(p.Value < 0.01 ? 4 : 3).Show(p.Value)})",
@@ -111,18 +125,24 @@ internal static class FitTables
             .. Pivot.Tables(
                 "Models, ranked by AIC",
                 lines,
-                [estimates, .. Criteria(), Plain("AICc", null, "aicc", 2), Plain("HQIC", null, "hqic", 2)],
+                [
+                    estimates,
+                    .. Criteria(),
+                    Plain("AICc", null, Measure.Aicc, 2),
+                    Plain("HQIC", null, Measure.Hqic, 2),
+                    Proof,
+                ],
                 "model"
             ),
             .. Pivot.Tables(
                 "Tests of fit (bootstrap p-values)",
-                lines.FindAll(line => line[null, "aic"]!.Value is not null),
+                lines.FindAll(line => line[null, Measure.Aic]!.Value is not null),
                 [
-                    Test("Kolmogorov-Smirnov", "ks"),
-                    Test("Cramér-von Mises", "cvm"),
-                    Test("Anderson-Darling", "ad"),
-                    .. lines[0].Has("ad_star")
-                        ? (Field[])[Plain("W*", null, "cvm_star", 4), Plain("A*", null, "ad_star", 4)]
+                    Test("Kolmogorov-Smirnov", Measure.Ks, Measure.KsP),
+                    Test("Cramér-von Mises", Measure.Cvm, Measure.CvmP),
+                    Test("Anderson-Darling", Measure.Ad, Measure.AdP),
+                    .. lines[0].Has(Measure.AdStar)
+                        ? (Field[])[Plain("W*", null, Measure.CvmStar, 4), Plain("A*", null, Measure.AdStar, 4)]
                         : [],
                 ],
                 "model"
@@ -130,13 +150,27 @@ internal static class FitTables
         ];
     }
 
+    private static Field Proof => new(new("maximum", IsNumeric: false), line => (
+                line[null, Measure.Proved]?.Value switch
+                {
+                    null => "",
+                    1 => "proved",
+                    _ => "searched",
+                },
+                null
+            ));
+
     private static string Estimate(Line line, ResultRow row) =>
-        Digits.For([row.Value], [line[row.Target, "se"]!.Value], significant: 3).Show(row.Value);
+        Digits.For([row.Value], [line[row.Target, Measure.Se]!.Value], significant: 3).Show(row.Value);
 
     private static Field[] Criteria() =>
-        [Plain("log-likelihood", null, "loglik", 3), Plain("AIC", null, "aic", 2), Plain("BIC", null, "bic", 2)];
+        [
+            Plain("log-likelihood", null, Measure.Loglik, 3),
+            Plain("AIC", null, Measure.Aic, 2),
+            Plain("BIC", null, Measure.Bic, 2),
+        ];
 
-    private static Field Plain(string header, string? target, string measure, int decimals) =>
+    private static Field Plain(string header, string? target, Measure measure, int decimals) =>
         new(new(header, target ?? ""), line =>
             line[target, measure] is { } row ? (new Digits(decimals).Show(row.Value), row.Note) : ("", null)
         );

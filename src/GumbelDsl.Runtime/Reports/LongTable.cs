@@ -77,7 +77,7 @@ internal static class LongTable
                         Field(row.Cell.ToString()),
                         Field(row.Method),
                         Field(row.Target),
-                        row.Measure,
+                        row.Measure.Name(),
                         Invariant($"{row.Value}"),
                         Invariant($"{row.Mcse}"),
                         Field(row.Note ?? row.Route),
@@ -139,7 +139,7 @@ internal static class LongTable
         json.WriteEndObject();
         json.WriteString("method", row.Method);
         json.WriteString("target", row.Target);
-        json.WriteString("measure", row.Measure);
+        json.WriteString("measure", row.Measure.Name());
         WriteReal(json, "value", row.Value);
         WriteReal(json, "mcse", row.Mcse);
         json.WriteString("note", row.Note ?? row.Route);

@@ -1,10 +1,11 @@
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;
 
 /// <summary>One entry of a study's own table.</summary>
-internal sealed class OwnEntry(Result result, ResultRow row, string measure)
+internal sealed class OwnEntry(Result result, ResultRow row, bool isInterval)
 {
     public Result Result => result;
 
@@ -28,7 +29,7 @@ internal sealed class OwnEntry(Result result, ResultRow row, string measure)
             "result" => result.Name,
             "method" => row.Method,
             "target" => row.Target ?? "",
-            "measure" => Measures.Title(measure),
+            "measure" => isInterval ? OwnEntries.Interval : row.Measure.Title(),
             _ => row.Cell[dimension] ?? "",
         };
 
@@ -42,10 +43,11 @@ internal sealed class OwnEntry(Result result, ResultRow row, string measure)
 /// <summary>Picks and writes the entries of a study's own table.</summary>
 internal sealed class OwnEntries(OwnTable table, IReadOnlyList<Result> results)
 {
-    private const string Interval = "interval";
+    /// <summary>Stands among the measures for both ends in one entry.</summary>
+    public const string Interval = "interval";
     private const string SomeFailed = "some replications gave no result, and are left out";
 
-    private readonly Dictionary<(Cell, string, string?, string, string), ResultRow> rows = results
+    private readonly Dictionary<(Cell, string, string?, Measure, string), ResultRow> rows = results
         .SelectMany(
             result => result.Rows,
             (result, row) => KeyValuePair.Create((row.Cell, row.Method, row.Target, row.Measure, result.Name), row)
@@ -56,18 +58,17 @@ internal sealed class OwnEntries(OwnTable table, IReadOnlyList<Result> results)
     public List<OwnEntry> All()
     {
         table.Measures?.RequireAmong(
-            results.SelectMany(result => result.Rows).Select(row => row.Measure).Append(Interval),
+            results.SelectMany(result => result.Rows).Select(row => row.Measure.Name()).Append(Interval),
             "measure"
         );
         var entries = new List<OwnEntry>();
         foreach (var result in results.DistinctBy(result => result.Name))
         {
-            foreach (var measure in (table.Measures?.Names ?? Usual(result)).Distinct())
+            foreach (var name in (table.Measures?.Names ?? Usual(result)).Distinct())
             {
-                var chosen = result.Rows.Where(row =>
-                    row.Measure == (measure == Interval ? "lower" : measure) && table.Choice.Holds(row)
-                );
-                entries.AddRange(chosen.Select(row => new OwnEntry(result, row, measure)));
+                var measure = name == Interval ? Measure.Lower : Measures.Named(name);
+                var chosen = result.Rows.Where(row => row.Measure == measure && table.Choice.Holds(row));
+                entries.AddRange(chosen.Select(row => new OwnEntry(result, row, name == Interval)));
             }
         }
 
@@ -100,26 +101,29 @@ internal sealed class OwnEntries(OwnTable table, IReadOnlyList<Result> results)
         return entries;
     }
 
-    private static string[] Usual(Result result) =>
-        result.Kind switch
+    private static IEnumerable<string> Usual(Result result)
+    {
+        var measures = result.Kind switch
         {
-            BlockKind.Simulate => result.Shown ?? ["bias", "mse", "coverage", "length"],
-            BlockKind.Fit => ["estimate", Interval],
-            BlockKind.Compare => ["loglik", "aic", "bic", "ks"],
+            BlockKind.Simulate => result.Shown ?? [Measure.Bias, Measure.Mse, Measure.Coverage, Measure.Length],
+            BlockKind.Fit => [Measure.Estimate],
+            BlockKind.Compare => [Measure.Loglik, Measure.Aic, Measure.Bic, Measure.Ks],
             _ => [.. result.Rows.Select(row => row.Measure)],
         };
+        return measures.Select(Measures.Name).Concat(result.Kind == BlockKind.Fit ? [Interval] : []);
+    }
 
     private static double? Badness(OwnEntry entry) =>
-        entry.Row.Shown is { } value ? Measures.Badness(entry.Row.Measure, value, entry.Result.Level) : null;
+        entry.Row.Shown is { } value ? entry.Row.Measure.Badness(value, entry.Result.Level) : null;
 
-    private ResultRow? Beside(OwnEntry entry, string measure) =>
+    private ResultRow? Beside(OwnEntry entry, Measure measure) =>
         rows.GetValueOrDefault((entry.Row.Cell, entry.Row.Method, entry.Row.Target, measure, entry.Result.Name));
 
     private double? Error(OwnEntry entry) =>
         (entry.Result.Kind, entry.Row.Measure) switch
         {
-            (BlockKind.Simulate or BlockKind.Plan, _) => Measures.IsCount(entry.Row.Measure) ? null : entry.Row.Mcse,
-            (_, "estimate") => Beside(entry, "se")?.Value,
+            (BlockKind.Simulate or BlockKind.Plan, _) => entry.Row.Measure.About().IsCount ? null : entry.Row.Mcse,
+            (_, Measure.Estimate) => Beside(entry, Measure.Se)?.Value,
             _ => null,
         };
 
@@ -136,7 +140,7 @@ internal sealed class OwnEntries(OwnTable table, IReadOnlyList<Result> results)
     private void Write(OwnEntry entry, Digits digits)
     {
         var (row, error) = (entry.Row, table.ShowsErrors && entry.Row.Shown is not null ? Error(entry) : null);
-        var upper = entry["measure"] == Interval ? Beside(entry, "upper") : null;
+        var upper = entry["measure"] == Interval ? Beside(entry, Measure.Upper) : null;
         digits = table.Decimals is null ? digits.Fitting(row.Value, Error(entry)) : digits;
         entry.Text =
             upper is null || (row.Shown ?? upper.Shown) is null
@@ -149,10 +153,12 @@ internal sealed class OwnEntries(OwnTable table, IReadOnlyList<Result> results)
                 ?
                 [
                     row.Shown is null ? SimulationTables.Entry(row, digits).Note ?? "every replication failed" : null,
-                    row.Shown is not null && Beside(entry, "failures")?.Value > 0 && row.Measure != "failures"
+                    row.Shown is not null
+                    && Beside(entry, Measure.Failures)?.Value > 0
+                    && row.Measure != Measure.Failures
                         ? SomeFailed
                         : null,
-                    row.Measure == "coverage" && Beside(entry, "off_level")?.Shown == 1
+                    row.Measure == Measure.Coverage && Beside(entry, Measure.OffLevel)?.Shown == 1
                         ? SimulationTables.OffLevel
                         : null,
                 ]

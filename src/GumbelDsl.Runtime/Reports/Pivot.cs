@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Results;
 
@@ -6,7 +7,7 @@ namespace GumbelDsl.Runtime.Reports;
 /// <summary>One method's rows in one cell: a line of a table.</summary>
 internal sealed class Line(IGrouping<(Cell Cell, string Method), ResultRow> rows)
 {
-    private readonly Dictionary<(string? Target, string Measure), ResultRow> byName = rows.ToDictionary(row =>
+    private readonly Dictionary<(string? Target, Measure Measure), ResultRow> byName = rows.ToDictionary(row =>
         (row.Target, row.Measure)
     );
 
@@ -16,9 +17,9 @@ internal sealed class Line(IGrouping<(Cell Cell, string Method), ResultRow> rows
 
     public IEnumerable<ResultRow> Rows => rows;
 
-    public ResultRow? this[string? target, string measure] => byName.GetValueOrDefault((target, measure));
+    public ResultRow? this[string? target, Measure measure] => byName.GetValueOrDefault((target, measure));
 
-    public bool Has(string measure) => rows.Any(row => row.Measure == measure);
+    public bool Has(Measure measure) => rows.Any(row => row.Measure == measure);
 }
 
 /// <summary>A column, and how to fill it for a line.</summary>

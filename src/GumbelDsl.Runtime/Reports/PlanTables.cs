@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;
@@ -8,12 +9,19 @@ internal static class PlanTables
     {
         var lines = Pivot.Lines(result.Rows);
         var (designs, expected) = (
-            lines.FindAll(line => line.Has("criterion")),
-            lines.FindAll(line => line.Has("duration"))
+            lines.FindAll(line => line.Has(Measure.Criterion)),
+            lines.FindAll(line => line.Has(Measure.Duration))
         );
         var names = Pivot.Targets(designs).Select(target => target.Split('[')[0]).Distinct();
         var which = designs.Count > 0 ? " of the best design" : "";
-        string[] measures = ["duration", "observed", "determinant", "trace", "trace_inverse"];
+        Measure[] measures =
+        [
+            Measure.Duration,
+            Measure.Observed,
+            Measure.Determinant,
+            Measure.Trace,
+            Measure.TraceInverse,
+        ];
         return
         [
             .. Pivot.Tables(
@@ -21,21 +29,21 @@ internal static class PlanTables
                 designs,
                 [
                     .. names.Select(Chosen),
-                    Number("criterion", null, "criterion"),
-                    Number("efficiency", null, "efficiency"),
+                    Number("criterion", null, Measure.Criterion),
+                    Number("efficiency", null, Measure.Efficiency),
                 ],
                 "design"
             ),
             .. Pivot.Tables(
                 $"Large-sample standard errors{which}",
                 expected,
-                Pivot.Targets(expected).Select(target => Number(target, target, "se")),
+                Pivot.Targets(expected).Select(target => Number(target, target, Measure.Se)),
                 null
             ),
             .. Pivot.Tables(
                 $"Expectations{which}",
                 expected,
-                measures.Select(measure => Number(Measures.Title(measure), null, measure)),
+                measures.Select(measure => Number(measure.Title(), null, measure)),
                 null
             ),
         ];
@@ -48,7 +56,7 @@ internal static class PlanTables
             return (rows.Exists(row => row.Target == name) ? listed : $"[{listed}]", rows.FirstOrDefault()?.Note);
         });
 
-    private static Field Number(string header, string? target, string measure) => new(new(header), line =>
+    private static Field Number(string header, string? target, Measure measure) => new(new(header), line =>
         {
             if (line[target, measure] is not { } row)
             {

@@ -1,56 +1,59 @@
-using System.Text.RegularExpressions;
-using GumbelDsl.Estimators.Fitting;
-using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;
 
-internal static partial class SimulationTables
+internal static class SimulationTables
 {
     public const string OffLevel = "off its level by more than chance";
 
     private const string Errors = " (Monte Carlo errors)";
 
-    private static readonly string[] OfTests = ["duration", "observed"];
-
     public static IEnumerable<Table> Of(Result result)
     {
-        var lines = Pivot.Lines(result.Rows.Where(row => row.Measure != "rank_sum"));
-        var hasTruth = result.Rows.Any(row => row.Measure is "bias" or "coverage" && row.Value is not null);
+        var lines = Pivot.Lines(result.Rows.Where(row => row.Measure != Measure.RankSum));
+        var hasTruth = result.Rows.Any(row => row.Measure is Measure.Bias or Measure.Coverage && row.Value is not null);
         return
         [
             .. Tables(
                 "Estimates",
-                lines.FindAll(line => line.Has("mean")),
-                Chosen(result, Performance.OfEstimates, hasTruth ? ["bias", "mse"] : ["mean", "variance"])
+                lines.FindAll(line => line.Has(Measure.Mean)),
+                Chosen(
+                    result,
+                    Occurs.Estimates,
+                    hasTruth ? [Measure.Bias, Measure.Mse] : [Measure.Mean, Measure.Variance]
+                )
             ),
             .. Tables(
                 Pivot.Level(result),
-                lines.FindAll(line => line.Has("coverage")),
-                Chosen(result, Performance.OfIntervals, ["coverage", "length"])
+                lines.FindAll(line => line.Has(Measure.Coverage)),
+                Chosen(result, Occurs.Intervals, [Measure.Coverage, Measure.Length])
             ),
             .. VerdictTables.Of(result, lines),
-            .. Means("Means of a test", result, result.Shown?.Intersect(OfTests) ?? (result.ShowsTests ? OfTests : [])),
             .. Means(
-                "Means of the observed information",
+                "Means of a test",
                 result,
-                result.Shown?.Intersect(Information.MeasureNames) ?? []
+                Shown(result, Occurs.Test) ?? (result.ShowsTests ? [Measure.Duration, Measure.Observed] : [])
             ),
+            .. Means("Means of the observed information", result, Shown(result, Occurs.Information) ?? []),
         ];
     }
 
-    private static IEnumerable<Table> Means(string caption, Result result, IEnumerable<string> measures)
+    private static IEnumerable<Table> Means(string caption, Result result, List<Measure> measures)
     {
         var lines = Pivot.Lines(result.Rows.Where(row => row.Target is null && measures.Contains(row.Measure)));
         return Pivot.Tables(caption + Errors, lines, measures.Select(measure => Column(lines, null, measure)), null);
     }
 
-    private static List<string> Chosen(Result result, IReadOnlyList<string> applicable, string[] usual) =>
-        result.Shown?.Intersect(applicable).ToList() is { } shown && shown.Exists(measure => measure != "failures")
+    private static List<Measure>? Shown(Result result, Occurs applicable) =>
+        result.Shown?.Where(measure => measure.OccursIn(applicable)).Distinct().ToList();
+
+    private static List<Measure> Chosen(Result result, Occurs applicable, Measure[] usual) =>
+        Shown(result, applicable) is { } shown && shown.Exists(measure => measure != Measure.Failures)
             ? shown
             : [.. usual];
 
-    private static IEnumerable<Table> Tables(string caption, List<Line> lines, List<string> measures) =>
+    private static IEnumerable<Table> Tables(string caption, List<Line> lines, List<Measure> measures) =>
         Pivot.Tables(
             caption + Errors,
             lines,
@@ -59,36 +62,26 @@ internal static partial class SimulationTables
                 .SelectMany(target =>
                 {
                     // Failures are never hidden, whatever is shown.
-                    var losses = ((string[])["failures", "failed_resamples", "poorly_mixed"]).Where(measure =>
-                        lines.Exists(line => line[target, measure]?.Value > 0)
+                    var losses = ((Measure[])[Measure.Failures, Measure.FailedResamples, Measure.PoorlyMixed]).Where(
+                        measure => lines.Exists(line => line[target, measure]?.Value > 0)
                     );
                     return measures.Union(losses).Select(measure => Column(lines, target, measure));
                 })
         );
 
-    private static Field Column(List<Line> lines, string? target, string measure)
+    private static Field Column(List<Line> lines, string? target, Measure measure)
     {
-        if (measure == "failures")
+        if (measure == Measure.Failures)
         {
             // Without their counts, which the column holds, most cells share one note.
             return new(new("failed", target!), line =>
-                line[target, measure] is not { } row
-                    ? ("", null)
-                    : (
-                        new Digits(0).Show(row.Value),
-                        row.Note is null
-                            ? null
-                            : string.Join(
-                                "; ",
-                                Counts().Split(row.Note).Where(reason => reason != "").Order(StringComparer.Ordinal)
-                            )
-                    )
+                line[target, measure] is not { } row ? ("", null) : (new Digits(0).Show(row.Value), Causes(row))
             );
         }
 
-        if (measure == "poorly_mixed")
+        if (measure == Measure.PoorlyMixed)
         {
-            return new(new(Measures.Title(measure), target ?? ""), line =>
+            return new(new(measure.Title(), target ?? ""), line =>
                 line[target, measure] is { } row ? (new Digits(0).Show(row.Value), row.Note) : ("", null)
             );
         }
@@ -100,17 +93,20 @@ internal static partial class SimulationTables
             .ToList();
 
         var digits = DigitsFor(shown);
-        return new(new(Measures.Title(measure), target ?? ""), line =>
+        return new(new(measure.Title(), target ?? ""), line =>
         {
             var (text, note) = line[target, measure] is { } row ? Entry(row, digits) : ("", null);
-            return (text, note ?? (measure == "coverage" && line[target, "off_level"]?.Shown == 1 ? OffLevel : null));
+            return (
+                text,
+                note ?? (measure == Measure.Coverage && line[target, Measure.OffLevel]?.Shown == 1 ? OffLevel : null)
+            );
         });
     }
 
     public static Digits DigitsFor(List<ResultRow> rows)
     {
         var values = rows.ConvertAll(row => row.Value);
-        if (rows.TrueForAll(row => Measures.IsCount(row.Measure)))
+        if (rows.TrueForAll(row => row.Measure.About().IsCount))
         {
             return new(values.TrueForAll(value => double.IsInteger(value ?? 0)) ? 0 : 1);
         }
@@ -128,14 +124,15 @@ internal static partial class SimulationTables
         }
 
         digits = digits.Fitting(row.Value, row.Mcse);
-        var hasOwnReason =
-            row.Value is null && row.Note?.StartsWith("every replication", StringComparison.Ordinal) == false;
+        var hasOwnReason = row.Value is null && row.Reason is { Code: not Why.AllFailed };
         return (
             digits.Show(row.Value) + (row.Mcse is { } error ? $" ({digits.Show(error)})" : ""),
             hasOwnReason ? row.Note : null
         );
     }
 
-    [GeneratedRegex(@"(?:^|; )\d+ × ")]
-    private static partial Regex Counts();
+    private static string? Causes(ResultRow failures) =>
+        failures.Reason?.Arguments.OfType<FailureCount>() is { } counts
+            ? string.Join("; ", counts.Select(count => count.Reason).Order(StringComparer.Ordinal))
+            : null;
 }

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;
@@ -10,8 +11,8 @@ internal static class VerdictTables
 
     public static IEnumerable<Table> Of(Result result, List<Line> all)
     {
-        var lines = all.FindAll(line => line.Rows.Any(row => row is { Measure: "rank", Value: not null }));
-        var sums = Pivot.Lines(result.Rows.Where(row => row.Measure == "rank_sum"));
+        var lines = all.FindAll(line => line.Rows.Any(row => row is { Measure: Measure.Rank, Value: not null }));
+        var sums = Pivot.Lines(result.Rows.Where(row => row.Measure == Measure.RankSum));
         return
         [
             .. Pivot.Tables(
@@ -22,35 +23,39 @@ internal static class VerdictTables
             .. Pivot.Tables(
                 "Sums of the ranks over the cells",
                 sums,
-                Pivot.Targets(sums).Select(target => Count(sums, new(target), target, "rank_sum"))
+                Pivot.Targets(sums).Select(target => Count(sums, new(target), target, Measure.RankSum))
             ),
         ];
     }
 
     private static IEnumerable<Field> Fields(List<Line> lines, string target)
     {
-        static bool IsBest(Line line, string target) => line[target, "mse_gap"] is { Value: 0, Mcse: 0 };
+        static bool IsBest(Line line, string target) => line[target, Measure.MseGap] is { Value: 0, Mcse: 0 };
         var gaps = lines
             .Where(line => !IsBest(line, target))
-            .Select(line => line[target, "mse_gap"])
+            .Select(line => line[target, Measure.MseGap])
             .OfType<ResultRow>()
             .ToList();
         var digits = SimulationTables.DigitsFor(gaps);
-        yield return Count(lines, new("rank", target), target, "rank");
+        yield return Count(lines, new("rank", target), target, Measure.Rank);
         yield return new(new("gap", target), line =>
         {
-            if (IsBest(line, target) || line[target, "mse_gap"] is not { } gap || line[target, "rank"]!.Value is null)
+            if (
+                IsBest(line, target)
+                || line[target, Measure.MseGap] is not { } gap
+                || line[target, Measure.Rank]!.Value is null
+            )
             {
                 return ("", null);
             }
 
             var (text, note) = SimulationTables.Entry(gap, digits);
-            return (text, line[target, "tied"]!.Value == 1 ? Tied : note);
+            return (text, line[target, Measure.Tied]!.Value == 1 ? Tied : note);
         });
-        if (lines.Exists(line => line[target, "replications_needed"]?.Value is not null))
+        if (lines.Exists(line => line[target, Measure.ReplicationsNeeded]?.Value is not null))
         {
             yield return new(new("to settle", target), line =>
-                (line[target, "replications_needed"]?.Value is { } needed ? RoundedUp(needed) : "", null)
+                (line[target, Measure.ReplicationsNeeded]?.Value is { } needed ? RoundedUp(needed) : "", null)
             );
         }
     }
@@ -62,7 +67,7 @@ internal static class VerdictTables
         return new Digits(count < 1e7 ? 0 : -3 - (int)Math.Log10(unit / 1e3)).Show(Math.Ceiling(count / unit) * unit);
     }
 
-    private static Field Count(List<Line> lines, Column column, string target, string measure)
+    private static Field Count(List<Line> lines, Column column, string target, Measure measure)
     {
         var digits = SimulationTables.DigitsFor([.. lines.Select(line => line[target, measure]).OfType<ResultRow>()]);
         return new(column, line => line[target, measure] is { } row ? (digits.Show(row.Value), row.Note) : ("", null));

@@ -1,4 +1,4 @@
-using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Values;
@@ -10,12 +10,14 @@ internal sealed record ResultRow(
     Cell Cell,
     string Method,
     string? Target,
-    string Measure,
+    Measure Measure,
     double? Value,
     double? Mcse,
-    string? Note
+    Reason? Reason
 )
 {
+    public string? Note => Reason?.Text;
+
     /// <summary>How the method went about it, where it had a choice.</summary>
     public string? Route { get; init; }
 
@@ -25,18 +27,18 @@ internal sealed record ResultRow(
     /// <summary>The value, if it is fit to show.</summary>
     public double? Shown => IsWithheld ? null : Value;
 
-    public static ResultRow Of(Cell cell, string method, string? target, Measure measure) =>
+    public static ResultRow Of(Cell cell, string method, string? target, Measurement measure) =>
         double.IsFinite(measure.Value)
             ? new(
                 cell,
                 method,
                 target,
-                measure.Name,
+                measure.Measure,
                 measure.Value + 0,
                 double.IsFinite(measure.MonteCarloError) ? measure.MonteCarloError : null,
                 measure.Note
             )
-            : new(cell, method, target, measure.Name, null, null, measure.Note ?? "this is not a finite number");
+            : new(cell, method, target, measure.Measure, null, null, measure.Note ?? new(Why.NotFinite, "this"));
 }
 
 /// <param name="Name">The block's name.</param>
@@ -62,7 +64,7 @@ internal sealed record Result(string Name, BlockKind Kind, IReadOnlyList<ResultR
     public double? Level { get; init; }
 
     /// <summary>The measures for tables, if the study chose them.</summary>
-    public string[]? Shown { get; init; }
+    public Measure[]? Shown { get; init; }
 
     /// <summary>Set when a fit gave no number at all.</summary>
     public Diagnostic? Failure { get; init; }

@@ -115,7 +115,11 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
 
         var method = compiled.Methods[index];
         error = error is TypeInitializationException { InnerException: { } cause } ? cause : error;
-        var frame = Array.Find(new StackTrace(error, fNeedFileInfo: true).GetFrames(), frame =>
+
+        // Looking up the lines of a whole stack's frames takes many seconds.
+        var frames =
+            error is InsufficientExecutionStackException ? [] : new StackTrace(error, fNeedFileInfo: true).GetFrames();
+        var frame = Array.Find(frames, frame =>
             ScriptHost.BlockIndex(frame.GetFileName()) < blocks.Count && frame.GetFileLineNumber() > 0
         );
         var place = frame is null

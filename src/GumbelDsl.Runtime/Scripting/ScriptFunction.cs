@@ -104,7 +104,7 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
             return result is double single ? [single] : (double[]?)result;
         }
 
-        return new(_ => new CustomEstimator(name, NameInKeys(index), Estimate), NameInKeys(index));
+        return new(_ => new CustomEstimator(name, Estimate), NameInKeys(index));
     }
 
     private static int Suitability(ScriptMethod method, Operand[] operands) =>

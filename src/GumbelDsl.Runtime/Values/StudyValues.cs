@@ -1,6 +1,8 @@
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
+using GumbelDsl.Estimators.Bayes.Routes;
+using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Schemes;
@@ -104,7 +106,7 @@ internal sealed record LossValue(Loss Loss) : Value
 {
     public override string Kind => "a loss";
 
-    public override object Identity => Loss.Key;
+    public override object Identity => Loss;
 }
 
 internal sealed record PosteriorValue(Operand Prior, PosteriorRoute Route, ChainSettings? Chains = null) : Value

@@ -1,5 +1,6 @@
 using System.Runtime.Versioning;
 using GumbelDsl.Estimators.Simulation;
+using GumbelDsl.Runtime.Builtins;
 
 namespace GumbelDsl.Tests.Commands;
 
@@ -187,6 +188,20 @@ public sealed class CheckpointTests : IDisposable
             $"{row.Block},{row.Cell},{row.Method},{row.Target},{row.Measure},{row.Value:R}\n"
         );
         Gumbel.MatchesFile(Path.Combine(folder, "results.txt"), string.Concat(lines));
+        Assert.All(fresh.Where(row => row.Measure == "failures").GroupBy(row => (row.Block, row.Method)), method =>
+            Assert.Contains(method, row => row.Value == 0)
+        );
+    }
+
+    [Fact]
+    public void That_guard_has_every_method_route_and_loss()
+    {
+        var study = File.ReadAllText(Folder.Fixture($"numerics-{Design.NumericsVersion}/study.gum"));
+        var entries = Catalogue.Entries.Where(entry =>
+            entry.Value.Topic is "Estimates" or "Intervals" or "Posteriors" or "Losses"
+        );
+        Assert.InRange(entries.Count(), 40, int.MaxValue);
+        Assert.All(entries, entry => Assert.Matches($@"(?m)^ *(estimate|interval) .*\b{entry.Key}\b", study));
     }
 
     [Fact]

@@ -1,5 +1,7 @@
 using System.Text.RegularExpressions;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Tests.Commands;
 
@@ -82,6 +84,27 @@ public class ManualTests
                         )
                 )
         );
+
+    [Fact]
+    public void The_page_of_measures_is_their_table()
+    {
+        (Occurs Results, string Name)[] kinds =
+        [
+            (Occurs.Fit, "fit"),
+            (Occurs.Compare, "compare"),
+            (Occurs.Simulation, "simulate"),
+            (Occurs.Plan, "plan"),
+        ];
+        string Blocks(Measure measure) =>
+            string.Join(", ", kinds.Where(kind => measure.OccursIn(kind.Results)).Select(kind => kind.Name));
+        var rows = Measures.All.Select(entry => $"| `{entry.Name}` | {Blocks(entry.Measure)} | {entry.Meaning} |\n");
+        const string Head = "# Measures\n\nThe `measure` of a row of results, in JSON, CSV, `show` and tables.\n\n";
+        Assert.Equal(Enum.GetValues<Measure>(), Measures.All.Select(entry => entry.Measure));
+        Gumbel.MatchesFile(
+            Folder.InRepository("docs/measures.md"),
+            $"{Head}| Name | Blocks | Meaning |\n|---|---|---|\n{string.Concat(rows)}"
+        );
+    }
 
     private static string WithoutLayout(string code) => Regex.Replace(code, @"\s", "");
 

@@ -3,7 +3,9 @@ using CsCheck;
 
 namespace GumbelDsl.Tests.Files;
 
-/// <summary>Files as gauges, laboratories and spreadsheets write them: read rightly, or with a word of why not.</summary>
+/// <summary>
+/// Files as gauges, laboratories and spreadsheets write them: read rightly, or with a word of why not.
+/// </summary>
 public class FieldFileTests
 {
     private const string Counts = "data d { values = t.x }\nd";

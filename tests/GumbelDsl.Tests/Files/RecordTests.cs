@@ -1,7 +1,7 @@
 using System.Text;
 using CsCheck;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 
 namespace GumbelDsl.Tests.Files;
 

@@ -1,7 +1,7 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -52,7 +52,7 @@ public class CalibrationTests
         var awkward = AwkwardFamily.All[name];
         var (family, sample, spacings) = (awkward.Family(), new Sample(), new Spacings(RowLayout.Plain));
         var priors = Array.ConvertAll(awkward.Priors, prior => AwkwardFamily.Define($"let d = {prior}", "d"));
-        var (fitter, bruteForce) = (new Fitter(new Model(family)), new BruteForce(family));
+        var (fitter, bruteForce) = (new Fitter(new Model(family).Likelihood), new BruteForce(family));
         var (cases, estimates) = (24 * Seeded.Effort, 0);
         for (var index = 0; index < cases; index++)
         {
@@ -70,12 +70,12 @@ public class CalibrationTests
             test.Run(random, sample);
             spacings.Load(sample);
             var rows = index % 4 == 3 ? spacings.Rows : sample;
-            var failure = fitter.Fit(rows, truth);
-            var (found, start) = (fitter.LogLikelihood, fitter.Parameters.ToArray());
+            var fit = fitter.Maximise(rows, Effort.Survey, truth);
+            var (failure, found, start) = (fit.Failure, fit.Value, fit.Parameters.ToArray());
             estimates += failure is null ? 1 : 0;
 
             // Only a likelihood that grows without limit, as the search has said, may be beaten.
-            if (failure is null ? !fitter.IsOnlyLocal : fitter.ApproachLimit())
+            if (failure is null ? !fit.IsOnlyLocal : fit.HasLimit)
             {
                 var best = bruteForce.Highest(rows, [truth, .. Enumerable.Range(0, 300).Select(_ => Draw())], random);
                 Assert.True(
@@ -84,8 +84,9 @@ public class CalibrationTests
                 );
             }
 
-            Assert.Equal(failure, fitter.Fit(rows));
-            Assert.All(failure is null ? start.Zip(fitter.Parameters) : [], pair =>
+            fit = fitter.Maximise(rows);
+            Assert.Equal(failure, fit.Failure);
+            Assert.All(failure is null ? start.Zip(fit.Parameters) : [], pair =>
                 Assert.Equal(pair.First, pair.Second, 1e-6 * (1e-6 + Math.Abs(pair.First)))
             );
         }
@@ -93,7 +94,7 @@ public class CalibrationTests
         Assert.InRange(estimates, cases / 4, cases);
     }
 
-    /// <summary>Random search with shrinking steps, which uses no derivative and knows of no seam.</summary>
+    /// <summary>Random search with shrinking steps, which uses no derivative and knows of no breakpoint.</summary>
     private sealed class BruteForce(Family family)
     {
         private readonly ScalarProgram program = Compile(family, Formula.Variable("anywhere"));

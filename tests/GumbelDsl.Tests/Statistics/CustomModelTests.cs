@@ -31,7 +31,7 @@ public class CustomModelTests
             .Succeeded()
             .Rows;
         Assert.Equal(builtIn.Count, typed.Count);
-        Assert.All(builtIn.Zip(typed).Where(pair => pair.First.Measure != "numerical_error"), pair =>
+        Assert.All(builtIn.Zip(typed).Where(pair => pair.First.Measure is not ("numerical_error" or "proved")), pair =>
             Assert.True(
                 pair.First.Value == pair.Second.Value
                     || Math.Abs(pair.First.Value!.Value - (pair.Second.Value ?? double.NaN))

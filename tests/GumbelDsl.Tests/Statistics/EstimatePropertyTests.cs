@@ -1,12 +1,13 @@
 using CsCheck;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Distributions.Standard;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Tests.Statistics;
@@ -117,19 +118,20 @@ public class EstimatePropertyTests
                 );
                 test.SetParameters(truth);
                 test.Run(new RandomStream(StreamKey.FromSeed(seed)), sample);
-                var (fitter, hinted) = (new Fitter(Models[name]), new Fitter(Models[name]));
-                var failure = fitter.Fit(sample);
+                var fit = new Fitter(Models[name].Likelihood).Maximise(sample);
+                var hinted = new Fitter(Models[name].Likelihood).Maximise(sample, Effort.Survey, truth);
+                var failure = fit.Failure;
                 tried++;
 
                 // Starting at the truth must not find what the search from nothing misses, and must lead to nothing
                 // better.
                 if (
-                    hinted.Fit(sample, truth) is null
-                    && !(failure is not null && name == "burr3" && BurrEdge(sample) > hinted.LogLikelihood)
+                    hinted.Failure is null
+                    && !(failure is not null && name == "burr3" && BurrEdge(sample) > hinted.Value)
                 )
                 {
                     Assert.True(
-                        failure is null && fitter.LogLikelihood > hinted.LogLikelihood - 1e-7,
+                        failure is null && fit.Value > hinted.Value - 1e-7,
                         $"{name} {string.Join(' ', truth)} {kind}: {failure}"
                     );
                 }
@@ -137,16 +139,12 @@ public class EstimatePropertyTests
                 if (failure is null)
                 {
                     fitted++;
-                    AssertIsMaximum(name, sample, fitter);
+                    AssertIsMaximum(name, sample, fit);
                 }
                 else
                 {
-                    Assert.True(
-                        family is not LocationScaleFamily
-                            || !failure.Contains("finite maximum", StringComparison.Ordinal),
-                        failure
-                    );
-                    Assert.Matches("maximum|precision|support", failure);
+                    Assert.True(family is not LocationScaleFamily || failure.Code != Why.Ridge, failure.Text);
+                    Assert.Matches("maximum|precision|support", failure.Text);
                 }
             });
         Assert.InRange(fitted, 0.8 * tried, tried);
@@ -187,14 +185,14 @@ public class EstimatePropertyTests
                     new Finding[3]
                 );
                 workspace.Apply(0, workspace.Batch[0], findings);
-                foreach (var (target, finding) in workspace.Batch[0].Maximise() is null ? findings.Index() : [])
+                foreach (var (target, finding) in workspace.Batch[0].Maximise().Failure is null ? findings.Index() : [])
                 {
                     (found, tried) = (found + (finding.Failure is null ? 1 : 0), tried + 1);
                     Assert.True(
                         finding.Failure is not null
                             || (
-                                finding.Lower < analysis.ValueAt(workspace.Batch[0].Fitter, target)
-                                && analysis.ValueAt(workspace.Batch[0].Fitter, target) < finding.Upper
+                                finding.Lower < workspace.Batch[0].Mle(target)
+                                && workspace.Batch[0].Mle(target) < finding.Upper
                             )
                     );
                 }
@@ -254,13 +252,13 @@ public class EstimatePropertyTests
     private static double BurrEdge(Sample sample) =>
         Enumerable.Range(-600, 1200).Max(step => LogLikelihood("burr3", sample, [1e6, Math.Exp(step / 200.0) / 1e6]));
 
-    private static void AssertIsMaximum(string name, Sample sample, Fitter fitter)
+    private static void AssertIsMaximum(string name, Sample sample, Fit fit)
     {
-        var top = LogLikelihood(name, sample, fitter.Parameters);
-        Assert.Equal(top, fitter.LogLikelihood, 1e-7 * (1 + Math.Abs(top)));
-        for (var move = 0; move < 2 * fitter.Parameters.Length; move++)
+        var top = LogLikelihood(name, sample, fit.Parameters);
+        Assert.Equal(top, fit.Value, 1e-7 * (1 + Math.Abs(top)));
+        for (var move = 0; move < 2 * fit.Parameters.Length; move++)
         {
-            double[] moved = [.. fitter.Parameters];
+            double[] moved = [.. fit.Parameters];
             moved[move / 2] *= move % 2 == 0 ? 1.0001 : 0.9999;
             Assert.True(LogLikelihood(name, sample, moved) <= top + (1e-9 * (1 + Math.Abs(top))), $"{name}");
         }

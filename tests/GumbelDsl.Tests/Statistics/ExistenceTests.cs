@@ -1,8 +1,10 @@
 using CsCheck;
 using GumbelDsl.Estimators.Bayes;
+using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Tests.Statistics;
@@ -187,7 +189,7 @@ public class ExistenceTests
     {
         var ran = Fit([.. values.Split(',').Select(value => double.Parse(value, null))], model, prior, "", "absolute");
         Assert.All(ran.Rows.Where(row => row is { Method: not "lindley", Measure: "estimate" }), row =>
-            Assert.True(isProper != (row.Note is Posterior.Improper or Posterior.Singular), $"{row}")
+            Assert.True(isProper != row.Gives(Why.Improper, Why.SeemsImproper, Why.Singular), $"{row}")
         );
     }
 
@@ -282,8 +284,8 @@ public class ExistenceTests
         {
             // Without a variance, most of a mean can lie where no chain goes.
             var mayBeWithheld = mayBeRemote || (row.Method == "chain" && !hasVariance);
-            var isGiven = row.Value is not null || (mayBeWithheld && row.Note == Posterior.FarTail);
-            Assert.True(exists ? isGiven : row.Note == Posterior.Diverges, $"{row}");
+            var isGiven = row.Value is not null || (mayBeWithheld && row.Gives(Why.FarTail));
+            Assert.True(exists ? isGiven : row.Gives(Why.Diverges, Why.SeemsToDiverge), $"{row}");
         }
 
         // The expansion has reasons of its own to give nothing.

@@ -1,6 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.GoodnessOfFit;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -78,10 +78,11 @@ public class GoodnessOfFitTests
         var (random, rejected) = (new RandomStream(StreamKey.FromSeed(1).With(censoring)), new int[3]);
         for (var run = 0; run < samples; run++)
         {
-            var (sample, fitter) = (Draw(censoring, random), new Fitter(Weibull));
-            Assert.Null(fitter.Fit(sample));
+            var sample = Draw(censoring, random);
+            var fit = new Fitter(Weibull.Likelihood).Maximise(sample);
+            Assert.Null(fit.Failure);
             foreach (
-                var (index, test) in new FitAssessment(sample, fitter, SchemeOf(censoring))
+                var (index, test) in new FitAssessment(sample, fit, SchemeOf(censoring))
                     .Run(Resamples, StreamKey.FromSeed(run), new() { MaxDegreeOfParallelism = 1 })
                     .Skip(3)
                     .Take(3)

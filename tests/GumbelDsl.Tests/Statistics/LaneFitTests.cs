@@ -3,7 +3,6 @@ using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Numerics;
-using GumbelDsl.Estimators.Simulation;
 
 namespace GumbelDsl.Tests.Statistics;
 
@@ -48,14 +47,11 @@ public class LaneFitTests
             {
                 var lanes = Simulate(tried, 203, "interval wald; interval log_wald");
 
-                // Any other method has the samples drawn one by one, and a numerical function has them fitted so too.
+                // Any other method has the samples drawn one by one.
                 var drawnAlone = Simulate(tried, 203, "interval wald; interval log_wald; estimate mps");
-                drawnAlone.Rows.RemoveAll(row => row.Method == "mps" || Standings.MeasureNames.Contains(row.Measure));
+                drawnAlone.Rows.RemoveAll(row => row.Method == "mps" || row.IsVerdict);
                 Assert.Equal(lanes.Rows, drawnAlone.Rows);
-                Agree(
-                    lanes,
-                    Simulate(tried, 203, "target other = beta_inc(cdf(1), 2, 2); interval wald; interval log_wald")
-                );
+                lanes.AgreesWith(ReferenceMode.During(() => Simulate(tried, 203, "interval wald; interval log_wald")));
             });
 
     [Fact]
@@ -64,11 +60,8 @@ public class LaneFitTests
             .Always(25, tried =>
             {
                 const string Intervals = "interval boot_p(resamples = 99); interval boot_t(resamples = 99)";
-                Agree(
-                    Simulate(tried, 3, Intervals),
-                    Simulate(tried, 3, $"target other = beta_inc(cdf(1), 2, 2); {Intervals}"),
-                    1e-3
-                );
+                Simulate(tried, 3, Intervals)
+                    .AgreesWith(ReferenceMode.During(() => Simulate(tried, 3, Intervals)), 1e-3);
             });
 
     [Fact]
@@ -86,7 +79,7 @@ public class LaneFitTests
                 .Succeeded();
         var (lanes, searched) = (Competing("weibull"), Competing("typed"));
         Assert.InRange(lanes["mle", "k", "failures"], 1, 100);
-        Agree(lanes, searched);
+        lanes.AgreesWith(searched);
     }
 
     [Theory]
@@ -134,12 +127,4 @@ public class LaneFitTests
                     + $"target middle = quantile(0.4); estimate mle; {items} }}"
             )
             .Succeeded();
-
-    private static void Agree(Ran quick, Ran careful, double tolerance = 1e-5) => Assert.All(quick.Rows, row =>
-        {
-            var other = careful.Row(row.Method, row.Target, row.Measure);
-            Assert.Equal(other.Value is null, row.Value is null);
-            var room = tolerance * (Math.Abs(other.Value ?? 0) + (other.Mcse ?? 0));
-            Assert.True(Math.Abs(other.Value - row.Value ?? 0) <= room + 1e-12, $"{row} against {other}");
-        });
 }

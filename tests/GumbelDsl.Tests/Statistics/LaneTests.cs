@@ -1,7 +1,7 @@
+using System.Runtime.InteropServices;
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions.Standard;
-using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Statistics;
@@ -168,15 +168,26 @@ public class LaneTests
     private static void SameAtEveryWidth<TKernel>(RowTable rows)
         where TKernel : IKernel
     {
-        LocationScaleLikelihood.Sums narrow = default,
-            wide = default;
-        LocationScaleLikelihood.AddRows<TKernel, Lanes>(rows, -2, 0.9, ref narrow);
-        LocationScaleLikelihood.AddRows<TKernel, WideLanes>(rows, -2, 0.9, ref wide);
-        Assert.Equal(narrow, wide);
-        narrow = default;
-        LocationScaleLikelihood.AddRows<TKernel, NarrowLanes>(rows, -2, 0.9, ref narrow);
-        Assert.Equal(narrow, wide);
-        Assert.True(narrow.Value < 0);
+        var wide = KernelAt<TKernel, WideLanes>(rows);
+        Assert.Equal(wide, KernelAt<TKernel, Lanes>(rows));
+        Assert.Equal(wide, KernelAt<TKernel, NarrowLanes>(rows));
+        Assert.Equal(wide, KernelAt<TKernel, OneLane>(rows));
+        Assert.True(wide[0].Sum() < 0);
+    }
+
+    private static double[][] KernelAt<TKernel, T>(RowTable rows)
+        where TKernel : IKernel
+        where T : struct, ILanes<T>
+    {
+        var values = Lanes.Flat(rows.Column(0)).ToArray();
+        double[][] parts = [new double[values.Length], new double[values.Length], new double[values.Length]];
+        static Span<T> Groups(double[] numbers) => MemoryMarshal.Cast<double, T>(numbers.AsSpan());
+        foreach (var (i, z) in Groups(values).ToArray().Index())
+        {
+            TKernel.At(z + (T)2, out Groups(parts[0])[i], out Groups(parts[1])[i], out Groups(parts[2])[i]);
+        }
+
+        return parts;
     }
 
     private static void Check<TOperator>(Func<double, double> scalar)

@@ -96,13 +96,20 @@ public class OwnFunctionTests
                 );
                 for (var order = 0; order < 4; order++)
                 {
+                    // The ratios are the means of 1/(1 + x·t) and exp(x·t) over t from 0 to 1.
+                    var factorial = SpecialFunctions.Factorial(order);
                     Close.Relatively(
-                        ScalarMath.Log1pRatio(0.9 * u, order),
+                        Integrate.GaussLegendre(
+                            t => factorial * Math.Pow(-t, order) / Math.Pow(1 + (0.9 * u * t), order + 1),
+                            0,
+                            1,
+                            64
+                        ),
                         new LaneFunctions.Log1pRatio(order).At<OneLane>(0.9 * u).Value,
                         1e-11
                     );
                     Close.Relatively(
-                        ScalarMath.Expm1Ratio(3 * u, order),
+                        Integrate.GaussLegendre(t => Math.Pow(t, order) * Math.Exp(3 * u * t), 0, 1, 64),
                         new LaneFunctions.Expm1Ratio(order).At<OneLane>(3 * u).Value,
                         1e-12
                     );

@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Numerics;
+
 namespace GumbelDsl.Tests.Statistics;
 
 /// <summary>
@@ -10,7 +12,26 @@ public class ReferenceCaseTests
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void Agrees_with_independent_values(string name)
+    public void Agrees_with_independent_values(string name) => Check(name);
+
+    // A whole simulation would take minutes in this mode, so its first replications are held to the usual ones.
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void Holds_in_the_reference_mode(string name)
+    {
+        var study = Folder.Fixture($"cases/{name}");
+        Ran Brief() => Gumbel.Command("run", study, "--format", "json", "--replications", "8").Succeeded();
+        if (File.ReadAllText(study).Contains("simulate", StringComparison.Ordinal))
+        {
+            Brief().AgreesWith(ReferenceMode.During(Brief), 1e-3);
+        }
+        else
+        {
+            ReferenceMode.During(() => Check(name));
+        }
+    }
+
+    private static Ran Check(string name)
     {
         var study = Folder.Fixture($"cases/{name}");
         var ran = Gumbel.Command("run", study, "--format", "json").Succeeded();
@@ -30,5 +51,7 @@ public class ReferenceCaseTests
                 $"{row}, but wanted an error of about {fields[7]}"
             );
         }
+
+        return ran;
     }
 }

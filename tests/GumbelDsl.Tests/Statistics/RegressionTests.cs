@@ -162,7 +162,7 @@ public class RegressionTests
                     """
                 );
                 var named = System
-                    .Text.RegularExpressions.Regex.Match(ran.Row("mle", "k").Note ?? "", "as (.*) runs? to")
+                    .Text.RegularExpressions.Regex.Match(ran.Row("mle", "k").Note ?? "", @"\bas (.*) runs? to")
                     .Groups[1]
                     .Value;
                 var expected = ((string[])["b", "c", "e"]).Where((_, i) => !fails[i]);

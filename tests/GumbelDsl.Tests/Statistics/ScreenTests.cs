@@ -2,10 +2,12 @@ using CsCheck;
 using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Tests.Statistics;
@@ -27,6 +29,21 @@ public class ScreenTests
         }
 
         Assert.InRange(comparison.Runs, 1, int.MaxValue);
+    }
+
+    [Fact]
+    public void So_do_those_of_generated_models()
+    {
+        var spared = 0.0;
+        for (var index = 0; index < 8 * Seeded.Effort; index++)
+        {
+            var (text, typical) = GeneratedModels.Draw(200 + index);
+            var comparison = new Comparison(RuggedModels.Define(text), typical);
+            comparison.Run(index);
+            spared += comparison.Spared;
+        }
+
+        Assert.InRange(spared, 1, double.MaxValue);
     }
 
     [Theory]
@@ -110,12 +127,18 @@ public class ScreenTests
             trial.Hint = RuggedModels.Draw(model, typical, index, trial.Sample);
             var screened = new ChainBatch(workspace, prior, settings);
             var run = screened.For(trial);
+
+            var plain = ReferenceMode.During(() => new ChainBatch(workspace, prior, settings).For(trial));
+            Assert.Equal(plain.Failure, run.Failure);
             if (run.Failure is not null)
             {
+                // Only these samplers need the maximum, and a fit of its own must show that there is none.
+                Assert.Equal(Why.ChainNeedsMle, run.Failure.Code);
+                Assert.NotEqual(ChainSampler.Tuned, sampler);
+                Assert.NotNull(new Fitter(model.Likelihood).Maximise(trial.Sample).Failure);
                 return;
             }
 
-            var plain = new ChainBatch(workspace, prior, settings) { MayScreen = false }.For(trial);
             for (var axis = 0; axis < model.Size; axis++)
             {
                 var isSame = Lanes.Flat(plain.Draws.Column(axis)).SequenceEqual(Lanes.Flat(run.Draws.Column(axis)));

@@ -39,7 +39,7 @@ public class SimulationTests
     {
         // Only the verdict, which compares the methods, depends on the others.
         var all = Gumbel.Run(Study("vary other in [1]; vary n in [12, 4]", Methods)).Rows;
-        all.RemoveAll(row => Standings.MeasureNames.Contains(row.Measure));
+        all.RemoveAll(row => row.IsVerdict);
         foreach (var method in Methods)
         {
             var alone = Gumbel.Run(Study("vary n in [4]; vary other in [1]", [method])).Rows;

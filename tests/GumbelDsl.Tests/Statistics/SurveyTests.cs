@@ -1,6 +1,6 @@
 using CsCheck;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
@@ -16,38 +16,52 @@ public class SurveyTests
     public void A_climb_from_the_truth_stands_only_where_the_whole_search_agrees(string name)
     {
         var (text, typical, share) = RuggedModels.All[name];
+        Assert.InRange(Spared(text, typical, 30 * Seeded.Effort), share, 1);
+    }
+
+    [Fact]
+    public void That_holds_for_generated_models_too()
+    {
+        var models = Enumerable.Range(100, 15 * Seeded.Effort).Select(GeneratedModels.Draw);
+        Assert.InRange(models.Average(own => Spared(own.Model, own.Truth, 10)), 0.3, 1);
+    }
+
+    /// <returns>The share of the samples that were spared the search.</returns>
+    private static double Spared(string text, double[] typical, int cases)
+    {
         var model = RuggedModels.Define(text);
-        var (quick, whole, sample, spacings) = (
-            new Fitter(model),
-            new Fitter(model),
-            new Sample(),
-            new Spacings(RowLayout.Plain)
+        var (surveying, searching) = (
+            new Fitter(model.Likelihood),
+            ReferenceMode.During(() => new Fitter(model.Likelihood))
         );
-        var (cases, spared, wrong) = (30 * Seeded.Effort, 0, new List<string>());
+        var (sample, spacings) = (new Sample(), new Spacings(RowLayout.Plain));
+        var (spared, wrong) = (0, new List<string>());
         for (var index = 0; index < cases; index++)
         {
             var truth = RuggedModels.Draw(model, typical, index, sample);
             spacings.Load(sample);
             var rows = index % 7 == 6 ? spacings.Rows : sample;
-            if (quick.Fit(rows, truth) is not null || quick.HasSearched)
+            var quick = surveying.Maximise(rows, Effort.Survey, truth);
+            if (quick.Failure is not null || quick.Assurance != Assurance.Surveyed)
             {
                 continue;
             }
 
             spared++;
-            var failure = whole.Fit(rows);
+            var whole = ReferenceMode.During(() => searching.Maximise(rows));
+            var failure = whole.Failure;
             if (failure is not null || whole.Peak > quick.Peak + 1e-6)
             {
                 wrong.Add(Invariant($"case {index}: the search rose {whole.Peak - quick.Peak} further; {failure}"));
             }
-            else if ((whole.IsOnlyLocal, HasRival(whole)) != (quick.IsOnlyLocal, HasRival(quick)))
+            else if (whole.IsOnlyLocal != quick.IsOnlyLocal || (HasRival(whole) && !quick.MayHideMaxima))
             {
                 wrong.Add(Invariant($"case {index}: the search saw more"));
             }
         }
 
-        Assert.Empty(wrong);
-        Assert.InRange(spared, share * cases, cases);
+        Assert.True(wrong.Count == 0, $"{text}: {string.Join("; ", wrong)}");
+        return (double)spared / cases;
     }
 
     [Fact]
@@ -74,6 +88,6 @@ public class SurveyTests
                 }
             });
 
-    private static bool HasRival(Fitter fitter) =>
-        fitter.Maxima is { Count: > 1 } maxima && maxima.Score(1) > maxima.Score(0) - 10;
+    private static bool HasRival(Fit fit) =>
+        fit.Maxima is { Count: > 1 } maxima && maxima.Score(1) > maxima.Score(0) - 10;
 }

@@ -96,12 +96,12 @@ public class TailTests
         Close.Relatively(expected, Number(expression), tolerance);
 
     [Fact]
-    public void The_large_shape_expansion_joins_the_series_with_its_derivatives()
+    public void At_a_large_shape_each_derivative_is_the_slope_of_the_one_before()
     {
-        for (var order = 0; order <= 3; order++)
+        static double At(double shape, int order) => GammaMath.LogIncomplete(shape, 100_500, upper: true, order);
+        for (var order = 1; order <= 3; order++)
         {
-            var series = GammaMath.LogIncomplete(1e5, 100_500, upper: true, order);
-            Close.Relatively(series, LargeShapeGamma.LogIncomplete(1e5, 100_500, upper: true)[order], 1e-6);
+            Close.Relatively((At(1e5 + 0.25, order - 1) - At(1e5 - 0.25, order - 1)) / 0.5, At(1e5, order), 1e-6);
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Repl.Commands;
 using GumbelDsl.Repl.Hosting;
 
@@ -15,7 +16,13 @@ internal sealed record Row(
     double? Value,
     double? Mcse,
     string? Note
-);
+)
+{
+    public bool Gives(params Why[] reasons) => reasons.Any(why => Note == new Reason(why).Text);
+
+    /// <summary>Whether the row compares its method with the others, and so changes with them.</summary>
+    public bool IsVerdict => Measure is "rank" or "rank_sum" or "mse_gap" or "tied" or "replications_needed";
+}
 
 /// <summary>What a command did.</summary>
 internal sealed record Ran(int Status, string Output, string Error)
@@ -77,6 +84,17 @@ internal sealed record Ran(int Status, string Output, string Error)
             this[method, target, measure, block, cell],
             4 * Row(method, target, measure, block, cell).Mcse!.Value
         );
+
+    /// <summary>
+    /// Asserts that a quick way gave what a careful one did, within a share of each value and its error.
+    /// </summary>
+    public void AgreesWith(Ran careful, double tolerance = 1e-5) => Assert.All(Rows, row =>
+        {
+            var other = careful.Row(row.Method, row.Target, row.Measure);
+            var room = tolerance * (Math.Abs(other.Value ?? 0) + (other.Mcse ?? 0));
+            Assert.True((other.Value is null) == (row.Value is null), $"{row} against {other}");
+            Assert.True(Math.Abs(other.Value - row.Value ?? 0) <= room + 1e-12, $"{row} against {other}");
+        });
 
     private List<Row> ReadRows()
     {

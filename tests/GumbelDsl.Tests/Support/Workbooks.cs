@@ -12,7 +12,9 @@ internal static class Workbooks
     // The styles 1 to 4 of a cell.
     private static readonly string[] Formats = ["[h]:mm", "yyyy-mm-dd", "h:mm", "[mm]:ss"];
 
-    /// <summary>Rows on lines, with cells between bars. A cell that starts with a space or a > is its own XML.</summary>
+    /// <summary>
+    /// Rows on lines, with cells between bars. A cell that starts with a space or a > is its own XML.
+    /// </summary>
     public static string Rows(string table) =>
         string.Concat(
             table

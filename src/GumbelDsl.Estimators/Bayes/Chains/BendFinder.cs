@@ -4,7 +4,7 @@ namespace GumbelDsl.Estimators.Bayes.Chains;
 
 /// <summary>
 /// Measures how a posterior's ridge curves as one coordinate, the driver, moves. With exp(-lam·x^k) and large times,
-/// log lam falls as k itself, and so as the exponential of the coordinate log k. One instance serves one thread.
+/// log lam falls as k itself, and so as the exponential of the coordinate log k.
 /// </summary>
 internal sealed class BendFinder(int size)
 {
@@ -39,7 +39,9 @@ internal sealed class BendFinder(int size)
 
     public void Find(PosteriorDensity density, PosteriorPeak peak)
     {
-        (Driver, Rate, bestMisfit) = (-1, 1, double.PositiveInfinity);
+        Driver = -1;
+        Rate = 1;
+        bestMisfit = double.PositiveInfinity;
         Array.Clear(Sizes);
         for (var driver = 0; driver < size && size > 1; driver++)
         {
@@ -102,19 +104,13 @@ internal sealed class BendFinder(int size)
         var straight = Misfit(density, driver, weights, curve: null);
         foreach (var rate in Rates)
         {
-            var misfit = Misfit(
-                density,
-                driver,
-                weights,
-                Curve(density.Form.Logarithmic[driver] ? rate : 0.3 * rate / lower[0], distance)
-            );
+            var ownRate = density.Form.Logarithmic[driver] ? rate : 0.3 * rate / lower[0];
+            var misfit = Misfit(density, driver, weights, Curve(ownRate, distance));
             if (straight > Slight && misfit < 0.5 * straight && misfit < bestMisfit)
             {
-                (Driver, Rate, bestMisfit) = (
-                    driver,
-                    density.Form.Logarithmic[driver] ? rate : 0.3 * rate / lower[0],
-                    misfit
-                );
+                Driver = driver;
+                Rate = density.Form.Logarithmic[driver] ? rate : 0.3 * rate / lower[0];
+                bestMisfit = misfit;
                 sizes.CopyTo(Sizes, 0);
             }
         }

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
@@ -14,32 +15,31 @@ internal sealed class ChainBatch
     private readonly ChainSettings settings;
     private readonly PosteriorDensity density;
     private readonly ChainKernel kernel;
-    private readonly Lanes[] setup,
-        trace;
+    private readonly Lanes[] setup;
+    private readonly Lanes[] trace;
     private readonly List<(Run Run, int Chain)> jobs = [];
     private readonly Run[] runs;
 
     public ChainBatch(Workspace workspace, Prior prior, ChainSettings settings)
     {
-        var (analysis, tuned) = (workspace.Analysis, settings.Sampler == ChainSampler.Tuned);
-        (this.workspace, this.settings) = (workspace, settings);
+        var analysis = workspace.Analysis;
+        var tuned = settings.Sampler == ChainSampler.Tuned;
+        this.workspace = workspace;
+        this.settings = settings;
         density = new(PosteriorForm.Of(analysis, prior, tuned ? PosteriorSpace.Joint : PosteriorSpace.Natural));
         kernel = tuned
             ? new TunedKernel(density)
             : new FixedStepKernel(density, settings.Sampler == ChainSampler.Gibbs);
-        (setup, trace) = (new Lanes[kernel.SetupLength], new Lanes[ChainKernel.Stride * Form.Dimension]);
-        runs = Array.ConvertAll(workspace.Batch, trial => new Run(
-            trial,
-            new(analysis, prior),
-            new(analysis.Model.Size),
-            new double[kernel.SetupLength]
-        ));
+        setup = new Lanes[kernel.SetupLength];
+        trace = new Lanes[ChainKernel.Stride * Form.Dimension];
+        Run RunOf(Trial trial) =>
+            new(trial, new(analysis, prior), new(analysis.Model.Size), new double[kernel.SetupLength]);
+        runs = Array.ConvertAll(workspace.Batch, RunOf);
     }
 
     public PosteriorForm Form => density.Form;
 
-    /// <summary>False to put every proposal to the rows, which gives the draws that a screen must give too.</summary>
-    public bool MayScreen { get; init; } = true;
+    private bool MayScreen { get; } = !ReferenceMode.IsOn;
 
     /// <summary>That of the lanes that ran last.</summary>
     public MetropolisTest Test => kernel.Test;
@@ -69,8 +69,8 @@ internal sealed class ChainBatch
         jobs.Clear();
         foreach (var run in batch)
         {
-            run.Failure = run.Scout.Survey(run.Trial, run.Trial.Drawn)
-                ?? kernel.Describe(run.Trial, run.Scout, run.Setup);
+            run.Failure = run.Tails.Check(run.Trial, run.Trial.Drawn)
+                ?? kernel.Describe(run.Trial, run.Tails, run.Setup);
             run.Acceptance = 0;
             run.Draws.Resize(Lanes.Groups(settings.DrawsPerChain * settings.Chains));
             for (var chain = 0; run.Failure is null && chain < settings.Chains; chain++)
@@ -97,8 +97,7 @@ internal sealed class ChainBatch
 
         foreach (var run in batch)
         {
-            run.Failure ??=
-                run.Acceptance == 0 ? "the chain never moved; use the default sampler, or quadrature" : null;
+            run.Failure ??= run.Acceptance == 0 ? Why.ChainNeverMoved : null;
             run.IsPoorlyMixed = run.Failure is null && HasMixedPoorly(run);
             run.Serial = run.Trial.Serial;
         }
@@ -183,11 +182,11 @@ internal sealed class ChainBatch
     }
 
     /// <summary>One trial's chains, end to end in <see cref="Draws"/>, in the form's first coordinates.</summary>
-    public sealed class Run(Trial trial, TailScout scout, RowTable draws, double[] setup)
+    public sealed class Run(Trial trial, TailCheck tails, RowTable draws, double[] setup)
     {
         public Trial Trial { get; } = trial;
 
-        public TailScout Scout { get; } = scout;
+        public TailCheck Tails { get; } = tails;
 
         public RowTable Draws { get; } = draws;
 
@@ -195,7 +194,7 @@ internal sealed class ChainBatch
 
         public long Serial { get; set; }
 
-        public string? Failure { get; set; }
+        public Reason? Failure { get; set; }
 
         public double Acceptance { get; set; }
 

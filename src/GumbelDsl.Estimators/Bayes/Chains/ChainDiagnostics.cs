@@ -49,8 +49,11 @@ internal sealed class ChainDiagnostics
     public static double RoughEffectiveSize(ReadOnlySpan<Lanes> draws)
     {
         var length = Math.Max(draws.Length / 32, 1);
-        var (batches, origin) = (draws.Length / length, draws[0][0]);
-        var (sum, squaredMeans, squares) = (0.0, 0.0, (Lanes)0.0);
+        var batches = draws.Length / length;
+        var origin = draws[0][0];
+        var sum = 0.0;
+        var squaredMeans = 0.0;
+        var squares = (Lanes)0.0;
         for (var batch = 0; batch < batches; batch++)
         {
             Lanes own = 0.0;
@@ -61,7 +64,8 @@ internal sealed class ChainDiagnostics
             }
 
             var batchMean = own.Sum() / (length * Lanes.Width);
-            (sum, squaredMeans) = (sum + batchMean, squaredMeans + (batchMean * batchMean));
+            sum += batchMean;
+            squaredMeans += batchMean * batchMean;
         }
 
         var mean = sum / batches;
@@ -94,8 +98,8 @@ internal sealed class ChainDiagnostics
 
     private static double[][] NormalScores(double[][] chains)
     {
-        double[] draws = [.. chains.SelectMany(chain => chain)],
-            scores = new double[draws.Length];
+        double[] draws = [.. chains.SelectMany(chain => chain)];
+        var scores = new double[draws.Length];
         var order = Enumerable.Range(0, draws.Length).ToArray();
         Array.Sort(draws, order);
         for (int first = 0, end = 1; first < draws.Length; first = end++)
@@ -117,8 +121,8 @@ internal sealed class ChainDiagnostics
 
     private static double SplitRHat(double[][] chains)
     {
-        double length = chains[0].Length,
-            within = chains.Average(ArrayStatistics.Variance);
+        double length = chains[0].Length;
+        var within = chains.Average(ArrayStatistics.Variance);
         return Math.Sqrt(((length * chains.Select(ArrayStatistics.Mean).Variance() / within) + length - 1) / length);
     }
 
@@ -144,13 +148,13 @@ internal sealed class ChainDiagnostics
         var length = chains[0].Length;
         var covariances = Array.ConvertAll(chains, Autocovariances);
         double Mean(int lag) => covariances.Average(chain => chain[lag]);
-        double within = Mean(0) * length / (length - 1),
-            pooled = Mean(0) + chains.Select(ArrayStatistics.Mean).Variance();
+        var within = Mean(0) * length / (length - 1);
+        var pooled = Mean(0) + chains.Select(ArrayStatistics.Mean).Variance();
         double Correlation(int lag) => lag == 0 ? 1 : 1 - ((within - Mean(lag)) / pooled);
 
-        double sum = 0,
-            ceiling = double.PositiveInfinity,
-            pair = 1 + Correlation(1);
+        double sum = 0;
+        var ceiling = double.PositiveInfinity;
+        var pair = 1 + Correlation(1);
         var even = 0;
         while (even < length - 5 && pair > 0)
         {
@@ -159,8 +163,8 @@ internal sealed class ChainDiagnostics
             pair = Correlation(even) + Correlation(even + 1);
         }
 
-        double draws = length * chains.Length,
-            last = pair >= 0 || Correlation(even) > 0 ? Correlation(even) : 0;
+        double draws = length * chains.Length;
+        var last = pair >= 0 || Correlation(even) > 0 ? Correlation(even) : 0;
         return pooled > 0 ? draws / Math.Max((2 * sum) - 1 + last, 1 / Elementary.Log10(draws)) : double.NaN;
     }
 

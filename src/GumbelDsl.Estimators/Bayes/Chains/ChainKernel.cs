@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
@@ -31,7 +32,7 @@ internal abstract class ChainKernel(PosteriorDensity density)
 
     /// <summary>Sets a lane's start and proposals.</summary>
     /// <returns>Null, or why this sampler cannot run.</returns>
-    public abstract string? Describe(Trial trial, TailScout scout, Span<double> setup);
+    public abstract Reason? Describe(Trial trial, TailCheck tails, Span<double> setup);
 
     /// <summary>The length of what <see cref="Describe"/> writes.</summary>
     public abstract int SetupLength { get; }

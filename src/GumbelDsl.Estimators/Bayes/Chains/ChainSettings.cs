@@ -9,8 +9,6 @@ internal enum ChainSampler
 
 /// <param name="Draws">Kept draws over all chains.</param>
 /// <param name="BurnIn">Discarded draws of each chain.</param>
-/// <param name="Chains">How many independent chains.</param>
-/// <param name="Sampler">How each moves.</param>
 internal sealed record ChainSettings(
     int Draws = 10_000,
     int BurnIn = 1000,
@@ -18,10 +16,8 @@ internal sealed record ChainSettings(
     ChainSampler Sampler = ChainSampler.Tuned
 )
 {
-    public const int MostDraws = 10_000_000,
-        MostChains = 64;
+    public const int MostDraws = 10_000_000;
+    public const int MostChains = 64;
 
     public int DrawsPerChain => (Draws + Chains - 1) / Chains;
-
-    public string Key => Invariant($"{Draws} {BurnIn} {Chains} {Sampler}");
 }

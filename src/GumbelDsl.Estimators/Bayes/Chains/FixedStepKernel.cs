@@ -1,9 +1,9 @@
 using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
@@ -17,9 +17,7 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
     private readonly Lanes[] steps = new Lanes[density.Form.Dimension];
     private readonly Lanes[] thresholds = new Lanes[Stride * (oneAtATime ? density.Form.Dimension : 1)];
     private readonly Bounds[] bounds = Array.ConvertAll(density.Form.Coordinates, coordinate => coordinate.Bounds);
-    private readonly ScalarProgram[] parameters = Array.ConvertAll(density.Form.Model.Variables, variable =>
-        Coordinates.Of(density.Form.Model).Compile(variable, 1)
-    );
+    private readonly Formula[] parameters = density.Form.Model.Variables;
 
     private ScalarProgram? natural;
 
@@ -28,38 +26,32 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
 
     public override int Proposals => oneAtATime ? Size : 1;
 
-    public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
+    public override Reason? Describe(Trial trial, TailCheck tails, Span<double> setup)
     {
-        if (trial.Maximise() is not null)
+        var fit = trial.Maximise();
+        if (fit.Failure is not null)
         {
-            return "gibbs and metropolis start at the maximum likelihood estimate, "
-                + "and there is none; the default sampler needs none";
+            return Why.ChainNeedsMle;
         }
 
-        Span<double> slope = stackalloc double[parameters.Length + 1];
         for (var i = 0; i < Size; i++)
         {
-            (setup[i], setup[Size + i]) = (scout.Peak.Mode[i], scout.Peak.Deviation(i));
-            if (i < parameters.Length && trial.Fitter.Irregularity is not null)
+            setup[i] = tails.Peak.Mode[i];
+            setup[Size + i] = tails.Peak.Deviation(i);
+            if (i < parameters.Length)
             {
-                (setup[i], setup[Size + i]) = FromPeak(scout, i);
-            }
-            else if (i < parameters.Length)
-            {
-                parameters[i].Evaluate(trial.Fitter.Point, slope);
-                (setup[i], setup[Size + i]) = (slope[0], trial.Fitter.StandardError(slope[1..]));
+                (setup[i], setup[Size + i]) = fit.IsRegular ? fit.Estimate(parameters[i]) : FromPeak(tails, i);
             }
 
             if (!bounds[i].HasInside(setup[i]))
             {
-                return "gibbs and metropolis start at the maximum likelihood estimate, "
-                    + "where the prior has no mass; use the default sampler";
+                return Why.ChainStartsOutsidePrior;
             }
         }
 
         for (var i = 0; i < parameters.Length; i++)
         {
-            (setup[2 * (Size + i)], setup[(2 * (Size + i)) + 1]) = RangeOfProposals(scout, i, setup[Size + i]);
+            (setup[2 * (Size + i)], setup[(2 * (Size + i)) + 1]) = RangeOfProposals(tails, i, setup[Size + i]);
         }
 
         return null;
@@ -72,7 +64,8 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
         Test.Start();
         for (var i = 0; i < parameters.Length; i++)
         {
-            var (low, high) = (setup[2 * (Size + i)], setup[(2 * (Size + i)) + 1]);
+            var low = setup[2 * (Size + i)];
+            var high = setup[(2 * (Size + i)) + 1];
             Test.Screen.Centre[i] = (low + high) / 2.0;
             Test.Screen.Factor[i * (parameters.Length + 1)] = (high - low) / 2.0;
         }
@@ -107,27 +100,28 @@ internal sealed class FixedStepKernel(PosteriorDensity density, bool oneAtATime)
     }
 
     /// <summary>About three deviations either way but short of the domain's ends, on the whole line.</summary>
-    private (double Low, double High) RangeOfProposals(TailScout scout, int parameter, double step)
+    private (double Low, double High) RangeOfProposals(TailCheck tails, int parameter, double step)
     {
         const double Margin = 0.02;
-        var (value, deviation) = FromPeak(scout, parameter);
-        var (domain, spread) = (bounds[parameter], Elementary.Hypot(deviation, step));
+        var (value, deviation) = FromPeak(tails, parameter);
+        var domain = bounds[parameter];
+        var spread = Elementary.Hypot(deviation, step);
         var low = double.MaxNumber(value - (3 * spread), domain.Lower + (Margin * (value - domain.Lower)));
         var high = double.MinNumber(value + (3.5 * spread), domain.Upper - (Margin * (domain.Upper - value)));
         return (domain.ToLine(low), domain.ToLine(high));
     }
 
     /// <summary>A parameter at the posterior's peak, and its spread there.</summary>
-    private (double Value, double Deviation) FromPeak(TailScout scout, int parameter)
+    private (double Value, double Deviation) FromPeak(TailCheck tails, int parameter)
     {
-        var form = scout.Density.Form;
+        var form = tails.Density.Form;
         Span<double> inputs = stackalloc double[form.Inputs.Length];
         Span<double> values = stackalloc double[parameters.Length];
-        scout.Peak.Mode.CopyTo(inputs);
-        scout.Density.Context.CopyTo(inputs[Size..]);
+        tails.Peak.Mode.CopyTo(inputs);
+        tails.Density.Context.CopyTo(inputs[Size..]);
         (natural ??= new(form.Inputs, form.Parameters)).Evaluate(inputs, values);
         var value = values[parameter];
-        inputs[parameter] += scout.Peak.Deviation(parameter);
+        inputs[parameter] += tails.Peak.Deviation(parameter);
         natural.Evaluate(inputs, values);
         return (value, Math.Abs(values[parameter] - value));
     }

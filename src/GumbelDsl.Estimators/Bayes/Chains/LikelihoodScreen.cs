@@ -39,7 +39,6 @@ internal sealed class LikelihoodScreen(PosteriorDensity density)
 
     /// <summary>Fits the box that has been set. The density is left at some other point.</summary>
     /// <param name="evaluations">How many the chains will ask for. At most a quarter as many are spent here.</param>
-    /// <param name="cancellation">Polled at each node.</param>
     /// <returns>Whether the screen is good enough, and cheap enough, to use.</returns>
     public bool Build(long evaluations, CancellationToken cancellation)
     {
@@ -47,7 +46,7 @@ internal sealed class LikelihoodScreen(PosteriorDensity density)
         try
         {
             return cost > (size > 2 ? CostOfLargeSample : 2 * Overhead)
-                && !density.Form.Model.Seams.Any()
+                && !density.Form.Model.Breakpoints.Any()
                 && Refine(evaluations / 4.0, cancellation)
                 && cost > Overhead + (3 * cube.Terms);
         }

@@ -35,9 +35,12 @@ internal sealed class MetropolisTest(PosteriorDensity density)
     public void Start()
     {
         density.Point.CopyTo(State);
-        (height, heightError) = (density.Settle(), 0.0);
-        (isScreened, WasMisled) = (false, false);
-        (proposals, Spared) = (0, 0);
+        height = density.Settle();
+        heightError = 0.0;
+        isScreened = false;
+        WasMisled = false;
+        proposals = 0;
+        Spared = 0;
     }
 
     /// <summary>Takes up the screen if that will repay it over so many proposals.</summary>
@@ -100,7 +103,8 @@ internal sealed class MetropolisTest(PosteriorDensity density)
     {
         density.Point.CopyTo(proposal);
         State.CopyTo(density.Point);
-        (height, heightError) = (density.Evaluate(), 0.0);
+        height = density.Evaluate();
+        heightError = 0.0;
         proposal.CopyTo(density.Point);
     }
 }

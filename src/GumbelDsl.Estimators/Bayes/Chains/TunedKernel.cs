@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
 
@@ -16,13 +17,13 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
 
     private readonly Lanes[] centre = new Lanes[density.Form.Dimension];
     private readonly Lanes[] lower = new Lanes[density.Form.Dimension * density.Form.Dimension];
-    private readonly Lanes[] white = new Lanes[density.Form.Dimension],
-        proposed = new Lanes[density.Form.Dimension];
-    private readonly Lanes[] sums = new Lanes[density.Form.Dimension],
-        products = new Lanes[density.Form.Dimension * density.Form.Dimension];
+    private readonly Lanes[] white = new Lanes[density.Form.Dimension];
+    private readonly Lanes[] proposed = new Lanes[density.Form.Dimension];
+    private readonly Lanes[] sums = new Lanes[density.Form.Dimension];
+    private readonly Lanes[] products = new Lanes[density.Form.Dimension * density.Form.Dimension];
     private readonly Lanes[] logUniforms = new Lanes[2 * Stride];
-    private Lanes walk,
-        walksAccepted;
+    private Lanes walk;
+    private Lanes walksAccepted;
     private int learned;
 
     // The ridge's bend: 1 for its driver and 0 for the others, each coordinate's share of the curve, its origin and its
@@ -43,25 +44,25 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
     /// </summary>
     public override int SetupLength => (Size * (Size + 2)) + leaps.Length + 3;
 
-    public override string? Describe(Trial trial, TailScout scout, Span<double> setup)
+    public override Reason? Describe(Trial trial, TailCheck tails, Span<double> setup)
     {
         Span<double> covariance = stackalloc double[Size * Size];
-        scout.Peak.Mode.CopyTo(setup);
+        tails.Peak.Mode.CopyTo(setup);
         for (var i = 0; i < covariance.Length; i++)
         {
-            covariance[i] = scout.Peak.Covariance(i / Size, i % Size) * (i / Size == i % Size ? 1 + 1e-12 : 1);
+            covariance[i] = tails.Peak.Covariance(i / Size, i % Size) * (i / Size == i % Size ? 1 + 1e-12 : 1);
         }
 
-        bends.Find(scout.Density, scout.Peak);
+        bends.Find(tails.Density, tails.Peak);
         bends.Sizes.CopyTo(setup[(Size * (Size + 1))..]);
-        (setup[^3], setup[^2], setup[^1]) = (scout.Peak.Others.Count, bends.Driver, bends.Rate);
+        setup[^3] = tails.Peak.Others.Count;
+        setup[^2] = bends.Driver;
+        setup[^1] = bends.Rate;
         for (var mode = 0; mode < OtherModes.Most; mode++)
         {
-            scout.Peak.Others[mode < scout.Peak.Others.Count ? mode : 0].CopyTo(setup[(Size * (Size + 2 + mode))..]);
+            tails.Peak.Others[mode < tails.Peak.Others.Count ? mode : 0].CopyTo(setup[(Size * (Size + 2 + mode))..]);
         }
-        return SmallMatrix.Cholesky(covariance, Size, setup.Slice(Size, Size * Size))
-            ? null
-            : "the posterior has no peak from which a chain could start";
+        return SmallMatrix.Cholesky(covariance, Size, setup.Slice(Size, Size * Size)) ? null : Why.ChainHasNoStart;
     }
 
     public override void Start(ReadOnlySpan<Lanes> setup)
@@ -71,13 +72,16 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         setup.Slice(Size * (Size + 1), Size).CopyTo(shares);
         setup.Slice(Size * (Size + 2), leaps.Length).CopyTo(leaps);
         modes = setup[^3];
-        (isBent, rate, origin) = ((setup[^2] >= 0.0).Any, setup[^1], 0.0);
+        isBent = (setup[^2] >= 0.0).Any;
+        rate = setup[^1];
+        origin = 0.0;
         for (var i = 0; i < Size; i++)
         {
             drives[i] = Lanes.Equal(setup[^2], i) & 1.0;
             origin += drives[i] * centre[i];
         }
-        (walk, learned) = (2.4 / Math.Sqrt(Size), 0);
+        walk = 2.4 / Math.Sqrt(Size);
+        learned = 0;
         Array.Clear(sums);
         Array.Clear(products);
 
@@ -123,13 +127,14 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
             else
             {
                 // A chi-squared variate on four degrees of freedom is twice the sum of two exponentials.
-                Lanes stretch = Lanes.Sqrt(-2.0 / (logUniforms[Stride + step] + logUniforms[Stride + step - 1])),
-                    here = 4.0,
-                    there = 4.0;
+                var stretch = Lanes.Sqrt(-2.0 / (logUniforms[Stride + step] + logUniforms[Stride + step - 1]));
+                Lanes here = 4.0;
+                Lanes there = 4.0;
                 for (var i = 0; i < Size; i++)
                 {
                     proposed[i] = normals[i] * stretch;
-                    (here, there) = (here + (white[i] * white[i]), there + (proposed[i] * proposed[i]));
+                    here += white[i] * white[i];
+                    there += proposed[i] * proposed[i];
                 }
 
                 Propose(logUniforms[step] - ((4 + Size) / 2.0 * LaneLoops.One<LaneOperators.Log>(there / here)));
@@ -230,11 +235,8 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
             }
 
             leap[i] /= lower[i * (Size + 1)];
-            proposed[i] = Lanes.Select(
-                modes > 0.0,
-                white[i] + (sign * leap[i]) + (0.2 * (proposed[i] - white[i])),
-                proposed[i]
-            );
+            var nearOther = white[i] + (sign * leap[i]) + (0.2 * (proposed[i] - white[i]));
+            proposed[i] = Lanes.Select(modes > 0.0, nearOther, proposed[i]);
         }
     }
 
@@ -245,8 +247,8 @@ internal sealed class TunedKernel(PosteriorDensity density) : ChainKernel(densit
         {
             return;
         }
-        Span<double> covariance = stackalloc double[Size * Size],
-            factor = stackalloc double[Size * Size];
+        Span<double> covariance = stackalloc double[Size * Size];
+        Span<double> factor = stackalloc double[Size * Size];
         var total = learned + PriorDraws;
         for (var i = 0; i < Size; i++)
         {

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
@@ -25,32 +26,36 @@ internal sealed class GridMarginal : IMarginal
             .Select(column => Lanes.Of([.. column, 0, 0])[0]),
     ];
 
-    private double[] densities = [],
-        values = [],
-        masses = [];
-    private int lines,
-        length;
+    private double[] densities = [];
+    private double[] values = [];
+    private double[] masses = [];
+    private int lines;
+    private int length;
     private double total;
 
     public Bounds Range { get; private set; }
 
     public void Load(PosteriorGrid grid, Span<Lanes> target)
     {
-        Span<double> weights = Lanes.Flat(grid.Nodes.Weights),
-            all = Lanes.Flat(target);
+        var weights = Lanes.Flat(grid.Nodes.Weights);
+        var all = Lanes.Flat(target);
         var columns = grid.Columns;
         int Index(int row, int column) =>
             ((((row / Lanes.Width) * columns) + column) * Lanes.Width) + (row % Lanes.Width);
-        double alongRows = 0,
-            alongColumns = 0,
-            low = double.PositiveInfinity,
-            high = double.NegativeInfinity;
+        double alongRows = 0;
+        double alongColumns = 0;
+        var low = double.PositiveInfinity;
+        var high = double.NegativeInfinity;
         for (var row = 0; row < grid.Rows; row++)
         {
             for (var column = 0; column < columns; column++)
             {
                 var node = Index(row, column);
-                (low, high) = weights[node] > 0 ? (Math.Min(low, all[node]), Math.Max(high, all[node])) : (low, high);
+                if (weights[node] > 0)
+                {
+                    low = Math.Min(low, all[node]);
+                    high = Math.Max(high, all[node]);
+                }
                 if (weights[node] > 1e-6)
                 {
                     alongRows += column > 0 ? weights[node] * Math.Abs(all[node] - all[Index(row, column - 1)]) : 0;
@@ -60,7 +65,10 @@ internal sealed class GridMarginal : IMarginal
         }
 
         var byRows = alongRows > alongColumns;
-        (Range, lines, length, total) = (new(low, high), byRows ? grid.Rows : columns, byRows ? columns : grid.Rows, 0);
+        Range = new(low, high);
+        lines = byRows ? grid.Rows : columns;
+        length = byRows ? columns : grid.Rows;
+        total = 0;
         Buffers.Reserve(ref densities, lines * length);
         Buffers.Reserve(ref values, (lines * length) + Lanes.Width + 1);
         Buffers.Reserve(ref masses, (lines * length) + Lanes.Width).Clear();
@@ -69,7 +77,8 @@ internal sealed class GridMarginal : IMarginal
             for (var i = 0; i < length; i++)
             {
                 var node = byRows ? Index(line, i) : Index(i, line);
-                (densities[(line * length) + i], values[(line * length) + i]) = (weights[node], all[node]);
+                densities[(line * length) + i] = weights[node];
+                values[(line * length) + i] = all[node];
             }
 
             var p = densities.AsSpan(line * length, length);
@@ -84,13 +93,13 @@ internal sealed class GridMarginal : IMarginal
 
     public (double Below, double Density) At(double value)
     {
-        double below = 0,
-            density = 0;
+        double below = 0;
+        double density = 0;
         Lanes whole = 0.0;
         var cells = Lanes.Groups(lines * length) * Lanes.Width;
-        Span<Lanes> starts = Lanes.Of(values.AsSpan(0, cells)),
-            ends = Lanes.Of(values.AsSpan(1, cells)),
-            weights = Lanes.Of(masses.AsSpan(0, cells));
+        var starts = Lanes.Of(values.AsSpan(0, cells));
+        var ends = Lanes.Of(values.AsSpan(1, cells));
+        var weights = Lanes.Of(masses.AsSpan(0, cells));
         for (var group = 0; group < starts.Length; group++)
         {
             var startsBelow = starts[group] <= value;
@@ -103,10 +112,8 @@ internal sealed class GridMarginal : IMarginal
             {
                 var cell = (group * Lanes.Width) + System.Numerics.BitOperations.TrailingZeroCount(crossing);
                 var (part, height) = Cut(cell, value);
-                (below, density) = (
-                    below + (values[cell] <= value ? part - masses[cell] : masses[cell] - part),
-                    density + height
-                );
+                below += values[cell] <= value ? part - masses[cell] : masses[cell] - part;
+                density += height;
             }
         }
 
@@ -117,8 +124,8 @@ internal sealed class GridMarginal : IMarginal
     /// <summary>Writes the distribution as many small masses, for losses with kinks.</summary>
     public void Refine(int pieces, RowTable points)
     {
-        Span<double> density = stackalloc double[Lanes.Width],
-            shape = stackalloc double[Lanes.Width];
+        Span<double> density = stackalloc double[Lanes.Width];
+        Span<double> shape = stackalloc double[Lanes.Width];
         var count = 0;
         for (var cell = 0; cell < lines * length; cell++)
         {
@@ -151,15 +158,16 @@ internal sealed class GridMarginal : IMarginal
 
     private void Fit(int cell, Span<double> density, Span<double> shape)
     {
-        Lanes fitted = 0.0,
-            bent = 0.0;
+        Lanes fitted = 0.0;
+        Lanes bent = 0.0;
         for (var i = 0; i < Stencil; i++)
         {
             fitted = Lanes.MultiplyAdd(ToCoefficients[i], densities[cell - 2 + i], fitted);
             bent = Lanes.MultiplyAdd(ToCoefficients[i], values[cell - 2 + i] - values[cell], bent);
         }
 
-        (Lanes.Of(density)[0], Lanes.Of(shape)[0]) = (fitted, bent);
+        Lanes.Of(density)[0] = fitted;
+        Lanes.Of(shape)[0] = bent;
 
         // Far out a target can explode from node to node, and a straight line is then the safer guess.
         if (!(Math.Abs(shape[4]) + Math.Abs(shape[5]) < 0.02 * (Math.Abs(shape[1]) + Math.Abs(shape[2]))))
@@ -176,8 +184,8 @@ internal sealed class GridMarginal : IMarginal
     /// </summary>
     private (double Mass, double Density) Cut(int cell, double value)
     {
-        Span<double> density = stackalloc double[Lanes.Width],
-            shape = stackalloc double[Lanes.Width];
+        Span<double> density = stackalloc double[Lanes.Width];
+        Span<double> shape = stackalloc double[Lanes.Width];
         Fit(cell, density, shape);
         shape[0] -= value;
         var crossing = new Crossing(shape);

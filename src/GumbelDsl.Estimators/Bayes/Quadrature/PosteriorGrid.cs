@@ -12,7 +12,6 @@ namespace GumbelDsl.Estimators.Bayes.Quadrature;
 /// <param name="density">Loaded with the sample.</param>
 /// <param name="outer">The coordinate that is constant along a row.</param>
 /// <param name="rowStep">The spacing of the rows near the peak, in standard deviations.</param>
-/// <param name="step">The same along a row.</param>
 /// <param name="depth">How far the log density must fall before the grid ends.</param>
 internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double rowStep, double step, double depth)
 {
@@ -22,9 +21,9 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
 
     private readonly bool plane = density.Form.Dimension == 2;
     private readonly List<Band> bands = [];
-    private Lanes[] logWeights = [],
-        coarse = [],
-        interior = [];
+    private Lanes[] logWeights = [];
+    private Lanes[] coarse = [];
+    private Lanes[] interior = [];
     private readonly Stretch acrossRows = new(rowStep);
     private readonly Stretch alongRows = new(step);
     private int used;
@@ -46,7 +45,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
     public bool Build(PosteriorPeak peak)
     {
         bands.Clear();
-        (used, top) = (0, double.NegativeInfinity);
+        used = 0;
+        top = double.NegativeInfinity;
         var ended = true;
         for (var direction = 1; direction >= -1; direction -= 2)
         {
@@ -74,8 +74,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
     /// <returns>The largest log weight in the band's outermost row.</returns>
     private double AddBand(int group, int direction, PosteriorPeak peak, ref bool ended)
     {
-        Lanes offset = default,
-            logWidth = default;
+        Lanes offset = default;
+        Lanes logWidth = default;
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
             (Lanes.Flat(ref offset)[lane], Lanes.Flat(ref logWidth)[lane]) = acrossRows[(group * Lanes.Width) + lane];
@@ -99,8 +99,10 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
                 var logWeight = density.Evaluate() + logWidth + logStretch;
                 logWeight = Lanes.Select(logWeight < double.PositiveInfinity, logWeight, double.NegativeInfinity);
                 Buffers.Reserve(ref logWeights, ++used)[^1] = logWeight;
-                (highest, top) = (LaneMath.Max(highest, logWeight), Math.Max(top, logWeight.Largest()));
-                (band.Right, band.Left) = side > 0 ? (column + 1, 0) : (band.Right, -column);
+                highest = LaneMath.Max(highest, logWeight);
+                top = Math.Max(top, logWeight.Largest());
+                band.Right = Math.Max(band.Right, column + 1);
+                band.Left = Math.Max(band.Left, -column);
                 ended &= Math.Abs(column * step) <= Farthest;
                 var goesOn = plane && (logWeight.Largest() > top - depth || peak.Others.LieBeyond(1 - outer, along));
                 if (!goesOn || Math.Abs(column * step) > Farthest)
@@ -120,7 +122,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
         if (peak.Others.Count > 0)
         {
             // Rows that each chose a mode to centre on would not line up.
-            (band.Centre, band.Scale) = (peak.Mode[inner], peak.Deviation(inner));
+            band.Centre = peak.Mode[inner];
+            band.Scale = peak.Deviation(inner);
             return;
         }
 
@@ -150,18 +153,19 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
 
     private void Assemble()
     {
-        int left = 0,
-            right = 0;
+        int left = 0;
+        int right = 0;
         foreach (var band in bands)
         {
-            (left, right) = (Math.Max(left, band.Left), Math.Max(right, band.Right));
+            left = Math.Max(left, band.Left);
+            right = Math.Max(right, band.Right);
         }
 
         Columns = left + right;
         Nodes.Resize(bands.Count * Columns);
-        Span<Lanes> weights = Nodes.Weights,
-            halved = Buffers.Reserve(ref coarse, Nodes.Groups),
-            inside = Buffers.Reserve(ref interior, Nodes.Groups);
+        var weights = Nodes.Weights;
+        var halved = Buffers.Reserve(ref coarse, Nodes.Groups);
+        var inside = Buffers.Reserve(ref interior, Nodes.Groups);
         for (int group = 0, node = 0; group < bands.Count; group++)
         {
             var band = bands[group];
@@ -177,9 +181,9 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
         }
 
         LaneLoops.Map<LaneOperators.Exp>(weights, weights);
-        Lanes evenRows = Lanes.Of([1, 0, 1, 0, 1, 0, 1, 0])[0],
-            rim = Elementary.Exp(6 - depth),
-            cut = Elementary.Exp(-2 - depth);
+        var evenRows = Lanes.Of([1, 0, 1, 0, 1, 0, 1, 0])[0];
+        Lanes rim = Elementary.Exp(6 - depth);
+        Lanes cut = Elementary.Exp(-2 - depth);
         for (var node = 0; node < weights.Length; node++)
         {
             weights[node] &= weights[node] > cut;
@@ -218,12 +222,8 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
             {
                 for (var i = nodes.Count; i <= Math.Abs(index); i++)
                 {
-                    nodes.Add(
-                        (
-                            Straight * Elementary.Sinh(i * spacing / Straight),
-                            Elementary.Log(Elementary.Cosh(i * spacing / Straight))
-                        )
-                    );
+                    var t = i * spacing / Straight;
+                    nodes.Add((Straight * Elementary.Sinh(t), Elementary.Log(Elementary.Cosh(t))));
                 }
 
                 return index < 0 ? (-nodes[-index].Offset, nodes[-index].LogWidth) : nodes[index];
@@ -234,11 +234,11 @@ internal sealed class PosteriorGrid(PosteriorDensity density, int outer, double 
     /// <summary>Eight rows. Their log weights are stored from the centre rightward, then leftward.</summary>
     private struct Band
     {
-        public Lanes Position,
-            Centre,
-            Scale;
-        public int Start,
-            Left,
-            Right;
+        public Lanes Position;
+        public Lanes Centre;
+        public Lanes Scale;
+        public int Start;
+        public int Left;
+        public int Right;
     }
 }

@@ -1,8 +1,11 @@
+using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Standard;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Bayes.Quadrature;
 
@@ -12,15 +15,27 @@ namespace GumbelDsl.Estimators.Bayes.Quadrature;
 /// </summary>
 internal sealed class QuadraturePosterior : Posterior
 {
-    private const string Unsettled =
-        "the quadrature did not settle, as the posterior or the target is too irregular; try mcmc";
+    // How far the log density falls before a grid ends: e^-30 is below rounding, and an integrand may make up for it.
+    private const double Depth = 30;
+    private const double GreatDepth = 250;
 
-    private const double Depth = 30,
-        GreatDepth = 250,
-        Acceptable = 0.02;
+    // A number that still moves by this share of the posterior's spread on the finest grid is withheld.
+    private const double Acceptable = 0.02;
+
+    // So is one of which the outermost nodes hold this share, however fine the tolerance.
+    private const double LargestRimShare = 1e-6;
+
+    // A single fit's quantile is refined until it moves by less than this probability.
+    private const double QuantileTolerance = 1e-5;
+
+    // A spread is taken to be at least this share of the value, below which a difference is rounding.
+    private const double LeastSpread = 1e-7;
+
+    // Between these masses at or below zero, the coarsest grid cannot tell whether the mass is negligible.
+    private static readonly Bounds DoubtfulMass = new(1e-10, 1e-3);
 
     private readonly Analysis analysis;
-    private readonly TailScout scout;
+    private readonly TailCheck tails;
     private readonly PosteriorDensity density;
     private readonly PosteriorPeak peak;
     private readonly RowMachine[] targets;
@@ -28,10 +43,11 @@ internal sealed class QuadraturePosterior : Posterior
 
     private readonly RowTable refined = new(1);
 
-    private readonly int outer,
-        finest,
-        firstForQuantiles;
+    private readonly int outer;
+    private readonly int finest;
+    private readonly int firstForQuantiles;
     private readonly double tolerance;
+    private readonly double settled;
     private readonly bool precise;
 
     // Whether the density has kinks or jumps from row to row only, so that the rows are refined faster than the
@@ -43,27 +59,27 @@ internal sealed class QuadraturePosterior : Posterior
     public QuadraturePosterior(Analysis analysis, Prior prior, bool precise)
     {
         var model = analysis.Model;
-        (this.analysis, this.precise, scout) = (analysis, precise, new(analysis, prior));
-        density =
-            prior.Hyper.Length == 0 ? scout.Density : new(PosteriorForm.Of(analysis, prior, PosteriorSpace.Marginal));
-        peak = prior.Hyper.Length == 0 ? scout.Peak : new(density);
-        targets = Array.ConvertAll(analysis.Targets, target => new RowMachine(
-            density.Form.Program(density.Form.Context, density.Form.Coordinates, density.Form.Express(target.Formula))
-        ));
+        this.analysis = analysis;
+        this.precise = precise;
+        tails = new(analysis, prior);
+        density = prior.Hyper.Length == 0 ? tails.Density : new(PosteriorForm.Marginal(analysis, prior));
+        peak = prior.Hyper.Length == 0 ? tails.Peak : new(density);
+        targets = density.Form.Machines(analysis.Targets, density.Form.Coordinates);
 
         // With the slope constant along a row, an extreme-value likelihood passes over the data once a row.
-        outer =
-            model is { Size: 2, Family: LocationScaleFamily family }
-            && family.Slope(model.Arguments).DependsOn(model.Variables[1])
-                ? 1
-                : 0;
+        var slope = (model.Family as LocationScaleFamily)?.Slope(model.Arguments) ?? 0;
+        outer = model.Size == 2 && slope.DependsOn(model.Variables[1]) ? 1 : 0;
 
         var bent = density.Form.Bent;
         isRough = model.Size == 2 && bent[0] != bent[1];
-        outer = model.Size == 2 && (isRough ? !bent[outer] : density.Form.IsDependent(outer)) ? 1 - outer : outer;
+        if (model.Size == 2 && (isRough ? !bent[outer] : density.Form.IsDependent(outer)))
+        {
+            outer = 1 - outer;
+        }
 
         // The difference from the coarser rule overstates the error, which is nearer to its square.
         tolerance = precise ? 1e-7 : 3e-3;
+        settled = precise ? 1e-8 : 1e-4;
         finest = model.Size == 1 ? 9 + (precise && bent[0] ? 4 : 0) : (precise ? 4 : 3) + (isRough ? 2 : 0);
         firstForQuantiles = (model.Size == 1 ? 2 : 1) + (precise ? 1 : 0);
         stages = new Stage?[2 * (finest + 1)];
@@ -74,73 +90,81 @@ internal sealed class QuadraturePosterior : Posterior
         get
         {
             var nodes = At(SettledLevel(out var failure), deep: false).Grid.Nodes;
-            return failure is null ? new(nodes, density, scout, nodes) : null;
+            return failure is null ? new(nodes, density, tails, nodes) : null;
         }
     }
 
-    public override string? Compute(Trial trial, ReadOnlySpan<double> context)
+    public override Reason? Compute(Trial trial, ReadOnlySpan<double> context)
     {
         generation++;
 
-        var failure = scout.Survey(trial, context)
-            ?? (peak == scout.Peak ? null : peak.Find(trial, context) ?? CheckMixtures());
+        var failure = tails.Check(trial, context)
+            ?? (peak == tails.Peak ? null : peak.Find(trial, context) ?? CheckMixtures());
 
         // A grid that is too coarse at a far mode would step over it, and so would the rule that checks it.
         coarsest = failure is null ? (int)Math.Ceiling(Elementary.Log2(Math.Max(1, peak.Others.Remoteness / 6))) : 0;
-        return failure ?? (coarsest >= finest ? "the posterior has modes too far apart for one grid; use mcmc" : null);
+        return failure ?? (coarsest >= finest ? Why.ModesTooFarApart : null);
     }
 
     public override Outcome Expect(int target, Integrand integrand)
     {
-        if (scout.Judge(target, integrand) is Verdict.Diverges or Verdict.HasPole)
+        if (tails.Judge(target, integrand) is Verdict.Diverges or Verdict.HasPole)
         {
-            return Outcome.Failed(Diverges);
+            return Outcome.Failed(Why.SeemsToDiverge);
         }
 
-        for (var (level, deep) = (coarsest, false); ; level++)
+        var deep = false;
+        for (var level = coarsest; ; level++)
         {
             var stage = At(level, deep);
             var values = stage.Values(target);
             if (!stage.Ended || !values.Suits(integrand))
             {
-                return Outcome.Failed(stage.Ended && !deep && double.IsNaN(values.Mean) ? TargetUndefined : FarTail);
+                return Outcome.Failed(
+                    stage.Ended && !deep && double.IsNaN(values.Mean) ? Why.TargetUndefined : Why.FarTail
+                );
             }
 
             var value = values.Expect(integrand, stage.Grid.Nodes.Weights);
-            var scale = values.ScaleOf(integrand) + (1e-7 * Math.Abs(value));
-            double step = Math.Abs(values.Again(integrand, stage.Grid.CoarseWeights) - value),
-                rim = Math.Abs(values.Again(integrand, stage.Grid.InteriorWeights) - value);
+            var scale = values.ScaleOf(integrand) + (LeastSpread * Math.Abs(value));
+            var step = Math.Abs(values.Again(integrand, stage.Grid.CoarseWeights) - value);
+            var rim = Math.Abs(values.Again(integrand, stage.Grid.InteriorWeights) - value);
             if (!deep && !(rim <= 0.1 * tolerance * scale))
             {
-                (deep, level) = (true, Math.Max(level - 1, coarsest));
+                deep = true;
+                level = Math.Max(level - 1, coarsest);
             }
             else if (step <= tolerance * scale || level >= finest)
             {
-                if (!(rim <= Math.Max(10 * tolerance * tolerance, 1e-6) * scale || !deep))
+                if (!(rim <= Math.Max(10 * tolerance * tolerance, LargestRimShare) * scale || !deep))
                 {
-                    return Outcome.Failed(FarTail);
+                    return Outcome.Failed(Why.FarTail);
                 }
 
-                return step <= Acceptable * scale ? new(value, Error: step + rim) : Outcome.Failed(Unsettled);
+                return step <= Acceptable * scale
+                    ? new(value, Error: step + rim)
+                    : Outcome.Failed(Why.QuadratureUnsettled);
             }
         }
     }
 
     public override bool ReachesZero(int target)
     {
-        if (scout.Shapes[target].Bounds.IsNonNegative)
+        if (tails.Shapes[target].Bounds.IsNonNegative)
         {
             return false;
         }
 
         var stage = At(coarsest, deep: false);
         var rough = stage.Values(target).MassAtOrBelowZero(stage.Grid.Nodes.Weights);
-        return rough > 1e-3
-            || (rough > 1e-10 && At(firstForQuantiles, deep: false).Marginal(target).At(0).Below > NegligibleMass);
+        var mass = DoubtfulMass.HasInside(rough)
+            ? At(firstForQuantiles, deep: false).Marginal(target).At(0).Below
+            : rough;
+        return mass > NegligibleMass;
     }
 
     public override bool IsUndefined(int target) =>
-        scout.Shapes[target].CanBeUndefined && double.IsNaN(At(0, deep: false).Values(target).Mean);
+        tails.Shapes[target].CanBeUndefined && double.IsNaN(At(0, deep: false).Values(target).Mean);
 
     public override Outcome Quantile(int target, double p)
     {
@@ -148,27 +172,22 @@ internal sealed class QuadraturePosterior : Posterior
         var (value, density) = Quantile(At(level, deep: false), target, p);
         if (Math.Abs(value) > 1e290)
         {
-            return Outcome.Failed(FarTail);
+            return Outcome.Failed(Why.FarTail);
         }
 
         if (!precise || failure is not null || !double.IsFinite(value))
         {
-            return new(value, failure ?? (double.IsFinite(value) ? null : TargetUndefined));
+            return new(value, failure ?? (double.IsFinite(value) ? null : Why.TargetUndefined));
         }
 
         // A target that turns round within the posterior converges slowly, so a single fit checks it.
-        double error;
-        for (
-            level--;
-            (error = Math.Abs(Quantile(At(level, deep: false), target, p).Value - value)) * density > 1e-5
-                && level + 1 < finest;
-            level++
-        )
+        double Error() => Math.Abs(Quantile(At(level - 1, deep: false), target, p).Value - value);
+        while (Error() * density > QuantileTolerance && level < finest)
         {
-            (value, density) = Quantile(At(level + 2, deep: false), target, p);
+            (value, density) = Quantile(At(++level, deep: false), target, p);
         }
 
-        return new(value, Error: error);
+        return new(value, Error: Error());
     }
 
     public override Finding Shortest(int target, double level)
@@ -192,7 +211,7 @@ internal sealed class QuadraturePosterior : Posterior
         stage.Marginal(target).Refine(analysis.Model.Size == 1 ? (precise ? 2048 : 64) : (precise ? 32 : 6), refined);
         var minimiser = Minimiser(loss, target);
         var (centre, spread) = Middle(stage, target);
-        return minimiser.Minimise(refined, centre, spread, scout, target);
+        return minimiser.Minimise(refined, centre, spread, tails, target);
     }
 
     public override double Density(int target, double value) =>
@@ -200,34 +219,31 @@ internal sealed class QuadraturePosterior : Posterior
 
     private static (double Value, double Density) Quantile(Stage stage, int target, double p)
     {
-        var (marginal, values) = (stage.Marginal(target), stage.Values(target));
+        var marginal = stage.Marginal(target);
+        var values = stage.Values(target);
         if (marginal.Range.Lower == marginal.Range.Upper)
         {
             return (marginal.Range.Lower, 0);
         }
 
+        var start = values.Mean + (1.25 * values.Spread * NormalMath.Quantile(p));
         return double.IsNaN(marginal.Range.Lower)
             ? (double.NaN, 0)
-            : Marginals.Quantile(
-                marginal,
-                p,
-                marginal.Range,
-                values.Mean + (1.25 * values.Spread * NormalMath.Quantile(p))
-            );
+            : Marginals.Quantile(marginal, p, marginal.Range, start);
     }
 
     // From quartiles, as the mean may not exist.
     private static (double Centre, double Spread) Middle(Stage stage, int target)
     {
-        double lower = Quantile(stage, target, 0.25).Value,
-            upper = Quantile(stage, target, 0.75).Value;
+        var lower = Quantile(stage, target, 0.25).Value;
+        var upper = Quantile(stage, target, 0.75).Value;
         return ((0.5 * lower) + (0.5 * upper), (upper - lower) / 1.35);
     }
 
     /// <summary>
     /// The first level fine enough to interpolate on: there the coarser rule already has the coordinates' means right.
     /// </summary>
-    private int SettledLevel(out string? failure)
+    private int SettledLevel(out Reason? failure)
     {
         for (var level = Math.Min(coarsest + firstForQuantiles, finest); ; level++)
         {
@@ -239,23 +255,22 @@ internal sealed class QuadraturePosterior : Posterior
                 var gap =
                     LaneLoops.WeightedSum(ref first, 1, stage.Grid.Nodes.Weights, 0.0).Sum()
                     - LaneLoops.WeightedSum(ref first, 1, stage.Grid.CoarseWeights, 0.0).Sum();
-                change = Math.Max(change, Math.Abs(gap) / (peak.Deviation(axis) + (1e-7 * Math.Abs(peak.Mode[axis]))));
+                change = Math.Max(
+                    change,
+                    Math.Abs(gap) / (peak.Deviation(axis) + (LeastSpread * Math.Abs(peak.Mode[axis])))
+                );
             }
 
-            if (change < (precise ? 1e-8 : 1e-4) || level == finest || !stage.Ended)
+            if (change < settled || level == finest || !stage.Ended)
             {
-                failure = (stage.Ended, change < Acceptable) switch
-                {
-                    (false, _) => FarTail,
-                    (_, true) => null,
-                    _ => Unsettled,
-                };
+                Reason? unsettled = change < Acceptable ? null : Why.QuadratureUnsettled;
+                failure = stage.Ended ? unsettled : Why.FarTail;
                 return level;
             }
         }
     }
 
-    private string? CheckMixtures()
+    private Reason? CheckMixtures()
     {
         for (var axis = 0; axis < analysis.Model.Size; axis++)
         {
@@ -266,7 +281,7 @@ internal sealed class QuadraturePosterior : Posterior
         {
             if (!mixture.IsResolved(density.Inputs))
             {
-                return PriorMixture.Unresolved;
+                return Why.MixtureUnresolved;
             }
         }
 
@@ -275,7 +290,8 @@ internal sealed class QuadraturePosterior : Posterior
 
     private PosteriorGrid CreateGrid(int level, bool deep)
     {
-        var (rowLevel, columnLevel) = isRough ? (level + 1, Math.Min(level, precise ? 3 : 2)) : (level, level);
+        var rowLevel = isRough ? level + 1 : level;
+        var columnLevel = isRough ? Math.Min(level, precise ? 3 : 2) : level;
         return new(density, outer, 0.5 / (1 << rowLevel), 0.5 / (1 << columnLevel), deep ? GreatDepth : Depth);
     }
 
@@ -291,8 +307,8 @@ internal sealed class QuadraturePosterior : Posterior
     {
         private readonly WeightedValues[] values = Array.ConvertAll(owner.targets, _ => new WeightedValues());
         private readonly GridMarginal?[] marginals = new GridMarginal?[owner.targets.Length];
-        private readonly long[] valuesAt = new long[owner.targets.Length],
-            marginalAt = new long[owner.targets.Length];
+        private readonly long[] valuesAt = new long[owner.targets.Length];
+        private readonly long[] marginalAt = new long[owner.targets.Length];
         private long builtAt;
 
         public PosteriorGrid Grid => grid;
@@ -303,7 +319,8 @@ internal sealed class QuadraturePosterior : Posterior
         {
             if (builtAt != owner.generation)
             {
-                (Ended, builtAt) = (grid.Build(owner.peak), owner.generation);
+                Ended = grid.Build(owner.peak);
+                builtAt = owner.generation;
             }
         }
 

@@ -4,12 +4,16 @@ using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes.Tails;
 
-/// <summary>
-/// Finds where parts of a target pass through zero within a posterior's range. One instance serves one thread.
-/// </summary>
+/// <summary>Finds where parts of a target pass through zero within a posterior's range.</summary>
 internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices slices, Formula[] singular)
 {
-    private static readonly Lanes NearRungs = Lanes.Of([0.5, 1, 2, 3, 4.5, 7, 12, 20])[0];
+    // The integral of gap^-order diverges from order 1 up, which is measured to about a hundredth.
+    private const double DivergentOrder = 0.99;
+
+    // A part that falls to this share of its size at the peak is taken to touch zero.
+    private const double Vanished = 1e-12;
+
+    private static readonly Lanes NearDistances = Lanes.Of([0.5, 1, 2, 3, 4.5, 7, 12, 20])[0];
     private static readonly Lanes Sides = Lanes.Of([1, 1, 1, 1, -1, -1, -1, -1])[0];
     private static readonly Lanes Gaps = Lanes.Of([1e-4, 1e-5, 1e-6, 1e-7, 1e-4, 1e-5, 1e-6, 1e-7])[0];
 
@@ -17,7 +21,7 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
     private readonly RowMachine parts = new(
         density.Form.Program(density.Form.Inputs, [], Array.ConvertAll(singular, density.Form.Express))
     );
-    private readonly Ladder[] approaches = Array.ConvertAll(singular, _ => new Ladder(density.Form.Dimension));
+    private readonly TailProbe[] approaches = Array.ConvertAll(singular, _ => new TailProbe(density.Form.Dimension));
     private readonly double[] inner = new double[density.Form.Dimension];
     private readonly double[] outer = new double[density.Form.Dimension];
     private int found = -1;
@@ -25,7 +29,7 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
     public void Restart() => found = -1;
 
     /// <summary>For each zero, four points that close in on it from one side, and four from the other.</summary>
-    public ReadOnlySpan<Ladder> Approaches()
+    public ReadOnlySpan<TailProbe> Approaches()
     {
         if (found < 0)
         {
@@ -40,7 +44,7 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
     }
 
     /// <summary>Whether a function with these logs on an approach grows at least as one over the gap.</summary>
-    public static bool IsTooSteep(Lanes logs) => Math.Max(Order(logs, 0), Order(logs, 4)) > 0.99;
+    public static bool IsTooSteep(Lanes logs) => Math.Max(Order(logs, 0), Order(logs, 4)) > DivergentOrder;
 
     private static double Order(Lanes logs, int first)
     {
@@ -55,14 +59,14 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
         return parts[part];
     }
 
-    private bool Locate(int part, Ladder approach)
+    private bool Locate(int part, TailProbe approach)
     {
         density.MoveTo(peak.Mode);
         var sign = Part(part)[0] > 0 ? 1 : -1;
         for (var end = 0; end < slices.Ends; end++)
         {
             density.MoveTo(peak.Mode);
-            density.Point[end / 2] += (end % 2 == 0 ? 1 : -1) * peak.Deviation(end / 2) * NearRungs;
+            density.Point[end / 2] += (end % 2 == 0 ? 1 : -1) * peak.Deviation(end / 2) * NearDistances;
             if (Crosses(part, sign, approach))
             {
                 return true;
@@ -90,13 +94,16 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
     }
 
     /// <summary>Looks along an axis for a zero that the part does not cross, as a square's.</summary>
-    private bool Touches(int part, int axis, Ladder approach)
+    private bool Touches(int part, int axis, TailProbe approach)
     {
         density.MoveTo(peak.Mode);
-        var (usual, unit) = (Math.Abs(Part(part)[0]), peak.Deviation(axis));
+        var usual = Math.Abs(Part(part)[0]);
+        var unit = peak.Deviation(axis);
         for (var window = -2; window <= 2; window++)
         {
-            var (centre, width, least) = (peak.Mode[axis] + (3 * window * unit), 0.6 * unit, double.PositiveInfinity);
+            var centre = peak.Mode[axis] + (3 * window * unit);
+            var width = 0.6 * unit;
+            var least = double.PositiveInfinity;
             for (var round = 0; round < 18; round++, width *= 0.3)
             {
                 density.Point[axis] = centre + ((Lanes.Indices - 3.5) * width);
@@ -107,10 +114,11 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
                     break;
                 }
 
-                (centre, least) = (density.Point[axis][lane], -sizes[lane]);
+                centre = density.Point[axis][lane];
+                least = -sizes[lane];
             }
 
-            if (least < 1e-12 * usual)
+            if (least < Vanished * usual)
             {
                 // Such a zero is known only to the root of the precision.
                 density.Point[axis] = centre + (1e3 * unit * Sides * Gaps);
@@ -126,7 +134,7 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
     /// <summary>
     /// Looks between the peak and the first of the density's points at which the part has changed its sign.
     /// </summary>
-    private bool Crosses(int part, int sign, Ladder approach)
+    private bool Crosses(int part, int sign, TailProbe approach)
     {
         var changed = (Part(part) * sign < 0.0).Mask;
         if (changed == 0)

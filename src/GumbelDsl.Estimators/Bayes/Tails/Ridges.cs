@@ -3,41 +3,42 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Bayes.Tails;
 
 /// <summary>
-/// Ladders that follow a posterior's crest along each coordinate, with the others integrated out roughly. They see an
-/// integral that diverges only as several parameters run away together. One instance serves one thread.
+/// Probes that follow a posterior's crest along each coordinate, with the others integrated out roughly. They see an
+/// integral that diverges only as several parameters run away together.
 /// </summary>
 internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slices slices)
 {
     private readonly int size = density.Form.Dimension;
-    private readonly Ladder[] ladders =
+    private readonly TailProbe[] probes =
     [
-        .. Enumerable.Range(0, 2 * slices.Ends).Select(_ => new Ladder(density.Form.Dimension)),
+        .. Enumerable.Range(0, 2 * slices.Ends).Select(_ => new TailProbe(density.Form.Dimension)),
     ];
 
-    public void Restart() => Array.ForEach(ladders, static ladder => ladder.Posterior = null);
+    public void Restart() => Array.ForEach(probes, static probe => probe.Posterior = null);
 
     /// <param name="end">As in <see cref="Slices.Ends"/>.</param>
     /// <param name="isLong">Whether to go as far as a double allows, where a narrow ridge would be lost.</param>
-    public Ladder Toward(int end, bool isLong = false)
+    public TailProbe Toward(int end, bool isLong = false)
     {
-        var ladder = ladders[(2 * end) + (isLong ? 1 : 0)];
-        if (ladder.Posterior is null)
+        var probe = probes[(2 * end) + (isLong ? 1 : 0)];
+        if (probe.Posterior is null)
         {
-            Follow(ladder, end, isLong);
+            Follow(probe, end, isLong);
         }
 
-        return ladder;
+        return probe;
     }
 
     /// <summary>
     /// Puts the density's point on the straight continuation of a ridge: its last two points, then far beyond.
     /// </summary>
-    public void MoveBeyond(Ladder ridge)
+    public void MoveBeyond(TailProbe ridge)
     {
         var steps = Lanes.Select(Lanes.Indices < 1.0, 0.0, Lanes.Indices * 2.0);
         for (var i = 0; i < size; i++)
         {
-            var (before, last) = (ridge.Point[i][Lanes.Width - 2], ridge.Point[i][Lanes.Width - 1]);
+            var before = ridge.Point[i][Lanes.Width - 2];
+            var last = ridge.Point[i][Lanes.Width - 1];
             var ratio = (last - peak.Mode[i]) / (before - peak.Mode[i]);
             var isGeometric = !density.Form.Logarithmic[i] && ratio > 1.5;
             density.Point[i] = isGeometric
@@ -47,7 +48,7 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
         }
     }
 
-    private void Follow(Ladder ladder, int end, bool isLong)
+    private void Follow(TailProbe probe, int end, bool isLong)
     {
         // Far enough to show a tail's nature; near enough that a conditional width has not rounded to nothing.
         var axis = end / 2;
@@ -56,9 +57,9 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
         var distance = isLogarithmic
             ? (3 * deviation) + ((Lanes.Indices + 1.0) * Math.Max(2.5, deviation))
             : (Lanes.Indices + 1.0) * 1.8;
-        ladder.Distance = distance * Math.Min(isLong ? 10 : 1, slices.Reach(end) / distance.Largest());
+        probe.Distance = distance * Math.Min(isLong ? 10 : 1, slices.Reach(end) / distance.Largest());
         density.MoveTo(peak.Mode);
-        density.Point[axis] = slices.Outward(end, ladder.Distance);
+        density.Point[axis] = slices.Outward(end, probe.Distance);
         Span<Lanes> scales = stackalloc Lanes[size];
         for (var other = 0; other < size; other++)
         {
@@ -73,17 +74,15 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
             }
         }
 
-        var logWidth = isLogarithmic ? 0.0 : ladder.Distance;
+        var logWidth = isLogarithmic ? 0.0 : probe.Distance;
         for (var other = 0; other < size; other++)
         {
             logWidth += other == axis ? 0.0 : LaneLoops.One<LaneOperators.Log>(scales[other] / peak.Deviation(other));
         }
 
-        density.Point.CopyTo(ladder.Point);
-        (ladder.Posterior, ladder.Depth) = (
-            WithoutLostPoints(density.Evaluate() + logWidth - peak.Height),
-            slices.Depth
-        );
+        density.Point.CopyTo(probe.Point);
+        probe.Posterior = WithoutLostPoints(density.Evaluate() + logWidth - peak.Height);
+        probe.Depth = slices.Depth;
     }
 
     // A point far below one that is further out has missed the crest, and would pass for the foot of a rise.
@@ -93,7 +92,10 @@ internal sealed class Ridges(PosteriorDensity density, PosteriorPeak peak, Slice
         for (var lane = Lanes.Width - 1; lane >= 0; lane--)
         {
             ref var own = ref Lanes.Flat(ref logMass)[lane];
-            own = own < -1000 && own < highestBeyond - 1000 ? double.NegativeInfinity : own;
+            if (own < -1000 && own < highestBeyond - 1000)
+            {
+                own = double.NegativeInfinity;
+            }
             highestBeyond = double.MaxNumber(highestBeyond, own);
         }
 

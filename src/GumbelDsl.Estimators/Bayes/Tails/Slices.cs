@@ -4,17 +4,17 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Bayes.Tails;
 
 /// <summary>
-/// Ladders that run very far along one coordinate with the others held, near the peak and away from it. An integral
-/// that diverges along such a line does so along its neighbours too, and so as a whole. One instance serves one thread.
+/// Probes that run very far along one coordinate with the others held, near the peak and away from it. An integral
+/// that diverges along such a line does so along its neighbours too, and so as a whole.
 /// </summary>
 internal sealed class Slices
 {
     // A double reaches e^709, and the peak may lie some way from zero.
     private const double Farthest = 480;
 
-    private static readonly Lanes Rungs = Lanes.Of([6, 10, 16, 25, 45, 90, 200, Farthest])[0];
-    private static readonly Lanes EvenRungs = (Lanes.Indices + 1.0) / Lanes.Width;
-    private static readonly double[] Asides = [3.5, -3.5, 12, -12, 1, -1];
+    private static readonly Lanes Distances = Lanes.Of([6, 10, 16, 25, 45, 90, 200, Farthest])[0];
+    private static readonly Lanes EvenDistances = (Lanes.Indices + 1.0) / Lanes.Width;
+    private static readonly double[] Offsets = [3.5, -3.5, 12, -12, 1, -1];
 
     private readonly PosteriorDensity density;
     private readonly PosteriorPeak peak;
@@ -28,11 +28,14 @@ internal sealed class Slices
     public Slices(PosteriorDensity density, PosteriorPeak peak)
     {
         var form = density.Form;
-        (this.density, this.peak, size) = (density, peak, form.Dimension);
+        this.density = density;
+        this.peak = peak;
+        size = form.Dimension;
         prior = new(form.Program(form.Inputs, [], form.LogPrior));
         values = new(form.Program(form.Inputs, [], form.Values));
-        (laid, reaches) = (new bool[Ends], new double[2 * size]);
-        All = [.. Enumerable.Range(0, Ends * PerEnd).Select(_ => new Ladder(size))];
+        laid = new bool[Ends];
+        reaches = new double[2 * size];
+        All = [.. Enumerable.Range(0, Ends * PerEnd).Select(_ => new TailProbe(size))];
     }
 
     /// <summary>
@@ -40,14 +43,14 @@ internal sealed class Slices
     /// </summary>
     public int Ends => 2 * density.Form.Model.Size;
 
-    public int PerEnd => 1 + ((size - 1) * Asides.Length);
+    public int PerEnd => 1 + ((size - 1) * Offsets.Length);
 
     /// <summary>
-    /// For <see cref="Ladder.Depth"/>. Each unit can cost a far point some dozens of units of log-likelihood.
+    /// For <see cref="TailProbe.Depth"/>. Each unit can cost a far point some dozens of units of log-likelihood.
     /// </summary>
     public double Depth { get; private set; }
 
-    private Ladder[] All { get; }
+    private TailProbe[] All { get; }
 
     /// <summary>Call once the peak of a new sample is found.</summary>
     public void Restart(Sample sample)
@@ -59,29 +62,29 @@ internal sealed class Slices
         priorAtPeak = LogPrior()[0];
     }
 
-    /// <summary>The ladders toward one end. The first passes close by the peak.</summary>
-    public ReadOnlySpan<Ladder> Toward(int end)
+    /// <summary>The probes toward one end. The first passes close by the peak.</summary>
+    public ReadOnlySpan<TailProbe> Toward(int end)
     {
-        var ladders = All.AsSpan(end * PerEnd, PerEnd);
+        var probes = All.AsSpan(end * PerEnd, PerEnd);
         for (var index = 0; index < PerEnd && !laid[end]; index++)
         {
-            Lay(ladders[index], end, index);
+            Lay(probes[index], end, index);
         }
 
         laid[end] = true;
-        return ladders;
+        return probes;
     }
 
     /// <summary>The log of the posterior's mass about each point, less that at the peak.</summary>
-    public Lanes PosteriorOn(Ladder ladder)
+    public Lanes PosteriorOn(TailProbe probe)
     {
-        if (ladder.Posterior is null)
+        if (probe.Posterior is null)
         {
-            ladder.Point.CopyTo(density.Point);
-            ladder.Posterior = density.Evaluate() + ladder.LogWidth - peak.Height;
+            probe.Point.CopyTo(density.Point);
+            probe.Posterior = density.Evaluate() + probe.LogWidth - peak.Height;
         }
 
-        return ladder.Posterior.Value;
+        return probe.Posterior.Value;
     }
 
     /// <summary>The log prior density at the density's point, less that at the peak.</summary>
@@ -92,7 +95,8 @@ internal sealed class Slices
     /// </summary>
     public Lanes Outward(int end, Lanes distance)
     {
-        var (axis, sign) = (end / 2, end % 2 == 0 ? 1 : -1);
+        var axis = end / 2;
+        var sign = end % 2 == 0 ? 1 : -1;
         var step = density.Form.Logarithmic[axis]
             ? distance
             : peak.Deviation(axis) * LaneLoops.One<LaneOperators.Exp>(distance);
@@ -106,14 +110,17 @@ internal sealed class Slices
     {
         if (reaches[end] == 0)
         {
-            var (axis, sign) = (end / 2, end % 2 == 0 ? 1 : -1);
+            var axis = end / 2;
+            var sign = end % 2 == 0 ? 1 : -1;
             reaches[end] = density.Form.Logarithmic[axis]
                 ? Math.Clamp(690 - (sign * peak.Mode[axis]), 10, Farthest)
                 : Farthest / 2;
             density.MoveTo(peak.Mode);
-            density.Point[axis] = Outward(end, Lanes.Select(Lanes.Indices < 1.0, 0.0, reaches[end] * EvenRungs));
+            density.Point[axis] = Outward(end, Lanes.Select(Lanes.Indices < 1.0, 0.0, reaches[end] * EvenDistances));
             values.Prepare(density.Inputs);
-            var (near, before, far) = (values[axis][0], values[axis][Lanes.Width - 2], values[axis][Lanes.Width - 1]);
+            var near = values[axis][0];
+            var before = values[axis][Lanes.Width - 2];
+            var far = values[axis][Lanes.Width - 1];
             if (far != 0 && Math.Abs(far - before) < 1e-12 * Math.Abs(far))
             {
                 reaches[end] = Math.Max(Elementary.Log(Math.Abs((near - far) / far)) + 26, 4);
@@ -134,13 +141,14 @@ internal sealed class Slices
         return prior[0];
     }
 
-    private void Lay(Ladder ladder, int end, int index)
+    private void Lay(TailProbe probe, int end, int index)
     {
-        var (axis, reach) = (end / 2, Reach(end));
-        var other = index == 0 ? axis : (axis + 1 + ((index - 1) / Asides.Length)) % size;
-        var aside = index == 0 ? 0 : Asides[(index - 1) % Asides.Length];
-        var otherEnd = (2 * other) + (aside > 0 ? 0 : 1);
-        var held = Outward(otherEnd, Math.Min(Math.Abs(aside), Reach(otherEnd)));
+        var axis = end / 2;
+        var reach = Reach(end);
+        var other = index == 0 ? axis : (axis + 1 + ((index - 1) / Offsets.Length)) % size;
+        var offset = index == 0 ? 0 : Offsets[(index - 1) % Offsets.Length];
+        var otherEnd = (2 * other) + (offset > 0 ? 0 : 1);
+        var held = Outward(otherEnd, Math.Min(Math.Abs(offset), Reach(otherEnd)));
         // A line exactly through the peak may be special, as where a mean equals a tied value.
         for (var i = 0; i < size; i++)
         {
@@ -149,11 +157,13 @@ internal sealed class Slices
         }
 
         density.Point[other] = held;
-        ladder.Distance = reach * (reach > 100 ? Rungs / Farthest : EvenRungs);
-        density.Point[axis] = Outward(end, ladder.Distance);
-        density.Point.CopyTo(ladder.Point);
-        ladder.IsStretched = !density.Form.Logarithmic[axis] && density.Form.Logarithmic[other];
-        ladder.LogWidth = density.Form.Logarithmic[axis] ? 0.0 : ladder.Distance;
-        (ladder.Prior, ladder.Posterior, ladder.Depth) = (RelativeLogPrior() + ladder.LogWidth, null, Depth);
+        probe.Distance = reach * (reach > 100 ? Distances / Farthest : EvenDistances);
+        density.Point[axis] = Outward(end, probe.Distance);
+        density.Point.CopyTo(probe.Point);
+        probe.IsStretched = !density.Form.Logarithmic[axis] && density.Form.Logarithmic[other];
+        probe.LogWidth = density.Form.Logarithmic[axis] ? 0.0 : probe.Distance;
+        probe.Prior = RelativeLogPrior() + probe.LogWidth;
+        probe.Posterior = null;
+        probe.Depth = Depth;
     }
 }

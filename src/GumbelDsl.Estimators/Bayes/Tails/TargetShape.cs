@@ -17,14 +17,8 @@ internal sealed class TargetShape
         CanBeInfinite = nodes.Exists(node => node.IsInfinite);
         CanBeUndefined = nodes.Exists(LeavesItsDomain);
         var hazards = nodes.SelectMany(HazardousArguments).Concat(Bounds.IsNonNegative ? [within] : []);
-        Singular =
-        [
-            .. hazards
-                .SelectMany(Factors)
-                .Where(CanVanish)
-                .Distinct()
-                .Select(factor => factor.Substitute(confined, model.Variables)),
-        ];
+        var vanishing = hazards.SelectMany(Factors).Where(CanVanish).Distinct();
+        Singular = [.. vanishing.Select(factor => factor.Substitute(confined, model.Variables))];
     }
 
     public Bounds Bounds { get; }

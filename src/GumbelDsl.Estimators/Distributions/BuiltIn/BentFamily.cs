@@ -29,7 +29,8 @@ internal abstract class BentFamily(string name, string cdf, string shape)
     public override Formula LogDensity(Formula x, Formula[] p)
     {
         var (_, sigma, shape) = p;
-        var (k, y) = (Bend * shape, Reduced(x, p));
+        var k = Bend * shape;
+        var y = Reduced(x, p);
         return Select(IsInside(x, p), LogDensityOfY(y, k) - (k * y) - Log(sigma), double.NegativeInfinity);
     }
 

@@ -38,7 +38,8 @@ internal sealed class Beta()
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var concentration = Math.Max((data.Mean * (1 - data.Mean) / (data.Deviation * data.Deviation)) - 1, 0.1);
-        (p[0], p[1]) = (data.Mean * concentration, (1 - data.Mean) * concentration);
+        p[0] = data.Mean * concentration;
+        p[1] = (1 - data.Mean) * concentration;
         return attempt == 0;
     }
 }

@@ -44,7 +44,8 @@ internal sealed class BirnbaumSaunders()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        (p[0], p[1]) = (2 * Elementary.Sinh(0.5 * data.LogDeviation * (1 + attempt)), data.Typical * (1 + attempt));
+        p[0] = 2 * Elementary.Sinh(0.5 * data.LogDeviation * (1 + attempt));
+        p[1] = data.Typical * (1 + attempt);
         return attempt < 4;
     }
 

@@ -29,11 +29,8 @@ internal sealed class BurrThree()
     public override Formula Mean(Formula[] p)
     {
         var (alpha, beta) = p;
-        return Select(
-            Less(1, alpha),
-            beta * Exp(Special.LogBeta(beta + (1 / alpha), 1 - (1 / alpha))),
-            double.PositiveInfinity
-        );
+        var mean = beta * Exp(Special.LogBeta(beta + (1 / alpha), 1 - (1 / alpha)));
+        return Select(Less(1, alpha), mean, double.PositiveInfinity);
     }
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)

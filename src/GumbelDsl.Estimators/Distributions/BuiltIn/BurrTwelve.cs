@@ -52,7 +52,9 @@ internal sealed class BurrTwelve()
         var alpha = Elementary.Pow(2, width - 1) / data.LogDeviation;
         var scale = double.IsNaN(p[2]) ? Elementary.Exp(data.LogMean + ((shift - 1) * data.LogDeviation)) : p[2];
         var beta = ScalarMath.Ln2 / ScalarMath.Softplus(alpha * (data.LogMean - Elementary.Log(scale)));
-        (p[0], p[1], p[2]) = (alpha, beta, scale);
+        p[0] = alpha;
+        p[1] = beta;
+        p[2] = scale;
         return attempt < 12;
     }
 

@@ -16,21 +16,11 @@ internal sealed class Exponential()
 {
     public override Formula[] ParametersOf(Formula location, Formula scale) => [Exp(-location)];
 
-    public override Formula Mean(Formula[] p)
-    {
-        var rate = p[0];
-        return 1 / rate;
-    }
+    public override Formula Mean(Formula[] p) => 1 / Rate(p);
 
-    protected override Formula Standardise(Formula t, Formula[] p)
-    {
-        var rate = p[0];
-        return t + Log(rate);
-    }
+    protected override Formula Standardise(Formula t, Formula[] p) => t + Log(Rate(p));
 
-    public override Formula Location(Formula[] p)
-    {
-        var rate = p[0];
-        return -Log(rate);
-    }
+    public override Formula Location(Formula[] p) => -Log(Rate(p));
+
+    private static Formula Rate(Formula[] p) => p[0];
 }

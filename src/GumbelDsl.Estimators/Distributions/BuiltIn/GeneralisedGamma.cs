@@ -47,7 +47,9 @@ internal sealed class GeneralisedGamma()
     {
         var q = double.IsNaN(p[2]) ? Shapes[attempt % Shapes.Length] : p[2];
         var sigma = data.LogDeviation / Math.Sqrt(1 + (0.7 * q * q)) * Elementary.Pow(3, attempt / Shapes.Length);
-        (p[0], p[1], p[2]) = (data.LogMean + (0.55 * q * sigma), sigma, q);
+        p[0] = data.LogMean + (0.55 * q * sigma);
+        p[1] = sigma;
+        p[2] = q;
         return attempt < 2 * Shapes.Length;
     }
 

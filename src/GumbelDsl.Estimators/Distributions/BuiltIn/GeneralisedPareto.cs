@@ -7,7 +7,7 @@ namespace GumbelDsl.Estimators.Distributions.BuiltIn;
 /// <summary>The distribution of values above a high threshold mu. It is exponential at xi = 0.</summary>
 internal sealed class GeneralisedPareto() : BentFamily("gpd", "1 - (1 + xi*(x - mu)/sigma)^(-1/xi), x > mu", "xi")
 {
-    public override Seam[] Seams => field ??= [Seam.LowerEdge(this, Variables[0])];
+    public override Breakpoint[] Breakpoints => field ??= [Breakpoint.LowerEdge(this, Variables[0])];
 
     protected override (double Mean, double Deviation) Unbent => (1, 1);
 

@@ -40,7 +40,8 @@ internal sealed class Gompertz()
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var shape = double.IsNaN(p[0]) ? 1.3 * Elementary.Pow(3, -attempt) / data.Deviation : p[0];
-        (p[0], p[1]) = (shape, ScalarMath.Ln2 * shape / ScalarMath.Expm1(shape * data.Mean));
+        p[0] = shape;
+        p[1] = ScalarMath.Ln2 * shape / ScalarMath.Expm1(shape * data.Mean);
         return attempt < 5;
     }
 }

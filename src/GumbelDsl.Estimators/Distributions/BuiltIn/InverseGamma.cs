@@ -45,7 +45,8 @@ internal sealed class InverseGamma()
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var shape = (0.5 + Elementary.Pow(data.LogDeviation, -2)) * Elementary.Pow(3, 1 - attempt);
-        (p[0], p[1]) = (shape, shape * data.Typical);
+        p[0] = shape;
+        p[1] = shape * data.Typical;
         return attempt < 4;
     }
 }

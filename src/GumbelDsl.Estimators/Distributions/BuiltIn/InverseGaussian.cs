@@ -46,7 +46,8 @@ internal sealed class InverseGaussian()
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var mu = data.Mean * Elementary.Pow(2, attempt);
-        (p[0], p[1]) = (mu, data.Typical / (data.LogDeviation * data.LogDeviation));
+        p[0] = mu;
+        p[1] = data.Typical / (data.LogDeviation * data.LogDeviation);
         return attempt < 4;
     }
 

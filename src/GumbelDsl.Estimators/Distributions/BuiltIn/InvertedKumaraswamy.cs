@@ -35,11 +35,8 @@ internal sealed class InvertedKumaraswamy()
     public override Formula Mean(Formula[] p)
     {
         var (alpha, beta) = p;
-        return Select(
-            Less(1, alpha),
-            Abs(Expm1(Log(beta) + Special.LogBeta(beta, 1 - (1 / alpha)))),
-            double.PositiveInfinity
-        );
+        var mean = Abs(Expm1(Log(beta) + Special.LogBeta(beta, 1 - (1 / alpha))));
+        return Select(Less(1, alpha), mean, double.PositiveInfinity);
     }
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)

@@ -14,7 +14,8 @@ internal sealed class Laplace()
         Parameter.Positive("sigma")
     )
 {
-    public override Seam[] Seams => field ??= [Seam.LowerEdge(this, Variables[0]) with { Kind = SeamKind.Bend }];
+    public override Breakpoint[] Breakpoints =>
+        field ??= [Breakpoint.LowerEdge(this, Variables[0]) with { Kind = BreakpointKind.Bend }];
 
     public override bool IsAffine => true;
 
@@ -54,7 +55,8 @@ internal sealed class Laplace()
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
-        (p[0], p[1]) = (data.Mean, 0.7 * data.Deviation * (1 + attempt));
+        p[0] = data.Mean;
+        p[1] = 0.7 * data.Deviation * (1 + attempt);
         return attempt < 2;
     }
 

@@ -10,10 +10,7 @@ internal sealed class LogLogistic()
     public override Formula Mean(Formula[] p)
     {
         var (shape, scale) = p;
-        return Select(
-            Less(1, shape),
-            scale * Exp(Special.LogBeta(1 + (1 / shape), 1 - (1 / shape))),
-            double.PositiveInfinity
-        );
+        var mean = scale * Exp(Special.LogBeta(1 + (1 / shape), 1 - (1 / shape)));
+        return Select(Less(1, shape), mean, double.PositiveInfinity);
     }
 }

@@ -44,14 +44,9 @@ internal sealed class LogPearsonThree()
         return Select(Less(u, 1), Exp((LogTen * mu) + (spread * spread * bend)), double.PositiveInfinity);
     }
 
-    public override bool Guess(in DataSummary data, int attempt, Span<double> p) =>
-        OfCommonLogs.Guess(
-            data with
-            {
-                Mean = data.LogMean / LogTen,
-                Deviation = data.LogDeviation / LogTen,
-            },
-            attempt,
-            p
-        );
+    public override bool Guess(in DataSummary data, int attempt, Span<double> p)
+    {
+        var ofLogs = data with { Mean = data.LogMean / LogTen, Deviation = data.LogDeviation / LogTen };
+        return OfCommonLogs.Guess(ofLogs, attempt, p);
+    }
 }

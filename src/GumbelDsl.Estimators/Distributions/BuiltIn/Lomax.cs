@@ -46,7 +46,8 @@ internal sealed class Lomax()
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var scale = double.IsNaN(p[1]) ? data.Typical * Elementary.Pow(4, attempt - 3) : p[1];
-        (p[0], p[1]) = (0.6 / Elementary.Log(1 + (data.Typical / scale)), scale);
+        p[0] = 0.6 / Elementary.Log(1 + (data.Typical / scale));
+        p[1] = scale;
         return attempt < 7;
     }
 }

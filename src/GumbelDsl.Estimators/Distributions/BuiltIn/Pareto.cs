@@ -14,7 +14,7 @@ internal sealed class Pareto()
         Parameter.Positive("scale")
     )
 {
-    public override Seam[] Seams => field ??= [Seam.LowerEdge(this, Variables[1])];
+    public override Breakpoint[] Breakpoints => field ??= [Breakpoint.LowerEdge(this, Variables[1])];
 
     public override bool CanCollapse => true;
 
@@ -51,7 +51,8 @@ internal sealed class Pareto()
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var shape = (1 / data.LogDeviation) + attempt;
-        (p[0], p[1]) = (shape, Elementary.Exp(data.LogMean - (1 / shape)));
+        p[0] = shape;
+        p[1] = Elementary.Exp(data.LogMean - (1 / shape));
         return attempt < 3;
     }
 

@@ -25,11 +25,8 @@ internal sealed class Triangular()
     public override Formula LogCdf(Formula x, Formula[] p)
     {
         var (lower, upper, mode) = p;
-        return Select(
-            Less(x, mode),
-            (2 * Log(x - lower)) - Log(Rising(p)),
-            Log1mExp((2 * Log(upper - x)) - Log(Falling(p)))
-        );
+        var logAbove = (2 * Log(upper - x)) - Log(Falling(p));
+        return Select(Less(x, mode), (2 * Log(x - lower)) - Log(Rising(p)), Log1mExp(logAbove));
     }
 
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)

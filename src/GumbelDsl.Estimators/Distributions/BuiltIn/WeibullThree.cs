@@ -15,7 +15,7 @@ internal sealed class WeibullThree()
 {
     private readonly Composed.Shifted shifted = new(new Weibull());
 
-    public override Seam[] Seams => field ??= [Seam.LowerEdge(this, Variables[2])];
+    public override Breakpoint[] Breakpoints => field ??= [Breakpoint.LowerEdge(this, Variables[2])];
 
     public override bool CanCollapse => true;
 

@@ -36,12 +36,7 @@ internal sealed class Competing(Family[] parts) : CompositeFamily("competing", H
         Laws(p).Where((_, i) => i != cause - 1).Aggregate((Formula)0, (sum, law) => sum + law.LogSurvival(x));
 
     // By cause, as each has a quantile function of its own and the whole has none.
-    public override Formula Expect(
-        Func<Formula, Formula> function,
-        (Formula From, Formula To) range,
-        Formula[] breaks,
-        Formula[] p
-    )
+    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p)
     {
         Formula From(int cause)
         {

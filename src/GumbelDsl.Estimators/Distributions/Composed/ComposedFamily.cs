@@ -56,12 +56,8 @@ internal sealed class ComposedFamily : DerivedFamily
     public override Formula LogCauseShare(int cause, Formula x, Formula[] p) =>
         Valid(p, Inner.Family.LogCauseShare(cause, x, At(p).Arguments));
 
-    public override Formula Expect(
-        Func<Formula, Formula> function,
-        (Formula From, Formula To) range,
-        Formula[] breaks,
-        Formula[] p
-    ) => Valid(p, At(p).Expect(function, range.From, range.To, breaks));
+    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p) =>
+        Valid(p, At(p).Expect(function, range.From, range.To, breaks));
 
     public override string? Objection(ReadOnlySpan<double> p)
     {
@@ -107,8 +103,14 @@ internal sealed class ComposedFamily : DerivedFamily
             var (argument, (lower, upper)) in At(p).Arguments.Zip(Inner.Family.Parameters.Select(own => own.Domain))
         )
         {
-            value = argument.Bounds.Lower < lower ? Select(Less(lower, argument), value, double.NaN) : value;
-            value = argument.Bounds.Upper > upper ? Select(Less(argument, upper), value, double.NaN) : value;
+            if (argument.Bounds.Lower < lower)
+            {
+                value = Select(Less(lower, argument), value, double.NaN);
+            }
+            if (argument.Bounds.Upper > upper)
+            {
+                value = Select(Less(argument, upper), value, double.NaN);
+            }
         }
 
         return value;

@@ -42,12 +42,8 @@ internal sealed class Defective(Family part)
         (EndsOfParts(p)[0].Lower, double.PositiveInfinity);
 
     /// <summary>Over the units that fail.</summary>
-    public override Formula Expect(
-        Func<Formula, Formula> function,
-        (Formula From, Formula To) range,
-        Formula[] breaks,
-        Formula[] p
-    ) => p[^1] * Laws(p)[0].Expect(function, range.From, range.To, breaks);
+    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p) =>
+        p[^1] * Laws(p)[0].Expect(function, range.From, range.To, breaks);
 
     protected override void GuessOwn(in DataSummary data, int variant, Span<double> own) =>
         own.Replace(double.NaN, Shares[variant]);

@@ -2,13 +2,13 @@ using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Distributions.Composed;
 
-/// <summary>A family made from others, whose seams follow from theirs.</summary>
+/// <summary>A family made from others, whose breakpoints follow from theirs.</summary>
 internal abstract class DerivedFamily(string name, Bounds support, Parameter[] parameters)
     : Family(name, "", support, parameters)
 {
-    private Seam[]? seams;
+    private Breakpoint[]? breakpoints;
 
-    public override Seam[] Seams => seams ??= FindSeams();
+    public override Breakpoint[] Breakpoints => breakpoints ??= FindBreakpoints();
 
     protected override bool GuardsItself => true;
 
@@ -27,21 +27,21 @@ internal abstract class DerivedFamily(string name, Bounds support, Parameter[] p
             _ => Bounds.Real,
         };
 
-    private Seam[] FindSeams()
+    private Breakpoint[] FindBreakpoints()
     {
         var (lower, upper) = Ends(Variables);
-        Seam At(Formula position)
+        Breakpoint At(Formula position)
         {
             if (position.Equals(upper))
             {
-                return new(SeamKind.UpperEdge, position - X, position) { Trials = Trials };
+                return new(BreakpointKind.UpperEdge, position - X, position) { Trials = Trials };
             }
 
-            var kind = position.Equals(lower) ? SeamKind.LowerEdge : SeamKind.Bend;
+            var kind = position.Equals(lower) ? BreakpointKind.LowerEdge : BreakpointKind.Bend;
             return new(kind, X - position, position) { Trials = Trials };
         }
 
-        // The earlier of two thresholds is an end, but each of them is a seam in its own right.
+        // The earlier of two thresholds is an end, but each of them is a breakpoint in its own right.
         Formula[] estimated = [.. Parameters.Where(own => !own.IsCondition).Select(own => own.Variable)];
         bool IsChoice(Formula position) =>
             Formula

@@ -30,12 +30,8 @@ internal sealed class Mixture(Family[] parts)
 
     public override Formula LogCauseShare(int cause, Formula x, Formula[] p) => Log(Own(p)[cause - 1]);
 
-    public override Formula Expect(
-        Func<Formula, Formula> function,
-        (Formula From, Formula To) range,
-        Formula[] breaks,
-        Formula[] p
-    ) => Sum(p, law => law.Expect(function, range.From, range.To, [.. breaks, .. Breaks(p)]));
+    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p) =>
+        Sum(p, law => law.Expect(function, range.From, range.To, [.. breaks, .. Breaks(p)]));
 
     protected override string? ObjectionToOwn(ReadOnlySpan<double> own)
     {

@@ -43,12 +43,7 @@ internal sealed class Shifted(Family part) : CompositeFamily("shifted", Bounds.R
     public override Formula LogCauseShare(int cause, Formula x, Formula[] p) =>
         Parts[0].LogCauseShare(cause, x - p[^1], p[..^1]);
 
-    public override Formula Expect(
-        Func<Formula, Formula> function,
-        (Formula From, Formula To) range,
-        Formula[] breaks,
-        Formula[] p
-    )
+    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p)
     {
         Formula Back(Formula at) => at.IsInfinite ? at : at - p[^1];
         return Laws(p)[0].Expect(x => function(x + p[^1]), Back(range.From), Back(range.To), [.. breaks.Select(Back)]);

@@ -20,7 +20,9 @@ internal sealed class Stepped(Family[] parts)
 
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p)
     {
-        var (laws, times, offsets) = (Laws(p), Own(p), Offsets(p));
+        var laws = Laws(p);
+        var times = Own(p);
+        var offsets = Offsets(p);
         var value = laws[^1].Quantile(logBelow, logAbove) - offsets[^1];
         for (var i = times.Length - 1; i >= 0; i--)
         {
@@ -58,7 +60,10 @@ internal sealed class Stepped(Family[] parts)
         {
             var near = Moved(data, (2 * (i + 1.0) / Parts.Length) - 1);
             var guess = Support.IsNonNegative ? near.Typical : near.Mean;
-            own[i] = double.IsNaN(own[i]) ? guess : own[i];
+            if (double.IsNaN(own[i]))
+            {
+                own[i] = guess;
+            }
         }
     }
 
@@ -78,7 +83,9 @@ internal sealed class Stepped(Family[] parts)
 
     private Formula InStep(Formula x, Formula[] p, Func<Law, Formula, Formula> function)
     {
-        var (laws, times, offsets) = (Laws(p), Own(p), Offsets(p));
+        var laws = Laws(p);
+        var times = Own(p);
+        var offsets = Offsets(p);
         var value = function(laws[^1], x + offsets[^1]);
         for (var i = times.Length - 1; i >= 0; i--)
         {

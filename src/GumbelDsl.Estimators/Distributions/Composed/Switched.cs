@@ -28,12 +28,8 @@ internal sealed class Switched(Family first, Family second)
 
     public override IEnumerable<Formula> Breaks(Formula[] p) => Laws(p).SelectMany(law => law.Breaks);
 
-    public override Formula Expect(
-        Func<Formula, Formula> function,
-        (Formula From, Formula To) range,
-        Formula[] breaks,
-        Formula[] p
-    ) => Chosen(p, law => law.Expect(function, range.From, range.To, breaks));
+    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p) =>
+        Chosen(p, law => law.Expect(function, range.From, range.To, breaks));
 
     protected override void GuessOwn(in DataSummary data, int variant, Span<double> own) => own.Replace(double.NaN, 1);
 

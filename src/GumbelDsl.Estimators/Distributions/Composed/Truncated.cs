@@ -50,7 +50,10 @@ internal sealed class Truncated(Family part, bool hasLower, bool hasUpper)
         {
             var near = Moved(data, i == 0 && hasLower ? -3 : 3);
             var guess = Support.IsNonNegative ? near.Typical : near.Mean;
-            own[i] = double.IsNaN(own[i]) ? guess : own[i];
+            if (double.IsNaN(own[i]))
+            {
+                own[i] = guess;
+            }
         }
     }
 
@@ -70,7 +73,10 @@ internal sealed class Truncated(Family part, bool hasLower, bool hasUpper)
     private Formula Within(Formula x, Formula[] p, double below, Formula logPart, double above)
     {
         var value = logPart - Laws(p)[0].LogMass(Lower(p), Upper(p));
-        value = hasUpper ? Select(Less(Upper(p), x), above, value) : value;
+        if (hasUpper)
+        {
+            value = Select(Less(Upper(p), x), above, value);
+        }
         return hasLower ? Select(Less(x, Lower(p)), below, value) : value;
     }
 }

@@ -19,11 +19,8 @@ internal sealed class ExtremeShape : StandardShape
 
     public override Formula Tuned(RowKind kind, Formula z) => Tuned<Density, Cdf, Survival>(kind, z);
 
-    public override Lanes LogMass(Lanes lower, Lanes width)
-    {
-        var share = LaneLoops.One<LaneOperators.Log1mExp>(-width);
-        return ValueOf<Survival>(lower, out _) + ValueOf<Cdf>(lower + width + share, out _);
-    }
+    public override Formula LogMass(Formula lower, Formula width) =>
+        Tuned(RowKind.Right, lower) + Tuned(RowKind.Left, lower + width + Log1mExp(-width));
 
     public readonly struct Density : IKernel
     {
@@ -51,11 +48,8 @@ internal sealed class ExtremeShape : StandardShape
         {
             var exp = ClampedExp(z);
             LaneMath.ExpAndComplement(-exp, out var survival, out var cdf);
-            value = T.Select(
-                z < -LargestZ,
-                z,
-                LaneMath.LogOfNormal(cdf) + LaneMath.RoundingOfComplement(survival, cdf)
-            );
+            var logCdf = LaneMath.LogOfNormal(cdf) + LaneMath.RoundingOfComplement(survival, cdf);
+            value = T.Select(z < -LargestZ, z, logCdf);
             slope = exp * survival / cdf;
             curvature = slope * (1.0 - exp - slope);
         }

@@ -51,7 +51,8 @@ internal static class LogGammaShape
 
     private static Inversion Invert()
     {
-        var (below, above) = (LogTail(Q, W, upper: false), LogTail(Q, W, upper: true));
+        var below = LogTail(Q, W, upper: false);
+        var above = LogTail(Q, W, upper: true);
         return new("quantile of log gamma", W, [Q], below - above, Exp(LogDensity(Q, W) - below - above));
     }
 

@@ -16,10 +16,8 @@ internal sealed class LogisticShape : StandardShape
 
     public override Formula Tuned(RowKind kind, Formula z) => Tuned<Density, Cdf, Mirrored<Cdf>>(kind, z);
 
-    public override Lanes LogMass(Lanes lower, Lanes width) =>
-        LaneLoops.One<LaneOperators.Log1mExp>(-width)
-        - LaneLoops.One<LaneOperators.Softplus>(lower)
-        - LaneLoops.One<LaneOperators.Softplus>(-(lower + width));
+    public override Formula LogMass(Formula lower, Formula width) =>
+        Log1mExp(-width) + Tuned(RowKind.Right, lower) + Tuned(RowKind.Left, lower + width);
 
     public readonly struct Density : IKernel
     {

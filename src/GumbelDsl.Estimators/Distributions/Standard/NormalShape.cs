@@ -15,15 +15,12 @@ internal sealed class NormalShape : StandardShape
 
     public override Formula Tuned(RowKind kind, Formula z) => Tuned<Density, Cdf, Mirrored<Cdf>>(kind, z);
 
-    public override Lanes LogMass(Lanes lower, Lanes width)
+    // Mirrored into the lower tail, where the CDF keeps its digits.
+    public override Formula LogMass(Formula lower, Formula width)
     {
-        Lanes masses = default;
-        for (var lane = 0; lane < Lanes.Width; lane++)
-        {
-            Lanes.Flat(ref masses)[lane] = NormalMath.LogMass(lower[lane], lower[lane] + width[lane]);
-        }
-
-        return masses;
+        var from = Formula.Min(lower, -(lower + width));
+        var top = Tuned(RowKind.Left, from + width);
+        return top + Formula.Log1mExp(Tuned(RowKind.Left, from) - top);
     }
 
     public readonly struct Density : IKernel

@@ -33,18 +33,10 @@ internal abstract class StandardShape
     public abstract Formula Quantile(Formula logBelow, Formula logAbove);
 
     /// <summary>log P(lower &lt; Z &lt;= lower + width), without subtracting nearly equal probabilities.</summary>
-    public abstract Lanes LogMass(Lanes lower, Lanes width);
+    public abstract Formula LogMass(Formula lower, Formula width);
 
     /// <summary>The same as the density's or a tail's formula, by the kernels, which share their work.</summary>
     public abstract Formula Tuned(RowKind kind, Formula z);
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static Lanes ValueOf<TKernel>(Lanes z, out Lanes slope)
-        where TKernel : IKernel
-    {
-        TKernel.At(z, out var value, out slope, out _);
-        return value;
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static void Evaluate<TKernel, T>(T z, out T value, out T slope, out T curvature)
@@ -70,19 +62,12 @@ internal abstract class StandardShape
     private readonly struct Part<TKernel>(int order) : ILaneFunction
         where TKernel : IKernel
     {
-        public static Formula Of(Formula z, int order) =>
-            order > 2
-                ? double.NaN
-                : Formula.Call(
-                    new LaneFunction<Part<TKernel>>(
-                        Invariant($"{typeof(TKernel)} {order}"),
-                        Bounds.Real,
-                        new(order),
-                        null,
-                        at => Of(at, order + 1)
-                    ),
-                    z
-                );
+        public static Formula Of(Formula z, int order)
+        {
+            var name = Invariant($"{typeof(TKernel)} {order}");
+            var part = new LaneFunction<Part<TKernel>>(name, Bounds.Real, new(order), at => Of(at, order + 1));
+            return order > 2 ? double.NaN : Formula.Call(part, z);
+        }
 
         public T At<T>(T x)
             where T : struct, ILanes<T>

@@ -49,7 +49,7 @@ internal sealed class CustomFamily : Family
     private readonly Formula logSurvival;
     private readonly Formula logDensity;
     private readonly Formula? quantile;
-    private readonly Lazy<Seam[]> seams;
+    private readonly Lazy<Breakpoint[]> breakpoints;
     private readonly bool[] slopes;
 
     public CustomFamily(string name, Bounds support, Parameter[] parameters, CustomFormulas given)
@@ -67,11 +67,13 @@ internal sealed class CustomFamily : Family
         slopes = Array.Exists(parameters, own => own.IsCondition)
             ? LinearForms.Slopes(this)
             : new bool[parameters.Length];
-        (logCdf, logSurvival, DerivedLogDensity) = (forms.LogCdf, forms.LogSurvival, forms.LogDensity);
+        logCdf = forms.LogCdf;
+        logSurvival = forms.LogSurvival;
+        DerivedLogDensity = forms.LogDensity;
         logDensity = given.Density is null ? DerivedLogDensity : Log(given.Density);
         var typed = given.Source == "quantile" ? null : given.Quantile;
         quantile = typed?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
-        seams = new(FindSeams, LazyThreadSafetyMode.PublicationOnly);
+        breakpoints = new(FindBreakpoints, LazyThreadSafetyMode.PublicationOnly);
         var start = string.Join(',', (given.Start ?? []).Select(value => (Formula)value));
         Key =
             $"model {string.Join(',', Variables.AsEnumerable())} {X} "
@@ -87,7 +89,7 @@ internal sealed class CustomFamily : Family
 
     public override string Key { get; }
 
-    public override Seam[] Seams => seams.Value;
+    public override Breakpoint[] Breakpoints => breakpoints.Value;
 
     public override bool IsRugged => true;
 
@@ -121,37 +123,19 @@ internal sealed class CustomFamily : Family
             return true;
         }
 
-        double typical = data.Typical,
-            steep = 1 / data.LogDeviation,
-            gentle = 1 / (1 + Math.Abs(data.LogMean));
-        ReadOnlySpan<double> positive =
-        [
-            1,
-            0.3,
-            3,
-            steep,
-            0.5 * gentle,
-            typical,
-            1 / typical,
-            data.Deviation,
-            1 / data.Deviation,
-            Elementary.Pow(typical, steep),
-            Elementary.Pow(typical, -steep),
-            0.02,
-        ];
-        ReadOnlySpan<double> real =
-        [
-            0.1,
-            -0.1,
-            1,
-            -1,
-            data.Mean,
-            data.LogMean,
-            -data.LogMean,
-            data.Mean - (2 * data.Deviation),
-            data.Mean / data.Deviation,
-            -data.Mean / data.Deviation,
-        ];
+        var typical = data.Typical;
+        var steep = 1 / data.LogDeviation;
+        var gentle = 1 / (1 + Math.Abs(data.LogMean));
+        ReadOnlySpan<double> shapes = [1, 0.3, 3, steep, 0.5 * gentle];
+        ReadOnlySpan<double> scales = [typical, 1 / typical, data.Deviation, 1 / data.Deviation];
+        ReadOnlySpan<double> powers = [Elementary.Pow(typical, steep), Elementary.Pow(typical, -steep), 0.02];
+        Span<double> positive = stackalloc double[shapes.Length + scales.Length + powers.Length];
+        shapes.CopyTo(positive);
+        scales.CopyTo(positive[shapes.Length..]);
+        powers.CopyTo(positive[^powers.Length..]);
+        var below = data.Mean - (2 * data.Deviation);
+        var ratio = data.Mean / data.Deviation;
+        ReadOnlySpan<double> real = [0.1, -0.1, 1, -1, data.Mean, data.LogMean, -data.LogMean, below, ratio, -ratio];
         ReadOnlySpan<double> unit = [0.5, 0.1, 0.9];
         double combinations = 1;
         for (var i = 0; i < p.Length; i++)
@@ -163,9 +147,13 @@ internal sealed class CustomFamily : Family
         for (var i = 0; i < p.Length; i++)
         {
             // One word of bits serves a dozen parameters.
-            code = i % 12 == 11 && attempt > 0 ? StreamKey.Mix(code + (ulong)attempt) : code;
+            if (i % 12 == 11 && attempt > 0)
+            {
+                code = StreamKey.Mix(code + (ulong)attempt);
+            }
             var choices = Choices(i, real, positive, unit);
-            var (choice, domain) = (choices[(int)(code % (ulong)choices.Length)], Parameters[i].Domain);
+            var choice = choices[(int)(code % (ulong)choices.Length)];
+            var domain = Parameters[i].Domain;
             p[i] = TrialValues.Within(domain, choice);
             code /= (ulong)choices.Length;
         }
@@ -187,7 +175,7 @@ internal sealed class CustomFamily : Family
             _ => unit,
         };
 
-    private Seam[] FindSeams()
+    private Breakpoint[] FindBreakpoints()
     {
         var source = Given.Source is "pdf" or "hazard" ? Definition[0] : null;
         var formulas = ((Formula?[])[Given.Cdf, Given.Explicit.Survival, source])
@@ -195,7 +183,7 @@ internal sealed class CustomFamily : Family
             .Select(own => Branches.Lifted(own, X))
             .ToList();
         return Branches.Margins(X, formulas).Any()
-            ? Seam.Find(this, formulas, new CustomFamilyCheck(this).ValidTrials())
+            ? Breakpoint.Find(this, formulas, new CustomFamilyCheck(this).ValidTrials())
             : [];
     }
 

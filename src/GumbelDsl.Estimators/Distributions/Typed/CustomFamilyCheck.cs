@@ -7,7 +7,21 @@ namespace GumbelDsl.Estimators.Distributions.Typed;
 /// <summary>Tries a user's formulas along the support, and says where they fail to be a distribution.</summary>
 internal sealed class CustomFamilyCheck
 {
+    // What rounding in a user's formula may do to a probability.
     private const double Slack = 1e-9;
+
+    // Two formulas agree within what a numerical integral or inverse can tell, and a numerical slope a digit less.
+    private const double Agreement = 1e-6;
+    private const double SlopeAgreement = 1e-5;
+
+    // A tail with less mass has ended, and may overflow beyond.
+    private const double Ended = 1e-12;
+
+    // A CDF may be this far from 0 or 1 at the ends of the grid, as one that nears them like 1/log x is.
+    private const double SlowTail = 1e-2;
+
+    // A CDF that misses a probability by more at its own quantile jumps there.
+    private const double LeastJump = 1e-4;
 
     private readonly CustomFamily family;
     private readonly ScalarProgram functions;
@@ -18,21 +32,17 @@ internal sealed class CustomFamilyCheck
 
     public CustomFamilyCheck(CustomFamily family)
     {
-        var (given, x, p) = (family.Given.Explicit, family.X, family.Variables);
+        var given = family.Given.Explicit;
+        var x = family.X;
+        var p = family.Variables;
         this.family = family;
         var derived = Formula.Exp(family.DerivedLogDensity);
         var survival = given.Survival ?? (given.Cdf is null ? Formula.Exp(family.LogSurvival(x, p)) : 1 - given.Cdf);
         var failed = given.Cdf ?? (1 - survival);
         cdf = new([x, .. p], failed);
-        functions = new(
-            [x, .. p],
-            failed,
-            survival,
-            given.Density ?? derived,
-            derived,
-            given.Hazard ?? (derived / survival),
-            given.CumulativeHazard ?? -Formula.Log(survival)
-        );
+        var hazard = given.Hazard ?? (derived / survival);
+        var cumulative = given.CumulativeHazard ?? -Formula.Log(survival);
+        functions = new([x, .. p], failed, survival, given.Density ?? derived, derived, hazard, cumulative);
         total = given.Source == "pdf" ? new([x, .. p], new ImplicitForms(x, p).Total(given.Density!)) : null;
         quantile = given.Quantile is null ? null : new([CustomFamily.Probability, .. family.Variables], given.Quantile);
         LayGrid();
@@ -85,20 +95,10 @@ internal sealed class CustomFamilyCheck
                 .Range(1, 199)
                 .Select(i => (P: i / 200.0, X: quantile!.Value(i / 200.0, values)))
                 .ToList();
-            var bad = points
-                .Index()
-                .FirstOrDefault(entry =>
-                    !family.Support.HasInside(entry.Item.X)
-                    || (entry.Index > 0 && entry.Item.X <= points[entry.Index - 1].X)
-                )
-                .Item;
-            return bad.P == 0
-                ? null
-                : Invariant($"quantile is {bad.X:G4} at p = {bad.P}, ")
-                    + "but must "
-                    + Invariant(
-                        $"{(family.Support.HasInside(bad.X) ? "rise with p" : $"be {Family.Describe(family.Support)}")}"
-                    );
+            bool Falls(int i) => i > 0 && points[i].X <= points[i - 1].X;
+            var bad = points.Where((point, i) => !family.Support.HasInside(point.X) || Falls(i)).FirstOrDefault();
+            var rule = family.Support.HasInside(bad.X) ? "rise with p" : $"be {Family.Describe(family.Support)}";
+            return bad.P == 0 ? null : Invariant($"quantile is {bad.X:G4} at p = {bad.P}, but must {rule}");
         }
 
         if (Source is not ("pdf" or "hazard"))
@@ -119,7 +119,7 @@ internal sealed class CustomFamilyCheck
             point.Y * (family.Support.IsNonNegative ? point.X : 1) is < 1e6 and var y ? y : 0
         );
         var area = total?.Value(peak.X, values) ?? 1;
-        return Math.Abs(area - 1) < 1e-6 ? null : Invariant($"pdf must integrate to 1, but gives {area:G6}");
+        return Math.Abs(area - 1) < Agreement ? null : Invariant($"pdf must integrate to 1, but gives {area:G6}");
     }
 
     private double Remoteness(double x) => Math.Abs(family.Support.ToLine(x));
@@ -163,21 +163,14 @@ internal sealed class CustomFamilyCheck
         }
 
         // Overflow far out in a tail that has already ended is harmless.
-        var hasLevelledOff = known[^1].F > 1 - 1e-12 || (known.Count > 1 && known[^1].F - known[^2].F < 1e-12);
+        var hasLevelledOff = known[^1].F > 1 - Ended || (known.Count > 1 && known[^1].F - known[^2].F < Ended);
+        bool HasEnded(double x) => x < known[0].X ? known[0].F < Ended : x > known[^1].X && hasLevelledOff;
         var faults = points
-            .Where(point =>
-                double.IsNaN(point.F)
-                    ? !(point.X < known[0].X && known[0].F < 1e-12 && Remoteness(point.X) > 5)
-                        && !(point.X > known[^1].X && hasLevelledOff && Remoteness(point.X) > 5)
-                    : point.F is < -Slack or > 1 + Slack
-            )
-            .Select(point => new Flaw(
-                point.X,
-                double.IsNaN(point.F)
-                    ? Invariant($"{Subject} is not a number at x = {point.X:G4}")
-                    : $"{Subject} is {Show(point)}, outside 0 to 1"
-            ))
+            .Where(point => double.IsNaN(point.F) && !(HasEnded(point.X) && Remoteness(point.X) > 5))
+            .Select(point => new Flaw(point.X, Invariant($"{Subject} is not a number at x = {point.X:G4}")))
             .ToList();
+        var outside = known.Where(point => point.F is < -Slack or > 1 + Slack);
+        faults.AddRange(outside.Select(point => new Flaw(point.X, $"{Subject} is {Show(point)}, outside 0 to 1")));
         for (var i = 1; i < known.Count; i++)
         {
             if (known[i].F < known[i - 1].F - Slack)
@@ -192,12 +185,12 @@ internal sealed class CustomFamilyCheck
             return faults.MinBy(fault => Remoteness(fault.X))!.Text;
         }
 
-        if (known[0].F > 1e-2)
+        if (known[0].F > SlowTail)
         {
             return $"{Subject} must start from {(survival ? 1 : 0)}, but is {Show(known[0])}";
         }
 
-        return known[^1].F < 1e-6 || (known[^1].F < 1 - 1e-2 && family.Support == Bounds.Unit)
+        return known[^1].F < Agreement || (known[^1].F < 1 - SlowTail && family.Support == Bounds.Unit)
             ? $"{Subject} must end at {(survival ? 0 : 1)}, but is {Show(known[^1])}"
             : null;
     }
@@ -213,7 +206,7 @@ internal sealed class CustomFamilyCheck
     }
 
     private string? Jump(double[] values) =>
-        Array.Find(Quantiles(values), point => Math.Abs(cdf.Value(point.X, values) - point.F) > 1e-4) is { } jump
+        Array.Find(Quantiles(values), point => Math.Abs(cdf.Value(point.X, values) - point.F) > LeastJump) is { } jump
             ? Invariant($"{Subject} jumps at x = {jump.X:G4}, so the distribution is not continuous")
             : null;
 
@@ -222,17 +215,17 @@ internal sealed class CustomFamilyCheck
         foreach (var (x, p) in Quantiles(values))
         {
             var at = At(x, values);
-            if (!(Math.Abs(at[0] + at[1] - 1) < 1e-6))
+            if (!(Math.Abs(at[0] + at[1] - 1) < Agreement))
             {
                 return ("survival", Invariant($"survival is {at[1]:G6} at x = {x:G4}, but 1 - cdf is {1 - at[0]:G6}"));
             }
 
-            if (family.Given.Density is not null && !(Math.Abs(at[2] - at[3]) <= 1e-5 * at[3]))
+            if (family.Given.Density is not null && !(Math.Abs(at[2] - at[3]) <= SlopeAgreement * at[3]))
             {
                 return ("pdf", Invariant($"pdf is {at[2]:G6} at x = {x:G4}, but the slope of the cdf is {at[3]:G6}"));
             }
 
-            if (!(Math.Abs((at[4] * at[1]) - at[3]) <= 1e-5 * at[3]) && family.Given.Hazard is not null)
+            if (!(Math.Abs((at[4] * at[1]) - at[3]) <= SlopeAgreement * at[3]) && family.Given.Hazard is not null)
             {
                 return (
                     "hazard",
@@ -240,16 +233,19 @@ internal sealed class CustomFamilyCheck
                 );
             }
 
-            if (!(Math.Abs(at[5] + Elementary.Log(at[1])) < 1e-6))
+            if (!(Math.Abs(at[5] + Elementary.Log(at[1])) < Agreement))
             {
+                var implied = Invariant($"-log(survival) is {-Elementary.Log(at[1]):G6}");
                 return (
                     "cumulative_hazard",
-                    Invariant($"cumulative_hazard is {at[5]:G6} at x = {x:G4}, ")
-                        + Invariant($"but -log(survival) is {-Elementary.Log(at[1]):G6}")
+                    Invariant($"cumulative_hazard is {at[5]:G6} at x = {x:G4}, but {implied}")
                 );
             }
 
-            if (quantile?.Value([p, .. values]) is { } claimed && !(Math.Abs(cdf.Value(claimed, values) - p) < 1e-6))
+            if (
+                quantile?.Value([p, .. values]) is { } claimed
+                && !(Math.Abs(cdf.Value(claimed, values) - p) < Agreement)
+            )
             {
                 return ("quantile", Invariant($"quantile({p}) is {claimed:G6}, but the cdf reaches {p} at x = {x:G6}"));
             }

@@ -5,8 +5,6 @@ namespace GumbelDsl.Estimators.Distributions.Typed;
 
 /// <summary>What follows from a user's CDF or survival function.</summary>
 /// <param name="LogCdf">In x and the parameters.</param>
-/// <param name="LogSurvival">Likewise.</param>
-/// <param name="LogDensity">Likewise.</param>
 /// <param name="Quantile">
 /// In <see cref="LogBelow"/> or <see cref="LogAbove"/>, if the formula can be solved for x.
 /// </param>
@@ -36,9 +34,7 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
     }
 
     /// <summary>The plain forms, mended where a tail would cancel or a threshold hides within the formula.</summary>
-    /// <param name="given">The user's formulas.</param>
     /// <param name="inputs">x, then the parameters.</param>
-    /// <param name="trials">Values of the parameters.</param>
     public static DerivedForms Careful(CustomFormulas given, Formula[] inputs, List<double[]> trials)
     {
         var x = inputs[0];
@@ -53,7 +49,8 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
         forms = forms with { LogDensity = WithoutOpposites(forms.LogDensity) };
         var lower = new SmallTail(cdf ?? (1 - survival!), upper: false, inputs, trials);
         var upper = new SmallTail(survival ?? (1 - cdf!), upper: true, inputs, trials);
-        var (below, above) = (lower.Rewritten(), upper.Rewritten());
+        var below = lower.Rewritten();
+        var above = upper.Rewritten();
         var losesBelow = below is not null && lower.Strays(forms.LogCdf, below);
         var losesAbove = above is not null && upper.Strays(forms.LogSurvival, above);
         if (losesBelow)
@@ -67,11 +64,8 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
             || (losesBelow && forms.LogSurvival.Operation is Operation.Log or Operation.Log1p && above is not null)
         )
         {
-            forms = forms with
-            {
-                LogSurvival = LogOfProbability(above!),
-                LogDensity = Logarithms.OfSize(above!.Derivative(x)),
-            };
+            var density = Logarithms.OfSize(above!.Derivative(x));
+            forms = forms with { LogSurvival = LogOfProbability(above), LogDensity = density };
         }
 
         return forms;
@@ -80,7 +74,8 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
     // The slope of a tail's log is the density over the tail, so the log density holds that log once with each sign.
     private static Formula WithoutOpposites(Formula sum)
     {
-        var (added, taken) = (new List<Formula>(), new List<Formula>());
+        var added = new List<Formula>();
+        var taken = new List<Formula>();
         void Gather(Formula node, bool isAdded)
         {
             if (
@@ -107,15 +102,14 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
     private static bool CallsUserCode(Formula formula) =>
         Nodes(formula).Exists(node => node.Function is NumericFunction);
 
-    private static Formula DensityFromTail(Formula logTail, int sign, Formula x) =>
-        (logTail.Operation, logTail.Operands) switch
+    private static Formula DensityFromTail(Formula logTail, int sign, Formula x)
+    {
+        Formula Of(Formula branch) => DensityFromTail(branch, sign, x);
+        return (logTail.Operation, logTail.Operands) switch
         {
-            (Operation.Select, [var condition, var then, var otherwise]) => Select(
-                condition,
-                DensityFromTail(then, sign, x),
-                DensityFromTail(otherwise, sign, x)
-            ),
+            (Operation.Select, [var condition, var then, var otherwise]) => Select(condition, Of(then), Of(otherwise)),
             (Operation.Log or Operation.Log1p, [var tail]) => Log(sign * tail.Derivative(x)),
             _ => logTail + Log(sign * logTail.Derivative(x)),
         };
+    }
 }

@@ -6,7 +6,6 @@ namespace GumbelDsl.Estimators.Distributions.Typed;
 
 /// <summary>The tails of a model that gives only its density, its hazard or its quantile function.</summary>
 /// <param name="x">The variable, bounded by the support.</param>
-/// <param name="parameters">The model's variables.</param>
 internal sealed class ImplicitForms(Formula x, Formula[] parameters)
 {
     private readonly Bounds support = x.Bounds;
@@ -48,12 +47,8 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
         // Beyond the ends of a bounded quantile function the root runs away.
         var isInside = Less(Abs(root), 1e6);
         Formula Tail(Formula z) => Select(isInside, -Softplus(-z), Select(Less(0, z), 0, double.NegativeInfinity));
-        return new(
-            Tail(root),
-            Tail(-root),
-            Select(isInside, density, double.NegativeInfinity),
-            value.Substitute(odds, DerivedForms.LogBelow - DerivedForms.LogAbove)
-        );
+        var ofTails = value.Substitute(odds, DerivedForms.LogBelow - DerivedForms.LogAbove);
+        return new(Tail(root), Tail(-root), Select(isInside, density, double.NegativeInfinity), ofTails);
     }
 
     /// <summary>

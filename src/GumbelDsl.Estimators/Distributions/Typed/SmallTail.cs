@@ -12,8 +12,13 @@ namespace GumbelDsl.Estimators.Distributions.Typed;
 /// </summary>
 internal sealed class SmallTail
 {
+    // At a tail of Near the plain formula still has digits enough to check a rewriting to the share SameTail.
     private const double Near = 1e-5;
+    private const double SameTail = 1e-7;
+
+    // At a tail of Far a formula that cancels has lost its digits, and its log is off by more than Straying.
     private const double Far = 1e-13;
+    private const double Straying = 1e-8;
 
     private readonly Formula tail;
     private readonly Formula x;
@@ -28,15 +33,17 @@ internal sealed class SmallTail
     /// <param name="tail">The probability, in x and the parameters.</param>
     /// <param name="upper">Whether it vanishes as x grows.</param>
     /// <param name="inputs">x, then the parameters.</param>
-    /// <param name="trials">Values of the parameters.</param>
     public SmallTail(Formula tail, bool upper, Formula[] inputs, List<double[]> trials)
     {
-        (this.tail, this.inputs, x) = (tail, inputs, inputs[0]);
+        this.tail = tail;
+        this.inputs = inputs;
+        x = inputs[0];
         var program = new ScalarProgram(inputs, tail);
         foreach (var values in trials)
         {
             double[] Where(double level) => [Crossing(program, values, level, upper), .. values];
-            var (middle, near) = (Where(0.4), Where(Near));
+            var middle = Where(0.4);
+            var near = Where(Near);
             if (Math.Abs(program.Value(middle) - 0.4) < 1e-6 && Math.Abs((program.Value(near) / Near) - 1) < 1e-3)
             {
                 probes.Add((middle, near, Where(Far)));
@@ -55,7 +62,7 @@ internal sealed class SmallTail
         var rest = atoms.Count == 1 ? InPowersOf(atoms.Single(), split.Rest) : split.Rest;
 
         var ratio = new ScalarProgram(inputs, rest / tail);
-        bool Agrees(double[] point) => Math.Abs(ratio.Value(point) - 1) < 1e-7;
+        bool Agrees(double[] point) => Math.Abs(ratio.Value(point) - 1) < SameTail;
         return probes.TrueForAll(probe => Agrees(probe.Middle) && Agrees(probe.Near)) ? rest : null;
     }
 
@@ -63,7 +70,7 @@ internal sealed class SmallTail
     public bool Strays(Formula logTail, Formula rewritten)
     {
         var gap = new ScalarProgram(inputs, logTail - Log(rewritten));
-        return probes.Exists(probe => !(Math.Abs(gap.Value(probe.Far)) < 1e-8));
+        return probes.Exists(probe => !(Math.Abs(gap.Value(probe.Far)) < Straying));
     }
 
     // At some values of the parameters the first power cancels, which shows only once its coefficient is gathered.
@@ -86,7 +93,14 @@ internal sealed class SmallTail
 
             // A formula overflows only in a tail, and which one shows in the size of x.
             var isInside = double.IsNaN(value) ? middle > 1 != upper : value > level;
-            (inner, outer) = isInside ? (middle, outer) : (inner, middle);
+            if (isInside)
+            {
+                inner = middle;
+            }
+            else
+            {
+                outer = middle;
+            }
         }
 
         return inner;
@@ -101,7 +115,7 @@ internal sealed class SmallTail
     private bool IsNil(Formula limit)
     {
         var size = new ScalarProgram(inputs, Abs(limit));
-        return probes.TrueForAll(probe => size.Value(probe.Far) < 1e-14);
+        return probes.TrueForAll(probe => size.Value(probe.Far) < Far / 10);
     }
 
     private int SignFarOut(Formula part) => new ScalarProgram(inputs, part).Value(probes[0].Far) > 0 ? 1 : -1;

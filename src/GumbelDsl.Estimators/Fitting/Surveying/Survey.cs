@@ -1,49 +1,62 @@
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Fitting.Searching;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting.Surveying;
 
+/// <summary>A regular maximum in working coordinates, with the upper-triangular factor of its covariance.</summary>
+internal readonly record struct LocalMaximum(double[] Point, double Height, double[] Factor)
+{
+    /// <summary>Whatever rises, or cannot be followed, must lie this far below to be of no concern.</summary>
+    public const double Clearance = 2;
+
+    /// <summary>A point this far above it is higher, and not the same within rounding.</summary>
+    public const double Higher = 1e-6;
+}
+
+/// <summary>What a survey says of a maximum, from best to worst.</summary>
+internal enum SurveyVerdict
+{
+    /// <summary>Every climb leads to it.</summary>
+    Alone,
+
+    /// <summary>Well below it, a lesser maximum may lie.</summary>
+    Highest,
+
+    /// <summary>There is another maximum, or there may be a higher point.</summary>
+    Doubtful,
+}
+
 /// <summary>
 /// Looks over a likelihood for any sign that a maximum is not the only one. It follows each
-/// coordinate's profile outward, and climbs from the starts that a <see cref="StartSearch"/> explores with, all side by
-/// side and, where that is faithful, on a <see cref="Sketch"/> of the rows. One instance serves one thread.
+/// coordinate's profile outward, and climbs from the starts that a <see cref="Multistart"/> explores with, all side by
+/// side and, where that is faithful, on a <see cref="Sketch"/> of the rows.
 /// </summary>
-internal sealed class Survey
+internal sealed class Survey(Coordinates coordinates)
 {
     /// <summary>How well a sketch must give the maximum's height, and the rise that is left there.</summary>
     private const double Fidelity = 1e-3;
 
-    private readonly int size;
-
-    private readonly Sketch sketch;
-    private readonly Likelihood sketched;
-    private readonly Starts starts;
-    private readonly Scouts scouts;
+    private readonly int size = coordinates.Model.Size;
+    private readonly Sketch sketch = new(coordinates.Model.Family.Support);
+    private readonly SampleObjective sketched = new(coordinates);
+    private readonly Starts starts = new(coordinates, []);
+    private SurveyClimbs? climbs;
     private double[] queue = [];
     private int queued;
 
-    public Survey(Model model)
-    {
-        var coordinates = Coordinates.Of(model);
-        (size, sketch, sketched) = (model.Size, new(model.Family.Support), coordinates.CreateLikelihood());
-        starts = new(model, []);
-        scouts = new(coordinates, starts.Rows);
-    }
-
-    /// <param name="rows">The sample.</param>
-    /// <param name="top">A maximum of its likelihood.</param>
-    public Standing Judge(Sample rows, Summit top)
+    public SurveyVerdict Judge(Sample rows, LocalMaximum top)
     {
         if (sketch.Of(rows) is { } few && HeightIfFaithful(few, top) is { } height)
         {
-            (rows, top) = (few, top with { Height = height });
+            rows = few;
+            top = top with { Height = height };
         }
 
         queued = 0;
         starts.Load(rows);
         starts.Scan(top.Point.AsSpan(0, size), top.Factor);
-        Enqueue(StartSearch.PeaksOnAxes);
+        Enqueue(Multistart.PeaksOnAxes);
 
         for (var round = 0; round < 3 * size; round++)
         {
@@ -56,15 +69,15 @@ internal sealed class Survey
         if (triesGuesses)
         {
             starts.Guess();
-            Enqueue(StartSearch.GuessesPerParameter * size);
+            Enqueue(Multistart.GuessesPerParameter * size);
         }
 
-        var standing = scouts.Judge(queue.AsSpan(0, queued), top);
-        return standing == Standing.Alone && !triesGuesses ? Standing.Highest : standing;
+        var verdict = (climbs ??= new(coordinates, starts.Rows)).Judge(queue.AsSpan(0, queued), top);
+        return verdict == SurveyVerdict.Alone && !triesGuesses ? SurveyVerdict.Highest : verdict;
     }
 
     /// <summary>The top of the sketch's own likelihood, if that is all but the same.</summary>
-    private double? HeightIfFaithful(Sample few, in Summit top)
+    private double? HeightIfFaithful(Sample few, in LocalMaximum top)
     {
         Span<double> gradient = stackalloc double[size];
         Span<double> whitened = stackalloc double[size];

@@ -1,0 +1,78 @@
+using GumbelDsl.Estimators.Bayes.Quadrature;
+using GumbelDsl.Estimators.Bayes.Summaries;
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Results;
+
+namespace GumbelDsl.Estimators.Bayes.Routes;
+
+internal interface IUsesPrior
+{
+    PosteriorPlan Plan { get; }
+
+    PosteriorSummary Summary { get; }
+}
+
+/// <summary>A Bayes estimate or a credible interval.</summary>
+internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary) : Method(Summary.Yields), IUsesPrior
+{
+    public override Reason? Objection(Analysis analysis) =>
+        Plan.Approximation is { } name && Summary.NeedsDistribution
+            ? new(Why.OnlyExpectations, name)
+            : Plan.Objection(analysis);
+
+    public override bool Covers(Target target) => target.Forecast is null || Plan.Approximation is null;
+
+    public override string? Route(Analysis analysis) => Plan.Describe(analysis);
+
+    public override bool RunsChains(Analysis analysis) => Plan.Resolved(analysis).Route == PosteriorRoute.Mcmc;
+
+    public override Procedure Bind(Workspace workspace) =>
+        new Worker(workspace.Analysis, Plan.SharedIn(workspace), Summary);
+
+    private sealed class Worker(Analysis analysis, Posterior posterior, PosteriorSummary summary) : Procedure
+    {
+        private readonly PredictivePosterior?[] predictives = new PredictivePosterior?[analysis.Targets.Length];
+        private readonly double[] errors = new double[analysis.Targets.Length];
+
+        public override Reason? Apply(Trial trial, Span<Finding> findings)
+        {
+            if (posterior.Update(trial) is { } failure)
+            {
+                return failure;
+            }
+
+            for (var target = 0; target < findings.Length; target++)
+            {
+                (findings[target], errors[target]) = summary.From(posterior, target, analysis.Level);
+                findings[target] = findings[target] with { IsPoorlyMixed = posterior.IsPoorlyMixed };
+            }
+
+            return null;
+        }
+
+        public override Finding Predict(Trial trial, Predictor predictor, ReadOnlySpan<Finding> findings)
+        {
+            var predictive = predictives[predictor.Target] ??= new(posterior, predictor);
+            return predictive.Compute(trial, trial.Drawn) is { } failure
+                ? Finding.Failed(failure)
+                : summary.From(predictive, predictor.Target, analysis.Level).Finding with
+                {
+                    IsPoorlyMixed = posterior.IsPoorlyMixed,
+                };
+        }
+
+        public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
+        {
+            posterior.Explain(remarks, summary, findings);
+            for (var target = 0; target < findings.Length; target++)
+            {
+                var knowsError = posterior is QuadraturePosterior && summary is not CustomLoss;
+                if (knowsError && findings[target].Failure is null && double.IsFinite(errors[target]))
+                {
+                    remarks.Add(target, Measure.NumericalError, errors[target]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Results;
+
+namespace GumbelDsl.Estimators.Bayes.Routes;
+
+/// <summary>A method, with the product of spacings in the likelihood's place.</summary>
+internal sealed record OnSpacings(Method Inner) : Method(Inner.Yields)
+{
+    public override bool Covers(Target target) => Inner.Covers(target);
+
+    public override Reason? Objection(Analysis analysis) => Inner.Objection(analysis.OfSpacings);
+
+    public override string? Route(Analysis analysis) => Inner.Route(analysis.OfSpacings);
+
+    public override bool RunsChains(Analysis analysis) => Inner.RunsChains(analysis.OfSpacings);
+
+    public override Procedure Bind(Workspace workspace) => new Worker(workspace, Inner.Bind(workspace.OfSpacings));
+
+    private sealed class Worker(Workspace workspace, Procedure inner) : Procedure
+    {
+        public override Reason? Apply(Trial trial, Span<Finding> findings) =>
+            trial.Sample.Exact.Count == 0 ? Why.NoSpacings : inner.Apply(workspace.Spaced(trial), findings);
+
+        public override Finding Predict(Trial trial, Predictor predictor, ReadOnlySpan<Finding> findings) =>
+            inner.Predict(workspace.Spaced(trial), predictor, findings);
+
+        public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks) =>
+            inner.Explain(workspace.Spaced(trial), findings, remarks);
+    }
+}

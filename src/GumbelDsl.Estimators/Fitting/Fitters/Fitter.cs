@@ -1,0 +1,269 @@
+using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Fitting.Breakpoints;
+using GumbelDsl.Estimators.Fitting.Searching;
+using GumbelDsl.Estimators.Fitting.Surveying;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
+
+namespace GumbelDsl.Estimators.Fitting.Fitters;
+
+/// <summary>Maximises an objective, one sample after another, without allocating.</summary>
+internal sealed class Fitter
+{
+    // The point that stands for a limit lies at most so far below it.
+    private const double NearLimit = 0.05;
+
+    private readonly bool takesShortcuts = !ReferenceMode.IsOn;
+    private readonly Objective objective;
+    private readonly Coordinates coordinates;
+    private readonly SupportedRows supported;
+    private readonly SampleObjective loaded;
+    private readonly IAscent ascent;
+    private readonly Fit fit;
+    private Survey? survey;
+    private Relabelling? relabelling;
+    private Identification? identification;
+    private bool hasSearched;
+
+    public Fitter(Objective objective)
+    {
+        this.objective = objective;
+        coordinates = Coordinates.Of(objective);
+        supported = objective.CreateRows();
+        loaded = new(coordinates);
+        ascent = loaded.CreateAscent();
+        fit = new(coordinates, loaded) { BreakpointProfiles = (ascent as BreakpointAscent)?.Profiles ?? [] };
+    }
+
+    public Model Model => objective.Model;
+
+    private Multistart Search => field ??= new(coordinates);
+
+    private Span<double> Working => fit.Point.AsSpan(0, Model.Size);
+
+    /// <param name="hint">Parameters near the answer, or none. They save time, and keep a mixture's order.</param>
+    /// <param name="start">Parameters found from the data, from which a search climbs too; or none.</param>
+    public Fit Maximise(
+        Sample sample,
+        Effort effort = Effort.Search,
+        ReadOnlySpan<double> hint = default,
+        ReadOnlySpan<double> start = default
+    )
+    {
+        fit.Clear();
+        fit.Failure = supported.Load(sample);
+        if (fit.Failure is null && Solve(supported.Rows, effort, hint, start) is { } failure)
+        {
+            fit.Failure = objective.Restate(failure, sample);
+        }
+
+        return fit;
+    }
+
+    private Reason? Solve(Sample rows, Effort effort, ReadOnlySpan<double> hint, ReadOnlySpan<double> start)
+    {
+        var oneSided = Model.Size == 0 ? null : Existence.OneSided(rows);
+        if ((Model.Size > 1 || rows.RowCount == 0) && (oneSided ?? Existence.Degeneracy(Model, rows)) is { } obstacle)
+        {
+            return obstacle;
+        }
+
+        fit.Rows = rows;
+        loaded.Load(rows);
+        loaded.Context.CopyTo(fit.Point.AsSpan(Model.Size));
+        var outcome = Ascend(rows, effort, hint, start);
+        fit.Peak = ascent.Value;
+        fit.Value = ascent.Value + supported.LogOffset;
+        ascent.Factor.CopyTo(fit.Factor, 0);
+
+        var unidentified = Model.HasStructure && oneSided is null ? Unidentified(outcome) : null;
+        var isFound = outcome == Ascent.Found && unidentified is null;
+        var failure = isFound ? Accept() : unidentified ?? oneSided ?? Existence.Explain(outcome, Model, rows);
+        fit.HasLimit = !isFound && loaded.IsLimit(unidentified is null ? outcome : Ascent.Ridge, ascent);
+        fit.IsBounded = !fit.IsOnlyLocal && (isFound || fit.HasLimit);
+        if (fit.HasLimit && hasSearched)
+        {
+            RetreatFromLimit();
+        }
+
+        return failure;
+    }
+
+    private Ascent Ascend(Sample rows, Effort effort, ReadOnlySpan<double> hint, ReadOnlySpan<double> start)
+    {
+        var isProved = objective.HasOneMaximum(rows);
+        var mayUseHint = takesShortcuts && !hint.IsEmpty;
+        hasSearched = false;
+        fit.Assurance = isProved ? Assurance.Proved : Assurance.Searched;
+        if (isProved && mayUseHint && AscendFrom(hint) == Ascent.Found)
+        {
+            return Ascent.Found;
+        }
+
+        if (coordinates is LocationScaleCoordinates concave)
+        {
+            concave.Start(rows, fit.Point);
+            return ascent.Maximise(loaded, Working);
+        }
+
+        var isRugged = !isProved && Model.Size > 0 && loaded.FeasibleRanges.Length == 0 && Model.IsRugged(rows);
+
+        // A search thins a large sample by itself.
+        var maySurvey = effort == Effort.Survey && !objective.HasPlateaus && rows.RowCount <= Multistart.MostRows;
+        if (isRugged && maySurvey && mayUseHint && AscendFrom(hint) == Ascent.Found && PassesSurvey(rows))
+        {
+            return Ascent.Found;
+        }
+
+        var outcome = RunSearch(rows, start);
+        return outcome == Ascent.Found && isRugged && Model.Size > 1 && !hint.IsEmpty ? KeepLabels(hint) : outcome;
+    }
+
+    private bool PassesSurvey(Sample rows)
+    {
+        var verdict = (survey ??= new(coordinates)).Judge(rows, new(fit.Point, ascent.Value, ascent.Factor));
+        if (verdict == SurveyVerdict.Doubtful)
+        {
+            return false;
+        }
+
+        fit.Assurance = Assurance.Surveyed;
+        fit.MayHideMaxima = verdict == SurveyVerdict.Highest;
+        return true;
+    }
+
+    private Ascent RunSearch(Sample rows, ReadOnlySpan<double> start)
+    {
+        if (!start.IsEmpty)
+        {
+            MoveTo(start);
+        }
+
+        var outcome = Search.Run(rows, Working, start.IsEmpty ? [] : Working);
+        hasSearched = true;
+        fit.Maxima = Search.Maxima;
+        fit.IsOnlyLocal = Search.SawHigherEdge;
+        if (outcome == Ascent.BadStart)
+        {
+            return outcome;
+        }
+
+        if (Search.Thinned && outcome == Ascent.Found && fit.Maxima.Count > 1)
+        {
+            ChooseOnAllRows(fit.Maxima);
+        }
+
+        // Thinning may have dropped the only failures of a level.
+        if (Search.Thinned && outcome != Ascent.Found && Model.HasStructure)
+        {
+            Search.FirstStart.CopyTo(Working);
+        }
+
+        var final = ascent.Maximise(loaded, Working);
+        return outcome == Ascent.Found || Search.Thinned ? final : outcome;
+    }
+
+    private void ChooseOnAllRows(BestPoints maxima)
+    {
+        Span<double> point = stackalloc double[Model.Size];
+        var top = double.NegativeInfinity;
+        for (var rank = 0; rank < maxima.Count; rank++)
+        {
+            maxima[rank].CopyTo(point);
+            if (ascent.Maximise(loaded, point) == Ascent.Found && ascent.Value > top)
+            {
+                top = ascent.Value;
+                point.CopyTo(Working);
+            }
+        }
+    }
+
+    // Swapping a mixture's parts gives the same distribution, and a simulation or a bootstrap needs the hint's order.
+    private Ascent KeepLabels(ReadOnlySpan<double> hint)
+    {
+        Span<double> found = stackalloc double[fit.Point.Length];
+        fit.Point.CopyTo(found);
+        if (AscendFrom(hint) == Ascent.Found && (relabelling ??= new(coordinates)).IsSameAs(fit, found))
+        {
+            return Ascent.Found;
+        }
+
+        found.CopyTo(fit.Point);
+        return ascent.Maximise(loaded, Working);
+    }
+
+    private Ascent AscendFrom(ReadOnlySpan<double> parameters)
+    {
+        MoveTo(parameters);
+        return ascent.Maximise(loaded, Working);
+    }
+
+    private void MoveTo(ReadOnlySpan<double> parameters)
+    {
+        Span<double> inputs = stackalloc double[fit.Point.Length];
+        fit.Point.CopyTo(inputs);
+        parameters.CopyTo(inputs);
+        coordinates.ToWorking.Evaluate(inputs, fit.Point);
+    }
+
+    /// <summary>Names the parameters of which the sample says nothing, or that run away along a ridge.</summary>
+    private Reason? Unidentified(Ascent outcome)
+    {
+        var isFound = outcome == Ascent.Found;
+        if (isFound ? !Identification.IsDoubtful(fit.Factor, Model.Size) : outcome == Ascent.BadStart || !hasSearched)
+        {
+            return null;
+        }
+
+        Span<double> point = stackalloc double[fit.Point.Length];
+        fit.Point.CopyTo(point);
+        (isFound ? fit.Point : Search.FirstStart).CopyTo(point);
+        identification ??= new(coordinates);
+        var mayDrift =
+            outcome == Ascent.Ridge && loaded.FeasibleRanges.Length == 0 && Existence.Collapse(fit.Rows) is null;
+        return identification.Undetermined(fit.Rows, point)
+            ?? (mayDrift ? identification.Drifting(loaded, Search.FirstStart, fit.Factor) : null);
+    }
+
+    private Reason? Accept()
+    {
+        if (ascent is BreakpointAscent breakpoints)
+        {
+            breakpoints.Snap(Working);
+            fit.IsOnlyLocal |= breakpoints.SawUnbounded;
+            fit.Irregularity = breakpoints.Irregularity;
+        }
+
+        coordinates.ToNatural.Evaluate(fit.Point, fit.Parameters);
+        for (var i = 0; i < Model.Size; i++)
+        {
+            if (!Model.Free[i].Domain.HasInside(fit.Parameters[i]))
+            {
+                return Why.Overflow;
+            }
+        }
+
+        return null;
+    }
+
+    // Far along a ridge many targets have rounded to the ends of their ranges.
+    private void RetreatFromLimit()
+    {
+        Span<double> nearer = stackalloc double[Model.Size];
+        for (var step = 0; step < 40; step++)
+        {
+            for (var i = 0; i < nearer.Length; i++)
+            {
+                nearer[i] = Working[i] + (0.2 * (Search.FirstStart[i] - Working[i]));
+            }
+
+            if (!(loaded.ValueAt(nearer) > fit.Peak - NearLimit))
+            {
+                break;
+            }
+
+            nearer.CopyTo(Working);
+        }
+    }
+}

@@ -1,0 +1,261 @@
+using GumbelDsl.Estimators.Fitting.Breakpoints;
+using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Fitting.Searching;
+
+/// <summary>
+/// Looks for the highest maximum of a likelihood that may have several. It climbs from the best of the family's
+/// guesses. For a rugged model it then tries other peaks along the axes, and scattered points for as long as they find
+/// something new.
+/// </summary>
+internal sealed class Multistart(Coordinates coordinates)
+{
+    public const int MostRows = 2000;
+    public const int GuessesPerParameter = 4;
+    public const int PeaksOnAxes = 6;
+    private const int MostScattered = 120;
+
+    // Two climbs to one maximum end so near in height, and within a hundredth of a standard error.
+    private const double SameMaximum = 1e-7;
+
+    // A limit is only approached, so it must be this far above a maximum to count as higher.
+    private const double ClearlyHigher = 1e-5;
+
+    private readonly bool takesShortcuts = !ReferenceMode.IsOn;
+    private readonly Model model = coordinates.Model;
+    private readonly SampleObjective objective = new(coordinates);
+    private readonly SearchPaths paths = new(coordinates.Model.Size);
+    private readonly Sample thinned = new(coordinates.Objective.Layout);
+    private readonly double[] top = new double[coordinates.Model.Size];
+    private readonly double[] topFactor = new double[coordinates.Model.Size * coordinates.Model.Size];
+    private readonly double[] edge = new double[coordinates.Model.Size];
+    private (double Value, Ascent Ascent) highestEdge;
+    private double highestLimit;
+    private double topValue;
+    private bool isRugged;
+
+    /// <summary>The highest local maxima, best first.</summary>
+    public BestPoints Maxima { get; } = new(4, coordinates.Model.Size);
+
+    /// <summary>The best of the guesses.</summary>
+    public double[] FirstStart { get; } = new double[coordinates.Model.Size];
+
+    /// <summary>Whether the likelihood was seen to rise above its maxima with no limit in sight.</summary>
+    public bool SawHigherEdge { get; private set; }
+
+    /// <summary>Whether the search used only some of the rows, so that its verdict is provisional.</summary>
+    public bool Thinned { get; private set; }
+
+    private IAscent Ascender => field ??= objective.CreateAscent(takesShortcuts ? paths : null);
+
+    private Starts Starts => field ??= new(coordinates, objective.FeasibleRanges);
+
+    private bool Explores => isRugged && objective.FeasibleRanges.Length == 0 && model.Size > 0;
+
+    /// <param name="best">The highest maximum, or else a point high on a ridge.</param>
+    /// <param name="start">A point to climb from besides the guesses, or none.</param>
+    public Ascent Run(Sample rows, Span<double> best, ReadOnlySpan<double> start = default)
+    {
+        Thinned = takesShortcuts && rows.RowCount > MostRows;
+        if (Thinned)
+        {
+            rows = Thin(rows);
+        }
+        isRugged = model.IsRugged(rows);
+        objective.Load(rows);
+        Starts.Load(rows);
+        paths.Clear();
+        Maxima.Clear();
+        topValue = double.NegativeInfinity;
+        highestLimit = double.NegativeInfinity;
+        SawHigherEdge = false;
+        highestEdge = (double.NegativeInfinity, Ascent.BadStart);
+        var oneIsEnough = takesShortcuts && coordinates.Objective.HasOneMaximum(rows);
+        ClimbFromGuesses(oneIsEnough);
+        if (!start.IsEmpty)
+        {
+            Climb(start);
+        }
+
+        var isStranded =
+            coordinates.Objective.HasPlateaus && !(topValue > highestLimit) && objective.FeasibleRanges.Length == 0;
+        var mayHideMore = isStranded || (Explores && !oneIsEnough);
+        if (mayHideMore && (Maxima.Count > 0 || highestEdge.Ascent != Ascent.BadStart))
+        {
+            Explore();
+        }
+
+        // A finite limit above every maximum leaves no estimate. An infinite one is a singularity, which is passed
+        // over.
+        var found = Maxima.Count > 0 && !(highestLimit > topValue + ClearlyHigher);
+        SawHigherEdge |= highestEdge.Value > topValue + ClearlyHigher;
+        (found ? top : edge).CopyTo(best);
+        if (found)
+        {
+            return Ascent.Found;
+        }
+
+        return Maxima.Count > 0 ? Ascent.Ridge : highestEdge.Ascent;
+    }
+
+    private void ClimbFromGuesses(bool oneIsEnough)
+    {
+        var hasBreakpoints = objective.FeasibleRanges.Length > 0;
+        var usual = (oneIsEnough, hasBreakpoints, isRugged) switch
+        {
+            (true, _, _) => 1,
+            (_, true, _) => 2,
+            (_, _, true) => GuessesPerParameter * model.Size,
+            _ => 3,
+        };
+        var most = hasBreakpoints ? 4 : int.MaxValue;
+        Starts.Guess();
+        Array.Clear(FirstStart);
+        (Starts.Best.Count > 0 ? Starts.Best[0] : []).CopyTo(FirstStart);
+        for (int rank = 0, climbs = 0; rank < Starts.Best.Count && climbs < (Maxima.Count > 0 ? usual : most); rank++)
+        {
+            climbs += Climb(Starts.Best[rank]) == Ascent.BadStart ? 0 : 1;
+        }
+    }
+
+    private void Explore()
+    {
+        Scan();
+        var patience =
+            Maxima.Count > 1 || highestEdge.Ascent != Ascent.BadStart || model.Size > 2 ? 6 * model.Size : model.Size;
+        for (int tried = 0, fruitless = 0; tried < MostScattered && fruitless < patience; tried++)
+        {
+            var before = topValue;
+            var known = Maxima.Count;
+            Starts.Scatter(Maxima.Count > 0 ? top : edge);
+            if (Starts.Best.Count > 0)
+            {
+                Climb(Starts.Best[0]);
+            }
+
+            var isNew = topValue > before || Maxima.Count > known;
+            fruitless++;
+            if (isNew)
+            {
+                fruitless = 0;
+                patience = 10 * model.Size;
+            }
+            if (topValue > before)
+            {
+                Scan();
+            }
+        }
+    }
+
+    private void Scan()
+    {
+        for (var before = double.NegativeInfinity; topValue > before; )
+        {
+            before = topValue;
+            Starts.Scan(top, topFactor);
+            for (var rank = 0; rank < Math.Min(Starts.Best.Count, PeaksOnAxes); rank++)
+            {
+                Climb(Starts.Best[rank]);
+            }
+        }
+    }
+
+    private Ascent Climb(ReadOnlySpan<double> start)
+    {
+        Span<double> point = stackalloc double[model.Size];
+        start.CopyTo(point);
+        var result = Ascender.Maximise(objective, point);
+        SawHigherEdge |= Ascender is BreakpointAscent { SawUnbounded: true };
+        if (result == Ascent.Found)
+        {
+            KeepMaximum(point, Ascender.Value);
+        }
+        else if (result is not (Ascent.BadStart or Ascent.Retraced))
+        {
+            KeepEdge(point, result, objective.IsLimit(result, Ascender));
+        }
+
+        return result;
+    }
+
+    private void KeepMaximum(ReadOnlySpan<double> point, double value)
+    {
+        if (value > topValue + NewtonAscent.SameHeight)
+        {
+            topValue = value;
+            point.CopyTo(top);
+            Ascender.Factor.CopyTo(topFactor, 0);
+        }
+
+        for (var rank = 0; rank < Maxima.Count; rank++)
+        {
+            if (Math.Abs(Maxima.Score(rank) - value) < SameMaximum && Coincide(Maxima[rank], point))
+            {
+                return;
+            }
+        }
+
+        // The first of several equal maxima stays first.
+        Maxima.Offer(value - (2 * NewtonAscent.SameHeight * Maxima.Count), point);
+    }
+
+    private bool Coincide(ReadOnlySpan<double> known, ReadOnlySpan<double> point)
+    {
+        for (var i = 0; i < point.Length; i++)
+        {
+            if (
+                Math.Abs(known[i] - point[i])
+                > 0.01 * SmallMatrix.Norm(Ascender.Factor.AsSpan(i * point.Length, point.Length))
+            )
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void KeepEdge(ReadOnlySpan<double> point, Ascent result, bool isLimit)
+    {
+        var value = Ascender.Value;
+        if (isLimit ? value > highestLimit : value > highestEdge.Value && double.IsNegativeInfinity(highestLimit))
+        {
+            point.CopyTo(edge);
+        }
+
+        if (isLimit)
+        {
+            highestLimit = Math.Max(highestLimit, value);
+        }
+        if (value > highestEdge.Value)
+        {
+            highestEdge = (value, result);
+        }
+    }
+
+    private Sample Thin(Sample rows)
+    {
+        thinned.Clear();
+        foreach (var set in rows.Sets)
+        {
+            var stride = (4 * set.Count / Math.Max(MostRows, 250 * model.Size)) + 1;
+            for (var first = 0; first < set.Count; first += stride)
+            {
+                var run = set.Weights.Slice(first, Math.Min(stride, set.Count - first));
+                double weight = 0;
+                foreach (var part in run)
+                {
+                    weight += part;
+                }
+
+                // The extreme rows stay, as they decide whether a bounded support holds the data.
+                var inner = first + stride >= set.Count ? set.Count - 1 : first + (run.Length / 2);
+                var row = first == 0 ? 0 : inner;
+                thinned.Sets[(int)set.Kind].AddRow(set, row, weight);
+            }
+        }
+
+        return thinned;
+    }
+}

@@ -1,0 +1,101 @@
+namespace GumbelDsl.Estimators.Numerics;
+
+/// <summary>
+/// The steps of climbs that went slowly along a ridge, so that a later climb which comes onto one can stop.
+/// </summary>
+internal sealed class SearchPaths(int size)
+{
+    private const int FewestSteps = 20;
+
+    // The height and the point of each step, for the kept climbs and then for the present one.
+    private double[] steps = [];
+    private int count;
+
+    // The step after the last of each kept climb.
+    private readonly List<int> ends = [];
+
+    private int Stride => size + 1;
+
+    public void Clear()
+    {
+        count = 0;
+        ends.Clear();
+    }
+
+    /// <summary>Starts a climb, and keeps the last one if it was long.</summary>
+    public void Begin()
+    {
+        var kept = ends.Count == 0 ? 0 : ends[^1];
+        if (count - kept >= FewestSteps)
+        {
+            ends.Add(count);
+        }
+        else
+        {
+            count = kept;
+        }
+    }
+
+    public void Add(double height, ReadOnlySpan<double> point)
+    {
+        var step = Buffers.Reserve(ref steps, ++count * Stride)[^Stride..];
+        step[0] = height;
+        point.CopyTo(step[1..]);
+    }
+
+    /// <summary>Whether a point is between two steps of a kept climb in height, and about so in place.</summary>
+    public bool Hold(double height, ReadOnlySpan<double> point)
+    {
+        var start = 0;
+        foreach (var end in ends)
+        {
+            for (var step = FirstReaching(height, start + 1, end); step < end && Height(step - 1) <= height; step++)
+            {
+                if (height <= Height(step) && IsOnStep(step, point))
+                {
+                    return true;
+                }
+            }
+
+            start = end;
+        }
+
+        return false;
+    }
+
+    private double Height(int step) => steps[step * Stride];
+
+    // A climb's heights rise.
+    private int FirstReaching(double height, int low, int high)
+    {
+        while (low < high)
+        {
+            var middle = (low + high) / 2;
+            if (Height(middle) < height)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
+        }
+
+        return low;
+    }
+
+    private bool IsOnStep(int step, ReadOnlySpan<double> point)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            var from = steps[((step - 1) * Stride) + 1 + i];
+            var to = steps[(step * Stride) + 1 + i];
+            if (!(Math.Abs(point[i] - (0.5 * (from + to))) <= Math.Abs(to - from) + 1e-6))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}
