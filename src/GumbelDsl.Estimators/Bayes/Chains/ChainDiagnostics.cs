@@ -126,19 +126,29 @@ internal sealed class ChainDiagnostics
         return Math.Sqrt(((length * chains.Select(ArrayStatistics.Mean).Variance() / within) + length - 1) / length);
     }
 
-    private static double[] Autocovariances(double[] chain)
+    // The real part of the autocovariance of a + i·b is the sum of theirs, so one transform serves two chains.
+    private static double[] MeanAutocovariances(double[][] chains)
     {
-        var mean = ArrayStatistics.Mean(chain);
-        var spectrum = new Complex[BitOperations.RoundUpToPowerOf2((uint)(2 * chain.Length))];
-        for (var i = 0; i < chain.Length; i++)
+        var length = chains[0].Length;
+        var power = new Complex[BitOperations.RoundUpToPowerOf2((uint)(2 * length))];
+        foreach (var pair in chains.Chunk(2))
         {
-            spectrum[i] = chain[i] - mean;
+            var mean = new Complex(ArrayStatistics.Mean(pair[0]), ArrayStatistics.Mean(pair[1]));
+            var spectrum = new Complex[power.Length];
+            for (var i = 0; i < length; i++)
+            {
+                spectrum[i] = new Complex(pair[0][i], pair[1][i]) - mean;
+            }
+
+            Fourier.Forward(spectrum, FourierOptions.Matlab);
+            for (var i = 0; i < power.Length; i++)
+            {
+                power[i] += spectrum[i] * Complex.Conjugate(spectrum[i]);
+            }
         }
 
-        Fourier.Forward(spectrum, FourierOptions.Matlab);
-        spectrum = Array.ConvertAll(spectrum, term => term * Complex.Conjugate(term));
-        Fourier.Inverse(spectrum, FourierOptions.Matlab);
-        return Array.ConvertAll(spectrum[..chain.Length], term => term.Real / chain.Length);
+        Fourier.Inverse(power, FourierOptions.Matlab);
+        return Array.ConvertAll(power[..length], term => term.Real / length / chains.Length);
     }
 
     // Geyer's initial monotone sequence: sums of neighbouring autocorrelations count while they stay positive, and may
@@ -146,11 +156,10 @@ internal sealed class ChainDiagnostics
     private static double EffectiveSize(double[][] chains)
     {
         var length = chains[0].Length;
-        var covariances = Array.ConvertAll(chains, Autocovariances);
-        double Mean(int lag) => covariances.Average(chain => chain[lag]);
-        var within = Mean(0) * length / (length - 1);
-        var pooled = Mean(0) + chains.Select(ArrayStatistics.Mean).Variance();
-        double Correlation(int lag) => lag == 0 ? 1 : 1 - ((within - Mean(lag)) / pooled);
+        var covariances = MeanAutocovariances(chains);
+        var within = covariances[0] * length / (length - 1);
+        var pooled = covariances[0] + chains.Select(ArrayStatistics.Mean).Variance();
+        double Correlation(int lag) => lag == 0 ? 1 : 1 - ((within - covariances[lag]) / pooled);
 
         double sum = 0;
         var ceiling = double.PositiveInfinity;
