@@ -44,7 +44,8 @@ internal sealed class SavedWork(Session session, string folder, RunContext conte
         return new(
             Code.UnclaimedWork,
             null,
-            $"{folder} holds saved work of {Spelling.Count(others.Count, "cell")} that this study does not use: {listed}",
+            $"{folder} holds saved work of {Spelling.Count(others.Count, "cell")} "
+                + $"that this study does not use: {listed}",
             "it was saved for another study, design or seed; it is left as it is"
         );
     }

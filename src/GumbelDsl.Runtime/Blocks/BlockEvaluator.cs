@@ -94,7 +94,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
         };
     }
 
-    private BlockState Failed(BlockState state, Statement item) =>
+    private static BlockState Failed(BlockState state, Statement item) =>
         item is SettingSyntax setting
             ? state with
             {

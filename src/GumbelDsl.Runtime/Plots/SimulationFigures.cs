@@ -82,9 +82,9 @@ internal static class SimulationFigures
             $"{measure.Title()} of {target}",
             measure == Measure.Mse && values.Min() > 0 && values.Max() > 20 * values.Min()
         );
-        var caption =
-            $"{char.ToUpperInvariant(axis.Title[0])}{axis.Title[1..]}, with bars of two Monte Carlo "
-            + $"errors{(measure == Measure.Coverage && level is not null ? "; the dashed line is the nominal level" : "")}.";
+        var nominal = measure == Measure.Coverage && level is not null ? "; the dashed line is the nominal level" : "";
+        var title = char.ToUpperInvariant(axis.Title[0]) + axis.Title[1..];
+        var caption = $"{title}, with bars of two Monte Carlo errors{nominal}.";
         Point PointOf(Cell cell, string method, double place) =>
             rows.GetValueOrDefault((cell, method)) is { Value: { } value } row && 2 * (row.Mcse ?? 0) is var margin
                 ? new(value, place, axis.IsLog ? Math.Max(value - margin, value / 10) : value - margin, value + margin)

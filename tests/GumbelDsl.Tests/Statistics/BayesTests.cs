@@ -37,6 +37,7 @@ public class BayesTests
     [InlineData("quadrature(p)", 1e-7)]
     [InlineData("mcmc(p, draws = 100000)", 0)]
     [InlineData("mcmc(p, draws = 100000, sampler = gibbs)", 0)]
+    [Trait("Speed", "Slow")]
     public void Every_route_gives_the_closed_forms(string route, double tolerance)
     {
         var ran = Fit(
@@ -104,6 +105,7 @@ public class BayesTests
     [InlineData("gumbel2", "alpha ~ uniform(0.5, 2); beta ~ triangular(0, 4, 1)")]
     [InlineData("gamma", "shape ~ lognormal(0, 1); rate ~ gamma(2, shape)")]
     [InlineData("weibull", "shape ~ gamma(a, 1); scale ~ lognormal(m, 0.5); a ~ uniform(1, 3); m ~ normal(0, 1)")]
+    [Trait("Speed", "Slow")]
     public void Chains_agree_with_quadrature(string model, string prior)
     {
         var ran = Fit(
@@ -124,6 +126,7 @@ public class BayesTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Lindley_in_three_parameters_closes_most_of_the_gap_from_the_MLE()
     {
         var ran = Gumbel.Run(
@@ -262,6 +265,7 @@ public class BayesTests
         "beta"
     )]
     [InlineData("exponential(k)", "rate ~ gamma(6, 3)", "p", "rate", "rate")]
+    [Trait("Speed", "Slow")]
     public void Credible_intervals_cover_at_the_nominal_rate_when_the_truth_is_drawn_from_the_prior(
         string truth,
         string prior,

@@ -18,6 +18,7 @@ public class CalibrationTests
 
     [Theory]
     [MemberData(nameof(Families))]
+    [Trait("Speed", "Slow")]
     public void Every_route_answers_in_every_replication_and_covers_at_the_nominal_rate(string name)
     {
         var family = AwkwardFamily.All[name];
@@ -47,6 +48,7 @@ public class CalibrationTests
 
     [Theory]
     [MemberData(nameof(Families))]
+    [Trait("Speed", "Slow")]
     public void A_brute_force_search_never_beats_the_estimate(string name)
     {
         var awkward = AwkwardFamily.All[name];

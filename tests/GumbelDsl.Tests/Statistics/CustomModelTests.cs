@@ -23,6 +23,7 @@ public class CustomModelTests
         "survival(x) = exp(-(x / scale)^shape); pdf(x) = shape / x * (x / scale)^shape * survival(x); quantile(p) = scale * (-log(1 - p))^(1 / shape); start = [1, 9]",
         1e-6
     )]
+    [Trait("Speed", "Slow")]
     public void Weibull_typed_as_a_formula_gives_the_built_in_numbers(string formulas, double tolerance)
     {
         var builtIn = Gumbel.Run("let M = weibull\n" + Everything).Succeeded().Rows;

@@ -72,6 +72,7 @@ public class EstimatePropertyTests
             });
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Row_order_is_ignored_and_counts_equal_repeated_rows() =>
         Gen.Select(Rows, Seeded.AnyOf<string>([.. Models.Keys]), Gen.Int)
             .Always(150, tried =>
@@ -86,6 +87,7 @@ public class EstimatePropertyTests
             });
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Every_family_under_every_scheme_gives_a_true_maximum_or_a_reason()
     {
         int fitted = 0,

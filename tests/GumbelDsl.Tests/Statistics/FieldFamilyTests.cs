@@ -35,12 +35,16 @@ public class FieldFamilyTests
 
     [Theory]
     [MemberData(nameof(Truths))]
+    [Trait("Speed", "Slow")]
     public void Censored_fits_cover_the_truth_as_often_as_they_say(string truth)
     {
+        // A Laplace likelihood has a kink at each value, so the cost of its profile grows with the square of their
+        // number.
+        var scheme = truth.StartsWith("laplace", StringComparison.Ordinal) ? "type2(50, 42)" : "type2(250, 210)";
         var ran = Gumbel.Run(
             $$"""
             simulate s {
-              truth = {{truth}}; censoring = type2(250, 210); replications = 120; level = 0.8
+              truth = {{truth}}; censoring = {{scheme}}; replications = 120; level = 0.8
               target middle = quantile(0.7)
               estimate mle; interval profile
             }

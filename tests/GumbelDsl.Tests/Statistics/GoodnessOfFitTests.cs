@@ -71,6 +71,7 @@ public class GoodnessOfFitTests
     [InlineData("detection limits")]
     [InlineData("grouped")]
     [InlineData("inspected once")]
+    [Trait("Speed", "Slow")]
     public void The_tests_hold_their_size(string censoring)
     {
         const int Resamples = 39;

@@ -59,6 +59,7 @@ public class LifeTestRuleTests
     [Theory]
     [InlineData(1)]
     [InlineData(1, 1, 4)]
+    [Trait("Speed", "Slow")]
     public void The_generator_has_the_law_of_the_literal_test(params int[] rates) => Plans.Always(40, plan =>
         {
             const int Runs = 3000;

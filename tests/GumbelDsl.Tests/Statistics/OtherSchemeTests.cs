@@ -19,6 +19,7 @@ public class OtherSchemeTests
 
     [Theory]
     [MemberData(nameof(Schemes))]
+    [Trait("Speed", "Slow")]
     public void Credible_intervals_are_calibrated_with_groups_and_causes(string scheme)
     {
         var ran = Gumbel.Run(
@@ -38,6 +39,7 @@ public class OtherSchemeTests
 
     [Theory]
     [MemberData(nameof(Schemes))]
+    [Trait("Speed", "Slow")]
     public void A_simulated_sample_is_printed_as_data_that_give_the_same_fit(string scheme)
     {
         const string Model =

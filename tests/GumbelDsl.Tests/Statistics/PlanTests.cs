@@ -19,6 +19,7 @@ public class PlanTests
     [InlineData("random_removals(400, 250, 0.05)")]
     [InlineData("random_censoring(400, exponential(0.5))")]
     [InlineData("ranked_sets(4, cycles = 60)")]
+    [Trait("Speed", "Slow")]
     public void A_plan_agrees_with_a_simulation_of_its_design(string scheme)
     {
         var design = $"truth = weibull(2, 1); censoring = {scheme}; target q = log(quantile(0.3))";

@@ -21,6 +21,7 @@ public class PredictionTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Predictive_intervals_cover_when_the_truth_is_drawn_from_the_prior()
     {
         var ran = Gumbel.Run(

@@ -12,11 +12,13 @@ public class ReferenceCaseTests
 
     [Theory]
     [MemberData(nameof(Cases))]
+    [Trait("Speed", "Slow")]
     public void Agrees_with_independent_values(string name) => Check(name);
 
     // A whole simulation would take minutes in this mode, so its first replications are held to the usual ones.
     [Theory]
     [MemberData(nameof(Cases))]
+    [Trait("Speed", "Slow")]
     public void Holds_in_the_reference_mode(string name)
     {
         var study = Folder.Fixture($"cases/{name}");

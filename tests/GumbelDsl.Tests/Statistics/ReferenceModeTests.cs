@@ -1,4 +1,5 @@
 using CsCheck;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Statistics;
@@ -15,6 +16,7 @@ public class ReferenceModeTests
     ];
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Surveys_sketches_tables_and_compiled_rows_change_no_estimate_of_a_generated_model()
     {
         for (var index = 0; index < 12 * Seeded.Effort; index++)
@@ -32,6 +34,18 @@ public class ReferenceModeTests
     }
 
     [Fact]
+    public void Screens_change_no_chain_of_a_generated_model()
+    {
+        for (var index = 0; index < 4 * Seeded.Effort; index++)
+        {
+            var (model, truth) = GeneratedModels.Draw(300 + index);
+            var lines = "ksa".Zip(truth, (name, value) => Invariant($"{name} ~ gamma(9, {9 / value})"));
+            var head = $"model own{model}\nprior p {{ {string.Join("; ", lines)} }}\n";
+            Compare(head, $"own({string.Join(", ", truth)})", "complete(120)", 2, "interval credible(mcmc(p))");
+        }
+    }
+
+    [Fact]
     public void Lanes_and_series_change_no_estimate_or_interval_of_a_family_with_one_maximum() =>
         Gen.Select(
                 Seeded.AnyOf("weibull", "frechet", "loglogistic", "gumbel2", "gamma"),
@@ -43,8 +57,10 @@ public class ReferenceModeTests
             {
                 var (family, shape, logScale, scheme) = tried;
                 const string Items =
-                    "interval wald; interval profile; interval boot_t(19); estimate bayes(flat, absolute)";
-                Compare("", Invariant($"{family}({shape}, exp({logScale}))"), scheme, 10, Items);
+                    "interval wald; interval profile; interval boot_t(19); estimate bayes(p, absolute)";
+                var lines = Families.Named(family).Parameters.Select(own => $"{own.Name} ~ lognormal(0, 5)");
+                var prior = $"prior p {{ {string.Join("; ", lines)} }}\n";
+                Compare(prior, Invariant($"{family}({shape}, exp({logScale}))"), scheme, 10, Items);
             });
 
     [Fact]

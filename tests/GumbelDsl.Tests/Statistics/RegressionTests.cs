@@ -264,6 +264,7 @@ public class RegressionTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Speed", "Slow")]
     public void Tests_on_residuals_hold_their_size(bool entersLate)
     {
         const int Samples = 300;

@@ -23,6 +23,7 @@ public class SchemeTests
 
     [Theory]
     [MemberData(nameof(Names))]
+    [Trait("Speed", "Slow")]
     public void The_generator_matches_a_literal_test(string name)
     {
         var (random, test) = (
@@ -40,6 +41,7 @@ public class SchemeTests
 
     [Theory]
     [MemberData(nameof(Names))]
+    [Trait("Speed", "Slow")]
     public void Censoring_complete_data_matches_a_literal_test(string name)
     {
         var random = new Random(2);

@@ -19,6 +19,7 @@ public class ScreenTests
 
     [Theory]
     [MemberData(nameof(Names))]
+    [Trait("Speed", "Slow")]
     public void Screened_chains_make_the_same_draws(string name)
     {
         var (text, typical, _) = RuggedModels.All[name];
@@ -32,6 +33,7 @@ public class ScreenTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void So_do_those_of_generated_models()
     {
         var spared = 0.0;
@@ -67,6 +69,7 @@ public class ScreenTests
     [InlineData(30)]
     [InlineData(300)]
     [InlineData(3000)]
+    [Trait("Speed", "Slow")]
     public void Narrow_bumps_between_the_nodes_change_no_draw(int sharpness)
     {
         var text = Invariant(
@@ -128,7 +131,7 @@ public class ScreenTests
             var screened = new ChainBatch(workspace, prior, settings);
             var run = screened.For(trial);
 
-            var plain = ReferenceMode.During(() => new ChainBatch(workspace, prior, settings).For(trial));
+            var plain = new ChainBatch(workspace, prior, settings) { MayScreen = false }.For(trial);
             Assert.Equal(plain.Failure, run.Failure);
             if (run.Failure is not null)
             {

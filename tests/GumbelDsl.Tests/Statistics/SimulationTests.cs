@@ -25,6 +25,7 @@ public class SimulationTests
     ];
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Output_is_the_same_for_any_number_of_threads()
     {
         var study = Study("vary n in [4, 12]", Methods);
@@ -35,6 +36,7 @@ public class SimulationTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Adding_a_cell_or_a_method_changes_no_other_number()
     {
         // Only the verdict, which compares the methods, depends on the others.
@@ -125,6 +127,7 @@ public class SimulationTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_replication_allocates_nothing()
     {
         const string Own =

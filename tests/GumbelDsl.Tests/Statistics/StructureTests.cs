@@ -20,6 +20,7 @@ public class StructureTests
         """;
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Functions_of_distributions_agree_with_closed_forms()
     {
         (string Ours, string Exact)[] pairs =
@@ -186,6 +187,7 @@ public class StructureTests
     [InlineData("(p: unit, k: positive, a: positive) = defective(weibull(k, a), p)", "0.4, 2, 1")]
     [InlineData("(k: positive, a: positive, r: positive) = competing([weibull(k, a), exponential(r)])", "4, 2, 0.3")]
     [InlineData("(m, s: positive) = truncated(normal(m, s), 0, 4)", "1.5, 1")]
+    [Trait("Speed", "Slow")]
     public void Large_samples_give_back_the_truth_with_honest_errors(string model, string truth)
     {
         var ran = Gumbel.Run(

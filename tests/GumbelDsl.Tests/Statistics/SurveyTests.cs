@@ -13,6 +13,7 @@ public class SurveyTests
 
     [Theory]
     [MemberData(nameof(Names))]
+    [Trait("Speed", "Slow")]
     public void A_climb_from_the_truth_stands_only_where_the_whole_search_agrees(string name)
     {
         var (text, typical, share) = RuggedModels.All[name];
@@ -54,7 +55,7 @@ public class SurveyTests
             {
                 wrong.Add(Invariant($"case {index}: the search rose {whole.Peak - quick.Peak} further; {failure}"));
             }
-            else if (whole.IsOnlyLocal != quick.IsOnlyLocal || (HasRival(whole) && !quick.MayHideMaxima))
+            else if (!quick.MayHideMaxima && (whole.IsOnlyLocal || HasRival(whole)))
             {
                 wrong.Add(Invariant($"case {index}: the search saw more"));
             }

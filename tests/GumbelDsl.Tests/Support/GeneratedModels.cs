@@ -36,7 +36,9 @@ internal static class GeneratedModels
         "G * (1 + a / (1 + a) * (1 - G))",
     ];
 
-    /// <summary>The text after a model's name, and a truth. The generator's constant is a third parameter or fixed.</summary>
+    /// <summary>
+    /// The text after a model's name, and a truth. The generator's constant is a third parameter or fixed.
+    /// </summary>
     public static (string Model, double[] Truth) Draw(int index)
     {
         var random = new RandomStream(StreamKey.FromSeed(index).With("generated model"));

@@ -88,9 +88,13 @@ internal sealed record Ran(int Status, string Output, string Error)
     /// <summary>
     /// Asserts that a quick way gave what a careful one did, within a share of each value and its error.
     /// </summary>
-    public void AgreesWith(Ran careful, double tolerance = 1e-5) => Assert.All(Rows, row =>
+    public void AgreesWith(Ran careful, double tolerance = 1e-5) => Assert.All(Rows.Index(), entry =>
         {
-            var other = careful.Row(row.Method, row.Target, row.Measure);
+            var (row, other) = (entry.Item, careful.Rows[entry.Index]);
+            Assert.Equal(
+                (other.Block, other.Cell, other.Method, other.Target, other.Measure),
+                (row.Block, row.Cell, row.Method, row.Target, row.Measure)
+            );
             var room = tolerance * (Math.Abs(other.Value ?? 0) + (other.Mcse ?? 0));
             Assert.True((other.Value is null) == (row.Value is null), $"{row} against {other}");
             Assert.True(Math.Abs(other.Value - row.Value ?? 0) <= room + 1e-12, $"{row} against {other}");

@@ -39,7 +39,7 @@ internal sealed class ChainBatch
 
     public PosteriorForm Form => density.Form;
 
-    private bool MayScreen { get; } = !ReferenceMode.IsOn;
+    public bool MayScreen { get; init; } = !ReferenceMode.IsOn;
 
     /// <summary>That of the lanes that ran last.</summary>
     public MetropolisTest Test => kernel.Test;

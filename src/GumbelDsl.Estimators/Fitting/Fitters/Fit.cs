@@ -80,7 +80,9 @@ internal sealed class Fit(Coordinates coordinates, SampleObjective objective)
     /// <summary>The local maxima that a search met, best first, in working coordinates.</summary>
     public BestPoints Maxima { get; set; } = None;
 
-    /// <summary>Whether a survey left it open that there are lesser maxima, which only a search would list.</summary>
+    /// <summary>
+    /// Whether a survey left it open that there are lesser maxima or a singularity, which a search would see.
+    /// </summary>
     public bool MayHideMaxima { get; set; }
 
     /// <summary>The last climb's profiles along coordinates that move breakpoints.</summary>

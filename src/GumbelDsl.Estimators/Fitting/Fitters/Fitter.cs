@@ -81,7 +81,7 @@ internal sealed class Fitter
         var isFound = outcome == Ascent.Found && unidentified is null;
         var failure = isFound ? Accept() : unidentified ?? oneSided ?? Existence.Explain(outcome, Model, rows);
         fit.HasLimit = !isFound && loaded.IsLimit(unidentified is null ? outcome : Ascent.Ridge, ascent);
-        fit.IsBounded = !fit.IsOnlyLocal && (isFound || fit.HasLimit);
+        fit.IsBounded = !fit.IsOnlyLocal && !fit.MayHideMaxima && (isFound || fit.HasLimit);
         if (fit.HasLimit && hasSearched)
         {
             RetreatFromLimit();
