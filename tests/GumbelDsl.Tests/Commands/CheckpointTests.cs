@@ -206,6 +206,7 @@ public sealed class CheckpointTests : IDisposable
 
     [Fact]
     [UnsupportedOSPlatform("windows")]
+    [Trait("Speed", "Slow")]
     public void A_run_that_is_killed_and_interrupted_at_random_moments_ends_with_the_same_bytes()
     {
         var (kill, random) = (Gumbel.Tool("sh"), new Random(1));
@@ -259,6 +260,7 @@ public sealed class CheckpointTests : IDisposable
 
     [Fact]
     [UnsupportedOSPlatform("windows")]
+    [Trait("Speed", "Slow")]
     public void Submit_splits_arrays_at_the_clusters_limit_and_its_scripts_are_safe_for_any_path()
     {
         // Stand-ins for Slurm's commands, which run each task on the spot.

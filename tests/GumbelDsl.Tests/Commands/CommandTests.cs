@@ -11,6 +11,7 @@ public class CommandTests
 
     [Theory]
     [MemberData(nameof(Examples))]
+    [Trait("Speed", "Slow")]
     public void Every_example_runs_and_is_in_the_canonical_layout(string name)
     {
         using var folder = new Folder();
@@ -96,6 +97,7 @@ public class CommandTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void The_locale_changes_nothing()
     {
         string[] arguments = ["run", Folder.InRepository("examples/floods.gum")];
@@ -109,6 +111,7 @@ public class CommandTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Narrower_registers_give_the_same_bytes()
     {
         string[] arguments =

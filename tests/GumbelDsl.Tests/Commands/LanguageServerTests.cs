@@ -69,6 +69,7 @@ public sealed class LanguageServerTests : IDisposable
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task An_editing_session()
     {
         folder.Write("common.gum", "\nlet shared = 3");

@@ -23,6 +23,7 @@ public class ManualTests
 
     [Theory]
     [MemberData(nameof(PagesWithStudies))]
+    [Trait("Speed", "Slow")]
     public void A_pages_snippets_run_and_print_what_it_shows(string page)
     {
         using var folder = new Folder();

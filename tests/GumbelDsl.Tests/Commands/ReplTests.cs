@@ -60,6 +60,7 @@ public class ReplTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void On_a_terminal_it_completes_edits_blocks_survives_interruption_and_remembers()
     {
         var tmux = Gumbel.Tool("tmux");

@@ -51,6 +51,7 @@ public sealed class ResumedRunTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void After_any_edit_of_a_study_or_its_data_a_resumed_run_equals_a_fresh_one()
     {
         var pieces = $"{Data}\f{Study}".Split('«', '»').Select(piece => piece.Split('¦')).ToList();
@@ -76,6 +77,7 @@ public sealed class ResumedRunTests : IDisposable
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_block_saved_under_another_truth_is_computed_again()
     {
         // No key sees a file that a snippet reads for a target.

@@ -22,6 +22,7 @@ public sealed class SubmitTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void After_a_refusal_a_second_submission_adds_only_what_is_not_queued()
     {
         Gumbel.Tool("sh");

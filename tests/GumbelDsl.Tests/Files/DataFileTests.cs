@@ -133,6 +133,7 @@ public class DataFileTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Any_damage_to_a_file_gives_values_or_a_message_that_names_it()
     {
         byte[][] files =

@@ -42,6 +42,7 @@ public sealed class ManuscriptTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Word_and_excel_files_are_valid_keep_text_as_text_and_are_the_same_each_time()
     {
         using var folder = new Folder();

@@ -122,6 +122,7 @@ public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void The_LaTeX_compiles_within_the_margins()
     {
         var latex = Gumbel.Tool("pdflatex");
@@ -137,6 +138,7 @@ public class ReportTests(WrittenReport report) : IClassFixture<WrittenReport>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void The_report_opens_in_a_browser_with_its_tables_plots_and_study()
     {
         var chromium = Gumbel.Tool("chromium", "chromium-browser", "google-chrome");

@@ -90,6 +90,7 @@ public class DiagnosticTests
         "too many steps"
     )]
     [InlineData("data d { values = [1]; count = [1e12] }", "the limit is")]
+    [Trait("Speed", "Slow")]
     public void Runaway_studies_are_refused(string study, string message)
     {
         var ran = Gumbel.Run(study);

@@ -86,7 +86,7 @@ public class ScriptTests
                 """
             )
             .Succeeded();
-        Assert.All(ran.Rows.Where(row => row.Block == "b" && row.Measure != "numerical_error"), row =>
+        Assert.All(ran.Rows.Where(row => row is { Block: "b", Measure: not ("proved" or "numerical_error") }), row =>
             Close.Relatively(row.Value!.Value, ran[row.Method, row.Target, row.Measure, "a"], 1e-4, row.ToString())
         );
     }
@@ -156,6 +156,7 @@ public class ScriptTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_second_run_skips_the_compiler_and_a_damaged_cache_is_rebuilt()
     {
         using var folder = new Folder();

@@ -121,6 +121,7 @@ public class SyntaxTests
     );
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Any_text_is_checked_or_gives_diagnostics_and_editors_can_ask_anywhere() =>
         Gen.Select(Texts, Gen.Double.Unit)
             .Always(2500, tried =>
@@ -151,6 +152,7 @@ public class SyntaxTests
             });
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Formatting_keeps_the_tree_and_the_comments_and_is_stable() =>
         Texts
             .Select(text => StudyParser.Parse(new("", text)))
