@@ -92,7 +92,7 @@ internal static class Wording
             Why.NothingToBound => "with no failures and several free parameters the data set no useful bound; "
                 + "fix all but one, as in weibull(shape = 2)",
             Why.ProfileUnbounded =>
-                "the interval is unbounded: the likelihood was not found to fall far enough on that side",
+                "the interval seems unbounded: the likelihood was not found to fall far enough on that side",
             Why.ProfileLost => "the profile likelihood could not be followed to the end of the interval",
             Why.ProfileFlat => "the target does not change with the parameters at the estimate, so it has no profile",
             Why.ResampleMayBeCensored => $"the scheme may censor a resample, and {a[0]}",
