@@ -1,8 +1,8 @@
-using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Integration;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.PointEstimates;
 using static GumbelDsl.Estimators.Formulas.Formula;
@@ -116,7 +116,7 @@ internal sealed class Jeffreys(Model model) : Family("jeffreys", "", model.Free[
         var z = Variable("standard");
         var score = -family.Shape.LogDensity(z).Derivative(z);
         Formula Mean(Formula function) =>
-            UnitIntegral.Of((below, above) => function.Substitute(z, family.Shape.Quantile(below, above)));
+            Integral.OverProbability((below, above) => function.Substitute(z, family.Shape.Quantile(below, above)));
         var shift = (family.IsReflected ? -slope : slope) * moves[0].Shift;
         var stretch = moves[0].Stretch;
         var byScale = (z * score) - 1;

@@ -82,17 +82,21 @@ internal sealed class RowMachine
         }
     }
 
-    /// <summary>Writes the first output for every row.</summary>
-    public void MapRows(RowTable table, Span<Lanes> results)
+    /// <summary>Writes the first output for every row, and after it as many of the others as are asked for.</summary>
+    public void MapRows(RowTable table, Span<Lanes> results, int outputCount = 1)
     {
         for (int start = 0, count; start < table.Groups; start += count)
         {
             (var first, count) = LoadChunk(table, start);
             Run(program.Mapping, first, count, [], []);
-            var values = Rows(program.Outputs[0], first);
-            for (var row = 0; row < count; row++)
+            for (var output = 0; output < outputCount; output++)
             {
-                results[start + row] = values.At<Lanes>(row);
+                var values = Rows(program.Outputs[output], first);
+                var own = results.Slice((output * table.Groups) + start, count);
+                for (var row = 0; row < own.Length; row++)
+                {
+                    own[row] = values.At<Lanes>(row);
+                }
             }
         }
     }

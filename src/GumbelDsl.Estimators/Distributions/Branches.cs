@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Integration;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
@@ -8,9 +9,26 @@ internal static class Branches
 {
     /// <summary>For each comparison or absolute value of something in x, the quantity whose sign decides it.</summary>
     public static IEnumerable<Formula> Margins(Formula x, params IEnumerable<Formula> formulas) =>
-        Nodes(formulas)
-            .Where(node => (node.Operation == Operation.Abs || IsComparison(node)) && node.DependsOn(x))
-            .Select(node => node.Operation == Operation.Abs ? node.Operands[0] : node.Operands[1] - node.Operands[0]);
+        Nodes(formulas).Select(node => Margin(node, x)).OfType<Formula>();
+
+    /// <summary>Null for any other node.</summary>
+    public static Formula? Margin(Formula node, Formula x) =>
+        node switch
+        {
+            { Operation: Operation.Abs, Operands: [var argument] } when node.DependsOn(x) => argument,
+            { Operands: [var left, var right] } when IsComparison(node) && node.DependsOn(x) => right - left,
+            _ => null,
+        };
+
+    /// <summary>Where a function has a kink, a jump or a bump, as far as that can be solved for.</summary>
+    public static Formula[] Landmarks(Func<Formula, Formula> function)
+    {
+        var x = Variable("anywhere");
+        var formula = function(x);
+        var features = Features.Of(formula, x);
+        Formula[] margins = [.. Margins(x, formula), .. features.Crossings, .. features.Slopes];
+        return [.. margins.Select(margin => margin.RootIn(x)).OfType<Formula>().Distinct()];
+    }
 
     /// <summary>
     /// Brings to the top each condition beyond which a probability is 0 or 1, such as that in max(0, x - g). Left

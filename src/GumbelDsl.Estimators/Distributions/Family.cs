@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using static GumbelDsl.Estimators.Formulas.Formula;
@@ -99,7 +98,17 @@ internal abstract class Family
         Call(Inversion, [logBelow - logAbove, .. p]);
 
     /// <summary>Infinite where it diverges.</summary>
-    public virtual Formula Mean(Formula[] p) => Call(QuantileMoments.MeanFunction(this), p);
+    public virtual Formula Mean(Formula[] p) => new Law(this, p).Expect(x => x);
+
+    /// <summary>The mean of (X - mean)^order.</summary>
+    public virtual Formula CentralMoment(int order, Formula[] p)
+    {
+        var mean = Mean(p);
+        return new Law(this, p).Expect(x => Power(x - mean, order));
+    }
+
+    /// <summary>The log of the share that never fails.</summary>
+    public virtual Formula LogCured(Formula[] p) => double.NegativeInfinity;
 
     /// <summary>The ends of the support, which may depend on the parameters.</summary>
     public virtual (Formula Lower, Formula Upper) Range(Formula[] p) => (Support.Lower, Support.Upper);
@@ -121,23 +130,10 @@ internal abstract class Family
     /// <summary>The log of the chance that a cause which would strike at x is the one that does.</summary>
     public virtual Formula LogCauseShare(int cause, Formula x, Formula[] p) => 0;
 
-    /// <summary>See <see cref="Law.Expect(Func{Formula, Formula}, Formula, Formula, Formula[])"/>.</summary>
-    public virtual Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p)
-    {
-        // Piece by piece the integrand is smooth, so that it converges fast and may be differentiated.
-        var law = new Law(this, p);
-        var (lower, upper) = Ends(p);
-        var inside = breaks.Concat(Breaks(p)).Where(at => !at.Equals(lower) && !at.Equals(upper) && !at.IsInfinite);
-        var cuts = UnitIntegral.Cuts(range.From, range.To, inside);
-        Formula sum = 0;
-        foreach (var (from, to) in cuts.Zip(cuts.Skip(1)))
-        {
-            var mass = law.LogMass(from, to);
-            sum += Select(Less(-700, mass), Exp(mass) * law.Average(function, from, to), 0);
-        }
-
-        return sum;
-    }
+    /// <summary>The integral of a function against the density, which leaves out any units that never fail.</summary>
+    /// <param name="breaks">Where the function has kinks or jumps.</param>
+    public virtual Formula Expect(Func<Formula, Formula> function, Piece range, Formula[] breaks, Formula[] p) =>
+        Averages.Integrate(new(this, p), function, range, breaks, logDivisor: 0);
 
     public Formula LogCauseDensity(int cause, Formula x, Formula[] p) =>
         Cause(cause, p).LogDensity(x) + LogCauseShare(cause, x, p);
@@ -263,6 +259,3 @@ internal abstract class Family
         return mayBeBelow ? Select(LessOrEqual(x, lower), below, value) : value;
     }
 }
-
-/// <summary>The ends of an integral, which may be infinite.</summary>
-internal readonly record struct Extent(Formula From, Formula To);

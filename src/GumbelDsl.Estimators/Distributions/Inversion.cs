@@ -33,6 +33,8 @@ internal sealed class Inversion : GroupFunction
     /// <summary>Otherwise the lanes that have finished would go on paying for each call.</summary>
     public override bool RunsOnLanes { get; }
 
+    public override bool IsCostly => true;
+
     /// <summary>Whether a small miss says nothing, so that the step in x must be small instead.</summary>
     public bool LevelHasUnits { get; init; }
 

@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
@@ -12,6 +11,8 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
 
     public Formula Mean => Family.Mean(Arguments);
 
+    public Formula LogCured => Family.LogCured(Arguments);
+
     public IEnumerable<Formula> Breaks => Family.Breaks(Arguments);
 
     /// <summary>
@@ -21,6 +22,11 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
     {
         static Formula LogDifference(Formula larger, Formula smaller) =>
             Select(Less(smaller - larger, -700), larger, larger + Log1mExp(smaller - larger));
+        if (to.Above.Is(double.NegativeInfinity) || from.Below.Is(double.NegativeInfinity))
+        {
+            return to.Above.Is(double.NegativeInfinity) ? from.Above : to.Below;
+        }
+
         var isLow = Less(to.Below, -ScalarMath.Ln2);
         return Select(isLow, LogDifference(to.Below, from.Below), LogDifference(from.Above, to.Above));
     }
@@ -57,13 +63,7 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
     }
 
     /// <summary>The log of the chance of lying between two limits.</summary>
-    public Formula LogMass(Formula from, Formula to) =>
-        (from.IsInfinite, to.IsInfinite) switch
-        {
-            (_, true) => Tails(from).Above,
-            (true, _) => Tails(to).Below,
-            _ => LogMassBetween(Tails(from), Tails(to)),
-        };
+    public Formula LogMass(Formula from, Formula to) => LogMassBetween(Tails(from), Tails(to));
 
     /// <summary>The value that leaves these shares, of the mass between two limits, below and above it.</summary>
     public Formula QuantileBetween(Formula from, Formula to, Formula logBelow, Formula logAbove)
@@ -80,22 +80,36 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
         );
     }
 
-    public Formula Expect(Func<Formula, Formula> function) =>
-        Expect(function, double.NegativeInfinity, double.PositiveInfinity);
+    /// <summary>The mean of a function, to which units that never fail add its limit.</summary>
+    /// <param name="breaks">Where the function has kinks or jumps.</param>
+    public Formula Expect(Func<Formula, Formula> function, params Formula[] breaks)
+    {
+        var failing = Expect(function, double.NegativeInfinity, double.PositiveInfinity, breaks);
+        var cured = LogCured;
+        return cured.Is(double.NegativeInfinity)
+            ? failing
+            : WithCured(failing, cured, function(double.PositiveInfinity));
+    }
 
     /// <summary>The integral of a function against the distribution, between two limits.</summary>
     /// <param name="breaks">Where the function has kinks or jumps.</param>
     public Formula Expect(Func<Formula, Formula> function, Formula from, Formula to, params Formula[] breaks) =>
         Family.Expect(function, new(from, to), breaks, Arguments);
 
-    /// <summary>The mean of a function among the values between two limits.</summary>
-    public Formula Average(Func<Formula, Formula> function, Formula from, Formula to)
+    /// <summary>
+    /// Adds a limit's share. Beside an infinite limit, the integral over the failures does not matter.
+    /// </summary>
+    public static Formula WithCured(Formula failing, Formula logCured, Formula limit) =>
+        Select(
+            Less(double.NegativeInfinity, logCured),
+            limit.IsInfinite ? limit : failing + (Exp(logCured) * limit),
+            failing
+        );
+
+    /// <summary>Like <see cref="Tails"/>, but at infinity they are the limits.</summary>
+    public (Formula Below, Formula Above) TailsOfFailures(Formula x)
     {
-        var self = this;
-        var integral = UnitIntegral.Of((below, above) => function(self.QuantileBetween(from, to, below, above)));
-        var isSlow = !ReferenceMode.IsOn && integral.Function is UnitIntegral && Sampler.InvertsNumerically(Family);
-        return isSlow && DensityAverage.Of(this, function, from, to) is { } quick
-            ? DensityAverage.OrElse(quick, integral)
-            : integral;
+        var cured = x.Is(double.PositiveInfinity) ? LogCured : null;
+        return cured is null ? Tails(x) : (Select(Less(double.NegativeInfinity, cured), Log1mExp(cured), 0), cured);
     }
 }

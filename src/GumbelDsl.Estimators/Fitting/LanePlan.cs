@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using static GumbelDsl.Estimators.Formulas.Formula;
@@ -70,7 +71,7 @@ internal sealed class LanePlan
 
     /// <summary>Whether they hold no user's code, which may throw for one lane, and no integral.</summary>
     public static bool IsQuick(IEnumerable<Formula> formulas) =>
-        !Nodes(formulas).Exists(node => node.Function is NumericFunction or Reduction);
+        !Nodes(formulas).Exists(node => node.Function is { IsCostly: true } and not Inversion);
 
     /// <summary>A function of the free parameters at the maximum, and its standard error.</summary>
     public (Formula Value, Formula Error) AtMaximum(Formula function)

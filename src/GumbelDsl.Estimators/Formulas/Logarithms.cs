@@ -19,6 +19,92 @@ internal static class Logarithms
         return known[formula].Log;
     }
 
+    /// <summary>
+    /// The log of a positive quantity, in which a sum of exponentials is scaled by its largest: in exp(a*x)/(exp(a*x) +
+    /// exp(b*x) - 1) both sides overflow long before the ratio is small.
+    /// </summary>
+    public static Formula Of(Formula formula)
+    {
+        var log = Log(formula);
+        var sums = Nodes(log)
+            .FindAll(node =>
+                node is { Operation: Operation.Log, Operands: [{ Operation: Operation.Add or Operation.Subtract }] }
+            );
+        var known = new Dictionary<Formula, Scaled>();
+        var scaled = sums.Select(sum => Scale(sum.Operands[0], known)).Select(sum => sum.Exponent + Log(sum.Mantissa));
+        return log.Substitute(sums, scaled);
+    }
+
+    /// <summary>The terms of a sum that are free of x, and the others.</summary>
+    public static (Formula Free, Formula Bound) Apart(Formula sum, Formula x)
+    {
+        if (!sum.DependsOn(x))
+        {
+            return (sum, 0);
+        }
+
+        if (sum.Operation is not (Operation.Add or Operation.Subtract))
+        {
+            return (0, sum);
+        }
+
+        var sign = sum.Operation == Operation.Add ? 1 : -1;
+        var first = Apart(sum.Operands[0], x);
+        var second = Apart(sum.Operands[1], x);
+        return (first.Free + (sign * second.Free), first.Bound + (sign * second.Bound));
+    }
+
+    /// <summary>A sum without those terms of a kind that it holds once with each sign.</summary>
+    public static Formula Cancelled(Formula sum, Predicate<Formula> mayCancel)
+    {
+        const int MostTerms = 64;
+        var added = new List<Formula>();
+        var taken = new List<Formula>();
+        void Gather(Formula node, bool isAdded)
+        {
+            if (
+                node.Operation is Operation.Add or Operation.Subtract or Operation.Negate
+                && added.Count + taken.Count < MostTerms
+            )
+            {
+                Gather(node.Operands[0], isAdded != (node.Operation == Operation.Negate));
+                Array.ForEach(node.Operands[1..], other => Gather(other, isAdded == (node.Operation == Operation.Add)));
+            }
+            else
+            {
+                (isAdded ? added : taken).Add(node);
+            }
+        }
+
+        Gather(sum, isAdded: true);
+        var cancelled = added.RemoveAll(term => mayCancel(term) && taken.Remove(term));
+        return cancelled == 0 ? sum : taken.Aggregate(added.Aggregate((Formula)0, (a, b) => a + b), (a, b) => a - b);
+    }
+
+    private static Scaled Scale(Formula node, Dictionary<Formula, Scaled> known)
+    {
+        if (known.TryGetValue(node, out var scaled))
+        {
+            return scaled;
+        }
+
+        Scaled Part(int index) => Scale(node.Operands[index], known);
+        return known[node] = node.Operation switch
+        {
+            Operation.Exp => new(1, node.Operands[0]),
+            Operation.Expm1 when !node.Operands[0].Bounds.IsNonPositive => ScaledExpm1(node.Operands[0]),
+            Operation.Negate => Part(0) with { Mantissa = -Part(0).Mantissa },
+            Operation.Multiply => new(Part(0).Mantissa * Part(1).Mantissa, Part(0).Exponent + Part(1).Exponent),
+            Operation.Divide => new(Part(0).Mantissa / Part(1).Mantissa, Part(0).Exponent - Part(1).Exponent),
+            Operation.Add => Part(0).Plus(Part(1), 1),
+            Operation.Subtract => Part(0).Plus(Part(1), -1),
+            _ => new(node, 0),
+        };
+    }
+
+    private static Scaled ScaledExpm1(Formula power) =>
+        new(Select(Less(0, power), -Expm1(-power), Expm1(power)), Max(power, 0));
+
     private static (int Sign, Formula Log) Combine(Formula node, (int Sign, Formula Log)[] parts)
     {
         switch (node.Operation)
@@ -41,6 +127,24 @@ internal static class Logarithms
                 return (node.Bounds.Sign, Select(node.Operands[0], parts[1].Log, parts[2].Log));
             default:
                 return (node.Bounds.Sign, Log(Abs(node)));
+        }
+    }
+
+    /// <summary>Mantissa·exp(Exponent).</summary>
+    private sealed record Scaled(Formula Mantissa, Formula Exponent)
+    {
+        public Scaled Plus(Scaled other, int sign)
+        {
+            if (Exponent.Equals(other.Exponent))
+            {
+                return this with { Mantissa = Mantissa + (sign * other.Mantissa) };
+            }
+
+            // A term that has vanished may have infinite slopes, which must not enter.
+            var largest = Max(Exponent, other.Exponent);
+            Formula Share(Scaled term) =>
+                Select(Less(term.Exponent - largest, -700), 0, term.Mantissa * Exp(term.Exponent - largest));
+            return new(Share(this) + (sign * Share(other)), largest);
         }
     }
 }

@@ -30,6 +30,8 @@ internal sealed class NumericFunction : ScalarFunction
             _ => 1e-2,
         };
 
+    public override bool IsCostly => true;
+
     public override Formula Partial(int index, Formula[] arguments)
     {
         var positive = arguments[index].Bounds.IsNonNegative;

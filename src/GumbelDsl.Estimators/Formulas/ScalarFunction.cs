@@ -10,6 +10,9 @@ internal abstract class ScalarFunction(string name, Bounds bounds)
 
     public Bounds Bounds { get; } = bounds;
 
+    /// <summary>Whether it searches, sums or integrates, so that its value is worth passing around.</summary>
+    public virtual bool IsCostly => false;
+
     public abstract double Evaluate(ReadOnlySpan<double> arguments);
 
     /// <summary>The partial derivative by one argument.</summary>

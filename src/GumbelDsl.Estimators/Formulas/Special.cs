@@ -24,7 +24,22 @@ internal static class Special
             : OnLanes(name, Bounds.Real, new LaneFunctions.Polygamma(order), Slope, x);
     }
 
-    public static Formula LogBeta(Formula a, Formula b) => LogGamma(a) + LogGamma(b) - LogGamma(a + b);
+    /// <summary>
+    /// Beside a huge argument b, log Γ(b) - log Γ(a + b) would cancel, and comes from Stirling's series.
+    /// </summary>
+    public static Formula LogBeta(Formula a, Formula b)
+    {
+        static Formula Remainder(Formula x) => ((1.0 / 12) - (1 / (360 * x * x))) / x;
+        var small = Min(a, b);
+        var large = Max(a, b);
+        var fall =
+            (small * (Log(large) - 1)) + ((a + b - 0.5) * Log1p(small / large)) + Remainder(a + b) - Remainder(large);
+        return Select(
+            Less(large, GammaMath.HugeBetaShape),
+            LogGamma(a) + LogGamma(b) - LogGamma(a + b),
+            LogGamma(small) - fall
+        );
+    }
 
     /// <summary>The regularised incomplete beta function. Its derivatives are numerical.</summary>
     public static Formula BetaCdf(Formula x, Formula a, Formula b) => Call(IncompleteBeta, x, a, b);
@@ -66,6 +81,21 @@ internal static class Special
 
     public static Formula Asin(Formula x) =>
         Unary("asin", new(-Math.PI / 2, Math.PI / 2), Math.Asin, at => 1 / Sqrt(1 - (at * at)), x);
+
+    public static Formula Asinh(Formula x)
+    {
+        static double Evaluate(double value)
+        {
+            var size = Math.Abs(value);
+            var log =
+                size > 1e9
+                    ? Elementary.Log(size) + ScalarMath.Ln2
+                    : ScalarMath.Log1p(size + (size * size / (1 + Math.Sqrt(1 + (size * size)))));
+            return Math.CopySign(log, value);
+        }
+
+        return Unary("asinh", Bounds.Real, Evaluate, at => 1 / Sqrt(1 + (at * at)), x);
+    }
 
     public static Formula Tanh(Formula x) =>
         Unary("tanh", new(-1, 1), Elementary.Tanh, at => 4 * Exp(-Softplus(2 * at) - Softplus(-2 * at)), x);

@@ -20,6 +20,16 @@ internal static class BetaMath
             return Saddlepoint(x, a, b);
         }
 
+        // The fraction loses a share 1e-16·b/a, and the gamma limit is off by about a^3/(24·b^2): the better one
+        // serves.
+        var small = Math.Min(a, b);
+        var large = Math.Max(a, b);
+        if (Elementary.Pow(large, 3) > 4e14 * Elementary.Pow(Math.Max(small, 1), 4))
+        {
+            var exposure = -(large + (0.5 * (small - 1))) * (a < b ? ScalarMath.Log1p(-x) : Elementary.Log(x));
+            return Elementary.Exp(GammaMath.LogIncomplete(small, exposure, upper: a > b, 0));
+        }
+
         var front = Elementary.Exp((a * Elementary.Log(x)) + (b * ScalarMath.Log1p(-x)) - GammaMath.LogBeta(a, b));
         return x < (a + 1) / (a + b + 2) ? front / (a * Fraction(x, a, b)) : 1 - (front / (b * Fraction(1 - x, b, a)));
     }

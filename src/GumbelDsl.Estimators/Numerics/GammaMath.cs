@@ -11,6 +11,9 @@ internal static class GammaMath
     /// <summary>Above this shape, the tails near the mean come from expansions about the normal.</summary>
     public const double LargeShape = 200;
 
+    /// <summary>From here on two terms of Stirling's series give all the digits of log Γ.</summary>
+    public const double HugeBetaShape = 1000;
+
     private static ReadOnlySpan<double> Bernoulli => LaneFunctions.Polygamma.Bernoulli[..7];
 
     /// <summary>The n-th derivative of log Γ(x), for positive x.</summary>
@@ -55,7 +58,19 @@ internal static class GammaMath
     public static double Gamma(double x) =>
         double.IsInteger(x) && x < 172 ? SpecialFunctions.Factorial((int)x - 1) : Elementary.Exp(LogGamma(x, 0));
 
-    public static double LogBeta(double a, double b) => LogGamma(a, 0) + LogGamma(b, 0) - LogGamma(a + b, 0);
+    public static double LogBeta(double a, double b)
+    {
+        static double Remainder(double x) => ((1.0 / 12) - (1 / (360 * x * x))) / x;
+        var small = Math.Min(a, b);
+        var large = Math.Max(a, b);
+        if (large < HugeBetaShape)
+        {
+            return LogGamma(a, 0) + LogGamma(b, 0) - LogGamma(a + b, 0);
+        }
+
+        var fall = (small * (Elementary.Log(large) - 1)) + ((a + b - 0.5) * ScalarMath.Log1p(small / large));
+        return LogGamma(small, 0) - fall - Remainder(a + b) + Remainder(large);
+    }
 
     /// <summary>
     /// The n-th derivative (up to the third) in the shape of log P(shape, x), or of log Q for the upper tail.

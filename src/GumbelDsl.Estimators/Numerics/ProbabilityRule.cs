@@ -1,5 +1,3 @@
-using MathNet.Numerics.Integration;
-
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>
@@ -17,12 +15,6 @@ internal readonly record struct ProbabilityNode(double LogBelow, double LogAbove
     }
 }
 
-internal interface IProbabilityIntegrand
-{
-    /// <summary>Writes the integrand at eight nodes.</summary>
-    void At(ReadOnlySpan<ProbabilityNode> nodes, Span<double> values);
-}
-
 /// <summary>What a tanh-sinh rule made of an integrand.</summary>
 /// <param name="Value">The integral; infinite or NaN if it diverges.</param>
 /// <param name="Size">The integral of the absolute value.</param>
@@ -33,10 +25,6 @@ internal readonly record struct RuleSum(double Value, double Size, double From, 
 
 internal static class ProbabilityRule
 {
-    private const int MostPanels = 4000;
-
-    private static readonly GaussLegendreRule Panel = new(0, 1, Lanes.Width);
-
     /// <summary>
     /// The tanh-sinh rule on (0, 1), which copes with singular ends. A reach of 3 goes out to 2e-14, and 6 to 1e-275.
     /// </summary>
@@ -99,26 +87,6 @@ internal static class ProbabilityRule
         return new(sum + beyond, size, from, to, isRough);
     }
 
-    /// <summary>
-    /// For an integrand with kinks or steep steps, which an even rule resolves too slowly: halves panels of t.
-    /// </summary>
-    public static double Adaptively<T>(T integrand, double from, double to, double tolerance)
-        where T : IProbabilityIntegrand
-    {
-        var panels = (int)Math.Ceiling(2 * (to - from));
-        var budget = MostPanels;
-        var sum = 0.0;
-        for (var i = 0; i < panels; i++)
-        {
-            // Odd widths keep a step at a round probability away from the panels' ends.
-            var start = from + ((to - from) * Elementary.Pow((double)i / panels, 1.01));
-            var end = from + ((to - from) * Elementary.Pow((i + 1.0) / panels, 1.01));
-            sum += Refine(integrand, start, end, OverPanel(integrand, start, end), tolerance, ref budget);
-        }
-
-        return sum;
-    }
-
     private static double Growth(ProbabilityNode[] rule, ReadOnlySpan<double> values, int node, int inward)
     {
         double LogTail(int i) => Math.Min(rule[i].LogBelow, rule[i].LogAbove);
@@ -153,70 +121,6 @@ internal static class ProbabilityRule
                 / Elementary.Cosh(t)
                 * Elementary.Exp(-decay * Math.PI * (Elementary.Sinh(further) - Elementary.Sinh(t)));
             sum += term;
-        }
-
-        return sum;
-    }
-
-    // A step between a panel's end and its first node would be missed by an even split, and so two uneven ones must
-    // agree.
-    private static double Refine<T>(T integrand, double from, double to, double whole, double tolerance, ref int budget)
-        where T : IProbabilityIntegrand
-    {
-        var cut = from + (0.45 * (to - from));
-        var left = OverPanel(integrand, from, cut);
-        var right = OverPanel(integrand, cut, to);
-        var isSettled = !(Math.Abs(left + right - whole) > tolerance) && !HidesAStep(integrand, from, to, tolerance);
-        if (isSettled || --budget < 0 || to - from < 1e-13)
-        {
-            return left + right;
-        }
-
-        return Refine(integrand, from, cut, left, tolerance, ref budget)
-            + Refine(integrand, cut, to, right, tolerance, ref budget);
-    }
-
-    /// <summary>Whether the integrand at an end of the panel is out of line with three points just inside it.</summary>
-    private static bool HidesAStep<T>(T integrand, double from, double to, double tolerance)
-        where T : IProbabilityIntegrand
-    {
-        Span<ProbabilityNode> nodes = stackalloc ProbabilityNode[Lanes.Width];
-        Span<double> values = stackalloc double[Lanes.Width];
-        var gap = 0.01 * (to - from);
-        for (var i = 0; i < 4; i++)
-        {
-            nodes[i] = ProbabilityNode.At(from + (i * gap), gap);
-            nodes[4 + i] = ProbabilityNode.At(to - (i * gap), gap);
-        }
-
-        integrand.At(nodes, values);
-        for (var i = 0; i < values.Length; i++)
-        {
-            values[i] *= nodes[i].Weight;
-        }
-
-        static double Third(ReadOnlySpan<double> y) => Math.Abs(y[0] - (3 * y[1]) + (3 * y[2]) - y[3]);
-        return Third(values) + Third(values[4..]) > 100 * tolerance;
-    }
-
-    private static double OverPanel<T>(T integrand, double from, double to)
-        where T : IProbabilityIntegrand
-    {
-        Span<ProbabilityNode> nodes = stackalloc ProbabilityNode[Lanes.Width];
-        Span<double> values = stackalloc double[Lanes.Width];
-        for (var i = 0; i < nodes.Length; i++)
-        {
-            nodes[i] = ProbabilityNode.At(
-                from + ((to - from) * Panel.GetAbscissa(i)),
-                (to - from) * Panel.GetWeight(i)
-            );
-        }
-
-        integrand.At(nodes, values);
-        double sum = 0;
-        for (var i = 0; i < nodes.Length; i++)
-        {
-            sum += nodes[i].Weight * values[i];
         }
 
         return sum;

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Fitting.Searching;
@@ -86,7 +87,7 @@ internal sealed record MomentMatching(bool IsLinear) : Method(Yield.Estimate)
         private readonly Sample? logs = analysis.Model.Family.OfCommonLogs is null ? null : new();
         private readonly Reason unmatched = new(Why.NoMomentMatch, linear ? "L-moments" : "moments");
         private readonly int size = analysis.Model.Size;
-        private readonly QuantileMoments theory = new(Matched(analysis.Model).Family);
+        private readonly ScalarProgram theory = Moments(Matched(analysis.Model), linear);
         private readonly NewtonAscent newton = new([
             .. analysis.Model.Free.Select(parameter => parameter.Domain != Bounds.Real),
         ]);
@@ -120,7 +121,10 @@ internal sealed record MomentMatching(bool IsLinear) : Method(Yield.Estimate)
             SampleMoments(rows, linear, origin, unit, wanted);
             Span<double> parameters = stackalloc double[size];
             guesses.Load(sample, affine ? summary with { Mean = 0, Deviation = 1 } : summary);
-            if (!Solve(parameters))
+
+            // No distribution has an L-moment ratio of 1 or more, as a sample with one value apart from the rest has.
+            var isBeyondAll = linear && size > 2 && Math.Abs(wanted[2]) >= wanted[1] * (1 - LargestMiss);
+            if (isBeyondAll || !Solve(parameters))
             {
                 return unmatched;
             }
@@ -168,6 +172,13 @@ internal sealed record MomentMatching(bool IsLinear) : Method(Yield.Estimate)
 
         private static Model Matched(Model model) =>
             model.Family.OfCommonLogs is { } family ? new(family, model.FixedValues) : model;
+
+        private static ScalarProgram Moments(Model model, bool linear)
+        {
+            Formula Higher(int order) =>
+                linear ? Functionals.LMoment(model.Law, order) : model.Family.CentralMoment(order, model.Arguments);
+            return new(model.Variables, [model.Law.Mean, .. Enumerable.Range(2, model.Size - 1).Select(Higher)]);
+        }
 
         private static Sample CommonLogs(RowSet values, Sample logs)
         {
@@ -224,10 +235,8 @@ internal sealed record MomentMatching(bool IsLinear) : Method(Yield.Estimate)
         /// <summary>Unit-free differences between the model's moments and the sample's, and their length.</summary>
         private double Misses(ReadOnlySpan<double> point, Span<double> misses)
         {
-            Span<double> all = stackalloc double[model.FixedValues.Length];
             ToParameters(point, misses);
-            model.Complete(misses, all);
-            theory.Compute(all, linear, misses);
+            theory.Evaluate(misses, misses);
             for (var order = size; order > 2; order--)
             {
                 var power = linear ? 1 : order / 2.0;

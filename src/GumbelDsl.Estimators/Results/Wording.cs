@@ -63,7 +63,7 @@ internal static class Wording
             Why.OnlySearched => "it is the best that a search from many starts found; no better one is ruled out",
 
             Why.NotFinite when a.Length > 0 => $"{a[0]} is not a finite number",
-            Why.NotFinite => "the target is not a finite number at the estimate",
+            Why.NotFinite => "the target, or a part of it, is not a finite number at the estimate",
             Why.TooFewFailures => "there are fewer distinct failures than parameters",
             Why.TooManyFailures => "there are too many failures to rank",
             Why.MaskedCause => "a failure whose cause is masked has no rank within a cause" + UseMle,

@@ -204,7 +204,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
             .Find(node => node.Operation == Operation.Variable && !allowed.Contains(node));
         if (stray is null || isTruth)
         {
-            return stray is null ? formula : null;
+            return stray is null ? Functionals.WithoutHiddenInfinities(formula) : null;
         }
 
         var conditions = model.Layout.Conditions;

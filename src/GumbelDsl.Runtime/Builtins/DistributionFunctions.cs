@@ -115,12 +115,12 @@ internal sealed class DistributionFunctions(Law law)
         [
             Function("quantile", x => family.QuantileAt(x, p), Bounds.Unit),
             new(Help["return_level"].Usage, ReturnLevel),
-            Function("survival", x => Formula.Exp(law.LogSurvival(x))),
-            Function("cdf", x => Formula.Exp(law.LogCdf(x))),
-            OfDensity("pdf", _ => 0),
-            OfDensity("hazard", law.LogSurvival),
-            OfDensity("reversed_hazard", law.LogCdf),
-            Function("cumulative_hazard", x => -law.LogSurvival(x)),
+            Function("survival", x => Formula.Exp(law.TailsOfFailures(x).Above)),
+            Function("cdf", x => Formula.Exp(law.TailsOfFailures(x).Below)),
+            Function("pdf", x => Formula.Exp(family.LogDensityOrLimit(x, p))),
+            Function("hazard", x => Formula.Exp(Functionals.LogHazard(law, x, upper: true))),
+            Function("reversed_hazard", x => Formula.Exp(Functionals.LogHazard(law, x, upper: false))),
+            Function("cumulative_hazard", x => -law.TailsOfFailures(x).Above),
             Function("residual_life", x => Functionals.ResidualLife(law, x)),
             new("mean(list = none)", call =>
                 call.Optional(0) is null ? Existing(law.Mean, "mean", call) : ListFunctions.Mean(call)
@@ -201,9 +201,6 @@ internal sealed class DistributionFunctions(Law law)
 
     private IEnumerable<string> ConditionNames() => Open.Select(i => family.Parameters[i].Name).Union(IdleConditions);
 
-    private Builtin OfDensity(string name, Func<Formula, Formula> logDivisor) =>
-        new(Help[name].Usage, call => Each(call, 0, x => Formula.Exp(family.LogDensityOrLimit(x, p) - logDivisor(x))));
-
     private NumberList Draw(Call call)
     {
         if (!Array.TrueForAll(p, argument => argument.IsConstant))
@@ -242,15 +239,9 @@ internal sealed class DistributionFunctions(Law law)
     {
         var function = call[0]
             .As<FunctionValue>("a function of one number", "define one first, as in: let root(x) = sqrt(x)");
-        if (function.Signature.Slots.Count(slot => slot.Default is null) != 1 || family.IsDefective)
+        if (function.Signature.Slots.Count(slot => slot.Default is null) != 1)
         {
-            throw family.IsDefective
-                ? new DiagnosticException(
-                    Code.BadValue,
-                    call.Span,
-                    "some units never fail, so their lifetimes have no expectation"
-                )
-                : call[0].Bad("a function of one number");
+            throw call[0].Bad("a function of one number");
         }
 
         Formula Apply(Formula x) =>
@@ -261,16 +252,7 @@ internal sealed class DistributionFunctions(Law law)
                     Role = "what f gives",
                 }
             ).AsFormula();
-        var anywhere = Formula.Variable("anywhere");
-        var breaks = Branches
-            .Margins(anywhere, Apply(anywhere))
-            .Select(margin => margin.RootIn(anywhere))
-            .OfType<Formula>();
-        return Existing(
-            law.Expect(Apply, double.NegativeInfinity, double.PositiveInfinity, [.. breaks]),
-            "such expectation",
-            call
-        );
+        return Existing(law.Expect(Apply, Branches.Landmarks(Apply)), "such expectation", call);
     }
 
     private DistributionValue At(Call call)

@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Integration;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Schemes;
@@ -63,9 +64,9 @@ public class DistributionTests
     [MemberData(nameof(Members))]
     public void The_mean_is_the_integral_of_the_quantiles(string name, string parameters) =>
         Close.Relatively(
-            new QuantileMoments(Families.Named(name)).Mean(Numbers(parameters)),
+            MeanOfQuantiles(name, Numbers(parameters)),
             new Distribution(name, Numbers(parameters)).Mean(),
-            name == "triangular" ? 1e-4 : 1e-9
+            1e-9
         );
 
     [Theory]
@@ -135,7 +136,7 @@ public class DistributionTests
     public void A_mean_that_diverges_is_infinite()
     {
         Assert.Equal(double.PositiveInfinity, new Distribution("frechet", 0.9, 1).Mean());
-        Assert.Equal(double.PositiveInfinity, new QuantileMoments(Families.Named("frechet")).Mean([0.9, 1]));
+        Assert.Equal(double.PositiveInfinity, MeanOfQuantiles("frechet", [0.9, 1]));
     }
 
     [Fact]
@@ -163,4 +164,10 @@ public class DistributionTests
 
     private static double[] Numbers(string text) =>
         Array.ConvertAll(text.Split(' '), number => double.Parse(number, null));
+
+    private static double MeanOfQuantiles(string name, double[] parameters)
+    {
+        var law = new Law(Families.Named(name), Array.ConvertAll(parameters, value => (Formula)value));
+        return Integral.OverProbability(law.Quantile).Value;
+    }
 }

@@ -69,14 +69,14 @@ public class IntegralTargetTests
     }
 
     [Fact]
-    public void An_average_by_the_density_is_right_where_it_vouches_for_itself()
+    public void An_average_by_the_density_is_right_at_any_shape_and_scale()
     {
         var law = new Law(Gamma, Gamma.Variables);
         var age = Formula.Variable("age", Bounds.Positive);
         var program = new ScalarProgram(
             [.. Gamma.Variables, age],
-            DensityAverage.Of(law, x => x * x, double.NegativeInfinity, double.PositiveInfinity)!,
-            DensityAverage.Of(law, x => x, age, double.PositiveInfinity)!
+            law.Expect(x => x * x),
+            age + Functionals.ResidualLife(law, age)
         );
         Gen.Select(Gen.Double[-6, 12], Gen.Double[-20, 20], Gen.Double[0.1, 2])
             .Always(300, tried =>
@@ -93,8 +93,7 @@ public class IntegralTargetTests
                 ];
                 foreach (var (right, actual) in expected.Zip(found))
                 {
-                    var mayDecline = shape is < 1 or > 100;
-                    Close.Relatively(right, mayDecline && double.IsNaN(actual) ? right : actual, 1e-9);
+                    Close.Relatively(right, actual, 1e-9, Invariant($"shape {shape}"));
                 }
             });
     }

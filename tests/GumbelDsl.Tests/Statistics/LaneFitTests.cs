@@ -98,26 +98,20 @@ public class LaneFitTests
     }
 
     [Fact]
-    public void A_mean_from_the_density_is_right_or_is_declined() =>
+    public void A_mean_from_the_density_is_right() =>
         Gen.Select(Gen.Double[0.2, 30], Gen.Double[-5, 5])
             .Always(200, tried =>
             {
                 var (shape, scale) = (tried.Item1, Elementary.Exp(tried.Item2));
-                var light = MeanByDensity("gamma", shape, scale);
-                Assert.True(shape < 1 || light is not null);
-                Close.Relatively(shape / scale, light ?? (shape / scale), 1e-11);
-                var heavy = MeanByDensity("inverse_gamma", shape / 10, scale);
-                Assert.True(shape > 10 || heavy is null);
-                Close.Relatively(1, heavy / (scale / ((shape / 10) - 1)) ?? 1, 1e-10);
+                Close.Relatively(shape / scale, MeanByDensity("gamma", shape, scale), 1e-11);
+                var heavy = shape > 10 ? scale / ((shape / 10) - 1) : double.PositiveInfinity;
+                Close.Relatively(heavy, MeanByDensity("inverse_gamma", shape / 10, scale), 1e-10);
             });
 
-    private static double? MeanByDensity(string name, params double[] parameters)
+    private static double MeanByDensity(string name, params double[] parameters)
     {
         var family = Families.Named(name);
-        var law = new Law(family, family.Variables);
-        var formula = DensityAverage.Of(law, x => x, double.NegativeInfinity, double.PositiveInfinity)!;
-        var mean = new ScalarProgram(family.Variables, formula).Value(parameters);
-        return double.IsNaN(mean) ? null : mean;
+        return new ScalarProgram(family.Variables, new Law(family, family.Variables).Expect(x => x)).Value(parameters);
     }
 
     private static Ran Simulate((string Truth, string Scheme) design, int replications, string items) =>

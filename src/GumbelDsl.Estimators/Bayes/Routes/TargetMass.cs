@@ -97,7 +97,6 @@ internal sealed class TargetMass(Analysis analysis, Prior prior, bool precise)
 
         public WeightedValues Of(int target)
         {
-            using var roughly = new RoughIntegrals();
             targets[target].Prepare(context);
             targets[target].MapRows(points, values.Resize(Groups));
             values.Summarise(Weights);

@@ -54,7 +54,6 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
 
     private Lanes Part(int part)
     {
-        using var roughly = new RoughIntegrals();
         parts.Prepare(density.Inputs);
         return parts[part];
     }

@@ -302,10 +302,6 @@ internal sealed class TailCheck
             return false;
         }
 
-        private void Evaluate()
-        {
-            using var roughly = new RoughIntegrals();
-            machine.Prepare(density.Inputs);
-        }
+        private void Evaluate() => machine.Prepare(density.Inputs);
     }
 }

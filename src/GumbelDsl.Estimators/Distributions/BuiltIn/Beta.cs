@@ -35,6 +35,12 @@ internal sealed class Beta()
         return a / (a + b);
     }
 
+    public override Formula CentralMoment(int order, Formula[] p)
+    {
+        var (a, b) = p;
+        return order == 2 ? a * b / ((a + b) * (a + b) * (a + b + 1)) : base.CentralMoment(order, p);
+    }
+
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)
     {
         var concentration = Math.Max((data.Mean * (1 - data.Mean) / (data.Deviation * data.Deviation)) - 1, 0.1);

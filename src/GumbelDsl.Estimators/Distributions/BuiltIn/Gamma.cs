@@ -44,6 +44,18 @@ internal sealed class Gamma()
         return shape / rate;
     }
 
+    public override Formula CentralMoment(int order, Formula[] p)
+    {
+        var (shape, rate) = p;
+        return order switch
+        {
+            2 => shape / (rate * rate),
+            3 => 2 * shape / Power(rate, 3),
+            4 => 3 * shape * (shape + 2) / Power(rate, 4),
+            _ => base.CentralMoment(order, p),
+        };
+    }
+
     public override bool IsImproper(ReadOnlySpan<double> p) => (p[0] == 0 || p[1] == 0) && !(p[0] < 0) && !(p[1] < 0);
 
     public override bool Guess(in DataSummary data, int attempt, Span<double> p)

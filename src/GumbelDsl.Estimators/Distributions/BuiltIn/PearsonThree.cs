@@ -19,6 +19,18 @@ internal sealed class PearsonThree()
         return mu;
     }
 
+    public override Formula CentralMoment(int order, Formula[] p)
+    {
+        var (_, sigma, skew) = p;
+        return order switch
+        {
+            2 => sigma * sigma,
+            3 => skew * Formula.Power(sigma, 3),
+            4 => (3 + (1.5 * skew * skew)) * Formula.Power(sigma, 4),
+            _ => base.CentralMoment(order, p),
+        };
+    }
+
     protected override Formula LogDensityOfY(Formula y, Formula k) => LogGammaShape.LogDensity(k, y);
 
     protected override Formula LogTailOfY(Formula y, Formula k, bool upper) => LogGammaShape.LogTail(k, y, upper);

@@ -24,8 +24,10 @@ internal sealed class Competing(Family[] parts) : CompositeFamily("competing", H
 
     public override Formula LogSurvival(Formula x, Formula[] p) => LogCauseShare(0, x, p);
 
-    public override Formula Mean(Formula[] p) =>
-        IsDefective ? double.PositiveInfinity : new Law(this, p).Expect(x => x);
+    public override Formula LogCured(Formula[] p) =>
+        Laws(p)
+            .Select(law => law.LogCured)
+            .Aggregate((sum, next) => sum.IsInfinite || next.IsInfinite ? double.NegativeInfinity : sum + next);
 
     public override (Formula Lower, Formula Upper) Ends(Formula[] p) =>
         EndsOfParts(p).Aggregate((all, own) => (Min(all.Lower, own.Lower), Min(all.Upper, own.Upper)));
@@ -36,7 +38,7 @@ internal sealed class Competing(Family[] parts) : CompositeFamily("competing", H
         Laws(p).Where((_, i) => i != cause - 1).Aggregate((Formula)0, (sum, law) => sum + law.LogSurvival(x));
 
     // By cause, as each has a quantile function of its own and the whole has none.
-    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p)
+    public override Formula Expect(Func<Formula, Formula> function, Piece range, Formula[] breaks, Formula[] p)
     {
         Formula From(int cause)
         {

@@ -47,6 +47,11 @@ internal sealed class ComposedFamily : DerivedFamily
 
     public override Formula Mean(Formula[] p) => Valid(p, At(p).Mean);
 
+    public override Formula CentralMoment(int order, Formula[] p) =>
+        Valid(p, Inner.Family.CentralMoment(order, At(p).Arguments));
+
+    public override Formula LogCured(Formula[] p) => At(p).LogCured;
+
     public override (Formula Lower, Formula Upper) Ends(Formula[] p) => Inner.Family.Ends(At(p).Arguments);
 
     public override IEnumerable<Formula> Breaks(Formula[] p) => At(p).Breaks;
@@ -56,7 +61,7 @@ internal sealed class ComposedFamily : DerivedFamily
     public override Formula LogCauseShare(int cause, Formula x, Formula[] p) =>
         Valid(p, Inner.Family.LogCauseShare(cause, x, At(p).Arguments));
 
-    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p) =>
+    public override Formula Expect(Func<Formula, Formula> function, Piece range, Formula[] breaks, Formula[] p) =>
         Valid(p, At(p).Expect(function, range.From, range.To, breaks));
 
     public override string? Objection(ReadOnlySpan<double> p)

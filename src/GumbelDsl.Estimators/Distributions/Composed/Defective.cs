@@ -36,13 +36,17 @@ internal sealed class Defective(Family part)
         return Select(Less(among, 0), Laws(p)[0].Quantile(among, Log1mExp(among)), double.PositiveInfinity);
     }
 
-    public override Formula Mean(Formula[] p) => double.PositiveInfinity;
+    public override Formula LogCured(Formula[] p) =>
+        LogAddExp(
+            Log1p(-p[^1]),
+            Laws(p)[0].LogCured is { IsInfinite: false } own ? Log(p[^1]) + own : double.NegativeInfinity
+        );
 
     public override (Formula Lower, Formula Upper) Ends(Formula[] p) =>
         (EndsOfParts(p)[0].Lower, double.PositiveInfinity);
 
     /// <summary>Over the units that fail.</summary>
-    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p) =>
+    public override Formula Expect(Func<Formula, Formula> function, Piece range, Formula[] breaks, Formula[] p) =>
         p[^1] * Laws(p)[0].Expect(function, range.From, range.To, breaks);
 
     protected override void GuessOwn(in DataSummary data, int variant, Span<double> own) =>

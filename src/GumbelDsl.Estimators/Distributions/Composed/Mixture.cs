@@ -23,6 +23,8 @@ internal sealed class Mixture(Family[] parts)
 
     public override Formula Mean(Formula[] p) => Sum(p, law => law.Mean);
 
+    public override Formula LogCured(Formula[] p) => LogSum(p, law => law.LogCured);
+
     public override (Formula Lower, Formula Upper) Ends(Formula[] p) =>
         EndsOfParts(p).Aggregate((all, own) => (Min(all.Lower, own.Lower), Max(all.Upper, own.Upper)));
 
@@ -30,7 +32,7 @@ internal sealed class Mixture(Family[] parts)
 
     public override Formula LogCauseShare(int cause, Formula x, Formula[] p) => Log(Own(p)[cause - 1]);
 
-    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p) =>
+    public override Formula Expect(Func<Formula, Formula> function, Piece range, Formula[] breaks, Formula[] p) =>
         Sum(p, law => law.Expect(function, range.From, range.To, [.. breaks, .. Breaks(p)]));
 
     protected override string? ObjectionToOwn(ReadOnlySpan<double> own)
@@ -61,7 +63,9 @@ internal sealed class Mixture(Family[] parts)
     }
 
     private Formula LogSum(Formula[] p, Func<Law, Formula> logTerm) =>
-        Laws(p).Zip(Own(p), (law, weight) => Log(weight) + logTerm(law)).Aggregate(LogAddExp);
+        Laws(p)
+            .Zip(Own(p), (law, weight) => logTerm(law) is var term && term.IsInfinite ? term : Log(weight) + term)
+            .Aggregate(LogAddExp);
 
     private Formula Sum(Formula[] p, Func<Law, Formula> term) =>
         Laws(p).Zip(Own(p), (law, weight) => weight * term(law)).Aggregate((sum, next) => sum + next);

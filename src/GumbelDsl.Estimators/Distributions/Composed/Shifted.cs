@@ -26,6 +26,10 @@ internal sealed class Shifted(Family part) : CompositeFamily("shifted", Bounds.R
 
     public override Formula Mean(Formula[] p) => Laws(p)[0].Mean + p[^1];
 
+    public override Formula CentralMoment(int order, Formula[] p) => Parts[0].CentralMoment(order, p[..^1]);
+
+    public override Formula LogCured(Formula[] p) => Laws(p)[0].LogCured;
+
     public override (Formula Lower, Formula Upper) Ends(Formula[] p)
     {
         var (lower, upper) = EndsOfParts(p)[0];
@@ -43,7 +47,7 @@ internal sealed class Shifted(Family part) : CompositeFamily("shifted", Bounds.R
     public override Formula LogCauseShare(int cause, Formula x, Formula[] p) =>
         Parts[0].LogCauseShare(cause, x - p[^1], p[..^1]);
 
-    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p)
+    public override Formula Expect(Func<Formula, Formula> function, Piece range, Formula[] breaks, Formula[] p)
     {
         Formula Back(Formula at) => at.IsInfinite ? at : at - p[^1];
         return Laws(p)[0].Expect(x => function(x + p[^1]), Back(range.From), Back(range.To), [.. breaks.Select(Back)]);

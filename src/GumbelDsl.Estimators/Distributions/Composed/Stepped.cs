@@ -33,8 +33,7 @@ internal sealed class Stepped(Family[] parts)
         return value;
     }
 
-    public override Formula Mean(Formula[] p) =>
-        IsDefective ? double.PositiveInfinity : new Law(this, p).Expect(x => x);
+    public override Formula LogCured(Formula[] p) => Laws(p)[^1].LogCured;
 
     public override (Formula Lower, Formula Upper) Ends(Formula[] p) =>
         (Min(EndsOfParts(p)[0].Lower, Own(p)[0]), Support.Upper);

@@ -20,6 +20,8 @@ internal sealed class Switched(Family first, Family second)
 
     public override Formula Mean(Formula[] p) => Chosen(p, law => law.Mean);
 
+    public override Formula LogCured(Formula[] p) => Chosen(p, law => law.LogCured);
+
     public override (Formula Lower, Formula Upper) Ends(Formula[] p) =>
         (
             Chosen(p, law => law.Family.Ends(law.Arguments).Lower),
@@ -28,7 +30,7 @@ internal sealed class Switched(Family first, Family second)
 
     public override IEnumerable<Formula> Breaks(Formula[] p) => Laws(p).SelectMany(law => law.Breaks);
 
-    public override Formula Expect(Func<Formula, Formula> function, Extent range, Formula[] breaks, Formula[] p) =>
+    public override Formula Expect(Func<Formula, Formula> function, Piece range, Formula[] breaks, Formula[] p) =>
         Chosen(p, law => law.Expect(function, range.From, range.To, breaks));
 
     protected override void GuessOwn(in DataSummary data, int variant, Span<double> own) => own.Replace(double.NaN, 1);

@@ -24,8 +24,10 @@ internal sealed class Truncated(Family part, bool hasLower, bool hasUpper)
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
         Min(Max(Laws(p)[0].QuantileBetween(Lower(p), Upper(p), logBelow, logAbove), Lower(p)), Upper(p));
 
-    public override Formula Mean(Formula[] p) =>
-        IsDefective ? double.PositiveInfinity : new Law(this, p).Expect(x => x);
+    public override Formula LogCured(Formula[] p) =>
+        Laws(p)[0].LogCured is { IsInfinite: false } cured && !hasUpper
+            ? cured - Laws(p)[0].LogSurvival(Lower(p))
+            : double.NegativeInfinity;
 
     public override (Formula Lower, Formula Upper) Ends(Formula[] p)
     {

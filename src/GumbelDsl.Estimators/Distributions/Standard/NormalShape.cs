@@ -11,7 +11,17 @@ internal sealed class NormalShape : StandardShape
 
     public override Formula LogTail(Formula z, bool upper) => Special.LogNormalCdf(upper ? -z : z);
 
-    public override Formula Quantile(Formula logBelow, Formula logAbove) => -Special.NormalQuantileOfLog(logAbove);
+    public override Formula Quantile(Formula logBelow, Formula logAbove)
+    {
+        // A tail's log near zero has lost the other tail, unless that is how the other was given.
+        if (logBelow is { Operation: Operation.Log1mExp, Operands: [var other] } && other.Equals(logAbove))
+        {
+            return -Special.NormalQuantileOfLog(logAbove);
+        }
+
+        var isLow = Formula.Less(logBelow, logAbove);
+        return ((2 * isLow) - 1) * Special.NormalQuantileOfLog(Formula.Select(isLow, logBelow, logAbove));
+    }
 
     public override Formula Tuned(RowKind kind, Formula z) => Tuned<Density, Cdf, Mirrored<Cdf>>(kind, z);
 

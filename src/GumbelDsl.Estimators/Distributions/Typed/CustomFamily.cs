@@ -51,6 +51,7 @@ internal sealed class CustomFamily : Family
     private readonly Formula? quantile;
     private readonly Lazy<Breakpoint[]> breakpoints;
     private readonly bool[] slopes;
+    private readonly Plateau plateau;
 
     public CustomFamily(string name, Bounds support, Parameter[] parameters, CustomFormulas given)
         : base(name, "", support, parameters)
@@ -70,7 +71,9 @@ internal sealed class CustomFamily : Family
         logCdf = forms.LogCdf;
         logSurvival = forms.LogSurvival;
         DerivedLogDensity = forms.LogDensity;
-        logDensity = given.Density is null ? DerivedLogDensity : Log(given.Density);
+        Total = forms.Total;
+        logDensity = given.Density is null ? DerivedLogDensity : Logarithms.Of(given.Density);
+
         var typed = given.Source == "quantile" ? null : given.Quantile;
         quantile = typed?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
         breakpoints = new(FindBreakpoints, LazyThreadSafetyMode.PublicationOnly);
@@ -78,6 +81,7 @@ internal sealed class CustomFamily : Family
         Key =
             $"model {string.Join(',', Variables.AsEnumerable())} {X} "
             + $"{logCdf} {logSurvival} {logDensity} {quantile} {start}";
+        plateau = new(this);
     }
 
     public static Formula Probability { get; } = Variable("p", Bounds.Unit);
@@ -86,6 +90,8 @@ internal sealed class CustomFamily : Family
 
     /// <summary>The log density that the CDF implies, whether or not a density was given.</summary>
     public Formula DerivedLogDensity { get; }
+
+    public Formula Total { get; }
 
     public override string Key { get; }
 
@@ -104,6 +110,19 @@ internal sealed class CustomFamily : Family
     public override Formula LogCdf(Formula x, Formula[] p) => At(logCdf, x, p);
 
     public override Formula LogSurvival(Formula x, Formula[] p) => At(logSurvival, x, p);
+
+    public override Formula LogCured(Formula[] p)
+    {
+        if (Given.Source is "pdf" or "quantile")
+        {
+            return double.NegativeInfinity;
+        }
+
+        var far = Call(plateau, p);
+        return far.IsInfinite
+            ? double.NegativeInfinity
+            : Select(Less(far, double.PositiveInfinity), LogSurvival(far, p), double.NegativeInfinity);
+    }
 
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
         quantile?.Substitute([DerivedForms.LogBelow, DerivedForms.LogAbove, .. Variables], [logBelow, logAbove, .. p])

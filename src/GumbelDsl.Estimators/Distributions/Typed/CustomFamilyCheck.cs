@@ -26,7 +26,7 @@ internal sealed class CustomFamilyCheck
     private readonly CustomFamily family;
     private readonly ScalarProgram functions;
     private readonly ScalarProgram? quantile;
-    private readonly ScalarProgram? total;
+    private readonly ScalarProgram total;
     private readonly ScalarProgram cdf;
     private readonly List<double> grid = [];
 
@@ -43,7 +43,7 @@ internal sealed class CustomFamilyCheck
         var hazard = given.Hazard ?? (derived / survival);
         var cumulative = given.CumulativeHazard ?? -Formula.Log(survival);
         functions = new([x, .. p], failed, survival, given.Density ?? derived, derived, hazard, cumulative);
-        total = given.Source == "pdf" ? new([x, .. p], new ImplicitForms(x, p).Total(given.Density!)) : null;
+        total = new(p, family.Total);
         quantile = given.Quantile is null ? null : new([CustomFamily.Probability, .. family.Variables], given.Quantile);
         LayGrid();
     }
@@ -115,11 +115,15 @@ internal sealed class CustomFamilyCheck
             return Invariant($"{Source} is {negative.Y:G4} at x = {negative.X:G4}, but cannot be negative");
         }
 
-        var peak = heights.MaxBy(point =>
-            point.Y * (family.Support.IsNonNegative ? point.X : 1) is < 1e6 and var y ? y : 0
-        );
-        var area = total?.Value(peak.X, values) ?? 1;
-        return Math.Abs(area - 1) < Agreement ? null : Invariant($"pdf must integrate to 1, but gives {area:G6}");
+        var area = total.Value(values);
+        if (double.IsNaN(area))
+        {
+            return "the integral of pdf cannot be computed to six digits; give the cdf as well";
+        }
+
+        return Math.Abs(area - 1) < ImplicitForms.MassTolerance
+            ? null
+            : Invariant($"pdf must integrate to 1, but gives {area:G7}");
     }
 
     private double Remoteness(double x) => Math.Abs(family.Support.ToLine(x));

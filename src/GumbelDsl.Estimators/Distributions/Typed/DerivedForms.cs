@@ -1,4 +1,6 @@
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions.Typed;
@@ -13,6 +15,9 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
     public static Formula LogBelow { get; } = Variable("log below", Bounds.Negative);
 
     public static Formula LogAbove { get; } = Variable("log above", Bounds.Negative);
+
+    /// <summary>The integral of the density, where the rest is derived from that.</summary>
+    public Formula Total { get; init; } = 1;
 
     /// <summary>By algebra alone.</summary>
     private static DerivedForms Plain(Formula? cdf, Formula? survival, Formula x)
@@ -68,34 +73,51 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
             forms = forms with { LogSurvival = LogOfProbability(above), LogDensity = density };
         }
 
-        return forms;
+        return forms with
+        {
+            Quantile = forms.QuantileInBothTails(below, above, inputs, trials),
+        };
+    }
+
+    /// <summary>
+    /// The quantile solved from one tail's formula may lose the other tail, as that of (a^G - 1)/(a - 1) does. Then
+    /// that tail is solved for as well, or both are left to Newton's method.
+    /// </summary>
+    private Formula? QuantileInBothTails(Formula? below, Formula? above, Formula[] inputs, List<double[]> trials)
+    {
+        const double FarOut = -45;
+        var x = inputs[0];
+
+        bool Holds(Formula quantile, bool upper)
+        {
+            var near = ScalarMath.Log1mExp(FarOut);
+            var far = quantile.Substitute([LogBelow, LogAbove], upper ? [near, FarOut] : [FarOut, near]);
+            var program = new ScalarProgram(inputs[1..], far);
+            return !trials.Exists(values => Strays(program.Value(values), values, upper));
+        }
+
+        // A tail that ends at a threshold or at 1 cannot be told apart so far out, and a cured one is never reached.
+        bool Strays(double at, double[] values, bool upper)
+        {
+            var ordinary = new ScalarProgram(inputs, upper ? LogSurvival : LogCdf);
+            var wanted = SmallTail.Crossing(ordinary, x.Bounds, values, FarOut, upper);
+            var isReached = Math.Abs(ordinary.Value(wanted, values) - FarOut) < 1e-6;
+            return isReached && !(Math.Abs(ordinary.Value(at, values) - FarOut) < 1e-6);
+        }
+
+        if (Quantile is null)
+        {
+            return null;
+        }
+
+        var low = Holds(Quantile, upper: false) ? Quantile : below?.SolveFor(x, Exp(LogBelow));
+        var high = Holds(Quantile, upper: true) ? Quantile : above?.SolveFor(x, Exp(LogAbove));
+        return low is null || high is null ? null : Select(Less(LogBelow, LogAbove), low, high);
     }
 
     // The slope of a tail's log is the density over the tail, so the log density holds that log once with each sign.
-    private static Formula WithoutOpposites(Formula sum)
-    {
-        var added = new List<Formula>();
-        var taken = new List<Formula>();
-        void Gather(Formula node, bool isAdded)
-        {
-            if (
-                node.Operation is Operation.Add or Operation.Subtract or Operation.Negate
-                && added.Count + taken.Count < 64
-            )
-            {
-                Gather(node.Operands[0], isAdded != (node.Operation == Operation.Negate));
-                Array.ForEach(node.Operands[1..], other => Gather(other, isAdded == (node.Operation == Operation.Add)));
-            }
-            else
-            {
-                (isAdded ? added : taken).Add(node);
-            }
-        }
-
-        Gather(sum, isAdded: true);
-        var cancelled = added.RemoveAll(term => term.Operation == Operation.Call && taken.Remove(term));
-        return cancelled == 0 ? sum : taken.Aggregate(added.Aggregate((Formula)0, (a, b) => a + b), (a, b) => a - b);
-    }
+    private static Formula WithoutOpposites(Formula sum) =>
+        Logarithms.Cancelled(sum, term => term.Operation == Operation.Call);
 
     private static Formula LogOfProbability(Formula probability) => Min(Logarithms.OfSize(probability), 0);
 

@@ -41,7 +41,7 @@ internal sealed class SmallTail
         var program = new ScalarProgram(inputs, tail);
         foreach (var values in trials)
         {
-            double[] Where(double level) => [Crossing(program, values, level, upper), .. values];
+            double[] Where(double level) => [Crossing(program, x.Bounds, values, level, upper), .. values];
             var middle = Where(0.4);
             var near = Where(Near);
             if (Math.Abs(program.Value(middle) - 0.4) < 1e-6 && Math.Abs((program.Value(near) / Near) - 1) < 1e-3)
@@ -83,9 +83,10 @@ internal sealed class SmallTail
         return isPolynomial ? Expansion.Sum(terms, small).Substitute(small, atom) : rest;
     }
 
-    private double Crossing(ScalarProgram program, double[] values, double level, bool upper)
+    /// <summary>The x at which a tail, or its log, falls to a level.</summary>
+    public static double Crossing(ScalarProgram program, Bounds support, double[] values, double level, bool upper)
     {
-        var (inner, outer) = upper ? (x.Bounds.Lower, x.Bounds.Upper) : (x.Bounds.Upper, x.Bounds.Lower);
+        var (inner, outer) = upper ? (support.Lower, support.Upper) : (support.Upper, support.Lower);
         for (var halving = 0; halving < 64; halving++)
         {
             var middle = ScalarMath.OrdinalMidpoint(inner, outer);

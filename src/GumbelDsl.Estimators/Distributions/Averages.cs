@@ -1,0 +1,80 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Integration;
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Distributions;
+
+/// <summary>
+/// Turns an expectation into an <see cref="Integral"/>: over the probability where the quantile has a formula, and
+/// otherwise against the density, whose mass between the limits is known and checks the result.
+/// </summary>
+internal static class Averages
+{
+    /// <summary>The integral of a function against the density, over exp(logDivisor).</summary>
+    public static Formula Integrate(
+        Law law,
+        Func<Formula, Formula> function,
+        Piece range,
+        Formula[] breaks,
+        Formula logDivisor
+    )
+    {
+        // Piece by piece the integrand is smooth, so that it converges fast and may be differentiated.
+        var (lower, upper) = law.Family.Ends(law.Arguments);
+        var inner = breaks.Concat(law.Breaks).Where(at => !at.Equals(lower) && !at.Equals(upper) && !at.IsInfinite);
+        var byDensity = IsByDensity(law.Family);
+        var pieces = byDensity ? Within(law, range).CutAtOnly(inner) : range.CutAt(inner);
+        Formula sum = 0;
+        foreach (var piece in pieces)
+        {
+            var mass = byDensity
+                ? Law.LogMassBetween(law.Tails(piece.From), law.TailsOfFailures(piece.To))
+                : law.LogMass(piece.From, piece.To);
+            var mean = byDensity
+                ? ByDensity(law, function, piece, mass)
+                : Integral.OverProbability(
+                    (below, above) => function(law.QuantileBetween(piece.From, piece.To, below, above))
+                );
+            sum += Select(LessOrEqual(mass - logDivisor, -700), 0, Exp(mass - logDivisor) * mean);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The mean of a function of X and of its CDF.</summary>
+    public static Formula WithRank(Law law, Func<Formula, Formula, Formula> function) =>
+        IsByDensity(law.Family) || law.Breaks.Any()
+            ? law.Expect(x => function(x, Exp(law.LogCdf(x))))
+            : Integral.OverProbability((below, above) => function(law.Quantile(below, above), Exp(below)));
+
+    // A quantile runs off to infinity at a cured share. An edge that turns with a sign has no place among the cuts.
+    private static bool IsByDensity(Family family)
+    {
+        var p = family.Variables;
+        var cured = new ScalarProgram(p, family.LogCured(p));
+        var quantile = family.QuantileAt(Variable("probability", Bounds.Unit), p);
+        var isSolved = Nodes(quantile).Exists(node => node.Function is Inversion);
+        return (isSolved && (!family.HasTurningEdge || family.Breaks(p).Any()))
+            || family.Trials.Exists(trial => double.IsFinite(cured.Value(trial)));
+    }
+
+    private static Piece Within(Law law, Piece range)
+    {
+        var (lower, upper) = law.Family.Ends(law.Arguments);
+        var support = law.Family.Support;
+        var from = Max(range.From, Max(lower, support.Lower));
+        return new(from, Max(from, Min(range.To, Min(upper, support.Upper))));
+    }
+
+    private static Formula ByDensity(Law law, Func<Formula, Formula> function, Piece piece, Formula logMass) =>
+        Closure.WithVariable(law.Family.Support, x =>
+        {
+            var density = law.Family.LogDensity(x, law.Arguments);
+            var factor = function(x);
+            return Integral.Mean(
+                position => (piece.LogWeight(density, x, position), piece.OnLine(factor, x, position)),
+                logMass
+            );
+        });
+}

@@ -1,0 +1,44 @@
+using static GumbelDsl.Estimators.Formulas.Formula;
+
+namespace GumbelDsl.Estimators.Formulas;
+
+/// <summary>How much of a formula's value may be rounding.</summary>
+internal static class Rounding
+{
+    private const double Unit = 1.2e-16;
+
+    /// <summary>A bound to first order: each operation rounds its result, and passes on its operands' errors.</summary>
+    public static Formula Of(Formula formula)
+    {
+        var errors = new Dictionary<Formula, Formula>();
+        foreach (var node in Nodes(formula))
+        {
+            errors[node] = Of(node, Array.ConvertAll(node.Operands, operand => errors[operand]));
+        }
+
+        return Unit * errors[formula];
+    }
+
+    private static Formula Of(Formula node, Formula[] error)
+    {
+        var x = node.Operands;
+        return node.Operation switch
+        {
+            Operation.Constant or Operation.Variable or Operation.Less or Operation.LessOrEqual => 0,
+            Operation.Negate or Operation.Abs => error[0],
+            Operation.Select => Select(x[0], error[1], error[2]),
+            Operation.Add or Operation.Subtract => Abs(node) + error[0] + error[1],
+            Operation.Multiply => Abs(node) + (error[0] * Abs(x[1])) + (error[1] * Abs(x[0])),
+            Operation.Divide => Abs(node) + ((error[0] + (error[1] * Abs(node))) / Abs(x[1])),
+            Operation.Exp => node * (1 + error[0]),
+            Operation.Expm1 => Abs(node) + ((1 + node) * error[0]),
+            Operation.Log => Abs(node) + (error[0] / x[0]),
+            Operation.Log1p => Abs(node) + (error[0] / (1 + x[0])),
+            Operation.Log1mExp => Abs(node) + (error[0] / Expm1(-x[0])),
+            Operation.Softplus => node + (error[0] * -Expm1(-node)),
+            Operation.LogAddExp => Abs(node) + Select(Less(x[0], x[1]), error[1], error[0]),
+            Operation.Sqrt => node + (0.5 * error[0] / node),
+            _ => Abs(node),
+        };
+    }
+}

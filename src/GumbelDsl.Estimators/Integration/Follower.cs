@@ -1,0 +1,122 @@
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Integration;
+
+/// <summary>
+/// One thread's integrals of a factor times a weight. They start from the weight's panels and refine them.
+/// </summary>
+internal sealed class Follower
+{
+    private const double WholeTolerance = 1e-12;
+
+    // These are derivatives of a likelihood, which need fewer digits than it does.
+    private const double RunningTolerance = 1e-10;
+
+    // The weight's panels with less than this share of its mass are read only if the product has not died away.
+    private const double Outskirts = 1e-17;
+
+    private readonly PanelReader atOnce;
+    private readonly Sweep whole;
+    private readonly RecentSweeps running;
+    private readonly PanelReader reader;
+
+    public Follower(PanelProgram product, bool isDerivative)
+    {
+        atOnce = new(product);
+        reader = new(product);
+        whole = new(reader, isRunning: false) { MayCancel = isDerivative };
+        running = new(() => new(reader, isRunning: true) { MayCancel = isDerivative });
+    }
+
+    /// <summary>Over all that a finished sweep of the weight covers.</summary>
+    public double Whole(Sweep weight, ReadOnlySpan<double> inputs)
+    {
+        var panels = weight.Panels;
+        var least = Outskirts * panels.Total.Value;
+        var first = 0;
+        var last = panels.Count - 1;
+        while (first < last && panels[first].Area.Value < least)
+        {
+            first++;
+        }
+
+        while (first < last && panels[last].Area.Value < least)
+        {
+            last--;
+        }
+
+        var values = atOnce.Read(inputs, NodesOf(weight, first, last));
+        whole.Begin(inputs, WholeTolerance);
+        for (var i = first; i <= last; i++)
+        {
+            var own = PanelRule.MeanSize(values.Slice((i - first) * PanelRule.Count, PanelRule.Count));
+            whole.Floor += double.IsFinite(own) ? own * Math.Abs(panels[i].To - panels[i].From) : 0;
+        }
+
+        var start = whole.IsNegligible(values[0]) ? first : 0;
+        var end = whole.IsNegligible(values[^1]) ? last : panels.Count - 1;
+        whole.Extend(weight, panels[0].From, before: true);
+        for (var i = start; i <= end; i++)
+        {
+            if (i >= first && i <= last)
+            {
+                whole.Take(panels[i].From, panels[i].To, values.Slice((i - first) * PanelRule.Count, PanelRule.Count));
+                continue;
+            }
+
+            whole.Push(panels[i].From, panels[i].To);
+            whole.Finish();
+        }
+
+        whole.Extend(weight, panels[panels.Count - 1].To, before: false);
+        return whole.Total;
+    }
+
+    /// <summary>From a point to one end, along a rising sweep of the weight that covers that much.</summary>
+    public double From(Sweep weight, double point, int side)
+    {
+        if (!running.TryFind(weight.Inputs, out var sweep))
+        {
+            sweep.Begin(weight.Inputs, RunningTolerance);
+        }
+
+        while (sweep.Followed < weight.Panels.Count && (side > 0 || !sweep.Panels.Reaches(point)))
+        {
+            ref readonly var panel = ref weight.Panels[sweep.Followed++];
+            if (sweep.Followed == 1)
+            {
+                sweep.Extend(weight, panel.From, before: true);
+            }
+
+            var values = reader.Read(weight.Inputs, panel.From, panel.To);
+
+            // The weight's floor, times the size of the factor hereabouts.
+            var factor = PanelRule.MeanSize(values) * (panel.To - panel.From) / panel.Area.Value;
+            sweep.Floor = double.IsFinite(factor) ? 0.01 * factor * weight.Floor : weight.Floor;
+            sweep.Take(panel.From, panel.To, values);
+        }
+
+        if (side > 0)
+        {
+            sweep.Extend(weight, weight.Panels[weight.Panels.Count - 1].To, before: false);
+        }
+
+        return sweep.From(point, side).Value;
+    }
+
+    private static RowTable NodesOf(Sweep weight, int first, int last)
+    {
+        if (weight.Nodes.Groups == 0)
+        {
+            weight.Nodes.Resize((last - first + 1) * PanelRule.Groups);
+            for (var i = first; i <= last; i++)
+            {
+                var positions = Lanes.Flat(weight.Nodes.Column(0))[((i - first) * PanelRule.Count)..];
+                PanelReader.Lay(weight.Panels[i].From, weight.Panels[i].To, positions);
+            }
+        }
+
+        return weight.Nodes;
+    }
+}

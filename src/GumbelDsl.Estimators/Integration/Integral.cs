@@ -1,0 +1,174 @@
+using System.Collections.Concurrent;
+using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Integration;
+
+/// <summary>
+/// The one integral. It is taken along the line against a <see cref="Weight"/>, from a point to one end, and is either
+/// the log of the weight's own integral or the mean of a factor there. It is infinite if it diverges, and NaN if it
+/// cannot vouch for itself. Its derivatives are such means: with the log weight l, the mean of f has the slope mean(f'
+/// + f·l') - mean(f)·mean(l').
+/// </summary>
+internal sealed class Integral : ScalarFunction
+{
+    // Panels that miss a known mass by a larger share have missed a part of it.
+    private const double MassTolerance = 1e-7;
+
+    // The arguments are the side, the point, the log of the weight's known mass, and then the uniforms.
+    private const int PointArgument = 1;
+    private const int FirstUniform = 3;
+
+    private readonly Weight weight;
+    private readonly Formula? factor;
+    private readonly Integral own;
+    private readonly Integral root;
+    private readonly int[] orders;
+    private readonly ConcurrentDictionary<string, Integral> derivatives = [];
+    private readonly Func<Follower> follower;
+    private readonly Lazy<ScalarProgram> factorAtPoint;
+
+    /// <param name="factor">Null for the weight's own integral.</param>
+    /// <param name="own">That integral, if this is another.</param>
+    /// <param name="root">The integral of which this is a derivative, by the uniforms with these indices.</param>
+    private Integral(Weight weight, Formula? factor, Integral? own = null, Integral? root = null, params int[] orders)
+        : base(
+            $"{weight.Kind} integral of {factor} by {weight.Log}",
+            factor is { Bounds.IsNonNegative: true } ? Bounds.Positive : Bounds.Real
+        )
+    {
+        this.weight = weight;
+        this.factor = factor;
+        this.own = own ?? this;
+        this.root = root ?? this;
+        this.orders = orders;
+        var product = new Lazy<PanelProgram>(() => weight.Times(factor!));
+        follower = PerThread.Of(() => new Follower(product.Value, isDerivative: orders.Length > 0));
+        factorAtPoint = new(() => new([Weight.Position, .. weight.Uniforms], factor!));
+    }
+
+    public override bool IsCostly => true;
+
+    public bool IsExpectation => weight.Kind == WeightKind.Whole;
+
+    /// <summary>The mean of a factor over the whole line.</summary>
+    /// <param name="integrand">The log weight and the factor at a position.</param>
+    /// <param name="logMass">The log of the weight's integral, against which the panels are checked.</param>
+    public static Formula Mean(Func<Formula, (Formula LogWeight, Formula Factor)> integrand, Formula logMass) =>
+        Closure.WithVariable(Bounds.Real, position =>
+        {
+            var (log, factor) = integrand(position);
+            if (!factor.DependsOn(position))
+            {
+                return factor;
+            }
+
+            var closure = Closure.Of([log, factor], [position], [Weight.Position]);
+            var weight = new Weight(closure.Terms[0], closure.Uniforms, WeightKind.Whole);
+            var mean = new Integral(weight, closure.Terms[1], new(weight, null));
+            return Formula.Call(mean, [-1, double.PositiveInfinity, logMass, .. closure.Arguments]);
+        });
+
+    /// <summary>The mean of a function of log u and log(1 - u), for a uniform u.</summary>
+    public static Formula OverProbability(Func<Formula, Formula, Formula> function) =>
+        Mean(
+            logOdds =>
+            {
+                var below = -Formula.Softplus(-logOdds);
+                var above = -Formula.Softplus(logOdds);
+                return (below + above, function(below, above));
+            },
+            0
+        );
+
+    /// <summary>The log of a weight's integral, as a function of the side (-1 below, 1 above) and the point.</summary>
+    public static Func<Formula, Formula, Formula> LogTail(Func<Formula, Formula> logWeight, WeightKind kind)
+    {
+        var closure = Closure.WithVariable(Bounds.Real, position =>
+            Closure.Of([logWeight(position)], [position], [Weight.Position])
+        );
+        var integral = new Integral(new(closure.Terms[0], closure.Uniforms, kind), null);
+        return (side, point) => Formula.Call(integral, [side, point, 0, .. closure.Arguments]);
+    }
+
+    public override double Evaluate(ReadOnlySpan<double> arguments)
+    {
+        var side = arguments[0] > 0 ? 1 : -1;
+        var point = arguments[PointArgument];
+        var inputs = arguments[(FirstUniform - 1)..];
+        if (double.IsNaN(point) || !double.IsFinite(inputs[0]))
+        {
+            return double.NaN;
+        }
+
+        if (weight.Kind == WeightKind.Whole)
+        {
+            var sweep = weight.Common(inputs, point);
+            var isWhole = Math.Abs(sweep.Total - 1) < MassTolerance;
+            return isWhole ? follower().Whole(sweep, inputs) / sweep.Total : double.NaN;
+        }
+
+        var tail = weight.TailFrom(point, side, inputs);
+        if (factor is null || double.IsNaN(tail.Log))
+        {
+            return tail.Log;
+        }
+
+        return tail switch
+        {
+            { Log: double.NegativeInfinity } => 0,
+            { Sweep: null } => factorAtPoint.Value.Value(point, inputs[1..]),
+            { Sweep: var sweep, IsShared: true } => follower().From(sweep, point, side) * Elementary.Exp(-tail.Log),
+            { Sweep: var sweep } => follower().Whole(sweep, sweep.Inputs) / sweep.Total,
+        };
+    }
+
+    public override Formula Partial(int index, Formula[] arguments)
+    {
+        if (index == PointArgument)
+        {
+            return SlopeInPoint(arguments);
+        }
+
+        if (index < FirstUniform)
+        {
+            return 0;
+        }
+
+        var ofWeight = own.Derivative(index - FirstUniform).At(arguments);
+        return factor is null ? ofWeight : Derivative(index - FirstUniform).At(arguments) - (At(arguments) * ofWeight);
+    }
+
+    private Formula At(Formula[] arguments) =>
+        factor is null || factor.DependsOn(Weight.Position)
+            ? Formula.Call(this, arguments)
+            : factor.Substitute(weight.Uniforms, arguments[FirstUniform..]);
+
+    private Formula SlopeInPoint(Formula[] arguments)
+    {
+        var point = arguments[PointArgument];
+        Formula There(Formula formula) =>
+            formula.Substitute([Weight.Position, .. weight.Uniforms], [point, .. arguments[FirstUniform..]]);
+        var logTail = own.At(arguments);
+        var slope = -arguments[0] * Formula.Exp(There(weight.Log) - logTail);
+        var hasSlope = Formula.Less(Formula.Abs(point + logTail), double.PositiveInfinity);
+        return Formula.Select(hasSlope, factor is null ? slope : (There(factor) - At(arguments)) * slope, 0);
+    }
+
+    // Each mixed derivative is made once, whatever the order in which it is asked for.
+    private Integral Derivative(int uniform)
+    {
+        int[] wanted = [.. orders.Append(uniform).Order()];
+        return root.derivatives.GetOrAdd(string.Join(' ', wanted), _ =>
+        {
+            var derived = root.factor ?? 1;
+            foreach (var variable in wanted.Select(index => weight.Uniforms[index]))
+            {
+                derived = derived.Derivative(variable) + (derived * weight.Log.Derivative(variable));
+            }
+
+            return new(weight, derived, own, root, wanted);
+        });
+    }
+}
