@@ -16,6 +16,10 @@ internal sealed class Follower
     // The weight's panels with less than this share of its mass are read only if the product has not died away.
     private const double Outskirts = 1e-17;
 
+    // A factor that overflows under a larger share of the weight has not died away there.
+
+    private const double Unmissed = 1e-3;
+
     private readonly PanelReader atOnce;
     private readonly Sweep whole;
     private readonly RecentSweeps running;
@@ -48,10 +52,14 @@ internal sealed class Follower
 
         var values = atOnce.Read(inputs, NodesOf(weight, first, last));
         whole.Begin(inputs, WholeTolerance);
+        double overflowed = 0;
         for (var i = first; i <= last; i++)
         {
             var own = PanelRule.MeanSize(values.Slice((i - first) * PanelRule.Count, PanelRule.Count));
             whole.Floor += double.IsFinite(own) ? own * Math.Abs(panels[i].To - panels[i].From) : 0;
+            overflowed += double.IsFinite(values[((i - first) * PanelRule.Count) + (PanelRule.Count / 2)])
+                ? 0
+                : panels[i].Area.Value;
         }
 
         var start = whole.IsNegligible(values[0]) ? first : 0;
@@ -70,7 +78,9 @@ internal sealed class Follower
         }
 
         whole.Extend(weight, panels[panels.Count - 1].To, before: false);
-        return whole.Total;
+        var isExtrapolated =
+            whole.Panels.Remainder.Value != 0 || (whole.Panels.Count > 0 && whole.Panels[0].Before.Value != 0);
+        return overflowed > Unmissed * panels.Total.Value && !isExtrapolated ? double.NaN : whole.Total;
     }
 
     /// <summary>From a point to one end, along a rising sweep of the weight that covers that much.</summary>

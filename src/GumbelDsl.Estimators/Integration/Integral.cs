@@ -50,7 +50,7 @@ internal sealed class Integral : ScalarFunction
 
     public override bool IsCostly => true;
 
-    public bool IsExpectation => weight.Kind == WeightKind.Whole;
+    public bool IsExpectation => weight.IsWhole;
 
     /// <summary>The mean of a factor over the whole line.</summary>
     /// <param name="integrand">The log weight and the factor at a position.</param>
@@ -65,7 +65,8 @@ internal sealed class Integral : ScalarFunction
             }
 
             var closure = Closure.Of([log, factor], [position], [Weight.Position]);
-            var weight = new Weight(closure.Terms[0], closure.Uniforms, WeightKind.Whole);
+            var isFixed = logMass.Is(0) && !closure.Terms[0].DependsOn(closure.Uniforms);
+            var weight = new Weight(closure.Terms[0], closure.Uniforms, isFixed ? WeightKind.Fixed : WeightKind.Whole);
             var mean = new Integral(weight, closure.Terms[1], new(weight, null));
             return Formula.Call(mean, [-1, double.PositiveInfinity, logMass, .. closure.Arguments]);
         });
@@ -102,7 +103,7 @@ internal sealed class Integral : ScalarFunction
             return double.NaN;
         }
 
-        if (weight.Kind == WeightKind.Whole)
+        if (weight.IsWhole)
         {
             var sweep = weight.Common(inputs, point);
             var isWhole = Math.Abs(sweep.Total - 1) < MassTolerance;

@@ -9,6 +9,9 @@ internal enum WeightKind
     /// <summary>Only integrals over the whole line are asked for, and its own is known.</summary>
     Whole,
 
+    /// <summary>The same, with an integral of 1 and no parameters, so that one sweep serves for ever.</summary>
+    Fixed,
+
     /// <summary>A density, or a piece of one, whose tails are asked for.</summary>
     Density,
 
@@ -37,7 +40,6 @@ internal sealed class Weight
     // No edge is round, as x = 1 is where a formula such as (x - 1)/log(x) has a hole.
     private static readonly double[] Edges = [-Sweep.Reach, -45.01, -9.01, 0.0123, 9.01, 45.01, Sweep.Reach];
 
-    private readonly bool isFixed;
     private readonly Func<(RecentSweeps Common, RecentSweeps Own)> sweeps;
     private readonly Lazy<ScalarProgram> logAndSlope;
 
@@ -46,13 +48,13 @@ internal sealed class Weight
         Log = log;
         Uniforms = uniforms;
         Kind = kind;
-        isFixed = kind == WeightKind.Whole && !log.DependsOn(uniforms);
+
         var program = new Lazy<PanelProgram>(() => Compile(Formula.Exp(Scaled), Features.Of(log, Position)));
         logAndSlope = new(() => new([Position, .. uniforms], log, log.Derivative(Position)));
         sweeps = PerThread.Of<(RecentSweeps, RecentSweeps)>(() =>
         {
             var reader = new PanelReader(program.Value);
-            return (new(() => new(reader, kind != WeightKind.Whole)), new(() => new(reader, false)));
+            return (new(() => new(reader, !IsWhole)), new(() => new(reader, false)));
         });
     }
 
@@ -64,10 +66,12 @@ internal sealed class Weight
 
     public WeightKind Kind { get; }
 
+    public bool IsWhole => Kind is WeightKind.Whole or WeightKind.Fixed;
+
     // The inputs of an integrand are this, by which the weight is divided, and then the uniforms.
     private static Formula LogScale { get; } = Formula.Variable("log scale");
 
-    private Formula Scaled => isFixed ? Log : Log - LogScale;
+    private Formula Scaled => Kind == WeightKind.Fixed ? Log : Log - LogScale;
 
     /// <summary>
     /// A factor times the weight, which is applied in two halves lest it underflow against a huge factor.
@@ -81,7 +85,7 @@ internal sealed class Weight
     /// <summary>The sweep from the lower end, carried at least to a point.</summary>
     public Sweep Common(ReadOnlySpan<double> inputs, double point)
     {
-        if (!sweeps().Common.TryFind(isFixed ? [] : inputs, out var sweep))
+        if (!sweeps().Common.TryFind(Kind == WeightKind.Fixed ? [] : inputs, out var sweep))
         {
             sweep.Begin(inputs, Tolerance);
             sweep.Floor = Floor;
