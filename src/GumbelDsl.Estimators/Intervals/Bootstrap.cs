@@ -51,7 +51,8 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
     private sealed class Worker(Analysis analysis, Refits refits, BootstrapKind kind, int resamples) : Procedure
     {
         private readonly double[] pivots = new double[kind == BootstrapKind.Studentised ? resamples : 0];
-        private readonly double tail = (1 - analysis.Level) / 2;
+        private readonly Confidence confidence = analysis.Confidence;
+        private readonly double tail = analysis.Confidence.Tail;
         private readonly bool studentised = kind == BootstrapKind.Studentised;
 
         public override Reason? Apply(Trial trial, Span<Finding> findings)
@@ -69,8 +70,8 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
                 {
                     ({ } reason, _) => Finding.Failed(reason),
                     (_, true) => Finding.Failed(Why.MostlyLost),
-                    _ when kind == BootstrapKind.Normal => About(estimate.Value, analysis.Z * Deviation(usable)),
-                    _ => Finding.Interval(End(usable, estimate, tail), End(usable, estimate, 1 - tail)),
+                    _ when kind == BootstrapKind.Normal => About(estimate.Value, confidence.Z * Deviation(usable)),
+                    _ => confidence.Between(End(usable, estimate, tail), End(usable, estimate, 1 - tail)),
                 };
                 var lost = resamples - usable.Length;
                 findings[target] = finding with { LostResamples = lost, WhyMissing = Why.ResamplesUnbounded };
@@ -98,8 +99,7 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
             }
         }
 
-        private static Finding About(double centre, double margin) =>
-            Finding.Interval(centre - margin, centre + margin);
+        private Finding About(double centre, double margin) => confidence.Between(centre - margin, centre + margin);
 
         private static double Deviation(ReadOnlySpan<double> values)
         {
@@ -117,7 +117,7 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
                 Span<double> moments = stackalloc double[5];
                 Moments.Compute(usable, moments);
                 var kurtosis = moments[0] * moments[4] / (moments[2] * moments[2]);
-                var error = analysis.Z * Deviation(usable) * Math.Sqrt((kurtosis - 1) / (4 * usable.Length));
+                var error = confidence.Z * Deviation(usable) * Math.Sqrt((kurtosis - 1) / (4 * usable.Length));
                 return (error, error);
             }
 

@@ -36,11 +36,12 @@ internal sealed record PredictionInterval(int Resamples) : Method(Yield.Interval
 
         public override Finding Predict(Trial trial, Predictor predictor, ReadOnlySpan<Finding> findings)
         {
-            var tail = (1 - workspace.Analysis.Level) / 2;
+            var confidence = workspace.Analysis.Confidence;
+            var tail = confidence.Tail;
             var estimate = trial.Maximise().Parameters;
             if (resamples == 0)
             {
-                return Finding.Interval(predictor.Quantile(tail, estimate), predictor.Quantile(1 - tail, estimate));
+                return confidence.Between(predictor.Quantile(tail, estimate), predictor.Quantile(1 - tail, estimate));
             }
 
             var resampling = chances[predictor.Target] ??= new(
@@ -62,7 +63,7 @@ internal sealed record PredictionInterval(int Resamples) : Method(Yield.Interval
                 estimate
             );
             var lost = resamples - usable.Length;
-            return Finding.Interval(lower, upper) with { LostResamples = lost, WhyMissing = Why.ResamplesUnbounded };
+            return confidence.Between(lower, upper) with { LostResamples = lost, WhyMissing = Why.ResamplesUnbounded };
         }
     }
 

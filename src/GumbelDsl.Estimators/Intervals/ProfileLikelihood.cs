@@ -1,10 +1,15 @@
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Intervals;
 
 internal sealed record ProfileLikelihood() : Method(Yield.Interval)
 {
+    private static readonly Reason NoneFailed = new(Why.OnlyABound, "no unit failed");
+    private static readonly Reason AllFailed = new(Why.OnlyABound, "every unit had already failed");
+
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
 
     private sealed class Worker(Analysis analysis) : Procedure
@@ -23,9 +28,15 @@ internal sealed record ProfileLikelihood() : Method(Yield.Interval)
                 return failure.Code == Why.NoFailures && analysis.Model.Size > 1 ? Why.NothingToBound : failure;
             }
 
+            // Such a likelihood is the chance of the one extreme outcome, so the bound can be exact.
+
+            var confidence = analysis.Confidence;
+            var extreme = Extreme(trial);
+            var z = extreme is null ? confidence.Z : Math.Sqrt(2 * (fit.Value - Elementary.Log(1 - confidence.Level)));
             for (var target = 0; target < findings.Length; target++)
             {
-                var finding = profilers[target].Interval(fit, analysis.Z);
+                var finding = profilers[target].Interval(fit, confidence, z);
+                finding = extreme is null ? finding : finding with { Caveat = extreme, WhyMissing = extreme };
                 var hasBound = double.IsFinite(finding.Lower) || double.IsFinite(finding.Upper);
                 findings[target] =
                     failure is null || hasBound || finding.Failure is null ? finding : Finding.Failed(failure);
@@ -36,12 +47,24 @@ internal sealed record ProfileLikelihood() : Method(Yield.Interval)
 
         public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
         {
-            if (!trial.FindAllMaxima().IsRegular)
+            if (Extreme(trial) is { } extreme)
+            {
+                remarks.Warnings.Add(extreme.Text);
+            }
+            else if (!trial.FindAllMaxima().IsRegular)
             {
                 remarks.Warnings.Add(
                     "the likelihood has no smooth maximum, so the level of a profile interval is only a guide"
                 );
             }
         }
+
+        private static Reason? Extreme(Trial trial) =>
+            Existence.OneSided(trial.Sample)?.Code switch
+            {
+                Why.NoFailures => NoneFailed,
+                Why.AllLeftCensored => AllFailed,
+                _ => null,
+            };
     }
 }

@@ -23,6 +23,7 @@ internal sealed class Profiler
     private Fit fit = null!;
     private Bounds ends;
     private bool hasMaximum;
+    private Confidence confidence = null!;
     private double z;
 
     public Profiler(Model model, Formula target)
@@ -36,17 +37,18 @@ internal sealed class Profiler
     }
 
     /// <param name="fitted">At its maximum, or near the limit of its ridge.</param>
-    /// <param name="quantile">The normal quantile of the level.</param>
-    public Finding Interval(Fit fitted, double quantile)
+    /// <param name="quantile">The root of twice the fall in log-likelihood at an end.</param>
+    public Finding Interval(Fit fitted, Confidence wanted, double quantile)
     {
         var isMaximum = fitted.Failure is null;
         var value = penalised.ValueAt(fitted.Point);
-        if (isConstant || (isMaximum && !double.IsFinite(value)))
+        if (isConstant || (isMaximum && (quantile == 0 || !double.IsFinite(value))))
         {
-            return double.IsFinite(value) ? Finding.Interval(value, value) : Finding.Failed(Why.NotFinite);
+            return double.IsFinite(value) ? wanted.Between(value, value) : Finding.Failed(Why.NotFinite);
         }
 
         fit = fitted;
+        confidence = wanted;
         z = quantile;
         hasMaximum = isMaximum;
         ends = new(double.NaN, double.NaN);
@@ -109,9 +111,10 @@ internal sealed class Profiler
             return false;
         }
 
-        var lower = walk.End(-z, fromPeak);
+        var lower = confidence.HasLower ? walk.End(-z, fromPeak) : double.NegativeInfinity;
         penalised.StartAt(fit, start, fit.Peak, hasMaximum);
-        ends = new(double.MinNumber(ends.Lower, lower), double.MaxNumber(ends.Upper, walk.End(z, fromPeak)));
+        var upper = confidence.HasUpper ? walk.End(z, fromPeak) : double.PositiveInfinity;
+        ends = new(double.MinNumber(ends.Lower, lower), double.MaxNumber(ends.Upper, upper));
         return true;
     }
 

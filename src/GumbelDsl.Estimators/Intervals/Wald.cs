@@ -29,9 +29,14 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
             return null;
         }
 
-        var (lower, upper) = Ends(Range, estimate, analysis.Z * se);
+        var confidence = analysis.Confidence;
+        var (lower, upper) = Ends(Range, estimate, confidence.Z * se);
         var isInside = Formula.Less(Range.Lower, estimate) * Formula.Less(estimate, Range.Upper);
-        return [Formula.Select(isInside, lower, double.NaN), upper];
+        return
+        [
+            confidence.HasLower ? Formula.Select(isInside, lower, double.NaN) : double.NegativeInfinity,
+            confidence.HasUpper ? Formula.Select(isInside, upper, double.NaN) : double.PositiveInfinity,
+        ];
     }
 
     public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis, workspace.Use(Of), Range);
@@ -97,7 +102,8 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
         private Finding About(Finding estimate, Bounds range)
         {
             var value = estimate.Value;
-            var margin = analysis.Z * estimate.StandardError;
+            var confidence = analysis.Confidence;
+            var margin = confidence.Z * estimate.StandardError;
             if (double.IsFinite(value) && !scale.HasInside(value))
             {
                 return Finding.Failed(scale == Bounds.Unit ? Why.NeedsProbability : Why.NeedsPositive);
@@ -105,10 +111,10 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
 
             Span<double> both = stackalloc double[2];
             ends.Evaluate([value, margin], both);
-            var lower = both[0];
-            var upper = both[1];
+            var lower = confidence.HasLower ? both[0] : value;
+            var upper = confidence.HasUpper ? both[1] : value;
             Reason? caveat = range.Contains(lower) && range.Contains(upper) ? null : Why.LeavesRange;
-            var interval = Finding.Interval(lower, upper) with { Caveat = caveat };
+            var interval = confidence.Between(lower, upper) with { Caveat = caveat };
             return double.IsFinite(lower + upper) ? interval : Finding.Failed(Why.ErrorNotFinite);
         }
     }

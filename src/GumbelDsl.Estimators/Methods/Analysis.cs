@@ -10,7 +10,13 @@ namespace GumbelDsl.Estimators.Methods;
 /// <summary>
 /// What to compute from each sample. A fit applies it once and a simulation many times. Shared between threads.
 /// </summary>
-internal sealed class Analysis(Model model, Target[] targets, Method[] methods, SampleShape shape, double level = 0.95)
+internal sealed class Analysis(
+    Model model,
+    Target[] targets,
+    Method[] methods,
+    SampleShape shape,
+    Confidence? confidence = null
+)
 {
     private readonly ConcurrentDictionary<object, object> shared = new();
     private ScalarProgram? values;
@@ -23,10 +29,7 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
 
     public SampleShape Shape { get; } = shape;
 
-    public double Level { get; } = level;
-
-    /// <summary>The normal quantile for a two-sided interval at <see cref="Level"/>.</summary>
-    public double Z { get; } = -NormalMath.Quantile((1 - level) / 2);
+    public Confidence Confidence { get; } = confidence ?? Confidence.Usual;
 
     /// <summary>Variables drawn afresh in each replication, on which a prior may depend.</summary>
     public Formula[] Drawn { get; init; } = [];
@@ -35,7 +38,7 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
 
     /// <summary>The same targets, for the rows of a product of spacings, and with no methods.</summary>
     public Analysis OfSpacings =>
-        field ??= new(Model.ForSpacings, Targets, [], Shape with { Kinds = Enum.GetValues<RowKind>() }, Level)
+        field ??= new(Model.ForSpacings, Targets, [], Shape with { Kinds = Enum.GetValues<RowKind>() }, Confidence)
         {
             Drawn = Drawn,
         };
@@ -51,7 +54,11 @@ internal sealed class Analysis(Model model, Target[] targets, Method[] methods, 
 
     /// <summary>The same for its resamples: without its predictions, and with no methods.</summary>
     public Analysis OfResamples =>
-        field ??= new(Model, WithoutForecasts, [], Shape.OfResamples, Level) { Drawn = Drawn, IsOfResamples = true };
+        field ??= new(Model, WithoutForecasts, [], Shape.OfResamples, Confidence)
+        {
+            Drawn = Drawn,
+            IsOfResamples = true,
+        };
 
     public static Target[] ParameterTargets(Model model) =>
         Array.ConvertAll(model.Free, parameter => new Target(parameter.Name, parameter.Variable));

@@ -91,6 +91,8 @@ internal static class Wording
             Why.LeavesRange => "the interval leaves the target's range; profile stays inside it",
             Why.NothingToBound => "with no failures and several free parameters the data set no useful bound; "
                 + "fix all but one, as in weibull(shape = 2)",
+            Why.OneSided => "the interval is one-sided",
+            Why.OnlyABound => $"as {a[0]}, the interval is one-sided: at its bound the chance of that is 1 - level",
             Why.ProfileUnbounded =>
                 "the interval seems unbounded: the likelihood was not found to fall far enough on that side",
             Why.ProfileLost => "the profile likelihood could not be followed to the end of the interval",
@@ -168,6 +170,8 @@ internal static class Wording
             Why.NoTruth => "the target has no finite true value under this truth",
             Why.NoSingleTruth => "it needs one true value for all replications, other than 0",
             Why.NoStandardError => "this method gives no standard error",
+            Why.Dominated => "a few wild estimates dominate the MSE, which may be infinite; mae depends on them less"
+                + string.Concat(a.Select(other => $"; {other}")),
             Why.SomeUnbounded => "some intervals are unbounded",
             Why.NoCoverage => "there is no coverage to judge",
             Why.OneResult => "one result is too few",

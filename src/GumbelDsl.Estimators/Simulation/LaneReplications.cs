@@ -98,7 +98,8 @@ internal sealed class LaneReplications
             var isWhole = found;
             for (var i = 0; i < 2 * targets && output >= 0; i++)
             {
-                isWhole &= Lanes.IsFinite(fitter[output + i]);
+                var isOpen = plan.IsOpenEnd[output + i];
+                isWhole &= Lanes.IsFinite(isOpen ? 0.0 : fitter[output + i]);
             }
 
             for (var target = 0; target < targets && output >= 0; target++)
@@ -132,6 +133,7 @@ internal sealed class LaneReplications
             }
 
             Reporting = lanes.Reporting(formulas);
+            IsOpenEnd = [.. formulas.Select(formula => formula.IsInfinite)];
         }
 
         /// <summary>How many of the first outputs are measures of the information.</summary>
@@ -141,5 +143,7 @@ internal sealed class LaneReplications
         public int[] Outputs { get; }
 
         public RowProgram Reporting { get; }
+
+        public bool[] IsOpenEnd { get; }
     }
 }

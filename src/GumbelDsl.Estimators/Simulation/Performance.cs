@@ -13,10 +13,29 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
     // Either way, so that a true coverage at the level is called off once in a hundred runs.
     private const double RareTail = 0.005;
 
+    // One replication holds a fifth of the MSE or more, and not merely because there are few.
+
+    private const double DominantShare = 0.2;
+    private const double WildKurtosis = 12;
+
     private readonly List<FailureCount> causes = Causes(tally, slot);
 
     /// <summary>Whether so many replications failed that the others say little about the method.</summary>
     public bool MostFailed => Failures > Successes;
+
+    /// <summary>
+    /// With each replication's share w of the MSE, Σw² is 3/n for normal errors, and at most the largest share.
+    /// </summary>
+    public bool IsDominated
+    {
+        get
+        {
+            var squares = tally[slot, (int)EstimateSeries.SquaredError];
+            var n = squares[0];
+            var concentration = (1 + (squares[2] / n / squares[1] / squares[1])) / n;
+            return concentration > DominantShare && n * concentration > WildKurtosis;
+        }
+    }
 
     private long Failures => causes.Sum(cause => cause.Count);
 
@@ -49,7 +68,13 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
             yield return (Successes, double.IsFinite(measure.Value)) switch
             {
                 (0, _) => Measurement.Missing(measure.Measure, caveat),
-                (_, true) => measure with { Note = caveat },
+                (_, true) => measure with
+                {
+                    Note =
+                        kind == YieldKind.Estimate && IsSquared(measure.Measure) && IsDominated
+                            ? new(Why.Dominated, caveat is null ? [] : [caveat])
+                            : caveat,
+                },
                 _ => Measurement.Missing(measure.Measure, measure.Note ?? otherwise),
             };
         }
@@ -94,6 +119,8 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
         );
         return causes;
     }
+
+    private static bool IsSquared(Measure measure) => measure is Measure.Mse or Measure.Rmse or Measure.Variance;
 
     private IEnumerable<Measurement> ForInterval()
     {

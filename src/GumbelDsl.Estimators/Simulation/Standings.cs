@@ -19,6 +19,8 @@ internal sealed class Standings
     private readonly Pairing pairing;
     private readonly int target;
     private readonly double[] mses;
+    private readonly bool[] dominated;
+    private readonly double[] ranks;
     private readonly int best;
 
     public Standings(Analysis analysis, Tally tally, int target)
@@ -26,17 +28,23 @@ internal sealed class Standings
         this.tally = tally;
         pairing = new(analysis);
         this.target = target;
-        double Mse(int method)
-        {
-            var slot = (method * analysis.Targets.Length) + target;
-            var performance = new Performance(tally, slot);
-            var mse = performance.Measures(YieldKind.Estimate).First(own => own.Measure == Measure.Mse);
-            return performance.MostFailed ? double.NaN : mse.Value;
-        }
+        static double Mse(Performance performance) =>
+            performance.MostFailed
+                ? double.NaN
+                : performance.Measures(YieldKind.Estimate).First(own => own.Measure == Measure.Mse).Value;
+        var performances = Array.ConvertAll(pairing.Estimators, method => new Performance(
+            tally,
+            (method * analysis.Targets.Length) + target
+        ));
+        mses = Array.ConvertAll(performances, Mse);
+        dominated = Array.ConvertAll(performances, performance => performance.IsDominated);
+        var ranked = Enumerable.Range(0, mses.Length).Where(i => !double.IsNaN(mses[i])).ToList();
 
-        mses = Array.ConvertAll(pairing.Estimators, Mse);
-        var ranked = Enumerable.Range(0, mses.Length).Where(i => !double.IsNaN(mses[i]));
-        best = ranked.DefaultIfEmpty(-1).MinBy(i => i < 0 ? 0 : mses[i]);
+        // Methods that are exactly as good share their ranks.
+
+        double Rank(int own) => 0.5 + ranked.Sum(other => 0.5 * (1 + Math.Sign(Excess(own, other))));
+        ranks = [.. mses.Select((mse, i) => double.IsNaN(mse) ? mse : Rank(i))];
+        best = ranked.DefaultIfEmpty(-1).MinBy(i => i < 0 ? 0 : ranks[i]);
     }
 
     public static Measure[] Measures { get; } =
@@ -56,9 +64,24 @@ internal sealed class Standings
             return Measures.Select(measure => Measurement.Missing(measure, Why.Unranked));
         }
 
-        // Methods with the very same MSE share their ranks.
-        var rank = mses.Count(other => other < mses[own]) + ((mses.Count(other => other == mses[own]) + 1) / 2.0);
-        return [new(Measure.Rank, rank), .. Gap(own)];
+        Reason? note = dominated[own] ? Why.Dominated : null;
+        return [new(Measure.Rank, ranks[own], Note: note), .. Gap(own)];
+    }
+
+    /// <summary>
+    /// By how much one MSE exceeds another. Where a method failed at times, it is over the replications in which both
+    /// gave a result, as the gap is: failing on the hard samples must not win a rank.
+    /// </summary>
+    private double Excess(int own, int other)
+    {
+        var isPaired = own != other && tally.Unpaired == 0 && tally.Paired.Length > 0;
+        var sums = isPaired ? tally.Pair(pairing.Index(Math.Max(own, other), Math.Min(own, other), target)) : [];
+        if (sums.IsEmpty || sums[0] < 2 || sums[0] == tally.Replications)
+        {
+            return mses[own] - mses[other];
+        }
+
+        return own > other ? sums[1] : -sums[1];
     }
 
     private IEnumerable<Measurement> Gap(int own)

@@ -72,6 +72,7 @@ internal enum Code
     OpenCache = 724,
     WronglySaved = 725,
     MatchedByContents = 726,
+    UnusedVariedName = 727,
 
     SavedByEarlierRelease = 801,
 }

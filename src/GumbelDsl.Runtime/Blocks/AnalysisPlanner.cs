@@ -52,17 +52,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
     {
         var diagnostics = evaluator.Diagnostics;
         var before = diagnostics.Abandoned;
-        var level = Try(state.Block.Name.Span, () =>
-        {
-            if (state["level"] is not { } given)
-            {
-                return new NumberValue(0.95);
-            }
-
-            return given.AsNumber() is > 0 and < 1
-                ? new NumberValue(given.AsNumber())
-                : throw given.Bad("between 0 and 1", "write 95% as 0.95");
-        });
+        var confidence = Try(state.Block.Name.Span, ReadConfidence);
         var targetPlanner = model is null ? null : new TargetPlanner(state, evaluator, model, shape);
         var targets = targetPlanner?.OfModel() ?? [];
         UseConditions = targetPlanner?.UseConditions ?? [];
@@ -113,7 +103,7 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
             all,
             Array.ConvertAll(requests, request => request.Method),
             shape,
-            level!.Number
+            confidence
         )
         {
             Drawn = [.. state.Draws.Select(draw => draw.Variable)],
@@ -143,6 +133,28 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
 
     public T? Try<T>(TextSpan span, Func<T> evaluate)
         where T : class => evaluator.Diagnostics.Try(span, evaluate, state.Cell.ToString);
+
+    private Confidence ReadConfidence()
+    {
+        var given = state["level"];
+        var level = given?.AsNumber() ?? Confidence.Usual.Level;
+        if (level is not (> 0 and < 1))
+        {
+            throw given!.Bad("between 0 and 1", "write 95% as 0.95");
+        }
+
+        var sides = state["bound"] is not { } bound
+            ? Sides.Both
+            : bound.AsText() switch
+            {
+                "lower" => Sides.Lower,
+                "upper" => Sides.Upper,
+                _ => throw bound.Bad("\"lower\" or \"upper\""),
+            };
+        return sides == Sides.Both || level >= 0.5
+            ? new(level, sides)
+            : throw given!.Bad("at least 0.5 for a bound", "the level is the chance that the bound holds");
+    }
 
     private Request[] Requests(RequestSyntax request, Scope scope, Model? model)
     {

@@ -41,6 +41,19 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
             states = next;
         }
 
+        var isWhole = !states[0].HasRefusedItems && !block.Items.OfType<BrokenSyntax>().Any();
+        foreach (var name in isWhole ? Unused(block, scope) : [])
+        {
+            evaluator.Diagnostics.Add(
+                new(
+                    Code.UnusedVariedName,
+                    name.Span,
+                    $"'{name.Name}' is varied, but nothing uses it",
+                    "its cells differ only in their labels and random numbers"
+                )
+            );
+        }
+
         return states;
     }
 
@@ -256,9 +269,46 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                 Scope = cell.Scope.With(name, value),
                 Varied = cell.Varied.Add(new(name, value)),
             };
+            cell = IsOpenSetting(state.Block, name)
+                ? Setting(cell, vary.Names[index], item with { Value = value, Role = name })
+                : cell;
         }
 
         return cell;
+    }
+
+    /// <summary>Whether varying a name stands for the line <c>level = level</c>.</summary>
+    private static bool IsOpenSetting(BlockSyntax block, string name) =>
+        block.Kind is BlockKind.Fit or BlockKind.Simulate
+        && name is "level" or "bound"
+        && !block.Items.OfType<SettingSyntax>().Any(setting => setting.Name.Name == name);
+
+    private static BlockState Setting(BlockState state, NameSyntax name, Operand value) =>
+        state with
+        {
+            Settings = state.Settings.SetItem(name.Name, value),
+            Written = state.Written.Add(new(new SettingSyntax(name.Span, name, null, name), state.Scope)),
+        };
+
+    /// <summary>
+    /// The varied names that no later line mentions, nor any prior, which sees the names of its user.
+    /// </summary>
+    private static IEnumerable<NameSyntax> Unused(BlockSyntax block, Scope scope)
+    {
+        static IEnumerable<string> Mentioned(Statement item) =>
+            item is BlockSyntax inner
+                ? inner.Items.SelectMany(Mentioned)
+                : item.Body?.Descendants().OfType<NameSyntax>().Select(name => name.Name) ?? [];
+        var priors = scope.Definitions.Select(entry => entry.Value).OfType<PriorValue>().Select(prior => prior.Block);
+        return from vary in block.Items.OfType<VarySyntax>()
+            let used = block
+                .Items.Where(item => item.Span.Start > vary.Span.Start)
+                .Concat(priors)
+                .SelectMany(Mentioned)
+                .ToHashSet()
+            from name in vary.Names
+            where !used.Contains(name.Name) && !IsOpenSetting(block, name.Name)
+            select name;
     }
 
     private BlockState Draw(BlockState state, DrawSyntax draw)

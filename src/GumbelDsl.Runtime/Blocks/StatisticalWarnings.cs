@@ -31,14 +31,14 @@ internal static class StatisticalWarnings
                 warnings.Add(new(Code.MethodDoesNotApply, span, objection.Text));
             }
 
-            var needed = Math.Ceiling((FewestInTail / ((1 - analysis.Level) / 2)) - 1 - 1e-6);
+            var needed = Math.Ceiling((FewestInTail / analysis.Confidence.Tail) - 1 - 1e-6);
             if (method is Bootstrap { Resamples: var resamples, Kind: not BootstrapKind.Normal } && resamples < needed)
             {
                 warnings.Add(
                     new(
                         Code.FewResamples,
                         span,
-                        Invariant($"with {resamples} resamples, each end of a {100 * analysis.Level:G4}% ")
+                        Invariant($"with {resamples} resamples, each end of a {100 * analysis.Confidence.Level:G4}% ")
                             + Invariant($"interval rests on fewer than {FewestInTail}"),
                         Invariant($"use at least {needed}")
                     )
@@ -72,9 +72,10 @@ internal static class StatisticalWarnings
     public static List<Diagnostic> ForSimulation(BlockState state, Design design, long replications, Request[] requests)
     {
         var (warnings, analysis) = (new List<Diagnostic>(), design.Analysis);
+        var level = analysis.Confidence.Level;
         var hasIntervals = Array.Exists(requests, request => request.Method.Yields == Yield.Interval);
         var needed = hasIntervals
-            ? Math.Max(FewestReplications, Math.Ceiling((FewestMisses / (1 - analysis.Level)) - 1e-6))
+            ? Math.Max(FewestReplications, Math.Ceiling((FewestMisses / (1 - level)) - 1e-6))
             : FewestReplications;
         if (replications < needed)
         {
@@ -83,9 +84,9 @@ internal static class StatisticalWarnings
                     Code.FewReplications,
                     (state["replications"]?.Span) ?? state.Block.Name.Span,
                     hasIntervals
-                        ? Invariant($"with {replications} replications, a coverage of {analysis.Level} has a ")
+                        ? Invariant($"with {replications} replications, a coverage of {level} has a ")
                             + "Monte Carlo error of "
-                            + Invariant($"{Math.Sqrt(analysis.Level * (1 - analysis.Level) / replications):G2}")
+                            + Invariant($"{Math.Sqrt(level * (1 - level) / replications):G2}")
                         : Invariant($"with {replications} replications, an MSE has a Monte Carlo error ")
                             + Invariant($"of about {100 * Math.Sqrt(2.0 / replications):F0}% of itself"),
                     Invariant($"use at least {needed}")

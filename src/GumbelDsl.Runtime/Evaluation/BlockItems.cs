@@ -11,6 +11,10 @@ internal static class BlockItems
         "level",
         "The level of the intervals; 0.95 unless given."
     );
+    private static readonly (string Name, string Help) Bound = (
+        "bound",
+        "\"lower\" or \"upper\" makes every interval one-sided."
+    );
     private static readonly (string Name, string Help) Seed = ("seed", "Fixes the random numbers; 1 unless given.");
     private static readonly (string Name, string Help) Data = ("data", "The name of a data block, or a list of them.");
 
@@ -95,7 +99,14 @@ internal static class BlockItems
                 ("caption", "The text below it in the report."),
             ],
             [BlockKind.Group] = [("censoring", "The scheme of this group's test.")],
-            [BlockKind.Fit] = [Data, ("model", "The distribution to fit, with any parameters fixed."), Level, Seed],
+            [BlockKind.Fit] =
+            [
+                Data,
+                ("model", "The distribution to fit, with any parameters fixed."),
+                Level,
+                Bound,
+                Seed,
+            ],
             [BlockKind.Compare] =
             [
                 Data,
@@ -110,6 +121,7 @@ internal static class BlockItems
                 ("model", "The distribution to fit; the truth's family unless given."),
                 ("replications", "Samples in each cell; 1000 unless given."),
                 Level,
+                Bound,
                 Seed,
                 ("show", "The measures that tables show, such as [\"bias\", \"mse\"]."),
             ],

@@ -64,7 +64,8 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
             Courses =
                 cells.DistinctBy(cell => string.Concat(cell.Data.Courses)).Count() == 1 ? cells[0].Data.Courses : [],
             Seed = cells[0].Seed,
-            Level = cells.DistinctBy(cell => cell.Analysis.Level).Count() == 1 ? cells[0].Analysis.Level : null,
+            Confidence =
+                cells.DistinctBy(cell => cell.Analysis.Confidence).Count() == 1 ? cells[0].Analysis.Confidence : null,
             Failure = principal.Exists(row => row.Value is not null)
                 ? null
                 : new(
@@ -96,7 +97,7 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
     }
 
     private static IEnumerable<ResultRow> Rows(
-        Cell cell,
+        FitCell cell,
         Request request,
         Target target,
         Finding finding,
@@ -109,9 +110,12 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
 
         // A prediction has no standard error, and the reason for a missing number does not concern the other.
         var measures = request.Method.Yields.Numbers.Where(measure => target.Forecast is null || measure != Measure.Se);
-        Reason? Note(double value) => double.IsFinite(value) ? finding.Caveat : finding.Failure ?? finding.WhyMissing;
+        Reason? Note(Measure measure, double value) =>
+            double.IsFinite(value)
+                ? finding.Caveat
+                : finding.Failure ?? (cell.Analysis.Confidence.Lacks(measure) ? Why.OneSided : finding.WhyMissing);
         return measures.Zip(numbers, (measure, own) =>
-            Row(cell, request.Label, target.Name, measure, own.Value, Note(own.Value), own.Error)
+            Row(cell.Cell, request.Label, target.Name, measure, own.Value, Note(measure, own.Value), own.Error)
         );
     }
 
@@ -145,7 +149,7 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         var principal = Enumerable
             .Range(0, targets.Length)
             .Where(i => method.Covers(targets[i]))
-            .SelectMany(i => Rows(cell.Cell, request, targets[i], findings[i], remarks, i));
+            .SelectMany(i => Rows(cell, request, targets[i], findings[i], remarks, i));
         var further = remarks.Measurements.Select(own =>
             ResultRow.Of(cell.Cell, request.Label, own.Target < 0 ? null : targets[own.Target].Name, own.Measurement)
         );

@@ -90,10 +90,10 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
                 + (cells.Length > 1 ? Invariant($" in each of {cells.Length} cells") : ""),
             Common(cell => Invariant($"seed {cell.Seed}")),
         ];
-        var level =
-            designs.DistinctBy(design => design.Analysis.Level).Count() == 1
-                ? designs[0].Analysis.Level
-                : (double?)null;
+        var confidence =
+            designs.DistinctBy(design => design.Analysis.Confidence).Count() == 1
+                ? designs[0].Analysis.Confidence
+                : null;
         return new(
             Name,
             Kind,
@@ -102,12 +102,12 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
         )
         {
             Seed = cells[0].Seed,
-            Level = level,
+            Confidence = confidence,
             Shown = shown,
             ShowsTests = Array.Exists(designs, design =>
                 design.Arms.Any(arm => arm.Scheme is not { IsSinglyCensored: true })
             ),
-            Figures = () => SimulationFigures.Of(rows, level),
+            Figures = () => SimulationFigures.Of(rows, confidence?.Level),
         };
     }
 
@@ -156,14 +156,17 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
                     .Concat(runsChains ? performance.Mixing() : [])
                     .Concat(
                         method.Yields == Yield.Interval
-                            ? [performance.OffLevel(analysis.Level)]
+                            ? [performance.OffLevel(analysis.Confidence.Level)]
                             : verdicts[index].Of(position)
                     );
                 foreach (var measure in measures)
                 {
                     var isWithheld =
                         performance.MostFailed && measure.Measure is not (Measure.Failures or Measure.PoorlyMixed);
-                    yield return ResultRow.Of(cell.Cell, label, target.Name, measure) with
+                    var stated = analysis.Confidence.Lacks(measure.Measure)
+                        ? Measurement.Missing(measure.Measure, Why.OneSided)
+                        : measure;
+                    yield return ResultRow.Of(cell.Cell, label, target.Name, stated) with
                     {
                         Route = route,
                         IsWithheld = isWithheld,

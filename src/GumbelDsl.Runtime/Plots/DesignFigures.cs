@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Results;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Values;
 
@@ -20,6 +21,11 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
     private string Sentence => char.ToUpperInvariant(Subject[0]) + Subject[1..];
 
     private string Name => $"{measure}-{rows[0].Target}";
+
+    private string Warning =>
+        rows.Where(row => row.IsDominated).GroupBy(row => row.Method, Places).ToList() is [_, ..] wild
+            ? $" A few wild estimates dominate the figure of {string.Join(", and of ", wild)}."
+            : "";
 
     private List<string> Varied =>
         [
@@ -79,7 +85,7 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
             (line, i) =>
                 new Trace(Mark.LineWithDots, [.. line.Select(row => At(row, i)).OrderBy(point => point.X)], line.Key, i)
         );
-        var caption = $"{Sentence} against {along}, with bars of two Monte Carlo errors.";
+        var caption = $"{Sentence} against {along}, with bars of two Monte Carlo errors.{Warning}";
         return lines.Count > MostLines
             ? null
             : new(
@@ -113,7 +119,7 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
         var key = Varied.Select(name => new KeyRow(name, [.. cells.Select(cell => cell[name] ?? "")]));
         return new(
             Name,
-            $"{Sentence} in each cell of the design, whose values are below the axis.",
+            $"{Sentence} in each cell of the design, whose values are below the axis.{Warning}",
             new("", Ticks: []) { Range = (0.5, cells.Count + 0.5) },
             Values,
             [new(Mark.Guide, [new(0.5, Reference), new(cells.Count + 0.5, Reference)]), .. traces]
@@ -149,7 +155,7 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
             : "darker is further from the best";
         return new(
             Name,
-            $"{Sentence}: {shading}.",
+            $"{Sentence}: {shading}.{Warning}",
             new("", Ticks: [.. methods.Select((method, i) => ((double)i, method))])
             {
                 Range = (-0.5, methods.Count - 0.5),
@@ -167,4 +173,9 @@ internal sealed class DesignFigures(List<ResultRow> rows, double? level)
             Height = 110 + (20 * cells.Count),
         };
     }
+
+    private static string Places(string method, IEnumerable<ResultRow> own) =>
+        own.Count() > 2
+            ? $"{method} in {Spelling.Count(own.Count(), "cell")}"
+            : $"{method} at {string.Join(" and at ", own.Select(row => row.Cell))}";
 }

@@ -24,7 +24,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
 
     private double Rate => cell.ReturnRate ?? 1;
 
-    private string Level => Invariant($"{100 * cell.Analysis.Level:G6}%");
+    private string Level => Invariant($"{100 * cell.Analysis.Confidence.Level:G6}%");
 
     public List<Figure> All()
     {
@@ -40,7 +40,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
                 ? []
                 : cell.Analysis.Targets.Where(target => target.Forecast is null).Take(MostTargets).Select(Profile),
             .. fit is { Irregularity: null } && model.Size == 2
-                ? [ContourFigure.Of(fit, cell.Analysis.Level)]
+                ? [ContourFigure.Of(fit, cell.Analysis.Confidence.Level)]
                 : (Figure[])[],
             .. PosteriorFigures.Of(cell, workspace, MostTargets),
         ];
@@ -202,7 +202,8 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
                     ? Finding.Failed(Why.NotFinite)
                     : new Profiler(model, model.Family.QuantileAt(1 - (1 / (Rate * period)), model.Arguments)).Interval(
                         fit,
-                        cell.Analysis.Z
+                        cell.Analysis.Confidence.TwoSided,
+                        cell.Analysis.Confidence.TwoSided.Z
                     );
                 return new Point(period, fitted.Quantile(1 - (1 / (Rate * period))), interval.Lower, interval.Upper);
             })
@@ -237,7 +238,10 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
     private Figure Profile(Target target)
     {
         workspace.Cancellation.ThrowIfCancellationRequested();
-        var (reach, cut) = (cell.Analysis.Z + 0.8, -0.5 * cell.Analysis.Z * cell.Analysis.Z);
+        var (reach, cut) = (
+            cell.Analysis.Confidence.TwoSided.Z + 0.8,
+            -0.5 * cell.Analysis.Confidence.TwoSided.Z * cell.Analysis.Confidence.TwoSided.Z
+        );
         var curve = new Profiler(model, target.Formula)
             .Curve(fit!, reach)
             .ConvertAll(point => new Point(point.Value, -point.Fall));

@@ -18,7 +18,7 @@ internal sealed class FittedCurves(Model model, double[] estimate, Fit? fit, Wor
 
     public double[] Estimate => estimate;
 
-    public string BandName => Invariant($"{100 * workspace.Analysis.Level:G6}% Wald band");
+    public string BandName => Invariant($"{100 * workspace.Analysis.Confidence.Level:G6}% Wald band");
 
     public bool HasBands => fit is not null;
 
@@ -35,7 +35,7 @@ internal sealed class FittedCurves(Model model, double[] estimate, Fit? fit, Wor
         }
 
         var (value, error) = fit.Estimate(function(Under(conditions, model.Variables)));
-        var margin = workspace.Analysis.Z * error;
+        var margin = workspace.Analysis.Confidence.TwoSided.Z * error;
         return new(x, value, value - margin, value + margin);
     }
 

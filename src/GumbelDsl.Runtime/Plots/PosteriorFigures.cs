@@ -32,7 +32,7 @@ internal static class PosteriorFigures
         {
             double low = posteriors.Min(entry => entry.Posterior.Quantile(index, 0.001).Value),
                 high = posteriors.Max(entry => entry.Posterior.Quantile(index, 0.998).Value);
-            var (first, tail) = (posteriors[0].Posterior, (1 - analysis.Level) / 2);
+            var (first, tail) = (posteriors[0].Posterior, (1 - analysis.Confidence.Level) / 2);
             var inside = Figure.Between(first.Quantile(index, tail).Value, first.Quantile(index, 1 - tail).Value, 80);
             var shaded = inside.Select(x => new Point(x, 0, 0, first.Density(index, x)));
             var curves = posteriors.Select(
@@ -55,7 +55,7 @@ internal static class PosteriorFigures
                 new(target.Name),
                 new("density") { Range = (0, double.NaN) },
                 [
-                    new(Mark.Band, [.. shaded], Invariant($"{100 * analysis.Level:G6}% interval"), 0),
+                    new(Mark.Band, [.. shaded], Invariant($"{100 * analysis.Confidence.Level:G6}% interval"), 0),
                     .. PriorOf(posteriors[0].Prior, target, low, high),
                     .. curves,
                 ]

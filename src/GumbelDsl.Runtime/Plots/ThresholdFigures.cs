@@ -16,12 +16,12 @@ internal static class ThresholdFigures
         }
 
         var choices = ThresholdChoice.Scan(series, cancellation);
-        var band = Invariant($"{100 * cell.Analysis.Level:G6}% Wald band");
+        var band = Invariant($"{100 * cell.Analysis.Confidence.Level:G6}% Wald band");
         Figure Plot(string name, string caption, string title, Func<ThresholdChoice, Uncertain> part)
         {
             Point At(ThresholdChoice choice)
             {
-                var (value, margin) = (part(choice).Value, cell.Analysis.Z * part(choice).Error);
+                var (value, margin) = (part(choice).Value, cell.Analysis.Confidence.TwoSided.Z * part(choice).Error);
                 return new(choice.Threshold, value, value - margin, value + margin);
             }
 

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Results;
@@ -121,7 +122,12 @@ internal static class Pivot
     }
 
     public static string Level(Result result) =>
-        result.Level is { } level ? Invariant($"{100 * level:G6}% intervals") : "intervals";
+        result.Confidence switch
+        {
+            null => "intervals",
+            (var level, Sides.Both) => Invariant($"{100 * level:G6}% intervals"),
+            var (level, sides) => Invariant($"{100 * level:G6}% {sides.ToString().ToLowerInvariant()} bounds"),
+        };
 
     private static Table Fill(string caption, List<Line> lines, Field[] fields, int cellColumns)
     {

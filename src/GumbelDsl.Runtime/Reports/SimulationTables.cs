@@ -27,7 +27,7 @@ internal static class SimulationTables
             .. Tables(
                 Pivot.Level(result),
                 lines.FindAll(line => line.Has(Measure.Coverage)),
-                Chosen(result, Occurs.Intervals, [Measure.Coverage, Measure.Length])
+                Chosen(result, Occurs.Intervals, [Measure.Coverage, .. Extent(lines)])
             ),
             .. VerdictTables.Of(result, lines),
             .. Means(
@@ -47,6 +47,17 @@ internal static class SimulationTables
 
     private static List<Measure>? Shown(Result result, Occurs applicable) =>
         result.Shown?.Where(measure => measure.OccursIn(applicable)).Distinct().ToList();
+
+    // A one-sided interval has no length, and is judged by its bound.
+
+    private static IEnumerable<Measure> Extent(List<Line> lines)
+    {
+        var rows = lines.SelectMany(line => line.Rows).ToList();
+        bool IsOpen(Measure end) => rows.Exists(row => row.Measure == end && row.Reason?.Code == Why.OneSided);
+        Measure[] ends = [Measure.Lower, Measure.Upper];
+        var bounds = ends.Where((_, i) => IsOpen(ends[1 - i])).ToList();
+        return bounds.Count > 0 ? bounds : [Measure.Length];
+    }
 
     private static List<Measure> Chosen(Result result, Occurs applicable, Measure[] usual) =>
         Shown(result, applicable) is { } shown && shown.Exists(measure => measure != Measure.Failures)
@@ -124,7 +135,7 @@ internal static class SimulationTables
         }
 
         digits = digits.Fitting(row.Value, row.Mcse);
-        var hasOwnReason = row.Value is null && row.Reason is { Code: not Why.AllFailed };
+        var hasOwnReason = row.IsDominated || (row.Value is null && row.Reason is { Code: not Why.AllFailed });
         return (
             digits.Show(row.Value) + (row.Mcse is { } error ? $" ({digits.Show(error)})" : ""),
             hasOwnReason ? row.Note : null

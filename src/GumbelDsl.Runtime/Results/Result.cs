@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
@@ -26,6 +27,9 @@ internal sealed record ResultRow(
 
     /// <summary>The value, if it is fit to show.</summary>
     public double? Shown => IsWithheld ? null : Value;
+
+    /// <summary>Whether a few replications make up most of the MSE on which it rests.</summary>
+    public bool IsDominated => Reason?.Code == Why.Dominated;
 
     public static ResultRow Of(Cell cell, string method, string? target, Measurement measure) =>
         double.IsFinite(measure.Value)
@@ -61,7 +65,9 @@ internal sealed record Result(string Name, BlockKind Kind, IReadOnlyList<ResultR
     public long Seed { get; init; }
 
     /// <summary>Null if there are no intervals, or the cells differ in it.</summary>
-    public double? Level { get; init; }
+    public Confidence? Confidence { get; init; }
+
+    public double? Level => Confidence?.Level;
 
     /// <summary>The measures for tables, if the study chose them.</summary>
     public Measure[]? Shown { get; init; }

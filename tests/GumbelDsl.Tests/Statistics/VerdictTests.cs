@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime;
 using MathNet.Numerics.Statistics;
 
@@ -71,5 +72,38 @@ public sealed class VerdictTests
         );
         var error = Assert.Throws<ArgumentException>(() => Study.Run("let a = weibul", cancellation: cancellation));
         Assert.Contains("study:1:9", error.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void An_mse_that_a_few_replications_make_up_says_so_and_an_ordinary_one_does_not()
+    {
+        // With one failure the estimate of a rate has no mean; with forty it is nearly normal.
+
+        var ran = Gumbel.Run(
+            "simulate s { vary n in [1, 40]; truth = exponential(1); censoring = complete(n); replications = 5000 }"
+        );
+        Assert.True(ran.Row("mle", "rate", "mse", cell: "n=1").Gives(Why.Dominated));
+        Assert.Null(ran.Row("mle", "rate", "mse", cell: "n=40").Note);
+    }
+
+    [Fact]
+    public void A_method_that_fails_on_the_hard_samples_is_ranked_on_those_that_both_solved()
+    {
+        // On every sample that it takes, picky misses by a tenth more than mle.
+
+        var ran = Gumbel.Run(
+            """
+            csharp {
+                double[] picky(Sample s) => Math.Abs(s.Failures.Average()) > 0.3 ? null : [1.1 * s.Failures.Average()];
+            }
+            simulate s {
+                truth = normal(0, 1); model = normal(sigma = 1); censoring = complete(10); replications = 400
+                estimate ml = mle; estimate own = picky
+            }
+            """
+        );
+        Assert.True(ran["own", "mu", "mse"] < ran["ml", "mu", "mse"]);
+        Assert.Equal((1, 2), (ran["ml", "mu", "rank"], ran["own", "mu", "rank"]));
+        Assert.True(ran["own", "mu", "mse_gap"] > 0);
     }
 }

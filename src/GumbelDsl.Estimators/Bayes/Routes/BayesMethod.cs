@@ -44,7 +44,7 @@ internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary)
 
             for (var target = 0; target < findings.Length; target++)
             {
-                (findings[target], errors[target]) = summary.From(posterior, target, analysis.Level);
+                (findings[target], errors[target]) = summary.From(posterior, target, analysis.Confidence);
                 findings[target] = findings[target] with { IsPoorlyMixed = posterior.IsPoorlyMixed };
             }
 
@@ -56,7 +56,7 @@ internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary)
             var predictive = predictives[predictor.Target] ??= new(posterior, predictor);
             return predictive.Compute(trial, trial.Drawn) is { } failure
                 ? Finding.Failed(failure)
-                : summary.From(predictive, predictor.Target, analysis.Level).Finding with
+                : summary.From(predictive, predictor.Target, analysis.Confidence).Finding with
                 {
                     IsPoorlyMixed = posterior.IsPoorlyMixed,
                 };

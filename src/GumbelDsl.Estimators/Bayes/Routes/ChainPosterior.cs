@@ -67,7 +67,7 @@ internal sealed class ChainPosterior(Workspace workspace, Prior prior, ChainSett
             remarks.Add(target, Measure.EssTail, checks.TailEss, Why.TooFewDraws);
             if (findings[target].Failure is null)
             {
-                var tail = (1 - Analysis.Level) / 2;
+                var tail = Analysis.Confidence.Tail;
                 remarks.MonteCarloErrors[target] = summary switch
                 {
                     SquaredLoss => (checks.ErrorOfMean(), double.NaN),

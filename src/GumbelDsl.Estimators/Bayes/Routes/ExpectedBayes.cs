@@ -190,6 +190,6 @@ internal sealed record ExpectedBayes(PosteriorPlan Plan, Loss Loss) : Method(Yie
         }
 
         private Finding Estimate(Loss loss, int target) =>
-            loss.From(posterior, target, workspace.Analysis.Level).Finding;
+            loss.From(posterior, target, workspace.Analysis.Confidence).Finding;
     }
 }

@@ -98,7 +98,7 @@ internal abstract class SampledPosterior(Analysis analysis, Prior prior, bool pr
         for (var part = 0; part < Batches && length >= SmallestBatch; part++)
         {
             Use((part * length)..((part + 1) * length));
-            parts.Add(summary.From(this, target, analysis.Level).Finding);
+            parts.Add(summary.From(this, target, analysis.Confidence).Finding);
         }
 
         Use(0..draws);

@@ -9,7 +9,7 @@ internal abstract record Loss() : PosteriorSummary(Yield.Estimate)
 {
     public abstract Outcome Estimate(Posterior posterior, int target);
 
-    protected override (Finding Finding, double Error) Compute(Posterior posterior, int target, double level)
+    protected override (Finding Finding, double Error) Compute(Posterior posterior, int target, Confidence confidence)
     {
         var estimate = Estimate(posterior, target);
         var failure = estimate.Failure ?? posterior.Objection(target, estimate.Value);

@@ -11,10 +11,10 @@ internal abstract record PosteriorSummary(Yield Yields)
     public virtual bool NeedsDistribution => true;
 
     /// <summary>The result, with an estimate of its numerical error.</summary>
-    public (Finding Finding, double Error) From(Posterior posterior, int target, double level) =>
+    public (Finding Finding, double Error) From(Posterior posterior, int target, Confidence confidence) =>
         posterior.IsUndefined(target)
             ? (Finding.Failed(Why.TargetUndefined), double.NaN)
-            : Compute(posterior, target, level);
+            : Compute(posterior, target, confidence);
 
     /// <summary>
     /// Monte Carlo errors, from the results of equal batches of the draws. An interval is taken to converge at the cube
@@ -28,22 +28,24 @@ internal abstract record PosteriorSummary(Yield Yields)
         return (Error(part => part.First), Error(part => part.Second));
     }
 
-    protected abstract (Finding Finding, double Error) Compute(Posterior posterior, int target, double level);
+    protected abstract (Finding Finding, double Error) Compute(Posterior posterior, int target, Confidence confidence);
 }
 
 internal sealed record CredibleInterval(bool IsShortest) : PosteriorSummary(Yield.Interval)
 {
-    protected override (Finding Finding, double Error) Compute(Posterior posterior, int target, double level)
+    protected override (Finding Finding, double Error) Compute(Posterior posterior, int target, Confidence confidence)
     {
-        if (IsShortest)
+        // There is only one interval with a given end open.
+
+        if (IsShortest && confidence.Sides == Sides.Both)
         {
-            return (posterior.Shortest(target, level), double.NaN);
+            return (posterior.Shortest(target, confidence.Level), double.NaN);
         }
 
-        var lower = posterior.Quantile(target, (1 - level) / 2);
-        var upper = posterior.Quantile(target, (1 + level) / 2);
+        var lower = posterior.Quantile(target, confidence.HasLower ? confidence.Tail : 1 - confidence.Tail);
+        var upper = confidence.Sides == Sides.Both ? posterior.Quantile(target, (1 + confidence.Level) / 2) : lower;
         var failure = lower.Failure ?? upper.Failure;
-        var finding = failure is null ? Finding.Interval(lower.Value, upper.Value) : Finding.Failed(failure);
+        var finding = failure is null ? confidence.Between(lower.Value, upper.Value) : Finding.Failed(failure);
         return (finding, Math.Max(lower.Error, upper.Error));
     }
 }
