@@ -86,6 +86,10 @@ internal abstract class Family
     /// <summary>Whether the formulas hold over the whole of <see cref="Support"/>, however narrow the range.</summary>
     protected virtual bool GuardsItself => false;
 
+    /// <summary>Tells parameters apart by their names and domains.</summary>
+    protected string ParametersKey =>
+        string.Join(',', Parameters.Select(own => $"{own.Variable}{(own.IsClosed ? "]" : "")}"));
+
     /// <summary>For x inside the support.</summary>
     public abstract Formula LogDensity(Formula x, Formula[] p);
 
@@ -157,11 +161,9 @@ internal abstract class Family
     {
         for (var i = 0; i < p.Length; i++)
         {
-            if (!double.IsNaN(p[i]) && !Parameters[i].Domain.HasInside(p[i]))
+            if (!double.IsNaN(p[i]) && !Parameters[i].Admits(p[i]))
             {
-                return Invariant(
-                    $"{Parameters[i].Name} of {Name} must be {Describe(Parameters[i].Domain)}, but is {p[i]}"
-                );
+                return Invariant($"{Parameters[i].Name} of {Name} must be {Parameters[i].Requirement}, but is {p[i]}");
             }
         }
 

@@ -9,7 +9,16 @@ internal sealed record Parameter(string Name, Bounds Domain, bool IsCondition = 
 {
     public Formula Variable { get; } = Formula.Variable($"parameter {Name}", Domain);
 
+    /// <summary>Whether the finite ends of its domain belong to it.</summary>
+    public bool IsClosed { get; init; }
+
+    /// <summary>What it must be, in words.</summary>
+    public string Requirement => IsClosed && Domain == Bounds.Positive ? "0 or above" : Family.Describe(Domain);
+
     public static Parameter Real(string name) => new(name, Bounds.Real);
 
     public static Parameter Positive(string name) => new(name, Bounds.Positive);
+
+    public bool Admits(double value) =>
+        IsClosed ? double.IsFinite(value) && Domain.Contains(value) : Domain.HasInside(value);
 }

@@ -87,5 +87,8 @@ internal abstract class Coordinates(Objective objective, Formula[] working)
     /// <param name="order">Of the highest derivatives.</param>
     /// <param name="others">Further variables, whose values follow the point.</param>
     public ScalarProgram Compile(Formula function, int order, params Formula[] others) =>
-        new([.. Inputs, .. others], function.Substitute(Model.Variables, Natural).WithDerivatives(Working, order));
+        new(
+            [.. Inputs, .. others],
+            Model.WithFixedValues(function).Substitute(Model.Variables, Natural).WithDerivatives(Working, order)
+        );
 }

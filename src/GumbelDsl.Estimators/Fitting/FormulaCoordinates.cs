@@ -39,6 +39,7 @@ internal sealed class FormulaCoordinates : Coordinates
         var arguments = model.ArgumentsFor(Natural);
         Derivatives = new(objective, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 2));
         Values = new(objective, arguments, Working, row => [WithinDomains(row)]);
+        RoundingErrors = new(objective, arguments, Working, row => [Rounding.Of(row)]);
     }
 
     public override bool[] Logarithmic { get; }
@@ -47,6 +48,9 @@ internal sealed class FormulaCoordinates : Coordinates
 
     /// <summary>The objective alone.</summary>
     public LikelihoodPrograms Values { get; }
+
+    /// <summary>How much of the objective may be rounding.</summary>
+    public LikelihoodPrograms RoundingErrors { get; }
 
     public override Formula[] Natural { get; }
 

@@ -81,6 +81,61 @@ internal static class Logarithms
         return cancelled == 0 ? sum : taken.Aggregate(added.Aggregate((Formula)0, (a, b) => a + b), (a, b) => a - b);
     }
 
+    /// <summary>
+    /// log(1 - exp(-H)) is log H where H is tiny. Under a small power, as in (1 - exp(-H))^a, that still counts when H
+    /// itself has underflowed, and its curvature long before.
+    /// </summary>
+    public static Formula WithoutUnderflow(Formula formula)
+    {
+        // From the outside in, so that each node is still as it was when its turn comes.
+
+        foreach (var node in Enumerable.Reverse(Nodes(formula)))
+        {
+            var guarded = node.Operation switch
+            {
+                Operation.Log1mExp when MayUnderflow(node.Operands[0]) => WhereTiny(OfSmall(node.Operands[0]), node),
+                Operation.Log when MayUnderflow(node.Operands[0]) => OfSmall(node.Operands[0]) is var log
+                && node.Operands[0].Bounds.IsNonNegative
+                    ? log
+                    : node,
+                _ => node,
+            };
+            formula = guarded.Equals(node) ? formula : formula.Substitute(node, guarded);
+        }
+
+        return formula;
+    }
+
+    private static bool MayUnderflow(Formula formula) =>
+        formula.Operation switch
+        {
+            Operation.Exp or Operation.Log1mExp or Operation.Softplus => true,
+            Operation.Negate
+            or Operation.Abs
+            or Operation.Multiply
+            or Operation.Divide
+            or Operation.Log1p
+            or Operation.Expm1 => Array.Exists(formula.Operands, MayUnderflow),
+            _ => false,
+        };
+
+    /// <summary>The log of the size of what may be too small for a double.</summary>
+    private static Formula OfSmall(Formula formula) =>
+        (formula.Operation, formula.Operands) switch
+        {
+            _ when !MayUnderflow(formula) => Log(Abs(formula)),
+            (Operation.Exp, [var power]) => power,
+            (Operation.Negate or Operation.Abs, [var inner]) => OfSmall(inner),
+            (Operation.Multiply, [var a, var b]) => OfSmall(a) + OfSmall(b),
+            (Operation.Divide, [var a, var b]) => OfSmall(a) - OfSmall(b),
+            (Operation.Log1mExp or Operation.Softplus, [var power]) => WhereTiny(power, Log(Abs(formula))),
+            (_, var operands) => WhereTiny(OfSmall(operands[0]), Log(Abs(formula))),
+        };
+
+    // Below e^-36 the second term of a series is lost in rounding.
+
+    private static Formula WhereTiny(Formula log, Formula otherwise) => Select(Less(log, -36), log, otherwise);
+
     private static Scaled Scale(Formula node, Dictionary<Formula, Scaled> known)
     {
         if (known.TryGetValue(node, out var scaled))

@@ -29,6 +29,8 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
             ?? (Of.Objection(analysis.OfResamples) is { } objection ? new(Why.ResampleMayBeCensored, objection) : null);
     }
 
+    public override Reason? Caution(Analysis analysis) => Of.Caution(analysis);
+
     public override string? Route(Analysis analysis) =>
         Array.Find(analysis.Shape.Arms, arm => arm.Scheme is null) switch
         {
@@ -57,7 +59,7 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
 
         public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
-            if ((refits.Update(trial) ?? (studentised ? refits.Estimates[0].WhyMissing : null)) is { } failure)
+            if (refits.Update(trial) is { } failure)
             {
                 return failure;
             }
@@ -66,7 +68,10 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
             {
                 var estimate = refits.Estimates[target];
                 var usable = Statistics(target);
-                var finding = (estimate.Failure, Resampling.IsMostlyLost(usable.Length, resamples)) switch
+                var finding = (
+                    estimate.Failure ?? (studentised ? estimate.WhyMissing : null),
+                    Resampling.IsMostlyLost(usable.Length, resamples)
+                ) switch
                 {
                     ({ } reason, _) => Finding.Failed(reason),
                     (_, true) => Finding.Failed(Why.MostlyLost),

@@ -14,16 +14,18 @@ namespace GumbelDsl.Estimators.Intervals;
 /// </summary>
 internal sealed class PenalisedLikelihood(Model model, Formula target) : IObjective
 {
+    private const double LargestLogUnit = 1;
+
     private readonly int size = model.Size;
     private readonly ScalarProgram position = Coordinates.Of(model).Compile(target.Bounds.ToLine(target), 2);
     private readonly ScalarProgram plain = Coordinates.Of(model).Compile(target, 0);
     private readonly double[] probe = new double[model.Size + Coordinates.ContextSize];
     private readonly double[] snapped = new double[model.Size + Coordinates.ContextSize];
+    private readonly NewtonAscent newton = new(Coordinates.Of(model).Logarithmic);
     private Fit fit = null!;
     private IAscent ascent = null!;
     private double centre;
     private double anchor;
-    private double peak;
 
     public Bounds Range => target.Bounds;
 
@@ -48,8 +50,6 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
     /// <summary>How far the target has come from its start.</summary>
     public double Travelled { get; private set; }
 
-    public double ValueAt(ReadOnlySpan<double> point) => plain.Value(point);
-
     /// <summary>The target at the penalised maximum.</summary>
     public double Value()
     {
@@ -68,25 +68,57 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
         return packed[0];
     }
 
-    /// <param name="hasMaximum">False on a ridge, whose curvature gives no scale.</param>
+    /// <summary>
+    /// <param name="isPeak">Whether it is the fit's maximum, whose curvature gives the scale.</param>
+    /// </summary>
     /// <returns>False if the target does not change with the parameters there.</returns>
-    public bool StartAt(Fit fitted, ReadOnlySpan<double> start, double top, bool hasMaximum)
+    public bool StartAt(Fit fitted, ReadOnlySpan<double> start, bool isPeak)
     {
         Span<double> gradient = stackalloc double[size];
+        Span<double> whitened = stackalloc double[size];
         ascent = fitted.Objective.SpareAscent;
         fit = fitted;
-        peak = top;
         Travelled = 0;
         start.CopyTo(Point);
         start.CopyTo(probe);
         centre = Slope(start, gradient);
-        var usual = Range == Bounds.Real ? SmallMatrix.Norm(gradient) : 0.5;
-        Unit = hasMaximum ? fitted.Scale(gradient) : usual;
+
+        // Beside a breakpoint the curvature means nothing, and the fit has a rough scale in its place.
+
+        var isOwn = isPeak || (fit.Failure is null && ascent is BreakpointAscent);
+        SmallMatrix.MultiplyTransposed(
+            isOwn ? fit.Factor : newton.ScaleAt(fit.Objective, start[..size]),
+            gradient,
+            whitened
+        );
+        Unit = SmallMatrix.Norm(whitened);
 
         // Beside a zero of the target its log moves too fast to be followed.
-        var isAtZero = Range != Bounds.Real && Unit > 1e3;
-        return double.IsFinite(centre + Unit) && SmallMatrix.Norm(gradient) > 0 && Unit > 0 && !isAtZero;
+
+        var isAtZero = Range != Bounds.Real && Unit > 1e3 && fit.Failure is null;
+
+        // Far along a ridge the curvature has died away.
+
+        var largest = fit.Failure is null ? double.PositiveInfinity : SmallMatrix.Norm(gradient);
+        Unit = Math.Min(Unit, Range == Bounds.Real ? largest : LargestLogUnit);
+        return double.IsFinite(centre + Unit) && Unit > 0 && !isAtZero;
     }
+
+    /// <summary>
+    /// How far the branch of the profile that is nearest to the start has fallen at a position on the line.
+    /// </summary>
+    public double FallAt(double place, double weight)
+    {
+        Weight = weight;
+        var distance = (place - centre) / Unit;
+        var root = RootOfFall(distance);
+
+        // The climb stops short of its anchor, where the profile's slope is the penalty's.
+
+        return (0.5 * root * root) + (Weight * (Travelled - distance) * (Travelled - distance));
+    }
+
+    public double PositionAt(ReadOnlySpan<double> point) => position.Value(point);
 
     /// <summary>The root of twice the fall in log-likelihood, with the anchor at a distance from the start.</summary>
     public double RootOfFall(double distance)
@@ -98,7 +130,7 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
 
         // A large penalty would swamp the likelihood's digits.
         var height = penalty < 1e3 ? ascent.Value + penalty : fit.Objective.ValueAt(Point);
-        var fall = 2 * (peak - height);
+        var fall = 2 * (fit.Peak - height);
         return Outcome == Ascent.BadStart ? double.NaN : Math.Sqrt(Math.Max(0, fall));
     }
 

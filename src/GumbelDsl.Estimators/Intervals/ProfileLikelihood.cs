@@ -14,10 +14,7 @@ internal sealed record ProfileLikelihood() : Method(Yield.Interval)
 
     private sealed class Worker(Analysis analysis) : Procedure
     {
-        private readonly Profiler[] profilers = Array.ConvertAll(analysis.Targets, target => new Profiler(
-            analysis.Model,
-            target.Formula
-        ));
+        private readonly Profiler[] profilers = Create(analysis, new(analysis.Model));
 
         public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
@@ -66,5 +63,8 @@ internal sealed record ProfileLikelihood() : Method(Yield.Interval)
                 Why.AllLeftCensored => AllFailed,
                 _ => null,
             };
+
+        private static Profiler[] Create(Analysis analysis, Landmarks landmarks) =>
+            Array.ConvertAll(analysis.Targets, target => new Profiler(analysis.Model, target.Formula, landmarks));
     }
 }

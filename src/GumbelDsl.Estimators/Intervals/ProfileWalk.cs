@@ -27,10 +27,19 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
     private readonly double[] before = new double[penalised.Point.Length];
     private double cut;
     private double miss;
+    private int sign;
     private double insideAtBreakpoint;
 
     /// <summary>Set when a walk ends at a zero or a pole of the target, beyond which it has another branch.</summary>
     public bool MetSingularity { get; set; }
+
+    /// <summary>
+    /// The furthest position of the target on the line, times the direction, that the last walk saw within the region.
+    /// </summary>
+    public double Furthest { get; private set; }
+
+    /// <summary>The last point that it saw there.</summary>
+    public double[] Inside => inside;
 
     private bool IsLogarithmic => penalised.Range != Bounds.Real;
 
@@ -43,6 +52,8 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
     {
         penalised.Point.CopyTo(start, 0);
         cut = Math.Abs(z);
+        sign = Math.Sign(z);
+        Furthest = sign * penalised.PositionAt(start);
 
         // Where the profile is not concave a light penalty jumps across the end, and a heavier one is tried.
         for (double weight = 16; weight < 1e7; weight *= 256)
@@ -175,6 +186,7 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
         miss = penalised.RootOfFall(distance) - cut;
         if (miss < 0)
         {
+            Furthest = Math.Max(Furthest, sign * penalised.PositionAt(penalised.Point));
             penalised.Point.CopyTo(inside, 0);
             insideAtBreakpoint = penalised.RestsOnBreakpoint ? penalised.Value() : double.NaN;
         }

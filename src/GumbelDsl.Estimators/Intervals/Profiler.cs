@@ -1,4 +1,6 @@
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Fitting.Fitters;
+using GumbelDsl.Estimators.Fitting.Searching;
 using GumbelDsl.Estimators.Fitting.Surveying;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
@@ -13,36 +15,60 @@ namespace GumbelDsl.Estimators.Intervals;
 /// </summary>
 internal sealed class Profiler
 {
+    // Positions of a target on the line that differ by less, in its unit, are the same end.
+
+    // Another branch must be this much higher at the edge to be worth following.
+
+    private const double SameFall = 5e-4;
+
+    private const double LightWeight = 16;
+    private const double HeavyWeight = 256;
+    private const int MostWalks = 5;
+
+    // A profile that is lost after the target has moved a hundredfold seems unbounded.
+    private const double FarInLogs = 4.6;
+
     private readonly int size;
+    private readonly Formula target;
     private readonly bool isConstant;
-    private readonly bool isParameter;
+    private readonly Parameter? parameter;
+    private readonly Landmarks landmarks;
+    private readonly double[] reached = new double[2];
+    private readonly double[][] outermost;
     private readonly PenalisedLikelihood penalised;
     private readonly ProfileWalk walk;
     private readonly double[] start;
     private Relabelling? relabelling;
     private Fit fit = null!;
-    private Bounds ends;
-    private bool hasMaximum;
+    private readonly double[] ends = new double[2];
+    private bool hasMetRidge;
+    private int walksLeft;
     private Confidence confidence = null!;
     private double z;
 
-    public Profiler(Model model, Formula target)
+    /// <summary><param name="shared">Landmarks that other targets of the model use too.</param></summary>
+    public Profiler(Model model, Formula target, Landmarks? shared = null)
     {
+        landmarks = shared ?? new(model);
+        this.target = target;
         size = model.Size;
         penalised = new(model, target);
         isConstant = !target.DependsOn(model.Variables);
-        isParameter = model.Variables.Contains(target);
+        parameter = Array.Find(model.Free, own => own.Variable.Equals(target));
         walk = new(penalised);
         start = new double[penalised.Point.Length];
+        outermost = [new double[start.Length], new double[start.Length]];
     }
+
+    private Crests AtEdge => field ??= new(fit.Coordinates);
 
     /// <param name="fitted">At its maximum, or near the limit of its ridge.</param>
     /// <param name="quantile">The root of twice the fall in log-likelihood at an end.</param>
     public Finding Interval(Fit fitted, Confidence wanted, double quantile)
     {
-        var isMaximum = fitted.Failure is null;
-        var value = penalised.ValueAt(fitted.Point);
-        if (isConstant || (isMaximum && (quantile == 0 || !double.IsFinite(value))))
+        var isMaximum = fitted is { Failure: null, Face: null };
+        var value = fitted.ValueOf(target);
+        if (isConstant || (fitted.Failure is null && (quantile == 0 || !double.IsFinite(value))))
         {
             return double.IsFinite(value) ? wanted.Between(value, value) : Finding.Failed(Why.NotFinite);
         }
@@ -50,8 +76,9 @@ internal sealed class Profiler
         fit = fitted;
         confidence = wanted;
         z = quantile;
-        hasMaximum = isMaximum;
-        ends = new(double.NaN, double.NaN);
+        hasMetRidge = false;
+        Array.Fill(ends, double.NaN);
+        Array.Fill(reached, double.NegativeInfinity);
         walk.MetSingularity = false;
         var hasStarted = Widen(fitted.Point, fromPeak: isMaximum);
         if (isMaximum)
@@ -59,9 +86,14 @@ internal sealed class Profiler
             WidenFromOtherPeaks();
         }
 
-        if (isMaximum && !isParameter && (!hasStarted || walk.MetSingularity || Folds()))
+        if (isMaximum && parameter is null && (!hasStarted || walk.MetSingularity || Folds()))
         {
             hasStarted |= WidenFromBoundary();
+        }
+
+        if (Landmarks.Suit(fit) && (fit.Model.IsRugged(fit.Rows) || hasMetRidge || !isMaximum))
+        {
+            hasStarted |= Extend(0) | Extend(1);
         }
 
         return !hasStarted ? Finding.Failed(Why.ProfileFlat) : Found();
@@ -75,7 +107,7 @@ internal sealed class Profiler
         var curve = new List<(double Value, double Fall)>();
         foreach (var side in (int[])[-1, 1])
         {
-            var root = penalised.StartAt(fitted, fitted.Point, fitted.Peak, hasMaximum: true) ? 0 : double.NaN;
+            var root = penalised.StartAt(fitted, fitted.Point, isPeak: fitted.Face is null) ? 0 : double.NaN;
             penalised.Weight = 16;
             for (var distance = 0.0; distance < 44 && root < reach; distance += 0.08 + (0.04 * distance))
             {
@@ -87,17 +119,143 @@ internal sealed class Profiler
         return [.. curve.Where(entry => double.IsFinite(entry.Value + entry.Fall)).OrderBy(entry => entry.Value)];
     }
 
+    private static int Sign(int side) => (2 * side) - 1;
+
+    private bool Wants(int side) => side == 0 ? confidence.HasLower : confidence.HasUpper;
+
+    private double DomainEnd(int side) => side == 0 ? parameter!.Domain.Lower : parameter!.Domain.Upper;
+
     private Finding Found()
     {
-        if (double.IsNaN(ends.Lower) || double.IsNaN(ends.Upper))
+        var lower = End(0);
+        var upper = End(1);
+        return double.IsNaN(lower) || double.IsNaN(upper)
+            ? new(lower, upper, Why.ProfileLost)
+            : Finding.Interval(lower, upper) with
+            {
+                WhyMissing = Why.ProfileUnbounded,
+            };
+    }
+
+    private double End(int side)
+    {
+        if (!Wants(side))
         {
-            return new(ends.Lower, ends.Upper, Why.ProfileLost);
+            return Sign(side) * double.PositiveInfinity;
         }
 
-        return Finding.Interval(ends.Lower, ends.Upper) with
+        // A branch that was lost beyond the furthest end leaves that end in doubt.
+
+        var place = Sign(side) * penalised.Range.ToLine(ends[side]);
+        var end = ends[side];
+        if (parameter is { IsClosed: true } && fit.Face is not null && fit.ValueOf(target) == DomainEnd(side))
         {
-            WhyMissing = Why.ProfileUnbounded,
-        };
+            return DomainEnd(side);
+        }
+        if (double.IsNaN(place) || reached[side] > place + (1e-3 * (1 + Math.Abs(place))))
+        {
+            var travelled = reached[side] - (Sign(side) * penalised.PositionAt(fit.Point));
+            end =
+                penalised.Range != Bounds.Real && travelled > FarInLogs
+                    ? Sign(side) * double.PositiveInfinity
+                    : double.NaN;
+        }
+
+        return parameter is { IsClosed: true } ? Math.Clamp(end, parameter.Domain.Lower, parameter.Domain.Upper) : end;
+    }
+
+    /// <summary>Moves an end outward for as long as a climb from some landmark finds the region beyond it.</summary>
+    /// <returns>Whether any did.</returns>
+    private bool Extend(int side)
+    {
+        if (!Wants(side) || double.IsInfinity(ends[side]))
+        {
+            return false;
+        }
+
+        var points = landmarks.Of(fit);
+        var hasMoved = false;
+        walksLeft = MostWalks;
+        fit.Point.CopyTo(start, 0);
+        if (FurthestWithin(points, side) is >= 0 and var furthest)
+        {
+            points[furthest].CopyTo(start);
+            hasMoved = Walk(side, fromPeak: false);
+        }
+
+        hasMoved |= WalkFromPeaks(points, side);
+
+        // With the target held at the edge, the other parameters may do better far along a crest.
+
+        for (
+            var before = double.NegativeInfinity;
+            walksLeft > 0 && double.IsFinite(Edge(side)) && Edge(side) > before;
+
+        )
+        {
+            before = Edge(side);
+            if (penalised.StartAt(fit, outermost[side], isPeak: false))
+            {
+                penalised.FallAt(Sign(side) * before, LightWeight);
+                AtEdge.Clear();
+                AtEdge.Follow(penalised, penalised.Point.AsSpan(0, size), fit.Peak);
+                hasMoved |= WalkFromPeaks(AtEdge, side);
+            }
+        }
+
+        return hasMoved;
+    }
+
+    private bool WalkFromPeaks(Crests points, int side)
+    {
+        var fall = (0.5 * z * z) - SameFall;
+        var hasMoved = false;
+        for (var index = 0; index < points.Count && walksLeft > 0 && double.IsFinite(Edge(side)); index++)
+        {
+            var edge = Sign(side) * Edge(side);
+            points[index].CopyTo(start);
+
+            // A light penalty is quicker from afar, but understates the fall.
+
+            if (
+                points.IsPeak(index)
+                && penalised.StartAt(fit, start, isPeak: false)
+                && penalised.FallAt(edge, LightWeight) < fall
+                && penalised.FallAt(edge, HeavyWeight) < fall
+            )
+            {
+                penalised.Point.CopyTo(start, 0);
+                hasMoved |= Walk(side, fromPeak: false);
+                walksLeft--;
+            }
+        }
+
+        return hasMoved;
+    }
+
+    /// <summary>How far the region is known to reach, as a position on the line that grows outward.</summary>
+    private double Edge(int side) =>
+        double.IsInfinity(ends[side])
+            ? double.PositiveInfinity
+            : double.MaxNumber(reached[side], Sign(side) * penalised.Range.ToLine(ends[side]));
+
+    /// <summary>The landmark in the region that lies furthest beyond the edge, or -1.</summary>
+    private int FurthestWithin(Crests points, int side)
+    {
+        var furthest = -1;
+        var edge = Edge(side);
+        for (var index = 0; index < points.Count; index++)
+        {
+            points[index].CopyTo(start);
+            var place = Sign(side) * penalised.PositionAt(start);
+            if (points.Height(index) > fit.Peak - (0.5 * z * z) && place > edge && double.IsFinite(place))
+            {
+                furthest = index;
+                edge = place;
+            }
+        }
+
+        return furthest;
     }
 
     /// <summary>Takes in the ends that are reached from one point.</summary>
@@ -106,15 +264,28 @@ internal sealed class Profiler
     {
         from.CopyTo(start);
         fit.Point.AsSpan(size).CopyTo(start.AsSpan(size));
-        if (!penalised.StartAt(fit, start, fit.Peak, hasMaximum))
+        return Walk(0, fromPeak) & Walk(1, fromPeak);
+    }
+
+    private bool Walk(int side, bool fromPeak)
+    {
+        if (!penalised.StartAt(fit, start, fromPeak))
         {
             return false;
         }
 
-        var lower = confidence.HasLower ? walk.End(-z, fromPeak) : double.NegativeInfinity;
-        penalised.StartAt(fit, start, fit.Peak, hasMaximum);
-        var upper = confidence.HasUpper ? walk.End(z, fromPeak) : double.PositiveInfinity;
-        ends = new(double.MinNumber(ends.Lower, lower), double.MaxNumber(ends.Upper, upper));
+        if (Wants(side))
+        {
+            var end = walk.End(Sign(side) * z, fromPeak);
+            ends[side] = side == 0 ? double.MinNumber(ends[side], end) : double.MaxNumber(ends[side], end);
+            if (walk.Furthest > reached[side])
+            {
+                reached[side] = walk.Furthest;
+                walk.Inside.CopyTo(outermost[side], 0);
+            }
+            hasMetRidge |= penalised.Outcome != Ascent.Found || !double.IsFinite(end);
+        }
+
         return true;
     }
 

@@ -1,6 +1,8 @@
 using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Intervals;
@@ -19,6 +21,17 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
 
     public override Reason? Objection(Analysis analysis) =>
         Of.Yields == Yield.EstimateWithError ? Of.Objection(analysis) : new(Why.NeedsErrors, Name, "boot_normal takes");
+
+    public override Reason? Caution(Analysis analysis)
+    {
+        object[] signed =
+        [
+            .. analysis
+                .Targets.Where(target => Range == Bounds.Positive && IsEverNegative(analysis.Model, target))
+                .Select(target => target.Name),
+        ];
+        return signed.Length > 0 ? new(Why.LogOfSigned, signed) : Of.Caution(analysis);
+    }
 
     public override Formula[]? AtMaximum(Analysis analysis, int target, Formula value, Formula error)
     {
@@ -48,6 +61,20 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
         return scale == Bounds.Unit && target < analysis.Model.Size && (range.Contains(-0.5) || range.Contains(1.5));
     }
 
+    private static bool IsEverNegative(Model model, Target target)
+    {
+        if (target.Forecast is not null || target.Formula.Bounds.IsNonNegative)
+        {
+            return false;
+        }
+
+        // Bounds may be too wide, so it takes an example; but a parameter's are its own.
+
+        var value = new ScalarProgram(model.Variables, target.Formula);
+        return model.Variables.Contains(target.Formula)
+            || TrialValues.For(model.Free, null).Exists(trial => value.Value(trial) < 0);
+    }
+
     private static (Formula Lower, Formula Upper) Ends(Bounds scale, Formula value, Formula margin)
     {
         Formula End(Formula shift) =>
@@ -66,15 +93,17 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
 
         public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
-            if ((estimator.Apply(trial, findings) ?? findings[0].WhyMissing) is { } failure)
+            if (estimator.Apply(trial, findings) is { } failure)
             {
                 return failure;
             }
 
             for (var target = 0; target < findings.Length; target++)
             {
-                findings[target] = IsCut(analysis, target, scale)
-                    ? Finding.Failed(Why.NeedsProbability)
+                var obstacle = findings[target].WhyMissing
+                    ?? (IsCut(analysis, target, scale) ? new Reason(Why.NeedsProbability) : null);
+                findings[target] = obstacle is not null
+                    ? Finding.Failed(obstacle)
                     : About(findings[target], analysis.Targets[target].Formula.Bounds);
             }
 

@@ -36,6 +36,9 @@ internal abstract record Method(Yield Yields)
     /// <summary>Why the method applies to no sample of this analysis, or null.</summary>
     public virtual Reason? Objection(Analysis analysis) => null;
 
+    /// <summary>Why its results may mislead for the samples of this analysis, or null.</summary>
+    public virtual Reason? Caution(Analysis analysis) => null;
+
     /// <summary>How the method will go about it, where it has a choice.</summary>
     public virtual string? Route(Analysis analysis) => null;
 

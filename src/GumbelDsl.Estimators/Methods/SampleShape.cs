@@ -10,6 +10,12 @@ internal sealed record SampleShape(Arm[] Arms, RowKind[] Kinds)
 {
     public bool IsComplete => Kinds is [RowKind.Exact];
 
+    /// <summary>The number of units at each level of the conditions, in each test.</summary>
+    public IEnumerable<double> LevelSizes =>
+        Arms.SelectMany(arm =>
+            arm.Conditions.Count > 1 ? arm.Conditions.Counts : [arm.Data?.Units ?? arm.Scheme!.Units]
+        );
+
     /// <summary>Whether every failure has its time, and its cause if causes are recorded.</summary>
     public bool KnowsFailures =>
         Array.TrueForAll(Kinds, kind => kind is RowKind.Exact or RowKind.Right)

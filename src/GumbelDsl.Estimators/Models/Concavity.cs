@@ -85,6 +85,8 @@ internal static class Concavity
     private static Formula Standardised(Formula logTail) =>
         logTail switch
         {
+            { Operation: Operation.Select, Operands: [_, var valid, { IsConstant: true, Value: double.NaN }] } =>
+                Standardised(valid),
             { Operation: Operation.Negate, Operands: [{ Operation: Operation.Softplus, Operands: [var z] }] } => z,
             { Operation: Operation.Call, Name: "log_normal_cdf", Operands: [var z] } => z,
             _ => Formula.Log(-logTail),

@@ -117,6 +117,14 @@ internal sealed class Model
     /// <summary>The same model for rows with other marks.</summary>
     public Model For(RowLayout offered) => new(Family, FixedValues, offered);
 
+    /// <summary>The same model with one of its free parameters fixed.</summary>
+    public Model Holding(int parameter, double value)
+    {
+        double[] values = [.. FixedValues];
+        values[FreeIndices[parameter]] = value;
+        return new(Family, values, Layout);
+    }
+
     /// <summary>A formula in the family's parameters, as one in the free parameters.</summary>
     public Formula WithFixedValues(Formula formula) => formula.Substitute(Family.Variables, Arguments);
 

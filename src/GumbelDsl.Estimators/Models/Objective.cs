@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Results;
@@ -9,6 +10,8 @@ namespace GumbelDsl.Estimators.Models;
 /// </summary>
 internal abstract class Objective(Model model)
 {
+    private readonly ConcurrentDictionary<(int, double), Objective> faces = [];
+
     public Model Model => model;
 
     /// <summary>Of its rows, which may have columns of its own after the model's marks.</summary>
@@ -35,6 +38,16 @@ internal abstract class Objective(Model model)
 
     /// <summary>A fit's reason for a failure, in this objective's terms.</summary>
     public virtual Reason Restate(Reason failure, Sample sample) => failure;
+
+    /// <summary>The same with a parameter held at an end of its range. It is made once, and so compiled once.</summary>
+    public Objective Holding(int parameter, double end) =>
+        faces.GetOrAdd(
+            (parameter, end),
+            static (face, whole) => whole.For(whole.Model.Holding(face.Item1, face.Item2)),
+            this
+        );
+
+    protected abstract Objective For(Model other);
 }
 
 internal class Likelihood(Model model) : Objective(model)
@@ -42,6 +55,8 @@ internal class Likelihood(Model model) : Objective(model)
     public override Formula Term(RowKind kind, Formula[] arguments) => new RowTerms(Model, arguments).Of(kind);
 
     public override bool HasOneMaximum(Sample rows) => Model.HasOneMaximum(rows);
+
+    protected override Objective For(Model other) => other.Likelihood;
 }
 
 /// <summary>The product of spacings, which is the likelihood of the <see cref="Spacings"/>.</summary>
@@ -52,12 +67,14 @@ internal sealed class ProductOfSpacings(Model model) : Likelihood(model.ForSpaci
     public override Reason Restate(Reason failure, Sample sample) =>
         failure.Code switch
         {
-            Why.Overflow or Why.NoStart => failure,
+            Why.Overflow or Why.NoStart or Why.NoDistribution or Why.AtOpenEnd => failure,
             _ when sample.Exact.Count < Model.Size => Why.TooFewSpacings,
             Why.Undetermined or Why.Drifts => failure,
             Why.Blocked => Why.SpacingsBlocked,
             _ => Why.SpacingsRidge,
         };
+
+    protected override Objective For(Model other) => other.Spacings;
 
     private sealed class SpacedRows(Model model) : SupportedRows(model.Family.Support)
     {
@@ -68,6 +85,23 @@ internal sealed class ProductOfSpacings(Model model) : Likelihood(model.ForSpaci
             if (sample.Exact.Count == 0 || FirstOutside(sample, model.Family.Support) is not null)
             {
                 return sample.Exact.Count == 0 ? Why.NoSpacings : Why.OutsideSupport;
+            }
+
+            // The spacings depend on the CDF at these points alone, and so cannot fix more parameters than that.
+
+            var points = sample.Exact.Count + sample.Left.Count + (2 * sample.Intervals.Count);
+            foreach (var time in sample.Right.Values)
+            {
+                points += model.IsPlain && sample.Exact.Values.Contains(time) ? 0 : 1;
+                if (points >= model.Size)
+                {
+                    break;
+                }
+            }
+
+            if (points < model.Size)
+            {
+                return Why.TooFewSpacings;
             }
 
             spacings.Load(sample);

@@ -26,11 +26,22 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
     public const double GainOnWall = 0.6;
 
     private const int MostIterations = 250;
-    private const double NearlyFlat = 1e-6;
+    public const double NearlyFlat = 1e-6;
     private const double LongestLogStep = 4;
 
     // A log whose standard error is larger is not determined, and the climb has ended on a ridge.
     private const double WidestLogError = 1e3;
+
+    // A climb that is stopped with a smaller decrement was nearing a limit, if only as 1/log does; a singularity's is
+    // huge.
+
+    // A climb that is stopped on a gentler slope in a log was nearing a limit, if only as 1/log does.
+
+    private const double SlowRise = 0.05;
+
+    // A climb that meets a wall within so small a gain would only creep up to it.
+
+    private const double Creeping = 1e-4;
 
     private readonly int size = logarithmic.Length;
     private readonly double[] step = new double[logarithmic.Length];
@@ -39,6 +50,9 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
     private readonly double[] gradient = new double[logarithmic.Length];
     private readonly double[] hessian = new double[logarithmic.Length * logarithmic.Length];
 
+    private int held;
+    private double heldSlope;
+
     public double[] Factor { get; } = new double[logarithmic.Length * logarithmic.Length];
 
     public double Value { get; private set; }
@@ -46,6 +60,32 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
     public bool HasLevelledOff { get; private set; }
 
     public Ascent Maximise(IObjective objective, Span<double> point)
+    {
+        held = -1;
+        var outcome = Iterate(objective, point);
+        if (outcome != Ascent.Blocked)
+        {
+            return outcome;
+        }
+
+        // Where a ridge runs into overflow, its leading log is held, so that the others can still reach their best.
+
+        for (var i = 0; i < size; i++)
+        {
+            held = logarithmic[i] && (held < 0 || Math.Abs(step[i]) > Math.Abs(step[held])) ? i : held;
+        }
+
+        if (held < 0)
+        {
+            return outcome;
+        }
+
+        outcome = Iterate(objective, point);
+        HasLevelledOff &= Math.Abs(heldSlope) < SlowRise;
+        return outcome != Ascent.Blocked && HasLevelledOff ? Ascent.Ridge : Ascent.Blocked;
+    }
+
+    private Ascent Iterate(IObjective objective, Span<double> point)
     {
         Value = objective.Evaluate(point, gradient, hessian);
         if (!IsUsable(Value))
@@ -59,6 +99,11 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         double lastDecrement = 0;
         for (var iteration = 0; iteration < MostIterations; iteration++)
         {
+            if (held >= 0)
+            {
+                Hold();
+            }
+
             var definite = SmallMatrix.InverseFactor(hessian, -1, size, Factor);
             if (!definite)
             {
@@ -75,7 +120,7 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
                 return Finish(objective, point, approachedQuadratically);
             }
 
-            if (paths is not null && decrement < 1)
+            if (paths is not null && held < 0 && decrement < 1)
             {
                 if (paths.Hold(Value, point))
                 {
@@ -122,6 +167,29 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         return Factor;
     }
 
+    /// <summary>The same, but no log or logit is given an error above about 1, as it would be on a ridge.</summary>
+    public ReadOnlySpan<double> ScaleAt(IObjective objective, ReadOnlySpan<double> point)
+    {
+        objective.Evaluate(point, gradient, hessian);
+        for (var i = 0; i < size; i++)
+        {
+            hessian[i * (size + 1)] -= logarithmic[i] ? 1 : 0;
+        }
+
+        FactorWithCurvaturesMadePositive();
+        for (var i = 0; i < size; i++)
+        {
+            var row = Factor.AsSpan(i * size, size);
+            var excess = logarithmic[i] ? Math.Max(1, SmallMatrix.Norm(row)) : 1;
+            foreach (ref var entry in row)
+            {
+                entry /= excess;
+            }
+        }
+
+        return Factor;
+    }
+
     // On a ridge the last step may be very long, and is taken back.
     private Ascent Finish(IObjective objective, Span<double> point, bool approachedQuadratically)
     {
@@ -129,7 +197,7 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         point.CopyTo(before);
         point.CopyTo(origin);
         Move(point, 1);
-        var ascent = approachedQuadratically || FallsAllRound(objective, point) ? Verdict() : Ascent.Ridge;
+        var ascent = approachedQuadratically || held >= 0 || FallsAllRound(objective, point) ? Verdict() : Ascent.Ridge;
         if (ascent != Ascent.Found)
         {
             before.CopyTo(point);
@@ -153,12 +221,23 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         // Close to the top the gain is smaller than the rounding of the value, and the step is trusted.
         var slack = definite && decrement < 1e-4 ? 1e-4 + (Rounding * Math.Abs(Value)) : 0;
         var length = Math.Min(1, longest);
+        var isHemmedIn = false;
         for (var attempt = 0; attempt < 60; attempt++, length *= Shrinkage(attempt))
         {
             Move(point, length);
+            if (attempt > 0 && point.SequenceEqual(origin))
+            {
+                break;
+            }
+
             var value = objective.Evaluate(point, gradient, hessian);
+            isHemmedIn |= !IsUsable(value) && length * decrement < Creeping;
             if (IsUsable(value) && value > Value + (1e-4 * length * decrement) - slack)
             {
+                if (isHemmedIn && attempt > 4)
+                {
+                    break;
+                }
                 var steep = attempt == 0 && decrement > Steep && value - Value > GainOnWall * decrement;
                 Value = steep ? Stretch(objective, point, value, length, longest) : value;
                 return true;
@@ -220,6 +299,16 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         for (var i = 0; i < size; i++)
         {
             point[i] = origin[i] + (length * step[i]);
+        }
+    }
+
+    private void Hold()
+    {
+        heldSlope = gradient[held];
+        gradient[held] = 0;
+        for (var i = 0; i < size; i++)
+        {
+            hessian[(held * size) + i] = hessian[(i * size) + held] = i == held ? -1 : 0;
         }
     }
 

@@ -21,7 +21,13 @@ internal readonly record struct Place(
     double After,
     double Units,
     bool IsLast
-);
+)
+{
+    /// <summary>
+    /// Whether it stands for units that failed unseen before all the others. Its mean is then the next failure's.
+    /// </summary>
+    public bool IsEarly { get; init; }
+}
 
 /// <summary>
 /// An estimator that minimises a sum over the ordered units. Each sum is scaled to bend about as a log-likelihood does,
@@ -74,12 +80,18 @@ internal sealed record Distance(
     public static Distance ApproximateMle { get; } =
         new(
             "approximate_mle",
-            place => (place.Count, place.Mean > 0 ? place.Mean : 0.5 / (place.Units + 1), place.IsFailure ? 1 : 0),
+            place => (place.Count, place.Mean > 0 ? place.Mean : 0.5 / (place.Units + 1), Outcome(place)),
             Linearised
         )
         {
             NeedsPaper = true,
+            IsLikelihood = true,
         };
+
+    /// <summary>
+    /// Whether it stands in for the log-likelihood, and so has standard errors and takes unseen early failures.
+    /// </summary>
+    public bool IsLikelihood { get; private init; }
 
     /// <summary>Whether the term is in the square of the data's unit.</summary>
     public bool HasUnits { get; private init; }
@@ -156,15 +168,33 @@ internal sealed record Distance(
         return (family, family.Z(family.Support.ToLine(x), arguments), standard, arguments);
     }
 
-    private static Formula Linearised(Law law, Formula x, Formula p, Formula failed)
+    /// <summary>1 for a failure, -1 for units that failed before it, and 0 for those that outlived it.</summary>
+    private static int Outcome(Place place) => (place.IsFailure ? 1 : 0) - (place.IsEarly ? 1 : 0);
+
+    private static Formula Linearised(Law law, Formula x, Formula p, Formula outcome)
     {
         var (family, z, standard, arguments) = OnPaper(law, x, p);
+        var failed = Less(0, outcome);
         var at = Variable("standard");
-        var slope = Select(failed, family.Shape.LogDensity(at), family.Shape.LogTail(at, upper: !family.IsReflected))
-            .Derivative(at);
-        var first = slope.Substitute(at, standard);
-        var second = slope.Derivative(at).Substitute(at, standard);
+        Formula Tail(bool upper) => family.Shape.LogTail(at, upper != family.IsReflected);
+        var term = Select(
+            failed,
+            family.Shape.LogDensity(at),
+            Select(Less(outcome, 0), Tail(upper: false), Tail(upper: true))
+        );
+        var first = term.Derivative(at).Substitute(at, standard);
+        var second = term.Derivative(at).Derivative(at).Substitute(at, standard);
+        var slope = family.Slope(arguments);
+
+        // With a known shape, as an exponential has, the equation is already linear in exp(z) but for one tail.
+
+        if (family.Shape is ExtremeShape && slope.IsConstant)
+        {
+            var rise = Expm1(z - standard);
+            return Select(failed, family.Shape.LogDensity(z), rise * (first + (0.5 * (second - first) * rise)));
+        }
+
         var gap = z - standard;
-        return (failed * Log(family.Slope(arguments))) + (gap * (first + (0.5 * second * gap)));
+        return (failed * Log(slope)) + (gap * (first + (0.5 * second * gap)));
     }
 }

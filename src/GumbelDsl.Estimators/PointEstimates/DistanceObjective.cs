@@ -30,21 +30,28 @@ internal sealed class DistanceObjective(Model model, Distance distance) : Object
         Formula Is(int cause) => Formula.Less(Formula.Abs(Marks[Layout.Cause] - cause), 0.5);
         Formula Add(Formula others, int cause) =>
             Formula.Select(Is(cause), Of(Model.Family.Cause(cause, arguments)), others);
-        return Layout.HasCause
-            ? Enumerable.Range(1, Model.Family.Causes).Aggregate((Formula)0, Add)
-            : Of(new(Model.Family, arguments));
+        var law = new Law(Model.Family, arguments);
+        var term = Layout.HasCause ? Enumerable.Range(1, Model.Family.Causes).Aggregate((Formula)0, Add) : Of(law);
+        var guard = Formula.Select(Formula.Less(law.LogSurvival(Model.Family.X), 1), 0, double.NaN);
+        return Model.Conditions.Length == 0 ? term : Formula.Select(Formula.Less(Marks[^2], 0), guard, term);
     }
 
     public override SupportedRows CreateRows() => new RankedRows(Model, Layout, distance);
 
     public override Reason Restate(Reason failure, Sample sample) =>
-        failure.Code is Why.Overflow or Why.Undetermined or Why.Drifts ? failure : Why.NoLeastDistance;
+        failure.Code is Why.Overflow or Why.Undetermined or Why.Drifts or Why.NoDistribution or Why.AtOpenEnd
+            ? failure
+            : Why.NoLeastDistance;
+
+    protected override Objective For(Model other) => new DistanceObjective(other, distance);
 
     /// <summary>A row of the sample. Failures come before those censored at the same time.</summary>
     private readonly record struct Event(int Level, double Time, RowKind Kind, int Row) : IComparable<Event>
     {
         public int CompareTo(Event other) =>
-            (Level, Time, (int)Kind, Row).CompareTo((other.Level, other.Time, (int)other.Kind, other.Row));
+            (Level, Time, Turn, Row).CompareTo((other.Level, other.Time, other.Turn, other.Row));
+
+        private int Turn => Kind == RowKind.Left ? -1 : (int)Kind;
     }
 
     private sealed class RankedRows(Model model, RowLayout layout, Distance distance)
@@ -89,9 +96,19 @@ internal sealed class DistanceObjective(Model model, Distance distance) : Object
                 _ when FirstOutside(sample, model.Family.Support) is not null => Why.OutsideSupport,
                 var count when count < model.Size => Why.TooFewFailures,
                 _ when sample.Exact.Units > LifeTest.MostFailures => Why.TooManyFailures,
+                _ when sample.Left.Count > 0 && (model.Layout.HasCause || !sample.Parts.All(LeadsWithUnseen)) =>
+                    Why.UnseenNotFirst,
                 _ => isMasked ? Why.MaskedCause : null,
             };
         }
+
+        private static bool LeadsWithUnseen(Sample part) =>
+            part.Left.Count == 0
+            || (
+                part.Exact.Count > 0
+                && part.Left.Values[^1] <= part.Exact.Values[0]
+                && (part.Right.Count == 0 || part.Left.Values[^1] <= part.Right.Values[0])
+            );
 
         private void AddPart(Sample part)
         {
@@ -115,9 +132,18 @@ internal sealed class DistanceObjective(Model model, Distance distance) : Object
                     end++;
                 }
 
+                var before = rows.Exact.Count;
                 for (var cause = 1; cause <= (model.Layout.HasCause ? model.Family.Causes : 1); cause++)
                 {
                     AddLevel(part, CollectionsMarshal.AsSpan(events)[start..end], cause);
+                }
+
+                // A level without failures adds nothing to a distance, but the model must be a distribution there too.
+
+                if (rows.Exact.Count == before && model.Conditions.Length > 0)
+                {
+                    marks[^2] = -1;
+                    rows.Exact.Add(events[start].Time, events[start].Time, 1, marks);
                 }
             }
         }
@@ -142,6 +168,18 @@ internal sealed class DistanceObjective(Model model, Distance distance) : Object
                 var isFailure =
                     kind == RowKind.Exact && (!model.Layout.HasCause || part.Layout.CauseOf(set.Marks(row)) == cause);
                 set.Marks(row).CopyTo(marks);
+                if (kind == RowKind.Left)
+                {
+                    var unseen = set.Weights[row];
+                    mean *= (atRisk - unseen + 1) / (atRisk + 1);
+                    atRisk -= unseen;
+                    Add(
+                        time,
+                        cause,
+                        new(false, unseen, 1 - (mean * atRisk / (atRisk + 1)), 0, 0, 0, units, false) { IsEarly = true }
+                    );
+                    continue;
+                }
                 for (var remaining = set.Weights[row]; remaining > 0; )
                 {
                     var count = isFailure ? 1 : remaining;

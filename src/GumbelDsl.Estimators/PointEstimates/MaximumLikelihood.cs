@@ -74,26 +74,5 @@ internal sealed record MaximumLikelihood() : MaximumMethod(Yield.EstimateWithErr
                     + "try lmoments or mps"
             );
         }
-
-        if (
-            model.Family is CustomFamily custom
-            && new CustomFamilyCheck(custom).FaultAt(AtFirstRow(fit, sample)) is var (_, fault)
-        )
-        {
-            remarks.Warnings.Add($"at the estimate the model is not a distribution: {fault}");
-        }
-    }
-
-    private static double[] AtFirstRow(Fit fit, Sample sample)
-    {
-        var all = new double[fit.Model.FixedValues.Length];
-        fit.Model.Complete(fit.Parameters, all);
-        var marks = sample.Sets.First(set => set.Count > 0).Marks(0);
-        foreach (var (mark, condition) in fit.Model.Conditions.Index())
-        {
-            all[Array.IndexOf(fit.Model.Family.Variables, condition)] = marks[mark];
-        }
-
-        return all;
     }
 }

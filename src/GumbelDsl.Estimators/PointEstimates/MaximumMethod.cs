@@ -37,7 +37,7 @@ internal abstract record MaximumMethod(Yield Yields) : Method(Yields)
                 // A resample's infinite target still has its place among the others.
                 findings[target] = (analysis.IsOfResamples ? new(value, error) : Finding.Estimate(value, error)) with
                 {
-                    WhyMissing = fit.Irregularity,
+                    WhyMissing = double.IsNaN(error) ? fit.Irregularity : null,
                 };
             }
 

@@ -1,17 +1,17 @@
 using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
 internal sealed record MaximumSpacing() : MaximumMethod(Yield.EstimateWithError)
 {
+    public override Reason? Caution(Analysis analysis) => SmallLevels.OfSpacings("mps", analysis);
+
     public override string? Route(Analysis analysis)
     {
-        var levels =
-            analysis.Model.Conditions.Length == 0
-                ? []
-                : analysis.Shape.Arms.SelectMany(arm => arm.Conditions.Counts).ToList();
+        var levels = SmallLevels.Sizes(analysis);
         return levels.Count(units => units == 1) switch
         {
             0 => null,

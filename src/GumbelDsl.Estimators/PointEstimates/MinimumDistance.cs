@@ -8,22 +8,26 @@ using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.PointEstimates;
 
-internal sealed record MinimumDistance(Distance Distance) : MaximumMethod(Yield.Estimate)
+internal sealed record MinimumDistance(Distance Distance)
+    : MaximumMethod(Distance.IsLikelihood ? Yield.EstimateWithError : Yield.Estimate)
 {
+    public override Reason? Caution(Analysis analysis) =>
+        SmallLevels.Caution(Distance.Name, SmallLevels.Sizes(analysis));
+
     public override Reason? Objection(Analysis analysis)
     {
         var model = analysis.Model;
-        var whole = new Law(model.Family, model.Arguments);
+        var sizes = SmallLevels.Sizes(analysis);
         Law[] laws = model.Layout.HasCause
             ? [.. Enumerable.Range(1, model.Family.Causes).Select(cause => model.Family.Cause(cause, model.Arguments))]
-            : [whole];
+            : [model.Law];
         var name = Distance.Name;
         return model.Layout switch
         {
-            _ when analysis.Shape.Kinds.Any(kind => kind is RowKind.Left or RowKind.Interval) => new(
-                Why.NeedsRightCensored,
-                name
-            ),
+            _ when analysis.Shape.Kinds.Any(kind =>
+                    kind == RowKind.Interval || (kind == RowKind.Left && !Distance.IsLikelihood)
+                ) => new(Why.NeedsRightCensored, name),
+            _ when 2 * sizes.Count(size => size == 1) > sizes.Sum() => new(Why.NeedsLikeLevels, name),
             { IsTruncated: true } or { HasWeight: true } => new(Why.NeedsPlainRows, name),
             { HasCause: true } when !model.Family.RecordsCause => new(Why.NeedsRecordedCauses, name),
             _ when Distance.NeedsPaper && laws.Any(law => Distance.Bare(law).Family is not LocationScaleFamily) => new(

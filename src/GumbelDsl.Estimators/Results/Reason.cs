@@ -12,6 +12,11 @@ internal sealed class Reason(Why code, params object[] arguments)
 
     public object[] Arguments => arguments;
 
+    /// <summary>
+    /// What a single fit adds from its own sample. It is no part of the text, which simulations count.
+    /// </summary>
+    public string? Particulars { get; init; }
+
     public string Text => field ??= Wording.Of(code, arguments);
 
     /// <summary>Allocates only the first time, and so may be used in a replication.</summary>

@@ -37,6 +37,9 @@ internal static class Wording
                 + " range; a level, step, part or cause without failures has this effect",
             Why.Undetermined => $"the design cannot determine {Listed(a)}: under these conditions "
                 + (a.Length == 1 ? "it has no effect on the distribution" : "a change in one is made up by another"),
+            Why.AtOpenEnd => $"no maximum was found: the fit is best at {a[0]} = 0, which positive leaves out; "
+                + "declare it nonnegative",
+            Why.NoDistribution => "no maximum was found: the fit improves until the model is no distribution",
             Why.Blocked =>
                 "no maximum was found: the likelihood rises until the support meets a value or the formula fails",
             Why.Unbounded =>
@@ -54,6 +57,7 @@ internal static class Wording
             Why.NoLeastDistance =>
                 "no least distance was found: the search ran off toward the edge of the parameters' range",
 
+            Why.AtEnd => "the maximum lies at an end of its range, where curvature gives no standard error",
             Why.OnEdge => "the maximum lies where the support meets a value, so its curvature gives no standard error",
             Why.OnKink => "the maximum lies at a kink or a jump, so its curvature gives no standard error",
             Why.OnLevel =>
@@ -69,6 +73,12 @@ internal static class Wording
             Why.MaskedCause => "a failure whose cause is masked has no rank within a cause" + UseMle,
             Why.NoMomentMatch => $"no member of the family was found with the sample's {a[0]}",
             Why.NeedsRightCensored => $"{a[0]} needs exact or right-censored rows{UseMle}",
+            Why.UnseenNotFirst =>
+                "left-censored units have ranks only if they come before all others, and have no cause" + UseMle,
+            Why.NeedsLikeLevels =>
+                $"{a[0]} ranks the units within each level of the conditions, and most are alone at theirs; use mle",
+            Why.SmallLevels => $"{a[0]} works within each level of the conditions, and with about {a[1]} units a level "
+                + "it is biased, however many levels there are; mle uses all the units together",
             Why.NeedsPlainRows => $"{a[0]} needs rows without truncation or weights{UseMle}",
             Why.NeedsRecordedCauses => $"{a[0]} cannot use the kinds of a mixture's failures{UseMle}",
             Why.NeedsLocationScale =>
@@ -84,9 +94,11 @@ internal static class Wording
             Why.ReturnedNotFinite => $"{a[0]} returned a value that is not finite",
             Why.Threw => $"{a[0]}",
 
-            Why.NeedsErrors => $"{a[0]} needs an estimate with standard errors, which is mle or mps; {a[1]} any",
+            Why.NeedsErrors => $"{a[0]} needs an estimate with standard errors, as mle and mps have; {a[1]} any",
             Why.NeedsProbability => "logit_wald needs a quantity that must lie between 0 and 1, and an estimate there",
             Why.NeedsPositive => "log_wald needs a positive estimate",
+            Why.LogOfSigned =>
+                $"{Listed(a)} can be negative, which no interval on the log scale allows; use wald or profile there",
             Why.ErrorNotFinite => "the target or its standard error is not finite at the estimate",
             Why.LeavesRange => "the interval leaves the target's range; profile stays inside it",
             Why.NothingToBound => "with no failures and several free parameters the data set no useful bound; "

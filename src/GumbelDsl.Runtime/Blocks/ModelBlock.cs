@@ -38,7 +38,7 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
             throw DiagnosticException.Silent();
         }
 
-        var support = ModelHeader.Domain(Setting("support")?.AsWord(ModelHeader.Domains) ?? "real");
+        var support = ModelHeader.Domain(Setting("support")?.AsWord(ModelHeader.Supports) ?? "real");
         var x = CustomFamily.XOn(support);
         var formulas = new CustomFormulas(
             At("cdf", x),
@@ -71,12 +71,12 @@ internal sealed class ModelBlock(BlockSyntax block, Evaluator evaluator, Func<St
         );
         var law = distribution.AsLaw(operand.Span, "a model's expression");
         ModelHeader.RequireUsed(block, parameters, law.Arguments);
-        return new(new ComposedFamily(block.Name.Name, parameters, law));
+        return new(ComposedFamily.Of(block.Name.Name, parameters, law));
     }
 
     private void Check(CustomFamily family)
     {
-        var check = ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(family));
+        var check = ScriptHost.UnlessDeferred(() => family.Check);
         var valid = ScriptHost.UnlessDeferred(() => check?.ValidTrials());
 
         // Trial values say nothing of the conditions that the data will have. The estimate is checked in their place.

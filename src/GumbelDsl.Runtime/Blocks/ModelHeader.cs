@@ -11,7 +11,9 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <summary>Reads a model's parameters, their domains and its conditions.</summary>
 internal static class ModelHeader
 {
-    public static string[] Domains { get; } = ["real", "positive", "unit"];
+    public static string[] Supports { get; } = ["real", "positive", "unit"];
+
+    private static string[] Domains { get; } = [.. Supports, "nonnegative"];
 
     public static Bounds Domain(string word) =>
         word switch
@@ -37,7 +39,10 @@ internal static class ModelHeader
 
         return
         [
-            .. block.Parameters.Select(own => new Parameter(own.Name.Name, Domain(own.Domain, scope, evaluator))),
+            .. block.Parameters.Select(own => new Parameter(own.Name.Name, Domain(own.Domain, scope, evaluator))
+            {
+                IsClosed = own.Domain is not (null or NameSyntax { Name: "real" or "positive" }),
+            }),
             .. block.Conditions.Select(own => new Parameter(own.Name, Bounds.Real, IsCondition: true)),
         ];
     }

@@ -66,12 +66,11 @@ internal sealed class SimulationPlanner(BlockState state)
                     .ToArray();
                 var listed = given.Select(entry => $"{entry.Key} = {Numerals.ShowCondition(entry.Value)}");
                 var where = $" at {string.Join(", ", listed)}";
+                RequireDistribution(truth.Family, level < 8 && isThorough ? values : [double.NaN], place, where);
                 if (truth.Family.Objection(values) is { } objection)
                 {
                     throw new DiagnosticException(Code.BadDistribution, place, $"{objection}{where}");
                 }
-
-                RequireDistribution(truth.Family, level < 8 && isThorough ? values : [double.NaN], place, where);
             }
         }
     }
@@ -123,7 +122,7 @@ internal sealed class SimulationPlanner(BlockState state)
         if (
             family is CustomFamily custom
             && !values.Any(double.IsNaN)
-            && ScriptHost.UnlessDeferred(() => new CustomFamilyCheck(custom).FaultAt(values)) is var (_, message)
+            && ScriptHost.UnlessDeferred(() => custom.Check.FaultAt(values)) is var (_, message)
         )
         {
             throw new DiagnosticException(

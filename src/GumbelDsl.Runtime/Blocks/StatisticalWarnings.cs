@@ -8,8 +8,11 @@ using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Execution;
 using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Blocks;
 
@@ -29,6 +32,10 @@ internal static class StatisticalWarnings
             if (method.Objection(analysis) is { } objection)
             {
                 warnings.Add(new(Code.MethodDoesNotApply, span, objection.Text));
+            }
+            else if (method.Caution(analysis) is { } caution)
+            {
+                warnings.Add(new(Code.FitCaveat, span, caution.Text));
             }
 
             var needed = Math.Ceiling((FewestInTail / analysis.Confidence.Tail) - 1 - 1e-6);
@@ -68,6 +75,19 @@ internal static class StatisticalWarnings
 
         return warnings;
     }
+
+    /// <summary>Warns of each target that uses another fit's estimate, whose error no method here knows of.</summary>
+    public static IEnumerable<Diagnostic> ForTargets(BlockState state) =>
+        from entry in state.Postponed
+        where entry.Item is LetSyntax or RequestSyntax { IsMethod: false }
+        let other = FitUsedBy(entry.Item.Body!, entry.Scope)
+        where other is not null
+        select new Diagnostic(
+            Code.FitCaveat,
+            entry.Item.Body!.Span,
+            $"this takes the result of fit {other} as known, so errors and intervals leave out its uncertainty",
+            "to count it, fit both data sets with one model: data = [first, second]"
+        );
 
     public static List<Diagnostic> ForSimulation(BlockState state, Design design, long replications, Request[] requests)
     {
@@ -134,4 +154,28 @@ internal static class StatisticalWarnings
                     term.Family.LogSurvivalAnywhere(truth, term.Arguments).Value
                 )
             );
+
+    private static string? FitUsedBy(Expression expression, Scope scope)
+    {
+        HashSet<Definition> seen = [];
+        Stack<Definition> pending = new([new ByExpression(expression, scope)]);
+        while (pending.TryPop(out var definition))
+        {
+            var names = (definition as ByExpression)?.Expression.Descendants().OfType<NameSyntax>() ?? [];
+            foreach (var value in names.Select(name => definition.Scope.Find(name.Name)))
+            {
+                if (value is ResultValue { Work: FitWork fit })
+                {
+                    return fit.Name;
+                }
+
+                if (value?.Definition is { } earlier && seen.Add(earlier))
+                {
+                    pending.Push(earlier);
+                }
+            }
+        }
+
+        return null;
+    }
 }

@@ -125,7 +125,11 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             );
         }
 
-        DataForModel.Unused(data!.Sample, model!, span).ToList().ForEach(diagnostics.Add);
+        DataForModel
+            .Unused(data!.Sample, model!, span)
+            .Concat(StatisticalWarnings.ForTargets(state))
+            .ToList()
+            .ForEach(diagnostics.Add);
         Review(state, analysis, requests);
         return new(state.Cell, data with { Sample = rows! }, analysis, requests, host.Options.Seed ?? state.Seed)
         {

@@ -68,6 +68,7 @@ internal static class Catalogue
                         Entry.Word("tuned", "The default sampler, which adapts during burn-in."),
                         Entry.Word("real", "A domain or support: any number."),
                         Entry.Word("positive", "A domain or support: above zero."),
+                        Entry.Word("nonnegative", "A domain: zero or above."),
                         Entry.Word("unit", "A domain or support: between 0 and 1."),
                     ]
             ).Select(entry => KeyValuePair.Create(entry.Name, entry))

@@ -120,7 +120,9 @@ internal sealed class ComparisonWork(
                 :
                 [
                     new(Measure.Estimate, fit.Parameters[i], Note: fit.IsOnlyLocal ? Why.OnlyLocal : null),
-                    new(Measure.Se, fit.Estimate(model.Variables[i]).Error, Note: fit.Irregularity),
+                    fit.Estimate(model.Variables[i]).Error is > 0 and var error
+                        ? new(Measure.Se, error)
+                        : Measurement.Missing(Measure.Se, fit.Irregularity),
                 ];
         Measure[] measures =
         [

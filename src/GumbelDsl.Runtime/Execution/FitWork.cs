@@ -142,6 +142,20 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
             remarks.Warnings.Add(exclusion);
         }
 
+        if (
+            isOneModel
+            && new ModelFaults(cell.Analysis.Model).Describe(parameters, cell.Data.Sample, isThorough: true)
+                is { } fault
+        )
+        {
+            remarks.Warnings.Add($"at the estimate the model is not a distribution: {fault}");
+        }
+
+        if (failure?.Particulars is { } particulars)
+        {
+            remarks.Warnings.Add($"{failure}; {particulars}");
+        }
+
         var place = cell.Cell.Entries.IsEmpty ? "" : $" (in the cell {cell.Cell})";
         warnings.AddRange(
             remarks.Warnings.Select(warning => new Diagnostic(Code.FitCaveat, request.Span, warning + place))

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
@@ -59,7 +60,14 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
             ]
         );
         return !Family.IsImproper(result.Constants) && Family.Objection(result.Constants) is { } objection
-            ? throw new DiagnosticException(Code.BadDistribution, call.Span, objection)
+            ? throw new DiagnosticException(
+                Family is CustomFamily
+                && Family.Parameters.Zip(result.Constants).All(own => own.First.Admits(own.Second))
+                    ? Code.NotADistribution
+                    : Code.BadDistribution,
+                call.Span,
+                objection
+            )
             : result;
     }
 

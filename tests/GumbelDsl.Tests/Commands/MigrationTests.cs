@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using CsCheck;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Runtime.Checkpoints;
 
 namespace GumbelDsl.Tests.Commands;
@@ -27,12 +28,24 @@ public sealed class MigrationTests : IDisposable
             "json"
         );
         var before = new Ran(0, File.ReadAllText(Path.Combine(stored, "results.json")), "");
+
+        // One replication makes up most of this MSE, which the first release did not say.
+
+        Assert.True(merge.Row("bayes(p)", "q", "mse", "names", "a=1").Gives(Why.Dominated));
+        static Row WithoutNewCaveat(Row row) =>
+            row is { Block: "names", Cell: "a=1", Target: "q", Measure: "mse" or "rmse" or "variance" }
+                ? row with
+                {
+                    Note = null,
+                }
+                : row;
         Assert.Equal(
-            before.Rows.Where(row => row.Block != "pilot"),
+            before.Rows.Where(row => row.Block != "pilot").Select(WithoutNewCaveat),
             merge
                 .Succeeded()
                 .Rows.Where(row => row.Block != "pilot" && row.Target is not null)
                 .Where(row => row.Measure is not ("rab" or "relative_bias"))
+                .Select(WithoutNewCaveat)
         );
         merge.Lacks("test", null, "did not record it", "duration", "tails");
         Assert.Contains(

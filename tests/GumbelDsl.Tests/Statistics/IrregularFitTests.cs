@@ -151,7 +151,7 @@ public class IrregularFitTests
                 $"data d {{ values = []; censoring = type1(20, 1000) }}\nfit f {{ data = d; model = {model}; target r = survival(1000) }}"
             )
             .Succeeded();
-        Close.Relatively(Math.Exp(-Cut / 20), ran["profile", "r", "lower"], 1e-8);
+        Close.Relatively(Math.Pow(0.05, 1.0 / 20), ran["profile", "r", "lower"], 1e-8);
         ran.Lacks("mle", "r", "no failures");
     }
 

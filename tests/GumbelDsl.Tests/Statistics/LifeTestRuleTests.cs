@@ -67,7 +67,7 @@ public class LifeTestRuleTests
                 new Parameter("rate", Bounds.Real, IsCondition: true),
                 new RowLayout { Conditions = ["rate"] }
             );
-            var family = new ComposedFamily("own", [rate], new(Families.Named("exponential"), [rate.Variable]));
+            var family = ComposedFamily.Of("own", [rate], new(Families.Named("exponential"), [rate.Variable]));
             var conditions = ConditionTable.Of([
                 ("rate", [.. Enumerable.Range(0, N).Select(unit => (double)rates[unit % rates.Length])]),
             ]);

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Bayes.Routes;
@@ -10,6 +11,8 @@ internal sealed record OnSpacings(Method Inner) : Method(Inner.Yields)
     public override bool Covers(Target target) => Inner.Covers(target);
 
     public override Reason? Objection(Analysis analysis) => Inner.Objection(analysis.OfSpacings);
+
+    public override Reason? Caution(Analysis analysis) => SmallLevels.OfSpacings("the product of spacings", analysis);
 
     public override string? Route(Analysis analysis) => Inner.Route(analysis.OfSpacings);
 

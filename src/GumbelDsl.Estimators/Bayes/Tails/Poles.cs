@@ -13,6 +13,21 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
     // A part that falls to this share of its size at the peak is taken to touch zero.
     private const double Vanished = 1e-12;
 
+    // A part that only dies away, as exp(-t) does, falls by about e^-2 a step; near a zero it falls far faster.
+
+    // In posterior deviations.
+
+    private const double ShortStep = 1e-3;
+
+    private const double MostSetbacks = 6;
+
+    private const int MostRounds = 60;
+
+    private static readonly Lanes[] Scatter =
+    [
+        .. Lanes.Of([0, 1, -1, 3, -3, 2, -2, 0.5, 0, 2, 1, -1, -3, 3, -2, -0.5]),
+    ];
+
     private static readonly Lanes NearDistances = Lanes.Of([0.5, 1, 2, 3, 4.5, 7, 12, 20])[0];
     private static readonly Lanes Sides = Lanes.Of([1, 1, 1, 1, -1, -1, -1, -1])[0];
     private static readonly Lanes Gaps = Lanes.Of([1e-4, 1e-5, 1e-6, 1e-7, 1e-4, 1e-5, 1e-6, 1e-7])[0];
@@ -21,6 +36,8 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
     private readonly RowMachine parts = new(
         density.Form.Program(density.Form.Inputs, [], Array.ConvertAll(singular, density.Form.Express))
     );
+
+    private readonly RowMachine?[] withSlopes = Array.ConvertAll(singular, part => WithSlopes(density.Form, part));
     private readonly TailProbe[] approaches = Array.ConvertAll(singular, _ => new TailProbe(density.Form.Dimension));
     private readonly double[] inner = new double[density.Form.Dimension];
     private readonly double[] outer = new double[density.Form.Dimension];
@@ -58,6 +75,13 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
         return parts[part];
     }
 
+    // The slopes of an integral or of a user's C# would cost more than the whole posterior.
+
+    private static RowMachine? WithSlopes(PosteriorForm form, Formula part) =>
+        Formula.Nodes(part).Exists(node => node.Function is NumericFunction or { IsCostly: true })
+            ? null
+            : new(form.Program(form.Inputs, [], form.Express(part).WithDerivatives(form.Coordinates, 1)));
+
     private bool Locate(int part, TailProbe approach)
     {
         density.MoveTo(peak.Mode);
@@ -81,53 +105,88 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
             }
         }
 
-        for (var axis = 0; axis < slices.Ends / 2; axis++)
-        {
-            if (Touches(part, axis, approach))
-            {
-                return true;
-            }
-        }
-
-        return false;
+        return withSlopes[part] is { } machine && Touches(machine, approach);
     }
 
-    /// <summary>Looks along an axis for a zero that the part does not cross, as a square's.</summary>
-    private bool Touches(int part, int axis, TailProbe approach)
+    /// <summary>
+    /// Looks for a zero that the part does not cross, as that of a square which has been multiplied out. Newton's step
+    /// is doubled, as such a zero is double, and each lane starts from its own point.
+    /// </summary>
+    private bool Touches(RowMachine part, TailProbe approach)
     {
+        Span<Lanes> step = stackalloc Lanes[size];
         density.MoveTo(peak.Mode);
-        var usual = Math.Abs(Part(part)[0]);
-        var unit = peak.Deviation(axis);
-        for (var window = -2; window <= 2; window++)
+        part.Prepare(density.Inputs);
+        var vanished = Vanished * Math.Abs(part[0][0]);
+        for (var i = 0; i < size; i++)
         {
-            var centre = peak.Mode[axis] + (3 * window * unit);
-            var width = 0.6 * unit;
-            var least = double.PositiveInfinity;
-            for (var round = 0; round < 18; round++, width *= 0.3)
-            {
-                density.Point[axis] = centre + ((Lanes.Indices - 3.5) * width);
-                var sizes = -Lanes.Abs(Part(part));
-                var lane = Lanes.Flat(ref sizes).IndexOf(sizes.Largest());
-                if (lane < 0 || (round == 0 && lane is 0 or Lanes.Width - 1))
-                {
-                    break;
-                }
+            density.Point[i] += peak.Deviation(i) * Scatter[i % Scatter.Length];
+        }
 
-                centre = density.Point[axis][lane];
-                least = -sizes[lane];
+        Lanes least = double.PositiveInfinity;
+        Lanes length = double.PositiveInfinity;
+        Lanes setbacks = 0.0;
+        Lanes isZero = 0.0;
+        for (var round = 0; round < MostRounds; round++)
+        {
+            part.Prepare(density.Inputs);
+            var own = Lanes.Abs(part[0]);
+            var hasFallen = own < least;
+            least = Lanes.Select(hasFallen, own, least);
+            setbacks += Lanes.Except(1.0, hasFallen);
+            var isMoving = (least >= vanished) & (setbacks < MostSetbacks);
+            Lanes squares = 0.0;
+            for (var i = 0; i < size; i++)
+            {
+                squares += part[i + 1] * part[i + 1] * (peak.Deviation(i) * peak.Deviation(i));
             }
 
-            if (least < Vanished * usual)
+            // A part that only dies away, as exp(-t) does, vanishes while the steps are still long.
+
+            length = Lanes.Select(hasFallen, own * own / squares, length);
+            isZero = (least < vanished) & Lanes.Except(Lanes.IsFinite(own), length > ShortStep * ShortStep);
+            if (!isMoving.Any)
             {
-                // Such a zero is known only to the root of the precision.
-                density.Point[axis] = centre + (1e3 * unit * Sides * Gaps);
-                density.Point.CopyTo(approach.Point);
-                approach.Posterior = density.Evaluate();
-                return true;
+                break;
+            }
+
+            for (var i = 0; i < size; i++)
+            {
+                var newton = -2.0 * part[0] / squares * part[i + 1] * (peak.Deviation(i) * peak.Deviation(i));
+                density.Point[i] += Lanes.Select(hasFallen, newton, -0.5 * step[i]) & isMoving;
+                step[i] = Lanes.Select(hasFallen, newton, 0.5 * step[i]);
             }
         }
 
-        return false;
+        return isZero.Any && CloseIn(isZero.Mask, approach);
+    }
+
+    /// <summary>Lays an approach from the peak's side to the first of some lanes' zeros.</summary>
+    private bool CloseIn(uint zeros, TailProbe approach)
+    {
+        Take(System.Numerics.BitOperations.TrailingZeroCount(zeros), inner);
+        Take(System.Numerics.BitOperations.Log2(zeros), outer);
+        double distance = 0;
+        double apart = 0;
+        for (var i = 0; i < size; i++)
+        {
+            distance = Elementary.Hypot(distance, (inner[i] - peak.Mode[i]) / peak.Deviation(i));
+            apart = Elementary.Hypot(apart, (inner[i] - outer[i]) / peak.Deviation(i));
+        }
+
+        // Such a zero is known only to the root of the precision, so the gaps are wider.
+
+        var gaps = Sides * Gaps * (100 * Math.Max(1, 3 / distance));
+        for (var i = 0; i < size; i++)
+        {
+            approach.Point[i] = density.Point[i] = inner[i] + (gaps * (inner[i] - peak.Mode[i]));
+        }
+
+        // About a zero that is a single point, each further dimension makes the volume one power smaller.
+
+        var isPoint = apart < 1e-2;
+        approach.Posterior = density.Evaluate() + ((isPoint ? size - 1 : 0) * LaneLoops.One<LaneOperators.Log>(Gaps));
+        return true;
     }
 
     /// <summary>

@@ -9,13 +9,11 @@ namespace GumbelDsl.Estimators.Distributions.Composed;
 /// </summary>
 internal sealed class ComposedFamily : DerivedFamily
 {
-    public ComposedFamily(string name, Parameter[] parameters, Law law)
+    private ComposedFamily(string name, Parameter[] parameters, Law law)
         : base(name, SupportOf(law), parameters)
     {
         Inner = law.Family is ComposedFamily outer ? outer.At(law.Arguments) : law;
-        Key =
-            $"model {string.Join(',', Variables.AsEnumerable())} = "
-            + $"{Inner.Family.Key}({string.Join(',', Inner.Arguments.AsEnumerable())})";
+        Key = $"model {ParametersKey} = " + $"{Inner.Family.Key}({string.Join(',', Inner.Arguments.AsEnumerable())})";
         IsRugged = Inner.Family.IsRugged || !Inner.Family.Parameters.Zip(Inner.Arguments).All(IsLinear);
     }
 
@@ -35,6 +33,26 @@ internal sealed class ComposedFamily : DerivedFamily
     public override bool RecordsCause => Inner.Family.RecordsCause;
 
     public override Formula[] Definition => Inner.Arguments;
+
+    /// <summary>
+    /// A parameter that is given whole to a narrower one, as k is in gompertz(k, ...), has that one's domain.
+    /// </summary>
+    public static ComposedFamily Of(string name, Parameter[] parameters, Law law)
+    {
+        Parameter Narrowed(Parameter own)
+        {
+            var slots = law.Family.Parameters.Where((slot, i) => law.Arguments[i].Equals(own.Variable));
+            var slot = slots.FirstOrDefault(slot => slot.Domain != Bounds.Real);
+            return slot is null || own.IsCondition || own.Domain != Bounds.Real
+                ? own
+                : new(own.Name, slot.Domain) { IsClosed = slot.IsClosed };
+        }
+
+        var narrowed = Array.ConvertAll(parameters, Narrowed);
+        Formula Restated(Formula argument) =>
+            argument.Substitute(parameters.Select(own => own.Variable), narrowed.Select(own => own.Variable));
+        return new(name, narrowed, law with { Arguments = Array.ConvertAll(law.Arguments, Restated) });
+    }
 
     public override Formula LogDensity(Formula x, Formula[] p) => Valid(p, At(p).LogDensity(x));
 
@@ -104,17 +122,18 @@ internal sealed class ComposedFamily : DerivedFamily
     // The inner formulas take their domains for granted, and might give a number outside them.
     private Formula Valid(Formula[] p, Formula value)
     {
-        foreach (
-            var (argument, (lower, upper)) in At(p).Arguments.Zip(Inner.Family.Parameters.Select(own => own.Domain))
-        )
+        foreach (var (argument, slot) in At(p).Arguments.Zip(Inner.Family.Parameters))
         {
+            Func<Formula, Formula, Formula> precedes = slot.IsClosed ? LessOrEqual : Less;
+            var (lower, upper) = slot.Domain;
             if (argument.Bounds.Lower < lower)
             {
-                value = Select(Less(lower, argument), value, double.NaN);
+                value = Select(precedes(lower, argument), value, double.NaN);
             }
+
             if (argument.Bounds.Upper > upper)
             {
-                value = Select(Less(argument, upper), value, double.NaN);
+                value = Select(precedes(argument, upper), value, double.NaN);
             }
         }
 

@@ -10,12 +10,15 @@ internal sealed class Defective(Family part)
         "defective",
         SupportFor(part.Support.Lower, double.PositiveInfinity),
         [part],
-        new Parameter("share", Bounds.Unit)
+        new Parameter("share", Bounds.Unit) { IsClosed = true }
     )
 {
     public override bool IsDefective => true;
 
     protected override int Variants => Shares.Length;
+
+    protected override string? ObjectionToOwn(ReadOnlySpan<double> own) =>
+        own[0] == 0 ? "share of defective must be above 0, or no unit would ever fail" : null;
 
     private static ReadOnlySpan<double> Shares => [0.9, 0.5, 0.1, 0.01, 0.001];
 

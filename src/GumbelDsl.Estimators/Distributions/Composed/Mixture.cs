@@ -7,7 +7,12 @@ namespace GumbelDsl.Estimators.Distributions.Composed;
 
 /// <summary>A unit is of one kind or another. Data may give a failure's kind as its cause.</summary>
 internal sealed class Mixture(Family[] parts)
-    : CompositeFamily("mixture", Hull(parts), parts, Numbered("weight", parts.Length, Bounds.Unit))
+    : CompositeFamily(
+        "mixture",
+        Hull(parts),
+        parts,
+        [.. Numbered("weight", parts.Length, Bounds.Unit).Select(weight => weight with { IsClosed = true })]
+    )
 {
     public override int Causes => Parts.Length;
 

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
@@ -49,6 +50,7 @@ internal sealed class CustomFamily : Family
     private readonly Formula logSurvival;
     private readonly Formula logDensity;
     private readonly Formula? quantile;
+    private readonly Formula isValid;
     private readonly Lazy<Breakpoint[]> breakpoints;
     private readonly bool[] slopes;
     private readonly Plateau plateau;
@@ -57,10 +59,11 @@ internal sealed class CustomFamily : Family
         : base(name, "", support, parameters)
     {
         Given = given;
+        isValid = Validity.Of(given, X, parameters);
         var implied = new ImplicitForms(X, Variables);
         var forms = given.Source switch
         {
-            "hazard" => implied.FromHazard(given.Hazard!),
+            "hazard" => implied.FromHazard(given.Hazard!, Trials),
             "pdf" => implied.FromDensity(given.Density!),
             "quantile" => implied.FromQuantile(given.Quantile!),
             _ => DerivedForms.Careful(given.Explicit, [X, .. Variables], Trials),
@@ -78,9 +81,7 @@ internal sealed class CustomFamily : Family
         quantile = typed?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
         breakpoints = new(FindBreakpoints, LazyThreadSafetyMode.PublicationOnly);
         var start = string.Join(',', (given.Start ?? []).Select(value => (Formula)value));
-        Key =
-            $"model {string.Join(',', Variables.AsEnumerable())} {X} "
-            + $"{logCdf} {logSurvival} {logDensity} {quantile} {start}";
+        Key = $"model {ParametersKey} {X} " + $"{logCdf} {logSurvival} {logDensity} {quantile} {start}";
         plateau = new(this);
     }
 
@@ -92,6 +93,11 @@ internal sealed class CustomFamily : Family
     public Formula DerivedLogDensity { get; }
 
     public Formula Total { get; }
+
+    /// <summary>The log survival that the formulas give, whether or not they are a distribution.</summary>
+    public Formula DerivedLogSurvival => logSurvival;
+
+    public CustomFamilyCheck Check => field ??= new(this);
 
     public override string Key { get; }
 
@@ -125,11 +131,24 @@ internal sealed class CustomFamily : Family
     }
 
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
-        quantile?.Substitute([DerivedForms.LogBelow, DerivedForms.LogAbove, .. Variables], [logBelow, logAbove, .. p])
+        Guarded(quantile)
+            ?.Substitute([DerivedForms.LogBelow, DerivedForms.LogAbove, .. Variables], [logBelow, logAbove, .. p])
         ?? base.Quantile(logBelow, logAbove, p);
 
     public override IEnumerable<Formula> Breaks(Formula[] p) =>
         Branches.Margins(X, Definition).Select(margin => margin.RootIn(X)?.Substitute(Variables, p)).OfType<Formula>();
+
+    public override string? Objection(ReadOnlySpan<double> p)
+    {
+        if (base.Objection(p) is { } objection)
+        {
+            return objection;
+        }
+
+        var holds = isValid.Is(1) || p.Contains(double.NaN) || IsValid.Value(p) == 1;
+        var fault = holds ? null : Check.FaultAt(p.ToArray())?.Message ?? "its density is negative somewhere";
+        return fault is null ? null : $"{Name} is not a distribution: {fault}";
+    }
 
     /// <summary>
     /// Nothing is known of what a parameter means, so each is tried as a shape, a scale, a rate and a location.
@@ -201,10 +220,13 @@ internal sealed class CustomFamily : Family
             .OfType<Formula>()
             .Select(own => Branches.Lifted(own, X))
             .ToList();
-        return Branches.Margins(X, formulas).Any()
-            ? Breakpoint.Find(this, formulas, new CustomFamilyCheck(this).ValidTrials())
-            : [];
+        return Branches.Margins(X, formulas).Any() ? Breakpoint.Find(this, formulas, Check.ValidTrials()) : [];
     }
 
-    private Formula At(Formula formula, Formula x, Formula[] p) => formula.Substitute([X, .. Variables], [x, .. p]);
+    private ScalarProgram IsValid => field ??= new(Variables, isValid);
+
+    private Formula At(Formula formula, Formula x, Formula[] p) =>
+        Guarded(formula)!.Substitute([X, .. Variables], [x, .. p]);
+
+    private Formula? Guarded(Formula? formula) => formula is null ? null : Select(isValid, formula, double.NaN);
 }

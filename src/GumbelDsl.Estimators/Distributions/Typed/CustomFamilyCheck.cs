@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Compilation;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
@@ -37,7 +38,7 @@ internal sealed class CustomFamilyCheck
         var p = family.Variables;
         this.family = family;
         var derived = Formula.Exp(family.DerivedLogDensity);
-        var survival = given.Survival ?? (given.Cdf is null ? Formula.Exp(family.LogSurvival(x, p)) : 1 - given.Cdf);
+        var survival = given.Survival ?? (given.Cdf is null ? Formula.Exp(family.DerivedLogSurvival) : 1 - given.Cdf);
         var failed = given.Cdf ?? (1 - survival);
         cdf = new([x, .. p], failed);
         var hazard = given.Hazard ?? (derived / survival);
@@ -77,9 +78,10 @@ internal sealed class CustomFamilyCheck
     public (string Formula, string Message)? FaultAt(double[] values)
     {
         var fault = OwnFault(values) is { } message ? (Source, message) : Disagreement(values);
+        static string Show(double value) => TextCodes.IsText(value) ? TextCodes.Show(value) : Invariant($"{value:G6}");
         var place = string.Join(
             ", ",
-            family.Parameters.Select((parameter, i) => Invariant($"{parameter.Name} = {values[i]:G6}"))
+            family.Parameters.Select((parameter, i) => $"{parameter.Name} = {Show(values[i])}")
         );
         return fault is var (formula, text) ? (formula, $"{text} (with {place})") : null;
     }

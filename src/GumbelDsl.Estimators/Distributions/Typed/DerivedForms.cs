@@ -73,10 +73,12 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
             forms = forms with { LogSurvival = LogOfProbability(above), LogDensity = density };
         }
 
-        return forms with
-        {
-            Quantile = forms.QuantileInBothTails(below, above, inputs, trials),
-        };
+        return new(
+            Logarithms.WithoutUnderflow(forms.LogCdf),
+            Logarithms.WithoutUnderflow(forms.LogSurvival),
+            Logarithms.WithoutUnderflow(forms.LogDensity),
+            forms.QuantileInBothTails(below, above, inputs, trials)
+        );
     }
 
     /// <summary>
@@ -119,7 +121,15 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
     private static Formula WithoutOpposites(Formula sum) =>
         Logarithms.Cancelled(sum, term => term.Operation == Operation.Call);
 
-    private static Formula LogOfProbability(Formula probability) => Min(Logarithms.OfSize(probability), 0);
+    /// <summary>
+    /// log(1 - exp(-H)) is log H where H is tiny. Under a small power, as in (1 - exp(-H))^a, that still counts when H
+    /// itself has underflowed, and its curvature long before.
+    /// </summary>
+    private static Formula LogOfProbability(Formula probability)
+    {
+        var log = Logarithms.OfSize(probability);
+        return Select(Less(log, 0), log, Select(Less(log, 1e-6), 0, double.NaN));
+    }
 
     private static bool CallsUserCode(Formula formula) =>
         Nodes(formula).Exists(node => node.Function is NumericFunction);

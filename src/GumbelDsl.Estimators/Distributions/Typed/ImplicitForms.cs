@@ -15,8 +15,16 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
     private readonly Bounds support = x.Bounds;
     private readonly Piece whole = new(x.Bounds.Lower, x.Bounds.Upper);
 
-    public DerivedForms FromHazard(Formula hazard)
+    public DerivedForms FromHazard(Formula hazard, List<double[]> trials)
     {
+        // In f/(1 - F) the divisor cancels where the hazard is still wanted.
+
+        var divisors = Nodes(hazard).Where(node => node.Operation == Operation.Divide).Select(node => node.Operands[1]);
+        var tails = divisors.Where(divisor => divisor.DependsOn(x)).Distinct().ToList();
+        hazard = hazard.Substitute(
+            tails,
+            tails.Select(tail => new SmallTail(tail, upper: true, [x, .. parameters], trials).Rewritten() ?? tail)
+        );
         var above = -whole
             .Split(hazard, x)
             .Aggregate((Formula)0, (sum, part) => sum + Cumulative(part.Formula, part.Piece));

@@ -23,6 +23,7 @@ internal sealed class SmallTail
     private readonly Formula tail;
     private readonly Formula x;
     private readonly Formula[] inputs;
+    private readonly List<double[]> trials;
     private readonly List<(double[] Middle, double[] Near, double[] Far)> probes = [];
     private readonly Dictionary<Formula, Split?> splits = [];
     private readonly HashSet<Formula> atoms = [];
@@ -37,6 +38,7 @@ internal sealed class SmallTail
     {
         this.tail = tail;
         this.inputs = inputs;
+        this.trials = trials;
         x = inputs[0];
         var program = new ScalarProgram(inputs, tail);
         foreach (var values in trials)
@@ -113,11 +115,20 @@ internal sealed class SmallTail
         return probes.TrueForAll(probe => size.Value(probe.Far) <= 0.2 * size.Value(probe.Near));
     }
 
-    private bool IsNil(Formula limit)
+    /// <summary>
+    /// A limit such as a - (a - 1) as the whole number that it is. Trial values may be equal or round, so each is also
+    /// moved a little, and differently.
+    /// </summary>
+    private Formula Settled(Formula limit)
     {
-        var size = new ScalarProgram(inputs, Abs(limit));
-        return probes.TrueForAll(probe => size.Value(probe.Far) < Far / 10);
+        var excess = new ScalarProgram(inputs[1..], Abs(limit - Whole(limit)) - (10 * Rounding.Of(limit)));
+        var moved = trials.Select(values => values.Select((own, i) => own * (1 - (0.1 / (i + 1.3)))).ToArray());
+        var isWhole =
+            excess.Value(probes[0].Far.AsSpan(1)) < Far / 10 && !moved.Any(values => excess.Value(values) > Far / 10);
+        return isWhole ? Whole(limit) : limit;
     }
+
+    private double Whole(Formula limit) => Math.Round(new ScalarProgram(inputs, limit).Value(probes[0].Far)) + 0;
 
     private int SignFarOut(Formula part) => new ScalarProgram(inputs, part).Value(probes[0].Far) > 0 ? 1 : -1;
 
@@ -128,7 +139,7 @@ internal sealed class SmallTail
         {
             split = part.DependsOn(x) ? FromOperands(part) ?? AsAWhole(part) : new(part, 0);
             splits[part] = split =
-                split is not null && part.DependsOn(x) && IsNil(split.Limit) ? split with { Limit = 0 } : split;
+                split is not null && part.DependsOn(x) ? split with { Limit = Settled(split.Limit) } : split;
         }
 
         return split;

@@ -41,6 +41,9 @@ internal sealed class BreakpointAscent : IAscent, IObjective
     /// <summary>The least regular of the coordinates' kinds of maximum.</summary>
     public MaximumKind Kind { get; private set; }
 
+    /// <summary>The bits of the coordinates in which the maximum is not smooth.</summary>
+    public long Held { get; private set; }
+
     /// <summary>Why the maximum has no standard errors, or null.</summary>
     public Reason? Irregularity =>
         Kind switch
@@ -144,12 +147,12 @@ internal sealed class BreakpointAscent : IAscent, IObjective
 
     private Ascent Polish(Span<double> point)
     {
-        long held = 0;
+        Held = 0;
         Array.Clear(Factor);
         for (var i = 0; i < peaks.Length; i++)
         {
             var feasible = profiles[i].Feasible;
-            held |= peaks[i].Kind == MaximumKind.Smooth ? 0 : 1L << feasible.Coordinate;
+            Held |= peaks[i].Kind == MaximumKind.Smooth ? 0 : 1L << feasible.Coordinate;
             if (peaks[i].Kind > Kind)
             {
                 Kind = peaks[i].Kind;
@@ -157,7 +160,7 @@ internal sealed class BreakpointAscent : IAscent, IObjective
             Factor[feasible.Coordinate * (size + 1)] = Math.Min(1 / Math.Abs(peaks[i].Best.Slope), feasible.Spread);
         }
 
-        var rest = Holding(held);
+        var rest = Holding(Held);
         var ascent = rest.Maximise(this, point);
         Value = rest.Value;
         HasLevelledOff = rest.HasLevelledOff;

@@ -37,6 +37,9 @@ internal sealed class Fit(Coordinates coordinates, SampleObjective objective)
 
     public Model Model => coordinates.Model;
 
+    /// <summary>Differs for each sample that its fitter takes.</summary>
+    public long Serial { get; private set; }
+
     public Coordinates Coordinates => coordinates;
 
     /// <summary>Still holds the sample's <see cref="Rows"/>.</summary>
@@ -49,8 +52,16 @@ internal sealed class Fit(Coordinates coordinates, SampleObjective objective)
 
     public Assurance Assurance { get; set; }
 
-    /// <summary>Why the maximum has no standard errors, or null if it has.</summary>
+    /// <summary>Why the maximum is not smooth in every parameter, or null.</summary>
     public Reason? Irregularity { get; set; }
+
+    /// <summary>
+    /// The fit with a parameter held, if the maximum lies at an end of its range. <see cref="Point"/> is then near it.
+    /// </summary>
+    public Fit? Face { get; private set; }
+
+    /// <summary>The bits of the working coordinates that rest where the support meets a value.</summary>
+    public long Held { get; set; }
 
     public bool IsRegular => Failure is null && Irregularity is null;
 
@@ -90,20 +101,37 @@ internal sealed class Fit(Coordinates coordinates, SampleObjective objective)
 
     public void Clear()
     {
+        Serial++;
         Irregularity = null;
+        Face = null;
+        Held = 0;
         Maxima = None;
         HasLimit = IsOnlyLocal = IsBounded = MayHideMaxima = false;
     }
 
-    /// <summary>A function of the free parameters, at the maximum.</summary>
-    public double ValueOf(Formula function) => coordinates.Compiled(function, 0).Value(Point);
+    /// <summary><param name="parameters">The face's, with the one that it holds.</param></summary>
+    public void RestOn(Fit face, ReadOnlySpan<double> parameters)
+    {
+        Face = face;
+        HasLimit = true;
+        Irregularity = face.Irregularity ?? Why.AtEnd;
+        Peak += face.Value - Value;
+        Value = face.Value;
+        parameters.CopyTo(Parameters);
+    }
 
-    /// <summary>The same with its standard error, by the delta method: NaN at an irregular maximum.</summary>
+    /// <summary>A function of the free parameters, at the maximum.</summary>
+    public double ValueOf(Formula function) =>
+        Face?.ValueOf(function) ?? coordinates.Compiled(function, 0).Value(Point);
+
+    /// <summary>
+    /// The same with its standard error, by the delta method. What rests at an end or a threshold is held, and a
+    /// function of that alone has none; nor has anything at a kink.
+    /// </summary>
     public (double Value, double Error) Estimate(Formula function)
     {
-        Span<double> results = stackalloc double[Model.Size + 1];
-        coordinates.Compiled(function, 1).Evaluate(Point, results);
-        return (results[0], Irregularity is null ? Scale(results[1..]) : double.NaN);
+        var (value, error) = Face?.Estimate(function) ?? WithCurvature(function);
+        return (value, Irregularity is null || error > 0 ? error : double.NaN);
     }
 
     /// <summary>How far a function with this gradient moves while the objective falls by about a half.</summary>
@@ -112,5 +140,17 @@ internal sealed class Fit(Coordinates coordinates, SampleObjective objective)
         Span<double> whitened = stackalloc double[gradient.Length];
         SmallMatrix.MultiplyTransposed(Factor, gradient, whitened);
         return SmallMatrix.Norm(whitened);
+    }
+
+    private (double Value, double Error) WithCurvature(Formula function)
+    {
+        Span<double> results = stackalloc double[Model.Size + 1];
+        coordinates.Compiled(function, 1).Evaluate(Point, results);
+        for (var i = 0; i < Model.Size; i++)
+        {
+            results[i + 1] = ((Held >> i) & 1) == 1 ? 0 : results[i + 1];
+        }
+
+        return (results[0], Irregularity is null or { Code: Why.OnEdge } ? Scale(results[1..]) : double.NaN);
     }
 }

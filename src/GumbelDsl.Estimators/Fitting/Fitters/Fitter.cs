@@ -24,6 +24,7 @@ internal sealed class Fitter
     private Survey? survey;
     private Relabelling? relabelling;
     private Identification? identification;
+    private Faces? faces;
     private bool hasSearched;
 
     public Fitter(Objective objective)
@@ -40,6 +41,8 @@ internal sealed class Fitter
 
     private Multistart Search => field ??= new(coordinates);
 
+    private Walls Walls => field ??= new(coordinates);
+
     private Span<double> Working => fit.Point.AsSpan(0, Model.Size);
 
     /// <param name="hint">Parameters near the answer, or none. They save time, and keep a mixture's order.</param>
@@ -53,7 +56,7 @@ internal sealed class Fitter
     {
         fit.Clear();
         fit.Failure = supported.Load(sample);
-        if (fit.Failure is null && Solve(supported.Rows, effort, hint, start) is { } failure)
+        if (fit.Failure is null && Solve(sample, supported.Rows, effort, hint, start) is { } failure)
         {
             fit.Failure = objective.Restate(failure, sample);
         }
@@ -61,7 +64,13 @@ internal sealed class Fitter
         return fit;
     }
 
-    private Reason? Solve(Sample rows, Effort effort, ReadOnlySpan<double> hint, ReadOnlySpan<double> start)
+    private Reason? Solve(
+        Sample sample,
+        Sample rows,
+        Effort effort,
+        ReadOnlySpan<double> hint,
+        ReadOnlySpan<double> start
+    )
     {
         var oneSided = Model.Size == 0 ? null : Existence.OneSided(rows);
         if ((Model.Size > 1 || rows.RowCount == 0) && (oneSided ?? Existence.Degeneracy(Model, rows)) is { } obstacle)
@@ -82,6 +91,24 @@ internal sealed class Fitter
         var failure = isFound ? Accept() : unidentified ?? oneSided ?? Existence.Explain(outcome, Model, rows);
         fit.HasLimit = !isFound && loaded.IsLimit(unidentified is null ? outcome : Ascent.Ridge, ascent);
         fit.IsBounded = !fit.IsOnlyLocal && !fit.MayHideMaxima && (isFound || fit.HasLimit);
+        if (!isFound && outcome is Ascent.Ridge or Ascent.Found && oneSided is null && Faces.MayExist(Model))
+        {
+            failure = (faces ??= new(coordinates)).Settle(fit, sample, effort, failure!);
+        }
+
+        if (outcome == Ascent.BadStart && failure!.Code == Why.NoStart && Walls.AtFirstGuess(rows) is { } first)
+        {
+            return new(Why.NoStart) { Particulars = $"at the first, {first}" };
+        }
+
+        if (hasSearched && Search.HighestWall is [_, ..] wall && Walls.Beyond(loaded, wall, rows) is { } fault)
+        {
+            fit.HasLimit = false;
+            fit.IsOnlyLocal = false;
+            fit.IsBounded = true;
+            return new(Why.NoDistribution) { Particulars = $"just beyond, {fault}" };
+        }
+
         if (fit.HasLimit && hasSearched)
         {
             RetreatFromLimit();
@@ -233,6 +260,7 @@ internal sealed class Fitter
             breakpoints.Snap(Working);
             fit.IsOnlyLocal |= breakpoints.SawUnbounded;
             fit.Irregularity = breakpoints.Irregularity;
+            fit.Held = breakpoints.Held;
         }
 
         coordinates.ToNatural.Evaluate(fit.Point, fit.Parameters);
@@ -251,14 +279,27 @@ internal sealed class Fitter
     private void RetreatFromLimit()
     {
         Span<double> nearer = stackalloc double[Model.Size];
+        Span<double> way = stackalloc double[Model.Size];
         for (var step = 0; step < 40; step++)
         {
+            var leading = 0;
             for (var i = 0; i < nearer.Length; i++)
             {
+                way[i] = Math.Abs(Search.FirstStart[i] - Working[i]) * (coordinates.Logarithmic[i] ? 1 : 1e-3);
                 nearer[i] = Working[i] + (0.2 * (Search.FirstStart[i] - Working[i]));
+                leading = way[i] > way[leading] ? i : leading;
             }
 
-            if (!(loaded.ValueAt(nearer) > fit.Peak - NearLimit))
+            // A ridge may be curved.
+
+            var isNear = loaded.ValueAt(nearer) > fit.Peak - NearLimit;
+            if (
+                !isNear
+                && !(
+                    loaded.FeasibleRanges.Length == 0
+                    && Search.Crests.Across(leading, loaded, nearer) > fit.Peak - NearLimit
+                )
+            )
             {
                 break;
             }

@@ -32,6 +32,8 @@ internal sealed class Multistart(Coordinates coordinates)
     private readonly double[] edge = new double[coordinates.Model.Size];
     private (double Value, Ascent Ascent) highestEdge;
     private double highestLimit;
+    private readonly double[] wall = new double[coordinates.Model.Size];
+    private double wallValue;
     private double topValue;
     private bool isRugged;
 
@@ -44,12 +46,18 @@ internal sealed class Multistart(Coordinates coordinates)
     /// <summary>Whether the likelihood was seen to rise above its maxima with no limit in sight.</summary>
     public bool SawHigherEdge { get; private set; }
 
+    /// <summary>Where a climb was blocked above every maximum and every limit; or none.</summary>
+    public ReadOnlySpan<double> HighestWall =>
+        wallValue > Math.Max(topValue + ClearlyHigher, highestLimit - ClearlyHigher) ? wall : [];
+
     /// <summary>Whether the search used only some of the rows, so that its verdict is provisional.</summary>
     public bool Thinned { get; private set; }
 
     private IAscent Ascender => field ??= objective.CreateAscent(takesShortcuts ? paths : null);
 
     private Starts Starts => field ??= new(coordinates, objective.FeasibleRanges);
+
+    public Crests Crests => field ??= new(coordinates);
 
     private bool Explores => isRugged && objective.FeasibleRanges.Length == 0 && model.Size > 0;
 
@@ -69,6 +77,7 @@ internal sealed class Multistart(Coordinates coordinates)
         Maxima.Clear();
         topValue = double.NegativeInfinity;
         highestLimit = double.NegativeInfinity;
+        wallValue = double.NegativeInfinity;
         SawHigherEdge = false;
         highestEdge = (double.NegativeInfinity, Ascent.BadStart);
         var oneIsEnough = takesShortcuts && coordinates.Objective.HasOneMaximum(rows);
@@ -84,6 +93,7 @@ internal sealed class Multistart(Coordinates coordinates)
         if (mayHideMore && (Maxima.Count > 0 || highestEdge.Ascent != Ascent.BadStart))
         {
             Explore();
+            FollowCrests();
         }
 
         // A finite limit above every maximum leaves no estimate. An infinite one is a singularity, which is passed
@@ -144,6 +154,29 @@ internal sealed class Multistart(Coordinates coordinates)
             if (topValue > before)
             {
                 Scan();
+            }
+        }
+    }
+
+    private void FollowCrests()
+    {
+        Span<double> from = stackalloc double[model.Size];
+        for (
+            var before = double.NegativeInfinity;
+            model.Size > 1 && topValue > Math.Max(before, highestLimit) + ClearlyHigher;
+
+        )
+        {
+            before = topValue;
+            top.CopyTo(from);
+            Crests.Clear();
+            Crests.Follow(objective, from, topValue);
+            for (var index = 0; index < Crests.Count; index++)
+            {
+                if (Crests.IsPeak(index))
+                {
+                    Climb(Crests[index]);
+                }
             }
         }
     }
@@ -222,6 +255,12 @@ internal sealed class Multistart(Coordinates coordinates)
         if (isLimit ? value > highestLimit : value > highestEdge.Value && double.IsNegativeInfinity(highestLimit))
         {
             point.CopyTo(edge);
+        }
+
+        if (result == Ascent.Blocked && value > wallValue)
+        {
+            wallValue = value;
+            point.CopyTo(wall);
         }
 
         if (isLimit)

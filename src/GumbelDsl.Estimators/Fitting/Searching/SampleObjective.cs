@@ -9,7 +9,17 @@ namespace GumbelDsl.Estimators.Fitting.Searching;
 /// </summary>
 internal sealed class SampleObjective(Coordinates coordinates) : IObjective
 {
+    // Far along a ridge a formula cancels, and its noise would pass for a rise. Nearer than this it is not looked for.
+
+    private const double RemoteLog = 16;
+    private const double LargestRounding = 1e-6;
+
+    // Beyond this log the parameter is no double, though the objective may still be one.
+
+    private const double LargestLog = 700;
+
     private readonly LikelihoodSums sums = new(coordinates.Derivatives);
+    private LikelihoodSums? roundings;
     private readonly bool hasTurningEdge = coordinates.Model.Family.HasTurningEdge;
     private readonly double[] point = new double[coordinates.Inputs.Length];
     private readonly double[] packed = new double[(coordinates.Model.Size + 1) * (coordinates.Model.Size + 2) / 2];
@@ -56,10 +66,33 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
         return SmallMatrix.Unpack(packed, gradient, hessian);
     }
 
+    /// <summary>Minus infinity where it cannot be computed to some six decimals.</summary>
     public double ValueAt(ReadOnlySpan<double> working)
     {
         working.CopyTo(point);
         sums.Total(point, packed);
+        double remotest = 0;
+        for (var i = 0; i < coordinates.Logarithmic.Length; i++)
+        {
+            remotest = Math.Max(remotest, coordinates.Logarithmic[i] ? Math.Abs(point[i]) : 0);
+        }
+
+        if (
+            remotest > RemoteLog
+            && coordinates is FormulaCoordinates formulas
+            && (remotest > LargestLog || IsMostlyRounding(formulas))
+        )
+        {
+            packed[0] = double.NegativeInfinity;
+        }
+
         return packed[0];
+    }
+
+    private bool IsMostlyRounding(FormulaCoordinates formulas)
+    {
+        Span<double> error = stackalloc double[1];
+        (roundings ??= new(formulas.RoundingErrors, sums)).Total(point, error);
+        return double.IsFinite(error[0]) && error[0] > LargestRounding * (1 + (1e-3 * Math.Abs(packed[0])));
     }
 }

@@ -1,0 +1,143 @@
+using GumbelDsl.Estimators.Numerics;
+
+namespace GumbelDsl.Estimators.Fitting.Searching;
+
+/// <summary>
+/// Follows the crest of an objective out from a point along each coordinate, with the others at their best. A crest may
+/// dip and rise again, or run for ever, far from where any climb would go.
+/// </summary>
+internal sealed class Crests(Coordinates coordinates)
+{
+    // A crest is left once it lies this far below the top.
+
+    private const double Depth = 7;
+
+    private const double Growth = 1.6;
+    private const double FarthestLog = 600;
+    private const int MostSteps = 20;
+
+    private readonly int size = coordinates.Model.Size;
+    private readonly NewtonAscent newton = new(coordinates.Logarithmic);
+    private readonly Subspace[] across =
+    [
+        .. Enumerable
+            .Range(0, coordinates.Model.Size)
+            .Select(axis => new Subspace(
+                coordinates.Logarithmic,
+                [.. Enumerable.Range(0, coordinates.Model.Size).Where(i => i != axis)]
+            )),
+    ];
+    private readonly double[] slopes = new double[coordinates.Model.Size];
+    private readonly double[] curvatures = new double[coordinates.Model.Size * coordinates.Model.Size];
+    private readonly List<(double Height, bool IsPeak)> marks = [];
+    private double[] points = [];
+
+    public int Count => marks.Count;
+
+    public ReadOnlySpan<double> this[int index] => points.AsSpan(index * size, size);
+
+    public double Height(int index) => marks[index].Height;
+
+    /// <summary>Whether the crest rose to this point, and then fell or was followed no further.</summary>
+    public bool IsPeak(int index) => marks[index].IsPeak;
+
+    public void Clear() => marks.Clear();
+
+    public void Add(ReadOnlySpan<double> point, double height, bool isPeak)
+    {
+        marks.Add((height, isPeak));
+        if (points.Length < Count * size)
+        {
+            Array.Resize(ref points, 2 * Count * size);
+        }
+
+        point.CopyTo(points.AsSpan((Count - 1) * size));
+    }
+
+    /// <summary>Climbs with one coordinate held.</summary>
+    /// <returns>The height that it reaches.</returns>
+    public double Across(int axis, IObjective objective, Span<double> point) =>
+        across[axis].Maximise(objective, point) == Ascent.BadStart ? double.NegativeInfinity : across[axis].Value;
+
+    /// <summary>Adds the points of the crests through one point.</summary>
+    public void Follow(IObjective objective, ReadOnlySpan<double> from, double top)
+    {
+        var factor = newton.ScaleAt(objective, from);
+        for (var end = 0; end < 2 * size; end++)
+        {
+            var error = SmallMatrix.Norm(factor.Slice(end / 2 * size, size));
+            Follow(objective, from, end / 2, end % 2 == 0 ? error : -error, top);
+        }
+    }
+
+    private void Follow(IObjective objective, ReadOnlySpan<double> from, int axis, double stride, double top)
+    {
+        Span<double> last = stackalloc double[size];
+        Span<double> heading = stackalloc double[size];
+        Span<double> point = stackalloc double[size];
+        from.CopyTo(last);
+        var height = ValueAt(objective, from);
+        var wasRising = false;
+
+        for (var step = 0; step < MostSteps && height > top - Depth; step++)
+        {
+            Predict(objective, last, heading, axis, stride, point);
+            var isBeyond = coordinates.Logarithmic[axis] && Math.Abs(point[axis]) > FarthestLog;
+            var next = isBeyond ? double.NegativeInfinity : Across(axis, objective, point);
+            if (double.IsNegativeInfinity(next))
+            {
+                break;
+            }
+
+            var gain = next - height;
+            if (wasRising && gain > 0)
+            {
+                marks[^1] = (height, false);
+            }
+
+            wasRising = gain > 0;
+            Add(point, height = next, wasRising);
+            if (Math.Abs(gain) < NewtonAscent.NearlyFlat && step > 4)
+            {
+                break;
+            }
+
+            for (var i = 0; i < size; i++)
+            {
+                heading[i] = (point[i] - last[i]) / stride;
+            }
+
+            point.CopyTo(last);
+            stride *= Growth;
+        }
+    }
+
+    // A crest is often straight in logs, but a coordinate that has run away must not be sent further.
+
+    private void Predict(
+        IObjective objective,
+        ReadOnlySpan<double> last,
+        ReadOnlySpan<double> heading,
+        int axis,
+        double stride,
+        Span<double> point
+    )
+    {
+        Span<double> straight = stackalloc double[size];
+        for (var i = 0; i < size; i++)
+        {
+            straight[i] = last[i] + (stride * heading[i]);
+        }
+
+        last.CopyTo(point);
+        straight[axis] = point[axis] = last[axis] + stride;
+        var ahead = ValueAt(objective, straight);
+        if (double.IsFinite(ahead) && !(ValueAt(objective, point) > ahead - NewtonAscent.NearTop))
+        {
+            straight.CopyTo(point);
+        }
+    }
+
+    private double ValueAt(IObjective objective, ReadOnlySpan<double> point) =>
+        objective.Evaluate(point, slopes, curvatures);
+}

@@ -1,0 +1,67 @@
+using GumbelDsl.Estimators.Fitting;
+using GumbelDsl.Estimators.Fitting.Fitters;
+using GumbelDsl.Estimators.Fitting.Searching;
+using GumbelDsl.Estimators.Models;
+
+namespace GumbelDsl.Estimators.Intervals;
+
+/// <summary>
+/// Points in and about a likelihood's region that is far from an ellipse, from which to look for its other branches.
+/// They depend on the fit alone, and serve every target.
+/// </summary>
+internal sealed class Landmarks(Model model)
+{
+    private const int Guesses = 4;
+    private const int Scatterings = 4;
+
+    private long serial = -1;
+    private Fit? known;
+
+    private Crests Points => field ??= new(Coordinates.Of(model));
+
+    private Starts Starts => field ??= new(Coordinates.Of(model), []);
+
+    /// <summary>
+    /// Where it is proved that the region is convex there is nothing to find; breakpoints have profiles of their own.
+    /// </summary>
+    public static bool Suit(Fit fit) =>
+        fit is { Assurance: not Assurance.Proved, Model.Size: > 1, BreakpointProfiles: [] };
+
+    public Crests Of(Fit fit)
+    {
+        if (known == fit && serial == fit.Serial)
+        {
+            return Points;
+        }
+
+        known = fit;
+        serial = fit.Serial;
+        var objective = fit.Objective;
+        var centre = fit.Point.AsSpan(0, model.Size);
+        Points.Clear();
+        Points.Follow(objective, centre, fit.Peak);
+        for (var rank = fit.IsRegular ? 1 : 0; rank < fit.Maxima.Count; rank++)
+        {
+            Points.Follow(objective, fit.Maxima[rank], fit.Peak);
+        }
+
+        Starts.Load(fit.Rows);
+        Starts.Guess();
+        Keep(objective, Guesses);
+        for (var round = 0; round < Scatterings * model.Size; round++)
+        {
+            Starts.Scatter(centre);
+            Keep(objective, 1);
+        }
+
+        return Points;
+    }
+
+    private void Keep(SampleObjective objective, int most)
+    {
+        for (var rank = 0; rank < Math.Min(most, Starts.Best.Count); rank++)
+        {
+            Points.Add(Starts.Best[rank], objective.ValueAt(Starts.Best[rank]), isPeak: true);
+        }
+    }
+}
