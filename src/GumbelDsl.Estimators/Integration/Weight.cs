@@ -37,6 +37,8 @@ internal sealed class Weight
     // Beyond this, differences of the log are lost in rounding and the tail is as good as exponential.
     private const double Steepest = 1e8;
 
+    private const double Underflowing = -600;
+
     // No edge is round, as x = 1 is where a formula such as (x - 1)/log(x) has a hole.
     private static readonly double[] Edges = [-Sweep.Reach, -45.01, -9.01, 0.0123, 9.01, 45.01, Sweep.Reach];
 
@@ -122,7 +124,7 @@ internal sealed class Weight
         var fall = -side * here[1];
         if (!double.IsFinite(log))
         {
-            return shared with { Log = area.Value > 0 ? shared.Log : double.NegativeInfinity };
+            return shared with { Log = area.Value > area.Error ? shared.Log : double.NegativeInfinity };
         }
 
         if (fall > 0 && Math.Max(fall, -log) > Steepest)
@@ -137,6 +139,13 @@ internal sealed class Weight
         {
             own.Begin(key[..inputs.Length], Tolerance);
             SweepOutward(own, point, side, fall > 1 ? 10 / fall : 10);
+        }
+
+        // Where a user's formula underflows a little further on, the tail is taken to keep its rate.
+
+        if (double.IsNaN(own.Total) && log < Underflowing)
+        {
+            return new(fall > 0 ? log - Elementary.Log(fall) : double.NegativeInfinity, null, IsShared: false);
         }
 
         // Mass far beyond the point overflows on the point's own scale, and then the common panels have it.

@@ -17,7 +17,10 @@ internal sealed class Landmarks(Model model)
     private long serial = -1;
     private Fit? known;
 
-    private Crests Points => field ??= new(Coordinates.Of(model));
+    /// <summary>The best of the guesses.</summary>
+    public double[] Home { get; } = new double[model.Size];
+
+    private Crests Points => field ??= new(Coordinates.Of(model)) { Home = Home };
 
     private Starts Starts => field ??= new(Coordinates.Of(model), []);
 
@@ -38,6 +41,9 @@ internal sealed class Landmarks(Model model)
         serial = fit.Serial;
         var objective = fit.Objective;
         var centre = fit.Point.AsSpan(0, model.Size);
+        Starts.Load(fit.Rows);
+        Starts.Guess();
+        (Starts.Best.Count > 0 ? Starts.Best[0] : centre).CopyTo(Home);
         Points.Clear();
         Points.Follow(objective, centre, fit.Peak);
         for (var rank = fit.IsRegular ? 1 : 0; rank < fit.Maxima.Count; rank++)
@@ -45,10 +51,11 @@ internal sealed class Landmarks(Model model)
             Points.Follow(objective, fit.Maxima[rank], fit.Peak);
         }
 
-        Starts.Load(fit.Rows);
-        Starts.Guess();
+        // A likelihood with several maxima or none is the likelier to have branches that no crest leads to.
+
+        var isPlain = fit.IsRegular && fit.Maxima.Count == 1;
         Keep(objective, Guesses);
-        for (var round = 0; round < Scatterings * model.Size; round++)
+        for (var round = 0; round < (isPlain ? Scatterings : 3 * Scatterings) * model.Size; round++)
         {
             Starts.Scatter(centre);
             Keep(objective, 1);

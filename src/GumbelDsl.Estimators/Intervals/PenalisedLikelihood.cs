@@ -107,9 +107,11 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
     /// <summary>
     /// How far the branch of the profile that is nearest to the start has fallen at a position on the line.
     /// </summary>
-    public double FallAt(double place, double weight)
+    /// <param name="unit">The target's there, which may be nothing like its unit at the start.</param>
+    public double FallAt(double place, double unit, double weight)
     {
         Weight = weight;
+        Unit = unit;
         var distance = (place - centre) / Unit;
         var root = RootOfFall(distance);
 

@@ -60,7 +60,7 @@ internal sealed class Profiler
         outermost = [new double[start.Length], new double[start.Length]];
     }
 
-    private Crests AtEdge => field ??= new(fit.Coordinates);
+    private Crests AtEdge => field ??= new(fit.Coordinates) { Home = landmarks.Home };
 
     /// <param name="fitted">At its maximum, or near the limit of its ridge.</param>
     /// <param name="quantile">The root of twice the fall in log-likelihood at an end.</param>
@@ -196,7 +196,7 @@ internal sealed class Profiler
             before = Edge(side);
             if (penalised.StartAt(fit, outermost[side], isPeak: false))
             {
-                penalised.FallAt(Sign(side) * before, LightWeight);
+                penalised.FallAt(Sign(side) * before, penalised.Unit, LightWeight);
                 AtEdge.Clear();
                 AtEdge.Follow(penalised, penalised.Point.AsSpan(0, size), fit.Peak);
                 hasMoved |= WalkFromPeaks(AtEdge, side);
@@ -209,6 +209,7 @@ internal sealed class Profiler
     private bool WalkFromPeaks(Crests points, int side)
     {
         var fall = (0.5 * z * z) - SameFall;
+        var unit = penalised.StartAt(fit, outermost[side], isPeak: false) ? penalised.Unit : double.NaN;
         var hasMoved = false;
         for (var index = 0; index < points.Count && walksLeft > 0 && double.IsFinite(Edge(side)); index++)
         {
@@ -220,8 +221,8 @@ internal sealed class Profiler
             if (
                 points.IsPeak(index)
                 && penalised.StartAt(fit, start, isPeak: false)
-                && penalised.FallAt(edge, LightWeight) < fall
-                && penalised.FallAt(edge, HeavyWeight) < fall
+                && penalised.FallAt(edge, unit, LightWeight) < fall
+                && penalised.FallAt(edge, unit, HeavyWeight) < fall
             )
             {
                 penalised.Point.CopyTo(start, 0);

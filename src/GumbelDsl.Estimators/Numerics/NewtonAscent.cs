@@ -177,13 +177,17 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         }
 
         FactorWithCurvaturesMadePositive();
-        for (var i = 0; i < size; i++)
+        for (var direction = 0; direction < size; direction++)
         {
-            var row = Factor.AsSpan(i * size, size);
-            var excess = logarithmic[i] ? Math.Max(1, SmallMatrix.Norm(row)) : 1;
-            foreach (ref var entry in row)
+            double excess = 1;
+            for (var i = 0; i < size; i++)
             {
-                entry /= excess;
+                excess = Math.Max(excess, logarithmic[i] ? Math.Abs(Factor[(i * size) + direction]) : 0);
+            }
+
+            for (var i = 0; i < size; i++)
+            {
+                Factor[(i * size) + direction] /= excess;
             }
         }
 

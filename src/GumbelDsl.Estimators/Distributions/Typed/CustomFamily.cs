@@ -65,7 +65,7 @@ internal sealed class CustomFamily : Family
         {
             "hazard" => implied.FromHazard(given.Hazard!, Trials),
             "pdf" => implied.FromDensity(given.Density!),
-            "quantile" => implied.FromQuantile(given.Quantile!),
+            "quantile" => implied.FromQuantile(given.Quantile!, Trials),
             _ => DerivedForms.Careful(given.Explicit, [X, .. Variables], Trials),
         };
         slopes = Array.Exists(parameters, own => own.IsCondition)
@@ -79,6 +79,10 @@ internal sealed class CustomFamily : Family
 
         var typed = given.Source == "quantile" ? null : given.Quantile;
         quantile = typed?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
+
+        // A target that is known to be positive is followed on the log scale.
+
+        quantile = quantile is not null && support.IsNonNegative ? Abs(quantile) : quantile;
         breakpoints = new(FindBreakpoints, LazyThreadSafetyMode.PublicationOnly);
         var start = string.Join(',', (given.Start ?? []).Select(value => (Formula)value));
         Key = $"model {ParametersKey} {X} " + $"{logCdf} {logSurvival} {logDensity} {quantile} {start}";

@@ -73,11 +73,12 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
             forms = forms with { LogSurvival = LogOfProbability(above), LogDensity = density };
         }
 
+        var quantile = forms.QuantileInBothTails(below, above, inputs, trials);
         return new(
             Logarithms.WithoutUnderflow(forms.LogCdf),
             Logarithms.WithoutUnderflow(forms.LogSurvival),
             Logarithms.WithoutUnderflow(forms.LogDensity),
-            forms.QuantileInBothTails(below, above, inputs, trials)
+            quantile is null ? null : Logarithms.WithoutUnderflow(quantile)
         );
     }
 

@@ -17,14 +17,7 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
 
     public DerivedForms FromHazard(Formula hazard, List<double[]> trials)
     {
-        // In f/(1 - F) the divisor cancels where the hazard is still wanted.
-
-        var divisors = Nodes(hazard).Where(node => node.Operation == Operation.Divide).Select(node => node.Operands[1]);
-        var tails = divisors.Where(divisor => divisor.DependsOn(x)).Distinct().ToList();
-        hazard = hazard.Substitute(
-            tails,
-            tails.Select(tail => new SmallTail(tail, upper: true, [x, .. parameters], trials).Rewritten() ?? tail)
-        );
+        hazard = SmallTail.WithoutCancellation(hazard, [x, .. parameters], trials);
         var above = -whole
             .Split(hazard, x)
             .Aggregate((Formula)0, (sum, part) => sum + Cumulative(part.Formula, part.Piece));
@@ -47,10 +40,11 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
         return new(Select(isLower, near, far), Select(isLower, far, near), logDensity, null) { Total = Exp(logTotal) };
     }
 
-    public DerivedForms FromQuantile(Formula quantile)
+    public DerivedForms FromQuantile(Formula quantile, List<double[]> trials)
     {
         var odds = Variable("log odds");
         var value = quantile.Substitute(CustomFamily.Probability, Exp(-Softplus(-odds)));
+        value = SmallTail.WithoutCancellation(value, [odds, .. parameters], trials);
         var level = support.ToLine(value);
         var inverse = new Inversion($"inverse of {level}", odds, parameters, level, level.Derivative(odds))
         {

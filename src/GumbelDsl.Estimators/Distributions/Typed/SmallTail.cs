@@ -53,6 +53,35 @@ internal sealed class SmallTail
         }
     }
 
+    /// <summary>
+    /// Rewrites each divisor, and each argument of a log, that cancels far out: the 1 - F of a hazard f/(1 - F), or of
+    /// a quantile -log(1 - F).
+    /// </summary>
+    /// <param name="inputs">The variable that grows, then the parameters.</param>
+    public static Formula WithoutCancellation(Formula formula, Formula[] inputs, List<double[]> trials)
+    {
+        foreach (var node in Enumerable.Reverse(Nodes(formula)))
+        {
+            var tail = node.Operation switch
+            {
+                Operation.Divide or Operation.Log => node.Operands[^1],
+                Operation.Log1p => 1 + node.Operands[0],
+                _ => null,
+            };
+            var mayCancel = tail is { Operation: Operation.Add or Operation.Subtract } && tail.DependsOn(inputs[0]);
+            if (mayCancel && new SmallTail(tail!, upper: true, inputs, trials).Rewritten() is { } exact)
+            {
+                var far = node.Operation == Operation.Divide ? node.Operands[0] / exact : Log(exact);
+                formula = formula.Substitute(
+                    node,
+                    node.Operation == Operation.Divide ? far : Select(Less(exact, 0.01), far, node)
+                );
+            }
+        }
+
+        return formula;
+    }
+
     /// <summary>The tail without cancellation, or null if no such form is found.</summary>
     public Formula? Rewritten()
     {

@@ -14,7 +14,7 @@ internal sealed class Crests(Coordinates coordinates)
 
     private const double Growth = 1.6;
     private const double FarthestLog = 600;
-    private const int MostSteps = 20;
+    private const int MostSteps = 30;
 
     private readonly int size = coordinates.Model.Size;
     private readonly NewtonAscent newton = new(coordinates.Logarithmic);
@@ -31,6 +31,11 @@ internal sealed class Crests(Coordinates coordinates)
     private readonly double[] curvatures = new double[coordinates.Model.Size * coordinates.Model.Size];
     private readonly List<(double Height, bool IsPeak)> marks = [];
     private double[] points = [];
+
+    /// <summary>
+    /// A point at which the parameters are of an ordinary size. Toward it the steps shorten, lest they pass it by.
+    /// </summary>
+    public double[] Home { get; init; } = new double[coordinates.Model.Size];
 
     public int Count => marks.Count;
 
@@ -97,7 +102,9 @@ internal sealed class Crests(Coordinates coordinates)
 
             wasRising = gain > 0;
             Add(point, height = next, wasRising);
-            if (Math.Abs(gain) < NewtonAscent.NearlyFlat && step > 4)
+            var toHome = (Home[axis] - point[axis]) * Math.Sign(stride);
+            var isHomeward = coordinates.Logarithmic[axis] && toHome > 0;
+            if (Math.Abs(gain) < NewtonAscent.NearlyFlat && step > 4 && !isHomeward)
             {
                 break;
             }
@@ -108,7 +115,10 @@ internal sealed class Crests(Coordinates coordinates)
             }
 
             point.CopyTo(last);
-            stride *= Growth;
+            stride = Math.CopySign(
+                Math.Min(Growth * Math.Abs(stride), isHomeward ? Math.Max(1, 0.4 * toHome) : double.MaxValue),
+                stride
+            );
         }
     }
 
