@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Integration;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
@@ -41,6 +42,37 @@ internal static class Averages
 
         return sum;
     }
+
+    /// <summary>
+    /// The log of the chance of failing from a cause between two times. It is a difference of running integrals, so
+    /// that one set of panels serves every row.
+    /// </summary>
+    public static Formula LogIncidence(Law law, int cause, Formula from, Formula to) =>
+        Closure.WithVariable(law.Family.Support, x =>
+        {
+            var own = law.Family.Cause(cause, law.Arguments);
+            var share = law.Family.LogCauseShare(cause, x, law.Arguments);
+            if (!share.DependsOn(x))
+            {
+                return share + own.LogMass(from, to);
+            }
+
+            var density = own.Family.LogDensity(x, own.Arguments) + share;
+            var pieces = Within(own, new(double.NegativeInfinity, double.PositiveInfinity))
+                .CutAtOnly(law.Breaks.Where(at => !at.IsInfinite));
+            var tails = Array.ConvertAll(pieces, piece => piece.LogTail(density, x, WeightKind.Density));
+            Formula Tail(Formula side, Formula at) => tails.Select(tail => tail(side, at)).Aggregate(LogAddExp);
+            if (from.IsInfinite)
+            {
+                return Tail(-1, to);
+            }
+
+            var isLow = Less(-ScalarMath.Ln2, law.LogSurvival(from));
+            var side = 1 - (2 * isLow);
+            var larger = Tail(side, Select(isLow, to, from));
+            var smaller = Tail(side, Select(isLow, from, to));
+            return Select(Less(smaller - larger, -700), larger, larger + Log1mExp(smaller - larger));
+        });
 
     /// <summary>The mean of a function of X and of its CDF.</summary>
     public static Formula WithRank(Law law, Func<Formula, Formula, Formula> function) =>

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Integration;
 using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
@@ -99,6 +100,16 @@ internal sealed record Piece(Formula From, Formula To)
     /// <summary>The log of a function of x times the slope of x.</summary>
     public Formula LogWeight(Formula logFunction, Formula x, Formula position) =>
         OnLine(logFunction, x, position) + At(position).LogSlope;
+
+    /// <summary>
+    /// The log of a function's integral over as much of the piece as lies below (-1) or above (1) a value.
+    /// </summary>
+    public Func<Formula, Formula, Formula> LogTail(Formula logFunction, Formula x, WeightKind kind)
+    {
+        var tail = Integral.LogTail(position => LogWeight(logFunction, x, position), kind);
+        return (side, at) =>
+            Select(Less(From, To), tail(side, at.IsInfinite ? at : Position(at)), double.NegativeInfinity);
+    }
 
     private Piece[] Cut(IEnumerable<Formula> breaks, Func<Formula, Formula> keepInside)
     {

@@ -20,9 +20,10 @@ internal sealed class PanelReader(PanelProgram program)
 
     public static void Lay(double from, double to, Span<double> positions)
     {
-        for (var i = 0; i < PanelRule.Count; i++)
+        var groups = Lanes.Of(positions[..PanelRule.Count]);
+        for (var group = 0; group < groups.Length; group++)
         {
-            positions[i] = from + ((to - from) * PanelRule.Nodes[i]);
+            groups[group] = from + ((to - from) * PanelRule.NodeGroups[group]);
         }
     }
 
@@ -52,8 +53,11 @@ internal sealed class PanelReader(PanelProgram program)
     {
         for (var output = 1; output < program.Values.Outputs.Length; output++)
         {
-            var values = Lanes.Flat(outputs.AsSpan(output * PanelRule.Groups, PanelRule.Groups));
-            for (var i = 1; i < values.Length; i++)
+            var groups = outputs.AsSpan(output * PanelRule.Groups, PanelRule.Groups);
+            var hasNegative = ((groups[0] < 0.0) | (groups[1] < 0.0) | (groups[2] < 0.0)).Any;
+            var hasPositive = ((groups[0] > 0.0) | (groups[1] > 0.0) | (groups[2] > 0.0)).Any;
+            var values = Lanes.Flat(groups);
+            for (var i = 1; i < values.Length && hasNegative && hasPositive; i++)
             {
                 if (!(values[i - 1] * values[i] < 0))
                 {

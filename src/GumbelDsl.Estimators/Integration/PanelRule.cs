@@ -23,6 +23,8 @@ internal static class PanelRule
 
     public static ReadOnlySpan<double> Nodes => Positions;
 
+    public static ReadOnlySpan<Lanes> NodeGroups => Lanes.Of(Positions);
+
     public static double Mean(Span<double> values) => Dot(Weights, values);
 
     public static double MeanSize(Span<double> values)

@@ -33,7 +33,7 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
     public double[] Point { get; } = new double[model.Size + Coordinates.ContextSize];
 
     /// <summary>The unit of distances, on the scale on which the target's range is the whole line.</summary>
-    public double Unit { get; private set; }
+    public double Unit { get; set; }
 
     public double Weight { get; set; }
 
@@ -107,11 +107,9 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
     /// <summary>
     /// How far the branch of the profile that is nearest to the start has fallen at a position on the line.
     /// </summary>
-    /// <param name="unit">The target's there, which may be nothing like its unit at the start.</param>
-    public double FallAt(double place, double unit, double weight)
+    public double FallAt(double place, double weight)
     {
         Weight = weight;
-        Unit = unit;
         var distance = (place - centre) / Unit;
         var root = RootOfFall(distance);
 

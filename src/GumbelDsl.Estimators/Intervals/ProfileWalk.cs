@@ -48,7 +48,10 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
     /// </summary>
     /// <param name="z">The root of twice the fall, with the sign of the direction.</param>
     /// <param name="fromPeak">Whether the start is the highest point.</param>
-    public double End(double z, bool fromPeak)
+    /// <param name="firstWeight">
+    /// A light penalty is quick, but lets a start near the end slide back to another branch.
+    /// </param>
+    public double End(double z, bool fromPeak, double firstWeight)
     {
         penalised.Point.CopyTo(start, 0);
         cut = Math.Abs(z);
@@ -56,7 +59,7 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
         Furthest = sign * penalised.PositionAt(start);
 
         // Where the profile is not concave a light penalty jumps across the end, and a heavier one is tried.
-        for (double weight = 16; weight < 1e7; weight *= 256)
+        for (var weight = firstWeight; weight < 1e7; weight *= 256)
         {
             start.CopyTo(penalised.Point, 0);
             start.CopyTo(inside, 0);
@@ -76,7 +79,7 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
     private double Walk(int direction, double nearExcess)
     {
         var near = 0.0;
-        var far = direction * cut * (1 + (1 / penalised.Weight));
+        var far = direction * (-nearExcess + (cut / penalised.Weight));
         var lastGain = double.PositiveInfinity;
         var lastTravelled = 0.0;
         var lastMove = 0.0;
@@ -177,8 +180,8 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
 
     private double ExcessAt(double distance)
     {
-        // A point far outside is a poor start for the next try.
-        if (miss > 1)
+        // A point far outside is a poor start for the next try, and from one far along a ridge no climb comes back.
+        if (miss > 1 || (miss > 0 && penalised.Outcome != Ascent.Found))
         {
             inside.CopyTo(penalised.Point, 0);
         }
@@ -191,7 +194,9 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
             insideAtBreakpoint = penalised.RestsOnBreakpoint ? penalised.Value() : double.NaN;
         }
 
-        return miss;
+        // On a ridge the climbs themselves stop that short.
+
+        return penalised.Outcome == Ascent.Ridge && Math.Abs(miss) < NewtonAscent.NearlyFlat ? 0 : miss;
     }
 
     private readonly struct Excess(ProfileWalk walk) : ILineFunction

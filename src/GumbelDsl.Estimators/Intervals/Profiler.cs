@@ -194,9 +194,10 @@ internal sealed class Profiler
         )
         {
             before = Edge(side);
-            if (penalised.StartAt(fit, outermost[side], isPeak: false))
+            if (UnitAtEdge(side) is > 0 and var unit)
             {
-                penalised.FallAt(Sign(side) * before, penalised.Unit, LightWeight);
+                penalised.Unit = unit;
+                penalised.FallAt(Sign(side) * before, LightWeight);
                 AtEdge.Clear();
                 AtEdge.Follow(penalised, penalised.Point.AsSpan(0, size), fit.Peak);
                 hasMoved |= WalkFromPeaks(AtEdge, side);
@@ -209,29 +210,41 @@ internal sealed class Profiler
     private bool WalkFromPeaks(Crests points, int side)
     {
         var fall = (0.5 * z * z) - SameFall;
-        var unit = penalised.StartAt(fit, outermost[side], isPeak: false) ? penalised.Unit : double.NaN;
+        var unit = UnitAtEdge(side);
         var hasMoved = false;
         for (var index = 0; index < points.Count && walksLeft > 0 && double.IsFinite(Edge(side)); index++)
         {
             var edge = Sign(side) * Edge(side);
             points[index].CopyTo(start);
 
+            if (!points.IsPeak(index) || !penalised.StartAt(fit, start, isPeak: false))
+            {
+                continue;
+            }
+
             // A light penalty is quicker from afar, but understates the fall.
 
-            if (
-                points.IsPeak(index)
-                && penalised.StartAt(fit, start, isPeak: false)
-                && penalised.FallAt(edge, unit, LightWeight) < fall
-                && penalised.FallAt(edge, unit, HeavyWeight) < fall
-            )
+            penalised.Unit = unit;
+            if (penalised.FallAt(edge, LightWeight) < fall && penalised.FallAt(edge, HeavyWeight) < fall)
             {
                 penalised.Point.CopyTo(start, 0);
-                hasMoved |= Walk(side, fromPeak: false);
+                hasMoved |= Walk(side, fromPeak: false, unit);
                 walksLeft--;
             }
         }
 
         return hasMoved;
+    }
+
+    /// <summary>
+    /// Starts at the furthest point so far. Its curvature may be all but nil, and then the way there is the better
+    /// scale.
+    /// </summary>
+    private double UnitAtEdge(int side)
+    {
+        var average = (reached[side] - (Sign(side) * penalised.PositionAt(fit.Point))) / z;
+        var local = penalised.StartAt(fit, outermost[side], isPeak: false) ? penalised.Unit : double.NaN;
+        return Math.Min(local, Math.Max(average, 0.05 * local));
     }
 
     /// <summary>How far the region is known to reach, as a position on the line that grows outward.</summary>
@@ -268,7 +281,8 @@ internal sealed class Profiler
         return Walk(0, fromPeak) & Walk(1, fromPeak);
     }
 
-    private bool Walk(int side, bool fromPeak)
+    /// <summary><param name="unitAtEdge">The target's, for a start near the end of the interval.</param></summary>
+    private bool Walk(int side, bool fromPeak, double? unitAtEdge = null)
     {
         if (!penalised.StartAt(fit, start, fromPeak))
         {
@@ -277,7 +291,8 @@ internal sealed class Profiler
 
         if (Wants(side))
         {
-            var end = walk.End(Sign(side) * z, fromPeak);
+            penalised.Unit = unitAtEdge ?? penalised.Unit;
+            var end = walk.End(Sign(side) * z, fromPeak, unitAtEdge is null ? LightWeight : HeavyWeight);
             ends[side] = side == 0 ? double.MinNumber(ends[side], end) : double.MaxNumber(ends[side], end);
             if (walk.Furthest > reached[side])
             {

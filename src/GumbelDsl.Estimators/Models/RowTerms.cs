@@ -57,7 +57,7 @@ internal sealed class RowTerms(Model model, Formula[] p)
         var (from, to) = kind == RowKind.Interval ? (x, upper) : (double.NegativeInfinity, x);
         if (layout.HasCensoredCauses && kind != RowKind.Right)
         {
-            otherwise = Select(Is(mark, cause), Log(family.Incidence(cause, from, to, p)), otherwise);
+            otherwise = Select(Is(mark, cause), Averages.LogIncidence(new(family, p), cause, from, to), otherwise);
         }
 
         if (!layout.HasOwnSpacings)

@@ -30,7 +30,7 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
         var logDensity = Logarithms.Of(density);
         var tails = whole
             .Split(logDensity, x)
-            .Select(part => LogTail(part.Formula, part.Piece, WeightKind.Density))
+            .Select(part => part.Piece.LogTail(part.Formula, x, WeightKind.Density))
             .ToList();
         Formula Sum(Formula side, Formula at) => tails.Select(tail => tail(side, at)).Aggregate(LogAddExp);
         var logTotal = Sum(-1, double.PositiveInfinity);
@@ -85,18 +85,6 @@ internal sealed class ImplicitForms(Formula x, Formula[] parameters)
         }
 
         var (free, bound) = Logarithms.Apart(Logarithms.Of(hazard), x);
-        return Exp(free + LogTail(bound, piece, WeightKind.Hazard)(-1, x));
-    }
-
-    /// <summary>The log of the integral over as much of a piece as lies below (-1) or above (1) a value.</summary>
-    private Func<Formula, Formula, Formula> LogTail(Formula logFunction, Piece piece, WeightKind kind)
-    {
-        var tail = Integral.LogTail(position => piece.LogWeight(logFunction, x, position), kind);
-        return (side, at) =>
-            Select(
-                Less(piece.From, piece.To),
-                tail(side, at.IsInfinite ? at : piece.Position(at)),
-                double.NegativeInfinity
-            );
+        return Exp(free + piece.LogTail(bound, x, WeightKind.Hazard)(-1, x));
     }
 }
