@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Fitting.Searching;
@@ -31,7 +32,7 @@ internal sealed class Profiler
     private readonly int size;
     private readonly Formula target;
     private readonly bool isConstant;
-    private readonly Parameter? parameter;
+    private readonly bool isParameter;
     private readonly Landmarks landmarks;
     private readonly double[] reached = new double[2];
     private readonly double[][] outermost;
@@ -54,7 +55,7 @@ internal sealed class Profiler
         size = model.Size;
         penalised = new(model, target);
         isConstant = !target.DependsOn(model.Variables);
-        parameter = Array.Find(model.Free, own => own.Variable.Equals(target));
+        isParameter = model.Variables.Contains(target);
         walk = new(penalised);
         start = new double[penalised.Point.Length];
         outermost = [new double[start.Length], new double[start.Length]];
@@ -86,7 +87,7 @@ internal sealed class Profiler
             WidenFromOtherPeaks();
         }
 
-        if (isMaximum && parameter is null && (!hasStarted || walk.MetSingularity || Folds()))
+        if (isMaximum && !isParameter && (!hasStarted || walk.MetSingularity || Folds()))
         {
             hasStarted |= WidenFromBoundary();
         }
@@ -123,7 +124,29 @@ internal sealed class Profiler
 
     private bool Wants(int side) => side == 0 ? confidence.HasLower : confidence.HasUpper;
 
-    private double DomainEnd(int side) => side == 0 ? parameter!.Domain.Lower : parameter!.Domain.Upper;
+    private double DomainEnd(int side) => side == 0 ? target.Bounds.Lower : target.Bounds.Upper;
+
+    private ScalarProgram InParameters => field ??= new(fit.Model.Variables, target);
+
+    /// <summary>
+    /// Whether the target takes the end of its range where some parameter is at a closed end of its own.
+    /// </summary>
+    private bool ReachesItsEnd(int side)
+    {
+        Span<double> parameters = stackalloc double[size];
+        for (var i = 0; i < size && double.IsFinite(DomainEnd(side)); i++)
+        {
+            var (lower, upper) = fit.Model.Free[i].Domain;
+            fit.Coordinates.ToNatural.Evaluate(outermost[side], parameters);
+            parameters[i] = parameters[i] - lower < upper - parameters[i] ? lower : upper;
+            if (fit.Model.Free[i].IsClosed && InParameters.Value(parameters) == DomainEnd(side))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     private Finding Found()
     {
@@ -148,7 +171,7 @@ internal sealed class Profiler
 
         var place = Sign(side) * penalised.Range.ToLine(ends[side]);
         var end = ends[side];
-        if (parameter is { IsClosed: true } && fit.Face is not null && fit.ValueOf(target) == DomainEnd(side))
+        if (fit.Face is not null && fit.ValueOf(target) == DomainEnd(side))
         {
             return DomainEnd(side);
         }
@@ -161,7 +184,7 @@ internal sealed class Profiler
                     : double.NaN;
         }
 
-        return parameter is { IsClosed: true } ? Math.Clamp(end, parameter.Domain.Lower, parameter.Domain.Upper) : end;
+        return double.IsInfinity(end) && ReachesItsEnd(side) ? DomainEnd(side) : end;
     }
 
     /// <summary>Moves an end outward for as long as a climb from some landmark finds the region beyond it.</summary>

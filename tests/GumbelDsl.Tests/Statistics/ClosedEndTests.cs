@@ -24,6 +24,7 @@ public class ClosedEndTests
             $"model m{model}\n{Rising}\nfit f {{ data = d; model = m; estimate mle; interval wald; interval profile }}"
         );
         Assert.Equal(held, ran["mle", "a"]);
+        Assert.DoesNotContain("local maximum", ran.Error, StringComparison.Ordinal);
         ran.Lacks("mle", "a", "end of its range", "se");
         ran.Lacks("wald", "a", "end of its range", "lower");
         Close.Relatively(Slope, ran["mle", "b"], 1e-9);
@@ -106,5 +107,19 @@ public class ClosedEndTests
                 Assert.Equal(Math.Abs(w) <= 1, wide.Objection([.. paper.Truth[..^1], w]) is null)
             );
         }
+    }
+
+    [Fact]
+    public void A_cured_share_whose_interval_reaches_zero_ends_there()
+    {
+        var ran = Gumbel.Run(
+            """
+            data d { values = [31, 52, 74, 81, 99, 125, 140, 150, 150, 150]; failed = [1, 1, 1, 1, 1, 1, 1, 0, 0, 0] }
+            model cure(p: unit, k: positive, s: positive) = defective(weibull(k, s), p)
+            fit f { data = d; model = cure; target left = survival(inf) }
+            """
+        );
+        Assert.Equal((0, 1), (ran["profile", "left", "lower"], ran["profile", "p", "upper"]));
+        Close.Relatively(1 - ran["profile", "p", "lower"], ran["profile", "left", "upper"], 1e-7);
     }
 }

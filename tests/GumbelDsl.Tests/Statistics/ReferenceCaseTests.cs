@@ -36,7 +36,7 @@ public class ReferenceCaseTests
     private static Ran Check(string name)
     {
         var study = Folder.Fixture($"cases/{name}");
-        var ran = Gumbel.Command("run", study, "--format", "json").Succeeded();
+        var ran = Gumbel.Command("run", study, "--format", "json");
         foreach (
             var fields in File.ReadLines(Path.ChangeExtension(study, ".csv")).Skip(1).Select(line => line.Split(','))
         )

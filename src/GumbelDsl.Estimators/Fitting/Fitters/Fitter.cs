@@ -96,6 +96,12 @@ internal sealed class Fitter
             failure = (faces ??= new(coordinates)).Settle(fit, sample, effort, failure!);
         }
 
+        if (fit.Face is { } face)
+        {
+            fit.IsOnlyLocal = face.IsOnlyLocal || (hasSearched && Search.RoseAbove(fit.Peak));
+            fit.IsBounded = face.IsBounded && !fit.IsOnlyLocal;
+        }
+
         if (outcome == Ascent.BadStart && failure!.Code == Why.NoStart && Walls.AtFirstGuess(rows) is { } first)
         {
             return new(Why.NoStart) { Particulars = $"at the first, {first}" };

@@ -50,6 +50,9 @@ internal sealed class Multistart(Coordinates coordinates)
     public ReadOnlySpan<double> HighestWall =>
         wallValue > Math.Max(topValue + ClearlyHigher, highestLimit - ClearlyHigher) ? wall : [];
 
+    /// <summary>Whether a climb that found no maximum went higher than this.</summary>
+    public bool RoseAbove(double height) => highestEdge.Value > height + ClearlyHigher;
+
     /// <summary>Whether the search used only some of the rows, so that its verdict is provisional.</summary>
     public bool Thinned { get; private set; }
 
@@ -99,7 +102,7 @@ internal sealed class Multistart(Coordinates coordinates)
         // A finite limit above every maximum leaves no estimate. An infinite one is a singularity, which is passed
         // over.
         var found = Maxima.Count > 0 && !(highestLimit > topValue + ClearlyHigher);
-        SawHigherEdge |= highestEdge.Value > topValue + ClearlyHigher;
+        SawHigherEdge |= RoseAbove(topValue);
         (found ? top : edge).CopyTo(best);
         if (found)
         {
