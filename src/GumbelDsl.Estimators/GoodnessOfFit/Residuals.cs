@@ -1,6 +1,5 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
-using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -20,7 +19,7 @@ internal sealed class Residuals
     {
         var x = Formula.Variable("anywhere");
         var layout = model.Layout;
-        var law = new Law(model.Family, model.Arguments);
+        var law = model.Law;
         var cutoff = layout.HasCutoff ? model.Marks[layout.Cutoff] : double.PositiveInfinity;
         var seen = new RowTerms(model, model.Arguments).LogChanceOfBeingSeen();
         this.model = model;

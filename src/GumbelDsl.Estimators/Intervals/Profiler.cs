@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Fitting.Searching;
 using GumbelDsl.Estimators.Fitting.Surveying;

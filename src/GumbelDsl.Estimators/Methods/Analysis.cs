@@ -3,7 +3,6 @@ using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
-using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Methods;
 

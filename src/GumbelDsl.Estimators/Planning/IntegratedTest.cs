@@ -1,6 +1,5 @@
 using System.Numerics;
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -51,7 +50,7 @@ internal sealed class IntegratedTest
     /// </summary>
     public static ScalarProgram[] Compile(Model model)
     {
-        var law = new Law(model.Family, model.Arguments);
+        var law = model.Law;
         var x = Formula.Variable("anywhere");
         var hazard = Formula.Variable("hazard", Bounds.Positive);
         var logDensities = model.Layout.HasCause

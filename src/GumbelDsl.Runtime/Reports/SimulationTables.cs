@@ -50,7 +50,7 @@ internal static class SimulationTables
 
     // A one-sided interval has no length, and is judged by its bound.
 
-    private static IEnumerable<Measure> Extent(List<Line> lines)
+    private static List<Measure> Extent(List<Line> lines)
     {
         var rows = lines.SelectMany(line => line.Rows).ToList();
         bool IsOpen(Measure end) => rows.Exists(row => row.Measure == end && row.Reason?.Code == Why.OneSided);

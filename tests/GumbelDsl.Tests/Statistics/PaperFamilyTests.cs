@@ -7,7 +7,6 @@ using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
-using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Statistics;
 

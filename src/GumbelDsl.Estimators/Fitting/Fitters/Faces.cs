@@ -1,6 +1,5 @@
 using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Distributions.Typed;
-using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Results;
 
