@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Distributions.Typed;
+using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.PointEstimates;
@@ -21,11 +22,52 @@ internal sealed record Fault(string Text, Func<Method, bool> Touches, bool Moves
 
 internal static class CorrectedFaults
 {
+    // Those of release 0.2.0.
+
+    private const int SecondNumerics = 5;
+
     /// <summary>Those of a release that may touch a cell.</summary>
-    public static List<Fault> Of(Release release, Design design, BlockState state) =>
-        release == Release.First
-            ? [.. OfFirstRelease(design, state).Where(fault => design.Analysis.Methods.Any(fault.Touches))]
-            : [];
+    public static List<Fault> Of(Release release, Design design, BlockState state)
+    {
+        var first = release == Release.First ? OfFirstRelease(design, state) : [];
+        var second = release.Numerics <= SecondNumerics ? OfBothReleases(design) : [];
+        return [.. first.Concat(second).Where(fault => design.Analysis.Methods.Any(fault.Touches))];
+    }
+
+    private static IEnumerable<Fault> OfBothReleases(Design design)
+    {
+        var model = design.Analysis.Model;
+        var mayHaveSeveral = !model.HasOneMaximum(
+            design.Analysis.Shape.IsComplete,
+            design.Analysis.Shape.KnowsFailures
+        );
+        if (Faces.MayExist(model) && mayHaveSeveral)
+        {
+            yield return new(
+                "it could miss a maximum far along a ridge or at the end of a range, "
+                    + "or go where the model is no distribution",
+                method => method is not IUsesPrior
+            );
+        }
+
+        if (mayHaveSeveral)
+        {
+            yield return new("a profile could stop short on a ridge", method => method is ProfileLikelihood);
+        }
+
+        if (
+            Array.Exists([model.Family, design.Truth], family =>
+                family is CustomFamily { Given.Source: "pdf" or "hazard" }
+            )
+        )
+        {
+            yield return new("the integral of a pdf or a hazard could lose a mode", _ => true);
+        }
+
+        yield return new("approximate_mle had no standard error, and was not exact for a known shape", method =>
+            method is MinimumDistance { Distance.IsLikelihood: true }
+        );
+    }
 
     private static IEnumerable<Fault> OfFirstRelease(Design design, BlockState state)
     {

@@ -181,7 +181,9 @@ internal sealed class EarlierWork(string root, List<CellAddress> stored, Func<De
     {
         var faults = cells.SelectMany(cell =>
             found[cell.Address.Folder]
-                .Select(match => FirstBlock(CellAddress.Named(match.Earlier)!))
+                .Select(match => CellAddress.Named(match.Earlier)!)
+                .Concat(stored.Where(address => address.Folder == cell.Address.Folder))
+                .Select(FirstBlock)
                 .OfType<SavedBlock>()
                 .SelectMany(block => CorrectedFaults.Of(block.Head.Release, cell.Design, cell.State))
         );
@@ -194,7 +196,7 @@ internal sealed class EarlierWork(string root, List<CellAddress> stored, Func<De
                 new(
                     Code.CorrectedSinceSaved,
                     name.Span,
-                    $"faults of 0.1.0, since corrected, may touch the saved work of {name.Name}: {listed}",
+                    $"faults of an earlier release, since corrected, may touch the saved work of {name.Name}: {listed}",
                     "to compute it all afresh, give a new checkpoint folder"
                 ),
             ];

@@ -193,4 +193,22 @@ public sealed class MigrationTests : IDisposable
 
     private Ran Use(string command, string study) =>
         Gumbel.Command(command, folder.Write("a.gum", study), "--checkpoint", folder["saved"], "--format", "json");
+
+    [Fact]
+    public void Work_of_the_second_release_merges_whole_and_says_where_its_faults_may_lie()
+    {
+        var stored = folder.CopyOf("checkpoint-2-faults");
+        var merge = Gumbel.Command(
+            "merge",
+            Path.Combine(stored, "study.gum"),
+            "--checkpoint",
+            stored,
+            "--format",
+            "json"
+        );
+        var before = new Ran(0, File.ReadAllText(Path.Combine(stored, "results.json")), "");
+        Assert.Equal(before.Rows.Select(row => row.Value), merge.Succeeded().Rows.Select(row => row.Value));
+        Assert.Matches("GUM714.*work of ridged.*along a ridge", merge.Error);
+        Assert.DoesNotMatch("GUM714.*work of plain", merge.Error);
+    }
 }

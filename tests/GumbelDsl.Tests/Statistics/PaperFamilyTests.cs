@@ -7,6 +7,7 @@ using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Tests.Statistics;
 
@@ -110,6 +111,21 @@ public class PaperFamilyTests(ITestOutputHelper output)
 
         Assert.InRange(ends, 3 * Cases, int.MaxValue);
         Report(faults, $"{ends} ends, besides {open} open and {lost} lost, in {Cases} samples");
+    }
+
+    [Fact]
+    public void A_simulation_finds_the_maxima_far_along_a_ridge_that_a_search_does()
+    {
+        // In a few of these samples the highest maximum has an a below 1e-6, and a lesser one lies near 1.
+
+        const string Study = """
+            model m(a: positive, l: positive) { support = positive; cdf(x) = (a^(1 - exp(-l * x)) - 1) / (a - 1) }
+            simulate s { truth = m(3, 1); censoring = type2(80, 70); replications = 200
+                target far = if a < 1e-6 then 1 else 0 }
+            """;
+        var ran = Gumbel.Run(Study);
+        Assert.InRange(ran["mle", "far", "mean"], 1e-3, 0.1);
+        Assert.Equal(ReferenceMode.During(() => Gumbel.Run(Study))["mle", "far", "mean"], ran["mle", "far", "mean"]);
     }
 
     private static (PaperFamily Paper, Fit Fit, BruteForce Force) Fitted(int index)
