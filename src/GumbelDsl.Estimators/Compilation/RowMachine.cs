@@ -41,11 +41,8 @@ internal sealed class RowMachine
     /// <summary>An output of a program without columns, after <see cref="Prepare()"/>.</summary>
     public ref readonly Lanes this[int output] => ref Group(outputs[output]);
 
-    public static Func<RowMachine> OnePerThread(Lazy<RowProgram> program)
-    {
-        var machines = new ThreadLocal<RowMachine>(() => new(program.Value));
-        return () => machines.Value!;
-    }
+    public static Func<RowMachine> OnePerThread(Lazy<RowProgram> program) =>
+        PerThread.Of(() => new RowMachine(program.Value));
 
     /// <summary>Computes what depends on the uniforms alone.</summary>
     public void Prepare() => Run(program.PerCall, 0, 1, [], []);

@@ -69,9 +69,7 @@ internal static class Averages
 
             var isLow = Less(-ScalarMath.Ln2, law.LogSurvival(from));
             var side = 1 - (2 * isLow);
-            var larger = Tail(side, Select(isLow, to, from));
-            var smaller = Tail(side, Select(isLow, from, to));
-            return Select(Less(smaller - larger, -700), larger, larger + Log1mExp(smaller - larger));
+            return Law.LogDifference(Tail(side, Select(isLow, to, from)), Tail(side, Select(isLow, from, to)));
         });
 
     /// <summary>The mean of a function of X and of its CDF.</summary>

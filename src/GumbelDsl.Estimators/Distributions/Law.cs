@@ -16,12 +16,10 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
     public IEnumerable<Formula> Breaks => Family.Breaks(Arguments);
 
     /// <summary>
-    /// Subtracts in the nearer tail. Where the smaller term vanishes, its derivatives must not enter.
+    /// Subtracts in the nearer tail.
     /// </summary>
     public static Formula LogMassBetween((Formula Below, Formula Above) from, (Formula Below, Formula Above) to)
     {
-        static Formula LogDifference(Formula larger, Formula smaller) =>
-            Select(Less(smaller - larger, -700), larger, larger + Log1mExp(smaller - larger));
         if (to.Above.Is(double.NegativeInfinity) || from.Below.Is(double.NegativeInfinity))
         {
             return to.Above.Is(double.NegativeInfinity) ? from.Above : to.Below;
@@ -30,6 +28,12 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
         var isLow = Less(to.Below, -ScalarMath.Ln2);
         return Select(isLow, LogDifference(to.Below, from.Below), LogDifference(from.Above, to.Above));
     }
+
+    /// <summary>
+    /// log(exp(larger) - exp(smaller)). Where the smaller term vanishes, its derivatives must not enter.
+    /// </summary>
+    public static Formula LogDifference(Formula larger, Formula smaller) =>
+        Select(Less(smaller - larger, -700), larger, larger + Log1mExp(smaller - larger));
 
     public Formula LogDensity(Formula x) => Family.LogDensityAnywhere(x, Arguments);
 

@@ -88,7 +88,6 @@ internal static class Logarithms
     public static Formula WithoutUnderflow(Formula formula)
     {
         // From the outside in, so that each node is still as it was when its turn comes.
-
         foreach (var node in Enumerable.Reverse(Nodes(formula)))
         {
             var guarded = node.Operation switch
@@ -133,7 +132,6 @@ internal static class Logarithms
         };
 
     // Below e^-36 the second term of a series is lost in rounding.
-
     private static Formula WhereTiny(Formula log, Formula otherwise) => Select(Less(log, -36), log, otherwise);
 
     private static Scaled Scale(Formula node, Dictionary<Formula, Scaled> known)

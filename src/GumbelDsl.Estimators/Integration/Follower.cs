@@ -17,7 +17,6 @@ internal sealed class Follower
     private const double Outskirts = 1e-17;
 
     // A factor that overflows under a larger share of the weight has not died away there.
-
     private const double Unmissed = 1e-3;
 
     private readonly PanelReader atOnce;

@@ -142,7 +142,6 @@ internal sealed class Weight
         }
 
         // Where a user's formula underflows a little further on, the tail is taken to keep its rate.
-
         if (double.IsNaN(own.Total) && log < Underflowing)
         {
             return new(fall > 0 ? log - Elementary.Log(fall) : double.NegativeInfinity, null, IsShared: false);

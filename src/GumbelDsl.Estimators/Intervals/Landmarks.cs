@@ -52,7 +52,6 @@ internal sealed class Landmarks(Model model)
         }
 
         // A likelihood with several maxima or none is the likelier to have branches that no crest leads to.
-
         var isPlain = fit.Failure is null && fit.Maxima.Count <= 1;
         Keep(objective, Guesses);
         for (var round = 0; round < (isPlain ? Scatterings : 3 * Scatterings) * model.Size; round++)

@@ -68,9 +68,7 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
         return packed[0];
     }
 
-    /// <summary>
     /// <param name="isPeak">Whether it is the fit's maximum, whose curvature gives the scale.</param>
-    /// </summary>
     /// <returns>False if the target does not change with the parameters there.</returns>
     public bool StartAt(Fit fitted, ReadOnlySpan<double> start, bool isPeak)
     {
@@ -84,7 +82,6 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
         centre = Slope(start, gradient);
 
         // Beside a breakpoint the curvature means nothing, and the fit has a rough scale in its place.
-
         var isOwn = isPeak || (fit.Failure is null && ascent is BreakpointAscent);
         SmallMatrix.MultiplyTransposed(
             isOwn ? fit.Factor : newton.ScaleAt(fit.Objective, start[..size]),
@@ -94,11 +91,9 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
         Unit = SmallMatrix.Norm(whitened);
 
         // Beside a zero of the target its log moves too fast to be followed.
-
         var isAtZero = Range != Bounds.Real && Unit > 1e3 && fit.Failure is null;
 
         // Far along a ridge the curvature has died away.
-
         var largest = fit.Failure is null ? double.PositiveInfinity : SmallMatrix.Norm(gradient);
         Unit = Math.Min(Unit, Range == Bounds.Real ? largest : LargestLogUnit);
         return double.IsFinite(centre + Unit) && Unit > 0 && !isAtZero;
@@ -114,7 +109,6 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
         var root = RootOfFall(distance);
 
         // The climb stops short of its anchor, where the profile's slope is the penalty's.
-
         return (0.5 * root * root) + (Weight * (Travelled - distance) * (Travelled - distance));
     }
 

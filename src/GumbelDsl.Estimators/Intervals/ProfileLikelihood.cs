@@ -26,7 +26,6 @@ internal sealed record ProfileLikelihood() : Method(Yield.Interval)
             }
 
             // Such a likelihood is the chance of the one extreme outcome, so the bound can be exact.
-
             var confidence = analysis.Confidence;
             var extreme = Extreme(trial);
             var z = extreme is null ? confidence.Z : Math.Sqrt(2 * (fit.Value - Elementary.Log(1 - confidence.Level)));

@@ -195,7 +195,6 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
         }
 
         // On a ridge the climbs themselves stop that short.
-
         return penalised.Outcome == Ascent.Ridge && Math.Abs(miss) < NewtonAscent.NearlyFlat ? 0 : miss;
     }
 

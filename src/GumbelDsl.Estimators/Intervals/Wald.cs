@@ -69,7 +69,6 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
         }
 
         // Bounds may be too wide, so it takes an example; but a parameter's are its own.
-
         var value = new ScalarProgram(model.Variables, target.Formula);
         return model.Variables.Contains(target.Formula)
             || TrialValues.For(model.Free, null).Exists(trial => value.Value(trial) < 0);
@@ -100,8 +99,8 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
 
             for (var target = 0; target < findings.Length; target++)
             {
-                var obstacle = findings[target].WhyMissing
-                    ?? (IsCut(analysis, target, scale) ? new Reason(Why.NeedsProbability) : null);
+                Reason? cut = IsCut(analysis, target, scale) ? Why.NeedsProbability : null;
+                var obstacle = findings[target].WhyMissing ?? cut;
                 findings[target] = obstacle is not null
                     ? Finding.Failed(obstacle)
                     : About(findings[target], analysis.Targets[target].Formula.Bounds);

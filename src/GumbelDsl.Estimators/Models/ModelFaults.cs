@@ -7,16 +7,13 @@ namespace GumbelDsl.Estimators.Models;
 internal sealed class ModelFaults(Model model)
 {
     // A typed model's formulas are tried along their whole support, which is too slow for every value of a covariate.
-
     private const int MostThorough = 12;
 
     private readonly Levels levels = new();
     private readonly double[] all = new double[model.FixedValues.Length];
 
-    /// <summary>
-    /// <returns>What is wrong at the first such level, or null.</returns> <param name="isThorough">Whether to try a
-    /// typed model's formulas against each other too.</param>
-    /// </summary>
+    /// <returns>What is wrong at the first such level, or null.</returns>
+    /// <param name="isThorough">Whether to try a typed model's formulas against each other too.</param>
     public string? Describe(ReadOnlySpan<double> parameters, Sample sample, bool isThorough = false)
     {
         var family = model.Family;

@@ -88,7 +88,6 @@ internal sealed class ProductOfSpacings(Model model) : Likelihood(model.ForSpaci
             }
 
             // The spacings depend on the CDF at these points alone, and so cannot fix more parameters than that.
-
             var points = sample.Exact.Count + sample.Left.Count + (2 * sample.Intervals.Count);
             foreach (var time in sample.Right.Values)
             {

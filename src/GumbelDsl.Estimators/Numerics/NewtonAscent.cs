@@ -32,15 +32,10 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
     // A log whose standard error is larger is not determined, and the climb has ended on a ridge.
     private const double WidestLogError = 1e3;
 
-    // A climb that is stopped with a smaller decrement was nearing a limit, if only as 1/log does; a singularity's is
-    // huge.
-
     // A climb that is stopped on a gentler slope in a log was nearing a limit, if only as 1/log does.
-
     private const double SlowRise = 0.05;
 
     // A climb that meets a wall within so small a gain would only creep up to it.
-
     private const double Creeping = 1e-4;
 
     private readonly int size = logarithmic.Length;
@@ -69,7 +64,6 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         }
 
         // Where a ridge runs into overflow, its leading log is held, so that the others can still reach their best.
-
         for (var i = 0; i < size; i++)
         {
             held = logarithmic[i] && (held < 0 || Math.Abs(step[i]) > Math.Abs(step[held])) ? i : held;

@@ -187,7 +187,6 @@ internal sealed record Distance(
         var slope = family.Slope(arguments);
 
         // With a known shape, as an exponential has, the equation is already linear in exp(z) but for one tail.
-
         if (family.Shape is ExtremeShape && slope.IsConstant)
         {
             var rise = Expm1(z - standard);

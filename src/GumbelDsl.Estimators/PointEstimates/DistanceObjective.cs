@@ -139,7 +139,6 @@ internal sealed class DistanceObjective(Model model, Distance distance) : Object
                 }
 
                 // A level without failures adds nothing to a distance, but the model must be a distribution there too.
-
                 if (rows.Exact.Count == before && model.Conditions.Length > 0)
                 {
                     marks[^2] = -1;

@@ -14,7 +14,6 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
     private const double RareTail = 0.005;
 
     // One replication holds a fifth of the MSE or more, and not merely because there are few.
-
     private const double DominantShare = 0.2;
     private const double WildKurtosis = 12;
 

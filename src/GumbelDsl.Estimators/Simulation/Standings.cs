@@ -41,7 +41,6 @@ internal sealed class Standings
         var ranked = Enumerable.Range(0, mses.Length).Where(i => !double.IsNaN(mses[i])).ToList();
 
         // Methods that are exactly as good share their ranks.
-
         double Rank(int own) => 0.5 + ranked.Sum(other => 0.5 * (1 + Math.Sign(Excess(own, other))));
         ranks = [.. mses.Select((mse, i) => double.IsNaN(mse) ? mse : Rank(i))];
         best = ranked.DefaultIfEmpty(-1).MinBy(i => i < 0 ? 0 : ranks[i]);

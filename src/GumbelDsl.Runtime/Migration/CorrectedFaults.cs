@@ -23,7 +23,6 @@ internal sealed record Fault(string Text, Func<Method, bool> Touches, bool Moves
 internal static class CorrectedFaults
 {
     // Those of release 0.2.0.
-
     private const int SecondNumerics = 5;
 
     /// <summary>Those of a release that may touch a cell.</summary>

@@ -49,7 +49,6 @@ internal static class SimulationTables
         result.Shown?.Where(measure => measure.OccursIn(applicable)).Distinct().ToList();
 
     // A one-sided interval has no length, and is judged by its bound.
-
     private static List<Measure> Extent(List<Line> lines)
     {
         var rows = lines.SelectMany(line => line.Rows).ToList();

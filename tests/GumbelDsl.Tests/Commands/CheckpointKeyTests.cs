@@ -108,7 +108,6 @@ public sealed class CheckpointKeyTests : IDisposable
             .Succeeded();
 
         // Only the typed model is touched by a fault that has since been corrected.
-
         Assert.DoesNotMatch("GUM715|GUM714(?!.*work of typed)", merge.Error);
         foreach (var fields in File.ReadLines(Path.Combine(stored, "means.csv")).Select(line => line.Split(';')))
         {

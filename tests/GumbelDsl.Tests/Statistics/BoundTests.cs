@@ -63,7 +63,6 @@ public class BoundTests
             ran.Estimates(level, "shortest", "rate", "coverage", cell: Invariant($"level={level} bound=upper"));
 
             // The estimate over the truth is 6/G, for a gamma G with shape 6.
-
             var wald = 1 - Gamma.CDF(6, 1, 6 * (1 - (Normal.InvCDF(0, 1, level) / Math.Sqrt(6))));
             ran.Estimates(wald, "aci", "rate", "coverage", cell: cell);
             Assert.True(ran.Row("aci", "rate", "length", cell: cell).Gives(Why.OneSided));

@@ -95,7 +95,6 @@ public class ClosedEndTests
             }
 
             // A transmuted CDF is one just where |w| is at most 1.
-
             var free = Parameter.Real("w");
             var wide = new CustomFamily(
                 "own",

@@ -117,7 +117,6 @@ public class PaperFamilyTests(ITestOutputHelper output)
     public void A_simulation_finds_the_maxima_far_along_a_ridge_that_a_search_does()
     {
         // In a few of these samples the highest maximum has an a below 1e-6, and a lesser one lies near 1.
-
         const string Study = """
             model m(a: positive, l: positive) { support = positive; cdf(x) = (a^(1 - exp(-l * x)) - 1) / (a - 1) }
             simulate s { truth = m(3, 1); censoring = type2(80, 70); replications = 200

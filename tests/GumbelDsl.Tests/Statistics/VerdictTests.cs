@@ -78,7 +78,6 @@ public sealed class VerdictTests
     public void An_mse_that_a_few_replications_make_up_says_so_and_an_ordinary_one_does_not()
     {
         // With one failure the estimate of a rate has no mean; with forty it is nearly normal.
-
         var ran = Gumbel.Run(
             "simulate s { vary n in [1, 40]; truth = exponential(1); censoring = complete(n); replications = 5000 }"
         );
@@ -90,7 +89,6 @@ public sealed class VerdictTests
     public void A_method_that_fails_on_the_hard_samples_is_ranked_on_those_that_both_solved()
     {
         // On every sample that it takes, picky misses by a tenth more than mle.
-
         var ran = Gumbel.Run(
             """
             csharp {

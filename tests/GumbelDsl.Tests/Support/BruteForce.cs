@@ -12,7 +12,6 @@ internal sealed class BruteForce(Model model, Sample sample, double[] truth, int
     private const int Generations = 120;
 
     // Each log or logit is searched this far either side of the truth.
-
     private const double Reach = 9;
 
     private readonly LikelihoodSums sums = Loaded(model, sample);

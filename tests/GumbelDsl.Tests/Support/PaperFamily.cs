@@ -25,7 +25,6 @@ internal sealed record PaperFamily(string Name, Parameter[] Parameters, Formula 
     private static readonly Formula W = Tilt.Variable;
 
     // Each with its inverse, in z = x/s.
-
     private static readonly Map[] Baselines =
     [
         new("exponential", [], z => 1 - Exp(-z), p => -Log(1 - p)),

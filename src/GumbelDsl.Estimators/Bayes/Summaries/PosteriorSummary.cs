@@ -36,7 +36,6 @@ internal sealed record CredibleInterval(bool IsShortest) : PosteriorSummary(Yiel
     protected override (Finding Finding, double Error) Compute(Posterior posterior, int target, Confidence confidence)
     {
         // There is only one interval with a given end open.
-
         if (IsShortest && confidence.Sides == Sides.Both)
         {
             return (posterior.Shortest(target, confidence.Level), double.NaN);

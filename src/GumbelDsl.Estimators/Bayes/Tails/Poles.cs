@@ -13,10 +13,7 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
     // A part that falls to this share of its size at the peak is taken to touch zero.
     private const double Vanished = 1e-12;
 
-    // A part that only dies away, as exp(-t) does, falls by about e^-2 a step; near a zero it falls far faster.
-
-    // In posterior deviations.
-
+    // In posterior deviations: a step this short has converged.
     private const double ShortStep = 1e-3;
 
     private const double MostSetbacks = 6;
@@ -76,7 +73,6 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
     }
 
     // The slopes of an integral or of a user's C# would cost more than the whole posterior.
-
     private static RowMachine? WithSlopes(PosteriorForm form, Formula part) =>
         Formula.Nodes(part).Exists(node => node.Function is NumericFunction or { IsCostly: true })
             ? null
@@ -142,7 +138,6 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
             }
 
             // A part that only dies away, as exp(-t) does, vanishes while the steps are still long.
-
             length = Lanes.Select(hasFallen, own * own / squares, length);
             isZero = (least < vanished) & Lanes.Except(Lanes.IsFinite(own), length > ShortStep * ShortStep);
             if (!isMoving.Any)
@@ -175,7 +170,6 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
         }
 
         // Such a zero is known only to the root of the precision, so the gaps are wider.
-
         var gaps = Sides * Gaps * (100 * Math.Max(1, 3 / distance));
         for (var i = 0; i < size; i++)
         {
@@ -183,7 +177,6 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
         }
 
         // About a zero that is a single point, each further dimension makes the volume one power smaller.
-
         var isPoint = apart < 1e-2;
         approach.Posterior = density.Evaluate() + ((isPoint ? size - 1 : 0) * LaneLoops.One<LaneOperators.Log>(Gaps));
         return true;

@@ -37,7 +37,6 @@ internal sealed class Anywhere : ScalarFunction
     public override Formula Partial(int index, Formula[] arguments) => 0;
 
     // If x enters only as z = (x - mu)/sigma, the grid is laid over z, and so is fine enough wherever the data are.
-
     private static Formula Standardised(Formula condition, Formula x)
     {
         var z = Formula.Variable("standardised", x.Bounds);
@@ -57,7 +56,6 @@ internal sealed class Anywhere : ScalarFunction
     private sealed class Scan
     {
         // Rows come level by level, and the lanes of a chain each bring their own parameters.
-
         private const int Remembered = 4 * Lanes.Width;
 
         private readonly RowMachine machine;
@@ -76,7 +74,6 @@ internal sealed class Anywhere : ScalarFunction
             for (var i = 0; i < places.Length; i++)
             {
                 // Steps of an eighth on the log scale, which widen beyond a million either way.
-
                 var u = ((2.0 * i) + 1 - places.Length) / places.Length;
                 var position = (30 * u) + (670 * Math.Sign(u) * Elementary.Pow(Math.Abs(u), 9));
                 var x = range == Bounds.Real ? Elementary.Sinh(position) : range.FromLine(position);

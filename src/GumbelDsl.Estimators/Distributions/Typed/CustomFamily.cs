@@ -81,7 +81,6 @@ internal sealed class CustomFamily : Family
         quantile = typed?.Substitute(Probability, Exp(DerivedForms.LogBelow)) ?? forms.Quantile;
 
         // A target that is known to be positive is followed on the log scale.
-
         quantile = quantile is not null && support.IsNonNegative ? Abs(quantile) : quantile;
         breakpoints = new(FindBreakpoints, LazyThreadSafetyMode.PublicationOnly);
         var start = string.Join(',', (given.Start ?? []).Select(value => (Formula)value));

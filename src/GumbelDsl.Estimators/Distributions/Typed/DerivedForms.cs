@@ -122,10 +122,7 @@ internal sealed record DerivedForms(Formula LogCdf, Formula LogSurvival, Formula
     private static Formula WithoutOpposites(Formula sum) =>
         Logarithms.Cancelled(sum, term => term.Operation == Operation.Call);
 
-    /// <summary>
-    /// log(1 - exp(-H)) is log H where H is tiny. Under a small power, as in (1 - exp(-H))^a, that still counts when H
-    /// itself has underflowed, and its curvature long before.
-    /// </summary>
+    // Rounding may take a probability just above 1. What is far above has overflowed, and must not pass for 1.
     private static Formula LogOfProbability(Formula probability)
     {
         var log = Logarithms.OfSize(probability);

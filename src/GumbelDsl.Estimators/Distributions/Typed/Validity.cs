@@ -14,16 +14,14 @@ internal static class Validity
     private const int Trials = 96;
 
     // Special functions lose more than the one rounding that is reckoned for them.
-
     private const double Roundings = 1e3;
 
-    /// <summary><returns>1 where the formulas are a distribution, and 0 elsewhere.</returns></summary>
+    /// <returns>1 where the formulas are a distribution, and 0 elsewhere.</returns>
     public static Formula Of(CustomFormulas given, Formula x, Parameter[] parameters)
     {
         var source = given.All.First(entry => entry.Formula is not null).Formula!;
 
         // A user's C# must not run here, and its slopes are too rough to have a sign.
-
         if (Nodes(source).Exists(node => node.Function is NumericFunction))
         {
             return 1;
@@ -68,7 +66,6 @@ internal static class Validity
         };
 
     // Beyond the end of (1 + xi*x)^(-1/xi) the formula is no number, and says nothing.
-
     private static Formula IsDefined(Formula source, Formula x) =>
         Nodes(source)
             .Where(node => node.Operation is Operation.Log or Operation.Sqrt or Operation.Log1p && node.DependsOn(x))
@@ -83,7 +80,6 @@ internal static class Validity
         var values = new double[parameters.Length];
 
         // A condition may count only where it equals something, as in arm == "new".
-
         double[] levels = [0, 1, .. Nodes(source).Where(node => node.IsConstant).Select(node => Math.Abs(node.Value))];
         for (var trial = 0; trial < Trials; trial++)
         {

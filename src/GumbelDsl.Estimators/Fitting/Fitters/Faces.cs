@@ -12,11 +12,9 @@ namespace GumbelDsl.Estimators.Fitting.Fitters;
 internal sealed class Faces(Coordinates coordinates)
 {
     // A log or logit at which a parameter is at its end to all intents, and its square has not underflowed.
-
     private const double FarOut = 300;
 
     // A limit is only approached, so the maximum that stands for it may seem lower by this much.
-
     private const double SameAsLimit = 1e-4;
 
     private readonly Model model = coordinates.Model;
@@ -78,7 +76,6 @@ internal sealed class Faces(Coordinates coordinates)
     }
 
     // In gompertz(k, rate) it is the built-in family that keeps k from zero, whatever the study declares.
-
     private bool WouldAdmit(int parameter, double value)
     {
         var inner = (model.Family as ComposedFamily)?.At(model.Holding(parameter, value).Arguments);

@@ -109,7 +109,7 @@ internal sealed class Fit(Coordinates coordinates, SampleObjective objective)
         HasLimit = IsOnlyLocal = IsBounded = MayHideMaxima = false;
     }
 
-    /// <summary><param name="parameters">The face's, with the one that it holds.</param></summary>
+    /// <param name="parameters">The face's, with the one that it holds.</param>
     public void RestOn(Fit face, ReadOnlySpan<double> parameters)
     {
         Face = face;

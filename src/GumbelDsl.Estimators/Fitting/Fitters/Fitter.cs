@@ -297,7 +297,6 @@ internal sealed class Fitter
             }
 
             // A ridge may be curved.
-
             var isNear = loaded.ValueAt(nearer) > fit.Peak - NearLimit;
             if (
                 !isNear

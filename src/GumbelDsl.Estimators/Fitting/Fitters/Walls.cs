@@ -14,7 +14,7 @@ internal sealed class Walls(Coordinates coordinates)
     private readonly ModelFaults faults = new(coordinates.Model);
     private readonly NewtonAscent newton = new(coordinates.Logarithmic);
 
-    /// <summary><returns>The fault a little uphill of where a climb was blocked, or null.</returns></summary>
+    /// <returns>The fault a little uphill of where a climb was blocked, or null.</returns>
     public string? Beyond(SampleObjective objective, ReadOnlySpan<double> wall, Sample rows)
     {
         Span<double> point = stackalloc double[coordinates.Inputs.Length];
@@ -49,7 +49,6 @@ internal sealed class Walls(Coordinates coordinates)
     }
 
     // A parameter that has overflowed is no fault of the model's.
-
     private string? FaultAt(ReadOnlySpan<double> parameters, Sample rows)
     {
         for (var i = 0; i < size; i++)

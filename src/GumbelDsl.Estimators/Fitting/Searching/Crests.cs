@@ -9,7 +9,6 @@ namespace GumbelDsl.Estimators.Fitting.Searching;
 internal sealed class Crests(Coordinates coordinates)
 {
     // A crest is left once it lies this far below the top.
-
     private const double Depth = 7;
 
     private const double Growth = 1.6;
@@ -123,7 +122,6 @@ internal sealed class Crests(Coordinates coordinates)
     }
 
     // A crest is often straight in logs, but a coordinate that has run away must not be sent further.
-
     private void Predict(
         IObjective objective,
         ReadOnlySpan<double> last,

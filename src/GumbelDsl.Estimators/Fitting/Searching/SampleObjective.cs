@@ -10,12 +10,10 @@ namespace GumbelDsl.Estimators.Fitting.Searching;
 internal sealed class SampleObjective(Coordinates coordinates) : IObjective
 {
     // Far along a ridge a formula cancels, and its noise would pass for a rise. Nearer than this it is not looked for.
-
     private const double RemoteLog = 16;
     private const double LargestRounding = 1e-6;
 
     // Beyond this log the parameter is no double, though the objective may still be one.
-
     private const double LargestLog = 700;
 
     private readonly LikelihoodSums sums = new(coordinates.Derivatives);
