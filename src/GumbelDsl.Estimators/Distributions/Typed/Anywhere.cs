@@ -11,16 +11,20 @@ internal sealed class Anywhere : ScalarFunction
 
     private readonly Func<Scan> scan;
 
-    private Anywhere(Closure closure, Formula x)
-        : base($"anywhere {closure.Terms[0]}", Bounds.Unit)
+    private readonly Lazy<bool>? isEverMet;
+
+    private Anywhere(Closure closure, Formula x, Lazy<bool>? isEverMet)
+        : base($"anywhere {(isEverMet is null ? "" : "if ever ")}{closure.Terms[0]}", Bounds.Unit)
     {
+        this.isEverMet = isEverMet;
         var program = new Lazy<RowProgram>(() => new(closure.Uniforms, [x], closure.Terms[0]));
         scan = PerThread.Of(() => new Scan(program.Value, x.Bounds));
     }
 
     public override bool IsCostly => true;
 
-    public static Formula Of(Formula condition, Formula x)
+    /// <param name="isEverMet">If this is false, the grid is not scanned.</param>
+    public static Formula Of(Formula condition, Formula x, Lazy<bool>? isEverMet = null)
     {
         if (!condition.DependsOn(x))
         {
@@ -29,10 +33,11 @@ internal sealed class Anywhere : ScalarFunction
 
         var place = Formula.Variable("place on the grid", x.Bounds);
         var closure = Closure.Of([Standardised(condition, x)], [x], [place]);
-        return Formula.Call(new Anywhere(closure, place), closure.Arguments);
+        return Formula.Call(new Anywhere(closure, place, isEverMet), closure.Arguments);
     }
 
-    public override double Evaluate(ReadOnlySpan<double> arguments) => scan().Meets(arguments) ? 1 : 0;
+    public override double Evaluate(ReadOnlySpan<double> arguments) =>
+        isEverMet?.Value != false && scan().Meets(arguments) ? 1 : 0;
 
     public override Formula Partial(int index, Formula[] arguments) => 0;
 
@@ -92,12 +97,26 @@ internal sealed class Anywhere : ScalarFunction
                 }
             }
 
-            machine.Prepare(arguments);
-            machine.MapRows(grid, results);
-            var isMet = answers[oldest] = Lanes.Flat(results).Contains(1);
+            var isMet = answers[oldest] = MeetsAfresh(arguments);
             arguments.CopyTo(keys.AsSpan(oldest * arguments.Length));
             oldest = (oldest + 1) % Remembered;
             return isMet;
+        }
+
+        private bool MeetsAfresh(ReadOnlySpan<double> arguments)
+        {
+            try
+            {
+                machine.Prepare(arguments);
+                machine.MapRows(grid, results);
+                return Lanes.Flat(results).Contains(1);
+            }
+            catch (UserCodeException)
+            {
+                // The grid reaches values that the user's C# was never meant for. At the data's own it is reported.
+
+                return false;
+            }
         }
     }
 }

@@ -16,37 +16,53 @@ internal static class Validity
     // Special functions lose more than the one rounding that is reckoned for them.
     private const double Roundings = 1e3;
 
+    // Nothing is known of the rounding inside a user's C#.
+
+    private const double NumericalSlack = 1e-9;
+
     /// <returns>1 where the formulas are a distribution, and 0 elsewhere.</returns>
     public static Formula Of(CustomFormulas given, Formula x, Parameter[] parameters)
     {
         var source = given.All.First(entry => entry.Formula is not null).Formula!;
 
-        // A user's C# must not run here, and its slopes are too rough to have a sign.
-        if (Nodes(source).Exists(node => node.Function is NumericFunction))
-        {
-            return 1;
-        }
-
         var place = given.Source == "quantile" ? CustomFamily.Probability : x;
+
+        // A numerical slope is too rough to have a sign, so such a formula is compared with itself a grid step on.
+
+        var isNumerical = Nodes(source).Exists(node => node.Function is NumericFunction);
+        Formula Rise() => isNumerical ? source.Substitute(place, Next(place)) - source : source.Derivative(place);
         Formula[] margins = given.Source switch
         {
-            "cdf" => [SignOf(source.Derivative(x)), source, 1 - source],
-            "survival" => [SignOf(-source.Derivative(x)), source, 1 - source],
-            "cumulative_hazard" => [SignOf(source.Derivative(x)), SignOf(source)],
-            "quantile" => [SignOf(source.Derivative(place))],
+            "cdf" => [SignOf(Rise()), source, 1 - source],
+            "survival" => [SignOf(-Rise()), source, 1 - source],
+            "cumulative_hazard" => [SignOf(Rise()), SignOf(source)],
+            "quantile" => [SignOf(Rise())],
             _ => [SignOf(source)],
         };
         var isDefined = IsDefined(source, place);
         Formula valid = 1;
         foreach (var margin in margins.Where(margin => !margin.Bounds.IsNonNegative))
         {
-            var isNegative = isDefined * Less(margin + (Roundings * Rounding.Of(margin)), -1e-290);
-            var holds = 1 - Anywhere.Of(isNegative, place);
-            valid = FailsInATrial(holds, source, parameters) ? valid * holds : valid;
+            var slack = isNumerical ? NumericalSlack * (1 + Abs(source)) : Roundings * Rounding.Of(margin);
+            var isNegative = isDefined * Less(margin + slack, -1e-290);
+            var isEverBroken = new Lazy<bool>(
+                () => FailsInATrial(1 - Anywhere.Of(isNegative, place), source, parameters),
+                LazyThreadSafetyMode.PublicationOnly
+            );
+
+            // A user's C# must not run while a model is only being read, so its trials wait for the first evaluation.
+
+            if (isNumerical || isEverBroken.Value)
+            {
+                valid *= 1 - Anywhere.Of(isNegative, place, isNumerical ? isEverBroken : null);
+            }
         }
 
         return valid;
     }
+
+    private static Formula Next(Formula x) =>
+        x.Bounds == Bounds.Real ? x + (Abs(x) / 8) : x.Bounds.FromLine(x.Bounds.ToLine(x) + 0.125);
 
     /// <summary>
     /// A formula without the factors whose sign is known. The rest seldom holds every parameter and condition.
