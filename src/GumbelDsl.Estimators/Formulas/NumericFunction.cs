@@ -20,6 +20,11 @@ internal sealed class NumericFunction : ScalarFunction
         this.derivatives = derivatives;
     }
 
+    /// <summary>
+    /// Whether it gives the size of the terms that its differences cancel, in place of the differences.
+    /// </summary>
+    private bool GivesSize { get; init; }
+
     // The step, as a share of the distance over which the function bends, that balances truncation and rounding.
     private double RelativeStep =>
         derivatives.Length switch
@@ -42,11 +47,18 @@ internal sealed class NumericFunction : ScalarFunction
         );
     }
 
+    /// <summary>The size of which this function's rounding error is a share: for a slope, |f| over the step.</summary>
+    public Formula Size(Formula[] arguments) =>
+        Formula.Call(
+            new NumericFunction($"size of {Name}", Bounds.Positive, function, derivatives) { GivesSize = true },
+            arguments
+        );
+
     public override double Evaluate(ReadOnlySpan<double> arguments)
     {
         if (derivatives.Length == 0)
         {
-            return function(arguments);
+            return GivesSize ? Math.Abs(function(arguments)) : function(arguments);
         }
 
         Span<double> point = stackalloc double[arguments.Length];
@@ -77,7 +89,8 @@ internal sealed class NumericFunction : ScalarFunction
         foreach (var (offset, weight) in (ReadOnlySpan<(int, int)>)[(-2, 1), (-1, -8), (1, 8), (2, -1)])
         {
             x = origin + (offset * steps[level]);
-            sum += weight * Differentiate(point, steps, level + 1);
+            var term = weight * Differentiate(point, steps, level + 1);
+            sum += GivesSize ? Math.Abs(term) : term;
         }
 
         x = origin;

@@ -38,6 +38,7 @@ internal static class Rounding
             Operation.Softplus => node + (error[0] * -Expm1(-node)),
             Operation.LogAddExp => Abs(node) + Select(Less(x[0], x[1]), error[1], error[0]),
             Operation.Sqrt => node + (0.5 * error[0] / node),
+            _ when node.Function is NumericFunction numerical => numerical.Size(x),
             _ => Abs(node),
         };
     }
