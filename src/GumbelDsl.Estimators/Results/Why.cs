@@ -89,6 +89,7 @@ internal enum Why : byte
     Singular,
     Diverges,
     SeemsToDiverge,
+    PoleNotRuledOut,
     FarTail,
     TargetUndefined,
     NotPositive,

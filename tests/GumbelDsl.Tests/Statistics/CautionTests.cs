@@ -117,4 +117,61 @@ public class CautionTests
         );
         Assert.Equal(exists, ran.Row("b", "t").Value is not null);
     }
+
+    [Theory]
+    [InlineData("1 / Square(mu)", "squared", true)]
+    [InlineData("1 / Square(mu)", "absolute", false)]
+    [InlineData("Square(mu) / sigma", "squared", false)]
+    [InlineData("1 / exp(Square(mu))", "squared", false)]
+    public void A_divisor_whose_zeros_cannot_be_sought_is_a_caveat(string target, string loss, bool warns)
+    {
+        var ran = Gumbel.Run(
+            $$"""
+            csharp { double Square(double x) => x * x - 16 * x + 64; }
+            data d { values = [4.1, 5.2, 4.8, 5.5, 6.0, 4.4, 5.1, 4.9] }
+            prior p { mu ~ normal(0, 10); sigma ~ gamma(2, 1) }
+            fit f { data = d; model = normal; target t = {{target}}; estimate b = bayes(mcmc(p, draws = 500), {{loss}}) }
+            """
+        );
+        Assert.NotNull(ran.Row("b", "t").Value);
+        Assert.Equal(warns, ran.Error.Contains("could not be decided", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void A_model_in_CSharp_is_kept_to_distributions_as_its_formula_is()
+    {
+        const string formula = "a * x + b * x * x / 2";
+        Ran Fit(string body) =>
+            Gumbel.Run(
+                $$"""
+                csharp { double F(double x, double a, double b) => {{formula}}; }
+                model m(a: positive, b) { support = positive; cumulative_hazard(x) = {{body}} }
+                data d { values = [0.1, 0.2, 0.3, 0.5, 0.9, 1.5, 4, 4, 4]; failed = [1, 1, 1, 1, 1, 1, 0, 0, 0] }
+                prior p { a ~ gamma(1, 1); b ~ normal(0, 1) }
+                fit f { data = d; model = m; estimate mle; estimate post = bayes(mcmc(p, draws = 1000), absolute) }
+                """
+            );
+        var typed = Fit(formula);
+        var called = Fit("F(x, a, b)");
+        Assert.Contains("distribution", typed.Row("mle", "b").Note, StringComparison.Ordinal);
+        Assert.Equal(typed.Row("mle", "b").Note, called.Row("mle", "b").Note);
+        Assert.InRange(called["post", "b"], 0, 2 * typed["post", "b"]);
+    }
+
+    [Fact]
+    public void A_hazard_in_CSharp_is_integrated_though_its_curvature_is_all_rounding()
+    {
+        var ran = Gumbel.Run(
+            """
+            csharp { double F(double x, double a, double b) => a + b * x; }
+            model called(a: positive) { support = positive; hazard(x) = F(x, a, 0.1) }
+            model typed(a: positive) { support = positive; cumulative_hazard(x) = a * x + 0.05 * x^2 }
+            data d { values = [1, 2, 3, 2.5, 1.9, 1.5, 4, 4, 4] }
+            fit f { data = d; model = called; estimate one = mle }
+            fit g { data = d; model = typed; estimate other = mle }
+            """
+        );
+        Close.Relatively(ran["other", "a"], ran["one", "a"], 1e-7);
+        Close.Relatively(ran["other", "a", "se"], ran["one", "a", "se"], 1e-5);
+    }
 }

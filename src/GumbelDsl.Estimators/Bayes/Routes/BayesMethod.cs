@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Bayes.Quadrature;
 using GumbelDsl.Estimators.Bayes.Summaries;
+using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Results;
@@ -20,6 +21,16 @@ internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary)
         Plan.Approximation is { } name && Summary.NeedsDistribution
             ? new(Why.OnlyExpectations, name)
             : Plan.Objection(analysis);
+
+    public override Reason? Caution(Analysis analysis)
+    {
+        var doubtful = analysis.Targets.Where(target =>
+            Summary is Loss and not AbsoluteLoss
+            && new TargetShape(target.Formula, analysis.Model, Plan.Prior).MayHideAPole
+        );
+        var names = string.Join(", ", doubtful.Select(target => target.Name));
+        return names.Length > 0 ? new(Why.PoleNotRuledOut, names) : null;
+    }
 
     public override bool Covers(Target target) => target.Forecast is null || Plan.Approximation is null;
 

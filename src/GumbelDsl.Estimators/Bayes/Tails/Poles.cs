@@ -72,9 +72,8 @@ internal sealed class Poles(PosteriorDensity density, PosteriorPeak peak, Slices
         return parts[part];
     }
 
-    // The slopes of an integral or of a user's C# would cost more than the whole posterior.
     private static RowMachine? WithSlopes(PosteriorForm form, Formula part) =>
-        Formula.Nodes(part).Exists(node => node.Function is NumericFunction or { IsCostly: true })
+        TargetShape.IsOpaque(part)
             ? null
             : new(form.Program(form.Inputs, [], form.Express(part).WithDerivatives(form.Coordinates, 1)));
 

@@ -19,6 +19,8 @@ internal sealed class TargetShape
         var hazards = nodes.SelectMany(HazardousArguments).Concat(Bounds.IsNonNegative ? [within] : []);
         var vanishing = hazards.SelectMany(Factors).Where(CanVanish).Distinct();
         Singular = [.. vanishing.Select(factor => factor.Substitute(confined, model.Variables))];
+        var divisors = nodes.Where(node => node.Operation == Operation.Divide).Select(node => node.Operands[1]);
+        MayHideAPole = divisors.SelectMany(Factors).Any(part => part.Bounds.HasInside(0) && IsOpaque(part));
     }
 
     public Bounds Bounds { get; }
@@ -30,6 +32,13 @@ internal sealed class TargetShape
 
     /// <summary>Parts at whose zeros the target, or its reciprocal, may have a pole.</summary>
     public Formula[] Singular { get; }
+
+    /// <summary>Whether it divides by something whose zeros are found only where it changes sign.</summary>
+    public bool MayHideAPole { get; }
+
+    /// <summary>The slopes of an integral or of a user's C# would cost more than the whole posterior.</summary>
+    public static bool IsOpaque(Formula part) =>
+        Formula.Nodes(part).Exists(node => node.Function is NumericFunction or { IsCostly: true });
 
     private static bool CanVanish(Formula factor) =>
         factor.Bounds.HasInside(0) || (factor.Operation == Operation.Subtract && factor.Bounds.Contains(0));
