@@ -70,8 +70,9 @@ internal static class ScriptCompiler
                 .Where(method => method is { MethodKind: MethodKind.Ordinary, IsImplicitlyDeclared: false })
                 .SelectMany(Describe),
         ];
+        var guards = new ScriptGuards(compilation.GetSemanticModel(root.SyntaxTree));
         var guarded =
-            $"{ScriptGuards.Insert(root)}\n#line hidden\n{ScriptGuards.Declaration}"
+            $"{guards.Visit(root)!.ToFullString()}\n#line hidden\n{ScriptGuards.Declaration}"
             + $"\n{string.Join('\n', methods.Select(Adapters))}";
         using var image = new MemoryStream();
         var emitted = CSharpScript

@@ -1,145 +1,145 @@
-using System.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
+using static Microsoft.CodeAnalysis.CSharp.SyntaxFactory;
 using BlockSyntax = Microsoft.CodeAnalysis.CSharp.Syntax.BlockSyntax;
 
 namespace GumbelDsl.Runtime.Scripting;
 
 /// <summary>
-/// .NET can neither stop a running loop nor survive a stack overflow, so every loop and method gets a check that throws
-/// instead. Text is only inserted, and never a line end, so line numbers stay true.
+/// .NET can neither stop a running loop nor survive a stack overflow, so every loop and function gets a check that
+/// throws instead. No line end is added or lost, so line numbers stay true.
 /// </summary>
-internal static class ScriptGuards
+internal sealed class ScriptGuards(SemanticModel semantics) : CSharpSyntaxRewriter
 {
     public const string Declaration = $$"""
-        public static class {{CompiledScript.Guard}} {
-          public static volatile bool Stop;
-          public static void Poll() { if (Stop) Throw(); }
-          public static void Enter() { Poll(); System.Runtime.CompilerServices.RuntimeHelpers.EnsureSufficientExecutionStack(); }
-          public static bool Entered() { Enter(); return true; }
-          static void Throw() => throw new OperationCanceledException();
+        public static class {{CompiledScript.Guard}}
+        {
+            public static volatile bool Stop;
+            public static void Poll() { if (Stop) Throw(); }
+            public static void Enter()
+            {
+                Poll();
+                System.Runtime.CompilerServices.RuntimeHelpers.EnsureSufficientExecutionStack();
+            }
+            static void Throw() => throw new OperationCanceledException();
         }
         """;
 
-    private const string Poll = CompiledScript.Guard + ".Poll();",
-        Enter = CompiledScript.Guard + ".Enter();";
+    private static readonly StatementSyntax Poll = ParseStatement($"{CompiledScript.Guard}.Poll();");
+    private static readonly StatementSyntax Enter = ParseStatement($"{CompiledScript.Guard}.Enter();");
 
-    private const string NotInlined =
-        "[System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]";
+    // A method that is inlined leaves no line in a stack trace.
 
-    public static string Insert(SyntaxNode root)
+    private static readonly AttributeListSyntax NotInlined = AttributeList([
+        Attribute(
+            ParseName("System.Runtime.CompilerServices.MethodImpl"),
+            ParseAttributeArgumentList("(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)")
+        ),
+    ]);
+
+    public override SyntaxNode? Visit(SyntaxNode? node)
     {
-        var edits = new List<(int Position, int Removed, string Text)>();
-        void Wrap(SyntaxNode node, string before, string after) =>
-            edits.AddRange([(node.Span.Start, 0, before), (node.Span.End, 0, after)]);
-        void GuardBody(
-            BlockSyntax? block,
-            ArrowExpressionClauseSyntax? arrow,
-            SyntaxToken semicolon,
-            TypeSyntax? returns
-        )
+        var visited = base.Visit(node);
+        var isLoopBody =
+            node is StatementSyntax
+            && node.Parent
+                is WhileStatementSyntax
+                    or DoStatementSyntax
+                    or ForStatementSyntax
+                    or CommonForEachStatementSyntax;
+        var guarded = visited switch
         {
-            if (block is not null)
-            {
-                edits.Add((block.OpenBraceToken.Span.End, 0, Enter));
-            }
-            else if (arrow is not null && returns is not null)
-            {
-                var plain = returns.ToString() is "void" or "Task" || arrow.Expression is ThrowExpressionSyntax;
-                edits.AddRange([
-                    (arrow.ArrowToken.Span.Start, 2, $"{{ {Enter} {(plain ? "" : "return")} "),
-                    (semicolon.Span.End, 0, "}"),
-                ]);
-            }
+            MethodDeclarationSyntax { AttributeLists.Count: 0 } method => Guarded(
+                method
+                    .WithoutLeadingTrivia()
+                    .AddAttributeLists(NotInlined)
+                    .WithLeadingTrivia(method.GetLeadingTrivia()),
+                node!
+            ),
+            BaseMethodDeclarationSyntax method => Guarded(method, node!),
+            LocalFunctionStatementSyntax own
+                when Body(own.Body, own.ExpressionBody, own.SemicolonToken, node!) is { } body =>
+                own.WithExpressionBody(null).WithSemicolonToken(default).WithBody(body),
+            AccessorDeclarationSyntax own
+                when Body(own.Body, own.ExpressionBody, own.SemicolonToken, node!) is { } body =>
+                own.WithExpressionBody(null).WithSemicolonToken(default).WithBody(body),
+            PropertyDeclarationSyntax { ExpressionBody: { } arrow } own => own.WithExpressionBody(null)
+                .WithSemicolonToken(default)
+                .WithAccessorList(Getter(arrow, own.SemicolonToken, node!)),
+            IndexerDeclarationSyntax { ExpressionBody: { } arrow } own => own.WithExpressionBody(null)
+                .WithSemicolonToken(default)
+                .WithAccessorList(Getter(arrow, own.SemicolonToken, node!)),
+            AnonymousFunctionExpressionSyntax own => Guarded(own, (AnonymousFunctionExpressionSyntax)node!),
+            _ => visited,
+        };
+        return isLoopBody || node is GotoStatementSyntax ? Block(Poll, (StatementSyntax)guarded!) : guarded;
+    }
+
+    /// <summary>An expression as a function's only statement.</summary>
+    private static StatementSyntax Statement(ExpressionSyntax expression, IMethodSymbol? function)
+    {
+        var givesNothing =
+            function
+            is { ReturnsVoid: true }
+                or { IsAsync: true, ReturnType: INamedTypeSymbol { IsGenericType: false } };
+        return givesNothing || expression is ThrowExpressionSyntax
+            ? ExpressionStatement(expression)
+            : ReturnStatement(expression).WithReturnKeyword(Token(SyntaxKind.ReturnKeyword).WithTrailingTrivia(Space));
+    }
+
+    private BaseMethodDeclarationSyntax Guarded(BaseMethodDeclarationSyntax method, SyntaxNode written) =>
+        Body(method.Body, method.ExpressionBody, method.SemicolonToken, written) is { } body
+            ? method.WithExpressionBody(null).WithSemicolonToken(default).WithBody(body)
+            : method;
+
+    // A lambda can recurse unguarded only through a delegate.
+
+    private AnonymousFunctionExpressionSyntax Guarded(
+        AnonymousFunctionExpressionSyntax lambda,
+        AnonymousFunctionExpressionSyntax written
+    )
+    {
+        if (lambda.Block is { } block)
+        {
+            return lambda.WithBlock(block.WithStatements(block.Statements.Insert(0, Enter)));
         }
 
-        var variables = root.DescendantNodes()
-            .OfType<VariableDeclaratorSyntax>()
-            .Select(own => own.Identifier.Text)
-            .ToHashSet();
+        var calls = written
+            .DescendantNodes()
+            .OfType<InvocationExpressionSyntax>()
+            .Any(call =>
+                semantics.GetSymbolInfo(call).Symbol is not IMethodSymbol { MethodKind: not MethodKind.DelegateInvoke }
+            );
+        return calls
+            ? lambda.WithBody(
+                Block(
+                    Enter,
+                    Statement(lambda.ExpressionBody!, semantics.GetSymbolInfo(written).Symbol as IMethodSymbol)
+                )
+            )
+            : lambda;
+    }
 
-        // A method cannot be guarded as a delegate is, and may share its name with a variable elsewhere.
-        variables.ExceptWith(
-            root.DescendantNodes().OfType<MethodDeclarationSyntax>().Select(own => own.Identifier.Text)
-        );
-        variables.ExceptWith(
-            root.DescendantNodes().OfType<LocalFunctionStatementSyntax>().Select(own => own.Identifier.Text)
-        );
-        foreach (var node in root.DescendantNodes())
+    private AccessorListSyntax Getter(ArrowExpressionClauseSyntax arrow, SyntaxToken semicolon, SyntaxNode written) =>
+        AccessorList([AccessorDeclaration(SyntaxKind.GetAccessorDeclaration, Body(null, arrow, semicolon, written)!)]);
+
+    /// <summary>Null for a declaration that has no body.</summary>
+    private BlockSyntax? Body(
+        BlockSyntax? block,
+        ArrowExpressionClauseSyntax? arrow,
+        SyntaxToken semicolon,
+        SyntaxNode written
+    )
+    {
+        if (arrow is null)
         {
-            switch (node)
-            {
-                case WhileStatementSyntax or DoStatementSyntax or ForStatementSyntax or CommonForEachStatementSyntax:
-                    Wrap(node.ChildNodes().OfType<StatementSyntax>().Single(), "{" + Poll, "}");
-                    break;
-                case GotoStatementSyntax:
-                    Wrap(node, "{" + Poll, "}");
-                    break;
-                case MethodDeclarationSyntax method:
-                    // A method that is inlined leaves no line in a stack trace.
-                    edits.Add((method.Span.Start, 0, method.AttributeLists.Count > 0 ? "" : NotInlined));
-                    GuardBody(method.Body, method.ExpressionBody, method.SemicolonToken, method.ReturnType);
-                    break;
-                case BaseMethodDeclarationSyntax other:
-                    GuardBody(
-                        other.Body,
-                        other.ExpressionBody,
-                        other.SemicolonToken,
-                        other is OperatorDeclarationSyntax own ? own.ReturnType : null
-                    );
-                    break;
-                case LocalFunctionStatementSyntax local:
-                    GuardBody(local.Body, local.ExpressionBody, local.SemicolonToken, local.ReturnType);
-                    break;
-                case AnonymousFunctionExpressionSyntax { Block: { } body }:
-                    GuardBody(body, null, default, null);
-                    break;
-                case AccessorDeclarationSyntax accessor:
-                    var gives = accessor.IsKind(SyntaxKind.GetAccessorDeclaration) ? "object" : "void";
-                    GuardBody(
-                        accessor.Body,
-                        accessor.ExpressionBody,
-                        accessor.SemicolonToken,
-                        SyntaxFactory.ParseTypeName(gives)
-                    );
-                    break;
-                case PropertyDeclarationSyntax
-                {
-                    ExpressionBody: { Expression: not (ThrowExpressionSyntax or RefExpressionSyntax) } arrow
-                }:
-                    Wrap(arrow.Expression, $"!{CompiledScript.Guard}.Entered() ? throw null : (", ")");
-                    break;
-                case LambdaExpressionSyntax
-                {
-                    ExpressionBody: ConditionalExpressionSyntax or BinaryExpressionSyntax
-                } lambda:
-                    Wrap(lambda.ExpressionBody!, $"!{CompiledScript.Guard}.Entered() ? throw null : (", ")");
-                    break;
-
-                // Any other lambda may give nothing, and so is guarded where it calls a delegate.
-                case InvocationExpressionSyntax { Expression: IdentifierNameSyntax callee }
-                    when variables.Contains(callee.Identifier.Text)
-                        && node.Ancestors().Any(own => own is LambdaExpressionSyntax):
-                    Wrap(callee, $"(!{CompiledScript.Guard}.Entered() ? throw null : ", ")");
-                    break;
-            }
+            return block?.WithStatements(block.Statements.Insert(0, Enter));
         }
 
-        var (source, guarded, copied) = (root.ToFullString(), new StringBuilder(), 0);
-
-        // Where edits meet, closers come first and from the inside out; openers keep their order.
-        foreach (
-            var (_, (position, removed, text)) in edits
-                .Index()
-                .OrderBy(edit => edit.Item.Position)
-                .ThenBy(edit => edit.Item.Text is "}" or ")" ? -edit.Index - 1 : edit.Index)
-        )
-        {
-            guarded.Append(source, copied, position - copied).Append(text);
-            copied = position + removed;
-        }
-
-        return guarded.Append(source, copied, source.Length - copied).ToString();
+        var statement = Statement(arrow.Expression, semantics.GetDeclaredSymbol(written) as IMethodSymbol);
+        return Block(Enter, statement)
+            .WithOpenBraceToken(Token(SyntaxKind.OpenBraceToken).WithTriviaFrom(arrow.ArrowToken))
+            .WithCloseBraceToken(Token(SyntaxKind.CloseBraceToken).WithTriviaFrom(semicolon));
     }
 }
