@@ -10,6 +10,12 @@ internal sealed record ConditionTable(string[] Names, double[] Values, double[] 
 
     public ReadOnlySpan<double> this[int level] => Values.AsSpan(level * Names.Length, Names.Length);
 
+    /// <summary>A condition's value at each level; none if there is no such condition.</summary>
+    public IEnumerable<double> Column(string name) =>
+        Array.IndexOf(Names, name) is >= 0 and var column
+            ? Enumerable.Range(0, Count).Select(level => this[level][column])
+            : [];
+
     /// <summary>The distinct conditions of a sample's rows.</summary>
     public static ConditionTable Of(Sample sample)
     {

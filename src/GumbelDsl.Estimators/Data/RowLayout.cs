@@ -21,6 +21,9 @@ internal sealed record RowLayout
     /// <summary>Whether a failure whose time is not exact has a known cause, which takes an integral.</summary>
     public bool HasCensoredCauses { get; init; }
 
+    /// <summary>Whether some failure's cause is known only to be one of a set; see <see cref="CauseSets"/>.</summary>
+    public bool HasCauseSets { get; init; }
+
     /// <summary>Whether causes may be negative.</summary>
     public bool HasOwnSpacings { get; init; }
 
@@ -39,7 +42,8 @@ internal sealed record RowLayout
 
     public int Width => Weight + (HasWeight ? 1 : 0) + Added.Length;
 
-    public string Key => $"{string.Join(',', Names)} {HasCensoredCauses} {HasOwnSpacings}";
+    public string Key =>
+        $"{string.Join(',', Names)} {HasCensoredCauses} {HasOwnSpacings}{(HasCauseSets ? " sets" : "")}";
 
     /// <summary>A condition may be called "weight" too, so the other marks' names hold a space.</summary>
     public string[] Names => [.. Conditions, .. Others.Select(mark => $"the {mark.Name}"), .. Added];
@@ -75,6 +79,7 @@ internal sealed record RowLayout
             HasCutoff = HasCutoff || other.HasCutoff,
             HasWeight = HasWeight || other.HasWeight,
             HasCensoredCauses = HasCensoredCauses || other.HasCensoredCauses,
+            HasCauseSets = HasCauseSets || other.HasCauseSets,
         };
 
     private sealed record OtherMark(bool IsPresent, string Name, double Blank);

@@ -77,7 +77,7 @@ internal sealed class Spacings(RowLayout layout)
             // The density stands in where there is no neighbour: for a masked cause, a unit alone at its level, and,
             // after Cheng and Amin, the empty spacings of a tie.
             var isAlone = layout.Conditions.Length > 0 && level.Units == 1;
-            var spacings = isAlone || previous == failure || (layout.HasCause && layout.CauseOf(own) == 0) ? 0 : 1;
+            var spacings = isAlone || previous == failure || (layout.HasCause && layout.CauseOf(own) < 1) ? 0 : 1;
             Rows.Add(previous, failure, spacings, OwnCause(own));
             Rows.Exact.Add(failure, failure, failures.Weights[row] - spacings, own);
             if (spacings > 0)
@@ -116,7 +116,7 @@ internal sealed class Spacings(RowLayout layout)
         own.CopyTo(marks);
         if (layout.HasCause)
         {
-            marks[layout.Cause] = -marks[layout.Cause];
+            marks[layout.Cause] = -Math.Floor(marks[layout.Cause]);
         }
 
         return marks;

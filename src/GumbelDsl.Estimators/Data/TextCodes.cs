@@ -18,6 +18,10 @@ internal static class TextCodes
         return code;
     }
 
+    /// <summary>The one rule by which text is equal, which its codes follow too.</summary>
+    public static bool AreSame(ReadOnlySpan<char> one, ReadOnlySpan<char> other) =>
+        one.Trim().Equals(other.Trim(), StringComparison.OrdinalIgnoreCase);
+
     public static bool IsText(double value) => value > 1e280 && Texts.ContainsKey(value);
 
     public static string Show(double value) => IsText(value) ? $"\"{Texts[value]}\"" : Invariant($"{value}");

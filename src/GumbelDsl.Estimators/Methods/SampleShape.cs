@@ -19,7 +19,7 @@ internal sealed record SampleShape(Arm[] Arms, RowKind[] Kinds)
     /// <summary>Whether every failure has its time, and its cause if causes are recorded.</summary>
     public bool KnowsFailures =>
         Array.TrueForAll(Kinds, kind => kind is RowKind.Exact or RowKind.Right)
-        && Array.TrueForAll(Arms, arm => arm.MaskedShare == 0);
+        && Array.TrueForAll(Arms, arm => arm.Masking.IsNone);
 
     /// <summary>A scheme may censor a resample in ways that the data happened to escape.</summary>
     public SampleShape OfResamples => this with { Kinds = WithKindsOf(Arms, Kinds) };

@@ -31,6 +31,7 @@ internal sealed class Model
             Conditions = Array.ConvertAll(conditions, condition => condition.Name),
             HasCause = offered.HasCause && family.Causes > 0,
             HasCensoredCauses = offered.HasCensoredCauses && family.Causes > 0,
+            HasCauseSets = offered.HasCauseSets && family.Causes > 0,
         };
         Conditions = Array.ConvertAll(conditions, condition => condition.Variable);
         Marks = [.. Conditions, .. Layout.Names.Skip(conditions.Length).Select(name => Formula.Variable(name))];
@@ -181,7 +182,7 @@ internal sealed class Model
         {
             for (var row = 0; row < set.Count && Layout.HasCause && set.Kind != RowKind.Right; row++)
             {
-                hasMasked |= set.Marks(row)[Layout.Cause] == 0;
+                hasMasked |= set.Marks(row)[Layout.Cause] is >= 0 and < 1;
             }
         }
 

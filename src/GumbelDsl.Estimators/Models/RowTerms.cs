@@ -16,6 +16,12 @@ internal sealed class RowTerms(Model model, Formula[] p)
     public Formula Of(RowKind kind)
     {
         var term = Between(kind, new(family, p));
+        if (layout.HasCauseSets && (kind == RowKind.Exact || (layout.HasCensoredCauses && kind != RowKind.Right)))
+        {
+            var mark = model.Marks[layout.Cause];
+            term = Select(Less(0, mark), CauseSets.LogSum(mark, family.Causes, cause => OfCause(kind, cause)), term);
+        }
+
         for (var cause = 1; layout.HasCause && cause <= family.Causes; cause++)
         {
             term = WithCause(kind, cause, term);
@@ -45,19 +51,27 @@ internal sealed class RowTerms(Model model, Formula[] p)
             ),
         };
 
+    private Formula OfCause(RowKind kind, int cause) =>
+        kind switch
+        {
+            RowKind.Exact => family.LogCauseDensity(cause, x, p),
+            RowKind.Left => Averages.LogIncidence(new(family, p), cause, double.NegativeInfinity, x),
+            _ => Averages.LogIncidence(new(family, p), cause, x, upper),
+        };
+
     private Formula WithCause(RowKind kind, int cause, Formula otherwise)
     {
         var mark = model.Marks[layout.Cause];
         Formula Is(Formula value, int number) => Less(Abs(value - number), 0.5);
         if (kind == RowKind.Exact)
         {
-            return Select(Is(Abs(mark), cause), family.LogCauseDensity(cause, x, p), otherwise);
+            return Select(Is(Abs(mark), cause), OfCause(kind, cause), otherwise);
         }
 
         var (from, to) = kind == RowKind.Interval ? (x, upper) : (double.NegativeInfinity, x);
         if (layout.HasCensoredCauses && kind != RowKind.Right)
         {
-            otherwise = Select(Is(mark, cause), Averages.LogIncidence(new(family, p), cause, from, to), otherwise);
+            otherwise = Select(Is(mark, cause), OfCause(kind, cause), otherwise);
         }
 
         if (!layout.HasOwnSpacings)

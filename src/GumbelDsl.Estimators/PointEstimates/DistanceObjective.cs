@@ -88,7 +88,7 @@ internal sealed class DistanceObjective(Model model, Distance distance) : Object
             var isMasked = false;
             for (var row = 0; row < sample.Exact.Count && sample.Layout.HasCause; row++)
             {
-                isMasked |= sample.Layout.CauseOf(sample.Exact.Marks(row)) == 0;
+                isMasked |= sample.Layout.CauseOf(sample.Exact.Marks(row)) < 1;
             }
 
             return sample.Exact.Count switch

@@ -40,6 +40,7 @@ internal enum Why : byte
     TooFewFailures,
     TooManyFailures,
     MaskedCause,
+    NoData,
     NoMomentMatch,
     NeedsRightCensored,
     UnseenNotFirst,

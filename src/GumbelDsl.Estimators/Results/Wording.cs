@@ -71,6 +71,7 @@ internal static class Wording
             Why.TooFewFailures => "there are fewer distinct failures than parameters",
             Why.TooManyFailures => "there are too many failures to rank",
             Why.MaskedCause => "a failure whose cause is masked has no rank within a cause" + UseMle,
+            Why.NoData => $"there are no data for {a[0]}",
             Why.NoMomentMatch => $"no member of the family was found with the sample's {a[0]}",
             Why.NeedsRightCensored => $"{a[0]} needs exact or right-censored rows{UseMle}",
             Why.UnseenNotFirst =>

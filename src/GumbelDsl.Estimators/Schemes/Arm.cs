@@ -22,29 +22,26 @@ internal sealed record Arm(Scheme? Scheme, Sample? Data = null)
     public List<Sample> Strata =>
         field ??= (Conditions.Count > 1 ? Levels.Split(Data!, Math.Min(Data!.Size / 4, 1000)) : null) ?? [Data!];
 
-    /// <summary>The share of the failures whose cause is not known.</summary>
-    public double MaskedShare
+    public Masking Masking => field ??= new(FailuresByCause());
+
+    private Dictionary<double, double> FailuresByCause()
     {
-        get
+        var failures = new Dictionary<double, double>();
+        if (Data is not { Layout.HasCause: true })
         {
-            if (Data is not { Layout.HasCause: true })
-            {
-                return 0;
-            }
-
-            var masked = 0.0;
-            var failed = 0.0;
-            RowSet[] failures = Scheme is { IsCounted: false } ? [Data.Exact] : [Data.Exact, Data.Left, Data.Intervals];
-            foreach (var set in failures)
-            {
-                for (var row = 0; row < set.Count; row++)
-                {
-                    masked += set.Marks(row)[Data.Layout.Cause] == 0 ? set.Weights[row] : 0;
-                    failed += set.Weights[row];
-                }
-            }
-
-            return failed > 0 ? masked / failed : 0;
+            return failures;
         }
+
+        RowSet[] sets = Scheme is { IsCounted: false } ? [Data.Exact] : [Data.Exact, Data.Left, Data.Intervals];
+        foreach (var set in sets)
+        {
+            for (var row = 0; row < set.Count; row++)
+            {
+                var mark = set.Marks(row)[Data.Layout.Cause];
+                failures[mark] = failures.GetValueOrDefault(mark) + set.Weights[row];
+            }
+        }
+
+        return failures;
     }
 }

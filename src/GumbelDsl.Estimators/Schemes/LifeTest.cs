@@ -33,10 +33,10 @@ internal sealed class LifeTest
         var count = isFew ? levels.Count : 1;
         lifetimes = [.. Enumerable.Range(0, count).Select(_ => new Lifetimes(family, levels.Names, reused && isFew))];
         units = GeneratesEveryUnit(arm) ? new KnownUnits(scheme) : new DrawnUnits(scheme);
-        var masked = arm.MaskedShare;
+        var masking = arm.Masking;
         rows = new(units, layout, levels)
         {
-            DrawCause = (level, time) => Source(level).DrawCause(levels[level], time, masked, units.Random),
+            DrawCause = (level, time) => Source(level).DrawCause(levels[level], time, masking, units.Random),
         };
         if (scheme.CensoredBy is { } by)
         {

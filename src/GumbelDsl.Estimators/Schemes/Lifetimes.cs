@@ -56,9 +56,9 @@ internal sealed class Lifetimes(Family family, string[] names, bool reused)
     }
 
     /// <summary>Draws the cause of a failure at a known time, or 0 for the share that is masked.</summary>
-    public double DrawCause(ReadOnlySpan<double> conditions, double time, double masked, RandomStream random)
+    public double DrawCause(ReadOnlySpan<double> conditions, double time, Masking masking, RandomStream random)
     {
-        if (masked > 0 && random.NextDouble() < masked)
+        if (masking.Share > 0 && random.NextDouble() < masking.Share)
         {
             return 0;
         }
@@ -76,7 +76,7 @@ internal sealed class Lifetimes(Family family, string[] names, bool reused)
             cause++;
         }
 
-        return cause;
+        return masking.Report(cause, random);
     }
 
     private ScalarProgram CompileShares()

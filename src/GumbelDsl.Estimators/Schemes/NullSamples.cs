@@ -14,7 +14,7 @@ internal sealed class NullSamples
 {
     private readonly RowLayout layout;
     private readonly Lifetimes lifetimes;
-    private readonly double masked;
+    private readonly Masking masking;
     private readonly Action<RandomStream, Sample>[] strata;
     private readonly double[] marks;
     private double[] drawn = [];
@@ -22,7 +22,7 @@ internal sealed class NullSamples
     public NullSamples(Arm arm, Family family)
     {
         layout = arm.Data!.Layout;
-        masked = arm.MaskedShare;
+        masking = arm.Masking;
         marks = arm.Data.Layout.Blank;
         lifetimes = new(family, layout.Conditions, reused: arm.Conditions.Count == 1);
         strata = [.. arm.Strata.Select(Pattern)];
@@ -118,7 +118,7 @@ internal sealed class NullSamples
         var isSeen = fromRight ? lifetime >= limit : lifetime <= limit;
         if (layout.HasCause)
         {
-            marks[layout.Cause] = isSeen ? lifetimes.DrawCause(marks, lifetime, masked, random) : 0;
+            marks[layout.Cause] = isSeen ? lifetimes.DrawCause(marks, lifetime, masking, random) : 0;
         }
 
         var censored = fromRight ? (layout.EntryOf(marks), limit) : (limit, layout.CutoffOf(marks));

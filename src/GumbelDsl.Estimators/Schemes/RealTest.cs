@@ -79,6 +79,7 @@ internal sealed record RealTest(Sample Sample, TestUnits Log)
             Conditions = conditions.Names,
             HasCause = hasCause,
             HasCensoredCauses = hasCause && units.Scheme.IsCounted,
+            HasCauseSets = hasCause && Enumerable.Range(0, units.Failures).Select(units.CauseOf).Any(CauseSets.IsSet),
         };
         var sample = new Sample(layout);
         new TestRows(units, layout, conditions).Write(sample);
