@@ -35,6 +35,7 @@ internal enum Code
     NotADistribution = 402,
     BadPrior = 403,
     NoEstimate = 404,
+    NoRows = 405,
 
     ScriptError = 501,
     ScriptThrew = 502,
@@ -73,6 +74,8 @@ internal enum Code
     WronglySaved = 725,
     MatchedByContents = 726,
     UnusedVariedName = 727,
+    EmptyBesideText = 728,
+    HiddenParameter = 729,
 
     SavedByEarlierRelease = 801,
 }

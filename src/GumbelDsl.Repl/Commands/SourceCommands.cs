@@ -45,7 +45,7 @@ internal static class SourceCommands
             }
 
             // Writing back a guess at a code page could garble the file's comments for good.
-            if (TextEncodings.Detect(File.ReadAllBytes(source.Name)).IsGuess)
+            if (TextEncodings.Detect(File.ReadAllBytes(source.Name)).IsSingleByte)
             {
                 throw new DiagnosticException(
                     Code.UnreadableFile,

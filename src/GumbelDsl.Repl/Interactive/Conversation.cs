@@ -147,7 +147,11 @@ internal sealed class Conversation(Terminal terminal)
             case ":save":
                 StudyFile.WriteWhole(
                     Needed(),
-                    Transcript.AsStudy(accepted, Path.GetDirectoryName(Path.GetFullPath(argument))!)
+                    Transcript.AsStudy(
+                        accepted,
+                        Path.GetDirectoryName(Path.GetFullPath(argument))!,
+                        session.PathsWritten
+                    )
                 );
                 terminal.Output.WriteLine($"Wrote {argument}.");
                 break;
@@ -229,7 +233,10 @@ internal sealed class Conversation(Terminal terminal)
             Scope.Find(request.Name) as ResultValue ?? throw Unknown("result", request.Name, own => own is ResultValue);
         var folder = request.Folder == "" ? "report" : request.Folder;
         OutputFolder.Prepare(folder);
-        var study = new SourceText(request.Name, Transcript.AsStudy(accepted, Path.GetFullPath(folder)));
+        var study = new SourceText(
+            request.Name,
+            Transcript.AsStudy(accepted, Path.GetFullPath(folder), session.PathsWritten)
+        );
         var page = OutputFolder.Write(
             folder,
             study,

@@ -1,6 +1,7 @@
 using GumbelDsl.Parser.Formatting;
 using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Repl.Interactive;
 
@@ -9,12 +10,15 @@ internal static class Transcript
 {
     /// <param name="statements">In the order in which they ran.</param>
     /// <param name="folder">Where the study will be, as its paths are relative to that.</param>
-    public static string AsStudy(IReadOnlyList<Statement> statements, string folder)
+    /// <param name="paths">The texts that have been read as paths.</param>
+    public static string AsStudy(IReadOnlyList<Statement> statements, string folder, IReadOnlySet<TextSpan> paths)
     {
         var parts = new List<string>();
         foreach (var (index, statement) in statements.Index())
         {
-            var edits = Paths(statement).Select(path => (path.Span, Text: Lexer.Quote(Moved(path, folder)))).ToList();
+            var edits = Paths(statement, paths)
+                .Select(path => (path.Span, Text: Lexer.Quote(Moved(path, folder))))
+                .ToList();
             var (later, ending) = (statements.Skip(index + 1).ToList(), "");
 
             // A file has one result of each name. One that was replaced is dropped, unless something used it first.
@@ -66,24 +70,25 @@ internal static class Transcript
             : statement.Body?.Descendants() ?? [];
 
     /// <summary>
-    /// Any string that names a file which exists is taken for a path, as one may reach read() through a name or a list.
+    /// A path may reach read() through a name or a list, or stand in a function that has not been called yet.
     /// </summary>
-    private static IEnumerable<StringSyntax> Paths(Statement statement) =>
-        statement is ImportSyntax import
-            ? [import.Path]
-            : Expressions(statement)
-                .OfType<StringSyntax>()
-                .Where(text =>
-                    File.Exists(Path.Combine(text.Span.Source.Folder, text.Value))
-                    && (
-                        Path.HasExtension(text.Value)
-                        || Expressions(statement)
-                            .Any(node =>
-                                node is CallSyntax { Callee: NameSyntax { Name: "read" }, Arguments: [var first, ..] }
-                                && ReferenceEquals(first.Value, text)
-                            )
-                    )
-                );
+    private static IEnumerable<StringSyntax> Paths(Statement statement, IReadOnlySet<TextSpan> paths)
+    {
+        if (statement is ImportSyntax import)
+        {
+            return [import.Path];
+        }
+
+        var reads = Expressions(statement)
+            .OfType<CallSyntax>()
+            .Where(call => call is { Callee: NameSyntax { Name: "read" }, Arguments.IsEmpty: false });
+        var direct = reads.SelectMany(call =>
+            call.Arguments.Where((own, index) => own.Name?.Name == "path" || (index == 0 && own.Name is null))
+        );
+        return Expressions(statement)
+            .OfType<StringSyntax>()
+            .Where(text => paths.Contains(text.Span) || direct.Any(own => own.Value.Span == text.Span));
+    }
 
     private static string Moved(StringSyntax path, string folder) =>
         Path.IsPathRooted(path.Value)

@@ -12,7 +12,8 @@ internal sealed class DiagnosticBag
 {
     private const int MostKept = 100;
 
-    private readonly HashSet<(Code, TextSpan?)> seen = [];
+    private readonly HashSet<(Code, TextSpan?, string?)> seen = [];
+    private List<Diagnostic>? excused;
 
     public List<Diagnostic> All { get; } = [];
 
@@ -29,14 +30,40 @@ internal sealed class DiagnosticBag
 
     public void Add(Diagnostic diagnostic)
     {
+        if (excused is not null && diagnostic.Code == Code.NoRows)
+        {
+            excused.Add(diagnostic);
+            return;
+        }
+
+        // One file may be in doubt in several ways.
+
+        var subject = diagnostic.Code == Code.DoubtfulFile ? diagnostic.Message : null;
         ErrorCount += diagnostic.IsError ? 1 : 0;
         IsExhausted |= diagnostic.Code == Code.OverLimit || (HasErrors && All.Count >= MostKept);
         if (
             (All.Count < MostKept || (diagnostic.IsError && !All.Exists(known => known.IsError)))
-            && seen.Add((diagnostic.Code, diagnostic.Span))
+            && seen.Add((diagnostic.Code, diagnostic.Span, subject))
         )
         {
             All.Add(diagnostic);
+        }
+    }
+
+    /// <summary>
+    /// Runs something in which data with no rows are no error, and gives the first complaint of them.
+    /// </summary>
+    public (T Result, Diagnostic? NoRows) AllowingNoRows<T>(Func<T> evaluate)
+    {
+        var outer = excused;
+        excused = [];
+        try
+        {
+            return (evaluate(), excused.FirstOrDefault());
+        }
+        finally
+        {
+            excused = outer;
         }
     }
 

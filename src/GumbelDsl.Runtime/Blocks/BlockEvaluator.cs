@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Bayes;
-using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
@@ -19,6 +18,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
     public List<BlockState> Evaluate(BlockSyntax block, Scope scope)
     {
         var items = BlockItems.Accepted(block, evaluator.Diagnostics);
+        var lets = new LetStages(block, evaluator.Diagnostics, define);
         scope = Binder.Assuming(
             scope,
             block.Items.OfType<BrokenSyntax>().SelectMany(item => item.Defines).Select(name => name.Name)
@@ -29,13 +29,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
             var next = new List<BlockState>();
             foreach (var state in states)
             {
-                next.AddRange(
-                    evaluator.Diagnostics.Try(
-                        item.Span,
-                        () => Step(state, item, Limits.DesignCells - next.Count),
-                        state.Cell.ToString
-                    ) ?? [Failed(state, item)]
-                );
+                next.AddRange(Tried(state, item, () => Step(state, item, Limits.DesignCells - next.Count, lets)));
             }
 
             states = next;
@@ -54,7 +48,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
             );
         }
 
-        return states;
+        return states.ConvertAll(state => state.NoRows is null ? lets.Settle(state) : state);
     }
 
     /// <summary>Evaluates a plan again from its first search on, with these values for the searched names.</summary>
@@ -62,6 +56,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
     {
         var (first, _, state) = planned.Searches[0];
         var next = 0;
+        var lets = new LetStages(planned.Block, evaluator.Diagnostics, define);
         foreach (var item in planned.Block.Items.SkipWhile(own => !ReferenceEquals(own, first)))
         {
             state = item is SearchSyntax search
@@ -69,10 +64,24 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                 {
                     Scope = state.Scope.With(search.Name.Name, chosen[next++]),
                 }
-                : Step(state, item, 1)[0];
+                : Step(state, item, 1, lets)[0];
         }
 
-        return state;
+        return lets.Settle(state);
+    }
+
+    /// <summary>In a cell of a fit, data with no rows are noted and are no error.</summary>
+    private List<BlockState> Tried(BlockState state, Statement item, Func<List<BlockState>> step)
+    {
+        List<BlockState> Try() =>
+            evaluator.Diagnostics.Try(item.Span, step, state.Cell.ToString) ?? [Failed(state, item)];
+        if (state.Block.Kind != BlockKind.Fit || state.Cell.Entries.IsEmpty)
+        {
+            return Try();
+        }
+
+        var (states, noRows) = evaluator.Diagnostics.AllowingNoRows(Try);
+        return states.ConvertAll(own => own with { NoRows = own.NoRows ?? noRows });
     }
 
     private BlockState Search(BlockState state, SearchSyntax search)
@@ -126,43 +135,13 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
             ? scope.With("truth", value with { Definition = new ByExpression(setting.Value, scope) })
             : scope;
 
-    /// <summary>Whether a <c>let</c> uses a name that only a model can give a meaning to.</summary>
-    private static bool NeedsModel(LetSyntax let, Scope scope)
-    {
-        var own = let.Parameters?.Select(parameter => parameter.Name).ToHashSet() ?? [];
-        bool IsParameter(string name) =>
-            scope
-                .Definitions.Select(entry => entry.Value)
-                .Concat(Catalogue.Entries.Values.Select(entry => entry.Value))
-                .Any(value =>
-                    value is DistributionValue { Family: { CanBeFitted: true } family and not Beta }
-                    && family.Parameters.Any(parameter => parameter.Name == name)
-                );
-        return let.Value.Descendants()
-                .Any(node =>
-                    node is CallSyntax { Callee: NameSyntax { Name: "mean" }, Arguments.IsEmpty: true }
-                    || (
-                        node is NameSyntax name
-                        && !own.Contains(name.Name)
-                        && scope.Find(name.Name) switch
-                        {
-                            null => DistributionFunctions.Help.ContainsKey(name.Name),
-                            var found => found is TargetOnlyValue,
-                        }
-                    )
-                )
-            || Binder
-                .ValueNames(let.Value)
-                .Any(name => !own.Contains(name) && !scope.Defines(name) && IsParameter(name));
-    }
-
-    private List<BlockState> Step(BlockState state, Statement item, int room)
+    private List<BlockState> Step(BlockState state, Statement item, int room, LetStages lets)
     {
         evaluator.Count(20, item.Span);
         var scope = state.Scope;
         switch (item)
         {
-            case SettingSyntax { Name.Name: "minimize" }:
+            case SettingSyntax when BlockSchema.StageOf(state.Block.Kind, item) == Stage.Parameter:
                 return [state with { Written = state.Written.Add(new(item, scope)) }];
             case SearchSyntax search:
                 return [Search(state, search)];
@@ -193,12 +172,10 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
                 var inner = Evaluate(group, scope)[0] with { Cell = state.Cell };
                 return [state with { Groups = state.Groups.Add(inner), Written = state.Written.Add(new(item, scope)) }];
             case RequestSyntax:
-            case LetSyntax let
-                when state.Block.Kind is BlockKind.Fit or BlockKind.Simulate or BlockKind.Plan
-                    && NeedsModel(let, scope):
+            case LetSyntax when lets.Waits(item):
                 var marked = item
                     .Defines.Where(name => item is LetSyntax || scope.Find(name.Name) is null)
-                    .Aggregate(scope, (outer, name) => outer.With(name.Name, new TargetOnlyValue()));
+                    .Aggregate(scope, (outer, name) => outer.With(name.Name, new TargetOnlyValue(item)));
                 return [state with { Postponed = state.Postponed.Add(new(item, scope)), Scope = marked }];
             case VarySyntax vary:
                 return Vary(state, vary, room);
@@ -216,7 +193,7 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
             .. vary.Names,
         ]);
         var operand = evaluator.Resolve(vary.Values, state.Scope, "what vary runs over");
-        var list = operand.As<ListLike>("a list");
+        var list = operand.AsList();
         if (list.Count == 0 || list.Count > room)
         {
             throw list.Count == 0
@@ -295,16 +272,13 @@ internal sealed class BlockEvaluator(Evaluator evaluator, Func<Statement, Scope,
     /// </summary>
     private static IEnumerable<NameSyntax> Unused(BlockSyntax block, Scope scope)
     {
-        static IEnumerable<string> Mentioned(Statement item) =>
-            item is BlockSyntax inner
-                ? inner.Items.SelectMany(Mentioned)
-                : item.Body?.Descendants().OfType<NameSyntax>().Select(name => name.Name) ?? [];
         var priors = scope.Definitions.Select(entry => entry.Value).OfType<PriorValue>().Select(prior => prior.Block);
         return from vary in block.Items.OfType<VarySyntax>()
             let used = block
                 .Items.Where(item => item.Span.Start > vary.Span.Start)
                 .Concat(priors)
-                .SelectMany(Mentioned)
+                .SelectMany(Binder.Uses)
+                .Select(use => use.Name)
                 .ToHashSet()
             from name in vary.Names
             where !used.Contains(name.Name) && !IsOpenSetting(block, name.Name)

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Schemes;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
@@ -102,6 +103,39 @@ internal static class ConditionColumns
                 $"{family.Name} compares {name} with text, but it is a number, such as {Numerals.Show(value)}",
             _ => null,
         };
+    }
+
+    /// <summary>
+    /// Warns of text with which a model compares a condition, and which no unit has: it is never equal.
+    /// </summary>
+    public static IEnumerable<Diagnostic> StrayLevels(
+        Model model,
+        Func<string, IEnumerable<double>> values,
+        TextSpan place
+    )
+    {
+        var nodes = Formula.Nodes(model.Family.Definition);
+        foreach (var name in model.Layout.Conditions)
+        {
+            var variable = Array.Find(model.Family.Parameters, own => own.Name == name)!.Variable;
+            var compared = nodes
+                .Where(node => node.Operands.Contains(variable))
+                .SelectMany(node => node.Operands)
+                .Where(other => other.IsConstant && TextCodes.IsText(other.Value))
+                .Select(other => other.Value)
+                .ToList();
+            List<double> seen = compared.Count == 0 ? [] : [.. values(name).Distinct()];
+            if (compared.Except(seen).ToList() is { Count: > 0 } stray)
+            {
+                yield return new(
+                    Code.NoCellMatches,
+                    place,
+                    $"{model.Family.Name} compares {name} with "
+                        + $"{string.Join(" and ", stray.Select(TextCodes.Show))}, which no unit has",
+                    $"they have {Spelling.Shorten(string.Join(", ", seen.Take(20).Select(TextCodes.Show)))}"
+                );
+            }
+        }
     }
 
     /// <summary>The conditions of a sample's first row.</summary>

@@ -18,7 +18,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         "list the failures' conditions in the order of values, "
         + "then those of the withdrawn units in the order in which they left";
 
-    private static readonly string[] RowItems = ["count", "cause", "entry", "cutoff", "weight"];
+    private static readonly string[] RowItems = ["count", "cause", "causes", "entry", "cutoff", "weight"];
 
     public DataValue Build()
     {
@@ -26,7 +26,15 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         var selection = (values as NumberList)?.Selection;
         var column = (values as ColumnValue)?.Column ?? (selection is null ? null : ((NumberList)values!).Origin);
         var quantity = column?.Name ?? (state["from"]?.Value as DataValue)?.Quantity;
-        return Read() with { Quantity = quantity, Selection = selection };
+        var data = Read();
+        var causes = (state["from"]?.Value as DataValue)?.Causes ?? CauseColumn.Names(state);
+        return data with
+        {
+            Quantity = quantity,
+            Selection = selection,
+            Causes = causes,
+            Courses = causes.Length == 0 ? data.Courses : [.. data.Courses, CauseColumn.Legend(data.Sample, causes)],
+        };
     }
 
     private static DataValue Of(RealTest test) =>
@@ -90,7 +98,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         Allow(["values", "censoring", "limit", .. RowItems]);
         if (state["censoring"] is { Value: not Builtin { Label: "complete" } } censoring)
         {
-            Allow("censoring", "values", "count", "cause");
+            Allow("censoring", "values", "count", "cause", "causes");
             return UnderScheme(censoring, scheme => FromFailures(values, scheme));
         }
 
@@ -178,7 +186,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
             );
         }
 
-        var listed = FromValues(values, null, []);
+        var listed = values.AsCensoredNumbers().Count == 0 ? new Sample() : FromValues(values, null, []);
         RequireListable(listed, values.Span);
         var rows = Enumerable.Range(0, listed.Exact.Count);
         var causes = rows.SelectMany(row =>
@@ -202,7 +210,7 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
         {
             if (flags is null)
             {
-                return causeTells ? Math.Clamp(rows.Cause(row), 0, 1) : 1;
+                return causeTells ? Math.Clamp(Math.Ceiling(rows.Cause(row)), 0, 1) : 1;
             }
 
             return 1 - Math.Abs(flags[row] - failure);

@@ -30,7 +30,23 @@ internal static class DataForModel
             : [.. list.Items.Select(item => One(operand with { Value = item, Role = "each sample" }))];
     }
 
-    public static DataValue Together(DataValue[] all) => all.Length == 1 ? all[0] : DataValue.Pooled(all);
+    public static DataValue Together(DataValue[] all)
+    {
+        var named = all.Where(data => data.Causes.Length > 0)
+            .DistinctBy(data => string.Join('|', data.Causes).ToUpperInvariant())
+            .ToList();
+        if (named is [var one, var other, ..])
+        {
+            throw new DiagnosticException(
+                Code.BadData,
+                null,
+                $"{one.Label} and {other.Label} number their causes differently",
+                "give them the same list as causes"
+            );
+        }
+
+        return all.Length == 1 ? all[0] : DataValue.Pooled(all);
+    }
 
     /// <summary>Refuses a model that needs what the data do not have, or that lacks a cause which they have.</summary>
     public static void Require(Operand model, DataValue[] all)
@@ -45,7 +61,9 @@ internal static class DataForModel
                 ConditionColumns.FirstOf(data.Sample)
             );
             var (highest, causes) = (
-                data.Sample.Layout.HasCause ? data.Sample.Column("the cause").Max() : 0,
+                data.Sample.Layout.HasCause
+                    ? data.Sample.Column("the cause").Distinct().SelectMany(CauseSets.Members).DefaultIfEmpty().Max()
+                    : 0,
                 distribution.Family.Causes
             );
             if (causes > 0 && highest > causes)
@@ -80,6 +98,10 @@ internal static class DataForModel
     public static IEnumerable<Diagnostic> Unused(Sample sample, Model model, TextSpan place)
     {
         var name = model.Family.Name;
+        foreach (var stray in ConditionColumns.StrayLevels(model, condition => sample.Column(condition), place))
+        {
+            yield return stray;
+        }
         if (sample.Layout.HasCause && !model.Layout.HasCause)
         {
             yield return new(

@@ -27,11 +27,16 @@ internal sealed class DataRows
     /// <param name="given">The conditions that go with the rows.</param>
     public DataRows(BlockState state, Operand first, IReadOnlyList<Operand> given)
     {
-        (this.first, rows) = (first, first.AsCensoredNumbers());
+        this.first = first;
+        rows = first.AsCensoredNumbers();
+        var causes = state["cause"] is { } cause ? CauseColumn.Read(cause, CauseColumn.Names(state)) : null;
         Layout = new()
         {
             Conditions = [.. given.Select(condition => condition.Role)],
-            HasCause = state["cause"] is not null,
+            HasCause = causes is not null,
+            HasCauseSets =
+                state["cause"]?.Value is not (NumberList or NumberValue or ColumnValue { Column.IsNumeric: true })
+                && causes?.Numbers.Any(CauseSets.IsSet) == true,
             HasEntry = state["entry"] is not null,
             HasCutoff = state["cutoff"] is not null,
             HasWeight = state["weight"] is not null,
@@ -40,10 +45,13 @@ internal sealed class DataRows
         columns =
         [
             .. given.Select(item => (item, Matching(ConditionColumns.Read(item), item, mayBeOne: true))),
-            .. others.Select(item => (item, Matching(item.AsNumbers(), item, mayBeOne: true))),
+            .. others.Select(item =>
+                (item, Matching(item.Role == "cause" ? causes! : item.AsNumbers(), item, mayBeOne: true))
+            ),
         ];
         counts = state["count"] is { } count ? (count, Matching(count.AsNumbers(), count)) : null;
-        (blank, marks) = (Layout.Blank, Layout.Blank);
+        blank = Layout.Blank;
+        marks = Layout.Blank;
     }
 
     public RowLayout Layout { get; }
@@ -93,6 +101,10 @@ internal sealed class DataRows
         }
 
         ReportMissing(diagnostics);
+        if (sample.RowCount == 0)
+        {
+            throw new DiagnosticException(Code.NoRows, first.Span, "there are no units in the data");
+        }
         return hasCensoredCauses ? sample.In(Layout with { HasCensoredCauses = true }) : sample;
     }
 
@@ -105,13 +117,12 @@ internal sealed class DataRows
     private DiagnosticException Fault(int column, int row, string requirement, string? hint = null)
     {
         var (item, values) = columns[column];
+        var shown =
+            item.Role == "cause" && Layout.HasCauseSets
+                ? CauseSets.Show(Cell(column, row), [])
+                : Numerals.Show(Cell(column, row));
         var place = values.Count == rows.Count ? values.Place(row) : rows.Place(row);
-        return new(
-            Code.BadData,
-            item.Span,
-            $"the {item.Role} at {place} is {Numerals.Show(Cell(column, row))}, but {requirement}",
-            hint
-        );
+        return new(Code.BadData, item.Span, $"the {item.Role} at {place} is {shown}, but {requirement}", hint);
     }
 
     private double Count(int row)
@@ -142,7 +153,7 @@ internal sealed class DataRows
         }
 
         var cause = Layout.CauseOf(marks);
-        if ((cause < 0 || !double.IsInteger(cause)))
+        if (cause < 0 || !(double.IsInteger(cause) || Layout.HasCauseSets))
         {
             throw Fault(Layout.Cause, row, "must be a whole number, 0 or more");
         }
@@ -184,12 +195,7 @@ internal sealed class DataRows
     {
         if (missing.Count > 0)
         {
-            const int MostListed = 50;
-            var table = rows.Origin?.Table;
-            int[] lines = [.. missing.Take(MostListed + 1).Select(row => rows.Origin?.Line(row) ?? row + 1)];
-            var where =
-                Doubt.Listing(table?.LineWord ?? "position", lines, MostListed)
-                + (table is null ? "" : $" of {table.Name}");
+            var where = DataColumn.Listing(rows.Origin, missing);
             var subject =
                 $"{Spelling.Count(missing.Count, "row")} with a missing value {(missing.Count == 1 ? "is" : "are")}";
             diagnostics.Add(new(Code.RowsLeftOut, first.Span, $"{subject} left out: {where}"));

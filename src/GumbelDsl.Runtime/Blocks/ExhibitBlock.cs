@@ -1,5 +1,6 @@
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Execution;
 using GumbelDsl.Runtime.Plots;
@@ -10,7 +11,7 @@ using GumbelDsl.Runtime.Values;
 namespace GumbelDsl.Runtime.Blocks;
 
 /// <summary>Reads a table or figure block. What can be checked before any work is done, is.</summary>
-internal sealed class ExhibitBlock(BlockState state)
+internal sealed class ExhibitBlock(BlockState state, DiagnosticBag diagnostics)
 {
     private readonly NameSyntax name = state.Block.Name;
 
@@ -18,13 +19,48 @@ internal sealed class ExhibitBlock(BlockState state)
     {
         var from = state.Required("from", "NAME, after a fit, compare, simulate or plan block");
         var isTable = state.Block.Kind == BlockKind.Table;
-        Work[] sources = [.. (isTable ? Items(from) : [from]).Select(item => item.As<ResultValue>("a result").Work)];
+        if (from.Value is TableValue plain && (plain.Source is null || state["y"] is not null))
+        {
+            var exhibit = new PlainExhibit(state, plain, diagnostics);
+            return isTable ? exhibit.Table(state["label"] is { } label ? Label(label) : null) : exhibit.Figure();
+        }
+
+        PlainExhibit.Refuse(state, PlainExhibit.FigureItems.Except(["x"]), "a table, such as a result's rows");
+        var chosen = isTable ? Items(from) : [from];
+        Work[] sources =
+        [
+            .. chosen.Select(item =>
+                (item with { Value = (item.Value as TableValue)?.Source ?? item.Value })
+                    .As<ResultValue>("a result or a table")
+                    .Work
+            ),
+        ];
+
+        // Some of a result's rows are laid out as the result is.
+
+        Result Source(RunContext context, int index)
+        {
+            var whole = sources[index].Result(context);
+            return chosen[index].Value is TableValue { Picked: { } rows }
+                ? whole with
+                {
+                    Rows = [.. rows.Select(row => whole.Rows[row])],
+                }
+                : whole;
+        }
         var outlines = Array.ConvertAll(sources, work => work.Outline);
         var outline = Array.Exists(outlines, own => own is null) ? null : Outline.Together(outlines!);
         var isSimulated = Array.TrueForAll(sources, work => work.Kind == BlockKind.Simulate);
-        return isTable
-            ? new TableExhibit(Table(outline, isSimulated), sources)
-            : new FigureExhibit(Figure(outline, isSimulated), sources[0]);
+        if (isTable)
+        {
+            var table = Table(outline, isSimulated);
+            return new TableExhibit(name.Name, context =>
+                table.Lay([.. sources.Select((_, index) => Source(context, index))])
+            );
+        }
+
+        var figure = Figure(outline, isSimulated);
+        return new FigureExhibit(name.Name, context => figure.Draw(Source(context, 0)));
     }
 
     private static List<Operand> Items(Operand operand) =>

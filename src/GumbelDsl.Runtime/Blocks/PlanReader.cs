@@ -161,7 +161,7 @@ internal sealed class PlanReader(
         var arms = tests.Arms();
         tests.Check(truth, arms, isThorough: !isSame);
         var offered = SimulationPlanner.Offered(truth.Family, arms);
-        var marks = $"{offered.HasEntry}{offered.HasCutoff}{offered.HasCensoredCauses}";
+        var marks = $"{offered.HasEntry}{offered.HasCutoff}{offered.HasCensoredCauses}{offered.HasCauseSets}";
         if (!isSame || marks != last.Layout || state["model"] is not null)
         {
             last = (truth.Family, truth.Constants, marks, PlannerFor(state, operand, offered));

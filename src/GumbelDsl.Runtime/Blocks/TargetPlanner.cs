@@ -87,6 +87,12 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
         var functions = new DistributionFunctions(law)
         {
             IdleConditions = model.Layout.Conditions,
+            CauseNames = state.Settings.GetValueOrDefault("data")?.Value switch
+            {
+                DataValue data => data.Causes,
+                MixedList all => all.Items.OfType<DataValue>().FirstOrDefault()?.Causes ?? [],
+                _ => [],
+            },
             OnReturnLevel = rate => ReturnRate ??= rate,
             Objection = (name, value) =>
             {
@@ -117,13 +123,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
             return null;
         }
 
-        IEnumerable<double> Values(ConditionTable table)
-        {
-            var column = Array.IndexOf(table.Names, name);
-            return Enumerable.Range(0, column < 0 ? 0 : table.Count).Select(level => table[level][column]);
-        }
-
-        var seen = shape.Arms.SelectMany(arm => Values(arm.Conditions)).Distinct().ToList();
+        var seen = shape.Arms.SelectMany(arm => arm.Conditions.Column(name)).Distinct().ToList();
         var listed = Spelling.Shorten(string.Join(", ", seen.Take(20).Select(TextCodes.Show)));
         return seen.Contains(value) ? null : $"no unit has {name} = {TextCodes.Show(value)}; they have {listed}";
     }

@@ -29,7 +29,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
     public Work Plan(BlockSyntax block, List<BlockState> states) =>
         block.Kind switch
         {
-            BlockKind.Fit => new FitWork(block, ForEachCell(states, PlanFit)),
+            BlockKind.Fit => PlanFits(block, states),
             BlockKind.Compare => PlanComparison(states[0]),
             BlockKind.Plan => new PlanWork(block, ForEachCell(states, PlanDesign)),
             _ => new SimulationWork(host, block, ForEachCell(states, PlanSimulation), Shown(states[0])),
@@ -91,6 +91,35 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
 
         PlanReader Reader(CancellationToken cancellation) => new(state, host, Define, cancellation);
         return Reader(CancellationToken.None).Check(evaluator, Reader);
+    }
+
+    /// <summary>A cell whose data have no rows does not stop the others.</summary>
+    private FitWork PlanFits(BlockSyntax block, List<BlockState> states)
+    {
+        var empty = states.FindAll(state => state.NoRows is not null);
+        if (empty.Count == states.Count)
+        {
+            throw new DiagnosticException(empty[0].NoRows!);
+        }
+
+        if (empty.Count > 0)
+        {
+            var cells = Spelling.Shorten(string.Join("; ", empty.Select(state => state.Cell)));
+            diagnostics.Add(
+                new(
+                    Code.RowsLeftOut,
+                    empty[0].NoRows!.Span,
+                    $"there are no data for {Spelling.Count(empty.Count, "cell")} of the design, whose "
+                        + $"results are missing: {cells}"
+                )
+            );
+        }
+
+        return new(
+            block,
+            ForEachCell(states.FindAll(state => state.NoRows is null), PlanFit),
+            [.. states.Select(state => state.Cell)]
+        );
     }
 
     private FitCell PlanFit(BlockState state)
@@ -209,6 +238,11 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             StreamKey.FromSeed(seed).With(state.Cell.Key),
             host.Options.Replications ?? replications
         );
+        IEnumerable<double> Levels(string name) => arms!.SelectMany(arm => arm.Conditions.Column(name));
+        ConditionColumns
+            .StrayLevels(model!, Levels, (state["model"] ?? state["truth"])!.Span)
+            .ToList()
+            .ForEach(diagnostics.Add);
         Review(state, analysis, requests);
         StatisticalWarnings.ForSimulation(state, design, replications, requests).ForEach(diagnostics.Add);
         return new(state, design, requests, truth.Show(Numerals.ShowBriefly), seed);

@@ -46,6 +46,7 @@ internal static class Catalogue
                         .. PlanFunctions.Entries(),
                         .. MathFunctions.Entries(),
                         .. ListFunctions.Entries(),
+                        .. SummaryFunctions.Entries(),
                         ReadFunction.Entry,
                         .. DateFunctions.Entries(),
                         .. ExtremeFunctions.Entries(),

@@ -8,7 +8,6 @@ namespace GumbelDsl.Runtime.Builtins;
 /// <summary>How much of a date must be known. Old gauge records write 00 for a day or a month that is not.</summary>
 internal enum Precision
 {
-    Year,
     Month,
     Day,
 }
@@ -19,17 +18,25 @@ internal sealed partial class DateList
     private readonly Precision precision;
     private readonly DateText reader;
 
-    private DateList(Operand source, DateOrder order, Precision precision)
+    private DateList(Operand source, DateOrder? order, Precision precision)
     {
-        (Source, this.precision) = (source, precision);
+        Source = source;
+        this.precision = precision;
         Column = (source.Value as ColumnValue)?.Column.Sound(source.Span);
-        reader = new(Column?.Table.Options.Dates ?? order);
-        var count =
-            source.Value is TextValue ? 1 : source.As<ListLike>("dates, in a column or as text in quotes").Count;
-        Dates = new DateTimeOffset[count];
-        while (ReadRows < count && TryRead(ReadRows, out Dates[ReadRows]))
+        order = Column?.DateOrder ?? order;
+        reader = new(order ?? DateOrder.DayFirst);
+        Dates = new DateTimeOffset[Count(source)];
+        for (var row = 0; row < Dates.Length; row++)
         {
-            ReadRows++;
+            if (!TryRead(row, out Dates[row]))
+            {
+                throw NotADate(row);
+            }
+
+            if (order is null && reader.HasUsedOrder)
+            {
+                throw Ambiguous(row);
+            }
         }
     }
 
@@ -41,45 +48,37 @@ internal sealed partial class DateList
 
     public DateTimeOffset[] Dates { get; }
 
-    private int ReadRows { get; }
+    /// <summary>The rows whose month is written as 00. They are held as January.</summary>
+    public HashSet<int> WithoutMonth { get; } = [];
 
-    private bool IsWhole => ReadRows == Dates.Length;
-
-    private bool DependsOnOrder => reader.HasUsedOrder && Column?.Table.Options.Dates is null;
-
-    /// <summary>Any date of any operand that can be read in only one order settles it for all of them.</summary>
+    /// <summary>
+    /// Any date of any operand that can be read in only one order settles it for those that show none.
+    /// </summary>
     public static DateList[] Read(Operand[] operands, Precision precision)
     {
-        DateList[] In(DateOrder order) =>
-            Array.ConvertAll(operands, operand => new DateList(operand, order, precision));
-        static bool AreWhole(DateList[] lists) => Array.TrueForAll(lists, list => list.IsWhole);
-        var dayFirst = In(DateOrder.DayFirst);
-        if (AreWhole(dayFirst) && !Array.Exists(dayFirst, list => list.DependsOnOrder))
-        {
-            return dayFirst;
-        }
-
-        var monthFirst = In(DateOrder.MonthFirst);
-        if (AreWhole(dayFirst) && AreWhole(monthFirst))
-        {
-            var (one, other) = dayFirst.Zip(monthFirst).First(pair => pair.First.DependsOnOrder);
-            throw one.Ambiguous(one.Dates.Zip(other.Dates).TakeWhile(pair => pair.First == pair.Second).Count());
-        }
-
-        var further = ((DateList[][])[dayFirst, monthFirst]).MaxBy(lists => lists.Sum(list => (long)list.ReadRows))!;
-        return Array.Find(further, list => !list.IsWhole) is { } broken ? throw broken.NotADate() : further;
+        static IEnumerable<DateOrder?> Shown(Operand own) =>
+            own.Value is ColumnValue { Column: var column }
+                ? [column.DateOrder]
+                : Enumerable.Range(0, Count(own)).Select(row => DateText.OrderShownBy(Text(own, row)));
+        var order = operands.SelectMany(Shown).FirstOrDefault(shown => shown is not null);
+        return Array.ConvertAll(operands, operand => new DateList(operand, order, precision));
     }
+
+    private static int Count(Operand source) =>
+        source.Value is TextValue ? 1 : source.As<ListLike>("dates, in a column or as text in quotes").Count;
+
+    private static string Text(Operand source, int row) =>
+        (source with { Value = (source.Value as ListLike)?[row] ?? source.Value }).AsText().Trim();
 
     [GeneratedRegex(@"^\d{1,2}[-/. ](\d{1,2}|\p{L}{3,9})[-/. ]\d\d( |$)")]
     private static partial Regex ShortYear();
 
-    private string Text(int row) =>
-        Column?.Text(row) ?? (Source with { Value = (Source.Value as ListLike)?[row] ?? Source.Value }).AsText().Trim();
+    private string Text(int row) => Column?.Text(row) ?? Text(Source, row);
 
     private bool TryRead(int row, out DateTimeOffset date)
     {
         date = Missing;
-        if (Column?.IsMissing(row) == true)
+        if (Column?.HasNoNumber(row) == true)
         {
             return true;
         }
@@ -87,7 +86,7 @@ internal sealed partial class DateList
         var text = Column is null ? Text(row) : CellText.Shown(Column.Cell(row));
         var known = text switch
         {
-            [_, _, _, _, '-', '0', '0', '-', '0', '0'] when precision == Precision.Year => $"{text[..4]}-01",
+            [_, _, _, _, '-', '0', '0', '-', '0', '0'] when WithoutMonth.Add(row) => $"{text[..4]}-01",
             [_, _, _, _, '-', _, _, '-', '0', '0'] => text[..7],
             _ => text,
         };
@@ -109,9 +108,9 @@ internal sealed partial class DateList
             Code.AmbiguousFile
         );
 
-    private DiagnosticException NotADate()
+    private DiagnosticException NotADate(int row)
     {
-        var text = Text(ReadRows);
+        var text = Text(row);
         var (fault, hint) = text switch
         {
             _ when ShortYear().IsMatch(text) => ("does not say its century", "write years with four digits"),
@@ -129,6 +128,6 @@ internal sealed partial class DateList
             ),
             _ => ("is not a date", "write it as 2024-01-31, 31/01/2024 or 31 Jan 2024, with or without a time"),
         };
-        return Fault(ReadRows, fault, hint, Code.BadCell);
+        return Fault(row, fault, hint, Code.BadCell);
     }
 }

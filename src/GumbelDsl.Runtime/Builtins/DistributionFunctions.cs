@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
@@ -29,6 +30,7 @@ internal sealed class DistributionFunctions(Law law)
         ("reversed_hazard(x)", "The density over the CDF."),
         ("residual_life(x)", "The mean life left to those that outlast x."),
         ("mean()", "The mean."),
+        ("median()", "The median."),
         ("variance()", "The variance."),
         ("sd()", "The standard deviation."),
         ("skewness()", "The skewness."),
@@ -62,6 +64,9 @@ internal sealed class DistributionFunctions(Law law)
 
     /// <summary>Conditions that <c>at</c> accepts although this distribution does not depend on them.</summary>
     public string[] IdleConditions { get; init; } = [];
+
+    /// <summary>The names that the data give their causes.</summary>
+    public string[] CauseNames { get; init; } = [];
 
     /// <summary>Why a condition cannot have a value, or null.</summary>
     public Func<string, double, string?> Objection { get; init; } = (_, _) => null;
@@ -122,9 +127,8 @@ internal sealed class DistributionFunctions(Law law)
             Function("reversed_hazard", x => Formula.Exp(Functionals.LogHazard(law, x, upper: false))),
             Function("cumulative_hazard", x => -law.TailsOfFailures(x).Above),
             Function("residual_life", x => Functionals.ResidualLife(law, x)),
-            new("mean(list = none)", call =>
-                call.Optional(0) is null ? Existing(law.Mean, "mean", call) : ListFunctions.Mean(call)
-            ),
+            Summary("mean", () => law.Mean),
+            Summary("median", () => family.QuantileAt(0.5, p)),
             Summary("variance", () => Functionals.Variance(law)),
             Summary("sd", () => Formula.Sqrt(Functionals.Variance(law))),
             Summary("skewness", () => Functionals.Skewness(law)),
@@ -144,7 +148,14 @@ internal sealed class DistributionFunctions(Law law)
                 Each(call, 1, x => family.Incidence(Cause(call[0]), double.NegativeInfinity, x, p))
             ),
         ];
-        var members = functions.ToDictionary(function => function.Signature.Name, Value (function) => function);
+        var members = functions.ToDictionary(
+            function => function.Signature.Name,
+            Value (function) =>
+                function with
+                {
+                    OfLists = Catalogue.Entries.GetValueOrDefault(function.Signature.Name)?.Value as Builtin,
+                }
+        );
         if (!ConditionNames().Any())
         {
             members.Remove("at");
@@ -163,11 +174,7 @@ internal sealed class DistributionFunctions(Law law)
 
     // A target of an earlier release may apply a list function of the same name.
     private static Builtin Summary(string name, Func<Formula> formula) =>
-        Catalogue.Entries.GetValueOrDefault(name)?.Value is Builtin onLists
-            ? new($"{name}(list = none)", call =>
-                call.Optional(0) is null ? Existing(formula(), name, call) : onLists.Invoke(call)
-            )
-            : new(Help[name].Usage, call => Existing(formula(), name, call));
+        new(Help[name].Usage, call => Existing(formula(), name, call));
 
     private static Value Existing(Formula value, string name, Call call) =>
         value is { IsConstant: true, Value: double.NaN }
@@ -276,6 +283,17 @@ internal sealed class DistributionFunctions(Law law)
 
     private int Cause(Operand operand)
     {
+        if (operand.Value is TextValue name && CauseNames.Length > 0)
+        {
+            var number = Array.FindIndex(CauseNames, own => TextCodes.AreSame(own, name.Text)) + 1;
+            operand =
+                number > 0
+                    ? operand with
+                    {
+                        Value = new NumberValue(number),
+                    }
+                    : throw operand.Bad(string.Join(" or ", CauseNames));
+        }
         var cause = operand.AsCount(1);
         return family.Causes switch
         {

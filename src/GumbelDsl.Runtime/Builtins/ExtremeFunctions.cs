@@ -35,7 +35,12 @@ internal static class ExtremeFunctions
         if (rows.Count == 0)
         {
             var largest = values.Numbers.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Max();
-            throw call[1].Bad($"below the largest value, {Numerals.Show(largest)}");
+            throw new DiagnosticException(
+                call[1].Bad($"below the largest value, {Numerals.Show(largest)}").Diagnostic! with
+                {
+                    Code = Code.NoRows,
+                }
+            );
         }
 
         return values.At([.. rows]) with
@@ -46,44 +51,28 @@ internal static class ExtremeFunctions
 
     private static NumberList Maxima(Call call)
     {
-        var (values, labels) = (Record(call), call[1].AsCodes());
-        if (labels.Count != values.Count)
+        var values = Record(call);
+        var groups = Groups.By(call, call[1], values.Count);
+        foreach (var group in groups.Values)
         {
-            throw call[1].Bad(Invariant($"a list with a group for each of the {values.Count:N0} values"));
-        }
-
-        var groups = new OrderedDictionary<double, Group>();
-        var unlabelled = 0;
-        foreach (var (row, value) in values.Numbers.Index())
-        {
-            var label = labels.Numbers[row];
-            if (double.IsNaN(label))
-            {
-                unlabelled += double.IsNaN(value) ? 0 : 1;
-                continue;
-            }
-
-            var group = groups.GetValueOrDefault(label) ?? (groups[label] = new(row));
-            group.Top = value > values.Numbers[group.Top] || group.Count == 0 ? row : group.Top;
-            group.Count += double.IsNaN(value) ? 0 : 1;
-        }
-
-        if (unlabelled > 0)
-        {
-            var message = $"by is missing for {Spelling.Count(unlabelled, "value")}, which no group holds";
-            call.Evaluator.Diagnostics.Add(new(Code.RowsLeftOut, call[1].Span, message));
+            group.RemoveAll(row => double.IsNaN(values.Numbers[row]));
         }
 
         var least = call.Optional(2)?.AsCount(1);
         WarnOfShortGroups(call, groups, least);
-        int[] rows = [.. groups.Values.Where(group => group.Count >= (least ?? 1)).Select(group => group.Top)];
+        int[] rows =
+        [
+            .. groups
+                .Values.Where(group => group.Count >= (least ?? 1))
+                .Select(group => group.MaxBy(row => values.Numbers[row])),
+        ];
         return rows.Length > 0
             ? values.At(rows) with
             {
                 Selection = new(rows, null),
             }
             : throw new DiagnosticException(
-                Code.BadValue,
+                Code.NoRows,
                 call.Span,
                 $"no group has {Spelling.Count(least ?? 1, "value")}"
             );
@@ -98,7 +87,7 @@ internal static class ExtremeFunctions
     }
 
     // Counts of events vary by chance, so a group is short only if the others' own scatter does not explain it.
-    private static void WarnOfShortGroups(Call call, OrderedDictionary<double, Group> groups, int? least)
+    private static void WarnOfShortGroups(Call call, OrderedDictionary<double, List<int>> groups, int? least)
     {
         var counts = groups.Values.Select(group => (double)group.Count).ToList();
         var usual = counts.Median();
@@ -122,13 +111,5 @@ internal static class ExtremeFunctions
                 Invariant($"least = {Math.Ceiling(0.8 * usual)} leaves such groups out, and least = 1 keeps them")
             )
         );
-    }
-
-    private sealed class Group(int first)
-    {
-        /// <summary>The row of its largest value.</summary>
-        public int Top { get; set; } = first;
-
-        public int Count { get; set; }
     }
 }

@@ -31,21 +31,34 @@ internal static class ListFunctions
         [
             Entry.Function(
                 Topic,
-                "min(x, ...)",
+                "min(x, ..., by = none)",
                 "The smallest of one list, or of several arguments item by item.",
-                call => Extreme(call, Smaller, Enumerable.Min)
+                Groups.Each(1, call => Extreme(call, Smaller, Enumerable.Min))
             ),
             Entry.Function(
                 Topic,
-                "max(x, ...)",
+                "max(x, ..., by = none)",
                 "The largest of one list, or of several arguments item by item.",
-                call => Extreme(call, Larger, Enumerable.Max)
+                Groups.Each(1, call => Extreme(call, Larger, Enumerable.Max))
             ),
-            Entry.Function(Topic, "sum(list)", "The total. true counts as 1.", Sum),
-            Entry.Function(Topic, "mean(list)", "The average. In a target, mean() is the model's mean.", Mean),
-            Entry.Function(Topic, "length(list)", "The number of items.", call => new NumberValue(
-                call[0].As<ListLike>("a list").Count
-            )),
+            Entry.Function(
+                Topic,
+                "sum(list, by = none)",
+                "The total. true counts as 1. With by, one for each group, in order of first appearance.",
+                Groups.Each(1, Sum)
+            ),
+            Entry.Function(
+                Topic,
+                "mean(list, by = none)",
+                "The average. In a target, mean() is the model's mean.",
+                Groups.Each(1, Mean)
+            ),
+            Entry.Function(
+                Topic,
+                "length(list, by = none)",
+                "The number of items, or of a table's rows.",
+                Groups.Each(1, call => new NumberValue((call[0].Value as TableValue)?.Count ?? call[0].AsList().Count))
+            ),
             Entry.Function(Topic, "sort(list)", "The numbers in ascending order.", call => new NumberList([
                 .. Counted(call, call[0].AsCompleteNumbers()).Order(),
             ])),
@@ -58,7 +71,16 @@ internal static class ListFunctions
             Entry.Function(Topic, "is_missing(list)", "Which cells of a column are empty or NA.", Missing),
         ];
 
-    public static Value Mean(Call call) =>
+    public static DiagnosticException TooFew(Operand operand, int fewest, DataColumn? origin = null) =>
+        new(
+            Code.NoRows,
+            operand.Span,
+            $"{operand.Role} must be a list with at least {(fewest == 1 ? "one item" : "two items")}, but "
+                + $"is {operand.Value.Show()}"
+                + (origin?.Count > 0 ? $", from {origin.Place(0)}" : "")
+        );
+
+    private static Value Mean(Call call) =>
         Operators.Binary(
             call.Evaluator,
             "/",
@@ -106,39 +128,53 @@ internal static class ListFunctions
     /// </summary>
     public static Value Pick(IEvaluator evaluator, Operand owner, Operand index)
     {
-        var list = owner.As<ListLike>("a list", owner.Value is TableValue ? "name the column in quotes" : null);
+        var table = owner.Value as TableValue;
+        var list = table is null ? owner.AsList() : null;
+        var count = table?.Count ?? list!.Count;
         index = index.Value is ColumnValue { Column.IsNumeric: false } ? index with { Value = index.AsFlags() } : index;
-        if (index.Value is NumberList { IsFlags: true } mask && mask.Count != list.Count)
-        {
-            throw new DiagnosticException(
-                Code.BadValue,
-                index.Span,
-                Invariant($"there are {mask.Count} flags for {list.Count} items")
-            );
-        }
-
-        var positions = index.Value is NumberList { IsFlags: true } flags
-            ? [.. Enumerable.Range(0, flags.Count).Where(i => flags.Numbers[i] == 1)]
+        var positions = index.Value is NumberList { IsFlags: true } mask
+            ? Kept(evaluator, mask, count, index.Span)
             : Array.ConvertAll(index.AsCounts(least: int.MinValue + 1), position => position - 1);
-        if (Array.FindIndex(positions, position => position < 0 || position >= list.Count) is >= 0 and var bad)
+        if (Array.FindIndex(positions, position => position < 0 || position >= count) is >= 0 and var bad)
         {
             throw new DiagnosticException(
                 Code.BadValue,
                 index.Span,
-                Invariant($"there is no position {positions[bad] + 1} in a list of {list.Count}"),
+                Invariant($"there is no position {positions[bad] + 1} in a list of {count}"),
                 "positions count from 1"
             );
         }
 
         evaluator.Reserve(positions.Length, index.Span);
-        return index.Value is NumberValue
-            ? list[positions[0]]
-            : list switch
-            {
-                ColumnValue column => new ColumnValue(column.Column.Rows(positions)),
-                NumberList numbers => numbers.At(positions),
-                _ => MixedList.Of(positions.Select(position => list[position]), index.Span),
-            };
+        return table?.At(positions) ?? (index.Value is NumberValue ? list![positions[0]] : list!.At(positions));
+    }
+
+    private static int[] Kept(IEvaluator evaluator, NumberList mask, int count, TextSpan place)
+    {
+        if (mask.Count != count)
+        {
+            throw new DiagnosticException(
+                Code.BadValue,
+                place,
+                Invariant($"there are {mask.Count} flags for {count} items")
+            );
+        }
+
+        int[] Where(double flag) => [.. Enumerable.Range(0, count).Where(row => mask.Numbers[row].Equals(flag))];
+        if (Where(double.NaN) is { Length: > 0 } unknown)
+        {
+            evaluator.Diagnostics.Add(
+                new(
+                    Code.RowsLeftOut,
+                    place,
+                    $"this test is missing for {Spelling.Count(unknown.Length, "row")}, which it leaves "
+                        + $"out: {DataColumn.Listing(mask.Origin, unknown)}",
+                    "say what such rows are to give, as in not is_missing(t.x) and t.x > 0"
+                )
+            );
+        }
+
+        return Where(1);
     }
 
     private static NumberList Missing(Call call)
@@ -149,7 +185,7 @@ internal static class ListFunctions
             return new([.. rows.Select(row => column.IsMissing(row) ? 1.0 : 0)], IsFlags: true, column);
         }
 
-        var list = call[0].AsCensoredNumbers();
+        var list = call[0].Value is TextValue or MixedList ? call[0].AsCodes() : call[0].AsCensoredNumbers();
         bool IsMissing(double number, int row) => double.IsNaN(number) && list.Sides?[row] is null or Side.Exact;
         double[] flags = [.. Counted(call, list).Select((number, row) => IsMissing(number, row) ? 1.0 : 0)];
         return new(flags, IsFlags: true, list.Origin);
@@ -162,9 +198,7 @@ internal static class ListFunctions
     }
 
     private static ListLike NotEmpty(Operand operand) =>
-        (operand.Value as ListLike ?? operand.AsNumbers()) is { Count: > 0 } list
-            ? list
-            : throw operand.Bad("a list with at least one item");
+        (operand.Value as ListLike ?? operand.AsNumbers()) is { Count: > 0 } list ? list : throw TooFew(operand, 1);
 
     private static Value Sum(Call call) =>
         call[0].Value is MixedList list
@@ -187,14 +221,15 @@ internal static class ListFunctions
 
     private static Value Extreme(Call call, Pointwise pair, Func<double[], double> reduce)
     {
-        if (call.Arguments.Length == 1 && call[0].Value is not (MixedList or FormulaValue or EndValue))
+        var isOneList = call.All.Count() == 1;
+        if (isOneList && call[0].Value is not (MixedList or FormulaValue or EndValue))
         {
             NotEmpty(call[0]);
             return new NumberValue(reduce(Counted(call, call[0].AsCompleteNumbers())));
         }
 
         List<Operand> operands =
-            call.Arguments.Length == 1 && call[0].Value is MixedList
+            isOneList && call[0].Value is MixedList
                 ? [.. NotEmpty(call[0]).Items.Select(item => call[0] with { Value = item })]
                 : [.. call.All];
         if (operands.Any(operand => operand.Value is EndValue))

@@ -4,6 +4,7 @@ using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Builtins;
@@ -30,8 +31,8 @@ internal static class Operators
         (">=", x => Formula.LessOrEqual(x[1], x[0]), x => x[0] >= x[1] ? 1 : 0),
         ("==", x => Formula.LessOrEqual(x[0], x[1]) * Formula.LessOrEqual(x[1], x[0]), x => x[0] == x[1] ? 1 : 0),
         ("!=", x => Formula.Less(x[0], x[1]) + Formula.Less(x[1], x[0]), x => x[0] != x[1] ? 1 : 0),
-        ("and", x => Formula.Select(x[0], x[1], 0), x => Math.Min(x[0], x[1])),
-        ("or", x => Formula.Select(x[0], 1, x[1]), x => Math.Max(x[0], x[1])),
+        ("and", x => Formula.Select(x[0], x[1], 0), x => x[0] == 0 || x[1] == 0 ? 0 : x[0] * x[1]),
+        ("or", x => Formula.Select(x[0], 1, x[1]), x => x[0] == 1 || x[1] == 1 ? 1 : x[0] + x[1]),
     }.ToDictionary(
         entry => entry.Symbol,
         entry =>
@@ -44,6 +45,7 @@ internal static class Operators
                 )
                 {
                     Rises = (index, x) => Rises(entry.Symbol, index, x[1 - index]),
+                    StrictArguments = entry.Symbol is "and" or "or" ? 0 : int.MaxValue,
                 },
                 $"an operand of '{entry.Symbol}'"
             )
@@ -72,10 +74,15 @@ internal static class Operators
     {
         if (symbol is "==" or "!=")
         {
-            (left, right) = (Coded(left, right), Coded(right, left));
+            var written = left;
+            left = Coded(left, right);
+            right = Coded(right, written);
         }
 
-        if (symbol is "==" or "!=" && !(IsNumeric(left.Value) && IsNumeric(right.Value)))
+        if (
+            symbol is "==" or "!="
+            && (!(IsNumeric(left.Value) && IsNumeric(right.Value)) || AreTextColumns(left, right))
+        )
         {
             var equal = Same(
                 evaluator,
@@ -122,6 +129,10 @@ internal static class Operators
         value is NumberValue or FormulaValue or NumberList or ColumnValue
         || (value is MixedList list && list.Items.All(IsNumeric));
 
+    private static bool AreTextColumns(params Operand[] both) =>
+        Array.TrueForAll(both, own => own.Value is ListLike)
+        && Array.Exists(both, own => own.Value is ColumnValue { Column.Kind: ColumnKind.Text or ColumnKind.Dates });
+
     private static Operand Logical(Operand operand) =>
         operand.Value switch
         {
@@ -134,26 +145,30 @@ internal static class Operators
     {
         if (left.Value is ColumnValue { Column: var column } && right.Value is TextValue wanted)
         {
-            evaluator.Reserve(column.Count, span);
-            var flags = column.Sound(left.Span).Matches(wanted.Text);
-            if (!flags.Contains(1))
-            {
-                evaluator.Diagnostics.Add(
-                    new(
-                        Code.NoCellMatches,
-                        right.Span,
-                        $"no cell of this column is \"{wanted.Text}\"",
-                        column.DescribeValues()
-                    )
-                );
-            }
+            return TextTests.Equal(evaluator, span, column.Sound(left.Span), wanted.Text, right.Span);
+        }
 
-            return new NumberList(flags, IsFlags: true, column);
+        if (AreTextColumns(left, right))
+        {
+            var equal = Binaries["=="]
+                .Function.Apply(
+                    evaluator,
+                    span,
+                    left with
+                    {
+                        Value = left.AsCodes(),
+                    },
+                    right with
+                    {
+                        Value = right.AsCodes(),
+                    }
+                );
+            return TextTests.BlanksDiffer(((NumberList)equal).Numbers, ((NumberList)equal).Origin, span);
         }
 
         return (left.Value, right.Value) switch
         {
-            (TextValue a, TextValue b) => NumberValue.Flag(a.Text == b.Text),
+            (TextValue a, TextValue b) => NumberValue.Flag(TextCodes.AreSame(a.Text, b.Text)),
             (MixedList list, not ListLike) => MixedList.Of(
                 list.Items.Select(item => Same(evaluator, span, left with { Value = item }, right)),
                 span
@@ -174,6 +189,11 @@ internal static class Operators
                     .All(pair =>
                         AreSame(evaluator, left with { Value = pair.First }, right with { Value = pair.Second })
                     );
+        }
+
+        if (left.Value is TextValue one && right.Value is TextValue other)
+        {
+            return TextCodes.AreSame(one.Text, other.Text);
         }
 
         // A method or a loss that needs no arguments is the same with its parentheses and without.

@@ -13,7 +13,7 @@ internal static class ReadFunction
             "Data",
             "read(path, sheet = first, separator = detected, decimal = detected, encoding = detected, "
                 + "header = detected, skip = 0, missing = none, dates = detected, row_names = detected, "
-                + "comments = detected)",
+                + "comments = detected, units = detected, footer = detected, flags = none)",
             "A table from a CSV, text or Excel file. The path is relative to the study.",
             Read
         );
@@ -22,10 +22,15 @@ internal static class ReadFunction
     {
         var tables = call.Evaluator.Surroundings.Tables;
         var path = StudyFile.Resolve(call.Span.Source, call[0].AsText(), call[0].Span);
+        if (call[0].Value is TextValue { Literal: { } literal })
+        {
+            call.Evaluator.Surroundings.PathsWritten.Add(literal);
+        }
+
         var options = Options(call);
         var key = string.Join(
             '\n',
-            call.Arguments.Skip(1).Select(argument => argument?.Value.Show()).Prepend(Path.GetFullPath(path))
+            call.Arguments.Select(argument => argument?.Value.Show()).Prepend(Path.GetFullPath(path))
         );
         var file = new FileInfo(path);
         call.Evaluator.Surroundings.FilesRead.Add(file.FullName);
@@ -35,7 +40,11 @@ internal static class ReadFunction
             var bytes = StudyFile.ReadBytes(path, call[0].Span, Limits.FileBytes);
             try
             {
-                tables[key] = known = new(stamp.LastWriteTimeUtc, stamp.Length, new(call[0].AsText(), bytes, options));
+                tables[key] = known = new(
+                    stamp.LastWriteTimeUtc,
+                    stamp.Length,
+                    Parse(call[0].AsText(), bytes, options)
+                );
             }
             catch (DiagnosticException refusal)
                 when (refusal.Diagnostic is { Code: Code.UnreadableFile or Code.OverLimit } fault)
@@ -45,7 +54,40 @@ internal static class ReadFunction
             }
         }
 
-        return new(known.File, call[0].Span);
+        known.Table.Doubts.ForEach(doubt => call.Evaluator.Diagnostics.Add(doubt.At(call[0].Span)));
+        return new(known.Table) { Path = call[0].AsText() };
+    }
+
+    private static DataTable Parse(string name, byte[] bytes, ReadOptions options)
+    {
+        if (!Workbook.Is(bytes) && options.Sheet is { } sheet)
+        {
+            throw new DiagnosticException(Code.UnreadableFile, sheet.Span, "it is a text file, and has no sheets");
+        }
+
+        var table = Workbook.Is(bytes)
+            ? new Workbook(name, bytes, options).Read()
+            : new DelimitedText(name, bytes, options.Encoding ?? TextEncodings.Detect(bytes), options).Read();
+        var layout = table.Layout;
+        if (options.HeaderLine is { } line && (layout.HeaderRow < 0 || layout.Grid.Line(layout.HeaderRow) != line))
+        {
+            throw new DiagnosticException(
+                Code.UnreadableFile,
+                null,
+                Invariant($"it has no header on line {line}, which is empty")
+            );
+        }
+
+        return layout.Grid.Rows > 0 ? table : throw new DiagnosticException(Code.UnreadableFile, null, "it is empty");
+    }
+
+    private static int? HeaderLine(Call call) =>
+        call.Optional(5) is { Value: not NumberValue { IsFlag: true } } line ? line.AsCount(1) : null;
+
+    private static string[] Flags(Operand operand)
+    {
+        var flags = operand.Value is ListLike list ? list.Items.Take(100) : [operand.Value];
+        return [.. flags.Select(flag => (operand with { Value = flag }).AsText().Trim()).Where(flag => flag != "")];
     }
 
     private static ReadOptions Options(Call call) =>
@@ -58,8 +100,9 @@ internal static class ReadFunction
                 ? TextEncodings.Named(named.AsText())
                     ?? throw named.Bad("the name of an encoding, such as utf-8 or windows-1251")
                 : null,
-            Header = call.Optional(5)?.AsFlag(),
-            Skip = call.Optional(6)?.AsCount() ?? 0,
+            Header = HeaderLine(call) is null ? call.Optional(5)?.AsFlag() : true,
+            HeaderLine = HeaderLine(call),
+            Skip = HeaderLine(call) - 1 ?? call.Optional(6)?.AsCount() ?? 0,
             Missing = call.Optional(7) is { } codes ? Codes(codes) : new([], []),
             Dates = call.Optional(8)?.AsWord("dmy", "mdy") switch
             {
@@ -69,6 +112,9 @@ internal static class ReadFunction
             },
             RowNames = call.Optional(9)?.AsFlag(),
             Comments = call.Optional(10)?.AsFlag(),
+            Units = call.Optional(11)?.AsCount(),
+            Footer = call.Optional(12)?.AsCount(),
+            Flags = call.Optional(13) is { } flags ? Flags(flags) : [],
         };
 
     private static MissingCodes Codes(Operand operand)

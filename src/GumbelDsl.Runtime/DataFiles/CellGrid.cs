@@ -5,7 +5,7 @@ namespace GumbelDsl.Runtime.DataFiles;
 
 /// <summary>What a row's cells no longer show of how it was written.</summary>
 [Flags]
-internal enum RowTraits
+internal enum RowTraits : byte
 {
     None = 0,
 
@@ -48,6 +48,9 @@ internal sealed class CellGrid(int expectedCharacters = 0, int expectedRows = 0,
 
     public int Width(int row) => rows[row].Width;
 
+    /// <summary>With the empty cells at its end.</summary>
+    public int WrittenWidth(int row) => rows[row].WrittenWidth;
+
     public int Line(int row) => rows[row].Line;
 
     public bool Is(int row, RowTraits trait) => (rows[row].Traits & trait) != 0;
@@ -60,7 +63,8 @@ internal sealed class CellGrid(int expectedCharacters = 0, int expectedRows = 0,
     public CellGrid Where(Func<int, bool> keeps, bool dropsHashCell = false)
     {
         var kept = new CellGrid(expectedRows: Rows) { Continued = Continued };
-        (kept.text, kept.cellStarts) = (text, cellStarts);
+        kept.text = text;
+        kept.cellStarts = cellStarts;
         foreach (var index in Enumerable.Range(0, Rows).Where(keeps))
         {
             var row = rows[index];
@@ -95,6 +99,7 @@ internal sealed class CellGrid(int expectedCharacters = 0, int expectedRows = 0,
 
     public void EndRow(int line, RowTraits traits = RowTraits.None)
     {
+        var written = (ushort)Math.Min(cells - rowStart, ushort.MaxValue);
         while (cells > rowStart && cellStarts[cells] == cellStarts[cells - 1])
         {
             cells--;
@@ -110,11 +115,11 @@ internal sealed class CellGrid(int expectedCharacters = 0, int expectedRows = 0,
         if (width > 0)
         {
             Rows++;
-            Buffers.Reserve(ref rows, Rows)[^1] = new(rowStart, width, line, traits);
+            Buffers.Reserve(ref rows, Rows)[^1] = new(rowStart, width, line, written, traits);
         }
 
         rowStart = cells;
     }
 
-    private readonly record struct Row(int FirstCell, int Width, int Line, RowTraits Traits);
+    private readonly record struct Row(int FirstCell, int Width, int Line, ushort WrittenWidth, RowTraits Traits);
 }

@@ -16,34 +16,32 @@ internal static class CellText
         NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
 
     private static readonly SearchValues<char> GroupMarks = SearchValues.Create(" \u00A0\u202F\u2009'’");
-    private static readonly string[] Missing =
-    [
-        "NA",
-        "N/A",
-        "#N/A",
-        "NaN",
-        "null",
-        "none",
-        "-",
-        "–",
-        "—",
-        ".",
-        "?",
-        "*",
-    ];
+    private static readonly string[] Absent = ["NA", "N/A", "#N/A"];
+    private static readonly string[] NoNumber = [.. Absent, "NaN", "null", "none", "–", "—", ".", "?", "*"];
     private static readonly string[] True = ["true", "yes", "y", "wahr", "vrai", "verdadero", "ja", "oui"],
         False = ["false", "no", "n", "falsch", "faux", "falso", "nein", "non"];
 
+    /// <summary>Missing in a column of text, where "none" is a word like any other.</summary>
+    public static bool IsAbsent(ReadOnlySpan<char> cell) => cell.IsEmpty || IsAny(cell, Absent);
+
+    /// <summary>Missing in any other column.</summary>
     public static bool IsMissing(ReadOnlySpan<char> cell) =>
-        cell.IsEmpty || (!char.IsAsciiDigit(cell[^1]) && IsAny(cell, Missing));
+        !cell.ContainsAnyExcept('-') || (!char.IsAsciiDigit(cell[^1]) && IsAny(cell, NoNumber));
 
     public static ReadOnlySpan<char> Shown(ReadOnlySpan<char> cell) =>
         cell is [StoredNumber or Faulty, ..] ? cell[1..] : cell;
+
+    public static string Stored(double number) => double.IsNaN(number) ? "" : Invariant($"{StoredNumber}{number}");
+
+    public static string Written(string? text) => text?.Replace(StoredNumber, ' ').Replace(Faulty, ' ') ?? "";
 
     public static bool IsNumber(ReadOnlySpan<char> cell) => TryNumber(cell, '.', out _) || TryNumber(cell, ',', out _);
 
     /// <summary>Whether it is a number, as it stands or censored.</summary>
     public static bool IsDatum(ReadOnlySpan<char> cell) => IsNumber(cell) || CensoredText.IsCensored(cell);
+
+    public static bool IsDatumOrDate(ReadOnlySpan<char> cell) =>
+        IsDatum(cell) || TryDuration(cell, out _) || DateText.LooksLikeOne(cell);
 
     public static int LineBreaks(ReadOnlySpan<char> text) =>
         text.ContainsAny('\r', '\n') ? text.Count('\n') + text.Count('\r') - text.Count("\r\n") : 0;

@@ -2,6 +2,10 @@ using GumbelDsl.Parser.Diagnostics;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
+/// <summary>A text file's table, as one separator gives it.</summary>
+/// <param name="SkipsComments">Whether lines that start with # are left out; null if only some are.</param>
+internal sealed record SplitText(TableLayout Layout, bool? SkipsComments, Doubt? Doubt = null);
+
 /// <summary>Tells comments from the rows and headers that happen to start with #, such as "# of units".</summary>
 internal sealed class CommentLines(string name, char separator, ReadOptions options)
 {
@@ -11,22 +15,24 @@ internal sealed class CommentLines(string name, char separator, ReadOptions opti
 
     public SplitText Arrange(CellGrid grid)
     {
-        bool IsPlain(int row) => !grid.Is(row, RowTraits.Hashed);
+        bool IsPlain(int row) => !grid.Is(row, RowTraits.Hashed) || grid.Line(row) == options.HeaderLine;
         var hashed = Enumerable.Range(0, grid.Rows).Where(row => !IsPlain(row)).ToList();
-        if (hashed.Count == 0 || options.Comments == false)
+        if (options.Comments == false || (hashed.Count == 0 && (grid.Rows == 0 || !grid.Is(0, RowTraits.Hashed))))
         {
-            return new(new(grid, separator, options), null);
+            return new(new(grid, separator, options), options.Comments ?? true);
         }
 
-        var plain = new TableLayout(grid.Where(IsPlain), separator, options);
+        var plain = new TableLayout(grid.Where(IsPlain, dropsHashCell: separator == ' '), separator, options);
         if (options.Comments == true)
         {
-            return new(plain, null);
+            return new(plain, true);
         }
 
-        var table = plain.HasNumbers ? plain : new(grid, separator, options);
+        var table = plain.HasData ? plain : new(grid, separator, options);
         var firstData = table.FirstDataRow < table.Grid.Rows ? table.Grid.Line(table.FirstDataRow) : int.MaxValue;
-        var hasHeader = plain.HeaderRow >= 0 && plain.Grid.Width(plain.HeaderRow) >= table.Width - 1;
+        var hasHeader =
+            plain is { HeaderRow: >= 0, Heading: not Heading.Misfit }
+            && plain.Grid.Width(plain.HeaderRow) >= table.UsualWidth - 1;
         var header =
             hasHeader || options.Header is not null
                 ? -1
@@ -41,7 +47,8 @@ internal sealed class CommentLines(string name, char separator, ReadOptions opti
             dropsHashCell: separator == ' '
         );
         var layout = header < 0 && data.Count == 0 ? plain : new(kept, separator, options);
-        return new(layout, Doubts(grid, inside, data, plain.HasNumbers));
+        var skips = data.Count == 0 || data.Count == inside.Count ? data.Count == 0 : (bool?)null;
+        return new(layout, skips, Doubts(grid, inside, data, plain.HasData));
     }
 
     private static bool HoldsNumbersOnly(CellGrid grid, int row) =>
@@ -65,22 +72,22 @@ internal sealed class CommentLines(string name, char separator, ReadOptions opti
     {
         var shift = separator == ' ' ? 1 : 0;
         bool IsName(int column) => !grid[row, column + shift].IsEmpty && !CellText.IsDatum(grid[row, column + shift]);
-        var isOneName = table.Width > 1 || !grid[row, shift].TrimStart("# ").Contains(' ');
-        return table.HasNumbers
+        var isOneName = table.UsualWidth > 1 || !grid[row, shift].TrimStart("# ").Contains(' ');
+        return table.HasData
             && isOneName
-            && grid.Width(row) - shift == table.Width
-            && table.NumericColumns.All(IsName);
+            && grid.Width(row) - shift == table.UsualWidth
+            && table.Shapes.DataColumns.All(IsName);
     }
 
     // Where spaces separate the columns, the mark is a cell too many.
     private bool IsRow(CellGrid grid, int row, TableLayout table)
     {
-        var columns = Array.FindAll(table.NumericColumns, column => column > 0);
+        var columns = Array.FindAll(table.Shapes.DataColumns, column => column > 0);
         return separator != ' '
             && grid.Width(row) <= table.Width
-            && Array.Exists(columns, column => CellText.IsDatum(grid[row, column]))
+            && Array.Exists(columns, column => CellText.IsDatumOrDate(grid[row, column]))
             && Array.TrueForAll(columns, column =>
-                CellText.IsMissing(grid[row, column]) || CellText.IsDatum(grid[row, column])
+                CellText.IsMissing(grid[row, column]) || CellText.IsDatumOrDate(grid[row, column])
             );
     }
 }

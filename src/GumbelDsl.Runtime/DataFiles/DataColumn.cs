@@ -1,92 +1,153 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
 using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
-/// <summary>
-/// One column of a table, or some of its rows. Its cells are read only when, and as, a study uses them.
-/// </summary>
-internal sealed class DataColumn(DataTable table, string name, int index, int firstRow, int[]? picked)
+internal enum ColumnKind
+{
+    Numbers,
+    Flags,
+    Dates,
+    Text,
+}
+
+/// <summary>One column of a table, or some of its rows. Its kind and its marks are those of the whole column.</summary>
+internal sealed class DataColumn(DataTable table, int index, DataColumn? whole = null, int[]? picked = null)
 {
     private const int Stretch = 50_000;
 
     private readonly MissingCodes codes = table.Options.Missing;
+    private readonly TableLayout layout = table.Layout;
     private (double[] Numbers, Side[]? Sides)? read;
     private DecimalMarks? marks;
+    private ColumnKind? kind;
     private bool? isNumeric;
+    private StrongBox<DateOrder?>? dateOrder;
 
-    public string Name => name;
+    public string Name { get; } = table.Layout.Name(index);
 
-    public int Count { get; } = picked?.Length ?? (table.Grid.Rows - firstRow);
+    public int Count { get; } = picked?.Length ?? (table.Layout.EndRow - table.Layout.FirstDataRow);
 
     public DataTable Table => table;
 
-    public Doubt? HeaderDoubt { get; init; }
+    public string LineWord => layout.Separator is null ? "row" : "line";
+
+    public ColumnKind Kind => kind ??= whole?.Kind ?? FindKind();
+
+    public DecimalMarks Marks => marks ??= whole?.Marks ?? DecimalMarks.Of(this);
+
+    /// <summary>What the study says, or else what the column's own dates show.</summary>
+    public DateOrder? OwnDateOrder =>
+        (dateOrder ??= new(table.Options.Dates ?? whole?.OwnDateOrder ?? FindDateOrder())).Value;
+
+    public DateOrder? DateOrder => OwnDateOrder ?? DataTable.Only(table.Columns.Select(column => column.OwnDateOrder));
 
     /// <summary>What its use should warn of. A spreadsheet keeps a number as text when it cannot read it.</summary>
-    public IEnumerable<Doubt> Doubts
-    {
-        get
-        {
-            var hasTextNumbers = table.Separator is null && Marks is { DoubtfulRow: >= 0, IsLikely: true };
-            Doubt?[] doubts = [HeaderDoubt, hasTextNumbers ? Marks.Describe(this) : null];
-            return doubts.OfType<Doubt>();
-        }
-    }
+    public Doubt? Doubt =>
+        layout.Separator is null && Marks is { DoubtfulRow: >= 0, IsLikely: true }
+            ? Marks.Describe(whole ?? this)
+            : null;
 
     public bool IsNumeric =>
         isNumeric ??= Enumerable.Range(0, Count).All(row => IsMissing(row) || CellText.IsNumber(Cell(row)));
 
-    /// <summary>Whether most cells are not numbers. A few such cells are more likely slips.</summary>
-    public bool IsText
-    {
-        get
-        {
-            var filled = Enumerable.Range(0, Count).Take(1000).Where(row => !IsMissing(row)).ToList();
-            return 2 * filled.Count(row => !CellText.IsNumber(Cell(row))) >= Math.Max(1, filled.Count);
-        }
-    }
-
     /// <summary>The cells as numbers, if they are all plain ones.</summary>
     public double[]? Known => read?.Numbers ?? (Marks.IsLikely && IsNumeric ? Read(null).Numbers : null);
 
-    private DecimalMarks Marks => marks ??= DecimalMarks.Of(this, table);
+    /// <summary>Such as "lines 3, 4 of t.csv", or positions where there is no column.</summary>
+    public static string Listing(DataColumn? column, IReadOnlyList<int> rows)
+    {
+        const int MostListed = 50;
+        int[] lines = [.. rows.Take(MostListed + 1).Select(row => column?.Line(row) ?? row + 1)];
+        return Doubt.Listing(column?.LineWord ?? "position", lines, MostListed)
+            + (column is null ? "" : $" of {column.Table.Name}");
+    }
 
-    public ReadOnlySpan<char> Cell(int row) => table.Grid[GridRow(row), index];
+    /// <summary>Without any flag after its number.</summary>
+    public ReadOnlySpan<char> Cell(int row)
+    {
+        var cell = layout.Grid[GridRow(row), index];
+        foreach (var flag in table.Options.Flags)
+        {
+            if (cell.EndsWith(flag) && CellText.IsDatum(cell[..^flag.Length].TrimEnd()))
+            {
+                return cell[..^flag.Length].TrimEnd();
+            }
+        }
+
+        return cell;
+    }
 
     public bool IsMissing(int row) =>
-        CellText.IsMissing(Cell(row)) || (!codes.AreNone && codes.Match(Cell(row), Marks.Mark));
+        Kind == ColumnKind.Text ? CellText.IsAbsent(Cell(row)) || IsCode(row) : HasNoNumber(row);
+
+    /// <summary>Missing where a number, a flag or a date is wanted.</summary>
+    public bool HasNoNumber(int row) => CellText.IsMissing(Cell(row)) || IsCode(row);
 
     /// <summary>The cell's own line, which an earlier cell of its row may have pushed down.</summary>
     public int Line(int row)
     {
-        var before = Enumerable.Range(0, table.Separator is null ? 0 : index);
-        return table.Grid.Line(GridRow(row))
-            + before.Sum(column => CellText.LineBreaks(table.Grid[GridRow(row), column]));
+        var before = Enumerable.Range(0, layout.Separator is null ? 0 : index);
+        return layout.Grid.Line(GridRow(row))
+            + before.Sum(column => CellText.LineBreaks(layout.Grid[GridRow(row), column]));
     }
 
-    public string Place(int row) => Invariant($"{table.LineWord} {Line(row)} of {table.Name}");
+    public string Place(int row) => Invariant($"{LineWord} {Line(row)} of {table.Name}");
 
     /// <summary>The place as a message starts with it.</summary>
     public string Where(int row) =>
-        Invariant($"{table.Name}, {table.LineWord} {Line(row)}")
-        + (table.Separator is null ? Invariant($" (cell {Letters(index)}{Line(row)})") : "");
+        Invariant($"{table.Name}, {LineWord} {Line(row)}")
+        + (table.Sheet is not null ? Invariant($" (cell {Letters(index)}{Line(row)})") : "");
 
-    public string Text(int row) => CellText.Shown(Cell(row)).ToString();
+    public string Text(int row) =>
+        Cell(row)
+            .ToString()
+            .Replace($"{CellText.StoredNumber}", "", StringComparison.Ordinal)
+            .TrimStart(CellText.Faulty);
+
+    /// <summary>The cell as it was understood, with a number in its plain form.</summary>
+    public string Understood(int row)
+    {
+        var side = CensoredText.Split(Cell(row), out var bare);
+        if (
+            IsMissing(row)
+            || Kind != ColumnKind.Numbers
+            || !Marks.IsLikely
+            || !CellText.TryNumber(bare, Marks.Mark, out var number)
+        )
+        {
+            return IsMissing(row) ? "" : Text(row);
+        }
+
+        var mark = side switch
+        {
+            Side.Below => "<",
+            Side.Above => ">",
+            _ => "",
+        };
+        return mark + Numerals.Show(double.Parse(Invariant($"{number:G10}"), CultureInfo.InvariantCulture));
+    }
 
     /// <summary>
     /// Each cell as it is read in any use: as missing, as text, as a date, or as a number or a limit.
     /// </summary>
     public IEnumerable<string> Readings() =>
-        Enumerable.Range(0, Count).Select(Reading).Prepend($"dates {table.Options.Dates}");
+        Enumerable
+            .Range(0, Count)
+            .Select(Reading)
+            .Prepend($"dates {(Kind == ColumnKind.Dates ? DateOrder : table.Options.Dates)}");
 
     public DataColumn Rows(int[] rows) =>
-        new(table, name, index, firstRow, Array.ConvertAll(rows, row => picked?[row] ?? row));
+        new(table, index, whole ?? this, picked is null ? rows : Array.ConvertAll(rows, row => picked[row]));
 
     /// <summary>Refuses a cell whose value a spreadsheet could not give.</summary>
     public DataColumn Sound(TextSpan? use)
     {
-        for (var row = 0; row < Count && table.Separator is null; row++)
+        for (var row = 0; row < Count && table.Sheet is not null; row++)
         {
             if (Cell(row) is [CellText.Faulty, ..] && !IsMissing(row))
             {
@@ -117,7 +178,7 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
             Sound(use);
             if (!Marks.IsLikely)
             {
-                var doubt = Marks.Describe(this);
+                var doubt = Marks.Describe(whole ?? this);
                 throw new DiagnosticException(doubt.Code, use, doubt.Message, doubt.Hint);
             }
 
@@ -142,14 +203,14 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
         for (var row = 0; row < Count; row++)
         {
             flags[row] = double.NaN;
-            if (!IsMissing(row) && !CellText.TryFlag(Cell(row), out flags[row]))
+            if (!HasNoNumber(row) && !CellText.TryFlag(Cell(row), out flags[row]))
             {
                 var example = IsNumeric ? Text(row) : $"\"{Text(row)}\"";
                 throw BadCell(
                     row,
                     use,
                     "is not a flag (1 or 0, yes or no, true or false)",
-                    $"compare the column with the value that means true, as in t.{name} == {example}"
+                    $"compare the column with the value that means true, as in t.{Name} == {example}"
                 );
             }
         }
@@ -157,28 +218,11 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
         return flags;
     }
 
-    /// <summary>Ignores letter case. A missing cell gives NaN.</summary>
-    public double[] Matches(string text)
-    {
-        var spellings = table.Spellings(text.Trim()).ToArray();
-        var flags = new double[Count];
-        for (var row = 0; row < Count; row++)
-        {
-            var matches = CellText.IsAny(CellText.Shown(Cell(row)), spellings) ? 1 : 0;
-            flags[row] = IsMissing(row) ? double.NaN : matches;
-        }
-
-        return flags;
-    }
-
-    public string DescribeValues()
-    {
-        var values = Enumerable.Range(0, Math.Min(Count, 1000)).Select(Text).Distinct().Take(8);
-        return "its values include " + string.Join(", ", values.Select(text => $"\"{Spelling.Shorten(text)}\""));
-    }
-
+    /// <summary>
+    /// Letter case is ignored. NaN for a missing cell, unless the text is how a gap among numbers is written.
+    /// </summary>
     public DiagnosticException BadCell(int row, TextSpan? use, string fault, string hint, Code code = Code.BadCell) =>
-        new(code, use, $"{Where(row)}: '{Spelling.Shorten(Text(row))}' in column {name} {fault}", hint);
+        new(code, use, $"{Where(row)}: '{Spelling.Shorten(Text(row))}' in column {Name} {fault}", hint);
 
     private static string Letters(int column) =>
         (column < 26 ? "" : Letters((column / 26) - 1)) + (char)('A' + (column % 26));
@@ -191,7 +235,7 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
         {
             var cell = Cell(row);
             numbers[row] = double.NaN;
-            if (IsMissing(row) || CellText.TryNumber(cell, mark, out numbers[row]))
+            if (HasNoNumber(row) || CellText.TryNumber(cell, mark, out numbers[row]))
             {
                 continue;
             }
@@ -212,7 +256,45 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
         return Count;
     }
 
-    private int GridRow(int row) => firstRow + (picked?[row] ?? row);
+    private int GridRow(int row) => layout.FirstDataRow + (picked?[row] ?? row);
+
+    private bool IsCode(int row) => codes.Match(Cell(row), codes.Numbers.Length > 0 ? Marks.Mark : '.');
+
+    /// <summary>What most of its cells are, so that a few slips do not change it. Flags are flags throughout.</summary>
+    private ColumnKind FindKind()
+    {
+        var counts = new int[4];
+        for (
+            var row = 0;
+            row < Count && 2 * Math.Max(counts[(int)ColumnKind.Numbers], counts[(int)ColumnKind.Text]) <= Count;
+            row++
+        )
+        {
+            var cell = Cell(row);
+            var own = cell switch
+            {
+                _ when CellText.IsDatum(cell) || CellText.TryDuration(cell, out _) => ColumnKind.Numbers,
+                _ when DateText.LooksLikeOne(cell) => ColumnKind.Dates,
+                _ => CellText.IsFlagWord(cell) ? ColumnKind.Flags : ColumnKind.Text,
+            };
+            counts[(int)own] += HasNoNumber(row) ? 0 : 1;
+        }
+
+        var filled = counts.Sum();
+        return counts switch
+        {
+            [var numbers, ..] when 2 * numbers > filled || filled == 0 => ColumnKind.Numbers,
+            [_, _, var dates, _] when 2 * dates > filled => ColumnKind.Dates,
+            [_, _, 0, 0] => ColumnKind.Flags,
+            _ => ColumnKind.Text,
+        };
+    }
+
+    private DateOrder? FindDateOrder() =>
+        Enumerable
+            .Range(0, whole is null && Kind == ColumnKind.Dates ? Count : 0)
+            .Select(row => DateText.OrderShownBy(Cell(row)))
+            .FirstOrDefault(order => order is not null);
 
     private string Reading(int row)
     {
@@ -228,8 +310,13 @@ internal sealed class DataColumn(DataTable table, string name, int index, int fi
             _ when CellText.IsNumber(CensoredText.Unmarked(cell)) =>
                 $"the column's decimal mark is '{Marks.Mark}', and this cell is written with the other",
             _ when DateText.IsDate(cell) => "days(from, to) and year(dates) make numbers of dates",
+            _ when cell.LastIndexOfAnyInRange('0', '9') + 1 is var end && CellText.IsNumber(cell[..end]) =>
+                $"if this is a number with a flag, say read(..., flags = {Lexer.Quote(cell[end..].Trim().ToString())})",
             _ when cell.ContainsAnyInRange('0', '9') || cell.ContainsAny("<>≤≥") =>
                 "correct the cell; a censored value is written <0.5, >120 or 120+",
+            _ when GridRow(row) == layout.HeaderRow + 1 =>
+                "if this row holds units, say read(..., units = 1); if nothing was recorded, "
+                    + $"missing = \"{Spelling.Shorten(Text(row))}\"",
             _ => "if this only means that nothing was recorded, say "
                 + $"read(..., missing = \"{Spelling.Shorten(Text(row))}\"); "
                 + "a censored value is written <0.5, >120 or 120+",

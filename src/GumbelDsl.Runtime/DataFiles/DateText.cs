@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
@@ -10,7 +11,7 @@ internal enum DateOrder
 }
 
 /// <summary>Reads dates as people write them, with or without a time. One instance serves one thread.</summary>
-internal sealed class DateText(DateOrder order)
+internal sealed partial class DateText(DateOrder order)
 {
     private const DateTimeStyles Styles = DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowInnerWhite;
 
@@ -35,7 +36,9 @@ internal sealed class DateText(DateOrder order)
     private readonly List<(string Format, bool HasOrder)> formats =
     [
         .. Times.SelectMany(time => Clear.Select(date => (date + time, false))),
-        ("yyyy-MM", false),
+        .. "yyyy-MM|yyyyMMddHH|yyyyMMddHHmm|yyyyMMddHHmmss|yyyyMMdd'T'HHmmK|yyyyMMdd'T'HHmmssK"
+            .Split('|')
+            .Select(stamp => (stamp, false)),
         .. Times.SelectMany(time => "/.-".Select(mark => (Ordered(order, mark) + time, true))),
     ];
 
@@ -45,6 +48,30 @@ internal sealed class DateText(DateOrder order)
     public static bool IsDate(ReadOnlySpan<char> cell) =>
         new DateText(DateOrder.DayFirst).TryRead(cell, out _)
         || new DateText(DateOrder.MonthFirst).TryRead(cell, out _);
+
+    /// <summary>A quick test of its shape, which 1920-00-00 passes too.</summary>
+    public static bool LooksLikeOne(ReadOnlySpan<char> cell) => cell.Length is >= 7 and < 60 && Shape().IsMatch(cell);
+
+    /// <summary>The order in which alone a date can be read, as 31/01/2024 can.</summary>
+    public static DateOrder? OrderShownBy(ReadOnlySpan<char> cell)
+    {
+        Span<Range> parts = stackalloc Range[3];
+        if (
+            cell.SplitAny(parts, "/.-") < 3
+            || !int.TryParse(cell[parts[0]], out var first)
+            || !int.TryParse(cell[parts[1]], out var second)
+        )
+        {
+            return null;
+        }
+
+        return (first, second) switch
+        {
+            (> 12 and <= 31, <= 12) => DateOrder.DayFirst,
+            (<= 12, > 12 and <= 31) => DateOrder.MonthFirst,
+            _ => null,
+        };
+    }
 
     public bool TryRead(ReadOnlySpan<char> cell, out DateTimeOffset date)
     {
@@ -61,6 +88,11 @@ internal sealed class DateText(DateOrder order)
 
         return false;
     }
+
+    [GeneratedRegex(
+        @"^(\d{4}-\d\d|\d{1,4}([-/. ])(\d\d?|\p{L}{3,9})\2\d{1,4}|\p{L}{3,9} \d\d?,? \d{4})(,?[ T]\d\d?:.*)?$"
+    )]
+    private static partial Regex Shape();
 
     private static string Ordered(DateOrder order, char mark) =>
         order == DateOrder.DayFirst ? $"d'{mark}'M'{mark}'yyyy" : $"M'{mark}'d'{mark}'yyyy";

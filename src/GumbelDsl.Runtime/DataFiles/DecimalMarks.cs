@@ -4,13 +4,15 @@ using GumbelDsl.Runtime.Basics;
 namespace GumbelDsl.Runtime.DataFiles;
 
 /// <summary>Settles whether a column's 1.250 or 1,250 is one and a quarter.</summary>
-/// <param name="Mark">The likeliest decimal mark.</param>
+/// <param name="Shown">The likeliest decimal mark; null if no cell has one.</param>
 /// <param name="DoubtfulRow">
 /// A cell that the other mark would read differently, if nothing rules that out; or -1.
 /// </param>
 /// <param name="IsLikely">Whether the doubt is too slight to stop for.</param>
-internal readonly record struct DecimalMarks(char Mark, int DoubtfulRow = -1, bool IsLikely = true)
+internal readonly record struct DecimalMarks(char? Shown, int DoubtfulRow = -1, bool IsLikely = true)
 {
+    public char Mark => Shown ?? '.';
+
     /// <summary>The mark that alone can read this cell, if there is one.</summary>
     public static char? ShownBy(ReadOnlySpan<char> cell)
     {
@@ -24,14 +26,18 @@ internal readonly record struct DecimalMarks(char Mark, int DoubtfulRow = -1, bo
     }
 
     /// <summary>The first cell that only one mark can read settles it; then the rest of the file does.</summary>
-    public static DecimalMarks Of(DataColumn column, DataTable table)
+    public static DecimalMarks Of(DataColumn column)
     {
+        var table = column.Table;
+        var separator = table.Layout.Separator;
         if (table.Options.DecimalMark is { } given)
         {
             return new(given);
         }
 
-        var (doubtful, hasPlainHundreds, hasStored) = (-1, false, false);
+        var doubtful = -1;
+        var hasPlainHundreds = false;
+        var hasStored = false;
         for (var row = 0; row < column.Count; row++)
         {
             var cell = CensoredText.Unmarked(column.Cell(row));
@@ -55,14 +61,19 @@ internal readonly record struct DecimalMarks(char Mark, int DoubtfulRow = -1, bo
 
         if (doubtful < 0)
         {
-            return new('.');
+            return new(null);
         }
 
         // A point is a decimal point unless the file looks continental: 1.250 beside 980, between semicolons, or left
         // as text by a spreadsheet that took the cells around it as numbers.
-        var looksContinental = table.Separator == ';' || hasStored || (hasPlainHundreds && table.Separator != ',');
+        var looksContinental = separator == ';' || hasStored || (hasPlainHundreds && separator != ',');
         var isLikely = column.Cell(doubtful).Contains('.') && !looksContinental;
-        return table.EvidentDecimalMark() is { } evident ? new(evident) : new('.', doubtful, isLikely);
+        var elsewhere = table.Columns.SelectMany(other =>
+            Enumerable
+                .Range(0, Math.Min(other.Count, 5000))
+                .Select(row => ShownBy(CensoredText.Unmarked(other.Cell(row))))
+        );
+        return DataTable.Only(elsewhere) is { } evident ? new(evident) : new('.', doubtful, isLikely);
     }
 
     public Doubt Describe(DataColumn column)

@@ -5,11 +5,6 @@ using nietras.SeparatedValues;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
-/// <summary>A text file's table, as one separator gives it.</summary>
-/// <param name="Layout">The cells and their arrangement.</param>
-/// <param name="Comments">What was made of lines that start with #, if that is in doubt.</param>
-internal sealed record SplitText(TableLayout Layout, Doubt? Comments);
-
 /// <summary>Splits a text file into cells, working out its separator.</summary>
 internal sealed class DelimitedText(string name, byte[] bytes, Encoding encoding, ReadOptions options)
 {
@@ -18,7 +13,7 @@ internal sealed class DelimitedText(string name, byte[] bytes, Encoding encoding
 
     private const int SampledRows = 300;
 
-    public SplitText Read()
+    public DataTable Read()
     {
         using var reader = Open();
         var head = new char[200_000];
@@ -34,9 +29,16 @@ internal sealed class DelimitedText(string name, byte[] bytes, Encoding encoding
             is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var mark and (>= ' ' and < '~' or '\t') and not '"', ..]
             ? mark
             : (char?)null;
-        var separator = options.Separator
-            ?? (IsOneColumnOfDecimalCommas(sample) ? NoSeparator : declared)
-            ?? "\t;|, ~".MaxBy(candidate => Score(sample, candidate));
+        var own = options with { Skip = Math.Max(options.Skip, declared is null ? 0 : 1) };
+        var given = options.Separator ?? (IsOneColumnOfDecimalCommas(sample) ? NoSeparator : declared);
+        var candidates = (given is null ? "\t;|, ~" : "").Where(candidate =>
+            candidate == NoSeparator || sample.Contains(candidate, StringComparison.Ordinal)
+        );
+        var scores = candidates
+            .Select(candidate => Score(sample, candidate))
+            .OrderByDescending(score => score.Rank)
+            .ToList();
+        var separator = given ?? scores[0].Separator;
         var rows = bytes.AsSpan().Count((byte)'\n') + 1;
         var cells = (long)rows + bytes.AsSpan().Count((byte)separator);
         CellGrid Create() =>
@@ -45,8 +47,20 @@ internal sealed class DelimitedText(string name, byte[] bytes, Encoding encoding
                 (int)Math.Min(rows, Limits.FileCells / 4),
                 (int)Math.Min(cells, Limits.FileCells)
             );
-        var own = options with { Skip = Math.Max(options.Skip, declared is null ? 0 : 1) };
-        return Split(Open, separator, own, int.MaxValue, Create);
+        var split = Split(Open, separator, own, int.MaxValue, Create);
+        var rival =
+            scores is [var best, { IsEven: true } next, ..] && next.Merit >= best.Merit
+                ? new Doubt(
+                    Code.DoubtfulFile,
+                    $"{name} could be split at '{separator}' or at '{next.Separator}', and the first is taken",
+                    "say which with separator = \"...\""
+                )
+                : null;
+        return new(name, split.Layout, options, split.Doubt, rival)
+        {
+            Encoding = encoding,
+            SkipsComments = split.SkipsComments,
+        };
     }
 
     private static ReadOnlySpan<char> Unquoted(ReadOnlySpan<char> inside) =>
@@ -167,15 +181,10 @@ internal sealed class DelimitedText(string name, byte[] bytes, Encoding encoding
         return lines.Length > 0 && whole.All(line => CellText.TryNumber(line.Trim('\uFEFF'), ',', out _));
     }
 
-    private double Score(string sample, char separator)
+    private SeparatorScore Score(string sample, char separator)
     {
-        if (separator != NoSeparator && !sample.Contains(separator, StringComparison.Ordinal))
-        {
-            return double.NegativeInfinity;
-        }
-
         // No limit applies yet, so that a table that is too wide is refused as that.
-        var detecting = options with { Header = null };
+        var detecting = options with { Header = null, HeaderLine = null, Footer = null };
         var split = Split(
             () => new StringReader(sample),
             separator,
@@ -186,6 +195,13 @@ internal sealed class DelimitedText(string name, byte[] bytes, Encoding encoding
         var endsLines =
             sample.Contains($"{separator}\n", StringComparison.Ordinal)
             || sample.Contains($"{separator}\r", StringComparison.Ordinal);
-        return SeparatorScore.Of(split.Layout, endsLines);
+        var score = SeparatorScore.Of(separator, split.Layout, endsLines);
+
+        // Spaces split at tabs too, and so are even wherever those are.
+
+        return score with
+        {
+            IsEven = score.IsEven && !(separator == ' ' && sample.Contains('\t', StringComparison.Ordinal)),
+        };
     }
 }

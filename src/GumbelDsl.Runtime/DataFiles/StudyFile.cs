@@ -11,7 +11,7 @@ internal static class StudyFile
     public static SourceText Read(string path, TextSpan? place = null)
     {
         var bytes = ReadBytes(path, place, 4L * SourceText.MostCharacters);
-        using var reader = new StreamReader(new MemoryStream(bytes), DataFiles.TextEncodings.Detect(bytes).Encoding);
+        using var reader = new StreamReader(new MemoryStream(bytes), DataFiles.TextEncodings.Detect(bytes));
         return new(path, reader.ReadToEnd()) { Folder = Path.GetDirectoryName(path) ?? "" };
     }
 

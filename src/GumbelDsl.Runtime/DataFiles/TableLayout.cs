@@ -2,65 +2,48 @@ using System.Text.RegularExpressions;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
-/// <summary>Tells a grid's titles, header, units and data apart, from its first rows.</summary>
+/// <summary>Tells a grid's titles, header, units, data and foot apart, once.</summary>
 internal sealed partial class TableLayout
 {
-    private const int Sampled = 300;
-    private const int LatestHeader = 50;
+    private const int LongestFoot = 12;
 
-    private readonly List<int> sample;
-    private readonly List<int> body;
-    private readonly HashSet<int> durationColumns;
-    private readonly int dataWidth;
+    private readonly ReadOptions options;
 
-    /// <param name="grid">The cells.</param>
-    /// <param name="separator">Null for a workbook. Between spaces, a title may have any number of cells.</param>
-    /// <param name="options">What the study says.</param>
+    /// <param name="separator">Null for a workbook.</param>
     public TableLayout(CellGrid grid, char? separator, ReadOptions options)
     {
-        (Grid, Separator) = (grid, separator);
-        sample = [.. Enumerable.Range(0, Math.Min(grid.Rows, Sampled))];
-        var timed = sample.SelectMany(row =>
-            Enumerable.Range(0, grid.Width(row)).Where(column => CellText.TryDuration(grid[row, column], out _))
-        );
-        durationColumns =
-        [
-            .. timed
-                .CountBy(column => column)
-                .Where(entry => 2 * entry.Value >= sample.Count)
-                .Select(entry => entry.Key),
-        ];
-        var withNumbers = sample.FindAll(row => grid.AnyCell(row, column => IsDatum(row, column)));
-        body = withNumbers.Count > 0 ? withNumbers : sample;
-        dataWidth = body.CountBy(grid.Width).DefaultIfEmpty().MaxBy(entry => (entry.Value, entry.Key)).Key;
-        NumericColumns = [.. Enumerable.Range(0, dataWidth).Where(IsMostlyData)];
-        var (candidates, firstData) = FindHeaders();
-        HeaderRows = options.Header switch
+        Grid = grid;
+        Separator = separator;
+        this.options = options;
+        var top = Enumerable.Range(0, grid.Rows).FirstOrDefault(row => grid.Line(row) >= options.HeaderLine);
+        Shapes = new(grid, top, separator, options.Missing);
+        var firstData = Shapes.Sample.FirstOrDefault(Shapes.IsData, top);
+        HeaderRow = options.Header switch
         {
-            null => candidates,
-            true when grid.Rows > 0 => [0],
-            _ => [],
+            null => GuessHeader(firstData),
+            true when grid.Rows > 0 => top,
+            _ => -1,
         };
-        HeaderRow =
-            HeaderRows is [var lower, var upper, ..] && upper == lower - 1 && IsUnits(lower)
-                ? upper
-                : HeaderRows.FirstOrDefault(-1);
-        FirstDataRow = (HeaderRow, options.Header) switch
-        {
-            (>= 0, _) => HeaderRow + (IsUnits(HeaderRow + 1) ? 2 : 1),
-            (_, false) => 0,
-            _ => Math.Min(firstData, grid.Rows),
-        };
-        var mayBeNames =
-            options.Header is null && FirstDataRow < grid.Rows && (HeaderRow < 0 || IsNumberedHeader(FirstDataRow));
-        NumberedHeaderRow = mayBeNames ? FirstDataRow : null;
-        Heading = HeaderRow < 0 ? Heading.Plain : MatchHeader(options.RowNames);
+        var units = options.Units ?? Enumerable.Range(HeaderRow + 1, grid.Rows).TakeWhile(Shapes.IsUnits).Count();
+        var firstUnheaded = options.Header is null ? firstData : 0;
+        FirstDataRow = Math.Min(HeaderRow < 0 ? firstUnheaded : HeaderRow + 1 + units, grid.Rows);
+        EndRow = Math.Max(FirstDataRow, grid.Rows - (options.Footer ?? GuessFooter()));
+
+        var isMisfit = BySpaces && HeaderRow >= 0 && grid.Width(HeaderRow) > Shapes.Width;
+        var named = HeaderRow < 0 || isMisfit ? Shapes.Width : grid.Width(HeaderRow);
+        var longer = Rows.Where(row => grid.Width(row) > named && separator is not null).ToList();
+        Remarks =
+            named >= Shapes.Width && options.RowNames != true && longer.TrueForAll(row => IsRemark(row, named))
+                ? longer
+                : [];
+        Heading = HeaderRow < 0 || (Remarks.Count > 0 && !isMisfit) ? Heading.Plain : MatchHeader();
         Width = (HeaderRow, Heading) switch
         {
-            (< 0, _) => body.Select(grid.Width).DefaultIfEmpty().Max(),
-            (_, Heading.Plain) => grid.Width(HeaderRow),
-            (_, Heading.Misfit) => dataWidth,
-            _ => grid.Width(HeaderRow) + 1,
+            _ when Remarks.Count > 0 => named + 1,
+            (< 0, _) => Rows.Take(Shapes.Sample.Count).Select(grid.Width).DefaultIfEmpty().Max(),
+            (_, Heading.Plain) => named,
+            (_, Heading.Misfit) => Shapes.Width,
+            _ => named + 1,
         };
     }
 
@@ -68,99 +51,180 @@ internal sealed partial class TableLayout
 
     public char? Separator { get; }
 
+    public RowShapes Shapes { get; }
+
     public int Width { get; }
 
-    public int[] NumericColumns { get; }
+    /// <summary>Without the column of remarks.</summary>
+    public int UsualWidth => Width - Math.Sign(Remarks.Count);
 
-    public bool HasNumbers => NumericColumns.Length > 0;
+    public bool HasData => Shapes.DataColumns.Length > 0;
 
     /// <summary>The row that names the columns, or -1.</summary>
     public int HeaderRow { get; }
 
-    /// <summary>
-    /// All rows that could be the header, the likeliest first. The name that a study asks for settles it.
-    /// </summary>
-    public int[] HeaderRows { get; }
-
-    /// <summary>A row that is taken as data unless the study asks for one of its cells as a name.</summary>
-    public int? NumberedHeaderRow { get; }
-
     public int FirstDataRow { get; }
+
+    /// <summary>The first row of the foot.</summary>
+    public int EndRow { get; }
+
+    public IEnumerable<int> Rows => Enumerable.Range(FirstDataRow, EndRow - FirstDataRow);
+
+    /// <summary>The rows that go on with a flag or a remark, which makes a last column with no name.</summary>
+    public List<int> Remarks { get; }
 
     public Heading Heading { get; }
 
     /// <summary>Whether column1, column2 and so on name the columns, as they do where a header is in doubt.</summary>
     public bool HasPositionalNames =>
         HeaderRow < 0
+        || Heading == Heading.Misfit
         || Grid.Is(HeaderRow, RowTraits.Hashed)
-        || (BySpaces ? IsNumberedHeader(HeaderRow) : Heading != Heading.Plain);
+        || (BySpaces ? Shapes.IsNumberedHeader(HeaderRow) : Heading != Heading.Plain);
+
+    /// <summary>
+    /// A row that does not line up with the header, and would put values in the wrong columns; or -1.
+    /// </summary>
+    public int UnevenRow =>
+        Rows.FirstOrDefault(
+            row =>
+                Remarks.Count > 0
+                    ? BySpaces && Grid.Width(row) < UsualWidth
+                    : (Separator is not null && Grid.Width(row) > Width) || (BySpaces && Grid.Width(row) < Width),
+            -1
+        );
 
     /// <summary>Whether every row is as wide as the table, and the header is beyond doubt.</summary>
     public bool IsSettled =>
         Heading is Heading.Plain or Heading.RowNames or Heading.LastUnnamed
         && (HeaderRow >= 0 || FirstDataRow == 0)
-        && Enumerable.Range(FirstDataRow, Grid.Rows - FirstDataRow).All(row => Grid.Width(row) == Width);
+        && UnevenRow < 0;
+
+    /// <summary>What was given, with what was guessed.</summary>
+    public ReadOptions Settled =>
+        options with
+        {
+            Separator = Separator,
+            Header = HeaderRow >= 0,
+            HeaderLine = HeaderRow < 0 ? null : Grid.Line(HeaderRow),
+            Skip = FirstDataRow < Grid.Rows ? Grid.Line(FirstDataRow) - 1 : options.Skip,
+            Units = HeaderRow < 0 ? null : FirstDataRow - HeaderRow - 1,
+            Footer = Grid.Rows - EndRow,
+            RowNames = Heading switch
+            {
+                Heading.RowNames or Heading.LikelyRowNames => true,
+                _ when Heading == Heading.LastUnnamed || Remarks.Count > 0 => false,
+                _ => null,
+            },
+        };
+
+    /// <summary>The other rows that could be the header, each as the options that make it so.</summary>
+    public IEnumerable<ReadOptions> OtherHeaders =>
+        from row in Shapes.Sample.TakeWhile(row => row < FirstDataRow + LongestFoot && options.Header is null)
+        where
+            row != HeaderRow
+            && (Shapes.CouldBeHeader(row) || Shapes.IsNumberedHeader(row) || (HeaderRow < 0 && row == FirstDataRow))
+        select options with
+        {
+            Header = true,
+            HeaderLine = Grid.Line(row),
+        };
 
     private bool BySpaces => Separator == ' ';
 
-    /// <param name="headerRow">-1 for the names by position.</param>
-    /// <param name="column">From 0.</param>
-    public string Name(int headerRow, int column)
+    public static string ByPosition(int column) => Invariant($"column{column + 1}");
+
+    /// <summary>Empty for a column that has none.</summary>
+    public string Name(int column)
     {
-        if (headerRow < 0 || (Heading == Heading.LastUnnamed && column == Width - 1))
+        if (
+            HeaderRow < 0
+            || Heading is Heading.Misfit or Heading.Ambiguous
+            || (column == Width - 1 && (Heading == Heading.LastUnnamed || Remarks.Count > 0))
+        )
         {
-            return Invariant($"column{column + 1}");
+            return ByPosition(column);
         }
 
         column -= Heading is Heading.RowNames or Heading.LikelyRowNames ? 1 : 0;
-        return column < 0 || Grid.Continued.Contains((Grid.Line(headerRow), column))
+        return column < 0 || Grid.Continued.Contains((Grid.Line(HeaderRow), column))
             ? ""
-            : CellText.Shown(Grid[headerRow, column]).ToString();
+            : CellText.Shown(Grid[HeaderRow, column]).ToString();
     }
 
-    public int FirstRowUnder(int headerRow) => headerRow < 0 || headerRow == HeaderRow ? FirstDataRow : headerRow + 1;
-
-    private (int[] Candidates, int FirstData) FindHeaders()
+    /// <summary>
+    /// Whether a row's first cell calls it a total or the like. Max could be a name, but not among numbers.
+    /// </summary>
+    public bool IsSummary(int row, bool orStatistic = false)
     {
-        if (!HasNumbers)
-        {
-            return ([.. sample.Where(row => Grid.Width(row) == dataWidth).Take(1)], Grid.Rows);
-        }
-
-        var candidates = sample.Take(LatestHeader).Where(CouldBeHeader).ToList();
-        var firstData = sample.FirstOrDefault(IsData);
-
-        // A line such as "Units, 20" may come before the header, so the data start where two rows of them meet.
-        var hasPreamble =
-            dataWidth > 1
-            && candidates.Count > 0
-            && candidates[0] > firstData
-            && candidates[0] + 1 < Grid.Rows
-            && NumericColumns[0] == 0
-            && sample.Take(candidates[0]).All(row => IsText(row, 0));
-        firstData = hasPreamble ? candidates[0] + 1 : firstData;
-        candidates.RemoveAll(row => row >= firstData);
-        var numbered = BySpaces ? firstData - 1 : firstData;
-        if (numbered >= 0 && IsNumberedHeader(numbered) && (BySpaces || candidates.Count == 0))
-        {
-            candidates.Add(numbered);
-        }
-
-        candidates.Reverse();
-        return ([.. candidates], firstData);
+        var label = Grid[row, 0].IsEmpty ? Grid[row, 1] : Grid[row, 0];
+        return label is [>= 'A', ..]
+            && (Total().IsMatch(label) || ((orStatistic || Shapes.IsLabelled(row)) && Statistic().IsMatch(label)));
     }
 
-    private Heading MatchHeader(bool? rowNames)
+    /// <summary>The last row above the data that has text where they have numbers, units aside.</summary>
+    private int GuessHeader(int firstData)
+    {
+        if (!HasData)
+        {
+            return Shapes.Sample.FirstOrDefault(row => Grid.Width(row) == Shapes.Width, -1);
+        }
+
+        var above = Shapes.Sample.FindAll(row => row < firstData && Shapes.CouldBeHeader(row));
+        if (Shapes.IsNumberedHeader(firstData - 1) && (BySpaces || above.Count == 0))
+        {
+            return firstData - 1;
+        }
+
+        bool IsUnderAHeader(int row) => Shapes.IsUnits(row) && (above.Contains(row - 1) || IsUnderAHeader(row - 1));
+        bool IsSlip(int row) =>
+            row > above[0] && !Grid.AnyCell(row, column => Shapes.IsWord(row, column)) && Grid[row, 0].Length > 2;
+        return above.LastOrDefault(row => !IsUnderAHeader(row) && !IsSlip(row), -1);
+    }
+
+    /// <summary>Summaries, and notes such as "Source: ..." that stand in place of a row.</summary>
+    private int GuessFooter()
+    {
+        bool IsNote(int row) =>
+            Shapes.Width > 1
+            && Shapes.IsWord(row, 0)
+            && !Shapes.IsData(row)
+            && (BySpaces ? Grid.Width(row) != Shapes.Width : Grid.Width(row) == 1 && Grid[row, 0].Contains(' '));
+        var end = Grid.Rows;
+        while (
+            HasData
+            && end > Math.Max(FirstDataRow + 1, Grid.Rows - LongestFoot)
+            && (IsSummary(end - 1, orStatistic: true) || IsNote(end - 1))
+        )
+        {
+            end--;
+        }
+
+        return Enumerable.Range(end, Grid.Rows - end).SkipWhile(row => !IsSummary(row) && !IsNote(row)).Count();
+    }
+
+    // After a number, text cannot be the rest of a cell that wanted quotes, nor its decimals.
+
+    private bool IsRemark(int row, int column) =>
+        column > 1
+        && Shapes.DataColumns.Contains(column - 1)
+        && (Shapes.IsDatum(row, column - 1) || Shapes.IsBlank(row, column - 1))
+        && Grid[row, column] is not [>= '0' and <= '9', ..]
+        && !Shapes.IsDatum(row, column);
+
+    private Heading MatchHeader()
     {
         var names = Grid.Width(HeaderRow);
-        var rows = sample.FindAll(row => row >= FirstDataRow);
-        var isShort = rowNames is null ? names == dataWidth - 1 : rows.Exists(row => Grid.Width(row) == names + 1);
+        var rows = Rows.Take(Shapes.Sample.Count).ToList();
+        var isShort = options.RowNames is null
+            ? names == Shapes.Width - 1
+            : rows.Exists(row => Grid.Width(row) == names + 1);
         if (!isShort || Separator is null or AlignedText.Separator)
         {
-            return BySpaces && names != dataWidth ? Heading.Misfit : Heading.Plain;
+            return BySpaces && names != Shapes.Width ? Heading.Misfit : Heading.Plain;
         }
 
-        var heading = rowNames switch
+        var heading = options.RowNames switch
         {
             true => Heading.RowNames,
             false => Heading.LastUnnamed,
@@ -168,66 +232,19 @@ internal sealed partial class TableLayout
         };
 
         // One name over two cells is as likely a column of decimal commas, which the rows' widths will show.
+
         return heading == Heading.Ambiguous && !BySpaces && names == 1 ? Heading.Plain : heading;
     }
 
-    private bool IsMostlyData(int column) =>
-        2 * body.Count(row => IsDatum(row, column)) > body.Count(row => IsDatum(row, column) || IsText(row, column));
-
-    private bool IsData(int row) =>
-        Array.Exists(NumericColumns, column => IsDatum(row, column) || Grid[row, column] is [CellText.Faulty, ..])
-        && !(BySpaces && Array.Exists(NumericColumns, column => IsText(row, column)));
-
-    private bool CouldBeHeader(int row)
-    {
-        var isCorner = NumericColumns.Length > 1 && Grid[row, 0].IsEmpty;
-        if (Array.TrueForAll(NumericColumns, column => IsText(row, column) || (column == 0 && isCorner)))
-        {
-            return true;
-        }
-
-        var isOneShort = Grid.Width(row) == dataWidth - 1 && Separator is not null && !IsData(row);
-        var isNamed = BySpaces || !Grid.AnyCell(row, column => !IsText(row, column));
-        return isOneShort && isNamed && (dataWidth > 2 || (Grid.Is(row, RowTraits.Quoted) && !BySpaces));
-    }
-
-    /// <summary>Such as year,1,6,24: a word stands where the rows have numbers, and it is no mistyped number.</summary>
-    private bool IsNumberedHeader(int row)
-    {
-        bool IsWord(int column)
-        {
-            var text = Grid[row, column].ToString();
-            return IsText(row, column) && text.Count(char.IsLetter) > text.Count(char.IsDigit);
-        }
-
-        return Grid.Width(row) == dataWidth
-            && row + 1 < Grid.Rows
-            && Array.Exists(NumericColumns, IsWord)
-            && Array.Exists(NumericColumns, column => IsDatum(row, column))
-            && !Grid.AnyCell(row, column => Grid[row, column].IsEmpty);
-    }
-
-    /// <summary>A row of units under the names, or of formats as in the USGS's RDB files.</summary>
-    private bool IsUnits(int row) =>
-        row < Grid.Rows - 1
-        && Array.Exists(NumericColumns, column => IsText(row, column))
-        && (dataWidth > 1 || Grid[row, 0] is ['(' or '[', ..])
-        && !Grid.AnyCell(row, column =>
-            !IsBlank(row, column) && (IsDatum(row, column) || !Unit().IsMatch(Grid[row, column]))
-        );
-
-    private bool IsDatum(int row, int column) =>
-        CellText.IsDatum(Grid[row, column])
-        || (durationColumns.Contains(column) && CellText.TryDuration(Grid[row, column], out _));
-
-    private bool IsBlank(int row, int column) => CellText.IsMissing(Grid[row, column]);
-
-    private bool IsText(int row, int column) =>
-        !IsBlank(row, column) && !IsDatum(row, column) && Grid[row, column][0] != CellText.Faulty;
+    [GeneratedRegex(
+        @"^((grand |sub-?)?totals?|sum(me)?|gesamt|mean|average|avg|mittel(wert)?|moyenne)\b",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Total();
 
     [GeneratedRegex(
-        @"^(\d*[sdn]|[(\[]\D.*[)\]]|[\p{L}%]+\^?[\d²³]?/\p{L}+\^?[\d²³]?"
-            + "|h|hrs?|hours|min|days|years|cycles|[kcm]?m|ft|mi|cfs|pp[mb]|%|°[CF]|k?V|[kM]?Pa)$"
+        @"^(median|m(in|ax)(imum)?|count|n|s\.?d|st(an)?d\w*\.? ?(dev\w*)?|variance)\W*$",
+        RegexOptions.IgnoreCase
     )]
-    private static partial Regex Unit();
+    private static partial Regex Statistic();
 }

@@ -31,34 +31,25 @@ internal static class TextEncodings
     /// Bytes that are no Unicode text are in some code page. Digits are the same in all of them, so the Western one
     /// will do as a guess.
     /// </summary>
-    public static (Encoding Encoding, bool IsGuess) Detect(ReadOnlySpan<byte> bytes)
+    public static Encoding Detect(ReadOnlySpan<byte> bytes)
     {
         var head = bytes[..Math.Min(bytes.Length, 4096)];
-        int evenZeros = 0,
-            oddZeros = 0;
-        for (var i = 0; i + 1 < head.Length; i += 2)
+        Span<int> zeros = [0, 0];
+        for (var i = 0; i < head.Length; i++)
         {
-            (evenZeros, oddZeros) = (evenZeros + (head[i] == 0 ? 1 : 0), oddZeros + (head[i + 1] == 0 ? 1 : 0));
+            zeros[i % 2] += head[i] == 0 ? 1 : 0;
         }
 
-        if (head is [0xFF, 0xFE, 0, 0, ..])
+        return head switch
         {
-            return (Encoding.UTF32, false);
-        }
-
-        if (head is [0xFF, 0xFE, ..] || (oddZeros > head.Length / 8 && evenZeros <= oddZeros / 8))
-        {
-            return (Encoding.Unicode, false);
-        }
-
-        if (head is [0xFE, 0xFF, ..] || (evenZeros > head.Length / 8 && oddZeros <= evenZeros / 8))
-        {
-            return (Encoding.BigEndianUnicode, false);
-        }
-
-        return head is [0xEF, 0xBB, 0xBF, ..] || Utf8.IsValid(bytes)
-            ? (Encoding.UTF8, false)
-            : (CodePage(Western), true);
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
+            _ when zeros[1] > head.Length / 8 && zeros[0] <= zeros[1] / 8 => Encoding.Unicode,
+            _ when zeros[0] > head.Length / 8 && zeros[1] <= zeros[0] / 8 => Encoding.BigEndianUnicode,
+            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
+            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePage(Western),
+        };
     }
 
     public static Encoding? Named(string name)

@@ -1,12 +1,15 @@
 using System.Buffers.Binary;
+using System.Collections.Concurrent;
+using System.Text;
+using ExcelDataReader;
 using OpenMcdf;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
 /// <summary>
-/// Finds the errors of an xls sheet, which ExcelDataReader gives as empty. The records are those of [MS-XLS].
+/// Reads an xls file. ExcelDataReader gives errors as empty, so they are found among the records of [MS-XLS].
 /// </summary>
-internal static class XlsFaults
+internal static class Xls
 {
     private const int FormulaRecord = 0x0006;
     private const int EndRecord = 0x000A;
@@ -14,10 +17,64 @@ internal static class XlsFaults
     private const int BooleanOrErrorRecord = 0x0205;
     private const int BeginRecord = 0x0809;
 
+    public static List<Sheet> Sheets(byte[] file)
+    {
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        using var reader = ExcelReaderFactory.CreateBinaryReader(new MemoryStream(file));
+        var sheets = new List<Sheet>();
+        do
+        {
+            var merges = (reader.MergeCells ?? []).Select(own => new Merge(
+                own.FromRow,
+                own.ToRow,
+                own.FromColumn,
+                own.ToColumn
+            ));
+            sheets.Add(
+                new(reader.Name, reader.VisibleState is null or "visible", merges, Rows(file, sheets.Count + 1))
+            );
+        } while (reader.NextResult());
+
+        return sheets;
+    }
+
+    private static IEnumerable<SheetRow> Rows(byte[] file, int position)
+    {
+        using var reader = ExcelReaderFactory.CreateBinaryReader(new MemoryStream(file));
+        for (var passed = 1; passed < position; passed++)
+        {
+            reader.NextResult();
+        }
+
+        var errors = Errors(file, position);
+        var formats = new ConcurrentDictionary<string, CellFormat>();
+        CellFormat Format(int column) =>
+            formats.GetOrAdd(reader.GetNumberFormatString(column) ?? "", code => new(code));
+        string Text(int row, int column) =>
+            reader.GetValue(column) switch
+            {
+                _ when errors.TryGetValue((row, column), out var error) => CellText.Faulty + error,
+                double number => Format(column).Apply(number),
+                int number => Format(column).Apply(number),
+                TimeSpan span => Format(column).Apply(span.TotalDays),
+                DateTime { Year: < 1900 } time => Format(column).Apply(time.TimeOfDay.TotalDays),
+                DateTime date => CellFormat.Of(date),
+                var other => CellText.Written(Invariant($"{other}")),
+            };
+        for (var row = 0; reader.Read(); row++)
+        {
+            yield return new(
+                row,
+                [.. Enumerable.Range(0, reader.FieldCount).Select(column => Text(row, column))],
+                reader.RowHeight == 0
+            );
+        }
+    }
+
     /// <param name="file">The workbook.</param>
     /// <param name="position">Which worksheet, from 1.</param>
     /// <returns>Each error as a spreadsheet shows it, by its row and column from 0.</returns>
-    public static Dictionary<(int Row, int Column), string> In(byte[] file, int position)
+    private static Dictionary<(int Row, int Column), string> Errors(byte[] file, int position)
     {
         using var root = RootStorage.Open(new MemoryStream(file));
         var name = root.EnumerateEntries()

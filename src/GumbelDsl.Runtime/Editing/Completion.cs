@@ -68,7 +68,7 @@ internal static class Completion
             );
         if (startsItem && block is { } kind)
         {
-            return [.. Help.ItemsOf(kind), .. Help.Words.Where(word => BlockItems.Words(kind).Contains(word.Name))];
+            return [.. Help.ItemsOf(kind)];
         }
 
         var called =
@@ -76,8 +76,13 @@ internal static class Completion
                 ? before[innermost - 1].Text
                 : null;
         var callee = called is null ? null : scope.Find(called, toCall: true) as FunctionValue;
-        var item = before.FindLast(token => token.Text is "target" or "predict" or "minimize")?.Text;
-        var seesModel = item is not null && block is BlockKind.Fit or BlockKind.Simulate or BlockKind.Plan;
+        var amongParameters = BlockSchema
+            .In(block ?? BlockKind.Data)
+            .Where(own => own is { Stage: Stage.Parameter, Form: not ItemForm.Function })
+            .Select(own => own.Word)
+            .ToList();
+        var item = before.FindLast(token => amongParameters.Contains(token.Text))?.Text;
+        var seesModel = item is not null;
         var model = seesModel ? ModelOfBlock(before, scope) : null;
         var own = before.Where(
             (token, i) =>
@@ -144,12 +149,14 @@ internal static class Completion
             ],
             ResultValue result =>
             [
+                new("rows", "rows", "The long table."),
                 .. result.Methods.Where(Lexer.IsName).Select(name => new Topic(name, name, "A method's results.")),
             ],
             DistributionValue => [.. Help.OfModels],
             DataValue =>
             [
                 new("failures", "failures", "The exact failures, ascending."),
+                new("rows", "rows", "The rows, as a table."),
                 new("size", "size", "The number of units."),
             ],
             _ => [],

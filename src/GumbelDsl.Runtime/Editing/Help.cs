@@ -1,4 +1,5 @@
 using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.Evaluation;
@@ -16,7 +17,7 @@ internal static class Help
     /// <summary>The words that can start a statement outside any block.</summary>
     public static IReadOnlyList<Topic> TopLevelWords { get; } =
     [
-        new("let", "let x = 2, or let f(a, b) = a + b", "Names a value or a function."),
+        Of(BlockSchema.Items[0]),
         new(
             "import",
             "import \"common.gum\"",
@@ -67,22 +68,7 @@ internal static class Help
     public static IReadOnlyList<Topic> Words { get; } =
     [
         .. TopLevelWords,
-        new("vary", "vary n in [20, 50], or vary (n, r) in [(30, 27), (30, 21)]", "Multiplies the design by a list."),
-        new(
-            "search",
-            "search removals in removal_plans(10, 4), or search t in between(1, 9)",
-            "Something for a plan to choose."
-        ),
-        new("given", "given load = t.load", "A condition: one value for all units, or one for each."),
-        new("group", "group hot { given load = 2; censoring = type2(20, 15) }", "One of several independent tests."),
-        new("target", "target b10 = quantile(0.10)", "A function of the parameters, which every method then covers."),
-        new(
-            "predict",
-            "predict next = survivor(1), or predict first = future(n = 10, k = 1)",
-            "A value that is yet to be seen."
-        ),
-        new("estimate", "estimate ml = mle", "Asks for a point estimate, under a label."),
-        new("interval", "interval lr = profile", "Asks for an interval, under a label."),
+        .. BlockSchema.Items.Skip(1).Where(item => item.Form == ItemForm.Line && Lexer.IsName(item.Word)).Select(Of),
     ];
 
     public static IEnumerable<Topic> OfModels =>
@@ -110,12 +96,16 @@ internal static class Help
     }
 
     public static IEnumerable<Topic> ItemsOf(BlockKind kind) =>
-        BlockItems.Settings[kind].Select(setting => new Topic(setting.Name, $"{setting.Name} = ...", setting.Help));
+        BlockSchema
+            .In(kind)
+            .Where(item => Lexer.IsName(item.Word))
+            .OrderBy(item => item.Form == ItemForm.Line)
+            .Select(Of);
 
     /// <summary>A study's own name first, then a built-in one, a word of the language, or an item of a block.</summary>
     public static Topic? About(string name, Scope scope)
     {
-        if (scope.Defines(name) && scope.Find(name) is not UnknownValue and { } value)
+        if (Binder.Bind(new(name, IsCalled: false), scope) is { IsOwn: true, Value: not UnknownValue and { } value })
         {
             return Describe(name, value);
         }
@@ -149,9 +139,12 @@ internal static class Help
                 Sentence(value.Kind)
             ),
             DataValue => new(name, $"data {name}", $"{value.Show()}."),
+            TableValue table => new(name, $"{name} = {Spelling.Shorten(table.Describe())}", "A table."),
             MethodValue or PosteriorValue or LossValue => new(name, name, Sentence(value.Kind)),
             _ => new(name, $"{name} = {Spelling.Shorten(value.Show())}", Sentence(value.Kind)),
         };
+
+    private static Topic Of(BlockItem item) => new(item.Word, item.Usage, item.Help);
 
     private static string Sentence(string kind) => $"{char.ToUpperInvariant(kind[0])}{kind[1..]}.";
 }

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Builtins;
@@ -5,9 +6,18 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Evaluation;
 
+/// <summary>A name where it stands. One that is called looks for a function, past any value that shadows it.</summary>
+/// <param name="Arguments">How many it is called with.</param>
+internal readonly record struct NameUse(string Name, bool IsCalled, int Arguments = 0);
+
+/// <summary>What a use of a name means.</summary>
+/// <param name="Value">Null if it has none at this place.</param>
+/// <param name="IsOwn">Whether the study defines it.</param>
+internal readonly record struct Symbol(Value? Value, Stage Stage, bool IsOwn);
+
 /// <summary>
-/// Finds every unknown name and ill-formed call in an expression without evaluating it, so branches not taken are
-/// checked too.
+/// Gives each name its symbol, and finds every unknown name and ill-formed call in an expression without evaluating it,
+/// so branches not taken are checked too.
 /// </summary>
 internal static class Binder
 {
@@ -25,15 +35,68 @@ internal static class Binder
         names.Aggregate(scope, (inner, name) => inner.With(name, new UnknownValue()));
 
     /// <summary>The names that an expression uses as values.</summary>
-    public static IEnumerable<string> ValueNames(Expression expression)
+    public static IEnumerable<string> ValueNames(Expression expression) =>
+        Uses(expression).Where(use => !use.IsCalled).Select(use => use.Name);
+
+    public static IEnumerable<NameUse> Uses(Expression expression)
     {
-        var callees = expression.Descendants().OfType<CallSyntax>().Select(call => call.Callee.Span).ToHashSet();
+        var calls = expression
+            .Descendants()
+            .OfType<CallSyntax>()
+            .ToLookup(call => call.Callee.Span, call => call.Arguments.Length);
         return expression
             .Descendants()
             .OfType<NameSyntax>()
-            .Where(name => !callees.Contains(name.Span))
-            .Select(name => name.Name);
+            .Select(name => new NameUse(name.Name, calls.Contains(name.Span), calls[name.Span].FirstOrDefault()));
     }
+
+    /// <summary>The names that a statement takes from outside itself.</summary>
+    public static IEnumerable<NameUse> Uses(Statement statement)
+    {
+        var own = statement switch
+        {
+            LetSyntax let => let.Parameters ?? [],
+            SettingSyntax setting => setting.Parameters ?? [],
+            BlockSyntax block => [.. block.Parameters.Select(parameter => parameter.Name), .. block.Conditions],
+            _ => [],
+        };
+        var inner = statement as BlockSyntax;
+        Expression?[] bodies = [statement.Body, .. inner?.Parameters.Select(parameter => parameter.Domain) ?? []];
+        var uses = bodies.OfType<Expression>().SelectMany(Uses).Concat(inner?.Items.SelectMany(Uses) ?? []);
+        return uses.Where(use => use.IsCalled || !own.Any(name => name.Name == use.Name));
+    }
+
+    /// <summary>The study's own meaning comes first, then the model's, then the built-in one.</summary>
+    /// <param name="model">That of the block, where there is one.</param>
+    public static Symbol Bind(NameUse use, Scope scope, Family? model = null)
+    {
+        var value = scope.Find(use.Name, use.IsCalled);
+        var isOwn = scope.Defines(use.Name);
+        var isFunctionOfModel =
+            DistributionFunctions.Help.TryGetValue(use.Name, out var help)
+            && (
+                use.IsCalled
+                    ? value is not FunctionValue
+                        || (
+                            value is Builtin { Definition: null }
+                            && use.Arguments <= Signature.Parse(help.Usage).Slots.Length
+                        )
+                    : value is null
+            );
+        var isParameter = !isOwn && !use.IsCalled && model?.Parameters.Any(own => own.Name == use.Name) == true;
+        var stage = value switch
+        {
+            _ when isFunctionOfModel || isParameter => Stage.Parameter,
+            TargetOnlyValue => Stage.Parameter,
+            FormulaValue => Stage.Draw,
+            _ => Stage.Constant,
+        };
+        return new(value, stage, isOwn);
+    }
+
+    /// <summary>The latest stage of any name that a statement uses.</summary>
+    public static Stage StageOf(Statement statement, Scope scope, Family? model) =>
+        Uses(statement).Select(use => Bind(use, scope, model).Stage).DefaultIfEmpty().Max();
 
     /// <summary>
     /// The route to a posterior that a model's name hides, as Lindley's distribution does his approximation. No
@@ -66,13 +129,14 @@ internal static class Binder
                     "c" => "write a list in square brackets, as in [1, 2, 3]",
                     "ln" => "the natural logarithm is log",
                     "rep" => "did you mean 'repeat'?",
-                    var own when DistributionFunctions.Help.ContainsKey(own) =>
-                        $"{own} belongs to a model: use it in a target, "
-                            + $"or after a distribution, as in weibull(2, 10).{own}(...)",
+                    var own when DistributionFunctions.Help.ContainsKey(own) => OfAModel(own),
                     _ => Spelling.DidYouMean(name.Name, scope.Names),
                 }
             ),
         };
+
+    private static string OfAModel(string name) =>
+        $"{name} belongs to a model: use it in a target, or after a distribution, as in weibull(2, 10).{name}(...)";
 
     private static void Visit(Expression expression, Scope scope, List<Diagnostic> errors)
     {
@@ -94,11 +158,22 @@ internal static class Binder
         {
             try
             {
-                function.Signature.Match(call);
+                function.Taking(call.Arguments.Length).Signature.Match(call);
             }
             catch (DiagnosticException wrong)
             {
-                errors.Add(wrong.Diagnostic!);
+                var meansAModel =
+                    function is Builtin { OfLists: null }
+                    && Catalogue.Entries.ContainsKey(callee.Name)
+                    && Bind(new(callee.Name, IsCalled: true, call.Arguments.Length), scope).Stage == Stage.Parameter;
+                errors.Add(
+                    meansAModel
+                        ? wrong.Diagnostic! with
+                        {
+                            Hint = $"without a list, {OfAModel(callee.Name)}",
+                        }
+                        : wrong.Diagnostic!
+                );
             }
         }
 

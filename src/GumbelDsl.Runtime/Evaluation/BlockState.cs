@@ -37,6 +37,9 @@ internal sealed record BlockState(BlockSyntax Block, Scope Scope)
 
     public ImmutableList<Draw> Draws { get; init; } = [];
 
+    /// <summary>What found this cell's data to have no rows, if anything did.</summary>
+    public Diagnostic? NoRows { get; init; }
+
     /// <summary>Items that need the model.</summary>
     public ImmutableList<ScopedItem> Postponed { get; init; } = [];
 

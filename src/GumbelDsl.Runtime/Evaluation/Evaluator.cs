@@ -34,7 +34,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     public Operand Resolve(Expression expression, Scope scope, string role)
     {
         Require(expression, scope);
-        return Operand(expression, scope, role);
+        return Used(Operand(expression, scope, role));
     }
 
     public void Require(Expression expression, Scope scope)
@@ -52,7 +52,8 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     {
         if (parameters is not { } names)
         {
-            return Resolve(body, scope, name).Value with { Label = name, Definition = new ByExpression(body, scope) };
+            Require(body, scope);
+            return Evaluate(body, scope) with { Label = name, Definition = new ByExpression(body, scope) };
         }
 
         RequireDistinct(names);
@@ -156,13 +157,26 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     private Operand Operand(Expression expression, Scope scope, string role) =>
         new(Evaluate(expression, scope), expression.Span, role);
 
+    /// <summary>
+    /// Operators, names and a study's functions pass blanks on, so that a later guard can settle them.
+    /// </summary>
+    private Operand Used(Operand operand)
+    {
+        if (operand.Value is NumberList { Blanks: { } blanks })
+        {
+            Diagnostics.Add(blanks.Warning());
+        }
+
+        return operand;
+    }
+
     private Value Evaluate(Expression expression, Scope scope)
     {
         Count(1, expression.Span);
         return expression switch
         {
             NumberSyntax number => new NumberValue(number.Value),
-            StringSyntax text => new TextValue(text.Value),
+            StringSyntax text => new TextValue(text.Value) { Literal = text.Span },
             NameSyntax name => Find(name, scope, toCall: false),
             SequenceSyntax { Brackets: Brackets.Grouping } group => Evaluate(group.Items[0], scope),
             SequenceSyntax list => MixedList.Of(
@@ -191,8 +205,8 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
                 member.Member.Span
             ),
             IndexSyntax index => Index(
-                Operand(index.Owner, scope, "what is indexed"),
-                Operand(index.Index, scope, "the index")
+                Used(Operand(index.Owner, scope, "what is indexed")),
+                Used(Operand(index.Index, scope, "the index"))
             ),
             _ => throw new NotSupportedException(expression.GetType().Name),
         };
@@ -281,8 +295,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
         {
             callee = route;
         }
-        var function =
-            callee as FunctionValue
+        var function = (callee as FunctionValue)?.Taking(call.Arguments.Length)
             ?? throw new DiagnosticException(
                 Code.WrongKind,
                 call.Callee.Span,
@@ -291,14 +304,12 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
             );
         var signature = function.Signature;
         var places = signature.Match(call);
-        var arguments = new Operand?[Math.Max(signature.Slots.Length, places.Length)];
+        var arguments = new Operand?[Math.Max(signature.Slots.Length, places.DefaultIfEmpty(-1).Max() + 1)];
         for (var i = 0; i < places.Length; i++)
         {
-            arguments[places[i]] = Operand(
-                call.Arguments[i].Value,
-                scope,
-                places[i] < signature.Slots.Length ? signature.Slots[places[i]].Name : "the argument"
-            );
+            var role = places[i] < signature.Slots.Length ? signature.Slots[places[i]].Name : "the argument";
+            var argument = Operand(call.Arguments[i].Value, scope, role);
+            arguments[places[i]] = function is UserFunction ? argument : Used(argument);
         }
 
         Count(3, call.Span);
@@ -322,8 +333,8 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
         index.Value is TextValue name ? Member(owner, name.Text, index.Span) : ListFunctions.Pick(this, owner, index);
 }
 
-/// <summary>Holds the place of a block's <c>let</c> that can be evaluated only among the model's parameters.</summary>
-internal sealed record TargetOnlyValue : Value
+/// <summary>Holds the place of a name that an item gives, until the block's model is known.</summary>
+internal sealed record TargetOnlyValue(Statement Item) : Value
 {
     public override string Kind => "a function of the parameters";
 }

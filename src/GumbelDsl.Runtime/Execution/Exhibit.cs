@@ -1,26 +1,22 @@
-using GumbelDsl.Runtime.Plots;
 using GumbelDsl.Runtime.Reports;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Execution;
 
-/// <summary>A table or a figure that a study lays out, from work that comes before it.</summary>
-internal abstract class Exhibit(string name, Work[] sources) : Step
+/// <summary>A table or a figure that a study lays out, from what comes before it.</summary>
+internal abstract class Exhibit(string name) : Step
 {
     public string Name => name;
-
-    public IReadOnlyList<Work> Sources => sources;
 }
 
-internal sealed class TableExhibit(OwnTable table, Work[] sources) : Exhibit(table.Name, sources)
+internal sealed class TableExhibit(string name, Func<RunContext, List<Table>> lay) : Exhibit(name)
 {
-    public NamedTables Lay(RunContext context) =>
-        new(Name, table.Lay([.. Sources.Select(work => work.Result(context))]));
+    public NamedTables Lay(RunContext context) => new(Name, lay(context));
 }
 
-internal sealed class FigureExhibit(OwnFigure figure, Work source) : Exhibit(figure.Name, [source])
+internal sealed class FigureExhibit(string name, Func<RunContext, Results.Figure> draw) : Exhibit(name)
 {
-    public Results.Figure Draw(RunContext context) => figure.Draw(Sources[0].Result(context));
+    public Results.Figure Draw(RunContext context) => draw(context);
 }
 
 internal sealed record ExhibitValue(Exhibit Exhibit) : Value

@@ -10,16 +10,17 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Execution;
 
-internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
+/// <param name="design">Every cell in order, with those that have no data.</param>
+internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design) : Work(block)
 {
     public override DistributionValue? FittedModel(List<ResultRow> rows) =>
-        cells.Length == 1 ? WithEstimates(cells[0].Analysis.Model, rows) : null;
+        design.Length == 1 ? WithEstimates(cells[0].Analysis.Model, rows) : null;
 
     public override Outline Outline =>
         new(
             [.. cells.SelectMany(cell => cell.Requests).Select(request => request.Label)],
             [.. cells.SelectMany(cell => cell.Analysis.Targets).Select(target => target.Name)],
-            Array.ConvertAll(cells, cell => cell.Cell)
+            design
         );
 
     protected override Result Run(RunContext context)
@@ -54,7 +55,7 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
         return new(
             Name,
             Kind,
-            rows,
+            WithEmptyCells(rows),
             counts.Count == 1
                 ? headline
                 : $"{headline} ({string.Join("; or ", counts.Take(4))}{(counts.Count > 4 ? "; ..." : "")})"
@@ -94,6 +95,22 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells) : Work(block)
                             }
                     ),
         };
+    }
+
+    /// <summary>A cell without data has the rows of the cell most like it, with no values.</summary>
+    private List<ResultRow> WithEmptyCells(List<ResultRow> rows)
+    {
+        var byCell = rows.ToLookup(row => row.Cell);
+        IEnumerable<ResultRow> Missing(Cell empty)
+        {
+            var nearest = cells.MaxBy(own => empty.Entries.Count(entry => own.Cell[entry.Name] == empty[entry.Name]))!;
+            var reason = new Reason(Why.NoData, empty.ToString());
+            return byCell[nearest.Cell]
+                .Select(row => new ResultRow(empty, row.Method, row.Target, row.Measure, null, null, reason));
+        }
+
+        var fitted = cells.Select(own => own.Cell).ToHashSet();
+        return [.. design.SelectMany(cell => fitted.Contains(cell) ? byCell[cell] : Missing(cell))];
     }
 
     private static IEnumerable<ResultRow> Rows(

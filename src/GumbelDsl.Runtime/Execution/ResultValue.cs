@@ -3,6 +3,7 @@ using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Reports;
 using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Values;
@@ -19,18 +20,45 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
     private Result Result => Work.Finished ?? Work.Result(Host.Running ?? throw Host.Defer());
 
     public Value Member(string name, TextSpan span) =>
-        Result.Rows.Where(row => row.Method == name).ToList() is { Count: > 0 } rows
-            ? new MethodResult(Work, rows)
-            : throw new DiagnosticException(
-                Code.UnknownName,
-                span,
-                $"{Work.Name} has no method '{name}'",
-                Spelling.OrChoices(name, [.. Result.Rows.Select(row => row.Method).Distinct()])
-            );
+        Result.Rows.Where(row => row.Method == name).ToList() is { Count: > 0 } rows ? new MethodResult(Work, rows)
+        : name == "rows" ? Rows()
+        : throw new DiagnosticException(
+            Code.UnknownName,
+            span,
+            $"{Work.Name} has no method '{name}'",
+            Spelling.OrChoices(name, [.. Result.Rows.Select(row => row.Method).Distinct()])
+        );
 
     public IEnumerable<string> Methods => Work.Finished?.Rows.Select(row => row.Method).Distinct() ?? [];
 
     public override string Show() => TextReport.Render(Result).TrimEnd();
+
+    /// <summary>The long table, with a column for each varied name.</summary>
+    private TableValue Rows()
+    {
+        string[] own = ["method", "target", "measure", "value", "mcse", "note"];
+        var varied = Outline.Of(Result).Varied.ToList();
+        static object? Varied(ResultRow row, string name) =>
+            row.Cell.Entries.FirstOrDefault(entry => entry.Name == name)?.Value switch
+            {
+                NumberValue { IsFlag: false } number => number.Number,
+                var other => other?.Show(),
+            };
+        var rows = Result.Rows.Select(row =>
+            (IEnumerable<object?>)
+                [
+                    .. varied.Select(name => Varied(row, name)),
+                    row.Method,
+                    row.Target,
+                    row.Measure.Name(),
+                    row.Value,
+                    row.Mcse,
+                    row.Note,
+                ]
+        );
+        var names = varied.Select(name => own.Contains(name) ? $"cell.{name}" : name);
+        return new(DataTable.Of($"{Work.Name}.rows", [.. names, .. own], rows)) { Source = this };
+    }
 
     private sealed record MethodResult(Work Work, List<ResultRow> Rows, bool IsNarrowed = false) : Value, IHasMembers
     {

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Scripting;
 using GumbelDsl.Runtime.Values;
@@ -109,7 +110,10 @@ internal sealed class Digests(Surroundings surroundings)
             ListLike list => Join(
                 list.Items.Select(ByContent).Prepend(list is MixedList { IsTuple: true } ? "tuple" : "list")
             ),
-            _ => OfText("table", ((TableValue)value).Table.Cells()),
+            _ => OfText(
+                "table",
+                ((TableValue)value).Columns.SelectMany(column => column.Readings().Prepend(column.Name))
+            ),
         };
 
     private string OfText(string kind, IEnumerable<string> cells)
@@ -227,8 +231,14 @@ internal sealed class Digests(Surroundings surroundings)
             return local;
         }
 
-        var outer = scope.Find(name, toCall);
-        var meaning = outer is null || (toCall && outer is not FunctionValue) ? $"name {name}" : Of(outer);
+        // A model's function has the key that it had before any function of lists shared its name.
+
+        var (outer, _, isOwn) = Binder.Bind(new(name, toCall), scope);
+        var isOfModel =
+            !(isOwn && outer is not Builtin { Definition: null })
+            && name != "mean"
+            && DistributionFunctions.Help.ContainsKey(name);
+        var meaning = outer is null || isOfModel || (toCall && outer is not FunctionValue) ? $"name {name}" : Of(outer);
         return local is null ? meaning : Join(local, meaning);
     }
 

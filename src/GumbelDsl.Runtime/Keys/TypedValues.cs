@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Keys;
@@ -14,6 +15,7 @@ internal sealed class TypedValues
     [
         .. "abs ceil concat floor is_missing length max mean min read repeat round sort sqrt sum".Split(' '),
         .. "days maxima month peaks year".Split(' '),
+        .. "contains cumsum diff median prod quantile rank sd unique variance".Split(' '),
     ];
 
     private readonly Dictionary<object, bool> known = new(ReferenceEqualityComparer.Instance);
@@ -46,7 +48,8 @@ internal sealed class TypedValues
     {
         RuntimeHelpers.EnsureSufficientExecutionStack();
         bool Names(NameSyntax name, bool toCall) =>
-            arguments.Contains(name.Name) || (scope.Find(name.Name, toCall) is { } value && IsTyped(value));
+            arguments.Contains(name.Name)
+            || (Binder.Bind(new(name.Name, toCall), scope).Value is { } value && IsTyped(value));
         return expression switch
         {
             NameSyntax name => Names(name, toCall: false),

@@ -70,7 +70,14 @@ internal static class MarkFigures
             traces.AddRange(
                 hasSteps ? [new Trace(Mark.ThinLine, AalenJohansen(sample, cause, low), Colour: cause - 1)] : []
             );
-            traces.Add(new(Mark.Line, [.. curve], Invariant($"cause {cause}"), cause - 1));
+            traces.Add(
+                new(
+                    Mark.Line,
+                    [.. curve],
+                    data.Causes.ElementAtOrDefault(cause - 1) ?? Invariant($"cause {cause}"),
+                    cause - 1
+                )
+            );
         }
 
         var steps = hasSteps ? ", with Aalen and Johansen's estimates as steps; they leave masked failures out" : "";

@@ -5,7 +5,11 @@ using GumbelDsl.Parser.Text;
 namespace GumbelDsl.Runtime.Values;
 
 /// <summary>A parameter of a function. One with a default, which is given as text for help, may be left out.</summary>
-internal sealed record Slot(string Name, string? Default = null);
+internal sealed record Slot(string Name, string? Default = null)
+{
+    /// <summary>It follows the dots, as <c>by</c> does in <c>min(x, ..., by = none)</c>.</summary>
+    public bool IsOnlyNamed { get; init; }
+}
 
 internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber = false)
 {
@@ -22,19 +26,26 @@ internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber 
             .Where(part => part != "...")
             .Select(part => part.Split(" = "))
             .Select(pair => new Slot(pair[0], pair.ElementAtOrDefault(1)));
-        return new(parts[0], [.. slots], parts[^1] == "...");
+        var dots = Array.IndexOf(parts, "...");
+        return new(
+            parts[0],
+            [.. slots.Select((slot, index) => slot with { IsOnlyNamed = dots > 0 && index >= dots - 1 })],
+            dots > 0
+        );
     }
 
     /// <summary>The slot that each argument fills.</summary>
     public int[] Match(CallSyntax call)
     {
         var places = new int[call.Arguments.Length];
-        var filled = new bool[Math.Max(Slots.Length, places.Length)];
+        var filled = new bool[Slots.Length + places.Length];
         DiagnosticException Wrong(TextSpan span, string message, string? hint = null) =>
             new(Code.WrongArguments, span, message, hint ?? $"the call is {this}");
         foreach (var (index, (name, value)) in call.Arguments.Index())
         {
-            places[index] = name is null ? index : Array.FindIndex(Slots, slot => slot.Name == name.Name);
+            places[index] = name is null
+                ? index + Slots.Take(index + 1).Count(slot => slot.IsOnlyNamed)
+                : Array.FindIndex(Slots, slot => slot.Name == name.Name);
             if (name is null && index > 0 && call.Arguments[index - 1].Name is not null)
             {
                 throw Wrong(value.Span, "an argument without a name cannot follow a named one");
@@ -57,9 +68,12 @@ internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber 
                 );
             }
 
-            filled[places[index]] = filled[places[index]]
-                ? throw Wrong(name!.Span, $"'{name.Name}' is given twice")
-                : true;
+            if (filled[places[index]])
+            {
+                throw Wrong(name!.Span, $"'{name.Name}' is given twice");
+            }
+
+            filled[places[index]] = true;
         }
 
         var missing = Slots
@@ -69,15 +83,15 @@ internal sealed record Signature(string Name, Slot[] Slots, bool TakesAnyNumber 
         return missing.Count == 0 ? places : throw Wrong(call.Span, $"{Name} needs {string.Join(" and ", missing)}");
     }
 
-    public override string ToString() =>
-        Slots.Length == 0 && !TakesAnyNumber
-            ? Name
-            : $"{Name}("
-                + string.Join(
-                    ", ",
-                    Slots.Select(slot => slot.Default is null or "free" ? slot.Name : $"{slot.Name} = {slot.Default}")
-                )
-                + $"{(TakesAnyNumber ? ", ..." : "")})";
+    public override string ToString()
+    {
+        IEnumerable<string> Shown(bool areOnlyNamed) =>
+            from slot in Slots
+            where slot.IsOnlyNamed == areOnlyNamed
+            select slot.Default is null or "free" ? slot.Name : $"{slot.Name} = {slot.Default}";
+        string[] parts = [.. Shown(false), .. Enumerable.Repeat("...", TakesAnyNumber ? 1 : 0), .. Shown(true)];
+        return parts.Length == 0 ? Name : $"{Name}({string.Join(", ", parts)})";
+    }
 }
 
 /// <summary>A call in progress, with its arguments in the order of the signature.</summary>
@@ -95,6 +109,9 @@ internal abstract record FunctionValue : Value
     public override string Kind => "a function";
 
     public abstract Signature Signature { get; }
+
+    /// <summary>The function that a call of this one with so many arguments means.</summary>
+    public virtual FunctionValue Taking(int arguments) => this;
 
     public abstract Value Invoke(Call call);
 
@@ -117,6 +134,11 @@ internal sealed record Builtin : FunctionValue
     public override string Kind => Gives ?? base.Kind;
 
     public override Signature Signature { get; }
+
+    /// <summary>The function of lists that has the same name, and takes more arguments.</summary>
+    public Builtin? OfLists { get; init; }
+
+    public override FunctionValue Taking(int arguments) => arguments > Signature.Slots.Length ? OfLists ?? this : this;
 
     public override Value Invoke(Call call) => body(call);
 }

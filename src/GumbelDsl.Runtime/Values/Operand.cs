@@ -68,6 +68,9 @@ internal sealed record Operand(Value Value, TextSpan Span, string Role)
 
     public long AsSeed() => AsWhole(-(1L << 53), 1L << 53);
 
+    /// <summary>A single number counts as a list of one, as a result of one cell must.</summary>
+    public ListLike AsList(string? hint = null) => Value is NumberValue ? AsNumbers() : As<ListLike>("a list", hint);
+
     /// <summary>A single number counts as a list of one.</summary>
     public NumberList AsNumbers()
     {
@@ -87,13 +90,15 @@ internal sealed record Operand(Value Value, TextSpan Span, string Role)
     }
 
     /// <summary>Numbers, with text as its codes, and NaN for a missing cell.</summary>
-    public NumberList AsCodes()
+    /// <param name="asLabels">Whether they only tell groups apart, so that a word among numbers is no slip.</param>
+    public NumberList AsCodes(bool asLabels = false)
     {
         static double Code(string text) => text == "" ? double.NaN : TextCodes.Of(text);
         return Value switch
         {
             TextValue text => new NumberList([Code(text.Text)]),
-            ColumnValue { Column: var column } when column.Sound(Span).IsText => new(
+            ColumnValue { Column: var column }
+                when column.Sound(Span).Kind != ColumnKind.Numbers || (asLabels && !column.IsNumeric) => new(
                 [
                     .. Enumerable
                         .Range(0, column.Count)

@@ -24,6 +24,9 @@ internal sealed class Pointwise(
     /// <summary>How many of the first arguments make the result missing when they are.</summary>
     public int StrictArguments { get; init; } = int.MaxValue;
 
+    /// <summary>Whether it is an <c>if</c>.</summary>
+    private bool Chooses => StrictArguments == 1;
+
     /// <summary>Whether it rises with one argument, given the others; a censored value then stays censored.</summary>
     public Func<int, double[], bool> Rises { get; init; } = (_, _) => false;
 
@@ -32,7 +35,7 @@ internal sealed class Pointwise(
         var isFlag =
             givesFlag
             || (
-                StrictArguments == 1
+                Chooses
                 && operands
                     .Skip(1)
                     .All(operand => operand.Value is NumberValue { IsFlag: true } or NumberList { IsFlags: true })
@@ -129,7 +132,42 @@ internal sealed class Pointwise(
             results[row] = Compute(evaluator, span, arguments, source, row);
         }
 
-        return new NumberList(results, isFlag, source.Origin) { Sides = censored < 0 ? null : columns[censored].Sides };
+        return new NumberList(results, isFlag, source.Origin)
+        {
+            Sides = censored < 0 ? null : columns[censored].Sides,
+            Blanks = Carried(evaluator, span, columns, results),
+        };
+    }
+
+    /// <summary>
+    /// A row still rests on an empty cell if it would be missing without it; true or missing is true anyway.
+    /// </summary>
+    private Blanks? Carried(IEvaluator evaluator, TextSpan span, NumberList[] columns, double[] results)
+    {
+        if (Array.Find(columns, column => column.Blanks is not null)?.Blanks is not { } first)
+        {
+            return null;
+        }
+
+        double[] Strictly(int row) =>
+            Array.ConvertAll(columns, column =>
+                column.Blanks?.Rows[row] == true ? double.NaN : column.Numbers[column.Count == results.Length ? row : 0]
+            );
+        var rows = new bool[results.Length];
+        for (var row = 0; row < rows.Length; row++)
+        {
+            foreach (var column in columns)
+            {
+                rows[row] |= column.Blanks?.Rows[row] == true;
+            }
+
+            rows[row] =
+                rows[row]
+                && !double.IsNaN(results[row])
+                && double.IsNaN(Compute(evaluator, span, Strictly(row), null, row));
+        }
+
+        return rows.Contains(true) ? first with { Rows = rows } : null;
     }
 
     // Refusing every other NaN lets NaN mean "missing" and nothing else.
@@ -144,7 +182,7 @@ internal sealed class Pointwise(
         }
 
         var result = numeric is null ? (compiled ??= Compile(arguments.Length)).Value(arguments) : numeric(arguments);
-        if (double.IsNaN(result) && !evaluator.IsSpeculating && StrictArguments != 1)
+        if (double.IsNaN(result) && !evaluator.IsSpeculating && StrictArguments > 1)
         {
             var use = string.Format(null, pattern, [.. arguments.Select(argument => Numerals.Show(argument))]);
             throw new DiagnosticException(

@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Bayes;
 using GumbelDsl.Estimators.Bayes.Chains;
 using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Bayes.Summaries;
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Schemes;
@@ -10,6 +11,7 @@ using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.DataFiles;
 
 namespace GumbelDsl.Runtime.Values;
 
@@ -44,6 +46,9 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
     /// <summary>How its values were taken from a record, if they are its maxima or peaks.</summary>
     public Selection? Selection { get; init; }
 
+    /// <summary>The causes' names, in the order of their numbers, if they have any.</summary>
+    public string[] Causes { get; init; } = [];
+
     /// <summary>A simulated sample, as the items of a data block.</summary>
     public string? Listing { get; init; }
 
@@ -57,6 +62,7 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
         return new(new Sample([.. parts]).Finish(), all[0].Quantity)
         {
             Schemes = [.. all.SelectMany(data => data.Schemes)],
+            Causes = all[0].Causes,
             Courses = [.. all.SelectMany(data => data.Courses, (data, course) => $"{data.Label}: {course}")],
             Label = Spelling.Shorten(string.Join(" and ", all.Select(data => data.Label ?? "a sample"))),
         };
@@ -65,21 +71,44 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
     public Value Member(string name, TextSpan span) =>
         name switch
         {
-            "failures" => new NumberList(
-                Sample.Exact.Units <= Limits.ListLength
-                    ? Sample.Failures
-                    : throw Limits.Exceeded(span, "there are too many failures to list", Limits.ListLength)
-            ),
+            "failures" => new NumberList(Failures(span)),
+            "rows" => Rows(),
             "size" => new NumberValue(Sample.Size),
             _ => throw new DiagnosticException(
                 Code.UnknownName,
                 span,
                 $"a data set has no '{name}'",
-                Spelling.OrChoices(name, ["failures", "size"])
+                Spelling.OrChoices(name, ["failures", "rows", "size"])
             ),
         };
 
+    public double[] Failures(TextSpan span) =>
+        Sample.Exact.Units <= Limits.ListLength
+            ? Sample.Failures
+            : throw Limits.Exceeded(span, "there are too many failures to list", Limits.ListLength);
+
     public override string Show() => DataCounts.Of(Sample).ToString();
+
+    /// <summary>Each row's bounds and count, then its conditions and other marks.</summary>
+    private TableValue Rows()
+    {
+        var layout = Sample.Layout;
+        var marks = Array.ConvertAll(layout.Names, Sample.Column);
+        object Mark(int column, int row) =>
+            marks[column][row] switch
+            {
+                var code when layout.HasCause && column == layout.Cause => CauseSets.Show(code, Causes),
+                var code when TextCodes.IsText(code) => TextCodes.Show(code)[1..^1],
+                var number => number,
+            };
+        var rows = Sample.Observations.Select(
+            (own, row) =>
+                (IEnumerable<object?>)
+                    [own.Lower, own.Upper, (double)own.Count, .. marks.Select((_, column) => Mark(column, row))]
+        );
+        var names = layout.Names.Select(name => name.Replace("the ", "", StringComparison.Ordinal));
+        return new(DataTable.Of($"{Label}.rows", ["lower", "upper", "count", .. names], rows));
+    }
 }
 
 /// <summary>

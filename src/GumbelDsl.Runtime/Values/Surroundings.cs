@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.DataFiles;
 
@@ -18,6 +19,9 @@ internal abstract class Surroundings(StudyOptions options)
 
     /// <summary>The full path of each file that a study has imported or read, or has tried to.</summary>
     public HashSet<string> FilesRead { get; } = [];
+
+    /// <summary>Each text of the study that has reached <c>read</c> as its path.</summary>
+    public HashSet<TextSpan> PathsWritten { get; } = [];
 
     /// <summary>False while a study is only being checked.</summary>
     public abstract bool IsRunning { get; }
@@ -39,4 +43,4 @@ internal abstract class Surroundings(StudyOptions options)
         models.TryAdd((model.Family, model.Key), model) ? model : models[(model.Family, model.Key)];
 }
 
-internal sealed record CachedTable(DateTime Written, long Length, DataFile File);
+internal sealed record CachedTable(DateTime Written, long Length, DataTable Table);

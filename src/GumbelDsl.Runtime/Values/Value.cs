@@ -62,6 +62,10 @@ internal sealed record FormulaValue(Formula Formula, bool IsFlag = false) : Valu
 
 internal sealed record TextValue(string Text) : Value
 {
+    /// <summary>Where the study wrote it, if it did.</summary>
+    public TextSpan? Literal { get; init; }
+
+    public override object Identity => Text;
     public override string Kind => "text";
 
     public override string Show() => Text;
@@ -83,6 +87,9 @@ internal abstract record ListLike : Value
 
     public abstract Value this[int index] { get; }
 
+    /// <param name="positions">From 0.</param>
+    public virtual ListLike At(int[] positions) => MixedList.Of(positions.Select(position => this[position]), null);
+
     public override string Show() =>
         $"[{string.Join(", ", Items.Take(MostShown).Select(item => item.Show()))}"
         + $"{(Count > MostShown ? Invariant($", ... {Count:N0} in all") : "")}]";
@@ -100,6 +107,9 @@ internal sealed record NumberList(double[] Numbers, bool IsFlags = false, DataCo
     /// <summary>Which numbers are only bounds; null if none is. A non-detect without its limit is NaN.</summary>
     public Side[]? Sides { get; init; }
 
+    /// <summary>Which of these rest on an empty cell's being no text; null if none does.</summary>
+    public Blanks? Blanks { get; init; }
+
     /// <summary>Where these came from, if they are a record's maxima or peaks.</summary>
     public Selection? Selection { get; init; }
 
@@ -114,8 +124,7 @@ internal sealed record NumberList(double[] Numbers, bool IsFlags = false, DataCo
 
     public string Place(int index) => Origin is null ? Invariant($"position {index + 1}") : Origin.Place(index);
 
-    /// <param name="positions">From 0.</param>
-    public NumberList At(int[] positions)
+    public override NumberList At(int[] positions)
     {
         var sides = Sides is null ? [] : Array.ConvertAll(positions, position => Sides[position]);
         return new(Array.ConvertAll(positions, position => Numbers[position]), IsFlags, Origin?.Rows(positions))
@@ -142,6 +151,25 @@ internal sealed record NumberList(double[] Numbers, bool IsFlags = false, DataCo
     }
 }
 
+/// <summary>
+/// The rows of a result that would be missing, had empty cells not been taken as different from all text.
+/// </summary>
+/// <param name="Test">The comparison that took them so.</param>
+internal sealed record Blanks(bool[] Rows, DataColumn? Column, TextSpan Test)
+{
+    public Diagnostic Warning()
+    {
+        int[] rows = [.. Enumerable.Range(0, Rows.Length).Where(row => Rows[row])];
+        return new(
+            Code.EmptyBesideText,
+            Test,
+            "an empty cell is taken as different from any text, which decides "
+                + $"{Spelling.Count(rows.Length, "row")}: {DataColumn.Listing(Column, rows)}",
+            "say what such rows are to give, as in is_missing(t.code) or t.code != \"H\""
+        );
+    }
+}
+
 /// <summary>How a record's maxima or peaks were taken.</summary>
 /// <param name="Rows">Their positions in the record, from 0.</param>
 /// <param name="Series">The record, if they are its peaks.</param>
@@ -153,7 +181,7 @@ internal sealed record Selection(int[] Rows, Exceedances? Series) : IHasMembers
             : throw new DiagnosticException(Code.UnknownName, span, $"this list has no '{name}'", "it has only rows");
 }
 
-/// <summary>A column whose cells are read as numbers, flags or text according to their use.</summary>
+/// <summary>A table's column, or some of its rows.</summary>
 internal sealed record ColumnValue(DataColumn Column) : ListLike
 {
     public override string Kind => "a column";
@@ -161,7 +189,11 @@ internal sealed record ColumnValue(DataColumn Column) : ListLike
     public override int Count => Column.Count;
 
     public override Value this[int index] =>
-        Column.IsNumeric ? new NumberValue(Column.Read(null).Numbers[index]) : new TextValue(Column.Text(index));
+        Column.IsNumeric
+            ? new NumberValue(Column.Read(null).Numbers[index])
+            : new TextValue(Column.IsMissing(index) ? "" : Column.Text(index));
+
+    public override ListLike At(int[] positions) => new ColumnValue(Column.Rows(positions));
 }
 
 /// <summary>A tuple, or a list that holds more than plain numbers.</summary>
@@ -224,25 +256,4 @@ internal sealed record MixedList : ListLike
 internal interface IHasMembers
 {
     Value Member(string name, TextSpan span);
-}
-
-/// <param name="File">What was read.</param>
-/// <param name="Place">Where the study names the file, for warnings about it.</param>
-internal sealed record TableValue(DataFile File, TextSpan Place) : Value
-{
-    public override string Kind => "a table";
-
-    public override object Identity => File;
-
-    public DataTable Table => File.Table;
-
-    public ColumnValue Column(string name, TextSpan span, DiagnosticBag diagnostics)
-    {
-        var column = File.Column(name, span);
-        Table.Doubts.ForEach(doubt => diagnostics.Add(doubt.At(Place)));
-        column.Doubts.ToList().ForEach(doubt => diagnostics.Add(doubt.At(span)));
-        return new(column);
-    }
-
-    public override string Show() => Table.Describe();
 }

@@ -38,7 +38,10 @@ public class EditingTests
         var scope = new Session(new()).Check(new SourceText("", ""), TestContext.Current.CancellationToken).Scope;
         var grammar = File.ReadAllText(Folder.InRepository("editors/vscode/gum.tmLanguage.json"));
         var kinds = Enum.GetValues<BlockKind>();
-        var words = kinds.SelectMany(BlockItems.Words).Concat(kinds.Select(kind => $"{kind}".ToLowerInvariant()));
+        var words = BlockSchema
+            .Items.Where(item => item.Form == ItemForm.Line && item.Word != "~")
+            .Select(item => item.Word)
+            .Concat(kinds.Select(kind => $"{kind}".ToLowerInvariant()));
         Assert.All(words, word =>
         {
             Assert.NotNull(Help.About(word, scope));

@@ -32,10 +32,12 @@ public class DataFileTests
             "\"Durée (h)\",\"failed\"\n\"7\",1210.5,1\n\"2\",980,0\n\"4\",1480.25,1\n",
             "Durée (h)\tfailed\n1\t1210.5\t1\n2\t980\t0\n3\t1480.25\t1\n",
             "Bench test\n\nDurée (h)  mode           failed\n---------  -------------  ------\n"
-                + "   1210.5  bearing, worn       1\n      980                      0\n  1480.25  seal leak           1\n",
+                + "   1210.5  bearing, worn       1\n      980                      0\n  1480.25  seal "
+                + "leak           1\n",
             "# by hand\n# Durée (h),failed\n1210.5,1\n# 5\" pipe\n980,0\n1480.25,1\n",
             "# of unit,Durée (h),failed\n# 1,1210.5,1\n# 2,980,0\n# 3,1480.25,1\n",
-            "#\n# gauge\n#\nsite\tDurée (h)\tfailed\tcode\n5s\t8n\t1n\t9s\nA\t1210.5\t1\t\nA\t980\t0\t2,5\nA\t1480.25\t1\t\n",
+            "#\n# gauge\n#\nsite\tDurée "
+                + "(h)\tfailed\tcode\n5s\t8n\t1n\t9s\nA\t1210.5\t1\t\nA\t980\t0\t2,5\nA\t1480.25\t1\t\n",
             "unit,Durée (h),failed\n,h,-\nA,1210.5,1\nB,980,0\nC,1480.25,1\n",
             "Durée (h),failed\n1210:30,1\n980:00,0\n1480:15:00,1\n",
         ];
@@ -112,7 +114,7 @@ public class DataFileTests
         Assert.Equal(Clean, Read(old, ", sheet = \"lives\"").Succeeded().Output.TrimEnd());
         Assert.Equal(Clean, Read(old, ", sheet = 2").Output.TrimEnd());
         Assert.Equal(Clean, Read(old).Succeeded().Output.TrimEnd());
-        Assert.Contains("reads another sheet: Lives", Read(old, uses: "t.x").Error, StringComparison.Ordinal);
+        Assert.Contains("reads another sheet: Notes", Read(old, uses: "t.x").Error, StringComparison.Ordinal);
         Assert.Contains("its sheets are Notes, Lives", Read(old, ", sheet = \"x\"").Error, StringComparison.Ordinal);
         Assert.Equal("[1.234, 980]", Read(Workbooks.Xlsx("\n|x\n|1.234\n\n|980"), uses: "t.x").Output.TrimEnd());
     }

@@ -13,7 +13,7 @@ public class FieldFileTests
     [Theory]
     [InlineData("year,1,6,24\n2001,45,136,410\n2002,58,176,530\n", "", "t[\"24\"]", "[410, 530]")]
     [InlineData("year 1 6 24\n2001 45 136 410\n2002 58 176 530\n", "", "t[\"24\"]", "[410, 530]")]
-    [InlineData("site,2001,2002\nA,45,136\nB,58,176\n", "", "t[\"2002\"]", "[136, 176]")]
+    [InlineData("site,2001,2002\nA,45,136\nB,58,176\n", ", header = 1", "t[\"2002\"]", "[136, 176]")]
     [InlineData("# year peak\n2001 410\n2002 530\n", "", "t.peak + t.column2", "[820, 1060]")]
     [InlineData("x,y\n1,2\n# 3,4\n5,6\n", ", comments = true", "t.y", "[2, 6]")]
     [InlineData("x,y\n1,2\n# moved, twice\n5,6\n", "", "t.y", "[2, 6]")]
@@ -196,16 +196,6 @@ public class FieldFileTests
         var old = File.ReadAllBytes(Folder.Fixture("error.xls"));
         Assert.Matches("cell B3.*#DIV/0!", DataFileTests.Read(old, uses: "t.upper + 0").Error);
         Assert.Equal("[5, missing, 9]", DataFileTests.Read(old, ", missing = \"#DIV/0!\"", "t.upper").Output.TrimEnd());
-    }
-
-    [Fact]
-    public void The_first_column_asked_for_chooses_the_sheet()
-    {
-        string[] tables = ["Notes\nby hand", "x|y\n1|2", "y|z\n3|4"];
-        var book = Workbooks.Xlsx([.. tables.Select(table => Workbooks.Sheet(Workbooks.Rows(table)))]);
-        Assert.Equal("[3]", DataFileTests.Read(book, uses: "t.x + t.y").Succeeded().Output.TrimEnd());
-        Assert.Matches("several sheets have a column 'y'", DataFileTests.Read(book, uses: "t.y").Error);
-        Assert.Matches(@"\(sheet S2\) has no column 'z'", DataFileTests.Read(book, uses: "t.x + t.z").Error);
     }
 
     private static Ran Read(string text, string arguments, string use) =>

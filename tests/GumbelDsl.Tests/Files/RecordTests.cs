@@ -45,7 +45,7 @@ public class RecordTests
     [InlineData("d\n13-Feb-24\n", "", "does not say its century")]
     [InlineData("d\n2023-02-29\n", "", "is not a date")]
     [InlineData("d\n45292\n", "", "is a number, not a date")]
-    [InlineData("d\n1897-00-00\n", "", "is not a whole date")]
+    [InlineData("d\n1897-00-00\n", "", "warning.*month 00 is counted in the year that is written: line 2")]
     public void Refuses(string text, string arguments, string pattern) =>
         Assert.Matches(pattern, Read(text, "year(t.d, starts = 10)", arguments).Error);
 

@@ -9,8 +9,22 @@ internal static class Workbooks
     private const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
     private const string Schemas = "http://schemas.openxmlformats.org";
 
-    // The styles 1 to 4 of a cell.
-    private static readonly string[] Formats = ["[h]:mm", "yyyy-mm-dd", "h:mm", "[mm]:ss"];
+    // The styles of a cell, from 1.
+    private static readonly string[] Formats =
+    [
+        "[h]:mm",
+        "yyyy-mm-dd",
+        "h:mm",
+        "[mm]:ss",
+        "[$-409]mm:ss",
+        "\"<\"0.0",
+        "[<0.5]\"<0.5\";0.00",
+        "0\"+\"",
+        "0.0 \"hours\"",
+        "0.00E+00",
+        "+0;-0",
+        "[Red]\\>0",
+    ];
 
     /// <summary>
     /// Rows on lines, with cells between bars. A cell that starts with a space or a > is its own XML.
@@ -25,7 +39,8 @@ internal static class Workbooks
                         var cells = line.TrimStart('~')
                             .Split('|')
                             .Select((cell, column) => Cell(cell, $"{(char)('A' + column)}{row + 1}"));
-                        return $"<row r='{row + 1}'{(line.StartsWith('~') ? " hidden='1'" : "")}>{string.Concat(cells)}</row>";
+                        var hidden = line.StartsWith('~') ? " hidden='1'" : "";
+                        return $"<row r='{row + 1}'{hidden}>{string.Concat(cells)}</row>";
                     }
                 )
         );
@@ -44,7 +59,9 @@ internal static class Workbooks
         var numbers = Enumerable.Range(1, sheets.Length).ToList();
         var listed = string.Concat(numbers.Select(n => $"<sheet name='S{n}' sheetId='{n}' r:id='r{n}'/>"));
         var links = string.Concat(numbers.Select(n => $"<Relationship Id='r{n}' Target='worksheets/sheet{n}.xml'/>"));
-        var formats = string.Concat(Formats.Select((code, i) => $"<numFmt numFmtId='{164 + i}' formatCode='{code}'/>"));
+        var formats = string.Concat(
+            Formats.Select((code, i) => $"<numFmt numFmtId='{164 + i}' formatCode='{SecurityElement.Escape(code)}'/>")
+        );
         var styles = string.Concat(Formats.Select((_, i) => $"<xf numFmtId='{164 + i}' applyNumberFormat='1'/>"));
         (string Name, string Xml)[] parts =
         [

@@ -1,0 +1,200 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.DataFiles;
+using GumbelDsl.Runtime.Evaluation;
+using GumbelDsl.Runtime.Execution;
+using GumbelDsl.Runtime.Reports;
+using GumbelDsl.Runtime.Results;
+using GumbelDsl.Runtime.Values;
+
+namespace GumbelDsl.Runtime.Blocks;
+
+/// <summary>A table or a figure of a table's own columns.</summary>
+internal sealed class PlainExhibit(BlockState state, TableValue table, DiagnosticBag diagnostics)
+{
+    private const int MostEntries = 100_000;
+    private const int MostCurves = 14;
+
+    private readonly NameSyntax name = state.Block.Name;
+
+    public static string[] FigureItems { get; } = ["x", "y", "low", "high", "by", "mark"];
+
+    /// <summary>Refuses any of some items, which apply only to something else.</summary>
+    public static void Refuse(BlockState state, IEnumerable<string> items, string subject)
+    {
+        if (items.Select(item => state[item]).OfType<Operand>().FirstOrDefault() is { } idle)
+        {
+            throw new DiagnosticException(Code.UnknownItem, idle.Span, $"'{idle.Role}' applies only to {subject}");
+        }
+    }
+
+    public TableExhibit Table(string? label)
+    {
+        RequireOnly("across", "digits", "label");
+        var names = state["across"] is { } across
+            ? across.As<ListLike>("a list of columns' names").Items.Select(item => across with { Value = item })
+            : null;
+        List<DataColumn> columns =
+        [
+            .. names?.Select(own => Column(own).Column)
+                ?? table.Table.Names.Select(own => table.Column(own, name.Span, diagnostics).Column),
+        ];
+        if (columns.Count == 0 || (long)columns.Count * table.Count > MostEntries)
+        {
+            throw new DiagnosticException(
+                Code.BadValue,
+                name.Span,
+                $"table {name.Name} cannot be laid out: it has "
+                    + $"{(columns.Count == 0 ? "no columns" : "too many entries")}"
+            );
+        }
+
+        var laid = new Table(
+            state["caption"]?.AsText() ?? name.Name,
+            [.. columns.Select(column => new Column(column.Name, IsNumeric: column.IsNumeric))]
+        )
+        {
+            Label = label ?? $"tab:{name.Name}",
+        };
+        var cells = columns.ConvertAll(Cells);
+        laid.Rows.AddRange(
+            Enumerable
+                .Range(0, table.Count)
+                .Select(row => new TableRow([.. cells.Select(own => new TableCell(own[row]))]))
+        );
+        return new(name.Name, _ => [laid]);
+    }
+
+    public FigureExhibit Figure()
+    {
+        RequireOnly([.. FigureItems, "title", "x_label", "y_label"]);
+        var x = state.Required("x", "\"hours\", naming a column");
+        var y = state.Required("y", "\"loss\", naming a column");
+        var mark = state["mark"]?.AsWord("points", "line", "steps", "band") ?? "points";
+        double[] Numbers(Operand? item) =>
+            item is null
+                ? [.. Enumerable.Repeat(double.NaN, table.Count)]
+                : (item with { Value = Column(item) }).AsNumbers().Numbers;
+        Operand? Edge(string item) =>
+            mark == "band" || (state["low"] ?? state["high"]) is not null ? state.Required(item, "\"a column\"") : null;
+        var columns = Array.ConvertAll([x, y, Edge("low"), Edge("high")], Numbers);
+        bool IsKnown(int row) => double.IsFinite(columns[0][row] + columns[1][row]);
+        if (Enumerable.Range(0, table.Count).Where(row => !IsKnown(row)).ToList() is { Count: > 0 } lost)
+        {
+            diagnostics.Add(
+                new(
+                    Code.RowsLeftOut,
+                    y.Span,
+                    $"rows without a finite x and y are not drawn: {DataColumn.Listing(Column(y).Column, lost)}"
+                )
+            );
+        }
+
+        List<Point> Points(List<int> rows) =>
+            [
+                .. rows.Where(IsKnown)
+                    .Select(row => new Point(columns[0][row], columns[1][row], columns[2][row], columns[3][row]))
+                    .OrderBy(point => point.X),
+            ];
+        var traces = Curves().SelectMany((curve, colour) => Traces(mark, Points(curve.Rows), curve.Label, colour));
+        var figure = new Figure(
+            name.Name,
+            state["caption"]?.AsText() ?? $"{y.AsText()} against {x.AsText()}.",
+            new(state["x_label"]?.AsText() ?? x.AsText()),
+            new(state["y_label"]?.AsText() ?? y.AsText()),
+            [.. traces]
+        )
+        {
+            Title = state["title"]?.AsText(),
+        };
+        return figure.HasPoints
+            ? new(name.Name, _ => figure)
+            : throw new DiagnosticException(Code.NoEstimate, name.Span, $"figure {name.Name} has no values to show");
+    }
+
+    private static Trace[] Traces(string mark, List<Point> points, string? label, int colour)
+    {
+        var bare = points.ConvertAll(point => new Point(point.X, point.Y));
+        return mark switch
+        {
+            "band" => [new(Mark.Band, points, null, colour), new(Mark.Line, bare, label, colour)],
+            "steps" =>
+            [
+                new(
+                    Mark.Line,
+                    [.. bare.SelectMany((point, i) => (Point[])[point with { Y = bare[Math.Max(i - 1, 0)].Y }, point])],
+                    label,
+                    colour
+                ),
+            ],
+            _ => [new(mark == "line" ? Mark.Line : Mark.Dots, points, label, colour)],
+        };
+    }
+
+    private List<(string? Label, List<int> Rows)> Curves()
+    {
+        if (state["by"] is not { } by)
+        {
+            return [(null, [.. Enumerable.Range(0, table.Count)])];
+        }
+
+        var column = Column(by);
+        var groups = Groups.Of((by with { Value = column }).AsCodes(asLabels: true), diagnostics, by.Span);
+        return groups.Count <= MostCurves
+            ?
+            [
+                .. groups.Values.Select(rows =>
+                    (
+                        column.Column.IsNumeric
+                            ? $"{by.AsText()} = {column[rows[0]].Show()}"
+                            : column.Column.Text(rows[0]),
+                        rows
+                    )
+                ),
+            ]
+            : throw by.Bad(Invariant($"a column with at most {MostCurves} values"));
+    }
+
+    private string[] Cells(DataColumn column)
+    {
+        if (!column.IsNumeric)
+        {
+            return [.. Enumerable.Range(0, column.Count).Select(column.Understood)];
+        }
+
+        var numbers = Array.ConvertAll(column.Read(name.Span).Numbers, number =>
+            double.IsNaN(number) ? null : (double?)number
+        );
+
+        // Numbers that were written with few places keep just those.
+
+        var written = Enumerable
+            .Range(0, 5)
+            .Where(places => numbers.All(number => number is not { } own || Math.Round(own, places) == own))
+            .Cast<int?>()
+            .FirstOrDefault();
+        var places = written == 0 ? 0 : state["digits"]?.AsCount(0, 15) ?? written;
+        var digits = places is null ? Digits.For(numbers, [], 0) : new(places.Value);
+        return Array.ConvertAll(numbers, number =>
+            number is { } own && double.IsInfinity(own) ? Numerals.Show(own) : digits.Show(number)
+        );
+    }
+
+    private ColumnValue Column(Operand named) => table.Column(named.AsText(), named.Span, diagnostics);
+
+    private void RequireOnly(params string[] items)
+    {
+        Refuse(state, state.Settings.Keys.Except([.. items, "from", "caption"]).Order(), "a result");
+        if (state.Given is [var given, ..])
+        {
+            throw new DiagnosticException(
+                Code.UnknownItem,
+                given.Span,
+                "'given' applies only to a result",
+                "choose a table's rows as in t[t.site == \"a\"]"
+            );
+        }
+    }
+}

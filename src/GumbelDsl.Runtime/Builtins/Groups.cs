@@ -1,0 +1,67 @@
+using GumbelDsl.Parser.Diagnostics;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.DataFiles;
+using GumbelDsl.Runtime.Values;
+
+namespace GumbelDsl.Runtime.Builtins;
+
+/// <summary>The rows that share a label.</summary>
+internal static class Groups
+{
+    /// <summary>In order of first appearance. A missing label is in no group.</summary>
+    public static OrderedDictionary<double, List<int>> Of(NumberList labels)
+    {
+        var groups = new OrderedDictionary<double, List<int>>();
+        foreach (var (row, label) in labels.Numbers.Index().Where(own => !double.IsNaN(own.Item)))
+        {
+            (groups.GetValueOrDefault(label) ?? (groups[label] = [])).Add(row);
+        }
+
+        return groups;
+    }
+
+    /// <summary>The groups that <c>by</c> makes of some values, with a warning of those that are in none.</summary>
+    public static OrderedDictionary<double, List<int>> By(Call call, Operand by, int count)
+    {
+        var labels = by.AsCodes(asLabels: true);
+        if (labels.Count != call.Evaluator.Reserve(count, call.Span))
+        {
+            throw by.Bad(Invariant($"a list with a group for each of the {count:N0} values"));
+        }
+
+        return Of(labels, call.Evaluator.Diagnostics, by.Span);
+    }
+
+    public static OrderedDictionary<double, List<int>> Of(NumberList labels, DiagnosticBag diagnostics, TextSpan by)
+    {
+        int[] unlabelled = [.. Enumerable.Range(0, labels.Count).Where(row => double.IsNaN(labels.Numbers[row]))];
+        if (unlabelled.Length > 0)
+        {
+            var message = $"by is missing for {Spelling.Count(unlabelled.Length, "value")}, which no group holds: ";
+            diagnostics.Add(new(Code.RowsLeftOut, by, message + DataColumn.Listing(labels.Origin, unlabelled)));
+        }
+
+        return Of(labels);
+    }
+
+    /// <summary>Applies a summary of the first argument to each group, if <c>by</c> is given in this slot.</summary>
+    public static Func<Call, Value> Each(int slot, Func<Call, Value> summary) =>
+        call =>
+        {
+            if (call.Optional(slot) is not { } by)
+            {
+                return summary(call);
+            }
+
+            var list = call[0].AsList();
+            Value Summarised(List<int> rows)
+            {
+                Operand?[] arguments = [call[0] with { Value = list.At([.. rows]) }, .. call.Arguments[1..]];
+                arguments[slot] = null;
+                return summary(call with { Arguments = arguments });
+            }
+
+            return MixedList.Of(By(call, by, list.Count).Values.Select(Summarised), call.Span);
+        };
+}
