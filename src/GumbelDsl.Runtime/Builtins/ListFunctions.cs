@@ -160,7 +160,17 @@ internal static class ListFunctions
             );
         }
 
-        int[] Where(double flag) => [.. Enumerable.Range(0, count).Where(row => mask.Numbers[row].Equals(flag))];
+        int[] Where(double flag)
+        {
+            var rows = new int[mask.Numbers.Count(flag)];
+            for (int found = 0, row = 0; found < rows.Length; row++)
+            {
+                rows[found] = row;
+                found += mask.Numbers[row].Equals(flag) ? 1 : 0;
+            }
+
+            return rows;
+        }
         if (Where(double.NaN) is { Length: > 0 } unknown)
         {
             evaluator.Diagnostics.Add(

@@ -14,20 +14,19 @@ internal static class TextTests
     public static NumberList Equal(IEvaluator evaluator, TextSpan span, DataColumn column, string text, TextSpan place)
     {
         var spellings = column.Table.Spellings(text).ToArray();
-        var flags = new double[evaluator.Reserve(column.Count, span)];
-        for (var row = 0; row < flags.Length; row++)
+        double Test(DataColumn own, int row)
         {
-            var cell = CellText.Shown(column.Cell(row));
-            foreach (var spelling in spellings)
-            {
-                flags[row] = TextCodes.AreSame(cell, spelling) ? 1 : flags[row];
-            }
+            var cell = own.Text(row);
+            var matches = Array.Exists(spellings, spelling => TextCodes.AreSame(cell, spelling));
 
             // Whoever compares a cell with "" or with "-" has said what a gap is to give.
 
-            var isNamed = text.Trim() == "" || (flags[row] == 1 && !CellText.IsAbsent(cell));
-            flags[row] = !isNamed && column.IsMissing(row) ? double.NaN : flags[row];
+            var isNamed = text.Trim() == "" || (matches && !CellText.IsAbsent(cell));
+            return !isNamed && own.IsMissing(row) ? double.NaN : Convert.ToDouble(matches);
         }
+
+        evaluator.Reserve(column.Count, span);
+        var flags = column.Map(Test);
 
         if (!flags.Contains(1) && text.Trim() != "")
         {
@@ -56,12 +55,11 @@ internal static class TextTests
         bool Holds(ReadOnlySpan<char> text) => text.Contains(part, StringComparison.OrdinalIgnoreCase);
         if (call[0].Value is ColumnValue { Column: var column })
         {
-            var rows = Enumerable.Range(0, call.Evaluator.Reserve(column.Sound(call[0].Span).Count, call.Span));
-            return BlanksDiffer(
-                [.. rows.Select(row => column.IsMissing(row) ? double.NaN : Convert.ToDouble(Holds(column.Cell(row))))],
-                column,
-                call.Span
+            call.Evaluator.Reserve(column.Sound(call[0].Span).Count, call.Span);
+            var flags = column.Map(
+                (own, row) => own.IsMissing(row) ? double.NaN : Convert.ToDouble(Holds(own.Cell(row)))
             );
+            return BlanksDiffer(flags, column, call.Span);
         }
 
         NumberValue One(Value item) => NumberValue.Flag(Holds((call[0] with { Value = item }).AsText()));
@@ -71,8 +69,8 @@ internal static class TextTests
     /// <summary>Makes the missing flags false, and remembers which they were.</summary>
     public static NumberList BlanksDiffer(double[] flags, DataColumn? column, TextSpan test)
     {
-        var blanks = Array.ConvertAll(flags, double.IsNaN);
+        var blanks = flags.Contains(double.NaN) ? Array.ConvertAll(flags, double.IsNaN) : null;
         flags.AsSpan().Replace(double.NaN, 0);
-        return new(flags, IsFlags: true, column) { Blanks = blanks.Contains(true) ? new(blanks, column, test) : null };
+        return new(flags, IsFlags: true, column) { Blanks = blanks is null ? null : new(blanks, column, test) };
     }
 }

@@ -18,8 +18,6 @@ internal enum ColumnKind
 /// <summary>One column of a table, or some of its rows. Its kind and its marks are those of the whole column.</summary>
 internal sealed class DataColumn(DataTable table, int index, DataColumn? whole = null, int[]? picked = null)
 {
-    private const int Stretch = 50_000;
-
     private readonly MissingCodes codes = table.Options.Missing;
     private readonly TableLayout layout = table.Layout;
     private (double[] Numbers, Side[]? Sides)? read;
@@ -27,12 +25,15 @@ internal sealed class DataColumn(DataTable table, int index, DataColumn? whole =
     private ColumnKind? kind;
     private bool? isNumeric;
     private StrongBox<DateOrder?>? dateOrder;
+    private (int[] OfRows, List<int> FirstRows)? levels;
 
     public string Name { get; } = table.Layout.Name(index);
 
     public int Count { get; } = picked?.Length ?? (table.Layout.EndRow - table.Layout.FirstDataRow);
 
     public DataTable Table => table;
+
+    public DataColumn Whole => whole ?? this;
 
     public string LineWord => layout.Separator is null ? "row" : "line";
 
@@ -48,9 +49,7 @@ internal sealed class DataColumn(DataTable table, int index, DataColumn? whole =
 
     /// <summary>What its use should warn of. A spreadsheet keeps a number as text when it cannot read it.</summary>
     public Doubt? Doubt =>
-        layout.Separator is null && Marks is { DoubtfulRow: >= 0, IsLikely: true }
-            ? Marks.Describe(whole ?? this)
-            : null;
+        layout.Separator is null && Marks is { DoubtfulRow: >= 0, IsLikely: true } ? Marks.Describe(Whole) : null;
 
     public bool IsNumeric =>
         isNumeric ??= Enumerable.Range(0, Count).All(row => IsMissing(row) || CellText.IsNumber(Cell(row)));
@@ -141,8 +140,33 @@ internal sealed class DataColumn(DataTable table, int index, DataColumn? whole =
             .Select(Reading)
             .Prepend($"dates {(Kind == ColumnKind.Dates ? DateOrder : table.Options.Dates)}");
 
+    /// <summary>
+    /// A function of a cell, for each row. It is found once for all the cells that are written alike.
+    /// </summary>
+    public double[] Map(Func<DataColumn, int, double> ofCell)
+    {
+        var all = Whole;
+        var (ofRows, firstRows) = all.levels ??= all.FindLevels();
+        var known = new Dictionary<int, double>();
+        var results = new double[Count];
+        var last = -1;
+        for (var row = 0; row < Count; row++)
+        {
+            var level = ofRows[picked?[row] ?? row];
+            if (level != last && !known.ContainsKey(level))
+            {
+                known[level] = ofCell(all, firstRows[level]);
+            }
+
+            results[row] = level == last ? results[row - 1] : known[level];
+            last = level;
+        }
+
+        return results;
+    }
+
     public DataColumn Rows(int[] rows) =>
-        new(table, index, whole ?? this, picked is null ? rows : Array.ConvertAll(rows, row => picked[row]));
+        new(table, index, Whole, picked is null ? rows : Array.ConvertAll(rows, row => picked[row]));
 
     /// <summary>Refuses a cell whose value a spreadsheet could not give.</summary>
     public DataColumn Sound(TextSpan? use)
@@ -171,90 +195,16 @@ internal sealed class DataColumn(DataTable table, int index, DataColumn? whole =
     }
 
     /// <summary>NaN for a missing cell, and for a non-detect without its limit. Null sides if all are exact.</summary>
-    public (double[] Numbers, Side[]? Sides) Read(TextSpan? use)
-    {
-        if (read is null)
-        {
-            Sound(use);
-            if (!Marks.IsLikely)
-            {
-                var doubt = Marks.Describe(whole ?? this);
-                throw new DiagnosticException(doubt.Code, use, doubt.Message, doubt.Hint);
-            }
+    public (double[] Numbers, Side[]? Sides) Read(TextSpan? use) =>
+        read ??= new ColumnReader(Sound(use), use).Numbers();
 
-            var (numbers, sides) = (new double[Count], new Side[Count]);
-            var firstBad = new int[(Count / Stretch) + 1];
-            Parallel.For(0, firstBad.Length, stretch =>
-                firstBad[stretch] = ReadStretch(stretch * Stretch, numbers, sides)
-            );
-            read =
-                firstBad.Min() < Count
-                    ? throw NotANumber(firstBad.Min(), use)
-                    : (numbers, Array.Exists(sides, side => side != Side.Exact) ? sides : null);
-        }
+    public double[] Flags(TextSpan use) => new ColumnReader(Sound(use), use).Flags();
 
-        return read.Value;
-    }
-
-    public double[] Flags(TextSpan use)
-    {
-        Sound(use);
-        var flags = new double[Count];
-        for (var row = 0; row < Count; row++)
-        {
-            flags[row] = double.NaN;
-            if (!HasNoNumber(row) && !CellText.TryFlag(Cell(row), out flags[row]))
-            {
-                var example = IsNumeric ? Text(row) : $"\"{Text(row)}\"";
-                throw BadCell(
-                    row,
-                    use,
-                    "is not a flag (1 or 0, yes or no, true or false)",
-                    $"compare the column with the value that means true, as in t.{Name} == {example}"
-                );
-            }
-        }
-
-        return flags;
-    }
-
-    /// <summary>
-    /// Letter case is ignored. NaN for a missing cell, unless the text is how a gap among numbers is written.
-    /// </summary>
     public DiagnosticException BadCell(int row, TextSpan? use, string fault, string hint, Code code = Code.BadCell) =>
         new(code, use, $"{Where(row)}: '{Spelling.Shorten(Text(row))}' in column {Name} {fault}", hint);
 
     private static string Letters(int column) =>
         (column < 26 ? "" : Letters((column / 26) - 1)) + (char)('A' + (column % 26));
-
-    /// <returns>The first row that is not a number, or the count of rows.</returns>
-    private int ReadStretch(int start, double[] numbers, Side[] sides)
-    {
-        var mark = Marks.Mark;
-        for (var row = start; row < Math.Min(start + Stretch, Count); row++)
-        {
-            var cell = Cell(row);
-            numbers[row] = double.NaN;
-            if (HasNoNumber(row) || CellText.TryNumber(cell, mark, out numbers[row]))
-            {
-                continue;
-            }
-
-            if (CensoredText.IsBareNonDetect(cell))
-            {
-                sides[row] = Side.Below;
-                continue;
-            }
-
-            sides[row] = CensoredText.Split(cell, out var bound);
-            if (!CellText.TryNumber(bound, mark, out numbers[row]) && !CellText.TryDuration(bound, out numbers[row]))
-            {
-                return row;
-            }
-        }
-
-        return Count;
-    }
 
     private int GridRow(int row) => layout.FirstDataRow + (picked?[row] ?? row);
 
@@ -290,6 +240,23 @@ internal sealed class DataColumn(DataTable table, int index, DataColumn? whole =
         };
     }
 
+    private (int[], List<int>) FindLevels()
+    {
+        var seen = new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
+        var ofRows = new int[Count];
+        var firstRows = new List<int>();
+        for (var row = 0; row < Count; row++)
+        {
+            if (!seen.TryGetValue(Cell(row), out ofRows[row]))
+            {
+                seen[Cell(row)] = ofRows[row] = firstRows.Count;
+                firstRows.Add(row);
+            }
+        }
+
+        return (ofRows, firstRows);
+    }
+
     private DateOrder? FindDateOrder() =>
         Enumerable
             .Range(0, whole is null && Kind == ColumnKind.Dates ? Count : 0)
@@ -300,27 +267,5 @@ internal sealed class DataColumn(DataTable table, int index, DataColumn? whole =
     {
         var isNumber = CellText.TryNumber(CensoredText.Unmarked(Cell(row)), Marks.Mark, out var number);
         return IsMissing(row) ? "missing" : Invariant($"{(isNumber ? number : double.NaN):R} {Text(row)}");
-    }
-
-    private DiagnosticException NotANumber(int row, TextSpan? use)
-    {
-        var cell = Cell(row);
-        var hint = cell switch
-        {
-            _ when CellText.IsNumber(CensoredText.Unmarked(cell)) =>
-                $"the column's decimal mark is '{Marks.Mark}', and this cell is written with the other",
-            _ when DateText.IsDate(cell) => "days(from, to) and year(dates) make numbers of dates",
-            _ when cell.LastIndexOfAnyInRange('0', '9') + 1 is var end && CellText.IsNumber(cell[..end]) =>
-                $"if this is a number with a flag, say read(..., flags = {Lexer.Quote(cell[end..].Trim().ToString())})",
-            _ when cell.ContainsAnyInRange('0', '9') || cell.ContainsAny("<>≤≥") =>
-                "correct the cell; a censored value is written <0.5, >120 or 120+",
-            _ when GridRow(row) == layout.HeaderRow + 1 =>
-                "if this row holds units, say read(..., units = 1); if nothing was recorded, "
-                    + $"missing = \"{Spelling.Shorten(Text(row))}\"",
-            _ => "if this only means that nothing was recorded, say "
-                + $"read(..., missing = \"{Spelling.Shorten(Text(row))}\"); "
-                + "a censored value is written <0.5, >120 or 120+",
-        };
-        return BadCell(row, use, "is not a number", hint);
     }
 }

@@ -111,24 +111,21 @@ internal sealed class LayoutDoubts(string name, TableLayout layout, ReadOptions 
         && shapes.CouldBeHeader(row)
         && !shapes.HasDatum(row);
 
-    private bool MayBeASummary(int row)
+    private bool MayBeASummary(int row) =>
+        layout.HasData
+        && (layout.IsSummary(row) || (row == layout.EndRow - 1 && rows.Count > 4 && IsUnlikeTheRest(row)));
+
+    /// <summary>
+    /// Whether the last row has a word for its number, or has no number of its own and adds up the others.
+    /// </summary>
+    private bool IsUnlikeTheRest(int last)
     {
+        double Sum(int column) =>
+            layout.Rows.SkipLast(1).Select(row => Value(row, column)).Where(double.IsFinite).Sum();
         bool IsSum(int column) =>
-            Value(row, column) is > 1 and var total
-            && Math.Abs(layout.Rows.SkipLast(1).Select(own => Value(own, column)).Where(double.IsFinite).Sum() - total)
-                < 1e-6 * total;
-        var isLast = row == layout.EndRow - 1 && rows.Count > 4;
-        return layout.HasData
-            && (
-                layout.IsSummary(row)
-                || (
-                    isLast
-                    && (
-                        shapes.IsLabelled(row)
-                        || ((layout.Width == 1 || !shapes.IsDatum(row, 0)) && Array.Exists(shapes.DataColumns, IsSum))
-                    )
-                )
-            );
+            Value(last, column) is > 1 and var total && Math.Abs(Sum(column) - total) < 1e-6 * total;
+        return shapes.IsLabelled(last)
+            || ((layout.Width == 1 || !shapes.IsDatum(last, 0)) && Array.Exists(shapes.DataColumns, IsSum));
     }
 
     private bool MayBeDecimalCommas() =>

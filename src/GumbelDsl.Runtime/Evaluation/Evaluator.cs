@@ -19,6 +19,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
 {
     // Every later derivative multiplies a formula's nodes, so each counts for many steps.
     private const int StepsPerFormulaNode = 250;
+    private const int NumbersPerCollection = 2_000_000;
 
     private long steps,
         numbers;
@@ -104,7 +105,15 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
             throw Limits.Exceeded(span, Invariant($"this list would have {length:N0} items"), Limits.ListLength);
         }
 
-        return (numbers += (long)length) > Limits.NumbersPerStudy
+        // A filter's long lists die at once, but the collector would let hundreds of megabytes of them pile up.
+
+        if ((numbers + (long)length) / NumbersPerCollection > numbers / NumbersPerCollection)
+        {
+            GC.Collect();
+        }
+
+        numbers += (long)length;
+        return numbers > Limits.NumbersPerStudy
             ? throw Limits.Exceeded(span, "the study's lists hold too many numbers in all", Limits.NumbersPerStudy)
             : (int)length;
     }

@@ -99,11 +99,7 @@ internal sealed record Operand(Value Value, TextSpan Span, string Role)
             TextValue text => new NumberList([Code(text.Text)]),
             ColumnValue { Column: var column }
                 when column.Sound(Span).Kind != ColumnKind.Numbers || (asLabels && !column.IsNumeric) => new(
-                [
-                    .. Enumerable
-                        .Range(0, column.Count)
-                        .Select(row => column.IsMissing(row) ? double.NaN : Code(column.Text(row))),
-                ],
+                column.Map((own, row) => own.IsMissing(row) ? double.NaN : Code(own.Text(row))),
                 Origin: column
             ),
             MixedList items when items.Items.All(item => item is TextValue) => new([
