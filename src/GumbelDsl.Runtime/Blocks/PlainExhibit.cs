@@ -41,13 +41,13 @@ internal sealed class PlainExhibit(BlockState state, TableValue table, Diagnosti
             .. names?.Select(own => Column(own).Column)
                 ?? table.Table.Names.Select(own => table.Column(own, name.Span, diagnostics).Column),
         ];
-        if (columns.Count == 0 || (long)columns.Count * table.Count > MostEntries)
+        if (columns.Count == 0 || table.Count == 0 || (long)columns.Count * table.Count > MostEntries)
         {
             throw new DiagnosticException(
                 Code.BadValue,
                 name.Span,
                 $"table {name.Name} cannot be laid out: it has "
-                    + $"{(columns.Count == 0 ? "no columns" : "too many entries")}"
+                    + $"{(columns.Count == 0 || table.Count == 0 ? "nothing to show" : "too many entries")}"
             );
         }
 
@@ -76,7 +76,7 @@ internal sealed class PlainExhibit(BlockState state, TableValue table, Diagnosti
         double[] Numbers(Operand? item) =>
             item is null
                 ? [.. Enumerable.Repeat(double.NaN, table.Count)]
-                : (item with { Value = Column(item) }).AsNumbers().Numbers;
+                : Positions(item with { Value = Column(item) });
         Operand? Edge(string item) =>
             mark == "band" || (state["low"] ?? state["high"]) is not null ? state.Required(item, "\"a column\"") : null;
         var columns = Array.ConvertAll([x, y, Edge("low"), Edge("high")], Numbers);
@@ -114,6 +114,22 @@ internal sealed class PlainExhibit(BlockState state, TableValue table, Diagnosti
             : throw new DiagnosticException(Code.NoEstimate, name.Span, $"figure {name.Name} has no values to show");
     }
 
+    /// <summary>A date is drawn at its year and a fraction.</summary>
+    private static double[] Positions(Operand column)
+    {
+        if (column.Value is not ColumnValue { Column.Kind: ColumnKind.Dates })
+        {
+            return column.AsNumbers().Numbers;
+        }
+
+        static double Year(DateTimeOffset date) =>
+            date.Year
+            + ((date.DayOfYear - 1 + date.TimeOfDay.TotalDays) / (DateTime.IsLeapYear(date.Year) ? 366 : 365));
+        return Array.ConvertAll(DateList.Read([column], Precision.Month)[0].Dates, date =>
+            date == DateList.Missing ? double.NaN : Year(date)
+        );
+    }
+
     private static Trace[] Traces(string mark, List<Point> points, string? label, int colour)
     {
         var bare = points.ConvertAll(point => new Point(point.X, point.Y));
@@ -141,7 +157,7 @@ internal sealed class PlainExhibit(BlockState state, TableValue table, Diagnosti
         }
 
         var column = Column(by);
-        var groups = Groups.Of((by with { Value = column }).AsCodes(asLabels: true), diagnostics, by.Span);
+        var groups = Groups.By(by with { Value = column }, diagnostics);
         return groups.Count <= MostCurves
             ?
             [
@@ -159,7 +175,12 @@ internal sealed class PlainExhibit(BlockState state, TableValue table, Diagnosti
 
     private string[] Cells(DataColumn column)
     {
-        if (!column.IsNumeric)
+        // An identifier keeps its zeros.
+
+        if (
+            !column.IsNumeric
+            || Enumerable.Range(0, column.Count).Any(row => column.Cell(row) is ['0', >= '0' and <= '9', ..])
+        )
         {
             return [.. Enumerable.Range(0, column.Count).Select(column.Understood)];
         }

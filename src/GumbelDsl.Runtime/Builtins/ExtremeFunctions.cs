@@ -107,8 +107,11 @@ internal static class ExtremeFunctions
                 Code.ShortGroups,
                 call.Span,
                 Invariant($"most groups have about {usual:N0} values, but {string.Join(", ", listed)}")
-                    + $"{(brief.Count > 8 ? ", ..." : "")}; the maximum of fewer values is too low",
-                Invariant($"least = {Math.Ceiling(0.8 * usual)} leaves such groups out, and least = 1 keeps them")
+                    + $"{(brief.Count > 8 ? ", ..." : "")}; the maximum of fewer values is too low, and a "
+                    + "group with none is left out",
+                brief.TrueForAll(group => group.Value.Count == 0)
+                    ? "least = 1 says so"
+                    : Invariant($"least = {Math.Ceiling(0.8 * usual)} leaves such groups out, and least = 1 keeps them")
             )
         );
     }

@@ -80,6 +80,19 @@ internal static class ListFunctions
                 + (origin?.Count > 0 ? $", from {origin.Place(0)}" : "")
         );
 
+    /// <summary>The numbers that a summary is of.</summary>
+    public static NumberList Values(Call call)
+    {
+        var list = call[0].AsCompleteNumbers();
+        call.Evaluator.Reserve(list.Count, call.Span);
+        if (!list.IsFlags)
+        {
+            list.WarnOfCodes(call.Evaluator.Diagnostics, call[0].Span);
+        }
+
+        return list;
+    }
+
     private static Value Mean(Call call) =>
         Operators.Binary(
             call.Evaluator,
@@ -227,7 +240,7 @@ internal static class ListFunctions
                     }
                 )
             )
-            : new NumberValue(Counted(call, call[0].AsCompleteNumbers()).Sum());
+            : new NumberValue(Values(call).Numbers.Sum());
 
     private static Value Extreme(Call call, Pointwise pair, Func<double[], double> reduce)
     {
@@ -235,7 +248,7 @@ internal static class ListFunctions
         if (isOneList && call[0].Value is not (MixedList or FormulaValue or EndValue))
         {
             NotEmpty(call[0]);
-            return new NumberValue(reduce(Counted(call, call[0].AsCompleteNumbers())));
+            return new NumberValue(reduce(Values(call).Numbers));
         }
 
         List<Operand> operands =

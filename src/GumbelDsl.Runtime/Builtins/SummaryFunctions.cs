@@ -66,9 +66,7 @@ internal static class SummaryFunctions
 
     private static double[] Numbers(Call call, int fewest)
     {
-        var list = call[0].AsCompleteNumbers();
-        call.Evaluator.Reserve(list.Count, call.Span);
-        list.WarnOfCodes(call.Evaluator.Diagnostics, call[0].Span);
+        var list = ListFunctions.Values(call);
         return list.Count >= fewest ? list.Numbers : throw ListFunctions.TooFew(call[0], fewest, list.Origin);
     }
 
@@ -118,7 +116,7 @@ internal static class SummaryFunctions
     {
         var list = call[0].AsList();
         call.Evaluator.Reserve(list.Count, call.Span);
-        return list.At([.. Groups.Of(call[0].AsCodes(asLabels: true)).Values.Select(rows => rows[0])]);
+        return list.At([.. Groups.Labelled(call[0], call.Evaluator.Diagnostics).Values.Select(rows => rows[0])]);
     }
 
     /// <summary>Of censored data the statistics are those of the exact failures, and the columns say so.</summary>

@@ -69,7 +69,12 @@ internal static class TextTests
     /// <summary>Makes the missing flags false, and remembers which they were.</summary>
     public static NumberList BlanksDiffer(double[] flags, DataColumn? column, TextSpan test)
     {
-        var blanks = flags.Contains(double.NaN) ? Array.ConvertAll(flags, double.IsNaN) : null;
+        // A gap in a result's table is no doubt about the data.
+
+        var blanks =
+            column?.Table.IsComputed != true && flags.Contains(double.NaN)
+                ? Array.ConvertAll(flags, double.IsNaN)
+                : null;
         flags.AsSpan().Replace(double.NaN, 0);
         return new(flags, IsFlags: true, column) { Blanks = blanks is null ? null : new(blanks, column, test) };
     }

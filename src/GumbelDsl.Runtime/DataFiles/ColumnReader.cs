@@ -87,6 +87,7 @@ internal sealed class ColumnReader(DataColumn column, TextSpan? use)
             _ when CellText.IsNumber(CensoredText.Unmarked(cell)) =>
                 $"the column's decimal mark is '{column.Marks.Mark}', and this cell is written with the other",
             _ when DateText.IsDate(cell) => "days(from, to) and year(dates) make numbers of dates",
+            _ when cell.Contains('|') => $"test it as text, as in contains(t.{column.Name}, \"2\")",
             _ when CellText.IsNumber(cell[..end]) =>
                 $"if this is a number with a flag, say read(..., flags = {Lexer.Quote(cell[end..].Trim().ToString())})",
             _ when end > 0 || cell.ContainsAny("<>≤≥") => $"correct the cell; {Censored}",

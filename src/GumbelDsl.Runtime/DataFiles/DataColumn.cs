@@ -115,6 +115,7 @@ internal sealed class DataColumn(DataTable table, int index, DataColumn? whole =
         if (
             IsMissing(row)
             || Kind != ColumnKind.Numbers
+            || !Cell(row).ContainsAnyExceptInRange('0', '9')
             || !Marks.IsLikely
             || !CellText.TryNumber(bare, Marks.Mark, out var number)
         )

@@ -28,6 +28,8 @@ internal sealed partial class DataTable(string name, TableLayout layout, ReadOpt
 
     public IEnumerable<DataTable> OtherSheets { get; init; } = [];
 
+    public bool IsComputed => layout.Separator is null && Sheet is null;
+
     public List<Doubt> Doubts =>
         field ??= [.. new LayoutDoubts(name, layout, options).All(), .. doubts.OfType<Doubt>()];
 

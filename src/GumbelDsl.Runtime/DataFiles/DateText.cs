@@ -75,6 +75,19 @@ internal sealed partial class DateText(DateOrder order)
 
     public bool TryRead(ReadOnlySpan<char> cell, out DateTimeOffset date)
     {
+        // Loggers end a day at 24:00.
+
+        if (
+            cell.IndexOf(" 24:00") is > 0 and var midnight
+            && !cell[(midnight + 6)..].ContainsAnyExcept(":0")
+            && TryRead(cell[..midnight], out date)
+            && date.Year < 9999
+        )
+        {
+            date = date.AddDays(1);
+            return true;
+        }
+
         date = default;
         for (var i = 0; i < formats.Count && cell.Length < 60; i++)
         {

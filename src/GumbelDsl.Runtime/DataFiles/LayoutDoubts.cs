@@ -38,7 +38,12 @@ internal sealed class LayoutDoubts(string name, TableLayout layout, ReadOptions 
             );
         }
 
-        if (options.Header is null && header < 0 && StandsApart(layout.FirstDataRow))
+        if (
+            options.Header is null
+            && header < 0
+            && rows.Count > 0
+            && (HasAnEmptyCorner() || StandsApart(layout.FirstDataRow))
+        )
         {
             yield return Of(
                 "has a first row that is read as data, but is unlike the others and may be a header",
@@ -69,7 +74,7 @@ internal sealed class LayoutDoubts(string name, TableLayout layout, ReadOptions 
         {
             var foot = Enumerable.Range(layout.EndRow, grid.Rows - layout.EndRow).ToList();
             yield return Of(
-                $"ends in a summary or a note, '{Spelling.Shorten(grid[foot[0], 0].ToString())}', which is "
+                $"ends in a summary or a note, '{Spelling.Shorten(layout.Label(foot[0]).ToString())}', which is "
                     + $"left out: {Lines(foot)}",
                 Invariant($"footer = {foot.Count} says so, and footer = 0 reads it as data")
             );
@@ -80,6 +85,16 @@ internal sealed class LayoutDoubts(string name, TableLayout layout, ReadOptions 
             yield return Of(
                 $"may hold a total or another summary, which is read as data: {Lines(totals)}",
                 "footer = 1 leaves the last row out, t[mask] any other, and footer = 0 says that all are data"
+            );
+        }
+
+        if (header >= 0 && layout.Rows.Where(RepeatsTheHeader).ToList() is { Count: > 0 } repeats)
+        {
+            yield return Of(
+                $"has its header again on {Lines(repeats)}; what follows is read into the same "
+                    + "columns, whatever it names",
+                Invariant($"header = {grid.Line(repeats[0])} starts there, and footer = ")
+                    + Invariant($"{grid.Rows - repeats[0]} ends before it")
             );
         }
 
@@ -104,6 +119,15 @@ internal sealed class LayoutDoubts(string name, TableLayout layout, ReadOptions 
             ? value
             : double.NaN;
 
+    private bool HasAnEmptyCorner() =>
+        rows.Count > 2 && grid[rows[0], 0].IsEmpty && rows.Skip(1).All(row => !grid[row, 0].IsEmpty);
+
+    private bool RepeatsTheHeader(int row) =>
+        layout.HasData
+        && !grid[row, 0].IsEmpty
+        && grid[row, 0].SequenceEqual(grid[layout.HeaderRow, 0])
+        && !shapes.IsData(row);
+
     private bool IsRival(int row) =>
         layout.Width > 1
         && grid.Width(row) == grid.Width(row + 1)
@@ -116,16 +140,24 @@ internal sealed class LayoutDoubts(string name, TableLayout layout, ReadOptions 
         && (layout.IsSummary(row) || (row == layout.EndRow - 1 && rows.Count > 4 && IsUnlikeTheRest(row)));
 
     /// <summary>
-    /// Whether the last row has a word for its number, or has no number of its own and adds up the others.
+    /// Whether the last row has a word for its number, or has none and holds the others' sum or mean.
     /// </summary>
     private bool IsUnlikeTheRest(int last)
     {
-        double Sum(int column) =>
-            layout.Rows.SkipLast(1).Select(row => Value(row, column)).Where(double.IsFinite).Sum();
-        bool IsSum(int column) =>
-            Value(last, column) is > 1 and var total && Math.Abs(Sum(column) - total) < 1e-6 * total;
+        bool Summarises(int column)
+        {
+            var others = layout
+                .Rows.SkipLast(1)
+                .Select(row => Value(row, column))
+                .Where(double.IsFinite)
+                .DefaultIfEmpty();
+            var own = Value(last, column);
+            var isMean = layout.Width > 1 && Math.Abs(others.Average() - own) < 1e-4 * own && others.Max() > 1.1 * own;
+            return own > 1 && (isMean || Math.Abs(others.Sum() - own) < 1e-6 * own);
+        }
+
         return shapes.IsLabelled(last)
-            || ((layout.Width == 1 || !shapes.IsDatum(last, 0)) && Array.Exists(shapes.DataColumns, IsSum));
+            || ((layout.Width == 1 || !shapes.IsDatum(last, 0)) && Array.Exists(shapes.DataColumns, Summarises));
     }
 
     private bool MayBeDecimalCommas() =>

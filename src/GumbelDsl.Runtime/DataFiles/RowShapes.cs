@@ -52,7 +52,8 @@ internal sealed partial class RowShapes
     /// <summary>
     /// Whether a word stands where the others start with a number, as in "Gauge, 4711" or "Total, 3395".
     /// </summary>
-    public bool IsLabelled(int row) => grid[row, 0] is [.., ':' or '='] || (DataColumns is [0, ..] && IsWord(row, 0));
+    public bool IsLabelled(int row) =>
+        grid[row, 0] is [.., ':' or '='] || IsCornerOfR(row) || (DataColumns is [0, ..] && IsWord(row, 0));
 
     /// <summary>
     /// Between spaces a title may have numbers anywhere, so there a row of data has no text in their place.
@@ -88,9 +89,14 @@ internal sealed partial class RowShapes
         && row + 1 < grid.Rows
         && grid.Width(row) == Width
         && !(row > 0 && grid.Width(row - 1) == Width && HasDatum(row - 1) && IsLabelled(row - 1))
-        && Array.Exists(DataColumns, column => IsWord(row, column))
         && Array.Exists(DataColumns, column => IsDatum(row, column))
-        && !grid.AnyCell(row, column => grid[row, column].IsEmpty);
+        && (
+            IsCornerOfR(row)
+            || (
+                Array.Exists(DataColumns, column => IsWord(row, column))
+                && !grid.AnyCell(row, column => grid[row, column].IsEmpty)
+            )
+        );
 
     /// <summary>
     /// Names are all different. Units, formats and the like repeat, leave gaps, or are known by sight.
@@ -127,6 +133,9 @@ internal sealed partial class RowShapes
         var text = grid[row, column].ToString();
         return IsText(row, column) && text.Count(char.IsLetter) > text.Count(char.IsDigit);
     }
+
+    /// <summary>R heads its row names with a pair of quotes.</summary>
+    private bool IsCornerOfR(int row) => row == 0 && grid[row, 0].IsEmpty && grid.Is(row, RowTraits.Quoted);
 
     private bool IsText(int row, int column) =>
         !IsBlank(row, column) && !IsDatum(row, column) && grid[row, column][0] != CellText.Faulty;

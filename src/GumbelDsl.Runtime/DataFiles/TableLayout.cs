@@ -152,13 +152,15 @@ internal sealed partial class TableLayout
             : CellText.Shown(Grid[HeaderRow, column]).ToString();
     }
 
+    public ReadOnlySpan<char> Label(int row) => Grid[row, 0].IsEmpty ? Grid[row, 1] : Grid[row, 0];
+
     /// <summary>
     /// Whether a row's first cell calls it a total or the like. Max could be a name, but not among numbers.
     /// </summary>
     public bool IsSummary(int row, bool orStatistic = false)
     {
-        var label = Grid[row, 0].IsEmpty ? Grid[row, 1] : Grid[row, 0];
-        return label is [>= 'A', ..]
+        var label = Label(row);
+        return label is [>= 'A', ..] or [.., >= 'A']
             && (Total().IsMatch(label) || ((orStatistic || Shapes.IsLabelled(row)) && Statistic().IsMatch(label)));
     }
 
@@ -208,7 +210,11 @@ internal sealed partial class TableLayout
     private bool IsRemark(int row, int column) =>
         column > 1
         && Shapes.DataColumns.Contains(column - 1)
-        && (Shapes.IsDatum(row, column - 1) || Shapes.IsBlank(row, column - 1))
+        && (
+            Grid[row, column - 1] is [>= '0' and <= '9', ..]
+            || Shapes.IsDatum(row, column - 1)
+            || Shapes.IsBlank(row, column - 1)
+        )
         && Grid[row, column] is not [>= '0' and <= '9', ..]
         && !Shapes.IsDatum(row, column);
 
@@ -237,7 +243,8 @@ internal sealed partial class TableLayout
     }
 
     [GeneratedRegex(
-        @"^((grand |sub-?)?totals?|sum(me)?|gesamt|mean|average|avg|mittel(wert)?|moyenne)\b",
+        @"^((sub-?)?totals?|sum(me)?|gesamt|mean|average|avg|mt[bt]f|mittel(wert)?|durchschnitt|moyenne)\b"
+            + @"|\b(total|ergebnis)\W*$",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Total();

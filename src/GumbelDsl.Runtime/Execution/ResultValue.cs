@@ -122,7 +122,12 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
         {
             var numbers = rows.ConvertAll(row =>
                 row.Value
-                ?? throw new DiagnosticException(Code.NoEstimate, span, $"this value does not exist: {row.Note}")
+                ?? throw new DiagnosticException(
+                    Code.NoEstimate,
+                    span,
+                    $"this value does not exist: {row.Note}",
+                    rows.Count > 1 ? "the result's rows, as in f.rows, hold the others" : null
+                )
             );
             return numbers.Count == 1 ? new NumberValue(numbers[0]) : new NumberList([.. numbers]);
         }

@@ -144,7 +144,7 @@ internal sealed record Operand(Value Value, TextSpan Span, string Role)
                 Code.BadValue,
                 Span,
                 $"{Role} has a missing value at {list.Place(gap)}",
-                "x[not is_missing(x)] leaves such values out"
+                "x[not is_missing(x)] leaves such values out, and t[not is_missing(t.x)] their rows"
             );
     }
 

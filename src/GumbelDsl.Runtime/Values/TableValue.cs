@@ -53,7 +53,7 @@ internal sealed record TableValue(DataTable Table, int[]? Picked = null) : Value
     /// <summary>Its first rows as they were understood, and the call that reads it with nothing guessed.</summary>
     public override string Show()
     {
-        var isComputed = Table is { Layout.Separator: null, Sheet: null };
+        var isComputed = Table.IsComputed;
         int[] first = [.. Enumerable.Range(0, Math.Min(Count, isComputed ? ShownOfComputed : ShownRows))];
         var shown = Columns.Take(MostColumns).Select(column => column.Rows(first)).ToList();
         string[] Cells(DataColumn column) =>

@@ -165,7 +165,8 @@ internal sealed record Blanks(bool[] Rows, DataColumn? Column, TextSpan Test)
             Test,
             "an empty cell is taken as different from any text, which decides "
                 + $"{Spelling.Count(rows.Length, "row")}: {DataColumn.Listing(Column, rows)}",
-            "say what such rows are to give, as in is_missing(t.code) or t.code != \"H\""
+            "say what such rows are to give: is_missing(t.code) or ... keeps them, "
+                + "and not is_missing(t.code) and ... leaves them out"
         );
     }
 }

@@ -28,11 +28,34 @@ public class MessyFileTests
     [InlineData("x\ty\n1*\t1\n2 #\t2\n---\t3\n", ", flags = [\"*\", \"#\"]", "[1, 2, missing]", "^$")]
     [InlineData("x\ty\n1\t1\n2.5*\t2\n3\t3\n", "", "", "flags = \"\\*\"")]
     [InlineData("note,x\nworn; old,1\nleak; new,2\nhot; fan,3\n", "", "[1, 2, 3]", "^$")]
+    [InlineData(
+        "s,x\nA,1\nA,2\nA Total,3\nB,4\nB Total,4\n",
+        "",
+        "[1, 2, 3, 4]",
+        "left out: line 6(.|\n)*as data: line 4"
+    )]
+    [InlineData("u,x\nP1,100\nP2,140\nP3,170\nP4,230\nAll,160\n", "", "[100, 140, 170, 230, 160]", "summary.*line 6")]
+    [InlineData("s,x\nA,1\nA,2\ns,y\nB,4\n", ", missing = \"y\"", "[1, 2, missing, 4]", "header again on line 4")]
+    [InlineData("y x\n1 1\n2 2# Provisional\n3 3\n", ", flags = \"#\"", "[1, 2, 3]", "a remark")]
     [InlineData("x,y\n1,1\n2,5,1\n3,1\n", "", "", "line 3: there are 3 cells")]
     [InlineData("x,note,state\n1,ok,failed\n2,worn, old,failed\n3,ok,failed\n", "", "", "line 3: there are 4 cells")]
     public void Is_read_rightly_or_says_why_not(string text, string arguments, string expected, string said)
     {
         var ran = DataFileTests.Read(Encoding.UTF8.GetBytes(text), arguments, "t.x + 0");
+        Assert.Equal(expected, ran.Output.TrimEnd());
+        Assert.Matches(said, ran.Error);
+    }
+
+    [Theory]
+    [InlineData("\"\",\"1\",\"24\"\n\"1990\",23.5,34\n\"1991\",28.5,40\n", "t[\"24\"]", "[34, 40]", "^$")]
+    [InlineData(",1,24\n1990,23.5,34\n1991,28.5,40\n1992,2,3\n", "length(t)", "4", "may be a header")]
+    [InlineData("x\n1\n2\n-999\n4\n", "mean(t.x)", "-248", "GUM721")]
+    [InlineData("p,x\n1.1,1\n1.10,2\n", "sum(t.x, by = t.p)", "[3]", "1.10 is taken to be the same as 1.1")]
+    [InlineData("d,x\n2023-12-31 24:00:00,1\n", "year(t.d)", "[2024]", "^$")]
+    [InlineData("x\n1\n2\n", "table a { from = t[t.x > 5] }", "", "nothing to show")]
+    public void Gives_this_and_says_that(string text, string use, string expected, string said)
+    {
+        var ran = DataFileTests.Read(Encoding.UTF8.GetBytes(text), uses: use);
         Assert.Equal(expected, ran.Output.TrimEnd());
         Assert.Matches(said, ran.Error);
     }
