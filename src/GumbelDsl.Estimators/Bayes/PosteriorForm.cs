@@ -117,6 +117,12 @@ internal sealed class PosteriorForm
     /// <summary>The log-likelihood, in the inputs.</summary>
     public LikelihoodPrograms Likelihood { get; }
 
+    /// <summary>The same, and then its slope in each coordinate.</summary>
+    public LikelihoodPrograms LikelihoodWithSlopes =>
+        field ??= new(Model.Likelihood, Model.ArgumentsFor(Parameters), Inputs, row =>
+            row.WithDerivatives(Coordinates, 1)
+        );
+
     public static PosteriorForm Of(Analysis analysis, Prior prior, PosteriorSpace space) =>
         analysis.Shared(new SharedForm(prior, space), () => new PosteriorForm(analysis.Model, prior, space));
 

@@ -18,6 +18,7 @@ internal enum Measure
     TraceInverse,
     NumericalError,
     Acceptance,
+    Divergences,
     Rhat,
     EssBulk,
     EssTail,

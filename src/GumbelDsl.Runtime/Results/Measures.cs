@@ -93,6 +93,7 @@ internal static class Measures
         new(Measure.TraceInverse, "trace_inverse", Matrices, "the sum of the parameters' large-sample variances"),
         new(Measure.NumericalError, "numerical_error", Occurs.Fit, "the estimated error of a quadrature"),
         new(Measure.Acceptance, "acceptance", Occurs.Fit, "the share of a chain's proposals that were accepted"),
+        new(Measure.Divergences, "divergences", Occurs.Fit, "how many paths of Hamiltonian chains left the posterior"),
         new(Measure.Rhat, "rhat", Occurs.Fit, "the rank-normalised split R-hat of the chains"),
         new(Measure.EssBulk, "ess_bulk", Occurs.Fit, "their effective number of draws, for the centre"),
         new(Measure.EssTail, "ess_tail", Occurs.Fit, "the same for the 5% and 95% quantiles"),

@@ -15,6 +15,7 @@ internal sealed class ChainBatch
     private readonly ChainSettings settings;
     private readonly PosteriorDensity density;
     private readonly ChainKernel kernel;
+    private readonly HamiltonianChain? hamiltonian;
     private readonly Lanes[] setup;
     private readonly Lanes[] trace;
     private readonly List<(Run Run, int Chain)> jobs = [];
@@ -30,6 +31,7 @@ internal sealed class ChainBatch
         kernel = tuned
             ? new TunedKernel(density)
             : new FixedStepKernel(density, settings.Sampler == ChainSampler.Gibbs);
+        hamiltonian = tuned && HamiltonianChain.Suits(Form) ? new(Form) : null;
         setup = new Lanes[kernel.SetupLength];
         trace = new Lanes[ChainKernel.Stride * Form.Dimension];
         Run RunOf(Trial trial) =>
@@ -73,7 +75,9 @@ internal sealed class ChainBatch
                 ?? kernel.Describe(run.Trial, run.Tails, run.Setup);
             run.Acceptance = 0;
             run.Draws.Resize(Lanes.Groups(settings.DrawsPerChain * settings.Chains));
-            for (var chain = 0; run.Failure is null && chain < settings.Chains; chain++)
+            run.Divergences = null;
+            var isDone = run.Failure is not null || RunHamiltonian(run);
+            for (var chain = 0; !isDone && chain < settings.Chains; chain++)
             {
                 jobs.Add((run, chain));
             }
@@ -101,6 +105,34 @@ internal sealed class ChainBatch
             run.IsPoorlyMixed = run.Failure is null && HasMixedPoorly(run);
             run.Serial = run.Trial.Serial;
         }
+    }
+
+    /// <summary>False if the posterior needs the lanes' sampler, which alone leaps between modes.</summary>
+    private bool RunHamiltonian(Run run)
+    {
+        var peak = run.Tails.Peak;
+        if (peak.Others.Count > 0 || hamiltonian?.Load(run.Trial.Sample, peak, run.Trial.Drawn) != true)
+        {
+            return false;
+        }
+
+        var count = settings.DrawsPerChain * settings.Chains;
+        run.Divergences = 0;
+        for (var chain = 0; chain < settings.Chains; chain++)
+        {
+            var key = run.Trial.Key.With(Purpose).With(chain);
+            hamiltonian.Run(peak, settings, key, run.Draws, chain * settings.DrawsPerChain, workspace.Cancellation);
+            run.Acceptance += (double)hamiltonian.Accepted / count;
+            run.Divergences += hamiltonian.Divergences;
+        }
+
+        for (var axis = 0; axis < Form.Model.Size; axis++)
+        {
+            var column = Lanes.Flat(run.Draws.Column(axis));
+            column[count..].Fill(column[count - 1]);
+        }
+
+        return true;
     }
 
     private bool HasMixedPoorly(Run run)
@@ -197,6 +229,9 @@ internal sealed class ChainBatch
         public Reason? Failure { get; set; }
 
         public double Acceptance { get; set; }
+
+        /// <summary>Null unless the chains are Hamiltonian.</summary>
+        public int? Divergences { get; set; }
 
         public bool IsPoorlyMixed { get; set; }
     }

@@ -14,6 +14,10 @@ internal sealed class ChainDiagnostics
     /// <summary>Fewer effective draws than this make a replication's chains count as poorly mixed.</summary>
     public const double FewestInSimulation = 100;
 
+    // A good chain forgets within so many steps, which are quicker to sum than to transform.
+
+    private const int FewLags = 32;
+
     private readonly double[][] halves;
     private readonly double[] sorted;
 
@@ -156,10 +160,18 @@ internal sealed class ChainDiagnostics
     private static double EffectiveSize(double[][] chains)
     {
         var length = chains[0].Length;
-        var covariances = MeanAutocovariances(chains);
-        var within = covariances[0] * length / (length - 1);
-        var pooled = covariances[0] + chains.Select(ArrayStatistics.Mean).Variance();
-        double Correlation(int lag) => lag == 0 ? 1 : 1 - ((within - covariances[lag]) / pooled);
+        var centred = Array.ConvertAll(chains, chain =>
+            chain.Mean() is var mean ? Array.ConvertAll(chain, draw => draw - mean) : []
+        );
+        double[]? all = null;
+        double Covariance(int lag) =>
+            lag < FewLags
+                ? centred.Average(chain => SmallMatrix.Dot(chain.AsSpan(lag), chain.AsSpan(..^lag))) / length
+                : (all ??= MeanAutocovariances(chains))[lag];
+        var variance = Covariance(0);
+        var within = variance * length / (length - 1);
+        var pooled = variance + chains.Select(ArrayStatistics.Mean).Variance();
+        double Correlation(int lag) => lag == 0 ? 1 : 1 - ((within - Covariance(lag)) / pooled);
 
         double sum = 0;
         var ceiling = double.PositiveInfinity;

@@ -15,6 +15,10 @@ internal sealed class ChainPosterior(Workspace workspace, Prior prior, ChainSett
     // Vehtari and others (2021).
     private const double LargestRHat = 1.01;
 
+    // A path that is refused does no harm, but many in one region mean that it is seldom entered.
+
+    private const double MostDivergent = 0.01;
+
     private readonly ChainDiagnostics?[] diagnostics = new ChainDiagnostics?[workspace.Analysis.Targets.Length];
     private ChainBatch.Run run = null!;
     private double[] scratch = [];
@@ -59,6 +63,19 @@ internal sealed class ChainPosterior(Workspace workspace, Prior prior, ChainSett
     public override void Explain(Remarks remarks, PosteriorSummary summary, ReadOnlySpan<Finding> findings)
     {
         remarks.Add(-1, Measure.Acceptance, run.Acceptance);
+        if (run.Divergences is { } divergences)
+        {
+            remarks.Add(-1, Measure.Divergences, divergences);
+        }
+
+        if (run.Divergences > MostDivergent * settings.Draws)
+        {
+            remarks.Warnings.Add(
+                Invariant(
+                    $"{run.Divergences:N0} of the chains' paths diverged, so a narrow part of the posterior may have "
+                ) + "been missed; try firmer priors, or other parameters"
+            );
+        }
         for (var target = 0; target < findings.Length; target++)
         {
             var checks = diagnostics[target] ??= new(Chains(target));
