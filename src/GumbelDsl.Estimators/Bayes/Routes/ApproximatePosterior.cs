@@ -13,6 +13,7 @@ internal abstract class ApproximatePosterior(Analysis analysis, Prior prior, boo
     : Posterior
 {
     private readonly TailCheck tails = new(analysis, prior);
+    private readonly bool isSingleFit = precise;
     private readonly TargetMass mass = new(analysis, prior, precise);
     private readonly bool[] isParameter =
     [
@@ -42,7 +43,7 @@ internal abstract class ApproximatePosterior(Analysis analysis, Prior prior, boo
     {
         // A function of the parameters often explodes in a far corner. Papers give the expansion all the same, and so
         // does this, with the verdict beside it.
-        var verdict = tails.Judge(target, integrand);
+        var verdict = isParameter[target] ? tails.Judge(target, integrand) : Judge(target, integrand);
         caveat = verdict switch
         {
             Verdict.Exists => null,
@@ -56,6 +57,18 @@ internal abstract class ApproximatePosterior(Analysis analysis, Prior prior, boo
 
         var result = Approximate(target, integrand);
         return result.Failure is not null || double.IsFinite(result.Value) ? result : Outcome.Failed(outOfRange);
+    }
+
+    // A simulation shows no caveats, so there only a pole matters.
+
+    private Verdict Judge(int target, Integrand integrand)
+    {
+        if (tails.HasPole(target, integrand))
+        {
+            return Verdict.HasPole;
+        }
+
+        return isSingleFit ? tails.Judge(target, integrand) : Verdict.Exists;
     }
 
     public override Reason? Objection(int target, double estimate) =>

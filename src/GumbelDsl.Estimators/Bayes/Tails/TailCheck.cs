@@ -110,6 +110,10 @@ internal sealed class TailCheck
     public Verdict Judge(int target, Integrand integrand) =>
         integrand.IsBoundedOn(Shapes[target].Bounds) ? Verdict.Exists : Judge(target, new BuiltIn(integrand));
 
+    public bool HasPole(int target, Integrand integrand) =>
+        !integrand.IsBoundedOn(Shapes[target].Bounds)
+        && (targets[target] ??= new(this, target)).HasPole(new BuiltIn(integrand));
+
     public Verdict Judge<T>(int target, T integrand)
         where T : ILogIntegrand
     {
@@ -143,7 +147,7 @@ internal sealed class TailCheck
             }
 
             isRemote |=
-                (!keepsPriorTails || (probe.Prior + logs > 0.0).Any)
+                TailProbe.MayBeHeavyFarOut(keepsPriorTails ? probe.Prior : double.PositiveInfinity, logs)
                 && TailProbe.IsHeavyFarOut(slices.PosteriorOn(probe), logs);
         }
 

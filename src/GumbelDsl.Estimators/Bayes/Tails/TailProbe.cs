@@ -105,6 +105,10 @@ internal sealed class TailProbe(int size)
     /// <summary>Whether a quantity is still losing slope at the last points, so that it may yet turn.</summary>
     public bool Slackens(Lanes logs) => Slope(logs, 4, 5) - Slope(logs, 6, 7) > Slackening;
 
+    /// <summary>Whether <see cref="IsHeavyFarOut"/> could hold of a mass that is at most this.</summary>
+    public static bool MayBeHeavyFarOut(Lanes mostLogMass, Lanes logIntegrand) =>
+        ((logIntegrand > -Unvisited) & (mostLogMass + logIntegrand > 0.0)).Any;
+
     /// <summary>Whether points that no chain would ever reach add as much to an integral as the peak does.</summary>
     public static bool IsHeavyFarOut(Lanes logMass, Lanes logIntegrand)
     {
