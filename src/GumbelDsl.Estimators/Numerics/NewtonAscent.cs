@@ -50,6 +50,9 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
 
     public double[] Factor { get; } = new double[logarithmic.Length * logarithmic.Length];
 
+    /// <summary>A climb whose height alone matters ends, as on a ridge, once its decrement is below this.</summary>
+    public double Enough { get; set; }
+
     public double Value { get; private set; }
 
     public bool HasLevelledOff { get; private set; }
@@ -108,6 +111,11 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
             SmallMatrix.Multiply(Factor, whitened, step);
             var decrement = SmallMatrix.Dot(whitened, whitened);
             HasLevelledOff = decrement < NearTop;
+            if (decrement < Enough)
+            {
+                return Ascent.Ridge;
+            }
+
             if (definite && decrement < Converged)
             {
                 var approachedQuadratically = flatSteps > 0 && decrement < 0.01 * lastDecrement;

@@ -17,8 +17,10 @@ internal sealed class Subspace(bool[] logarithmic, int[] free) : IObjective
 
     public bool HasLevelledOff => newton.HasLevelledOff;
 
-    public Ascent Maximise(IObjective climbed, Span<double> point)
+    /// <param name="enough">See <see cref="NewtonAscent.Enough"/>.</param>
+    public Ascent Maximise(IObjective climbed, Span<double> point, double enough = 0)
     {
+        newton.Enough = enough;
         Span<double> part = stackalloc double[free.Length];
         objective = climbed;
         point.CopyTo(whole);

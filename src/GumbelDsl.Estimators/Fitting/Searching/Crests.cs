@@ -11,6 +11,10 @@ internal sealed class Crests(Coordinates coordinates)
     // A crest is left once it lies this far below the top.
     private const double Depth = 7;
 
+    // A point's height need be known only to this share of the last rise, and of its distance from the top.
+
+    private const double Resolution = 0.01;
+
     private const double Growth = 1.6;
     private const double FarthestLog = 600;
     private const int MostSteps = 30;
@@ -60,8 +64,10 @@ internal sealed class Crests(Coordinates coordinates)
 
     /// <summary>Climbs with one coordinate held.</summary>
     /// <returns>The height that it reaches.</returns>
-    public double Across(int axis, IObjective objective, Span<double> point) =>
-        across[axis].Maximise(objective, point) == Ascent.BadStart ? double.NegativeInfinity : across[axis].Value;
+    public double Across(int axis, IObjective objective, Span<double> point, double enough = 0) =>
+        across[axis].Maximise(objective, point, enough) == Ascent.BadStart
+            ? double.NegativeInfinity
+            : across[axis].Value;
 
     /// <summary>Adds the points of the crests through one point.</summary>
     public void Follow(IObjective objective, ReadOnlySpan<double> from, double top)
@@ -82,18 +88,29 @@ internal sealed class Crests(Coordinates coordinates)
         from.CopyTo(last);
         var height = ValueAt(objective, from);
         var wasRising = false;
+        var gain = 1.0;
 
         for (var step = 0; step < MostSteps && height > top - Depth; step++)
         {
-            Predict(objective, last, heading, axis, stride, point);
+            Predict(objective, last, height, heading, axis, stride, point);
             var isBeyond = coordinates.Logarithmic[axis] && Math.Abs(point[axis]) > FarthestLog;
-            var next = isBeyond ? double.NegativeInfinity : Across(axis, objective, point);
+            var next = isBeyond
+                ? double.NegativeInfinity
+                : Across(
+                    axis,
+                    objective,
+                    point,
+                    Math.Max(
+                        0.1 * NewtonAscent.NearlyFlat,
+                        Resolution * Math.Min(Math.Abs(gain), Math.Abs(top - height))
+                    )
+                );
             if (double.IsNegativeInfinity(next))
             {
                 break;
             }
 
-            var gain = next - height;
+            gain = next - height;
             if (wasRising && gain > 0)
             {
                 marks[^1] = (height, false);
@@ -125,6 +142,7 @@ internal sealed class Crests(Coordinates coordinates)
     private void Predict(
         IObjective objective,
         ReadOnlySpan<double> last,
+        double height,
         ReadOnlySpan<double> heading,
         int axis,
         double stride,
@@ -140,7 +158,8 @@ internal sealed class Crests(Coordinates coordinates)
         last.CopyTo(point);
         straight[axis] = point[axis] = last[axis] + stride;
         var ahead = ValueAt(objective, straight);
-        if (double.IsFinite(ahead) && !(ValueAt(objective, point) > ahead - NewtonAscent.NearTop))
+        var isOnCrest = ahead > height - NewtonAscent.NearTop;
+        if (double.IsFinite(ahead) && (isOnCrest || !(ValueAt(objective, point) > ahead - NewtonAscent.NearTop)))
         {
             straight.CopyTo(point);
         }

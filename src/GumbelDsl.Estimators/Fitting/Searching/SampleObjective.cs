@@ -18,6 +18,7 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
 
     private readonly LikelihoodSums sums = new(coordinates.Derivatives);
     private LikelihoodSums? roundings;
+    private bool isKnown;
     private readonly bool hasTurningEdge = coordinates.Model.Family.HasTurningEdge;
     private readonly double[] point = new double[coordinates.Inputs.Length];
     private readonly double[] packed = new double[(coordinates.Model.Size + 1) * (coordinates.Model.Size + 2) / 2];
@@ -50,6 +51,7 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
 
     public void Load(Sample rows)
     {
+        isKnown = false;
         sums.LoadAlongLanes(rows);
         coordinates.Standardise(rows, Context);
         foreach (var feasible in FeasibleRanges)
@@ -67,6 +69,14 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
     /// <summary>Minus infinity where it cannot be computed to some six decimals.</summary>
     public double ValueAt(ReadOnlySpan<double> working)
     {
+        // A climb often starts where the last one ended.
+
+        if (isKnown && working.SequenceEqual(point.AsSpan(0, working.Length)))
+        {
+            return packed[0];
+        }
+
+        isKnown = true;
         working.CopyTo(point);
         sums.Total(point, packed);
         double remotest = 0;
