@@ -27,6 +27,9 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
 
     private const int MostIterations = 250;
     public const double NearlyFlat = 1e-6;
+
+    // A log that is already far out may go further by half of itself.
+
     private const double LongestLogStep = 4;
 
     // A log whose standard error is larger is not determined, and the climb has ended on a ridge.
@@ -220,7 +223,10 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         {
             if (logarithmic[i])
             {
-                longest = Math.Min(longest, LongestLogStep / Math.Abs(step[i]));
+                longest = Math.Min(
+                    longest,
+                    Math.Max(LongestLogStep, 0.5 * Math.Abs(point[i]) - LongestLogStep) / Math.Abs(step[i])
+                );
             }
         }
 

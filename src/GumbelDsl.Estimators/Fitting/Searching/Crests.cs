@@ -94,6 +94,10 @@ internal sealed class Crests(Coordinates coordinates)
         {
             Predict(objective, last, height, heading, axis, stride, point);
             var isBeyond = coordinates.Logarithmic[axis] && Math.Abs(point[axis]) > FarthestLog;
+            for (var i = 0; i < size; i++)
+            {
+                isBeyond |= coordinates.Logarithmic[i] && Math.Abs(last[i] + (stride * heading[i])) > FarthestLog;
+            }
             var next = isBeyond
                 ? double.NegativeInfinity
                 : Across(

@@ -15,6 +15,7 @@ internal sealed class Multistart(Coordinates coordinates)
     public const int GuessesPerParameter = 4;
     public const int PeaksOnAxes = 6;
     private const int MostScattered = 120;
+    private const int RowsForGuesses = 16;
 
     // Two climbs to one maximum end so near in height, and within a hundredth of a standard error.
     private const double SameMaximum = 1e-7;
@@ -27,6 +28,7 @@ internal sealed class Multistart(Coordinates coordinates)
     private readonly SampleObjective objective = new(coordinates);
     private readonly SearchPaths paths = new(coordinates.Model.Size);
     private readonly Sample thinned = new(coordinates.Objective.Layout);
+    private readonly Sample few = new(coordinates.Objective.Layout);
     private readonly double[] top = new double[coordinates.Model.Size];
     private readonly double[] topFactor = new double[coordinates.Model.Size * coordinates.Model.Size];
     private readonly double[] edge = new double[coordinates.Model.Size];
@@ -71,11 +73,25 @@ internal sealed class Multistart(Coordinates coordinates)
         Thinned = takesShortcuts && rows.RowCount > MostRows;
         if (Thinned)
         {
-            rows = Thin(rows);
+            rows = Thin(rows, Math.Max(MostRows, 250 * model.Size) / 4, thinned);
         }
         isRugged = model.IsRugged(rows);
         objective.Load(rows);
-        Starts.Load(rows);
+
+        // Hundreds of guesses need only be ranked, and a few rows do that.
+
+        var ranksRoughly =
+            takesShortcuts
+            && isRugged
+            && model.IsPlain
+            && objective.FeasibleRanges.Length == 0
+            && rows.RowCount > 2 * RowsForGuesses;
+        Starts.Load(ranksRoughly ? Thin(rows, RowsForGuesses, few) : rows);
+        Starts.Guess();
+        if (ranksRoughly)
+        {
+            Starts.Load(rows);
+        }
         paths.Clear();
         Maxima.Clear();
         topValue = double.NegativeInfinity;
@@ -123,7 +139,6 @@ internal sealed class Multistart(Coordinates coordinates)
             _ => 3,
         };
         var most = hasBreakpoints ? 4 : int.MaxValue;
-        Starts.Guess();
         Array.Clear(FirstStart);
         (Starts.Best.Count > 0 ? Starts.Best[0] : []).CopyTo(FirstStart);
         for (int rank = 0, climbs = 0; rank < Starts.Best.Count && climbs < (Maxima.Count > 0 ? usual : most); rank++)
@@ -276,12 +291,13 @@ internal sealed class Multistart(Coordinates coordinates)
         }
     }
 
-    private Sample Thin(Sample rows)
+    /// <summary>Keeps at most so many rows of each kind, each with the weight of its neighbours.</summary>
+    private static Sample Thin(Sample rows, int most, Sample thinned)
     {
         thinned.Clear();
         foreach (var set in rows.Sets)
         {
-            var stride = (4 * set.Count / Math.Max(MostRows, 250 * model.Size)) + 1;
+            var stride = (set.Count / most) + 1;
             for (var first = 0; first < set.Count; first += stride)
             {
                 var run = set.Weights.Slice(first, Math.Min(stride, set.Count - first));

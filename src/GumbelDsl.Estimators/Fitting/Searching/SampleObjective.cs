@@ -78,18 +78,20 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
 
         isKnown = true;
         working.CopyTo(point);
-        sums.Total(point, packed);
         double remotest = 0;
         for (var i = 0; i < coordinates.Logarithmic.Length; i++)
         {
             remotest = Math.Max(remotest, coordinates.Logarithmic[i] ? Math.Abs(point[i]) : 0);
         }
 
-        if (
-            remotest > RemoteLog
-            && coordinates is FormulaCoordinates formulas
-            && (remotest > LargestLog || IsMostlyRounding(formulas))
-        )
+        var formulas = remotest > RemoteLog ? coordinates as FormulaCoordinates : null;
+        if (formulas is not null && remotest > LargestLog)
+        {
+            return packed[0] = double.NegativeInfinity;
+        }
+
+        sums.Total(point, packed);
+        if (formulas is not null && double.IsFinite(packed[0]) && IsMostlyRounding(formulas))
         {
             packed[0] = double.NegativeInfinity;
         }
