@@ -82,6 +82,7 @@ internal sealed record MomentMatching(bool IsLinear) : Method(Yield.Estimate)
     {
         // A solution misses by 1e-11 or less, and the nearest member of a family without one by far more.
         private const double LargestMiss = 1e-8;
+        private const double LogOfTen = 2.302585092994046;
 
         private readonly Model model = Matched(analysis.Model);
         private readonly Sample? logs = analysis.Model.Family.OfCommonLogs is null ? null : new();
@@ -185,7 +186,7 @@ internal sealed record MomentMatching(bool IsLinear) : Method(Yield.Estimate)
             logs.Clear();
             for (var row = 0; row < values.Count; row++)
             {
-                var log = Elementary.Log(values.Values[row]) / Elementary.Log(10);
+                var log = Elementary.Log(values.Values[row]) / LogOfTen;
                 logs.Add(log, log, values.Weights[row], []);
             }
 
@@ -232,6 +233,18 @@ internal sealed record MomentMatching(bool IsLinear) : Method(Yield.Estimate)
             }
         }
 
+        /// <summary>A moment over the spread to its own order, as the skewness is.</summary>
+        private double Ratio(ReadOnlySpan<double> moments, int order)
+        {
+            var ratio = moments[order - 1] / moments[1];
+            for (var power = 2; power < order && !linear; power++)
+            {
+                ratio /= Math.Sqrt(moments[1]);
+            }
+
+            return ratio;
+        }
+
         /// <summary>Unit-free differences between the model's moments and the sample's, and their length.</summary>
         private double Misses(ReadOnlySpan<double> point, Span<double> misses)
         {
@@ -239,10 +252,7 @@ internal sealed record MomentMatching(bool IsLinear) : Method(Yield.Estimate)
             theory.Evaluate(misses, misses);
             for (var order = size; order > 2; order--)
             {
-                var power = linear ? 1 : order / 2.0;
-                misses[order - 1] =
-                    (misses[order - 1] / Elementary.Pow(misses[1], power))
-                    - (wanted[order - 1] / Elementary.Pow(wanted[1], power));
+                misses[order - 1] = Ratio(misses, order) - Ratio(wanted, order);
             }
 
             var spread = (size, linear) switch
