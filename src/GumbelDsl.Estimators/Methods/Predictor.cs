@@ -19,6 +19,8 @@ internal sealed class Predictor(Analysis analysis, int target)
 
     public int Target => target;
 
+    public int ParameterCount => analysis.Model.Size;
+
     public Forecast Forecast { get; } = analysis.Targets[target].Forecast!;
 
     public double Age { get; private set; }

@@ -19,6 +19,9 @@ internal sealed record Target(string Name, Formula Formula)
 /// <param name="Stage">The failure at which they were withdrawn; 0 for the end of the test.</param>
 internal sealed record Forecast(Law Law, int Rank, int NewUnits, int Stage = 0)
 {
+    /// <summary>Up to this rank the chance is quicker to sum term by term than to find as an incomplete beta.</summary>
+    public const int MostSummed = 30;
+
     public static Formula Age { get; } = Formula.Variable("age of the survivors");
 
     /// <summary>The log of the share of the units of that age that outlast the value.</summary>
@@ -31,6 +34,24 @@ internal sealed record Forecast(Law Law, int Rank, int NewUnits, int Stage = 0)
 
     /// <summary>The inverse of <see cref="Value"/>.</summary>
     public Formula LogShareAt(Formula value) => Formula.Min(Law.LogSurvival(value) - Law.Tails(From).Above, 0);
+
+    /// <summary>
+    /// The chance that at least so many of the units have failed when a share s is left, and its slope in -log s. It is
+    /// 1 less the binomial terms C(n, j)·(1 - s)^j·s^(n - j) below the rank.
+    /// </summary>
+    public static (Formula Below, Formula Slope) Chance(int rank, Formula units, Formula logShare)
+    {
+        var odds = Formula.Expm1(Formula.Min(-logShare, 700));
+        var term = Formula.Exp(units * logShare);
+        var below = -Formula.Expm1(units * logShare);
+        for (var failed = 1; failed < rank; failed++)
+        {
+            term = term * odds * ((units - failed + 1) / failed);
+            below -= term;
+        }
+
+        return (below, (units - rank + 1) * term);
+    }
 
     public Formula LogHazardAt(Formula value) => Law.LogDensity(value) - Law.LogSurvival(value);
 }

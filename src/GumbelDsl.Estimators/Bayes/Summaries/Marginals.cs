@@ -9,6 +9,9 @@ internal interface IMarginal
 {
     /// <summary>The CDF and the density.</summary>
     (double Below, double Density) At(double value);
+
+    /// <summary>A value near a quantile; NaN if the centre and the spread tell as much.</summary>
+    double Near(double p) => double.NaN;
 }
 
 internal static class Marginals
@@ -29,6 +32,11 @@ internal static class Marginals
         var imbalance = new Imbalance(marginal, level, bracket, centre, spread);
         double near = 0;
         var nearValue = imbalance.At(0);
+        if (AtEdge(marginal, level, bracket, centre, spread, nearValue > 0 ? -1 : 1) is { } atEdge)
+        {
+            return atEdge;
+        }
+
         double far = 0;
         var farValue = nearValue;
         var first = nearValue > 0 ? -0.7 : 0.7;
@@ -46,6 +54,35 @@ internal static class Marginals
                 : LineSolvers.Root(imbalance, near, nearValue, far, farValue, 1e-6, 1e-6);
         var (lower, upper) = imbalance.Ends(split);
         return Finding.Interval(lower.Value, upper.Value);
+    }
+
+    private static double Start(IMarginal marginal, double p, double centre, double spread) =>
+        marginal.Near(p) is var near && double.IsFinite(near) ? near : centre + (spread * NormalMath.Quantile(p));
+
+    /// <summary>
+    /// The interval that starts at the lower end of the range (-1) or the upper, if none is shorter nearby.
+    /// </summary>
+    private static Finding? AtEdge(
+        IMarginal marginal,
+        double level,
+        Bounds bracket,
+        double centre,
+        double spread,
+        int side
+    )
+    {
+        var edge = side < 0 ? bracket.Lower : bracket.Upper;
+        var density = double.IsFinite(edge) ? marginal.At(edge - (side * 1e-9 * spread)).Density : 0;
+        if (!(density > 0))
+        {
+            return null;
+        }
+
+        var p = side < 0 ? level : 1 - level;
+        var other = Quantile(marginal, p, bracket, Start(marginal, p, centre, spread));
+        return density >= other.Density
+            ? Finding.Interval(Math.Min(edge, other.Value), Math.Max(edge, other.Value))
+            : null;
     }
 
     /// <summary>
@@ -71,9 +108,7 @@ internal static class Marginals
 
         private readonly (double, double) End((double Value, double Density) last, double p, double move)
         {
-            var start = double.IsNaN(move)
-                ? centre + (spread * NormalMath.Quantile(p))
-                : last.Value + (move / last.Density);
+            var start = double.IsNaN(move) ? Start(marginal, p, centre, spread) : last.Value + (move / last.Density);
             return Quantile(marginal, p, bracket, start);
         }
 

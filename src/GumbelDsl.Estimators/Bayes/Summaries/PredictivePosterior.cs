@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
@@ -10,21 +11,30 @@ namespace GumbelDsl.Estimators.Bayes.Summaries;
 /// <summary>The distribution of a prediction, averaged over a posterior's points.</summary>
 internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) : Posterior, IMarginal
 {
-    private const double Step = 0.125;
     private const double Slight = 1e-12;
+    private const int KeptGroups = 2048;
 
-    private static readonly ProbabilityNode[] Rule = ProbabilityRule.TanhSinh(Step, reach: 3);
     private static readonly Formula Y = Formula.Variable("predicted");
+    private static readonly Formula Units = Formula.Variable("units", Bounds.Positive);
 
-    private readonly double[] logShares = new double[Rule.Length];
     private readonly RowTable spread = new(1);
+    private readonly RowTable distinct = new(predictor.ParameterCount);
+    private readonly RowTable single = new(predictor.ParameterCount);
+    private int heaviest;
     private PosteriorPoints points;
     private RowMachine[]? machines;
     private Lanes[] first = [];
     private Lanes[] second = [];
     private int unitsOfShares;
+    private double[]? logShares;
 
-    private Span<double> Weights => Lanes.Flat(points.Weights.Weights);
+    // The coarser rule's error, some 1e-7, is lost in that of any draws.
+
+    private double Step => inner is SampledPosterior ? 0.25 : 0.125;
+
+    private ProbabilityNode[] Rule => field ??= ProbabilityRule.TanhSinh(Step, reach: 3);
+
+    private Span<double> Weights => Lanes.Flat(distinct.Weights);
 
     private Bounds Range => predictor.Forecast.Law.Family.Support.Intersect(Bounds.Real with { Lower = predictor.Age });
 
@@ -40,13 +50,59 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
         points = own;
         Current = trial;
         machines ??= Compile(form, forecast);
+        Merge(own);
         return null;
+    }
+
+    /// <summary>A chain repeats its draw whenever a proposal is refused.</summary>
+    private void Merge(PosteriorPoints given)
+    {
+        var weights = Lanes.Flat(given.Weights.Weights);
+        var size = predictor.ParameterCount;
+        distinct.Resize(given.Nodes.Groups);
+        distinct.Weights.Clear();
+        var merged = Weights;
+        var leading = Lanes.Flat(given.Nodes.Column(0));
+        var count = 0;
+        heaviest = 0;
+        for (var row = 0; row < weights.Length; row++)
+        {
+            var isRepeat = row > 0 && leading[row] == leading[row - 1];
+            for (var axis = 0; axis < size; axis++)
+            {
+                var column = Lanes.Flat(given.Nodes.Column(axis));
+                isRepeat = isRepeat && column[row] == column[row - 1];
+                Lanes.Flat(distinct.Column(axis))[count] = column[row];
+            }
+
+            count += isRepeat ? 0 : 1;
+            merged[count - 1] += weights[row];
+            heaviest = merged[count - 1] > merged[heaviest] ? count - 1 : heaviest;
+        }
+
+        distinct.Resize(Lanes.Groups(count));
+        for (var axis = 0; axis < size; axis++)
+        {
+            Lanes.Flat(distinct.Column(axis))[count..].Fill(Lanes.Flat(distinct.Column(axis))[heaviest]);
+        }
     }
 
     public override double Anchor(int target) =>
         Current!.Maximise() is { Failure: null } fit ? predictor.Quantile(0.5, fit.Parameters) : double.NaN;
 
     public (double Below, double Density) At(double value)
+    {
+        if (predictor.Forecast.Rank > Forecast.MostSummed)
+        {
+            return AtLateRank(value);
+        }
+
+        Span<Lanes> sums = [0.0, 0.0];
+        Prepared(3, value).AddSums(distinct, sums);
+        return (sums[0].Sum(), sums[1].Sum());
+    }
+
+    private (double Below, double Density) AtLateRank(double value)
     {
         var shares = Map(1, value, ref first);
         var hazards = Map(2, value, ref second);
@@ -76,17 +132,27 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
         double Log(double y) =>
             integrand.Coefficient * (integrand.Kind == IntegrandKind.Power ? Elementary.Log(Math.Abs(y)) : y);
         var isMean = integrand.Kind == IntegrandKind.Mean;
-        var shift = isMean ? 0 : Log(Typical(0.5));
+        var shift = isMean ? 0 : Log(Near(0.5));
         Span<double> means = stackalloc double[Rule.Length];
-        var weights = Weights;
         for (var node = 0; node < Rule.Length; node++)
         {
-            var values = Map(0, LogShares()[node], ref first);
-            for (var i = 0; i < values.Length; i++)
+            Lanes total = 0.0;
+            foreach (ref var value in isMean ? [] : Map(0, LogShares()[node], ref first))
             {
-                var term = isMean ? values[i] : Elementary.Exp(Log(values[i]) - shift);
-                means[node] += weights[i] > 0 ? weights[i] * term : 0;
+                value = Elementary.Exp(Log(value) - shift);
             }
+
+            if (isMean)
+            {
+                Prepared(0, LogShares()[node]).AddSums(distinct, new Span<Lanes>(ref total));
+            }
+
+            for (var group = 0; group < distinct.Groups && !isMean; group++)
+            {
+                total += (distinct.Weights[group] * first[group]) & (distinct.Weights[group] > 0.0);
+            }
+
+            means[node] = total.Sum();
         }
 
         var sum = ProbabilityRule.Sum(Rule, Step, means);
@@ -102,10 +168,10 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
 
     public override bool IsUndefined(int target) => inner.IsUndefined(target);
 
-    public override Outcome Quantile(int target, double p) => Marginals.Quantile(this, p, Range, Typical(p)).Value;
+    public override Outcome Quantile(int target, double p) => Marginals.Quantile(this, p, Range, Near(p)).Value;
 
     public override Finding Shortest(int target, double level) =>
-        Marginals.Shortest(this, level, Range, Typical(0.5), (Typical(0.75) - Typical(0.25)) / 1.35);
+        Marginals.Shortest(this, level, Range, Near(0.5), (Near(0.75) - Near(0.25)) / 1.35);
 
     public override Outcome Minimise(int target, CustomLoss loss)
     {
@@ -116,9 +182,7 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
         var values = Lanes.Flat(spread.Column(0));
         for (var i = 0; i < Count; i++)
         {
-            values[i] = Marginals
-                .Quantile(this, (i + 0.5) / Count, Range, i == 0 ? Typical(0.01) : values[i - 1])
-                .Value;
+            values[i] = Marginals.Quantile(this, (i + 0.5) / Count, Range, i == 0 ? Near(0.01) : values[i - 1]).Value;
         }
 
         return Minimiser(loss, target)
@@ -127,18 +191,35 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
 
     public override double Density(int target, double value) => At(value).Density;
 
-    /// <summary>The value at a share, the share at a value, and the hazard there.</summary>
+    /// <summary>The value at a share; the share at a value; the hazard there; and the CDF and the density.</summary>
     private static RowMachine[] Compile(PosteriorForm form, Forecast forecast)
     {
         var columns = form.Coordinates[..form.Model.Size];
-        RowMachine Machine(Formula argument, Formula function) =>
-            new(new RowProgram([argument, Forecast.Age, .. form.Context], columns, form.Express(function)));
+        RowMachine Machine(Formula argument, params Formula[] functions) =>
+            new(
+                form.Program(
+                    [argument, Forecast.Age, Units, .. form.Context],
+                    columns,
+                    Array.ConvertAll(functions, form.Express)
+                ),
+                KeptGroups
+            );
         var hazard = Formula.Exp(forecast.LogHazardAt(Y));
-        return [Machine(Forecast.LogShare, forecast.Value), Machine(Y, forecast.LogShareAt(Y)), Machine(Y, hazard)];
+        var share = forecast.LogShareAt(Y);
+        var (below, slope) = Forecast.Chance(Math.Min(forecast.Rank, Forecast.MostSummed), Units, share);
+        Formula Known(Formula part) => Formula.Select(Formula.LessOrEqual(0, part), part, 0);
+        return
+        [
+            Machine(Forecast.LogShare, forecast.Value),
+            Machine(Y, share),
+            Machine(Y, hazard),
+            Machine(Y, Known(below), Known(slope * hazard)),
+        ];
     }
 
     private double[] LogShares()
     {
+        logShares ??= new double[Rule.Length];
         for (var node = 0; node < Rule.Length && unitsOfShares != predictor.Units; node++)
         {
             logShares[node] =
@@ -152,31 +233,35 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
     }
 
     /// <summary>A quantile at the heaviest point.</summary>
-    private double Typical(double p)
+    public double Near(double p)
     {
-        var values = Map(0, predictor.LogShareOf(p), ref first);
-        var weights = Weights;
-        var heaviest = 0;
-        for (var i = 0; i < values.Length; i++)
+        var one = Prepared(0, predictor.LogShareOf(p));
+        single.Resize(1);
+        for (var axis = 0; axis < predictor.ParameterCount; axis++)
         {
-            if (weights[i] > weights[heaviest])
-            {
-                heaviest = i;
-            }
+            single.Column(axis)[0] = Lanes.Flat(distinct.Column(axis))[heaviest];
         }
 
-        return values[heaviest];
+        Lanes value = 0.0;
+        one.MapRows(single, new Span<Lanes>(ref value));
+        return value[0];
     }
 
     private Span<double> Map(int machine, double argument, ref Lanes[] buffer)
     {
-        Span<double> inputs = stackalloc double[2 + points.Density.Context.Length];
+        var results = Buffers.Reserve(ref buffer, distinct.Groups);
+        Prepared(machine, argument).MapRows(distinct, results);
+        return Lanes.Flat(results);
+    }
+
+    private RowMachine Prepared(int machine, double argument)
+    {
+        Span<double> inputs = stackalloc double[3 + points.Density.Context.Length];
         inputs[0] = argument;
         inputs[1] = predictor.Age;
-        points.Density.Context.CopyTo(inputs[2..]);
-        var results = Buffers.Reserve(ref buffer, points.Nodes.Groups);
+        inputs[2] = predictor.Units;
+        points.Density.Context.CopyTo(inputs[3..]);
         machines![machine].Prepare(inputs);
-        machines[machine].MapRows(points.Nodes, results);
-        return Lanes.Flat(results);
+        return machines[machine];
     }
 }
