@@ -38,6 +38,7 @@ internal sealed class FormulaCoordinates : Coordinates
         Breakpoints = [.. chart.Axes];
         var arguments = model.ArgumentsFor(Natural);
         Derivatives = new(objective, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 2));
+        WithSlopes = new(objective, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 1));
         Values = new(objective, arguments, Working, row => [WithinDomains(row)]);
         RoundingErrors = new(objective, arguments, Working, row => [Rounding.Of(row)]);
     }
@@ -45,6 +46,9 @@ internal sealed class FormulaCoordinates : Coordinates
     public override bool[] Logarithmic { get; }
 
     public override BreakpointAxis[] Breakpoints { get; }
+
+    /// <summary>The objective with one derivative.</summary>
+    public LikelihoodPrograms WithSlopes { get; }
 
     /// <summary>The objective alone.</summary>
     public LikelihoodPrograms Values { get; }

@@ -20,6 +20,7 @@ internal sealed class ProfileEnds(PenalisedLikelihood penalised, Formula target)
     private const double FarInLogs = 4.6;
 
     private readonly ProfileWalk walk = new(penalised);
+    private readonly ChordEnds chord = new(penalised);
     private readonly double[] ends = new double[2];
     private readonly double[] reached = new double[2];
     private readonly double[][] outermost = [new double[penalised.Point.Length], new double[penalised.Point.Length]];
@@ -78,7 +79,14 @@ internal sealed class ProfileEnds(PenalisedLikelihood penalised, Formula target)
             return false;
         }
 
-        if (Wants(side))
+        if (Wants(side) && fromPeak && double.IsNaN(ends[side]) && chord.Find(Fit, Sign(side) * Z))
+        {
+            chord.Point.CopyTo(penalised.Point, 0);
+            chord.Point.CopyTo(outermost[side], 0);
+            ends[side] = penalised.Value();
+            reached[side] = Place(side);
+        }
+        else if (Wants(side))
         {
             penalised.Unit = unitAtEdge ?? penalised.Unit;
             var end = walk.End(Sign(side) * Z, fromPeak, unitAtEdge is null ? LightWeight : HeavyWeight);

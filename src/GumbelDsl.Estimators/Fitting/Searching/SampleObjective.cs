@@ -18,6 +18,7 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
 
     private readonly LikelihoodSums sums = new(coordinates.Derivatives);
     private LikelihoodSums? roundings;
+    private LikelihoodSums? slopes;
     private bool isKnown;
     private readonly bool hasTurningEdge = coordinates.Model.Family.HasTurningEdge;
     private readonly double[] point = new double[coordinates.Inputs.Length];
@@ -33,6 +34,8 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
             .Distinct()
             .Select(axis => new FeasibleRange(coordinates, axis)),
     ];
+
+    public bool HasSlopesAlone => coordinates is FormulaCoordinates && FeasibleRanges.Length == 0;
 
     /// <summary>For climbs that must leave the fit's own result alone.</summary>
     public IAscent SpareAscent => field ??= CreateAscent();
@@ -97,6 +100,15 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
         }
 
         return packed[0];
+    }
+
+    /// <summary>The value and the gradient, without the cost of the curvature.</summary>
+    public double SlopesAt(ReadOnlySpan<double> working, Span<double> gradient)
+    {
+        Span<double> results = stackalloc double[1 + gradient.Length];
+        (slopes ??= new(((FormulaCoordinates)coordinates).WithSlopes, sums)).Total(working, results);
+        results[1..].CopyTo(gradient);
+        return results[0];
     }
 
     private bool IsMostlyRounding(FormulaCoordinates formulas)
