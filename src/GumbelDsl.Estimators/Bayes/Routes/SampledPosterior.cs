@@ -24,6 +24,8 @@ internal abstract class SampledPosterior(Analysis analysis, Prior prior, bool pr
 
     public override PosteriorPoints? Points => new(Draws, Context, Tails, weighted) { Form = form };
 
+    public override bool IsSampled => true;
+
     protected abstract RowTable Draws { get; }
 
     /// <summary>Holds the sample's context.</summary>

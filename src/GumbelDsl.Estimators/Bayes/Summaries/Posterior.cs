@@ -41,6 +41,9 @@ internal abstract class Posterior
     /// <summary>The posterior as weighted points; null for a route that has none.</summary>
     public virtual PosteriorPoints? Points => null;
 
+    /// <summary>Whether its points are random draws.</summary>
+    public virtual bool IsSampled => false;
+
     /// <summary>A caveat on the last expectation given.</summary>
     public virtual Reason? Caveat => null;
 

@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
@@ -30,7 +29,7 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
 
     // The coarser rule's error, some 1e-7, is lost in that of any draws.
 
-    private double Step => inner is SampledPosterior ? 0.25 : 0.125;
+    private double Step => inner.IsSampled ? 0.25 : 0.125;
 
     private ProbabilityNode[] Rule => field ??= ProbabilityRule.TanhSinh(Step, reach: 3);
 
