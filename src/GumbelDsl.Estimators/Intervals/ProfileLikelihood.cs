@@ -10,9 +10,9 @@ internal sealed record ProfileLikelihood() : Method(Yield.Interval)
     private static readonly Reason NoneFailed = new(Why.OnlyABound, "no unit failed");
     private static readonly Reason AllFailed = new(Why.OnlyABound, "every unit had already failed");
 
-    public override Procedure Bind(Workspace workspace) => new Worker(workspace.Analysis);
+    public override Procedure Bind(Workspace workspace) => new Worker(workspace, workspace.Analysis);
 
-    private sealed class Worker(Analysis analysis) : Procedure
+    private sealed class Worker(Workspace workspace, Analysis analysis) : Procedure
     {
         private readonly Profiler[] profilers = Create(analysis, new(analysis.Model));
 
@@ -31,6 +31,12 @@ internal sealed record ProfileLikelihood() : Method(Yield.Interval)
             var z = extreme is null ? confidence.Z : Math.Sqrt(2 * (fit.Value - Elementary.Log(1 - confidence.Level)));
             for (var target = 0; target < findings.Length; target++)
             {
+                workspace.Cancellation.ThrowIfCancellationRequested();
+                if (workspace.IsSingleFit)
+                {
+                    workspace.Progress?.Invoke((double)target / findings.Length);
+                }
+
                 var finding = profilers[target].Interval(fit, confidence, z);
                 finding = extreme is null ? finding : finding with { Caveat = extreme, WhyMissing = extreme };
                 var hasBound = double.IsFinite(finding.Lower) || double.IsFinite(finding.Upper);

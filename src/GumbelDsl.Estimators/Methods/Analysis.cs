@@ -17,8 +17,10 @@ internal sealed class Analysis(
     Confidence? confidence = null
 )
 {
-    private readonly ConcurrentDictionary<object, object> shared = new();
+    private ConcurrentDictionary<object, object> shared = new();
     private ScalarProgram? values;
+    private Analysis? ofSpacings;
+    private Analysis? ofResamples;
 
     public Model Model { get; } = model;
 
@@ -37,7 +39,7 @@ internal sealed class Analysis(
 
     /// <summary>The same targets, for the rows of a product of spacings, and with no methods.</summary>
     public Analysis OfSpacings =>
-        field ??= new(Model.ForSpacings, Targets, [], Shape with { Kinds = Enum.GetValues<RowKind>() }, Confidence)
+        ofSpacings ??= new(Model.ForSpacings, Targets, [], Shape with { Kinds = Enum.GetValues<RowKind>() }, Confidence)
         {
             Drawn = Drawn,
         };
@@ -47,13 +49,40 @@ internal sealed class Analysis(
     public Predictor[] CreatePredictors() =>
         [.. Targets.Index().Where(own => own.Item.Forecast is not null).Select(own => new Predictor(this, own.Index))];
 
-    /// <summary>One copy of something that is costly to build from the analysis, for all its threads.</summary>
+    /// <summary>
+    /// One copy of something that is costly to build, for all threads. It may depend only on what <see
+    /// cref="TryShareWith"/> compares.
+    /// </summary>
     public T Shared<T>(object key, Func<T> create)
         where T : class => (T)shared.GetOrAdd(key, static (_, own) => own(), create);
 
+    /// <summary>
+    /// Takes up another's plans if they would be the same, as they are where only n or the truth differs.
+    /// </summary>
+    public bool TryShareWith(Analysis other)
+    {
+        var isAlike =
+            Model == other.Model
+            && Confidence == other.Confidence
+            && Targets.SequenceEqual(other.Targets)
+            && Methods.SequenceEqual(other.Methods)
+            && Shape.OfResamples.Kinds.SequenceEqual(other.Shape.OfResamples.Kinds);
+        shared = isAlike ? other.shared : shared;
+        return isAlike;
+    }
+
+    /// <summary>Lets go of what was built for it, which a design of thousands of cells cannot all keep.</summary>
+    public void Release()
+    {
+        shared = new();
+        values = null;
+        ofSpacings = null;
+        ofResamples = null;
+    }
+
     /// <summary>The same for its resamples: without its predictions, and with no methods.</summary>
     public Analysis OfResamples =>
-        field ??= new(Model, WithoutForecasts, [], Shape.OfResamples, Confidence)
+        ofResamples ??= new(Model, WithoutForecasts, [], Shape.OfResamples, Confidence)
         {
             Drawn = Drawn,
             IsOfResamples = true,

@@ -85,6 +85,7 @@ internal sealed class Resampling(Workspace workspace, IStatistic statistic, int 
         for (var done = 0; done < count; done += Lanes.Width)
         {
             workspace.Cancellation.ThrowIfCancellationRequested();
+            workspace.Progress?.Invoke((double)done / count);
             var found = lanes is null ? 0 : FitLanes(lanes, key, first + done, done / Lanes.Width);
             for (var lane = 0; lane < Math.Min(Lanes.Width, count - done) && found != byte.MaxValue; lane++)
             {

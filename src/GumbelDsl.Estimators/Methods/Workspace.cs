@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;
@@ -42,12 +43,21 @@ internal sealed class Workspace
 
     public int BatchSize { get; set; } = 1;
 
+    /// <summary>Told what share of a single fit's present method is done.</summary>
+    public Action<double>? Progress { get; set; }
+
+    /// <summary>If given, gains the clock's ticks that each method takes.</summary>
+    public long[]? Ticks { get; init; }
+
     /// <summary>For methods that put the product of spacings in the likelihood's place.</summary>
     public Workspace OfSpacings => field ??= new(Analysis.OfSpacings, IsSingleFit, Cancellation);
 
     public static Workspace ForFit(Analysis analysis, Sample sample, long seed, CancellationToken cancellation)
     {
-        var workspace = new Workspace(analysis, isSingleFit: true, cancellation);
+        var workspace = new Workspace(analysis, isSingleFit: true, cancellation)
+        {
+            Ticks = new long[analysis.Methods.Length],
+        };
         workspace.Begin(0, StreamKey.FromSeed(seed).With("fit")).Sample = sample;
         return workspace;
     }
@@ -77,7 +87,11 @@ internal sealed class Workspace
     }
 
     /// <summary>A workspace of its own for one set of resamples.</summary>
-    public Workspace ForResamples() => new(Analysis.OfResamples, isSingleFit: false, Cancellation);
+    public Workspace ForResamples() =>
+        new(Analysis.OfResamples, isSingleFit: false, Cancellation)
+        {
+            Progress = IsSingleFit ? share => Progress?.Invoke(share) : null,
+        };
 
     /// <summary>The one copy of a method, for the study and for any methods that call it.</summary>
     public SharedProcedure Use(Method method) =>
@@ -97,6 +111,19 @@ internal sealed class Workspace
 
     /// <returns>Null, or the reason for which every target fails.</returns>
     public Reason? Apply(int method, Trial trial, Span<Finding> findings, Remarks? remarks = null)
+    {
+        if (Ticks is null)
+        {
+            return Answer(method, trial, findings, remarks);
+        }
+
+        var start = Stopwatch.GetTimestamp();
+        var failure = Answer(method, trial, findings, remarks);
+        Interlocked.Add(ref Ticks[method], Stopwatch.GetTimestamp() - start);
+        return failure;
+    }
+
+    private Reason? Answer(int method, Trial trial, Span<Finding> findings, Remarks? remarks)
     {
         if ((objections[method] ?? procedures[method]!.Apply(trial, findings)) is { } failure)
         {

@@ -8,6 +8,8 @@ namespace GumbelDsl.Estimators.Simulation;
 /// <summary>Runs blocks of one design's replications without allocating.</summary>
 internal sealed class BlockWorker
 {
+    private const int MillisecondsBetweenReports = 200;
+
     private readonly Workspace workspace;
     private readonly SampleSource source;
     private readonly BlockLog log;
@@ -16,14 +18,15 @@ internal sealed class BlockWorker
     private readonly Finding[] findings;
     private readonly uint[] answered;
 
-    public BlockWorker(Design design, CancellationToken cancellation)
+    /// <param name="ticks">See <see cref="Workspace.Ticks"/>.</param>
+    public BlockWorker(Design design, CancellationToken cancellation, long[]? ticks = null)
     {
         var analysis = design.Analysis;
         Design = design;
         source = new(design);
         log = new(analysis);
         information = analysis.Methods.Any(method => method.OfInformation.Length > 0) ? new(analysis.Model) : null;
-        workspace = new(analysis, isSingleFit: false, cancellation);
+        workspace = new(analysis, isSingleFit: false, cancellation) { Ticks = ticks };
         findings = new Finding[analysis.Targets.Length];
         answered = new uint[analysis.Methods.Length];
         foreach (var trial in workspace.Batch)
@@ -44,8 +47,13 @@ internal sealed class BlockWorker
     /// <summary>Told of each exception in a user's function, beyond its being counted.</summary>
     public Action<UserCodeException>? OnUserError { get; init; }
 
+    /// <summary>Told of the replications that are done, as a slow block goes and at its end.</summary>
+    public Action<int>? OnProgress { get; init; }
+
     public void Run(long block, Tally tally)
     {
+        var reported = 0;
+        var reportedAt = Environment.TickCount64;
         var count = Design.SizeOfBlock(block);
         tally.Restart(count);
         log.Clear();
@@ -59,6 +67,13 @@ internal sealed class BlockWorker
             workspace.Cancellation.ThrowIfCancellationRequested();
             workspace.BatchSize = Math.Min(Lanes.Width, count - first);
             RunBatch((block * Design.BlockSize) + first, first, tally);
+            var done = first + workspace.BatchSize;
+            if (done == count || Environment.TickCount64 > reportedAt + MillisecondsBetweenReports)
+            {
+                OnProgress?.Invoke(done - reported);
+                reported = done;
+                reportedAt = Environment.TickCount64;
+            }
         }
 
         log.Summarise(tally);

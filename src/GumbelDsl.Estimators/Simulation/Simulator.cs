@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using System.Runtime.ExceptionServices;
+using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Simulation;
@@ -17,7 +19,7 @@ internal interface IBlockStore
 /// <summary>
 /// Hands blocks to threads and merges them in order, so that the totals do not depend on who computed what.
 /// </summary>
-/// <param name="progress">Told the size of each finished block, and whether it was computed now.</param>
+/// <param name="progress">Told of finished replications, and whether they were computed now.</param>
 internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Action<int, bool>? progress = null)
 {
     public const int ThreadStackBytes = 32 << 20;
@@ -28,6 +30,8 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
     // A design's first worker makes the shared plans among its own scratch, whose writes then evict them from the other
     // threads' caches. Its successor's scratch lies apart.
     private const int BlocksOfFirstWorker = 12;
+    private const int MostKindsCompared = 64;
+    private const int CellsPerCollection = 500;
 
     private readonly object gate = new();
     private readonly Tally[] totals = Array.ConvertAll(designs, Tally.For);
@@ -35,15 +39,20 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
     private readonly Stack<Tally> spare = new();
     private (long Position, int Cell, long Block) next;
     private long merged;
+    private int released;
     private (long Position, ExceptionDispatchInfo Error)? failure;
 
     public Action<UserCodeException>? OnUserError { get; init; }
+
+    /// <summary>If given, gains the clock's ticks of each method, and last those of the whole blocks.</summary>
+    public long[]? Ticks { get; init; }
 
     /// <returns>
     /// A tally for each design. One has fewer replications than planned if blocks were neither stored nor assigned.
     /// </returns>
     public Tally[] Run(int threads, CancellationToken cancellation)
     {
+        SharePlans();
         threads = (int)Math.Clamp(designs.Sum(design => design.Blocks), 1, threads);
         void Run() => Work(threads * LongestLeadPerThread, cancellation);
         var workers = Enumerable
@@ -54,6 +63,18 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
         workers.ForEach(worker => worker.Join());
         failure?.Error.Throw();
         return totals;
+    }
+
+    private void SharePlans()
+    {
+        var distinct = new List<Analysis>();
+        foreach (var analysis in designs.Select(design => design.Analysis))
+        {
+            if (!distinct.TakeLast(MostKindsCompared).Any(analysis.TryShareWith))
+            {
+                distinct.Add(analysis);
+            }
+        }
     }
 
     private void Work(int longestLead, CancellationToken cancellation)
@@ -70,16 +91,25 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
                 var loaded = store?.TryLoad(design, block, tally) ?? false;
                 if (assigned && !loaded)
                 {
+                    var start = Stopwatch.GetTimestamp();
                     blocksRun = ReferenceEquals(worker?.Design, design) ? blocksRun + 1 : 0;
                     worker = blocksRun is not (0 or BlocksOfFirstWorker)
                         ? worker!
-                        : new(design, cancellation) { OnUserError = OnUserError };
+                        : new(design, cancellation, Ticks) { OnUserError = OnUserError, OnProgress = Computed };
                     worker.Run(block, tally);
+                    if (Ticks is not null)
+                    {
+                        Interlocked.Add(ref Ticks[^1], Stopwatch.GetTimestamp() - start);
+                    }
                     store?.Save(design, block, tally);
                 }
 
-                var replications = assigned ? design.SizeOfBlock(block) : 0;
-                Finish(position, cell, assigned || loaded ? tally : null, replications, !loaded);
+                Finish(
+                    position,
+                    cell,
+                    assigned || loaded ? tally : null,
+                    assigned && loaded ? design.SizeOfBlock(block) : 0
+                );
             }
             catch (Exception error)
             {
@@ -119,13 +149,37 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
         }
     }
 
-    private void Finish(long position, int cell, Tally? tally, int replications, bool computed)
+    // A cell's scratch is pinned, and so only a full collection frees it.
+
+    private void Release(int cell)
+    {
+        designs[cell].Analysis.Release();
+        if ((cell + 1) % CellsPerCollection == 0)
+        {
+            GC.Collect();
+        }
+    }
+
+    private void Computed(int replications)
+    {
+        lock (gate)
+        {
+            progress?.Invoke(replications, true);
+        }
+    }
+
+    private void Finish(long position, int cell, Tally? tally, int loaded)
     {
         lock (gate)
         {
             finished[position] = (cell, tally);
             for (; finished.Remove(merged, out var ready); merged++)
             {
+                if (ready.Cell > released)
+                {
+                    Release(released++);
+                }
+
                 if (ready.Tally is not null)
                 {
                     totals[ready.Cell].Merge(ready.Tally);
@@ -133,7 +187,7 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
                 }
             }
 
-            progress?.Invoke(replications, computed);
+            progress?.Invoke(loaded, false);
             Monitor.PulseAll(gate);
         }
     }

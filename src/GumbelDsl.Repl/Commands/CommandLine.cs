@@ -47,6 +47,10 @@ internal sealed class CommandLine(Terminal terminal)
         1,
         4096
     );
+    private readonly Option<bool> timings = new("--timings")
+    {
+        Description = "Say where the time went, by block and method",
+    };
     private readonly Option<bool> watch = new("--watch")
     {
         Description = "Run again whenever the study or its data is saved",
@@ -148,7 +152,7 @@ internal sealed class CommandLine(Terminal terminal)
         var run = Work(
             "run",
             "Run a study",
-            [file, format, outFolder, threads, .. Selection, shard, watch],
+            [file, format, outFolder, threads, .. Selection, shard, watch, timings],
             (parsed, cancellation) =>
                 parsed.GetValue(watch)
                     ? new WatchCommand(terminal, Request(parsed)).Run(cancellation)
@@ -338,5 +342,6 @@ internal sealed class CommandLine(Terminal terminal)
             Threads = (int?)parsed.GetValue(threads),
             Checkpoint = parsed.GetValue(checkpoint),
             Shard = parsed.GetValue(shard),
+            ShowsTimings = parsed.GetValue(timings),
         };
 }

@@ -20,6 +20,7 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
         var context = terminal.Context(request.Threads, cancellation) with
         {
             Checkpoint = request.Checkpoint is null ? null : new(request.Checkpoint, request.Shard, request.IsMerge),
+            Timings = request.ShowsTimings ? [] : null,
             Report = diagnostic =>
             {
                 terminal.Report(diagnostic);
@@ -35,7 +36,9 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
                 OutputFolder.Prepare(folder);
             }
 
-            return request.Shard is null ? RunAll(session, study, steps, context) : RunShard(steps, context);
+            var status = request.Shard is null ? RunAll(session, study, steps, context) : RunShard(steps, context);
+            terminal.Error.Write(context.Timings is { } timings ? TimingReport.Render(timings) : "");
+            return status;
         });
     }
 
@@ -148,14 +151,18 @@ internal sealed class RunCommand(Terminal terminal, RunRequest request)
         terminal.Error.Write(result.Failure?.ToString());
     }
 
-    private void PrintDocument() =>
-        terminal.Output.Write(
-            request.Format switch
-            {
-                "json" => LongTable.Json(Results),
-                "csv" => LongTable.Csv(Results),
-                "latex" => LatexReport.Document(findings.AllTables, terminal.Report),
-                _ => "",
-            }
-        );
+    private void PrintDocument()
+    {
+        var parts = request.Format switch
+        {
+            "json" => LongTable.Json(Results),
+            "csv" => LongTable.Csv(Results),
+            "latex" => [LatexReport.Document(findings.AllTables, terminal.Report)],
+            _ => [],
+        };
+        foreach (var some in parts.Chunk(500))
+        {
+            terminal.Output.Write(string.Concat(some));
+        }
+    }
 }

@@ -3,39 +3,77 @@ using Spectre.Console;
 
 namespace GumbelDsl.Repl.Hosting;
 
-internal static class ProgressBar
+/// <summary>
+/// Shows on standard error how far a job is, once it has lasted long enough to wonder; and leaves nothing behind.
+/// </summary>
+internal sealed class ProgressBar(string name, long total)
 {
-    /// <summary>Draws on standard error, and leaves nothing behind.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(0.5);
+    private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(0.2);
+
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private long done;
+    private long computed;
+
     public static void Show(string name, long total, Action<Action<int, bool>> job)
     {
-        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error) });
-        var clock = Stopwatch.StartNew();
-        console
+        var bar = new ProgressBar(name, total);
+        using var ended = new ManualResetEventSlim();
+        var painter = new Thread(() =>
+        {
+            if (!ended.Wait(Patience))
+            {
+                bar.Paint(ended);
+            }
+        })
+        {
+            IsBackground = true,
+        };
+        painter.Start();
+        try
+        {
+            job(bar.Advance);
+        }
+        finally
+        {
+            ended.Set();
+            painter.Join();
+        }
+    }
+
+    // Saved blocks arrive at once, and say nothing of the speed.
+
+    private void Advance(int size, bool wasComputed)
+    {
+        Interlocked.Add(ref done, size);
+        Interlocked.Add(ref computed, wasComputed ? size : 0);
+    }
+
+    private void Paint(ManualResetEventSlim ended) =>
+        AnsiConsole
+            .Create(new() { Out = new AnsiConsoleOutput(Console.Error) })
             .Progress()
             .AutoClear(true)
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 30 }, new PercentageColumn())
             .Start(display =>
             {
-                var task = display.AddTask(Markup.Escape(name), maxValue: Math.Max(total, 1));
-                var (computed, shownAt) = (0L, 0.0);
-                job(
-                    (size, wasComputed) =>
-                    {
-                        // Saved blocks arrive at once, and say nothing of the speed.
-                        task.Value += size;
-                        computed += wasComputed ? size : 0;
-                        if (computed > 0 && clock.Elapsed.TotalSeconds > shownAt + 0.5)
-                        {
-                            shownAt = clock.Elapsed.TotalSeconds;
-                            var left = TimeSpan.FromSeconds(
-                                Math.Min(Math.Ceiling((total - task.Value) * shownAt / computed), 1e9)
-                            );
-                            task.Description = Invariant(
-                                $"{Markup.Escape(name)}: {(int)left.TotalHours}:{left:mm\\:ss} left"
-                            );
-                        }
-                    }
-                );
+                var task = display.AddTask(Description(), maxValue: Math.Max(total, 1));
+                do
+                {
+                    task.Value = Interlocked.Read(ref done);
+                    task.Description = Description();
+                } while (!ended.Wait(Refresh));
             });
+
+    private string Description()
+    {
+        var speed = Interlocked.Read(ref computed) / clock.Elapsed.TotalSeconds;
+        var time =
+            speed > 0
+                ? TimeSpan.FromSeconds(Math.Min(Math.Ceiling((total - Interlocked.Read(ref done)) / speed), 1e9))
+                : clock.Elapsed;
+        return Invariant(
+            $"{Markup.Escape(name)}: {(int)time.TotalHours}:{time:mm\\:ss} {(speed > 0 ? "left" : "so far")}"
+        );
     }
 }

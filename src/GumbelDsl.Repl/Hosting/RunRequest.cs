@@ -15,6 +15,8 @@ internal sealed record RunRequest(string File, StudyOptions Options, string[] On
 
     public string? Out { get; init; }
 
+    public bool ShowsTimings { get; init; }
+
     public int? Threads { get; init; }
 
     public string? Checkpoint { get; init; }

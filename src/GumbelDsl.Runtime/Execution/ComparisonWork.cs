@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
@@ -33,7 +34,9 @@ internal sealed class ComparisonWork(
         context.Progress(Name, models.Length, report => each = [
                 .. models.Select(model =>
                 {
+                    var start = Stopwatch.GetTimestamp();
                     var own = Rows(model.Label, model.Model, context);
+                    context.Timings?.Add(new(Name, model.Label, Stopwatch.GetTimestamp() - start));
                     report(1, true);
                     return own;
                 }),

@@ -13,6 +13,8 @@ namespace GumbelDsl.Runtime.Execution;
 /// <param name="design">Every cell in order, with those that have no data.</param>
 internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design) : Work(block)
 {
+    private const int ProgressParts = 10_000;
+
     public override DistributionValue? FittedModel(List<ResultRow> rows) =>
         design.Length == 1 ? WithEstimates(cells[0].Analysis.Model, rows) : null;
 
@@ -25,16 +27,38 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design)
 
     protected override Result Run(RunContext context)
     {
-        var (rows, warnings) = (new List<ResultRow>(), new List<Diagnostic>());
+        var rows = new List<ResultRow>();
+        var warnings = new List<Diagnostic>();
         Workspace? first = null;
-        foreach (var cell in cells)
+        void Fit(FitCell cell, ProgressDisplay display)
         {
             var workspace = Workspace.ForFit(cell.Analysis, cell.Data.Sample, cell.Seed, context.Cancellation);
             first ??= workspace;
-            for (var method = 0; method < cell.Requests.Length; method++)
+            foreach (var (method, request) in cell.Requests.Index())
             {
-                rows.AddRange(Apply(cell, workspace, method, warnings));
+                display($"{Name}, {request.Label}", ProgressParts, report =>
+                {
+                    workspace.Progress = InParts(report);
+                    rows.AddRange(Apply(cell, workspace, method, warnings));
+                    workspace.Progress = null;
+                });
+                context.Timings?.Add(new(Name, request.Label, workspace.Ticks![method]));
             }
+        }
+
+        // One cell shows how far each method is, and several how many of them are done.
+
+        if (cells.Length == 1)
+        {
+            Fit(cells[0], context.Progress);
+        }
+        else
+        {
+            context.Progress(Name, cells.Length, report => Array.ForEach(cells, cell =>
+                {
+                    Fit(cell, RunContext.Unseen);
+                    report(1, true);
+                }));
         }
 
         foreach (var warning in warnings.DistinctBy(warning => warning.Message))
@@ -94,6 +118,17 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design)
                                 Caption = $"{figure.Caption} For the first cell, {cells[0].Cell}.",
                             }
                     ),
+        };
+    }
+
+    private static Action<double> InParts(Action<int, bool> report)
+    {
+        var reported = 0;
+        return share =>
+        {
+            var gain = Math.Max((int)(share * ProgressParts) - reported, 0);
+            reported += gain;
+            report(gain, true);
         };
     }
 

@@ -207,13 +207,21 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
         using var store = context.Checkpoint is null ? null : OpenStore(context.Checkpoint, context.Report);
         var thrown = new ConcurrentDictionary<string, Diagnostic>();
         Tally[] tallies = [];
+        var labels = Array.ConvertAll(cells[0].Requests, request => request.Label);
+        var ticks = context.Timings is null ? null : new long[cells.Max(cell => cell.Requests.Length) + 1];
         context.Progress(Name, store?.AssignedReplications() ?? designs.Sum(design => design.Replications), report =>
             tallies = new Simulator(designs, store, report)
             {
+                Ticks = ticks,
                 OnUserError = error => thrown.TryAdd(error.Reason, (Diagnostic)error.Report!),
             }.Run(context.Threads, context.Cancellation)
         );
         store?.Flush();
+        if (ticks is not null)
+        {
+            context.Timings!.AddRange(labels.Zip(ticks, (label, own) => new Timing(Name, label, own)));
+            context.Timings.Add(new(Name, "samples, and fits in lanes", ticks[^1] - ticks[..labels.Length].Sum()));
+        }
         foreach (var diagnostic in thrown.Keys.Order(StringComparer.Ordinal).Select(reason => thrown[reason]))
         {
             context.Report(

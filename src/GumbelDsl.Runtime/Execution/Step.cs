@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
@@ -25,12 +26,20 @@ internal sealed class Printout(string text) : Step
 /// </summary>
 internal delegate void ProgressDisplay(string name, long total, Action<Action<int, bool>> job);
 
+/// <param name="Ticks">Of the clock, summed over threads.</param>
+internal sealed record Timing(string Block, string Part, long Ticks);
+
 /// <summary>How to run. Nothing here changes a result.</summary>
 internal sealed record RunContext(int Threads, Action<Diagnostic> Report, CancellationToken Cancellation)
 {
-    public ProgressDisplay Progress { get; init; } = (_, _, job) => job((_, _) => { });
+    public static ProgressDisplay Unseen { get; } = (_, _, job) => job((_, _) => { });
+
+    public ProgressDisplay Progress { get; init; } = Unseen;
 
     public CheckpointOptions? Checkpoint { get; init; }
+
+    /// <summary>If given, gains an entry for each part of the work.</summary>
+    public List<Timing>? Timings { get; init; }
 }
 
 /// <summary>A fit, comparison or simulation. It runs once, when its result is first wanted.</summary>
@@ -47,7 +56,20 @@ internal abstract class Work(BlockSyntax block) : Step
     /// <summary>Null if only running it shows what its rows will be.</summary>
     public virtual Outline? Outline => null;
 
-    public Result Result(RunContext context) => Finished ??= Guarded(() => Run(context));
+    public Result Result(RunContext context)
+    {
+        if (Finished is null)
+        {
+            var start = Stopwatch.GetTimestamp();
+            Finished = Guarded(() => Run(context));
+            if (context.Timings?.Exists(timing => timing.Block == Name) == false)
+            {
+                context.Timings.Add(new(Name, "all", Stopwatch.GetTimestamp() - start));
+            }
+        }
+
+        return Finished;
+    }
 
     /// <summary>The model at one method's estimates, where there is just one.</summary>
     public virtual DistributionValue? FittedModel(List<ResultRow> rows) => null;

@@ -12,7 +12,7 @@ internal static class LongTable
     private const int Format = 1;
 
     /// <summary>One row a line, so that a change in a study shows as a small difference in version control.</summary>
-    public static string Json(IEnumerable<Result> results)
+    public static IEnumerable<string> Json(IEnumerable<Result> results)
     {
         var options = new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         var buffer = new System.Buffers.ArrayBufferWriter<byte>();
@@ -28,38 +28,44 @@ internal static class LongTable
             return Encoding.UTF8.GetString(buffer.WrittenSpan);
         }
 
-        var blocks = results.Select(result =>
-            $"\n{Object(() => WriteHead(json, result))[..^1]},\"rows\":[\n"
-            + $"{string.Join(",\n", result.Rows.Select(row => "  " + Object(() => WriteRow(json, row))))}\n]}}"
-        );
-        return Invariant($"{{\"format\":{Format},\"results\":[{string.Join(',', blocks)}\n]}}\n");
+        yield return Invariant($"{{\"format\":{Format},\"results\":[");
+        foreach (var (position, result) in results.Index())
+        {
+            yield return $"{(position > 0 ? "," : "")}\n{Object(() => WriteHead(json, result))[..^1]},\"rows\":[\n";
+            foreach (var (index, row) in result.Rows.Index())
+            {
+                yield return $"{(index > 0 ? ",\n" : "")}  {Object(() => WriteRow(json, row))}";
+            }
+
+            yield return "\n]}";
+        }
+
+        yield return "\n]}\n";
     }
 
     /// <summary>The cell stands once as text, and again as a column for each varied name.</summary>
-    public static string Csv(IReadOnlyList<Result> results)
+    public static IEnumerable<string> Csv(IReadOnlyList<Result> results)
     {
         var varied = results
             .SelectMany(result => result.Rows[0].Cell.Entries)
             .Select(entry => entry.Name)
             .Distinct()
             .ToList();
-        var text = new StringBuilder()
-            .AppendJoin(
-                ',',
-                [
-                    "name",
-                    "kind",
-                    "cell",
-                    "method",
-                    "target",
-                    "measure",
-                    "value",
-                    "mcse",
-                    "note",
-                    .. varied.Select(name => "cell." + name),
-                ]
-            )
-            .Append('\n');
+        yield return string.Join(
+            ',',
+            [
+                "name",
+                "kind",
+                "cell",
+                "method",
+                "target",
+                "measure",
+                "value",
+                "mcse",
+                "note",
+                .. varied.Select(name => "cell." + name),
+            ]
+        ) + "\n";
         foreach (var (result, row) in results.SelectMany(result => result.Rows, (result, row) => (result, row)))
         {
             var cell = varied.Select(name =>
@@ -69,25 +75,22 @@ internal static class LongTable
                     var other => Field(other?.Show()),
                 }
             );
-            text.AppendJoin(
-                    ',',
-                    [
-                        Field(result.Name),
-                        result.Word,
-                        Field(row.Cell.ToString()),
-                        Field(row.Method),
-                        Field(row.Target),
-                        row.Measure.Name(),
-                        Invariant($"{row.Value}"),
-                        Invariant($"{row.Mcse}"),
-                        Field(row.Note ?? row.Route),
-                        .. cell,
-                    ]
-                )
-                .Append('\n');
+            yield return string.Join(
+                ',',
+                [
+                    Field(result.Name),
+                    result.Word,
+                    Field(row.Cell.ToString()),
+                    Field(row.Method),
+                    Field(row.Target),
+                    row.Measure.Name(),
+                    Invariant($"{row.Value}"),
+                    Invariant($"{row.Mcse}"),
+                    Field(row.Note ?? row.Route),
+                    .. cell,
+                ]
+            ) + "\n";
         }
-
-        return text.ToString();
     }
 
     // A spreadsheet would run text that starts like a formula, unless an apostrophe comes first.

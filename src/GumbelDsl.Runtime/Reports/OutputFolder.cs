@@ -51,8 +51,8 @@ internal static class OutputFolder
         Save(
             folder,
             [
-                new("results", ".json", LongTable.Json(results)),
-                new("results", ".csv", LongTable.Csv(results)),
+                new("results", ".json", string.Concat(LongTable.Json(results))),
+                new("results", ".csv", string.Concat(LongTable.Csv(results))),
                 new("tables", ".tex", LatexReport.Document(tables, warn)),
                 new("report", ".html", HtmlReport.Render(study, sections, findings, warnings)),
                 .. office,
