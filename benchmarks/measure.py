@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times whole studies, start-up included, beside R and C. Needs Linux, gcc, and Rscript with the survival package.
 
-usage: measure.py GUMBEL [PART ...]     parts: simulations threads data regression memory source shards papers
+usage: measure.py GUMBEL [PART ...]
+parts: simulations everyday threads data tables regression wide memory source shards papers
 """
 import math
 import os
@@ -56,6 +57,14 @@ def simulations(folder):
     print(f"Weibull as a formula: {typed:.1f} s against {built_in:.1f} s, {typed / built_in:.1f}x as long")
 
 
+def everyday(_):
+    counts = {"by_hazard": (40_000, 40), "by_density": (300, 400), "four_parameters": (60, 200), "prediction": (500, 20), "flood_moments": (80_000, 10_000)}
+    for name, (count, in_r) in counts.items():
+        ours = run("everyday.gum", "--only", name, "--replications", count, "--threads", 1)[0] / count
+        theirs = float(subprocess.check_output(["Rscript", HERE / "peers.R", name, str(in_r)]).split()[0])
+        print(f"{name}: {1e3 * ours:.3g} ms a replication; R {1e3 * theirs:.3g} ms, {theirs / ours:.3g}x")
+
+
 def threads(_):
     """Runs long enough to forget the start-up, beside the most that two cores give: two processes at once."""
     for study, name, count in [("mle", "mle", 30_000_000), ("bayes", "typed_chain", 30_000), ("bootstrap", "bootstrap", 24_000)]:
@@ -79,6 +88,39 @@ def data(folder):
         script = f'library(survival); t <- read.csv("{folder}/rows.csv"); survreg(Surv(hours, failed) ~ 1, t)'
         peer = measure("Rscript", "-e", script) if rows < 10**7 else None
         print(f"{rows:,} rows: {seconds:.2f} s, {megabytes:.0f} MB" + (f"; R {peer[0]:.2f} s, {peer[1]:.0f} MB, {peer[0] / seconds:.1f}x" if peer else ""))
+
+
+def tables(folder):
+    draws = random.Random(1)
+    uses = {"a filter": 'length(t[is_missing(t.code) or t.code != "H"])', "medians by site": "median(t.flow, by = t.site)"}
+    for rows in (10**6, 2 * 10**6):
+        lines = (f"g{row % 40},{draws.lognormvariate(6, 1):.1f},{'' if row % 97 else 'H'}\n" for row in range(rows))
+        (folder / "rows.csv").write_text("site,flow,code\n" + "".join(lines))
+        for name, use in uses.items():
+            (folder / "rows.gum").write_text(f'let t = read("rows.csv")\n{use}\n')
+            print("%s of %d rows: %.2f s, %.0f MB" % (name, rows, *run(folder / "rows.gum")))
+
+
+def wide(folder):
+    """Weibull regressions of 1,000 simulated rows on many correlated conditions."""
+    for size in (4, 12, 30, 48):
+        def each(form, between):
+            return between.join(form.format(i + 1) for i in range(size))
+
+        head = (
+            f"model m(k: positive, a, {each('b{}', ', ')}) given {each('x{}', ', ')} = weibull(k, exp(a + {each('b{0} * x{0}', ' + ')}))\n"
+            f"let common = normal(0, 0.5).sample(1000, seed = 99)\n"
+            f"data d {{ truth = m(1.5, 1, {each('0.2 * sin({})', ', ')}); censoring = type1(1000, 5)\n"
+            f"{each('given x{0} = common + normal(0, 1).sample(1000, seed = {0})', '; ')} }}\n"
+            f"prior p {{ k ~ gamma(2, 1); a ~ normal(0, 5); {each('b{} ~ normal(0, 1)', '; ')} }}\n"
+        )
+        figures = []
+        for method in ("interval wald", "interval profile", "estimate bayes(mcmc(p))"):
+            (folder / "wide.gum").write_text(f"{head}fit f {{ data = d; model = m; {method} }}\n")
+            figures.append(f"{method} {run(folder / 'wide.gum')[0]:.1f} s")
+        rows = subprocess.run([GUMBEL, "run", folder / "wide.gum", "--format", "csv"], capture_output=True, text=True).stdout
+        fewest = min(float(line.split(",ess_bulk,")[1].split(",")[0]) for line in rows.splitlines() if ",ess_bulk," in line)
+        print(f"{size + 2} parameters: {'; '.join(figures)}, {fewest:.0f} effective draws")
 
 
 def regression(folder):
@@ -112,10 +154,14 @@ def regression(folder):
             print(f"  R: {peer[0]:.1f} s, {peer[1]:.0f} MB, {peer[0] / seconds:.1f}x; survreg alone {fitting:.1f} s")
 
 
-def memory(_):
+def memory(folder):
     for study, name, few in [("mle", "mle", 500_000), ("bayes", "chain", 1000), ("bootstrap", "bootstrap", 400)]:
         small, large = (run(f"{study}.gum", "--only", name, "--replications", count, times=1)[1] for count in (few, 10 * few))
         print(f"{name}: {small:.0f} MB at {few:,} replications, {large:.0f} MB at ten times as many")
+    (folder / "cells.gum").write_text(
+        "simulate s { vary n in 10..109; vary k in (1..50) / 10; truth = weibull(k, 1); censoring = type2(n, 8); replications = 200 }\n"
+    )
+    print("5,000 cells: %.1f s, %.0f MB" % tuple(run(folder / "cells.gum")))
 
 
 def source(folder):
@@ -144,6 +190,6 @@ def papers(_):
 
 sys.stdout.reconfigure(line_buffering=True)
 with tempfile.TemporaryDirectory() as scratch:
-    for part in (simulations, threads, data, regression, memory, source, shards, papers):
+    for part in (simulations, everyday, threads, data, tables, regression, wide, memory, source, shards, papers):
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(Path(scratch))

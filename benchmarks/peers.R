@@ -83,6 +83,58 @@ three_parameters <- function() {
   }, method = "BFGS", hessian = TRUE)
 }
 
+# Those of everyday.gum. Each climbs once from the truth, on the log scale.
+ascend <- function(loglik, truth) optim(log(truth), function(p) -loglik(exp(p)), method = "BFGS")
+
+by_hazard <- function() {
+  x <- sort(pmin(rexp(60)^(1 / 3), (1 + rexp(60))^2 - 1))[1:45]
+  at_risk <- c(rep(1, 44), 16)
+  ascend(function(p) {
+    hazard <- function(t) p[1] * t^2 + p[2] / sqrt(1 + t)
+    sum(log(hazard(x)) - at_risk * vapply(x, function(t) integrate(hazard, 0, t)$value, 0))
+  }, c(3, 0.5))
+}
+
+by_density <- function() {
+  x <- sqrt(sort(rgamma(60, ifelse(runif(60) < 1 / 3, 1, 3)))[1:45])
+  ascend(function(p) {
+    pdf <- function(t) p[1] * p[2]^3 / (p[2]^2 + 2) * (1 + t^(2 * p[1])) * t^(p[1] - 1) * exp(-p[2] * t^p[1])
+    sum(log(pdf(x))) + 15 * suppressWarnings(log1p(-integrate(pdf, 0, x[45], stop.on.error = FALSE)$value))
+  }, c(2, 1))
+}
+
+four_parameters <- function() {
+  u <- runif(150)^(1 / 1.5)
+  x <- sqrt(log1p(2 * u / (1 - u)))
+  try(silent = TRUE, ascend(function(p) {
+    z <- (x / p[4])^p[3]; odds <- expm1(z)
+    sum(log(p[1] * p[2] * p[3] * z / x) + z + (p[2] - 1) * log(odds) - (p[2] + 1) * log(p[1] + odds))
+  }, c(2, 1.5, 2, 1)))
+}
+
+prediction <- function() {
+  x <- sort(rweibull(25, 1.5))[1:15]
+  height <- function(q) {
+    p <- exp(q)
+    sum(dweibull(x, p[1], p[2], TRUE)) - 10 * (x[15] / p[2])^p[1] + 2 * sum(q) - sum(p)
+  }
+  here <- c(0.4, 0); top <- height(here); draws <- matrix(0, 2, 10000)
+  moves <- matrix(rnorm(20000, sd = 0.3), 2); bars <- -rexp(10000)
+  for (i in 1:10000) {
+    tried <- height(here + moves[, i])
+    if (tried - top > bars[i]) { here <- here + moves[, i]; top <- tried }
+    draws[, i] <- exp(here)
+  }
+  later <- sort(draws[2, ] * ((x[15] / draws[2, ])^draws[1, ] + rexp(10000, 10))^(1 / draws[1, ]))
+  c(mean(later), min(diff(later, lag = 9500)))
+}
+
+flood_moments <- function() {
+  y <- log10(10^(3 + 0.05 * (rgamma(50, 16) - 16)))
+  spread <- sqrt(mean((y - mean(y))^2)); skew <- mean((y - mean(y))^3) / spread^3
+  10^(mean(y) + spread * (skew / 2 * qgamma(0.99, 4 / skew^2, lower.tail = skew > 0) - 2 / skew))
+}
+
 arguments <- commandArgs(trailingOnly = TRUE)
 once <- get(arguments[1]); count <- as.integer(arguments[2])
 invisible(suppressWarnings(once()))
