@@ -131,6 +131,7 @@ internal static class GammaMath
         var b = x + T.Constant(1) - a;
         var d = b.Reciprocal();
         T inverseC = default;
+        var steepness = double.PositiveInfinity;
         var value = d;
         for (var k = 1; k < 5000; k++)
         {
@@ -141,10 +142,15 @@ internal static class GammaMath
             var change = c * d;
             inverseC = c.Reciprocal();
             value *= change;
-            if (Math.Abs(change.Value - 1) < 5e-16 && change.Steepness < 1e-15)
+
+            // Slopes that have stopped shrinking are all rounding, and what is no number will never converge.
+
+            if (!(Math.Abs(change.Value - 1) >= 5e-16) && !(change.Steepness >= 1e-15 && change.Steepness < steepness))
             {
                 break;
             }
+
+            steepness = change.Steepness;
         }
 
         return value;
