@@ -88,7 +88,9 @@ internal sealed partial class Formula
 
         if (b.Is(1))
         {
-            return -Complement(a);
+            return a is { Operation: Operation.Add, Right: { Operation: Operation.Exp, MayOverflow: true } }
+                ? a.Left + Expm1(a.Right.Left)
+                : -Complement(a);
         }
 
         return b.Operation == Operation.Softplus && b.Left.Equals(a) ? -Softplus(-a) : Make(Operation.Subtract, a, b);
@@ -182,6 +184,11 @@ internal sealed partial class Formula
             _ => Make(Operation.Expm1, a),
         };
 
+    /// <summary>Whether it grows exponentially, so that its log is still a number where it is not.</summary>
+    private bool MayOverflow =>
+        (Operation == Operation.Expm1 || (Operation == Operation.Exp && Left.Bounds.IsNonNegative))
+        && Bounds.Upper == double.PositiveInfinity;
+
     public static Formula Log(Formula a) =>
         a.Operation switch
         {
@@ -190,6 +197,10 @@ internal sealed partial class Formula
             Operation.Sqrt => 0.5 * Log(a.Left),
             Operation.Select => Select(a.Left, Log(a.Right), Log(a.Operands[2])),
             Operation.Add when a.Left.Is(1) => Log1p(a.Right),
+            Operation.Add
+                when a.Left.Bounds.IsNonNegative
+                    && a.Right.Bounds.IsNonNegative
+                    && (a.Left.MayOverflow || a.Right.MayOverflow) => LogAddExp(Log(a.Left), Log(a.Right)),
             Operation.Subtract when a.Left.Is(1) => Log1p(-a.Right),
             Operation.Expm1 when a.Left.Bounds.IsNonNegative => a.Left + Log1mExp(-a.Left),
             Operation.Negate when a.Left.Operation == Operation.Expm1 => Log1mExp(a.Left.Left),

@@ -130,7 +130,8 @@ public class CautionTests
             csharp { double Square(double x) => x * x - 16 * x + 64; }
             data d { values = [4.1, 5.2, 4.8, 5.5, 6.0, 4.4, 5.1, 4.9] }
             prior p { mu ~ normal(0, 10); sigma ~ gamma(2, 1) }
-            fit f { data = d; model = normal; target t = {{target}}; estimate b = bayes(mcmc(p, draws = 500), {{loss}}) }
+            fit f { data = d; model = normal; target t = {{target}}
+                    estimate b = bayes(mcmc(p, draws = 500), {{loss}}) }
             """
         );
         Assert.NotNull(ran.Row("b", "t").Value);
@@ -173,5 +174,19 @@ public class CautionTests
         );
         Close.Relatively(ran["other", "a"], ran["one", "a"], 1e-7);
         Close.Relatively(ran["other", "a", "se"], ran["one", "a", "se"], 1e-5);
+    }
+
+    [Theory]
+    [InlineData("1 - a / (a + expm1(x^k))")]
+    [InlineData("(exp(x^k) - 1) / (a + exp(x^k) - 1)")]
+    public void A_power_of_a_ratio_of_exponentials_is_one_where_both_overflow(string cdf)
+    {
+        var shown = Gumbel.Evaluate(
+            $$"""
+            model m(a: positive, k: positive) { support = positive; cdf(x) = ({{cdf}})^2.5 }
+            [m(2, 1).cdf(1000), round(1e9 * m(2, 1).cdf(log(3)))]
+            """
+        );
+        Assert.Equal($"[1, {Math.Round(1e9 * Math.Pow(0.5, 2.5))}]", shown);
     }
 }
