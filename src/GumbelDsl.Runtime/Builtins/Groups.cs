@@ -1,5 +1,4 @@
 using GumbelDsl.Parser.Diagnostics;
-using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Values;

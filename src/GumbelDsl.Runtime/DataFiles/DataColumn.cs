@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using GumbelDsl.Parser.Diagnostics;
-using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
 

@@ -1,7 +1,5 @@
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
-using GumbelDsl.Estimators.Integration;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Bayes.Chains;
