@@ -95,7 +95,9 @@ def tables(folder):
     uses = {"a filter": 'length(t[is_missing(t.code) or t.code != "H"])', "medians by site": "median(t.flow, by = t.site)"}
     for rows in (10**6, 2 * 10**6):
         lines = (f"g{row % 40},{draws.lognormvariate(6, 1):.1f},{'' if row % 97 else 'H'}\n" for row in range(rows))
-        (folder / "rows.csv").write_text("site,flow,code\n" + "".join(lines))
+        with open(folder / "rows.csv", "w") as file:
+            file.write("site,flow,code\n")
+            file.writelines(lines)
         for name, use in uses.items():
             (folder / "rows.gum").write_text(f'let t = read("rows.csv")\n{use}\n')
             print("%s of %d rows: %.2f s, %.0f MB" % (name, rows, *run(folder / "rows.gum")))

@@ -84,7 +84,9 @@ three_parameters <- function() {
 }
 
 # Those of everyday.gum. Each climbs once from the truth, on the log scale.
-ascend <- function(loglik, truth) optim(log(truth), function(p) -loglik(exp(p)), method = "BFGS")
+ascend <- function(loglik, truth) {
+  optim(log(truth), function(p) tryCatch(-loglik(exp(p)), error = function(fault) Inf), method = "BFGS")
+}
 
 by_hazard <- function() {
   x <- sort(pmin(rexp(60)^(1 / 3), (1 + rexp(60))^2 - 1))[1:45]
