@@ -34,7 +34,6 @@ internal static class CauseSets
         }
 
         // Built from the last cause back, so that no sum ever starts from minus infinity.
-
         var sum = terms[^1];
         var hasLater = bits[^1];
         for (var i = causes - 2; i >= 0; i--)

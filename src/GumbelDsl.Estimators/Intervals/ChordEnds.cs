@@ -14,12 +14,10 @@ internal sealed class ChordEnds(PenalisedLikelihood penalised)
     private const double ShortStep = 1e-7;
 
     // Steps that shrink more slowly mean that the curvature has changed too much.
-
     private const double SlowestShrinkage = 0.7;
     private const int MostSteps = 40;
 
     // With fewer parameters a curvature costs little more than a slope.
-
     private const int FewestParameters = 4;
 
     private readonly bool takesShortcuts = !ReferenceMode.IsOn;
@@ -53,7 +51,6 @@ internal sealed class ChordEnds(PenalisedLikelihood penalised)
         {
             // In whitened coordinates the step is G + λ·a, for the slopes G of the likelihood and a of the target, with
             // the λ that takes a quadratic to the fall z²/2.
-
             penalised.Slope(Point, slope);
             SmallMatrix.MultiplyTransposed(fit.Factor, slope, aim);
             var multiplier =

@@ -16,7 +16,6 @@ internal sealed class ProfileEnds(PenalisedLikelihood penalised, Formula target)
     public const double HeavyWeight = 256;
 
     // A profile that is lost after the target has moved a hundredfold seems unbounded.
-
     private const double FarInLogs = 4.6;
 
     private readonly ProfileWalk walk = new(penalised);
@@ -140,7 +139,6 @@ internal sealed class ProfileEnds(PenalisedLikelihood penalised, Formula target)
         }
 
         // A branch that was lost beyond the furthest end leaves that end in doubt.
-
         var end = ends[side];
         var place = Place(side);
         if (double.IsNaN(place) || reached[side] > place + (1e-3 * (1 + Math.Abs(place))))

@@ -144,7 +144,6 @@ internal static class GammaMath
             value *= change;
 
             // Slopes that have stopped shrinking are all rounding, and what is no number will never converge.
-
             if (!(Math.Abs(change.Value - 1) >= 5e-16) && !(change.Steepness >= 1e-15 && change.Steepness < steepness))
             {
                 break;

@@ -29,7 +29,6 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
     public const double NearlyFlat = 1e-6;
 
     // A log that is already far out may go further by half of itself.
-
     private const double LongestLogStep = 4;
 
     // A log whose standard error is larger is not determined, and the climb has ended on a ridge.

@@ -150,7 +150,6 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
     }
 
     // A cell's scratch is pinned, and so only a full collection frees it.
-
     private void Release(int cell)
     {
         designs[cell].Analysis.Release();

@@ -42,7 +42,6 @@ internal sealed class ProgressBar(string name, long total)
     }
 
     // Saved blocks arrive at once, and say nothing of the speed.
-
     private void Advance(int size, bool wasComputed)
     {
         Interlocked.Add(ref done, size);

@@ -37,7 +37,6 @@ internal sealed class DiagnosticBag
         }
 
         // One file may be in doubt in several ways.
-
         var subject = diagnostic.Code == Code.DoubtfulFile ? diagnostic.Message : null;
         ErrorCount += diagnostic.IsError ? 1 : 0;
         IsExhausted |= diagnostic.Code == Code.OverLimit || (HasErrors && All.Count >= MostKept);

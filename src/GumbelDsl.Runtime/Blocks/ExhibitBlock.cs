@@ -37,7 +37,6 @@ internal sealed class ExhibitBlock(BlockState state, DiagnosticBag diagnostics)
         ];
 
         // Some of a result's rows are laid out as the result is.
-
         Result Source(RunContext context, int index)
         {
             var whole = sources[index].Result(context);

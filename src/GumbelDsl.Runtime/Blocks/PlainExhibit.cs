@@ -176,7 +176,6 @@ internal sealed class PlainExhibit(BlockState state, TableValue table, Diagnosti
     private string[] Cells(DataColumn column)
     {
         // An identifier keeps its zeros.
-
         if (
             !column.IsNumeric
             || Enumerable.Range(0, column.Count).Any(row => column.Cell(row) is ['0', >= '0' and <= '9', ..])
@@ -190,7 +189,6 @@ internal sealed class PlainExhibit(BlockState state, TableValue table, Diagnosti
         );
 
         // Numbers that were written with few places keep just those.
-
         var written = Enumerable
             .Range(0, 5)
             .Where(places => numbers.All(number => number is not { } own || Math.Round(own, places) == own))

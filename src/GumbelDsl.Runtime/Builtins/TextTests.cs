@@ -20,7 +20,6 @@ internal static class TextTests
             var matches = Array.Exists(spellings, spelling => TextCodes.AreSame(cell, spelling));
 
             // Whoever compares a cell with "" or with "-" has said what a gap is to give.
-
             var isNamed = text.Trim() == "" || (matches && !CellText.IsAbsent(cell));
             return !isNamed && own.IsMissing(row) ? double.NaN : Convert.ToDouble(matches);
         }
@@ -70,7 +69,6 @@ internal static class TextTests
     public static NumberList BlanksDiffer(double[] flags, DataColumn? column, TextSpan test)
     {
         // A gap in a result's table is no doubt about the data.
-
         var blanks =
             column?.Table.IsComputed != true && flags.Contains(double.NaN)
                 ? Array.ConvertAll(flags, double.IsNaN)

@@ -143,7 +143,6 @@ internal sealed partial class DataTable(string name, TableLayout layout, ReadOpt
 
     // Some systems store é as e and a separate accent. Without Unicode's tables, any accented letter may stand for such
     // a pair.
-
     private static bool DifferOnlyInComposition(string one, string other) =>
         SeparateAccent().IsMatch(one + other)
         && AccentedLetter()

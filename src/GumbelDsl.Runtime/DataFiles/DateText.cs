@@ -76,7 +76,6 @@ internal sealed partial class DateText(DateOrder order)
     public bool TryRead(ReadOnlySpan<char> cell, out DateTimeOffset date)
     {
         // Loggers end a day at 24:00.
-
         if (
             cell.IndexOf(" 24:00") is > 0 and var midnight
             && !cell[(midnight + 6)..].ContainsAnyExcept(":0")

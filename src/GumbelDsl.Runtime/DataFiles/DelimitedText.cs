@@ -198,7 +198,6 @@ internal sealed class DelimitedText(string name, byte[] bytes, Encoding encoding
         var score = SeparatorScore.Of(separator, split.Layout, endsLines);
 
         // Spaces split at tabs too, and so are even wherever those are.
-
         return score with
         {
             IsEven = score.IsEven && !(separator == ' ' && sample.Contains('\t', StringComparison.Ordinal)),

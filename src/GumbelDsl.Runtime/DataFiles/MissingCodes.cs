@@ -21,7 +21,6 @@ internal sealed class MissingCodes(double[] numbers, string[] words)
     ];
 
     // These are common as real values too, so one that occurs only once must stand much further apart.
-
     private static readonly double[] Short = [99, 99.9, 99.99, 999];
 
     public double[] Numbers => numbers;

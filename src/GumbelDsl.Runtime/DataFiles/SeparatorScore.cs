@@ -49,7 +49,6 @@ internal readonly record struct SeparatorScore(char Separator, bool IsEven, doub
     }
 
     // A decimal comma splits a number, and leaves the true separator inside a cell.
-
     private static double Worth(ReadOnlySpan<char> cell)
     {
         if (CellText.IsMissing(cell) || CellText.IsDatumOrDate(cell))

@@ -22,7 +22,6 @@ internal sealed record Sheet(string Name, bool IsVisible, IEnumerable<Merge> Mer
             foreach (var range in starting[index].Where(range => range.FromColumn < cells.Count))
             {
                 // Words alone in their row are a title or a footnote, which should not reach every column.
-
                 var text = cells[range.FromColumn];
                 var isCaption = text is not [CellText.StoredNumber, ..] && cells.Count(cell => cell != "") == 1;
                 if (!(isCaption && range.ToColumn > range.FromColumn && open.Count == 0))

@@ -206,7 +206,6 @@ internal sealed partial class TableLayout
     }
 
     // After a number, text cannot be the rest of a cell that wanted quotes, nor its decimals.
-
     private bool IsRemark(int row, int column) =>
         column > 1
         && Shapes.DataColumns.Contains(column - 1)
@@ -238,7 +237,6 @@ internal sealed partial class TableLayout
         };
 
         // One name over two cells is as likely a column of decimal commas, which the rows' widths will show.
-
         return heading == Heading.Ambiguous && !BySpaces && names == 1 ? Heading.Plain : heading;
     }
 

@@ -94,7 +94,6 @@ internal sealed class Workbook(string name, byte[] bytes, ReadOptions options)
     }
 
     // A damaged file brings exceptions of every kind.
-
     private static T Guarded<T>(Func<T> read)
     {
         try

@@ -62,7 +62,6 @@ internal sealed class Xlsx
         element?.Attributes().FirstOrDefault(own => own.Name.LocalName == name)?.Value;
 
     // A phonetic guide is no part of the text.
-
     private static string Text(XElement holder) =>
         CellText.Written(
             XmlConvert.DecodeName(
@@ -117,7 +116,6 @@ internal sealed class Xlsx
     private IEnumerable<SheetRow> Rows(string path)
     {
         // XlsxWriter stores 0 for every formula, and asks for a calculation on opening.
-
         var isStale =
             workbook.Exists(own => IsTrue(Attribute(own, "fullCalcOnLoad")))
             && Each(path, "c").All(cell => Child(cell, "f") is null || Child(cell, "v")?.Value is null or "" or "0");

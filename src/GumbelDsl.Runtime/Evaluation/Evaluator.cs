@@ -106,7 +106,6 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
         }
 
         // A filter's long lists die at once, but the collector would let hundreds of megabytes of them pile up.
-
         if ((numbers + (long)length) / NumbersPerCollection > numbers / NumbersPerCollection)
         {
             GC.Collect();

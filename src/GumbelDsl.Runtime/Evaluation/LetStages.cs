@@ -80,7 +80,6 @@ internal sealed class LetStages(BlockSyntax block, DiagnosticBag diagnostics, Fu
     }
 
     // let true_shape = shape is how a study reaches the outer name on purpose.
-
     private void WarnOfHidden(LetSyntax let, Scope scope, DistributionValue? model)
     {
         var parameters = model?.Family.Parameters.Where(own => !own.IsCondition).Select(own => own.Name) ?? [];

@@ -47,7 +47,6 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design)
         }
 
         // One cell shows how far each method is, and several how many of them are done.
-
         if (cells.Length == 1)
         {
             Fit(cells[0], context.Progress);

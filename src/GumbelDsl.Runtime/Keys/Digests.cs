@@ -232,7 +232,6 @@ internal sealed class Digests(Surroundings surroundings)
         }
 
         // A model's function has the key that it had before any function of lists shared its name.
-
         var (outer, _, isOwn) = Binder.Bind(new(name, toCall), scope);
         var isOfModel =
             !(isOwn && outer is not Builtin { Definition: null })

@@ -30,7 +30,6 @@ internal sealed class ScriptGuards(SemanticModel semantics) : CSharpSyntaxRewrit
     private static readonly StatementSyntax Enter = ParseStatement($"{CompiledScript.Guard}.Enter();");
 
     // A method that is inlined leaves no line in a stack trace.
-
     private static readonly AttributeListSyntax NotInlined = AttributeList([
         Attribute(
             ParseName("System.Runtime.CompilerServices.MethodImpl"),
@@ -94,7 +93,6 @@ internal sealed class ScriptGuards(SemanticModel semantics) : CSharpSyntaxRewrit
             : method;
 
     // A lambda can recurse unguarded only through a delegate.
-
     private AnonymousFunctionExpressionSyntax Guarded(
         AnonymousFunctionExpressionSyntax lambda,
         AnonymousFunctionExpressionSyntax written

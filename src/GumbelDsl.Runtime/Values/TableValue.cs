@@ -65,7 +65,6 @@ internal sealed record TableValue(DataTable Table, int[]? Picked = null) : Value
         var cells = shown.ConvertAll(Cells);
 
         // A few long rows, such as a summary's, are easier to read downward.
-
         var isTurned = isComputed && first.Length is > 0 and < ShownRows && shown.Count > MostAcross;
         var columns = isTurned
             ? [.. cells[0].Select((_, line) => Aligned([.. cells.Select(own => own[line])], toTheRight: line > 0))]

@@ -45,7 +45,6 @@ public class TableTests
     }
 
     // The values are R's.
-
     [Theory]
     [InlineData("[median(x), variance(x), prod(x)]", "[3.5, 7.55357142857, 6480]")]
     [InlineData("quantile(x, [0, 0.25, 0.9, 1])", "[1, 1.75, 6.9, 9]")]
@@ -162,7 +161,6 @@ public class TableTests
                 var unused = $"let unused = {uses[second % uses.Length]}\n";
 
                 // A let that is itself an error stops the study, and so changes no number.
-
                 var expected =
                     DataFileTests.Read(file, uses: unused).Status == 0
                         ? DataFileTests.Read(file, uses: use).Output

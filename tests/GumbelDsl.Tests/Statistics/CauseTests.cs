@@ -34,7 +34,6 @@ public class CauseTests
     }
 
     // With only the set 2|3, its failures are shared as the known ones are: the rates are 2, 5 * 2/3 and 5/3 over T.
-
     [Theory]
     [InlineData("", 28)]
     [InlineData("; censoring = type2(9, 7)", 42)]

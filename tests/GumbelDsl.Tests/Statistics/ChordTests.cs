@@ -6,7 +6,6 @@ namespace GumbelDsl.Tests.Statistics;
 public class ChordTests
 {
     // The walk, which the reference mode takes, solves for each end with fresh curvatures.
-
     [Fact]
     public void Ends_from_slopes_alone_are_those_of_the_walk() =>
         Gen.Select(

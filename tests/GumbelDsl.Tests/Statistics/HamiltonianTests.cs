@@ -4,7 +4,6 @@ namespace GumbelDsl.Tests.Statistics;
 public class HamiltonianTests
 {
     // Each level's rate has a gamma posterior of its own: skewed, and on the log scale with one long tail.
-
     [Theory]
     [InlineData(6, 1)]
     [InlineData(12, 3)]
@@ -36,7 +35,6 @@ public class HamiltonianTests
     }
 
     // Under a flat prior the coefficients have Student's t about least squares, however strongly they are correlated.
-
     [Fact]
     public void A_normal_regression_has_the_intervals_of_least_squares()
     {
@@ -50,7 +48,6 @@ public class HamiltonianTests
         );
 
         // A flat prior on s leaves 12 - 4 - 1 degrees of freedom, and the likelihood's errors divide by 12.
-
         var reach = MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, 7, 0.975) * Math.Sqrt(12.0 / 7);
         foreach (var name in (string[])["a", "b", "c", "e"])
         {

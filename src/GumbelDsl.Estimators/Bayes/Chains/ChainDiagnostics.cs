@@ -15,7 +15,6 @@ internal sealed class ChainDiagnostics
     public const double FewestInSimulation = 100;
 
     // A good chain forgets within so many steps, which are quicker to sum than to transform.
-
     private const int FewLags = 32;
 
     private readonly double[][] halves;

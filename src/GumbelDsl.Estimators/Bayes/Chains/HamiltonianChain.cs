@@ -15,14 +15,12 @@ internal sealed class HamiltonianChain
     private const int FewestCoordinates = 5;
 
     // A turn of π/2 gives an independent draw. Longer ones steady a mean, and mixing them avoids any resonance.
-
     private const double ShortestTurn = 0.5 * Math.PI;
     private const double LongestTurn = 0.85 * Math.PI;
     private const double WantedAcceptance = 0.8;
     private const int MostSteps = 256;
 
     // Stan's bound: a path whose energy is out by more has left the posterior.
-
     private const double DivergentError = 1000;
 
     private const int FirstWindow = 50;
@@ -105,7 +103,6 @@ internal sealed class HamiltonianChain
     }
 
     // Chains start apart, so that R-hat can tell if they fail to meet; one that lands far down starts at the mode.
-
     private void Scatter()
     {
         Array.Clear(white);
@@ -138,7 +135,6 @@ internal sealed class HamiltonianChain
             normal.Note(white, pull);
 
             // The normal is refitted after windows that double in length, leaving the last stretch to settle the step.
-
             if (sinceRefit >= Math.Max(FirstWindow, done / 2) && done <= 0.85 * count)
             {
                 normal.Refit(white);
@@ -156,12 +152,10 @@ internal sealed class HamiltonianChain
         var turn = ShortestTurn + ((LongestTurn - ShortestTurn) * random.NextDouble());
 
         // Now and then the steps are shorter, so that a chain can leave a corner where the usual ones fail.
-
         var steps = (int)Math.Ceiling(turn / longestStep) * (random.Next(16) == 0 ? 4 : 1);
         var step = turn / steps;
 
         // The tangent of half the angle keeps a rotation exact without the system's sine, whose last bit may vary.
-
         var tangent = 0.5 * step * (1 + (step * step / 12 * (1 + (step * step / 10 * (1 + (step * step / 7))))));
         var cosine = (1 - (tangent * tangent)) / (1 + (tangent * tangent));
         var sine = 2 * tangent / (1 + (tangent * tangent));
@@ -205,7 +199,6 @@ internal sealed class HamiltonianChain
     }
 
     // The normal's own pull, -z, is in the rotation.
-
     private void Kick(double length)
     {
         for (var i = 0; i < size; i++)

@@ -59,7 +59,6 @@ internal sealed class NormalFit(int size)
         Span<double> shift = stackalloc double[size];
 
         // The present normal counts as one more draw a coordinate.
-
         for (var cell = 0; cell < spread.Length; cell++)
         {
             var prior = cell / size == cell % size ? size : 0;
@@ -74,7 +73,6 @@ internal sealed class NormalFit(int size)
         )
         {
             // m = mean(z) + P⁻¹·mean(slope), with P⁻¹ = F·Fᵀ.
-
             SmallMatrix.MultiplyTransposed(factor, pulls, row);
             SmallMatrix.Multiply(factor, row, shift);
             for (var i = 0; i < size; i++)
@@ -87,7 +85,6 @@ internal sealed class NormalFit(int size)
             row.CopyTo(centre);
 
             // The new z is F⁻¹·(z - m), and F⁻¹ = Fᵀ·P.
-
             SmallMatrix.Multiply(precision, white, row);
             SmallMatrix.MultiplyTransposed(factor, row, white);
             for (var i = 0; i < size; i++)

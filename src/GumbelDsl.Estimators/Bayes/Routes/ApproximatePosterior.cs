@@ -60,7 +60,6 @@ internal abstract class ApproximatePosterior(Analysis analysis, Prior prior, boo
     }
 
     // A simulation shows no caveats, so there only a pole matters.
-
     private Verdict Judge(int target, Integrand integrand)
     {
         if (tails.HasPole(target, integrand))

@@ -16,7 +16,6 @@ internal sealed class ChainPosterior(Workspace workspace, Prior prior, ChainSett
     private const double LargestRHat = 1.01;
 
     // A path that is refused does no harm, but many in one region mean that it is seldom entered.
-
     private const double MostDivergent = 0.01;
 
     private readonly ChainDiagnostics?[] diagnostics = new ChainDiagnostics?[workspace.Analysis.Targets.Length];

@@ -28,7 +28,6 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
     private double[]? logShares;
 
     // The coarser rule's error, some 1e-7, is lost in that of any draws.
-
     private double Step => inner.IsSampled ? 0.25 : 0.125;
 
     private ProbabilityNode[] Rule => field ??= ProbabilityRule.TanhSinh(Step, reach: 3);

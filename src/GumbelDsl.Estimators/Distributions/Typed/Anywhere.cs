@@ -114,7 +114,6 @@ internal sealed class Anywhere : ScalarFunction
             catch (UserCodeException)
             {
                 // The grid reaches values that the user's C# was never meant for. At the data's own it is reported.
-
                 return false;
             }
         }

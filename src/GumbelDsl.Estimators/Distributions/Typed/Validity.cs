@@ -17,7 +17,6 @@ internal static class Validity
     private const double Roundings = 1e3;
 
     // Nothing is known of the rounding inside a user's C#.
-
     private const double NumericalSlack = 1e-9;
 
     /// <returns>1 where the formulas are a distribution, and 0 elsewhere.</returns>
@@ -28,7 +27,6 @@ internal static class Validity
         var place = given.Source == "quantile" ? CustomFamily.Probability : x;
 
         // A numerical slope is too rough to have a sign, so such a formula is compared with itself a grid step on.
-
         var isNumerical = Nodes(source).Exists(node => node.Function is NumericFunction);
         Formula Rise() => isNumerical ? source.Substitute(place, Next(place)) - source : source.Derivative(place);
         Formula[] margins = given.Source switch
@@ -51,7 +49,6 @@ internal static class Validity
             );
 
             // A user's C# must not run while a model is only being read, so its trials wait for the first evaluation.
-
             if (isNumerical || isEverBroken.Value)
             {
                 valid *= 1 - Anywhere.Of(isNegative, place, isNumerical ? isEverBroken : null);

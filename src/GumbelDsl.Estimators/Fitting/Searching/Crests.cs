@@ -12,7 +12,6 @@ internal sealed class Crests(Coordinates coordinates)
     private const double Depth = 7;
 
     // A point's height need be known only to this share of the last rise, and of its distance from the top.
-
     private const double Resolution = 0.01;
 
     private const double Growth = 1.6;

@@ -79,7 +79,6 @@ internal sealed class Multistart(Coordinates coordinates)
         objective.Load(rows);
 
         // Hundreds of guesses need only be ranked, and a few rows do that.
-
         var ranksRoughly =
             takesShortcuts
             && isRugged

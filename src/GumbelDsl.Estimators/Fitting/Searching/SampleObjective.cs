@@ -73,7 +73,6 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
     public double ValueAt(ReadOnlySpan<double> working)
     {
         // A climb often starts where the last one ended.
-
         if (isKnown && working.SequenceEqual(point.AsSpan(0, working.Length)))
         {
             return packed[0];
