@@ -132,8 +132,8 @@ internal static class Wording
                 "the likelihood of these data grows without limit, and the prior was not seen to make up for it",
             Why.Diverges => "the posterior expectation that this loss needs diverges",
             Why.SeemsToDiverge => "the posterior expectation that this loss needs diverges as far as it was followed",
-            Why.PoleNotRuledOut => $"whether {a} has a posterior expectation could not be decided: it divides by an "
-                + "integral or by C#, and has none if that touches 0",
+            Why.PoleNotRuledOut => $"whether {a[0]} has a posterior expectation could not be decided: it divides by "
+                + "an integral or by C#, and has none if that touches 0",
             Why.FarTail => "the result rests on a tail of the posterior that is too far out to compute",
             Why.TargetUndefined => "the target is not a finite number on part of the posterior",
             Why.NotPositive => "this loss needs a positive quantity, and the posterior has mass at or below zero",

@@ -136,6 +136,7 @@ public class CautionTests
         );
         Assert.NotNull(ran.Row("b", "t").Value);
         Assert.Equal(warns, ran.Error.Contains("could not be decided", StringComparison.Ordinal));
+        Assert.Equal(warns, ran.Error.Contains("whether t has a posterior expectation", StringComparison.Ordinal));
     }
 
     [Fact]
