@@ -32,10 +32,7 @@ internal sealed record ProfileLikelihood() : Method(Yield.Interval)
             for (var target = 0; target < findings.Length; target++)
             {
                 workspace.Cancellation.ThrowIfCancellationRequested();
-                if (workspace.IsSingleFit)
-                {
-                    workspace.Progress?.Invoke((double)target / findings.Length);
-                }
+                workspace.ReportOwn((double)target / findings.Length);
 
                 var finding = profilers[target].Interval(fit, confidence, z);
                 finding = extreme is null ? finding : finding with { Caveat = extreme, WhyMissing = extreme };

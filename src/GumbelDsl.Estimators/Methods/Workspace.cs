@@ -93,6 +93,15 @@ internal sealed class Workspace
             Progress = IsSingleFit ? share => Progress?.Invoke(share) : null,
         };
 
+    /// <summary>Reports a share done, unless the work is a resample's, whose share is not the fit's.</summary>
+    public void ReportOwn(double share)
+    {
+        if (IsSingleFit)
+        {
+            Progress?.Invoke(share);
+        }
+    }
+
     /// <summary>The one copy of a method, for the study and for any methods that call it.</summary>
     public SharedProcedure Use(Method method) =>
         Shared(method, () => new SharedProcedure(method.Bind(this), Analysis.Targets.Length));

@@ -120,7 +120,7 @@ internal sealed class ChainBatch
         run.Divergences = 0;
         for (var chain = 0; chain < settings.Chains; chain++)
         {
-            Report((double)chain / settings.Chains);
+            workspace.ReportOwn((double)chain / settings.Chains);
             var key = run.Trial.Key.With(Purpose).With(chain);
             hamiltonian.Run(peak, settings, key, run.Draws, chain * settings.DrawsPerChain, workspace.Cancellation);
             run.Acceptance += (double)hamiltonian.Accepted / count;
@@ -178,20 +178,12 @@ internal sealed class ChainBatch
         kernel.Accepted = 0.0;
         for (int done = 0, steps; done < settings.DrawsPerChain; done += steps)
         {
-            Report((first + ((double)count * done / settings.DrawsPerChain)) / jobs.Count);
+            workspace.ReportOwn((first + ((double)count * done / settings.DrawsPerChain)) / jobs.Count);
             steps = Advance(settings.DrawsPerChain - done);
             for (var lane = 0; lane < count; lane++)
             {
                 Keep(jobs[first + lane].Run, lane, (jobs[first + lane].Chain * settings.DrawsPerChain) + done, steps);
             }
-        }
-    }
-
-    private void Report(double share)
-    {
-        if (workspace.IsSingleFit)
-        {
-            workspace.Progress?.Invoke(share);
         }
     }
 
