@@ -135,19 +135,21 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
         for (var node = 0; node < Rule.Length; node++)
         {
             Lanes total = 0.0;
-            foreach (ref var value in isMean ? [] : Map(0, LogShares()[node], ref first))
-            {
-                value = Elementary.Exp(Log(value) - shift);
-            }
-
             if (isMean)
             {
                 Prepared(0, LogShares()[node]).AddSums(distinct, new Span<Lanes>(ref total));
             }
-
-            for (var group = 0; group < distinct.Groups && !isMean; group++)
+            else
             {
-                total += (distinct.Weights[group] * first[group]) & (distinct.Weights[group] > 0.0);
+                foreach (ref var value in Map(0, LogShares()[node], ref first))
+                {
+                    value = Elementary.Exp(Log(value) - shift);
+                }
+
+                for (var group = 0; group < distinct.Groups; group++)
+                {
+                    total += (distinct.Weights[group] * first[group]) & (distinct.Weights[group] > 0.0);
+                }
             }
 
             means[node] = total.Sum();
