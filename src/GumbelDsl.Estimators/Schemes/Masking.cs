@@ -25,7 +25,7 @@ internal sealed class Masking
 
         // The failures from each cause, by EM: those of a set are shared among its causes in proportion.
         var totals = partial.SelectMany(set => set.Causes).Distinct().ToDictionary(cause => cause, _ => 1.0);
-        for (var round = 0; round < Rounds; round++)
+        for (var round = 0; round < Rounds && totals.Count > 0; round++)
         {
             var last = totals;
             double Shared(int cause) =>
