@@ -14,7 +14,6 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <summary>A table or a figure of a table's own columns.</summary>
 internal sealed class PlainExhibit(BlockState state, TableValue table, DiagnosticBag diagnostics)
 {
-    private const int MostEntries = 100_000;
     private const int MostCurves = 14;
 
     private readonly NameSyntax name = state.Block.Name;
@@ -41,7 +40,7 @@ internal sealed class PlainExhibit(BlockState state, TableValue table, Diagnosti
             .. names?.Select(own => Column(own).Column)
                 ?? table.Table.Names.Select(own => table.Column(own, name.Span, diagnostics).Column),
         ];
-        if (columns.Count == 0 || table.Count == 0 || (long)columns.Count * table.Count > MostEntries)
+        if (columns.Count == 0 || table.Count == 0 || (long)columns.Count * table.Count > Limits.TableEntries)
         {
             throw new DiagnosticException(
                 Code.BadValue,

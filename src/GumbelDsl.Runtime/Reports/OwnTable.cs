@@ -1,6 +1,7 @@
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Results;
 
 namespace GumbelDsl.Runtime.Reports;
@@ -8,7 +9,6 @@ namespace GumbelDsl.Runtime.Reports;
 /// <summary>A table as a study lays it out.</summary>
 internal sealed record OwnTable(string Name, TextSpan Place, RowChoice Choice)
 {
-    private const int MostEntries = 100_000;
     private const int WidestPage = 125;
 
     public Listed? Measures { get; init; }
@@ -44,7 +44,7 @@ internal sealed record OwnTable(string Name, TextSpan Place, RowChoice Choice)
         var outline = Outline.Together([.. results.Select(Outline.Of)]);
         Require(outline);
         var entries = new OwnEntries(this, results).All();
-        if (entries.Count is 0 or > MostEntries)
+        if (entries.Count is 0 or > Limits.TableEntries)
         {
             var fault = entries.Count == 0 ? "no row has all that it asks for" : "it has too many entries";
             throw new DiagnosticException(Code.BadValue, Place, $"table {Name} cannot be laid out: {fault}");
