@@ -149,16 +149,8 @@ public sealed class CheckpointTests : IDisposable
     [InlineData("checkpoint-2")]
     public void Work_saved_in_each_format_still_opens(string name)
     {
-        var stored = folder.CopyOf(name);
-        var before = new Ran(0, File.ReadAllText(Path.Combine(stored, "results.json")), "").Rows;
-        var merged = Gumbel.Command(
-            "merge",
-            Path.Combine(stored, "study.gum"),
-            "--checkpoint",
-            stored,
-            "--format",
-            "json"
-        );
+        var (stored, merged) = Gumbel.StoredAndMerged(folder.CopyOf(name));
+        var before = stored.Rows;
 
         // The first release had fewer measures.
         var measures = before.Select(row => row.Measure).ToHashSet();

@@ -18,7 +18,7 @@ public sealed class MigrationTests : IDisposable
     [Fact]
     public void Work_of_the_first_release_merges_whole_and_says_where_its_faults_may_lie()
     {
-        var (before, merge) = StoredAndMerged("checkpoint-1-faults");
+        var (before, merge) = Gumbel.StoredAndMerged(folder.CopyOf("checkpoint-1-faults"));
 
         // One replication makes up most of this MSE, which the first release did not say.
         Assert.True(merge.Row("bayes(p)", "q", "mse", "names", "a=1").Gives(Why.Dominated));
@@ -187,23 +187,9 @@ public sealed class MigrationTests : IDisposable
     [Fact]
     public void Work_of_the_second_release_merges_whole_and_says_where_its_faults_may_lie()
     {
-        var (before, merge) = StoredAndMerged("checkpoint-2-faults");
+        var (before, merge) = Gumbel.StoredAndMerged(folder.CopyOf("checkpoint-2-faults"));
         Assert.Equal(before.Rows.Select(row => row.Value), merge.Succeeded().Rows.Select(row => row.Value));
         Assert.Matches("GUM714.*work of ridged.*along a ridge", merge.Error);
         Assert.DoesNotMatch("GUM714.*work of plain", merge.Error);
-    }
-
-    private (Ran Before, Ran Merge) StoredAndMerged(string name)
-    {
-        var stored = folder.CopyOf(name);
-        var merge = Gumbel.Command(
-            "merge",
-            Path.Combine(stored, "study.gum"),
-            "--checkpoint",
-            stored,
-            "--format",
-            "json"
-        );
-        return (new(0, File.ReadAllText(Path.Combine(stored, "results.json")), ""), merge);
     }
 }

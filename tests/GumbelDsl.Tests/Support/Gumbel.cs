@@ -154,6 +154,13 @@ internal static class Gumbel
         return new(status, output.ToString(), error.ToString());
     }
 
+    /// <summary>The results kept beside a checkpoint and its study, and those that merging it gives now.</summary>
+    public static (Ran Before, Ran Merge) StoredAndMerged(string stored)
+    {
+        var merge = Command("merge", Path.Combine(stored, "study.gum"), "--checkpoint", stored, "--format", "json");
+        return (new(0, File.ReadAllText(Path.Combine(stored, "results.json")), ""), merge);
+    }
+
     /// <summary>Runs a study, by default for JSON.</summary>
     public static Ran Run(string study, params string[] flags)
     {
