@@ -22,7 +22,9 @@ internal sealed class SavedWork(Session session, string folder, RunContext conte
         if (!found.TryGetValue(work, out var cells))
         {
             List<Diagnostic> remarks = [];
-            found[work] = cells = Earlier.Find([.. work.Cells.Select(Keyed)], remarks);
+            var keyed = work.Cells.Select(Keyed).ToList();
+            var located = Earlier.Find([.. keyed.Select(own => own.Cell)], remarks);
+            found[work] = cells = [.. located.Zip(keyed, (cell, own) => cell with { Logs = own.Logs })];
             remarks.ForEach(report);
         }
 
@@ -33,7 +35,9 @@ internal sealed class SavedWork(Session session, string folder, RunContext conte
     public Diagnostic? Unclaimed(IEnumerable<SimulationWork> simulations)
     {
         var cells = stored.Count == 0 ? [] : simulations.SelectMany(work => Open(work, context.Report));
-        var claimed = cells.SelectMany(cell => cell.Addresses).Select(address => address.Folder);
+        var claimed = cells.SelectMany(cell =>
+            cell.Addresses.Select(address => address.Folder).Concat(LogFolder.Cells(folder, cell.Logs!))
+        );
         var others = stored.Select(address => address.Folder).Except(claimed).ToList();
         if (others.Count == 0)
         {
@@ -50,16 +54,11 @@ internal sealed class SavedWork(Session session, string folder, RunContext conte
         );
     }
 
-    private KeyedCell Keyed(SimulationCell cell)
+    private (KeyedCell Cell, LogAddress Logs) Keyed(SimulationCell cell)
     {
-        var (key, readsText) = keys.Of(cell.State, cell.Design, cell.Seed);
-        return new(
-            cell.Design,
-            cell.State,
-            CellAddress.Of(key),
-            readsText,
-            Array.ConvertAll(cell.Requests, request => request.Label)
-        );
+        var (key, readsText, logs) = keys.Of(cell.State, cell.Design, cell.Seed, cell.Requests);
+        var labels = Array.ConvertAll(cell.Requests, request => request.Label);
+        return (new(cell.Design, cell.State, CellAddress.Of(key), readsText, labels), logs);
     }
 
     private Tally[] LastBlocks(Design[] designs)

@@ -10,10 +10,11 @@ public class LayoutTests
         ["Parser"] = "Text Diagnostics Syntax Grammar Formatting",
         ["Estimators"] =
             "Results Numerics Formulas Compilation Integration Data Distributions "
-            + "Distributions.Standard Distributions.Composed Distributions.Typed Distributions.BuiltIn Schemes Models "
+            + "Distributions.Standard Distributions.Composed Distributions.Typed Distributions.BuiltIn Columns "
+            + "Schemes Models "
             + "Fitting Fitting.Breakpoints Fitting.Searching Fitting.Surveying Fitting.Fitters Methods PointEstimates "
             + "Intervals Bayes Bayes.Tails Bayes.Summaries Bayes.Quadrature Bayes.Chains Bayes.Routes GoodnessOfFit "
-            + "Simulation Planning Api",
+            + "OwnMethods Simulation Planning Corrections Api",
         ["Runtime"] =
             "Basics DataFiles Values Scripting Checkpoints Results Builtins Evaluation Keys Migration Plots Reports "
             + "Execution Blocks Editing",

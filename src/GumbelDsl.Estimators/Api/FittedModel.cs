@@ -4,24 +4,32 @@ using GumbelDsl.Estimators.Models;
 
 namespace GumbelDsl.Estimators;
 
-/// <summary>A built-in distribution fitted to a sample, with all its parameters free.</summary>
+/// <summary>A distribution fitted to a sample.</summary>
 public sealed class FittedModel
 {
+    internal const string HasConditions = "a model with conditions is not one distribution";
+
     // Compiling a model costs far more than fitting it, and a C# estimator may ask in every replication.
     [ThreadStatic]
     private static Dictionary<string, Fitter>? compiled;
 
+    private readonly Distribution? distribution;
+
     private FittedModel(Fit fit)
     {
-        Distribution = new(fit.Model.Family, [.. fit.Parameters]);
+        var all = new double[fit.Model.FixedValues.Length];
+        fit.Model.Complete(fit.Parameters, all);
+        distribution = fit.Model.Conditions.Length == 0 ? new(fit.Model.Family, all) : null;
+        Estimates = [.. fit.Parameters];
         StandardErrors = Array.ConvertAll(fit.Model.Variables, parameter => fit.Estimate(parameter).Error);
         Objective = fit.Value;
     }
 
-    public Distribution Distribution { get; }
+    /// <exception cref="InferenceException">The model has conditions.</exception>
+    public Distribution Distribution => distribution ?? throw new InferenceException(HasConditions);
 
-    /// <summary>In the order of the study language.</summary>
-    public IReadOnlyList<double> Estimates => Distribution.Parameters;
+    /// <summary>Of the free parameters, in the order of the study language.</summary>
+    public IReadOnlyList<double> Estimates { get; }
 
     /// <summary>From the curvature of the objective at its maximum.</summary>
     public IReadOnlyList<double> StandardErrors { get; }
@@ -37,6 +45,9 @@ public sealed class FittedModel
     public static FittedModel MaximumProductOfSpacings(Sample sample, string distribution) =>
         Maximise(sample, distribution, bySpacings: true);
 
+    internal static FittedModel Of(Fit fit) =>
+        fit.Failure is null ? new(fit) : throw new InferenceException(fit.Failure.Text);
+
     private static FittedModel Maximise(Sample sample, string distribution, bool bySpacings)
     {
         ArgumentNullException.ThrowIfNull(sample);
@@ -50,7 +61,6 @@ public sealed class FittedModel
             compiled[key] = fitter = new(bySpacings ? model.Spacings : model.Likelihood);
         }
 
-        var fit = fitter.Maximise(sample.Layout.Width == 0 ? sample : sample.In(fitter.Model.Layout));
-        return fit.Failure is null ? new(fit) : throw new InferenceException(fit.Failure.Text);
+        return Of(fitter.Maximise(sample.Layout.Width == 0 ? sample : sample.In(fitter.Model.Layout)));
     }
 }

@@ -78,6 +78,41 @@ internal static class Averages
             ? law.Expect(x => function(x, Exp(law.LogCdf(x))))
             : Integral.OverProbability((below, above) => function(law.Quantile(below, above), Exp(below)));
 
+    /// <summary>
+    /// The integral of any function, as its mean over a uniform probability once each piece is mapped onto the line.
+    /// </summary>
+    public static Formula Area(Func<Formula, Formula> function, Piece range)
+    {
+        Formula Of(Piece piece) => Closure.WithVariable(new(range.From.Bounds.Lower, range.To.Bounds.Upper), x =>
+            {
+                var value = function(x);
+                return Integral.Mean(
+                    position =>
+                    {
+                        var logWeight = -Softplus(position) - Softplus(-position);
+                        var height = piece.OnLine(value, x, position);
+                        var isFinite = !piece.From.IsInfinite && !piece.To.IsInfinite;
+                        var stretch = isFinite ? piece.To - piece.From : Exp(piece.At(position).LogSlope - logWeight);
+                        return (
+                            logWeight,
+                            isFinite ? stretch * height : Select(LessOrEqual(Abs(height), 0), 0, stretch * height)
+                        );
+                    },
+                    0
+                );
+            });
+        return range
+            .CutAtOnly(Branches.Landmarks(function))
+            .Aggregate((Formula)0, (sum, piece) =>
+                sum
+                + Select(
+                    Less(piece.From, piece.To),
+                    Of(piece),
+                    Select(LessOrEqual(piece.From, piece.To), 0, double.NaN)
+                )
+            );
+    }
+
     // A quantile runs off to infinity at a cured share. An edge that turns with a sign has no place among the cuts.
     private static bool IsByDensity(Family family)
     {

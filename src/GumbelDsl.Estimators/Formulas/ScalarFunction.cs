@@ -1,3 +1,5 @@
+using GumbelDsl.Estimators.Results;
+
 namespace GumbelDsl.Estimators.Formulas;
 
 /// <summary>
@@ -17,4 +19,7 @@ internal abstract class ScalarFunction(string name, Bounds bounds)
 
     /// <summary>The partial derivative by one argument.</summary>
     public abstract Formula Partial(int index, Formula[] arguments);
+
+    /// <summary>Why it gives no number at these arguments, if it knows.</summary>
+    public virtual Reason? WhyNot(ReadOnlySpan<double> arguments) => null;
 }

@@ -11,22 +11,15 @@ namespace GumbelDsl.Estimators.GoodnessOfFit;
 /// <summary>Tests a fitted model, with p-values from a parametric bootstrap that refits every resample.</summary>
 internal sealed class FitAssessment(Sample data, Fit fit, params Scheme?[] schemes) : IStatistic
 {
-    // Grouped data tie often, and a tie must count whichever way it was rounded.
-    private const double Tie = 1e-9;
     private const int Batch = 16;
 
-    private static readonly Formula X = Formula.Variable("anywhere");
-    private static readonly Measure[] Tests = [Measure.Ks, Measure.Cvm, Measure.Ad];
+    private static readonly Measure[] Tests = Discrepancies.Tests;
     private static readonly Measure[] PValues = [Measure.KsP, Measure.CvmP, Measure.AdP];
     private static readonly Measure[] OfScores = [Measure.CvmStar, Measure.AdStar];
 
     private readonly Analysis analysis = new(fit.Model, [], [], SampleShape.Of(data, schemes));
-    private readonly Residuals? residuals = fit.Model.IsPlain ? null : new(fit.Model);
-    private readonly ScalarProgram logTails = new(
-        [X, .. fit.Model.Variables, .. fit.Model.Conditions],
-        fit.Model.Law.LogCdf(X),
-        fit.Model.Law.LogSurvival(X)
-    );
+
+    private readonly Discrepancies discrepancies = new(fit.Model);
 
     public int Width => Tests.Length;
 
@@ -39,8 +32,8 @@ internal sealed class FitAssessment(Sample data, Fit fit, params Scheme?[] schem
             double.IsFinite(value)
                 ? new(measure, value)
                 : Measurement.Missing(measure, new(Why.NotFinite, "the statistic"));
-        var observed = Statistics(data, fit.Parameters);
-        var (rows, tails) = Standardised(data, fit.Parameters);
+        var observed = discrepancies.Of(data, fit.Parameters);
+        var (rows, tails) = discrepancies.Standardised(data, fit.Parameters);
         var scores = Measures(data).Contains(OfScores[0])
             ? Discrepancy.OfNormalScores(rows, tails)
             : (Discrepancy?)null;
@@ -55,7 +48,7 @@ internal sealed class FitAssessment(Sample data, Fit fit, params Scheme?[] schem
         if (resample.Maximise() is { Failure: null } refit)
         {
             // One that cannot be computed counts against rejecting.
-            Statistics(resample.Sample, refit.Parameters).CopyTo(values);
+            discrepancies.Of(resample.Sample, refit.Parameters).CopyTo(values);
             values.Replace(double.NaN, double.PositiveInfinity);
         }
     }
@@ -77,7 +70,7 @@ internal sealed class FitAssessment(Sample data, Fit fit, params Scheme?[] schem
             for (var i = 0; i < Width; i++)
             {
                 var values = resampling.Usable(resampling[i][..Math.Min(Batch, resamples - (batch * Batch))]).ToArray();
-                Interlocked.Add(ref exceeding[i], values.Count(value => !(value < (observed[i] * (1 - Tie)) - Tie)));
+                Interlocked.Add(ref exceeding[i], values.Count(value => SimulatedTest.Reaches(value, observed[i])));
                 Interlocked.Add(ref usable, i == 0 ? values.Length : 0);
             }
 
@@ -94,38 +87,5 @@ internal sealed class FitAssessment(Sample data, Fit fit, params Scheme?[] schem
                 ? new(measure, p, Math.Sqrt(p * (1 - p) / usable), caveat)
                 : Measurement.Missing(measure, obstacle)
         );
-    }
-
-    private double[] Statistics(Sample sample, double[] parameters)
-    {
-        var (rows, tails) = Standardised(sample, parameters);
-        var (ks, cvm, ad) = Discrepancy.Between(rows, tails);
-        return [ks, cvm, ad];
-    }
-
-    /// <summary>Rows that share one distribution, and its tails.</summary>
-    private (Sample Rows, Func<double, (double Below, double Above)> Tails) Standardised(
-        Sample sample,
-        double[] parameters
-    ) =>
-        residuals is null
-            ? (sample, Tails(parameters))
-            : (residuals.Of(sample, parameters), Residuals.ExponentialTails);
-
-    private Func<double, (double Below, double Above)> Tails(double[] parameters)
-    {
-        double[] inputs = [0, .. parameters];
-        var results = new double[2];
-        return x =>
-        {
-            inputs[0] = x;
-            logTails.Evaluate(inputs, results);
-            if (double.IsFinite(x))
-            {
-                return (results[0], results[1]);
-            }
-
-            return x > 0 ? (0, double.NegativeInfinity) : (double.NegativeInfinity, 0);
-        };
     }
 }

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Schemes;
@@ -10,6 +11,9 @@ internal enum BootstrapKind
     Percentile,
     Studentised,
     Normal,
+
+    /// <summary>Efron's (1987) BCa, with the acceleration from the jackknife.</summary>
+    Accelerated,
 }
 
 /// <summary>Intervals from resamples. Two with the same estimate and number of resamples share them.</summary>
@@ -17,6 +21,10 @@ internal enum BootstrapKind
 internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) : Method(Yield.Interval)
 {
     public const int MostResamples = 10_000_000;
+
+    public override bool UsesScheme => true;
+
+    public override bool Covers(Target target) => target.Forecast is null && Of.Covers(target);
 
     public override Reason? Objection(Analysis analysis)
     {
@@ -31,26 +39,22 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
 
     public override Reason? Caution(Analysis analysis) => Of.Caution(analysis);
 
-    public override string? Route(Analysis analysis) =>
-        Array.Find(analysis.Shape.Arms, arm => arm.Scheme is null) switch
-        {
-            null => null,
-            var arm when Resampler.ResamplesUnits(arm) => "the units are resampled, as the rows have no scheme",
-            _ => "lifetimes are drawn from the fit and censored as the rows were, as they have no scheme",
-        };
+    public override string? Route(Analysis analysis) => Refits.Route(analysis, Of);
 
     public override Procedure Bind(Workspace workspace)
     {
-        var withErrors = workspace.Analysis.Methods.Contains(this with { Kind = BootstrapKind.Studentised });
-        var refits = workspace.Shared(new SharedResamples(Of, Resamples), () =>
-            new Refits(workspace, Of, Resamples, withErrors)
-        );
-        return new Worker(workspace.Analysis, refits, Kind, Resamples);
+        var refits = Refits.SharedIn(workspace, Of, Resamples, withErrors: Kind == BootstrapKind.Studentised);
+        var jackknife = Kind == BootstrapKind.Accelerated ? Jackknife.SharedIn(workspace, Of) : null;
+        return new Worker(workspace.Analysis, refits, Kind, Resamples, jackknife);
     }
 
-    private sealed record SharedResamples(Method Of, int Count);
-
-    private sealed class Worker(Analysis analysis, Refits refits, BootstrapKind kind, int resamples) : Procedure
+    private sealed class Worker(
+        Analysis analysis,
+        Refits refits,
+        BootstrapKind kind,
+        int resamples,
+        Jackknife? jackknife
+    ) : Procedure
     {
         private readonly double[] pivots = new double[kind == BootstrapKind.Studentised ? resamples : 0];
         private readonly Confidence confidence = analysis.Confidence;
@@ -64,19 +68,22 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
                 return failure;
             }
 
+            jackknife?.Update(trial, refits.Estimates);
             for (var target = 0; target < findings.Length; target++)
             {
                 var estimate = refits.Estimates[target];
                 var usable = Statistics(target);
+                var (low, high) = Shares(target, usable);
                 var finding = (
-                    estimate.Failure ?? (studentised ? estimate.WhyMissing : null),
+                    estimate.Failure ?? (studentised ? estimate.WhyMissing : jackknife?.Failure(target)),
                     Resampling.IsMostlyLost(usable.Length, resamples)
                 ) switch
                 {
                     ({ } reason, _) => Finding.Failed(reason),
                     (_, true) => Finding.Failed(Why.MostlyLost),
                     _ when kind == BootstrapKind.Normal => About(estimate.Value, confidence.Z * Deviation(usable)),
-                    _ => confidence.Between(End(usable, estimate, tail), End(usable, estimate, 1 - tail)),
+                    _ when double.IsNaN(low + high) => Finding.Failed(Why.OneSidedResamples),
+                    _ => confidence.Between(End(usable, estimate, low), End(usable, estimate, high)),
                 };
                 var lost = resamples - usable.Length;
                 findings[target] = finding with { LostResamples = lost, WhyMissing = Why.ResamplesUnbounded };
@@ -90,7 +97,22 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
             double lost = 0;
             for (var target = 0; target < findings.Length; target++)
             {
+                if (findings[target].Failure?.Code == Why.NotGiven)
+                {
+                    continue;
+                }
                 lost = Math.Max(lost, findings[target].LostResamples);
+                if (
+                    jackknife is not null
+                    && findings[target].Failure is null
+                    && Shares(target, Statistics(target)) is var (low, high)
+                    && Math.Min(confidence.HasLower ? low : 1, confidence.HasUpper ? 1 - high : 1) * (resamples + 1) < 1
+                )
+                {
+                    remarks.Warnings.Add(
+                        $"for {analysis.Targets[target].Name}, an end lies beyond all the resamples; ask for more"
+                    );
+                }
                 remarks.Add(target, Measure.FailedResamples, findings[target].LostResamples);
                 if (findings[target].Failure is null)
                 {
@@ -127,11 +149,36 @@ internal sealed record Bootstrap(BootstrapKind Kind, int Resamples, Method Of) :
             }
 
             // Half the distance between the quantiles one binomial standard error either side.
-            var shift = Math.Sqrt(tail * (1 - tail) / usable.Length);
-            return (
-                (End(usable, estimate, tail + shift) - End(usable, estimate, tail - shift)) / 2,
-                (End(usable, estimate, 1 - tail + shift) - End(usable, estimate, 1 - tail - shift)) / 2
-            );
+            var (low, high) = Shares(target, usable);
+            return (HalfBand(usable, estimate, low), HalfBand(usable, estimate, high));
+        }
+
+        private double HalfBand(Span<double> usable, in Finding estimate, double p)
+        {
+            var shift = Math.Sqrt(p * (1 - p) / usable.Length);
+            return (End(usable, estimate, p + shift) - End(usable, estimate, p - shift)) / 2;
+        }
+
+        /// <summary>The shares of the resamples that lie below the two ends.</summary>
+        private (double Low, double High) Shares(int target, ReadOnlySpan<double> usable)
+        {
+            if (jackknife is null)
+            {
+                return (tail, 1 - tail);
+            }
+            double below = 0;
+            foreach (var value in usable)
+            {
+                below += 0.5 * (1 + refits.Estimates[target].Value.CompareTo(value));
+            }
+            var bias = NormalMath.Quantile(below / usable.Length);
+            var sums = jackknife[target];
+            var acceleration = sums[2] > 0 ? -sums[3] / (6 * sums[2] * Math.Sqrt(sums[2])) : 0;
+            double Share(double z) =>
+                acceleration * (bias + z) < 1
+                    ? Elementary.Exp(NormalMath.LogCdf(bias + ((bias + z) / (1 - (acceleration * (bias + z))))))
+                    : double.NaN;
+            return double.IsFinite(bias) ? (Share(-confidence.Z), Share(confidence.Z)) : (double.NaN, double.NaN);
         }
 
         private Span<double> Statistics(int target)

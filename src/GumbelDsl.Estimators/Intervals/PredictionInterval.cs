@@ -14,6 +14,8 @@ internal sealed record PredictionInterval(int Resamples) : Method(Yield.Interval
 {
     private static readonly StreamKey Purpose = StreamKey.Purpose("calibration");
 
+    public override bool UsesScheme => Resamples > 0;
+
     public override bool Covers(Target target) => target.Forecast is not null;
 
     public override Reason? Objection(Analysis analysis)

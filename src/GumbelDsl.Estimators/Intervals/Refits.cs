@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;
+using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Intervals;
 
@@ -20,7 +21,7 @@ internal sealed class Refits : IStatistic
     private long serial;
     private Reason? failure;
 
-    public Refits(Workspace workspace, Method of, int resamples, bool withErrors)
+    private Refits(Workspace workspace, Method of, int resamples, bool withErrors)
     {
         var inner = workspace.ForResamples();
         analysis = inner.Analysis;
@@ -41,6 +42,9 @@ internal sealed class Refits : IStatistic
 
     public int Width => 2 * analysis.Targets.Length;
 
+    /// <summary>Each target's value in the model that the resamples come from.</summary>
+    public void TrueValues(Span<Finding> into) => analysis.PlugIn(parameters, into);
+
     public RowProgram? AtMaximum =>
         LaneFits.Suit(analysis) && LaneFits.Outputs(analysis, method) is { } outputs
             ? analysis.Shared(method, () => LanePlan.Of(Coordinates.Of(analysis.Model)).Reporting(outputs))
@@ -51,11 +55,32 @@ internal sealed class Refits : IStatistic
     {
         if (serial != trial.Serial)
         {
-            failure = estimator.Apply(trial, Estimates) ?? Finding.Parameters(Estimates, parameters) ?? Resample(trial);
+            failure = estimator.Apply(trial, Estimates)
+                ?? Finding.FittedModel(trial, Estimates, parameters)
+                ?? Resample(trial);
             serial = trial.Serial;
         }
 
         return failure;
+    }
+
+    public static string? Route(Analysis analysis, Method of) =>
+        Array.Find(analysis.Shape.Arms, arm => arm.Scheme is null) switch
+        {
+            { } arm when Resampler.ResamplesUnits(arm) => "the units are resampled, as the rows have no scheme",
+            not null => "lifetimes are drawn from the fit and censored as the rows were, as they have no scheme",
+            _ => analysis.Targets.Take(analysis.Model.Size).All(of.Covers)
+                ? null
+                : "the resamples come from the mle, as the method does not give every parameter",
+        };
+
+    /// <summary>Methods with the same estimate and number of resamples share them.</summary>
+    public static Refits SharedIn(Workspace workspace, Method of, int resamples, bool withErrors)
+    {
+        withErrors |= workspace.Analysis.Methods.Contains(new Bootstrap(BootstrapKind.Studentised, resamples, of));
+        return workspace.Shared(new Key(of, resamples, withErrors), () =>
+            new Refits(workspace, of, resamples, withErrors)
+        );
     }
 
     public void Evaluate(Trial resample, RandomStream random, Span<double> values)
@@ -70,9 +95,7 @@ internal sealed class Refits : IStatistic
 
     private Reason? Resample(Trial trial)
     {
-        Span<double> fitted = stackalloc double[analysis.Model.FixedValues.Length];
-        analysis.Model.Complete(parameters, fitted);
-        if (analysis.Model.Family.Objection(fitted) is not null)
+        if (!analysis.Model.Admits(parameters))
         {
             return Why.EstimateOutOfRange;
         }
@@ -80,4 +103,6 @@ internal sealed class Refits : IStatistic
         Resampling.Run(trial.Key.With(Purpose), parameters, trial.Drawn);
         return null;
     }
+
+    private sealed record Key(Method Of, int Count, bool WithErrors);
 }

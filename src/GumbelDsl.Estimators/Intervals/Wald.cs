@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Intervals;
@@ -18,6 +19,12 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
             (0, _) => "log_wald",
             _ => "wald",
         };
+
+    public override bool UsesScheme => Of.UsesScheme;
+
+    public override bool Covers(Target target) => target.Forecast is null && Of.Covers(target);
+
+    public override string? Route(Analysis analysis) => Of is MaximumMethod ? null : Of.Route(analysis);
 
     public override Reason? Objection(Analysis analysis) =>
         Of.Yields == Yield.EstimateWithError ? Of.Objection(analysis) : new(Why.NeedsErrors, Name, "boot_normal takes");

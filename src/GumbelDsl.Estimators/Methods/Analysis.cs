@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Methods;
 
@@ -36,6 +37,17 @@ internal sealed class Analysis(
     public Formula[] Drawn { get; init; } = [];
 
     public bool IsOfResamples { get; private init; }
+
+    /// <summary>
+    /// Whether a simulation is to average each method's <see cref="Method.OfTargets"/>, which takes time.
+    /// </summary>
+    public bool AveragesRisks { get; init; }
+
+    /// <summary>Methods times targets.</summary>
+    public int Slots => Methods.Length * Targets.Length;
+
+    /// <summary>What else a simulation averages. Each has a slot, after those of the methods and targets.</summary>
+    public FurtherSlot[] Further => field ??= [.. Methods.SelectMany(FurtherOf)];
 
     /// <summary>The same targets, for the rows of a product of spacings, and with no methods.</summary>
     public Analysis OfSpacings =>
@@ -80,6 +92,10 @@ internal sealed class Analysis(
         ofResamples = null;
     }
 
+    /// <summary>Another for the same draws and level, such as one that a method needs on its way.</summary>
+    public Analysis Beside(Model other, Target[] wanted, SampleShape rows) =>
+        new(other, wanted, [], rows, Confidence) { Drawn = Drawn };
+
     /// <summary>The same for its resamples: without its predictions, and with no methods.</summary>
     public Analysis OfResamples =>
         ofResamples ??= new(Model, WithoutForecasts, [], Shape.OfResamples, Confidence)
@@ -107,4 +123,18 @@ internal sealed class Analysis(
             findings[target] = Finding.Estimate(results[target]);
         }
     }
+
+    private IEnumerable<FurtherSlot> FurtherOf(Method method, int index) =>
+        [
+            .. from measure in method.OfSample
+            where measure is not (Measure.Statistic or Measure.Df)
+            select new FurtherSlot(index, -1, measure == Measure.P ? Measure.Rejected : measure),
+            .. from target in Enumerable.Range(0, AveragesRisks ? Targets.Length : 0)
+            where Targets[target].Forecast is null
+            from measure in method.OfTargets
+            select new FurtherSlot(index, target, measure),
+        ];
 }
+
+/// <param name="Target">-1 for the sample as a whole.</param>
+internal sealed record FurtherSlot(int Method, int Target, Measure Measure);

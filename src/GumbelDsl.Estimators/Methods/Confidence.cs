@@ -26,6 +26,9 @@ internal sealed record Confidence(double Level, Sides Sides = Sides.Both)
 
     public bool HasUpper => Sides != Sides.Lower;
 
+    /// <summary>The level of the interval with equal tails that has the same ends.</summary>
+    public double LevelOfBothEnds => Sides == Sides.Both ? Level : (2 * Level) - 1;
+
     /// <summary>The same level with both ends, as a plot's bands have.</summary>
     public Confidence TwoSided => new(Level);
 

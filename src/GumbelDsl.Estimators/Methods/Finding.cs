@@ -34,6 +34,22 @@ internal readonly record struct Finding(double First, double Second, Reason? Fai
     public static Finding Interval(double lower, double upper) =>
         lower <= upper ? new(lower, upper) : Failed(Why.NotFinite);
 
+    /// <summary>
+    /// The parameters to draw resamples from: a method's own, or the MLE if it does not give them all.
+    /// </summary>
+    public static Reason? FittedModel(Trial trial, ReadOnlySpan<Finding> findings, Span<double> parameters)
+    {
+        foreach (var finding in findings[..parameters.Length])
+        {
+            if (finding.Failure?.Code == Why.NotGiven)
+            {
+                trial.Maximise().Parameters.CopyTo(parameters);
+                return trial.Maximise().Failure;
+            }
+        }
+        return Parameters(findings, parameters);
+    }
+
     /// <summary>Reads the estimates of the parameters, which are the first targets.</summary>
     /// <returns>Null, or why one is missing.</returns>
     public static Reason? Parameters(ReadOnlySpan<Finding> findings, Span<double> parameters)

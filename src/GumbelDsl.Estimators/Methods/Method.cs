@@ -4,11 +4,12 @@ using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Methods;
 
-/// <summary>The two kinds of result, which are summarised differently in a simulation.</summary>
+/// <summary>The kinds of result, which are summarised differently in a simulation.</summary>
 internal enum YieldKind
 {
     Estimate,
     Interval,
+    Test,
 }
 
 /// <summary>What a method gives for each target: the measures of a <see cref="Finding"/>'s numbers, in order.</summary>
@@ -19,6 +20,9 @@ internal sealed record Yield(YieldKind Kind, params Measure[] Numbers)
     public static Yield EstimateWithError { get; } = new(YieldKind.Estimate, Measure.Estimate, Measure.Se);
 
     public static Yield Interval { get; } = new(YieldKind.Interval, Measure.Lower, Measure.Upper);
+
+    /// <summary>Nothing for any target; see <see cref="Method.OfSample"/>.</summary>
+    public static Yield Test { get; } = new(YieldKind.Test);
 }
 
 /// <summary>
@@ -33,6 +37,15 @@ internal abstract record Method(Yield Yields)
     /// <summary>The measures of the observed information, if it gives them.</summary>
     public virtual Measure[] OfInformation => [];
 
+    /// <summary>Its further numbers of the sample as a whole, such as a test's statistic and p.</summary>
+    public virtual Measure[] OfSample => [];
+
+    /// <summary>Its further numbers of each target.</summary>
+    public virtual Measure[] OfTargets => [];
+
+    /// <summary>Whether it needs the scheme that gave the sample, and not the rows alone.</summary>
+    public virtual bool UsesScheme => false;
+
     /// <summary>Why the method applies to no sample of this analysis, or null.</summary>
     public virtual Reason? Objection(Analysis analysis) => null;
 
@@ -45,7 +58,8 @@ internal abstract record Method(Yield Yields)
     /// <summary>
     /// Whether it has anything to say of a target. An estimate predicts by the fitted model's median.
     /// </summary>
-    public virtual bool Covers(Target target) => target.Forecast is null || Yields.Kind == YieldKind.Estimate;
+    public virtual bool Covers(Target target) =>
+        Yields.Kind == YieldKind.Estimate || (Yields.Kind == YieldKind.Interval && target.Forecast is null);
 
     public virtual bool RunsChains(Analysis analysis) => false;
 
@@ -73,6 +87,11 @@ internal abstract class Procedure
             ? Finding.Failed(failure)
             : Finding.Estimate(predictor.Quantile(0.5, parameters));
     }
+
+    /// <summary>
+    /// One of the method's further numbers, after a successful <see cref="Apply"/>. A target of -1 is the whole.
+    /// </summary>
+    public virtual Finding Further(Trial trial, int target, Measure measure) => Finding.Failed(Why.NotGiven);
 
     /// <summary>Called after a successful <see cref="Apply"/>, in a single fit only.</summary>
     public virtual void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks) { }

@@ -93,7 +93,7 @@ internal sealed class Predictor(Analysis analysis, int target)
         return Chance(Evaluate(logShare, y, parameters)).Below;
     }
 
-    private static (double Age, int Units) Withdrawn(Sample sample, int stage)
+    public static (double Age, int Units) Withdrawn(Sample sample, int stage)
     {
         var age = stage == 0 ? sample.Largest : double.NaN;
         var passed = 0.0;

@@ -26,7 +26,14 @@ internal interface IStatistic
 /// <param name="workspace">From <see cref="Workspace.ForResamples"/>.</param>
 /// <param name="count">Of the resamples in one run.</param>
 /// <param name="mustSimulate">Whether even rows without a scheme must come from the model.</param>
-internal sealed class Resampling(Workspace workspace, IStatistic statistic, int count, bool mustSimulate)
+/// <param name="source">Another model to draw from, for a statistic that is not taken in lanes.</param>
+internal sealed class Resampling(
+    Workspace workspace,
+    IStatistic statistic,
+    int count,
+    bool mustSimulate,
+    Model? source = null
+)
 {
     // Estimates to 1e-8 of a standard error, and that to four digits, are far inside the resamples' own scatter.
     private const double LaneTolerance = 1e-8;
@@ -34,6 +41,7 @@ internal sealed class Resampling(Workspace workspace, IStatistic statistic, int 
     private static readonly StreamKey Purpose = StreamKey.Purpose("bootstrap");
 
     private readonly Model model = workspace.Analysis.Model;
+    private readonly Model truth = source ?? workspace.Analysis.Model;
     private readonly RandomStream random = new(default);
     private readonly double[] usable = new double[count];
     private readonly double[] values = new double[statistic.Width * Lanes.Groups(count) * Lanes.Width];
@@ -45,7 +53,7 @@ internal sealed class Resampling(Workspace workspace, IStatistic statistic, int 
         : null;
 
     private Resampler Resampler =>
-        field ??= new(model.Family, model.Layout, workspace.Analysis.Shape.Arms, mustSimulate);
+        field ??= new(truth.Family, model.Layout, workspace.Analysis.Shape.Arms, mustSimulate);
 
     private Sample[] Samples =>
         field ??= Array.ConvertAll(workspace.Batch, trial => Sample.Empty(model.Layout, trial.Sample.Parts.Length));
@@ -75,12 +83,12 @@ internal sealed class Resampling(Workspace workspace, IStatistic statistic, int 
     /// <param name="first">The number of the first resample.</param>
     public void Run(StreamKey key, double[] parameters, ReadOnlySpan<double> drawn, int first = 0)
     {
-        Span<double> all = stackalloc double[model.FixedValues.Length];
-        model.Complete(parameters, all);
+        Span<double> all = stackalloc double[truth.FixedValues.Length];
+        truth.Complete(parameters, all);
         Resampler.SetParameters(all);
         lanes?.Fitter.StartAt(parameters);
         lanes?.Test?.SetParameters(all);
-        workspace.Batch[0].Hint = parameters;
+        workspace.Batch[0].Hint = truth == model ? parameters : [];
         drawn.CopyTo(workspace.Batch[0].Drawn);
         for (var done = 0; done < count; done += Lanes.Width)
         {

@@ -132,6 +132,19 @@ internal sealed class Workspace
         return failure;
     }
 
+    /// <summary>One of a method's further numbers, after it has been applied with success.</summary>
+    public Finding Further(int method, Trial trial, int target, Measure measure)
+    {
+        var procedure = procedures[method]!.Procedure;
+        if (measure != Measure.Rejected)
+        {
+            return procedure.Further(trial, target, measure);
+        }
+        // 1 - 0.9 is a little under the p of 10/100.
+        var p = procedure.Further(trial, target, Measure.P);
+        return p.Failure is null ? new(p.Value <= 1 - Analysis.Confidence.Level + 1e-12 ? 1 : 0, p.Value) : p;
+    }
+
     private Reason? Answer(int method, Trial trial, Span<Finding> findings, Remarks? remarks)
     {
         if ((objections[method] ?? procedures[method]!.Apply(trial, findings)) is { } failure)

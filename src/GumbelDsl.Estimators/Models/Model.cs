@@ -150,6 +150,14 @@ internal sealed class Model
         }
     }
 
+    /// <summary>Whether these free parameters give a member of the family.</summary>
+    public bool Admits(ReadOnlySpan<double> free)
+    {
+        Span<double> all = stackalloc double[FixedValues.Length];
+        Complete(free, all);
+        return Family.Objection(all) is null;
+    }
+
     /// <summary>One of the family's guesses, for the free parameters only.</summary>
     public bool Guess(in DataSummary data, int attempt, Span<double> free)
     {

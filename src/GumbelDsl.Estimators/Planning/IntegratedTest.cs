@@ -48,7 +48,10 @@ internal sealed class IntegratedTest
     /// A failure's time and information at a cumulative hazard; the log survival at a time; the breaks; and the
     /// gradient of that log survival.
     /// </summary>
-    public static ScalarProgram[] Compile(Model model)
+    /// <param name="withThirds">
+    /// Whether minus the third derivatives of the log-likelihood follow the information.
+    /// </param>
+    public static ScalarProgram[] Compile(Model model, bool withThirds = false)
     {
         var law = model.Law;
         var x = Formula.Variable("anywhere");
@@ -68,7 +71,26 @@ internal sealed class IntegratedTest
             );
         var time = law.Quantile(Formula.Log1mExp(-hazard), -hazard);
         Formula[] rest = [.. model.Variables, .. model.Conditions];
-        var entries = Enumerable.Range(0, model.Size * model.Size).Select(i => Entry(i).Substitute(x, time));
+
+        // With s the log hazard, a failure adds s_ijl less h_ijl/h to them in the mean.
+        Formula Third(Formula[] s, int i, int j, int l) =>
+            (s[i].Derivative(model.Variables[j]) * s[l])
+            + (s[i].Derivative(model.Variables[l]) * s[j])
+            + (s[j].Derivative(model.Variables[l]) * s[i])
+            + (s[i] * s[j] * s[l]);
+        var indices = Enumerable.Range(0, model.Size);
+        var thirds =
+            from i in withThirds ? indices : []
+            from j in indices
+            from l in indices
+            select causes.Aggregate((Formula)0, (sum, own) =>
+                sum + Formula.Select(own.Share, own.Share * Third(own.Scores, i, j, l), 0)
+            );
+        var entries = Enumerable
+            .Range(0, model.Size * model.Size)
+            .Select(Entry)
+            .Concat(thirds)
+            .Select(entry => entry.Substitute(x, time));
         return
         [
             new([hazard, .. rest], [time, .. entries]),
@@ -80,7 +102,7 @@ internal sealed class IntegratedTest
 
     public Expectation Of(Scheme scheme)
     {
-        var total = new Sums(new double[size * size]);
+        var total = new Sums(new double[worth.OutputCount - 1]);
         List<(int Failures, int Survivors, double Mass)> running = [(0, scheme.Units, 1)];
         var past = double.NegativeInfinity;
         var from = 0.0;
@@ -92,7 +114,7 @@ internal sealed class IntegratedTest
             if (to > from && running.Count > 0)
             {
                 Enter(scheme, running, past);
-                var own = scheme.IsCounted ? new Sums(new double[size * size]) : total;
+                var own = scheme.IsCounted ? new Sums(new double[worth.OutputCount - 1]) : total;
                 Follow(scheme, (from, to), own);
                 if (scheme.IsCounted)
                 {

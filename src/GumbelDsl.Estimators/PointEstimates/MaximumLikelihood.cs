@@ -22,20 +22,32 @@ internal sealed record MaximumLikelihood() : MaximumMethod(Yield.EstimateWithErr
     /// </summary>
     public static Measurement[] Criteria(Fit fit, double n)
     {
-        var k = fit.Model.Size;
-        var deviance = -2 * fit.Value;
-        Measurement Penalised(Measure measure, double penalty, int fewest) =>
+        Measurement Of(Measure measure, int fewest = 0) =>
             n >= fewest
-                ? new(measure, deviance + penalty)
+                ? new(measure, Criterion(measure, fit, n))
                 : Measurement.Missing(measure, new(Why.NeedsMoreUnits, fewest));
         return
         [
-            new(Measure.Loglik, fit.Value),
-            new(Measure.Aic, deviance + (2 * k)),
-            new(Measure.Bic, deviance + (k * Elementary.Log(n))),
-            Penalised(Measure.Aicc, 2 * k * n / (n - k - 1), k + 2),
-            Penalised(Measure.Hqic, 2 * k * Elementary.Log(Elementary.Log(n)), 3),
+            Of(Measure.Loglik),
+            Of(Measure.Aic),
+            Of(Measure.Bic),
+            Of(Measure.Aicc, fit.Model.Size + 2),
+            Of(Measure.Hqic, 3),
         ];
+    }
+
+    public static double Criterion(Measure measure, Fit fit, double n)
+    {
+        var k = fit.Model.Size;
+        var deviance = -2 * fit.Value;
+        return measure switch
+        {
+            Measure.Aic => deviance + (2 * k),
+            Measure.Bic => deviance + (k * Elementary.Log(n)),
+            Measure.Aicc => deviance + (2 * k * n / (n - k - 1)),
+            Measure.Hqic => deviance + (2 * k * Elementary.Log(Elementary.Log(n))),
+            _ => fit.Value,
+        };
     }
 
     public override Formula[] AtMaximum(Analysis analysis, int target, Formula value, Formula error) =>

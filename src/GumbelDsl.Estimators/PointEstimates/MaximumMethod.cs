@@ -44,6 +44,9 @@ internal abstract record MaximumMethod(Yield Yields) : Method(Yields)
             return fit.Failure;
         }
 
+        public override Finding Further(Trial trial, int target, Measure measure) =>
+            Finding.Estimate(MaximumLikelihood.Criterion(measure, fit, trial.Sample.Units));
+
         public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
         {
             method.Explain(fit, trial.Sample, remarks);

@@ -41,6 +41,8 @@ internal sealed record ModifiedMoments() : Method(Yield.Estimate)
         return sum / total;
     }
 
+    public override bool UsesScheme => true;
+
     public override Reason? Objection(Analysis analysis)
     {
         if (analysis.Model is not { Family: LocationScaleFamily, Size: 2, IsPlain: true })
@@ -57,7 +59,8 @@ internal sealed record ModifiedMoments() : Method(Yield.Estimate)
 
     private sealed class Worker(Analysis analysis, LocationScaleFamily family) : Procedure
     {
-        private (double First, double Mean)? expected;
+        private readonly Dictionary<(double Unseen, double Seen, double Units), (double First, double Mean)> expected =
+        [];
 
         public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
@@ -79,8 +82,10 @@ internal sealed record ModifiedMoments() : Method(Yield.Estimate)
                 excess += seen.Weights[row] * (family.Support.ToLine(seen.Values[row]) - first);
             }
 
-            // Every sample of an analysis has the same n and r.
-            var (expectedFirst, expectedMean) = expected ??= Expectations(trial.Sample);
+            var counts = (trial.Sample.Left.Units, seen.Units, trial.Sample.Units);
+            var (expectedFirst, expectedMean) = expected.TryGetValue(counts, out var known)
+                ? known
+                : expected[counts] = Expectations(trial.Sample);
             var scale = excess / seen.Units / (expectedMean - expectedFirst);
             Span<double> parameters = stackalloc double[2];
             family.FromLocationAndScale.Evaluate([first - (scale * expectedFirst), scale], parameters);

@@ -17,6 +17,10 @@ internal sealed class Reason(Why code, params object[] arguments)
     /// </summary>
     public string? Particulars { get; init; }
 
+    /// <summary>
+    /// Where in a study it arose, for the runtime to point at. It is no part of the text, as lines move.
+    /// </summary>
+    public object? Place { get; init; }
     public string Text => field ??= Wording.Of(code, arguments);
 
     /// <summary>Allocates only the first time, and so may be used in a replication.</summary>

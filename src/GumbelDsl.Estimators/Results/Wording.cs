@@ -94,6 +94,38 @@ internal static class Wording
             Why.ReturnedWrongCount => $"{a[0]} returned {a[1]} values, but the model has {a[2]} free: {a[3]}",
             Why.ReturnedNotFinite => $"{a[0]} returned a value that is not finite",
             Why.Threw => $"{a[0]}",
+            Why.NeedsLinearScheme => "blue needs a location-scale model, on x or on log x, with both parameters free, "
+                + "and a test that withdraws units only at failures, as type2 and progressive do",
+            Why.TooManyForBlue => "blue takes at most 500 failures; with more, mle differs little from it",
+            Why.NeedsExpectation =>
+                $"{a[0]} needs a scheme over which the likelihood can be averaged exactly: a complete sample, "
+                    + $"or like units under a scheme of the hybrid family; use {a[1]}",
+            Why.NeedsRegularModel => $"{a[0]} does not hold where a parameter moves the support or a break; use {a[1]}",
+            Why.SingularInformation => "the expected information at the estimate is singular, or not finite",
+            Why.JackknifeLost => $"with one unit left out, {a[0]}",
+            Why.LineFailed => $"{a[0]} failed at '{a[1]}': {a[2]}",
+            Why.NoNumber => "it gives no finite number",
+            Why.NotGiven => "the method does not give this",
+            Why.NotMonotone =>
+                $"this target is not shown to be monotone in {a[0]}, so that interval does not carry over",
+            Why.EndsReversed => "the lower end is above the upper",
+            Why.NotAProbability => "p is not between 0 and 1",
+            Why.ListsDiffer => "two lists differ in length",
+            Why.NoSuchPosition => "a list has no item at that position",
+            Why.TimesUnknown => "the total time is not known, as some failures were not timed",
+            Why.NoRoot => "solve found no change of sign between its ends",
+            Why.NoLeastPoint => "argmin found no least value between its ends",
+            Why.NoLeastCriterion =>
+                "no least value was found: the search ran off toward the edge of the parameters' range",
+            Why.HeldOutOfRange => "a parameter is held at a value outside its range",
+            Why.OutsideRange => "the estimate lies outside the parameter's range, so no target follows from it",
+            Why.BadRows => "the data that fitted is given are empty, or hold a value that is no number",
+            Why.IgnoresWeights => $"{a[0]} does not read sample.rows.weight, so its sums count each unit once",
+            Why.NullFails => $"under the null, {a[0]}",
+            Why.NullFitsBetter => "the null fits better than the model, so it is not nested in it",
+            Why.NullOnEdge => "the null lies on an edge of the model, where chi-squared does not hold; give resamples",
+            Why.NotNested =>
+                "the null was not found to be a special case of the model, so chi-squared may not hold; give resamples",
 
             Why.NeedsErrors => $"{a[0]} needs an estimate with standard errors, as mle and mps have; {a[1]} any",
             Why.NeedsProbability => "logit_wald needs a quantity that must lie between 0 and 1, and an estimate there",
@@ -104,6 +136,7 @@ internal static class Wording
             Why.LeavesRange => "the interval leaves the target's range; profile stays inside it",
             Why.NothingToBound => "with no failures and several free parameters the data set no useful bound; "
                 + "fix all but one, as in weibull(shape = 2)",
+            Why.InfiniteEnd => "the interval is unbounded on that side",
             Why.OneSided => "the interval is one-sided",
             Why.OnlyABound => $"as {a[0]}, the interval is one-sided: at its bound the chance of that is 1 - level",
             Why.ProfileUnbounded =>
@@ -114,6 +147,8 @@ internal static class Wording
             Why.EstimateOutOfRange =>
                 "the estimate lies outside the parameters' range, so nothing can be resampled from it",
             Why.MostlyLost => "more than half of the resamples gave no estimate",
+            Why.OneSidedResamples =>
+                "the resamples lie too far to one side of the estimate for their bias to be corrected",
             Why.SomeLost => $"{a[0]} of {a[1]} resamples gave no estimate and were left out",
             Why.ResamplesUnbounded => "the interval is unbounded: the target is infinite in too many resamples",
             Why.NoResamples => "no resamples were asked for",
@@ -153,8 +188,8 @@ internal static class Wording
             Why.ModesTooFarApart => "the posterior has modes too far apart for one grid; use mcmc",
             Why.MixtureUnresolved =>
                 "the prior changes too sharply with its hyperparameters for a grid to integrate them out; use mcmc",
-            Why.OnlyExpectations =>
-                $"{a[0]} approximates expectations only, so it gives no median, interval or loss of your own{UseExact}",
+            Why.OnlyExpectations => $"{a[0]} approximates expectations only, so it gives no median or interval, "
+                + $"and serves only a loss that is a sum of powers, logs or exponentials of the truth{UseExact}",
             Why.ExpansionIrregular =>
                 $"{a[0]} expands about a smooth maximum, and this one lies at an edge or a kink{UseExact}",
             Why.ExpansionOutOfRange => $"{a[0]} approximation falls outside the range of the target{UseExact}",
@@ -183,6 +218,7 @@ internal static class Wording
             Why.BeyondDouble => "it is beyond the range or the precision of a double",
             Why.NeedsMoreUnits => $"it needs at least {a[0]} units",
             Why.NoTruth => "the target has no finite true value under this truth",
+            Why.TruthVaries => "it differs from one replication to the next",
             Why.NoSingleTruth => "it needs one true value for all replications, other than 0",
             Why.NoStandardError => "this method gives no standard error",
             Why.Dominated => "a few wild estimates dominate the MSE, which may be infinite; mae depends on them less"
@@ -195,6 +231,10 @@ internal static class Wording
             Why.AllFailed => $"every replication failed: {a[0]}",
             Why.SomeFailed => $"from the {a[0]} of {a[1]} replications that gave a result; the others: {a[2]}",
             Why.SomeUnchecked => $"of the {a[0]} replications whose chains were checked",
+            Why.NotPaired => "it has no paired error, as the two MSEs were not recorded over the same replications",
+            Why.NoErrors => "no replication has both an estimate and a true value",
+            Why.OfResultsOnly => "from the replications that gave a result",
+            Why.FirstUnranked => "this method or the first has no MSE to compare",
             Why.NotRecorded => "the release that saved these replications did not record it",
             Why.NoRegularMaximum => "no replication had a regular maximum at which it is finite",
             Why.Unranked => "it has no MSE to rank, or gave a result in fewer than half of the replications",

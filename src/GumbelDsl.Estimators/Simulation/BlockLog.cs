@@ -10,16 +10,17 @@ namespace GumbelDsl.Estimators.Simulation;
 internal sealed class BlockLog(Analysis analysis)
 {
     private const int OfReplication = 5;
-    private const int OfSlot = 3;
+    private const int OfSlot = MethodLog.ListsPerSlot;
 
     private readonly int targets = analysis.Targets.Length;
     private readonly double[] cells = new double[
-        (OfReplication + analysis.Targets.Length + (OfSlot * analysis.Methods.Length * analysis.Targets.Length))
+        (OfReplication + analysis.Targets.Length + (OfSlot * (analysis.Slots + analysis.Further.Length)))
             * Design.BlockSize
     ];
     private readonly Lanes[] series = new Lanes[Tally.SeriesCount * Design.BlockSize / Lanes.Width];
 
     private readonly Pairing pairing = new(analysis);
+    private readonly double[] noTruth = [.. Enumerable.Repeat(double.NaN, Design.BlockSize)];
 
     public Span<double> Durations => List(0);
 
@@ -43,6 +44,41 @@ internal sealed class BlockLog(Analysis analysis)
         First(slot)[replication] = finding.First;
         Second(slot)[replication] = finding.Second;
         LostResamples(slot)[replication] = finding.LostResamples;
+    }
+
+    /// <summary>A copy of one method's part, or after the last method, of the test's.</summary>
+    public MethodLog Part(int method, Tally tally)
+    {
+        var slots = MethodLog.SlotsOf(analysis, method);
+        var failures =
+            from failure in tally.Failures
+            let own = Array.IndexOf(slots, failure.Key.Slot)
+            where own >= 0
+            select (own, failure.Key.Reason, failure.Value);
+        var lists = ListsOf(method);
+        var numbers = new double[lists.Length * Design.BlockSize];
+        for (var i = 0; i < lists.Length; i++)
+        {
+            List(lists[i]).CopyTo(numbers.AsSpan(i * Design.BlockSize));
+        }
+        return new(numbers, [.. failures], Array.ConvertAll(slots, slot => tally.PoorlyMixed[slot]));
+    }
+
+    public void Restore(int method, MethodLog part, Tally tally)
+    {
+        var slots = MethodLog.SlotsOf(analysis, method);
+        foreach (var (index, list) in ListsOf(method).Index())
+        {
+            part[index].CopyTo(List(list));
+        }
+        foreach (var (slot, reason, count) in part.Failures)
+        {
+            tally.CountFailure(slots[slot], reason, count);
+        }
+        foreach (var (index, slot) in slots.Index())
+        {
+            tally.PoorlyMixed[slot] = part.PoorlyMixed[index];
+        }
     }
 
     public void Summarise(Tally tally)
@@ -71,7 +107,7 @@ internal sealed class BlockLog(Analysis analysis)
 
         for (var slot = 0; slot < tally.Slots; slot++)
         {
-            if (analysis.Methods[slot / targets].Yields.Kind == YieldKind.Interval)
+            if (slot < analysis.Slots && analysis.Methods[slot / targets].Yields.Kind == YieldKind.Interval)
             {
                 DescribeIntervals(slot);
             }
@@ -89,6 +125,17 @@ internal sealed class BlockLog(Analysis analysis)
 
     private static Lanes IfFinite(Lanes value) => Lanes.Select(Lanes.IsFinite(value), value, double.NaN);
 
+    private int[] ListsOf(int method) =>
+        method == analysis.Methods.Length
+            ? [.. Enumerable.Range(0, MethodLog.ListsOfTest), .. Enumerable.Range(OfReplication, targets)]
+            :
+            [
+                .. MethodLog
+                    .SlotsOf(analysis, method)
+                    .SelectMany(slot => Enumerable.Range(OfReplication + targets + (OfSlot * slot), OfSlot)),
+                .. Enumerable.Range(MethodLog.ListsOfTest, analysis.Methods[method].OfInformation.Length),
+            ];
+
     private Span<double> List(int index) => cells.AsSpan(index * Design.BlockSize, Design.BlockSize);
 
     private Span<double> LostResamples(int slot) => List(OfReplication + targets + (OfSlot * slot) + 2);
@@ -100,7 +147,7 @@ internal sealed class BlockLog(Analysis analysis)
     {
         var values = Lanes.Of(First(slot));
         var errors = Lanes.Of(Second(slot));
-        var truths = Lanes.Of(Truth(slot % targets));
+        var truths = Lanes.Of(slot < analysis.Slots ? Truth(slot % targets) : noTruth);
         for (var i = 0; i < values.Length; i++)
         {
             var miss = IfFinite(values[i] - truths[i]);

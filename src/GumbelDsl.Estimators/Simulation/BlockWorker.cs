@@ -17,6 +17,7 @@ internal sealed class BlockWorker
     private readonly Information? information;
     private readonly Finding[] findings;
     private readonly uint[] answered;
+    private readonly bool[] isSaved;
 
     /// <param name="ticks">See <see cref="Workspace.Ticks"/>.</param>
     public BlockWorker(Design design, CancellationToken cancellation, long[]? ticks = null)
@@ -29,6 +30,7 @@ internal sealed class BlockWorker
         workspace = new(analysis, isSingleFit: false, cancellation) { Ticks = ticks };
         findings = new Finding[analysis.Targets.Length];
         answered = new uint[analysis.Methods.Length];
+        isSaved = new bool[analysis.Methods.Length];
         foreach (var trial in workspace.Batch)
         {
             trial.Hint = design.HasHints ? new double[analysis.Model.Size] : [];
@@ -47,21 +49,51 @@ internal sealed class BlockWorker
     /// <summary>Told of each exception in a user's function, beyond its being counted.</summary>
     public Action<UserCodeException>? OnUserError { get; init; }
 
+    /// <summary>Told likewise of each failure that has a place in the study.</summary>
+    public Action<Reason>? OnFailedLine { get; init; }
+
     /// <summary>Told of the replications that are done, as a slow block goes and at its end.</summary>
     public Action<int>? OnProgress { get; init; }
 
-    public void Run(long block, Tally tally)
+    /// <param name="saved">The logs that need not be computed again, with null for the others; or none.</param>
+    public void Run(long block, Tally tally, params MethodLog?[] saved)
     {
-        var reported = 0;
-        var reportedAt = Environment.TickCount64;
         var count = Design.SizeOfBlock(block);
         tally.Restart(count);
         log.Clear();
+        for (var method = 0; method < isSaved.Length; method++)
+        {
+            isSaved[method] = saved.Length > 0 && saved[method] is not null;
+        }
+        if (saved.Length == 0 || saved.Contains(null))
+        {
+            Compute(block, count, tally);
+        }
+        for (var part = 0; part < saved.Length; part++)
+        {
+            if (saved[part] is { } known)
+            {
+                log.Restore(part, known, tally);
+            }
+        }
+        log.Summarise(tally);
+        if (Design.Keeps)
+        {
+            tally.Kept.Add([.. Enumerable.Range(0, isSaved.Length + 1).Select(part => Log(part, tally))]);
+        }
+    }
+
+    /// <summary>One part of the last block.</summary>
+    public MethodLog Log(int part, Tally tally) => log.Part(part, tally);
+
+    private void Compute(long block, int count, Tally tally)
+    {
+        var reported = 0;
+        var reportedAt = Environment.TickCount64;
         for (var target = 0; target < findings.Length && lanes is { Draws: true }; target++)
         {
             log.Truth(target).Fill(source.TrueValues[target]);
         }
-
         for (var first = 0; first < count; first += Lanes.Width)
         {
             workspace.Cancellation.ThrowIfCancellationRequested();
@@ -75,8 +107,6 @@ internal sealed class BlockWorker
                 reportedAt = Environment.TickCount64;
             }
         }
-
-        log.Summarise(tally);
     }
 
     /// <param name="first">That replication's place in the block.</param>
@@ -137,40 +167,60 @@ internal sealed class BlockWorker
     private void Analyse(Trial trial, int place, Tally tally)
     {
         var methods = Design.Analysis.Methods;
+        var further = Design.Analysis.Further;
         for (var method = 0; method < methods.Length; method++)
         {
-            if (((answered[method] >> trial.Lane) & 1) == 1)
+            if (isSaved[method] || ((answered[method] >> trial.Lane) & 1) == 1)
             {
                 continue;
             }
-
-            Apply(method, trial);
+            var failure = Apply(method, trial);
             for (var target = 0; target < findings.Length; target++)
             {
-                var slot = (method * findings.Length) + target;
-                if (findings[target].Failure is { } reason)
+                Record((method * findings.Length) + target, place, findings[target], tally);
+            }
+            for (var i = 0; i < further.Length; i++)
+            {
+                if (further[i].Method == method)
                 {
-                    tally.CountFailure(slot, reason.Text);
-                }
-                else
-                {
-                    tally.PoorlyMixed[slot] += findings[target].IsPoorlyMixed ? 1 : 0;
-                    log.Record(slot, place, findings[target]);
+                    var finding = failure is null
+                        ? workspace.Further(method, trial, further[i].Target, further[i].Measure)
+                        : Finding.Failed(failure);
+                    Record(Design.Analysis.Slots + i, place, finding, tally);
                 }
             }
         }
     }
 
-    private void Apply(int method, Trial trial)
+    private void Record(int slot, int place, in Finding finding, Tally tally)
+    {
+        if (finding.Failure is null)
+        {
+            tally.PoorlyMixed[slot] += finding.IsPoorlyMixed ? 1 : 0;
+            log.Record(slot, place, finding);
+        }
+        else if (finding.Failure.Code != Why.NotGiven)
+        {
+            tally.CountFailure(slot, finding.Failure.Text);
+            if (finding.Failure.Place is not null)
+            {
+                OnFailedLine?.Invoke(finding.Failure);
+            }
+        }
+    }
+
+    private Reason? Apply(int method, Trial trial)
     {
         try
         {
-            workspace.Apply(method, trial, findings);
+            return workspace.Apply(method, trial, findings);
         }
-        catch (UserCodeException failure)
+        catch (UserCodeException thrown)
         {
-            OnUserError?.Invoke(failure);
-            findings.AsSpan().Fill(Finding.Failed(new(Why.Threw, failure.Reason)));
+            var failure = new Reason(Why.Threw, thrown.Reason);
+            OnUserError?.Invoke(thrown);
+            findings.AsSpan().Fill(Finding.Failed(failure));
+            return failure;
         }
     }
 

@@ -48,8 +48,11 @@ internal sealed record Design(
 
     public long Blocks => (Replications + BlockSize - 1) / BlockSize;
 
-    /// <summary>Methods times targets.</summary>
-    public int Slots => Analysis.Methods.Length * Analysis.Targets.Length;
+    /// <summary>Methods times targets, and then the further numbers.</summary>
+    public int Slots => Analysis.Slots + Analysis.Further.Length;
+
+    /// <summary>Whether each replication's results are kept, and not only their sums.</summary>
+    public bool Keeps { get; init; }
 
     public int SizeOfBlock(long block) => (int)Math.Min(BlockSize, Replications - (block * BlockSize));
 }

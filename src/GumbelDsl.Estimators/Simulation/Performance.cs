@@ -121,6 +121,18 @@ internal sealed class Performance(Tally tally, int slot, double truth = double.N
 
     private static bool IsSquared(Measure measure) => measure is Measure.Mse or Measure.Rmse or Measure.Variance;
 
+    /// <summary>The mean of a further number, and how often there was none.</summary>
+    public IEnumerable<Measurement> AsMean(Measure name)
+    {
+        var all = Measures(YieldKind.Estimate).ToList();
+        var mean = all.First(own => own.Measure == Measure.Mean) with { Measure = name };
+        var error =
+            name == Measure.Rejected
+                ? Math.Sqrt(Math.Max(0, mean.Value * (1 - mean.Value)) / Successes)
+                : mean.MonteCarloError;
+        return [mean with { MonteCarloError = error }, all[^1]];
+    }
+
     private IEnumerable<Measurement> ForInterval()
     {
         var coverage = Mean(Measure.Coverage, (int)IntervalSeries.Covered, Why.NoTruth);

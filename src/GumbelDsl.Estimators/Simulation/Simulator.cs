@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Simulation;
 
@@ -14,6 +15,14 @@ internal interface IBlockStore
     bool TryLoad(Design design, long block, Tally tally);
 
     void Save(Design design, long block, Tally tally);
+
+    /// <summary>
+    /// The <see cref="MethodLog"/> of each method and of the test, with null for any that is not stored; or none.
+    /// </summary>
+    MethodLog?[] LoadLogs(Design design, long block) => [];
+
+    /// <param name="log">Makes the log, if it is wanted.</param>
+    void SaveLog(Design design, long block, int part, Func<MethodLog> log) { }
 }
 
 /// <summary>
@@ -43,6 +52,7 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
     private (long Position, ExceptionDispatchInfo Error)? failure;
 
     public Action<UserCodeException>? OnUserError { get; init; }
+    public Action<Reason>? OnFailedLine { get; init; }
 
     /// <summary>If given, gains the clock's ticks of each method, and last those of the whole blocks.</summary>
     public long[]? Ticks { get; init; }
@@ -88,22 +98,29 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
                 cancellation.ThrowIfCancellationRequested();
                 var design = designs[cell];
                 var assigned = store?.IsAssigned(design, block) ?? true;
-                var loaded = store?.TryLoad(design, block, tally) ?? false;
-                if (assigned && !loaded)
+                var loaded = !design.Keeps && store?.TryLoad(design, block, tally) == true;
+                var saved = loaded ? [] : store?.LoadLogs(design, block) ?? [];
+                var isWhole = saved.Length > 0 && !saved.Contains(null);
+                if (!loaded && (assigned || isWhole))
                 {
                     var start = Stopwatch.GetTimestamp();
                     blocksRun = ReferenceEquals(worker?.Design, design) ? blocksRun + 1 : 0;
                     worker = blocksRun is not (0 or BlocksOfFirstWorker)
                         ? worker!
-                        : new(design, cancellation, Ticks) { OnUserError = OnUserError, OnProgress = Computed };
-                    worker.Run(block, tally);
+                        : new(design, cancellation, Ticks)
+                        {
+                            OnUserError = OnUserError,
+                            OnFailedLine = OnFailedLine,
+                            OnProgress = Computed,
+                        };
+                    worker.Run(block, tally, saved);
                     if (Ticks is not null)
                     {
                         Interlocked.Add(ref Ticks[^1], Stopwatch.GetTimestamp() - start);
                     }
-                    store?.Save(design, block, tally);
+                    Save(worker, block, tally, saved);
                 }
-
+                loaded |= isWhole;
                 Finish(
                     position,
                     cell,
@@ -124,6 +141,20 @@ internal sealed class Simulator(Design[] designs, IBlockStore? store = null, Act
                 }
             }
         }
+    }
+
+    // The logs go first, so that a block whose sums are saved has them too.
+    private void Save(BlockWorker worker, long block, Tally tally, MethodLog?[] saved)
+    {
+        if (store is null)
+        {
+            return;
+        }
+        foreach (var part in Enumerable.Range(0, saved.Length).Where(part => saved[part] is null))
+        {
+            store.SaveLog(worker.Design, block, part, () => worker.Log(part, tally));
+        }
+        store.Save(worker.Design, block, tally);
     }
 
     private (long Position, int Cell, long Block, Tally Tally)? Take(int longestLead)

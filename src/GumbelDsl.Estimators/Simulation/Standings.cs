@@ -22,12 +22,23 @@ internal sealed class Standings
     private readonly bool[] dominated;
     private readonly double[] ranks;
     private readonly int best;
+    private readonly int targets;
+
+    // The estimators that have anything to say of the target.
+    private readonly int[] covering;
 
     public Standings(Analysis analysis, Tally tally, int target)
     {
         this.tally = tally;
         pairing = new(analysis);
         this.target = target;
+        targets = analysis.Targets.Length;
+        covering =
+        [
+            .. Enumerable
+                .Range(0, pairing.Estimators.Length)
+                .Where(i => analysis.Methods[pairing.Estimators[i]].Covers(analysis.Targets[target])),
+        ];
         static double Mse(Performance performance) =>
             performance.MostFailed
                 ? double.NaN
@@ -38,7 +49,10 @@ internal sealed class Standings
         ));
         mses = Array.ConvertAll(performances, Mse);
         dominated = Array.ConvertAll(performances, performance => performance.IsDominated);
-        var ranked = Enumerable.Range(0, mses.Length).Where(i => !double.IsNaN(mses[i])).ToList();
+        var ranked = Enumerable
+            .Range(0, mses.Length)
+            .Where(i => covering.Contains(i) && !double.IsNaN(mses[i]))
+            .ToList();
 
         // Methods that are exactly as good share their ranks.
         double Rank(int own) => 0.5 + ranked.Sum(other => 0.5 * (1 + Math.Sign(Excess(own, other))));
@@ -53,7 +67,7 @@ internal sealed class Standings
     public IEnumerable<Measurement> Of(int method)
     {
         var own = Array.IndexOf(pairing.Estimators, method);
-        if (own < 0 || mses.Length < 2)
+        if (own < 0 || covering.Length < 2)
         {
             return [];
         }
@@ -65,6 +79,40 @@ internal sealed class Standings
 
         Reason? note = dominated[own] ? Why.Dominated : null;
         return [new(Measure.Rank, ranks[own], Note: note), .. Gap(own)];
+    }
+
+    /// <summary>
+    /// The first estimator's MSE over a method's. The squared errors A and B have var(A - B) from the pairs, and so the
+    /// ratio R has the error of the mean of (A - R·B)/mean(B). Nothing where there is only one estimator.
+    /// </summary>
+    public IEnumerable<Measurement> Efficiency(int method)
+    {
+        var own = Array.IndexOf(pairing.Estimators, method);
+        if (own < 0 || covering.Length < 2)
+        {
+            return [];
+        }
+        var first = covering[0];
+        var ratio = mses[first] / mses[own];
+        if (own == first || !double.IsFinite(ratio))
+        {
+            return
+            [
+                double.IsFinite(ratio)
+                    ? new(Measure.Efficiency, 1, 0)
+                    : Measurement.Missing(Measure.Efficiency, Why.FirstUnranked),
+            ];
+        }
+        var a = tally[(pairing.Estimators[first] * targets) + target, (int)EstimateSeries.SquaredError];
+        var b = tally[(method * targets) + target, (int)EstimateSeries.SquaredError];
+        var gaps = tally.Unpaired == 0 && tally.Paired.Length > 0 ? tally.Pair(pairing.Index(own, first, target)) : [];
+        if (gaps.IsEmpty || gaps[0] != a[0] || gaps[0] != b[0])
+        {
+            return [new(Measure.Efficiency, ratio, Note: Why.NotPaired)];
+        }
+        var squares = (ratio * gaps[2]) + ((1 - ratio) * (a[2] - (ratio * b[2])));
+        var error = Math.Sqrt(Math.Max(squares, 0) / (gaps[0] - 1) / gaps[0]) / b[1];
+        return [new(Measure.Efficiency, ratio, error, dominated[own] || dominated[first] ? Why.Dominated : null)];
     }
 
     /// <summary>

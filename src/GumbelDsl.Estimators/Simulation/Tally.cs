@@ -28,7 +28,7 @@ internal enum IntervalSeries
 /// <summary>
 /// What a run of replications came to, in a size that does not depend on their number. A slot is a method and a target.
 /// </summary>
-/// <param name="slots">Methods times targets.</param>
+/// <param name="slots">See <see cref="Design.Slots"/>.</param>
 /// <param name="pairs">See <see cref="Pairing"/>.</param>
 internal sealed class Tally(int slots, int pairs)
 {
@@ -64,6 +64,9 @@ internal sealed class Tally(int slots, int pairs)
 
     public Dictionary<(int Slot, string Reason), long> Failures { get; } = [];
 
+    /// <summary>For a design that <see cref="Design.Keeps"/>, the logs of each block in order.</summary>
+    public List<MethodLog[]> Kept { get; } = [];
+
     public Span<double> this[int slot, int series] =>
         series == 0
             ? Numbers.AsSpan(slot * NumbersPerSlot, Moments.HighestOrder + 1)
@@ -80,6 +83,7 @@ internal sealed class Tally(int slots, int pairs)
         Undiagnosed = 0;
         Unpaired = 0;
         Failures.Clear();
+        Kept.Clear();
         Array.Clear(PoorlyMixed);
     }
 
@@ -110,6 +114,7 @@ internal sealed class Tally(int slots, int pairs)
         Replications += block.Replications;
         Undiagnosed += block.Undiagnosed;
         Unpaired += block.Unpaired;
+        Kept.AddRange(block.Kept);
         for (var pair = 0; pair < pairs; pair++)
         {
             Moments.Merge(Pair(pair), block.Pair(pair));

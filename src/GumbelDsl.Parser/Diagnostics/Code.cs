@@ -36,6 +36,7 @@ internal enum Code
     BadPrior = 403,
     NoEstimate = 404,
     NoRows = 405,
+    BadMethod = 406,
 
     ScriptError = 501,
     ScriptThrew = 502,
@@ -76,6 +77,9 @@ internal enum Code
     UnusedVariedName = 727,
     EmptyBesideText = 728,
     HiddenParameter = 729,
+    MethodFailed = 730,
 
     SavedByEarlierRelease = 801,
+    OtherSamples = 802,
+    ReusedMethods = 803,
 }

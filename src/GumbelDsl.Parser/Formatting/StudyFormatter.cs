@@ -44,6 +44,10 @@ internal sealed class StudyFormatter
             SearchSyntax search => ($"search {search.Name.Name} in", ""),
             GivenSyntax given => ($"given {given.Name.Name}", "="),
             BlockSyntax { Kind: BlockKind.Model } model => (Header(model), model.Distribution is null ? "" : "="),
+            BlockSyntax { Parameters.IsEmpty: false } method => (
+                $"method {method.Name.Name}{Names([.. method.Parameters.Select(own => own.Name)])}",
+                ""
+            ),
             BlockSyntax block => ($"{block.Word} {block.Name.Name}", ""),
             _ => ("", ""),
         };

@@ -40,6 +40,7 @@ internal static class StatementGrammar
 
     private static readonly Parser<Statement> Request =
         from word in Keyword(next => !next.Is("~"), "target", "predict", "estimate", "interval")
+            .XOr(Keyword(next => next.Kind is TokenKind.Name or TokenKind.String, "test", "measure"))
         from label in Name.XOr<Expression>(Quoted).When(input => input.Peek(1).Is("=")).Optional()
         from sign in Word("=").Optional()
         from value in Value
@@ -105,7 +106,14 @@ internal static class StatementGrammar
     public static Parser<BlockSyntax> BlockHeader { get; } =
         from word in Where(IsAtBlock)
         from name in Name.Required($"a name for this {word.Text}")
-        from parameters in word.Is("model") ? ModelParameters() : Parse.Return(new Listed<ModelParameter>([]))
+        from parameters in word.Is("model")
+            ? ModelParameters()
+            : Names
+                .When(_ => word.Is("method"))
+                .Optional()
+                .Select(names => new Listed<ModelParameter>([
+                    .. (names.GetOrDefault()?.Items ?? []).Select(own => new ModelParameter(own, null)),
+                ]))
         from conditions in Conditions.When(_ => word.Is("model")).Optional()
         from distribution in Assigned.When(input => word.Is("model") && input.Next.Is("=")).Optional()
         from end in distribution.IsDefined
@@ -132,6 +140,7 @@ internal static class StatementGrammar
         IsAtNamedBrace(input, "group")
         || IsAtNamedBrace(input, "table")
         || IsAtNamedBrace(input, "figure")
+        || (input.Next.Is("method") && input.Peek(1) is { Kind: TokenKind.Name, StartsLine: false })
         || input.Next
             is {
                 Kind: TokenKind.Name,

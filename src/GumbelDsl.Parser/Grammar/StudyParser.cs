@@ -57,7 +57,7 @@ internal sealed class StudyParser
 
             // A block that cannot stand inside this one shows that a brace is missing.
             var atBlock = StatementGrammar.IsAtBlock(input);
-            var isDefinition = input.Next.Text is "data" or "prior" or "model";
+            var isDefinition = input.Next.Text is "data" or "prior" or "model" or "method";
             var isGroup = StatementGrammar.IsAtGroup(input);
             var mayNest =
                 owner is null || (owner >= BlockKind.Fit && isDefinition) || (isGroup && owner != BlockKind.Group);
@@ -89,7 +89,7 @@ internal sealed class StudyParser
         catch (SyntaxException fault)
         {
             string[] words = owner is null
-                ? ["data", "model", "prior", "fit", "compare", "simulate", "loss", "let"]
+                ? ["data", "model", "method", "prior", "fit", "compare", "simulate", "loss", "let"]
                 : ["estimate", "interval", "target", "vary"];
             var mayBeWord = owner is not null || start.Peek(1).Kind == TokenKind.Name;
             var mistyped = mayBeWord ? Spelling.DidYouMean(start.Next.Text, words) : null;

@@ -40,6 +40,7 @@ internal enum BlockKind
     Data,
     Model,
     Prior,
+    Method,
     Group,
     Table,
     Figure,
@@ -94,12 +95,14 @@ internal sealed record SettingSyntax(
     public override Expression Body => Value;
 }
 
-/// <summary>A <c>target</c>, <c>estimate</c> or <c>interval</c>. The label is a name, a string, or absent.</summary>
+/// <summary>
+/// A <c>target</c>, <c>estimate</c>, <c>interval</c> or the like. The label is a name, a string, or absent.
+/// </summary>
 internal sealed record RequestSyntax(TextSpan Span, NameSyntax Word, Expression? Label, Expression Value)
     : Statement(Span)
 {
     /// <summary>Whether it asks for a method, and not for a target or a prediction.</summary>
-    public bool IsMethod => Word.Name is "estimate" or "interval";
+    public bool IsMethod => Word.Name is "estimate" or "interval" or "test";
 
     public string LabelText =>
         Label switch

@@ -17,6 +17,7 @@ internal static class Limits
     public const int ImportDepth = 32;
     public const int DesignCells = 10_000;
     public const int ResultSlots = 200_000;
+    public const long LoggedResults = 10_000_000;
     public const int TableEntries = 100_000;
     public const int Targets = 100;
     public const int ModelParameters = 60;

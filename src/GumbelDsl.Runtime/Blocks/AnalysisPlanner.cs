@@ -19,6 +19,8 @@ namespace GumbelDsl.Runtime.Blocks;
 /// </summary>
 internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
 {
+    private bool hasLostTargets;
+
     /// <summary>Known once the analysis is planned.</summary>
     public Dictionary<string, double> UseConditions { get; private set; } = [];
 
@@ -57,13 +59,31 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
         var targets = targetPlanner?.OfModel() ?? [];
         UseConditions = targetPlanner?.UseConditions ?? [];
         ReturnRate = targetPlanner?.ReturnRate;
+        hasLostTargets = diagnostics.Abandoned > before;
+        Analysis With(params Method[] methods)
+        {
+            Target[] all =
+            [
+                .. Analysis.ParameterTargets(model!),
+                .. targets.Select(target => new Target(target.Name.Name, target.Formula!)
+                {
+                    Forecast = target.Forecast,
+                }),
+            ];
+            return new(model!, all, methods, shape ?? new([], []), confidence)
+            {
+                Drawn = [.. state.Draws.Select(draw => draw.Variable)],
+                AveragesRisks = ShowsRisks(),
+            };
+        }
+        var bare = model is null ? null : With();
         var asked = state.Postponed.Where(entry => entry.Item is RequestSyntax { IsMethod: true }).ToList();
         Request[] requests =
             asked.Count > 0 || model is null
                 ?
                 [
                     .. asked.SelectMany(entry =>
-                        Try(entry.Item.Span, () => Requests((RequestSyntax)entry.Item, entry.Scope, model)) ?? []
+                        Try(entry.Item.Span, () => Requests((RequestSyntax)entry.Item, entry.Scope, bare)) ?? []
                     ),
                 ]
                 :
@@ -78,7 +98,8 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
                             Create(
                                 name,
                                 new(Catalogue.Entries[name].Value, state.Block.Name.Span, name),
-                                model,
+                                bare,
+                                null,
                                 new(state, state.Block, state.Scope)
                             )
                         ),
@@ -88,33 +109,37 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
         {
             throw DiagnosticException.Silent();
         }
-
-        Target[] all =
-        [
-            .. Analysis.ParameterTargets(model),
-            .. targets.Select(target => new Target(target.Name.Name, target.Formula!) { Forecast = target.Forecast }),
-        ];
         Evaluator.RequireDistinct([
             .. model.Free.Select(parameter => new NameSyntax(state.Block.Span, parameter.Name)),
             .. targets.Select(target => target.Name),
         ]);
-        var analysis = new Analysis(
-            model,
-            all,
-            Array.ConvertAll(requests, request => request.Method),
-            shape,
-            confidence
-        )
-        {
-            Drawn = [.. state.Draws.Select(draw => draw.Variable)],
-        };
-        return (analysis, requests);
+        return (With(Array.ConvertAll(requests, request => request.Method)), requests);
     }
 
     /// <summary>
     /// Each target under the truth. Null where it uses parameters that the truth's family does not have.
     /// </summary>
-    public Formula?[] TrueValues(Analysis analysis, Law truth)
+    /// <param name="against">What all but the predictions are judged by, if that is not the truth.</param>
+    public Formula?[] TrueValues(Analysis analysis, Law truth, Law? against)
+    {
+        var values = TrueValues(analysis, truth);
+        return against is { } other
+            ?
+            [
+                .. TrueValues(analysis, other)
+                    .Select((value, i) => analysis.Targets[i].Forecast is null ? value : values[i]),
+            ]
+            : values;
+    }
+
+    public T? Try<T>(TextSpan span, Func<T> evaluate)
+        where T : class => evaluator.Diagnostics.Try(span, evaluate, state.Cell.ToString);
+
+    private bool ShowsRisks() =>
+        state.Settings.GetValueOrDefault("show")?.Value is ListLike shown
+        && shown.Items.Any(item => item is TextValue { Text: "risk" or "posterior_sd" });
+
+    private Formula?[] TrueValues(Analysis analysis, Law truth)
     {
         var model = analysis.Model;
         var planner = new TargetPlanner(state, evaluator, model, analysis.Shape);
@@ -130,9 +155,6 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
             .. own.SelectMany(line => line.Select((_, i) => known[line.Key].ElementAtOrDefault(i))),
         ];
     }
-
-    public T? Try<T>(TextSpan span, Func<T> evaluate)
-        where T : class => evaluator.Diagnostics.Try(span, evaluate, state.Cell.ToString);
 
     private Confidence ReadConfidence()
     {
@@ -156,9 +178,10 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
             : throw given!.Bad("at least 0.5 for a bound", "the level is the chance that the bound holds");
     }
 
-    private Request[] Requests(RequestSyntax request, Scope scope, Model? model)
+    private Request[] Requests(RequestSyntax request, Scope scope, Analysis? analysis)
     {
-        var operand = evaluator.Resolve(request.Value, scope, $"an {request.Word.Name}");
+        var wanted = Enum.Parse<YieldKind>(request.Word.Name, ignoreCase: true);
+        var operand = evaluator.Resolve(request.Value, scope, WithArticle(wanted));
         var use = new PriorUse(state, request, scope);
         Request[] requests = operand.Value is MixedList list
             ?
@@ -170,33 +193,49 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
                         {
                             Value = item,
                         },
-                        model,
+                        analysis,
+                        wanted,
                         use
                     )
                 ),
             ]
-            : [Create(request.LabelText, operand, model, use)];
-        var wanted = request.Word.Name == "interval" ? YieldKind.Interval : YieldKind.Estimate;
-        if (Array.Find(requests, own => own.Method.Yields.Kind != wanted) is { } other)
+            : [Create(request.LabelText, operand, analysis, wanted, use)];
+        if (Array.Find(requests, own => own.Method.Yields.Kind != wanted)?.Method.Yields.Kind is { } other)
         {
-            var word = other.Method.Yields.Kind.ToString().ToLowerInvariant();
             throw new DiagnosticException(
                 Code.WrongKind,
                 operand.Span,
-                $"this method gives an {word}",
-                $"start the line with '{word}'"
+                $"this method gives {WithArticle(other)}",
+                $"start the line with '{other.ToString().ToLowerInvariant()}'"
             );
         }
-
         return requests;
     }
 
-    private Request Create(string label, Operand operand, Model? model, PriorUse use)
+    private static string WithArticle(YieldKind kind) =>
+        kind switch
+        {
+            YieldKind.Estimate => "an estimate",
+            YieldKind.Interval => "an interval",
+            _ => "a test",
+        };
+
+    private Request Create(string label, Operand operand, Analysis? analysis, YieldKind? wanted, PriorUse use)
     {
         var method = MethodFunctions.AsMethod(evaluator, operand);
-        var context = new MethodContext(model ?? throw DiagnosticException.Silent(), prior =>
-            PriorBlock.Instantiate(prior, model, use, evaluator)
+        var context = new MethodContext(
+            analysis ?? throw DiagnosticException.Silent(),
+            wanted,
+            evaluator,
+            (prior, model) => PriorBlock.Instantiate(prior, model, use, evaluator)
         );
-        return new(label, method.Create(context), operand.Span);
+        try
+        {
+            return new(label, method.Create(context), operand.Span);
+        }
+        catch (DiagnosticException error) when (hasLostTargets && error.Diagnostic?.Code == Code.BadMethod)
+        {
+            throw DiagnosticException.Silent();
+        }
     }
 }

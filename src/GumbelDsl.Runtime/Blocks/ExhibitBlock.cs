@@ -87,7 +87,10 @@ internal sealed class ExhibitBlock(BlockState state, DiagnosticBag diagnostics)
         };
         if (isSimulated)
         {
-            table.Measures?.RequireAmong([.. Measures.NamesIn(Occurs.Simulation), "interval"], "measure");
+            table.Measures?.RequireAmong(
+                [.. Measures.NamesIn(Occurs.Simulation), .. outline!.OwnMeasures, "interval"],
+                "measure"
+            );
         }
 
         if (outline is not null)
@@ -119,8 +122,17 @@ internal sealed class ExhibitBlock(BlockState state, DiagnosticBag diagnostics)
         if (isSimulated)
         {
             figure.Kind?.RequireAmong(OwnFigure.OfSimulations, "kind of figure called");
-            figure.Measure?.RequireAmong(Measures.NamesIn(Occurs.Simulation), "measure");
+            figure.Measure?.RequireAmong([.. Measures.NamesIn(Occurs.Simulation), .. outline!.OwnMeasures], "measure");
             figure.Require(outline!);
+            if (figure.Kind is { Names: ["box"] } kind && !outline!.Keeps)
+            {
+                throw new DiagnosticException(
+                    Code.MissingItem,
+                    kind.Span,
+                    "boxes need the estimate of every replication",
+                    "add to the simulation: keep = true"
+                );
+            }
         }
         else if (
             ((string[])["measure", "targets", "methods", "x"])

@@ -106,6 +106,10 @@ internal sealed class Interpreter(StudyHost host, Scope scope, CancellationToken
             throw BlockItems.MisplacedGroup(block);
         }
 
+        if (block.Kind == BlockKind.Method)
+        {
+            return MethodBlock.Define(block, outer, evaluator);
+        }
         if (block.Kind is BlockKind.Model or BlockKind.Prior)
         {
             return block.Kind == BlockKind.Model

@@ -89,6 +89,36 @@ internal static class StatisticalWarnings
             "to count it, fit both data sets with one model: data = [first, second]"
         );
 
+    /// <summary>
+    /// Notes each varied name that leaves the samples' distribution alone, as each cell still draws its own.
+    /// </summary>
+    public static IEnumerable<Diagnostic> ForVariedNames(BlockState state)
+    {
+        var reaching = new HashSet<string>();
+        foreach (var item in state.Block.Items.Reverse())
+        {
+            var makesSamples =
+                item
+                is SettingSyntax { Name.Name: "truth" or "censoring" or "replications" or "seed" }
+                    or GivenSyntax
+                    or BlockSyntax { Kind: BlockKind.Group };
+            if (makesSamples || item.Defines.Any(name => reaching.Contains(name.Name)))
+            {
+                reaching.UnionWith(Binder.Uses(item).Select(use => use.Name));
+            }
+        }
+        return from vary in state.Block.Items.OfType<VarySyntax>()
+            where !vary.Names.Any(name => reaching.Contains(name.Name))
+            select new Diagnostic(
+                Code.OtherSamples,
+                vary.Names[0].Span,
+                $"'{vary.Names[0].Name}' reaches neither the truth nor the scheme, yet each of its cells "
+                    + "has samples of its own",
+                "to compare on the same samples, ask for each choice in one cell: a line for each, or a list, "
+                    + "as in estimate B = bayes([P1, P2])"
+            );
+    }
+
     public static List<Diagnostic> ForSimulation(BlockState state, Design design, long replications, Request[] requests)
     {
         var (warnings, analysis) = (new List<Diagnostic>(), design.Analysis);

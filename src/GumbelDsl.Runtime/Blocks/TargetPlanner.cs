@@ -74,7 +74,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
     }
 
     // A value of the study's may be called sd: it stays, and the function can still be called.
-    private static Scope Adding(Scope scope, string name, Value value) =>
+    public static Scope Adding(Scope scope, string name, Value value) =>
         (value, scope.Defines(name) ? scope.Find(name) : null) switch
         {
             (Builtin, FunctionValue) => scope,
@@ -93,6 +93,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
                 MixedList all => all.Items.OfType<DataValue>().FirstOrDefault()?.Causes ?? [],
                 _ => [],
             },
+            Data = shape?.Arms is [var only] && model.Conditions.Length == 0 ? only.Data : null,
             OnReturnLevel = rate => ReturnRate ??= rate,
             Objection = (name, value) =>
             {
@@ -141,7 +142,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
             : DistributionFunctions.Each(
                 call,
                 0,
-                span => RowSum.ExpectedFailures(model, parts.Length == 1 ? parts[0] : new(parts), span),
+                span => Survivors.ExpectedFailures(model, parts.Length == 1 ? parts[0] : new(parts), span),
                 Bounds.Positive
             );
     }
@@ -153,7 +154,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
             item.Label is { } argument
                 ? $"{request.LabelText}({argument})"
                 : Invariant($"{request.LabelText}[{index + 1}]");
-        return value is ListLike list
+        return (value is SymbolicList symbolic ? symbolic.Unrolled(span) : value) is ListLike list
             ?
             [
                 .. list

@@ -32,30 +32,62 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             BlockKind.Fit => PlanFits(block, states),
             BlockKind.Compare => PlanComparison(states[0]),
             BlockKind.Plan => new PlanWork(block, ForEachCell(states, PlanDesign)),
-            _ => new SimulationWork(host, block, ForEachCell(states, PlanSimulation), Shown(states[0])),
+            _ => PlanSimulations(block, states),
         };
 
-    private static Measure[]? Shown(BlockState state)
+    private static Measure[]? Shown(BlockState state, SimulationCell[] cells)
     {
-        var known = Measures.NamesIn(Occurs.Cell);
+        Measure[] known =
+        [
+            .. cells.SelectMany(cell => cell.Design.Analysis.Further).Select(slot => slot.Measure).Distinct(),
+            .. Measures.NamesIn(Occurs.Cell).Select(Measures.Named),
+        ];
+        Measure Named(Operand item)
+        {
+            var name = item.AsText();
+            return Array.FindAll(known, measure => measure.Name() == name) switch
+            {
+                [] => throw new DiagnosticException(
+                    Code.UnknownName,
+                    item.Span,
+                    $"there is no measure '{name}'",
+                    Spelling.OrChoices(name, [.. known.Select(Measures.Name).Distinct()])
+                ),
+                [Measure.MedianBias or Measure.MedianAe, ..] when !cells[0].Design.Keeps =>
+                    throw new DiagnosticException(
+                        Code.MissingItem,
+                        item.Span,
+                        $"{name} needs the estimate of every replication",
+                        "add the line: keep = true"
+                    ),
+                var found => found[0],
+            };
+        }
         return state["show"] is not { } show
             ? null
             :
             [
                 .. show.As<ListLike>("a list of measures in quotes")
-                    .Items.Select(item =>
-                    {
-                        var name = (show with { Value = item, Role = "each measure" }).AsText();
-                        return known.Contains(name)
-                            ? Measures.Named(name)
-                            : throw new DiagnosticException(
-                                Code.UnknownName,
-                                show.Span,
-                                $"there is no measure '{name}'",
-                                Spelling.OrChoices(name, known)
-                            );
-                    }),
+                    .Items.Select(item => Named(show with { Value = item, Role = "each measure" })),
             ];
+    }
+
+    private SimulationWork PlanSimulations(BlockSyntax block, List<BlockState> states)
+    {
+        var cells = ForEachCell(states, PlanSimulation);
+        var kept = cells
+            .Where(cell => cell.Design.Keeps)
+            .Sum(cell => (double)cell.Design.Replications * cell.Design.Slots);
+        if (kept > Limits.LoggedResults)
+        {
+            throw Limits.Exceeded(
+                states[0]["keep"]!.Span,
+                Invariant($"this would keep {kept:N0} results"),
+                Limits.LoggedResults
+            );
+        }
+        StatisticalWarnings.ForVariedNames(states[0]).ToList().ForEach(diagnostics.Add);
+        return new(host, block, cells, Shown(states[0], cells));
     }
 
     private T[] ForEachCell<T>(List<BlockState> states, Func<BlockState, T> plan)
@@ -219,7 +251,8 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             SimulationPlanner.Truth(state.Required("truth", "weibull(shape = 2, scale = 1)"))
         );
         var arms = planner.Try(place, tests.Arms);
-        var model = planner.Try(place, () => SimulatedModel(state, truth, arms));
+        var against = state["against"] is { } judge ? SimulationPlanner.Truth(judge) : null;
+        var model = planner.Try(place, () => SimulatedModel(state, truth, against, arms));
         var (analysis, requests) = planner.Plan(
             model,
             arms is null || truth is null ? null : SampleShape.Of(arms),
@@ -234,10 +267,13 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             [.. state.Draws],
             truth.Family,
             [.. truth.Arguments.Select(argument => argument ?? double.NaN)],
-            planner.TrueValues(analysis, law),
+            planner.TrueValues(analysis, law, against?.WithOpenConditions(place, "against")),
             StreamKey.FromSeed(seed).With(state.Cell.Key),
             host.Options.Replications ?? replications
-        );
+        )
+        {
+            Keeps = state["keep"]?.AsFlag() ?? false,
+        };
         IEnumerable<double> Levels(string name) => arms!.SelectMany(arm => arm.Conditions.Column(name));
         ConditionColumns
             .StrayLevels(model!, Levels, (state["model"] ?? state["truth"])!.Span)
@@ -245,15 +281,17 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             .ForEach(diagnostics.Add);
         Review(state, analysis, requests);
         StatisticalWarnings.ForSimulation(state, design, replications, requests).ForEach(diagnostics.Add);
-        return new(state, design, requests, truth.Show(Numerals.ShowBriefly), seed);
+        var judged = against is null ? "" : $", judged against {against.Show(Numerals.ShowBriefly)}";
+        return new(state, design, requests, truth.Show(Numerals.ShowBriefly) + judged, seed);
     }
 
-    private Model SimulatedModel(BlockState state, DistributionValue? truth, Arm[]? arms)
+    private Model SimulatedModel(BlockState state, DistributionValue? truth, DistributionValue? against, Arm[]? arms)
     {
+        var source = state["model"] ?? state["against"] ?? state.Required("truth", "weibull(2, 1)");
         var operand = state["model"]
-            ?? state.Required("truth", "weibull(2, 1)") with
+            ?? source with
             {
-                Value = Freed(truth ?? throw DiagnosticException.Silent(), state["truth"]!.Span),
+                Value = Freed(against ?? truth ?? throw DiagnosticException.Silent(), source.Span),
             };
         var offered = truth is null || arms is null ? null : SimulationPlanner.Offered(truth.Family, arms);
         var model = AnalysisPlanner.AsModel(operand, host, offered);

@@ -15,7 +15,7 @@ internal static class BayesFunctions
         [
             ForEachLoss(
                 "bayes(posterior, loss = squared)",
-                "The estimate with the least posterior loss. A list of losses gives one estimate each.",
+                "The estimate with the least posterior loss. A list of priors or of losses gives one estimate each.",
                 (plan, loss) => new BayesMethod(plan, loss)
             ),
             ForEachLoss(
@@ -66,14 +66,14 @@ internal static class BayesFunctions
             Loss("linex(a)", "exp(a*(e - t)) - a*(e - t) - 1, giving -log(E[exp(-a*t)])/a.", call => new LinexLoss(
                 NotZero(call[0])
             )),
-            Loss("entropy(q)", "(e/t)^q - q*log(e/t) - 1, giving E[t^-q]^(-1/q). Needs t > 0.", call => new PowerLoss(
-                -NotZero(call[0])
-            )),
-            Loss("weighted_squared", "(e - t)^2/t, giving 1/E[1/t]. Needs t > 0.", _ => new PowerLoss(-1)),
+            Loss("entropy(q)", "(e/t)^q - q*log(e/t) - 1, giving E[t^-q]^(-1/q). Needs t > 0.", call =>
+                PowerLoss.Entropy(NotZero(call[0]))
+            ),
+            Loss("weighted_squared", "(e - t)^2/t, giving 1/E[1/t]. Needs t > 0.", _ => PowerLoss.WeightedSquared),
             Loss("degroot", "((e - t)/e)^2, giving E[t^2]/E[t].", _ => new DeGrootLoss()),
-            Loss("quadratic", "((e - t)/t)^2, giving E[1/t]/E[1/t^2]. Needs t > 0.", _ => new PowerLoss(-1, -2)),
-            Loss("minimum_expected", "The same as quadratic.", _ => new PowerLoss(-1, -2)),
-            Loss("precautionary", "(e - t)^2/e, giving sqrt(E[t^2]). Needs t > 0.", _ => new PowerLoss(2)),
+            Loss("quadratic", "((e - t)/t)^2, giving E[1/t]/E[1/t^2]. Needs t > 0.", _ => PowerLoss.Quadratic),
+            Loss("minimum_expected", "The same as quadratic.", _ => PowerLoss.Quadratic),
+            Loss("precautionary", "(e - t)^2/e, giving sqrt(E[t^2]). Needs t > 0.", _ => PowerLoss.Precautionary),
             Entry.Function(
                 "Losses",
                 "balanced(loss, weight)",
@@ -83,38 +83,57 @@ internal static class BayesFunctions
             ),
         ];
 
-    private static Entry ForEachLoss(string signature, string help, Func<PosteriorPlan, Loss, Method> create) =>
-        Entry.Function(
-            MethodFunctions.Estimates,
-            signature,
-            help,
-            call =>
-            {
-                var posterior = AsPosterior(call[0]);
-                Value With(Loss loss) =>
-                    new MethodValue(
-                        context => On(posterior, create(Plan(posterior, context), loss)),
-                        (signature, posterior.Identity, loss)
-                    );
-                if (call.Optional(1) is not { } losses)
-                {
-                    return With(new SquaredLoss());
-                }
+    /// <summary>
+    /// The posterior mean, by the route and the prior of a Bayes estimate or interval; null for another method.
+    /// </summary>
+    public static Method? MeanLike(Method method) =>
+        method switch
+        {
+            BayesMethod bayes => new BayesMethod(bayes.Plan, new SquaredLoss()),
+            OnSpacings spaced when MeanLike(spaced.Inner) is { } inner => new OnSpacings(inner),
+            _ => null,
+        };
 
-                return losses.Value is MixedList list
-                    ? MixedList.Of(
-                        list.Items.Select(item =>
-                            With(AsLoss(call.Evaluator, losses with { Value = item })) with
-                            {
-                                Label = item.Label,
-                            }
-                        ),
-                        call.Span
-                    )
-                    : With(AsLoss(call.Evaluator, losses));
-            },
-            "a method"
-        );
+    private static Entry ForEachLoss(string signature, string help, Func<PosteriorPlan, Loss, Method> create) =>
+        Entry.Function(MethodFunctions.Estimates, signature, help, call => ForEachPrior(call, posterior =>
+                {
+                    Value With(Loss loss) =>
+                        new MethodValue(
+                            context => On(posterior, create(Plan(posterior, context), loss)),
+                            (signature, posterior.Identity, loss)
+                        );
+                    if (call.Optional(1) is not { } losses)
+                    {
+                        return With(new SquaredLoss());
+                    }
+                    return losses.Value is MixedList list
+                        ? MixedList.Of(
+                            list.Items.Select(item =>
+                                With(AsLoss(call.Evaluator, losses with { Value = item })) with
+                                {
+                                    Label = item.Label,
+                                }
+                            ),
+                            call.Span
+                        )
+                        : With(AsLoss(call.Evaluator, losses));
+                }), "a method");
+
+    /// <summary>A list of priors gives the methods of each, labelled by it.</summary>
+    private static Value ForEachPrior(Call call, Func<PosteriorValue, Value> methods)
+    {
+        IEnumerable<Value> Labelled(Value prior)
+        {
+            var own = methods(AsPosterior(call[0] with { Value = prior }));
+            var name = prior.Label ?? prior.Show();
+            return own is MixedList several
+                ? several.Items.Select(method => method with { Label = $"{name} {method.Label}" })
+                : [own with { Label = name }];
+        }
+        return call[0].Value is MixedList priors
+            ? MixedList.Of(priors.Items.SelectMany(Labelled), call.Span)
+            : methods(AsPosterior(call[0]));
+    }
 
     private static Entry Credible(string signature, string help, bool shortest) =>
         Entry.Function(
@@ -122,13 +141,10 @@ internal static class BayesFunctions
             signature,
             help,
             call =>
-            {
-                var posterior = AsPosterior(call[0]);
-                return new MethodValue(
+                ForEachPrior(call, posterior => new MethodValue(
                     context => On(posterior, new BayesMethod(Plan(posterior, context), new CredibleInterval(shortest))),
                     (signature, posterior.Identity)
-                );
-            },
+                )),
             "a method"
         );
 
@@ -138,12 +154,26 @@ internal static class BayesFunctions
             signature,
             help,
             call =>
-                call[0].Value is PriorValue or DistributionValue or JeffreysValue
-                    ? new PosteriorValue(call[0], route, Settings(route, call))
-                    {
-                        UsesSpacings = call.Arguments[^1]?.AsWord("full", "spacings") == "spacings",
-                    }
-                    : throw call[0].WrongKind("a prior"),
+            {
+                Value Of(Operand prior) =>
+                    prior.Value is PriorValue or DistributionValue or JeffreysValue
+                        ? new PosteriorValue(prior, route, Settings(route, call))
+                        {
+                            UsesSpacings = call.Arguments[^1]?.AsWord("full", "spacings") == "spacings",
+                        }
+                        : throw prior.WrongKind("a prior");
+                return call[0].Value is MixedList priors
+                    ? MixedList.Of(
+                        priors.Items.Select(prior =>
+                            Of(call[0] with { Value = prior }) with
+                            {
+                                Label = prior.Label ?? prior.Show(),
+                            }
+                        ),
+                        call.Span
+                    )
+                    : Of(call[0]);
+            },
             MethodFunctions.GivesPosterior
         );
 

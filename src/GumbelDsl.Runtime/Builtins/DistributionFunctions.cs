@@ -1,8 +1,13 @@
+using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
+using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
@@ -40,10 +45,10 @@ internal sealed class DistributionFunctions(Law law)
         ("renyi(order)", "Renyi's entropy."),
         ("expect(f)", "The mean of f(X), for a function of the study's."),
         ("sample(n, seed = 1)", "A list of n random values; the same for the same seed."),
-        ("future(n = 1, k = 1)", "After predict: the k-th smallest of n new units."),
+        ("future(n = 1, k = 1)", "The k-th smallest of n new units: after predict, or as a distribution."),
         (
             "survivor(k, stage = end)",
-            "After predict: the k-th failure among the units withdrawn when the test ended, or at that failure."
+            "Likewise, the k-th failure among the units withdrawn when the test ended, or at that failure."
         ),
         ("at(condition = value, ...)", "The distribution under those conditions."),
         ("cause(j)", "The distribution of cause j, or of a mixture's part j, alone."),
@@ -70,6 +75,9 @@ internal sealed class DistributionFunctions(Law law)
 
     /// <summary>Why a condition cannot have a value, or null.</summary>
     public Func<string, double, string?> Objection { get; init; } = (_, _) => null;
+
+    /// <summary>The one sample of like units whose survivors can be spoken of, if there is one.</summary>
+    public Sample? Data { get; init; }
 
     /// <summary>Told the rate of each return level that is asked for.</summary>
     public Action<double>? OnReturnLevel { get; init; }
@@ -108,6 +116,21 @@ internal sealed class DistributionFunctions(Law law)
                 };
         }
 
+        if (SymbolicList.IsLong(call[index].Value))
+        {
+            var column = SymbolicList.ColumnOf(call[index]);
+            var isInside =
+                domain is not { } inside
+                || (inside.HasInside(column.Item.Bounds.Lower) && inside.HasInside(column.Item.Bounds.Upper));
+            if (
+                isInside
+                && column.Map(formula) is var mapped
+                && Formula.Nodes(mapped.Item).Count(node => node.Operation == Operation.Variable) > 1
+            )
+            {
+                return new SymbolicList(mapped);
+            }
+        }
         call.Evaluator.Count(50L * ((call[index].Value as ListLike)?.Count ?? 1), call.Span);
         return call[index].Value is ListLike list
             ? MixedList.Of(list.Items.Select(item => At(call[index] with { Value = item })), call.Span)
@@ -153,6 +176,7 @@ internal sealed class DistributionFunctions(Law law)
             Value (function) =>
                 function with
                 {
+                    IsOfDistribution = true,
                     OfLists = Catalogue.Entries.GetValueOrDefault(function.Signature.Name)?.Value as Builtin,
                 }
         );
@@ -185,17 +209,41 @@ internal sealed class DistributionFunctions(Law law)
             )
             : FormulaValue.Of(value);
 
-    private static Value EachRank(Call call, int index, Func<int, Forecast> forecast)
+    private Value EachRank(Call call, int index, Func<int, Forecast> forecast)
     {
         const int MostRank = 100_000;
-        Value One(Operand? rank) =>
-            new ForecastValue(forecast(rank?.AsCount(1, MostRank) ?? 1)) { Label = rank?.Value.Show() };
+        Value One(Operand? rank)
+        {
+            var own = forecast(rank?.AsCount(1, MostRank) ?? 1);
+            return new ForecastValue(own, span => AsDistribution(own, span)) { Label = rank?.Value.Show() };
+        }
         return call.Optional(index)?.Value is ListLike list
             ? MixedList.Of(
                 list.Items.Take(Limits.Targets + 1).Select(item => One(call[index] with { Value = item })),
                 call.Span
             )
             : One(call.Optional(index));
+    }
+
+    private DistributionValue AsDistribution(Forecast forecast, TextSpan span)
+    {
+        var (age, units) =
+            forecast.NewUnits > 0
+                ? (double.NegativeInfinity, forecast.NewUnits)
+                : Predictor.Withdrawn(
+                    Data
+                        ?? throw new DiagnosticException(
+                            Code.WrongKind,
+                            span,
+                            "a survivor's distribution rests on one test of like units, and so is known "
+                                + "only in a target of a fit",
+                            "in a simulation, write: predict next = survivor(1)"
+                        ),
+                    forecast.Stage
+                );
+        return units < forecast.Rank
+            ? throw new DiagnosticException(Code.BadValue, span, new Reason(Why.TooFewWithdrawn).Text)
+            : new(new OrderStatistic(family, Families.Named("beta"), forecast.Rank, units, age), p);
     }
 
     private Value Future(Call call)
@@ -244,22 +292,8 @@ internal sealed class DistributionFunctions(Law law)
 
     private Value Expect(Call call)
     {
-        var function = call[0]
-            .As<FunctionValue>("a function of one number", "define one first, as in: let root(x) = sqrt(x)");
-        if (function.Signature.Slots.Count(slot => slot.Default is null) != 1)
-        {
-            throw call[0].Bad("a function of one number");
-        }
-
-        Formula Apply(Formula x) =>
-            (
-                call[0] with
-                {
-                    Value = call.Evaluator.Apply(function, call.Span, FormulaValue.Of(x)),
-                    Role = "what f gives",
-                }
-            ).AsFormula();
-        return Existing(law.Expect(Apply, Branches.Landmarks(Apply)), "such expectation", call);
+        var function = CalculusFunctions.OfOneNumber(call);
+        return Existing(law.Expect(function, Branches.Landmarks(function)), "such expectation", call);
     }
 
     private DistributionValue At(Call call)

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Corrections;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
@@ -12,9 +13,12 @@ namespace GumbelDsl.Runtime.Builtins;
 internal static class MethodFunctions
 {
     public const string GivesPosterior = "a posterior";
+    public const string GivesMethod = "a method";
 
     public const string Estimates = "Estimates",
         Intervals = "Intervals";
+
+    private const int UsualResamples = 2000;
 
     public static IEnumerable<Entry> Entries() =>
         [
@@ -58,15 +62,27 @@ internal static class MethodFunctions
                 Distance.ApproximateMle,
                 "Solves the likelihood equations of a location-scale family, made linear."
             ),
-            About("wald(of = mle)", "The estimate plus or minus z standard errors.", 0, (_, of) =>
-                new Wald(Bounds.Real, of)
+            Plain(
+                Estimates,
+                "blue",
+                "Best linear unbiased location and scale, under type2 or progressive censoring.",
+                _ => new BestLinear()
             ),
-            About("log_wald(of = mle)", "The Wald interval on the log scale, for a positive target.", 0, (_, of) =>
-                new Wald(Bounds.Positive, of)
+            About(
+                Estimates,
+                "bias_corrected(of = mle, by = \"formula\", resamples = 2000)",
+                "An estimate less its bias: by Cox and Snell's formula under the sample's scheme, or by "
+                    + "\"bootstrap\" or \"jackknife\".",
+                0,
+                Corrected
             ),
-            About("logit_wald(of = mle)", "The Wald interval on the logit scale, for a probability.", 0, (_, of) =>
-                new Wald(Bounds.Unit, of)
+            Normal(
+                "wald",
+                "The estimate plus or minus z standard errors, from the observed or the \"expected\" information.",
+                Bounds.Real
             ),
+            Normal("log_wald", "The Wald interval on the log scale, for a positive target.", Bounds.Positive),
+            Normal("logit_wald", "The Wald interval on the logit scale, for a probability.", Bounds.Unit),
             Plain(Intervals, "profile", "The likelihood-ratio interval.", _ => new ProfileLikelihood()),
             Resampling(
                 "boot_p",
@@ -82,6 +98,11 @@ internal static class MethodFunctions
                 "boot_normal",
                 "The estimate plus or minus z times the deviation of the resampled estimates.",
                 BootstrapKind.Normal
+            ),
+            Resampling(
+                "boot_bca",
+                "The percentile bootstrap, corrected for bias and, by the jackknife, for skewness.",
+                BootstrapKind.Accelerated
             ),
             Plain(
                 Intervals,
@@ -141,25 +162,72 @@ internal static class MethodFunctions
         Plain(Estimates, distance.Name, help, _ => new MinimumDistance(distance));
 
     private static Entry Resampling(string name, string help, BootstrapKind kind) =>
-        About($"{name}(resamples = 2000, of = mle)", help, 1, (call, of) => new Bootstrap(kind, Resamples(call), of));
+        About(Intervals, $"{name}(resamples = 2000, of = mle)", help, 1, (call, of) =>
+            new Bootstrap(kind, Resamples(call), of)
+        );
 
-    /// <summary>An interval about the estimate that one of its arguments names.</summary>
-    private static Entry About(string signature, string help, int index, Func<Call, Method, Method> create) =>
+    private static Entry Normal(string name, string help, Bounds range) =>
+        About(Intervals, $"{name}(of = mle, information = \"observed\")", help, 0, (call, of) =>
+            new Wald(
+                range,
+                call.Optional(1)?.AsWord("observed", "expected") == "expected"
+                    ? OnlyOfMle(call, of, "the expected information", "the observed", new ExpectedErrors())
+                    : of
+            )
+        );
+
+    private static Method Corrected(Call call, Method of)
+    {
+        var by = call.Optional(1)?.AsWord("formula", "bootstrap", "jackknife") ?? "formula";
+        return (by, call.Optional(2)) switch
+        {
+            ("bootstrap", var resamples) => new BootstrapCorrection(
+                of,
+                resamples?.AsCount(2, Bootstrap.MostResamples) ?? UsualResamples
+            ),
+            (_, { } idle) => throw new DiagnosticException(
+                Code.WrongArguments,
+                idle.Span,
+                "resamples are only for by = \"bootstrap\""
+            ),
+            ("jackknife", _) => new JackknifeCorrection(of),
+            _ => OnlyOfMle(call, of, "the formula for the bias", "by = \"bootstrap\" or \"jackknife\"", new CoxSnell()),
+        };
+    }
+
+    private static Method OnlyOfMle(Call call, Method of, string what, string instead, Method method) =>
+        of is MaximumLikelihood
+            ? method
+            : throw new DiagnosticException(
+                Code.WrongArguments,
+                call[0].Span,
+                $"{what} holds for mle alone",
+                $"use {instead}"
+            );
+
+    /// <summary>A method that rests on the estimate which one of its arguments names.</summary>
+    private static Entry About(
+        string topic,
+        string signature,
+        string help,
+        int index,
+        Func<Call, Method, Method> create
+    ) =>
         Entry.Function(
-            Intervals,
+            topic,
             signature,
             help,
             call =>
             {
                 var estimate = call.Optional(index) is { } given ? AsMethod(call.Evaluator, given) : null;
                 Method Of(MethodContext context) =>
-                    estimate?.Create(context) switch
+                    estimate?.Create(context with { Wanted = YieldKind.Estimate }) switch
                     {
                         null => new MaximumLikelihood(),
                         { Yields.Kind: not YieldKind.Estimate } => throw new DiagnosticException(
                             Code.WrongKind,
                             call[index].Span,
-                            "of must be an estimate, but this is an interval"
+                            "of must be an estimate, and this is not"
                         ),
                         var method => method,
                     };
@@ -171,5 +239,5 @@ internal static class MethodFunctions
             "a method"
         );
 
-    private static int Resamples(Call call) => call.Optional(0)?.AsCount(2, Bootstrap.MostResamples) ?? 2000;
+    private static int Resamples(Call call) => call.Optional(0)?.AsCount(2, Bootstrap.MostResamples) ?? UsualResamples;
 }

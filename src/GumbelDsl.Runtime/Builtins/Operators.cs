@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Columns;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
@@ -24,7 +25,7 @@ internal static class Operators
         ("-", x => x[0] - x[1], x => x[0] - x[1]),
         ("*", x => x[0] * x[1], x => x[0] * x[1]),
         ("/", x => x[0] / x[1], x => x[0] / x[1]),
-        ("^", x => Formula.Power(x[0], x[1]), x => Elementary.Pow(x[0], x[1])),
+        ("^", x => SymbolicColumn.Raise(x[0], x[1]), x => Elementary.Pow(x[0], x[1])),
         ("<", x => Formula.Less(x[0], x[1]), x => x[0] < x[1] ? 1 : 0),
         (">", x => Formula.Less(x[1], x[0]), x => x[0] > x[1] ? 1 : 0),
         ("<=", x => Formula.LessOrEqual(x[0], x[1]), x => x[0] <= x[1] ? 1 : 0),
@@ -117,16 +118,19 @@ internal static class Operators
     private static Operand Coded(Operand operand, Operand other) =>
         (operand.Value, other.Value) switch
         {
-            (TextValue text, FormulaValue { IsFlag: false }) => operand with
+            (TextValue text, FormulaValue { IsFlag: false } or SymbolicList { IsFlags: false }) => operand with
             {
                 Value = new NumberValue(TextCodes.Of(text.Text)),
             },
-            (NumberValue flag, FormulaValue { IsFlag: false }) => operand with { Value = flag with { IsFlag = false } },
+            (NumberValue flag, FormulaValue { IsFlag: false } or SymbolicList { IsFlags: false }) => operand with
+            {
+                Value = flag with { IsFlag = false },
+            },
             _ => operand,
         };
 
     private static bool IsNumeric(Value value) =>
-        value is NumberValue or FormulaValue or NumberList or ColumnValue
+        value is NumberValue or FormulaValue or NumberList or ColumnValue or SymbolicList
         || (value is MixedList list && list.Items.All(IsNumeric));
 
     private static bool AreTextColumns(params Operand[] both) =>
@@ -136,7 +140,7 @@ internal static class Operators
     private static Operand Logical(Operand operand) =>
         operand.Value switch
         {
-            NumberValue { IsFlag: true } or FormulaValue { IsFlag: true } => operand,
+            NumberValue { IsFlag: true } or FormulaValue { IsFlag: true } or SymbolicList { IsFlags: true } => operand,
             ListLike => operand with { Value = operand.AsFlags() },
             _ => throw operand.WrongKind("true or false"),
         };

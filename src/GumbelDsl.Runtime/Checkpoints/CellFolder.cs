@@ -6,21 +6,16 @@ namespace GumbelDsl.Runtime.Checkpoints;
 
 internal sealed record SavedBlock(BlockRecord Head, Tally Tally);
 
-/// <summary>
-/// The saved blocks of one cell. Every process appends to a file of its own and only reads the others, so none needs a
-/// lock, and nothing is ever overwritten or deleted.
-/// </summary>
+/// <summary>The saved sums of one cell's blocks.</summary>
 internal sealed class CellFolder : IDisposable
 {
-    public const string Extension = ".blocks";
-
+    private const string Extension = ".blocks";
     private readonly byte[] key;
     private readonly Design? design;
     private readonly HashSet<(long Block, int Replications)> wrong = [];
     private readonly Dictionary<(long Block, int Replications), Place> index = [];
-    private readonly Stopwatch sinceSync = Stopwatch.StartNew();
-    private FileStream? writing,
-        reading;
+
+    private readonly RecordFiles files;
 
     private int unreadable;
 
@@ -33,17 +28,8 @@ internal sealed class CellFolder : IDisposable
         key = address.Key;
         this.design = design;
         Path = System.IO.Path.Combine(root, address.Folder);
-        var files = Directory.Exists(Path) ? new DirectoryInfo(Path).GetFiles("*" + Extension) : [];
-        foreach (var file in files.OrderBy(file => file.LastWriteTimeUtc).Where(file => !Scan(file)))
-        {
-            report(
-                new(
-                    Code.DamagedCheckpoint,
-                    null,
-                    $"{file.FullName} holds a torn or damaged block, which does not count as saved"
-                )
-            );
-        }
+        files = new(Path, Extension);
+        RecordFiles.Scan(RecordFiles.In(Path, Extension), Index, report);
 
         if (unreadable > 0)
         {
@@ -90,108 +76,37 @@ internal sealed class CellFolder : IDisposable
 
     public bool TryLoad(long block, int replications, Tally tally)
     {
-        if (!index.TryGetValue((block, replications), out var place))
+        if (!index.TryGetValue((block, replications), out var entry) || files.Read(entry.Record) is not { } record)
         {
             return false;
         }
-
-        if (reading?.Name != place.File)
-        {
-            reading?.Dispose();
-            reading = Open(place.File);
-        }
-
-        var record = new byte[place.Length];
-        var intact =
-            RandomAccess.Read(reading.SafeFileHandle, record, place.Offset) == record.Length
-            && BlockRecord.IsIntact(record);
-        if (intact)
-        {
-            BlockRecord.Decode(record, tally);
-        }
-
-        return intact;
+        BlockRecord.Decode(record, tally);
+        return true;
     }
 
-    public void Append(long block, int shards, Tally tally)
-    {
-        Directory.CreateDirectory(Path);
-        writing ??= new(
-            System.IO.Path.Combine(Path, Guid.NewGuid().ToString("N") + Extension),
-            FileMode.CreateNew,
-            FileAccess.Write,
-            FileShare.ReadWrite,
-            bufferSize: 0
-        );
-        writing.Write(BlockRecord.Encode(key, block, shards, tally));
+    public void Append(long block, int shards, Tally tally) =>
+        files.Append(BlockRecord.Encode(key, block, shards, tally));
 
-        // What is written survives a kill; this is for the loss of the machine.
-        if (sinceSync.Elapsed.TotalSeconds > 5)
-        {
-            Flush();
-        }
-    }
-
-    public void Flush()
-    {
-        writing?.Flush(flushToDisk: true);
-        sinceSync.Restart();
-    }
+    public void Flush() => files.Flush();
 
     /// <summary>Closes the files. A later append starts a new one.</summary>
-    public void Dispose()
-    {
-        writing?.Dispose();
-        reading?.Dispose();
-        (writing, reading) = (null, null);
-    }
+    public void Dispose() => files.Dispose();
 
-    private static FileStream Open(string path) =>
-        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-
-    /// <returns>Whether the file was whole. After damage, the search goes on from the next byte.</returns>
-    private bool Scan(FileInfo file)
+    private void Index(byte[] record, RecordPlace place)
     {
-        using var stream = Open(file.FullName);
-        var (whole, head, size) = (true, new byte[BlockRecord.HeadLength], stream.Length);
-        for (long offset = 0; offset < size; )
+        if (BlockRecord.Describe(record, key) is not { } found || (design is not null && found.Slots != design.Slots))
         {
-            stream.Position = offset;
-            var length = BlockRecord.ClaimedLength(
-                head.AsSpan(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false))
-            );
-            var record = length > 0 && length <= size - offset ? new byte[length] : [];
-            stream.Position = offset;
-            if (
-                stream.ReadAtLeast(record, record.Length, throwOnEndOfStream: false) < record.Length
-                || !BlockRecord.IsIntact(record)
-            )
-            {
-                (whole, offset) = (false, offset + 1);
-                continue;
-            }
-
-            if (
-                BlockRecord.Describe(record, key) is not { } found
-                || (design is not null && found.Slots != design.Slots)
-            )
-            {
-                unreadable++;
-            }
-            else if (!HasTheTrueValues(record, found.Release))
-            {
-                wrong.Add((found.Block, found.Replications));
-            }
-            else
-            {
-                index[(found.Block, found.Replications)] = new(file.FullName, offset, length, found);
-                LatestDivision = found.Shards > 1 ? (found.Shards, file.LastWriteTimeUtc) : LatestDivision;
-            }
-
-            offset += length;
+            unreadable++;
         }
-
-        return whole;
+        else if (!HasTheTrueValues(record, found.Release))
+        {
+            wrong.Add((found.Block, found.Replications));
+        }
+        else
+        {
+            index[(found.Block, found.Replications)] = new(place, found);
+            LatestDivision = found.Shards > 1 ? (found.Shards, place.File.LastWriteTimeUtc) : LatestDivision;
+        }
     }
 
     // Release 0.1.0 had some true values wrong, and its work still opens, with a warning that says so.
@@ -207,5 +122,5 @@ internal sealed class CellFolder : IDisposable
         return !TrueValues.Mismatches(design, tally).Any();
     }
 
-    private sealed record Place(string File, long Offset, int Length, BlockRecord Head);
+    private sealed record Place(RecordPlace Record, BlockRecord Head);
 }

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.Checkpoints;
 
@@ -66,12 +67,16 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
     );
     private readonly Dictionary<Design, CellFolder[]> folders = new(ReferenceEqualityComparer.Instance);
     private readonly Queue<Design> opened = new();
+    private readonly Dictionary<Design, LogFolder> logs = new(ReferenceEqualityComparer.Instance);
+
+    private readonly bool savesLogs;
     private readonly Lock gate = new();
 
     public CheckpointStore(CheckpointOptions options, string name, SavedCell[] saved, Action<Diagnostic> report)
     {
         (this.options, this.report) = (options, report);
         designs = Array.ConvertAll(saved, cell => cell.Design);
+        savesLogs = designs.Sum(design => (double)design.Replications * design.Slots) <= Limits.LoggedResults;
 
         // Blocks are dealt to the shards in turn, across the cells. Each simulation starts the deal somewhere else.
         var turn = (long)(StreamKey.Purpose(name).Bits >> 24);
@@ -99,9 +104,42 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
 
     public void Save(Design design, long block, Tally tally) => Use(design, own =>
         {
+            if (options.ComputesNothing || own[0].ReleaseOf(block, design.SizeOfBlock(block)) == Release.Current)
+            {
+                return false;
+            }
+            if (savesLogs)
+            {
+                LogsOf(design).Claim();
+            }
             own[0].Append(block, options.Shard?.Count ?? 1, tally);
             return true;
         });
+
+    public MethodLog?[] LoadLogs(Design design, long block) =>
+        options.Shard is null || IsAssigned(design, block) ? Use(design, _ => LogsOf(design).Load(block)) : [];
+
+    public void SaveLog(Design design, long block, int part, Func<MethodLog> log)
+    {
+        if (savesLogs)
+        {
+            var made = log();
+            Use(design, _ =>
+            {
+                LogsOf(design).Append(block, part, made);
+                return true;
+            });
+        }
+    }
+
+    /// <summary>
+    /// The methods, by their places, whose results a block that is not saved whole can take from the logs.
+    /// </summary>
+    public IEnumerable<int> Reused(Design design) =>
+        from block in Blocks(design).Where(block => !IsSummed(design, block)).Take(1)
+        from method in Enumerable.Range(0, design.Analysis.Methods.Length)
+        where !design.Keeps && Use(design, _ => LogsOf(design).Has(block, method))
+        select method;
 
     public void Flush()
     {
@@ -110,6 +148,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
             Use(design, own =>
             {
                 own[0].Flush();
+                logs.GetValueOrDefault(design)?.Flush();
                 return true;
             });
         }
@@ -128,7 +167,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         {
             foreach (var block in Blocks(design))
             {
-                if (ReleaseOf(design, block) is not null)
+                if ((IsSummed(design, block) && !design.Keeps) || IsLogged(design, block))
                 {
                     saved += design.SizeOfBlock(block);
                 }
@@ -149,6 +188,7 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         foreach (var design in designs)
         {
             var earlier = Blocks(design)
+                .Where(_ => !design.Keeps)
                 .Select(block =>
                     (Release: ReleaseOf(design, block) ?? Release.Current, Size: design.SizeOfBlock(block))
                 )
@@ -168,7 +208,12 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         }
     }
 
-    public void Dispose() => folders.Values.SelectMany(own => own).ToList().ForEach(folder => folder.Dispose());
+    public void Dispose() =>
+        folders
+            .Values.SelectMany(own => own)
+            .Concat<IDisposable>(logs.Values)
+            .ToList()
+            .ForEach(folder => folder.Dispose());
 
     private static IEnumerable<long> Blocks(Design design) =>
         Enumerable.Range(0, (int)design.Blocks).Select(block => (long)block);
@@ -180,6 +225,28 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
             own.Select(folder => folder.ReleaseOf(block, design.SizeOfBlock(block)))
                 .FirstOrDefault(release => release is not null)
         );
+
+    private bool IsSummed(Design design, long block) => ReleaseOf(design, block) is not null;
+
+    private bool IsLogged(Design design, long block) =>
+        Use(design, _ =>
+            Enumerable.Range(0, design.Analysis.Methods.Length + 1).All(part => LogsOf(design).Has(block, part))
+        );
+
+    // Reading the logs takes longer than reading the sums, and waits until some sums are missing.
+    private LogFolder LogsOf(Design design) =>
+        logs.GetValueOrDefault(design) ?? (logs[design] = new(options.Folder, cells[design].Cell, report));
+
+    private void Close(Design design)
+    {
+        foreach (var folder in folders[design])
+        {
+            folder.Flush();
+            folder.Dispose();
+        }
+        logs.GetValueOrDefault(design)?.Flush();
+        logs.GetValueOrDefault(design)?.Dispose();
+    }
 
     private CellFolder[] Open(Design design)
     {
@@ -193,10 +260,9 @@ internal sealed class CheckpointStore : IBlockStore, IDisposable
         if (!opened.Contains(design, ReferenceEqualityComparer.Instance))
         {
             opened.Enqueue(design);
-            foreach (var folder in opened.Count > MostOpenCells ? folders[opened.Dequeue()] : [])
+            if (opened.Count > MostOpenCells)
             {
-                folder.Flush();
-                folder.Dispose();
+                Close(opened.Dequeue());
             }
         }
 

@@ -40,4 +40,21 @@ internal sealed record CellAddress(string Folder, byte[] Key)
 
 /// <param name="Design">The cell.</param>
 /// <param name="Addresses">Where its blocks go, and then any folders in which an earlier release left some.</param>
-internal sealed record SavedCell(Design Design, CellAddress[] Addresses);
+internal sealed record SavedCell(Design Design, CellAddress[] Addresses)
+{
+    public LogAddress? Logs { get; init; }
+}
+
+/// <summary>Where each replication's results are kept, for all the cells that differ only in their methods.</summary>
+/// <param name="Keys">For each method, and last for the test.</param>
+internal sealed record LogAddress(string Folder, byte[][] Keys)
+{
+    public static LogAddress Of(string samples, IEnumerable<string> methods)
+    {
+        var test = CellAddress.Of(samples).Key;
+        return new(
+            $"logs-{Convert.ToHexStringLower(test, 0, 12)}",
+            [.. methods.Select(method => CellAddress.Of(samples + method).Key), test]
+        );
+    }
+}

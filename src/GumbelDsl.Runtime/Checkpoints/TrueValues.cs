@@ -14,14 +14,24 @@ internal static class TrueValues
 
     /// <summary>The slots whose block was not simulated under the cell's true value, where that is not drawn.</summary>
     public static IEnumerable<int> Mismatches(Design design, Tally block) =>
-        Enumerable.Range(0, block.Slots).Where(slot => Differs(design, block, slot));
+        Enumerable.Range(0, design.Analysis.Slots).Where(slot => Differs(design, block, slot));
+
+    /// <summary>Whether the log of a block's test holds the cell's true values.</summary>
+    public static bool Match(Design design, MethodLog test) =>
+        design
+            .TrueValues.Index()
+            .All(own =>
+                own.Item is not { IsConstant: true } truth
+                || design.Analysis.Targets[own.Index].Forecast is not null
+                || truth.Value.Equals(test[MethodLog.ListsOfTest + own.Index][0])
+            );
 
     private static bool Differs(Design design, Tally block, int slot)
     {
         var (method, target) = Math.DivRem(slot, design.Analysis.Targets.Length);
         var estimates = block[slot, (int)EstimateSeries.Estimate];
         var isEstimate =
-            design.Analysis.Methods[method].Yields != Yield.Interval
+            design.Analysis.Methods[method].Yields.Kind == YieldKind.Estimate
             && design.Analysis.Targets[target].Forecast is null;
         if (!isEstimate || estimates[0] == 0 || design.TrueValues[target] is not { IsConstant: true } truth)
         {

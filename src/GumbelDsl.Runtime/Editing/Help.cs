@@ -1,3 +1,4 @@
+using GumbelDsl.Runtime.Blocks;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Syntax;
@@ -29,6 +30,11 @@ internal static class Help
             "model NAME(k: positive) { support = positive; cdf(x) = ... }, "
                 + "or model NAME(a, b) given load = exponential(exp(a + b * load))",
             "A distribution of your own."
+        ),
+        new(
+            "method",
+            "method NAME(w) { rate = w / mean(sample.failures) }",
+            "An estimator, interval or test of your own, for fit and simulate."
         ),
         new("prior", "prior NAME { shape ~ gamma(2, 1) }", "A line for each parameter, and for any hyperparameter."),
         new("loss", "loss NAME(estimate, truth) = ...", "A loss of your own, for bayes and ebayes."),
@@ -68,7 +74,11 @@ internal static class Help
     public static IReadOnlyList<Topic> Words { get; } =
     [
         .. TopLevelWords,
-        .. BlockSchema.Items.Skip(1).Where(item => item.Form == ItemForm.Line && Lexer.IsName(item.Word)).Select(Of),
+        .. BlockSchema
+            .Items.Skip(1)
+            .Where(item => item.Form == ItemForm.Line && Lexer.IsName(item.Word))
+            .DistinctBy(item => item.Word)
+            .Select(Of),
     ];
 
     public static IEnumerable<Topic> OfModels =>
@@ -83,6 +93,22 @@ internal static class Help
         new("determinant", "determinant", "In a plan: the determinant of the expected information."),
         new("trace", "trace", "In a plan: the trace of the expected information."),
         new("trace_inverse", "trace_inverse", "In a plan: the sum of the parameters' large-sample variances."),
+    ];
+
+    /// <summary>What a method sees, besides the model's functions and parameters.</summary>
+    public static IReadOnlyList<Topic> OfMethods { get; } =
+    [
+        new(
+            "sample",
+            "sample",
+            $"In a method: the sample, with {string.Join(", ", SampleValue.Members.Select(member => member.Name))}."
+        ),
+        new(
+            FittedValue.Name,
+            FittedValue.Usage,
+            "In a method: another method's results, such as .shape, .se.shape, .loglik and .model."
+        ),
+        new("level", "level", "The level of the intervals; in a method, that of the block which uses it."),
     ];
 
     /// <summary>For each built-in name, a statement or an item of a block that uses it.</summary>
@@ -115,6 +141,7 @@ internal static class Help
             : Words
                 .Concat(OfModels)
                 .Concat(OfPlans)
+                .Concat(OfMethods)
                 .Concat(Enum.GetValues<BlockKind>().SelectMany(ItemsOf))
                 .FirstOrDefault(topic => topic.Name == name);
     }

@@ -42,6 +42,10 @@ internal static class BlockItems
         var (name, repeated) = item switch
         {
             SettingSyntax setting => (setting.Name, $"'{word}' is given twice"),
+            RequestSyntax { Label: NameSyntax label } when block.Kind == BlockKind.Method => (
+                label,
+                $"{word} {label.Name} is given twice"
+            ),
             GivenSyntax condition => (condition.Name, $"the condition '{condition.Name.Name}' is given twice"),
             BlockSyntax { Kind: BlockKind.Group } group => (
                 group.Name,
@@ -62,6 +66,12 @@ internal static class BlockItems
                 $"{word} is a function of one argument",
                 $"write {row!.Usage}"
             ),
+            (ItemForm.Named, SettingSyntax { Parameters: not null }) => throw new DiagnosticException(
+                Code.WrongArguments,
+                name!.Span,
+                $"an estimate of {word} takes no arguments",
+                $"for a function, write let {word}(...) = ..."
+            ),
             (ItemForm.Setting, SettingSyntax { Parameters: not null }) => throw new DiagnosticException(
                 Code.WrongArguments,
                 name!.Span,
@@ -77,7 +87,7 @@ internal static class BlockItems
             new(Code.UnknownItem, item.Span, $"a {block.Word} block cannot hold {what}", hint);
         var settings = BlockSchema
             .In(block.Kind)
-            .Where(row => row.Form != ItemForm.Line)
+            .Where(row => row.Form is ItemForm.Setting or ItemForm.Function)
             .Select(row => row.Word)
             .ToList();
         var homes = BlockSchema

@@ -27,6 +27,9 @@ internal enum ItemForm
     /// <summary><c>cdf(x) = ...</c>, at most once.</summary>
     Function,
 
+    /// <summary><c>shape = ...</c>, under any name that is no other item's.</summary>
+    Named,
+
     /// <summary>A line that starts with its word, as <c>vary n in [20, 50]</c> does.</summary>
     Line,
 }
@@ -99,6 +102,39 @@ internal static class BlockSchema
         ),
         Line("estimate ml = mle", "Asks for a point estimate, under a label.", Stage.Sample, Analyses),
         Line("interval lr = profile", "Asks for an interval, under a label.", Stage.Sample, Analyses),
+        Line("test same = likelihood_ratio(exponential)", "Asks for a test, under a label.", Stage.Sample, Analyses),
+        new(
+            "NAME =",
+            ItemForm.Named,
+            Stage.Sample,
+            "rate = 1 / mean(sample.failures)",
+            "An estimate of that parameter or target.",
+            [Method]
+        ),
+        Line(
+            "interval rate = (lower, upper)",
+            "The method's interval for a parameter or a target.",
+            Stage.Sample,
+            Method
+        ),
+        Line(
+            "measure long = sample.total_time > 5",
+            "Any other number of the sample; a simulation gives its mean.",
+            Stage.Sample,
+            Method
+        ),
+        Setting("minimize", "The method's estimates are the parameters that make this least.", Method) with
+        {
+            Stage = Stage.Sample,
+        },
+        Setting("statistic", "Makes the method a test, in which large values reject.", Method) with
+        {
+            Stage = Stage.Sample,
+        },
+        Setting("p", "The test's p-value; from samples of the fitted model unless given.", Method) with
+        {
+            Stage = Stage.Sample,
+        },
         new(
             "~",
             ItemForm.Line,
@@ -111,6 +147,12 @@ internal static class BlockSchema
         Setting("data", "The name of a data block, or a list of them.", Fit, Compare),
         Setting("truth", "The distribution that generates the data.", Simulate),
         Setting("truth", "The distribution that the plan assumes.", Plan),
+        Setting("against", "The distribution by which estimates are judged, if that is not the truth.", Simulate),
+        Setting(
+            "keep",
+            "true keeps the results of every replication, for medians, boxes and a file of them.",
+            Simulate
+        ),
         Setting("censoring", "The scheme that produced the failures.", Data),
         Setting("censoring", "The scheme of the test.", Simulate, Plan, Group),
         Setting("failed", "A flag a row: true where the unit failed.", Data),
@@ -163,7 +205,7 @@ internal static class BlockSchema
         Setting("from", "A result, or any table.", Figure),
         Setting(
             "kind",
-            "For a simulation \"lines\", \"loops\" or \"heatmap\"; "
+            "For a simulation \"lines\", \"loops\", \"heatmap\" or \"box\"; "
                 + "otherwise a plot's name, such as \"probability\".",
             Figure
         ),
@@ -221,7 +263,8 @@ internal static class BlockSchema
     public static BlockItem? Find(BlockKind kind, Statement item)
     {
         var word = WordOf(item);
-        return In(kind).FirstOrDefault(row => row.Word == word && row.Form == ItemForm.Line != item is SettingSyntax);
+        return In(kind).FirstOrDefault(row => row.Word == word && row.Form == ItemForm.Line != item is SettingSyntax)
+            ?? In(kind).FirstOrDefault(row => row.Form == ItemForm.Named && item is SettingSyntax);
     }
 
     public static Stage StageOf(BlockKind kind, Statement item) => Find(kind, item)?.Stage ?? Stage.Constant;

@@ -31,7 +31,6 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
 
     public bool IsSpeculating { get; private set; }
 
-    /// <summary>Checks the expression, then evaluates it.</summary>
     public Operand Resolve(Expression expression, Scope scope, string role)
     {
         Require(expression, scope);
@@ -48,7 +47,6 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
         }
     }
 
-    /// <summary>The value or function that a <c>let</c> names.</summary>
     public Value Define(string name, ImmutableArray<NameSyntax>? parameters, Expression body, Scope scope)
     {
         if (parameters is not { } names)
@@ -137,7 +135,11 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     {
         try
         {
-            return function.Invoke(call);
+            return MapsOverSymbols(function, call)
+                ? SymbolicList.Map(call.Arguments, function.Length, call.Span, items =>
+                    function.Invoke(call with { Arguments = items })
+                )
+                : function.Invoke(call);
         }
         catch (InferenceException refusal)
         {
@@ -149,6 +151,10 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
             );
         }
     }
+
+    private static bool MapsOverSymbols(FunctionValue function, Call call) =>
+        function.Length is not null
+        || (function.IsOfNumbers && call.All.Any(argument => argument.Value is SymbolicList));
 
     private static Value Known(Value value, TextSpan span) =>
         value switch
@@ -198,7 +204,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
                 Operand(unary.Operand, scope, Operators.Role(unary.Operator))
             ),
             ChainSyntax chain => Chain(chain, scope),
-            RangeSyntax range => ListFunctions.Range(
+            RangeSyntax range => SymbolicLists.Range(
                 this,
                 range.Span,
                 Operand(range.From, scope, "a range's start"),
@@ -273,7 +279,10 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
     {
         var condition = Operand(choice.Condition, scope, "a condition");
         condition = condition.Value is ColumnValue ? condition with { Value = condition.AsFlags() } : condition;
-        if (condition.Value is not (FormulaValue { IsFlag: true } or NumberList { IsFlags: true }))
+        if (
+            condition.Value
+            is not (FormulaValue { IsFlag: true } or SymbolicList { IsFlags: true } or NumberList { IsFlags: true })
+        )
         {
             return Evaluate(condition.AsFlag() ? choice.Then : choice.Else, scope);
         }
@@ -332,13 +341,21 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
         {
             TableValue table => table.Column(name, span, Diagnostics),
             NumberList { Selection: { } selection } => selection.Member(name, span),
+            ForecastValue forecast => DistributionFunctions.Member(forecast.Distribution(span), name, span),
             IHasMembers members => members.Member(name, span),
+            DistributionValue { Length: { } length } each => SymbolicList.Of(
+                length,
+                DistributionFunctions.Member(each, name, span),
+                span
+            ),
             DistributionValue distribution => DistributionFunctions.Member(distribution, name, span),
             _ => throw owner.WrongKind("a table, a result, a data set or a distribution"),
         };
 
     private Value Index(Operand owner, Operand index) =>
-        index.Value is TextValue name ? Member(owner, name.Text, index.Span) : ListFunctions.Pick(this, owner, index);
+        index.Value is TextValue name
+            ? Member(owner, name.Text, index.Span)
+            : SymbolicLists.Pick(owner, index) ?? ListFunctions.Pick(this, owner, index);
 }
 
 /// <summary>Holds the place of a name that an item gives, until the block's model is known.</summary>

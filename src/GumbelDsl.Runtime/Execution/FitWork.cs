@@ -60,12 +60,18 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design)
                 }));
         }
 
+        warnings.AddRange(
+            rows.Select(row => row.Reason).OfType<Reason>().Where(reason => reason.Place is not null).Select(FailedLine)
+        );
         foreach (var warning in warnings.DistinctBy(warning => warning.Message))
         {
             context.Report(warning);
         }
 
-        var principal = rows.FindAll(row => row.Measure is Measure.Estimate or Measure.Lower or Measure.Upper);
+        var principal = rows.FindAll(row =>
+            row.Measure is Measure.Estimate or Measure.Lower or Measure.Upper or Measure.Statistic
+            || row.Measure.IsOwn()
+        );
         string Common(Func<FitCell, string> part, string otherwise) =>
             cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : otherwise;
         var counts = cells
@@ -181,6 +187,20 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design)
         foreach (var measure in failure is null ? [] : method.OfFit)
         {
             remarks.Measurements.Add((-1, Measurement.Missing(measure, failure)));
+        }
+
+        var estimated = Enumerable.Range(0, targets.Length).Where(target => targets[target].Forecast is null);
+        var wanted = method
+            .OfSample.Select(measure => (Target: -1, Measure: measure))
+            .Concat(
+                estimated.SelectMany(_ => method.OfTargets, (target, measure) => (Target: target, Measure: measure))
+            );
+        foreach (var (target, measure) in wanted)
+        {
+            var found = failure is null
+                ? workspace.Further(index, workspace.Batch[0], target, measure)
+                : Finding.Failed(failure);
+            remarks.Measurements.Add((target, new(measure, found.Value, found.Second, found.Failure ?? found.Caveat)));
         }
 
         // A Bayes estimate is of each target alone, and so need not be one distribution.

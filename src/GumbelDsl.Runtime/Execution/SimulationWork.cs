@@ -29,7 +29,14 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             [.. cells.SelectMany(cell => cell.Requests).Select(request => request.Label), "test"],
             [.. designs.SelectMany(design => design.Analysis.Targets).Select(target => target.Name)],
             Array.ConvertAll(cells, cell => cell.Cell)
-        );
+        )
+        {
+            OwnMeasures =
+            [
+                .. designs.SelectMany(design => design.Analysis.Further).Select(slot => slot.Measure.Name()).Distinct(),
+            ],
+            Keeps = Array.Exists(designs, design => design.Keeps),
+        };
 
     /// <summary>Computes and saves this shard's blocks, without making a result.</summary>
     public void RunShard(RunContext context) => Guarded(() => Simulate(context));
@@ -40,12 +47,6 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
         using var store = OpenStore(new(folder), report);
         return store.CoverageOf(shards);
     }
-
-    private static IEnumerable<ResultRow> InformationRows(SimulationCell cell, Tally tally) =>
-        from request in cell.Requests
-        where request.Method.OfInformation.Length > 0
-        from measure in tally.OfInformation()
-        select ResultRow.Of(cell.Cell, request.Label, null, measure);
 
     protected override Result Run(RunContext context)
     {
@@ -65,17 +66,19 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             throw new DiagnosticException(CoverageOf(context.Checkpoint!.Folder, null, _ => { }).AsError(Name, Place));
         }
 
-        var rows = cells
-            .Zip(tallies)
-            .SelectMany(pair =>
-                Rows(pair.First, pair.Second)
-                    .Concat(InformationRows(pair.First, pair.Second))
-                    .Concat(
-                        pair.Second.OfTest().Select(measure => ResultRow.Of(pair.First.Cell, "test", null, measure))
-                    )
-            )
-            .ToList();
-        rows.AddRange(cells.Length > 1 ? [.. RankSums(rows)] : []);
+        var rows = cells.Zip(tallies, SimulationRows.Of).SelectMany(own => own).ToList();
+        List<KeptCell> kept =
+        [
+            .. from own in cells.Zip(tallies)
+            where own.First.Design.Keeps
+            select new KeptCell(
+                own.First.Cell,
+                own.First.Design.Analysis,
+                own.First.Requests,
+                new(own.First.Design, own.Second.Kept)
+            ),
+        ];
+        rows.AddRange(cells.Length > 1 ? [.. SimulationRows.RankSums(rows)] : []);
         PoorMixing(rows).ToList().ForEach(context.Report);
         string? Common(Func<SimulationCell, string> part) =>
             cells.DistinctBy(part).Count() == 1 ? part(cells[0]) : null;
@@ -107,73 +110,9 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             ShowsTests = Array.Exists(designs, design =>
                 design.Arms.Any(arm => arm.Scheme is not { IsSinglyCensored: true })
             ),
-            Figures = () => SimulationFigures.Of(rows, confidence?.Level),
+            Kept = kept,
+            Figures = () => SimulationFigures.Of(rows, confidence?.Level).Concat(ErrorBoxes.Of(kept)),
         };
-    }
-
-    /// <summary>Over the cells in which every method has a rank, so that a method gains nothing by failing.</summary>
-    private static IEnumerable<ResultRow> RankSums(List<ResultRow> rows)
-    {
-        foreach (var ranks in rows.Where(row => row.Measure == Measure.Rank).GroupBy(row => row.Target))
-        {
-            var methods = ranks.Where(row => row.Value is not null).Select(row => row.Method).Distinct().ToList();
-            var whole = ranks
-                .GroupBy(row => row.Cell)
-                .Where(cell => cell.Count(row => row.Value is not null) == methods.Count)
-                .ToList();
-            var note =
-                whole.Count < ranks.DistinctBy(row => row.Cell).Count()
-                    ? new Reason(Why.RankedInSomeCells, Spelling.Count(whole.Count, "cell"))
-                    : null;
-            foreach (var method in methods)
-            {
-                var sum = whole.SelectMany(cell => cell).Where(row => row.Method == method).Sum(row => row.Value ?? 0);
-                yield return Row(
-                    Cell.None,
-                    method,
-                    ranks.Key,
-                    Measure.RankSum,
-                    whole.Count > 0 ? sum : double.NaN,
-                    note
-                );
-            }
-        }
-    }
-
-    private static IEnumerable<ResultRow> Rows(SimulationCell cell, Tally tally)
-    {
-        var analysis = cell.Design.Analysis;
-        var verdicts = analysis.Targets.Select((_, target) => new Standings(analysis, tally, target)).ToList();
-        foreach (var (position, (label, method, _)) in cell.Requests.Index())
-        {
-            var (route, runsChains) = (method.Route(analysis), method.RunsChains(analysis));
-            foreach (var (index, target) in analysis.Targets.Index().Where(own => method.Covers(own.Item)))
-            {
-                var truth = cell.Design.TrueValues[index] is { IsConstant: true } known ? known.Value : double.NaN;
-                var performance = new Performance(tally, (position * analysis.Targets.Length) + index, truth);
-                var measures = performance
-                    .Measures(method.Yields.Kind)
-                    .Concat(runsChains ? performance.Mixing() : [])
-                    .Concat(
-                        method.Yields == Yield.Interval
-                            ? [performance.OffLevel(analysis.Confidence.Level)]
-                            : verdicts[index].Of(position)
-                    );
-                foreach (var measure in measures)
-                {
-                    var isWithheld =
-                        performance.MostFailed && measure.Measure is not (Measure.Failures or Measure.PoorlyMixed);
-                    var stated = analysis.Confidence.Lacks(measure.Measure)
-                        ? Measurement.Missing(measure.Measure, Why.OneSided)
-                        : measure;
-                    yield return ResultRow.Of(cell.Cell, label, target.Name, stated) with
-                    {
-                        Route = route,
-                        IsWithheld = isWithheld,
-                    };
-                }
-            }
-        }
     }
 
     private IEnumerable<Diagnostic> PoorMixing(List<ResultRow> rows) =>
@@ -205,7 +144,18 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
     private Tally[] Simulate(RunContext context)
     {
         using var store = context.Checkpoint is null ? null : OpenStore(context.Checkpoint, context.Report);
+        var reused = cells
+            .SelectMany(cell => store?.Reused(cell.Design).Select(method => cell.Requests[method].Label) ?? [])
+            .Distinct()
+            .ToList();
+        if (reused.Count > 0)
+        {
+            context.Report(
+                new(Code.ReusedMethods, null, $"{Name} takes the saved results of {string.Join(", ", reused)}")
+            );
+        }
         var thrown = new ConcurrentDictionary<string, Diagnostic>();
+        var failed = new ConcurrentDictionary<string, Reason>();
         Tally[] tallies = [];
         var labels = Array.ConvertAll(cells[0].Requests, request => request.Label);
         var ticks = context.Timings is null ? null : new long[cells.Max(cell => cell.Requests.Length) + 1];
@@ -213,6 +163,7 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             tallies = new Simulator(designs, store, report)
             {
                 Ticks = ticks,
+                OnFailedLine = reason => failed.TryAdd(reason.Text, reason),
                 OnUserError = error => thrown.TryAdd(error.Reason, (Diagnostic)error.Report!),
             }.Run(context.Threads, context.Cancellation)
         );
@@ -233,6 +184,10 @@ internal sealed class SimulationWork(StudyHost host, BlockSyntax block, Simulati
             );
         }
 
+        foreach (var reason in failed.Values.OrderBy(reason => reason.Text, StringComparer.Ordinal))
+        {
+            context.Report(FailedLine(reason) with { Hint = "each such replication is counted as a failure" });
+        }
         return tallies;
     }
 }

@@ -96,6 +96,9 @@ internal abstract class Work(BlockSyntax block) : Step
         double mcse = double.NaN
     ) => ResultRow.Of(cell, method, target, new Measurement(measure, value, mcse, note));
 
+    protected static Diagnostic FailedLine(Reason reason) =>
+        new(Code.MethodFailed, (TextSpan)reason.Place!, $"{reason.Arguments[0]} failed here: {reason.Arguments[^1]}");
+
     protected abstract Result Run(RunContext context);
 
     protected T Guarded<T>(Func<T> run)

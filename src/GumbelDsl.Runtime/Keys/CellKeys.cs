@@ -1,6 +1,8 @@
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Checkpoints;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Scripting;
@@ -14,20 +16,39 @@ internal sealed class CellKeys(Surroundings surroundings)
 {
     private readonly Digests digests = new(surroundings);
 
-    /// <returns>The key, and whether it rests on the text of a data file.</returns>
-    public (string Key, bool ReadsText) Of(BlockState state, Design design, long seed)
+    /// <returns>The key, whether it rests on the text of a data file, and where each method's own results go.</returns>
+    public (string Key, bool ReadsText, LogAddress Logs) Of(
+        BlockState state,
+        Design design,
+        long seed,
+        Request[] requests
+    )
     {
         try
         {
             var textsBefore = digests.TextsMet;
-            var key = Digests.Join(
-                Invariant($"blocks of {Design.BlockSize}, seed {seed}"),
-                Digests.Join(state.Varied.Select(Varied).Order(StringComparer.Ordinal)),
-                Digests.Join(Settings(state)),
-                Digests.Join(Requests(state, design)),
-                Digests.Join(RoughTruth(state, design))
-            );
-            return (key, digests.TextsMet > textsBefore);
+            var (targets, methods) = Requests(state, design);
+            var varied = Digests.Join(state.Varied.Select(Varied).Order(StringComparer.Ordinal));
+            var settings = Digests.Join(Settings(state));
+            var truth = Digests.Join(RoughTruth(state, design));
+            string Key(IEnumerable<string> asked) =>
+                Digests.Join(
+                    Invariant($"blocks of {Design.BlockSize}, seed {seed}"),
+                    varied,
+                    settings,
+                    Digests.Join([.. targets, .. asked]),
+                    truth
+                );
+            // A line may ask for a list of methods. Those that average risks hold more than they otherwise would.
+            string Own(Request request, int index) =>
+                Digests.Join(
+                    methods.Find(line => line.Span == request.Span).Digest ?? "mle",
+                    Invariant($"{requests[..index].Count(other => other.Span == request.Span)} ")
+                        + Invariant($"{MethodLog.SlotsOf(design.Analysis, index).Length}")
+                );
+            string[] risks = design.Analysis.AveragesRisks ? ["risks"] : [];
+            var key = Key([.. methods.Select(line => line.Digest), .. risks]);
+            return (key, digests.TextsMet > textsBefore, LogAddress.Of(Key(["samples"]), requests.Select(Own)));
         }
         catch (InsufficientExecutionStackException)
         {
@@ -61,23 +82,30 @@ internal sealed class CellKeys(Surroundings surroundings)
 
     private IEnumerable<string> Settings(BlockState state) =>
         state
-            .Written.Where(entry => entry.Item is not SettingSyntax { Name.Name: "replications" or "show" or "seed" })
+            .Written.Where(entry =>
+                entry.Item is not SettingSyntax { Name.Name: "replications" or "show" or "seed" or "keep" }
+            )
             .Select(entry => digests.Of(entry.Item, entry.Scope, Locals.Empty))
             .Order(StringComparer.Ordinal);
 
-    /// <summary>The targets in their order, then the methods in theirs.</summary>
-    private List<string> Requests(BlockState state, Design design)
+    private (List<string> Targets, List<(TextSpan Span, string Digest)> Methods) Requests(
+        BlockState state,
+        Design design
+    )
     {
         var parameters = design.Analysis.Model.Family.Parameters;
         var locals = parameters.ToImmutableDictionary(own => own.Name, own => $"parameter {own.Name}");
         List<string> targets = [];
-        List<string> methods = [];
+        List<(TextSpan, string)> methods = [];
+        digests.TargetNames = Digests.Join(design.Analysis.Targets.Select(target => target.Name));
         foreach (var (item, scope) in state.Postponed)
         {
             if (item is RequestSyntax { IsMethod: true })
             {
                 var use = new PriorUse(state, item, scope);
-                methods.Add(digests.WithPriors(use.ScopeOf, () => digests.Of(item, scope, Locals.Empty)));
+                methods.Add(
+                    (item.Body!.Span, digests.WithPriors(use.ScopeOf, () => digests.Of(item, scope, Locals.Empty)))
+                );
                 continue;
             }
 
@@ -86,6 +114,6 @@ internal sealed class CellKeys(Surroundings surroundings)
             targets.AddRange(item is RequestSyntax ? [digest] : []);
         }
 
-        return [.. targets, .. methods];
+        return (targets, methods);
     }
 }

@@ -25,6 +25,9 @@ internal sealed class Digests(Surroundings surroundings)
 
     public bool HasMetScript { get; private set; }
 
+    /// <summary>A study's own method reaches the targets of the block that uses it by their names.</summary>
+    public string TargetNames { get; set; } = "";
+
     /// <summary>How often a digest has rested on a whole table, or on a column that is not all numbers.</summary>
     public int TextsMet { get; private set; }
 
@@ -134,6 +137,7 @@ internal sealed class Digests(Surroundings surroundings)
             ),
             ScriptFunction script => script.Identity,
             PriorValue prior => OfPrior(prior),
+            { Definition: ByBlock { Block.Kind: BlockKind.Method } made } => OfMethod(made),
             _ when TypedValues.IsPlain(value) && typed.IsTyped(value) => ByContent(value),
             { Definition: ByExpression made } => Of(made.Expression, made.Scope, Locals.Empty),
             { Definition: ByPosition made } => OfItem(made.List, made.Scope, made.Positions),
@@ -147,6 +151,13 @@ internal sealed class Digests(Surroundings surroundings)
     {
         priorsMet++;
         return OfBlock(prior.Block, scopeOfPrior(prior), Locals.Empty);
+    }
+
+    // Like a prior's, its digest depends on the line that uses it, and so must not last.
+    private string OfMethod(ByBlock made)
+    {
+        priorsMet++;
+        return Join(TargetNames, OfBlock(made.Block, made.Scope, Locals.Empty));
     }
 
     // An item of a list that is written out does not depend on its neighbours, so a design can grow.

@@ -39,7 +39,7 @@ internal sealed class Resemblance(Design design, List<Fault> faults, Tally saved
     // In standard errors of the difference between two blocks' means.
     private const double MonteCarlo = 4;
 
-    private IEnumerable<int> Slots => Enumerable.Range(0, design.Slots);
+    private IEnumerable<int> Slots => Enumerable.Range(0, design.Analysis.Slots);
 
     /// <summary>The slots whose numbers are not those of today.</summary>
     public IEnumerable<int> Differing => Slots.Where(slot => Distance(slot) > Numerical || !HasSameCounts(slot));

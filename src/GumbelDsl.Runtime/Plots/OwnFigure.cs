@@ -8,7 +8,7 @@ namespace GumbelDsl.Runtime.Plots;
 /// <summary>A figure as a study chooses it.</summary>
 internal sealed record OwnFigure(string Name, TextSpan Place, RowChoice Choice)
 {
-    public static IReadOnlyList<string> OfSimulations { get; } = ["lines", "loops", "heatmap"];
+    public static IReadOnlyList<string> OfSimulations { get; } = ["lines", "loops", "heatmap", "box"];
 
     /// <summary>The plots of fits and comparisons. A target's or a condition's name may follow.</summary>
     public static IReadOnlyList<string> OfSamples { get; } =
@@ -84,10 +84,15 @@ internal sealed record OwnFigure(string Name, TextSpan Place, RowChoice Choice)
 
     private Figure OfSimulation(Result result)
     {
+        if (Kind?.Names[0] == "box")
+        {
+            return ErrorBoxes.Of(result.Kept, Choice).FirstOrDefault() ?? throw Empty();
+        }
         Measure?.RequireAmong(result.Rows.Select(row => row.Measure.Name()), "measure");
-        var measure = Measure is null ? Estimators.Results.Measure.Mse : Measures.Named(Measure.Names[0]);
+        var measure = Measure?.Names[0]
+            ?? (result.Rows.Any(row => row.Measure == Estimators.Results.Measure.Mse) ? "mse" : "rejected");
         var rows = result
-            .Rows.Where(row => row.Measure == measure && row.Shown is not null && Choice.Holds(row))
+            .Rows.Where(row => row.Measure.Name() == measure && row.Shown is not null && Choice.Holds(row))
             .ToList();
         rows =
         [

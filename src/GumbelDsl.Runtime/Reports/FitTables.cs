@@ -48,6 +48,8 @@ internal static class FitTables
                     )
             );
 
+        var own = result.Rows.Select(row => row.Measure).Where(Measures.IsOwn).Distinct().ToList();
+
         // Summaries of one posterior share its chains, which need showing only once.
         var chains = lines
             .Where(line => line.Has(Measure.Rhat))
@@ -66,6 +68,20 @@ internal static class FitTables
                 Pivot.Level(result),
                 lines.FindAll(line => line.Has(Measure.Lower)),
                 targets.Select(Interval)
+            ),
+            .. Pivot.Tables(
+                "Tests",
+                lines.FindAll(line => line.Has(Measure.P)),
+                [
+                    Significant(Measure.Statistic, 4),
+                    .. lines.Exists(line => line.Has(Measure.Df)) ? [Plain("df", null, Measure.Df, 0)] : (Field[])[],
+                    Significant(Measure.P, 3),
+                ]
+            ),
+            .. Pivot.Tables(
+                "The methods' own measures",
+                lines.FindAll(line => own.Exists(line.Has)),
+                own.Select(measure => Significant(measure, 4))
             ),
             .. Pivot.Tables(
                 "Likelihood",
@@ -162,6 +178,13 @@ internal static class FitTables
 
     private static string Estimate(Line line, ResultRow row) =>
         Digits.For([row.Value], [line[row.Target, Measure.Se]!.Value], significant: 3).Show(row.Value);
+
+    private static Field Significant(Measure measure, int digits) =>
+        new(new(measure.Title()), line =>
+            line[null, measure] is { } row
+                ? (row.Value is { } value ? Digits.Significant(value, digits) : Digits.None, row.Note)
+                : ("", null)
+        );
 
     private static Field[] Criteria() =>
         [

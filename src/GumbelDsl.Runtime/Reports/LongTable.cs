@@ -69,11 +69,7 @@ internal static class LongTable
         foreach (var (result, row) in results.SelectMany(result => result.Rows, (result, row) => (result, row)))
         {
             var cell = varied.Select(name =>
-                row.Cell.Entries.FirstOrDefault(entry => entry.Name == name)?.Value switch
-                {
-                    NumberValue { IsFlag: false } number => Invariant($"{number.Number}"),
-                    var other => Field(other?.Show()),
-                }
+                Field(row.Cell.Entries.FirstOrDefault(entry => entry.Name == name)?.Value)
             );
             yield return string.Join(
                 ',',
@@ -101,6 +97,9 @@ internal static class LongTable
             ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
             : text;
     }
+
+    public static string Field(Value? varied) =>
+        varied is NumberValue { IsFlag: false } number ? Invariant($"{number.Number}") : Field(varied?.Show());
 
     private static void WriteHead(Utf8JsonWriter json, Result result)
     {

@@ -68,6 +68,13 @@ internal static class OutputFolder
                     ".tex",
                     LatexReport.Tables(Findings.Standing(result))
                 )),
+                .. results
+                    .Where(result => result.Kept.Count > 0)
+                    .Select(result => new OutputFile(
+                        $"{result.Name}-replications",
+                        ".csv",
+                        ReplicationsCsv.Render(result.Kept)
+                    )),
                 .. sections.SelectMany(section => Files(section.Result.Name, section.Plots)),
             ]
         );

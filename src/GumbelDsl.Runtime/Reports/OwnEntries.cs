@@ -66,8 +66,8 @@ internal sealed class OwnEntries(OwnTable table, IReadOnlyList<Result> results)
         {
             foreach (var name in (table.Measures?.Names ?? Usual(result)).Distinct())
             {
-                var measure = name == Interval ? Measure.Lower : Measures.Named(name);
-                var chosen = result.Rows.Where(row => row.Measure == measure && table.Choice.Holds(row));
+                var measure = name == Interval ? Measure.Lower.Name() : name;
+                var chosen = result.Rows.Where(row => row.Measure.Name() == measure && table.Choice.Holds(row));
                 entries.AddRange(chosen.Select(row => new OwnEntry(result, row, name == Interval)));
             }
         }
@@ -105,8 +105,9 @@ internal sealed class OwnEntries(OwnTable table, IReadOnlyList<Result> results)
     {
         var measures = result.Kind switch
         {
-            BlockKind.Simulate => result.Shown ?? [Measure.Bias, Measure.Mse, Measure.Coverage, Measure.Length],
-            BlockKind.Fit => [Measure.Estimate],
+            BlockKind.Simulate => result.Shown
+                ?? [Measure.Bias, Measure.Mse, Measure.Coverage, Measure.Length, Measure.Rejected],
+            BlockKind.Fit => [Measure.Estimate, Measure.Statistic, Measure.P],
             BlockKind.Compare => [Measure.Loglik, Measure.Aic, Measure.Bic, Measure.Ks],
             _ => [.. result.Rows.Select(row => row.Measure)],
         };

@@ -29,6 +29,7 @@ internal static class SimulationTables
                 lines.FindAll(line => line.Has(Measure.Coverage)),
                 Chosen(result, Occurs.Intervals, [Measure.Coverage, .. Extent(lines)])
             ),
+            .. OfWholeSamples(lines),
             .. VerdictTables.Of(result, lines),
             .. Means(
                 "Means of a test",
@@ -36,6 +37,32 @@ internal static class SimulationTables
                 Shown(result, Occurs.Test) ?? (result.ShowsTests ? [Measure.Duration, Measure.Observed] : [])
             ),
             .. Means("Means of the observed information", result, Shown(result, Occurs.Information) ?? []),
+        ];
+    }
+
+    private static IEnumerable<Table> OfWholeSamples(List<Line> all)
+    {
+        var own = all.SelectMany(line => line.Rows)
+            .Select(row => row.Measure)
+            .Where(Measures.IsOwn)
+            .Distinct()
+            .ToList();
+        IEnumerable<Table> Of(string caption, List<Measure> measures)
+        {
+            var lines = all.FindAll(line => measures.Exists(line.Has));
+            var failed = lines.Exists(line => line[null, Measure.Failures]?.Value > 0)
+                ? [Measure.Failures]
+                : (Measure[])[];
+            return Pivot.Tables(
+                caption + Errors,
+                lines,
+                measures.Concat(failed).Select(measure => Column(lines, null, measure))
+            );
+        }
+        return
+        [
+            .. Of("Tests: the share that reject", [Measure.Rejected]),
+            .. Of("Means of the methods' own measures", own),
         ];
     }
 
@@ -84,7 +111,7 @@ internal static class SimulationTables
         if (measure == Measure.Failures)
         {
             // Without their counts, which the column holds, most cells share one note.
-            return new(new("failed", target!), line =>
+            return new(new("failed", target ?? ""), line =>
                 line[target, measure] is not { } row ? ("", null) : (new Digits(0).Show(row.Value), Causes(row))
             );
         }

@@ -25,7 +25,10 @@ internal enum Occurs
     /// <summary>In a simulation, over all its cells.</summary>
     Design = 128,
 
-    Cell = Estimates | Intervals | Test | Information,
+    /// <summary>In a simulation, for each test.</summary>
+    Tests = 256,
+
+    Cell = Estimates | Intervals | Tests | Test | Information,
     Simulation = Cell | Design,
 }
 
@@ -63,6 +66,7 @@ internal static class Measures
 {
     private const Occurs Fits = Occurs.Fit | Occurs.Compare;
     private const Occurs Methods = Occurs.Estimates | Occurs.Intervals;
+    private static readonly List<MeasureEntry> OfStudies = [];
     private const Occurs Matrices = Occurs.Fit | Occurs.Plan | Occurs.Information;
 
     public static MeasureEntry[] All { get; } =
@@ -104,6 +108,24 @@ internal static class Measures
             Occurs.Fit | Occurs.Intervals,
             "the resamples that gave no estimate, or their mean number"
         ),
+        new(
+            Measure.PosteriorSd,
+            "posterior_sd",
+            Occurs.Fit | Occurs.Estimates,
+            "the posterior standard deviation; its mean, in a simulation that shows it"
+        )
+        {
+            Title = "posterior SD",
+        },
+        new(
+            Measure.Risk,
+            "risk",
+            Occurs.Fit | Occurs.Estimates,
+            "a Bayes estimate's posterior expected loss; likewise"
+        ),
+        new(Measure.Statistic, "statistic", Occurs.Fit, "a test's statistic"),
+        new(Measure.Df, "df", Occurs.Fit, "its degrees of freedom") { IsCount = true },
+        new(Measure.P, "p", Occurs.Fit, "its p-value"),
         new(Measure.Ks, "ks", Occurs.Compare, "the Kolmogorov-Smirnov statistic", Better.Smaller),
         new(Measure.Cvm, "cvm", Occurs.Compare, "the Cramér-von Mises statistic", Better.Smaller),
         new(Measure.Ad, "ad", Occurs.Compare, "the Anderson-Darling statistic", Better.Smaller),
@@ -112,19 +134,28 @@ internal static class Measures
         new(Measure.AdP, "ad_p", Occurs.Compare, "that of `ad`"),
         new(Measure.CvmStar, "cvm_star", Occurs.Compare, "Chen and Balakrishnan's W\\*, for a complete sample"),
         new(Measure.AdStar, "ad_star", Occurs.Compare, "their A\\*"),
+        new(Measure.Truth, "truth", Methods, "the true value, if it is the same in every replication"),
         new(Measure.Mean, "mean", Occurs.Estimates, "the mean estimate"),
         new(Measure.Bias, "bias", Occurs.Estimates, "the mean error", Better.NearerZero),
         new(Measure.AbsBias, "abs_bias", Occurs.Estimates, "the size of that", Better.Smaller) { Title = "|bias|" },
         new(Measure.RelativeBias, "relative_bias", Occurs.Estimates, "bias over the true value", Better.NearerZero),
         new(Measure.Rab, "rab", Occurs.Estimates, "`mae` over the true value's size", Better.Smaller) { Title = "RAB" },
         new(Measure.Mae, "mae", Occurs.Estimates, "the mean absolute error", Better.Smaller) { Title = "MAE" },
+        new(Measure.MedianBias, "median_bias", Occurs.Estimates, "with `keep`: the median error", Better.NearerZero),
+        new(Measure.MedianAe, "median_ae", Occurs.Estimates, "with `keep`: the median absolute error", Better.Smaller)
+        {
+            Title = "median AE",
+        },
         new(Measure.Variance, "variance", Occurs.Estimates, "of the estimates", Better.Smaller),
         new(Measure.Mse, "mse", Occurs.Estimates, "the mean squared error", Better.Smaller) { Title = "MSE" },
         new(Measure.Rmse, "rmse", Occurs.Estimates, "its root", Better.Smaller) { Title = "RMSE" },
         new(Measure.Skewness, "skewness", Occurs.Estimates, "of the estimates"),
         new(Measure.Kurtosis, "kurtosis", Occurs.Estimates, "of the estimates, less 3"),
         new(Measure.ModelSe, "model_se", Occurs.Estimates, "the root of the mean squared `se`") { Title = "model SE" },
-        new(Measure.Failures, "failures", Methods, "the replications that gave no result") { IsCount = true },
+        new(Measure.Failures, "failures", Methods | Occurs.Tests, "the replications that gave no result")
+        {
+            IsCount = true,
+        },
         new(Measure.PoorlyMixed, "poorly_mixed", Methods, "those whose chains mixed badly") { IsCount = true },
         new(
             Measure.Rank,
@@ -172,6 +203,7 @@ internal static class Measures
             IsCount = true,
         },
         new(Measure.Length, "length", Occurs.Intervals, "the mean length", Better.Smaller),
+        new(Measure.Rejected, "rejected", Occurs.Tests, "the share in which p is at most 1 − `level`"),
         new(Measure.Duration, "duration", Occurs.Plan | Occurs.Test, "the mean time at which the test ends"),
         new(Measure.Observed, "observed", Occurs.Plan | Occurs.Test, "the mean number of failures")
         {
@@ -179,10 +211,41 @@ internal static class Measures
         },
         new(Measure.Value, "value", Occurs.Plan, "what a search chose"),
         new(Measure.Criterion, "criterion", Occurs.Plan, "what it minimised"),
-        new(Measure.Efficiency, "efficiency", Occurs.Plan, "the best design's criterion against this one's"),
+        new(
+            Measure.Efficiency,
+            "efficiency",
+            Occurs.Plan | Occurs.Estimates,
+            "the best design's criterion against this one's; the first estimator's MSE over this one's",
+            Better.Larger
+        ),
     ];
 
-    public static MeasureEntry About(this Measure measure) => All[(int)measure];
+    public static MeasureEntry About(this Measure measure)
+    {
+        if (!measure.IsOwn())
+        {
+            return All[(int)measure];
+        }
+        lock (OfStudies)
+        {
+            return OfStudies[(int)measure - All.Length];
+        }
+    }
+
+    public static bool IsOwn(this Measure measure) => (int)measure >= All.Length;
+
+    /// <summary>The measure that a study's method gives under a name. It is never a built-in one.</summary>
+    public static Measure Own(string name)
+    {
+        lock (OfStudies)
+        {
+            if (OfStudies.Find(entry => entry.Name == name) is not { } known)
+            {
+                OfStudies.Add(known = new((Measure)(All.Length + OfStudies.Count), name, 0, ""));
+            }
+            return known.Measure;
+        }
+    }
 
     public static string Name(this Measure measure) => measure.About().Name;
 

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Values;
 
@@ -28,3 +29,5 @@ internal sealed record FitCell(Cell Cell, DataValue Data, Analysis Analysis, Req
             ? IsForExtremes(model.Inner.Family)
             : family is GeneralisedExtremeValue or GumbelMax or BentFamily or LogPearsonThree;
 }
+
+internal sealed record KeptCell(Cell Cell, Analysis Analysis, Request[] Requests, KeptReplications Replications);

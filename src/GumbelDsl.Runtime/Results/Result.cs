@@ -72,6 +72,9 @@ internal sealed record Result(string Name, BlockKind Kind, IReadOnlyList<ResultR
     /// <summary>The measures for tables, if the study chose them.</summary>
     public Measure[]? Shown { get; init; }
 
+    /// <summary>Each replication's results, for the cells that keep them.</summary>
+    public IReadOnlyList<KeptCell> Kept { get; init; } = [];
+
     /// <summary>Set when a fit gave no number at all.</summary>
     public Diagnostic? Failure { get; init; }
 

@@ -6,6 +6,11 @@ namespace GumbelDsl.Runtime.Results;
 /// <summary>What a result's rows are, or will be, about.</summary>
 internal sealed record Outline(string[] Methods, string[] Targets, Cell[] Cells)
 {
+    /// <summary>The names of the measures that the study's own methods give.</summary>
+    public string[] OwnMeasures { get; init; } = [];
+
+    /// <summary>Whether each replication's results are kept.</summary>
+    public bool Keeps { get; init; }
     public IEnumerable<string> Varied => Cells.SelectMany(cell => cell.Entries).Select(entry => entry.Name).Distinct();
 
     public static Outline Of(Result result) =>
@@ -20,7 +25,11 @@ internal sealed record Outline(string[] Methods, string[] Targets, Cell[] Cells)
             [.. all.SelectMany(own => own.Methods)],
             [.. all.SelectMany(own => own.Targets)],
             [.. all.SelectMany(own => own.Cells)]
-        );
+        )
+        {
+            OwnMeasures = [.. all.SelectMany(own => own.OwnMeasures)],
+            Keeps = all.All(own => own.Keeps),
+        };
 }
 
 /// <summary>Some names that a study lists, and where.</summary>
@@ -58,8 +67,10 @@ internal sealed record RowChoice(Listed? Methods, Listed? Targets, IReadOnlyList
         }
     }
 
-    public bool Holds(ResultRow row) =>
-        Methods?.Names.Contains(row.Method) != false
-        && (row.Target is null || Targets?.Names.Contains(row.Target) != false)
-        && Given.All(given => row.Cell[given.Name] is { } value && given.Values.Names.Contains(value));
+    public bool Holds(ResultRow row) => Holds(row.Cell, row.Method, row.Target);
+
+    public bool Holds(Cell cell, string method, string? target) =>
+        Methods?.Names.Contains(method) != false
+        && (target is null || Targets?.Names.Contains(target) != false)
+        && Given.All(given => cell[given.Name] is { } value && given.Values.Names.Contains(value));
 }

@@ -14,10 +14,22 @@ internal sealed record ScriptMethod(
     int Line
 )
 {
+    public const string Interval = "(double, double)";
+    private static readonly string[] Supplied = ["StudyModel", "Random"];
     private static readonly string[] Scalars = ["double", "float", "int", "long", "bool"];
 
+    /// <summary>
+    /// Whether it takes a sample, and then only the model, a <c>Random</c> and numbers, and gives estimates or
+    /// intervals.
+    /// </summary>
     public bool IsEstimator =>
-        Returns is "double[]" or "double" && Parameters is [(_, "Sample")] or [(_, "Sample"), (_, "Random")];
+        Returns is "double[]" or "double" or Interval or $"{Interval}[]"
+        && Parameters is [(_, "Sample"), ..]
+        && Parameters.Skip(1).All(parameter => Crosses(parameter.Type) || Supplied.Contains(parameter.Type));
+
+    /// <summary>The parameters for which a study gives values, where it is an estimator.</summary>
+    public (string Name, string Type)[] Constants =>
+        [.. Parameters.Skip(1).Where(parameter => !Supplied.Contains(parameter.Type))];
 
     /// <summary>Whether it takes and gives only numbers, and so can be part of a formula.</summary>
     public bool IsNumeric =>

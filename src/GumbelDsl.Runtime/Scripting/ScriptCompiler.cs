@@ -201,7 +201,15 @@ internal static class ScriptCompiler
         string Name(ITypeSymbol type)
         {
             var full = type.ToDisplayString();
-            return full is "GumbelDsl.Estimators.Sample" or "System.Random" ? type.Name : full;
+            return type switch
+            {
+                INamedTypeSymbol { IsTupleType: true } tuple =>
+                    $"({string.Join(", ", tuple.TupleElements.Select(element => Name(element.Type)))})",
+                IArrayTypeSymbol { ElementType.IsTupleType: true, Rank: 1 } array => $"{Name(array.ElementType)}[]",
+                _ => full is "GumbelDsl.Estimators.Sample" or "GumbelDsl.Estimators.StudyModel" or "System.Random"
+                    ? type.Name
+                    : full,
+            };
         }
         var parameters = method
             .Parameters.Select(parameter =>
@@ -234,7 +242,7 @@ internal static class ScriptCompiler
                 "("
                 + type switch
                 {
-                    "Sample" => "global::GumbelDsl.Estimators.Sample",
+                    "Sample" or "StudyModel" => $"global::GumbelDsl.Estimators.{type}",
                     "Random" => "global::System.Random",
                     _ => type,
                 }

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
@@ -11,6 +12,7 @@ namespace GumbelDsl.Runtime.Scripting;
 internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[] Overloads) : FunctionValue
 {
     public override string Kind => "a C# method";
+    public override bool IsOfNumbers => true;
 
     public override Signature Signature
     {
@@ -49,7 +51,11 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
             .OrderByDescending(own => Suitability(Method(own), operands))
             .DefaultIfEmpty(-1)
             .First();
-        if (index < 0 || Array.Exists(Method(index).Parameters, parameter => parameter.Type == "Random"))
+        if (
+            index < 0
+            || Array.Exists(Method(index).Parameters, parameter => parameter.Type is "Random" or "StudyModel")
+            || Method(index).Returns.StartsWith(ScriptMethod.Interval, StringComparison.Ordinal)
+        )
         {
             throw new DiagnosticException(
                 Code.WrongArguments,
@@ -82,29 +88,73 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
         return FromCSharp(Script.Call(index, arguments), call);
     }
 
+    // A call that leaves out the sample gives the numbers of a method, as in estimate Shrunk(0.3).
+    public override FunctionValue Taking(int arguments)
+    {
+        var index = EstimatorTaking(arguments);
+        var isWhole = Overloads.Any(own => Method(own).Parameters.Length == arguments);
+        if (index < 0 || isWhole)
+        {
+            return this;
+        }
+        var slots = string.Join(", ", Method(index).Constants.Select(constant => constant.Name));
+        return new Builtin($"{Signature.Name}({slots})", call => AsEstimator(index, call.Span, [.. call.All]));
+    }
+
     public MethodValue AsEstimator(TextSpan span)
     {
-        Host.RequireAllowed(span);
         var name = Signature.Name;
-        var index = Overloads.FirstOrDefault(own => Method(own).IsEstimator, -1) is >= 0 and var found
-            ? found
+        var tuned = Overloads.Select(Method).FirstOrDefault(method => method.IsEstimator);
+        return EstimatorTaking(0) is >= 0 and var index
+            ? AsEstimator(index, span, [])
             : throw new DiagnosticException(
                 Code.WrongKind,
                 span,
-                $"{name} is not an estimator",
-                $"declare it as double[] {name}(Sample sample), returning the free parameters in order"
+                tuned is null ? $"{name} is not an estimator" : $"{name} needs arguments",
+                tuned is null
+                    ? $"declare it as double[] {name}(Sample sample), returning the free parameters in order"
+                    : $"the call is {name}({string.Join(", ", tuned.Constants.Select(constant => constant.Name))})"
             );
-        double[]? Estimate(Sample sample, Random random)
+    }
+
+    private int EstimatorTaking(int constants) =>
+        Overloads.FirstOrDefault(own => Method(own).IsEstimator && Method(own).Constants.Length == constants, -1);
+
+    private MethodValue AsEstimator(int index, TextSpan span, Operand[] operands)
+    {
+        Host.RequireAllowed(span);
+        var method = Method(index);
+        object[] constants = [.. operands.Zip(method.Constants, (operand, own) => ToCSharp(operand, own.Type))];
+        double[]? Compute(Sample sample, StudyModel model, Random random)
         {
             Host.RequireRunning();
-            var result = Script.Call(
-                index,
-                Method(index).Parameters.Length == 1 ? [sample] : (object[])[sample, random]
-            );
-            return result is double single ? [single] : (double[]?)result;
+            var next = 0;
+            var arguments = Array.ConvertAll(method.Parameters, parameter => parameter.Type switch
+                {
+                    "Sample" => sample,
+                    "StudyModel" => model,
+                    "Random" => random,
+                    _ => constants[next++],
+                });
+            return Script.Call(index, arguments) switch
+            {
+                double single => [single],
+                ValueTuple<double, double>(var lower, var upper) => [lower, upper],
+                (double Lower, double Upper)[] intervals =>
+                [
+                    .. intervals.SelectMany(own => (double[])[own.Lower, own.Upper]),
+                ],
+                var estimates => (double[]?)estimates,
+            };
         }
-
-        return new(_ => new CustomEstimator(name, Estimate), NameInKeys(index));
+        var yields = method.Returns.StartsWith(ScriptMethod.Interval, StringComparison.Ordinal)
+            ? Yield.Interval
+            : Yield.Estimate;
+        var estimator = new CustomEstimator(method.Name, yields, Compute)
+        {
+            TakesModel = Array.Exists(method.Parameters, parameter => parameter.Type == "StudyModel"),
+        };
+        return new(_ => estimator, NameInKeys(index) + string.Concat(constants.Select(Spelled)));
     }
 
     private static int Suitability(ScriptMethod method, Operand[] operands) =>

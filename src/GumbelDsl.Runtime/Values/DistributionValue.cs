@@ -16,6 +16,7 @@ internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : 
 
     public override string Kind => "a distribution";
 
+    public override bool IsOfNumbers => true;
     public override object Identity => (Family.Key, string.Join(',', Arguments.AsEnumerable()));
 
     public override Signature Signature => new(Family.Name, [.. Open.Select(own => new Slot(own.Name, "free"))]);

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
@@ -110,6 +111,12 @@ internal abstract record FunctionValue : Value
 
     public abstract Signature Signature { get; }
 
+    /// <summary>Whether it takes single numbers, and so maps over a <see cref="SymbolicList"/>.</summary>
+    public virtual bool IsOfNumbers => false;
+
+    /// <summary>Set if it stands for one function or distribution for each item of such a list.</summary>
+    public Formula? Length { get; init; }
+
     /// <summary>The function that a call of this one with so many arguments means.</summary>
     public virtual FunctionValue Taking(int arguments) => this;
 
@@ -135,12 +142,19 @@ internal sealed record Builtin : FunctionValue
 
     public override Signature Signature { get; }
 
+    /// <summary>Whether it is one of a distribution's functions.</summary>
+    public bool IsOfDistribution { get; init; }
+    public override bool IsOfNumbers => IsOfDistribution;
+
+    /// <summary>What it does where its arguments depend on a sample; that gives null for any others.</summary>
+    public Func<Call, Value?>? OnSymbols { get; init; }
+
     /// <summary>The function of lists that has the same name, and takes more arguments.</summary>
     public Builtin? OfLists { get; init; }
 
     public override FunctionValue Taking(int arguments) => arguments > Signature.Slots.Length ? OfLists ?? this : this;
 
-    public override Value Invoke(Call call) => body(call);
+    public override Value Invoke(Call call) => OnSymbols?.Invoke(call) ?? body(call);
 }
 
 internal sealed record UserFunction(string Name, ImmutableArray<NameSyntax> Parameters, Expression Body, Scope Scope)

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
@@ -16,6 +17,11 @@ internal interface IEvaluator
 
     Value Apply(FunctionValue function, TextSpan span, params Value[] arguments);
 
+    /// <summary>Checks an expression, then evaluates it.</summary>
+    Operand Resolve(Expression expression, Scope scope, string role);
+
+    /// <summary>The value or function that a <c>let</c> names.</summary>
+    Value Define(string name, ImmutableArray<NameSyntax>? parameters, Expression body, Scope scope);
     Value EvaluateBody(Expression body, Scope scope, TextSpan call);
 
     /// <summary>Accounts for a list before it is made.</summary>

@@ -69,7 +69,13 @@ internal sealed record Operand(Value Value, TextSpan Span, string Role)
     public long AsSeed() => AsWhole(-(1L << 53), 1L << 53);
 
     /// <summary>A single number counts as a list of one, as a result of one cell must.</summary>
-    public ListLike AsList(string? hint = null) => Value is NumberValue ? AsNumbers() : As<ListLike>("a list", hint);
+    public ListLike AsList(string? hint = null) =>
+        Value switch
+        {
+            NumberValue => AsNumbers(),
+            SymbolicList list => list.Unrolled(Span) ?? throw WrongKind("a list of known length"),
+            _ => As<ListLike>("a list", hint),
+        };
 
     /// <summary>A single number counts as a list of one.</summary>
     public NumberList AsNumbers()
@@ -127,6 +133,7 @@ internal sealed record Operand(Value Value, TextSpan Span, string Role)
                     (self with { Value = item, Role = $"each item of {self.Role}" }).As<NumberValue>("a number").Number
                 ),
             ]),
+            SymbolicList => throw WrongKind("a list of fixed numbers"),
             _ => throw WrongKind(
                 "a list of numbers",
                 Value is TableValue ? "take one of its columns, as in table.hours" : null

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Columns;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
@@ -38,7 +39,12 @@ internal sealed class Pointwise(
                 Chooses
                 && operands
                     .Skip(1)
-                    .All(operand => operand.Value is NumberValue { IsFlag: true } or NumberList { IsFlags: true })
+                    .All(operand =>
+                        operand.Value
+                            is NumberValue { IsFlag: true }
+                                or NumberList { IsFlags: true }
+                                or SymbolicList { IsFlags: true }
+                    )
             );
         if (Array.TrueForAll(operands, operand => operand.Value is NumberValue))
         {
@@ -54,18 +60,23 @@ internal sealed class Pointwise(
             );
         }
 
+        var hasFormula = Array.Exists(operands, operand => operand.Value is FormulaValue);
+        if (
+            Array.Exists(operands, operand =>
+                operand.Value is SymbolicList || (hasFormula && SymbolicList.IsLong(operand.Value))
+            )
+        )
+        {
+            return SymbolicList.Map(operands, null, span, items => Apply(evaluator, span, items!));
+        }
         var lists = operands.Select(operand => operand.Value).OfType<ListLike>().ToList();
         if (lists.Count == 0)
         {
             evaluator.CountFormulaNode(span);
-            return FormulaValue.Of(
-                symbolic(
-                    Array.ConvertAll(operands, operand =>
-                        operand.Value is NumberValue number ? number.Number : operand.AsFormula()
-                    )
-                ),
-                isFlag
+            var arguments = Array.ConvertAll(operands, operand =>
+                operand.Value is NumberValue number ? number.Number : operand.AsFormula()
             );
+            return FormulaValue.Of(Strict(symbolic(arguments), arguments), isFlag);
         }
 
         var length = evaluator.Reserve(lists[0].Count, span);
@@ -107,6 +118,26 @@ internal sealed class Pointwise(
             );
         }
 
+        return Mapped(evaluator, span, operands, length, isFlag);
+    }
+
+    // A comparison with no number is false, and a choice passes it over. A fit that failed must not count as a no.
+    private Formula Strict(Formula result, Formula[] arguments)
+    {
+        var isChoice =
+            givesFlag
+            || Chooses
+            || (result.Operation == Operation.Select && result.Operands.Skip(1).All(arguments.Contains));
+        var deciding = arguments
+            .Take(isChoice ? Math.Max(StrictArguments, 1) : 0)
+            .Where(argument => argument.DependsOn(SampleFrame.Serial));
+        return deciding.Aggregate(result, (own, argument) =>
+            Formula.Select(Requirement.IsNumber(argument), own, double.NaN)
+        );
+    }
+
+    private NumberList Mapped(IEvaluator evaluator, TextSpan span, Operand[] operands, int length, bool isFlag)
+    {
         var columns = Array.ConvertAll(operands, operand => operand.AsCensoredNumbers());
         var censored = Array.FindIndex(columns, column => column.Sides is not null);
         if (Array.FindLastIndex(columns, column => column.Sides is not null) != censored)

@@ -68,6 +68,9 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
         };
     }
 
+    public static string[] ColumnsOf(RowLayout layout) =>
+        ["lower", "upper", "count", .. layout.Names.Select(name => name.Replace("the ", "", StringComparison.Ordinal))];
+
     public Value Member(string name, TextSpan span) =>
         name switch
         {
@@ -106,8 +109,7 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
                 (IEnumerable<object?>)
                     [own.Lower, own.Upper, (double)own.Count, .. marks.Select((_, column) => Mark(column, row))]
         );
-        var names = layout.Names.Select(name => name.Replace("the ", "", StringComparison.Ordinal));
-        return new(DataTable.Of($"{Label}.rows", ["lower", "upper", "count", .. names], rows));
+        return new(DataTable.Of($"{Label}.rows", ColumnsOf(layout), rows));
     }
 }
 
@@ -126,9 +128,10 @@ internal sealed record JeffreysValue : Value
     public override string Kind => "Jeffreys's prior";
 }
 
-internal sealed record ForecastValue(Forecast Forecast) : Value
+internal sealed record ForecastValue(Forecast Forecast, Func<TextSpan, DistributionValue> Distribution) : Value
 {
     public override string Kind => "a value that is yet to be seen";
+    public override object Identity => Forecast;
 }
 
 internal sealed record LossValue(Loss Loss) : Value
@@ -148,7 +151,19 @@ internal sealed record PosteriorValue(Operand Prior, PosteriorRoute Route, Chain
 }
 
 /// <summary>What a method needs to know of the block that uses it.</summary>
-internal sealed record MethodContext(Model Model, Func<Operand, Prior> Prior);
+/// <param name="Analysis">Its model, targets and level, as yet with no methods.</param>
+/// <param name="Wanted">What the study asks of the method; null takes whatever it gives.</param>
+internal sealed record MethodContext(
+    Analysis Analysis,
+    YieldKind? Wanted,
+    IEvaluator Evaluator,
+    Func<Operand, Model, Prior> PriorFor
+)
+{
+    public Model Model => Analysis.Model;
+
+    public Prior Prior(Operand operand) => PriorFor(operand, Model);
+}
 
 /// <param name="Create">Makes the method for one block.</param>
 /// <param name="Parts">What it is made of, for telling it from other methods.</param>

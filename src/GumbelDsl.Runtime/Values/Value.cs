@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Columns;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Parser.Diagnostics;
@@ -54,7 +55,10 @@ internal sealed record NumberValue(double Number, bool IsFlag = false) : Value
 /// <summary>A number that depends on parameters or draws.</summary>
 internal sealed record FormulaValue(Formula Formula, bool IsFlag = false) : Value
 {
-    public override string Kind => "a quantity that depends on a parameter or a draw";
+    public override string Kind =>
+        Formula.DependsOn(SampleFrame.Serial)
+            ? "a quantity that depends on the sample"
+            : "a quantity that depends on a parameter or a draw";
 
     public static Value Of(Formula formula, bool isFlag = false) =>
         formula.IsConstant ? new NumberValue(formula.Value, isFlag) : new FormulaValue(formula, isFlag);

@@ -30,12 +30,21 @@ public sealed class CheckpointKeyTests : IDisposable
 
     [Theory]
     [InlineData("1.5", "1.6")]
+    [InlineData("gamma(a, 1)", "gamma(1, a)")]
+    [InlineData("abs(e - t)", "abs(e - 2 * t)")]
+    public void A_change_in_a_method_is_computed_afresh(string before, string after)
+    {
+        Use("run", Study).Succeeded();
+        var changed = Study.Replace(before, after, StringComparison.Ordinal);
+        Assert.Contains("only 0 of", Use("merge", changed).Error, StringComparison.Ordinal);
+        Assert.Equal(Gumbel.Run(changed).Output, Use("run", changed).Succeeded().Output);
+    }
+
+    [Theory]
     [InlineData("exp(0.1)", "expm1(0.1)")]
     [InlineData("[1, 2, 4]", "[1, 2, 5]")]
     [InlineData("model = weibull", "model = frechet")]
     [InlineData("(x / scale)", "(x * scale)")]
-    [InlineData("gamma(a, 1)", "gamma(1, a)")]
-    [InlineData("abs(e - t)", "abs(e - 2 * t)")]
     [InlineData("target one = shape", "target one = scale")]
     [InlineData("one + 1", "shape * one + 1")]
     [InlineData("pilot.ml.shape", "pilot.ml.scale")]

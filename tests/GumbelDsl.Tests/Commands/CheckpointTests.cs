@@ -175,7 +175,7 @@ public sealed class CheckpointTests : IDisposable
         // If this fails on purpose, raise Design.NumericsVersion, rename the folder, and write its results again.
         var folder = Folder.Fixture($"numerics-{Design.NumericsVersion}");
         var fresh = Gumbel.Command("run", Path.Combine(folder, "study.gum"), "--format", "json").Succeeded().Rows;
-        var kept = fresh.Where(row => row.Measure is "mean" or "mse" or "lower" or "upper" or "failures");
+        var kept = fresh.Where(row => row.Measure is "mean" or "mse" or "lower" or "upper" or "rejected" or "failures");
         var lines = kept.Select(row =>
             $"{row.Block},{row.Cell},{row.Method},{row.Target},{row.Measure},{row.Value:R}\n"
         );

@@ -34,7 +34,8 @@ public sealed class HelpTests
                 $"plan p {{ {example}; truth = weibull(2, 1); censoring = type1(20, time); minimize = duration }}",
             [_, "ebayes", ..] => $"{Layered}{example} }}",
             [_, "plug_in" or "calibrated", ..] => $"{Rate}predict next = future(n = 1, k = 1); {example} }}",
-            [_, "modified_moments" or "approximate_mle", ..] =>
+            ["test", ..] => $"simulate s {{ truth = weibull(2, 1); censoring = complete(9); {example} }}",
+            [_, "modified_moments" or "approximate_mle" or "blue", ..] =>
                 $"simulate s {{ truth = gumbel_max(0, 1); censoring = type2(9, 8); {example} }}",
             ["estimate" or "interval", ..] => $"{Rate}{example} }}",
             _ => example,

@@ -34,7 +34,7 @@ public sealed class MigrationTests : IDisposable
             merge
                 .Succeeded()
                 .Rows.Where(row => row.Block != "pilot" && row.Target is not null)
-                .Where(row => row.Measure is not ("rab" or "relative_bias"))
+                .Where(row => row.Measure is not ("rab" or "relative_bias" or "truth" or "efficiency"))
                 .Select(WithoutNewCaveat)
         );
         merge.Lacks("test", null, "did not record it", "duration", "tails");
@@ -188,7 +188,10 @@ public sealed class MigrationTests : IDisposable
     public void Work_of_the_second_release_merges_whole_and_says_where_its_faults_may_lie()
     {
         var (before, merge) = Gumbel.StoredAndMerged(folder.CopyOf("checkpoint-2-faults"));
-        Assert.Equal(before.Rows.Select(row => row.Value), merge.Succeeded().Rows.Select(row => row.Value));
+        Assert.Equal(
+            before.Rows.Select(row => row.Value),
+            merge.Succeeded().Rows.Where(row => row.Measure is not ("truth" or "efficiency")).Select(row => row.Value)
+        );
         Assert.Matches("GUM714.*work of ridged.*along a ridge", merge.Error);
         Assert.DoesNotMatch("GUM714.*work of plain", merge.Error);
     }

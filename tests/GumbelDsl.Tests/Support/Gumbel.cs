@@ -21,7 +21,8 @@ internal sealed record Row(
     public bool Gives(params Why[] reasons) => reasons.Any(why => Note == new Reason(why).Text);
 
     /// <summary>Whether the row compares its method with the others, and so changes with them.</summary>
-    public bool IsVerdict => Measure is "rank" or "rank_sum" or "mse_gap" or "tied" or "replications_needed";
+    public bool IsVerdict =>
+        Measure is "rank" or "rank_sum" or "mse_gap" or "tied" or "replications_needed" or "efficiency";
 }
 
 /// <summary>What a command did.</summary>

@@ -200,18 +200,16 @@ internal sealed class QuadraturePosterior : Posterior
             : Marginals.Shortest(marginal, level, marginal.Range, centre, spread);
     }
 
-    public override Outcome Minimise(int target, CustomLoss loss)
+    public override TargetPoints PointsOf(int target)
     {
         var stage = At(SettledLevel(out var failure), deep: false);
         if (failure is not null)
         {
-            return Outcome.Failed(failure);
+            return TargetPoints.Failed(failure);
         }
-
         stage.Marginal(target).Refine(analysis.Model.Size == 1 ? (precise ? 2048 : 64) : (precise ? 32 : 6), refined);
-        var minimiser = Minimiser(loss, target);
         var (centre, spread) = Middle(stage, target);
-        return minimiser.Minimise(refined, centre, spread, tails, target);
+        return new(refined, centre, spread, tails);
     }
 
     public override double Density(int target, double value) =>

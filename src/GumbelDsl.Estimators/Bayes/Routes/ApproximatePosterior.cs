@@ -26,6 +26,9 @@ internal abstract class ApproximatePosterior(Analysis analysis, Prior prior, boo
     private readonly Reason divergent = new(Why.ExpansionMissesDivergence, whose);
     private Reason? caveat;
 
+    // While a loss's several expectations are taken, the caveat on any of them stays.
+    private bool isAveraging;
+
     public override Reason? Caveat => caveat;
 
     public sealed override Reason? Compute(Trial trial, ReadOnlySpan<double> context)
@@ -46,7 +49,7 @@ internal abstract class ApproximatePosterior(Analysis analysis, Prior prior, boo
         var verdict = isParameter[target] ? tails.Judge(target, integrand) : Judge(target, integrand);
         caveat = verdict switch
         {
-            Verdict.Exists => null,
+            Verdict.Exists => isAveraging ? caveat : null,
             Verdict.Remote => remote,
             _ => divergent,
         };
@@ -81,7 +84,22 @@ internal abstract class ApproximatePosterior(Analysis analysis, Prior prior, boo
 
     public override Finding Shortest(int target, double level) => Finding.Failed(onlyExpectations);
 
-    public override Outcome Minimise(int target, CustomLoss loss) => Outcome.Failed(onlyExpectations);
+    public override TargetPoints PointsOf(int target) => TargetPoints.Failed(onlyExpectations);
+
+    public override Outcome Minimise(int target, CustomLoss loss)
+    {
+        caveat = null;
+        isAveraging = true;
+        var estimate = SeparableLoss.Of(loss.Formula)?.Minimise(this, target) ?? Outcome.Failed(onlyExpectations);
+        isAveraging = false;
+        return estimate;
+    }
+
+    public override Outcome Risk(int target, CustomLoss loss, double estimate)
+    {
+        var risk = SeparableLoss.Of(loss.Formula)?.Risk(this, target, estimate) ?? Outcome.Failed(onlyExpectations);
+        return risk.Value < 0 ? Outcome.Failed(outOfRange) : risk;
+    }
 
     public override double Density(int target, double value) => double.NaN;
 

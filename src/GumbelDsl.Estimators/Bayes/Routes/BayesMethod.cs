@@ -17,6 +17,8 @@ internal interface IUsesPrior
 /// <summary>A Bayes estimate or a credible interval.</summary>
 internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary) : Method(Summary.Yields), IUsesPrior
 {
+    public override Measure[] OfTargets => Summary is Loss ? [Measure.PosteriorSd, Measure.Risk] : [];
+
     public override Reason? Objection(Analysis analysis) =>
         Plan.Approximation is { } name && Summary.NeedsDistribution
             ? new(Why.OnlyExpectations, name)
@@ -45,6 +47,9 @@ internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary)
     {
         private readonly PredictivePosterior?[] predictives = new PredictivePosterior?[analysis.Targets.Length];
         private readonly double[] errors = new double[analysis.Targets.Length];
+        private readonly double[] estimates = new double[analysis.Targets.Length];
+        private readonly CustomLoss squared = new(new SquaredLoss().Formula);
+        private readonly CustomLoss? loss = summary is Loss own ? new(own.Formula) : null;
 
         public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
@@ -57,6 +62,7 @@ internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary)
             {
                 (findings[target], errors[target]) = summary.From(posterior, target, analysis.Confidence);
                 findings[target] = findings[target] with { IsPoorlyMixed = posterior.IsPoorlyMixed };
+                estimates[target] = findings[target].Value;
             }
 
             return null;
@@ -71,6 +77,22 @@ internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary)
                 {
                     IsPoorlyMixed = posterior.IsPoorlyMixed,
                 };
+        }
+
+        public override Finding Further(Trial trial, int target, Measure measure)
+        {
+            var isRisk = measure == Measure.Risk;
+            var centre = (isRisk, double.IsFinite(estimates[target])) switch
+            {
+                _ when posterior.IsUndefined(target) => Outcome.Failed(Why.TargetUndefined),
+                (true, true) => estimates[target],
+                (true, false) => Outcome.Failed(summary.From(posterior, target, analysis.Confidence).Finding.Failure!),
+                _ => posterior.Expect(target, Integrand.Mean),
+            };
+            var risk = centre.Failure is null ? posterior.Risk(target, isRisk ? loss! : squared, centre.Value) : centre;
+            return risk.Failure is null
+                ? Finding.Estimate(isRisk ? risk.Value : Math.Sqrt(risk.Value))
+                : Finding.Failed(risk.Failure);
         }
 
         public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)

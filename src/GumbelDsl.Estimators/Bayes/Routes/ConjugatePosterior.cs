@@ -175,8 +175,8 @@ internal sealed class ConjugatePosterior : Posterior, IMarginal
             ? Marginals.Shortest(this, level, analysis.Model.Free[0].Domain, Mean, Deviation)
             : Numeric()?.Shortest(target, level) ?? Finding.Failed(numericFailure!);
 
-    public override Outcome Minimise(int target, CustomLoss loss) =>
-        Numeric()?.Minimise(target, loss) ?? Outcome.Failed(numericFailure!);
+    public override TargetPoints PointsOf(int target) =>
+        Numeric()?.PointsOf(target) ?? TargetPoints.Failed(numericFailure!);
 
     public override double Density(int target, double value) =>
         isParameter[target] ? At(value).Density : Numeric()?.Density(target, value) ?? double.NaN;

@@ -8,6 +8,8 @@ namespace GumbelDsl.Estimators.Bayes.Routes;
 /// <summary>A method, with the product of spacings in the likelihood's place.</summary>
 internal sealed record OnSpacings(Method Inner) : Method(Inner.Yields)
 {
+    public override Measure[] OfTargets => Inner.OfTargets;
+
     public override bool Covers(Target target) => Inner.Covers(target);
 
     public override Reason? Objection(Analysis analysis) => Inner.Objection(analysis.OfSpacings);
@@ -27,6 +29,9 @@ internal sealed record OnSpacings(Method Inner) : Method(Inner.Yields)
 
         public override Finding Predict(Trial trial, Predictor predictor, ReadOnlySpan<Finding> findings) =>
             inner.Predict(workspace.Spaced(trial), predictor, findings);
+
+        public override Finding Further(Trial trial, int target, Measure measure) =>
+            inner.Further(workspace.Spaced(trial), target, measure);
 
         public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks) =>
             inner.Explain(workspace.Spaced(trial), findings, remarks);

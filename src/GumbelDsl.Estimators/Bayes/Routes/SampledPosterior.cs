@@ -57,14 +57,14 @@ internal abstract class SampledPosterior(Analysis analysis, Prior prior, bool pr
 
     public override bool IsUndefined(int target) => mass.IsUndefined(target);
 
-    public override Outcome Minimise(int target, CustomLoss loss)
+    public override TargetPoints PointsOf(int target)
     {
         var own = Values(target);
         weighted.Resize(weighted.Groups);
         own.Values.CopyTo(weighted.Column(0));
         return double.IsFinite(own.Mean)
-            ? Minimiser(loss, target).Minimise(weighted, own.Mean, own.Spread, Tails, target)
-            : Outcome.Failed(Why.TargetUndefined);
+            ? new(weighted, own.Mean, own.Spread, Tails)
+            : TargetPoints.Failed(Why.TargetUndefined);
     }
 
     /// <summary>A kernel estimate with Silverman's width.</summary>

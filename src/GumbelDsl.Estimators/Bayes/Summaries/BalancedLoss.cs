@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;
@@ -12,11 +13,11 @@ internal sealed record BalancedLoss(Loss Inner, double Weight) : Loss
     [ThreadStatic]
     private static Blend? blend;
 
-    private readonly CustomLoss? custom = Inner is CustomLoss { Formula: var own }
-        ? new((Weight * own.Substitute(CustomLoss.Truth, CustomLoss.Mle)) + ((1 - Weight) * own))
-        : null;
+    private readonly CustomLoss? custom = Inner is CustomLoss ? new(Blended(Inner.Formula, Weight)) : null;
 
     public override bool NeedsDistribution => Inner.NeedsDistribution;
+
+    public override Formula Formula => Blended(Inner.Formula, Weight);
 
     public override Outcome Estimate(Posterior posterior, int target)
     {
@@ -32,6 +33,9 @@ internal sealed record BalancedLoss(Loss Inner, double Weight) : Loss
         blend.Point = anchor;
         return custom?.Estimate(posterior, target) ?? Inner.Estimate(blend, target);
     }
+
+    private static Formula Blended(Formula loss, double weight) =>
+        (weight * loss.Substitute(CustomLoss.Truth, CustomLoss.Mle)) + ((1 - weight) * loss);
 
     private sealed class Blend : Posterior
     {
@@ -68,7 +72,7 @@ internal sealed record BalancedLoss(Loss Inner, double Weight) : Loss
 
         public override Finding Shortest(int target, double level) => Inner.Shortest(target, level);
 
-        public override Outcome Minimise(int target, CustomLoss loss) => Inner.Minimise(target, loss);
+        public override TargetPoints PointsOf(int target) => Inner.PointsOf(target);
 
         public override double Density(int target, double value) => Inner.Density(target, value);
     }

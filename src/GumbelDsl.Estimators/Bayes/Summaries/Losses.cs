@@ -7,6 +7,10 @@ namespace GumbelDsl.Estimators.Bayes.Summaries;
 
 internal abstract record Loss() : PosteriorSummary(Yield.Estimate)
 {
+    /// <summary>In <see cref="CustomLoss.Guess"/> and <see cref="CustomLoss.Truth"/>.</summary>
+    public abstract Formula Formula { get; }
+    protected static Formula Miss => CustomLoss.Guess - CustomLoss.Truth;
+
     public abstract Outcome Estimate(Posterior posterior, int target);
 
     protected override (Finding Finding, double Error) Compute(Posterior posterior, int target, Confidence confidence)
@@ -20,6 +24,7 @@ internal abstract record Loss() : PosteriorSummary(Yield.Estimate)
 
 internal sealed record SquaredLoss : Loss
 {
+    public override Formula Formula => Miss * Miss;
     public override bool NeedsDistribution => false;
 
     public override Outcome Estimate(Posterior posterior, int target) => posterior.Expect(target, Integrand.Mean);
@@ -27,11 +32,14 @@ internal sealed record SquaredLoss : Loss
 
 internal sealed record AbsoluteLoss : Loss
 {
+    public override Formula Formula => Formula.Abs(Miss);
+
     public override Outcome Estimate(Posterior posterior, int target) => posterior.Quantile(target, 0.5);
 }
 
 internal sealed record LinexLoss(double A) : Loss
 {
+    public override Formula Formula => Formula.Exp(A * Miss) - (A * Miss) - 1;
     public override bool NeedsDistribution => false;
 
     public override Outcome Estimate(Posterior posterior, int target)
@@ -44,6 +52,7 @@ internal sealed record LinexLoss(double A) : Loss
 /// <summary>E[t²]/E[t]. The loss divides by the estimate and not by t, so t may be negative.</summary>
 internal sealed record DeGrootLoss : Loss
 {
+    public override Formula Formula => Formula.Power(Miss / CustomLoss.Guess, 2);
     public override bool NeedsDistribution => false;
 
     public override Outcome Estimate(Posterior posterior, int target)
@@ -60,9 +69,19 @@ internal sealed record DeGrootLoss : Loss
 /// (E[t^Upper]/E[t^Lower])^(1/(Upper - Lower)) of a positive t: the entropy, weighted squared, quadratic and
 /// precautionary losses.
 /// </summary>
-internal sealed record PowerLoss(double Upper, double Lower = 0) : Loss
+internal sealed record PowerLoss(Formula Formula, double Upper, double Lower = 0) : Loss
 {
+    public static PowerLoss WeightedSquared { get; } = new(Miss * Miss / CustomLoss.Truth, -1);
+    public static PowerLoss Quadratic { get; } = new(Formula.Power(Miss / CustomLoss.Truth, 2), -1, -2);
+    public static PowerLoss Precautionary { get; } = new(Miss * Miss / CustomLoss.Guess, 2);
+    public override Formula Formula { get; } = Formula;
     public override bool NeedsDistribution => false;
+
+    public static PowerLoss Entropy(double q)
+    {
+        var log = q * (Formula.Log(CustomLoss.Guess) - Formula.Log(CustomLoss.Truth));
+        return new(Formula.Exp(log) - log - 1, -q);
+    }
 
     public override Outcome Estimate(Posterior posterior, int target)
     {
@@ -87,6 +106,8 @@ internal sealed record CustomLoss(Formula Formula) : Loss
 
     public static Formula Mle { get; } = Formula.Variable("loss anchor");
 
+    public override Formula Formula { get; } = Formula;
+    public override bool NeedsDistribution => SeparableLoss.Of(Formula) is null;
     public bool IsBalanced { get; } = Formula.DependsOn(Mle);
 
     public override Outcome Estimate(Posterior posterior, int target) => posterior.Minimise(target, this);

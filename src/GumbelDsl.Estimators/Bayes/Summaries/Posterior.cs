@@ -81,8 +81,26 @@ internal abstract class Posterior
 
     public abstract Finding Shortest(int target, double level);
 
+    /// <summary>A target's values at weighted points, over which any loss can be averaged.</summary>
+    public abstract TargetPoints PointsOf(int target);
+
     /// <summary>The estimate with the least posterior mean of a loss.</summary>
-    public abstract Outcome Minimise(int target, CustomLoss loss);
+    public virtual Outcome Minimise(int target, CustomLoss loss)
+    {
+        var points = PointsOf(target);
+        return points.Failure is null
+            ? Minimiser(loss, target).Minimise(points, target)
+            : Outcome.Failed(points.Failure);
+    }
+
+    /// <summary>The posterior mean of a loss at an estimate.</summary>
+    public virtual Outcome Risk(int target, CustomLoss loss, double estimate)
+    {
+        var points = PointsOf(target);
+        return points.Failure is null
+            ? Minimiser(loss, target).RiskAt(points, target, estimate)
+            : Outcome.Failed(points.Failure);
+    }
 
     /// <summary>The target's posterior density, for plots.</summary>
     public abstract double Density(int target, double value);
@@ -94,7 +112,7 @@ internal abstract class Posterior
     /// <summary>Where a balanced loss is anchored; NaN if there is no MLE.</summary>
     public virtual double Anchor(int target) => Current!.Mle(target);
 
-    protected RiskMinimiser Minimiser(CustomLoss loss, int target)
+    private RiskMinimiser Minimiser(CustomLoss loss, int target)
     {
         var minimiser = minimisers.TryGetValue(loss, out var known) ? known : minimisers[loss] = new(loss);
         minimiser.Anchor = loss.IsBalanced ? Anchor(target) : 0;
@@ -109,4 +127,17 @@ internal abstract class Posterior
             Verdict.Remote => Why.FarTail,
             _ => null,
         };
+}
+
+/// <param name="Values">With weights that add up to 1.</param>
+/// <param name="Tails">Tells whether a mean over them is finite.</param>
+internal readonly record struct TargetPoints(
+    RowTable Values,
+    double Centre,
+    double Spread,
+    TailCheck Tails,
+    Reason? Failure = null
+)
+{
+    public static TargetPoints Failed(Reason reason) => new(null!, double.NaN, double.NaN, null!, reason);
 }

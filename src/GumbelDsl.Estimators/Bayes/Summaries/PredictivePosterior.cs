@@ -173,7 +173,7 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
     public override Finding Shortest(int target, double level) =>
         Marginals.Shortest(this, level, Range, Near(0.5), (Near(0.75) - Near(0.25)) / 1.35);
 
-    public override Outcome Minimise(int target, CustomLoss loss)
+    public override TargetPoints PointsOf(int target)
     {
         // Evenly spaced in probability, which does not favour any place where the loss may have a kink.
         const int Count = 512;
@@ -185,8 +185,7 @@ internal sealed class PredictivePosterior(Posterior inner, Predictor predictor) 
             values[i] = Marginals.Quantile(this, (i + 0.5) / Count, Range, i == 0 ? Near(0.01) : values[i - 1]).Value;
         }
 
-        return Minimiser(loss, target)
-            .Minimise(spread, values[Count / 2], values[3 * Count / 4] - values[Count / 2], points.Tails, target);
+        return new(spread, values[Count / 2], values[3 * Count / 4] - values[Count / 2], points.Tails);
     }
 
     public override double Density(int target, double value) => At(value).Density;

@@ -19,10 +19,16 @@ internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
     /// <summary>The value of <see cref="CustomLoss.Mle"/>.</summary>
     public double Anchor { get; set; }
 
-    /// <param name="points">Values of the target, with weights that add up to 1.</param>
-    /// <param name="tails">Tells whether the risk is finite.</param>
-    public Outcome Minimise(RowTable points, double centre, double spread, TailCheck tails, int target)
+    public Outcome RiskAt(TargetPoints points, int target, double estimate)
     {
+        guess = estimate;
+        var obstacle = points.Spread == 0 ? null : Posterior.Obstacle(points.Tails.Judge(target, this));
+        return obstacle is null ? MeanLoss(points.Values, estimate) : Outcome.Failed(obstacle);
+    }
+
+    public Outcome Minimise(TargetPoints weighted, int target)
+    {
+        var (points, centre, spread, tails, _) = weighted;
         if (spread == 0)
         {
             return centre;
