@@ -58,7 +58,7 @@ internal sealed class Arrangement(ArrangementKind kind, Formula term, Formula[] 
         return Formula.Call(partials[uniform] ??= new(kind, term.Derivative(uniforms[uniform]), uniforms), arguments);
     }
 
-    protected override ReadOnlySpan<double> Items(scoped ReadOnlySpan<double> arguments)
+    public override ReadOnlySpan<double> Items(scoped ReadOnlySpan<double> arguments)
     {
         var own = latest();
         if (!arguments.SequenceEqual(own.Arguments))

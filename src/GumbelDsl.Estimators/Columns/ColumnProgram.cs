@@ -20,9 +20,9 @@ internal sealed class ColumnProgram
 
     public ColumnProgram(Formula[] uniforms, params Formula[] terms)
     {
-        var program = new Lazy<RowProgram>(() => new(uniforms, [SymbolicColumn.Position], terms));
+        var plan = new Lazy<Plan>(() => new(uniforms, terms));
         outputs = terms.Length;
-        scratch = PerThread.Of(() => new Scratch(new(program.Value)));
+        scratch = PerThread.Of(() => new Scratch(plan.Value));
     }
 
     public static bool IsLength(double length) => length is >= 0 and <= MostItems && double.IsInteger(length);
@@ -35,7 +35,7 @@ internal sealed class ColumnProgram
         own.Machine.Prepare(uniforms);
         for (var first = 0; first < length; first += Window)
         {
-            own.Machine.AddSums(own.Positions(first, length), new Span<Lanes>(ref total));
+            own.Machine.AddSums(own.Rows(first, length, uniforms), new Span<Lanes>(ref total));
         }
 
         return total.Sum();
@@ -48,7 +48,7 @@ internal sealed class ColumnProgram
         own.Machine.Prepare(uniforms);
         for (var first = 0; first < length; first += Window)
         {
-            var table = own.Positions(first, length);
+            var table = own.Rows(first, length, uniforms);
             var results = own.Room(outputs * table.Groups);
             var count = Math.Min(Window, length - first);
             own.Machine.MapRows(table, results, outputs);
@@ -59,32 +59,80 @@ internal sealed class ColumnProgram
         }
     }
 
-    private sealed class Scratch(RowMachine machine)
+    // A list that is read in order becomes a column of the table, so that no call interrupts the compiled loop.
+    private sealed class Plan
     {
-        private readonly RowTable table = new(1);
+        public Plan(Formula[] uniforms, Formula[] terms)
+        {
+            var position = SymbolicColumn.Position;
+            Lists = Formula
+                .Nodes(terms)
+                .FindAll(node =>
+                    node.Function is ListFunction
+                    && node.Operands[0].Equals(position)
+                    && !node.Operands[1..].Any(operand => operand.DependsOn(position))
+                );
+            Formula[] columns = [.. Lists.Select((list, i) => Formula.Variable(Invariant($"list {i}"), list.Bounds))];
+            Arguments = new(uniforms, [.. Lists.SelectMany(list => list.Operands[1..])]);
+            Rows = new(
+                uniforms,
+                [position, .. columns],
+                Array.ConvertAll(terms, term => term.Substitute(Lists, columns))
+            );
+        }
+
+        public List<Formula> Lists { get; }
+
+        /// <summary>Those of each list in turn, which say what it holds.</summary>
+        public ScalarProgram Arguments { get; }
+        public RowProgram Rows { get; }
+    }
+
+    private sealed class Scratch(Plan plan)
+    {
+        private readonly RowTable table = new(1 + plan.Lists.Count);
+        private readonly double[] loaded = new double[plan.Arguments.OutputCount];
         private Lanes[] results = [];
         private (int First, int Last) held;
-
-        public RowMachine Machine => machine;
+        public RowMachine Machine { get; } = new(plan.Rows);
 
         public Span<Lanes> Room(int groups) => Buffers.Reserve(ref results, groups);
 
-        public RowTable Positions(int first, int length)
+        public RowTable Rows(int first, int length, ReadOnlySpan<double> uniforms)
         {
             var last = Math.Min(first + Window, length);
-            if (held != (first, last))
+            Span<double> arguments = stackalloc double[loaded.Length];
+            plan.Arguments.Evaluate(uniforms, arguments);
+            if (held == (first, last) && arguments.SequenceEqual(loaded))
             {
-                held = (first, last);
-                table.Resize(Lanes.Groups(last - first));
-                for (var group = 0; group < table.Groups; group++)
-                {
-                    var positions = Lanes.Indices + (first + 1 + (group * Lanes.Width));
-                    table.Column(0)[group] = Lanes.Select(positions <= last, positions, last);
-                    table.Weights[group] = (positions <= last) & 1.0;
-                }
+                return table;
             }
-
+            table.Resize(Lanes.Groups(last - first));
+            for (var group = 0; group < table.Groups && held != (first, last); group++)
+            {
+                var positions = Lanes.Indices + (first + 1 + (group * Lanes.Width));
+                table.Column(0)[group] = Lanes.Select(positions <= last, positions, last);
+                table.Weights[group] = (positions <= last) & 1.0;
+            }
+            held = (first, last);
+            arguments.CopyTo(loaded);
+            for (var i = 0; i < plan.Lists.Count; i++)
+            {
+                var count = plan.Lists[i].Operands.Length - 1;
+                Load(
+                    ((ListFunction)plan.Lists[i].Function!).Items(arguments[..count]),
+                    Lanes.Flat(table.Column(1 + i))
+                );
+                arguments = arguments[count..];
+            }
             return table;
+        }
+
+        private void Load(ReadOnlySpan<double> items, Span<double> column)
+        {
+            var own = items[Math.Min(held.First, items.Length)..Math.Min(held.Last, items.Length)];
+            own.CopyTo(column);
+            column[own.Length..].Fill(items.Length >= held.Last ? own[^1] : double.NaN);
         }
     }
 }

@@ -41,7 +41,7 @@ internal abstract class ListFunction(string name, Bounds bounds) : GroupFunction
         result = Lanes.Of(found)[0];
     }
 
-    protected abstract ReadOnlySpan<double> Items(scoped ReadOnlySpan<double> arguments);
+    public abstract ReadOnlySpan<double> Items(scoped ReadOnlySpan<double> arguments);
 
     private static double Item(ReadOnlySpan<double> items, double position) =>
         position >= 1 && position <= items.Length ? items[(int)position - 1] : double.NaN;
@@ -53,7 +53,7 @@ internal sealed class FixedList(double[] values)
         values.Length == 0 || values.Any(double.IsNaN) ? Bounds.Real : new(values.Min(), values.Max())
     )
 {
-    protected override ReadOnlySpan<double> Items(scoped ReadOnlySpan<double> arguments) => values;
+    public override ReadOnlySpan<double> Items(scoped ReadOnlySpan<double> arguments) => values;
 
     private static string NameOf(double[] values)
     {

@@ -106,7 +106,8 @@ internal sealed class SampleColumns(RowLayout layout)
     {
         var values = Sample.Exact.Values;
         var weights = Sample.Exact.Weights;
-        for (int row = 0, next = 0; row < values.Length; row++)
+        values.CopyTo(items);
+        for (int row = 0, next = 0; row < values.Length && values.Length < items.Length; row++)
         {
             for (var end = next + (int)weights[row]; next < end; next++)
             {

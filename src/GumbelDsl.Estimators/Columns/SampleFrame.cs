@@ -78,7 +78,7 @@ internal class SampleFrame(RowLayout layout)
 
     private sealed class Listed(SampleList list, Bounds bounds) : ListFunction($"{list} of the sample", bounds)
     {
-        protected override ReadOnlySpan<double> Items(scoped ReadOnlySpan<double> arguments) => Current.Columns[list];
+        public override ReadOnlySpan<double> Items(scoped ReadOnlySpan<double> arguments) => Current.Columns[list];
     }
 }
 

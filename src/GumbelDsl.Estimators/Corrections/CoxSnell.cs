@@ -28,13 +28,11 @@ internal sealed record CoxSnell() : Method(Yield.Estimate)
         private readonly int size = analysis.Model.Size;
         private readonly ExpectedInformation whole = new(analysis, withThirds: true);
         private readonly ExpectedInformation information = new(analysis, withThirds: false);
-        private readonly ScalarProgram[] targets = Array.ConvertAll(analysis.Targets, target => new ScalarProgram(
-            analysis.Model.Variables,
-            target.Formula.WithDerivatives(analysis.Model.Variables, 2)
-        ));
+        private readonly TargetSlopes targets = new(analysis, order: 2);
         private readonly double[] covariance = new double[analysis.Model.Size * analysis.Model.Size];
         private readonly double[] factor = new double[analysis.Model.Size * analysis.Model.Size];
         private readonly double[] bias = new double[analysis.Model.Size];
+        private bool hasBias;
 
         public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
@@ -44,7 +42,11 @@ internal sealed record CoxSnell() : Method(Yield.Estimate)
                 return fit.Failure ?? fit.Irregularity;
             }
 
-            if (!FindBias(fit.Parameters))
+            if (targets.MoveTo(fit.Parameters))
+            {
+                hasBias = FindBias(targets.Reference);
+            }
+            if (!hasBias)
             {
                 return Why.SingularInformation;
             }
@@ -54,7 +56,7 @@ internal sealed record CoxSnell() : Method(Yield.Estimate)
             Span<double> hessian = stackalloc double[size * size];
             for (var target = 0; target < findings.Length; target++)
             {
-                targets[target].Evaluate(fit.Parameters, packed);
+                targets.Evaluate(target, packed);
                 var value = SmallMatrix.Unpack(packed, gradient, hessian);
                 findings[target] = Finding.Estimate(
                     value - SmallMatrix.Dot(gradient, bias) - (0.5 * SmallMatrix.Dot(hessian, covariance))
@@ -64,7 +66,7 @@ internal sealed record CoxSnell() : Method(Yield.Estimate)
             return null;
         }
 
-        private bool FindBias(double[] estimate)
+        private bool FindBias(ReadOnlySpan<double> estimate)
         {
             var means = whole.At(estimate);
             if (!SmallMatrix.InverseFactor(means.AsSpan(0, size * size), 1, size, factor))

@@ -18,10 +18,8 @@ internal sealed record ExpectedErrors() : Method(Yield.EstimateWithError)
     private sealed class Worker(Analysis analysis) : Procedure
     {
         private readonly ExpectedInformation information = new(analysis, withThirds: false);
-        private readonly ScalarProgram[] targets = Array.ConvertAll(analysis.Targets, target => new ScalarProgram(
-            analysis.Model.Variables,
-            target.Formula.WithDerivatives(analysis.Model.Variables, 1)
-        ));
+        private readonly TargetSlopes targets = new(analysis, order: 1);
+        private Expectation expectation = null!;
 
         public override Reason? Apply(Trial trial, Span<Finding> findings)
         {
@@ -31,11 +29,14 @@ internal sealed record ExpectedErrors() : Method(Yield.EstimateWithError)
                 return fit.Failure ?? fit.Irregularity;
             }
 
-            var expectation = new Expectation(information.At(fit.Parameters), 0, 0);
+            if (targets.MoveTo(fit.Parameters))
+            {
+                expectation = new(information.At(targets.Reference), 0, 0);
+            }
             Span<double> slopes = stackalloc double[1 + fit.Parameters.Length];
             for (var target = 0; target < findings.Length; target++)
             {
-                targets[target].Evaluate(fit.Parameters, slopes);
+                targets.Evaluate(target, slopes);
                 findings[target] = Finding.Estimate(slopes[0], expectation.StandardError(slopes[1..]));
             }
 

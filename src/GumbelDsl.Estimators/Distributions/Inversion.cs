@@ -48,6 +48,17 @@ internal sealed class Inversion : GroupFunction
         return new($"quantile of {family.Key}", x, p, below - above, slope);
     }
 
+    /// <summary>
+    /// The places among its arguments of the parameters that only multiply x, and so divide the result.
+    /// </summary>
+    public IEnumerable<int> Rates =>
+        Enumerable
+            .Range(1, variables.Length - 1)
+            .Where(i =>
+                variables[i].Bounds == Bounds.Positive
+                && !level.Substitute(variables[0], variables[0] / variables[i]).DependsOn(variables[i])
+            );
+
     public override double Evaluate(ReadOnlySpan<double> arguments) =>
         Solve(arguments[0], arguments[1..], Bounds, Bounds.FromLine(0.0));
 

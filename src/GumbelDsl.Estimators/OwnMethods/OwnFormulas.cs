@@ -53,17 +53,22 @@ internal static class OwnFormulas
             );
     }
 
-    /// <summary>A pivot's quantiles depend on a few counts, and need not be solved for in every replication.</summary>
+    /// <summary>
+    /// But for a rate, a pivot's quantiles depend on a few counts, and need not be solved for in every replication.
+    /// </summary>
     public static Formula WithQuantilesKept(Formula formula)
     {
         foreach (var node in Enumerable.Reverse(Formula.Nodes(formula)).Where(node => node.Function is Inversion))
         {
+            var rate = ((Inversion)node.Function!).Rates.FirstOrDefault();
+            Formula[] arguments = [.. node.Operands.Select((operand, i) => i > 0 && i == rate ? 1 : operand)];
+            var divisor =
+                rate > 0 ? Formula.Select(Formula.Less(0, node.Operands[rate]), node.Operands[rate], double.NaN) : 1;
             formula = formula.Substitute(
                 node,
-                Formula.Call(new Remembered(node.Function!, node.Operands.Length), node.Operands)
+                Formula.Call(new Remembered(node.Function, arguments.Length), arguments) / divisor
             );
         }
-
         return formula;
     }
 
