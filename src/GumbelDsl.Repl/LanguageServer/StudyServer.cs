@@ -75,7 +75,7 @@ internal sealed class StudyServer
         OnPosition("textDocument/completion", Complete);
         OnPosition("textDocument/hover", Hover);
         OnPosition("textDocument/definition", (uri, source, position, scope) =>
-            Definitions.Find(StudyParser.Parse(source), position, scope) is { } found
+            new Viewpoint(StudyParser.Parse(source), position, scope).Bind()?.Declaration is { } found
                 ? new
                 {
                     uri = found.Source.Name == source.Name ? uri : FileAddress(found.Source.Name),
@@ -178,22 +178,18 @@ internal sealed class StudyServer
 
     private static object? Hover(string uri, SourceText source, int position, Scope scope)
     {
-        if (Definitions.NameAt(source, position) is not { } name)
+        if (Viewpoint.NameAt(source, position) is not { } name)
         {
             return null;
         }
 
-        var tree = StudyParser.Parse(source);
+        var view = new Viewpoint(StudyParser.Parse(source), position, scope);
         var item =
-            name.StartsLine && Completion.BlockAt(tree, position) is { } kind
-                ? Help.ItemsOf(kind).FirstOrDefault(own => own.Name == name.Text)
+            name.StartsLine && view.Block is { } block
+                ? Help.ItemsOf(block.Kind).FirstOrDefault(own => own.Name == name.Text)
                 : null;
-        var local =
-            Definitions.Find(tree, position, scope) is { } found
-            && (!scope.Defines(name.Text) || scope.Find(name.Text) is UnknownValue)
-                ? new Topic(name.Text, found.Source.Line(found.Source.Locate(found.Start).Line).Trim().ToString(), "")
-                : null;
-        return (item ?? local ?? Help.About(name.Text, scope)) is { } topic
+        var symbol = view.Bind() ?? default;
+        return (item ?? Help.About(name.Text, symbol, view.Model)) is { } topic
             ? new { contents = Markdown(topic), range = Range(name.Span) }
             : null;
     }

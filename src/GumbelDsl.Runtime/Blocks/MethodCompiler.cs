@@ -9,6 +9,7 @@ using GumbelDsl.Parser.Formatting;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Results;
 using GumbelDsl.Runtime.Values;
 
@@ -37,9 +38,7 @@ internal sealed class MethodCompiler(BlockSyntax block, MethodContext context, T
         names[FittedValue.Name] = Steps.Function;
         names["sample"] = new SampleValue(model);
         names["level"] = new NumberValue(analysis.Confidence.LevelOfBothEnds);
-        var scope = names
-            .Aggregate(outer, (inner, entry) => TargetPlanner.Adding(inner, entry.Key, entry.Value))
-            .WithAll(arguments);
+        var scope = Binder.WithModel(outer, names).WithAll(arguments);
         foreach (var item in block.Items)
         {
             scope = Read(item, scope);

@@ -44,10 +44,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
         var defined = new Dictionary<string, Value>();
         foreach (var (item, scope) in items)
         {
-            // A study's own function keeps its meaning; a parameter's name always means the parameter.
-            var inner = names
-                .Aggregate(scope, (outer, entry) => Adding(outer, entry.Key, entry.Value))
-                .WithAll(defined);
+            var inner = Binder.WithModel(scope, names).WithAll(defined);
             Value Evaluate()
             {
                 var value = item is LetSyntax let
@@ -72,15 +69,6 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
         defined.ToList().ForEach(entry => Visible[entry.Key] = entry.Value);
         return targets;
     }
-
-    // A value of the study's may be called sd: it stays, and the function can still be called.
-    public static Scope Adding(Scope scope, string name, Value value) =>
-        (value, scope.Defines(name) ? scope.Find(name) : null) switch
-        {
-            (Builtin, FunctionValue) => scope,
-            (Builtin, { } own and not TargetOnlyValue) => scope.With(name, value).With(name, own),
-            _ => scope.With(name, value),
-        };
 
     private Dictionary<string, Value> Names(Law law)
     {

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
+using GumbelDsl.Runtime.Blocks;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Execution;
 using GumbelDsl.Runtime.Values;
@@ -9,7 +10,8 @@ using GumbelDsl.Runtime.Values;
 namespace GumbelDsl.Runtime.Editing;
 
 /// <summary>
-/// What could be typed at a place. It works from tokens, as text in the middle of an edit seldom parses.
+/// What could be typed at a place. Text in the middle of an edit seldom parses, so it is cut there and its brackets are
+/// closed.
 /// </summary>
 internal static class Completion
 {
@@ -41,9 +43,20 @@ internal static class Completion
             token.Kind == TokenKind.Comment
             || (token.Kind is TokenKind.Name or TokenKind.Keyword && token.Span.End >= position)
         );
+        var open = OpenBrackets(before);
+        var closers = open.Select(index => ")]}"["([{".IndexOf(before[index].Text[0], StringComparison.Ordinal)]);
+        var closed = new SourceText(source.Name, $"{source.Text[..position]}x{string.Concat(closers)}")
+        {
+            Folder = source.Folder,
+        };
+        var view = new Viewpoint(StudyParser.Parse(closed), position, scope);
+        var block = view.Block?.Kind;
+        scope = view.Scope;
         if (before is [.., { Kind: TokenKind.Name } owner, { Text: "." }])
         {
-            return Members(scope.Find(owner.Text));
+            return block == BlockKind.Method && owner.Text == "sample"
+                ? [.. SampleValue.Members.Select(member => new Topic(member.Name, member.Name, member.Help))]
+                : Members(scope.Find(owner.Text));
         }
 
         // A call that is followed by a point gives a distribution, as at(...) and cause(1) do.
@@ -52,10 +65,6 @@ internal static class Completion
             return [.. Help.OfModels];
         }
 
-        var open = OpenBrackets(before);
-        var block = open.Where(index => before[index].Is("{"))
-            .Select(index => KindOfBlock(before, index))
-            .FirstOrDefault();
         var inBrackets = open.TryPeek(out var innermost) && !before[innermost].Is("{");
         var startsItem =
             !inBrackets
@@ -76,24 +85,8 @@ internal static class Completion
                 ? before[innermost - 1].Text
                 : null;
         var callee = called is null ? null : scope.Find(called, toCall: true) as FunctionValue;
-        var amongParameters = BlockSchema
-            .In(block ?? BlockKind.Data)
-            .Where(own => own is { Stage: Stage.Parameter, Form: not ItemForm.Function })
-            .Select(own => own.Word)
-            .ToList();
-        var item = before.FindLast(token => amongParameters.Contains(token.Text))?.Text;
-        var seesModel = item is not null;
-        var model = seesModel ? ModelOfBlock(before, scope) : null;
-        var own = before.Where(
-            (token, i) =>
-                i > 0
-                && token.Kind == TokenKind.Name
-                && !token.StartsLine
-                && (
-                    Help.Words.Any(word => before[i - 1].Is(word.Name))
-                    || (before[i - 1].Text is "(" or "," && IsInDeclaration(before, i))
-                )
-        );
+        Topic? About(string name) =>
+            Help.About(name, Binder.Bind(new(name, IsCalled: false), scope, view.Model), view.Model);
         return
         [
             .. (
@@ -105,35 +98,17 @@ internal static class Completion
                             Help.About(callee.Signature.Name, scope)?.Text ?? ""
                         ))
                             ?? [],
-                        .. called == "at" ? ConditionsOf(model) : [],
+                        .. called == "at" ? ConditionsOf(view.Model) : [],
                         .. startsItem ? Help.TopLevelWords : [],
-                        .. item == "minimize" && block == BlockKind.Plan ? Help.OfPlans : [],
-                        .. seesModel ? Help.OfModels.Concat(ParametersOf(model)) : [],
-                        .. scope.Names.Where(Lexer.IsName).Select(name => Help.About(name, scope)).OfType<Topic>(),
-                        .. own.Select(token => new Topic(token.Text, token.Text, "Defined above.")),
+                        .. view.Item is SettingSyntax { Name.Name: "minimize" } && block == BlockKind.Plan
+                            ? Help.OfPlans
+                            : [],
+                        .. block == BlockKind.Method ? Help.OfMethods : [],
+                        .. scope.Names.Where(Lexer.IsName).Select(About).OfType<Topic>(),
                     ]
             ).DistinctBy(topic => topic.Name),
         ];
     }
-
-    /// <summary>The kind of block that holds a position, if any.</summary>
-    public static BlockKind? BlockAt(SyntaxTree tree, int position) =>
-        tree.Statements.OfType<BlockSyntax>().FirstOrDefault(block => block.Span.Touches(position))?.Kind;
-
-    private static bool IsInDeclaration(List<Token> tokens, int index) =>
-        tokens.FindLast(token => token.StartsLine && token.Span.Start <= tokens[index].Span.Start)
-            is { Text: "vary" or "model" };
-
-    private static Family? ModelOfBlock(List<Token> tokens, Scope scope) =>
-        tokens.FindLastIndex(token => token.Is("model") || token.Is("truth")) is >= 0 and var index
-        && index + 2 < tokens.Count
-            ? (scope.Find(tokens[index + 2].Text) as DistributionValue)?.Family
-            : null;
-
-    private static IEnumerable<Topic> ParametersOf(Family? model) =>
-        from own in model?.Parameters ?? []
-        where !own.IsCondition
-        select new Topic(own.Name, own.Name, $"A parameter of {model!.Name}.");
 
     private static IEnumerable<Topic> ConditionsOf(Family? model) =>
         from own in model?.Parameters ?? []
@@ -184,20 +159,5 @@ internal static class Completion
         }
 
         return open;
-    }
-
-    private static BlockKind? KindOfBlock(List<Token> tokens, int brace)
-    {
-        if (brace > 0 && (tokens[brace - 1].Is(")") || (brace > 1 && tokens[brace - 2].Text is "given" or ",")))
-        {
-            return BlockKind.Model;
-        }
-
-        return
-            brace > 1
-            && tokens[brace - 2].Kind == TokenKind.Name
-            && Enum.TryParse<BlockKind>(tokens[brace - 2].Text, ignoreCase: true, out var kind)
-            ? kind
-            : null;
     }
 }

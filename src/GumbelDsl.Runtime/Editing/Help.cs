@@ -1,7 +1,8 @@
-using GumbelDsl.Runtime.Blocks;
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Runtime.Blocks;
 using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Execution;
@@ -128,22 +129,32 @@ internal static class Help
             .OrderBy(item => item.Form == ItemForm.Line)
             .Select(Of);
 
-    /// <summary>A study's own name first, then a built-in one, a word of the language, or an item of a block.</summary>
-    public static Topic? About(string name, Scope scope)
-    {
-        if (Binder.Bind(new(name, IsCalled: false), scope) is { IsOwn: true, Value: not UnknownValue and { } value })
-        {
-            return Describe(name, value);
-        }
+    public static Topic? About(string name, Scope scope) => About(name, Binder.Bind(new(name, IsCalled: false), scope));
 
-        return Catalogue.Entries.TryGetValue(name, out var entry)
-            ? new(name, entry.Usage, entry.Help)
-            : Words
+    /// <summary>
+    /// A study's own meaning first, then a built-in one, a word of the language, or an item of a block.
+    /// </summary>
+    public static Topic? About(string name, Symbol symbol, Family? model = null)
+    {
+        var ofModel = OfModels.Concat(OfMethods).FirstOrDefault(topic => topic.Name == name);
+        return symbol switch
+        {
+            { Value: UnknownValue or UnevaluatedValue, Declaration: { Source: var source } place } => new(
+                name,
+                source.Line(source.Locate(place.Start).Line).Trim().ToString(),
+                ""
+            ),
+            { Value: UnevaluatedValue } when model is not null => new(name, name, $"A parameter of {model.Name}."),
+            { IsOwn: true, Value: UnevaluatedValue or Builtin { Definition: null } } => ofModel,
+            { IsOwn: true, Value: not UnknownValue and { } value } => Describe(name, value),
+            _ when Catalogue.Entries.TryGetValue(name, out var entry) => new(name, entry.Usage, entry.Help),
+            _ => Words
                 .Concat(OfModels)
                 .Concat(OfPlans)
                 .Concat(OfMethods)
                 .Concat(Enum.GetValues<BlockKind>().SelectMany(ItemsOf))
-                .FirstOrDefault(topic => topic.Name == name);
+                .FirstOrDefault(topic => topic.Name == name),
+        };
     }
 
     public static Topic Describe(string name, Value value) =>
@@ -153,6 +164,11 @@ internal static class Help
                 name,
                 $"{result.Work.Kind.ToString().ToLowerInvariant()} {name}",
                 $"A result. Reach its numbers as in {name}.ml.shape."
+            ),
+            { Definition: ByBlock { Block: { Kind: BlockKind.Method } method } } => new(
+                name,
+                method.Span.Text,
+                "A method."
             ),
             PriorValue prior => new(name, prior.Block.Span.Text, "A prior."),
             UserFunction function => new(

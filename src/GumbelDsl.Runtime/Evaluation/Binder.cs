@@ -1,7 +1,9 @@
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Builtins;
+using GumbelDsl.Runtime.Scripting;
 using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Evaluation;
@@ -13,7 +15,17 @@ internal readonly record struct NameUse(string Name, bool IsCalled, int Argument
 /// <summary>What a use of a name means.</summary>
 /// <param name="Value">Null if it has none at this place.</param>
 /// <param name="IsOwn">Whether the study defines it.</param>
-internal readonly record struct Symbol(Value? Value, Stage Stage, bool IsOwn);
+internal readonly record struct Symbol(Value? Value, Stage Stage, bool IsOwn)
+{
+    /// <summary>Where the study gives the name its meaning, if that is known.</summary>
+    public TextSpan? Declaration =>
+        Value switch
+        {
+            { Definition: ByDeclaration declared } => declared.Place,
+            ScriptFunction script => script.Declaration,
+            _ => null,
+        };
+}
 
 /// <summary>
 /// Gives each name its symbol, and finds every unknown name and ill-formed call in an expression without evaluating it,
@@ -50,16 +62,20 @@ internal static class Binder
             .Select(name => new NameUse(name.Name, calls.Contains(name.Span), calls[name.Span].FirstOrDefault()));
     }
 
-    /// <summary>The names that a statement takes from outside itself.</summary>
-    public static IEnumerable<NameUse> Uses(Statement statement)
-    {
-        var own = statement switch
+    /// <summary>The names that a statement gives a meaning to within itself alone.</summary>
+    public static IEnumerable<NameSyntax> ParametersOf(Statement statement) =>
+        statement switch
         {
             LetSyntax let => let.Parameters ?? [],
             SettingSyntax setting => setting.Parameters ?? [],
             BlockSyntax block => [.. block.Parameters.Select(parameter => parameter.Name), .. block.Conditions],
             _ => [],
         };
+
+    /// <summary>The names that a statement takes from outside itself.</summary>
+    public static IEnumerable<NameUse> Uses(Statement statement)
+    {
+        var own = ParametersOf(statement).ToList();
         var inner = statement as BlockSyntax;
         Expression?[] bodies = [statement.Body, .. inner?.Parameters.Select(parameter => parameter.Domain) ?? []];
         var uses = bodies.OfType<Expression>().SelectMany(Uses).Concat(inner?.Items.SelectMany(Uses) ?? []);
@@ -93,6 +109,20 @@ internal static class Binder
         };
         return new(value, stage, isOwn);
     }
+
+    /// <summary>
+    /// Lets the names of a model or a method stand in front. A study's own function keeps its meaning, and a value of
+    /// its called sd stays, though the function can still be called.
+    /// </summary>
+    public static Scope WithModel(Scope scope, IEnumerable<KeyValuePair<string, Value>> names) =>
+        names.Aggregate(scope, (outer, entry) =>
+            (entry.Value, outer.Defines(entry.Key) ? outer.Find(entry.Key) : null) switch
+            {
+                (Builtin, FunctionValue) => outer,
+                (Builtin, { } own and not TargetOnlyValue) => outer.With(entry.Key, entry.Value).With(entry.Key, own),
+                _ => outer.With(entry.Key, entry.Value),
+            }
+        );
 
     /// <summary>The latest stage of any name that a statement uses.</summary>
     public static Stage StageOf(Statement statement, Scope scope, Family? model) =>

@@ -1,4 +1,5 @@
 using GumbelDsl.Parser.Syntax;
+using GumbelDsl.Parser.Text;
 
 namespace GumbelDsl.Runtime.Values;
 
@@ -25,4 +26,10 @@ internal sealed class ByPosition(Expression list, Scope scope, int[] positions) 
     public Expression List => list;
 
     public int[] Positions => positions;
+}
+
+/// <summary>For editors, which know where a name was given its meaning without evaluating anything.</summary>
+internal sealed class ByDeclaration(TextSpan place, Scope scope) : Definition(scope)
+{
+    public TextSpan Place => place;
 }

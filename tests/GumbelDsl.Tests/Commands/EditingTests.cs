@@ -24,12 +24,52 @@ public class EditingTests
     [InlineData("data d { ", "cutoff")]
     [InlineData("model m(a) given u { ", "cumulative_hazard")]
     [InlineData("table t { ", "across")]
+    [InlineData("method m(w) { rate = sample.", "total_time")]
+    [InlineData("method m(w) { rate = ", "fitted")]
+    [InlineData("method m(w) { rate = 2 * (1 + ", "w")]
+    [InlineData("method m { rate = 1; measure twice = 2 * ", "rate")]
+    [InlineData("method m { ", "statistic")]
+    [InlineData("let f(weight) = 1 + ", "weight")]
+    [InlineData("model m(slope) given load = exponential(", "slope")]
     [InlineData("figure g { ", "x_label")]
     public void Completion_offers_what_fits(string typed, string wanted)
     {
         var source = new SourceText("", Power + typed);
         var scope = new Session(new()).Check(source, TestContext.Current.CancellationToken).Scope;
         Assert.Contains(wanted, Completion.At(source, source.Text.Length, scope).Select(topic => topic.Name));
+    }
+
+    [Theory]
+    [InlineData("let k = 1; fit f { model = own; target t = 2 * ^k }", "own(^k")]
+    [InlineData("let f(x) = x; fit g { let f = 2; level = ^f(0.9) }", "let ^f(x)")]
+    [InlineData("let f(x) = x; fit g { let f = 2; level = ^f / 4 }", "let ^f = 2")]
+    [InlineData("let a = 1; let a = ^a + 1", "let ^a = 1")]
+    [InlineData("method m(w) { shape = w; scale = ^shape }", "{ ^shape = w")]
+    [InlineData("simulate s { vary n in [1]; censoring = complete(^n) }", "vary ^n")]
+    [InlineData("simulate s { truth = own(1); censoring = type1(9, ^truth.median()) }", "{ ^truth =")]
+    [InlineData("let n = 1; type2(^n = 3, r = 2)", null)]
+    [InlineData("let sample = 1; method m { rate = ^sample.size }", null)]
+    [InlineData("fit f { let inner = 1 }\n^inner", null)]
+    public void A_definition_is_the_one_that_a_run_would_use(string marked, string? declaration)
+    {
+        const string Own = "model own(k: positive) = exponential(k)\n";
+        var source = new SourceText("", Own + marked.Replace("^", "", StringComparison.Ordinal));
+        var study = new Session(new()).Check(source, TestContext.Current.CancellationToken);
+        var position = Own.Length + marked.IndexOf('^', StringComparison.Ordinal);
+        var found = new Viewpoint(study.Tree, position, study.Scope).Bind()?.Declaration;
+        var start = declaration is null
+            ? null
+            : (int?)
+                source.Text.IndexOf(declaration.Replace("^", "", StringComparison.Ordinal), StringComparison.Ordinal);
+        Assert.Equal(start + declaration?.IndexOf('^', StringComparison.Ordinal), found?.Start);
+    }
+
+    [Fact]
+    public void Completion_offers_no_name_of_another_block()
+    {
+        var source = new SourceText("", "fit f { let inner = 1 }\nfit g { level = ");
+        var scope = new Session(new()).Check(source, TestContext.Current.CancellationToken).Scope;
+        Assert.DoesNotContain("inner", Completion.At(source, source.Text.Length, scope).Select(topic => topic.Name));
     }
 
     [Fact]

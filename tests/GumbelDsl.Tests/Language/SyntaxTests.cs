@@ -129,7 +129,7 @@ public class SyntaxTests
                 var source = new SourceText("fuzz.gum", tried.Item1);
                 var study = new Session(new()).Check(source, TestContext.Current.CancellationToken);
                 Assert.All(study.Diagnostics, diagnostic =>
-                    Assert.Matches(@"^fuzz\.gum:\d+:\d+: (error|warning) GUM", diagnostic.ToString())
+                    Assert.Matches(@"^fuzz\.gum:\d+:\d+: (error|warning|note) GUM", diagnostic.ToString())
                 );
                 Assert.True(
                     study.HasErrors
@@ -146,8 +146,8 @@ public class SyntaxTests
                 var position = (int)(tried.Item2 * source.Text.Length);
                 Assert.DoesNotContain(Completion.At(source, position, study.Scope), topic => topic.Name == "");
                 Assert.True(
-                    Definitions.Find(study.Tree, position, study.Scope) is not { } found
-                        || found.Text == Definitions.NameAt(source, position)!.Text
+                    new Viewpoint(study.Tree, position, study.Scope).Bind()?.Declaration is not { } found
+                        || found.Text == Viewpoint.NameAt(source, position)!.Text
                 );
             });
 
