@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -17,7 +18,10 @@ internal sealed record LikelihoodRatio(Model Null) : Method(Yield.Test)
 
     public override Measure[] OfSample => [Measure.Statistic, Measure.Df, Measure.P];
 
-    public override Reason? Caution(Analysis analysis) => Nesting.Doubt(analysis.Model, Null, analysis.Shape.Arms);
+    public override Reason? Caution(Analysis analysis) =>
+        analysis.Model.Breakpoints.Any(breakpoint => breakpoint.Kind != BreakpointKind.EitherEdge)
+            ? new(Why.NeedsRegularModel, "chi-squared", "resamples")
+            : Nesting.Doubt(analysis.Model, Null, analysis.Shape.Arms);
 
     public override Procedure Bind(Workspace workspace) =>
         new Worker(this, workspace.Analysis, NullFit.SharedIn(workspace));

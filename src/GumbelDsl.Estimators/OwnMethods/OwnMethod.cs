@@ -146,6 +146,13 @@ internal sealed record OwnMethod(string Name, Yield Yields, OwnResult[] Results,
             var result = method.Results[index];
             var first = numbers[2 * index];
             var second = numbers[(2 * index) + 1];
+
+            // A bound does not fail for want of the end that it leaves open.
+            if (result is { Second: not null, Follows: false })
+            {
+                first = analysis.Confidence.HasLower ? first : double.NegativeInfinity;
+                second = analysis.Confidence.HasUpper ? second : double.PositiveInfinity;
+            }
             if (result.Obstacle is not null)
             {
                 return Finding.Failed(result.Obstacle);

@@ -31,7 +31,9 @@ internal sealed record BestLinear() : Method(Yield.EstimateWithError)
         var suitsScheme =
             analysis.Shape.Arms is [var arm]
             && (
-                arm.Scheme is { IsLifeTest: true, FromTheRight: false, CensoredBy: null, Times: [] }
+                arm.Scheme
+                    is { IsLifeTest: true, CensoredBy: null, Times: [] }
+                        and ({ FromTheRight: false } or { IsSinglyCensored: true })
                 || (arm.Scheme is null && analysis.Shape.IsComplete)
             );
         return suitsScheme && analysis.Model is { Family: LocationScaleFamily, Size: 2, IsPlain: true }

@@ -1,5 +1,6 @@
 using GumbelDsl.Estimators.Columns;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Values;
 
@@ -105,6 +106,14 @@ internal static class SymbolicLists
             "quantile"
                 when call.Optional(2) is null && (IsSymbolic(first) || call[1].Value is FormulaValue or SymbolicList) =>
                 Quantiles(call),
+            _ when first.Value is SymbolicList { Column.Length.IsConstant: false }
+                    && (isAlone ? name is "unique" or "is_missing" or "summary" : call.Arguments[^1]?.Role == "by") =>
+                throw new DiagnosticException(
+                    Code.WrongKind,
+                    call.Span,
+                    $"{(isAlone ? name : "by")} cannot take a list that depends on the sample",
+                    "pick rows by a test, as in x[sample.rows.load == 2]"
+                ),
             _ when !isAlone || isUnrolled || !IsSymbolic(first) => null,
             _ when Summaries.TryGetValue(name, out var summary) => FormulaValue.Of(
                 summary(SymbolicList.ColumnOf(first))

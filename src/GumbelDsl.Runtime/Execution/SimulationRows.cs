@@ -98,20 +98,20 @@ internal static class SimulationRows
             select Row(cell, label, analysis.Targets[target].Name, stated, performance);
     }
 
-    // A method's further numbers fail apart, and its one count of failures is that of the first.
+    // A method's further numbers fail apart. Each has its own note, and the one count of failures is the largest.
 
     private static IEnumerable<ResultRow> Further(SimulationCell cell, Tally tally, int method)
     {
         var analysis = cell.Design.Analysis;
         var rows =
-            from slot in analysis.Further.Index().OrderBy(slot => slot.Item.Measure != Measure.Rejected)
+            from slot in analysis.Further.Index()
             where slot.Item.Method == method
             let performance = new Performance(tally, analysis.Slots + slot.Index)
             let target = slot.Item.Target < 0 ? null : analysis.Targets[slot.Item.Target].Name
             from measure in performance.AsMean(slot.Item.Measure)
             where target is null || measure.Measure != Measure.Failures
             select Row(cell, cell.Requests[method].Label, target, measure, performance);
-        return rows.DistinctBy(row => (row.Target, row.Measure));
+        return rows.GroupBy(row => (row.Target, row.Measure), (_, alike) => alike.MaxBy(row => row.Value)!);
     }
 
     private static ResultRow Row(

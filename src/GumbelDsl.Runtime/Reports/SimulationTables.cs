@@ -161,7 +161,11 @@ internal static class SimulationTables
         }
 
         digits = digits.Fitting(row.Value, row.Mcse);
-        var hasOwnReason = row.IsDominated || (row.Value is null && row.Reason is { Code: not Why.AllFailed });
+        var failsApart = row.Measure is Measure.Risk or Measure.PosteriorSd || row.Measure.IsOwn();
+        var hasOwnReason =
+            row.IsDominated
+            || (failsApart && row.Reason?.Code == Why.SomeFailed)
+            || (row.Value is null && row.Reason is { Code: not Why.AllFailed });
         return (
             digits.Show(row.Value) + (row.Mcse is { } error ? $" ({digits.Show(error)})" : ""),
             hasOwnReason ? row.Note : null
