@@ -2,7 +2,7 @@
 """Times whole studies, start-up included, beside R and C. Needs Linux, gcc, and Rscript with the survival package.
 
 usage: measure.py GUMBEL [PART ...]
-parts: simulations everyday threads data tables regression wide memory source shards papers
+parts: simulations everyday own threads data tables regression wide memory source shards papers
 """
 import math
 import os
@@ -63,6 +63,19 @@ def everyday(_):
         ours = run("everyday.gum", "--only", name, "--replications", count, "--threads", 1)[0] / count
         theirs = float(subprocess.check_output(["Rscript", HERE / "peers.R", name, str(in_r)]).split()[0])
         print(f"{name}: {1e3 * ours:.3g} ms a replication; R {1e3 * theirs:.3g} ms, {theirs / ours:.3g}x")
+
+
+def own(folder):
+    """Each method of own.gum against a built-in one, in the same study."""
+    rates, lives = "truth = exponential(2); censoring = type2(20, 8)", "truth = weibull(2, 1); censoring = complete(30)"
+    pairs = [(rates, 6_000_000, "estimate exact", "estimate mle"), (rates, 6_000_000, "interval exact", "estimate mle")]
+    pairs += [(lives, 3_000_000, "estimate log_moments", "estimate mle"), (lives, 40_000, "estimate squares", "estimate least_squares")]
+    for design, count, *methods in [*pairs, (lives, 40_000, "estimate darling", "estimate anderson_darling")]:
+        seconds = []
+        for method in methods:
+            (folder / "own.gum").write_text(f'import "{HERE}/studies/own.gum"\nsimulate s {{ {design}; replications = {count}; {method} }}\n')
+            seconds.append(run(folder / "own.gum", "--threads", 1)[0])
+        print(f"{methods[0]}: {1e6 * seconds[0] / count:.3g} us, {seconds[0] / seconds[1]:.2f}x as long as {methods[1]}")
 
 
 def threads(_):
@@ -192,6 +205,6 @@ def papers(_):
 
 sys.stdout.reconfigure(line_buffering=True)
 with tempfile.TemporaryDirectory() as scratch:
-    for part in (simulations, everyday, threads, data, tables, regression, wide, memory, source, shards, papers):
+    for part in (simulations, everyday, own, threads, data, tables, regression, wide, memory, source, shards, papers):
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(Path(scratch))

@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Methods;

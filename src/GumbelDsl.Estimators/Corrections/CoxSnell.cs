@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;

@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Planning;
 using GumbelDsl.Estimators.Results;

@@ -127,7 +127,10 @@ internal sealed class LineSearch : ScalarFunction
 
                     // The sign also changes at a pole, where the function grows.
 
-                    if (Math.Abs(At(root, inputs)) <= Math.Max(Math.Abs(before), Math.Abs(value)))
+                    var start = double.IsFinite(before - value)
+                        ? double.MaxMagnitude(before, value)
+                        : double.MinMagnitude(before, value);
+                    if (Math.Abs(At(root, inputs)) <= Math.Min(Math.Abs(start), double.MaxValue))
                     {
                         return root;
                     }

@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;

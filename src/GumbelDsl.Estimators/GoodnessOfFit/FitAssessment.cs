@@ -1,6 +1,4 @@
-using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Fitting.Fitters;
-using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;

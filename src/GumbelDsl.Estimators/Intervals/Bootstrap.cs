@@ -2,7 +2,6 @@ using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;
-using GumbelDsl.Estimators.Schemes;
 
 namespace GumbelDsl.Estimators.Intervals;
 

@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Columns;
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Models;

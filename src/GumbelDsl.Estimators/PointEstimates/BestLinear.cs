@@ -7,7 +7,6 @@ using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;
-using GumbelDsl.Estimators.Schemes;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GumbelDsl.Estimators.PointEstimates;

@@ -1,5 +1,3 @@
-using System.Buffers.Binary;
-using System.Security.Cryptography;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Runtime.Basics;
 

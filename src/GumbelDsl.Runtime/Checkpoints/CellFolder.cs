@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;
 

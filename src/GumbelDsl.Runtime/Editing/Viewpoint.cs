@@ -3,7 +3,6 @@ using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
-using GumbelDsl.Runtime.Blocks;
 using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.DataFiles;
 using GumbelDsl.Runtime.Evaluation;

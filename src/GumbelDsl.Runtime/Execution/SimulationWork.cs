@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using GumbelDsl.Estimators.Bayes.Chains;
-using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Results;
 using GumbelDsl.Estimators.Simulation;
 using GumbelDsl.Parser.Diagnostics;

@@ -1,7 +1,6 @@
 using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
-using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Values;

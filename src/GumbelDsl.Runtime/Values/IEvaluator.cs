@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;

@@ -69,7 +69,8 @@ public class SimulationTests
     {
         // The MLE of an exponential's mean from 4 failures is gamma(4, 4).
         var ran = Gumbel.Run(
-            "simulate s { vary copy in 1..150; truth = exponential(1); censoring = type2(9, 4); replications = 3000; target m = mean(); estimate ml = mle; interval w = wald }"
+            "simulate s { vary copy in 1..150; truth = exponential(1); censoring = type2(9, 4); "
+                + "replications = 3000; target m = mean(); estimate ml = mle; interval w = wald }"
         );
         (string Method, string Measure, double Value)[] truths =
         [
@@ -117,7 +118,8 @@ public class SimulationTests
     public void Under_a_wrong_model_targets_have_true_values_and_parameters_have_none()
     {
         var ran = Gumbel.Run(
-            "simulate s { truth = gamma(3, 2); model = exponential; censoring = complete(10); replications = 3000; target m = mean(); target r = 2 * rate }"
+            "simulate s { truth = gamma(3, 2); model = exponential; censoring = complete(10); replications "
+                + "= 3000; target m = mean(); target r = 2 * rate }"
         );
         ran.Estimates(0, "mle", "m", "bias");
         ran.Estimates(0.075, "mle", "m", "mse");
@@ -131,7 +133,8 @@ public class SimulationTests
     public void A_replication_allocates_nothing()
     {
         const string Own =
-            "model own(shape: positive, scale: positive) { support = positive; cdf(x) = 1 - exp(-(x / scale)^shape - x) }\n";
+            "model own(shape: positive, scale: positive) { support = positive; cdf(x) = 1 - exp(-(x / "
+            + "scale)^shape - x) }\n";
         string[] studies =
         [
             Study(
@@ -140,7 +143,8 @@ public class SimulationTests
             ),
             Own
                 + Prior
-                + "simulate s { k ~ gamma(9, 3); truth = own(k, 1); censoring = complete(30); estimate mle; estimate mps; estimate bayes(p) }",
+                + "simulate s { k ~ gamma(9, 3); truth = own(k, 1); censoring = complete(30); estimate mle; "
+                + "estimate mps; estimate bayes(p) }",
             """
                 model m(a, b, r: positive) given u = competing([weibull(2, exp(a + b * u)), exponential(r)])
                 simulate s {
@@ -149,7 +153,12 @@ public class SimulationTests
                   group two { given u = concat(repeat(1, 15), repeat(0.5, 15)); censoring = type2(30, 25) }
                 }
                 """,
-            "prior h { b ~ uniform(1, 2); rate ~ gamma(2, b) }\nsimulate s { truth = exponential(1); censoring = complete(9); estimate ebayes(h); estimate lmoments; interval hpd(flat) }",
+            OwnMethodTests.Restated
+                + "simulate s { truth = weibull(2, 1); censoring = type2(20, 15); estimate squares\n"
+                + "estimate spacings; estimate shrunk(0.3); interval normal_ends; test likelihood_ratio(exponential) }",
+            OwnMethodTests.Restated + "simulate s { truth = exponential(1); censoring = type1(30, 1); interval exact }",
+            "prior h { b ~ uniform(1, 2); rate ~ gamma(2, b) }\nsimulate s { truth = exponential(1); "
+                + "censoring = complete(9); estimate ebayes(h); estimate lmoments; interval hpd(flat) }",
         ];
         foreach (var study in studies)
         {
@@ -173,5 +182,6 @@ public class SimulationTests
     }
 
     private static string Study(string design, string[] methods) =>
-        $"{Prior}simulate s {{ {design}; truth = weibull(2, 1); censoring = type1(n, 0.9); replications = 430\n{string.Join('\n', methods)} }}";
+        $"{Prior}simulate s "
+        + $"{{ {design}; truth = weibull(2, 1); censoring = type1(n, 0.9); replications = 430\n{string.Join('\n', methods)} }}";
 }

@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
