@@ -1,9 +1,11 @@
+using GumbelDsl.Estimators.Bayes.Quadrature;
 using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 using GumbelDsl.Estimators.Results;
 
@@ -41,6 +43,10 @@ internal sealed class QuadraturePosterior : Posterior
     private readonly RowMachine[] targets;
     private readonly Stage?[] stages;
 
+    // The quantity that such a target compares is a further target, as many places on as there are targets.
+    private readonly StepTarget?[] steps;
+    private readonly bool[] mayJump;
+    private readonly WeightedValues levels = new();
     private readonly RowTable refined = new(1);
 
     private readonly int outer;
@@ -64,7 +70,12 @@ internal sealed class QuadraturePosterior : Posterior
         tails = new(analysis, prior);
         density = prior.Hyper.Length == 0 ? tails.Density : new(PosteriorForm.Marginal(analysis, prior));
         peak = prior.Hyper.Length == 0 ? tails.Peak : new(density);
-        targets = density.Form.Machines(analysis.Targets, density.Form.Coordinates);
+        steps = Array.ConvertAll(analysis.Targets, target => StepTarget.Of(target.Formula));
+        mayJump = Array.ConvertAll(analysis.Targets, target => StepTarget.MayJump(target.Formula));
+        var compared = steps
+            .Take(Array.FindLastIndex(steps, step => step is not null) + 1)
+            .Select(step => new Target("", step?.Quantity ?? 0));
+        targets = density.Form.Machines([.. analysis.Targets, .. compared], density.Form.Coordinates);
 
         // With the slope constant along a row, an extreme-value likelihood passes over the data once a row.
         var slope = (model.Family as LocationScaleFamily)?.Slope(model.Arguments) ?? 0;
@@ -113,8 +124,12 @@ internal sealed class QuadraturePosterior : Posterior
             return Outcome.Failed(Why.SeemsToDiverge);
         }
 
+        if (steps[target] is not null)
+        {
+            return ExpectOfSteps(target, integrand);
+        }
         var deep = false;
-        for (var level = coarsest; ; level++)
+        for (var level = mayJump[target] && precise ? finest : coarsest; ; level++)
         {
             var stage = At(level, deep);
             var values = stage.Values(target);
@@ -207,6 +222,11 @@ internal sealed class QuadraturePosterior : Posterior
         {
             return TargetPoints.Failed(failure);
         }
+        if (steps[target] is not null)
+        {
+            Weigh(target, stage);
+            return new(refined, levels.Mean, levels.Spread, tails);
+        }
         stage.Marginal(target).Refine(analysis.Model.Size == 1 ? (precise ? 2048 : 64) : (precise ? 32 : 6), refined);
         var (centre, spread) = Middle(stage, target);
         return new(refined, centre, spread, tails);
@@ -266,6 +286,29 @@ internal sealed class QuadraturePosterior : Posterior
                 return level;
             }
         }
+    }
+
+    private Outcome ExpectOfSteps(int target, Integrand integrand)
+    {
+        var level = SettledLevel(out var failure);
+        double On(int own)
+        {
+            Weigh(target, At(own, deep: false));
+            return levels.Expect(integrand, refined.Weights);
+        }
+        var (coarser, value) = (On(Math.Max(level - 1, 0)), On(level));
+        while (precise && Math.Abs(value - coarser) > QuantileTolerance * levels.ScaleOf(integrand) && level < finest)
+        {
+            (coarser, value) = (value, On(++level));
+        }
+        return new(value, failure ?? (double.IsNaN(value) ? Why.TargetUndefined : null), Math.Abs(value - coarser));
+    }
+
+    private void Weigh(int target, Stage stage)
+    {
+        steps[target]!.Weigh(stage.Marginal(steps.Length + target), refined);
+        refined.Column(0).CopyTo(levels.Resize(refined.Groups));
+        levels.Summarise(refined.Weights);
     }
 
     private Reason? CheckMixtures()

@@ -15,14 +15,14 @@ internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
     private readonly RowTable far = new(1);
     private Lanes[] losses = [];
     private double guess;
+    private double usualLoss;
 
     /// <summary>The value of <see cref="CustomLoss.Mle"/>.</summary>
     public double Anchor { get; set; }
 
     public Outcome RiskAt(TargetPoints points, int target, double estimate)
     {
-        guess = estimate;
-        var obstacle = points.Spread == 0 ? null : Posterior.Obstacle(points.Tails.Judge(target, this));
+        var obstacle = points.Spread == 0 ? null : Obstacle(points, target, estimate);
         return obstacle is null ? MeanLoss(points.Values, estimate) : Outcome.Failed(obstacle);
     }
 
@@ -66,8 +66,8 @@ internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
             return Outcome.Failed(Why.RiskHasNoMinimum);
         }
 
-        guess = risk.EstimateAt(LineSolvers.Minimum(risk, best - 0.5, best + 0.5, 1e-7));
-        return Posterior.Obstacle(tails.Judge(target, this)) is { } obstacle ? Outcome.Failed(obstacle) : guess;
+        var estimate = risk.EstimateAt(LineSolvers.Minimum(risk, best - 0.5, best + 0.5, 1e-7));
+        return Obstacle(weighted, target, estimate) is { } obstacle ? Outcome.Failed(obstacle) : estimate;
     }
 
     public Lanes Log(Lanes value, Lanes logSize)
@@ -79,7 +79,21 @@ internal sealed class RiskMinimiser(CustomLoss loss) : ILogIntegrand
         machine.MapRows(far, new Span<Lanes>(ref result));
 
         // Where the target itself has overflowed, the loss says nothing about the integral.
-        return Lanes.Select(Lanes.IsFinite(value), LaneLoops.One<LaneOperators.Log>(Lanes.Abs(result)), double.NaN);
+        return Lanes.Select(
+            Lanes.IsFinite(value),
+            LaneLoops.One<LaneOperators.Log>(Lanes.Abs(result) + usualLoss),
+            double.NaN
+        );
+    }
+
+    // Tails are judged against the integrand at the mode, where a loss may be zero; so a usual loss is added to it.
+    private Reason? Obstacle(TargetPoints points, int target, double estimate)
+    {
+        guess = estimate;
+        usualLoss = 0;
+        var nearby = Log(points.Centre + ((Lanes.Indices - 3.5) * (points.Spread / 7)), 0.0);
+        usualLoss = Elementary.Exp(Lanes.Select(Lanes.IsFinite(nearby), nearby, double.NegativeInfinity).Largest());
+        return Posterior.Obstacle(points.Tails.Judge(target, this));
     }
 
     private double MeanLoss(RowTable points, double estimate)
