@@ -77,8 +77,14 @@ internal sealed record SymbolicColumn(Formula Length, Formula Item)
     public SymbolicColumn Then(SymbolicColumn next) =>
         new(Length + next.Length, Select(LessOrEqual(Position, Length), Item, next.At(Position - Length)));
 
-    public SymbolicColumn Repeated(Formula times) =>
-        new(Length * times, At(Position - (Length * Special.Floor((Position - 1) / Length))));
+    public SymbolicColumn Repeated(Formula times)
+    {
+        var isCount = LessOrEqual(0, times) * LessOrEqual(times, Special.Floor(times));
+        return new(
+            Requirement.Of(isCount, Length * times, Why.NotACount),
+            At(Position - (Length * Special.Floor((Position - 1) / Length)))
+        );
+    }
 
     /// <summary>R's type 7.</summary>
     public Formula Quantile(Formula p)

@@ -164,12 +164,16 @@ internal sealed class LineSearch : ScalarFunction
         {
             if (heights[step] < heights[step - 1] && heights[step] <= heights[step + 1])
             {
-                var bottom = Refine(new(Point(ends, step - 1), Point(ends, step + 1)), 1, inputs);
-                var height = At(bottom, inputs);
-                if (Math.Min(height, heights[step]) < least)
+                var dip = new Bounds(Point(ends, step - 1), Point(ends, step + 1));
+                var bottom = Refine(dip, 1, inputs);
+                if (!IsNoHigher(At(bottom, inputs), heights[step]))
                 {
-                    best = height <= heights[step] + (1e-12 * Math.Abs(height)) ? bottom : Point(ends, step);
-                    least = Math.Min(height, heights[step]);
+                    bottom = Narrow(dip, Point(ends, step), inputs);
+                }
+                if (At(bottom, inputs) is var height && height < least)
+                {
+                    best = bottom;
+                    least = height;
                 }
             }
         }
@@ -184,7 +188,7 @@ internal sealed class LineSearch : ScalarFunction
                 ]
         )
         {
-            if (step >= 0 && !(heights[step] > least + (1e-12 * Math.Abs(least))))
+            if (step >= 0 && IsNoHigher(heights[step], least))
             {
                 var end = 2 * step < Steps ? ends.Lower : ends.Upper;
                 best = double.IsFinite(end) && step is <= 1 or >= Steps - 1 ? end : double.NaN;
@@ -194,6 +198,32 @@ internal sealed class LineSearch : ScalarFunction
 
         return double.IsFinite(best) ? best : double.NaN;
     }
+
+    /// <summary>Closes in on a dip by values alone, where a jump or a pole misleads the slope.</summary>
+    private double Narrow(Bounds dip, double lowest, Span<double> inputs)
+    {
+        var (from, to) = dip;
+        var least = At(lowest, inputs);
+        for (var step = 0; step < 2 * Steps; step++)
+        {
+            var probe = 0.5 * (lowest + (to - lowest > lowest - from ? to : from));
+            var height = At(probe, inputs);
+            if (height < least)
+            {
+                (from, to) = probe > lowest ? (lowest, to) : (from, lowest);
+                lowest = probe;
+                least = height;
+            }
+            else
+            {
+                (from, to) = probe > lowest ? (from, probe) : (probe, to);
+            }
+        }
+        return lowest;
+    }
+
+    private static bool IsNoHigher(double height, double other) =>
+        height <= other || height - other <= 1e-12 * Math.Min(Math.Abs(other), double.MaxValue);
 
     private double Refine(Bounds bracket, int sign, Span<double> inputs)
     {

@@ -92,9 +92,9 @@ internal sealed class Analysis(
         ofResamples = null;
     }
 
-    /// <summary>Another for the same draws and level, such as one that a method needs on its way.</summary>
-    public Analysis Beside(Model other, Target[] wanted, SampleShape rows) =>
-        new(other, wanted, [], rows, Confidence) { Drawn = Drawn };
+    /// <summary>Another for the same draws, such as one that a method needs on its way.</summary>
+    public Analysis Beside(Model other, Target[] wanted, SampleShape rows, Confidence? level = null) =>
+        new(other, wanted, [], rows, level ?? Confidence) { Drawn = Drawn };
 
     /// <summary>The same for its resamples: without its predictions, and with no methods.</summary>
     public Analysis OfResamples =>

@@ -11,9 +11,13 @@ internal sealed record Subfit(Method Method, Model Model, Target[] Targets, int 
     /// <summary>Null if it takes the caller's sample.</summary>
     public SampleShape? OtherData { get; init; }
 
+    /// <summary>Whether it gives both ends of an interval, even where the caller is to give a bound.</summary>
+    public bool HasBothEnds { get; init; }
+
     public bool Equals(Subfit? other) =>
         other is not null
         && (Method, Model, Held, OtherData) == (other.Method, other.Model, other.Held, other.OtherData)
+        && HasBothEnds == other.HasBothEnds
         && Targets.SequenceEqual(other.Targets);
 
     public override int GetHashCode() => HashCode.Combine(Method, Model, Targets.Length);
@@ -24,7 +28,8 @@ internal sealed record Subfit(Method Method, Model Model, Target[] Targets, int 
         var hasTargets =
             Targets.Length == caller.Targets.Length
             && Targets.Zip(caller.Targets).All(pair => pair.First.Formula.Equals(pair.Second.Formula));
-        if (Model == caller.Model && OtherData is null && hasTargets)
+        var confidence = HasBothEnds ? new(caller.Confidence.LevelOfBothEnds) : caller.Confidence;
+        if (Model == caller.Model && OtherData is null && hasTargets && confidence == caller.Confidence)
         {
             return caller;
         }
@@ -33,7 +38,7 @@ internal sealed record Subfit(Method Method, Model Model, Target[] Targets, int 
         var arms = Array.ConvertAll(shape.Arms, arm =>
             arm.Data is null || Held > 0 ? arm : new(arm.Scheme, arm.Data.In(Model.Layout))
         );
-        return caller.Beside(Model, Targets, shape with { Arms = arms });
+        return caller.Beside(Model, Targets, shape with { Arms = arms }, confidence);
     }
 
     public SubfitWorker SharedIn(Workspace workspace) =>

@@ -21,17 +21,19 @@ internal static class FollowingTargets
             return [];
         }
 
-        Formula At(Target target) =>
-            target.Formula.Substitute(
-                analysis.Model.Variables,
-                parameters.Zip(analysis.Model.Free, (result, own) => Within(result.First, own))
-            );
+        Formula[] estimates = [.. parameters.Zip(analysis.Model.Free, (result, own) => Within(result.First, own))];
+        Formula At(Target target) => target.Formula.Substitute(analysis.Model.Variables, estimates);
+        bool IsNeverInside(Target target) =>
+            analysis
+                .Model.Variables.Where((_, i) => estimates[i] is { IsConstant: true, Value: double.NaN })
+                .Any(own => target.Formula.DependsOn(own));
         return
         [
             .. Others(analysis, given)
                 .Select(target => new OwnResult(target.Name, Measure.Estimate, parameters[^1].Line, At(target))
                 {
                     Follows = true,
+                    Obstacle = IsNeverInside(target) ? Why.OutsideRange : null,
                 }),
         ];
     }
@@ -54,7 +56,7 @@ internal static class FollowingTargets
     private static Formula Within(Formula estimate, Parameter parameter)
     {
         var (lower, upper) = parameter.Domain;
-        var isInside = Formula.LessOrEqual(lower, estimate) * Formula.LessOrEqual(estimate, upper);
+        var isInside = 1 - Formula.Less(estimate, lower) - Formula.Less(upper, estimate);
         return parameter.Domain == Bounds.Real ? estimate : Requirement.Of(isInside, estimate, Why.OutsideRange);
     }
 

@@ -35,11 +35,15 @@ internal sealed record LeastCriterion(object Owner, Model Model, Formula Criteri
             ? null
             : new(analysis.Shared(method, () => new Plan(new(method.Model, method.Criterion))));
 
-        public override Reason? Apply(Trial trial, Span<Finding> findings)
+        // An MLE near an edge is a poor start, and its errors are poor steps.
+        public override Reason? Apply(Trial trial, Span<Finding> findings) =>
+            Search(trial, findings, fromMle: true) is null ? null : Search(trial, findings, fromMle: false);
+
+        private Reason? Search(Trial trial, Span<Finding> findings, bool fromMle)
         {
             Span<double> point = stackalloc double[start.Length];
             Span<double> parameters = stackalloc double[start.Length];
-            Begin(trial);
+            Begin(trial, fromMle);
             for (var i = 0; i < point.Length; i++)
             {
                 point[i] = model.Free[i].Domain.ToLine(start[i]);
@@ -87,11 +91,12 @@ internal sealed record LeastCriterion(object Owner, Model Model, Formula Criteri
         /// <summary>
         /// Starts at the MLE, or at a guess, with steps of about a standard error on the scale of the line.
         /// </summary>
-        private void Begin(Trial trial)
+        private void Begin(Trial trial, bool fromMle)
         {
             var mle = trial.Maximise();
+            var usesMle = fromMle && mle.Failure is null;
             var summary = DataSummary.Of(trial.Sample);
-            if (mle.Failure is null)
+            if (usesMle)
             {
                 mle.Parameters.CopyTo(start, 0);
             }
@@ -104,8 +109,7 @@ internal sealed record LeastCriterion(object Owner, Model Model, Formula Criteri
             {
                 var domain = model.Free[i].Domain;
                 start[i] = domain.HasInside(start[i]) ? start[i] : domain.FromLine(0.0);
-                var error =
-                    mle.Failure is null && domain == Bounds.Real ? mle.Estimate(model.Variables[i]).Error : double.NaN;
+                var error = usesMle && domain == Bounds.Real ? mle.Estimate(model.Variables[i]).Error : double.NaN;
                 steps[i] =
                     error > 0 ? error : (domain == Bounds.Real ? summary.Deviation : 1) / Math.Sqrt(trial.Sample.Units);
             }

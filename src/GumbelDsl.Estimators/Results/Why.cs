@@ -72,6 +72,7 @@ internal enum Why : byte
     EndsReversed,
     NotAProbability,
     ListsDiffer,
+    NotACount,
     NoSuchPosition,
     TimesUnknown,
     NoRoot,

@@ -111,6 +111,7 @@ internal static class Wording
             Why.EndsReversed => "the lower end is above the upper",
             Why.NotAProbability => "p is not between 0 and 1",
             Why.ListsDiffer => "two lists differ in length",
+            Why.NotACount => "a number of repeats is negative or not whole",
             Why.NoSuchPosition => "a list has no item at that position",
             Why.TimesUnknown => "the total time is not known, as some failures were not timed",
             Why.NoRoot => "solve found no change of sign between its ends",

@@ -15,6 +15,8 @@ internal sealed class Standings
     // That, plus the normal quantile for 80% power.
     private const double Settling = 2.8015852181129683;
 
+    // Two ways to one estimate differ by rounding and by where a search stops: less than this share of the MSE.
+    private const double Rounding = 1e-7;
     private readonly Tally tally;
     private readonly Pairing pairing;
     private readonly int target;
@@ -125,11 +127,14 @@ internal sealed class Standings
         var sums = isPaired ? tally.Pair(pairing.Index(Math.Max(own, other), Math.Min(own, other), target)) : [];
         if (sums.IsEmpty || sums[0] < 2 || sums[0] == tally.Replications)
         {
-            return mses[own] - mses[other];
+            return BeyondRounding(mses[own] - mses[other], own, other);
         }
 
-        return own > other ? sums[1] : -sums[1];
+        return BeyondRounding(own > other ? sums[1] : -sums[1], own, other);
     }
+
+    private double BeyondRounding(double gap, int own, int other) =>
+        Math.Abs(gap) <= Rounding * Math.Min(mses[own], mses[other]) ? 0 : gap;
 
     private IEnumerable<Measurement> Gap(int own)
     {
@@ -149,8 +154,8 @@ internal sealed class Standings
             return Measures.Skip(1).Select(measure => Measurement.Missing(measure, absence));
         }
 
-        var gap = own > best ? sums[1] : -sums[1];
-        var error = Math.Sqrt(sums[2] / (sums[0] - 1) / sums[0]);
+        var gap = BeyondRounding(own > best ? sums[1] : -sums[1], own, best);
+        var error = BeyondRounding(Math.Sqrt(sums[2] / (sums[0] - 1) / sums[0]), own, best);
         Reason? note = sums[0] < tally.Replications ? Why.PairedOnly : null;
         var isTied = gap <= Errors * error;
         var needed = Math.Ceiling(tally.Replications * (Settling * error / gap) * (Settling * error / gap));

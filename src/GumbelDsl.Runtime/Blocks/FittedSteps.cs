@@ -89,12 +89,12 @@ internal sealed class FittedSteps(MethodContext context, Func<Formula, Operand, 
             );
         }
 
-        return new(
-            this,
-            new(new(method, model, analysis.Targets, held.Length) { OtherData = shape }, rows),
-            held,
-            distribution
-        );
+        var fit = new Subfit(method, model, analysis.Targets, held.Length)
+        {
+            OtherData = shape,
+            HasBothEnds = method.Yields.Kind == YieldKind.Interval,
+        };
+        return new(this, new(fit, rows), held, distribution);
     }
 
     /// <summary>

@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Distributions.Typed;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.GoodnessOfFit;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Numerics;
@@ -52,6 +53,19 @@ internal static class StatisticalWarnings
                 );
             }
 
+            var fewest = Math.Ceiling((1 / (1 - analysis.Confidence.Level)) - 1 - 1e-6);
+            if (method is SimulatedTest test && test.Resamples < fewest)
+            {
+                warnings.Add(
+                    new(
+                        Code.FewResamples,
+                        span,
+                        Invariant($"with {test.Resamples} resamples, p is never as small as ")
+                            + Invariant($"{1 - analysis.Confidence.Level:G4}"),
+                        Invariant($"use at least {fewest}")
+                    )
+                );
+            }
             if (
                 method is IUsesPrior { Summary: PowerLoss, Plan.Prior: var prior }
                 && analysis

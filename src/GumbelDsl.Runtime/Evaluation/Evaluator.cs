@@ -80,7 +80,10 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
                 call,
                 "function calls are nested too deeply",
                 Limits.CallDepth,
-                "does the recursion have an end?"
+                IsSpeculating
+                    ? "an 'if' on a parameter, a list or the sample takes both branches, and so ends no "
+                        + "recursion; use sum or prod over a range"
+                    : "does the recursion have an end?"
             );
         }
 

@@ -157,7 +157,7 @@ internal sealed class Digests(Surroundings surroundings)
     private string OfMethod(ByBlock made)
     {
         priorsMet++;
-        return Join(TargetNames, OfBlock(made.Block, made.Scope, Locals.Empty));
+        return Join(made.Block.Name.Name, TargetNames, OfBlock(made.Block, made.Scope, Locals.Empty));
     }
 
     // An item of a list that is written out does not depend on its neighbours, so a design can grow.

@@ -22,11 +22,15 @@ internal sealed class OrderStatistic(Family part, Family share, int rank, int un
         var left = LogLeft(x, p);
         var own = Laws(p)[0].LogDensity(x) - Laws(p)[0].Tails(age).Above;
         var density = ((rank - 1) * Log1mExp(left)) + ((others - 1) * left) - Special.LogBeta(rank, others) + own;
-        return double.IsFinite(age) ? Select(Less(x, age), double.NegativeInfinity, density) : density;
+
+        var later = rank > 1 ? Inside(left, double.NegativeInfinity, _ => density) : density;
+        return double.IsFinite(age) ? Select(Less(x, age), double.NegativeInfinity, later) : later;
     }
 
     public override Formula LogCdf(Formula x, Formula[] p) =>
-        rank == 1 ? Log1mExp(LogSurvival(x, p)) : Log(Special.BetaCdf(-Expm1(LogLeft(x, p)), rank, others));
+        rank == 1
+            ? Log1mExp(LogSurvival(x, p))
+            : Inside(LogLeft(x, p), double.NegativeInfinity, left => Log(Special.BetaCdf(-Expm1(left), rank, others)));
 
     public override Formula LogSurvival(Formula x, Formula[] p) => Outlasting(LogLeft(x, p));
 
@@ -48,8 +52,12 @@ internal sealed class OrderStatistic(Family part, Family share, int rank, int un
         return (Max(lower, age), upper);
     }
 
+    // Where all the units or none are left, the beta's formulas have values but no slopes.
+    private static Formula Inside(Formula logLeft, double atFirst, Func<Formula, Formula> value) =>
+        Select(LessOrEqual(0, logLeft), atFirst, value(logLeft));
+
     private Formula LogLeft(Formula x, Formula[] p) => Min(Laws(p)[0].LogSurvival(x) - Laws(p)[0].Tails(age).Above, 0);
 
     private Formula Outlasting(Formula logLeft) =>
-        rank == 1 ? units * logLeft : Log(Special.BetaCdf(Exp(logLeft), others, rank));
+        rank == 1 ? units * logLeft : Inside(logLeft, 0, left => Log(Special.BetaCdf(Exp(left), others, rank)));
 }

@@ -1,0 +1,85 @@
+namespace GumbelDsl.Tests.Statistics;
+
+public sealed class OwnMethodEdgeTests
+{
+    private const string Three = "data d { values = [1, 2, 3]; censoring = type2(5, 3) }\n";
+
+    [Fact]
+    public void The_chance_of_a_narrow_band_is_not_stepped_over()
+    {
+        var ran = Gumbel.Run(
+            Three
+                + "fit f { data = d; model = exponential; estimate B = bayes(gamma(2, 1))\n"
+                + "target band = if rate > 0.2 and rate < 0.201 then 3 else 0 }"
+        );
+        static double Above(double rate) =>
+            Math.Exp(-13 * rate)
+            * ((double[])[1, 1, 2, 6, 24]).Select((factorial, k) => Math.Pow(13 * rate, k) / factorial).Sum();
+        var chance = Above(0.2) - Above(0.201);
+        Close.Relatively(3 * chance, ran["B", "band", "estimate"], 1e-4);
+        Close.Relatively(3 * Math.Sqrt(chance * (1 - chance)), ran["B", "band", "posterior_sd"], 1e-4);
+    }
+
+    [Fact]
+    public void A_loss_that_is_zero_at_the_mode_has_its_risk()
+    {
+        var ran = Gumbel.Run(Three + "fit f { data = d; model = exponential; estimate B = bayes(gamma(0, 0)) }");
+        Close.Relatively(3.0 / 144, ran["B", "rate", "risk"], 1e-7);
+    }
+
+    [Fact]
+    public void The_mean_of_a_later_survivor_has_its_error()
+    {
+        var ran = Gumbel.Run(Three + "fit f { data = d; model = exponential; target s = survivor(2).mean() }");
+        Close.Relatively(6 / Math.Sqrt(3), ran["mle", "s", "se"], 1e-7);
+    }
+
+    [Fact]
+    public void Under_a_bound_a_method_sees_both_ends_of_a_fitted_interval()
+    {
+        var ran = Gumbel.Run(
+            Three
+                + "method own { interval rate = fitted(profile).rate }\n"
+                + "fit f { data = d; model = exponential; bound = \"lower\"; target m = mean(); interval "
+                + "own; interval profile }"
+        );
+        Close.Relatively(ran["profile", "m", "lower"], ran["own", "m", "lower"], 1e-6);
+    }
+
+    [Fact]
+    public void Estimators_that_differ_by_rounding_share_a_rank()
+    {
+        var ran = Gumbel.Run(
+            "method own { minimize = sum((cdf(sample.failures) - (1..10) / 11)^2) }\n"
+                + "simulate s { truth = gev(100, 10, 0.1); censoring = complete(10); replications = 30\n"
+                + "estimate least_squares; estimate own }"
+        );
+        Assert.Equal(0, ran["own", "xi", "failures"]);
+        Assert.Equal(1.5, ran["own", "xi", "rank"]);
+    }
+
+    [Theory]
+    [InlineData("log(x)", 0)]
+    [InlineData("-1 / x", 0)]
+    [InlineData("1 / (x - 1)", 1)]
+    public void A_function_that_falls_without_end_is_least_there(string function, double place)
+    {
+        var ran = Gumbel.Run(
+            $"{Three}let f(x) = {function}\n"
+                + "fit g { data = d; model = exponential; target at = argmin(f, 0, 3) + rate }"
+        );
+        Assert.Equal(place + 0.25, ran["mle", "at", "estimate"], 9);
+    }
+
+    [Theory]
+    [InlineData("shape = -1; scale = 2", "outside the parameter's range")]
+    [InlineData("minimize = -(shape + scale) * sample.total_time", "no least value")]
+    [InlineData("shape = 1; scale = length(repeat(1, sample.size - 7))", "number of repeats")]
+    public void A_target_that_cannot_follow_gives_the_true_cause(string lines, string cause) =>
+        Gumbel
+            .Run(
+                $"{Three}method own {{ {lines} }}\nfit f "
+                    + $"{{ data = d; model = weibull; target life = mean(); estimate own }}"
+            )
+            .Lacks("own", "life", cause);
+}
