@@ -302,7 +302,7 @@ internal sealed class KernelEmitter
     private void EmitTotalAddress(int index)
     {
         code.Emit(OpCodes.Ldarg_S, TotalsArgument);
-        code.Emit(OpCodes.Ldc_I4, index * GroupBytes);
+        code.Emit(OpCodes.Ldc_I4, segment.Totals[index] * GroupBytes);
         code.Emit(OpCodes.Add);
     }
 

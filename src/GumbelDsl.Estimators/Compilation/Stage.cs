@@ -36,11 +36,14 @@ internal sealed record Instruction(Operation Operation, Register Result, Registe
 
 /// <summary>Instructions that run as one loop, or a single opaque one.</summary>
 /// <param name="Stored">The results that something later reads.</param>
-/// <param name="Summed">What to add up over the rows, in the last segment of a stage that sums.</param>
+/// <param name="Summed">What to add up over the rows, in a stage that sums.</param>
 /// <param name="IsSingle">Whether it runs on one group, and not over rows.</param>
 internal sealed record Segment(Instruction[] Steps, Register[] Stored, Register[] Summed, bool IsSingle)
 {
     public int Cost => Math.Max(1, Steps.Sum(step => step.Cost));
+
+    /// <summary>The place of each of its sums among the stage's.</summary>
+    public int[] Totals { get; init; } = [];
 
     /// <summary>Null for an opaque instruction.</summary>
     public Kernel? Kernel { get; init; }
@@ -63,6 +66,7 @@ internal sealed class Stage(
 {
     // The framework's compiler gives up on optimising a method with far more than this.
     private const int MostCost = 700;
+    private const int MostSums = 64;
 
     // In operations on one group, each of which takes the interpreter a few nanoseconds.
     private readonly long price = 300_000 + (10_000L * steps.Sum(step => step.Cost) / 4);
@@ -99,44 +103,70 @@ internal sealed class Stage(
     /// <param name="width">The doubles in one of the processor's registers.</param>
     public void Compile(int width)
     {
-        var runs = new List<List<Instruction>>();
-        var cost = 0;
-        foreach (var step in steps)
-        {
-            cost += step.Cost;
-            if (runs.Count == 0 || step.IsOpaque || runs[^1][0].IsOpaque || cost > MostCost)
-            {
-                runs.Add([]);
-                cost = step.Cost;
-            }
-
-            runs[^1].Add(step);
-        }
-
-        if (summed.Length > 0 && (runs.Count == 0 || runs[^1][0].IsOpaque))
-        {
-            runs.Add([]);
-        }
-
+        var runs = Runs();
         var segments = new Segment[runs.Count];
         var live = needed.ToHashSet();
         for (var i = runs.Count - 1; i >= 0; i--)
         {
-            Register[] stored = [.. runs[i].Select(step => step.Result).Distinct().Where(live.Contains)];
-            var segment = new Segment([.. runs[i]], stored, i == runs.Count - 1 ? summed : [], isSingle);
-            var isOpaque = runs[i] is [{ IsOpaque: true }];
-            segments[i] = isOpaque ? segment : segment with { Kernel = KernelEmitter.Compile(program, segment, width) };
+            var (own, totals) = runs[i];
+            Register[] stored = [.. own.Select(step => step.Result).Distinct().Where(live.Contains)];
+            var segment = new Segment([.. own], stored, [.. totals.Select(total => summed[total])], isSingle)
+            {
+                Totals = [.. totals],
+            };
+            segments[i] = own is [{ IsOpaque: true }]
+                ? segment
+                : segment with
+                {
+                    Kernel = KernelEmitter.Compile(program, segment, width),
+                };
             live.UnionWith(segment.Summed);
-            foreach (var step in Enumerable.Reverse(runs[i]))
+            foreach (var step in Enumerable.Reverse(own))
             {
                 live.Remove(step.Result);
                 live.UnionWith(step.Operands);
             }
         }
-
         Width = width;
         Volatile.Write(ref compiled, segments);
         Whole = width == Lanes.Width && segments is [{ Kernel: { } only }] ? only : null;
+    }
+
+    /// <summary>
+    /// Cuts the steps into loops. A result is summed in the loop that computes it, and so need not be stored.
+    /// </summary>
+    private List<(List<Instruction> Steps, List<int> Totals)> Runs()
+    {
+        var runs = new List<(List<Instruction> Steps, List<int> Totals)>();
+        var lastWriter = new Dictionary<Register, Instruction>();
+        Array.ForEach(steps, step => lastWriter[step.Result] = step);
+        var totals = Enumerable
+            .Range(0, summed.Length)
+            .ToLookup(total =>
+                lastWriter.GetValueOrDefault(summed[total]) is { IsOpaque: false } writer ? writer : null
+            );
+        var cost = 0;
+        bool IsFull() => runs.Count == 0 || runs[^1].Steps is [{ IsOpaque: true }] || runs[^1].Totals.Count >= MostSums;
+        foreach (var step in steps)
+        {
+            cost += step.Cost;
+            if (IsFull() || step.IsOpaque || cost > MostCost)
+            {
+                runs.Add(([], []));
+                cost = step.Cost;
+            }
+            runs[^1].Steps.Add(step);
+            runs[^1].Totals.AddRange(totals[step]);
+        }
+        foreach (var total in totals[null])
+        {
+            if (IsFull())
+            {
+                runs.Add(([], []));
+            }
+            runs[^1].Totals.Add(total);
+        }
+        return runs;
     }
 
     /// <summary>The lanes that one call of a kernel covers.</summary>

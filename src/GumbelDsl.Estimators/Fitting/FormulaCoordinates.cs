@@ -37,7 +37,7 @@ internal sealed class FormulaCoordinates : Coordinates
         Logarithmic = [.. model.Free.Select((parameter, i) => !chart.IsPosition(i) && parameter.Domain != Bounds.Real)];
         Breakpoints = [.. chart.Axes];
         var arguments = model.ArgumentsFor(Natural);
-        Derivatives = new(objective, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 2));
+        Derivatives = new(objective, arguments, Working, row => Predictors.WithCurvature(WithinDomains(row), Working));
         WithSlopes = new(objective, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 1));
         Values = new(objective, arguments, Working, row => [WithinDomains(row)]);
         RoundingErrors = new(objective, arguments, Working, row => [Rounding.Of(row)]);

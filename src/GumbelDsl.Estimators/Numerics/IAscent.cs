@@ -6,6 +6,10 @@ internal interface IObjective
     /// The value, with its gradient and Hessian. A point outside the domain gives a value that is not finite.
     /// </summary>
     double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian);
+
+    /// <summary>The value alone. The other arguments are room that it may use.</summary>
+    double Height(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian) =>
+        Evaluate(point, gradient, hessian);
 }
 
 internal enum Ascent

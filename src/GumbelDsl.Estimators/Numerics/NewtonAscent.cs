@@ -296,7 +296,7 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
                 origin[i] = point[i] + (Factor[(i * size) + (probe / 2)] * (probe % 2 == 0 ? 0.5 : -0.5));
             }
 
-            if (objective.Evaluate(origin, gradient, hessian) > Value - 1e-6)
+            if (objective.Height(origin, gradient, hessian) > Value - 1e-6)
             {
                 return false;
             }

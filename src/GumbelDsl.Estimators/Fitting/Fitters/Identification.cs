@@ -1,3 +1,4 @@
+using System.Numerics;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions.Typed;
@@ -26,7 +27,7 @@ internal sealed class Identification
     private readonly ScalarProgram slopes;
     private readonly NewtonAscent newton;
     private readonly Levels levels = new();
-    private readonly Dictionary<(ulong Parameters, Why Code), Reason> reasons = [];
+    private readonly Dictionary<(BigInteger Parameters, Why Code), Reason> reasons = [];
     private readonly double[] results;
     private readonly double[] scales;
     private readonly double[] basis;
@@ -83,7 +84,7 @@ internal sealed class Identification
             return null;
         }
 
-        ulong named = 0;
+        BigInteger named = 0;
         for (var i = 0; i < size; i++)
         {
             double within = 0;
@@ -92,7 +93,7 @@ internal sealed class Identification
                 within += basis[(row * size) + i] * basis[(row * size) + i];
             }
 
-            named |= within < 1 - (10 * LeastNewShare) ? 1UL << i : 0;
+            named |= within < 1 - (10 * LeastNewShare) ? BigInteger.One << i : 0;
         }
 
         return Naming(named, Why.Undetermined);
@@ -104,13 +105,15 @@ internal sealed class Identification
     {
         var size = model.Size;
         var startFactor = newton.FactorAt(likelihood, start);
-        ulong named = 0;
+        BigInteger named = 0;
         for (var i = 0; i < size; i++)
         {
             var error = SmallMatrix.Norm(endFactor.Slice(i * size, size));
             var isLost = error > (coordinates.Logarithmic[i] ? RunawayLogError : 1e100);
             named |=
-                isLost || error > RunawayGrowth * SmallMatrix.Norm(startFactor.Slice(i * size, size)) ? 1UL << i : 0;
+                isLost || error > RunawayGrowth * SmallMatrix.Norm(startFactor.Slice(i * size, size))
+                    ? BigInteger.One << i
+                    : 0;
         }
 
         return named == 0 ? null : Naming(named, Why.Drifts);
@@ -181,9 +184,9 @@ internal sealed class Identification
         }
     }
 
-    private Reason Naming(ulong named, Why code) =>
+    private Reason Naming(BigInteger named, Why code) =>
         reasons.GetValueOrDefault((named, code)) ?? (reasons[(named, code)] = new(code, NamesOf(named)));
 
-    private object[] NamesOf(ulong named) =>
+    private object[] NamesOf(BigInteger named) =>
         [.. model.Free.Where((_, i) => ((named >> i) & 1) == 1).Select(parameter => parameter.Name)];
 }

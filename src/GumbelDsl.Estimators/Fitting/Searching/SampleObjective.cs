@@ -19,6 +19,7 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
     private readonly LikelihoodSums sums = new(coordinates.Derivatives);
     private LikelihoodSums? roundings;
     private LikelihoodSums? slopes;
+    private LikelihoodSums? heights;
     private bool isKnown;
     private readonly bool hasTurningEdge = coordinates.Model.Family.HasTurningEdge;
     private readonly double[] point = new double[coordinates.Inputs.Length];
@@ -69,6 +70,17 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
         return SmallMatrix.Unpack(packed, gradient, hessian);
     }
 
+    public double Height(ReadOnlySpan<double> working, Span<double> gradient, Span<double> hessian)
+    {
+        if (!HasSlopesAlone || Remotest(working) > RemoteLog)
+        {
+            return ValueAt(working);
+        }
+        Span<double> value = stackalloc double[1];
+        (heights ??= new(((FormulaCoordinates)coordinates).Values, sums)).Total(working, value);
+        return value[0];
+    }
+
     /// <summary>Minus infinity where it cannot be computed to some six decimals.</summary>
     public double ValueAt(ReadOnlySpan<double> working)
     {
@@ -80,11 +92,7 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
 
         isKnown = true;
         working.CopyTo(point);
-        double remotest = 0;
-        for (var i = 0; i < coordinates.Logarithmic.Length; i++)
-        {
-            remotest = Math.Max(remotest, coordinates.Logarithmic[i] ? Math.Abs(point[i]) : 0);
-        }
+        var remotest = Remotest(working);
 
         var formulas = remotest > RemoteLog ? coordinates as FormulaCoordinates : null;
         if (formulas is not null && remotest > LargestLog)
@@ -108,6 +116,16 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
         (slopes ??= new(((FormulaCoordinates)coordinates).WithSlopes, sums)).Total(working, results);
         results[1..].CopyTo(gradient);
         return results[0];
+    }
+
+    private double Remotest(ReadOnlySpan<double> working)
+    {
+        double remotest = 0;
+        for (var i = 0; i < coordinates.Logarithmic.Length; i++)
+        {
+            remotest = Math.Max(remotest, coordinates.Logarithmic[i] ? Math.Abs(working[i]) : 0);
+        }
+        return remotest;
     }
 
     private bool IsMostlyRounding(FormulaCoordinates formulas)
