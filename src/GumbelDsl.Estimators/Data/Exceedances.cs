@@ -5,6 +5,9 @@ namespace GumbelDsl.Estimators.Data;
 /// <param name="Gap">How many values that are not above the threshold end a cluster.</param>
 internal sealed record Exceedances(double[] Values, double Threshold, int Gap)
 {
+    /// <summary>The day of each value, if the gap is in days and not in rows.</summary>
+    public double[]? Days { get; init; }
+
     /// <summary>The position of the largest value in each cluster above a threshold.</summary>
     public List<int> Peaks(double threshold)
     {
@@ -16,7 +19,7 @@ internal sealed record Exceedances(double[] Values, double Threshold, int Gap)
                 continue;
             }
 
-            if (peaks.Count == 0 || row - last > Gap)
+            if (peaks.Count == 0 || (Days is null ? row - last : Days[row] - Days[last]) > Gap)
             {
                 peaks.Add(row);
             }

@@ -111,6 +111,10 @@ internal abstract class Family
         return new Law(this, p).Expect(x => Power(x - mean, order));
     }
 
+    /// <summary>The integral of the survival function from 0.</summary>
+    public virtual Formula RestrictedMean(Formula until, Formula[] p) =>
+        Averages.Area(x => Exp(LogSurvivalAnywhere(x, p)), new(0, until));
+
     /// <summary>The log of the share that never fails.</summary>
     public virtual Formula LogCured(Formula[] p) => double.NegativeInfinity;
 
@@ -161,6 +165,11 @@ internal abstract class Family
     {
         for (var i = 0; i < p.Length; i++)
         {
+            if (!double.IsNaN(p[i]) && Parameters[i].Levels is { } levels && Array.IndexOf(levels, p[i]) < 0)
+            {
+                var unseen = $"{Parameters[i].Name} = {TextCodes.Show(p[i])}";
+                return $"no unit has {unseen}; they have {Parameter.Listed(levels)}";
+            }
             if (!double.IsNaN(p[i]) && !Parameters[i].Admits(p[i]))
             {
                 return Invariant($"{Parameters[i].Name} of {Name} must be {Parameters[i].Requirement}, but is {p[i]}");

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
 
 namespace GumbelDsl.Estimators.Distributions;
@@ -12,8 +13,17 @@ internal sealed record Parameter(string Name, Bounds Domain, bool IsCondition = 
     /// <summary>Whether the finite ends of its domain belong to it.</summary>
     public bool IsClosed { get; init; }
 
+    /// <summary>For a coefficient of a formula: the parameter of whose linear predictor it is part.</summary>
+    public Parameter? Predicts { get; init; }
+
+    /// <summary>For a factor: the only values that it can take.</summary>
+    public double[]? Levels { get; init; }
+
     /// <summary>What it must be, in words.</summary>
     public string Requirement => IsClosed && Domain == Bounds.Positive ? "0 or above" : Family.Describe(Domain);
+
+    public static string Listed(IReadOnlyCollection<double> levels) =>
+        string.Join(", ", levels.Take(20).Select(TextCodes.Show)) + (levels.Count > 20 ? ", ..." : "");
 
     public static Parameter Real(string name) => new(name, Bounds.Real);
 

@@ -78,10 +78,7 @@ internal sealed record PredictionInterval(int Resamples) : Method(Yield.Interval
         {
             if (predictor.Load(resample.Sample) is null && resample.Maximise() is { Failure: null } fit)
             {
-                values[0] = predictor.Cdf(
-                    predictor.ValueAt(predictor.DrawLogShare(random), resample.Hint),
-                    fit.Parameters
-                );
+                values[0] = predictor.RankOfDraw(random, resample.Hint, fit.Parameters);
             }
         }
     }

@@ -70,7 +70,7 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
 
     private static bool IsEverNegative(Model model, Target target)
     {
-        if (target.Forecast is not null || target.Formula.Bounds.IsNonNegative)
+        if (target.Forecast is not null || target.Formula.Bounds.IsNonNegative || model.Family is ObservedCurve)
         {
             return false;
         }

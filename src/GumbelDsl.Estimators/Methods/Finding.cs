@@ -73,6 +73,8 @@ internal sealed class Remarks
 
     public Dictionary<int, (double First, double Second)> MonteCarloErrors { get; } = [];
 
+    public List<(string Pair, Measurement Measurement)> Covariances { get; } = [];
+
     public List<string> Warnings { get; } = [];
 
     public void Add(int target, Measure measure, double value, Why ifMissing = Why.BeyondDouble) =>

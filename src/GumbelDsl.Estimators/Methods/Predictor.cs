@@ -23,6 +23,10 @@ internal sealed class Predictor(Analysis analysis, int target)
 
     public Forecast Forecast { get; } = analysis.Targets[target].Forecast!;
 
+    /// <summary>Null unless a count is predicted.</summary>
+    public FleetReturns? Returns { get; } =
+        analysis.Targets[target].Forecast!.Span is { } span ? new(analysis.Model, span) : null;
+
     public double Age { get; private set; }
 
     public int Units { get; private set; }
@@ -30,6 +34,11 @@ internal sealed class Predictor(Analysis analysis, int target)
     /// <returns>Null, or why there is nothing to predict.</returns>
     public Reason? Load(Sample sample)
     {
+        if (Returns is not null)
+        {
+            Returns.Survivors = sample.Right;
+            return null;
+        }
         (Age, Units) =
             Forecast.NewUnits > 0 ? (double.NegativeInfinity, Forecast.NewUnits) : Withdrawn(sample, Forecast.Stage);
         return Units < Forecast.Rank ? Why.TooFewWithdrawn : null;
@@ -79,7 +88,21 @@ internal sealed class Predictor(Analysis analysis, int target)
         return -BracketedNewton.Solve(ref excess, (0, double.PositiveInfinity), start);
     }
 
-    public double Quantile(double p, ReadOnlySpan<double> parameters) => ValueAt(LogShareOf(p), parameters);
+    public double Quantile(double p, ReadOnlySpan<double> parameters) =>
+        Returns?.At(parameters).Quantile(p) ?? ValueAt(LogShareOf(p), parameters);
+
+    /// <summary>
+    /// Where a value that is drawn under the true parameters lies in the distribution under the fitted ones.
+    /// </summary>
+    public double RankOfDraw(RandomStream random, ReadOnlySpan<double> truth, ReadOnlySpan<double> fitted)
+    {
+        if (Returns is null)
+        {
+            return Cdf(ValueAt(DrawLogShare(random), truth), fitted);
+        }
+        var count = Quantile(random.NextDouble(), truth);
+        return Returns.At(fitted).Rank(count, random.NextDouble());
+    }
 
     public double ValueAt(double logOfShare, ReadOnlySpan<double> parameters)
     {

@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Estimators.Distributions.Composed;
 using GumbelDsl.Estimators.Distributions.Standard;
 using GumbelDsl.Estimators.Formulas;
@@ -14,6 +15,12 @@ internal static class Concavity
     public static bool IsKnown(Model model)
     {
         var family = model.Family;
+
+        // A spline and its slope are linear in the coefficients, and the three standard densities are log-concave.
+        if (((family as ComposedFamily)?.At(model.Arguments) ?? model.Law) is { Family: RoystonParmar } spline)
+        {
+            return Array.TrueForAll(spline.Arguments, argument => LinearForms.IsAffine(argument, model.Free));
+        }
         if (family is ComposedFamily composed)
         {
             return IsRegression(composed.At(model.Arguments), model);

@@ -22,6 +22,9 @@ internal sealed record Forecast(Law Law, int Rank, int NewUnits, int Stage = 0)
     /// <summary>Up to this rank the chance is quicker to sum term by term than to find as an incomplete beta.</summary>
     public const int MostSummed = 30;
 
+    /// <summary>Set if what is to be seen is how many of the right-censored units fail within this span.</summary>
+    public double? Span { get; init; }
+
     public static Formula Age { get; } = Formula.Variable("age of the survivors");
 
     /// <summary>The log of the share of the units of that age that outlast the value.</summary>

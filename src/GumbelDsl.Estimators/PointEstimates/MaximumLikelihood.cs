@@ -70,6 +70,8 @@ internal sealed record MaximumLikelihood() : MaximumMethod(Yield.EstimateWithErr
             remarks.Add(-1, OfInformation[i], values[i]);
         }
 
+        AddCoefficients(fit, remarks);
+        AddCovariances(fit, remarks);
         if (fit.IsOnlyLocal)
         {
             remarks.Warnings.Add(new Reason(Why.OnlyLocal).Text);
@@ -84,6 +86,40 @@ internal sealed record MaximumLikelihood() : MaximumMethod(Yield.EstimateWithErr
                 "xi is below -0.5, where standard errors and likelihood intervals lose their usual meaning; "
                     + "try lmoments or mps"
             );
+        }
+    }
+
+    private static void AddCoefficients(Fit fit, Remarks remarks)
+    {
+        foreach (var (i, own) in fit.Model.Free.Index().Where(entry => entry.Item.Predicts is not null))
+        {
+            var (value, error) = fit.Estimate(own.Variable);
+            var p = 2 * Elementary.Exp(NormalMath.LogCdf(-Math.Abs(value / error)));
+            remarks.Measurements.Add(
+                (i, new(Measure.Z, value / error, Note: double.IsNaN(error) ? fit.Irregularity : null))
+            );
+            remarks.Measurements.Add((i, new(Measure.P, p, Note: double.IsNaN(error) ? fit.Irregularity : null)));
+            if (own.Predicts!.Domain != Bounds.Real)
+            {
+                remarks.Add(i, Measure.Ratio, Elementary.Exp(value));
+            }
+        }
+    }
+
+    private static void AddCovariances(Fit fit, Remarks remarks)
+    {
+        var free = fit.Model.Free;
+        var slopes = fit.IsRegular ? Array.ConvertAll(fit.Model.Variables, fit.Whitened) : null;
+        for (var i = 0; i < free.Length; i++)
+        {
+            for (var j = i; j < free.Length; j++)
+            {
+                var covariance = slopes is null ? double.NaN : SmallMatrix.Dot(slopes[i], slopes[j]);
+                var absence = double.IsFinite(covariance) ? null : fit.Irregularity ?? Why.BeyondDouble;
+                remarks.Covariances.Add(
+                    ($"{free[i].Name}:{free[j].Name}", new(Measure.Covariance, covariance, Note: absence))
+                );
+            }
         }
     }
 }

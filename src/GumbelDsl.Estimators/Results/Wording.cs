@@ -111,6 +111,22 @@ internal static class Wording
             Why.EndsReversed => "the lower end is above the upper",
             Why.NotAProbability => "p is not between 0 and 1",
             Why.ListsDiffer => "two lists differ in length",
+            Why.Aliased => "in these rows the term repeats earlier ones, so it has no coefficient of its own",
+            Why.NoCurve => "product_limit takes no weight or cutoff, and an entry only under right censoring",
+            Why.NotOfACurve => "product_limit gives survival, cdf, quantile and restricted_mean at fixed places, "
+                + "and functions of them",
+            Why.NeedsPearsonThree =>
+                "corrected moments are for pearson3 and log_pearson3, with every parameter free and "
+                    + "units that are alike",
+            Why.MomentsUnsettled => "the expected moments did not settle",
+            Why.NoSuchRows => "no row has those conditions",
+            Why.CurveLeavesItOpen =>
+                "the data leave it open: the curve is known only up to the last time seen, and not within an interval",
+            Why.NoGreenwood => "Greenwood's formula needs right censoring and a curve between 0 and 1, and gives no "
+                + "error for a quantile",
+            Why.NeedsRiskSets => "log_rank needs exact or right-censored rows, without weight or cutoff",
+            Why.TooManyGroups => "the condition has too many values to be a set of groups",
+            Why.NothingToCompare => "no failure occurs while two groups are at risk",
             Why.NotACount => "a number of repeats is negative or not whole",
             Why.NoSuchPosition => "a list has no item at that position",
             Why.TimesUnknown => "the total time is not known, as some failures were not timed",

@@ -20,6 +20,9 @@ internal sealed class ExpressionPrinter(LayoutWriter writer, bool wraps = true)
             case UnarySyntax unary:
                 Print(unary.Operator == "not" ? "not " : unary.Operator, unary.Operand);
                 break;
+            case TermsSyntax formula:
+                Print(formula.Terms);
+                break;
             case ChainSyntax chain:
                 PrintChain(chain);
                 break;
@@ -83,9 +86,9 @@ internal sealed class ExpressionPrinter(LayoutWriter writer, bool wraps = true)
         Print(chain.First);
         foreach (var link in chain.Rest)
         {
-            var isPower = link.Operator.Text == "^";
-            writer.Write(isPower ? "^" : $" {link.Operator.Text} ");
-            var breaks = !isPower && !writer.HasCommentBefore(link.Operand.Span.End) && !Fits(link.Operand, 2);
+            var isTight = link.Operator.Text is "^" or ":";
+            writer.Write(isTight ? link.Operator.Text : $" {link.Operator.Text} ");
+            var breaks = !isTight && !writer.HasCommentBefore(link.Operand.Span.End) && !Fits(link.Operand, 2);
             writer.Indent += breaks ? 1 : 0;
             if (breaks)
             {
@@ -130,7 +133,8 @@ internal sealed class ExpressionPrinter(LayoutWriter writer, bool wraps = true)
                 writer.EndLine();
             }
 
-            Print((index > 0 ? " " : "") + (item.Name is null ? "" : $"{item.Name.Name} = "), item.Value);
+            var sign = item.Value is TermsSyntax ? "~" : "=";
+            Print((index > 0 ? " " : "") + (item.Name is null ? "" : $"{item.Name.Name} {sign} "), item.Value);
             var needsComma =
                 index + 1 < items.Length
                 || (broken && mayEndWithComma)

@@ -41,6 +41,12 @@ internal static class ExpressionGrammar
         .XOr(Parenthesised)
         .XOr(Conditional);
 
+    private static readonly Parser<Argument> Regression =
+        from name in Name
+        from _ in Word("~")
+        from terms in Operand(Nested(() => Terms!))
+        select new Argument(name, new TermsSyntax(terms.Span, terms));
+
     private static readonly Parser<Argument> Argument = (
         from name in Name
         from _ in Word("=")
@@ -48,6 +54,7 @@ internal static class ExpressionGrammar
         select new Argument(name, value)
     )
         .When(input => input.Peek(1).Is("="))
+        .XOr(Regression.When(input => input.Peek(1).Is("~")))
         .XOr(Inner.Select(value => new Argument(null, value)));
 
     private static readonly Parser<Func<Expression, Expression>> Suffix = Bracketed("(", Argument, ")", "an argument")
@@ -80,6 +87,12 @@ internal static class ExpressionGrammar
         );
 
     private static readonly Parser<Expression> Sum = LeftToRight(LeftToRight(Signed, "*", "/"), "+", "-");
+
+    private static readonly Parser<Expression> Terms = LeftToRight(
+        LeftToRight(LeftToRight(Signed, ":"), "*", "/"),
+        "+",
+        "-"
+    );
 
     private static readonly Parser<(Expression To, Expression? Step)> RestOfRange =
         from dots in Infix("..")

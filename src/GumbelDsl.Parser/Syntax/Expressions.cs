@@ -66,12 +66,29 @@ internal sealed record IfSyntax(TextSpan Span, Expression Condition, Expression 
     public override IEnumerable<Expression> Children => [Condition, Then, Else];
 }
 
+/// <summary>
+/// What follows the tilde in <c>weibull(scale ~ age + line)</c>. Its names may be those of conditions.
+/// </summary>
+internal sealed record TermsSyntax(TextSpan Span, Expression Terms) : Expression(Span)
+{
+    public override IEnumerable<Expression> Children => [Terms];
+}
+
 internal sealed record Argument(NameSyntax? Name, Expression Value);
 
 internal sealed record CallSyntax(TextSpan Span, Expression Callee, ImmutableArray<Argument> Arguments)
     : Expression(Span)
 {
     public override IEnumerable<Expression> Children => Arguments.Select(argument => argument.Value).Prepend(Callee);
+
+    /// <summary>The same call without its regression formulas.</summary>
+    public CallSyntax WithoutTerms() =>
+        Arguments.Any(argument => argument.Value is TermsSyntax)
+            ? this with
+            {
+                Arguments = Arguments.RemoveAll(argument => argument.Value is TermsSyntax),
+            }
+            : this;
 }
 
 internal sealed record MemberSyntax(TextSpan Span, Expression Owner, NameSyntax Member) : Expression(Span)

@@ -19,9 +19,12 @@ internal static class Limits
     public const int ResultSlots = 200_000;
     public const long LoggedResults = 10_000_000;
     public const int TableEntries = 100_000;
-    public const int Targets = 100;
-    public const int ModelParameters = 60;
-    public const int Conditions = 60;
+    public const int Targets = 10_000;
+    public const int ModelParameters = 300;
+
+    /// <summary>Of a model whose support or kinks move with them, as the search keeps a bit for each.</summary>
+    public const int ParametersWithBreakpoints = 60;
+    public const int Conditions = 300;
     public const int Parts = 30;
     public const int EndTerms = 100;
     public const int Samples = 1000;

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
@@ -26,6 +27,9 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
 
     public double? ReturnRate { get; private set; }
 
+    /// <summary>See <see cref="MethodContext.RowsWith"/>.</summary>
+    public Func<string, Sample?> RowsWith { get; set; } = _ => null;
+
     public static Model AsModel(Operand operand, Surroundings surroundings, RowLayout? offered, bool mayBeFixed = false)
     {
         var distribution = operand.As<DistributionValue>(
@@ -41,6 +45,9 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
             0 when !mayBeFixed => $"every parameter of {distribution.Show()} is fixed, so there is nothing to estimate",
             > Limits.ModelParameters => Invariant(
                 $"the model has too many parameters; the limit is {Limits.ModelParameters}"
+            ),
+            > Limits.ParametersWithBreakpoints when family.Breakpoints.Length > 0 => Invariant(
+                $"a model whose support or kinks move can have at most {Limits.ParametersWithBreakpoints} parameters"
             ),
             _ => family.Objection(distribution.Constants),
         };
@@ -228,7 +235,11 @@ internal sealed class AnalysisPlanner(BlockState state, Evaluator evaluator)
             wanted,
             evaluator,
             (prior, model) => PriorBlock.Instantiate(prior, model, use, evaluator)
-        );
+        )
+        {
+            TargetsUnder = law => TrueValues(analysis, law),
+            RowsWith = RowsWith,
+        };
         try
         {
             return new(label, method.Create(context), operand.Span);

@@ -22,6 +22,10 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
 
     public DataValue Build()
     {
+        if (state["conditions"] is { } offered)
+        {
+            return Offering(offered);
+        }
         var values = state["values"]?.Value;
         var selection = (values as NumberList)?.Selection;
         var column = (values as ColumnValue)?.Column ?? (selection is null ? null : ((NumberList)values!).Origin);
@@ -34,6 +38,29 @@ internal sealed class DataBlock(BlockState state, DiagnosticBag diagnostics)
             Selection = selection,
             Causes = causes,
             Courses = causes.Length == 0 ? data.Courses : [.. data.Courses, CauseColumn.Legend(data.Sample, causes)],
+        };
+    }
+
+    private DataValue Offering(Operand offered)
+    {
+        var table = offered.As<TableValue>("a table", "for one column, write: given load = t.load");
+        var rest = state with { Settings = state.Settings.Remove("conditions") };
+        DataValue Reread(string[] names, DiagnosticBag bag)
+        {
+            var columns = names.Select(name => new Operand(table.Column(name, offered.Span, bag), offered.Span, name));
+            try
+            {
+                return new DataBlock(rest with { Given = rest.Given.AddRange(columns) }, bag).Build();
+            }
+            catch (InferenceException refusal)
+            {
+                throw new DiagnosticException(Code.BadData, offered.Span, refusal.Message, refusal.Hint);
+            }
+        }
+        return Reread([], diagnostics) with
+        {
+            Offered = [.. table.Table.Names.Except(state.Given.Select(given => given.Role))],
+            Reread = Reread,
         };
     }
 

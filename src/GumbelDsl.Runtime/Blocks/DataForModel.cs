@@ -14,12 +14,13 @@ namespace GumbelDsl.Runtime.Blocks;
 /// <summary>Matches the data of a fit or a comparison with a model.</summary>
 internal static class DataForModel
 {
-    /// <summary>The data sets that the block names.</summary>
-    public static DataValue[] Named(BlockState state)
+    /// <summary>The data sets that the block names, with the conditions that are wanted of them.</summary>
+    public static DataValue[] Named(BlockState state, string[] conditions, DiagnosticBag diagnostics)
     {
         var operand = state.Required("data", "NAME, after a block data NAME { values = [...] }");
         DataValue One(Operand item) =>
-            item.As<DataValue>("a data set", "put the values in a block: data d { values = [...] }");
+            item.As<DataValue>("a data set", "put the values in a block: data d { values = [...] }")
+                .Using(conditions, diagnostics);
         if (operand.Value is not MixedList list || !list.Items.Any(item => item is DataValue))
         {
             return [One(operand)];

@@ -88,6 +88,18 @@ internal static class PriorBlock
         foreach (var item in InOrderOfUse([.. block.Items]))
         {
             var name = item.Defines.First();
+            if (item is DrawSyntax whole && Array.Exists(model.Free, own => own.Predicts?.Name == name.Name))
+            {
+                terms.AddRange(
+                    OfCoefficients(
+                        whole,
+                        block,
+                        model,
+                        evaluator.Resolve(whole.Distribution, scope, $"the prior of {name.Name}")
+                    )
+                );
+                continue;
+            }
             scope = scope.With(name.Name, Line(item, scope, evaluator, model, out var term));
             terms.AddRange(term is null ? [] : [(name, term)]);
         }
@@ -115,6 +127,21 @@ internal static class PriorBlock
             ));
         return new(own, Hyperparameters(terms, own, model, evaluator.Diagnostics), context);
     }
+
+    /// <summary>
+    /// A line for a parameter with a formula stands for each of its coefficients that has no line of its own.
+    /// </summary>
+    private static IEnumerable<(NameSyntax, PriorTerm)> OfCoefficients(
+        DrawSyntax line,
+        BlockSyntax block,
+        Model model,
+        Operand distribution
+    ) =>
+        from own in model.Free
+        where
+            own.Predicts?.Name == line.Name.Name
+            && !block.Items.SelectMany(item => item.Defines).Any(name => name.Name == own.Name)
+        select (line.Name with { Name = own.Name }, Term(own.Name, own.Variable, distribution));
 
     private static PriorTerm[] Hyperparameters(
         List<(NameSyntax Name, PriorTerm Term)> terms,

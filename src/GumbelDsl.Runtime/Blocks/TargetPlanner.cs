@@ -30,6 +30,9 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
     /// <summary>The names that the last evaluation left for targets to use.</summary>
     public Dictionary<string, Value> Visible { get; private set; } = [];
 
+    /// <summary>Conditions that a target may give although the model does not use them, as its rivals do.</summary>
+    public string[] Offered { get; init; } = [];
+
     public List<PlannedTarget> OfModel() => Targets(new(model.Family, model.Arguments), isTruth: false);
 
     public List<PlannedTarget> OfTruth(Law truth) => Targets(truth, isTruth: true);
@@ -74,7 +77,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
     {
         var functions = new DistributionFunctions(law)
         {
-            IdleConditions = model.Layout.Conditions,
+            IdleConditions = [.. Offered.Union(model.Layout.Conditions)],
             CauseNames = state.Settings.GetValueOrDefault("data")?.Value switch
             {
                 DataValue data => data.Causes,
@@ -82,6 +85,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
                 _ => [],
             },
             Data = shape?.Arms is [var only] && model.Conditions.Length == 0 ? only.Data : null,
+            AreMinima = state.Settings.GetValueOrDefault("data")?.Value is DataValue { Selection.AreMinima: true },
             OnReturnLevel = rate => ReturnRate ??= rate,
             Objection = (name, value) =>
             {
@@ -94,6 +98,7 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
             DistributionFunctions.Help["expected_failures"].Usage,
             ExpectedFailures
         );
+        names["failures_within"] = new Builtin(DistributionFunctions.Help["failures_within"].Usage, FailuresWithin);
         if (law.Family.Key != model.Family.Key || law.Family.Name != model.Family.Name)
         {
             // A target is written for the model, so the names of another family's parameters mean nothing in it.
@@ -117,22 +122,59 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
         return seen.Contains(value) ? null : $"no unit has {name} = {TextCodes.Show(value)}; they have {listed}";
     }
 
-    private Value ExpectedFailures(Call call)
+    private Sample Fleet(Call call)
     {
         var parts = shape?.Arms.Select(arm => arm.Data).OfType<Sample>().ToArray()
             ?? throw DiagnosticException.Silent();
-        return parts.Length == 0
-            ? throw new DiagnosticException(
+        return parts switch
+        {
+            [] => throw new DiagnosticException(
                 Code.WrongKind,
                 call.Span,
-                "expected_failures concerns the survivors of one data set, and so has no true value in a simulation"
-            )
-            : DistributionFunctions.Each(
-                call,
-                0,
-                span => Survivors.ExpectedFailures(model, parts.Length == 1 ? parts[0] : new(parts), span),
-                Bounds.Positive
+                $"{call.Span.Text.Split('(')[0]} concerns the survivors of one data set, and so has no true "
+                    + "value in a simulation"
+            ),
+            [var only] => only,
+            _ => new(parts),
+        };
+    }
+
+    private Value ExpectedFailures(Call call) =>
+        DistributionFunctions.Each(
+            call,
+            0,
+            span => Survivors.ExpectedFailures(model, Fleet(call), span),
+            Bounds.Positive
+        );
+
+    private Value FailuresWithin(Call call)
+    {
+        if (Fleet(call).Layout is { HasWeight: true } or { HasCutoff: true })
+        {
+            throw new DiagnosticException(
+                Code.BadData,
+                call.Span,
+                "failures_within counts units, and takes no weight or cutoff"
             );
+        }
+        Value One(Value item)
+        {
+            var span = (call[0] with { Value = item }).AsNumber();
+            return Bounds.Positive.HasInside(span)
+                ? new ForecastValue(new(model.Law, 1, 0) { Span = span }, place =>
+                    throw new DiagnosticException(
+                        Code.WrongKind,
+                        place,
+                        "a count can only follow predict",
+                        "its mean is expected_failures(span)"
+                    )
+                )
+                {
+                    Label = item.Show(),
+                }
+                : throw call[0].Bad("positive");
+        }
+        return call[0].Value is ListLike list ? MixedList.Of(list.Items.Select(One), call.Span) : One(call[0].Value);
     }
 
     private List<PlannedTarget> Expand(RequestSyntax request, Value value, bool isTruth)
@@ -166,7 +208,19 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
                 : new(name, Checked(request, item, isTruth));
         }
 
-        var forecast = operand.As<ForecastValue>("future(...) or survivor(...)").Forecast;
+        var forecast = operand.As<ForecastValue>("future(...), survivor(...) or failures_within(...)").Forecast;
+        if (forecast.Span is { } span)
+        {
+            return new(
+                name,
+                Survivors.ExpectedFailures(
+                    model,
+                    shape!.Arms is [var only] ? only.Data! : new([.. shape.Arms.Select(arm => arm.Data!)]),
+                    span
+                ),
+                forecast
+            );
+        }
         if (forecast.NewUnits == 0 && (model.Conditions.Length > 0 || shape?.Arms.Length > 1))
         {
             throw new DiagnosticException(
@@ -190,7 +244,9 @@ internal sealed class TargetPlanner(BlockState state, Evaluator evaluator, Model
         var allowed = isTruth ? [.. state.Draws.Select(draw => draw.Variable)] : model.Variables;
         var stray = Formula
             .Nodes(formula)
-            .Find(node => node.Operation == Operation.Variable && !allowed.Contains(node));
+            .Find(node =>
+                node.Operation == Operation.Variable && !allowed.Contains(node) && !node.Equals(ObservedCurve.Rows)
+            );
         if (stray is null || isTruth)
         {
             return stray is null ? Functionals.WithoutHiddenInfinities(formula) : null;

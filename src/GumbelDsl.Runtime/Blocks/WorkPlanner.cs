@@ -10,6 +10,7 @@ using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Parser.Text;
 using GumbelDsl.Runtime.Basics;
+using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.Evaluation;
 using GumbelDsl.Runtime.Execution;
 using GumbelDsl.Runtime.Results;
@@ -30,7 +31,7 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
         block.Kind switch
         {
             BlockKind.Fit => PlanFits(block, states),
-            BlockKind.Compare => PlanComparison(states[0]),
+            BlockKind.Compare => new ComparisonWork(block, ForEachCell(states, PlanComparison)),
             BlockKind.Plan => new PlanWork(block, ForEachCell(states, PlanDesign)),
             _ => PlanSimulations(block, states),
         };
@@ -157,11 +158,18 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
     private FitCell PlanFit(BlockState state)
     {
         var (planner, place) = (new AnalysisPlanner(state, evaluator), state.Block.Name.Span);
-        var all = planner.Try(place, () => DataForModel.Named(state));
-        var data = all is null ? null : DataForModel.Together(all);
-        var model = planner.Try(place, () =>
-            ModelFor(state.Required("model", "weibull"), all, data, mayBeFixed: false)
+        var written = planner.Try(place, () =>
+            state["model"] ?? WithoutModel.StandIn(state) ?? state.Required("model", "weibull")
         );
+        string[] used = written is null ? [] : [.. ModelRecipe.ConditionsOf(written.Value)];
+        var all = planner.Try(place, () => DataForModel.Named(state, used, diagnostics));
+        var data = all is null ? null : DataForModel.Together(all);
+        var operand = written is null ? null : planner.Try(place, () => Settled(written, data));
+        var model = operand is null
+            ? null
+            : planner.Try(place, () => ModelFor(operand, all, data, mayBeFixed: state["model"] is null));
+        planner.RowsWith = name =>
+            DataForModel.Together(DataForModel.Named(state, [.. used, name], diagnostics)).Sample;
         var rows = model is null ? null : data?.Sample.In(model.Layout);
         var (analysis, requests) = planner.Plan(
             model,
@@ -169,7 +177,9 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             "mle",
             "profile"
         );
-        var span = state["model"]!.Span;
+        var span = operand!.Span;
+        var expansion = ((DistributionValue)operand.Value).Expansion;
+        WithoutModel.Require(model!, requests);
         if (DataForModel.Outside(rows!, model!) is var (outside, requirement))
         {
             throw new DiagnosticException(
@@ -192,12 +202,26 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             .ToList()
             .ForEach(diagnostics.Add);
         Review(state, analysis, requests);
-        return new(state.Cell, data with { Sample = rows! }, analysis, requests, host.Options.Seed ?? state.Seed)
+        return new(
+            state.Cell,
+            data with
+            {
+                Sample = rows!,
+                Courses = expansion is null ? data.Courses : [.. data.Courses, expansion.Text],
+            },
+            analysis,
+            requests,
+            host.Options.Seed ?? state.Seed
+        )
         {
+            Aliased = expansion?.Aliased ?? [],
             UseConditions = planner.UseConditions,
             ReturnRate = planner.ReturnRate,
         };
     }
+
+    private Operand Settled(Operand model, DataValue? data) =>
+        RegressionBuilder.Settled(model, () => Covariates.Of(data ?? throw DiagnosticException.Silent()), evaluator);
 
     private Model ModelFor(Operand operand, DataValue[]? all, DataValue? together, bool mayBeFixed)
     {
@@ -206,9 +230,16 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
         return model;
     }
 
-    private ComparisonWork PlanComparison(BlockState state)
+    private ComparisonCell PlanComparison(BlockState state)
     {
-        var all = diagnostics.Try(state.Block.Name.Span, () => DataForModel.Named(state));
+        // A row that one model cannot use is lost to all, or their likelihoods would not compare.
+        string[] used =
+        [
+            .. (state.Settings.GetValueOrDefault("models")?.Value as MixedList)?.Items.SelectMany(
+                ModelRecipe.ConditionsOf
+            ) ?? [],
+        ];
+        var all = diagnostics.Try(state.Block.Name.Span, () => DataForModel.Named(state, used, diagnostics));
         var data = all is null ? null : DataForModel.Together(all);
         var operand = state.Required("models", "[weibull, lognormal, gamma]");
         var models = operand
@@ -216,7 +247,12 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             .Items.Select(item =>
                 (
                     Label: item.Label ?? item.Show(),
-                    Model: ModelFor(operand with { Value = item, Role = "each model" }, all, data, mayBeFixed: true)
+                    Model: ModelFor(
+                        Settled(operand with { Value = item, Role = "each model" }, data),
+                        all,
+                        data,
+                        mayBeFixed: true
+                    )
                 )
             )
             .ToArray();
@@ -235,12 +271,37 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
         return models.Length == 0
             ? throw operand.Bad("a list with at least one distribution")
             : new(
-                state.Block,
+                state.Cell,
                 data ?? throw DiagnosticException.Silent(),
-                models,
+                [.. models.Select(own => new ComparedModel(own.Label, own.Model, TargetsOf(state, own.Model, data)))],
                 resamples,
                 host.Options.Seed ?? state.Seed
             );
+    }
+
+    private Target[] TargetsOf(BlockState state, Model model, DataValue data)
+    {
+        if (state.Postponed.IsEmpty)
+        {
+            return [];
+        }
+        var before = diagnostics.Abandoned;
+        var targets = new TargetPlanner(
+            state,
+            evaluator,
+            model,
+            SampleShape.Of(data.Sample.In(model.Layout), data.Schemes)
+        )
+        {
+            Offered = data.Sample.Layout.Conditions,
+        }.OfModel();
+        Evaluator.RequireDistinct([
+            .. model.Free.Select(own => new NameSyntax(state.Block.Span, own.Name)),
+            .. targets.Select(target => target.Name),
+        ]);
+        return diagnostics.Abandoned > before
+            ? throw DiagnosticException.Silent()
+            : [.. targets.Select(target => new Target(target.Name.Name, target.Formula!))];
     }
 
     private SimulationCell PlanSimulation(BlockState state)
@@ -293,6 +354,11 @@ internal sealed class WorkPlanner(Evaluator evaluator, StudyHost host)
             {
                 Value = Freed(against ?? truth ?? throw DiagnosticException.Silent(), source.Span),
             };
+        operand = RegressionBuilder.Settled(
+            operand,
+            () => Covariates.Of(arms ?? throw DiagnosticException.Silent()),
+            evaluator
+        );
         var offered = truth is null || arms is null ? null : SimulationPlanner.Offered(truth.Family, arms);
         var model = AnalysisPlanner.AsModel(operand, host, offered);
         new SimulationPlanner(state).Require((DistributionValue)operand.Value, operand.Span, arms ?? []);

@@ -39,6 +39,8 @@ internal static class Catalogue
                             Describe(family),
                             new DistributionValue(family)
                         )),
+                        SplineFunction.Entry,
+                        .. CountValue.Entries(),
                         .. StructureFunctions.Entries(),
                         .. SchemeFunctions.Entries(),
                         .. MethodFunctions.Entries(),

@@ -23,9 +23,10 @@ internal sealed class DistributionFunctions(Law law)
     [
         ("quantile(p)", "The value below which a share p fails: quantile(0.10) is the B10 life."),
         (
-            "return_level(period, rate = 1)",
+            "return_level(period, rate = 1, side = \"upper\")",
             "The value exceeded once in so many years on average, "
-                + "with rate values a year: quantile(1 - 1/(rate*period))."
+                + "with rate values a year: quantile(1 - 1/(rate*period)). With side = \"lower\", the one "
+                + "fallen short of as often."
         ),
         ("survival(x)", "The share that outlasts x."),
         ("cdf(x)", "The share that fails by x."),
@@ -34,6 +35,7 @@ internal sealed class DistributionFunctions(Law law)
         ("cumulative_hazard(x)", "Minus the log of the survival function."),
         ("reversed_hazard(x)", "The density over the CDF."),
         ("residual_life(x)", "The mean life left to those that outlast x."),
+        ("restricted_mean(t)", "The mean of the lifetime cut off at t: the integral of the survival function from 0."),
         ("mean()", "The mean."),
         ("median()", "The median."),
         ("variance()", "The variance."),
@@ -53,6 +55,10 @@ internal sealed class DistributionFunctions(Law law)
         ("at(condition = value, ...)", "The distribution under those conditions."),
         ("cause(j)", "The distribution of cause j, or of a mixture's part j, alone."),
         ("incidence(j, x)", "The chance of failing from cause j by x, which may be inf."),
+        (
+            "failures_within(span)",
+            "In a fit, after predict: how many of the right-censored units fail within the span."
+        ),
         (
             "expected_failures(span)",
             "In a fit: how many of the right-censored units are expected to fail within the span."
@@ -81,6 +87,9 @@ internal sealed class DistributionFunctions(Law law)
 
     /// <summary>Told the rate of each return level that is asked for.</summary>
     public Action<double>? OnReturnLevel { get; init; }
+
+    /// <summary>Whether the data are a record's minima.</summary>
+    public bool AreMinima { get; init; }
 
     private IEnumerable<int> Open =>
         Enumerable.Range(0, p.Length).Where(i => family.Parameters[i].IsCondition && p[i].Equals(family.Variables[i]));
@@ -150,6 +159,7 @@ internal sealed class DistributionFunctions(Law law)
             Function("reversed_hazard", x => Formula.Exp(Functionals.LogHazard(law, x, upper: false))),
             Function("cumulative_hazard", x => -law.TailsOfFailures(x).Above),
             Function("residual_life", x => Functionals.ResidualLife(law, x)),
+            Function("restricted_mean", t => family.RestrictedMean(t, p), Bounds.Positive),
             Summary("mean", () => law.Mean),
             Summary("median", () => family.QuantileAt(0.5, p)),
             Summary("variance", () => Functionals.Variance(law)),
@@ -165,7 +175,7 @@ internal sealed class DistributionFunctions(Law law)
             new(Help["survivor"].Usage, call =>
                 EachRank(call, 0, rank => new(law, rank, 0, call.Optional(1)?.AsCount(1) ?? 0))
             ),
-            new($"at({string.Join(", ", ConditionNames())})", At),
+            new($"at({string.Join(", ", ConditionNames())})", At) { MakesOneDistribution = true, OfTable = true },
             new(Help["cause"].Usage, call => DistributionValue.Of(family.Cause(Cause(call[0]), p))),
             new(Help["incidence"].Usage, call =>
                 Each(call, 1, x => family.Incidence(Cause(call[0]), double.NegativeInfinity, x, p))
@@ -286,7 +296,23 @@ internal sealed class DistributionFunctions(Law law)
         }
 
         OnReturnLevel?.Invoke(rate.IsConstant ? rate.Value : 1);
-        Formula Level(Formula period) => law.Quantile(Formula.Log1p(-1 / (rate * period)), -Formula.Log(rate * period));
+        var side = call.Optional(2)?.AsWord("upper", "lower");
+        if (side is null && (AreMinima || ((family as ComposedFamily)?.Inner.Family ?? family) is GumbelMin))
+        {
+            call.Evaluator.Diagnostics.Add(
+                new(
+                    Code.FitCaveat,
+                    call.Span,
+                    "this is a model for minima, but a return level is a high value unless its side is given",
+                    "add side = \"lower\" for the value that is fallen short of, or side = \"upper\""
+                )
+            );
+        }
+        Formula Level(Formula period)
+        {
+            var (usual, rare) = (Formula.Log1p(-1 / (rate * period)), -Formula.Log(rate * period));
+            return side == "lower" ? law.Quantile(rare, usual) : law.Quantile(usual, rare);
+        }
         return Each(call, 0, Level, Bounds.Positive with { Lower = rate.IsConstant ? 1 / rate.Value : 0 });
     }
 

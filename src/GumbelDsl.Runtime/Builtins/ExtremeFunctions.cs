@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.GoodnessOfFit;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Basics;
 using GumbelDsl.Runtime.Values;
@@ -16,21 +17,57 @@ internal static class ExtremeFunctions
                 "maxima(values, by, least = 1)",
                 "The largest value of each group that has at least so many, in order of first appearance. "
                     + "Its member rows gives their positions.",
-                Maxima
+                call => Extremes(call, sign: 1)
             ),
             Entry.Function(
                 "Data",
-                "peaks(values, above, gap = 0)",
+                "low_outliers(values)",
+                "The threshold of the multiple Grubbs-Beck test: floods below it are low outliers. It is 0 "
+                    + "if there are none.",
+                LowThreshold
+            ),
+            Entry.Function(
+                "Data",
+                "minima(values, by, least = 1)",
+                "As maxima, for the smallest value of each group.",
+                call => Extremes(call, sign: -1)
+            ),
+            Entry.Function(
+                "Data",
+                "peaks(values, above, gap = 0, dates = none)",
                 "The largest value of each cluster above a threshold; gap values that are not above it end a cluster. "
-                    + "Its member rows gives their positions.",
+                    + "With dates, the gap is in days. Its member rows gives their positions.",
                 Peaks
             ),
         ];
 
+    private static NumberValue LowThreshold(Call call)
+    {
+        var flows = call[0].AsCompleteNumbers().Numbers;
+        if (
+            flows.Length is < LowOutliers.FewestValues or > LowOutliers.MostValues
+            || Array.Exists(flows, flow => flow < 0 || double.IsInfinity(flow))
+        )
+        {
+            throw call[0]
+                .Bad(
+                    Invariant(
+                        $"from {LowOutliers.FewestValues} to {LowOutliers.MostValues} flows, none of them negative"
+                    )
+                );
+        }
+        return 2 * flows.Count(flow => flow == 0) <= flows.Length
+            ? new(LowOutliers.Threshold(flows))
+            : throw call[0].Bad("a record of which at most half is zero");
+    }
+
     private static NumberList Peaks(Call call)
     {
         var values = Record(call);
-        var series = new Exceedances(values.Numbers, call[1].AsNumber(), call.Optional(2)?.AsCount() ?? 0);
+        var series = new Exceedances(values.Numbers, call[1].AsNumber(), call.Optional(2)?.AsCount() ?? 0)
+        {
+            Days = call.Optional(3) is { } dates ? Days(dates, values) : null,
+        };
         var rows = series.Peaks(series.Threshold);
         if (rows.Count == 0)
         {
@@ -49,7 +86,39 @@ internal static class ExtremeFunctions
         };
     }
 
-    private static NumberList Maxima(Call call)
+    private static double[] Days(Operand operand, NumberList values)
+    {
+        var dates = DateList.Read([operand], Precision.Day)[0].Dates;
+        if (dates.Length != values.Count)
+        {
+            throw new DiagnosticException(
+                Code.BadData,
+                operand.Span,
+                Invariant($"there are {Spelling.Count(dates.Length, "date")} for {values.Count:N0} values")
+            );
+        }
+        var latest = DateList.Missing;
+        for (var row = 0; row < dates.Length; row++)
+        {
+            if (double.IsNaN(values.Numbers[row]))
+            {
+                continue;
+            }
+            var fault = dates[row] == DateList.Missing ? "has no date" : "is dated before the one above it";
+            latest =
+                dates[row] != DateList.Missing && (latest == DateList.Missing || dates[row] >= latest)
+                    ? dates[row]
+                    : throw new DiagnosticException(
+                        Code.BadData,
+                        operand.Span,
+                        $"the value at {values.Place(row)} {fault}",
+                        "peaks needs a record in the order of time"
+                    );
+        }
+        return Array.ConvertAll(dates, date => date.ToUnixTimeMilliseconds() / (double)TimeSpan.MillisecondsPerDay);
+    }
+
+    private static NumberList Extremes(Call call, int sign)
     {
         var values = Record(call);
         var groups = Groups.By(call, call[1], values.Count);
@@ -64,12 +133,12 @@ internal static class ExtremeFunctions
         [
             .. groups
                 .Values.Where(group => group.Count >= (least ?? 1))
-                .Select(group => group.MaxBy(row => values.Numbers[row])),
+                .Select(group => group.MaxBy(row => sign * values.Numbers[row])),
         ];
         return rows.Length > 0
             ? values.At(rows) with
             {
-                Selection = new(rows, null),
+                Selection = new(rows, null) { AreMinima = sign < 0 },
             }
             : throw new DiagnosticException(
                 Code.NoRows,
@@ -107,7 +176,7 @@ internal static class ExtremeFunctions
                 Code.ShortGroups,
                 call.Span,
                 Invariant($"most groups have about {usual:N0} values, but {string.Join(", ", listed)}")
-                    + $"{(brief.Count > 8 ? ", ..." : "")}; the maximum of fewer values is too low, and a "
+                    + $"{(brief.Count > 8 ? ", ..." : "")}; fewer values give a milder extreme, and a "
                     + "group with none is left out",
                 brief.TrueForAll(group => group.Value.Count == 0)
                     ? "least = 1 says so"

@@ -1,7 +1,9 @@
 using GumbelDsl.Estimators.Corrections;
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Intervals;
 using GumbelDsl.Estimators.Methods;
+using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Runtime.Scripting;
@@ -35,9 +37,13 @@ internal static class MethodFunctions
                 "Unbiased location and scale from a complete or type2 sample.",
                 _ => new ModifiedMoments()
             ),
-            Plain(Estimates, "moments", "The method of moments, for a complete sample.", _ => new MomentMatching(
-                IsLinear: false
-            )),
+            Plain(
+                Estimates,
+                "moments(corrected = false, skew = none)",
+                "The method of moments, for a complete sample. Corrected, it is that of Bulletin 17C, which "
+                    + "takes censored floods and a regional skew = normal(mean, sd).",
+                Moments
+            ),
             Plain(Estimates, "lmoments", "The method of L-moments, for a complete sample.", _ => new MomentMatching(
                 IsLinear: true
             )),
@@ -61,6 +67,19 @@ internal static class MethodFunctions
             Distant(
                 Distance.ApproximateMle,
                 "Solves the likelihood equations of a location-scale family, made linear."
+            ),
+            Entry.Function(
+                Estimates,
+                "product_limit",
+                "Kaplan-Meier, or Turnbull for intervals: survival, cdf, quantile and restricted_mean without a model.",
+                _ => new MethodValue(
+                    context => new ProductLimit(
+                        context.Analysis.Targets,
+                        context.TargetsUnder(new Model(new ObservedCurve(context.Model.Layout.Conditions)).Law)
+                    ),
+                    "product_limit"
+                ),
+                GivesMethod
             ),
             Plain(
                 Estimates,
@@ -157,6 +176,34 @@ internal static class MethodFunctions
             },
             "a method"
         );
+
+    private static Method Moments(Call call)
+    {
+        if (call.Optional(0)?.AsFlag() != true)
+        {
+            return call.Optional(1) is { } idle
+                ? throw new DiagnosticException(
+                    Code.WrongArguments,
+                    idle.Span,
+                    "a regional skew needs corrected = true"
+                )
+                : new MomentMatching(IsLinear: false);
+        }
+        return call.Optional(1)?.Value switch
+        {
+            null => new ExpectedMoments(null),
+            DistributionValue
+            {
+                Family: GumbelDsl.Estimators.Distributions.BuiltIn.Normal,
+                Constants: [var mean, > 0 and var deviation]
+            } when double.IsFinite(mean) => new ExpectedMoments((mean, deviation)),
+            _ => throw call[1]
+                .Bad(
+                    "a normal distribution",
+                    "write normal(g, sqrt(mse)) for a regional skew g with that mean squared error"
+                ),
+        };
+    }
 
     private static Entry Distant(Distance distance, string help) =>
         Plain(Estimates, distance.Name, help, _ => new MinimumDistance(distance));

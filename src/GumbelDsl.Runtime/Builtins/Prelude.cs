@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Distributions.BuiltIn;
 using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Values;
@@ -11,7 +12,9 @@ internal static class Prelude
     {
         using var reader = new StreamReader(typeof(Prelude).Assembly.GetManifestResourceStream("Prelude.gum")!);
         var tree = StudyParser.Parse(new("Prelude.gum", reader.ReadToEnd()));
-        var scope = new Scope(MathFunctions.Entries().ToDictionary(entry => entry.Name, entry => entry.Value));
+        var names = MathFunctions.Entries().ToDictionary(entry => entry.Name, entry => entry.Value);
+        names["gamma"] = new DistributionValue(Families.Named("gamma"));
+        var scope = new Scope(names);
         Entry Of(LetSyntax let)
         {
             var comment = tree.Comments.Last(own => own.Span.End <= let.Span.Start).Span.Text.TrimStart('#').Trim();
@@ -19,7 +22,12 @@ internal static class Prelude
             {
                 Label = let.Name.Name,
             };
-            return new(let.Name.Name, "Losses", $"{comment} It is: {let.Span.Text}", function);
+            return new(
+                let.Name.Name,
+                let.IsLoss ? "Losses" : "Distributions",
+                $"{comment} It is: {let.Span.Text}",
+                function
+            );
         }
 
         return [.. tree.Statements.Cast<LetSyntax>().Select(Of)];

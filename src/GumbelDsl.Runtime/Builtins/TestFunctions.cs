@@ -22,6 +22,13 @@ internal static class TestFunctions
                 Ratio,
                 MethodFunctions.GivesMethod
             ),
+            Entry.Function(
+                "Tests",
+                "log_rank(by)",
+                "Whether the levels of the condition so named share one hazard. It needs no model.",
+                Ranks,
+                MethodFunctions.GivesMethod
+            ),
             OfFit("ks", "Kolmogorov-Smirnov", Measure.Ks),
             OfFit("cvm", "Cramer-von Mises", Measure.Cvm),
             OfFit("ad", "Anderson-Darling", Measure.Ad),
@@ -59,12 +66,36 @@ internal static class TestFunctions
             MethodFunctions.GivesMethod
         );
 
+    private static MethodValue Ranks(Call call)
+    {
+        var by = call[0].AsText();
+        Method Create(MethodContext context)
+        {
+            var isUsed = context.Model.Layout.Conditions.Contains(by);
+            var rows = isUsed ? null : context.RowsWith(by);
+            return isUsed || rows?.Layout.Conditions.Contains(by) == true
+                ? new LogRank(by, rows)
+                : throw new DiagnosticException(
+                    Code.BadCondition,
+                    call[0].Span,
+                    $"there is no condition '{by}' here",
+                    "the data must give it; in a simulation, the model must use it"
+                );
+        }
+        return new(Create, ("log_rank", by));
+    }
+
     private static MethodValue Ratio(Call call)
     {
-        var smaller = call[0].As<DistributionValue>("a distribution", "for example weibull(shape = 1)");
+        DistributionValue Smaller(Operand given) =>
+            given.As<DistributionValue>("a distribution", "for example weibull(shape = 1)");
+        var identity = (call[0].Value as ModelRecipe)?.Identity ?? Smaller(call[0]).Identity;
         var resamples = call.Optional(1) is null ? 0 : Resamples(call[1]);
         Method Create(MethodContext context)
         {
+            var smaller = Smaller(
+                RegressionBuilder.Settled(call[0], () => Covariates.Of(context.Analysis.Shape.Arms), context.Evaluator)
+            );
             var model = Beside(context.Model, smaller, call[0], context.Evaluator.Surroundings);
             var objection = model switch
             {
@@ -81,6 +112,6 @@ internal static class TestFunctions
             return resamples == 0 ? test : new SimulatedTest(test, resamples, test.NullFit);
         }
 
-        return new(Create, ("likelihood_ratio", smaller.Identity, resamples));
+        return new(Create, ("likelihood_ratio", identity, resamples));
     }
 }

@@ -170,7 +170,8 @@ internal static class Binder
 
     private static void Visit(Expression expression, Scope scope, List<Diagnostic> errors)
     {
-        if (errors.Count >= MostErrors)
+        // Which names of a formula are conditions is known only with the data.
+        if (errors.Count >= MostErrors || expression is TermsSyntax)
         {
             return;
         }
@@ -184,11 +185,12 @@ internal static class Binder
             expression is CallSyntax { Callee: NameSyntax callee } call
             && scope.Find(callee.Name, toCall: true) is FunctionValue function
             && HiddenRoute(call, function) is null
+            && !(function is Builtin { OfTable: true } && call.Arguments is [{ Name: null }])
         )
         {
             try
             {
-                function.Taking(call.Arguments.Length).Signature.Match(call);
+                function.Taking(call.Arguments.Length).Signature.Match(call.WithoutTerms());
             }
             catch (DiagnosticException wrong)
             {

@@ -62,7 +62,7 @@ internal static class BlockSchema
             "vary n in [20, 50], or vary (n, r) in [(30, 27), (30, 21)]",
             "Multiplies the design by a list.",
             Stage.Constant,
-            Designs
+            [.. Designs, Compare]
         ),
         Line(
             "search removals in removal_plans(10, 4), or search t in between(1, 9)",
@@ -92,7 +92,7 @@ internal static class BlockSchema
             "target b10 = quantile(0.10)",
             "A function of the parameters, which every method then covers.",
             Stage.Parameter,
-            Designs
+            [.. Designs, Compare]
         ),
         Line(
             "predict next = survivor(1), or predict first = future(n = 10, k = 1)",
@@ -160,6 +160,7 @@ internal static class BlockSchema
         Setting("limit", "The detection limit, for values that say only ND.", Data),
         Setting("lower", "Each row's lower bound; empty or -inf is open.", Data),
         Setting("upper", "Each row's upper bound; empty or inf is open.", Data),
+        Setting("conditions", "A table, each of whose columns a model may use as a condition.", Data),
         Setting("count", "How many units each row stands for; under inspections, the failures found at each.", Data),
         Setting(
             "cause",

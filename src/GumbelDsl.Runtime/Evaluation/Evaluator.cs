@@ -142,7 +142,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
                 ? SymbolicList.Map(call.Arguments, function.Length, call.Span, items =>
                     function.Invoke(call with { Arguments = items })
                 )
-                : function.Invoke(call);
+                : DistributionLists.Map(function, call) ?? function.Invoke(call);
         }
         catch (InferenceException refusal)
         {
@@ -215,7 +215,7 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
                 range.Step is null ? null : Operand(range.Step, scope, "step")
             ),
             IfSyntax choice => Choose(choice, scope),
-            CallSyntax call => Call(call, scope),
+            CallSyntax call => ModelRecipe.WithTerms(Call(call.WithoutTerms(), scope), call, scope),
             MemberSyntax member => Member(
                 Operand(member.Owner, scope, "what comes before a dot"),
                 member.Member.Name,
@@ -323,6 +323,28 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
                 callee is NumberValue or FormulaValue ? "multiply with '*'" : null
             );
         var signature = function.Signature;
+        if (
+            function is Builtin { OfTable: true }
+            && call.Arguments is [{ Name: null } only]
+            && Evaluate(only.Value, scope) is TableValue table
+        )
+        {
+            var span = only.Value.Span;
+            return Invoke(
+                function,
+                new(
+                    this,
+                    call.Span,
+                    [
+                        .. signature.Slots.Select(slot => new Operand(
+                            table.Column(slot.Name, span, Diagnostics),
+                            span,
+                            slot.Name
+                        )),
+                    ]
+                )
+            );
+        }
         var places = signature.Match(call);
         var arguments = new Operand?[Math.Max(signature.Slots.Length, places.DefaultIfEmpty(-1).Max() + 1)];
         for (var i = 0; i < places.Length; i++)
@@ -346,6 +368,11 @@ internal sealed class Evaluator(Surroundings surroundings, DiagnosticBag diagnos
             NumberList { Selection: { } selection } => selection.Member(name, span),
             ForecastValue forecast => DistributionFunctions.Member(forecast.Distribution(span), name, span),
             IHasMembers members => members.Member(name, span),
+            MixedList list when DistributionLists.Holds(list) => DistributionLists.Member(
+                list,
+                item => Member(owner with { Value = item }, name, span),
+                span
+            ),
             DistributionValue { Length: { } length } each => SymbolicList.Of(
                 length,
                 DistributionFunctions.Member(each, name, span),

@@ -17,37 +17,77 @@ using GumbelDsl.Runtime.Values;
 
 namespace GumbelDsl.Runtime.Execution;
 
-internal sealed class ComparisonWork(
-    BlockSyntax block,
-    DataValue data,
-    (string Label, Model Model)[] models,
-    int resamples,
-    long seed
-) : Work(block)
+internal sealed record ComparedModel(string Label, Model Model, Target[] Targets);
+
+internal sealed record ComparisonCell(Cell Cell, DataValue Data, ComparedModel[] Models, int Resamples, long Seed);
+
+internal sealed class ComparisonWork(BlockSyntax block, ComparisonCell[] cells) : Work(block)
 {
     public override DistributionValue? FittedModel(List<ResultRow> rows) =>
-        WithEstimates(Array.Find(models, model => model.Label == rows[0].Method).Model, rows);
+        cells.Length == 1 ? Fitted(cells[0], rows) : null;
 
     protected override Result Run(RunContext context)
     {
+        List<List<List<ResultRow>>> ranked = [];
+        context.Progress(Name, cells.Sum(cell => cell.Models.Length), report =>
+            ranked = [.. cells.Select(cell => Ranked(cell, context, report))]
+        );
+        var (_, data, models, resamples, seed) = cells[0];
+        var fitted = ranked[0]
+            .Where(own => Aic(own) is not null)
+            .Select(own => (own[0].Method, Fitted: Fitted(cells[0], own)!))
+            .ToList();
+        var isOneSet = Array.TrueForAll(cells, cell => cell.Data.Sample == data.Sample);
+        var subject = isOneSet ? data.Label ?? "the data" : "several data sets";
+        return new(
+            Name,
+            Kind,
+            [.. ranked.SelectMany(each => each.SelectMany(own => own))],
+            $"{Spelling.Count(models.Length, "model")} fitted to {subject}; "
+                + $"p-values from {Spelling.Count(resamples, "resample")}, seed {seed}"
+        )
+        {
+            Data = isOneSet ? DataCounts.Of(data.Sample) with { AreExtremes = AreExtremes } : null,
+            Courses = isOneSet ? data.Courses : [],
+            Seed = seed,
+            Failure = ranked.Exists(each => Aic(each[0]) is not null)
+                ? null
+                : new(Code.NoEstimate, Place, $"compare {Name} could fit no model: {ranked[0][0][0].Note}"),
+            Figures = () =>
+                Guarded(() => Figures(fitted))
+                    .Select(figure =>
+                        cells.Length == 1
+                            ? figure
+                            : figure with
+                            {
+                                Caption = $"{figure.Caption} For the first cell, {cells[0].Cell}.",
+                            }
+                    ),
+        };
+    }
+
+    private static double? Aic(List<ResultRow> own) => own.Find(row => row.Measure == Measure.Aic)!.Value;
+
+    private static DistributionValue? Fitted(ComparisonCell cell, List<ResultRow> rows) =>
+        WithEstimates(Array.Find(cell.Models, model => model.Label == rows[0].Method)!.Model, rows);
+
+    /// <summary>Each model's rows, with the best model first.</summary>
+    private List<List<ResultRow>> Ranked(ComparisonCell cell, RunContext context, Action<int, bool> report)
+    {
         List<List<ResultRow>> each = [];
-        context.Progress(Name, models.Length, report => each = [
-                .. models.Select(model =>
-                {
-                    var start = Stopwatch.GetTimestamp();
-                    var own = Rows(model.Label, model.Model, context);
-                    context.Timings?.Add(new(Name, model.Label, Stopwatch.GetTimestamp() - start));
-                    report(1, true);
-                    return own;
-                }),
-            ]);
-        static double? Aic(List<ResultRow> own) => own.Find(row => row.Measure == Measure.Aic)!.Value;
+        foreach (var model in cell.Models)
+        {
+            var start = Stopwatch.GetTimestamp();
+            each.Add(Rows(cell, model, context));
+            context.Timings?.Add(new(Name, model.Label, Stopwatch.GetTimestamp() - start));
+            report(1, true);
+        }
         each = [.. each.OrderBy(own => Aic(own) ?? double.PositiveInfinity)];
         foreach (var (index, own) in each.Index())
         {
             own.Add(
                 Row(
-                    Cell.None,
+                    cell.Cell,
                     own[0].Method,
                     null,
                     Measure.Rank,
@@ -56,39 +96,21 @@ internal sealed class ComparisonWork(
                 )
             );
         }
-
-        var fitted = each.Where(own => Aic(own) is not null)
-            .Select(own => (own[0].Method, Fitted: FittedModel(own)!))
-            .ToList();
-        return new(
-            Name,
-            Kind,
-            [.. each.SelectMany(own => own)],
-            $"{Spelling.Count(models.Length, "model")} fitted to {data.Label ?? "the data"}; "
-                + $"p-values from {Spelling.Count(resamples, "resample")}, seed {seed}"
-        )
-        {
-            Data = DataCounts.Of(data.Sample) with { AreExtremes = AreExtremes },
-            Courses = data.Courses,
-            Seed = seed,
-            Failure =
-                fitted.Count > 0
-                    ? null
-                    : new(Code.NoEstimate, Place, $"compare {Name} could fit no model: {each[0][0].Note}"),
-            Figures = () => Guarded(() => Figures(fitted)),
-        };
+        return each;
     }
 
     private bool AreExtremes =>
-        data.Selection is not null || Array.Exists(models, own => FitCell.IsForExtremes(own.Model.Family));
+        cells[0].Data.Selection is not null
+        || Array.Exists(cells[0].Models, own => FitCell.IsForExtremes(own.Model.Family));
 
     private List<Figure> Figures(List<(string Label, DistributionValue Fitted)> fitted)
     {
+        var (_, data, models, _, _) = cells[0];
         if (!DataFigures.CanEstimate(data.Sample) || Array.Exists(models, own => own.Model.Conditions.Length > 0))
         {
             (string, Model, double[]) Fit((string Label, DistributionValue Fitted) own)
             {
-                var model = Array.Find(models, other => other.Label == own.Label).Model;
+                var model = Array.Find(models, other => other.Label == own.Label)!.Model;
                 return (own.Label, model, Array.ConvertAll(model.FreeIndices, i => own.Fitted.Constants[i]));
             }
 
@@ -105,8 +127,10 @@ internal sealed class ComparisonWork(
         return [.. figures.Alone(AreExtremes, data), .. figures.Against(curves)];
     }
 
-    private List<ResultRow> Rows(string label, Model model, RunContext context)
+    private static List<ResultRow> Rows(ComparisonCell cell, ComparedModel compared, RunContext context)
     {
+        var (_, data, _, resamples, seed) = cell;
+        var (label, model, targets) = compared;
         var sample = data.Sample.In(model.Layout);
         var fit = new Fitter(model.Likelihood).Maximise(sample);
         var parallel = new ParallelOptions
@@ -127,6 +151,15 @@ internal sealed class ComparisonWork(
                         ? new(Measure.Se, error)
                         : Measurement.Missing(Measure.Se, fit.Irregularity),
                 ];
+        Measurement[] OfTarget(Target target)
+        {
+            var (value, error) = failure is null ? fit.Estimate(target.Formula) : (double.NaN, double.NaN);
+            return
+            [
+                new(Measure.Estimate, value, Note: failure),
+                new(Measure.Se, error, Note: double.IsNaN(error) ? failure ?? fit.Irregularity : null),
+            ];
+        }
         Measure[] measures =
         [
             Measure.Loglik,
@@ -151,9 +184,12 @@ internal sealed class ComparisonWork(
         return
         [
             .. model.Free.SelectMany(
-                (parameter, i) => OfParameter(i).Select(own => ResultRow.Of(Cell.None, label, parameter.Name, own))
+                (parameter, i) => OfParameter(i).Select(own => ResultRow.Of(cell.Cell, label, parameter.Name, own))
             ),
-            .. ofModel.Select(own => ResultRow.Of(Cell.None, label, null, own)),
+            .. targets.SelectMany(target =>
+                OfTarget(target).Select(own => ResultRow.Of(cell.Cell, label, target.Name, own))
+            ),
+            .. ofModel.Select(own => ResultRow.Of(cell.Cell, label, null, own)),
         ];
     }
 }

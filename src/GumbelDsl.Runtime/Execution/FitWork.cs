@@ -1,6 +1,8 @@
 using GumbelDsl.Estimators.Bayes.Routes;
+using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.PointEstimates;
 using GumbelDsl.Estimators.Results;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Syntax;
@@ -104,25 +106,28 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design)
                     $"fit {Name} gives no estimate: "
                         + $"{principal.FirstOrDefault()?.Note ?? "no method applies to its targets"}"
                 ),
-            Figures = () =>
-                Guarded(
-                        new FitFigures(
-                            cells[0],
-                            first!,
-                            WithEstimates(
-                                cells[0].Analysis.Model,
-                                rows.FindAll(row => row.Cell == cells[0].Cell && row.Value is not null)
+            Figures =
+                cells[0].Analysis.Model.Family is ObservedCurve
+                    ? () => []
+                    : () =>
+                        Guarded(
+                                new FitFigures(
+                                    cells[0],
+                                    first!,
+                                    WithEstimates(
+                                        cells[0].Analysis.Model,
+                                        rows.FindAll(row => row.Cell == cells[0].Cell && row.Value is not null)
+                                    )
+                                ).All
                             )
-                        ).All
-                    )
-                    .Select(figure =>
-                        cells.Length == 1
-                            ? figure
-                            : figure with
-                            {
-                                Caption = $"{figure.Caption} For the first cell, {cells[0].Cell}.",
-                            }
-                    ),
+                            .Select(figure =>
+                                cells.Length == 1
+                                    ? figure
+                                    : figure with
+                                    {
+                                        Caption = $"{figure.Caption} For the first cell, {cells[0].Cell}.",
+                                    }
+                            ),
         };
     }
 
@@ -206,7 +211,7 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design)
         // A Bayes estimate is of each target alone, and so need not be one distribution.
         var parameters = new double[cell.Analysis.Model.Size];
         var isOneModel =
-            method is { Yields.Kind: YieldKind.Estimate } and not BayesMethod
+            method is { Yields.Kind: YieldKind.Estimate } and not (BayesMethod or ProductLimit)
             && Finding.Parameters(findings, parameters) is null;
         if (isOneModel && ExcludedRows.Describe(cell.Analysis.Model, parameters, cell.Data.Sample) is { } exclusion)
         {
@@ -238,7 +243,17 @@ internal sealed class FitWork(BlockSyntax block, FitCell[] cells, Cell[] design)
         var further = remarks.Measurements.Select(own =>
             ResultRow.Of(cell.Cell, request.Label, own.Target < 0 ? null : targets[own.Target].Name, own.Measurement)
         );
+        var aliased =
+            from name in targets.Length > 0 && method.Covers(targets[0]) ? cell.Aliased : []
+            from measure in method.Yields.Numbers
+            select ResultRow.Of(cell.Cell, request.Label, name, Measurement.Missing(measure, Why.Aliased));
+        var covariances = remarks.Covariances.Select(own =>
+            ResultRow.Of(cell.Cell, request.Label, own.Pair, own.Measurement)
+        );
         var route = method.Route(cell.Analysis);
-        return [.. principal.Concat(further).Select(row => row with { Route = route })];
+        return
+        [
+            .. principal.Concat(aliased).Concat(further).Concat(covariances).Select(row => row with { Route = route }),
+        ];
     }
 }

@@ -66,7 +66,8 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
 
         private List<string> Names =>
             [
-                .. Rows.Select(row => row.Target)
+                .. Rows.Where(row => row.Measure != Measure.Covariance)
+                    .Select(row => row.Target)
                     .OfType<string>()
                     .Concat(Rows.Select(row => row.Measure.Name()))
                     .Distinct(),
@@ -82,6 +83,15 @@ internal sealed record ResultValue(Work Work, StudyHost Host) : Value, IHasMembe
                 return fitted;
             }
 
+            if (
+                name == "covariance"
+                && !IsNarrowed
+                && Rows.TrueForAll(row => row.Target != name)
+                && CovarianceMatrix.Of(Rows, Work.Name) is { } matrix
+            )
+            {
+                return matrix;
+            }
             var byTarget = Rows.FindAll(row => row.Target == name);
             var chosen = byTarget.Count > 0 ? byTarget : Rows.FindAll(row => row.Measure.Name() == name);
             var principal =

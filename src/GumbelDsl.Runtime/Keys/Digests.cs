@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
+using GumbelDsl.Parser.Formatting;
 using GumbelDsl.Parser.Syntax;
 using GumbelDsl.Runtime.Builtins;
 using GumbelDsl.Runtime.Evaluation;
@@ -271,6 +272,7 @@ internal sealed class Digests(Surroundings surroundings)
             ChainSyntax chain => Node(["chain", .. chain.Rest.Select(link => link.Operator.Text)]),
             MemberSyntax member => Node("member", member.Member.Name),
             RangeSyntax => Node("range"),
+            TermsSyntax => Node("terms", ExpressionPrinter.OnOneLine(expression)),
             IfSyntax => Node("if"),
             IndexSyntax => Node("index"),
             CallSyntax call => OfCall(call, scope, locals),

@@ -14,7 +14,7 @@ internal sealed class TypedValues
     private static readonly HashSet<string> ExactFunctions =
     [
         .. "abs ceil concat floor is_missing length max mean min read repeat round sort sqrt sum".Split(' '),
-        .. "days maxima month peaks year".Split(' '),
+        .. "days maxima minima month peaks year".Split(' '),
         .. "contains cumsum diff median prod quantile rank sd unique variance".Split(' '),
     ];
 

@@ -5,6 +5,8 @@ namespace GumbelDsl.Runtime.Reports;
 
 internal static class FitTables
 {
+    private const int MostAcross = 100;
+
     public static IEnumerable<Table> Of(Result result)
     {
         var lines = Pivot.Lines(result.Rows);
@@ -57,21 +59,23 @@ internal static class FitTables
                 (line.Cell, line[null, Measure.Acceptance]?.Value, line[targets[0], Measure.EssBulk]?.Value)
             )
             .ToList();
+        var estimates = Pivot.Tables(
+            lines.Exists(line => line.Has(Measure.Se)) ? "Estimates (standard errors)" : "Estimates",
+            lines.FindAll(line => line.Has(Measure.Estimate)),
+            targets.Select(Estimate)
+        );
+        var intervals = Pivot.Tables(
+            Pivot.Level(result),
+            lines.FindAll(line => line.Has(Measure.Lower)),
+            targets.Select(Interval)
+        );
+        var isLong = lines.Exists(line => line.Has(Measure.Z)) || targets.Count > MostAcross;
         return
         [
-            .. Pivot.Tables(
-                lines.Exists(line => line.Has(Measure.Se)) ? "Estimates (standard errors)" : "Estimates",
-                lines.FindAll(line => line.Has(Measure.Estimate)),
-                targets.Select(Estimate)
-            ),
-            .. Pivot.Tables(
-                Pivot.Level(result),
-                lines.FindAll(line => line.Has(Measure.Lower)),
-                targets.Select(Interval)
-            ),
+            .. isLong ? CoefficientTables.Of(result, lines, targets, Estimate, Interval) : estimates.Concat(intervals),
             .. Pivot.Tables(
                 "Tests",
-                lines.FindAll(line => line.Has(Measure.P)),
+                lines.FindAll(line => line[null, Measure.P] is not null),
                 [
                     Significant(Measure.Statistic, 4),
                     .. lines.Exists(line => line.Has(Measure.Df)) ? [Plain("df", null, Measure.Df, 0)] : (Field[])[],

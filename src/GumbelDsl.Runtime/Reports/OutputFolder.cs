@@ -75,6 +75,9 @@ internal static class OutputFolder
                         ".csv",
                         ReplicationsCsv.Render(result.Kept)
                     )),
+                .. results.SelectMany(CovarianceMatrix.Tables, (result, own) =>
+                    new OutputFile($"{result.Name}-{own.Caption}-covariance", ".csv", CsvReport.Render(own))
+                ),
                 .. sections.SelectMany(section => Files(section.Result.Name, section.Plots)),
             ]
         );

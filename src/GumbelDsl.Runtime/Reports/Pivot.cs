@@ -34,7 +34,14 @@ internal static class Pivot
         [.. rows.GroupBy(row => (row.Cell, row.Method)).Select(group => new Line(group))];
 
     public static List<string> Targets(IEnumerable<Line> lines) =>
-        [.. lines.SelectMany(line => line.Rows).Select(row => row.Target).OfType<string>().Distinct()];
+        [
+            .. lines
+                .SelectMany(line => line.Rows)
+                .Where(row => row.Measure != Measure.Covariance)
+                .Select(row => row.Target)
+                .OfType<string>()
+                .Distinct(),
+        ];
 
     public static IEnumerable<Table> Of(Result result) =>
         result.Kind switch

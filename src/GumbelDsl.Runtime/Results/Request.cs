@@ -17,6 +17,9 @@ internal sealed record FitCell(Cell Cell, DataValue Data, Analysis Analysis, Req
     /// <summary>The conditions at which the targets are asked for, which plots mark.</summary>
     public IReadOnlyDictionary<string, double> UseConditions { get; init; } = new Dictionary<string, double>();
 
+    /// <summary>The coefficients that a formula names and the data cannot give.</summary>
+    public string[] Aliased { get; init; } = [];
+
     /// <summary>The values a year with which a target asks for a return level, if one does.</summary>
     public double? ReturnRate { get; init; }
 

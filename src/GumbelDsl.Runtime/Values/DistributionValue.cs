@@ -8,11 +8,19 @@ using GumbelDsl.Runtime.Basics;
 
 namespace GumbelDsl.Runtime.Values;
 
+/// <summary>
+/// What formulas came to: the model written out, and the coefficients that were left out.
+/// </summary>
+internal sealed record ExpandedModel(string Text, string[] Aliased);
+
 /// <summary>A family with any of its parameters given. Calling it gives more of them.</summary>
 internal sealed record DistributionValue(Family Family, Formula?[] Arguments) : FunctionValue
 {
     public DistributionValue(Family family)
         : this(family, new Formula?[family.Parameters.Length]) => Label = family.Name;
+
+    /// <summary>Set if formulas gave it.</summary>
+    public ExpandedModel? Expansion { get; init; }
 
     public override string Kind => "a distribution";
 

@@ -146,6 +146,12 @@ internal sealed record Builtin : FunctionValue
     public bool IsOfDistribution { get; init; }
     public override bool IsOfNumbers => IsOfDistribution;
 
+    /// <summary>Whether it makes one distribution of single values, and so a list of them of lists.</summary>
+    public bool MakesOneDistribution { get; init; }
+
+    /// <summary>Whether one table may stand for all its arguments, with a column for each.</summary>
+    public bool OfTable { get; init; }
+
     /// <summary>What it does where its arguments depend on a sample; that gives null for any others.</summary>
     public Func<Call, Value?>? OnSymbols { get; init; }
 

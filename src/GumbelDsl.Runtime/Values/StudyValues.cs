@@ -4,6 +4,8 @@ using GumbelDsl.Estimators.Bayes.Chains;
 using GumbelDsl.Estimators.Bayes.Routes;
 using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Data;
+using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Methods;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Schemes;
@@ -52,7 +54,23 @@ internal sealed record DataValue(Sample Sample, string? Quantity = null) : Value
     /// <summary>A simulated sample, as the items of a data block.</summary>
     public string? Listing { get; init; }
 
+    /// <summary>The columns that become conditions if a model uses them.</summary>
+    public string[] Offered { get; init; } = [];
+
+    /// <summary>Reads the data again with some of those.</summary>
+    public Func<string[], DiagnosticBag, DataValue>? Reread { get; init; }
+
     public override string Kind => "a data set";
+
+    /// <summary>With those of these conditions that it offers, and so without the rows in which one is blank.</summary>
+    public DataValue Using(IEnumerable<string> names, DiagnosticBag diagnostics) =>
+        Offered.Intersect(names).ToArray() is { Length: > 0 } wanted
+            ? Reread!(wanted, diagnostics) with
+            {
+                Label = Label,
+                Offered = Offered,
+            }
+            : this;
 
     /// <summary>Independent samples, with the conditions that all of them have.</summary>
     public static DataValue Pooled(DataValue[] all)
@@ -160,6 +178,12 @@ internal sealed record MethodContext(
     Func<Operand, Model, Prior> PriorFor
 )
 {
+    /// <summary>Each target under another distribution; null where it has no meaning there.</summary>
+    public Func<Law, Formula?[]> TargetsUnder { get; init; } = _ => [];
+
+    /// <summary>A fit's rows with a condition that its model may not use; null in a simulation.</summary>
+    public Func<string, Sample?> RowsWith { get; init; } = _ => null;
+
     public Model Model => Analysis.Model;
 
     public Prior Prior(Operand operand) => PriorFor(operand, Model);

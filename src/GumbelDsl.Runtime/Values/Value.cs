@@ -180,6 +180,8 @@ internal sealed record Blanks(bool[] Rows, DataColumn? Column, TextSpan Test)
 /// <param name="Series">The record, if they are its peaks.</param>
 internal sealed record Selection(int[] Rows, Exceedances? Series) : IHasMembers
 {
+    public bool AreMinima { get; init; }
+
     public Value Member(string name, TextSpan span) =>
         name == "rows"
             ? new NumberList(Array.ConvertAll(Rows, row => row + 1.0))

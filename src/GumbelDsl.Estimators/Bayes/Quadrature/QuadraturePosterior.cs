@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Bayes.Quadrature;
 using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Bayes.Tails;
 using GumbelDsl.Estimators.Compilation;

@@ -41,11 +41,16 @@ internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary)
     public override bool RunsChains(Analysis analysis) => Plan.Resolved(analysis).Route == PosteriorRoute.Mcmc;
 
     public override Procedure Bind(Workspace workspace) =>
-        new Worker(workspace.Analysis, Plan.SharedIn(workspace), Summary);
+        new Worker(workspace.Analysis, Plan.SharedIn(workspace), Summary, workspace.Cancellation);
 
-    private sealed class Worker(Analysis analysis, Posterior posterior, PosteriorSummary summary) : Procedure
+    private sealed class Worker(
+        Analysis analysis,
+        Posterior posterior,
+        PosteriorSummary summary,
+        CancellationToken cancellation
+    ) : Procedure
     {
-        private readonly PredictivePosterior?[] predictives = new PredictivePosterior?[analysis.Targets.Length];
+        private readonly Posterior?[] predictives = new Posterior?[analysis.Targets.Length];
         private readonly double[] errors = new double[analysis.Targets.Length];
         private readonly double[] estimates = new double[analysis.Targets.Length];
         private readonly CustomLoss squared = new(new SquaredLoss().Formula);
@@ -70,7 +75,9 @@ internal sealed record BayesMethod(PosteriorPlan Plan, PosteriorSummary Summary)
 
         public override Finding Predict(Trial trial, Predictor predictor, ReadOnlySpan<Finding> findings)
         {
-            var predictive = predictives[predictor.Target] ??= new(posterior, predictor);
+            var predictive = predictives[predictor.Target] ??= predictor.Returns is { } returns
+                ? new ReturnsPosterior(posterior, returns, cancellation)
+                : new PredictivePosterior(posterior, predictor);
             return predictive.Compute(trial, trial.Drawn) is { } failure
                 ? Finding.Failed(failure)
                 : summary.From(predictive, predictor.Target, analysis.Confidence).Finding with

@@ -25,6 +25,7 @@ internal static class Families
         new LogPearsonThree(),
         new WeibullThree(),
         new Gompertz(),
+        new SignedGompertz(),
         new Lomax(),
         new Pareto(),
         new BurrTwelve(),

@@ -134,6 +134,16 @@ internal sealed class Fit(Coordinates coordinates, SampleObjective objective)
         return (value, Irregularity is null || error > 0 ? error : double.NaN);
     }
 
+    /// <summary>A function's slopes in coordinates of unit variance: the product of two such is a covariance.</summary>
+    public double[] Whitened(Formula function)
+    {
+        var results = new double[Model.Size + 1];
+        var whitened = new double[Model.Size];
+        coordinates.Compiled(function, 1).Evaluate(Point, results);
+        SmallMatrix.MultiplyTransposed(Factor, results.AsSpan(1), whitened);
+        return whitened;
+    }
+
     /// <summary>How far a function with this gradient moves while the objective falls by about a half.</summary>
     public double Scale(ReadOnlySpan<double> gradient)
     {

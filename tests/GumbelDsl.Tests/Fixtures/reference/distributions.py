@@ -50,6 +50,7 @@ FAMILIES = [
     ("log_pearson3", [2, 0.25, -0.5], [1e-3, 3, 90, 900], lambda x, m, s, g: pearson3(log10(x), m, s, g)),
     ("weibull3", [1.7, 3, -2], [-1.999, 0.3, 40], lambda x, a, s, t: 1 - exp(-(((x - t) / s) ** a))),
     ("gompertz", [0.3, 0.1], HALF_LINE[:-2] + [25], lambda x, a, r: 1 - exp(-r / a * (exp(a * x) - 1))),
+    ("signed_gompertz", [0.3, 0.1], HALF_LINE[:-2] + [25], lambda x, a, r: 1 - exp(-r / a * (exp(a * x) - 1))),
     ("lomax", [2.5, 3], HALF_LINE, lambda x, a, s: 1 - (1 + x / s) ** -a),
     ("pareto", [2.5, 1], [1.001, 3, 1e20], lambda x, a, s: 1 - (x / s) ** -a),
     ("burr12", [2, 1.6, 3], HALF_LINE, lambda x, a, b, s: 1 - (1 + (x / s) ** a) ** -b),

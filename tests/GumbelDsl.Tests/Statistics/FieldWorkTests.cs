@@ -1,0 +1,93 @@
+using GumbelDsl.Estimators.GoodnessOfFit;
+using GumbelDsl.Estimators.Numerics;
+using GumbelDsl.Parser.Grammar;
+
+namespace GumbelDsl.Tests.Statistics;
+
+public sealed class FieldWorkTests
+{
+    private const string Fleet =
+        "data d { values = [2, 5, 9, 10, 14]; failed = [1, 1, 1, 0, 0]; count = [1, 1, 1, 30, 20] }\n";
+
+    [Fact]
+    public void Orestimba_creek_has_the_threshold_and_moments_of_the_bulletin()
+    {
+        var ran = Gumbel.Run(
+            $"let x = {Table("orestimba")}.peak\nlet low = low_outliers(x)\n"
+                + "data d { lower = if x < low then 0 else x; upper = max(x, low) }\n"
+                + "fit f { data = d; model = log_pearson3; target cut = low + 0 * mu; estimate ema = "
+                + "moments(corrected = true) }"
+        );
+        Assert.Equal(782, ran["ema", "cut", "estimate"]);
+        Assert.Equal(3.0227, ran["ema", "mu", "estimate"], 4);
+        Assert.Equal(0.6821, ran["ema", "sigma", "estimate"], 4);
+        Assert.Equal(-0.929, ran["ema", "skew", "estimate"], 3);
+    }
+
+    [Fact]
+    public void The_moose_river_has_the_weighted_skew_of_the_bulletin() =>
+        Assert.Equal(
+            0.421,
+            Gumbel.Run(
+                $"data d {{ values = {Table("moose")}.peak }}\n"
+                    + "fit f { data = d; model = log_pearson3; estimate ema = moments(true, "
+                    + "normal(0.44, sqrt(0.078))) }"
+            )["ema", "skew", "estimate"],
+            3
+        );
+
+    [Theory]
+    [InlineData(20, 1)]
+    [InlineData(40, 7)]
+    [InlineData(80, 35)]
+    public void The_p_of_a_low_outlier_is_uniform_in_normal_samples(int n, int rank)
+    {
+        var random = new RandomStream(StreamKey.FromSeed(n));
+        double Statistic(int _) =>
+            LowOutliers.Statistic(
+                [.. Enumerable.Range(0, n).Select(_ => NormalMath.Quantile(random.NextDouble())).Order()],
+                rank
+            );
+        double[] sorted = [.. Enumerable.Range(0, 20_000).Select(Statistic).Order()];
+        Assert.InRange(LowOutliers.Significance(n, rank, sorted[2000]), 0.09, 0.11);
+        Assert.InRange(LowOutliers.Significance(n, rank, sorted[100]), 0.003, 0.007);
+    }
+
+    [Fact]
+    public void Returns_without_ageing_are_binomial()
+    {
+        var ran = Gumbel.Run(
+            Fleet
+                + "fit f { data = d; model = exponential; predict y = failures_within(60); estimate B = "
+                + "bayes(gamma(2, 100)); interval plug_in\n"
+                + "let own = binomial(50, 1 - exp(-60 * 3 / 596)); target low = own.quantile(0.025) + 0 * "
+                + "rate; target high = own.quantile(0.975) + 0 * rate }"
+        );
+        Close.Relatively(ran["B", "low", "estimate"], ran["plug_in", "y", "lower"], 1e-9);
+        Close.Relatively(ran["B", "high", "estimate"], ran["plug_in", "y", "upper"], 1e-9);
+        Close.Relatively(50 * (1 - Math.Pow(696.0 / 756, 5)), ran["B", "y", "estimate"], 1e-7);
+    }
+
+    [Theory]
+    [InlineData("binomial(4, 0.5).pdf(2)", 0.375)]
+    [InlineData("binomial(4, 0.5).survival(3.5)", 0.0625)]
+    [InlineData("binomial(4, 0.5).quantile(0.6875)", 2)]
+    [InlineData("log(poisson(3).cdf(1) / 4)", -3)]
+    [InlineData("sum(exponential([1, 2]).mean())", 1.5)]
+    [InlineData("signed_gompertz(-1, log(2)).survival(inf)", 0.5)]
+    [InlineData("uniform(1, 3).restricted_mean(2)", 1.75)]
+    [InlineData("uniform(0, 1).return_level(10, side = \"lower\")", 0.1)]
+    [InlineData("sum(minima([3, 7, 5, 2], by = [1, 1, 2, 2]))", 5)]
+    [InlineData("length(peaks([9, 8, 7], 5, 2, [\"2020-01-01\", \"2020-01-03\", \"2020-01-06\"]))", 2)]
+    public void A_sum_of_the_field_has_its_closed_form(string expression, double value) =>
+        Close.Relatively(
+            value,
+            Gumbel.Run(
+                $"{Fleet}fit f {{ data = d; model = exponential; target v = {expression} + 0 * rate; estimate mle }}"
+            )["mle", "v", "estimate"],
+            1e-9
+        );
+
+    private static string Table(string name) =>
+        $"read({Lexer.Quote(Folder.InRepository($"examples/data/{name}.csv"))})";
+}
