@@ -169,6 +169,40 @@ def regression(folder):
             print(f"  R: {peer[0]:.1f} s, {peer[1]:.0f} MB, {peer[0] / seconds:.1f}x; survreg alone {fitting:.1f} s")
 
 
+def formulas(folder):
+    """A factor of 20 levels beside survreg, a spline beside flexsurv if R has it, and 200 coefficients."""
+    draws = random.Random(1)
+
+    def write(rows, levels, model):
+        effects = [draws.gauss(0, 0.3) for _ in range(levels)]
+        with open(folder / "rows.csv", "w") as file:
+            file.write("t,e,age,g,arm\n")
+            for _ in range(rows):
+                level, age = draws.randrange(levels), draws.uniform(20, 70)
+                life, limit = draws.weibullvariate(math.exp(4 - 0.02 * age + effects[level]), 1.5), draws.uniform(0, 80)
+                file.write(f"{min(life, limit):.6g},{int(life <= limit)},{age:.1f},s{level},{draws.randint(0, 1)}\n")
+        (folder / "rows.gum").write_text(
+            'let t = read("rows.csv")\ndata d { values = t.t; failed = t.e; conditions = t }\n'
+            f"fit f {{ data = d; model = {model}; estimate mle }}\n"
+        )
+
+    factor, spline = "weibull(scale ~ age + g)", "royston_parmar(2, gamma0 ~ arm)"
+    for rows, levels, model, peer in (
+        (500_000, 20, factor, None),
+        (10**6, 20, factor, "survival::survreg(survival::Surv(t, e) ~ age + g, d)"),
+        (100_000, 20, spline, "flexsurv::flexsurvspline(survival::Surv(t, e) ~ arm, data = d, k = 2)"),
+        (10**6, 20, spline, None),
+        (5000, 200, factor, None),
+    ):
+        write(rows, levels, model)
+        seconds, megabytes = run(folder / "rows.gum")
+        print(f"{model}, {rows:,} rows, {levels} levels: {seconds:.2f} s, {megabytes:.0f} MB")
+        if peer:
+            script = f'a <- proc.time(); d <- read.csv("{folder}/rows.csv"); b <- proc.time(); f <- {peer}; '
+            script += "cat(c(proc.time() - a)[3], 's in all,', c(proc.time() - b)[3], 's to fit')"
+            print("  R:", subprocess.run(["Rscript", "-e", script], capture_output=True, text=True).stdout or "not run")
+
+
 def memory(folder):
     for study, name, few in [("mle", "mle", 500_000), ("bayes", "chain", 1000), ("bootstrap", "bootstrap", 400)]:
         small, large = (run(f"{study}.gum", "--only", name, "--replications", count, times=1)[1] for count in (few, 10 * few))
@@ -205,6 +239,7 @@ def papers(_):
 
 sys.stdout.reconfigure(line_buffering=True)
 with tempfile.TemporaryDirectory() as scratch:
-    for part in (simulations, everyday, own, threads, data, tables, regression, wide, memory, source, shards, papers):
+    parts = (simulations, everyday, own, threads, data)
+    for part in parts + (tables, regression, formulas, wide, memory, source, shards, papers):
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(Path(scratch))
