@@ -118,12 +118,20 @@ internal sealed record Wald(Bounds Range, Method Of) : Method(Yield.Interval)
 
         public override void Explain(Trial trial, ReadOnlySpan<Finding> findings, Remarks remarks)
         {
-            for (var target = 0; target < findings.Length; target++)
+            const int MostNamed = 10;
+            var noted = findings
+                .ToArray()
+                .Zip(analysis.Targets)
+                .Where(own => own.First.Caveat is not null && own.Second.Forecast is null)
+                .ToList();
+            remarks.Warnings.AddRange(
+                noted.Take(MostNamed).Select(own => $"for {own.Second.Name}, {own.First.Caveat}")
+            );
+            if (noted.Count > MostNamed)
             {
-                if (findings[target].Caveat is { } note && analysis.Targets[target].Forecast is null)
-                {
-                    remarks.Warnings.Add($"for {analysis.Targets[target].Name}, {note}");
-                }
+                remarks.Warnings.Add(
+                    Invariant($"the same holds for {noted.Count - MostNamed:N0} more, which the table marks")
+                );
             }
         }
 
