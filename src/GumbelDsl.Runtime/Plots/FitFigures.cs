@@ -18,6 +18,9 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
 {
     private const int MostTargets = 12;
 
+    // A profile's curve is dozens of fits, which a large model cannot spare for plots that nobody asked for.
+    private const int MostProfiledParameters = 20;
+
     private readonly Model model = cell.Analysis.Model;
     private readonly Fit? fit = workspace.Batch[0].FindAllMaxima() is { Failure: null } found ? found : null;
     private DataFigures Data => field ??= new(cell.Data);
@@ -36,7 +39,7 @@ internal sealed class FitFigures(FitCell cell, Workspace workspace, Distribution
             .. areAlike ? Data.Alone(cell.IsOfExtremes, cell.Data) : [],
             .. ThresholdFigures.Of(cell, workspace.Cancellation),
             .. estimate is null ? [] : OfEstimate(new(model, estimate, fit, workspace), areAlike),
-            .. fit is null
+            .. fit is null || model.Size > MostProfiledParameters
                 ? []
                 : cell.Analysis.Targets.Where(target => target.Forecast is null).Take(MostTargets).Select(Profile),
             .. fit is { Irregularity: null } && model.Size == 2
