@@ -121,6 +121,7 @@ internal sealed class BlindGuesses(Parameter[] parameters, bool[] slopes, double
             }
         }
 
-        return combinations;
+        // Those that were drawn at random may repeat.
+        return [.. combinations.DistinctBy(Convert.ToHexString)];
     }
 }
