@@ -40,7 +40,10 @@ internal sealed class FormulaCoordinates : Coordinates
         Derivatives = new(objective, arguments, Working, row => Predictors.WithCurvature(WithinDomains(row), Working));
         WithSlopes = new(objective, arguments, Working, row => WithinDomains(row).WithDerivatives(Working, 1));
         Values = new(objective, arguments, Working, row => [WithinDomains(row)]);
-        RoundingErrors = new(objective, arguments, Working, row => [Rounding.Of(row)]);
+        CheckedValues = new(objective, arguments, Working, row => [WithinDomains(row), Rounding.Of(row)]);
+        CheckedDerivatives = new(objective, arguments, Working, row =>
+            [.. Predictors.WithCurvature(WithinDomains(row), Working), Rounding.Of(row)]
+        );
     }
 
     public override bool[] Logarithmic { get; }
@@ -53,8 +56,11 @@ internal sealed class FormulaCoordinates : Coordinates
     /// <summary>The objective alone.</summary>
     public LikelihoodPrograms Values { get; }
 
-    /// <summary>How much of the objective may be rounding.</summary>
-    public LikelihoodPrograms RoundingErrors { get; }
+    /// <summary>The objective, and then how much of it may be rounding.</summary>
+    public LikelihoodPrograms CheckedValues { get; }
+
+    /// <summary>The same with two derivatives between them.</summary>
+    public LikelihoodPrograms CheckedDerivatives { get; }
 
     public override Formula[] Natural { get; }
 

@@ -8,7 +8,7 @@ namespace GumbelDsl.Estimators.Fitting;
 /// Eight damped Newton climbs side by side: of eight samples, or of one from eight starts. Each may hold a coordinate
 /// still, and none depends on another. Its owner says when one is over.
 /// </summary>
-internal sealed class LaneAscent(Coordinates coordinates, LikelihoodSums sums)
+internal sealed class LaneAscent(Coordinates coordinates)
 {
     // A step that has been shortened so far leads nowhere.
     private const double ShortestStep = 1e-9;
@@ -21,6 +21,7 @@ internal sealed class LaneAscent(Coordinates coordinates, LikelihoodSums sums)
     private Lanes promise;
     private Lanes length;
     private Lanes stretch;
+    private Lanes share;
     private Lanes evaluations;
 
     /// <summary>The point to try next, with its context.</summary>
@@ -46,11 +47,28 @@ internal sealed class LaneAscent(Coordinates coordinates, LikelihoodSums sums)
     public Lanes IsDefinite => newton[1] > 0.0;
 
     /// <summary>The lower triangle of the Hessian there.</summary>
-    public ReadOnlySpan<Lanes> Hessian => newton.Uniforms[(1 + size)..^1];
+    public ReadOnlySpan<Lanes> Hessian => Derivatives[(1 + size)..];
+
+    /// <summary>The value at <see cref="Next"/>, its gradient and its Hessian, for the owner to write.</summary>
+    public Span<Lanes> Derivatives => newton.Uniforms[..^(1 + size)];
+
+    /// <summary>The decrement at the highest point.</summary>
+    public Lanes Promise => promise;
+
+    /// <summary>About the most that the next try can gain.</summary>
+    public Lanes Prospect => length * share * promise;
 
     public Lanes IsStuck => length < ShortestStep;
 
     public ref readonly Lanes Step(int axis) => ref newton[3 + axis];
+
+    public void CopyPoint(int lane, Span<double> point)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            point[i] = Lanes.Cell(in Point[i], lane);
+        }
+    }
 
     /// <summary>Starts every lane from <see cref="Next"/>.</summary>
     public void Begin()
@@ -74,12 +92,23 @@ internal sealed class LaneAscent(Coordinates coordinates, LikelihoodSums sums)
         Lanes.Flat(ref length)[lane] = Lanes.Flat(ref evaluations)[lane] = 0;
     }
 
+    public void Advance(LikelihoodSums sums)
+    {
+        Derivatives.Clear();
+        sums.AddByLane(Next, Derivatives);
+        Advance();
+    }
+
+    /// <summary>Takes in the <see cref="Derivatives"/>, and moves to the next point.</summary>
     public void Advance()
     {
-        var inputs = newton.Uniforms;
-        inputs.Clear();
-        sums.AddByLane(Next, inputs);
-        inputs[^1] = held;
+        var inputs = newton.Uniforms[^(1 + size)..];
+        for (var i = 0; i < size; i++)
+        {
+            inputs[i] = Next[i];
+        }
+
+        inputs[size] = held;
         newton.Prepare();
         var value = newton.Uniforms[0];
         var rounding = NewtonAscent.SameHeight + (NewtonAscent.Rounding * Lanes.Abs(value));
@@ -95,7 +124,7 @@ internal sealed class LaneAscent(Coordinates coordinates, LikelihoodSums sums)
         length = Lanes.Select(rose, 1.0, 0.3 * length);
         Rose = rose;
 
-        var share = LaneMath.Min(stretch, newton[2]);
+        share = Lanes.Select(rose, LaneMath.Min(stretch, newton[2]), share);
         for (var i = 0; i < size; i++)
         {
             Point[i] = Lanes.Select(rose, Next[i], Point[i]);

@@ -3,6 +3,7 @@ using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Fitting;
@@ -36,8 +37,8 @@ internal sealed class LanePlan
     public RowProgram Start => field ??= new(Coordinates.Model.Variables, [], Coordinates.PointAtParameters);
 
     /// <summary>
-    /// From a value, its derivatives and the coordinate to hold, or -1, to: Newton's decrement, 1 where the curvature
-    /// is that of a maximum, the greatest multiple of the step to try, and the step.
+    /// From a value, its derivatives, the point and the coordinate to hold, or -1, to: Newton's decrement, 1 where the
+    /// curvature is that of a maximum, the greatest multiple of the step to try, and the step.
     /// </summary>
     public RowProgram Step => field ??= CompileStep();
 
@@ -114,9 +115,18 @@ internal sealed class LanePlan
         ];
         var newton = new NewtonStep([.. curvatures], floors);
         var step = newton.Solve(slopes);
-        var longest = step.Where((_, i) => Coordinates.Logarithmic[i]).Select(Abs).Aggregate((Formula)0, Max);
-        Formula[] outputs = [newton.Covariance(slopes, slopes), newton.IsDefinite, LongestLogStep / longest, .. step];
-        return new([Variable("height"), .. gradient, .. hessian, held], [], outputs);
+        var logs = Enumerable.Range(0, Size).Where(i => Coordinates.Logarithmic[i]);
+        var longest = logs.Select(i => Longest(Coordinates.Working[i], step[i])).Aggregate((Formula)1e300, Min);
+        Formula[] outputs = [newton.Covariance(slopes, slopes), newton.IsDefinite, longest, .. step];
+        return new([Variable("height"), .. gradient, .. hessian, .. Coordinates.Working, held], [], outputs);
+    }
+
+    // As in a single climb, a log that is far out may go further by half of itself, but not past the largest.
+    private static Formula Longest(Formula log, Formula step)
+    {
+        var reach = Max(LongestLogStep, (0.5 * Abs(log)) - NewtonAscent.LongestLogStep);
+        var room = NewtonAscent.LargestLog - Select(Less(0, log * step), Abs(log), 0);
+        return Min(reach, room) / Abs(step);
     }
 
     private Formula[] Gradient(Formula value) => Array.ConvertAll(Coordinates.Working, value.Derivative);

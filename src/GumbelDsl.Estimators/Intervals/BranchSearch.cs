@@ -19,7 +19,7 @@ internal sealed class BranchSearch(PenalisedLikelihood penalised, ProfileEnds en
 
     private double Fall => 0.5 * ends.Z * ends.Z;
 
-    private Crests AtEdge => field ??= new(Fit.Coordinates) { Home = landmarks.Home };
+    private Crests AtEdge => field ??= new(Fit.Coordinates, landmarks.Home);
 
     /// <summary>Moves an end outward for as long as a climb from some landmark finds the region beyond it.</summary>
     /// <returns>Whether any did.</returns>

@@ -24,7 +24,7 @@ internal sealed class Landmarks(Model model)
     /// <summary>The best of the guesses.</summary>
     public double[] Home { get; } = new double[model.Size];
 
-    private Crests Points => field ??= new(Coordinates.Of(model)) { Home = Home };
+    private Crests Points => field ??= new(Coordinates.Of(model), Home);
 
     private Starts Starts => field ??= new(Coordinates.Of(model), []);
 

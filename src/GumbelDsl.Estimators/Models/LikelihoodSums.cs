@@ -66,6 +66,26 @@ internal sealed class LikelihoodSums(
         }
     }
 
+    public void LoadInEveryLane(Sample sample)
+    {
+        foreach (var set in sample.Sets)
+        {
+            var table = tables[(int)set.Kind];
+            table.Resize(set.Count);
+            Broadcast(set.Weights, 1, table.Weights);
+            Broadcast(set.Values, 1, table.Column(0));
+            if (set.Kind == RowKind.Interval)
+            {
+                Broadcast(set.Uppers, 1, table.Column(1));
+            }
+
+            for (var mark = 0; mark < marks && set.Count > 0; mark++)
+            {
+                Broadcast(set.AllMarks[mark..], set.Width, table.Column(FirstMark(set.Kind) + mark));
+            }
+        }
+    }
+
     /// <summary>Gives each lane a sample's rows of one kind.</summary>
     /// <returns>Whether there are any.</returns>
     public bool LoadAcrossLanes(RowKind kind, ReadOnlySpan<Sample> samples)
@@ -146,6 +166,14 @@ internal sealed class LikelihoodSums(
         {
             var from = source < values.Length ? values : padding;
             cells[cell] = source < from.Length ? from[source] : 0;
+        }
+    }
+
+    private static void Broadcast(ReadOnlySpan<double> values, int stride, Span<Lanes> column)
+    {
+        for (var row = 0; row < column.Length; row++)
+        {
+            column[row] = values[row * stride];
         }
     }
 

@@ -46,4 +46,7 @@ internal interface IAscent
     bool HasLevelledOff { get; }
 
     Ascent Maximise(IObjective objective, Span<double> point);
+
+    /// <summary>The same, but once it has levelled off it may end as on a ridge after so many steps.</summary>
+    Ascent Maximise(IObjective objective, Span<double> point, int mostSteps) => Maximise(objective, point);
 }

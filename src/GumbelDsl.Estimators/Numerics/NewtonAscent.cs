@@ -25,11 +25,17 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
     public const double Steep = 100;
     public const double GainOnWall = 0.6;
 
-    private const int MostIterations = 250;
+    public const int MostIterations = 250;
+
+    /// <summary>Enough from a point near a maximum. A climb that takes more is crawling along a ridge.</summary>
+    public const int FewIterations = 25;
     public const double NearlyFlat = 1e-6;
 
-    // A log that is already far out may go further by half of itself.
-    private const double LongestLogStep = 4;
+    /// <summary>No step takes a log further, as its parameter would soon be no double.</summary>
+    public const double LargestLog = 700;
+
+    /// <summary>A log that is already far out may go further by half of itself.</summary>
+    public const double LongestLogStep = 4;
 
     // A log whose standard error is larger is not determined, and the climb has ended on a ridge.
     private const double WidestLogError = 1e3;
@@ -59,10 +65,13 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
 
     public bool HasLevelledOff { get; private set; }
 
-    public Ascent Maximise(IObjective objective, Span<double> point)
+    public Ascent Maximise(IObjective objective, Span<double> point) => Maximise(objective, point, MostIterations);
+
+    public Ascent Maximise(IObjective objective, Span<double> point, int mostSteps)
     {
         held = -1;
-        var outcome = Iterate(objective, point);
+
+        var outcome = Iterate(objective, point, mostSteps);
         if (outcome != Ascent.Blocked)
         {
             return outcome;
@@ -71,7 +80,7 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         // Where a ridge runs into overflow, its leading log is held, so that the others can still reach their best.
         for (var i = 0; i < size; i++)
         {
-            held = logarithmic[i] && (held < 0 || Math.Abs(step[i]) > Math.Abs(step[held])) ? i : held;
+            held = logarithmic[i] && (held < 0 || Lead(point, i) > Lead(point, held)) ? i : held;
         }
 
         if (held < 0)
@@ -79,12 +88,12 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
             return outcome;
         }
 
-        outcome = Iterate(objective, point);
+        outcome = Iterate(objective, point, mostSteps);
         HasLevelledOff &= Math.Abs(heldSlope) < SlowRise;
         return outcome != Ascent.Blocked && HasLevelledOff ? Ascent.Ridge : Ascent.Blocked;
     }
 
-    private Ascent Iterate(IObjective objective, Span<double> point)
+    private Ascent Iterate(IObjective objective, Span<double> point, int mostSteps)
     {
         Value = objective.Evaluate(point, gradient, hessian);
         if (!IsUsable(Value))
@@ -92,11 +101,11 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
             return Ascent.BadStart;
         }
 
-        paths?.Begin();
+        paths?.Begin(0);
         var flatSteps = 0;
         double firstFlatVolume = 0;
         double lastDecrement = 0;
-        for (var iteration = 0; iteration < MostIterations; iteration++)
+        for (var iteration = 0; iteration < (HasLevelledOff ? mostSteps : MostIterations); iteration++)
         {
             if (held >= 0)
             {
@@ -127,12 +136,10 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
             if (paths is not null && held < 0 && decrement < 1)
             {
                 var meets = definite && paths.Meet(Value + (0.5 * decrement), point, step, hessian);
-                if (meets || paths.Hold(Value, point))
+                if (meets || !paths.TryAdd(0, Value, point))
                 {
                     return Ascent.Retraced;
                 }
-
-                paths.Add(Value, point);
             }
 
             lastDecrement = decrement;
@@ -223,10 +230,8 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         {
             if (logarithmic[i])
             {
-                longest = Math.Min(
-                    longest,
-                    Math.Max(LongestLogStep, 0.5 * Math.Abs(point[i]) - LongestLogStep) / Math.Abs(step[i])
-                );
+                var reach = Math.Max(LongestLogStep, (0.5 * Math.Abs(point[i])) - LongestLogStep);
+                longest = Math.Min(longest, Math.Min(reach, Room(point, i)) / Math.Abs(step[i]));
             }
         }
 
@@ -259,6 +264,11 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         origin.CopyTo(point);
         return false;
     }
+
+    private double Room(ReadOnlySpan<double> point, int axis) =>
+        Math.Max(LargestLog - (step[axis] * point[axis] > 0 ? Math.Abs(point[axis]) : 0), 0);
+
+    private double Lead(ReadOnlySpan<double> point, int axis) => Math.Abs(step[axis]) / Room(point, axis);
 
     private static double Shrinkage(int attempt) =>
         attempt switch

@@ -1,9 +1,8 @@
-using System.Runtime.InteropServices;
-
 namespace GumbelDsl.Estimators.Numerics;
 
 /// <summary>
-/// Where earlier climbs went, so that a later one can stop: slowly along a ridge, or to a maximum.
+/// Where other climbs went, so that a later one can stop: slowly along a ridge, or to a maximum. A climb may be under
+/// way in each lane.
 /// </summary>
 internal sealed class SearchPaths(int size)
 {
@@ -12,88 +11,71 @@ internal sealed class SearchPaths(int size)
     // A climb whose next step ends within a hundredth of a standard error of a maximum, and as high, has joined it.
     private const double JoiningSquare = 1e-4;
 
-    // The height and the point of each maximum.
-    private readonly List<double> maxima = [];
+    // Here and in the paths, a point is followed by its height.
+    private readonly PointList maxima = new(size + 1);
 
-    // The height and the point of each step, for the kept climbs and then for the present one.
-    private double[] steps = [];
-    private int count;
-
-    // The step after the last of each kept climb.
-    private readonly List<int> ends = [];
-
-    private int Stride => size + 1;
-    private int Kept => ends.Count == 0 ? 0 : ends[^1];
+    // Those of the lanes, then the long ones that are over, then spare ones.
+    private readonly List<PointList> paths = [.. Enumerable.Range(0, Lanes.Width).Select(_ => new PointList(size + 1))];
+    private int count = Lanes.Width;
+    private bool hasLongPath;
 
     public void Clear()
     {
-        count = 0;
-        ends.Clear();
+        count = Lanes.Width;
+        hasLongPath = false;
         maxima.Clear();
+        paths.ForEach(static path => path.Clear());
     }
 
-    /// <summary>Starts a climb, and keeps the last one if it was long.</summary>
-    public void Begin()
+    /// <summary>Starts a climb, and keeps the lane's last one if it was long.</summary>
+    public void Begin(int lane)
     {
-        if (count - Kept >= FewestSteps)
+        if (paths[lane].Count >= FewestSteps)
         {
-            ends.Add(count);
-        }
-        else
-        {
-            Abandon();
-        }
-    }
-
-    /// <summary>Forgets the present climb.</summary>
-    public void Abandon() => count = Kept;
-
-    public void Add(double height, ReadOnlySpan<double> point)
-    {
-        var step = Buffers.Reserve(ref steps, ++count * Stride)[^Stride..];
-        step[0] = height;
-        point.CopyTo(step[1..]);
-    }
-
-    /// <summary>Whether a point is between two steps of a kept climb in height, and about so in place.</summary>
-    public bool Hold(double height, ReadOnlySpan<double> point)
-    {
-        var start = 0;
-        foreach (var end in ends)
-        {
-            for (var step = FirstReaching(height, start + 1, end); step < end && Height(step - 1) <= height; step++)
+            if (count == paths.Count)
             {
-                if (height <= Height(step) && IsOnStep(step, point))
-                {
-                    return true;
-                }
+                paths.Add(new(size + 1));
             }
 
-            start = end;
+            (paths[lane], paths[count]) = (paths[count], paths[lane]);
+            count++;
         }
 
-        return false;
+        paths[lane].Clear();
     }
 
-    public void AddMaximum(double height, ReadOnlySpan<double> point)
+    /// <summary>Adds a step, unless it lies on another climb's long path.</summary>
+    public bool TryAdd(int lane, double height, ReadOnlySpan<double> point)
     {
-        maxima.Add(height);
-        maxima.AddRange(point);
+        for (var other = 0; hasLongPath && other < count; other++)
+        {
+            if (other != lane && paths[other].Count >= FewestSteps && Holds(paths[other], height, point))
+            {
+                return false;
+            }
+        }
+
+        Append(paths[lane], height, point);
+        hasLongPath |= paths[lane].Count >= FewestSteps;
+        return true;
     }
+
+    public void AddMaximum(double height, ReadOnlySpan<double> point) => Append(maxima, height, point);
 
     /// <summary>Whether Newton's step leads to a known maximum.</summary>
     /// <param name="height">That which the step promises.</param>
     public bool Meet(double height, ReadOnlySpan<double> point, ReadOnlySpan<double> step, ReadOnlySpan<double> hessian)
     {
         Span<double> miss = stackalloc double[size];
-        for (var known = CollectionsMarshal.AsSpan(maxima); !known.IsEmpty; known = known[Stride..])
+        for (var index = 0; index < maxima.Count; index++)
         {
+            var known = maxima[index];
             for (var i = 0; i < size; i++)
             {
-                miss[i] = point[i] + step[i] - known[1 + i];
+                miss[i] = point[i] + step[i] - known[i];
             }
 
-            var distance = Math.Abs(height - known[0]);
+            var distance = Math.Abs(height - known[size]);
             for (var i = 0; i < size; i++)
             {
                 distance -= miss[i] * SmallMatrix.Dot(hessian.Slice(i * size, size), miss);
@@ -108,15 +90,47 @@ internal sealed class SearchPaths(int size)
         return false;
     }
 
-    private double Height(int step) => steps[step * Stride];
+    /// <summary>Whether some maximum is of this height, without which no step meets one.</summary>
+    public bool HasMaximumAt(double height)
+    {
+        var isKnown = false;
+        for (var index = 0; index < maxima.Count; index++)
+        {
+            isKnown |= Math.Abs(height - maxima[index][size]) < JoiningSquare;
+        }
+
+        return isKnown;
+    }
+
+    private void Append(PointList list, double height, ReadOnlySpan<double> point)
+    {
+        var entry = list.Add();
+        point.CopyTo(entry);
+        entry[size] = height;
+    }
+
+    /// <summary>Whether a point is between two steps of a path in height, and about so in place.</summary>
+    private bool Holds(PointList path, double height, ReadOnlySpan<double> point)
+    {
+        for (var step = FirstReaching(path, height); step < path.Count && path[step - 1][size] <= height; step++)
+        {
+            if (height <= path[step][size] && IsBetween(path[step - 1], path[step], point))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     // A climb's heights rise.
-    private int FirstReaching(double height, int low, int high)
+    private int FirstReaching(PointList path, double height)
     {
-        while (low < high)
+        var low = 1;
+        for (var high = path.Count; low < high; )
         {
             var middle = (low + high) / 2;
-            if (Height(middle) < height)
+            if (path[middle][size] < height)
             {
                 low = middle + 1;
             }
@@ -129,13 +143,11 @@ internal sealed class SearchPaths(int size)
         return low;
     }
 
-    private bool IsOnStep(int step, ReadOnlySpan<double> point)
+    private static bool IsBetween(ReadOnlySpan<double> from, ReadOnlySpan<double> to, ReadOnlySpan<double> point)
     {
-        for (var i = 0; i < size; i++)
+        for (var i = 0; i < point.Length; i++)
         {
-            var from = steps[((step - 1) * Stride) + 1 + i];
-            var to = steps[(step * Stride) + 1 + i];
-            if (!(Math.Abs(point[i] - (0.5 * (from + to))) <= Math.Abs(to - from) + 1e-6))
+            if (!(Math.Abs(point[i] - (0.5 * (from[i] + to[i]))) <= Math.Abs(to[i] - from[i]) + 1e-6))
             {
                 return false;
             }

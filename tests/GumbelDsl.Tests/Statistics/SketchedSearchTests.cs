@@ -51,13 +51,14 @@ public class SketchedSearchTests
         var sample = new Sample();
         var rows = objective.CreateRows();
         var whole = new SampleObjective(Coordinates.Of(objective));
-        var sketched = new SketchedObjective(Coordinates.Of(objective), whole);
+        var sketched = new SketchedObjective((FormulaCoordinates)Coordinates.Of(objective), whole);
         foreach (var number in Large(6))
         {
             var truth = Array.ConvertAll(RuggedModels.Draw(model, typical, number, sample), Math.Log);
             rows.Load(sample);
             whole.Load(rows.Rows);
-            Assert.NotNull(sketched.Load(rows.Rows));
+            sketched.Load(rows.Rows);
+            Assert.InRange(sketched.Rows.RowCount, 1, rows.Rows.RowCount / 2);
             sketched.Anchor(truth);
             double[] near = [truth[0] + 0.5, truth[1] - 0.2, truth[2] - 0.3];
             double[] edged = [-4, 4, Math.Log(sample.Failures[^9])];

@@ -138,7 +138,13 @@ internal sealed class Fitter
 
         // A search thins a large sample by itself.
         var maySurvey = effort == Effort.Survey && !objective.HasPlateaus && rows.RowCount <= Multistart.MostRows;
-        if (isRugged && maySurvey && mayUseHint && AscendFrom(hint) == Ascent.Found && PassesSurvey(rows))
+        if (
+            isRugged
+            && maySurvey
+            && mayUseHint
+            && AscendFrom(hint, NewtonAscent.FewIterations) == Ascent.Found
+            && PassesSurvey(rows)
+        )
         {
             return Ascent.Found;
         }
@@ -188,7 +194,8 @@ internal sealed class Fitter
             Search.FirstStart.CopyTo(Working);
         }
 
-        var final = ascent.Maximise(loaded, Working);
+        var isOver = outcome == Ascent.Ridge && !Search.Thinned;
+        var final = ascent.Maximise(loaded, Working, isOver ? NewtonAscent.FewIterations : NewtonAscent.MostIterations);
         return outcome == Ascent.Found || Search.Thinned ? final : outcome;
     }
 
@@ -221,10 +228,10 @@ internal sealed class Fitter
         return ascent.Maximise(loaded, Working);
     }
 
-    private Ascent AscendFrom(ReadOnlySpan<double> parameters)
+    private Ascent AscendFrom(ReadOnlySpan<double> parameters, int mostSteps = NewtonAscent.MostIterations)
     {
         MoveTo(parameters);
-        return ascent.Maximise(loaded, Working);
+        return ascent.Maximise(loaded, Working, mostSteps);
     }
 
     private void MoveTo(ReadOnlySpan<double> parameters)

@@ -48,7 +48,7 @@ internal sealed class LaneFitter
         reported = reporting.Outputs.Length - size - 1;
         isConcave = coordinates is LocationScaleCoordinates;
         Sums = new(coordinates.ForLanes, null, pairsWithdrawals);
-        ascent = new(coordinates, Sums);
+        ascent = new(coordinates);
         start = new(LanePlan.Of(coordinates).Start);
         report = new(reporting);
         this.warm = warm is null ? null : (new(warm.Sums, Sums), new(warm.Solve));
@@ -129,7 +129,7 @@ internal sealed class LaneFitter
         ascent.Begin();
         for (var evaluation = 0; evaluation < MostEvaluations && active.Any; evaluation++)
         {
-            ascent.Advance();
+            ascent.Advance(Sums);
             var arrives = active & HasArrived();
             var hessian = ascent.Hessian;
             for (var i = 0; i < size + hessian.Length && arrives.Any; i++)

@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 
@@ -9,7 +8,7 @@ internal sealed class Candidates(FormulaCoordinates coordinates)
 {
     private readonly int size = coordinates.Working.Length;
     private readonly LikelihoodSums sums = new(coordinates.Values);
-    private readonly Sample[] copies = new Sample[Lanes.Width];
+
     private readonly Lanes[] inputs = new Lanes[coordinates.Working.Length];
     private double[] points = [];
     private Lanes[] values = [];
@@ -21,14 +20,7 @@ internal sealed class Candidates(FormulaCoordinates coordinates)
 
     public ReadOnlySpan<double> this[int index] => points.AsSpan(index * size, size);
 
-    public void Load(Sample sample)
-    {
-        Array.Fill(copies, sample);
-        for (var kind = RowKind.Exact; kind <= RowKind.Interval; kind++)
-        {
-            sums.LoadAcrossLanes(kind, copies);
-        }
-    }
+    public void Load(Sample sample) => sums.LoadInEveryLane(sample);
 
     public void Clear() => Count = 0;
 

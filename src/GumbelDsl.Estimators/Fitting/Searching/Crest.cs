@@ -32,7 +32,6 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     private double gain;
     private double stride;
     private int steps;
-    private bool isOver;
 
     public int Axis => axis;
 
@@ -42,6 +41,9 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
 
     /// <summary>Whether it rose to its last point.</summary>
     public bool IsRising => steps > 0 && gain > 0;
+
+    /// <summary>Whether it has reached a finite limit.</summary>
+    public bool IsLevel { get; private set; }
 
     /// <summary>Its last point's place in the owner's list.</summary>
     public int LastIndex { get; set; }
@@ -63,7 +65,7 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
         gain = 1;
         stride = sign * Math.Sqrt(variance);
         steps = 0;
-        isOver = false;
+        IsLevel = false;
     }
 
     /// <summary>Writes the point from which to climb next; false if it is followed no further.</summary>
@@ -71,6 +73,7 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     {
         // A crest is often straight in logs, but a coordinate that has run away must not be sent further.
         Span<double> straight = stackalloc double[size];
+        var isOver = IsLevel;
         for (var i = 0; i < size; i++)
         {
             straight[i] = last[i] + (stride * (i == axis ? 1 : heading[i]));
@@ -103,7 +106,7 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
         height = pointHeight;
         var toHome = (home[axis] - point[axis]) * Math.Sign(stride);
         var isHomeward = logarithmic[axis] && toHome > 0;
-        isOver = Math.Abs(gain) < NewtonAscent.NearlyFlat && steps > 4 && !isHomeward;
+        IsLevel = Math.Abs(gain) < NewtonAscent.NearlyFlat && steps > 4 && !isHomeward;
         steps++;
 
         // Far out a coordinate goes as a power or the log of another, and its slope changes by a steady factor.

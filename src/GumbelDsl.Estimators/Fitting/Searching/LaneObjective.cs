@@ -1,5 +1,4 @@
 using System.Numerics;
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 

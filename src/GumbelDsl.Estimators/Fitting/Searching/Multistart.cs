@@ -28,6 +28,7 @@ internal sealed class Multistart(Coordinates coordinates)
     private readonly SampleObjective objective = new(coordinates);
     private readonly SearchPaths paths = new(coordinates.Model.Size);
 
+    private readonly PointList queue = new(coordinates.Model.Size);
     private readonly Sample thinned = new(coordinates.Objective.Layout);
     private readonly Sample few = new(coordinates.Objective.Layout);
     private readonly double[] top = new double[coordinates.Model.Size];
@@ -38,7 +39,10 @@ internal sealed class Multistart(Coordinates coordinates)
     private readonly double[] wall = new double[coordinates.Model.Size];
     private double wallValue;
     private double topValue;
+    private bool sawRidge;
+
     private bool isRugged;
+    private bool isSketched;
 
     /// <summary>The highest local maxima, best first.</summary>
     public BestPoints Maxima { get; } = new(4, coordinates.Model.Size);
@@ -61,10 +65,16 @@ internal sealed class Multistart(Coordinates coordinates)
 
     private IAscent Ascender => field ??= objective.CreateAscent(takesShortcuts ? paths : null);
 
-    private SketchedObjective Sketched => field ??= new(coordinates, objective);
+    private SketchedObjective Sketched => field ??= new((FormulaCoordinates)coordinates, objective);
+
+    private SketchClimbs SketchClimbs => field ??= new(coordinates, Sketched);
+
+    private SketchCrests SketchCrests => field ??= new(coordinates, Sketched);
     private Starts Starts => field ??= new(coordinates, objective.FeasibleRanges);
 
-    private Crests Crests => field ??= new(coordinates) { Home = FirstStart };
+    private Crests Crests => field ??= new(coordinates, FirstStart);
+
+    private double Highest => Math.Max(topValue, highestLimit);
 
     private bool Explores => isRugged && objective.FeasibleRanges.Length == 0 && model.Size > 0;
 
@@ -86,13 +96,14 @@ internal sealed class Multistart(Coordinates coordinates)
         topValue = double.NegativeInfinity;
         highestLimit = double.NegativeInfinity;
         wallValue = double.NegativeInfinity;
-        SawHigherEdge = false;
+        SawHigherEdge = sawRidge = false;
         highestEdge = (double.NegativeInfinity, Ascent.BadStart);
         var oneIsEnough = takesShortcuts && coordinates.Objective.HasOneMaximum(rows);
         ClimbFromGuesses(oneIsEnough);
         if (!start.IsEmpty)
         {
-            Climb(start);
+            queue.Add(start);
+            ClimbQueued();
         }
 
         var isStranded =
@@ -100,7 +111,7 @@ internal sealed class Multistart(Coordinates coordinates)
         var mayHideMore = isStranded || (Explores && !oneIsEnough);
         if (mayHideMore && (Maxima.Count > 0 || highestEdge.Ascent != Ascent.BadStart))
         {
-            Explore();
+            Explore(rows);
             FollowCrests();
         }
 
@@ -120,11 +131,16 @@ internal sealed class Multistart(Coordinates coordinates)
     // Hundreds of guesses need only be ranked, and a few rows do that.
     private void Guess(Sample rows)
     {
-        var isSmooth = takesShortcuts && Explores && objective.HasSlopesAlone;
-        var sketch = Sketched.Load(isSmooth ? rows : null);
+        isSketched = takesShortcuts && Explores && objective.HasSlopesAlone;
+        if (isSketched)
+        {
+            Sketched.Load(rows);
+        }
+
+        var sketch = isSketched ? Sketched.Rows : rows;
         var ranked =
-            isSmooth && model.IsPlain && rows.RowCount > 2 * RowsForGuesses ? Thin(rows, RowsForGuesses, few) : rows;
-        ranked = sketch?.RowCount < ranked.RowCount ? sketch : ranked;
+            isSketched && model.IsPlain && rows.RowCount > 2 * RowsForGuesses ? Thin(rows, RowsForGuesses, few) : rows;
+        ranked = sketch.RowCount < ranked.RowCount ? sketch : ranked;
         Starts.Load(ranked);
         Starts.Guess();
         if (ranked != rows)
@@ -134,7 +150,11 @@ internal sealed class Multistart(Coordinates coordinates)
 
         Array.Clear(FirstStart);
         (Starts.Best.Count > 0 ? Starts.Best[0] : []).CopyTo(FirstStart);
-        Sketched.Anchor(FirstStart);
+        if (isSketched)
+        {
+            Sketched.Anchor(FirstStart);
+            SketchClimbs.Clear();
+        }
     }
 
     private void ClimbFromGuesses(bool oneIsEnough)
@@ -148,100 +168,145 @@ internal sealed class Multistart(Coordinates coordinates)
             _ => 3,
         };
         var most = hasBreakpoints ? 4 : int.MaxValue;
-        for (int rank = 0, climbs = 0; rank < Starts.Best.Count && climbs < (Maxima.Count > 0 ? usual : most); rank++)
+        for (int rank = 0, climbs = 0; rank < Starts.Best.Count && climbs < (Maxima.Count > 0 ? usual : most); )
         {
-            climbs += Climb(Starts.Best[rank]) == Ascent.BadStart ? 0 : 1;
+            var batch = Math.Max(usual - climbs, isSketched ? Lanes.Width : 1);
+            rank += Enqueue(rank, batch);
+            climbs += ClimbQueued();
         }
     }
 
-    private void Explore()
+    private void Explore(Sample rows)
     {
-        Scan();
-        var patience =
-            Maxima.Count > 1 || highestEdge.Ascent != Ascent.BadStart || model.Size > 2 ? 6 * model.Size : model.Size;
-        for (int tried = 0, fruitless = 0; tried < MostScattered && fruitless < patience; tried++)
+        Scan(rows);
+        var patience = Maxima.Count > 1 || sawRidge || model.Size > 2 ? 6 * model.Size : model.Size;
+        for (var tried = 0; tried < MostScattered && patience > 0; )
         {
             var before = topValue;
             var known = Maxima.Count;
-            Starts.Scatter(Maxima.Count > 0 ? top : edge);
-            if (Starts.Best.Count > 0)
+            for (; patience > 0 && tried < MostScattered; patience--, tried++)
             {
-                Climb(Starts.Best[0]);
+                Starts.Scatter(Maxima.Count > 0 ? top : edge);
+                Enqueue(0, 1);
             }
 
-            var isNew = topValue > before || Maxima.Count > known;
-            fruitless++;
-            if (isNew)
-            {
-                fruitless = 0;
-                patience = 10 * model.Size;
-            }
+            ClimbQueued();
+            patience = topValue > before || Maxima.Count > known ? 10 * model.Size : 0;
             if (topValue > before)
             {
-                Scan();
+                Scan(rows);
             }
         }
     }
 
+    // From the top; or along the highest ridge, where strides go much further than a climb's steps.
     private void FollowCrests()
     {
         Span<double> from = stackalloc double[model.Size];
-        for (
-            var before = double.NegativeInfinity;
-            model.Size > 1 && topValue > Math.Max(before, highestLimit) + ClearlyHigher;
-
-        )
+        for (var before = double.NegativeInfinity; model.Size > 1 && Highest > before + ClearlyHigher; )
         {
-            before = topValue;
-            top.CopyTo(from);
+            var isOnRidge = highestLimit > topValue + ClearlyHigher;
+            if (isOnRidge && Highest < before + SketchClimbs.Margin)
+            {
+                return;
+            }
+
+            before = Highest;
+            (isOnRidge ? edge : top).CopyTo(from);
             Crests.Clear();
-            Crests.Follow(objective, from, topValue, Sketched);
+            Crests.Follow(objective, from, before, isSketched ? SketchCrests : null);
             for (var index = 0; index < Crests.Count; index++)
             {
                 if (Crests.IsPeak(index))
                 {
-                    Climb(Crests[index]);
+                    queue.Add(Crests[index]);
                 }
+            }
+
+            ClimbQueued();
+            KeepLevelCrests();
+        }
+    }
+
+    // So far out a climb may be blocked by rounding, though the crest has shown its limit.
+    private void KeepLevelCrests()
+    {
+        foreach (var crest in Crests.Ways)
+        {
+            if (crest.IsLevel && Crests.Height(crest.LastIndex) > Highest + SketchClimbs.Margin)
+            {
+                var point = Crests[crest.LastIndex];
+                KeepEdge(point, objective.ValueAt(point), Ascent.Ridge, isLimit: !model.Family.HasTurningEdge);
             }
         }
     }
 
-    private void Scan()
+    private void Scan(Sample rows)
     {
         for (var before = double.NegativeInfinity; topValue > before; )
         {
             before = topValue;
+            Starts.RankOn(isSketched && Sketched.IsFaithfulAt(top, topValue) ? Sketched.Rows : rows);
             Starts.Scan(top, topFactor);
-            for (var rank = 0; rank < Math.Min(Starts.Best.Count, PeaksOnAxes); rank++)
+            Enqueue(0, PeaksOnAxes);
+            ClimbQueued();
+        }
+    }
+
+    /// <summary>Queues so many of the latest starts, or all that there are.</summary>
+    private int Enqueue(int first, int most)
+    {
+        var count = Math.Min(most, Starts.Best.Count - first);
+        for (var rank = first; rank < first + count; rank++)
+        {
+            queue.Add(Starts.Best[rank]);
+        }
+
+        return count;
+    }
+
+    /// <returns>How many of the climbs could start.</returns>
+    private int ClimbQueued()
+    {
+        var started = queue.Count;
+        if (isSketched)
+        {
+            SketchClimbs.Run(queue, Highest);
+        }
+
+        var leads = isSketched ? SketchClimbs.Leads : queue;
+        for (var index = 0; index < leads.Count; index++)
+        {
+            started -= Climb(leads[index], NewtonAscent.MostIterations) == Ascent.BadStart ? 1 : 0;
+        }
+
+        if (isSketched)
+        {
+            FinishRidges(SketchClimbs.Ridges);
+        }
+
+        queue.Clear();
+        return started;
+    }
+
+    // Many climbs end at one limit, and those well below the top are of no account.
+    private void FinishRidges(BestPoints ridges)
+    {
+        sawRidge |= ridges.Count > 0;
+        for (var rank = 0; rank < ridges.Count && ridges.Score(rank) > Highest - SketchClimbs.Margin; rank++)
+        {
+            if (rank == 0 || ridges.Score(rank) < ridges.Score(rank - 1) - ClearlyHigher)
             {
-                Climb(Starts.Best[rank]);
+                Climb(ridges[rank], NewtonAscent.FewIterations);
             }
         }
     }
 
-    private Ascent Climb(ReadOnlySpan<double> start)
+    private Ascent Climb(ReadOnlySpan<double> start, int mostSteps)
     {
         Span<double> point = stackalloc double[model.Size];
-        var highest = Math.Max(topValue, highestLimit);
-        var result = Sketched.Climb(start, highest, point);
-        if (result == Ascent.Retraced)
-        {
-            return result;
-        }
-
-        if (result == Ascent.Ridge && Sketched.IsClearlyBelow(highest))
-        {
-            KeepEdge(point, result, Sketched.Ascender);
-            return result;
-        }
-
-        result = result == Ascent.BadStart ? result : Ascender.Maximise(objective, point);
-        if (result == Ascent.BadStart)
-        {
-            start.CopyTo(point);
-            result = Ascender.Maximise(objective, point);
-        }
-
+        start.CopyTo(point);
+        var result = Ascender.Maximise(objective, point, mostSteps);
         SawHigherEdge |= Ascender is BreakpointAscent { SawUnbounded: true };
         if (result == Ascent.Found)
         {
@@ -250,7 +315,8 @@ internal sealed class Multistart(Coordinates coordinates)
         }
         else if (result is not (Ascent.BadStart or Ascent.Retraced))
         {
-            KeepEdge(point, result, Ascender);
+            sawRidge = true;
+            KeepEdge(point, Ascender.Value, result, objective.IsLimit(result, Ascender));
         }
 
         return result;
@@ -293,10 +359,8 @@ internal sealed class Multistart(Coordinates coordinates)
         return true;
     }
 
-    private void KeepEdge(ReadOnlySpan<double> point, Ascent result, IAscent climb)
+    private void KeepEdge(ReadOnlySpan<double> point, double value, Ascent result, bool isLimit)
     {
-        var value = climb.Value;
-        var isLimit = objective.IsLimit(result, climb);
         if (isLimit ? value > highestLimit : value > highestEdge.Value && double.IsNegativeInfinity(highestLimit))
         {
             point.CopyTo(edge);

@@ -9,15 +9,21 @@ namespace GumbelDsl.Estimators.Fitting.Searching;
 /// </summary>
 internal sealed class SampleObjective(Coordinates coordinates) : IObjective
 {
-    // Far along a ridge a formula cancels, and its noise would pass for a rise. Nearer than this it is not looked for.
-    private const double RemoteLog = 16;
-    private const double LargestRounding = 1e-6;
+    /// <summary>
+    /// Far along a ridge a formula cancels, and its noise would pass for a rise. Nearer than this it is not looked for.
+    /// </summary>
+    public const double RemoteLog = 16;
 
-    // Beyond this log the parameter is no double, though the objective may still be one.
-    private const double LargestLog = 700;
+    /// <summary>Beyond this log the parameter is no double, though the objective may still be one.</summary>
+    public const double LargestLog = NewtonAscent.LargestLog + 1;
+
+    /// <summary>The rounding that a value may hold: so much, and so much of itself.</summary>
+    public const double LargestRounding = 1e-6;
+    public const double LargestShare = 1e-9;
 
     private readonly LikelihoodSums sums = new(coordinates.Derivatives);
-    private LikelihoodSums? roundings;
+    private LikelihoodSums? checkedDerivatives;
+    private LikelihoodSums? checkedHeights;
     private LikelihoodSums? slopes;
     private LikelihoodSums? heights;
     private bool isKnown;
@@ -35,6 +41,9 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
             .Distinct()
             .Select(axis => new FeasibleRange(coordinates, axis)),
     ];
+
+    /// <summary>The last value of <see cref="ValueAt"/>, its gradient and its Hessian's lower triangle.</summary>
+    public ReadOnlySpan<double> Derivatives => packed;
 
     public bool HasSlopesAlone => coordinates is FormulaCoordinates && FeasibleRanges.Length == 0;
 
@@ -70,8 +79,18 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
         return SmallMatrix.Unpack(packed, gradient, hessian);
     }
 
-    public double Height(ReadOnlySpan<double> working, Span<double> gradient, Span<double> hessian) =>
-        !HasSlopesAlone || Remotest(working) > RemoteLog ? ValueAt(working) : Sum(working);
+    public double Height(ReadOnlySpan<double> working, Span<double> gradient, Span<double> hessian) => Height(working);
+
+    /// <summary>As <see cref="ValueAt"/>, but without the derivatives where they can be spared.</summary>
+    public double Height(ReadOnlySpan<double> working)
+    {
+        if (!HasSlopesAlone || Remote(working) is not { } formulas)
+        {
+            return HasSlopesAlone ? Sum(working) : ValueAt(working);
+        }
+
+        return Checked(checkedHeights ??= new(formulas.CheckedValues, sums), working, stackalloc double[1]);
+    }
 
     /// <summary>The value alone, however much of it is rounding. It needs <see cref="HasSlopesAlone"/>.</summary>
     public double Sum(ReadOnlySpan<double> working)
@@ -92,20 +111,12 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
 
         isKnown = true;
         working.CopyTo(point);
-        var remotest = Remotest(working);
-
-        var formulas = remotest > RemoteLog ? coordinates as FormulaCoordinates : null;
-        if (formulas is not null && remotest > LargestLog)
+        if (Remote(working) is { } formulas)
         {
-            return packed[0] = double.NegativeInfinity;
+            return packed[0] = Checked(checkedDerivatives ??= new(formulas.CheckedDerivatives, sums), working, packed);
         }
 
         sums.Total(point, packed);
-        if (formulas is not null && double.IsFinite(packed[0]) && IsMostlyRounding(formulas))
-        {
-            packed[0] = double.NegativeInfinity;
-        }
-
         return packed[0];
     }
 
@@ -118,6 +129,9 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
         return results[0];
     }
 
+    private FormulaCoordinates? Remote(ReadOnlySpan<double> working) =>
+        Remotest(working) > RemoteLog ? coordinates as FormulaCoordinates : null;
+
     private double Remotest(ReadOnlySpan<double> working)
     {
         double remotest = 0;
@@ -125,13 +139,20 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
         {
             remotest = Math.Max(remotest, coordinates.Logarithmic[i] ? Math.Abs(working[i]) : 0);
         }
+
         return remotest;
     }
 
-    private bool IsMostlyRounding(FormulaCoordinates formulas)
+    private double Checked(LikelihoodSums withRounding, ReadOnlySpan<double> working, Span<double> results)
     {
-        Span<double> error = stackalloc double[1];
-        (roundings ??= new(formulas.RoundingErrors, sums)).Total(point, error);
-        return error[0] > LargestRounding * (1 + (1e-3 * Math.Abs(packed[0])));
+        if (Remotest(working) > LargestLog)
+        {
+            return double.NegativeInfinity;
+        }
+
+        Span<double> all = stackalloc double[results.Length + 1];
+        withRounding.Total(working, all);
+        all[..^1].CopyTo(results);
+        return all[^1] > LargestRounding + (LargestShare * Math.Abs(all[0])) ? double.NegativeInfinity : all[0];
     }
 }

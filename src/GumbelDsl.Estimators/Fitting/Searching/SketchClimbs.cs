@@ -19,6 +19,7 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
 
     // A climb's pace is measured over so many steps.
     private const int Lap = 8;
+    private const int LongCrawl = 8 * Lap;
 
     private readonly int size = coordinates.Model.Size;
     private readonly LaneAscent climb = new(coordinates);
@@ -79,7 +80,8 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
         for (var start = 0; start < starts.Count; start++)
         {
             var (outcome, height) = outcomes[start];
-            var isMisled = outcome == Ascent.BadStart || !sketched.IsFaithfulAt(starts[start], firstHeights[start], highest);
+            var isMisled =
+                outcome == Ascent.BadStart || !sketched.IsFaithfulAt(starts[start], firstHeights[start], highest);
             if (outcome == Ascent.Ridge)
             {
                 Ridges.Offer(height, ends[start]);
@@ -181,10 +183,11 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
         var isHopeless = decrement < 1 && gain < walker.LapGain && height + (lapsLeft * gain) < highest - Margin;
         walker.LapStart = height;
         walker.LapGain = gain;
-        return lapsLeft <= 0 || isHopeless ? Ascent.Ridge : null;
-    }
 
-    
+        // One that leads already is left to the crests.
+        var leads = decrement < NewtonAscent.NearTop && walker.Steps >= LongCrawl && height > highest + Margin;
+        return lapsLeft <= 0 || isHopeless || leads ? Ascent.Ridge : null;
+    }
 
     private bool Meets(int lane, double height, double decrement)
     {
@@ -217,7 +220,10 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
         var isFound = outcome == Ascent.Found && !walkers[lane].IsHeld;
         if (outcome == Ascent.Found)
         {
-            outcome = !isFound ? Ascent.Ridge : Meets(lane, height, decrement) ? Ascent.Retraced : outcome;
+            outcome =
+                !isFound ? Ascent.Ridge
+                : Meets(lane, height, decrement) ? Ascent.Retraced
+                : outcome;
         }
 
         busy &= ~(1u << lane);
@@ -229,10 +235,11 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
         }
 
         point.CopyTo(ends[start]);
-        if (!sketched.IsFaithfulAt(point, height, highest))
+        var truth = sketched.TrueHeight(point);
+        if (!SketchedObjective.Agrees(height, truth, highest))
         {
             // The way so far is kept if it did rise.
-            outcomes[start] = (sketched.IsHigher(point, starts[start]) ? Ascent.Blocked : Ascent.BadStart, height);
+            outcomes[start] = (truth > sketched.TrueHeight(starts[start]) ? Ascent.Blocked : Ascent.BadStart, height);
             missesMaximum |= isFound;
         }
         else if (isFound)

@@ -4,103 +4,80 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Fitting.Searching;
 
 /// <summary>
-/// An objective on a <see cref="Sketch"/> of its rows. A search travels on it between points at which it is seen to be
-/// faithful, and finishes on all the rows.
+/// An objective on a <see cref="Sketch"/> of its rows, or on all of them where they have none. A search travels on it
+/// in lanes, between points at which it is seen to be faithful, and finishes on all the rows.
 /// </summary>
-internal sealed class SketchedObjective(Coordinates coordinates, SampleObjective whole) : IObjective
+internal sealed class SketchedObjective(FormulaCoordinates coordinates, SampleObjective whole) : IObjective
 {
-    // It is faithful within this, and within this share of a point's depth below the top.
-    private const double Agreement = 0.01;
+    /// <summary>It is faithful within this, and within this share of a point's depth below the top.</summary>
+    public const double Agreement = 0.01;
 
     private readonly Sketch sketch = coordinates.Objective.CreateSketch();
-    private readonly SampleObjective few = new(coordinates);
-    private readonly SearchPaths paths = new(coordinates.Model.Size);
+    private readonly LaneObjective few = new(coordinates);
     private readonly double[] anchor = new double[coordinates.Model.Size];
     private Sample? unrefined;
-    private bool hasRows;
+    private bool isWhole;
     private double offset;
 
-    /// <summary>That of the last <see cref="Climb"/>.</summary>
-    public NewtonAscent Ascender => field ??= new(coordinates.Logarithmic, paths);
+    /// <summary>Those that it sums.</summary>
+    public Sample Rows { get; private set; } = null!;
 
-    /// <param name="rows">Those of the whole objective; or null, to be faithful nowhere.</param>
-    /// <returns>The sketch, if there is one.</returns>
-    public Sample? Load(Sample? rows)
+    /// <param name="rows">Those of the whole objective.</param>
+    public void Load(Sample rows)
     {
-        var condensed = rows is null ? null : sketch.Of(rows, Sketch.Coarse);
-        hasRows = condensed is not null;
-        unrefined = hasRows ? rows : null;
-        paths.Clear();
-        if (condensed is not null)
-        {
-            few.Load(condensed);
-        }
-
-        return condensed;
+        Rows = sketch.Of(rows, Sketch.Coarse) ?? rows;
+        isWhole = Rows == rows;
+        unrefined = isWhole ? null : rows;
+        few.Load(Rows);
     }
 
     /// <summary>Adds the constant that makes it right at one high point.</summary>
     public void Anchor(ReadOnlySpan<double> point)
     {
         point.CopyTo(anchor);
-        offset = hasRows ? whole.Sum(point) - few.Sum(point) : double.NaN;
+        offset = isWhole ? 0 : whole.Sum(point) - few.Single.Sum(point);
     }
 
-    public bool IsFaithfulAt(ReadOnlySpan<double> point, double top)
+    public bool TryRefine()
     {
-        if (!double.IsFinite(offset))
+        if (unrefined is null)
         {
             return false;
         }
 
-        var height = whole.Sum(point);
-        return Math.Abs(few.ValueAt(point) + offset - height) < Agreement * (1 + Math.Max(top - height, 0));
-    }
-
-    /// <returns><see cref="Ascent.BadStart"/> unless it is faithful where the climb starts and where it ends.</returns>
-    public Ascent Climb(ReadOnlySpan<double> start, double top, Span<double> end)
-    {
-        start.CopyTo(end);
-        var result = IsFaithfulAt(start, top) ? Ascender.Maximise(this, end) : Ascent.BadStart;
-        if (result is Ascent.Retraced or Ascent.BadStart)
-        {
-            return result;
-        }
-
-        if (!IsFaithfulAt(end, top))
-        {
-            paths.Abandon();
-            return result == Ascent.Found && TryRefine() ? Climb(start, top, end) : Ascent.BadStart;
-        }
-
-        if (result == Ascent.Found)
-        {
-            paths.AddMaximum(Ascender.Value, end);
-        }
-
-        return result;
-    }
-
-    /// <summary>Whether the last climb ended further below a height than the sketch can be wrong.</summary>
-    public bool IsClearlyBelow(double top) => Ascender.Value < top - (5 * Agreement);
-
-    public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian) =>
-        few.Evaluate(point, gradient, hessian) + offset;
-
-    public double Height(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian) =>
-        few.Height(point, gradient, hessian) + offset;
-
-    private bool TryRefine()
-    {
-        var fine = unrefined is null ? null : sketch.Of(unrefined, Sketch.Fine);
+        Rows = sketch.Of(unrefined, Sketch.Fine) ?? unrefined;
+        isWhole = Rows == unrefined;
         unrefined = null;
-        if (fine is not null)
-        {
-            few.Load(fine);
-            paths.Clear();
-            Anchor(anchor);
-        }
-
-        return fine is not null;
+        few.Load(Rows);
+        Anchor(anchor);
+        return true;
     }
+
+    public bool IsFaithfulAt(ReadOnlySpan<double> point, double top) =>
+        isWhole || IsFaithfulAt(point, few.Single.Sum(point) + offset, top);
+
+    /// <param name="height">Its own, at the point.</param>
+    public bool IsFaithfulAt(ReadOnlySpan<double> point, double height, double top) =>
+        Agrees(height, isWhole ? height : whole.Sum(point), top);
+
+    public static bool Agrees(double height, double truth, double top) =>
+        Math.Abs(height - truth) < Agreement * (1 + Math.Max(top - truth, 0));
+
+    /// <summary>On all the rows; minus infinity where that is mostly rounding.</summary>
+    public double TrueHeight(ReadOnlySpan<double> point) => whole.Height(point);
+
+    /// <summary>Takes one step in each lane whose bit is set. The others wait at an ordinary point.</summary>
+    public void Advance(LaneAscent climb, uint busy)
+    {
+        few.Evaluate(climb.Next, busy, climb.Derivatives);
+        climb.Derivatives[0] += offset;
+        climb.Advance();
+    }
+
+    /// <summary>Leaves a lane where the formulas are quick and harmless.</summary>
+    public void Park(LaneAscent climb, int lane) => climb.Begin(lane, anchor);
+
+    /// <summary>The value alone, as the lanes take the derivatives.</summary>
+    public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian) =>
+        few.Single.Height(point) + offset;
 }

@@ -32,9 +32,12 @@ internal sealed class Starts(Coordinates coordinates, FeasibleRange[] feasibleRa
     /// <summary>Holds the sample, in every lane.</summary>
     public LikelihoodSums Rows => candidates.Rows;
 
+    /// <summary>Has other rows rank the starts, such as a sketch of the sample.</summary>
+    public void RankOn(Sample rows) => candidates.Load(rows);
+
     public void Load(Sample sample)
     {
-        candidates.Load(sample);
+        RankOn(sample);
         summary = DataSummary.Of(sample);
         guesses.Load(sample, summary);
         logDeviation = Elementary.Log(summary.Deviation);

@@ -25,6 +25,7 @@ internal sealed class SurveyClimbs
 
     private readonly int size;
     private readonly LaneAscent climb;
+    private readonly LikelihoodSums sums;
     private readonly ProfileTrace[] traces;
     private readonly ProfileTrace?[] traceOf = new ProfileTrace?[Lanes.Width];
     private readonly Lanes[] offset;
@@ -42,7 +43,8 @@ internal sealed class SurveyClimbs
     public SurveyClimbs(Coordinates coordinates, LikelihoodSums rows)
     {
         size = coordinates.Working.Length;
-        climb = new(coordinates, new(coordinates.ForLanes, rows));
+        climb = new(coordinates);
+        sums = new(coordinates.ForLanes, rows);
         offset = new Lanes[size];
         inverseVariances = new double[size];
         point = new double[size];
@@ -71,7 +73,7 @@ internal sealed class SurveyClimbs
                 break;
             }
 
-            climb.Advance();
+            climb.Advance(sums);
             WatchTraces(climb.Rose);
             if (climbing != 0)
             {
