@@ -62,16 +62,27 @@ internal sealed record Distance(
         };
 
     public static Distance CramerVonMises { get; } =
-        Integrated("cramer_von_mises", 6, (below, _, level) => Power(Exp(below) - level, 3) / 3);
+        Integrated(
+            "cramer_von_mises",
+            6,
+            level => [level * level, -level, 1.0 / 3, level * level * level * (-1.0 / 3)],
+            (below, _) => [Exp(below), Power(Exp(below), 2), Exp(below) * Power(Exp(below), 2), 1]
+        );
 
     public static Distance AndersonDarling { get; } =
-        Integrated("anderson_darling", 1, (below, above, level) =>
-            Times(level * level, below) - Times((1 - level) * (1 - level), above) - Exp(below)
+        Integrated(
+            "anderson_darling",
+            1,
+            level => [level * level, -((1 - level) * (1 - level)), -1],
+            (below, above) => [below, above, Exp(below)]
         );
 
     public static Distance RightAndersonDarling { get; } =
-        Integrated("right_anderson_darling", 2, (_, above, level) =>
-            (2 * (1 - level) * Exp(above)) - (0.5 * Exp(2 * above)) - Times((1 - level) * (1 - level), above)
+        Integrated(
+            "right_anderson_darling",
+            2,
+            level => [2 * (1 - level), -0.5, -((1 - level) * (1 - level))],
+            (_, above) => [Exp(above), Power(Exp(above), 2), above]
         );
 
     /// <summary>
@@ -124,15 +135,25 @@ internal sealed record Distance(
     private static Formula InProbability(Law law, Formula x, Formula p, Formula unused) =>
         -Power(Exp(law.LogCdf(x)) - p, 2);
 
-    private static Formula Times(Formula factor, Formula log) => Select(Less(0, factor), factor * log, 0);
+    // The log of a tail may be infinite where its factor is nil.
+    private static Formula Dot(IEnumerable<Formula> factors, Formula[] parts) =>
+        factors
+            .Zip(parts, (factor, part) =>
+                double.IsFinite(part.Bounds.Lower) ? factor * part : Select(Abs(factor), factor * part, 0)
+            )
+            .Aggregate((sum, term) => sum + term);
 
     /// <summary>
     /// The integral of the squared gap to a step function splits into a term at each step, and one where the data end.
     /// </summary>
-    /// <param name="primitive">
-    /// Of the weighted squared gap to a level, from the model's log tails and that level.
-    /// </param>
-    private static Distance Integrated(string name, double scale, Func<Formula, Formula, Formula, Formula> primitive) =>
+    /// <param name="factors">Given a level, those of the parts in the primitive of the weighted squared gap to it.</param>
+    /// <param name="parts">Given the model's log tails.</param>
+    private static Distance Integrated(
+        string name,
+        double scale,
+        Func<Formula, Formula[]> factors,
+        Func<Formula, Formula, Formula[]> parts
+    ) =>
         new(
             name,
             place =>
@@ -144,13 +165,13 @@ internal sealed record Distance(
             (law, x, before, after) =>
             {
                 var below = law.LogCdf(x);
-                var above = law.LogSurvival(x);
+                var isEnd = Less(after, 0);
+                var steps = factors(after).Zip(factors(before), (next, last) => Select(isEnd, 0, next) - last);
                 // Cut off at the last value, the integral would vanish for a model that puts everything beyond it.
                 // So it runs on until the model reaches the last step, as it must whatever came after.
-                var reached = primitive(Log(before), Log1p(-before), before);
-                var here = primitive(below, above, before);
-                var end = Select(Less(below, Log(before)), reached, here);
-                return Select(Less(after, 0), -end, primitive(below, above, after) - here);
+                var reached = Dot(factors(before), parts(Log(before), Log1p(-before)));
+                var fallsShort = Less(below, Select(isEnd, Log(before), double.NegativeInfinity));
+                return Select(fallsShort, -reached, Dot(steps, parts(below, law.LogSurvival(x))));
             }
         );
 
