@@ -47,6 +47,6 @@ internal interface IAscent
 
     Ascent Maximise(IObjective objective, Span<double> point);
 
-    /// <summary>The same, but once it has levelled off it may end as on a ridge after so many steps.</summary>
-    Ascent Maximise(IObjective objective, Span<double> point, int mostSteps) => Maximise(objective, point);
+    /// <summary>The same, but it may end as on a ridge after so many steps at which it has levelled off.</summary>
+    Ascent Maximise(IObjective objective, Span<double> point, int longestCrawl) => Maximise(objective, point);
 }

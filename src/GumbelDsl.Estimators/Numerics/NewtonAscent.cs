@@ -27,8 +27,8 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
 
     public const int MostIterations = 250;
 
-    /// <summary>Enough from a point near a maximum. A climb that takes more is crawling along a ridge.</summary>
-    public const int FewIterations = 25;
+    /// <summary>Once it has levelled off, a climb takes fewer steps than these to a maximum that is near.</summary>
+    public const int ShortCrawl = 12;
     public const double NearlyFlat = 1e-6;
 
     /// <summary>No step takes a log further, as its parameter would soon be no double.</summary>
@@ -67,11 +67,11 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
 
     public Ascent Maximise(IObjective objective, Span<double> point) => Maximise(objective, point, MostIterations);
 
-    public Ascent Maximise(IObjective objective, Span<double> point, int mostSteps)
+    public Ascent Maximise(IObjective objective, Span<double> point, int longestCrawl)
     {
         held = -1;
 
-        var outcome = Iterate(objective, point, mostSteps);
+        var outcome = Iterate(objective, point, longestCrawl);
         if (outcome != Ascent.Blocked)
         {
             return outcome;
@@ -88,12 +88,12 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
             return outcome;
         }
 
-        outcome = Iterate(objective, point, mostSteps);
+        outcome = Iterate(objective, point, longestCrawl);
         HasLevelledOff &= Math.Abs(heldSlope) < SlowRise;
         return outcome != Ascent.Blocked && HasLevelledOff ? Ascent.Ridge : Ascent.Blocked;
     }
 
-    private Ascent Iterate(IObjective objective, Span<double> point, int mostSteps)
+    private Ascent Iterate(IObjective objective, Span<double> point, int longestCrawl)
     {
         Value = objective.Evaluate(point, gradient, hessian);
         if (!IsUsable(Value))
@@ -105,7 +105,7 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         var flatSteps = 0;
         double firstFlatVolume = 0;
         double lastDecrement = 0;
-        for (var iteration = 0; iteration < (HasLevelledOff ? mostSteps : MostIterations); iteration++)
+        for (var iteration = 0; iteration < MostIterations; iteration++)
         {
             if (held >= 0)
             {
@@ -140,6 +140,11 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
                 {
                     return Ascent.Retraced;
                 }
+            }
+
+            if (HasLevelledOff && longestCrawl-- == 0)
+            {
+                break;
             }
 
             lastDecrement = decrement;

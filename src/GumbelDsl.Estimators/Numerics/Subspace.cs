@@ -18,7 +18,12 @@ internal sealed class Subspace(bool[] logarithmic, int[] free) : IObjective
     public bool HasLevelledOff => newton.HasLevelledOff;
 
     /// <param name="enough">See <see cref="NewtonAscent.Enough"/>.</param>
-    public Ascent Maximise(IObjective climbed, Span<double> point, double enough = 0)
+    public Ascent Maximise(
+        IObjective climbed,
+        Span<double> point,
+        double enough = 0,
+        int longestCrawl = NewtonAscent.MostIterations
+    )
     {
         newton.Enough = enough;
         Span<double> part = stackalloc double[free.Length];
@@ -29,7 +34,7 @@ internal sealed class Subspace(bool[] logarithmic, int[] free) : IObjective
             part[i] = point[free[i]];
         }
 
-        var ascent = free.Length == 0 ? Ascent.Found : newton.Maximise(this, part);
+        var ascent = free.Length == 0 ? Ascent.Found : newton.Maximise(this, part, longestCrawl);
         Spread(part);
         whole.CopyTo(point);
         Value = objective.Evaluate(whole, Gradient, wholeHessian);

@@ -57,7 +57,7 @@ public class SketchedSearchTests
             var truth = Array.ConvertAll(RuggedModels.Draw(model, typical, number, sample), Math.Log);
             rows.Load(sample);
             whole.Load(rows.Rows);
-            sketched.Load(rows.Rows);
+            sketched.Load(rows.Rows, Sketch.Coarse);
             Assert.InRange(sketched.Rows.RowCount, 1, rows.Rows.RowCount / 2);
             sketched.Anchor(truth);
             double[] near = [truth[0] + 0.5, truth[1] - 0.2, truth[2] - 0.3];

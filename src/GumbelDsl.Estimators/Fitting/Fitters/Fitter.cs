@@ -11,6 +11,9 @@ namespace GumbelDsl.Estimators.Fitting.Fitters;
 /// <summary>Maximises an objective, one sample after another, without allocating.</summary>
 internal sealed class Fitter
 {
+    // A climb from a hint that crawls for longer is on a ridge, where a search is needed in any case.
+    private const int CrawlFromHint = 40;
+
     private readonly bool takesShortcuts = !ReferenceMode.IsOn;
     private readonly Objective objective;
     private readonly Coordinates coordinates;
@@ -96,7 +99,7 @@ internal sealed class Fitter
 
         if (fit.Face is { } face)
         {
-            fit.IsOnlyLocal = face.IsOnlyLocal || (hasSearched && Search.RoseAbove(fit.Peak));
+            fit.IsOnlyLocal = face.IsOnlyLocal || (hasSearched && Search.Summits.RoseAbove(fit.Peak));
             fit.IsBounded = face.IsBounded && !fit.IsOnlyLocal;
         }
 
@@ -105,7 +108,7 @@ internal sealed class Fitter
             return new(Why.NoStart) { Particulars = $"at the first, {first}" };
         }
 
-        if (hasSearched && Search.HighestWall is [_, ..] wall && Walls.Beyond(loaded, wall, rows) is { } fault)
+        if (hasSearched && Search.Summits.HighestWall is [_, ..] wall && Walls.Beyond(loaded, wall, rows) is { } fault)
         {
             fit.HasLimit = false;
             fit.IsOnlyLocal = false;
@@ -142,7 +145,7 @@ internal sealed class Fitter
             isRugged
             && maySurvey
             && mayUseHint
-            && AscendFrom(hint, NewtonAscent.FewIterations) == Ascent.Found
+            && AscendFrom(hint, CrawlFromHint) == Ascent.Found
             && PassesSurvey(rows)
         )
         {
@@ -176,8 +179,8 @@ internal sealed class Fitter
 
         var outcome = Search.Run(rows, Working, start.IsEmpty ? [] : Working);
         hasSearched = true;
-        fit.Maxima = Search.Maxima;
-        fit.IsOnlyLocal = Search.SawHigherEdge;
+        fit.Maxima = Search.Summits.Maxima;
+        fit.IsOnlyLocal = Search.Summits.SawHigherEdge;
         if (outcome == Ascent.BadStart)
         {
             return outcome;
@@ -195,7 +198,7 @@ internal sealed class Fitter
         }
 
         var isOver = outcome == Ascent.Ridge && !Search.Thinned;
-        var final = ascent.Maximise(loaded, Working, isOver ? NewtonAscent.FewIterations : NewtonAscent.MostIterations);
+        var final = ascent.Maximise(loaded, Working, isOver ? NewtonAscent.ShortCrawl : NewtonAscent.MostIterations);
         return outcome == Ascent.Found || Search.Thinned ? final : outcome;
     }
 
@@ -228,10 +231,10 @@ internal sealed class Fitter
         return ascent.Maximise(loaded, Working);
     }
 
-    private Ascent AscendFrom(ReadOnlySpan<double> parameters, int mostSteps = NewtonAscent.MostIterations)
+    private Ascent AscendFrom(ReadOnlySpan<double> parameters, int longestCrawl = NewtonAscent.MostIterations)
     {
         MoveTo(parameters);
-        return ascent.Maximise(loaded, Working, mostSteps);
+        return ascent.Maximise(loaded, Working, longestCrawl);
     }
 
     private void MoveTo(ReadOnlySpan<double> parameters)

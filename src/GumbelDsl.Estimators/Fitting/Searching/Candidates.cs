@@ -15,9 +15,6 @@ internal sealed class Candidates(FormulaCoordinates coordinates)
 
     public int Count { get; private set; }
 
-    /// <summary>Holds the sample, in every lane.</summary>
-    public LikelihoodSums Rows => sums;
-
     public ReadOnlySpan<double> this[int index] => points.AsSpan(index * size, size);
 
     public void Load(Sample sample) => sums.LoadInEveryLane(sample);

@@ -21,6 +21,11 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     private const double FarthestLog = 600;
     private const int MostSteps = 30;
 
+    // Near a limit, each gain is a steady share of the last: 1/1.6 where the height goes as 1/t.
+    private const double SlowestDecay = 0.8;
+    private const double Unsteadiness = 0.1;
+    private const int FewestSteadySteps = 2;
+
     private readonly int size = logarithmic.Length;
     private readonly double[] last = new double[logarithmic.Length];
     private readonly double[] heading = new double[logarithmic.Length];
@@ -30,6 +35,9 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     private double top;
     private double height;
     private double gain;
+    private double decay;
+    private double floor;
+    private int steadySteps;
     private double stride;
     private int steps;
 
@@ -45,11 +53,22 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     /// <summary>Whether it has reached a finite limit.</summary>
     public bool IsLevel { get; private set; }
 
+    /// <summary>With each gain a share d of the last, those to come sum to gain·d/(1 - d). Thrice that is allowed for.</summary>
+    public bool NearsLowLimit =>
+        steadySteps >= FewestSteadySteps && height + (3 * Math.Abs(gain) * decay / (1 - decay)) < floor;
+
     /// <summary>Its last point's place in the owner's list.</summary>
     public int LastIndex { get; set; }
 
     /// <param name="factor">The F with F·Fᵀ the covariance there, which gives the first stride and its heading.</param>
-    public void Begin(ReadOnlySpan<double> from, double fromHeight, double highest, ReadOnlySpan<double> factor)
+    /// <param name="shortfall">It is left once it is seen to near a limit so far below the highest.</param>
+    public void Begin(
+        ReadOnlySpan<double> from,
+        double fromHeight,
+        double highest,
+        ReadOnlySpan<double> factor,
+        double shortfall
+    )
     {
         var own = factor.Slice(axis * size, size);
         var variance = SmallMatrix.Dot(own, own);
@@ -62,7 +81,10 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
         Array.Clear(chord);
         top = highest;
         height = fromHeight;
+        floor = highest - shortfall;
         gain = 1;
+        decay = double.NaN;
+        steadySteps = 0;
         stride = sign * Math.Sqrt(variance);
         steps = 0;
         IsLevel = false;
@@ -73,7 +95,7 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     {
         // A crest is often straight in logs, but a coordinate that has run away must not be sent further.
         Span<double> straight = stackalloc double[size];
-        var isOver = IsLevel;
+        var isOver = IsLevel || NearsLowLimit;
         for (var i = 0; i < size; i++)
         {
             straight[i] = last[i] + (stride * (i == axis ? 1 : heading[i]));
@@ -102,11 +124,15 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
 
     public void Accept(ReadOnlySpan<double> point, double pointHeight)
     {
+        var share = steps == 0 ? double.NaN : (pointHeight - height) / gain;
+        var isSteady = share is > 0 and < SlowestDecay && Math.Abs(share - decay) < Unsteadiness;
+        decay = share;
         gain = pointHeight - height;
         height = pointHeight;
         var toHome = (home[axis] - point[axis]) * Math.Sign(stride);
         var isHomeward = logarithmic[axis] && toHome > 0;
         IsLevel = Math.Abs(gain) < NewtonAscent.NearlyFlat && steps > 4 && !isHomeward;
+        steadySteps = isSteady && !isHomeward ? steadySteps + 1 : 0;
         steps++;
 
         // Far out a coordinate goes as a power or the log of another, and its slope changes by a steady factor.

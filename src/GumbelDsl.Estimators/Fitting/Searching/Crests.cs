@@ -56,23 +56,32 @@ internal sealed class Crests(Coordinates coordinates, double[] home)
     /// <summary>Climbs with one coordinate held.</summary>
     /// <returns>The height that it reaches.</returns>
     public double Across(int axis, IObjective objective, Span<double> point, double enough = 0) =>
-        across[axis].Maximise(objective, point, enough) == Ascent.BadStart
+        across[axis].Maximise(objective, point, enough, 2 * NewtonAscent.ShortCrawl) == Ascent.BadStart
             ? double.NegativeInfinity
             : across[axis].Value;
 
     /// <summary>Adds the points of the crests through one point.</summary>
-    /// <param name="sketched">Follows them first, for as far as it can.</param>
-    public void Follow(IObjective objective, ReadOnlySpan<double> from, double top, SketchCrests? sketched = null)
+    public void Follow(IObjective objective, ReadOnlySpan<double> from, double top)
     {
-        Span<double> point = stackalloc double[size];
-        var height = objective.Evaluate(from, point, stackalloc double[size * size]);
+        Begin(objective, from, top, shortfall: double.PositiveInfinity);
+        Finish(objective);
+    }
+
+    /// <param name="shortfall">A limit so far below the top is of no interest.</param>
+    public void Begin(IObjective objective, ReadOnlySpan<double> from, double top, double shortfall)
+    {
+        var height = objective.Evaluate(from, stackalloc double[size], stackalloc double[size * size]);
         var factor = newton.ScaleAt(objective, from);
         foreach (var crest in ways)
         {
-            crest.Begin(from, height, top, factor);
+            crest.Begin(from, height, top, factor, shortfall);
         }
+    }
 
-        sketched?.Follow(this, top);
+    /// <summary>Follows each crest on from where it has got to.</summary>
+    public void Finish(IObjective objective)
+    {
+        Span<double> point = stackalloc double[size];
         foreach (var crest in ways)
         {
             while (
@@ -95,6 +104,6 @@ internal sealed class Crests(Coordinates coordinates, double[] home)
         }
 
         crest.LastIndex = Count;
-        Add(point, height, crest.IsRising);
+        Add(point, height, crest.IsRising && !crest.NearsLowLimit);
     }
 }

@@ -1,3 +1,4 @@
+using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Fitting.Breakpoints;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
@@ -6,8 +7,8 @@ namespace GumbelDsl.Estimators.Fitting.Searching;
 
 /// <summary>
 /// Looks for the highest maximum of a likelihood that may have several. It climbs from the best of the family's
-/// guesses. For a rugged model it then tries other peaks along the axes, and scattered points for as long as they find
-/// something new.
+/// guesses. For a rugged model it then tries other peaks along the axes, scattered points for as long as they find
+/// something new, and the crests through the highest point.
 /// </summary>
 internal sealed class Multistart(Coordinates coordinates)
 {
@@ -15,89 +16,51 @@ internal sealed class Multistart(Coordinates coordinates)
     public const int GuessesPerParameter = 4;
     public const int PeaksOnAxes = 6;
     private const int MostScattered = 120;
-    private const int RowsForGuesses = 16;
-
-    // Two climbs to one maximum end so near in height, and within a hundredth of a standard error.
-    private const double SameMaximum = 1e-7;
-
-    // A limit is only approached, so it must be this far above a maximum to count as higher.
-    private const double ClearlyHigher = 1e-5;
 
     private readonly bool takesShortcuts = !ReferenceMode.IsOn;
     private readonly Model model = coordinates.Model;
     private readonly SampleObjective objective = new(coordinates);
     private readonly SearchPaths paths = new(coordinates.Model.Size);
-
     private readonly PointList queue = new(coordinates.Model.Size);
+    private readonly Leads leads = new(coordinates.Model.Size);
     private readonly Sample thinned = new(coordinates.Objective.Layout);
-    private readonly Sample few = new(coordinates.Objective.Layout);
-    private readonly double[] top = new double[coordinates.Model.Size];
-    private readonly double[] topFactor = new double[coordinates.Model.Size * coordinates.Model.Size];
-    private readonly double[] edge = new double[coordinates.Model.Size];
-    private (double Value, Ascent Ascent) highestEdge;
-    private double highestLimit;
-    private readonly double[] wall = new double[coordinates.Model.Size];
-    private double wallValue;
-    private double topValue;
+    private Sample rows = null!;
+    private Scout? scout;
+    private bool isRugged;
     private bool sawRidge;
 
-    private bool isRugged;
-    private bool isSketched;
-
-    /// <summary>The highest local maxima, best first.</summary>
-    public BestPoints Maxima { get; } = new(4, coordinates.Model.Size);
+    public Summits Summits { get; } = new(coordinates.Model.Size);
 
     /// <summary>The best of the guesses.</summary>
     public double[] FirstStart { get; } = new double[coordinates.Model.Size];
-
-    /// <summary>Whether the likelihood was seen to rise above its maxima with no limit in sight.</summary>
-    public bool SawHigherEdge { get; private set; }
-
-    /// <summary>Where a climb was blocked above every maximum and every limit; or none.</summary>
-    public ReadOnlySpan<double> HighestWall =>
-        wallValue > Math.Max(topValue + ClearlyHigher, highestLimit - ClearlyHigher) ? wall : [];
-
-    /// <summary>Whether a climb that found no maximum went higher than this.</summary>
-    public bool RoseAbove(double height) => highestEdge.Value > height + ClearlyHigher;
 
     /// <summary>Whether the search used only some of the rows, so that its verdict is provisional.</summary>
     public bool Thinned { get; private set; }
 
     private IAscent Ascender => field ??= objective.CreateAscent(takesShortcuts ? paths : null);
 
-    private SketchedObjective Sketched => field ??= new((FormulaCoordinates)coordinates, objective);
+    private Scout Scout => field ??= new((FormulaCoordinates)coordinates, objective);
 
-    private SketchClimbs SketchClimbs => field ??= new(coordinates, Sketched);
-
-    private SketchCrests SketchCrests => field ??= new(coordinates, Sketched);
     private Starts Starts => field ??= new(coordinates, objective.FeasibleRanges);
 
     private Crests Crests => field ??= new(coordinates, FirstStart);
-
-    private double Highest => Math.Max(topValue, highestLimit);
 
     private bool Explores => isRugged && objective.FeasibleRanges.Length == 0 && model.Size > 0;
 
     /// <param name="best">The highest maximum, or else a point high on a ridge.</param>
     /// <param name="start">A point to climb from besides the guesses, or none.</param>
-    public Ascent Run(Sample rows, Span<double> best, ReadOnlySpan<double> start = default)
+    public Ascent Run(Sample sample, Span<double> best, ReadOnlySpan<double> start = default)
     {
-        Thinned = takesShortcuts && rows.RowCount > MostRows;
-        if (Thinned)
-        {
-            rows = Thin(rows, Math.Max(MostRows, 250 * model.Size) / 4, thinned);
-        }
+        Thinned = takesShortcuts && sample.RowCount > MostRows;
+        rows = Thinned ? Thin(sample, Math.Max(MostRows, 250 * model.Size) / 4, thinned) : sample;
         isRugged = model.IsRugged(rows);
+        sawRidge = false;
         objective.Load(rows);
-
-        Guess(rows);
         paths.Clear();
-        Maxima.Clear();
-        topValue = double.NegativeInfinity;
-        highestLimit = double.NegativeInfinity;
-        wallValue = double.NegativeInfinity;
-        SawHigherEdge = sawRidge = false;
-        highestEdge = (double.NegativeInfinity, Ascent.BadStart);
+        Summits.Clear();
+        scout = takesShortcuts && Explores && objective.HasSlopesAlone ? Scout : null;
+
+        Guess();
         var oneIsEnough = takesShortcuts && coordinates.Objective.HasOneMaximum(rows);
         ClimbFromGuesses(oneIsEnough);
         if (!start.IsEmpty)
@@ -107,54 +70,28 @@ internal sealed class Multistart(Coordinates coordinates)
         }
 
         var isStranded =
-            coordinates.Objective.HasPlateaus && !(topValue > highestLimit) && objective.FeasibleRanges.Length == 0;
-        var mayHideMore = isStranded || (Explores && !oneIsEnough);
-        if (mayHideMore && (Maxima.Count > 0 || highestEdge.Ascent != Ascent.BadStart))
+            coordinates.Objective.HasPlateaus
+            && !(Summits.TopValue > Summits.HighestLimit)
+            && objective.FeasibleRanges.Length == 0;
+        if ((isStranded || (Explores && !oneIsEnough)) && Summits.Outcome != Ascent.BadStart)
         {
-            Explore(rows);
+            Explore();
             FollowCrests();
         }
 
-        // A finite limit above every maximum leaves no estimate. An infinite one is a singularity, which is passed
-        // over.
-        var found = Maxima.Count > 0 && !(highestLimit > topValue + ClearlyHigher);
-        SawHigherEdge |= RoseAbove(topValue);
-        (found ? top : edge).CopyTo(best);
-        if (found)
-        {
-            return Ascent.Found;
-        }
-
-        return Maxima.Count > 0 ? Ascent.Ridge : highestEdge.Ascent;
+        Summits.Best.CopyTo(best);
+        return Summits.Outcome;
     }
 
     // Hundreds of guesses need only be ranked, and a few rows do that.
-    private void Guess(Sample rows)
+    private void Guess()
     {
-        isSketched = takesShortcuts && Explores && objective.HasSlopesAlone;
-        if (isSketched)
-        {
-            Sketched.Load(rows);
-        }
-
-        var sketch = isSketched ? Sketched.Rows : rows;
-        var ranked =
-            isSketched && model.IsPlain && rows.RowCount > 2 * RowsForGuesses ? Thin(rows, RowsForGuesses, few) : rows;
-        ranked = sketch.RowCount < ranked.RowCount ? sketch : ranked;
-        Starts.Load(ranked);
+        scout?.Load(rows);
+        Starts.Load(rows, scout?.Rows ?? rows);
         Starts.Guess();
-        if (ranked != rows)
-        {
-            Starts.Load(rows);
-        }
-
         Array.Clear(FirstStart);
         (Starts.Best.Count > 0 ? Starts.Best[0] : []).CopyTo(FirstStart);
-        if (isSketched)
-        {
-            Sketched.Anchor(FirstStart);
-            SketchClimbs.Clear();
-        }
+        scout?.Anchor(FirstStart);
     }
 
     private void ClimbFromGuesses(bool oneIsEnough)
@@ -168,34 +105,46 @@ internal sealed class Multistart(Coordinates coordinates)
             _ => 3,
         };
         var most = hasBreakpoints ? 4 : int.MaxValue;
-        for (int rank = 0, climbs = 0; rank < Starts.Best.Count && climbs < (Maxima.Count > 0 ? usual : most); )
+        for (int rank = 0, climbs = 0; rank < Starts.Best.Count && climbs < (Summits.Maxima.Count > 0 ? usual : most); )
         {
-            var batch = Math.Max(usual - climbs, isSketched ? Lanes.Width : 1);
-            rank += Enqueue(rank, batch);
+            rank += Enqueue(rank, Math.Max(usual - climbs, scout is null ? 1 : Lanes.Width));
             climbs += ClimbQueued();
         }
     }
 
-    private void Explore(Sample rows)
+    private void Explore()
     {
-        Scan(rows);
-        var patience = Maxima.Count > 1 || sawRidge || model.Size > 2 ? 6 * model.Size : model.Size;
-        for (var tried = 0; tried < MostScattered && patience > 0; )
+        Scan();
+        var rounds = Summits.Maxima.Count > 1 || sawRidge || model.Size > 2 ? 6 * model.Size : model.Size;
+        for (var left = MostScattered; rounds > 0 && left > 0; )
         {
-            var before = topValue;
-            var known = Maxima.Count;
-            for (; patience > 0 && tried < MostScattered; patience--, tried++)
+            var before = Summits.TopValue;
+            var known = Summits.Maxima.Count;
+            for (; rounds > 0 && left > 0; rounds--, left--)
             {
-                Starts.Scatter(Maxima.Count > 0 ? top : edge);
+                Starts.Scatter(known > 0 ? Summits.Top : Summits.Edge);
                 Enqueue(0, 1);
             }
 
             ClimbQueued();
-            patience = topValue > before || Maxima.Count > known ? 10 * model.Size : 0;
-            if (topValue > before)
+            rounds = Summits.TopValue > before || Summits.Maxima.Count > known ? 10 * model.Size : 0;
+            if (Summits.TopValue > before)
             {
-                Scan(rows);
+                Scan();
             }
+        }
+    }
+
+    private void Scan()
+    {
+        var centre = Summits.Maxima.Count > 0 ? Summits.Top : Summits.Edge;
+        Starts.RankOn(scout?.RowsFaithfulAt(centre, Summits.Highest) ?? rows);
+        for (var before = double.NegativeInfinity; Summits.TopValue > before; )
+        {
+            before = Summits.TopValue;
+            Starts.Scan(Summits.Top, Summits.TopFactor);
+            Enqueue(0, PeaksOnAxes);
+            ClimbQueued();
         }
     }
 
@@ -203,18 +152,14 @@ internal sealed class Multistart(Coordinates coordinates)
     private void FollowCrests()
     {
         Span<double> from = stackalloc double[model.Size];
-        for (var before = double.NegativeInfinity; model.Size > 1 && Highest > before + ClearlyHigher; )
+        for (var before = double.NegativeInfinity; model.Size > 1 && HasRisenFrom(before); )
         {
-            var isOnRidge = highestLimit > topValue + ClearlyHigher;
-            if (isOnRidge && Highest < before + SketchClimbs.Margin)
-            {
-                return;
-            }
-
-            before = Highest;
-            (isOnRidge ? edge : top).CopyTo(from);
+            before = Summits.Highest;
+            Summits.Best.CopyTo(from);
             Crests.Clear();
-            Crests.Follow(objective, from, before, isSketched ? SketchCrests : null);
+            Crests.Begin(objective, from, before, SketchClimbs.Margin);
+            scout?.Follow(Crests, before);
+            Crests.Finish(objective);
             for (var index = 0; index < Crests.Count; index++)
             {
                 if (Crests.IsPeak(index))
@@ -228,28 +173,20 @@ internal sealed class Multistart(Coordinates coordinates)
         }
     }
 
+    // Along one ridge there is always a little more to gain.
+    private bool HasRisenFrom(double height) =>
+        Summits.Highest > height + (Summits.Outcome == Ascent.Found ? Summits.ClearlyHigher : SketchClimbs.Margin);
+
     // So far out a climb may be blocked by rounding, though the crest has shown its limit.
     private void KeepLevelCrests()
     {
         foreach (var crest in Crests.Ways)
         {
-            if (crest.IsLevel && Crests.Height(crest.LastIndex) > Highest + SketchClimbs.Margin)
+            if (crest.IsLevel && Crests.Height(crest.LastIndex) > Summits.Highest + SketchClimbs.Margin)
             {
                 var point = Crests[crest.LastIndex];
-                KeepEdge(point, objective.ValueAt(point), Ascent.Ridge, isLimit: !model.Family.HasTurningEdge);
+                Summits.KeepEdge(point, objective.ValueAt(point), Ascent.Ridge, !model.Family.HasTurningEdge);
             }
-        }
-    }
-
-    private void Scan(Sample rows)
-    {
-        for (var before = double.NegativeInfinity; topValue > before; )
-        {
-            before = topValue;
-            Starts.RankOn(isSketched && Sketched.IsFaithfulAt(top, topValue) ? Sketched.Rows : rows);
-            Starts.Scan(top, topFactor);
-            Enqueue(0, PeaksOnAxes);
-            ClimbQueued();
         }
     }
 
@@ -268,23 +205,16 @@ internal sealed class Multistart(Coordinates coordinates)
     /// <returns>How many of the climbs could start.</returns>
     private int ClimbQueued()
     {
+        leads.Clear();
+        scout?.Climb(queue, Summits.Highest, leads);
+        var points = scout is null ? queue : leads.Points;
         var started = queue.Count;
-        if (isSketched)
+        for (var index = 0; index < points.Count; index++)
         {
-            SketchClimbs.Run(queue, Highest);
+            started -= Climb(points[index], NewtonAscent.MostIterations) == Ascent.BadStart ? 1 : 0;
         }
 
-        var leads = isSketched ? SketchClimbs.Leads : queue;
-        for (var index = 0; index < leads.Count; index++)
-        {
-            started -= Climb(leads[index], NewtonAscent.MostIterations) == Ascent.BadStart ? 1 : 0;
-        }
-
-        if (isSketched)
-        {
-            FinishRidges(SketchClimbs.Ridges);
-        }
-
+        FinishRidges(leads.Ridges);
         queue.Clear();
         return started;
     }
@@ -293,93 +223,33 @@ internal sealed class Multistart(Coordinates coordinates)
     private void FinishRidges(BestPoints ridges)
     {
         sawRidge |= ridges.Count > 0;
-        for (var rank = 0; rank < ridges.Count && ridges.Score(rank) > Highest - SketchClimbs.Margin; rank++)
+        for (var rank = 0; rank < ridges.Count && ridges.Score(rank) > Summits.Highest - SketchClimbs.Margin; rank++)
         {
-            if (rank == 0 || ridges.Score(rank) < ridges.Score(rank - 1) - ClearlyHigher)
+            if (rank == 0 || ridges.Score(rank) < ridges.Score(rank - 1) - Summits.ClearlyHigher)
             {
-                Climb(ridges[rank], NewtonAscent.FewIterations);
+                Climb(ridges[rank], NewtonAscent.ShortCrawl);
             }
         }
     }
 
-    private Ascent Climb(ReadOnlySpan<double> start, int mostSteps)
+    private Ascent Climb(ReadOnlySpan<double> start, int longestCrawl)
     {
         Span<double> point = stackalloc double[model.Size];
         start.CopyTo(point);
-        var result = Ascender.Maximise(objective, point, mostSteps);
-        SawHigherEdge |= Ascender is BreakpointAscent { SawUnbounded: true };
+        var result = Ascender.Maximise(objective, point, longestCrawl);
+        Summits.SawUnbounded |= Ascender is BreakpointAscent { SawUnbounded: true };
         if (result == Ascent.Found)
         {
-            KeepMaximum(point, Ascender.Value);
+            Summits.KeepMaximum(point, Ascender);
             paths.AddMaximum(Ascender.Value, point);
         }
         else if (result is not (Ascent.BadStart or Ascent.Retraced))
         {
             sawRidge = true;
-            KeepEdge(point, Ascender.Value, result, objective.IsLimit(result, Ascender));
+            Summits.KeepEdge(point, Ascender.Value, result, objective.IsLimit(result, Ascender));
         }
 
         return result;
-    }
-
-    private void KeepMaximum(ReadOnlySpan<double> point, double value)
-    {
-        if (value > topValue + NewtonAscent.SameHeight)
-        {
-            topValue = value;
-            point.CopyTo(top);
-            Ascender.Factor.CopyTo(topFactor, 0);
-        }
-
-        for (var rank = 0; rank < Maxima.Count; rank++)
-        {
-            if (Math.Abs(Maxima.Score(rank) - value) < SameMaximum && Coincide(Maxima[rank], point))
-            {
-                return;
-            }
-        }
-
-        // The first of several equal maxima stays first.
-        Maxima.Offer(value - (2 * NewtonAscent.SameHeight * Maxima.Count), point);
-    }
-
-    private bool Coincide(ReadOnlySpan<double> known, ReadOnlySpan<double> point)
-    {
-        for (var i = 0; i < point.Length; i++)
-        {
-            if (
-                Math.Abs(known[i] - point[i])
-                > 0.01 * SmallMatrix.Norm(Ascender.Factor.AsSpan(i * point.Length, point.Length))
-            )
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
-    private void KeepEdge(ReadOnlySpan<double> point, double value, Ascent result, bool isLimit)
-    {
-        if (isLimit ? value > highestLimit : value > highestEdge.Value && double.IsNegativeInfinity(highestLimit))
-        {
-            point.CopyTo(edge);
-        }
-
-        if (result == Ascent.Blocked && value > wallValue)
-        {
-            wallValue = value;
-            point.CopyTo(wall);
-        }
-
-        if (isLimit)
-        {
-            highestLimit = Math.Max(highestLimit, value);
-        }
-        if (value > highestEdge.Value)
-        {
-            highestEdge = (value, result);
-        }
     }
 
     /// <summary>Keeps at most so many rows of each kind, each with the weight of its neighbours.</summary>

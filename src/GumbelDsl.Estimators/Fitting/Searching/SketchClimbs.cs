@@ -15,8 +15,6 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
     /// <summary>A ridge so far below the top on the sketch is below it on all the rows.</summary>
     public const double Margin = 5 * SketchedObjective.Agreement;
 
-    private const int MostRidges = 16;
-
     // A climb's pace is measured over so many steps.
     private const int Lap = 8;
     private const int LongCrawl = 8 * Lap;
@@ -24,34 +22,27 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
     private readonly int size = coordinates.Model.Size;
     private readonly LaneAscent climb = new(coordinates);
     private readonly SearchPaths paths = new(coordinates.Model.Size);
-    private readonly Walker[] walkers = new Walker[Lanes.Width];
+    private readonly int[] startOf = new int[Lanes.Width];
     private readonly double[] point = new double[coordinates.Model.Size];
     private readonly PointList ends = new(coordinates.Model.Size);
-    private readonly List<(Ascent Outcome, double Height)> outcomes = [];
-    private readonly List<double> firstHeights = [];
+    private Journey[] journeys = [];
     private PointList starts = null!;
     private double highest;
-    private bool missesMaximum;
+
     private uint busy;
-
-    /// <summary>Near maxima and walls, and where the sketch was not faithful; in the order of the starts.</summary>
-    public PointList Leads { get; } = new(coordinates.Model.Size);
-
-    /// <summary>The ends of the climbs that levelled off or crawled, highest first.</summary>
-    public BestPoints Ridges { get; } = new(MostRidges, coordinates.Model.Size);
 
     /// <summary>Forgets the climbs of another sample.</summary>
     public void Clear() => paths.Clear();
 
     /// <param name="top">The highest maximum or limit so far.</param>
-    public void Run(PointList points, double top)
+    /// <param name="misled">Takes the points from which to go on where the sketch was not faithful.</param>
+    /// <returns>The highest maximum or limit after these climbs.</returns>
+    public double Run(PointList points, double top, Leads leads, PointList misled)
     {
         starts = points;
         highest = top;
-        missesMaximum = false;
         ends.Clear();
-        outcomes.Clear();
-        firstHeights.Clear();
+        Buffers.Reserve(ref journeys, starts.Count);
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
             sketched.Park(climb, lane);
@@ -63,38 +54,37 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
             Watch();
         }
 
-        if (missesMaximum && sketched.TryRefine())
+        for (var start = 0; start < starts.Count; start++)
         {
-            Clear();
-            Run(points, top);
+            Report(start, leads, misled);
+        }
+
+        return highest;
+    }
+
+    private void Report(int start, Leads leads, PointList misled)
+    {
+        ref var journey = ref journeys[start];
+        if (journey.IsAstray)
+        {
+            // The way so far is kept if it did rise, but a sketch that misses a maximum may have merged two.
+            var hasRisen = journey.Outcome != Ascent.Found && journey.Height > sketched.TrueHeight(starts[start]);
+            misled.Add(hasRisen ? ends[start] : starts[start]);
             return;
         }
 
-        Report();
-    }
-
-    private void Report()
-    {
-        Leads.Clear();
-        Ridges.Clear();
-        for (var start = 0; start < starts.Count; start++)
+        if (journey.Outcome == Ascent.Ridge)
         {
-            var (outcome, height) = outcomes[start];
-            var isMisled =
-                outcome == Ascent.BadStart || !sketched.IsFaithfulAt(starts[start], firstHeights[start], highest);
-            if (outcome == Ascent.Ridge)
-            {
-                Ridges.Offer(height, ends[start]);
-            }
-            else if (outcome is Ascent.Found or Ascent.Blocked)
-            {
-                Leads.Add(ends[start]);
-            }
+            leads.Ridges.Offer(journey.Height, ends[start]);
+        }
+        else if (journey.Outcome is Ascent.Found or Ascent.Blocked)
+        {
+            leads.Points.Add(ends[start]);
+        }
 
-            if (isMisled)
-            {
-                Leads.Add(starts[start]);
-            }
+        if (journey.Outcome == Ascent.BadStart || !sketched.IsFaithfulAt(starts[start], journey.FirstHeight, highest))
+        {
+            misled.Add(starts[start]);
         }
     }
 
@@ -102,13 +92,11 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
     {
         while (ends.Count < starts.Count && BitOperations.TrailingZeroCount(~busy) is < Lanes.Width and var lane)
         {
-            var start = starts[ends.Count];
-            walkers[lane] = new() { Start = ends.Count };
-            ends.Add(start);
-            outcomes.Add((Ascent.BadStart, double.NaN));
-            firstHeights.Add(double.NaN);
-            climb.Begin(lane, start);
+            startOf[lane] = ends.Count;
+            journeys[ends.Count] = new() { FirstHeight = double.NaN };
+            climb.Begin(lane, starts[ends.Count]);
             paths.Begin(lane);
+            ends.Add();
             busy |= 1u << lane;
         }
     }
@@ -130,9 +118,10 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
             var own = Lanes.Cell(in height, lane);
             var decrement = Lanes.Cell(in promise, lane);
             climb.CopyPoint(lane, point);
-            if (double.IsNaN(firstHeights[walkers[lane].Start]))
+            ref var journey = ref journeys[startOf[lane]];
+            if (double.IsNaN(journey.FirstHeight))
             {
-                firstHeights[walkers[lane].Start] = walkers[lane].LapStart = own;
+                journey.FirstHeight = journey.LapStart = own;
             }
 
             var outcome =
@@ -151,11 +140,12 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
     // Where a ridge runs into overflow, its leading log is held, so that the others can still reach their best.
     private Ascent? Stop(int lane, double decrement)
     {
-        for (var i = 0; i < size && !walkers[lane].IsHeld; i++)
+        ref var journey = ref journeys[startOf[lane]];
+        for (var i = 0; i < size && !journey.IsHeld; i++)
         {
             if (coordinates.Logarithmic[i] && Math.Abs(point[i]) > NewtonAscent.LargestLog - 1)
             {
-                walkers[lane].IsHeld = true;
+                journey.IsHeld = true;
                 climb.Begin(lane, point, i);
                 return null;
             }
@@ -166,26 +156,26 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
 
     private Ascent? Step(int lane, double height, double decrement)
     {
-        ref var walker = ref walkers[lane];
-        if (decrement < 1 && !walker.IsHeld && (Meets(lane, height, decrement) || !paths.TryAdd(lane, height, point)))
+        ref var journey = ref journeys[startOf[lane]];
+        if (decrement < 1 && !journey.IsHeld && (Meets(lane, height, decrement) || !paths.TryAdd(lane, height, point)))
         {
             return Ascent.Retraced;
         }
 
-        if (++walker.Steps % Lap != 0)
+        if (++journey.Steps % Lap != 0)
         {
             return null;
         }
 
         // A climb that has slowed to a crawl is left if its pace would not take it to the top in the steps to come.
-        var lapsLeft = (NewtonAscent.MostIterations - walker.Steps) / Lap;
-        var gain = height - walker.LapStart;
-        var isHopeless = decrement < 1 && gain < walker.LapGain && height + (lapsLeft * gain) < highest - Margin;
-        walker.LapStart = height;
-        walker.LapGain = gain;
+        var lapsLeft = (NewtonAscent.MostIterations - journey.Steps) / Lap;
+        var gain = height - journey.LapStart;
+        var isHopeless = decrement < 1 && gain < journey.LapGain && height + (lapsLeft * gain) < highest - Margin;
+        journey.LapStart = height;
+        journey.LapGain = gain;
 
         // One that leads already is left to the crests.
-        var leads = decrement < NewtonAscent.NearTop && walker.Steps >= LongCrawl && height > highest + Margin;
+        var leads = decrement < NewtonAscent.NearTop && journey.Steps >= LongCrawl && height > highest + Margin;
         return lapsLeft <= 0 || isHopeless || leads ? Ascent.Ridge : null;
     }
 
@@ -216,38 +206,40 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
 
     private void Conclude(int lane, Ascent outcome, double height, double decrement)
     {
-        var start = walkers[lane].Start;
-        var isFound = outcome == Ascent.Found && !walkers[lane].IsHeld;
-        if (outcome == Ascent.Found)
-        {
-            outcome =
-                !isFound ? Ascent.Ridge
-                : Meets(lane, height, decrement) ? Ascent.Retraced
-                : outcome;
-        }
-
+        ref var journey = ref journeys[startOf[lane]];
+        journey.Outcome =
+            outcome != Ascent.Found ? outcome
+            : journey.IsHeld ? Ascent.Ridge
+            : Meets(lane, height, decrement) ? Ascent.Retraced
+            : outcome;
         busy &= ~(1u << lane);
         sketched.Park(climb, lane);
-        outcomes[start] = (outcome, height);
-        if (outcome is Ascent.Retraced or Ascent.BadStart)
+        if (journey.Outcome is Ascent.Retraced or Ascent.BadStart)
         {
             return;
         }
 
-        point.CopyTo(ends[start]);
-        var truth = sketched.TrueHeight(point);
-        if (!SketchedObjective.Agrees(height, truth, highest))
-        {
-            // The way so far is kept if it did rise.
-            outcomes[start] = (truth > sketched.TrueHeight(starts[start]) ? Ascent.Blocked : Ascent.BadStart, height);
-            missesMaximum |= isFound;
-        }
-        else if (isFound)
+        point.CopyTo(ends[startOf[lane]]);
+        journey.Height = sketched.TrueHeight(point);
+        journey.IsAstray = !SketchedObjective.Agrees(height, journey.Height, highest);
+        if (journey is { Outcome: Ascent.Found, IsAstray: false })
         {
             paths.AddMaximum(height, point);
             highest = Math.Max(highest, height);
         }
     }
 
-    private record struct Walker(int Start, int Steps, double LapStart, double LapGain, bool IsHeld);
+    private struct Journey
+    {
+        public double FirstHeight;
+        public int Steps;
+        public double LapStart;
+        public double LapGain;
+        public bool IsHeld;
+        public Ascent Outcome;
+
+        // Its end's height on all the rows, and whether the sketch disagrees.
+        public double Height;
+        public bool IsAstray;
+    }
 }

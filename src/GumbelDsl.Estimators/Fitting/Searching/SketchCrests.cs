@@ -14,9 +14,12 @@ internal sealed class SketchCrests(Coordinates coordinates, SketchedObjective sk
     private readonly double[] point = new double[coordinates.Model.Size];
     private Lanes enough;
     private uint busy;
+    private bool isComplete;
 
-    public void Follow(Crests crests, double top)
+    /// <returns>Whether it followed them all to their ends.</returns>
+    public bool Follow(Crests crests, double top)
     {
+        isComplete = true;
         for (var lane = 0; lane < Lanes.Width; lane++)
         {
             sketched.Park(climb, lane);
@@ -35,6 +38,8 @@ internal sealed class SketchCrests(Coordinates coordinates, SketchedObjective sk
             sketched.Advance(climb, busy);
             Watch(crests, top);
         }
+
+        return isComplete;
     }
 
     private void Watch(Crests crests, double top)
@@ -52,6 +57,7 @@ internal sealed class SketchCrests(Coordinates coordinates, SketchedObjective sk
                 crests.Extend(crestOf[lane], point, Lanes.Cell(in height, lane));
             }
 
+            isComplete &= isFaithful;
             GoOn(lane, isFaithful);
         }
     }

@@ -14,43 +14,28 @@ internal sealed class SketchedObjective(FormulaCoordinates coordinates, SampleOb
 
     private readonly Sketch sketch = coordinates.Objective.CreateSketch();
     private readonly LaneObjective few = new(coordinates);
-    private readonly double[] anchor = new double[coordinates.Model.Size];
-    private Sample? unrefined;
+
     private bool isWhole;
     private double offset;
 
     /// <summary>Those that it sums.</summary>
     public Sample Rows { get; private set; } = null!;
 
+    public double[] AnchorPoint { get; } = new double[coordinates.Model.Size];
+
     /// <param name="rows">Those of the whole objective.</param>
-    public void Load(Sample rows)
+    public void Load(Sample rows, int rules)
     {
-        Rows = sketch.Of(rows, Sketch.Coarse) ?? rows;
+        Rows = sketch.Of(rows, rules) ?? rows;
         isWhole = Rows == rows;
-        unrefined = isWhole ? null : rows;
         few.Load(Rows);
     }
 
     /// <summary>Adds the constant that makes it right at one high point.</summary>
     public void Anchor(ReadOnlySpan<double> point)
     {
-        point.CopyTo(anchor);
+        point.CopyTo(AnchorPoint);
         offset = isWhole ? 0 : whole.Sum(point) - few.Single.Sum(point);
-    }
-
-    public bool TryRefine()
-    {
-        if (unrefined is null)
-        {
-            return false;
-        }
-
-        Rows = sketch.Of(unrefined, Sketch.Fine) ?? unrefined;
-        isWhole = Rows == unrefined;
-        unrefined = null;
-        few.Load(Rows);
-        Anchor(anchor);
-        return true;
     }
 
     public bool IsFaithfulAt(ReadOnlySpan<double> point, double top) =>
@@ -66,7 +51,7 @@ internal sealed class SketchedObjective(FormulaCoordinates coordinates, SampleOb
     /// <summary>On all the rows; minus infinity where that is mostly rounding.</summary>
     public double TrueHeight(ReadOnlySpan<double> point) => whole.Height(point);
 
-    /// <summary>Takes one step in each lane whose bit is set. The others wait at an ordinary point.</summary>
+    /// <summary>Takes one step in each lane whose bit is set.</summary>
     public void Advance(LaneAscent climb, uint busy)
     {
         few.Evaluate(climb.Next, busy, climb.Derivatives);
@@ -75,7 +60,7 @@ internal sealed class SketchedObjective(FormulaCoordinates coordinates, SampleOb
     }
 
     /// <summary>Leaves a lane where the formulas are quick and harmless.</summary>
-    public void Park(LaneAscent climb, int lane) => climb.Begin(lane, anchor);
+    public void Park(LaneAscent climb, int lane) => climb.Begin(lane, AnchorPoint);
 
     /// <summary>The value alone, as the lanes take the derivatives.</summary>
     public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian) =>

@@ -29,15 +29,12 @@ internal sealed class Starts(Coordinates coordinates, FeasibleRange[] feasibleRa
     public BestPoints Best { get; } =
         new(coordinates.Model.Family is { IsRugged: true } or { Causes: > 0 } ? 40 : 9, coordinates.Model.Size);
 
-    /// <summary>Holds the sample, in every lane.</summary>
-    public LikelihoodSums Rows => candidates.Rows;
-
     /// <summary>Has other rows rank the starts, such as a sketch of the sample.</summary>
     public void RankOn(Sample rows) => candidates.Load(rows);
 
-    public void Load(Sample sample)
+    public void Load(Sample sample, Sample? ranking = null)
     {
-        RankOn(sample);
+        RankOn(ranking ?? sample);
         summary = DataSummary.Of(sample);
         guesses.Load(sample, summary);
         logDeviation = Elementary.Log(summary.Deviation);

@@ -42,11 +42,9 @@ internal sealed class Survey(Coordinates coordinates)
 
     private readonly int size = coordinates.Model.Size;
     private readonly Sketch sketch = coordinates.Objective.CreateSketch();
-    private readonly SampleObjective sketched = new(coordinates);
-    private readonly Starts starts = new(coordinates, []);
+    private readonly LaneObjective objective = new((FormulaCoordinates)coordinates);
+    private readonly SurveyStarts starts = new(coordinates);
     private SurveyClimbs? climbs;
-    private double[] queue = [];
-    private int queued;
 
     public SurveyVerdict Judge(Sample rows, LocalMaximum top)
     {
@@ -55,28 +53,14 @@ internal sealed class Survey(Coordinates coordinates)
             rows = own.Rows;
             top = top with { Height = own.Height };
         }
-
-        queued = 0;
-        starts.Load(rows);
-        starts.Scan(top.Point.AsSpan(0, size), top.Factor);
-        Enqueue(Multistart.PeaksOnAxes);
-
-        for (var round = 0; round < 3 * size; round++)
+        else
         {
-            starts.Scatter(top.Point);
-            Enqueue(1);
+            objective.Load(rows);
         }
 
-        // Only with few parameters are the search's guesses few enough to try too, and so to rule out lesser maxima.
-        var triesGuesses = size <= 2;
-        if (triesGuesses)
-        {
-            starts.Guess();
-            Enqueue(Multistart.GuessesPerParameter * size);
-        }
-
-        var verdict = (climbs ??= new(coordinates, starts.Rows)).Judge(queue.AsSpan(0, queued), top);
-        return verdict == SurveyVerdict.Alone && !triesGuesses ? SurveyVerdict.Highest : verdict;
+        starts.Load(rows, top);
+        var verdict = (climbs ??= new(coordinates, objective)).Judge(starts, top);
+        return verdict == SurveyVerdict.Alone && !starts.TriesGuesses ? SurveyVerdict.Highest : verdict;
     }
 
     /// <summary>A sketch with the top of its own likelihood, if that is all but the same.</summary>
@@ -88,18 +72,10 @@ internal sealed class Survey(Coordinates coordinates)
         }
         Span<double> gradient = stackalloc double[size];
         Span<double> whitened = stackalloc double[size];
-        sketched.Load(few);
-        var height = sketched.Evaluate(top.Point.AsSpan(0, size), gradient, stackalloc double[size * size]);
+        objective.Load(few);
+        var height = objective.Single.Evaluate(top.Point.AsSpan(0, size), gradient, stackalloc double[size * size]);
         SmallMatrix.MultiplyTransposed(top.Factor, gradient, whitened);
         var rise = SmallMatrix.Dot(whitened, whitened);
         return Math.Abs(height + sketch.LogOffset - top.Height) + rise < fidelity ? (few, height + rise) : null;
-    }
-
-    private void Enqueue(int most)
-    {
-        for (var rank = 0; rank < Math.Min(starts.Best.Count, most); rank++, queued += size)
-        {
-            starts.Best[rank].CopyTo(Buffers.Reserve(ref queue, queued + size)[queued..]);
-        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using GumbelDsl.Estimators.Fitting.Searching;
 using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 
@@ -25,7 +26,7 @@ internal sealed class SurveyClimbs
 
     private readonly int size;
     private readonly LaneAscent climb;
-    private readonly LikelihoodSums sums;
+    private readonly LaneObjective objective;
     private readonly ProfileTrace[] traces;
     private readonly ProfileTrace?[] traceOf = new ProfileTrace?[Lanes.Width];
     private readonly Lanes[] offset;
@@ -39,12 +40,11 @@ internal sealed class SurveyClimbs
     private Lanes slowSteps;
 
     /// <param name="coordinates">Without breakpoints.</param>
-    /// <param name="rows">Whose rows to use: one sample in every lane.</param>
-    public SurveyClimbs(Coordinates coordinates, LikelihoodSums rows)
+    public SurveyClimbs(Coordinates coordinates, LaneObjective objective)
     {
         size = coordinates.Working.Length;
         climb = new(coordinates);
-        sums = new(coordinates.ForLanes, rows);
+        this.objective = objective;
         offset = new Lanes[size];
         inverseVariances = new double[size];
         point = new double[size];
@@ -52,7 +52,7 @@ internal sealed class SurveyClimbs
         traces = [.. Enumerable.Range(0, 2 * size).Select(Trace)];
     }
 
-    public SurveyVerdict Judge(ReadOnlySpan<double> starts, in LocalMaximum maximum)
+    public SurveyVerdict Judge(SurveyStarts starts, in LocalMaximum maximum)
     {
         Reset(maximum);
         ReadOnlySpan<ProfileTrace> waiting = traces;
@@ -63,9 +63,9 @@ internal sealed class SurveyClimbs
                 BeginTrace(IdleLane, waiting[0]);
             }
 
-            for (; IdleLane < Lanes.Width && !starts.IsEmpty; starts = starts[size..])
+            while (IdleLane < Lanes.Width && starts.Next() is [_, ..] start)
             {
-                BeginClimb(IdleLane, starts[..size]);
+                BeginClimb(IdleLane, start);
             }
 
             if ((tracing | climbing) == 0)
@@ -73,7 +73,8 @@ internal sealed class SurveyClimbs
                 break;
             }
 
-            climb.Advance(sums);
+            objective.Evaluate(climb.Next, tracing | climbing, climb.Derivatives);
+            climb.Advance();
             WatchTraces(climb.Rose);
             if (climbing != 0)
             {
