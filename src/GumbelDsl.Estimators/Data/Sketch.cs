@@ -12,9 +12,9 @@ namespace GumbelDsl.Estimators.Data;
 /// <param name="breaks">The values of x, in order, at which the term is not smooth.</param>
 internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
 {
-    /// <summary>The rules to a run in a coarse sketch, and in a fine one.</summary>
-    public const int Coarse = 1;
-    public const int Fine = 4;
+    /// <summary>The nodes to a run in a coarse sketch, which are those of one rule, and in a fine one.</summary>
+    public const int Coarse = Lanes.Width;
+    public const int Fine = 4 * Coarse;
 
     // An interval is narrow below this share of the range of them all.
     private const double Narrow = 1.0 / 16;
@@ -38,7 +38,7 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
     public double LogOffset { get; private set; }
 
     /// <returns>Null unless it spares half the rows. The next call overwrites it.</returns>
-    public Sample? Of(Sample sample, int rules)
+    public Sample? Of(Sample sample, int nodes)
     {
         result.Clear();
         LogOffset = 0;
@@ -54,7 +54,7 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
             Keep(set, Members(set, -1));
             for (var run = 0; run < count; run++)
             {
-                Condense(set, Members(set, run), rules);
+                Condense(set, Members(set, run), nodes);
             }
         }
 
@@ -116,7 +116,7 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
         }
     }
 
-    private void Condense(RowSet set, Span<int> rows, int rules)
+    private void Condense(RowSet set, Span<int> rows, int wanted)
     {
         // The first and last positions may be codes. Positions are summed to half the degree, and need more rules.
         var hasPositions = layout.Added.Length > 0 && rows.Length > FewestRows;
@@ -126,7 +126,9 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
             rows = rows[1..^1];
         }
 
-        rules = Math.Clamp(rows.Length / FewestRows, 1, hasPositions ? Math.Max(rules, 2) : rules);
+        var most = wanted < Coarse ? 1 : Math.Max(wanted / Coarse, hasPositions ? 2 : 1);
+        var rules = Math.Clamp(rows.Length / FewestRows, 1, most);
+        var nodes = Math.Min(wanted, hasPositions ? Coarse - 1 : Coarse);
         if (rules > 1)
         {
             Gather(middles, rows, ref points).Sort(rows);
@@ -135,7 +137,7 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
         for (var part = 0; part < rules; part++)
         {
             var own = rows[(part * rows.Length / rules)..((part + 1) * rows.Length / rules)];
-            var nodes = hasPositions ? Lanes.Width - 1 : Lanes.Width;
+            
             if (
                 own.Length >= FewestRows
                 && rule.TryFind(Gather(middles, own, ref points), Gather(set.Weights, own, ref weights), nodes)

@@ -123,10 +123,10 @@ internal sealed class Fitter
     private Ascent Ascend(Sample rows, Effort effort, ReadOnlySpan<double> hint, ReadOnlySpan<double> start)
     {
         var isProved = objective.HasOneMaximum(rows);
-        var mayUseHint = takesShortcuts && !hint.IsEmpty;
+        
         hasSearched = false;
         fit.Assurance = isProved ? Assurance.Proved : Assurance.Searched;
-        if (isProved && mayUseHint && AscendFrom(hint) == Ascent.Found)
+        if (isProved && takesShortcuts && !hint.IsEmpty && AscendFrom(hint) == Ascent.Found)
         {
             return Ascent.Found;
         }
@@ -138,22 +138,19 @@ internal sealed class Fitter
         }
 
         var isRugged = !isProved && Model.Size > 0 && loaded.FeasibleRanges.Length == 0 && Model.IsRugged(rows);
+        Span<double> hinted = stackalloc double[Model.Size];
+        var hasHinted = isRugged && !hint.IsEmpty && AscendFrom(hint, CrawlFromHint) == Ascent.Found;
+        Working.CopyTo(hinted);
 
         // A search thins a large sample by itself.
         var maySurvey = effort == Effort.Survey && !objective.HasPlateaus && rows.RowCount <= Multistart.MostRows;
-        if (
-            isRugged
-            && maySurvey
-            && mayUseHint
-            && AscendFrom(hint, CrawlFromHint) == Ascent.Found
-            && PassesSurvey(rows)
-        )
+        if (hasHinted && maySurvey && takesShortcuts && PassesSurvey(rows))
         {
             return Ascent.Found;
         }
 
         var outcome = RunSearch(rows, start);
-        return outcome == Ascent.Found && isRugged && Model.Size > 1 && !hint.IsEmpty ? KeepLabels(hint) : outcome;
+        return outcome == Ascent.Found && hasHinted && Model.Size > 1 ? KeepLabels(hinted) : outcome;
     }
 
     private bool PassesSurvey(Sample rows)
@@ -218,11 +215,12 @@ internal sealed class Fitter
     }
 
     // Swapping a mixture's parts gives the same distribution, and a simulation or a bootstrap needs the hint's order.
-    private Ascent KeepLabels(ReadOnlySpan<double> hint)
+    private Ascent KeepLabels(ReadOnlySpan<double> hinted)
     {
         Span<double> found = stackalloc double[fit.Point.Length];
         fit.Point.CopyTo(found);
-        if (AscendFrom(hint) == Ascent.Found && (relabelling ??= new(coordinates)).IsSameAs(fit, found))
+        hinted.CopyTo(Working);
+        if (ascent.Maximise(loaded, Working) == Ascent.Found && (relabelling ??= new(coordinates)).IsSameAs(fit, found))
         {
             return Ascent.Found;
         }

@@ -41,6 +41,8 @@ internal sealed class Multistart(Coordinates coordinates)
 
     private Scout Scout => field ??= new((FormulaCoordinates)coordinates, objective);
 
+    private Sketch Rough => field ??= coordinates.Objective.CreateSketch();
+
     private Starts Starts => field ??= new(coordinates, objective.FeasibleRanges);
 
     private Crests Crests => field ??= new(coordinates, FirstStart);
@@ -83,11 +85,12 @@ internal sealed class Multistart(Coordinates coordinates)
         return Summits.Outcome;
     }
 
-    // Hundreds of guesses need only be ranked, and a few rows do that.
+    // Hundreds of guesses need only be ranked, and one row more than there are parameters does that.
     private void Guess()
     {
         scout?.Load(rows);
-        Starts.Load(rows, scout?.Rows ?? rows);
+        var nodes = model.Size + 1;
+        Starts.Load(rows, scout is not null && nodes < Sketch.Coarse ? Rough.Of(rows, nodes) ?? scout.Rows : scout?.Rows);
         Starts.Guess();
         Array.Clear(FirstStart);
         (Starts.Best.Count > 0 ? Starts.Best[0] : []).CopyTo(FirstStart);

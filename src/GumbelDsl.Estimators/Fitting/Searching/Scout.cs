@@ -11,7 +11,7 @@ internal sealed class Scout
 {
     private readonly FormulaCoordinates coordinates;
     private readonly SampleObjective whole;
-    private readonly int rules;
+    private readonly int nodes;
     private readonly SketchedObjective sketched;
     private readonly SketchClimbs climbs;
     private readonly SketchCrests crests;
@@ -21,11 +21,11 @@ internal sealed class Scout
     private bool hasFiner;
 
     /// <param name="whole">The search's own objective, which holds all the rows.</param>
-    public Scout(FormulaCoordinates coordinates, SampleObjective whole, int rules = Sketch.Coarse)
+    public Scout(FormulaCoordinates coordinates, SampleObjective whole, int nodes = Sketch.Coarse)
     {
         this.coordinates = coordinates;
         this.whole = whole;
-        this.rules = rules;
+        this.nodes = nodes;
         sketched = new(coordinates, whole);
         climbs = new(coordinates, sketched);
         crests = new(coordinates, sketched);
@@ -36,9 +36,9 @@ internal sealed class Scout
 
     public void Load(Sample rows)
     {
-        sketched.Load(rows, rules);
+        sketched.Load(rows, nodes);
         climbs.Clear();
-        unrefined = rules == Sketch.Coarse && Rows != rows ? rows : null;
+        unrefined = nodes == Sketch.Coarse && Rows != rows ? rows : null;
         hasFiner = false;
     }
 

@@ -24,9 +24,9 @@ internal sealed class SketchedObjective(FormulaCoordinates coordinates, SampleOb
     public double[] AnchorPoint { get; } = new double[coordinates.Model.Size];
 
     /// <param name="rows">Those of the whole objective.</param>
-    public void Load(Sample rows, int rules)
+    public void Load(Sample rows, int nodes)
     {
-        Rows = sketch.Of(rows, rules) ?? rows;
+        Rows = sketch.Of(rows, nodes) ?? rows;
         isWhole = Rows == rows;
         few.Load(Rows);
     }

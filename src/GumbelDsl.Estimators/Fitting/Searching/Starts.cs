@@ -108,7 +108,7 @@ internal sealed class Starts(Coordinates coordinates, FeasibleRange[] feasibleRa
         }
     }
 
-    /// <summary>A few points that keep some coordinates of one and draw the others afresh.</summary>
+    /// <summary>The best of a few points that keep some coordinates of one and draw the others afresh.</summary>
     public void Scatter(ReadOnlySpan<double> centre)
     {
         Span<double> point = stackalloc double[size];
@@ -125,7 +125,7 @@ internal sealed class Starts(Coordinates coordinates, FeasibleRange[] feasibleRa
         }
 
         Best.Clear();
-        KeepAll();
+        KeepBest();
     }
 
     // Its many guesses take few values in each coordinate, and each of those is converted once.
@@ -154,19 +154,32 @@ internal sealed class Starts(Coordinates coordinates, FeasibleRange[] feasibleRa
         }
     }
 
+    private void KeepBest()
+    {
+        var values = candidates.Evaluate();
+        var best = 0;
+        for (var i = 1; i < values.Length; i++)
+        {
+            best = values[i] > values[best] ? i : best;
+        }
+
+        Keep(best, values[best]);
+    }
+
     private void KeepAll()
     {
         var values = candidates.Evaluate();
         for (var i = 0; i < values.Length; i++)
         {
-            if (
-                double.IsFinite(values[i])
-                && Best.Admits(values[i])
-                && double.IsFinite(SmallMatrix.Norm(candidates[i]))
-            )
-            {
-                Best.Offer(values[i], candidates[i]);
-            }
+            Keep(i, values[i]);
+        }
+    }
+
+    private void Keep(int index, double value)
+    {
+        if (Best.Admits(value) && double.IsFinite(value) && double.IsFinite(SmallMatrix.Norm(candidates[index])))
+        {
+            Best.Offer(value, candidates[index]);
         }
     }
 

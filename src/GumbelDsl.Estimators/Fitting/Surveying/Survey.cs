@@ -64,9 +64,9 @@ internal sealed class Survey(Coordinates coordinates)
     }
 
     /// <summary>A sketch with the top of its own likelihood, if that is all but the same.</summary>
-    private (Sample Rows, double Height)? Sketched(Sample rows, in LocalMaximum top, int rules, double fidelity)
+    private (Sample Rows, double Height)? Sketched(Sample rows, in LocalMaximum top, int nodes, double fidelity)
     {
-        if (sketch.Of(rows, rules) is not { } few)
+        if (sketch.Of(rows, nodes) is not { } few)
         {
             return null;
         }
