@@ -19,15 +19,18 @@ internal sealed class Follower
     // A factor that overflows under a larger share of the weight has not died away there.
     private const double Unmissed = 1e-3;
 
-    private readonly PanelReader atOnce;
+    private readonly JointReader joint;
+    private readonly int member;
+    private readonly RowTable nodes = new(1);
     private readonly Sweep whole;
-    private readonly RecentSweeps running;
-    private readonly PanelReader reader;
+    private readonly Recent<Sweep> running;
 
-    public Follower(PanelProgram product, bool isDerivative)
+    /// <param name="joint">Reads the product, as one of its members, on the weight's own panels.</param>
+    public Follower(PanelProgram product, bool isDerivative, JointReader joint, int member)
     {
-        atOnce = new(product);
-        reader = new(product);
+        var reader = new PanelReader(product);
+        this.joint = joint;
+        this.member = member;
         whole = new(reader, isRunning: false) { MayCancel = isDerivative };
         running = new(() => new(reader, isRunning: true) { MayCancel = isDerivative });
     }
@@ -49,7 +52,7 @@ internal sealed class Follower
             last--;
         }
 
-        var values = atOnce.Read(inputs, NodesOf(weight, first, last));
+        var values = joint.Read(member, inputs, panels, (first, last), weight.Nodes);
         whole.Begin(inputs, WholeTolerance);
         double overflowed = 0;
         for (var i = first; i <= last; i++)
@@ -90,7 +93,13 @@ internal sealed class Follower
             sweep.Begin(weight.Inputs, RunningTolerance);
         }
 
-        while (sweep.Followed < weight.Panels.Count && (side > 0 || !sweep.Panels.Reaches(point)))
+        var last = side > 0 || !weight.Panels.Reaches(point) ? weight.Panels.Count - 1 : weight.Panels.Holding(point);
+        nodes.Resize(0);
+        var unread =
+            sweep.Followed > last
+                ? []
+                : joint.Read(member, weight.Inputs, weight.Panels, (sweep.Followed, last), nodes);
+        for (; !unread.IsEmpty; unread = unread[PanelRule.Count..])
         {
             ref readonly var panel = ref weight.Panels[sweep.Followed++];
             if (sweep.Followed == 1)
@@ -98,7 +107,7 @@ internal sealed class Follower
                 sweep.Extend(weight, panel.From, before: true);
             }
 
-            var values = reader.Read(weight.Inputs, panel.From, panel.To);
+            var values = unread[..PanelRule.Count];
 
             // The weight's floor, times the size of the factor hereabouts.
             var factor = PanelRule.MeanSize(values) * (panel.To - panel.From) / panel.Area.Value;
@@ -112,20 +121,5 @@ internal sealed class Follower
         }
 
         return sweep.From(point, side).Value;
-    }
-
-    private static RowTable NodesOf(Sweep weight, int first, int last)
-    {
-        if (weight.Nodes.Groups == 0)
-        {
-            weight.Nodes.Resize((last - first + 1) * PanelRule.Groups);
-            for (var i = first; i <= last; i++)
-            {
-                var positions = Lanes.Flat(weight.Nodes.Column(0))[((i - first) * PanelRule.Count)..];
-                PanelReader.Lay(weight.Panels[i].From, weight.Panels[i].To, positions);
-            }
-        }
-
-        return weight.Nodes;
     }
 }

@@ -26,6 +26,7 @@ internal sealed class Integral : ScalarFunction
     private readonly Integral root;
     private readonly int[] orders;
     private readonly ConcurrentDictionary<string, Integral> derivatives = [];
+    private readonly Dictionary<int, Siblings> siblings = [];
     private readonly Func<Follower> follower;
     private readonly Lazy<ScalarProgram> factorAtPoint;
 
@@ -44,7 +45,15 @@ internal sealed class Integral : ScalarFunction
         this.root = root ?? this;
         this.orders = orders;
         var product = new Lazy<PanelProgram>(() => weight.Times(factor!));
-        follower = PerThread.Of(() => new Follower(product.Value, isDerivative: orders.Length > 0));
+        var joint = new Lazy<Siblings>(() => this.root.SiblingsOf(this));
+        follower = PerThread.Of(() =>
+            new Follower(
+                product.Value,
+                orders.Length > 0,
+                joint.Value.Reader(),
+                Array.IndexOf(joint.Value.Members, this)
+            )
+        );
         factorAtPoint = new(() => new([Weight.Position, .. weight.Uniforms], factor!));
     }
 
@@ -157,6 +166,23 @@ internal sealed class Integral : ScalarFunction
         return Formula.Select(hasSlope, factor is null ? slope : (There(factor) - At(arguments)) * slope, 0);
     }
 
+    // The derivatives of one order are all made before any is evaluated, unless a later formula needs more of them.
+    private Siblings SiblingsOf(Integral member)
+    {
+        lock (siblings)
+        {
+            var order = member.orders.Length;
+            if (!siblings.TryGetValue(order, out var known) || !known.Members.Contains(member))
+            {
+                Integral[] members = [.. derivatives.Values.Append(this).Where(own => own.orders.Length == order)];
+                var program = weight.Times(members.Select(own => own.factor!));
+                siblings[order] = known = new(members, PerThread.Of(() => new JointReader(program)));
+            }
+
+            return known;
+        }
+    }
+
     // Each mixed derivative is made once, whatever the order in which it is asked for.
     private Integral Derivative(int uniform)
     {
@@ -172,4 +198,6 @@ internal sealed class Integral : ScalarFunction
             return new(weight, derived, own, root, wanted);
         });
     }
+
+    private sealed record Siblings(Integral[] Members, Func<JointReader> Reader);
 }

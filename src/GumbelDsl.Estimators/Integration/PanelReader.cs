@@ -4,7 +4,6 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Integration;
 
 /// <summary>Evaluates an integrand at the nodes of panels.</summary>
-///
 internal sealed class PanelReader(PanelProgram program)
 {
     // An exponent that moves by more than this between two nodes may do so unseen.
@@ -32,11 +31,7 @@ internal sealed class PanelReader(PanelProgram program)
     {
         nodes.Resize(PanelRule.Groups);
         Lay(from, to, Lanes.Flat(nodes.Column(0)));
-        return Read(inputs, nodes);
-    }
 
-    public Span<double> Read(ReadOnlySpan<double> inputs, RowTable table)
-    {
         if (!inputs.SequenceEqual(prepared))
         {
             machine.Prepare(inputs);
@@ -44,8 +39,8 @@ internal sealed class PanelReader(PanelProgram program)
         }
 
         var count = program.Values.Outputs.Length;
-        machine.MapRows(table, Buffers.Reserve(ref outputs, table.Groups * count), count);
-        return Lanes.Flat(outputs.AsSpan(0, table.Groups));
+        machine.MapRows(nodes, Buffers.Reserve(ref outputs, nodes.Groups * count), count);
+        return Lanes.Flat(outputs.AsSpan(0, nodes.Groups));
     }
 
     /// <summary>Whether the panel that was read last has a feature between two of its nodes.</summary>

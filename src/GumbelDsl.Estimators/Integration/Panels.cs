@@ -86,7 +86,8 @@ internal sealed class Panels
         return panels[index].After + part with { Value = panels[index].Area.Value - part.Value };
     }
 
-    private int Holding(double point)
+    /// <summary>The first of the rising panels that reaches a point.</summary>
+    public int Holding(double point)
     {
         var low = 0;
         for (var high = Count - 1; low < high; )

@@ -52,6 +52,11 @@ internal sealed class Sweep(PanelReader reader, bool isRunning)
 
     public ReadOnlySpan<double> Inputs => inputs;
 
+    /// <summary>Differs each time that it begins.</summary>
+    public long Serial { get; private set; }
+
+    public LatestTails Tails { get; } = new();
+
     /// <summary>The nodes of some of its panels, kept by whoever follows it.</summary>
     public RowTable Nodes { get; } = new(1);
 
@@ -66,6 +71,8 @@ internal sealed class Sweep(PanelReader reader, bool isRunning)
     {
         values.CopyTo(inputs);
         tolerance = accuracy;
+        Serial++;
+        Tails.Clear();
         pending.Clear();
         Panels.Clear();
         Nodes.Resize(0);

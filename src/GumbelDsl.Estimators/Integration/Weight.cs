@@ -42,7 +42,7 @@ internal sealed class Weight
     // No edge is round, as x = 1 is where a formula such as (x - 1)/log(x) has a hole.
     private static readonly double[] Edges = [-Sweep.Reach, -45.01, -9.01, 0.0123, 9.01, 45.01, Sweep.Reach];
 
-    private readonly Func<(RecentSweeps Common, RecentSweeps Own)> sweeps;
+    private readonly Func<(Recent<Sweep> Common, Recent<Sweep> Own)> sweeps;
     private readonly Lazy<ScalarProgram> logAndSlope;
 
     public Weight(Formula log, Formula[] uniforms, WeightKind kind)
@@ -53,7 +53,7 @@ internal sealed class Weight
 
         var program = new Lazy<PanelProgram>(() => Compile(Formula.Exp(Scaled), Features.Of(log, Position)));
         logAndSlope = new(() => new([Position, .. uniforms], log, log.Derivative(Position)));
-        sweeps = PerThread.Of<(RecentSweeps, RecentSweeps)>(() =>
+        sweeps = PerThread.Of<(Recent<Sweep>, Recent<Sweep>)>(() =>
         {
             var reader = new PanelReader(program.Value);
             return (new(() => new(reader, !IsWhole)), new(() => new(reader, false)));
@@ -75,14 +75,12 @@ internal sealed class Weight
 
     private Formula Scaled => Kind == WeightKind.Fixed ? Log : Log - LogScale;
 
-    /// <summary>
-    /// A factor times the weight, which is applied in two halves lest it underflow against a huge factor.
-    /// </summary>
-    public PanelProgram Times(Formula factor)
-    {
-        var root = Formula.Exp(0.5 * Scaled);
-        return Compile(Formula.Select(Formula.LessOrEqual(root, 0), 0, factor * root * root), Features.None);
-    }
+    /// <summary>A factor times the weight.</summary>
+    public PanelProgram Times(Formula factor) => Compile(Product(factor), Features.None);
+
+    /// <summary>Several such products at once.</summary>
+    public RowProgram Times(IEnumerable<Formula> factors) =>
+        new([LogScale, .. Uniforms], [Position], [.. factors.Select(Product)]);
 
     /// <summary>The sweep from the lower end, carried at least to a point.</summary>
     public Sweep Common(ReadOnlySpan<double> inputs, double point)
@@ -107,6 +105,17 @@ internal sealed class Weight
     public Tail TailFrom(double point, int side, ReadOnlySpan<double> inputs)
     {
         var common = Common(inputs, side < 0 ? point : double.PositiveInfinity);
+        if (!common.Tails.TryRecall(point, side, out var tail))
+        {
+            tail = Find(common, point, side, inputs);
+            common.Tails.Keep(point, side, tail);
+        }
+
+        return tail;
+    }
+
+    private Tail Find(Sweep common, double point, int side, ReadOnlySpan<double> inputs)
+    {
         var area = common.From(point, side);
         var isExact = area.Value > SmallTail || area.Error < TailAccuracy * area.Value;
         var shared = new Tail(Elementary.Log(common.Vouched(area)), common, IsShared: true);
@@ -166,11 +175,13 @@ internal sealed class Weight
         }
     }
 
+    // The weight is applied in two halves, lest it underflow against a huge factor.
+    private Formula Product(Formula factor)
+    {
+        var root = Formula.Exp(0.5 * Scaled);
+        return Formula.Select(Formula.LessOrEqual(root, 0), 0, factor * root * root);
+    }
+
     private PanelProgram Compile(Formula integrand, Features features) =>
         new([LogScale, .. Uniforms], Position, integrand, features);
 }
-
-/// <param name="Log">Of the integral.</param>
-/// <param name="Sweep">Whose panels gave it; null if all the mass is as good as at the point.</param>
-/// <param name="IsShared">Whether the sweep is of the whole line, and not of this tail alone.</param>
-internal readonly record struct Tail(double Log, Sweep? Sweep, bool IsShared);
