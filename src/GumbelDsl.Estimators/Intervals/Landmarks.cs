@@ -20,6 +20,9 @@ internal sealed class Landmarks(Model model)
     private readonly double[] centre = new double[model.Size + Coordinates.ContextSize];
     private (Fit? Fit, long Serial) centred;
     private (Fit? Fit, long Serial) known;
+    private Relabelling? relabelling;
+    private bool hasScattered;
+    private bool isCompact;
 
     /// <summary>The best of the guesses.</summary>
     public double[] Home { get; } = new double[model.Size];
@@ -50,36 +53,75 @@ internal sealed class Landmarks(Model model)
         return centre;
     }
 
+    /// <summary>
+    /// Whether the region down to such a fall is one lump about the maximum: each crest falls steadily out of it, and
+    /// no climb of the fit's search ended near its height. There is then no other branch to look for.
+    /// </summary>
+    public bool IsCompact(Fit fit, double fall)
+    {
+        FollowCrests(fit);
+        return isCompact && fall < Crest.Depth;
+    }
+
     public Crests Of(Fit fit)
     {
-        if (known == (fit, fit.Serial))
+        FollowCrests(fit);
+        if (hasScattered)
         {
             return Points;
         }
 
+        // A likelihood with several maxima or none is the likelier to have branches that no crest leads to.
+        var isPlain = fit.Failure is null && fit.Maxima.Count <= 1;
+        hasScattered = true;
+        Keep(fit.Objective, Guesses);
+        for (var round = 0; round < (isPlain ? Scatterings : 3 * Scatterings) * model.Size; round++)
+        {
+            Starts.Scatter(Centre(fit)[..model.Size]);
+            Keep(fit.Objective, 1);
+        }
+
+        return Points;
+    }
+
+    private void FollowCrests(Fit fit)
+    {
+        if (known == (fit, fit.Serial))
+        {
+            return;
+        }
+
         known = (fit, fit.Serial);
-        var objective = fit.Objective;
+        hasScattered = false;
         var middle = Centre(fit)[..model.Size];
         Starts.Load(fit.Rows);
         Starts.Guess();
         (Starts.Best.Count > 0 ? Starts.Best[0] : middle).CopyTo(Home);
         Points.Clear();
-        Points.Follow(objective, middle, fit.Peak);
+        Points.Follow(fit.Objective, middle, fit.Peak);
+        isCompact = fit is { IsRegular: true, MayHideMaxima: false } && fit.HighestEdge < fit.Peak - Crest.Depth;
+        foreach (var crest in Points.Ways)
+        {
+            isCompact &= crest.HasOnlyFallen;
+        }
+
         for (var rank = fit.IsRegular ? 1 : 0; rank < fit.Maxima.Count; rank++)
         {
-            Points.Follow(objective, fit.Maxima[rank], fit.Peak);
+            if (fit.Maxima.Score(rank) > fit.Peak - Crest.Depth && !IsRelabelled(fit, rank))
+            {
+                isCompact = false;
+                Points.Follow(fit.Objective, fit.Maxima[rank], fit.Peak);
+            }
         }
+    }
 
-        // A likelihood with several maxima or none is the likelier to have branches that no crest leads to.
-        var isPlain = fit.Failure is null && fit.Maxima.Count <= 1;
-        Keep(objective, Guesses);
-        for (var round = 0; round < (isPlain ? Scatterings : 3 * Scatterings) * model.Size; round++)
-        {
-            Starts.Scatter(middle);
-            Keep(objective, 1);
-        }
-
-        return Points;
+    /// <summary>Whether another maximum is the fit's own, with a mixture's parts in another order.</summary>
+    public bool IsRelabelled(Fit fit, int rank)
+    {
+        Span<double> other = stackalloc double[fit.Point.Length];
+        fit.Point.CopyTo(other);
+        fit.Maxima[rank].CopyTo(other);
+        return fit.Failure is null && (relabelling ??= new(fit.Coordinates)).IsSameAs(fit, other);
     }
 
     // Far along a ridge many targets have rounded to the ends of their ranges.

@@ -22,7 +22,7 @@ internal sealed class Profiler
     private readonly Landmarks landmarks;
     private readonly BranchSearch branches;
     private readonly double[] start;
-    private Relabelling? relabelling;
+
     private Fit fit = null!;
 
     private double z;
@@ -66,7 +66,7 @@ internal sealed class Profiler
             hasStarted |= WidenFromBoundary();
         }
 
-        if (Landmarks.Suit(fit) && (fit.Model.IsRugged(fit.Rows) || ends.HasMetRidge || !isMaximum))
+        if (Landmarks.Suit(fit) && (ends.HasMetRidge || !isMaximum || MayBranch()))
         {
             hasStarted |= branches.Extend(0) | branches.Extend(1);
         }
@@ -96,6 +96,8 @@ internal sealed class Profiler
         return [.. curve.Where(entry => double.IsFinite(entry.Value + entry.Fall)).OrderBy(entry => entry.Value)];
     }
 
+    private bool MayBranch() => fit.Model.IsRugged(fit.Rows) && !landmarks.IsCompact(fit, 0.5 * z * z);
+
     /// <summary>Takes in the ends that are reached from one point.</summary>
     /// <returns>False if the target does not move there.</returns>
     private bool Widen(ReadOnlySpan<double> from, bool fromPeak)
@@ -111,14 +113,9 @@ internal sealed class Profiler
         // The first is the fit's own.
         for (var rank = 1; rank < fit.Maxima.Count; rank++)
         {
-            fit.Point.CopyTo(start, 0);
-            fit.Maxima[rank].CopyTo(start);
-            if (
-                fit.Maxima.Score(rank) > fit.Maxima.Score(0) - (0.5 * z * z)
-                && !(relabelling ??= new(fit.Coordinates)).IsSameAs(fit, start)
-            )
+            if (fit.Maxima.Score(rank) > fit.Maxima.Score(0) - (0.5 * z * z) && !landmarks.IsRelabelled(fit, rank))
             {
-                Widen(start, fromPeak: false);
+                Widen(fit.Maxima[rank], fromPeak: false);
             }
         }
 
@@ -127,7 +124,7 @@ internal sealed class Profiler
             var (first, last) = profile.Feasible.HasBend
                 ? profile.Extent(fit.Peak - (0.5 * z * z), fit.Peak + LocalMaximum.Higher)
                 : (-1, -1);
-            if (first >= 0)
+            if (first >= 0 && profile.HasGap(first, last, fit.Peak - (0.5 * z * z)))
             {
                 Widen(profile.PointAt(first), fromPeak: false);
                 Widen(profile.PointAt(last), fromPeak: false);

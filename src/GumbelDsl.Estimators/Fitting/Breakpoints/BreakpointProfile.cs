@@ -50,6 +50,18 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
         return (first, last);
     }
 
+    /// <summary>Whether it may dip to a height between two nodes, so that what lies above is in several parts.</summary>
+    public bool HasGap(int first, int last, double height)
+    {
+        var hasGap = false;
+        foreach (var maximum in Maxima[first..last])
+        {
+            hasGap |= maximum.IsUsable && !(maximum is { Ascent: Ascent.Found } && maximum.Value > height);
+        }
+
+        return hasGap;
+    }
+
     /// <summary>Visits all the nodes or, where they are many, ever closer about the best.</summary>
     public void Trace(IObjective traced, Subspace free, ReadOnlySpan<double> start)
     {

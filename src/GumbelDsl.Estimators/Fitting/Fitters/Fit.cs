@@ -91,6 +91,9 @@ internal sealed class Fit(Coordinates coordinates, SampleObjective objective)
     /// <summary>Whether the objective was seen to have a finite top.</summary>
     public bool IsBounded { get; set; }
 
+    /// <summary>The greatest height at which a search's climb ended without a maximum.</summary>
+    public double HighestEdge { get; set; }
+
     /// <summary>The local maxima that a search met, best first, in working coordinates.</summary>
     public BestPoints Maxima { get; set; } = None;
 
@@ -110,6 +113,7 @@ internal sealed class Fit(Coordinates coordinates, SampleObjective objective)
         FirstStart = null;
         Held = 0;
         Maxima = None;
+        HighestEdge = double.NegativeInfinity;
         HasLimit = IsOnlyLocal = IsBounded = MayHideMaxima = false;
     }
 

@@ -123,7 +123,7 @@ internal sealed class Fitter
     private Ascent Ascend(Sample rows, Effort effort, ReadOnlySpan<double> hint, ReadOnlySpan<double> start)
     {
         var isProved = objective.HasOneMaximum(rows);
-        
+
         hasSearched = false;
         fit.Assurance = isProved ? Assurance.Proved : Assurance.Searched;
         if (isProved && takesShortcuts && !hint.IsEmpty && AscendFrom(hint) == Ascent.Found)
@@ -177,6 +177,7 @@ internal sealed class Fitter
         var outcome = Search.Run(rows, Working, start.IsEmpty ? [] : Working);
         hasSearched = true;
         fit.Maxima = Search.Summits.Maxima;
+        fit.HighestEdge = Search.HighestEdge;
         fit.IsOnlyLocal = Search.Summits.SawHigherEdge;
         if (outcome == Ascent.BadStart)
         {

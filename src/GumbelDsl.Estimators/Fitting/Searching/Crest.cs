@@ -11,8 +11,8 @@ namespace GumbelDsl.Estimators.Fitting.Searching;
 /// </param>
 internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sign)
 {
-    // A crest is left once it lies this far below the top.
-    private const double Depth = 7;
+    /// <summary>A crest is left once it lies this far below the top.</summary>
+    public const double Depth = 7;
 
     // A point's height need be known only to this share of the last rise, and of its distance from the top.
     private const double Resolution = 0.01;
@@ -40,6 +40,7 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     private int steadySteps;
     private double stride;
     private int steps;
+    private bool hasRisen;
 
     public int Axis => axis;
 
@@ -49,6 +50,9 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
 
     /// <summary>Whether it rose to its last point.</summary>
     public bool IsRising => steps > 0 && gain > 0;
+
+    /// <summary>Whether it has fallen all the way to its <see cref="Depth"/>, and never rose.</summary>
+    public bool HasOnlyFallen => !hasRisen && height <= top - Depth;
 
     /// <summary>Whether it has reached a finite limit.</summary>
     public bool IsLevel { get; private set; }
@@ -87,7 +91,7 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
         steadySteps = 0;
         stride = sign * Math.Sqrt(variance);
         steps = 0;
-        IsLevel = false;
+        IsLevel = hasRisen = false;
     }
 
     /// <summary>Writes the point from which to climb next; false if it is followed no further.</summary>
@@ -129,6 +133,7 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
         decay = share;
         gain = pointHeight - height;
         height = pointHeight;
+        hasRisen |= gain > 0;
         var toHome = (home[axis] - point[axis]) * Math.Sign(stride);
         var isHomeward = logarithmic[axis] && toHome > 0;
         IsLevel = Math.Abs(gain) < NewtonAscent.NearlyFlat && steps > 4 && !isHomeward;

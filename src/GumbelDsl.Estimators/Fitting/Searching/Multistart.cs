@@ -27,9 +27,11 @@ internal sealed class Multistart(Coordinates coordinates)
     private Sample rows = null!;
     private Scout? scout;
     private bool isRugged;
-    private bool sawRidge;
 
     public Summits Summits { get; } = new(coordinates.Model.Size);
+
+    /// <summary>The greatest height at which a climb ended without a maximum, finished or not.</summary>
+    public double HighestEdge { get; private set; }
 
     /// <summary>The best of the guesses.</summary>
     public double[] FirstStart { get; } = new double[coordinates.Model.Size];
@@ -56,7 +58,7 @@ internal sealed class Multistart(Coordinates coordinates)
         Thinned = takesShortcuts && sample.RowCount > MostRows;
         rows = Thinned ? Thin(sample, Math.Max(MostRows, 250 * model.Size) / 4, thinned) : sample;
         isRugged = model.IsRugged(rows);
-        sawRidge = false;
+        HighestEdge = double.NegativeInfinity;
         objective.Load(rows);
         paths.Clear();
         Summits.Clear();
@@ -90,7 +92,10 @@ internal sealed class Multistart(Coordinates coordinates)
     {
         scout?.Load(rows);
         var nodes = model.Size + 1;
-        Starts.Load(rows, scout is not null && nodes < Sketch.Coarse ? Rough.Of(rows, nodes) ?? scout.Rows : scout?.Rows);
+        Starts.Load(
+            rows,
+            scout is not null && nodes < Sketch.Coarse ? Rough.Of(rows, nodes) ?? scout.Rows : scout?.Rows
+        );
         Starts.Guess();
         Array.Clear(FirstStart);
         (Starts.Best.Count > 0 ? Starts.Best[0] : []).CopyTo(FirstStart);
@@ -118,6 +123,7 @@ internal sealed class Multistart(Coordinates coordinates)
     private void Explore()
     {
         Scan();
+        var sawRidge = HighestEdge > double.NegativeInfinity;
         var rounds = Summits.Maxima.Count > 1 || sawRidge || model.Size > 2 ? 6 * model.Size : model.Size;
         for (var left = MostScattered; rounds > 0 && left > 0; )
         {
@@ -225,7 +231,7 @@ internal sealed class Multistart(Coordinates coordinates)
     // Many climbs end at one limit, and those well below the top are of no account.
     private void FinishRidges(BestPoints ridges)
     {
-        sawRidge |= ridges.Count > 0;
+        HighestEdge = ridges.Count > 0 ? Math.Max(HighestEdge, ridges.Score(0)) : HighestEdge;
         for (var rank = 0; rank < ridges.Count && ridges.Score(rank) > Summits.Highest - SketchClimbs.Margin; rank++)
         {
             if (rank == 0 || ridges.Score(rank) < ridges.Score(rank - 1) - Summits.ClearlyHigher)
@@ -248,7 +254,7 @@ internal sealed class Multistart(Coordinates coordinates)
         }
         else if (result is not (Ascent.BadStart or Ascent.Retraced))
         {
-            sawRidge = true;
+            HighestEdge = Math.Max(HighestEdge, Ascender.Value);
             Summits.KeepEdge(point, Ascender.Value, result, objective.IsLimit(result, Ascender));
         }
 
