@@ -21,9 +21,7 @@ internal static class GammaLanes
 
     public static void LogIncomplete(in Lanes shape, in Lanes x, bool upper, int order, out Lanes result)
     {
-        // The scalar code chooses its own way for any lane, so this need only agree with it roughly.
-        var isNearNormal = (shape > GammaMath.LargeShape) & (x > 0.5 * shape) & (x < 2.0 * shape);
-        var isUsual = Lanes.Except((shape > 1e-100) & (x > 1e-290) & (shape + x < 1e100), isNearNormal);
+        var isUsual = (shape > 1e-100) & (x > 1e-290) & (shape + x < 1e100);
         Lanes values = default;
         if (isUsual.Any)
         {
@@ -76,7 +74,7 @@ internal static class GammaLanes
     }
 
     /// <summary>The sum over k of x^k / (a·(a + 1)·...·(a + k)).</summary>
-    private static void Series(in Lanes shape, in Lanes x, in Lanes wanted, out Curve sum)
+    private static void Series(in Lanes shape, in Lanes x, in Lanes wanted, out LaneJet sum)
     {
         var active = wanted;
         var term = 1.0 / shape;
@@ -101,17 +99,17 @@ internal static class GammaLanes
     }
 
     // Steed's method. At a whole shape the fraction ends early but its derivatives do not, so they count in the test.
-    private static void Fraction(in Lanes shape, in Lanes x, in Lanes wanted, out Curve result)
+    private static void Fraction(in Lanes shape, in Lanes x, in Lanes wanted, out LaneJet result)
     {
         var active = wanted;
         var denominator = x + 1.0 - shape;
-        var ratio = new Curve(denominator, -1.0, 0.0).Reciprocal();
+        var ratio = new LaneJet(denominator, -1.0, 0.0).Reciprocal();
         var change = ratio;
         var sum = ratio;
         for (var k = 1.0; active.Any && k < 5000; k++)
         {
             var scaled = ratio.TimesLine(k * (shape - k), k);
-            ratio = new Curve(scaled.Value + denominator + (2 * k), scaled.First - 1.0, scaled.Second).Reciprocal();
+            ratio = new LaneJet(scaled.Value + denominator + (2 * k), scaled.First - 1.0, scaled.Second).Reciprocal();
             change = change * (scaled * ratio);
             change = new(active & -change.Value, active & -change.First, active & -change.Second);
             sum = new(sum.Value + change.Value, sum.First + change.First, sum.Second + change.Second);
@@ -122,28 +120,67 @@ internal static class GammaLanes
         result = sum;
     }
 
+    // Near the mean of a large shape both sums are slow, and the tail is expanded about the normal one.
+    private static void NearNormal(in Lanes shape, in Lanes x, in Lanes isLower, out LaneJet log)
+    {
+        var inverse = 1.0 / shape;
+        var root = new LaneJet(shape, 1.0, 0.0).Sqrt();
+        var logRatio = new LaneJet(LaneMath.Log1p((x - shape) * inverse), -inverse, inverse * inverse);
+        var sign = new LaneJet(Lanes.Select(isLower, 1.0, -1.0), default, default);
+        var (z, multiple) = LogGammaTails.Expand(root.Reciprocal(), logRatio * root, sign, isClose: false);
+        LogCdfPlus(z, multiple, out log);
+    }
+
+    // As NormalMath.LogCdfPlus.
+    private static void LogCdfPlus(in LaneJet z, in LaneJet multiple, out LaneJet log)
+    {
+        NormalLanes.At(z.Value, out var logCdf, out var mills);
+        var slope = -mills * (z.Value + mills);
+        var bend = (-slope * (z.Value + (2.0 * mills))) - mills;
+        var share = z.Compose(mills, slope, bend) * multiple;
+        var inverse = 1.0 / (share.Value + 1.0);
+        log = z.Compose(logCdf, mills, slope) + share.Compose(LaneMath.Log1p(share.Value), inverse, -inverse * inverse);
+    }
+
     /// <summary>Whichever tail is the quicker to sum, from which the other follows.</summary>
     private struct Tail
     {
         public Lanes Shape;
         public Lanes X;
         private Lanes isLower;
+        private Lanes isNearNormal;
         private Lanes logX;
-        private Curve sum;
-        private Curve log;
+        private LaneJet sum;
+        private LaneJet log;
         private bool hasDerivatives;
 
         public void Compute(in Lanes shape, in Lanes x, in Lanes wanted)
         {
             Shape = shape;
             X = x;
-            hasDerivatives = false;
+            isNearNormal = wanted & (shape > GammaMath.LargeShape) & (x > 0.5 * shape) & (x < 2.0 * shape);
             isLower = x < shape + 1.0 + LaneMath.Min(3.0 * Lanes.Sqrt(shape), (Lanes)SeriesReach);
+            var isSummed = Lanes.Except(wanted, isNearNormal);
+            hasDerivatives = !isSummed.Any;
+            if (isSummed.Any)
+            {
+                Sum(shape, x, isSummed);
+            }
+
+            if (isNearNormal.Any)
+            {
+                NearNormal(shape, x, isLower, out var expanded);
+                log = LaneJet.Select(isNearNormal, expanded, log);
+            }
+        }
+
+        private void Sum(in Lanes shape, in Lanes x, in Lanes wanted)
+        {
             Series(shape, x, wanted & isLower, out sum);
             if (Lanes.Except(wanted, isLower).Any)
             {
                 Fraction(shape, x, Lanes.Except(wanted, isLower), out var fraction);
-                sum = Curve.Select(isLower, sum, fraction);
+                sum = LaneJet.Select(isLower, sum, fraction);
             }
 
             Span<Lanes> logs = [x, sum.Value];
@@ -201,7 +238,8 @@ internal static class GammaLanes
             Polygamma(1, out var digamma);
             Polygamma(2, out var trigamma);
             var ratio = sum.First / sum.Value;
-            log = new(log.Value, logX - digamma + ratio, (sum.Second / sum.Value) - (ratio * ratio) - trigamma);
+            var second = (sum.Second / sum.Value) - (ratio * ratio) - trigamma;
+            log = LaneJet.Select(isNearNormal, log, new(log.Value, logX - digamma + ratio, second));
             hasDerivatives = true;
         }
 
@@ -212,41 +250,5 @@ internal static class GammaLanes
         [MethodImpl(MethodImplOptions.NoInlining)]
         private readonly void Polygamma(int order, out Lanes result) =>
             result = new LaneFunctions.Polygamma(order).At(Shape);
-    }
-
-    /// <summary>A value with two derivatives in the shape.</summary>
-    private readonly record struct Curve(Lanes Value, Lanes First, Lanes Second)
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Curve operator *(in Curve a, in Curve b) =>
-            new(
-                a.Value * b.Value,
-                Lanes.MultiplyAdd(a.First, b.Value, a.Value * b.First),
-                Lanes.MultiplyAdd(a.Second, b.Value, Lanes.MultiplyAdd(a.First + a.First, b.First, a.Value * b.Second))
-            );
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Curve Select(in Lanes mask, in Curve a, in Curve b) =>
-            new(
-                Lanes.Select(mask, a.Value, b.Value),
-                Lanes.Select(mask, a.First, b.First),
-                Lanes.Select(mask, a.Second, b.Second)
-            );
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Curve TimesLine(Lanes height, Lanes slope) =>
-            new(
-                Value * height,
-                Lanes.MultiplyAdd(First, height, Value * slope),
-                Lanes.MultiplyAdd(Second, height, (First + First) * slope)
-            );
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Curve Reciprocal()
-        {
-            var inverse = 1.0 / Value;
-            var slope = First * inverse;
-            return new(inverse, -slope * inverse, inverse * Lanes.MultiplyAdd(slope + slope, slope, -Second * inverse));
-        }
     }
 }

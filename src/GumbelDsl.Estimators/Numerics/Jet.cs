@@ -2,6 +2,23 @@ using System.Runtime.CompilerServices;
 
 namespace GumbelDsl.Estimators.Numerics;
 
+/// <summary>Numbers that carry their derivatives, one at a time or in lanes.</summary>
+internal interface IJet<T>
+    where T : IJet<T>
+{
+    static abstract T operator +(T a, T b);
+
+    static abstract T operator *(T a, T b);
+
+    static abstract T Constant(double value);
+
+    T Scaled(double factor);
+
+    T Reciprocal();
+
+    T Sqrt();
+}
+
 /// <summary>Lets one series be summed with its derivatives or, much faster, without.</summary>
 internal interface IDifferentiable<T>
     where T : IDifferentiable<T>
@@ -39,7 +56,8 @@ internal readonly record struct Plain(double Value) : IDifferentiable<Plain>
 
 /// <summary>A value with its first three derivatives.</summary>
 internal readonly record struct Jet(double Value, double First = 0, double Second = 0, double Third = 0)
-    : IDifferentiable<Jet>
+    : IDifferentiable<Jet>,
+        IJet<Jet>
 {
     public double Steepness => Math.Abs(First) + Math.Abs(Second);
 

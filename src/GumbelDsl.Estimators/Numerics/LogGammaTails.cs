@@ -35,33 +35,41 @@ internal static class LogGammaTails
     /// <summary>Along a path of both arguments, where q is small and q·w below 1.</summary>
     public static Jet NearNormal(Jet q, Jet w, bool upper)
     {
+        var isClose = Math.Abs(q.Value * w.Value) < 0.2 && Math.Abs(q.Value) < 0.075;
+        var (z, multiple) = Expand(q, w, Jet.Constant(upper ? -1 : 1), isClose);
+        return NormalMath.LogCdfPlus(z, multiple);
+    }
+
+    /// <summary>The tail is Φ(z) + multiple·φ(z).</summary>
+    /// <param name="sign">1 for the lower tail, and -1 for the upper.</param>
+    /// <param name="isClose">Whether it is so near the normal that the series' later terms are below 1e-20.</param>
+    public static (T Z, T Multiple) Expand<T>(T q, T w, T sign, bool isClose)
+        where T : struct, IJet<T>
+    {
         var t = q * w;
-        // So near the normal, the later terms of both series are below 1e-20.
-        var isClose = Math.Abs(t.Value) < 0.2 && Math.Abs(q.Value) < 0.075;
-        Jet ratio = default;
+        T ratio = default;
         for (var k = isClose ? 14 : 22; k >= 2; k--)
         {
-            ratio = Jet.Constant(1) + (ratio * t.Scaled(1.0 / (k + 1)));
+            ratio = T.Constant(1) + (ratio * t.Scaled(1.0 / (k + 1)));
         }
 
         // Integrating the series by parts, from its far end (Gil, Segura and Temme 2012).
         var v = ratio.Sqrt() * w;
         var eta = q * v;
         var square = q * q;
-        Jet sum = default;
-        Jet above = default;
-        Jet twoAbove = default;
+        T sum = default;
+        T above = default;
+        T twoAbove = default;
         for (var n = isClose ? 17 : Terms - 1; n >= 1; n--)
         {
-            var own = Jet.Constant(Slopes[n]) + (square.Scaled(n + 1) * twoAbove);
+            var own = T.Constant(Slopes[n]) + (square.Scaled(n + 1) * twoAbove);
             sum = (sum * eta) + own;
             twoAbove = above;
             above = own;
         }
 
-        var sign = Jet.Constant(upper ? -1 : 1);
-        var correction = sign * q * sum * (Jet.Constant(1) + (square * twoAbove)).Reciprocal();
-        return NormalMath.LogCdfPlus(sign * v, default(Jet) - correction);
+        var correction = sign * q * sum * (T.Constant(1) + (square * twoAbove)).Reciprocal();
+        return (sign * v, correction.Scaled(-1));
     }
 
     private static Jet ByGamma(Jet q, double w, bool upper)
