@@ -34,11 +34,20 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
     private double[] weights = [];
     private Lanes[] values = [];
 
+    /// <summary>For the rows of a likelihood, if they may be truncated.</summary>
+    public SplitTruncation? Truncation { get; init; }
+
     /// <summary>The rows' log-likelihood less the sketch's: an interval's term holds its log width.</summary>
     public double LogOffset { get; private set; }
 
     /// <returns>Null unless it spares half the rows. The next call overwrites it.</returns>
     public Sample? Of(Sample sample, int nodes)
+    {
+        Condense(Truncation?.Apart(sample) ?? sample, nodes);
+        return 2 * result.RowCount > sample.RowCount ? null : Truncation?.Restore(result) ?? result;
+    }
+
+    private void Condense(Sample sample, int nodes)
     {
         result.Clear();
         LogOffset = 0;
@@ -57,8 +66,6 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
                 Condense(set, Members(set, run), nodes);
             }
         }
-
-        return 2 * result.RowCount <= sample.RowCount ? result : null;
     }
 
     /// <summary>Gives each row its run, or -1 if it must stay, and its place on the line.</summary>
@@ -137,7 +144,7 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
         for (var part = 0; part < rules; part++)
         {
             var own = rows[(part * rows.Length / rules)..((part + 1) * rows.Length / rules)];
-            
+
             if (
                 own.Length >= FewestRows
                 && rule.TryFind(Gather(middles, own, ref points), Gather(set.Weights, own, ref weights), nodes)

@@ -46,7 +46,11 @@ internal abstract class Objective(Model model)
     public virtual SupportedRows CreateRows() => new(model.Family.Space);
 
     /// <summary>Condenses such rows, on one thread.</summary>
-    public Sketch CreateSketch() => new(model.Family.Support, Layout, FixedBreaks);
+    public Sketch CreateSketch() =>
+        new(model.Family.Support, Layout, FixedBreaks)
+        {
+            Truncation = this is Likelihood && Layout.IsTruncated ? new(model.Family.Support, Layout) : null,
+        };
 
     /// <summary>A fit's reason for a failure, in this objective's terms.</summary>
     public virtual Reason Restate(Reason failure, Sample sample) => failure;

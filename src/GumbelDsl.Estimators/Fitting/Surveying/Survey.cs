@@ -37,7 +37,7 @@ internal sealed class Survey(Coordinates coordinates)
     /// <summary>How well a sketch must give the maximum's height, and the rise that is left there.</summary>
     private const double Fidelity = 1e-3;
 
-    // After a fine sketch there are only all the rows, and heights are traced no better than this.
+    // After the finest sketch there are only all the rows, and heights are traced no better than this.
     private const double FineFidelity = 1e-2;
 
     private readonly int size = coordinates.Model.Size;
@@ -48,7 +48,9 @@ internal sealed class Survey(Coordinates coordinates)
 
     public SurveyVerdict Judge(Sample rows, LocalMaximum top)
     {
-        if ((Sketched(rows, top, Sketch.Coarse, Fidelity) ?? Sketched(rows, top, Sketch.Fine, FineFidelity)) is { } own)
+        var fewest = Faithful(sketch.Of(rows, Sketch.Coarse), top, Fidelity)
+            ?? Faithful(sketch.Of(rows, Sketch.Fine) ?? sketch.Of(rows, Sketch.Coarse), top, FineFidelity);
+        if (fewest is { } own)
         {
             rows = own.Rows;
             top = top with { Height = own.Height };
@@ -64,9 +66,9 @@ internal sealed class Survey(Coordinates coordinates)
     }
 
     /// <summary>A sketch with the top of its own likelihood, if that is all but the same.</summary>
-    private (Sample Rows, double Height)? Sketched(Sample rows, in LocalMaximum top, int nodes, double fidelity)
+    private (Sample Rows, double Height)? Faithful(Sample? few, in LocalMaximum top, double fidelity)
     {
-        if (sketch.Of(rows, nodes) is not { } few)
+        if (few is null)
         {
             return null;
         }
