@@ -183,6 +183,31 @@ internal sealed class RowSet(RowKind kind)
         }
     }
 
+    /// <summary>Adds each row's weight to the first that equals it, for as long as there are few that differ.</summary>
+    /// <param name="seen">Room to work in.</param>
+    public void MergeRepeats(Levels seen)
+    {
+        const int MostDistinct = 1024;
+        Span<double> key = stackalloc double[2 + Width];
+        var count = Count;
+        seen.Clear();
+        Clear();
+        for (var row = 0; row < count; row++)
+        {
+            key[0] = values[row];
+            key[1] = Kind == RowKind.Interval ? uppers[row] : values[row];
+            Marks(row).CopyTo(key[2..]);
+            if (Count < MostDistinct && seen.Of(key) is var first && first < Count)
+            {
+                weights[first] += weights[row];
+                Units += weights[row];
+                continue;
+            }
+
+            Add(key[0], key[1], weights[row], key[2..]);
+        }
+    }
+
     /// <summary>Sorts the rows and merges equal ones, so that no result depends on their order.</summary>
     public void Sort()
     {

@@ -4,7 +4,7 @@ using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Data;
 
-/// <summary>Restates a sample so that every bound lies strictly inside a model's support.</summary>
+/// <summary>Restates a sample so that every bound lies strictly inside a model's support, and no row is repeated.</summary>
 internal class SupportedRows(SampleSpace space)
 {
     // An interval this much narrower than the data is its midpoint's density times its width, to twelve digits,
@@ -12,6 +12,7 @@ internal class SupportedRows(SampleSpace space)
     private const double Narrow = 1e-6;
 
     private readonly Bounds support = space.Support;
+    private readonly Levels distinct = new();
     private Sample? restated;
 
     public Sample Rows { get; private set; } = new();
@@ -71,7 +72,7 @@ internal class SupportedRows(SampleSpace space)
             Restate(sample, 0);
         }
 
-        if (Rows.Intervals.Count > 0)
+        if (Rows.Intervals.Count > 0 || Rows.Left.Count > Lanes.Width)
         {
             var width = support.IsNonNegative
                 ? Elementary.Log(Rows.Largest / Rows.Smallest)
@@ -110,5 +111,10 @@ internal class SupportedRows(SampleSpace space)
                 restated.Add(lower, upper, set.Weights[row], set.Marks(row));
             }
         }
+
+        // Inspected units come one by one, in whatever order their levels and causes fell.
+        restated.Left.MergeRepeats(distinct);
+        restated.Right.MergeRepeats(distinct);
+        restated.Intervals.MergeRepeats(distinct);
     }
 }
