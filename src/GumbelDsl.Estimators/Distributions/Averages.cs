@@ -60,7 +60,8 @@ internal static class Averages
     /// The log of the chance of failing from a cause between two times. It is a difference of running integrals, so
     /// that one set of panels serves every row.
     /// </summary>
-    public static Formula LogIncidence(Law law, int cause, Formula from, Formula to) =>
+    /// <param name="isWanted">Where this is 0 the integral is spared, and the result may be no number.</param>
+    public static Formula LogIncidence(Law law, int cause, Formula from, Formula to, Formula? isWanted = null) =>
         Closure.WithVariable(law.Family.Support, x =>
         {
             var own = law.Family.Cause(cause, law.Arguments);
@@ -74,7 +75,8 @@ internal static class Averages
             var pieces = Within(own, new(double.NegativeInfinity, double.PositiveInfinity))
                 .CutAtOnly(law.Breaks.Where(at => !at.IsInfinite));
             var tails = Array.ConvertAll(pieces, piece => piece.LogTail(density, x, WeightKind.Density));
-            Formula Tail(Formula side, Formula at) => tails.Select(tail => tail(side, at)).Aggregate(LogAddExp);
+            Formula Tail(Formula side, Formula at) =>
+                tails.Select(tail => tail(Select(isWanted ?? 1, side, double.NaN), at)).Aggregate(LogAddExp);
             if (from.IsInfinite)
             {
                 return Tail(-1, to);

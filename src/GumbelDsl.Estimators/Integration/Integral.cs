@@ -107,7 +107,7 @@ internal sealed class Integral : ScalarFunction
         var side = arguments[0] > 0 ? 1 : -1;
         var point = arguments[PointArgument];
         var inputs = arguments[(FirstUniform - 1)..];
-        if (double.IsNaN(point) || !double.IsFinite(inputs[0]))
+        if (double.IsNaN(arguments[0]) || double.IsNaN(point) || !double.IsFinite(inputs[0]))
         {
             return double.NaN;
         }

@@ -58,12 +58,12 @@ internal sealed class RowTerms(Model model, Formula[] p)
         return Law.LogDifference(Select(isLow, Below(upper), Above(x)), Select(isLow, Below(x), Above(upper)));
     }
 
-    private Formula OfCause(RowKind kind, int cause) =>
+    private Formula OfCause(RowKind kind, int cause, Formula? isWanted = null) =>
         kind switch
         {
             RowKind.Exact => family.LogCauseDensity(cause, x, p),
-            RowKind.Left => Averages.LogIncidence(new(family, p), cause, double.NegativeInfinity, x),
-            _ => Averages.LogIncidence(new(family, p), cause, x, upper),
+            RowKind.Left => Averages.LogIncidence(new(family, p), cause, double.NegativeInfinity, x, isWanted),
+            _ => Averages.LogIncidence(new(family, p), cause, x, upper, isWanted),
         };
 
     private Formula WithCause(RowKind kind, int cause, Formula otherwise)
@@ -78,7 +78,7 @@ internal sealed class RowTerms(Model model, Formula[] p)
         var (from, to) = kind == RowKind.Interval ? (x, upper) : (double.NegativeInfinity, x);
         if (layout.HasCensoredCauses && kind != RowKind.Right)
         {
-            otherwise = Select(Is(mark, cause), OfCause(kind, cause), otherwise);
+            otherwise = Select(Is(mark, cause), OfCause(kind, cause, Is(mark, cause)), otherwise);
         }
 
         if (!layout.HasOwnSpacings)
