@@ -121,26 +121,37 @@ internal static class GammaLanes
     }
 
     // Near the mean of a large shape both sums are slow, and the tail is expanded about the normal one.
-    private static void NearNormal(in Lanes shape, in Lanes x, in Lanes isLower, out LaneJet log)
+    private static void NearNormal(in Lanes shape, in Lanes x, in Lanes isLower, bool isClose, out LaneJet log)
     {
         var inverse = 1.0 / shape;
         var root = new LaneJet(shape, 1.0, 0.0).Sqrt();
-        var logRatio = new LaneJet(LaneMath.Log1p((x - shape) * inverse), -inverse, inverse * inverse);
+        Log1p((x - shape) * inverse, out var excess);
+        var logRatio = new LaneJet(excess, -inverse, inverse * inverse);
         var sign = new LaneJet(Lanes.Select(isLower, 1.0, -1.0), default, default);
-        var (z, multiple) = LogGammaTails.Expand(root.Reciprocal(), logRatio * root, sign, isClose: false);
+        var (z, multiple) = LogGammaTails.Expand(root.Reciprocal(), logRatio * root, sign, isClose);
         LogCdfPlus(z, multiple, out log);
     }
 
     // As NormalMath.LogCdfPlus.
     private static void LogCdfPlus(in LaneJet z, in LaneJet multiple, out LaneJet log)
     {
-        NormalLanes.At(z.Value, out var logCdf, out var mills);
+        Normal(z.Value, out var logCdf, out var mills);
+
         var slope = -mills * (z.Value + mills);
         var bend = (-slope * (z.Value + (2.0 * mills))) - mills;
         var share = z.Compose(mills, slope, bend) * multiple;
         var inverse = 1.0 / (share.Value + 1.0);
-        log = z.Compose(logCdf, mills, slope) + share.Compose(LaneMath.Log1p(share.Value), inverse, -inverse * inverse);
+        Log1p(share.Value, out var logShare);
+        log = z.Compose(logCdf, mills, slope) + share.Compose(logShare, inverse, -inverse * inverse);
     }
+
+    // Kept out of line, as the compiler stops inlining once a method has grown too much.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Normal(in Lanes z, out Lanes logCdf, out Lanes mills) =>
+        NormalLanes.At(z, out logCdf, out mills);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Log1p(in Lanes x, out Lanes result) => result = LaneMath.Log1p(x);
 
     /// <summary>Whichever tail is the quicker to sum, from which the other follows.</summary>
     private struct Tail
@@ -167,10 +178,17 @@ internal static class GammaLanes
                 Sum(shape, x, isSummed);
             }
 
-            if (isNearNormal.Any)
+            var isClose = isNearNormal & (Lanes.Abs(x - shape) < 0.18 * shape);
+            Expand(isClose, isClose: true);
+            Expand(Lanes.Except(isNearNormal, isClose), isClose: false);
+        }
+
+        private void Expand(in Lanes wanted, bool isClose)
+        {
+            if (wanted.Any)
             {
-                NearNormal(shape, x, isLower, out var expanded);
-                log = LaneJet.Select(isNearNormal, expanded, log);
+                NearNormal(Shape, X, isLower, isClose, out var expanded);
+                log = LaneJet.Select(wanted, expanded, log);
             }
         }
 

@@ -10,7 +10,7 @@ internal interface IJet<T>
 
     static abstract T operator *(T a, T b);
 
-    static abstract T Constant(double value);
+    T Plus(double constant);
 
     T Scaled(double factor);
 
@@ -123,6 +123,8 @@ internal readonly record struct Jet(double Value, double First = 0, double Secon
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Jet Scaled(double factor) => new(Value * factor, First * factor, Second * factor, Third * factor);
+
+    public Jet Plus(double constant) => this with { Value = Value + constant };
 
     /// <summary>A function of this, given its value and first three derivatives here.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -18,7 +18,7 @@ internal readonly record struct LaneJet(Lanes Value, Lanes First, Lanes Second) 
         new(a.Value + b.Value, a.First + b.First, a.Second + b.Second);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static LaneJet Constant(double value) => new(value, default, default);
+    public LaneJet Plus(double constant) => new(Value + constant, First, Second);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public LaneJet Scaled(double factor) => new(Value * factor, First * factor, Second * factor);

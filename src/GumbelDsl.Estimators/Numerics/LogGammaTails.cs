@@ -12,6 +12,9 @@ internal static class LogGammaTails
     // The Taylor coefficients of dt/dη, where η²/2 = exp(t) - 1 - t.
     private static readonly double[] Slopes = SlopeSeries();
 
+    // 2/k!, the coefficient of t^(k - 2) in η²/t².
+    private static readonly double[] Excesses = ExcessSeries();
+
     /// <summary>The coefficients of 1/a, 1/a³... in log Γ(a) less Stirling's formula.</summary>
     public static ReadOnlySpan<double> Stirling => [1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188];
 
@@ -50,7 +53,7 @@ internal static class LogGammaTails
         T ratio = default;
         for (var k = isClose ? 14 : 22; k >= 2; k--)
         {
-            ratio = T.Constant(1) + (ratio * t.Scaled(1.0 / (k + 1)));
+            ratio = (ratio * t).Plus(Excesses[k]);
         }
 
         // Integrating the series by parts, from its far end (Gil, Segura and Temme 2012).
@@ -62,13 +65,13 @@ internal static class LogGammaTails
         T twoAbove = default;
         for (var n = isClose ? 17 : Terms - 1; n >= 1; n--)
         {
-            var own = T.Constant(Slopes[n]) + (square.Scaled(n + 1) * twoAbove);
+            var own = (square * twoAbove).Scaled(n + 1).Plus(Slopes[n]);
             sum = (sum * eta) + own;
             twoAbove = above;
             above = own;
         }
 
-        var correction = sign * q * sum * (T.Constant(1) + (square * twoAbove)).Reciprocal();
+        var correction = sign * q * sum * (square * twoAbove).Plus(1).Reciprocal();
         return (sign * v, correction.Scaled(-1));
     }
 
@@ -97,6 +100,18 @@ internal static class LogGammaTails
 
         var inverse = a.Reciprocal();
         return (inverse * inverse).Polynomial(Stirling) * inverse;
+    }
+
+    private static double[] ExcessSeries()
+    {
+        var series = new double[Terms];
+        series[0] = 2;
+        for (var k = 1; k < Terms; k++)
+        {
+            series[k] = series[k - 1] / k;
+        }
+
+        return series;
     }
 
     // With λ = exp(t), (λ - 1)·λ' = η·λ gives λ's series, and dt/dη is η/(λ - 1).
