@@ -11,16 +11,17 @@ internal sealed class ShapedText
 {
     private static readonly string[] Fonts = ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"];
 
+    // Looking for a font takes longer than drawing with it.
+    private static readonly Lazy<SKTypeface> Normal = new(() => Usual(SKFontStyle.Normal));
+    private static readonly Lazy<SKTypeface> Bold = new(() => Usual(SKFontStyle.Bold));
+
     private readonly List<(SKTypeface Face, ushort[] Glyphs, SKPoint[] Places)> runs = [];
     private readonly float size;
 
     public ShapedText(string text, double size, bool isBold)
     {
         this.size = (float)size;
-        var usual = Fonts
-            .Select(name => SKFontManager.Default.MatchFamily(name, isBold ? SKFontStyle.Bold : SKFontStyle.Normal))
-            .FirstOrDefault(face => face is not null)
-            ?? SKTypeface.Default;
+        var usual = (isBold ? Bold : Normal).Value;
         foreach (var (run, isRightToLeft) in TextRuns.Of(text))
         {
             var pieces = ByFace(run, usual);
@@ -47,6 +48,10 @@ internal sealed class ShapedText
             canvas.DrawText(blob, left, baseline, paint);
         }
     }
+
+    private static SKTypeface Usual(SKFontStyle style) =>
+        Fonts.Select(name => SKFontManager.Default.MatchFamily(name, style)).FirstOrDefault(face => face is not null)
+        ?? SKTypeface.Default;
 
     private SKFont Font(SKTypeface face) => new(face, size) { Subpixel = true, LinearMetrics = true };
 
