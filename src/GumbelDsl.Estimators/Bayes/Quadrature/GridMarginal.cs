@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Bayes.Summaries;
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
@@ -138,11 +139,13 @@ internal sealed class GridMarginal : IMarginal
             var own = Math.Clamp((int)(pieces * Math.Sqrt(masses[cell] * lines * length)), 2, pieces);
             points.Resize(Lanes.Groups(count + own));
             Fit(cell, density, shape);
+            var weights = Lanes.Flat(points.Weights).Slice(count, own);
+            var places = Lanes.Flat(points.Column(0)).Slice(count, own);
             for (var piece = 0; piece < own; piece++, count++)
             {
                 var middle = (piece + 0.5) / own;
-                Lanes.Flat(points.Weights)[count] = Math.Max(Polynomial(density, middle), 0) / own / total;
-                Lanes.Flat(points.Column(0))[count] = Polynomial(shape, middle);
+                weights[piece] = Math.Max(Polynomial(density, middle), 0) / own / total;
+                places[piece] = Polynomial(shape, middle);
             }
         }
 
@@ -150,9 +153,11 @@ internal sealed class GridMarginal : IMarginal
         Lanes.Flat(points.Column(0))[count..].Fill(count == 0 ? 0 : Lanes.Flat(points.Column(0))[0]);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Polynomial(ReadOnlySpan<double> c, double x) =>
         c[0] + (x * (c[1] + (x * (c[2] + (x * (c[3] + (x * (c[4] + (x * c[5])))))))));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Slope(ReadOnlySpan<double> c, double x) =>
         c[1] + (x * ((2 * c[2]) + (x * ((3 * c[3]) + (x * ((4 * c[4]) + (x * 5 * c[5])))))));
 
