@@ -138,8 +138,10 @@ internal sealed record Ran(int Status, string Output, string Error)
 /// </summary>
 internal static class Gumbel
 {
+    /// <summary>CI names the packed tool, which is what users run and starts twice as fast.</summary>
     public static string Executable { get; } =
-        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gumbel.exe" : "gumbel");
+        Environment.GetEnvironmentVariable("GUMBEL_TEST_TOOL")
+        ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gumbel.exe" : "gumbel");
 
     public static Ran Command(params string[] arguments) => WithInput("", arguments);
 
