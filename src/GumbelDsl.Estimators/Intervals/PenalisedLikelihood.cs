@@ -45,7 +45,7 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
     public Ascent Outcome { get; private set; }
 
     /// <summary>Whether the last climb ended because a breakpoint could be followed no further.</summary>
-    public bool IsAtEndOfRange => ascent is BreakpointAscent && Outcome == Ascent.Ridge;
+    public bool IsAtEndOfRange => ascent is BreakpointAscent { HasRunOut: true };
 
     /// <summary>Whether the maximum lies where a breakpoint meets a value.</summary>
     public bool RestsOnBreakpoint =>

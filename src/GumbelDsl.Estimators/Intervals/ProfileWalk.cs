@@ -7,6 +7,8 @@ namespace GumbelDsl.Estimators.Intervals;
 internal sealed class ProfileWalk(PenalisedLikelihood penalised)
 {
     private const int MostSteps = 120;
+    private const double Heavier = 256;
+    private const double HeaviestWeight = 1e7;
 
     // On a log scale a longer step could leave the range in which a ridge can be followed.
     private const double LongestLogStep = 2.5;
@@ -59,7 +61,7 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
         Furthest = sign * penalised.PositionAt(start);
 
         // Where the profile is not concave a light penalty jumps across the end, and a heavier one is tried.
-        for (var weight = firstWeight; weight < 1e7; weight *= 256)
+        for (var weight = firstWeight; weight <= HeaviestWeight; weight *= Heavier)
         {
             start.CopyTo(penalised.Point, 0);
             start.CopyTo(inside, 0);
@@ -173,8 +175,9 @@ internal sealed class ProfileWalk(PenalisedLikelihood penalised)
             return far * double.PositiveInfinity;
         }
 
-        // Where the likelihood jumps, the profile falls past the level at once.
-        var atJump = penalised.Weight > 1e3 ? insideAtBreakpoint : double.NaN;
+        // Where the likelihood jumps, the profile falls past the level at once. So it seems to from one kink to the
+        // next, until the penalty is heavy.
+        var atJump = penalised.Weight * Heavier > HeaviestWeight ? insideAtBreakpoint : double.NaN;
         return Math.Abs(miss) < LargestMiss && penalised.Outcome != Ascent.Blocked ? penalised.Value() : atJump;
     }
 

@@ -38,6 +38,9 @@ internal sealed class BreakpointAscent : IAscent, IObjective
 
     public bool SawUnbounded { get; private set; }
 
+    /// <summary>Whether a breakpoint's profile was still rising where it could be followed no further.</summary>
+    public bool HasRunOut { get; private set; }
+
     /// <summary>The least regular of the coordinates' kinds of maximum.</summary>
     public MaximumKind Kind { get; private set; }
 
@@ -58,7 +61,7 @@ internal sealed class BreakpointAscent : IAscent, IObjective
     {
         objective = climbed;
         Value = double.NegativeInfinity;
-        SawUnbounded = false;
+        SawUnbounded = HasRunOut = false;
         Kind = MaximumKind.Smooth;
         long held = 0;
         foreach (var profile in profiles)
@@ -85,6 +88,7 @@ internal sealed class BreakpointAscent : IAscent, IObjective
             }
         }
 
+        HasRunOut = ascent == Ascent.Ridge;
         return ascent == Ascent.Found ? Polish(point) : ascent;
     }
 
@@ -157,7 +161,16 @@ internal sealed class BreakpointAscent : IAscent, IObjective
             {
                 Kind = peaks[i].Kind;
             }
-            Factor[feasible.Coordinate * (size + 1)] = Math.Min(1 / Math.Abs(peaks[i].Best.Slope), feasible.Spread);
+
+            // Among many kinks the slope beside the top is all but nil, and says nothing of the width.
+            var best = peaks[i].Best;
+            var width = feasible.HasBend
+                ? profiles[i].HalfWidth(point[feasible.Coordinate], best.Value - 0.5)
+                : feasible.Spread;
+            Factor[feasible.Coordinate * (size + 1)] = Math.Min(
+                1 / Math.Abs(best.Slope),
+                Math.Min(width, feasible.Spread)
+            );
         }
 
         var rest = Holding(Held);

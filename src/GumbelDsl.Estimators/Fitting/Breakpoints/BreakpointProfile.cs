@@ -50,6 +50,22 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
         return (first, last);
     }
 
+    /// <summary>How far from a position it stays above a height, up to the next breakpoint beyond.</summary>
+    public double HalfWidth(double position, double height)
+    {
+        var (first, last) = Extent(height, double.PositiveInfinity);
+        if (first < 0)
+        {
+            return double.PositiveInfinity;
+        }
+
+        var grid = feasible.Grid;
+        return Math.Max(
+            position - grid[Math.Max(first - 2, 0)].At,
+            grid[Math.Min(last + 2, grid.Count - 1)].At - position
+        );
+    }
+
     /// <summary>Whether it may dip to a height between two nodes, so that what lies above is in several parts.</summary>
     public bool HasGap(int first, int last, double height)
     {
