@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Integration;
 

@@ -2,6 +2,7 @@ using GumbelDsl.Estimators.Fitting;
 using GumbelDsl.Estimators.Fitting.Fitters;
 using GumbelDsl.Estimators.Fitting.Searching;
 using GumbelDsl.Estimators.Models;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Intervals;
 
@@ -20,6 +21,7 @@ internal sealed class Landmarks(Model model)
     private readonly double[] centre = new double[model.Size + Coordinates.ContextSize];
     private (Fit? Fit, long Serial) centred;
     private (Fit? Fit, long Serial) known;
+    private readonly bool takesShortcuts = !ReferenceMode.IsOn;
     private Relabelling? relabelling;
     private bool hasScattered;
     private bool isCompact;
@@ -60,7 +62,7 @@ internal sealed class Landmarks(Model model)
     public bool IsCompact(Fit fit, double fall)
     {
         FollowCrests(fit);
-        return isCompact && fall < Crest.Depth;
+        return takesShortcuts && isCompact && fall < Crest.Depth;
     }
 
     public Crests Of(Fit fit)

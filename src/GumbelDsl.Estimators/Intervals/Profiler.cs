@@ -13,6 +13,7 @@ namespace GumbelDsl.Estimators.Intervals;
 /// </summary>
 internal sealed class Profiler
 {
+    private readonly bool takesShortcuts = !ReferenceMode.IsOn;
     private readonly int size;
     private readonly Formula target;
     private readonly bool isConstant;
@@ -124,7 +125,7 @@ internal sealed class Profiler
             var (first, last) = profile.Feasible.HasBend
                 ? profile.Extent(fit.Peak - (0.5 * z * z), fit.Peak + LocalMaximum.Higher)
                 : (-1, -1);
-            if (first >= 0 && profile.HasGap(first, last, fit.Peak - (0.5 * z * z)))
+            if (first >= 0 && (!takesShortcuts || profile.HasGap(first, last, fit.Peak - (0.5 * z * z))))
             {
                 Widen(profile.PointAt(first), fromPeak: false);
                 Widen(profile.PointAt(last), fromPeak: false);

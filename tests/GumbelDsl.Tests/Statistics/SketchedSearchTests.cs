@@ -12,6 +12,9 @@ namespace GumbelDsl.Tests.Statistics;
 /// <summary>A search may travel on a sketch of the rows only if it ends where one on all of them does.</summary>
 public class SketchedSearchTests
 {
+    // Samples of 15 and 30 failures, on which the lanes travel with all the rows or hardly fewer.
+    private static IEnumerable<int> Small(int count) => Large(count).Select(number => number - 2);
+
     // Samples of 80 and 200 failures.
     private static IEnumerable<int> Large(int count) => Enumerable.Range(0, count).Select(i => (5 * i) + 3 + (i % 2));
 
@@ -27,7 +30,7 @@ public class SketchedSearchTests
             var objective = Objectives(model)[index % 3];
             var quick = new Fitter(objective);
             var careful = ReferenceMode.During(() => new Fitter(objective));
-            foreach (var number in Large(4))
+            foreach (var number in Large(4).Concat(Small(2)))
             {
                 RuggedModels.Draw(model, typical, number, sample);
                 var fit = quick.Maximise(sample);
@@ -105,6 +108,74 @@ public class SketchedSearchTests
         var sketch = new Sketch(Bounds.Positive, layout, [1]).Of(sample.Finish(), Sketch.Coarse)!;
         Assert.Equal(3 * 2 * Lanes.Width, sketch.RowCount);
         Close.Relatively(Sum(sample.Exact), Sum(sketch.Exact), 1e-7);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_sketch_sums_rows_that_each_have_their_own_entry_or_cutoff(bool enter)
+    {
+        var layout = new RowLayout { HasEntry = enter, HasCutoff = !enter };
+        var model = RuggedModels.Define(RuggedModels.All["exponentiated"].Model).For(layout);
+        var sample = new Sample(layout);
+        var random = new RandomStream(StreamKey.FromSeed(2));
+        for (var row = 0; row < 300; row++)
+        {
+            var x = 0.2 + (2 * random.NextDouble());
+            var gap = 1 + random.NextDouble();
+            sample.Add(x, x, 1, [enter ? x / gap : x * gap]);
+        }
+
+        double LogLikelihood(Sample rows)
+        {
+            var objective = new SampleObjective(Coordinates.Of(model));
+            objective.Load(rows);
+            return objective.ValueAt([0.5, 0.3, -0.2]);
+        }
+
+        var sketch = model.Likelihood.CreateSketch().Of(sample.Finish(), Sketch.Coarse)!;
+        Assert.Equal(2 * Lanes.Width, sketch.RowCount);
+
+        // As closely as a survey demands.
+        Assert.Equal(LogLikelihood(sample), LogLikelihood(sketch), 1e-3);
+    }
+
+    [Fact]
+    public void Repeated_rows_are_merged_wherever_they_stand()
+    {
+        var sample = new Sample(new RowLayout { Conditions = ["z"] });
+        for (var unit = 0; unit < 60; unit++)
+        {
+            sample.Add(1 + (unit % 3), 2 + (unit % 3), 1 + (unit % 2), [unit % 2]);
+        }
+
+        var rows = RuggedModels.Define(RuggedModels.All["exponentiated"].Model).Likelihood.CreateRows();
+        rows.Load(sample);
+        Assert.Equal([10, 20, 10, 20, 10, 20], rows.Rows.Intervals.Weights.ToArray());
+        Assert.Equal([1, 2, 3, 1, 2, 3], rows.Rows.Intervals.Values.ToArray());
+        Assert.Equal(90, rows.Rows.Units);
+    }
+
+    // As a falls and b grows with a·b fixed, this Burr becomes a Pareto whose threshold is the least value.
+    [Fact]
+    public void A_crest_that_levels_off_above_every_maximum_leaves_no_estimate()
+    {
+        var (text, typical, _) = RuggedModels.All["burr"];
+        var model = RuggedModels.Define(text);
+        var fitter = new Fitter(model.Likelihood);
+        var sample = new Sample();
+        var limits = 0;
+        foreach (var number in Enumerable.Range(0, 40 * Seeded.Effort).Select(i => 15 * i))
+        {
+            RuggedModels.Draw(model, typical, number, sample);
+            var logs = Array.ConvertAll(sample.Failures, Math.Log);
+            var pareto = (logs.Length * (-Math.Log(logs.Average() - logs[0]) - 1)) - logs.Sum();
+            var fit = fitter.Maximise(sample);
+            Assert.True(fit.Value > pareto - 1e-4, Invariant($"case {number}: {fit.Value} is below {pareto}"));
+            limits += fit.Failure is not null && fit.Value < pareto + 1e-4 ? 1 : 0;
+        }
+
+        Assert.InRange(limits, 5 * Seeded.Effort, 35 * Seeded.Effort);
     }
 
     // Far along a ridge a survival cancels, a sum underflows, and a log near zero has no digits left.

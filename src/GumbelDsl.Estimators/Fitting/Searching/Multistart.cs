@@ -166,7 +166,7 @@ internal sealed class Multistart(Coordinates coordinates)
             before = Summits.Highest;
             Summits.Best.CopyTo(from);
             Crests.Clear();
-            Crests.Begin(objective, from, before, SketchClimbs.Margin);
+            Crests.Begin(objective, from, before, takesShortcuts ? SketchClimbs.Margin : double.PositiveInfinity);
             scout?.Follow(Crests, before);
             Crests.Finish(objective);
             for (var index = 0; index < Crests.Count; index++)

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using GumbelDsl.Estimators.Fitting.Searching;
-using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting.Surveying;

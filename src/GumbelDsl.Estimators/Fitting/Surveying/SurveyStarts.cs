@@ -1,4 +1,3 @@
-using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Fitting.Searching;
 
 namespace GumbelDsl.Estimators.Fitting.Surveying;
