@@ -39,7 +39,10 @@ internal sealed class CommentLines(string name, char separator, ReadOptions opti
                 : hashed.LastOrDefault(row => grid.Line(row) < firstData && IsHeader(grid, row, table), -1);
         var top = hasHeader ? plain.Grid.Line(plain.HeaderRow) : firstData - 1;
         top = header < 0 ? top : grid.Line(header);
-        bool IsNumbered(int row) => CellText.IsNumber(grid[row, 0].TrimStart("# "));
+        bool IsNumbered(int row) =>
+            separator == ' '
+                ? !grid.AnyCell(row, column => column > 0 && !CellText.IsDatum(grid[row, column]))
+                : CellText.IsNumber(grid[row, 0].TrimStart("# "));
         var inside = hashed.FindAll(row => grid.Line(row) > top || (!hasHeader && header < 0 && IsNumbered(row)));
         var data = inside.Where(row => IsRow(grid, row, table)).ToHashSet();
         var kept = grid.Where(
