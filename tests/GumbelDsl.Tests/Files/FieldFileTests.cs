@@ -31,6 +31,21 @@ public class FieldFileTests
     [InlineData("x\n120:30\n0:45+\n", "", "t.x + 0", "[120.5, >0.75]")]
     [InlineData("x,y\n1,1\n2,1\n3,1\n-9999,1\n", "", "data d { values = t.x[t.x > 0] }\nd.size", "3")]
     [InlineData("x\n8000\n9999\n12000\n", "", "data d { values = t.x }\nd.size", "3")]
+    [InlineData(
+        "site      peak\nOld Mill  410\n# dry in 2003, see the log\nFord      530\n",
+        "",
+        "t.peak",
+        "[410, 530]"
+    )]
+    [InlineData("site      peak\n# 1 Mill  410\nNew Ford  530\n", ", comments = false", "t.peak", "[410, 530]")]
+    [InlineData("# 1950 to 2020\n2001 410\n2002 530\n", "", "t.column2", "[410, 530]")]
+    [InlineData("x y\n1 2\n# 3\n5 6\n", ", comments = true", "t.y", "[2, 6]")]
+    [InlineData("x,y\n1,2\n# a,b\n5,6\n", ", comments = false", "t.y", "[2, b, 6]")]
+    [InlineData("size,x\n5\" pipe,1\n6\" pipe,2\n7 ft,3\n", "", "t.x", "[1, 2, 3]")]
+    [InlineData("a 5\" gauge\nx,y\n1,\"b\"\n2,\"c\"\n", ", skip = 1", "t.x", "[1, 2]")]
+    [InlineData("de\u0301bit,y\n1,2\n3,4\n", "", "t[\"d\u00e9bit\"]", "[1, 3]")]
+    [InlineData("name,mode\nA,wear\nB,crack\n", "", "t.mode", "[wear, crack]")]
+    [InlineData("Gauge 4711 at km 12\nyear peak level\n2001 410 3\n2002 530 4\n", "", "t.peak", "[410, 530]")]
     public void Reads_without_a_word(string text, string arguments, string use, string expected)
     {
         var ran = Read(text, arguments, use);
@@ -65,6 +80,15 @@ public class FieldFileTests
     [InlineData("x\n1+\n2\n", "data d { values = t.x; censoring = type2(3, 2) }", "leave censoring out")]
     [InlineData("x,f\n1+,1\n2,1\n", "data d { values = t.x; failed = t.f }", "its flag says that it failed")]
     [InlineData("note,x\n\"two\nlines\",q\nb,1\nc,2\n", "t.x + 0", "line 3: 'q'")]
+    [InlineData("x\n1\n2\n", "data d { values = [3, 4]; failed = t.x }", "line 3: '2'.*is not a flag")]
+    [InlineData("x\n2024-01-31\n2024-02-01\n", "t.x + 0", "days.from, to.")]
+    [InlineData("x\ty\n980\t1\n1.250\t2\n", "t.x + 0", "error GUM304.*'1.250' is ambiguous")]
+    [InlineData("x\n1\0\0\0\0\0\0\u0003\n", "t.x", "neither text nor")]
+    [InlineData("Gauge:,4711\nArea:,52\n2001,410\n2002,530\n2003,380\n", "t.column2", "is left out: lines 1, 2")]
+    [InlineData("# 2000 300\n2001 410\n2002 530\n", "t.column2", "skipped as comments: line 1")]
+    [InlineData("# 2000,300\n2001,410\n2002,530\n", "t.column2", "read as data: line 1")]
+    [InlineData("mpg cyl\nFiat 21 6\nFiat 32 4\n", "t.mpg", "error GUM304")]
+    [InlineData("x\n12\n99\n40\n99\n25\n", Counts, "warning GUM721")]
     public void Says(string text, string use, string pattern)
     {
         var error = Read(text, "", use).Error;
