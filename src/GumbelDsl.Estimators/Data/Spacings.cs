@@ -40,6 +40,8 @@ internal sealed class Spacings(RowLayout layout)
             runs.Add(
                 new()
                 {
+                    Earliest = widest,
+                    Latest = -widest,
                     Entry = widest,
                     Cutoff = -widest,
                     LastRow = -1,
@@ -57,7 +59,9 @@ internal sealed class Spacings(RowLayout layout)
             for (var row = 0; row < (layout.Width == 0 ? Math.Min(set.Count, 1) : set.Count); row++)
             {
                 ref var level = ref RunOf(set.Marks(row), byCause: false);
-                level.Units += set.Weights[row];
+                level.Failures += set.Kind == RowKind.Exact ? set.Weights[row] : 0;
+                level.Earliest = Math.Min(level.Earliest, set.Values[row]);
+                level.Latest = Math.Max(level.Latest, set.Uppers[row]);
                 level.Entry = Math.Min(level.Entry, layout.EntryOf(set.Marks(row)));
                 level.Cutoff = Math.Max(level.Cutoff, layout.CutoffOf(set.Marks(row)));
             }
@@ -74,9 +78,9 @@ internal sealed class Spacings(RowLayout layout)
             var failure = failures.Values[row];
             var previous = run.LastRow < 0 ? level.Entry : failures.Values[run.LastRow];
 
-            // The density stands in where there is no neighbour: for a masked cause, a unit alone at its level, and,
-            // after Cheng and Amin, the empty spacings of a tie.
-            var isAlone = layout.Conditions.Length > 0 && level.Units == 1;
+            // The density stands in where there is no neighbour: for a masked cause, a unit or a first-failure group
+            // alone at its level, and, after Cheng and Amin, the empty spacings of a tie.
+            var isAlone = layout.Conditions.Length > 0 && level.Failures == 1 && level.Earliest == level.Latest;
             var spacings = isAlone || previous == failure || (layout.HasCause && layout.CauseOf(own) < 1) ? 0 : 1;
             Rows.Add(previous, failure, spacings, OwnCause(own));
             Rows.Exact.Add(failure, failure, failures.Weights[row] - spacings, own);
@@ -123,5 +127,5 @@ internal sealed class Spacings(RowLayout layout)
     }
 
     /// <summary>What is known of a level, or of one cause within it.</summary>
-    private record struct Run(double Units, double Entry, double Cutoff, int LastRow);
+    private record struct Run(double Failures, double Earliest, double Latest, double Entry, double Cutoff, int LastRow);
 }
