@@ -63,9 +63,19 @@ internal sealed class BreakpointPeak(BreakpointProfile profile, int size)
             }
         }
 
+        // The highest turn comes first, as it rules out the many that noise makes far from the data.
+        var highest = HighestTurn();
+        if (highest > 0)
+        {
+            TryBetween(highest - 1, highest);
+        }
+
         for (var node = 1; node < Grid.Count; node++)
         {
-            TryBetween(node - 1, node);
+            if (node != highest && TurnsBefore(node))
+            {
+                TryBetween(node - 1, node);
+            }
         }
 
         if (Best.Ascent == Ascent.Found && Kind != MaximumKind.Smooth)
@@ -152,17 +162,27 @@ internal sealed class BreakpointPeak(BreakpointProfile profile, int size)
         return slope > PoleSteepening * Math.Abs(profile.Reach(breakpoint + (4 * (at - breakpoint)), trial).Slope);
     }
 
+    private bool TurnsBefore(int node) =>
+        Grid[node - 1].Facing <= 0 && IsDownhill(node - 1, -1) && profile.Maxima[node].Slope <= 0;
+
+    private int HighestTurn()
+    {
+        var highest = 0;
+        for (var node = 1; node < Grid.Count; node++)
+        {
+            var isHigher = highest == 0 || profile.Maxima[node].Value > profile.Maxima[highest].Value;
+            highest = isHigher && TurnsBefore(node) ? node : highest;
+        }
+
+        return highest;
+    }
+
     private void TryBetween(int below, int above)
     {
         var low = profile.Maxima[below];
         var high = profile.Maxima[above];
         var from = Grid[below].At;
         var to = Grid[above].At;
-        if (Grid[below].Facing > 0 || !IsDownhill(below, -1) || !(high.Slope <= 0))
-        {
-            return;
-        }
-
         var ceiling = Math.Max(low.Value + (low.Slope * (to - from)), high.Value - (high.Slope * (to - from)));
         if (Rank(Best) == 2 && ceiling < Best.Value)
         {

@@ -18,6 +18,10 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
     // A smooth profile that has fallen so far, and still falls, is followed no further.
     private const double Hopeless = 40;
 
+    // Nor is one that nears a limit so far below, and falls. Further out its formulas cancel, and nodes cost dearly.
+    private const double Shortfall = 0.05;
+
+    private readonly bool takesShortcuts = !ReferenceMode.IsOn;
     private readonly double[] origin = new double[size];
     private ConditionalMaximum[] maxima = [];
     private double[] points = [];
@@ -163,6 +167,7 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
         var last = -1;
         var beforeLast = -1;
         var top = double.NegativeInfinity;
+        var approach = default(Approach);
         for (var node = from; (to - node) * stride > -stride * stride; node += stride)
         {
             // The last node is visited even where the stride would step over it.
@@ -173,12 +178,18 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
             }
 
             var maximum = maxima[own] = ContinueTo(own, last, beforeLast);
+            var isRemote = maximum.Ascent == Ascent.Found && last >= 0 && feasible.IsBeyondData(own, stride);
+            approach.Add(isRemote ? maximum.Value - maxima[last].Value : double.NaN);
             beforeLast = maximum.Ascent == Ascent.Found ? last : -1;
             if (maximum.Ascent == Ascent.Found)
             {
                 last = own;
             }
             top = Math.Max(top, maximum.Value);
+            if (takesShortcuts && maximum.Slope * stride < 0 && maximum.Value + approach.Rest < top - Shortfall)
+            {
+                return;
+            }
             if (!feasible.HasBend && maximum.IsUsable && maximum.Value < top - Hopeless && maximum.Slope * stride < 0)
             {
                 return;

@@ -79,6 +79,10 @@ internal sealed class FeasibleRange(Coordinates coordinates, int coordinate)
         return value >= Range.Upper || !double.IsFinite(Range.Lower) ? Range.Upper - depth : Range.Lower + depth;
     }
 
+    /// <summary>Whether a node lies further out, in a direction, than the data are wide.</summary>
+    public bool IsBeyondData(int node, int direction) =>
+        direction > 0 ? Grid[node].At > meetings[^1] + Spread : Grid[node].At < meetings[0] - Spread;
+
     private void Confine(BreakpointAxis breakpoint, DataLimits limits)
     {
         var x = breakpoint.Kind == BreakpointKind.LowerEdge ? limits.Lowest : limits.Highest;

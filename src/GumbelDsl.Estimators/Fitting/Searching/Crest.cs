@@ -21,11 +21,6 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     private const double FarthestLog = 600;
     private const int MostSteps = 30;
 
-    // Near a limit, each gain is a steady share of the last: 1/1.6 where the height goes as 1/t.
-    private const double SlowestDecay = 0.8;
-    private const double Unsteadiness = 0.1;
-    private const int FewestSteadySteps = 2;
-
     private readonly int size = logarithmic.Length;
     private readonly double[] last = new double[logarithmic.Length];
     private readonly double[] heading = new double[logarithmic.Length];
@@ -35,9 +30,9 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     private double top;
     private double height;
     private double gain;
-    private double decay;
+    private Approach approach;
     private double floor;
-    private int steadySteps;
+
     private double stride;
     private int steps;
     private bool hasRisen;
@@ -57,9 +52,7 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
     /// <summary>Whether it has reached a finite limit.</summary>
     public bool IsLevel { get; private set; }
 
-    /// <summary>With each gain a share d of the last, those to come sum to gain·d/(1 - d). Thrice that is allowed for.</summary>
-    public bool NearsLowLimit =>
-        steadySteps >= FewestSteadySteps && height + (3 * Math.Abs(gain) * decay / (1 - decay)) < floor;
+    public bool NearsLowLimit => height + approach.Rest < floor;
 
     /// <summary>Its last point's place in the owner's list.</summary>
     public int LastIndex { get; set; }
@@ -87,8 +80,7 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
         height = fromHeight;
         floor = highest - shortfall;
         gain = 1;
-        decay = double.NaN;
-        steadySteps = 0;
+        approach = default;
         stride = sign * Math.Sqrt(variance);
         steps = 0;
         IsLevel = hasRisen = false;
@@ -128,16 +120,13 @@ internal sealed class Crest(bool[] logarithmic, double[] home, int axis, int sig
 
     public void Accept(ReadOnlySpan<double> point, double pointHeight)
     {
-        var share = steps == 0 ? double.NaN : (pointHeight - height) / gain;
-        var isSteady = share is > 0 and < SlowestDecay && Math.Abs(share - decay) < Unsteadiness;
-        decay = share;
         gain = pointHeight - height;
         height = pointHeight;
         hasRisen |= gain > 0;
         var toHome = (home[axis] - point[axis]) * Math.Sign(stride);
         var isHomeward = logarithmic[axis] && toHome > 0;
         IsLevel = Math.Abs(gain) < NewtonAscent.NearlyFlat && steps > 4 && !isHomeward;
-        steadySteps = isSteady && !isHomeward ? steadySteps + 1 : 0;
+        approach.Add(isHomeward ? double.NaN : gain);
         steps++;
 
         // Far out a coordinate goes as a power or the log of another, and its slope changes by a steady factor.
