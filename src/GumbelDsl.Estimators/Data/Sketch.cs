@@ -19,6 +19,9 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
     // An interval is narrow below this share of the range of them all.
     private const double Narrow = 1.0 / 16;
 
+    // A gap between rows is wide at so many times their mean spacing.
+    private const double WideGap = 6;
+
     // A rule is of no use for fewer rows.
     private const int FewestRows = 2 * Lanes.Width;
 
@@ -141,9 +144,11 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
             Gather(middles, rows, ref points).Sort(rows);
         }
 
-        for (var part = 0; part < rules; part++)
+        for (int part = 1, start = 0; part <= rules; part++)
         {
-            var own = rows[(part * rows.Length / rules)..((part + 1) * rows.Length / rules)];
+            var end = part == rules ? rows.Length : Cut(rows, part, rules);
+            var own = rows[start..end];
+            start = end;
 
             if (
                 own.Length >= FewestRows
@@ -157,6 +162,22 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
                 Keep(set, own);
             }
         }
+    }
+
+    // Parts hold as many rows each, unless there is a gap nearby: between two modes a term turns sharply.
+    private int Cut(ReadOnlySpan<int> sorted, int part, int parts)
+    {
+        var cut = part * sorted.Length / parts;
+        var widest = WideGap * (middles[sorted[^1]] - middles[sorted[0]]) / sorted.Length;
+        var last = ((2 * part) + 1) * sorted.Length / (2 * parts);
+        for (var row = ((2 * part) - 1) * sorted.Length / (2 * parts); row < last; row++)
+        {
+            var gap = middles[sorted[row]] - middles[sorted[row - 1]];
+            cut = gap > widest ? row : cut;
+            widest = Math.Max(widest, gap);
+        }
+
+        return cut;
     }
 
     private static Span<double> Gather(ReadOnlySpan<double> all, ReadOnlySpan<int> rows, ref double[] room)
