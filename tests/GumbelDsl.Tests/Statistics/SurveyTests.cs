@@ -26,6 +26,9 @@ public class SurveyTests
     [InlineData("m(2, 0.4, 0.5)", "type1(14, 9)", "(k, s: positive, p: unit) = defective(lognormal(k, s), p)")]
     [InlineData("inflated(loglogistic(3, 20), 0.3)", "type2(12, 9)", null)]
     [InlineData("inflated(poisson(0.9), 0.5)", "complete(15)", null)]
+    [InlineData("weibull3(4, 2, 5)", "type2(20, 16)", null)]
+    [InlineData("m(0, 0.3, 2)", "complete(12)", "(u, s: positive, g) = shifted(lognormal(u, s), g)")]
+    [InlineData("m(1, 9, 0.4)", "complete(90)", "(a, b, w: unit) = mixture([normal(a, 1), normal(b, 1)], [w, 1 - w])")]
     [InlineData(
         "m(0.6, 5, 0.2)",
         "type2(15, 11)",

@@ -31,7 +31,9 @@ internal sealed class SurveyClimbs
     private readonly Lanes[] offset;
     private readonly double[] inverseVariances;
     private readonly double[] point;
+    private readonly NewtonAscent polish;
     private LocalMaximum top;
+    private double exactTop;
     private SurveyVerdict worst;
     private uint tracing;
     private uint climbing;
@@ -43,6 +45,7 @@ internal sealed class SurveyClimbs
     {
         size = coordinates.Working.Length;
         climb = new(coordinates);
+        polish = new(coordinates.Logarithmic);
         this.objective = objective;
         offset = new Lanes[size];
         inverseVariances = new double[size];
@@ -89,6 +92,7 @@ internal sealed class SurveyClimbs
     private void Reset(in LocalMaximum maximum)
     {
         top = maximum;
+        exactTop = double.NaN;
         worst = SurveyVerdict.Alone;
         tracing = 0;
         climbing = 0;
@@ -188,8 +192,23 @@ internal sealed class SurveyClimbs
         {
             var lane = BitOperations.TrailingZeroCount(due);
             var ending = ((givesOut.Mask >> lane) & 1) == 1 ? SurveyVerdict.Highest : SurveyVerdict.Alone;
-            Conclude(lane, ((doubtful >> lane) & 1) == 1 ? SurveyVerdict.Doubtful : ending);
+            var isTwin = (((levels & collapses).Mask >> lane) & 1) == 1 && IsAsHigh(Lanes.Cell(in height, lane));
+            var isDoubtful = ((doubtful >> lane) & 1) == 1 && !isTwin;
+            Conclude(lane, isDoubtful ? SurveyVerdict.Doubtful : ending);
         }
+    }
+
+    // A mixture has its maximum again with the parts swapped, and no other point is so exactly as high.
+    private bool IsAsHigh(double height)
+    {
+        if (double.IsNaN(exactTop))
+        {
+            top.Point.AsSpan(0, size).CopyTo(point);
+            var isFound = polish.Maximise(objective.Single, point, NewtonAscent.ShortCrawl) == Ascent.Found;
+            exactTop = isFound ? polish.Value : double.PositiveInfinity;
+        }
+
+        return Math.Abs(height - exactTop) < Level;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
