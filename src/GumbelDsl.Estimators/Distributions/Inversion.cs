@@ -59,16 +59,33 @@ internal sealed class Inversion : GroupFunction
                 && !level.Substitute(variables[0], variables[0] / variables[i]).DependsOn(variables[i])
             );
 
+    /// <summary>The same formula, with its one inversion started where the whole would have a given value.</summary>
+    public static Formula Near(Formula formula, Formula value)
+    {
+        var calls = Formula.Nodes(formula).FindAll(node => node.Function is Inversion);
+        return calls is [{ Function: Inversion inversion } call] && formula.SolveFor(call, value) is { } start
+            ? formula.Substitute(call, Formula.Call(inversion, [.. call.Operands, start]))
+            : formula;
+    }
+
+    // The arguments are the level, the parameters, and perhaps a start.
     public override double Evaluate(ReadOnlySpan<double> arguments) =>
-        Solve(arguments[0], arguments[1..], Bounds, Bounds.FromLine(0.0));
+        Solve(arguments[0], arguments[1..variables.Length], Bounds, Start(arguments.Length, arguments[^1]));
 
     public override void At(ReadOnlySpan<Lanes> arguments, out Lanes result)
     {
         var own = machine();
-        arguments[1..].CopyTo(own.Uniforms[1..]);
+        arguments[1..variables.Length].CopyTo(own.Uniforms[1..]);
         Span<BracketedNewton> searches = stackalloc BracketedNewton[Lanes.Width];
-        searches.Fill(new((Bounds.Lower, Bounds.Upper), Bounds.FromLine(0.0)));
-        Lanes x = searches[0].X;
+        Lanes x = default;
+        for (var lane = 0; lane < Lanes.Width; lane++)
+        {
+            searches[lane] = new(
+                (Bounds.Lower, Bounds.Upper),
+                Start(arguments.Length, Lanes.Cell(in arguments[^1], lane))
+            );
+            Lanes.Flat(ref x)[lane] = searches[lane].X;
+        }
         var isFinite = Lanes.IsFinite(arguments[0]);
         var lowest = Lanes.Select(arguments[0] < 0.0, Bounds.Lower, double.NaN);
         var roots = Lanes.Select(arguments[0] > 0.0, Bounds.Upper, lowest);
@@ -91,8 +108,13 @@ internal sealed class Inversion : GroupFunction
 
     public override Formula Partial(int index, Formula[] arguments)
     {
+        if (index == variables.Length)
+        {
+            return 0;
+        }
+
         var partial = index == 0 ? 1 / slope : -level.Derivative(variables[index]) / slope;
-        return partial.Substitute(variables, [Formula.Call(this, arguments), .. arguments[1..]]);
+        return partial.Substitute(variables, [Formula.Call(this, arguments), .. arguments[1..variables.Length]]);
     }
 
     public double Solve(double level, ReadOnlySpan<double> parameters, Bounds bracket, double x)
@@ -112,6 +134,9 @@ internal sealed class Inversion : GroupFunction
         var miss = new Miss(this, level, inputs, stackalloc double[2]);
         return BracketedNewton.Solve(ref miss, (bracket.Lower, bracket.Upper), x);
     }
+
+    private double Start(int arguments, double last) =>
+        arguments > variables.Length && Bounds.HasInside(last) ? last : Bounds.FromLine(0.0);
 
     private (double Miss, double Next, bool IsClose) Judge(double x, double miss, double rise)
     {

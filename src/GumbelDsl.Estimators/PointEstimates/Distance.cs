@@ -55,7 +55,7 @@ internal sealed record Distance(
         new(
             "percentiles",
             place => (place.IsFailure ? 1 : 0, place.Mean, 0),
-            (law, x, p, _) => -Power(x - law.Family.QuantileAt(p, law.Arguments), 2)
+            (law, x, p, _) => -Power(x - Inversion.Near(law.Family.QuantileAt(p, law.Arguments), x), 2)
         )
         {
             HasUnits = true,
