@@ -195,8 +195,9 @@ internal sealed class Fitter
             Search.FirstStart.CopyTo(Working);
         }
 
+        // The search has followed its ridge as far as it can be followed.
         var isOver = outcome == Ascent.Ridge && !Search.Thinned;
-        var final = ascent.Maximise(loaded, Working, isOver ? NewtonAscent.ShortCrawl : NewtonAscent.MostIterations);
+        var final = ascent.Maximise(loaded, Working, isOver ? 0 : NewtonAscent.MostIterations);
         return outcome == Ascent.Found || Search.Thinned ? final : outcome;
     }
 
