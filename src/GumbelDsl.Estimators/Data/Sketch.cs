@@ -130,8 +130,15 @@ internal sealed class Sketch(Bounds support, RowLayout layout, double[] breaks)
     {
         // The first and last positions may be codes. Positions are summed to half the degree, and need more rules.
         var hasPositions = layout.Added.Length > 0 && rows.Length > FewestRows;
-        if (hasPositions)
+
+        // The extreme rows stay in a fine sketch too. A model that nears a threshold would put it past them otherwise.
+        if (hasPositions || (wanted > Coarse && rows.Length > 2 * FewestRows))
         {
+            if (!hasPositions)
+            {
+                Gather(middles, rows, ref points).Sort(rows);
+            }
+
             Keep(set, [rows[0], rows[^1]]);
             rows = rows[1..^1];
         }
