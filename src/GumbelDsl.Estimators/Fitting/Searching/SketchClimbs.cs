@@ -77,7 +77,10 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
         {
             leads.Ridges.Offer(journey.Height, ends[start]);
         }
-        else if (journey.Outcome is Ascent.Found or Ascent.Blocked)
+        else if (
+            journey.Outcome == Ascent.Found
+            || (journey.Outcome == Ascent.Blocked && journey.Height > highest - Crest.Depth)
+        )
         {
             leads.Points.Add(ends[start]);
         }
