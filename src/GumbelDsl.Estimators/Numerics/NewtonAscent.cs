@@ -142,7 +142,7 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
                 }
             }
 
-            if (HasLevelledOff && longestCrawl-- == 0)
+            if (HasLevelledOff && decrement >= NearlyFlat && longestCrawl-- == 0)
             {
                 break;
             }

@@ -35,7 +35,7 @@ internal sealed class Summits(int size)
     /// A finite limit above every maximum leaves no estimate. An infinite one is a singularity, which is passed over.
     /// </summary>
     public Ascent Outcome =>
-        Maxima.Count == 0 ? highestEdge.Ascent
+        Maxima.Count == 0 && !(HighestLimit > highestEdge.Value - ClearlyHigher) ? highestEdge.Ascent
         : HighestLimit > TopValue + ClearlyHigher ? Ascent.Ridge
         : Ascent.Found;
 
