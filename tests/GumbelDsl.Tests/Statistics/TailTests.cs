@@ -6,6 +6,25 @@ namespace GumbelDsl.Tests.Statistics;
 
 public class TailTests
 {
+    [Theory]
+    [InlineData("tanh(x / s)", 1e-20)]
+    [InlineData("(2 * atan(x / s) / pi)", 1e-20)]
+    [InlineData("normal_cdf(log(x / s))", 1e-6)]
+    [InlineData("erf(x / s)", 1e-20)]
+    public void A_small_power_keeps_its_tails_complementary_where_the_base_is_below_rounding(string cdf, double x)
+    {
+        var total = Gumbel.Evaluate(
+            $$"""
+            model m(s: positive, a: positive) { support = positive; cdf(x) = {{cdf}}^a }
+            let d = m(1, 0.01)
+            [d.cdf({{Invariant($"{x}")}}) > 0.1, abs(d.cdf({{Invariant($"{x}")}}) + d.survival({{Invariant(
+                $"{x}"
+            )}}) - 1) < 1e-14]
+            """
+        );
+        Assert.Equal("[true, true]", total);
+    }
+
     // Against the integral of the density's own derivatives. The last two take the expansions for large shapes.
     [Theory]
     [InlineData(0.3, 2.5, 1.7, 1e-9)]

@@ -230,13 +230,17 @@ internal sealed class SmallTail
             (Operation.Negate, _) => new(-limit, -rest),
             (Operation.Exp, _) => new(Exp(limit), Exp(limit) * Expm1(rest)),
             (Operation.Expm1, _) => new(Expm1(limit), Exp(limit) * Expm1(rest)),
-            (Operation.Log, _) when !limit.Is(0) => new(Log(limit), Log1p(rest / limit)),
-            (Operation.Log1p, _) when !limit.Is(-1) => new(Log1p(limit), Log1p(rest / (1 + limit))),
+            (Operation.Log, _) when !limit.Is(0) => Logged(part, Log(limit), rest / limit),
+            (Operation.Log1p, _) when !limit.Is(-1) => Logged(part, Log1p(limit), rest / (1 + limit)),
             (Operation.Sqrt, _) when !limit.Is(0) => new(Sqrt(limit), rest / (Sqrt(limit) + part)),
             (Operation.Call, "sin") => Turned(Special.Sin(limit), Special.Cos(limit), rest),
             (Operation.Call, "cos") => Turned(Special.Cos(limit), -Special.Sin(limit), rest),
             _ => null,
         };
+
+    // At the other end 1 + share is what cancels, and under a small power, as in tanh(x)^0.01, that still counts.
+    private static Split Logged(Formula log, Formula limit, Formula share) =>
+        new(limit, share.Bounds.Lower > -1 ? Log1p(share) : Select(Less(share, -0.5), log - limit, Log1p(share)));
 
     // The cosine of a right angle comes out as 6e-17, which would swamp a tail that is the square of the angle left.
     private static Split Turned(Formula value, Formula slope, Formula angle)
