@@ -35,7 +35,8 @@ internal sealed class Summits(int size)
     /// A finite limit above every maximum leaves no estimate. An infinite one is a singularity, which is passed over.
     /// </summary>
     public Ascent Outcome =>
-        Maxima.Count == 0 && !(HighestLimit > highestEdge.Value - ClearlyHigher) ? highestEdge.Ascent
+        Maxima.Count == 0 && !(highestEdge.Ascent == Ascent.Blocked && double.IsFinite(HighestLimit))
+            ? highestEdge.Ascent
         : HighestLimit > TopValue + ClearlyHigher ? Ascent.Ridge
         : Ascent.Found;
 
