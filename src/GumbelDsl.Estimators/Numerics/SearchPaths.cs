@@ -6,7 +6,7 @@ namespace GumbelDsl.Estimators.Numerics;
 /// </summary>
 internal sealed class SearchPaths(int size)
 {
-    private const int FewestSteps = 20;
+    private const int FewestSteps = 12;
 
     // A climb whose next step ends within a hundredth of a standard error of a maximum, and as high, has joined it.
     private const double JoiningSquare = 1e-4;

@@ -234,7 +234,8 @@ internal sealed class Multistart(Coordinates coordinates)
         HighestEdge = ridges.Count > 0 ? Math.Max(HighestEdge, ridges.Score(0)) : HighestEdge;
         for (var rank = 0; rank < ridges.Count && ridges.Score(rank) > Summits.Highest - SketchClimbs.Margin; rank++)
         {
-            if (rank == 0 || ridges.Score(rank) < ridges.Score(rank - 1) - Summits.ClearlyHigher)
+            var isKnown = Math.Abs(ridges.Score(rank) - Summits.HighestLimit) < NewtonAscent.NearlyFlat;
+            if (!isKnown && (rank == 0 || ridges.Score(rank) < ridges.Score(rank - 1) - Summits.ClearlyHigher))
             {
                 Climb(ridges[rank], NewtonAscent.ShortCrawl);
             }

@@ -26,6 +26,7 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
     private LikelihoodSums? checkedHeights;
     private LikelihoodSums? slopes;
     private LikelihoodSums? heights;
+    private readonly bool[] logarithmic = coordinates.Logarithmic;
     private bool isKnown;
     private readonly bool hasTurningEdge = coordinates.Model.Family.HasTurningEdge;
     private readonly double[] point = new double[coordinates.Inputs.Length];
@@ -135,9 +136,9 @@ internal sealed class SampleObjective(Coordinates coordinates) : IObjective
     private double Remotest(ReadOnlySpan<double> working)
     {
         double remotest = 0;
-        for (var i = 0; i < coordinates.Logarithmic.Length; i++)
+        for (var i = 0; i < logarithmic.Length; i++)
         {
-            remotest = Math.Max(remotest, coordinates.Logarithmic[i] ? Math.Abs(working[i]) : 0);
+            remotest = Math.Max(remotest, logarithmic[i] ? Math.Abs(working[i]) : 0);
         }
 
         return remotest;

@@ -111,7 +111,8 @@ internal sealed class SketchClimbs(Coordinates coordinates, SketchedObjective sk
         var rose = climb.Rose.Mask;
 
         // At a maximum the decrement collapses, and along a ridge it fades by a constant factor.
-        var found = (climb.Rose & (promise < Level) & (promise < 0.05 * climb.EarlierDecrement)).Mask;
+        var collapses = (promise < Level) & (promise < 0.05 * climb.EarlierDecrement);
+        var found = (climb.Rose & climb.IsDefinite & collapses).Mask;
         var goesOn = Lanes.Except(climb.Prospect > Level, climb.IsStuck).Mask;
         var started = Lanes.IsFinite(height).Mask;
         for (var due = busy; due != 0; due &= due - 1)
