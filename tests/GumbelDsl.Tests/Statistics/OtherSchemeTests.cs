@@ -3,6 +3,25 @@ namespace GumbelDsl.Tests.Statistics;
 /// <summary>Schemes as a study uses them: with groups, causes, bootstraps and tests of fit.</summary>
 public class OtherSchemeTests
 {
+    [Theory]
+    [InlineData("first_failure(complete(30), 3)")]
+    [InlineData("first_failure(type2(30, 20), 2)")]
+    public void Groups_that_each_have_their_own_condition_give_spacings_no_neighbours(string scheme)
+    {
+        var ran = Gumbel
+            .Run(
+                $$"""
+                model m(k: positive, s: positive, b) given z = weibull(k, s * exp(b * z))
+                simulate s {
+                  truth = m(3, 10, -0.4); censoring = {{scheme}}; given z = (1..30) / 30
+                  replications = 20; estimate mle; estimate mps
+                }
+                """
+            )
+            .Succeeded();
+        Assert.All(["k", "s", "b"], name => Close.Relatively(ran["mle", name, "mse"], ran["mps", name, "mse"], 1e-8));
+    }
+
     public static TheoryData<string> Schemes =>
         [
             "unified_progressive_hybrid(30, concat([4, 0, 3], repeat(0, 12), 7), 10, 0.3, 0.8)",
