@@ -127,5 +127,12 @@ internal sealed class Spacings(RowLayout layout)
     }
 
     /// <summary>What is known of a level, or of one cause within it.</summary>
-    private record struct Run(double Failures, double Earliest, double Latest, double Entry, double Cutoff, int LastRow);
+    private record struct Run(
+        double Failures,
+        double Earliest,
+        double Latest,
+        double Entry,
+        double Cutoff,
+        int LastRow
+    );
 }

@@ -4,7 +4,7 @@ using GumbelDsl.Estimators.Results;
 
 namespace GumbelDsl.Estimators.Data;
 
-/// <summary>Restates a sample so that every bound lies strictly inside a model's support, and no row is repeated.</summary>
+/// <summary>Restates a sample so that every bound lies strictly inside a model's support, and merges repeats.</summary>
 internal class SupportedRows(SampleSpace space)
 {
     // An interval this much narrower than the data is its midpoint's density times its width, to twelve digits,

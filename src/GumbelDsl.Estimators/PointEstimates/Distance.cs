@@ -146,7 +146,7 @@ internal sealed record Distance(
     /// <summary>
     /// The integral of the squared gap to a step function splits into a term at each step, and one where the data end.
     /// </summary>
-    /// <param name="factors">Given a level, those of the parts in the primitive of the weighted squared gap to it.</param>
+    /// <param name="factors">Given a level, those of the parts in a primitive of the weighted squared gap.</param>
     /// <param name="parts">Given the model's log tails.</param>
     private static Distance Integrated(
         string name,

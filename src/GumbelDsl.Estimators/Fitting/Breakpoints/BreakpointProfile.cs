@@ -70,7 +70,7 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
         );
     }
 
-    /// <summary>Whether it may dip to a height between two nodes, so that what lies above is in several parts.</summary>
+    /// <summary>Whether it may dip to a height between two nodes, and so part what lies above.</summary>
     public bool HasGap(int first, int last, double height)
     {
         var hasGap = false;
