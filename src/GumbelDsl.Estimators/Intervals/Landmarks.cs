@@ -101,7 +101,10 @@ internal sealed class Landmarks(Model model)
         (Starts.Best.Count > 0 ? Starts.Best[0] : middle).CopyTo(Home);
         Points.Clear();
         Points.Follow(fit.Objective, middle, fit.Peak);
-        isCompact = fit is { IsRegular: true, MayHideMaxima: false } && fit.HighestEdge < fit.Peak - Crest.Depth;
+
+        // A search may have thinned the rows, and so its heights are held against its own top.
+        var low = (fit is { IsRegular: true, Maxima.Count: > 0 } ? fit.Maxima.Score(0) : fit.Peak) - Crest.Depth;
+        isCompact = fit is { IsRegular: true, MayHideMaxima: false } && fit.Maxima.Admits(low) && fit.HighestEdge < low;
         foreach (var crest in Points.Ways)
         {
             isCompact &= crest.HasOnlyFallen;
@@ -109,7 +112,7 @@ internal sealed class Landmarks(Model model)
 
         for (var rank = fit.IsRegular ? 1 : 0; rank < fit.Maxima.Count; rank++)
         {
-            if (fit.Maxima.Score(rank) > fit.Peak - Crest.Depth && !IsRelabelled(fit, rank))
+            if (fit.Maxima.Score(rank) > low && !IsRelabelled(fit, rank))
             {
                 isCompact = false;
                 Points.Follow(fit.Objective, fit.Maxima[rank], fit.Peak);
