@@ -10,21 +10,21 @@ internal sealed class Candidates(FormulaCoordinates coordinates)
     private readonly LikelihoodSums sums = new(coordinates.Values);
 
     private readonly Lanes[] inputs = new Lanes[coordinates.Working.Length];
-    private double[] points = [];
+    private readonly PointList points = new(coordinates.Working.Length);
     private Lanes[] values = [];
 
-    public int Count { get; private set; }
+    private int Count => points.Count;
 
-    public ReadOnlySpan<double> this[int index] => points.AsSpan(index * size, size);
+    public ReadOnlySpan<double> this[int index] => points[index];
 
     public void Load(Sample sample) => sums.LoadInEveryLane(sample);
 
-    public void Clear() => Count = 0;
+    public void Clear() => points.Clear();
 
     /// <summary>Room for one more point.</summary>
-    public Span<double> Add() => Buffers.Reserve(ref points, ++Count * size)[^size..];
+    public Span<double> Add() => points.Add();
 
-    public void Add(ReadOnlySpan<double> point) => point.CopyTo(Add());
+    public void Add(ReadOnlySpan<double> point) => points.Add(point);
 
     /// <summary>A value for each point added; minus infinity where there is none.</summary>
     public ReadOnlySpan<double> Evaluate()
