@@ -1,5 +1,4 @@
 using GumbelDsl.Estimators.Compilation;
-using GumbelDsl.Estimators.Models;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Fitting;
@@ -90,13 +89,6 @@ internal sealed class LaneAscent(Coordinates coordinates)
         Lanes.Flat(ref height)[lane] = double.NegativeInfinity;
         Lanes.Flat(ref promise)[lane] = double.PositiveInfinity;
         Lanes.Flat(ref length)[lane] = Lanes.Flat(ref evaluations)[lane] = 0;
-    }
-
-    public void Advance(LikelihoodSums sums)
-    {
-        Derivatives.Clear();
-        sums.AddByLane(Next, Derivatives);
-        Advance();
     }
 
     /// <summary>Takes in the <see cref="Derivatives"/>, and moves to the next point.</summary>

@@ -129,7 +129,9 @@ internal sealed class LaneFitter
         ascent.Begin();
         for (var evaluation = 0; evaluation < MostEvaluations && active.Any; evaluation++)
         {
-            ascent.Advance(Sums);
+            ascent.Derivatives.Clear();
+            Sums.AddByLane(point, ascent.Derivatives);
+            ascent.Advance();
             var arrives = active & HasArrived();
             var hessian = ascent.Hessian;
             for (var i = 0; i < size + hessian.Length && arrives.Any; i++)
