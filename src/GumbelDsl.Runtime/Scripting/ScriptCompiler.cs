@@ -26,6 +26,7 @@ internal static class ScriptCompiler
                 "System",
                 "System.Linq",
                 "System.Collections.Generic",
+                "System.Threading.Tasks",
                 "MathNet.Numerics",
                 "MathNet.Numerics.Distributions",
                 "MathNet.Numerics.Statistics",

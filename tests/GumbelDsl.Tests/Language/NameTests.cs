@@ -83,8 +83,8 @@ public class NameTests
             Gumbel.Evaluate(
                 """
                 csharp {
-                  System.Threading.Tasks.Task Nothing() => System.Threading.Tasks.Task.CompletedTask;
-                  async System.Threading.Tasks.Task Later() => await Nothing();
+                  Task Nothing() => Task.CompletedTask;
+                  async Task Later() => await Nothing();
                   class Box { int[] held = { 1 }; public Box() => held[0] = 2;
                     public ref int this[int i] => ref held[i];
                     public int Twice { get => 2 * held[0]; set => held[0] = value; }
