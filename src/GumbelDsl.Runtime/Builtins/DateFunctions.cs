@@ -58,7 +58,7 @@ internal static class DateFunctions
                     Code.DoubtfulFile,
                     call[0].Span,
                     $"a date with month 00 is {fate}: {where}",
-                    "read(..., missing = \"1920-00-00\") leaves such a date out"
+                    $"read(..., missing = \"{dates.Text(dates.WithoutMonth.Min())}\") leaves such a date out"
                 )
             );
         }

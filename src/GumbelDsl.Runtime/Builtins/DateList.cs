@@ -64,6 +64,8 @@ internal sealed partial class DateList
         return Array.ConvertAll(operands, operand => new DateList(operand, order, precision));
     }
 
+    public string Text(int row) => Column?.Text(row) ?? Text(Source, row);
+
     private static int Count(Operand source) =>
         source.Value is TextValue ? 1 : source.As<ListLike>("dates, in a column or as text in quotes").Count;
 
@@ -72,8 +74,6 @@ internal sealed partial class DateList
 
     [GeneratedRegex(@"^\d{1,2}[-/. ](\d{1,2}|\p{L}{3,9})[-/. ]\d\d( |$)")]
     private static partial Regex ShortYear();
-
-    private string Text(int row) => Column?.Text(row) ?? Text(Source, row);
 
     private bool TryRead(int row, out DateTimeOffset date)
     {
