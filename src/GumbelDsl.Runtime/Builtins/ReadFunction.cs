@@ -67,7 +67,7 @@ internal static class ReadFunction
 
         var table = Workbook.Is(bytes)
             ? new Workbook(name, bytes, options).Read()
-            : new DelimitedText(name, bytes, options.Encoding ?? TextEncodings.Detect(bytes), options).Read();
+            : new TextFile(name, bytes, options).Read();
         var layout = table.Layout;
         if (options.HeaderLine is { } line && (layout.HeaderRow < 0 || layout.Grid.Line(layout.HeaderRow) != line))
         {
@@ -78,7 +78,7 @@ internal static class ReadFunction
             );
         }
 
-        return layout.Grid.Rows > 0 ? table : throw new DiagnosticException(Code.UnreadableFile, null, "it is empty");
+        return layout.Grid.Count > 0 ? table : throw new DiagnosticException(Code.UnreadableFile, null, "it is empty");
     }
 
     private static int? HeaderLine(Call call) =>
@@ -136,7 +136,7 @@ internal static class ReadFunction
         {
             "tab" or "\\t" => '\t',
             "space" => ' ',
-            "none" => DelimitedText.NoSeparator,
+            "none" => SeparatedText.NoSeparator,
             [var mark and (>= ' ' and < '~' or '\t') and not '"'] => mark,
             _ => throw operand.Bad("one character, or \"tab\", \"space\" or \"none\""),
         };

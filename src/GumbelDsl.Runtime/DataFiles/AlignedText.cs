@@ -11,61 +11,53 @@ internal static partial class AlignedText
     /// <summary>Stands for this way of splitting.</summary>
     public const char Separator = '\u001F';
 
-    private const int SampledLines = 300;
     private const int LatestHeader = 50;
     private const int LongestLine = 10_000;
 
     /// <returns>Null if the lines are not such a table.</returns>
     public static CellGrid? TrySplit(Func<TextReader> open, ReadOptions options, int mostRows)
     {
-        bool IsComment(string text) => options.Comments != false && CommentLines.IsHashed(text);
-        var lines = Lines(open, options.Skip).Where(line => !IsRule(line.Text)).Take(mostRows);
-        var sample = lines.Where(line => !IsComment(line.Text)).Take(SampledLines).ToList();
+        var lines = Lines(open, options).Skip(options.Skip).Where(line => !line.IsBlank).Take(mostRows);
+        var plain = lines.Where(line => !line.IsComment);
+        var sample = plain.Take(RowShapes.Sampled).ToList();
 
         // A title may come first, but no row of data is ever passed over as one.
         for (var first = 0; first < Math.Min(sample.Count - 1, LatestHeader); first++)
         {
-            var (top, header) = sample[first];
-            var table = lines.Where(line => line.Number >= top);
-            if (first > 0 && header.Split(' ').Any(word => CellText.IsNumber(word)))
+            var words = sample[first].Text.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+            var mayHead =
+                first == 0
+                || !Array.Exists(words, word => CellText.IsDatumOrDate(word) || word is "NA" or "NaN" or "-");
+            if (mayHead && Columns(sample.Skip(first)) is not null)
             {
-                continue;
+                var table = lines.Where(line => line.Number >= sample[first].Number);
+                return Columns(plain.Skip(first)) is { } columns ? Grid(table, columns) : null;
             }
 
-            if (Columns(header, sample.Skip(first).Select(line => line.Text)) is not null)
+            if (CellText.IsDatumOrDate(words[0]))
             {
-                var columns = Columns(header, table.Select(line => line.Text).Where(text => !IsComment(text)));
-                return columns is null ? null : Grid(table, columns, IsComment);
-            }
-
-            if (CellText.IsNumber(header.TrimStart().Split(' ')[0]))
-            {
-                return null;
+                break;
             }
         }
 
         return null;
     }
 
-    private static IEnumerable<(int Number, string Text)> Lines(Func<TextReader> open, int skip)
+    private static IEnumerable<Line> Lines(Func<TextReader> open, ReadOptions options)
     {
         using var reader = open();
         for (var number = 1; reader.ReadLine() is { } text; number++)
         {
-            if (number > skip)
-            {
-                yield return (number, text.TrimEnd());
-            }
+            var isComment = options.Comments != false && CommentLines.TraitOf(text) == RowTrait.StartsAsComment;
+            yield return new(number, text.TrimEnd(), isComment, text.Trim() == "" || RowShapes.Rule().IsMatch(text));
         }
     }
 
-    /// <summary>A blank line, or one drawn under the header.</summary>
-    private static bool IsRule(string text) =>
-        text.TrimStart() is [] or ['-', '-', ..] or ['=', '=', ..] && text.AsSpan().IndexOfAnyExcept("-= ") < 0;
-
-    private static List<Range>? Columns(string header, IEnumerable<string> lines)
+    private static List<Range>? Columns(IEnumerable<Line> table)
     {
-        var used = new bool[LongestLine];
+        var lines = table.Select(line => line.Text);
+        var header = lines.First();
+        var ink = new string(' ', LongestLine).ToCharArray();
         foreach (var line in lines)
         {
             if (line.Length > LongestLine || line.AsSpan().ContainsAny('\t', '"'))
@@ -75,73 +67,41 @@ internal static partial class AlignedText
 
             for (var i = 0; i < line.Length; i++)
             {
-                used[i] |= line[i] != ' ';
+                ink[i] = line[i] == ' ' ? ink[i] : 'x';
             }
         }
 
         // R prints single gaps, and leaves the row names without a heading. Elsewhere a single gap may be chance.
-        var columns = Runs(used, gap: 2);
-        if (!AreCells(columns, header, lines))
-        {
-            columns = Runs(used, gap: 1);
-            return Cell(header, columns[0]).IsEmpty && AreCells(columns, header, lines) ? columns : null;
-        }
-
-        return columns;
+        List<Range> Runs(string pattern) =>
+            [.. Regex.Matches(new(ink), pattern).Select(run => run.Index..(run.Index + run.Length))];
+        bool AreCells(List<Range> columns) =>
+            columns.Count > 1
+            && columns.Skip(1).All(column => !Cell(header, column).IsEmpty)
+            && lines.All(line => columns.TrueForAll(column => !SeveralCells().IsMatch(Cell(line, column))));
+        List<Range>[] ways = [Runs("x+( x+)*"), Cell(header, Runs("x+")[0]).IsEmpty ? Runs("x+") : []];
+        return Array.Find(ways, AreCells);
     }
-
-    private static List<Range> Runs(bool[] used, int gap)
-    {
-        var runs = new List<Range>();
-        foreach (var i in Enumerable.Range(0, used.Length).Where(i => used[i]))
-        {
-            if (runs.Count > 0 && i - runs[^1].End.Value < gap)
-            {
-                runs[^1] = runs[^1].Start..(i + 1);
-            }
-            else
-            {
-                runs.Add(i..(i + 1));
-            }
-        }
-
-        return runs;
-    }
-
-    private static bool AreCells(List<Range> columns, string header, IEnumerable<string> lines) =>
-        columns.Count > 1
-        && columns.Skip(1).All(column => !Cell(header, column).IsEmpty)
-        && lines.All(line => columns.TrueForAll(column => !SeveralCells().IsMatch(Cell(line, column))));
 
     private static ReadOnlySpan<char> Cell(string line, Range column) =>
         line.AsSpan()[Math.Min(column.Start.Value, line.Length)..Math.Min(column.End.Value, line.Length)].Trim();
 
-    private static CellGrid Grid(
-        IEnumerable<(int Number, string Text)> lines,
-        List<Range> columns,
-        Func<string, bool> isComment
-    )
+    private static CellGrid Grid(IEnumerable<Line> lines, List<Range> columns)
     {
-        var grid = new CellGrid();
-        foreach (var (number, text) in lines)
+        var grid = new CellGrid(Separator);
+        var ends = columns.Skip(1).Select(column => column.Start).Append(int.MaxValue);
+        var gaps = columns.Zip(ends, (column, end) => column.End..end);
+        foreach (var (number, text, isComment, _) in lines)
         {
-            var isHashed = isComment(text);
-            var cells = isHashed && !LinesUp(text, columns) ? [new(0, text.Length)] : columns;
-            foreach (var column in cells)
-            {
-                grid.Add(Cell(text, column));
-            }
-
-            grid.EndRow(number, isHashed ? RowTraits.Hashed : RowTraits.None);
+            var linesUp = !isComment || gaps.All(gap => Cell(text, gap).IsEmpty);
+            (linesUp ? columns : [new(0, text.Length)]).ForEach(column => grid.Add(Cell(text, column)));
+            grid.EndRow(number, isComment ? RowTrait.StartsAsComment : RowTrait.None);
         }
 
         return grid;
     }
 
-    private static bool LinesUp(string text, List<Range> columns) =>
-        text.Length <= columns[^1].End.Value
-        && columns.Zip(columns.Skip(1)).All(pair => Cell(text, pair.First.End..pair.Second.Start).IsEmpty);
-
     [GeneratedRegex(@"  |^[-+<>]?[\d.,]+ [-+<>]?[\d.,]+( |$)")]
     private static partial Regex SeveralCells();
+
+    private sealed record Line(int Number, string Text, bool IsComment, bool IsBlank);
 }

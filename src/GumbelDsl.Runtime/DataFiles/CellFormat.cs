@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace GumbelDsl.Runtime.DataFiles;
@@ -22,10 +21,16 @@ internal sealed partial class CellFormat(string code)
         };
 
     public static string Of(DateTime date) =>
-        date.ToString(
-            date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss",
-            CultureInfo.InvariantCulture
-        );
+        date.TimeOfDay == TimeSpan.Zero ? Invariant($"{date:yyyy-MM-dd}") : Invariant($"{date:yyyy-MM-dd HH:mm:ss}");
+
+    /// <summary>Before 1900, or as a time in a workbook that counts from 1904, it is a duration.</summary>
+    public string Apply(DateTime date) =>
+        date.Year switch
+        {
+            < 1900 => Apply(date.Year == 1 ? date.TimeOfDay.TotalDays : date.ToOADate()),
+            1904 when sections is [{ Unit: 'H' or 'M' or 'S' }, ..] => Apply(date.ToOADate() - 1462),
+            _ => Of(date),
+        };
 
     /// <summary>
     /// The cell as it would be read from the same sheet saved as text. A duration is in its first unit.
@@ -34,23 +39,16 @@ internal sealed partial class CellFormat(string code)
     {
         var section = Array.Find(sections, own => own.Holds(number));
         var shown = section?.Literal ?? "";
+        // Serial 60 is 29 February 1900, a day that never was.
+        var serial = (Math.Round(number * 86400) / 86400) + (countsFrom1904 ? 1462 : Convert.ToDouble(number < 60));
+        var milliseconds = Math.Round(number * 864e5);
         return section?.Unit switch
         {
-            'y' when number is >= 0 and < 2.9e6 => Of(
-                DateTime.FromOADate(
-                    Math.Round(number * 86400) / 86400 + (countsFrom1904 ? 1462 : Convert.ToDouble(number < 60))
-                )
-            ),
-            'h' or 'm' or 's' => CellText.Stored(
-                Math.Round(number * 864e5)
-                    / section.Unit switch
-                    {
-                        'h' => 36e5,
-                        'm' => 6e4,
-                        _ => 1e3,
-                    }
-            ),
-            ' ' when CensoredText.IsCensored(shown) => shown,
+            'Y' when number is >= 0 and < 2.9e6 => Of(DateTime.FromOADate(serial)),
+            'H' => CellText.Stored(milliseconds / 36e5),
+            'M' => CellText.Stored(milliseconds / 6e4),
+            'S' => CellText.Stored(milliseconds / 1e3),
+            ' ' when CensoredText.SideOf(shown) != Side.Exact && CellText.IsDatum(shown) => shown,
             '0' when shown is ['<' or '≤' or '>' or '≥', ..] => shown[0] + CellText.Stored(number),
             '0' when shown == "+" && section.EndsInLiteral => CellText.Stored(number) + "+",
             _ => CellText.Stored(number),
@@ -68,26 +66,21 @@ internal sealed partial class CellFormat(string code)
     )]
     private static partial Regex Decoration();
 
-    /// <param name="Unit">y for a date; h, m or s; 0 for digits; a space if only the literal is shown.</param>
+    /// <param name="Unit">Y for a date; H, M or S; 0 for digits; a space if only the literal is shown.</param>
     private sealed record Section(char Unit, string Literal, bool EndsInLiteral, string Test, double Limit)
     {
         public static Section Of(string code)
         {
             var parts = Decoration().Matches(code);
             string Group(string name) => string.Concat(parts.Select(part => part.Groups[name].Value));
-            var bare = Decoration()
-                .Replace(code, "")
-                .ToUpperInvariant()
-                .Replace("GENERAL", "0", StringComparison.Ordinal);
-            var unit = bare switch
+            var bare = Decoration().Replace(code.Replace("General", "0", StringComparison.OrdinalIgnoreCase), "");
+            var unit = bare.ToUpperInvariant().TrimStart('[', ' ') switch
             {
-                _ when bare.AsSpan().ContainsAny("YD") || bare.Contains("MMM", StringComparison.Ordinal) => 'y',
-                _ when bare.TrimStart('[', ' ') is [('H' or 'M' or 'S') and var first, ..] => char.ToLowerInvariant(
-                    first
-                ),
-                _ => bare.AsSpan().ContainsAny("0#?@") ? '0' : ' ',
+                var own when own.AsSpan().ContainsAny("YD") || own.Contains("MMM", StringComparison.Ordinal) => 'Y',
+                [('H' or 'M' or 'S') and var first, ..] => first,
+                var own => own.AsSpan().ContainsAny("0#?@") ? '0' : ' ',
             };
-            CellText.TryNumber(Group("limit"), '.', out var limit);
+            var limit = CellText.Number(Group("limit"), '.');
             return new(unit, Group("text").Trim(), code.TrimEnd('"').EndsWith('+'), Group("test"), limit);
         }
 

@@ -12,52 +12,32 @@ internal enum Side : sbyte
 internal static class CensoredText
 {
     private static readonly string[] NonDetects =
-    [
-        .. "ND|N.D.|N.D|N/D|BDL|BLD|BQL|BLQ|LOD|LOQ|MDL|DL|RL|not detected|non-detect|nondetect".Split('|'),
-    ];
+        "ND|N.D.|N.D|N/D|BDL|BLD|BQL|BLQ|LOD|LOQ|MDL|DL|RL|not detected|non-detect|nondetect".Split('|');
 
     /// <summary>Whether the cell says that nothing was detected, and gives no limit.</summary>
     public static bool IsBareNonDetect(ReadOnlySpan<char> cell) =>
         cell is [.., not (>= '0' and <= '9')] && CellText.IsAny(cell.TrimStart("< "), NonDetects);
 
-    public static bool IsCensored(ReadOnlySpan<char> cell) =>
-        IsBareNonDetect(cell) || (Split(cell, out var number) != Side.Exact && CellText.IsNumber(number));
-
-    /// <summary>The cell without its mark of censoring.</summary>
-    public static ReadOnlySpan<char> Unmarked(ReadOnlySpan<char> cell)
-    {
-        Split(cell, out var number);
-        return number;
-    }
-
-    /// <summary>Takes a mark off the cell. What is left may still be no number.</summary>
-    public static Side Split(ReadOnlySpan<char> cell, out ReadOnlySpan<char> number)
-    {
-        number = cell;
-        if (cell is [>= '0' and <= '9', .., >= '0' and <= '9'] or [] or [_])
+    public static Side SideOf(ReadOnlySpan<char> cell) =>
+        cell switch
         {
-            return Side.Exact;
-        }
+            ['<' or '≤', _, ..] => Side.Below,
+            ['>' or '≥', _, ..] or [_, .., '+'] => Side.Above,
+            [>= 'A', ..] when LimitAt(cell) > 0 || IsBareNonDetect(cell) => Side.Below,
+            _ => Side.Exact,
+        };
 
-        var sign = cell.IndexOfAny("<≤(");
-        if (sign > 0 && CellText.IsAny(cell[..sign].TrimEnd(), NonDetects))
+    /// <summary>The cell without its mark of censoring. What is left may still be no number.</summary>
+    public static ReadOnlySpan<char> Unmarked(ReadOnlySpan<char> cell) =>
+        cell switch
         {
-            number = cell[sign..].Trim("<≤=() ");
-            return Side.Below;
-        }
+            ['<' or '≤' or '>' or '≥', _, ..] => cell[1..].TrimStart("= "),
+            [_, .., '+'] => cell[..^1].TrimEnd(),
+            [>= 'A', ..] when LimitAt(cell) is > 0 and var limit => cell[limit..].Trim("<≤=() "),
+            _ => cell,
+        };
 
-        if (cell[0] is '<' or '≤' or '>' or '≥')
-        {
-            number = cell[1..].TrimStart("= ");
-            return cell[0] is '<' or '≤' ? Side.Below : Side.Above;
-        }
-
-        if (cell[^1] == '+')
-        {
-            number = cell[..^1].TrimEnd();
-            return Side.Above;
-        }
-
-        return Side.Exact;
-    }
+    /// <summary>Where the limit of a cell such as "ND (0.5)" starts, or 0.</summary>
+    private static int LimitAt(ReadOnlySpan<char> cell) =>
+        cell.IndexOfAny("<≤(") is > 0 and var sign && CellText.IsAny(cell[..sign].TrimEnd(), NonDetects) ? sign : 0;
 }

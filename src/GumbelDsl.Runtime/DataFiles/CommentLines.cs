@@ -2,95 +2,94 @@ using GumbelDsl.Parser.Diagnostics;
 
 namespace GumbelDsl.Runtime.DataFiles;
 
-/// <summary>A text file's table, as one separator gives it.</summary>
-/// <param name="SkipsComments">Whether lines that start with # are left out; null if only some are.</param>
-internal sealed record SplitText(TableLayout Layout, bool? SkipsComments, Doubt? Doubt = null);
-
 /// <summary>Tells comments from the rows and headers that happen to start with #, such as "# of units".</summary>
-internal sealed class CommentLines(string name, char separator, ReadOptions options)
+internal sealed class CommentLines
 {
     private const string Remedy = "comments = true skips every such line, and comments = false reads them all";
 
-    public static bool IsHashed(ReadOnlySpan<char> line) => line is ['#', ' ' or '#', ..] or ['#'];
+    private readonly CellGrid grid;
 
-    public SplitText Arrange(CellGrid grid)
+    // The lines with # that stand among the rows, and those of them that fit the table.
+    private readonly List<int> inside = [];
+    private readonly List<int> data = [];
+    private readonly bool hasPlainRows;
+
+    public CommentLines(CellGrid grid, ReadOptions options)
     {
-        bool IsPlain(int row) => !grid.Is(row, RowTraits.Hashed) || grid.Line(row) == options.HeaderLine;
-        var hashed = Enumerable.Range(0, grid.Rows).Where(row => !IsPlain(row)).ToList();
-        if (options.Comments == false || (hashed.Count == 0 && (grid.Rows == 0 || !grid.Is(0, RowTraits.Hashed))))
+        this.grid = grid;
+        bool IsHashed(int row) => grid.Is(row, RowTrait.StartsAsComment) && grid.Line(row) != options.HeaderLine;
+        var hashed = options.Comments == false ? [] : grid.Rows.Where(IsHashed).ToList();
+        Layout = new(hashed.Count == 0 ? grid : grid.Where(row => !IsHashed(row)), options);
+        if (options.Comments is not null || hashed.Count == 0)
         {
-            return new(new(grid, separator, options), options.Comments ?? true);
+            return;
         }
 
-        var plain = new TableLayout(grid.Where(IsPlain, dropsHashCell: separator == ' '), separator, options);
-        if (options.Comments == true)
+        hasPlainRows = Layout.HasData;
+        var table = hasPlainRows ? Layout : new(grid, options);
+        var firstData = table.Rows.Select(table.Grid.Line).FirstOrDefault(int.MaxValue);
+        var isHeaded =
+            Layout is { HeaderRow: >= 0, Heading: not Heading.Misfit }
+            && Layout.Grid.Width(Layout.HeaderRow) >= table.Shapes.Width - 1;
+        var above = isHeaded || options.Header is not null ? [] : hashed.FindAll(row => grid.Line(row) < firstData);
+        var header = above.LastOrDefault(row => IsHeader(row, table), -1);
+        var top = isHeaded ? Layout.Grid.Line(Layout.HeaderRow) : (header < 0 ? firstData : grid.Line(header));
+        inside = hashed.FindAll(row => grid.Line(row) > top || (!isHeaded && header < 0 && IsNumbered(row)));
+        data = inside.FindAll(row => IsRow(row, table));
+        if (header >= 0 || data.Count > 0)
         {
-            return new(plain, true);
+            Layout = new(grid.Where(row => !IsHashed(row) || row == header || data.BinarySearch(row) >= 0), options);
         }
+    }
 
-        var table = plain.HasData ? plain : new(grid, separator, options);
-        var firstData = table.FirstDataRow < table.Grid.Rows ? table.Grid.Line(table.FirstDataRow) : int.MaxValue;
-        var hasHeader =
-            plain is { HeaderRow: >= 0, Heading: not Heading.Misfit }
-            && plain.Grid.Width(plain.HeaderRow) >= table.UsualWidth - 1;
-        var header =
-            hasHeader || options.Header is not null
-                ? -1
-                : hashed.LastOrDefault(row => grid.Line(row) < firstData && IsHeader(grid, row, table), -1);
-        var top = hasHeader ? plain.Grid.Line(plain.HeaderRow) : firstData - 1;
-        top = header < 0 ? top : grid.Line(header);
-        bool IsNumbered(int row) =>
-            separator == ' '
-                ? !grid.AnyCell(row, column => column > 0 && !CellText.IsDatum(grid[row, column]))
-                : CellText.IsNumber(grid[row, 0].TrimStart("# "));
-        var inside = hashed.FindAll(row => grid.Line(row) > top || (!hasHeader && header < 0 && IsNumbered(row)));
-        var data = inside.Where(row => IsRow(grid, row, table)).ToHashSet();
-        var kept = grid.Where(
-            row => IsPlain(row) || row == header || data.Contains(row),
-            dropsHashCell: separator == ' '
+    public TableLayout Layout { get; }
+
+    /// <summary>Null if only some are.</summary>
+    public bool? AreSkipped =>
+        Layout.Options.Comments ?? (data.Count == 0 || data.Count == inside.Count ? data.Count == 0 : null);
+
+    public static RowTrait TraitOf(ReadOnlySpan<char> line) =>
+        line switch
+        {
+            ['#', ' ' or '#' or '\r' or '\n', ..] or ['#'] => RowTrait.StartsAsComment,
+            _ => line.TrimStart(' ') is ['"', ..] ? RowTrait.StartsInQuotes : RowTrait.None,
+        };
+
+    public Doubt? Doubt(string name)
+    {
+        var skipped = inside.Except(data).Where(HoldsNumbers).ToList();
+        var read = data.Count > 0 && hasPlainRows ? $"; read as data: {grid.Lines(data)}" : "";
+        var told = read + (skipped.Count > 0 ? $"; skipped as comments: {grid.Lines(skipped)}" : "");
+        var message = $"{name} has numbers on lines that start with #{told}";
+        return told == "" ? null : new(message, Remedy, Code.HashedLines);
+    }
+
+    private bool IsDatum(int row, int column) => CellText.IsDatum(grid[row, column].TrimStart("# "));
+
+    private bool IsNumbered(int row) =>
+        grid.Columns(row).Take(grid.BySpaces ? int.MaxValue : 1).All(column => IsDatum(row, column));
+
+    private bool HoldsNumbers(int row) =>
+        grid.Columns(row).Any(column => IsDatum(row, column))
+        && grid[row, grid.BySpaces ? 0 : Math.Min(1, grid.Width(row) - 1)].TrimStart("# ")
+            is [not (>= 'A' and <= 'z'), ..];
+
+    private bool IsHeader(int row, TableLayout table) =>
+        table.HasData
+        && (grid.Width(row) > 1 || !grid[row, 0].TrimStart("# ").Contains(' '))
+        && grid.Width(row) >= table.Shapes.Width
+        && grid.Width(row) <= table.Shapes.WrittenWidth
+        && table.Shapes.DataColumns.All(column =>
+            !grid[row, column].IsEmpty && !CellText.IsDatumOrDate(grid[row, column])
         );
-        var layout = header < 0 && data.Count == 0 ? plain : new(kept, separator, options);
-        var skips = data.Count == 0 || data.Count == inside.Count ? data.Count == 0 : (bool?)null;
-        return new(layout, skips, Doubts(grid, inside, data, plain.HasData));
-    }
 
-    private static bool HoldsNumbersOnly(CellGrid grid, int row) =>
-        grid.AnyCell(row, column => CellText.IsDatum(grid[row, column].TrimStart("# ")))
-        && grid[row, Math.Min(1, grid.Width(row) - 1)].TrimStart("# ") is [not (>= 'A' and <= 'z'), ..];
-
-    private Doubt? Doubts(CellGrid grid, List<int> inside, HashSet<int> data, bool hasPlainRows)
+    // Where spaces separate the columns, the mark can be no part of a first cell.
+    private bool IsRow(int row, TableLayout table)
     {
-        string Lines(IEnumerable<int> rows) => Doubt.Listing("line", [.. rows.Order().Select(grid.Line)]);
-        var skipped = inside.FindAll(row => !data.Contains(row) && HoldsNumbersOnly(grid, row));
-        string[] parts =
-        [
-            .. data.Count > 0 && hasPlainRows ? [$"read as data: {Lines(data)}"] : (string[])[],
-            .. skipped.Count > 0 ? [$"skipped as comments: {Lines(skipped)}"] : (string[])[],
-        ];
-        var message = $"{name} has numbers on lines that start with #; {string.Join("; ", parts)}";
-        return parts.Length == 0 ? null : new(Code.HashedLines, message, Remedy);
-    }
-
-    private bool IsHeader(CellGrid grid, int row, TableLayout table)
-    {
-        var shift = separator == ' ' ? 1 : 0;
-        bool IsName(int column) => !grid[row, column + shift].IsEmpty && !CellText.IsDatum(grid[row, column + shift]);
-        var isOneName = table.UsualWidth > 1 || !grid[row, shift].TrimStart("# ").Contains(' ');
-        return table.HasData
-            && isOneName
-            && grid.Width(row) - shift == table.UsualWidth
-            && table.Shapes.DataColumns.All(IsName);
-    }
-
-    // Where spaces separate the columns, the mark is a cell too many.
-    private bool IsRow(CellGrid grid, int row, TableLayout table)
-    {
-        var columns = Array.FindAll(table.Shapes.DataColumns, column => column > 0);
-        return separator != ' '
+        var filled = table.Shapes.DataColumns.Where(column => column > 0 && !CellText.IsMissing(grid[row, column]));
+        return !grid.BySpaces
             && grid.Width(row) <= table.Width
-            && Array.Exists(columns, column => CellText.IsDatumOrDate(grid[row, column]))
-            && Array.TrueForAll(columns, column =>
-                CellText.IsMissing(grid[row, column]) || CellText.IsDatumOrDate(grid[row, column])
-            );
+            && filled.Any()
+            && filled.All(column => CellText.IsDatumOrDate(grid[row, column]));
     }
 }

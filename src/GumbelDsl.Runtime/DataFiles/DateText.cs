@@ -15,30 +15,24 @@ internal sealed partial class DateText(DateOrder order)
 {
     private const DateTimeStyles Styles = DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowInnerWhite;
 
-    private static readonly string[] Clear =
-    [
-        .. (
-            "yyyy-M-d|yyyy/M/d|yyyy.M.d|yyyyMMdd|d-MMM-yyyy|d MMM yyyy|d MMMM yyyy|ddMMMyyyy|d/MMM/yyyy|MMM d, yyyy|"
-            + "MMMM d, yyyy|MMM d yyyy|MMMM d yyyy|dddd, MMMM d, yyyy|dddd, d MMMM yyyy"
-        ).Split('|'),
-    ];
+    private const string Clear =
+        "yyyy-M-d|yyyy/M/d|yyyy.M.d|yyyyMMdd|d-MMM-yyyy|d MMM yyyy|d MMMM yyyy|ddMMMyyyy|d/MMM/yyyy|MMM d, yyyy|"
+        + "MMMM d, yyyy|MMM d yyyy|MMMM d yyyy|dddd, MMMM d, yyyy|dddd, d MMMM yyyy";
+
+    private const string Stamps = "yyyy-MM|yyyyMMddHH|yyyyMMddHHmm|yyyyMMddHHmmss|yyyyMMddTHHmmK|yyyyMMddTHHmmssK";
 
     private static readonly string[] Times =
     [
         "",
         .. "H:mm|H:mm:ss.FFFFFFF|h:mm tt|h:mm:ss tt".Split('|').SelectMany(time => (string[])[$" {time}", $", {time}"]),
-        .. "HH:mm|HH:mm:ss.FFFFFFF"
-            .Split('|')
-            .SelectMany(time => (string[])[$"'T'{time}K", $" {time}K", $" {time} 'UTC'"]),
+        .. "HH:mm|HH:mm:ss.FFFFFFF".Split('|').SelectMany(time => (string[])[$"T{time}K", $" {time}K", $" {time} UTC"]),
     ];
 
     // The format that last served comes first, so a column costs one try a cell.
     private readonly List<(string Format, bool HasOrder)> formats =
     [
-        .. Times.SelectMany(time => Clear.Select(date => (date + time, false))),
-        .. "yyyy-MM|yyyyMMddHH|yyyyMMddHHmm|yyyyMMddHHmmss|yyyyMMdd'T'HHmmK|yyyyMMdd'T'HHmmssK"
-            .Split('|')
-            .Select(stamp => (stamp, false)),
+        .. Times.SelectMany(time => Clear.Split('|').Select(date => (date + time, false))),
+        .. Stamps.Split('|').Select(stamp => (stamp, false)),
         .. Times.SelectMany(time => "/.-".Select(mark => (Ordered(order, mark) + time, true))),
     ];
 
@@ -56,16 +50,8 @@ internal sealed partial class DateText(DateOrder order)
     public static DateOrder? OrderShownBy(ReadOnlySpan<char> cell)
     {
         Span<Range> parts = stackalloc Range[3];
-        if (
-            cell.SplitAny(parts, "/.-") < 3
-            || !int.TryParse(cell[parts[0]], out var first)
-            || !int.TryParse(cell[parts[1]], out var second)
-        )
-        {
-            return null;
-        }
-
-        return (first, second) switch
+        var isDate = cell.SplitAny(parts, "/.-") == 3;
+        return (CellText.Number(isDate ? cell[parts[0]] : []), CellText.Number(cell[parts[1]])) switch
         {
             (> 12 and <= 31, <= 12) => DateOrder.DayFirst,
             (<= 12, > 12 and <= 31) => DateOrder.MonthFirst,
@@ -76,15 +62,11 @@ internal sealed partial class DateText(DateOrder order)
     public bool TryRead(ReadOnlySpan<char> cell, out DateTimeOffset date)
     {
         // Loggers end a day at 24:00.
-        if (
-            cell.IndexOf(" 24:00") is > 0 and var midnight
-            && !cell[(midnight + 6)..].ContainsAnyExcept(":0")
-            && TryRead(cell[..midnight], out date)
-            && date.Year < 9999
-        )
+        var midnight = cell.IndexOf(" 24:00");
+        if (midnight > 0 && !cell[(midnight + 6)..].ContainsAnyExcept(":0") && TryRead(cell[..midnight], out date))
         {
-            date = date.AddDays(1);
-            return true;
+            date = date.Year < 9999 ? date.AddDays(1) : date;
+            return date.Year < 9999;
         }
 
         date = default;
@@ -102,7 +84,8 @@ internal sealed partial class DateText(DateOrder order)
     }
 
     [GeneratedRegex(
-        @"^(\d{4}-\d\d|\d{1,4}([-/. ])(\d\d?|\p{L}{3,9})\2\d{1,4}|\p{L}{3,9} \d\d?,? \d{4})(,?[ T]\d\d?:.*)?$"
+        @"(?n)^(\d{4}-\d\d|\d{1,4}(?<mark>[-/. ])(\d\d?|\p{L}{3,9})\k<mark>\d{1,4}|\p{L}{3,9} \d\d?,? \d{4})"
+            + @"(,?[ T]\d\d?:[\d:.]*( ?\p{L}{1,4})?( ?[-+][\d:]+)?)?$"
     )]
     private static partial Regex Shape();
 

@@ -13,7 +13,7 @@ internal sealed record Sheet(string Name, bool IsVisible, IEnumerable<Merge> Mer
     /// <summary>The cells as their author sees them: a merged one fills its range.</summary>
     public CellGrid Cells(int skip)
     {
-        var grid = new CellGrid();
+        var grid = new CellGrid(null);
         var starting = Merges.ToLookup(merge => merge.FromRow);
         var open = new List<(Merge Range, string Text)>();
         foreach (var (index, cells, isHidden) in Rows)
@@ -47,10 +47,11 @@ internal sealed record Sheet(string Name, bool IsVisible, IEnumerable<Merge> Mer
             if (index >= skip)
             {
                 cells.ForEach(cell => grid.Add(cell));
-                grid.EndRow(index + 1, isHidden ? RowTraits.Hidden : RowTraits.None);
+                grid.EndRow(index + 1, isHidden ? RowTrait.Hidden : RowTrait.None);
             }
         }
 
+        grid.RefuseIfTooWide();
         return grid;
     }
 }

@@ -13,7 +13,7 @@ internal static partial class StudyFile
     public static SourceText Read(string path, TextSpan? place = null)
     {
         var bytes = ReadBytes(path, place, 4L * SourceText.MostCharacters);
-        using var reader = new StreamReader(new MemoryStream(bytes), DataFiles.TextEncodings.Detect(bytes));
+        using var reader = new StreamReader(new MemoryStream(bytes), TextEncodings.Detect(bytes));
         return new(path, reader.ReadToEnd()) { Folder = Path.GetDirectoryName(path) ?? "" };
     }
 
@@ -50,18 +50,10 @@ internal static partial class StudyFile
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             var missing = error is FileNotFoundException or DirectoryNotFoundException or ArgumentException;
-            var cause = missing switch
-            {
-                true => "there is no such file",
-                _ when Directory.Exists(path) => "it is a folder",
-                _ => error.Message,
-            };
-            throw new DiagnosticException(
-                Code.UnreadableFile,
-                place,
-                $"cannot read {path}: {cause}",
-                missing ? NearMiss(path) ?? (place is null ? null : "paths are relative to the study's folder") : null
-            );
+            var cause = Directory.Exists(path) ? "it is a folder" : error.Message;
+            var message = $"cannot read {path}: {(missing ? "there is no such file" : cause)}";
+            var hint = place is null ? null : "paths are relative to the study's folder";
+            throw new DiagnosticException(Code.UnreadableFile, place, message, missing ? NearMiss(path) ?? hint : null);
         }
     }
 
@@ -73,15 +65,13 @@ internal static partial class StudyFile
         {
             foreach (var (named, bytes) in files)
             {
-                var path = File.Exists(named)
-                    ? File.ResolveLinkTarget(named, returnFinalTarget: true)?.FullName ?? named
-                    : named;
-                staged.Add(
-                    (
-                        $"{path}.{Path.GetRandomFileName()}.tmp",
-                        Directory.Exists(path) ? throw new IOException($"{path} is a folder") : path
-                    )
-                );
+                var path = (File.Exists(named) ? File.ResolveLinkTarget(named, true)?.FullName : null) ?? named;
+                if (Directory.Exists(path))
+                {
+                    throw new IOException($"{path} is a folder");
+                }
+
+                staged.Add(($"{path}.{Path.GetRandomFileName()}.tmp", path));
                 Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
                 File.WriteAllBytes(staged[^1].Temporary, bytes);
                 if (File.Exists(path) && !OperatingSystem.IsWindows())
@@ -94,11 +84,8 @@ internal static partial class StudyFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new DiagnosticException(
-                Code.CannotWrite,
-                null,
-                $"cannot write {(staged.Count > 0 ? staged[^1].Path : "the file")}: {error.Message}"
-            );
+            var path = staged.Count > 0 ? staged[^1].Path : "the file";
+            throw new DiagnosticException(Code.CannotWrite, null, $"cannot write {path}: {error.Message}");
         }
         finally
         {
@@ -112,14 +99,8 @@ internal static partial class StudyFile
         using var process = Process.GetCurrentProcess();
         try
         {
-            foreach (
-                var file in new DirectoryInfo(folder)
-                    .GetFiles("*.tmp")
-                    .Where(file => Staged().IsMatch(file.Name) && file.LastWriteTime < process.StartTime)
-            )
-            {
-                file.Delete();
-            }
+            var staged = new DirectoryInfo(folder).GetFiles("*.tmp").Where(file => Staged().IsMatch(file.Name));
+            staged.Where(file => file.LastWriteTime < process.StartTime).ToList().ForEach(file => file.Delete());
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -136,11 +117,7 @@ internal static partial class StudyFile
     {
         var folder = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
         var options = new EnumerationOptions { IgnoreInaccessible = true };
-        return Directory.Exists(folder)
-            ? Spelling.DidYouMean(
-                Path.GetFileName(path),
-                Directory.EnumerateFiles(folder, "*", options).Take(5000).Select(file => Path.GetFileName(file))
-            )
-            : null;
+        var files = Directory.Exists(folder) ? new DirectoryInfo(folder).EnumerateFiles("*", options) : [];
+        return Spelling.DidYouMean(Path.GetFileName(path), files.Take(5000).Select(file => file.Name));
     }
 }

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using ExcelDataReader.Exceptions;
 using GumbelDsl.Parser.Diagnostics;
 using GumbelDsl.Parser.Grammar;
 using GumbelDsl.Runtime.Basics;
@@ -8,7 +9,7 @@ namespace GumbelDsl.Runtime.DataFiles;
 /// <summary>Chooses a sheet of an xlsx or xls file.</summary>
 internal sealed class Workbook(string name, byte[] bytes, ReadOptions options)
 {
-    private const string Remedy = "open it in a spreadsheet, and save it as xlsx or CSV";
+    private const string Damaged = "it is damaged, or is not an Excel workbook";
 
     private readonly Dictionary<Sheet, TableLayout> layouts = [];
 
@@ -19,79 +20,37 @@ internal sealed class Workbook(string name, byte[] bytes, ReadOptions options)
     public DataTable Read()
     {
         var sheets = Guarded(() => bytes[0] == 'P' ? Packed() : Xls.Sheets(bytes));
-        DataTable Table(Sheet sheet, IEnumerable<DataTable> others, Doubt? doubt = null) =>
-            new(sheets.Count > 1 ? $"{name} (sheet {sheet.Name})" : name, Layout(sheet), options, doubt)
-            {
-                Sheet = sheet.Name,
-                OtherSheets = others,
-            };
+        var shown = sheets.Find(sheet => sheet.IsVisible) ?? sheets.FirstOrDefault() ?? throw Unreadable(Damaged);
+        DataTable Table(Sheet sheet, IEnumerable<DataTable> others, Doubt? doubt = null)
+        {
+            var title = sheets.Count > 1 ? $"{name} (sheet {sheet.Name})" : name;
+            return new(title, Layout(sheet), options with { Sheet = new(sheet.Name) }, doubt) { OtherSheets = others };
+        }
+
         if (options.Sheet is { } choice)
         {
-            return Table(
-                sheets.Where((sheet, index) => choice.Matches(sheet.Name, index + 1)).FirstOrDefault()
-                    ?? throw new DiagnosticException(
-                        Code.UnreadableFile,
-                        choice.Span,
-                        $"it has no sheet {choice.Name ?? Invariant($"{choice.Position}")}",
-                        $"its sheets are {string.Join(", ", sheets.Select(sheet => sheet.Name))}"
-                    ),
-                []
-            );
+            var named = sheets.Find(own => CellText.IsAny(own.Name.Trim(), [choice.Name?.Trim() ?? ""]));
+            var lack = $"it has no sheet {choice.Name ?? Invariant($"{choice.Position}")}";
+            var names = $"its sheets are {string.Join(", ", sheets.Select(sheet => sheet.Name))}";
+            var chosen = choice.Name is null ? sheets.ElementAtOrDefault(choice.Position - 1) : named;
+            return Table(chosen ?? throw new DiagnosticException(Code.UnreadableFile, choice.Span, lack, names), []);
         }
 
-        var filled = sheets.Where(sheet => sheet.IsVisible && Layout(sheet).Grid.Rows > 0);
+        var filled = sheets.Where(sheet => sheet.IsVisible && Layout(sheet).Grid.Count > 0);
         var serving = filled.Where(sheet => Layout(sheet).HasData).Take(2).ToList();
-        var first = serving.Concat(filled).FirstOrDefault()
-            ?? throw new DiagnosticException(Code.UnreadableFile, null, "it is empty");
-        var rival = serving is [_, var second]
-            ? new Doubt(
-                Code.DoubtfulFile,
+        var first = serving.Concat(filled).FirstOrDefault(shown);
+        var others = filled.Where(sheet => sheet != first).Select(sheet => Table(sheet, []));
+        var rivals = serving
+            .Skip(1)
+            .Select(second => new Doubt(
                 $"{name} has data on sheet {first.Name}, which is read, and also on sheet {second.Name}",
                 $"say which, as in read(..., sheet = {Lexer.Quote(first.Name)})"
-            )
-            : null;
-        return Table(first, filled.Where(sheet => sheet != first).Select(sheet => Table(sheet, [])), rival);
+            ));
+        return Table(first, others, rivals.FirstOrDefault());
     }
 
-    private TableLayout Layout(Sheet sheet) =>
-        layouts.GetValueOrDefault(sheet)
-        ?? (layouts[sheet] = new(Guarded(() => sheet.Cells(options.Skip)), null, options));
-
-    private List<Sheet> Packed()
-    {
-        var archive = new ZipArchive(new MemoryStream(bytes));
-        if (archive.Entries.Sum(entry => (double)entry.Length) > Limits.FileBytes)
-        {
-            throw Limits.Exceeded(
-                null,
-                "unpacked, the workbook has too many bytes",
-                Limits.FileBytes,
-                "save the sheet as CSV"
-            );
-        }
-
-        var other = archive
-            .Entries.Select(entry =>
-                entry.FullName switch
-                {
-                    "xl/workbook.bin" => "xlsb",
-                    "content.xml" => "OpenDocument",
-                    _ => null,
-                }
-            )
-            .FirstOrDefault(kind => kind is not null);
-        if (other is not null)
-        {
-            throw new DiagnosticException(
-                Code.UnreadableFile,
-                null,
-                $"it is an {other} file, a kind that is not read",
-                Remedy
-            );
-        }
-
-        return new Xlsx(archive).Sheets().ToList() is { Count: > 0 } sheets ? sheets : throw new InvalidDataException();
-    }
+    private static DiagnosticException Unreadable(string fault) =>
+        new(Code.UnreadableFile, null, fault, "open it in a spreadsheet, and save it as xlsx or CSV");
 
     // A damaged file brings exceptions of every kind.
     private static T Guarded<T>(Func<T> read)
@@ -102,11 +61,26 @@ internal sealed class Workbook(string name, byte[] bytes, ReadOptions options)
         }
         catch (Exception error) when (error is not (DiagnosticException or OutOfMemoryException))
         {
-            var fault =
-                error is ExcelDataReader.Exceptions.InvalidPasswordException
-                    ? "the workbook has a password"
-                    : "it is damaged, or is not an Excel workbook";
-            throw new DiagnosticException(Code.UnreadableFile, null, fault, Remedy);
+            throw Unreadable(error is InvalidPasswordException ? "the workbook has a password" : Damaged);
         }
+    }
+
+    private TableLayout Layout(Sheet sheet) =>
+        layouts.GetValueOrDefault(sheet) ?? (layouts[sheet] = new(Guarded(() => sheet.Cells(options.Skip)), options));
+
+    private List<Sheet> Packed()
+    {
+        const string Fault = "unpacked, the workbook has too many bytes";
+        var archive = new ZipArchive(new MemoryStream(bytes));
+        if (archive.Entries.Sum(entry => (double)entry.Length) > Limits.FileBytes)
+        {
+            throw Limits.Exceeded(null, Fault, Limits.FileBytes, "save the sheet as CSV");
+        }
+
+        var kind = archive.GetEntry("content.xml") is null ? "xlsb" : "OpenDocument";
+        var isOther = (archive.GetEntry("content.xml") ?? archive.GetEntry("xl/workbook.bin")) is not null;
+        return isOther
+            ? throw Unreadable($"it is an {kind} file, a kind that is not read")
+            : new Xlsx(archive).Sheets();
     }
 }

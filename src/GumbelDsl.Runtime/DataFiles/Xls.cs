@@ -17,12 +17,20 @@ internal static class Xls
     private const int BooleanOrErrorRecord = 0x0205;
     private const int BeginRecord = 0x0809;
 
+    private static readonly byte[] ErrorCodes = [0x00, 0x07, 0x0F, 0x17, 0x1D, 0x24, 0x2A];
+    private static readonly string[] Errors = ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"];
+
+    /// <summary>All at once, as a sheet of this kind has at most 65,536 rows.</summary>
     public static List<Sheet> Sheets(byte[] file)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         using var reader = ExcelReaderFactory.CreateBinaryReader(new MemoryStream(file));
+        using var root = RootStorage.Open(new MemoryStream(file));
+        using var stream = root.OpenStream(root.ContainsEntry("Workbook") ? "Workbook" : "Book");
+        var book = new byte[Math.Min(stream.Length, file.Length)];
+        stream.ReadExactly(book);
         var sheets = new List<Sheet>();
-        do
+        foreach (var (_, entry) in Records(book, 0).Where(own => own is (SheetRecord, [_, _, _, _, _, 0, ..])))
         {
             var merges = (reader.MergeCells ?? []).Select(own => new Merge(
                 own.FromRow,
@@ -30,117 +38,66 @@ internal static class Xls
                 own.FromColumn,
                 own.ToColumn
             ));
-            sheets.Add(
-                new(reader.Name, reader.VisibleState is null or "visible", merges, Rows(file, sheets.Count + 1))
-            );
-        } while (reader.NextResult());
+            var rows = Rows(reader).ToList();
+            foreach (var (type, data) in Records(book, BinaryPrimitives.ReadInt32LittleEndian(entry)))
+            {
+                if (Error(type, data) is { } error)
+                {
+                    rows[Word(data, 0)].Cells[Word(data, 2)] = CellText.Faulty + error;
+                }
+            }
+
+            sheets.Add(new(reader.Name, reader.VisibleState is null or "visible", merges, rows));
+            reader.NextResult();
+        }
 
         return sheets;
     }
 
-    private static IEnumerable<SheetRow> Rows(byte[] file, int position)
+    private static IEnumerable<SheetRow> Rows(IExcelDataReader reader)
     {
-        using var reader = ExcelReaderFactory.CreateBinaryReader(new MemoryStream(file));
-        for (var passed = 1; passed < position; passed++)
-        {
-            reader.NextResult();
-        }
-
-        var errors = Errors(file, position);
         var formats = new ConcurrentDictionary<string, CellFormat>();
         CellFormat Format(int column) =>
             formats.GetOrAdd(reader.GetNumberFormatString(column) ?? "", code => new(code));
-        string Text(int row, int column) =>
+        string Text(int column) =>
             reader.GetValue(column) switch
             {
-                _ when errors.TryGetValue((row, column), out var error) => CellText.Faulty + error,
                 double number => Format(column).Apply(number),
                 int number => Format(column).Apply(number),
                 TimeSpan span => Format(column).Apply(span.TotalDays),
-                DateTime { Year: < 1900 } time => Format(column).Apply(time.TimeOfDay.TotalDays),
-                DateTime date => CellFormat.Of(date),
+                DateTime date => Format(column).Apply(date.Year < 1900 ? DateTime.MinValue + date.TimeOfDay : date),
                 var other => CellText.Written(Invariant($"{other}")),
             };
         for (var row = 0; reader.Read(); row++)
         {
-            yield return new(
-                row,
-                [.. Enumerable.Range(0, reader.FieldCount).Select(column => Text(row, column))],
-                reader.RowHeight == 0
-            );
+            yield return new(row, [.. Enumerable.Range(0, reader.FieldCount).Select(Text)], reader.RowHeight == 0);
         }
     }
 
-    /// <param name="file">The workbook.</param>
-    /// <param name="position">Which worksheet, from 1.</param>
-    /// <returns>Each error as a spreadsheet shows it, by its row and column from 0.</returns>
-    private static Dictionary<(int Row, int Column), string> Errors(byte[] file, int position)
-    {
-        using var root = RootStorage.Open(new MemoryStream(file));
-        var name = root.EnumerateEntries()
-            .Select(entry => entry.Name)
-            .FirstOrDefault(own => own is "Workbook" or "Book");
-        var faults = new Dictionary<(int, int), string>();
-        if (name is null)
+    /// <summary>As a spreadsheet shows it; null if the record holds none.</summary>
+    private static string? Error(int type, ArraySegment<byte> data) =>
+        (type, data) switch
         {
-            return faults;
-        }
+            (BooleanOrErrorRecord, [_, _, _, _, _, _, var code, 1, ..]) => Spelt(code),
+            (FormulaRecord, [_, _, _, _, _, _, 2, _, var code, _, _, _, 0xFF, 0xFF, ..]) => Spelt(code),
+            _ => null,
+        };
 
-        using var stream = root.OpenStream(name);
-        var bytes = new byte[Math.Min(stream.Length, file.Length)];
-        stream.ReadExactly(bytes);
-        var sheets = Records(bytes, 0).Where(record => record is { Type: SheetRecord, Data: [_, _, _, _, _, 0, ..] });
-        var start = BinaryPrimitives.ReadInt32LittleEndian(sheets.ElementAt(position - 1).Data);
-        foreach (var (type, data) in Records(bytes, start))
-        {
-            byte? code = (type, data) switch
-            {
-                (BooleanOrErrorRecord, [_, _, _, _, _, _, var own, 1, ..]) => own,
-                (FormulaRecord, [_, _, _, _, _, _, 2, _, var own, _, _, _, 0xFF, 0xFF, ..]) => own,
-                _ => null,
-            };
-            if (code is { } error)
-            {
-                faults[(Word(data, 0), Word(data, 2))] = Spelt(error);
-            }
-        }
-
-        return faults;
-    }
+    private static string Spelt(byte code) => Errors.ElementAtOrDefault(Array.IndexOf(ErrorCodes, code)) ?? "#ERROR";
 
     private static int Word(ReadOnlySpan<byte> bytes, int at) => BinaryPrimitives.ReadUInt16LittleEndian(bytes[at..]);
 
     /// <summary>Those of one part of the workbook, within which a chart may begin and end.</summary>
     private static IEnumerable<(int Type, ArraySegment<byte> Data)> Records(byte[] bytes, int at)
     {
-        for (var depth = 0; at + 4 <= bytes.Length; )
+        for (var depth = 1; depth > 0 && (at += 4 + Word(bytes, at + 2)) + 4 <= bytes.Length; )
         {
-            var (type, length) = (Word(bytes, at), Word(bytes, at + 2));
+            var type = Word(bytes, at);
             depth += (type == BeginRecord ? 1 : 0) - (type == EndRecord ? 1 : 0);
-            if (depth <= 0)
-            {
-                yield break;
-            }
-
             if (depth == 1)
             {
-                yield return (type, new(bytes, at + 4, length));
+                yield return (type, new(bytes, at + 4, Word(bytes, at + 2)));
             }
-
-            at += 4 + length;
         }
     }
-
-    private static string Spelt(byte error) =>
-        error switch
-        {
-            0x00 => "#NULL!",
-            0x07 => "#DIV/0!",
-            0x0F => "#VALUE!",
-            0x17 => "#REF!",
-            0x1D => "#NAME?",
-            0x24 => "#NUM!",
-            0x2A => "#N/A",
-            _ => "#ERROR",
-        };
 }

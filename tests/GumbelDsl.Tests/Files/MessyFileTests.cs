@@ -35,10 +35,23 @@ public class MessyFileTests
         "left out: line 6(.|\n)*as data: line 4"
     )]
     [InlineData("u,x\nP1,100\nP2,140\nP3,170\nP4,230\nAll,160\n", "", "[100, 140, 170, 230, 160]", "summary.*line 6")]
-    [InlineData("s,x\nA,1\nA,2\ns,y\nB,4\n", ", missing = \"y\"", "[1, 2, missing, 4]", "header again on line 4")]
+    [InlineData("s,x\nA,1\nA,2\ns,y\nB,4\n", ", missing = \"y\"", "[1, 2, missing, 4]", "header again.*line 4")]
     [InlineData("y x\n1 1\n2 2# Provisional\n3 3\n", ", flags = \"#\"", "[1, 2, 3]", "a remark")]
     [InlineData("x,y\n1,1\n2,5,1\n3,1\n", "", "", "line 3: there are 3 cells")]
     [InlineData("x,note,state\n1,ok,failed\n2,worn, old,failed\n3,ok,failed\n", "", "", "line 3: there are 4 cells")]
+    [InlineData("note,x,y\n\"worn, old\",1,0\n5\" pipe,2,1\n\"6\"\" pipe\",3,1\n", "", "[1, 2, 3]", "^$")]
+    [InlineData("x,note\n1,\"worn\n2,ok\n3,5\"\n4,ok\n", "", "[1, 4]", "quotes that run over.*line 2")]
+    [InlineData("x,note\n1,\"worn,\nold\"\n2,ok\n", "", "[1, 2]", "^$")]
+    [InlineData("x,y\n1,1\n# \"moved\n2,5\"\n3,1\n", "", "[1, 2, 3]", "^$")]
+    [InlineData("y     x\n----  ---\n2001  1\n2002  2\n", "", "[1, 2]", "^$")]
+    [InlineData("| y | x |\n|---|--:|\n| 7 | 1 |\n| 8 | 2 |\n```\n", "", "[1, 2]", "left out: line 5")]
+    [InlineData("date               x  code\n2001-03-09 10:15   1\n2001-03-10 10:15   2\n", "", "[1, 2]", "^$")]
+    [InlineData("x\n---\n1\n2\n", "", "[missing, 1, 2]", "^$")]
+    [InlineData("site      x  note\nAch       1  worn old\nOld Mill  2  ok\n", "", "[1, 2]", "^$")]
+    [InlineData("\"x\"\t\"note\"\n\"1\"\t5\t\"\"\n\"2\"\t6\t\"\"\n", "", "[5, 6]", "taken as the row's name")]
+    [InlineData("\"x\",\"y\"\n\"5\",\"0\",\"E\"\n\"8\",\"0\"\n", "", "", "error GUM304")]
+    [InlineData("x,y\n1,a\n2,b,E\n3,c\n", "", "", "row_names = false reads")]
+    [InlineData("x,y\n1,a\n2,b,E\n3,c\n", ", row_names = false", "[1, 2, 3]", "^$")]
     public void Is_read_rightly_or_says_why_not(string text, string arguments, string expected, string said)
     {
         var ran = DataFileTests.Read(Encoding.UTF8.GetBytes(text), arguments, "t.x + 0");
@@ -53,6 +66,12 @@ public class MessyFileTests
     [InlineData("p,x\n1.1,1\n1.10,2\n", "sum(t.x, by = t.p)", "[3]", "1.10 is taken to be the same as 1.1")]
     [InlineData("d,x\n2023-12-31 24:00:00,1\n", "year(t.d)", "[2024]", "^$")]
     [InlineData("x\n1\n2\n", "table a { from = t[t.x > 5] }", "", "nothing to show")]
+    [InlineData("Area,52\nOpened,1950\nAch,7,1\nAue,8,0\nFord,9,1\n", "t.column2", "[7, 8, 9]", "out: lines 1, 2")]
+    [InlineData("Ach;-;no\nAue;8;no\nFord;9;yes\n", "t.column2", "[8, 9]", "left out: line 1")]
+    [InlineData("1,1\n2,5,1\n3,1\n", "t.column2", "[1, 5, 1]", "after the last column.*line 2")]
+    [InlineData("1,7,\n2,8,E\n3,9,\n", "t.column2", "[7, 8, 9]", "^$")]
+    [InlineData("Daily flows at the mill\n\n9 Mar 2001\t5\n10 Mar 2001\t6\n", "t.column2", "[5, 6]", "^$")]
+    [InlineData("Flows\n9/3/2001  5.5  ok\n9/4/2001  NaN  no\n9/5/2001  2.5  ok\n", "length(t)", "3", "^$")]
     public void Gives_this_and_says_that(string text, string use, string expected, string said)
     {
         var ran = DataFileTests.Read(Encoding.UTF8.GetBytes(text), uses: use);
@@ -111,6 +130,40 @@ public class MessyFileTests
         Assert.Equal("[1904, 2020]", ran.Output.TrimEnd());
         Assert.Contains("hides row 2", ran.Error, StringComparison.Ordinal);
     }
+
+    [Fact]
+    public void An_old_workbook_that_counts_from_1904_gives_dates_and_durations()
+    {
+        var book = File.ReadAllBytes(Folder.Fixture("from-1904.xls"));
+        var ran = DataFileTests.Read(book, ", sheet = \"Trial\"", "year(t.when); t.run + 0");
+        Assert.Equal("[2019, 2020, 2021, 2022]\n[1.5, 12.25, 45, 3]", ran.Output.TrimEnd());
+    }
+
+    [Fact]
+    public void Cells_come_back_as_they_were_written_with_or_without_quotes() =>
+        Gen.Select(
+                Seeded.AnyOf(",", ";", "\t", "|"),
+                Gen.Select(Seeded.AnyOf("a", "b c", "5\"", ",", ";", "|", "\"\"", "\nd").Array[0, 4], Gen.Bool).Array[
+                    3,
+                    9
+                ]
+            )
+            .Always(400, tried =>
+            {
+                var (separator, notes) = tried;
+                var texts = Array.ConvertAll(notes, note => $"n{string.Concat(note.Item1)}");
+                string Line(string text, int row)
+                {
+                    var isQuoted = notes[row].Item2 || text.AsSpan().ContainsAny(separator[0], '\n');
+                    var cell = isQuoted ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+                    return $"{cell}{separator}{row + 10}\n";
+                }
+
+                var file = Encoding.UTF8.GetBytes($"note{separator}x\n{string.Concat(texts.Select(Line))}");
+                var table = new TextFile("t", file, new()).Read();
+                Assert.Equal(texts, table.Columns[0].Positions.Select(table.Columns[0].Text));
+                Assert.Equal(texts.Select((_, row) => row + 10.0), table.Columns[1].Read(null).Numbers);
+            });
 
     [Fact]
     public void A_sheet_is_chosen_once_and_no_name_gets_a_second_meaning()
