@@ -18,7 +18,7 @@ internal sealed class KernelEmitter
     private const int GroupBytes = Lanes.Width * sizeof(double);
 
     // What so many turns of one loop leave for the next stays in the first-level cache.
-    private const int TurnsInATile = 16;
+    private static readonly int TurnsInATile = int.Parse(Environment.GetEnvironmentVariable("TU") ?? "16", null);
 
     private readonly RowProgram program;
     private readonly Segment segment;
@@ -36,13 +36,21 @@ internal sealed class KernelEmitter
     private readonly Dictionary<Region, LocalBuilder> starts = [];
     private readonly Dictionary<Region, LocalBuilder> cursors = [];
     private readonly HashSet<Region> moving = [];
-    private readonly Dictionary<LaneTrace.Node, LocalBuilder> locals = [];
+
+    // Each operation's latest result, for each of the slices that a loop takes side by side.
+    private readonly Dictionary<LaneTrace.Node, LocalBuilder>[] results =
+    [
+        [],
+        [],
+    ];
+    private readonly List<LocalBuilder> spare = [];
+    private int side;
 
     private KernelEmitter(RowProgram program, Segment segment, int width)
     {
         this.program = program;
         this.segment = segment;
-        row = new(program, segment, hasMasks: width == Lanes.Width);
+        row = new(program, segment, width);
         loops = new(row, mayCut: !segment.IsSingle || width < Lanes.Width);
         vectors = VectorMethods.Of(width);
         vectorBytes = width * sizeof(double);
@@ -63,6 +71,8 @@ internal sealed class KernelEmitter
             starts[region] = code.DeclareLocal(cell);
         }
     }
+
+    private Dictionary<LaneTrace.Node, LocalBuilder> Locals => results[side];
 
     private int TileRows => TurnsInATile * vectorBytes / GroupBytes;
 
@@ -164,21 +174,23 @@ internal sealed class KernelEmitter
 
     private void EmitSlices(List<LaneTrace.Node> nodes)
     {
+        // Two slices wait on each other's results less than one does, but would need twice the registers for totals.
+        var sides = vectorBytes < GroupBytes && !nodes.Exists(row.Sums.Contains) ? 2 : 1;
         var next = code.DefineLabel();
         code.Emit(OpCodes.Ldc_I4_0);
         code.Emit(OpCodes.Stloc, slice);
         code.MarkLabel(next);
-        EmitLoop(nodes);
-        if (vectorBytes < GroupBytes)
+        EmitLoop(nodes, sides);
+        if (sides * vectorBytes < GroupBytes)
         {
-            EmitIncrease(slice, vectorBytes);
+            EmitIncrease(slice, sides * vectorBytes);
             code.Emit(OpCodes.Ldloc, slice);
             code.Emit(OpCodes.Ldc_I4, GroupBytes);
             code.Emit(OpCodes.Blt, next);
         }
     }
 
-    private void EmitLoop(List<LaneTrace.Node> nodes)
+    private void EmitLoop(List<LaneTrace.Node> nodes, int sides)
     {
         int[] summed = [.. nodes.Select(node => Array.IndexOf(row.Sums, node)).Where(total => total >= 0)];
         var left = code.DeclareLocal(typeof(int));
@@ -194,7 +206,7 @@ internal sealed class KernelEmitter
         }
 
         code.MarkLabel(next);
-        EmitRow(nodes);
+        EmitRow(nodes, sides);
         if (!segment.IsSingle)
         {
             foreach (var region in moving)
@@ -227,35 +239,52 @@ internal sealed class KernelEmitter
         }
     }
 
-    private void EmitRow(List<LaneTrace.Node> nodes)
+    private void EmitRow(List<LaneTrace.Node> nodes, int sides)
     {
-        locals.Clear();
-        foreach (var node in nodes)
+        Array.ForEach(results, own => own.Clear());
+        foreach (var (position, node) in nodes.Index())
         {
-            var total = Array.IndexOf(row.Sums, node);
-            Compute(node);
-            locals[node] = total >= 0 ? totals[total] : code.DeclareLocal(vectors.Type);
-            code.Emit(OpCodes.Stloc, locals[node]);
-            if (loops.Slots.TryGetValue(node, out var slot))
+            for (side = 0; side < sides; side++)
             {
-                EmitStore(new(Region.Carried, slot), locals[node]);
+                var total = Array.IndexOf(row.Sums, node);
+                Compute(node);
+                Locals[node] = total >= 0 ? totals[total] : Spare((position * sides) + side);
+                code.Emit(OpCodes.Stloc, Locals[node]);
+                if (loops.Slots.TryGetValue(node, out var slot))
+                {
+                    EmitStore(new(Region.Carried, slot), Locals[node]);
+                }
             }
         }
 
-        if (nodes != loops.All[^1])
+        for (side = 0; side < sides && nodes == loops.All[^1]; side++)
         {
-            return;
+            EmitStores();
+        }
+    }
+
+    // The loops share their locals, as the framework's compiler keeps only a thousand in registers.
+    private LocalBuilder Spare(int index)
+    {
+        while (spare.Count <= index)
+        {
+            spare.Add(code.DeclareLocal(vectors.Type));
         }
 
+        return spare[index];
+    }
+
+    private void EmitStores()
+    {
         // Nothing is written until everything is read, as a register may be read and then used again.
-        var results = row.Stores.ConvertAll(_ => code.DeclareLocal(vectors.Type));
-        foreach (var (store, result) in row.Stores.Zip(results))
+        var values = row.Stores.ConvertAll(_ => code.DeclareLocal(vectors.Type));
+        foreach (var (store, result) in row.Stores.Zip(values))
         {
             Push(store.Value);
             code.Emit(OpCodes.Stloc, result);
         }
 
-        foreach (var (store, result) in row.Stores.Zip(results))
+        foreach (var (store, result) in row.Stores.Zip(values))
         {
             EmitStore(store.Address, result);
         }
@@ -263,7 +292,7 @@ internal sealed class KernelEmitter
 
     private void Push(LaneTrace.Node node)
     {
-        if (locals.TryGetValue(node, out var local))
+        if (Locals.TryGetValue(node, out var local))
         {
             code.Emit(OpCodes.Ldloc, local);
         }
@@ -316,7 +345,7 @@ internal sealed class KernelEmitter
     {
         moving.Add(address.Region);
         code.Emit(OpCodes.Ldloc, cursors[address.Region]);
-        EmitWith(OpCodes.Add, address.Index * GroupBytes);
+        EmitWith(OpCodes.Add, (address.Index * GroupBytes) + (side * vectorBytes));
     }
 
     private void EmitTotalAddress(int index)

@@ -75,7 +75,8 @@ internal sealed class RowMachine
         for (int start = 0, count; start < table.Groups; start += count)
         {
             (var first, count) = LoadChunk(table, start);
-            Run(program.Summing, first, count, table.Weights.Slice(start, count), totals[..outputs.Length]);
+            var stage = start + count <= table.UnitGroups ? program.Counting : program.Summing;
+            Run(stage, first, count, table.Weights.Slice(start, count), totals[..outputs.Length]);
         }
     }
 
@@ -170,11 +171,7 @@ internal sealed class RowMachine
         for (var i = 0; i < program.ColumnCount; i++)
         {
             var source = table.Column(i).Slice(start, count);
-            var target = new Strided(ref Group(KeptRow(first) + i), program.KeptRegisters);
-            for (var row = 0; row < source.Length; row++)
-            {
-                target.At<Lanes>(row) = source[row];
-            }
+            new Strided(ref Group(KeptRow(first) + i), program.KeptRegisters).CopyFrom(source);
         }
 
         Run(program.PerTable, first, count, [], []);

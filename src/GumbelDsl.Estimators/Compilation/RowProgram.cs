@@ -46,6 +46,7 @@ internal sealed class RowProgram
         PerCall = new(this, perCall, readLater, [], isSingle: true);
         PerTable = new(this, perTable, readLater, [], isSingle: false);
         Summing = new(this, perRow, [], Outputs, isSingle: false);
+        Counting = new(this, perRow, [], Outputs, isSingle: false) { IsWeighted = false };
         Mapping = new(this, perRow, [.. Outputs], [], isSingle: false);
         registers.Clear();
     }
@@ -81,6 +82,9 @@ internal sealed class RowProgram
 
     /// <summary>The rest, with the outputs added up over the rows.</summary>
     public Stage Summing { get; }
+
+    /// <summary>The same for rows that each count once.</summary>
+    public Stage Counting { get; }
 
     /// <summary>The rest, with the outputs left in their registers.</summary>
     public Stage Mapping { get; }

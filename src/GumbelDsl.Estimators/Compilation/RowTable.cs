@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Compilation;
@@ -9,6 +10,7 @@ internal sealed class RowTable(int columnCount)
 {
     private readonly AlignedLanes[] columns = new AlignedLanes[columnCount];
     private AlignedLanes weights;
+    private int unitGroups = -1;
 
     public int Groups { get; private set; }
 
@@ -17,6 +19,9 @@ internal sealed class RowTable(int columnCount)
 
     public Span<Lanes> Weights => weights.Span[..Groups];
 
+    /// <summary>How many groups, from the first, have no weight but 1. It is settled when first asked for.</summary>
+    public int UnitGroups => unitGroups < 0 ? unitGroups = CountUnitGroups() : unitGroups;
+
     public Span<Lanes> Column(int index) => columns[index].Span[..Groups];
 
     /// <summary>Keeps the rows that were there.</summary>
@@ -24,6 +29,7 @@ internal sealed class RowTable(int columnCount)
     {
         Groups = groups;
         Version++;
+        unitGroups = -1;
         if (weights.Length < groups)
         {
             weights = weights.Grown(Math.Max(groups, weights.Length + (weights.Length / 2)));
@@ -49,6 +55,13 @@ internal sealed class RowTable(int columnCount)
                 Pad(second, Column(1), second[^1]);
             }
         }
+    }
+
+    private int CountUnitGroups()
+    {
+        var bits = MemoryMarshal.Cast<Lanes, long>(Weights);
+        var other = bits.IndexOfAnyExcept(BitConverter.DoubleToInt64Bits(1));
+        return other < 0 ? Groups : other / Lanes.Width;
     }
 
     private static void Pad(ReadOnlySpan<double> values, Span<Lanes> groups, double padding)

@@ -37,6 +37,9 @@ internal sealed record Segment(Instruction[] Steps, Register[] Stored, Register[
     /// <summary>The place of each of its sums among the stage's.</summary>
     public int[] Totals { get; init; } = [];
 
+    /// <summary>False if every weight is known to be 1.</summary>
+    public bool IsWeighted { get; init; }
+
     /// <summary>Null for opaque instructions.</summary>
     public Kernel? Kernel { get; init; }
 }
@@ -74,6 +77,9 @@ internal sealed class Stage(
 
     public Register[] Summed => summed;
 
+    /// <summary>False if it serves only rows whose weights are all 1. It then gives the same bits with less work.</summary>
+    public bool IsWeighted { get; init; } = true;
+
     /// <summary>Null for as long as it is interpreted.</summary>
     public Segment[]? Compiled => compiled;
 
@@ -105,6 +111,7 @@ internal sealed class Stage(
             var segment = new Segment([.. own], stored, [.. totals.Select(total => summed[total])], isSingle)
             {
                 Totals = [.. totals],
+                IsWeighted = IsWeighted,
             };
             segments[i] = own is [{ IsOpaque: true }, ..]
                 ? segment

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Numerics;
 
@@ -26,11 +27,14 @@ internal sealed class TracedRow
     private readonly Dictionary<Address, LaneTrace.Node> values = [];
     private readonly HashSet<LaneTrace.Node> masked = [];
 
-    /// <param name="hasMasks">Whether the processor has mask registers.</param>
-    public TracedRow(RowProgram program, Segment segment, bool hasMasks)
+    /// <param name="width">The doubles in one of the processor's registers.</param>
+    public TracedRow(RowProgram program, Segment segment, int width)
     {
         this.program = program;
-        using var trace = new LaneTrace();
+        using var trace = new LaneTrace
+        {
+            HasSignedProducts = width == Lanes.Width ? Avx512F.IsSupported : Fma.IsSupported,
+        };
         foreach (var step in segment.Steps)
         {
             var result = Traced(step, Array.ConvertAll(step.Operands, Read));
@@ -38,10 +42,9 @@ internal sealed class TracedRow
         }
 
         Stores = [.. segment.Stored.Select(register => new TracedStore(AddressOf(register), Read(register).Node))];
-        Sums =
-        [
-            .. segment.Summed.Select((register, i) => Sum(trace.Add(Primitive.Total, i), Read(register), hasMasks)),
-        ];
+        Sums = [.. segment.Summed.Select((register, i) => Sum(trace.Add(Primitive.Total, i), Read(register)))];
+        LaneTrace.Node Sum(TracedLanes total, TracedLanes value) =>
+            segment.IsWeighted ? WeightedSum(total, value, hasMasks: width == Lanes.Width) : (total + value).Node;
     }
 
     /// <summary>Where each load is from, by its number.</summary>
@@ -85,7 +88,7 @@ internal sealed class TracedRow
         return new(value);
     }
 
-    private LaneTrace.Node Sum(TracedLanes total, TracedLanes value, bool hasMasks)
+    private LaneTrace.Node WeightedSum(TracedLanes total, TracedLanes value, bool hasMasks)
     {
         var weight = Read(new Address(Region.Weights, 0));
         if (!hasMasks)

@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Compilation;
@@ -81,6 +82,8 @@ internal sealed class VectorMethods
             Primitive.Equal => Generic("Equals", typeof(double)),
             Primitive.Select => Generic("ConditionalSelect", typeof(double)),
             Primitive.MultiplyAdd => Exact(statics, "FusedMultiplyAdd", Type, Type, Type),
+            Primitive.SubtractProduct => Signed("MultiplyAddNegated"),
+            Primitive.MultiplySubtract => Signed("MultiplySubtract"),
             Primitive.Larger => Generic("MaxNative", typeof(double)),
             Primitive.Smaller => Generic("MinNative", typeof(double)),
             Primitive.Sqrt => Generic("Sqrt", typeof(double)),
@@ -89,6 +92,11 @@ internal sealed class VectorMethods
             Primitive.ShiftLeft => Exact(whole, "op_LeftShift", whole, typeof(int)),
             _ => Exact(whole, "op_UnsignedRightShift", whole, typeof(int)),
         };
+
+    private MethodInfo Signed(string name) =>
+        statics == typeof(Vector512)
+            ? Exact(typeof(Avx512F), $"Fused{name}", Type, Type, Type)
+            : Exact(typeof(Fma), name, Type, Type, Type);
 
     private static MethodInfo Exact(Type owner, string name, params Type[] parameters) =>
         owner.GetMethod(name, 0, parameters)!;

@@ -15,7 +15,9 @@ namespace GumbelDsl.Estimators.Fitting;
 internal sealed class ExtremeStart
 {
     private const int Terms = 13;
-    private const int Steps = 4;
+
+    // The first two are Chebyshev's, which cube the error.
+    private const int Steps = 3;
 
     // The range of b - 1 within which the series holds.
     private const double LeastShift = -0.7;
@@ -50,18 +52,23 @@ internal sealed class ExtremeStart
                 .Range(0, Terms - order)
                 .Reverse()
                 .Aggregate((Formula)0, (sum, k) => sums[2 + order + k] + (sum * (shift * (1.0 / (k + 1)))));
+        // The profile's slope is 1/b + mean(y) - K'(b), where K(b) is the log of the sum, and b = 1 + shift.
         Formula shift = 0;
-        for (var step = 0; step < Steps; step++)
+        Formula a = 0;
+        for (var step = 1; step <= Steps; step++)
         {
             var inverse = 1 / Series(0, shift);
             var scale = 1 / (1 + shift);
             var mean = Series(1, shift) * inverse;
-            var curvature = (Series(2, shift) * inverse) - (mean * mean) + (scale * scale);
-            var move = new NewtonStep([-curvature], [0]).Solve([scale + (sums[1] / sums[0]) - mean])[0];
-            shift = Min(Max(shift + move, LeastShift), GreatestShift);
+            var variance = (Series(2, shift) * inverse) - (mean * mean);
+            var third = (Series(3, shift) * inverse) - (mean * ((3 * variance) + (mean * mean)));
+            var flatness = 1 / (variance + (scale * scale));
+            var move = (scale + (sums[1] / sums[0]) - mean) * flatness;
+            var bend = step < Steps ? ((scale * scale * scale) - (0.5 * third)) * flatness : 0;
+            var next = Min(Max(shift + move + (move * move * bend), LeastShift), GreatestShift);
+            a = Log(-Series(0, shift) / sums[0]) + ((next - shift) * mean);
+            shift = next;
         }
-
-        var a = Log(-Series(0, shift) / sums[0]);
         var isSound = Less(Abs(a + shift), 50);
         Solve = new(sums, [], Select(isSound, a, 0), Select(isSound, 1 + shift, 1));
     }

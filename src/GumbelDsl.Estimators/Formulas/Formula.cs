@@ -97,6 +97,18 @@ internal sealed partial class Formula : IEquatable<Formula>
             ? function.Evaluate([.. arguments.Select(argument => argument.Value)])
             : new Formula(Operation.Call, arguments, function.Bounds, name: function.Name, function: function);
 
+    /// <summary>An operation as it stands, without the rewriting that its operator would do.</summary>
+    public static Formula Verbatim(Operation operation, params Formula[] operands) =>
+        Array.TrueForAll(operands, operand => operand.IsConstant)
+            ? Make(operation, operands)
+            : new(operation, operands, Bounds.Real);
+
+    /// <summary>The same operation on other operands, likewise.</summary>
+    public Formula Verbatim(Formula[] operands) =>
+        operands.AsSpan().SequenceEqual(Operands)
+            ? this
+            : new(Operation, operands, Bounds, name: Name, function: Function);
+
     /// <summary>Each distinct node once, operands before the nodes that use them.</summary>
     public static List<Formula> Nodes(params IEnumerable<Formula> roots)
     {

@@ -26,6 +26,10 @@ internal enum Operation
     Select,
     Call,
     LogAddExp,
+
+    // Only a lowered formula holds these.
+    MultiplyAdd,
+    Odds,
 }
 
 /// <summary>Something to be done with whichever lane operator an operation has.</summary>
@@ -64,6 +68,8 @@ internal static class Operations
             Operation.Log1mExp => user.Use<LaneOperators.Log1mExp>(),
             Operation.Softplus => user.Use<LaneOperators.Softplus>(),
             Operation.LogAddExp => user.Use<LaneOperators.LogAddExp>(),
+            Operation.MultiplyAdd => user.Use<LaneOperators.MultiplyAdd>(),
+            Operation.Odds => user.Use<LaneOperators.Odds>(),
             Operation.Sqrt => user.Use<LaneOperators.Sqrt>(),
             Operation.Abs => user.Use<LaneOperators.Abs>(),
             Operation.Less => user.Use<LaneOperators.Less>(),

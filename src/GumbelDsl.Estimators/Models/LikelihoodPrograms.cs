@@ -1,6 +1,7 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Models;
 
@@ -32,10 +33,12 @@ internal sealed class LikelihoodPrograms(
         {
             var withdrawn = Formula.Variable("withdrawn", Bounds.Positive);
             Formula[] columns = [.. objective.Columns(RowKind.Exact), withdrawn];
-            return field ??= new(inputs, columns, outputs(Term(RowKind.Exact) + (withdrawn * Term(RowKind.Right))));
+            return field ??= Program(columns, Term(RowKind.Exact) + (withdrawn * Term(RowKind.Right)));
         }
     }
 
-    public RowProgram this[RowKind kind] =>
-        programs[(int)kind] ??= new(inputs, objective.Columns(kind), outputs(Term(kind)));
+    public RowProgram this[RowKind kind] => programs[(int)kind] ??= Program(objective.Columns(kind), Term(kind));
+
+    private RowProgram Program(Formula[] columns, Formula term) =>
+        new(inputs, columns, ReferenceMode.IsOn ? outputs(term) : Lowering.Of(outputs(term), columns));
 }

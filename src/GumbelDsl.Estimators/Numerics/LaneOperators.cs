@@ -77,6 +77,23 @@ internal static class LaneOperators
         static T ILaneOperator.Apply<T>(T a, T b, T c) => LaneMath.LogAddExp(a, b);
     }
 
+    public readonly struct MultiplyAdd : ILaneOperator
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static T ILaneOperator.Apply<T>(T a, T b, T c) => T.MultiplyAdd(a, b, c);
+    }
+
+    /// <summary>exp(a) / (1 - exp(a)), for a at or below zero.</summary>
+    public readonly struct Odds : ILaneOperator
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static T ILaneOperator.Apply<T>(T a, T b, T c)
+        {
+            LaneMath.ExpAndComplement(a, out var exp, out var complement);
+            return T.Select(a > 0.0, double.NaN, exp / complement);
+        }
+    }
+
     public readonly struct Sqrt : ILaneOperator
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -25,6 +25,10 @@ internal enum Primitive
     Select,
     MultiplyAdd,
 
+    /// <summary>c - a·b and a·b - c, as x86 has them.</summary>
+    SubtractProduct,
+    MultiplySubtract,
+
     /// <summary>The first if it is the larger, and otherwise the second, as x86 has it.</summary>
     Larger,
     Smaller,
@@ -49,6 +53,9 @@ internal sealed class LaneTrace : IDisposable
     public LaneTrace() => current = this;
 
     public static LaneTrace Current => current!;
+
+    /// <summary>Whether the processor negates a term of a multiply-add for nothing.</summary>
+    public bool HasSignedProducts { get; init; }
 
     public TracedLanes Add(Primitive primitive, long number, Node? a = null, Node? b = null, Node? c = null)
     {
@@ -134,7 +141,19 @@ internal readonly record struct TracedLanes(LaneTrace.Node Node) : ILanes<Traced
         };
 
     public static TracedLanes MultiplyAdd(TracedLanes a, TracedLanes b, TracedLanes c) =>
-        LaneTrace.Current.Add(Primitive.MultiplyAdd, 0, a.Node, b.Node, c.Node);
+        (a.Node.Primitive, c.Node.Primitive) switch
+        {
+            _ when !LaneTrace.Current.HasSignedProducts => LaneTrace.Current.Add(
+                Primitive.MultiplyAdd,
+                0,
+                a.Node,
+                b.Node,
+                c.Node
+            ),
+            (Primitive.Negate, _) => LaneTrace.Current.Add(Primitive.SubtractProduct, 0, (-a).Node, b.Node, c.Node),
+            (_, Primitive.Negate) => LaneTrace.Current.Add(Primitive.MultiplySubtract, 0, a.Node, b.Node, (-c).Node),
+            _ => LaneTrace.Current.Add(Primitive.MultiplyAdd, 0, a.Node, b.Node, c.Node),
+        };
 
     public static TracedLanes Sqrt(TracedLanes a) => Of(Primitive.Sqrt, a);
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace GumbelDsl.Estimators.Numerics;
 
@@ -13,4 +14,18 @@ internal readonly ref struct Strided(ref Lanes first, int stride)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref T At<T>(nint row, int slice = 0) =>
         ref Unsafe.Add(ref Unsafe.As<Lanes, T>(ref Unsafe.Add(ref first, row * stride)), slice);
+
+    public void CopyFrom(ReadOnlySpan<Lanes> source)
+    {
+        if (stride == 1)
+        {
+            source.CopyTo(MemoryMarshal.CreateSpan(ref first, source.Length));
+            return;
+        }
+
+        for (var row = 0; row < source.Length; row++)
+        {
+            At<Lanes>(row) = source[row];
+        }
+    }
 }

@@ -34,7 +34,7 @@ internal sealed record Design(
     /// <summary>
     /// Raise this with any change that alters a simulated number, so that older saved work is told apart.
     /// </summary>
-    public const int NumericsVersion = 11;
+    public const int NumericsVersion = 12;
 
     public bool HasFixedTruth => Array.TrueForAll(TrueParameters, value => value.IsConstant);
 
