@@ -17,8 +17,11 @@ internal sealed class KernelEmitter
 {
     private const int GroupBytes = Lanes.Width * sizeof(double);
 
-    // What so many turns of one loop leave for the next stays in the first-level cache.
-    private static readonly int TurnsInATile = int.Parse(Environment.GetEnvironmentVariable("TU") ?? "16", null);
+    // What one loop leaves for the next from so many rows stays in the first-level cache.
+    private const int TileRows = 16;
+
+    // The last tile takes up a short rest, which would have too few rows to overlap.
+    private const int LongestTile = TileRows * 3 / 2;
 
     private readonly RowProgram program;
     private readonly Segment segment;
@@ -51,7 +54,7 @@ internal sealed class KernelEmitter
         this.program = program;
         this.segment = segment;
         row = new(program, segment, width);
-        loops = new(row, mayCut: !segment.IsSingle || width < Lanes.Width);
+        loops = new(row, isWide: width == Lanes.Width, mayCut: !segment.IsSingle || width < Lanes.Width);
         vectors = VectorMethods.Of(width);
         vectorBytes = width * sizeof(double);
         var cell = typeof(double).MakeByRefType();
@@ -73,11 +76,6 @@ internal sealed class KernelEmitter
     }
 
     private Dictionary<LaneTrace.Node, LocalBuilder> Locals => results[side];
-
-    private int TileRows => TurnsInATile * vectorBytes / GroupBytes;
-
-    // The last tile takes up a short rest, which would have too few rows to overlap.
-    private int LongestTile => TileRows * 3 / 2;
 
     private enum Argument : byte
     {

@@ -8,9 +8,9 @@ namespace GumbelDsl.Estimators.Compilation;
 /// </summary>
 internal sealed class RowLoops
 {
-    // In operations. These were the quickest on typed likelihoods, with registers of 256 and of 512 bits.
-    private const int Shortest = 10;
-    private const int Longest = 24;
+    // In operations. These were the quickest on likelihoods; narrow registers are fewer, and serve two slices at once.
+    private readonly int shortest;
+    private readonly int longest;
 
     private readonly TracedRow row;
     private readonly List<LaneTrace.Node> nodes = [];
@@ -18,8 +18,10 @@ internal sealed class RowLoops
     // The position of each node's last reader.
     private readonly Dictionary<LaneTrace.Node, int> lastUse = [];
 
-    public RowLoops(TracedRow row, bool mayCut)
+    public RowLoops(TracedRow row, bool isWide, bool mayCut)
     {
+        shortest = isWide ? 10 : 6;
+        longest = isWide ? 24 : 14;
         this.row = row;
         Array.ForEach(row.Sums, Visit);
         row.Stores.ForEach(store => Visit(store.Value));
@@ -80,12 +82,12 @@ internal sealed class RowLoops
     /// <summary>The end of the loop that leaves the fewest values to be carried, for its length.</summary>
     private int Cut(int start)
     {
-        if (nodes.Count - start <= Longest)
+        if (nodes.Count - start <= longest)
         {
             return nodes.Count;
         }
 
         double Cost(int end) => (1.0 + nodes[start..end].Count(node => lastUse[node] >= end)) / (end - start);
-        return Enumerable.Range(start + Shortest, Longest - Shortest + 1).MinBy(Cost);
+        return Enumerable.Range(start + shortest, longest - shortest + 1).MinBy(Cost);
     }
 }
