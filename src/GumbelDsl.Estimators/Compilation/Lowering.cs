@@ -1,4 +1,5 @@
 using GumbelDsl.Estimators.Formulas;
+using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Compilation;
@@ -9,7 +10,22 @@ namespace GumbelDsl.Estimators.Compilation;
 /// </summary>
 internal static class Lowering
 {
-    public static Formula[] Of(Formula[] formulas, Formula[] columns) => Fused(Rebuilt(formulas, Shared), [.. columns]);
+    public static Formula[] Of(Formula[] formulas, Formula[] columns)
+    {
+        var ofRows = Dependants(Nodes(formulas), [.. columns]);
+        Formula? Suited(Formula node, Func<Formula, Formula> known) =>
+            node.Function?.ForRows(Array.ConvertAll(node.Operands, ofRows.Contains)) is { } function
+                ? Call(function, Array.ConvertAll(node.Operands, known.Invoke))
+                : Shared(node, known);
+        return ReferenceMode.IsOn ? formulas : Fused(Rebuilt(formulas, Suited), columns);
+    }
+
+    /// <summary>Adds the nodes that depend on some variables to their set.</summary>
+    private static HashSet<Formula> Dependants(List<Formula> nodes, HashSet<Formula> sources)
+    {
+        sources.UnionWith(nodes.Where(node => Array.Exists(node.Operands, sources.Contains)));
+        return sources;
+    }
 
     /// <param name="rule">From a node and the new form of any node below it, to its own new form; or null.</param>
     private static Formula[] Rebuilt(Formula[] formulas, Func<Formula, Func<Formula, Formula>, Formula?> rule)
@@ -72,18 +88,15 @@ internal static class Lowering
     }
 
     /// <summary>A product that only one sum uses becomes part of it, with one rounding for both.</summary>
-    /// <param name="ofRows">The columns; it gains all that depends on them.</param>
-    private static Formula[] Fused(Formula[] formulas, HashSet<Formula> ofRows)
+    private static Formula[] Fused(Formula[] formulas, Formula[] columns)
     {
         var nodes = Nodes(formulas);
         var uses = formulas.Concat(nodes.SelectMany(node => node.Operands)).ToLookup(node => node);
-        var ofUniforms = nodes
-            .Where(node => node.Operation == Operation.Variable && !ofRows.Contains(node))
-            .ToHashSet();
-        foreach (var sources in (HashSet<Formula>[])[ofRows, ofUniforms])
-        {
-            sources.UnionWith(nodes.Where(node => Array.Exists(node.Operands, sources.Contains)));
-        }
+        var ofRows = Dependants(nodes, [.. columns]);
+        var ofUniforms = Dependants(
+            nodes,
+            [.. nodes.Where(node => node.Operation == Operation.Variable).Except(columns)]
+        );
 
         var exact = WhereZeroMatters(nodes);
         bool MayFuse(Formula term) =>

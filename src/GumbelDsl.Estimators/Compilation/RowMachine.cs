@@ -304,27 +304,9 @@ internal sealed class RowMachine
                 }
                 else
                 {
-                    CallLaneByLane(step.Function!, arguments, Lanes.Flat(ref result));
+                    step.Function!.LaneByLane(arguments, byte.MaxValue, Lanes.Flat(ref result));
                 }
             }
-        }
-    }
-
-    private static void CallLaneByLane(ScalarFunction function, ReadOnlySpan<Lanes> groups, Span<double> results)
-    {
-        Span<double> arguments = stackalloc double[groups.Length];
-        for (var lane = 0; lane < Lanes.Width; lane++)
-        {
-            // Broadcast values and padding repeat their arguments, and need only one call.
-            var isRepeated = lane > 0;
-            for (var i = 0; i < arguments.Length; i++)
-            {
-                var argument = Lanes.Cell(in groups[i], lane);
-                isRepeated &= argument.Equals(arguments[i]);
-                arguments[i] = argument;
-            }
-
-            results[lane] = isRepeated ? results[lane - 1] : function.Evaluate(arguments);
         }
     }
 

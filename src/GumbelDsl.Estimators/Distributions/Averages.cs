@@ -1,7 +1,6 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Integration;
-using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Distributions;
@@ -56,10 +55,7 @@ internal static class Averages
         );
     }
 
-    /// <summary>
-    /// The log of the chance of failing from a cause between two times. It is a difference of running integrals, so
-    /// that one set of panels serves every row.
-    /// </summary>
+    /// <summary>The log of the chance of failing from a cause between two times.</summary>
     /// <param name="isWanted">Where this is 0 the integral is spared, and the result may be no number.</param>
     public static Formula LogIncidence(Law law, int cause, Formula from, Formula to, Formula? isWanted = null) =>
         Closure.WithVariable(law.Family.Support, x =>
@@ -74,17 +70,7 @@ internal static class Averages
             var density = own.Family.LogDensity(x, own.Arguments) + share;
             var pieces = Within(own, new(double.NegativeInfinity, double.PositiveInfinity))
                 .CutAtOnly(law.Breaks.Where(at => !at.IsInfinite));
-            var tails = Array.ConvertAll(pieces, piece => piece.LogTail(density, x, WeightKind.Density));
-            Formula Tail(Formula side, Formula at) =>
-                tails.Select(tail => tail(Select(isWanted ?? 1, side, double.NaN), at)).Aggregate(LogAddExp);
-            if (from.IsInfinite)
-            {
-                return Tail(-1, to);
-            }
-
-            var isLow = Less(-ScalarMath.Ln2, law.LogSurvival(from));
-            var side = 1 - (2 * isLow);
-            return Law.LogDifference(Tail(side, Select(isLow, to, from)), Tail(side, Select(isLow, from, to)));
+            return pieces.Select(piece => piece.LogMass(density, x, from, to, isWanted ?? 1)).Aggregate(LogAddExp);
         });
 
     /// <summary>The mean of a function of X and of its CDF.</summary>

@@ -111,6 +111,14 @@ internal sealed record Piece(Formula From, Formula To)
             Select(Less(From, To), tail(side, at.IsInfinite ? at : Position(at)), double.NegativeInfinity);
     }
 
+    /// <summary>The same between two values. It is not taken, and is no number, where it is not wanted.</summary>
+    public Formula LogMass(Formula logFunction, Formula x, Formula from, Formula to, Formula isWanted)
+    {
+        var mass = Integral.LogTail(position => LogWeight(logFunction, x, position), WeightKind.Between);
+        var lower = Select(isWanted, from.IsInfinite ? from : Position(from), double.NaN);
+        return Select(Less(From, To), mass(lower, Position(to)), double.NegativeInfinity);
+    }
+
     private Piece[] Cut(IEnumerable<Formula> breaks, Func<Formula, Formula> keepInside)
     {
         var cuts = breaks.Select(keepInside).Distinct().Where(at => !at.Equals(From) && !at.Equals(To)).ToList();

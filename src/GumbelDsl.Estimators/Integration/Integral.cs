@@ -6,19 +6,23 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Integration;
 
 /// <summary>
-/// The one integral. It is taken along the line against a <see cref="Weight"/>, from a point to one end, and is either
+/// The one integral. It is taken along the line against a <see cref="Weight"/>, from a point to one end or to another, and is either
 /// the log of the weight's own integral or the mean of a factor there. It is infinite if it diverges, and NaN if it
 /// cannot vouch for itself. Its derivatives are such means: with the log weight l, the mean of f has the slope mean(f'
 /// + f·l') - mean(f)·mean(l').
 /// </summary>
 internal sealed class Integral : ScalarFunction
 {
+    // The arguments are the side or the lower point, the point, the log of the weight's known mass, and the uniforms.
+    public const int FirstUniform = 3;
+
+    // A difference of two tails that is a smaller share of them is taken on the other side, if that is smaller.
+    private const double Cancelling = 1e-3;
+
     // Panels that miss a known mass by a larger share have missed a part of it.
     private const double MassTolerance = 1e-7;
 
-    // The arguments are the side, the point, the log of the weight's known mass, and then the uniforms.
     private const int PointArgument = 1;
-    private const int FirstUniform = 3;
 
     private readonly Weight weight;
     private readonly Formula? factor;
@@ -45,7 +49,7 @@ internal sealed class Integral : ScalarFunction
         this.root = root ?? this;
         this.orders = orders;
         var product = new Lazy<PanelProgram>(() => weight.Times(factor!));
-        var joint = new Lazy<Siblings>(() => this.root.SiblingsOf(this));
+        var joint = new Lazy<Siblings>(() => this.root.SiblingsOf(this, orders.Length, orders.Length));
         follower = PerThread.Of(() =>
             new Follower(
                 product.Value,
@@ -54,6 +58,7 @@ internal sealed class Integral : ScalarFunction
                 Array.IndexOf(joint.Value.Members, this)
             )
         );
+
         factorAtPoint = new(() => new([Weight.Position, .. weight.Uniforms], factor!));
     }
 
@@ -92,7 +97,7 @@ internal sealed class Integral : ScalarFunction
             0
         );
 
-    /// <summary>The log of a weight's integral, as a function of the side (-1 below, 1 above) and the point.</summary>
+    /// <summary>The log of a weight's integral, as a function of the side (-1 below, 1 above) and the point; or of two points.</summary>
     public static Func<Formula, Formula, Formula> LogTail(Func<Formula, Formula> logWeight, WeightKind kind)
     {
         var closure = Closure.WithVariable(Bounds.Real, position =>
@@ -119,6 +124,17 @@ internal sealed class Integral : ScalarFunction
             return isWhole ? follower().Whole(sweep, inputs) / sweep.Total : double.NaN;
         }
 
+        return weight.Kind == WeightKind.Between ? Between(arguments[0], point, inputs) : OverTail(point, side, inputs);
+    }
+
+    /// <summary>Rows with parameters of their own share no panels, and are swept side by side.</summary>
+    public override ScalarFunction ForRows(bool[] variesByRow) =>
+        variesByRow.AsSpan(FirstUniform).Contains(true) && !weight.IsWhole && GroupFunction.AllRunOnLanes(weight.Log)
+            ? new InLanes(this)
+            : this;
+
+    private double OverTail(double point, int side, ReadOnlySpan<double> inputs)
+    {
         var tail = weight.TailFrom(point, side, inputs);
         if (factor is null || double.IsNaN(tail.Log))
         {
@@ -134,11 +150,40 @@ internal sealed class Integral : ScalarFunction
         };
     }
 
+    /// <summary>A difference of two tails, so that one set of panels serves every row.</summary>
+    private double Between(double from, double to, ReadOnlySpan<double> inputs)
+    {
+        if (!(from < to))
+        {
+            return factor is null ? double.NegativeInfinity : 0;
+        }
+
+        double Log(double point, int side, ReadOnlySpan<double> inputs) => weight.TailFrom(point, side, inputs).Log;
+        var below = Log(to, -1, inputs);
+        var isHigh = Log(from, -1, inputs) > below - Cancelling && Log(from, 1, inputs) < below;
+        var (outer, inner, side) = isHigh ? (from, to, 1) : (to, from, -1);
+        var logShare = Log(inner, side, inputs) - Log(outer, side, inputs);
+        var whole = OverTail(outer, side, inputs);
+        if (!(logShare > -Sweep.Reach) && !double.IsNaN(Log(inner, side, inputs)))
+        {
+            return whole;
+        }
+
+        return factor is null
+            ? whole + ScalarMath.Log1mExp(logShare)
+            : whole + ((whole - OverTail(inner, side, inputs)) / ScalarMath.Expm1(-logShare));
+    }
+
     public override Formula Partial(int index, Formula[] arguments)
     {
+        if (weight.Kind == WeightKind.Between && index <= PointArgument)
+        {
+            return SlopeInPoint(arguments, arguments[index], index == 0 ? 1 : -1);
+        }
+
         if (index == PointArgument)
         {
-            return SlopeInPoint(arguments);
+            return SlopeInPoint(arguments, arguments[index], arguments[0]);
         }
 
         if (index < FirstUniform)
@@ -155,28 +200,37 @@ internal sealed class Integral : ScalarFunction
             ? Formula.Call(this, arguments)
             : factor.Substitute(weight.Uniforms, arguments[FirstUniform..]);
 
-    private Formula SlopeInPoint(Formula[] arguments)
+    /// <param name="side">Of the point, on which the range lies.</param>
+    private Formula SlopeInPoint(Formula[] arguments, Formula point, Formula side)
     {
-        var point = arguments[PointArgument];
         Formula There(Formula formula) =>
             formula.Substitute([Weight.Position, .. weight.Uniforms], [point, .. arguments[FirstUniform..]]);
         var logTail = own.At(arguments);
-        var slope = -arguments[0] * Formula.Exp(There(weight.Log) - logTail);
+        var slope = -side * Formula.Exp(There(weight.Log) - logTail);
         var hasSlope = Formula.Less(Formula.Abs(point + logTail), double.PositiveInfinity);
         return Formula.Select(hasSlope, factor is null ? slope : (There(factor) - At(arguments)) * slope, 0);
     }
 
     // The derivatives of one order are all made before any is evaluated, unless a later formula needs more of them.
-    private Siblings SiblingsOf(Integral member)
+    private Siblings SiblingsOf(Integral member, int lowest, int highest)
     {
         lock (siblings)
         {
-            var order = member.orders.Length;
+            var order = (lowest << 16) + highest;
             if (!siblings.TryGetValue(order, out var known) || !known.Members.Contains(member))
             {
-                Integral[] members = [.. derivatives.Values.Append(this).Where(own => own.orders.Length == order)];
+                Integral[] members =
+                [
+                    .. derivatives
+                        .Values.Append(this)
+                        .Where(own => own.orders.Length >= lowest && own.orders.Length <= highest),
+                ];
                 var program = weight.Times(members.Select(own => own.factor!));
-                siblings[order] = known = new(members, PerThread.Of(() => new JointReader(program)));
+                siblings[order] = known = new(
+                    members,
+                    PerThread.Of(() => new JointReader(program)),
+                    RowMachine.OnePerThread(new(program))
+                );
             }
 
             return known;
@@ -199,5 +253,42 @@ internal sealed class Integral : ScalarFunction
         });
     }
 
-    private sealed record Siblings(Integral[] Members, Func<JointReader> Reader);
+    private sealed record Siblings(Integral[] Members, Func<JointReader> Reader, Func<RowMachine> Machine);
+
+    /// <summary>The same integral by a <see cref="LaneSweep"/>, and one lane at a time where that gives no number.</summary>
+    private sealed class InLanes(Integral single) : GroupFunction($"{single.Name} in lanes", single.Bounds)
+    {
+        // A fit wants the first two orders together, and they share most of their work.
+        private readonly Lazy<Siblings> joint = new(() =>
+            single.root.SiblingsOf(
+                single,
+                single.orders.Length > 2 ? single.orders.Length : 1,
+                Math.Max(single.orders.Length, 2)
+            )
+        );
+
+        public override bool RunsOnLanes => true;
+
+        public override double Evaluate(ReadOnlySpan<double> arguments) => single.Evaluate(arguments);
+
+        public override Formula Partial(int index, Formula[] arguments) => single.Partial(index, arguments);
+
+        public override void At(ReadOnlySpan<Lanes> arguments, out Lanes result)
+        {
+            var wanted = Lanes.Equal(arguments[0], arguments[0]);
+            result = double.NaN;
+            if (wanted.Any)
+            {
+                var sweep = single.weight.LaneSweeps().For(arguments, single.weight.Kind == WeightKind.Between);
+                result = Lanes.Select(wanted, single.factor is null ? sweep.Log : Mean(sweep), result);
+                LaneByLane(arguments, Lanes.Except(wanted, Lanes.IsFinite(result)).Mask, Lanes.Flat(ref result));
+            }
+        }
+
+        private Lanes Mean(LaneSweep sweep)
+        {
+            var members = joint.Value.Members;
+            return sweep.Mean(joint.Value.Machine(), members.Length, Array.IndexOf(members, single));
+        }
+    }
 }

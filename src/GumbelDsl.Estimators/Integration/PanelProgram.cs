@@ -10,7 +10,7 @@ internal sealed class PanelProgram(Formula[] uniforms, Formula position, Formula
 {
     /// <summary>Gives the integrand, then the crossings and the slopes of its features.</summary>
     public RowProgram Values { get; } =
-        new(uniforms, [position], [integrand, .. features.Crossings, .. features.Slopes]);
+        new(uniforms, [position], Lowering.Of([integrand, .. features.Crossings, .. features.Slopes], [position]));
 
     public int Crossings => features.Crossings.Length;
 

@@ -7,7 +7,7 @@ namespace GumbelDsl.Estimators.Integration;
 internal sealed class PanelReader(PanelProgram program)
 {
     // An exponent that moves by more than this between two nodes may do so unseen.
-    private const double LargestStep = 4;
+    public const double LargestStep = 4;
 
     private readonly RowMachine machine = new(program.Values);
     private readonly RowTable nodes = new(1);

@@ -25,7 +25,19 @@ internal static class PanelRule
 
     public static ReadOnlySpan<Lanes> NodeGroups => Lanes.Of(Positions);
 
+    public static ReadOnlySpan<double> NodeWeights => Weights;
+
     public static double Mean(Span<double> values) => Dot(Weights, values);
+
+    /// <summary>Of a panel in each lane.</summary>
+    public static Lanes Mean(Span<Lanes> values) => Dot(Weights, values);
+
+    /// <summary>The error of each such mean, estimated as a <see cref="Sweep"/> does for a whole panel.</summary>
+    public static Lanes Error(Span<Lanes> values)
+    {
+        var last = Coefficients(values, Degree);
+        return 0.1 * last * Lanes.Select(last > 0.0, LaneMath.Min(100 * last / Coefficients(values, Count / 2), 1), 1);
+    }
 
     public static double MeanSize(Span<double> values)
     {
@@ -89,6 +101,24 @@ internal static class PanelRule
         }
 
         return current;
+    }
+
+    private static Lanes Coefficients(Span<Lanes> values, int degree) =>
+        Lanes.Abs(Dot(Transform[degree], values))
+        + Lanes.Abs(Dot(Transform[degree - 1], values))
+        + Lanes.Abs(Dot(Transform[degree - 2], values));
+
+    private static Lanes Dot(double[] row, Span<Lanes> values)
+    {
+        Lanes even = 0.0;
+        Lanes odd = 0.0;
+        for (var node = 0; node < Count; node += 2)
+        {
+            even = Lanes.MultiplyAdd(row[node], values[node], even);
+            odd = Lanes.MultiplyAdd(row[node + 1], values[node + 1], odd);
+        }
+
+        return even + odd;
     }
 
     private static double Dot(Span<double> row, Span<double> values)

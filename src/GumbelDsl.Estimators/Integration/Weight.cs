@@ -17,6 +17,9 @@ internal enum WeightKind
 
     /// <summary>Its integral may grow without bound, and is asked for from below.</summary>
     Hazard,
+
+    /// <summary>A density whose mass between two points is asked for.</summary>
+    Between,
 }
 
 /// <summary>
@@ -25,7 +28,7 @@ internal enum WeightKind
 /// </summary>
 internal sealed class Weight
 {
-    private const double Tolerance = 1e-12;
+    public const double Tolerance = 1e-12;
 
     // A probability or a cumulative hazard counts in the likelihood by its absolute error.
     private const double Floor = 0.05;
@@ -53,6 +56,8 @@ internal sealed class Weight
 
         var program = new Lazy<PanelProgram>(() => Compile(Formula.Exp(Scaled), Features.Of(log, Position)));
         logAndSlope = new(() => new([Position, .. uniforms], log, log.Derivative(Position)));
+        var probe = new Lazy<RowProgram>(CompileProbe);
+        LaneSweeps = PerThread.Of(() => new LaneSweeps(probe.Value, program.Value));
         sweeps = PerThread.Of<(Recent<Sweep>, Recent<Sweep>)>(() =>
         {
             var reader = new PanelReader(program.Value);
@@ -68,6 +73,8 @@ internal sealed class Weight
 
     public WeightKind Kind { get; }
 
+    public Func<LaneSweeps> LaneSweeps { get; }
+
     public bool IsWhole => Kind is WeightKind.Whole or WeightKind.Fixed;
 
     // The inputs of an integrand are this, by which the weight is divided, and then the uniforms.
@@ -80,7 +87,7 @@ internal sealed class Weight
 
     /// <summary>Several such products at once.</summary>
     public RowProgram Times(IEnumerable<Formula> factors) =>
-        new([LogScale, .. Uniforms], [Position], [.. factors.Select(Product)]);
+        new([LogScale, .. Uniforms], [Position], Lowering.Of([.. factors.Select(Product)], [Position]));
 
     /// <summary>The sweep from the lower end, carried at least to a point.</summary>
     public Sweep Common(ReadOnlySpan<double> inputs, double point)
@@ -173,6 +180,13 @@ internal sealed class Weight
             from = to;
             width *= 8;
         }
+    }
+
+    private RowProgram CompileProbe()
+    {
+        var slope = Log.Derivative(Position);
+        var length = 1 / Formula.Sqrt((slope * slope) + Formula.Abs(slope.Derivative(Position)));
+        return new([Position, .. Uniforms], [], Log, length);
     }
 
     // The weight is applied in two halves, lest it underflow against a huge factor.

@@ -1,7 +1,6 @@
 using GumbelDsl.Estimators.Compilation;
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Formulas;
-using GumbelDsl.Estimators.Numerics;
 
 namespace GumbelDsl.Estimators.Models;
 
@@ -40,5 +39,5 @@ internal sealed class LikelihoodPrograms(
     public RowProgram this[RowKind kind] => programs[(int)kind] ??= Program(objective.Columns(kind), Term(kind));
 
     private RowProgram Program(Formula[] columns, Formula term) =>
-        new(inputs, columns, ReferenceMode.IsOn ? outputs(term) : Lowering.Of(outputs(term), columns));
+        new(inputs, columns, Lowering.Of(outputs(term), columns));
 }
