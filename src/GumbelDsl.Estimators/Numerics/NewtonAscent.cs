@@ -55,6 +55,7 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
 
     private int held;
     private double heldSlope;
+    private bool isKnownTop;
 
     public double[] Factor { get; } = new double[logarithmic.Length * logarithmic.Length];
 
@@ -91,6 +92,15 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         outcome = Iterate(objective, point, longestCrawl);
         HasLevelledOff &= Math.Abs(heldSlope) < SlowRise;
         return outcome != Ascent.Blocked && HasLevelledOff ? Ascent.Ridge : Ascent.Blocked;
+    }
+
+    /// <summary>The same from a point that another climb has shown to be a maximum, and not a level ridge.</summary>
+    public Ascent Polish(IObjective objective, Span<double> point)
+    {
+        isKnownTop = true;
+        var outcome = Maximise(objective, point);
+        isKnownTop = false;
+        return outcome;
     }
 
     private Ascent Iterate(IObjective objective, Span<double> point, int longestCrawl)
@@ -218,7 +228,10 @@ internal sealed class NewtonAscent(bool[] logarithmic, SearchPaths? paths = null
         point.CopyTo(before);
         point.CopyTo(origin);
         Move(point, 1);
-        var ascent = approachedQuadratically || held >= 0 || FallsAllRound(objective, point) ? Verdict() : Ascent.Ridge;
+        var ascent =
+            approachedQuadratically || isKnownTop || held >= 0 || FallsAllRound(objective, point)
+                ? Verdict()
+                : Ascent.Ridge;
         if (ascent != Ascent.Found)
         {
             before.CopyTo(point);

@@ -195,6 +195,11 @@ internal sealed class Fitter
             Search.FirstStart.CopyTo(Working);
         }
 
+        if (outcome == Ascent.Found && !Search.Thinned && ascent is NewtonAscent newton)
+        {
+            return newton.Polish(loaded, Working);
+        }
+
         // The search has followed its ridge as far as it can be followed.
         var isOver = outcome == Ascent.Ridge && !Search.Thinned;
         var final = ascent.Maximise(loaded, Working, isOver ? 0 : NewtonAscent.MostIterations);
