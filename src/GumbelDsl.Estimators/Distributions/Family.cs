@@ -107,6 +107,13 @@ internal abstract class Family
 
     public virtual Formula LogSurvival(Formula x, Formula[] p) => Log1mExp(LogCdf(x, p));
 
+    /// <summary>The log of the chance between two finite values, by a difference in the nearer tail.</summary>
+    public virtual Formula LogMass(Formula lower, Formula upper, Formula[] p) =>
+        Law.LogMassBetween(
+            (LogCdfAnywhere(lower, p), LogSurvivalAnywhere(lower, p)),
+            (LogCdfAnywhere(upper, p), LogSurvivalAnywhere(upper, p))
+        );
+
     /// <summary>The x with these logs of its two tails. Each formula reads whichever is more accurate.</summary>
     public virtual Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
         Call(Inversion, [logBelow - logAbove, .. p]);

@@ -26,14 +26,14 @@ internal readonly record struct Law(Family Family, Formula[] Arguments)
         }
 
         var isLow = Less(to.Below, -ScalarMath.Ln2);
-        return Select(isLow, LogDifference(to.Below, from.Below), LogDifference(from.Above, to.Above));
+        return LogDifference(Select(isLow, to.Below, from.Above), Select(isLow, from.Below, to.Above));
     }
 
     /// <summary>
     /// log(exp(larger) - exp(smaller)). Where the smaller term vanishes, its derivatives must not enter.
     /// </summary>
     public static Formula LogDifference(Formula larger, Formula smaller) =>
-        Select(Less(smaller - larger, -700), larger, larger + Log1mExp(smaller - larger));
+        Select(LessOrEqual(smaller, larger - 700), larger, larger + Log1mExp(smaller - larger));
 
     public Formula LogDensity(Formula x) => Family.LogDensityAnywhere(x, Arguments);
 

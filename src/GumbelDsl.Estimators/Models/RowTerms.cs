@@ -1,7 +1,6 @@
 using GumbelDsl.Estimators.Data;
 using GumbelDsl.Estimators.Distributions;
 using GumbelDsl.Estimators.Formulas;
-using GumbelDsl.Estimators.Numerics;
 using static GumbelDsl.Estimators.Formulas.Formula;
 
 namespace GumbelDsl.Estimators.Models;
@@ -46,17 +45,8 @@ internal sealed class RowTerms(Model model, Formula[] p)
             RowKind.Exact => law.Family.LogDensity(x, law.Arguments),
             RowKind.Left => law.Family.LogCdf(x, law.Arguments),
             RowKind.Right => law.Family.LogSurvival(x, law.Arguments),
-            _ => InNearerTail(law),
+            _ => law.Family.LogMass(x, upper, law.Arguments),
         };
-
-    // As Law.LogMassBetween, but the tail is chosen first, so that one difference is taken and not two.
-    private Formula InNearerTail(Law law)
-    {
-        Formula Below(Formula at) => law.Family.LogCdf(at, law.Arguments);
-        Formula Above(Formula at) => law.Family.LogSurvival(at, law.Arguments);
-        var isLow = Less(Below(upper), -ScalarMath.Ln2);
-        return Law.LogDifference(Select(isLow, Below(upper), Above(x)), Select(isLow, Below(x), Above(upper)));
-    }
 
     private Formula OfCause(RowKind kind, int cause, Formula? isWanted = null) =>
         kind switch

@@ -65,6 +65,9 @@ internal sealed class ComposedFamily : DerivedFamily
 
     public override Formula LogSurvival(Formula x, Formula[] p) => Valid(p, At(p).LogSurvival(x));
 
+    public override Formula LogMass(Formula lower, Formula upper, Formula[] p) =>
+        Valid(p, Inner.Family.LogMass(lower, upper, At(p).Arguments));
+
     public override Formula Quantile(Formula logBelow, Formula logAbove, Formula[] p) =>
         Valid(p, At(p).Quantile(logBelow, logAbove));
 

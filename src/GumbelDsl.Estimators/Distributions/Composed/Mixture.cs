@@ -26,6 +26,10 @@ internal sealed class Mixture(Family[] parts)
 
     public override Formula LogSurvival(Formula x, Formula[] p) => Min(LogSum(p, law => law.LogSurvival(x)), 0);
 
+    // Part by part, each difference has the slopes of its own parameters alone.
+    public override Formula LogMass(Formula lower, Formula upper, Formula[] p) =>
+        LogSum(p, law => law.Family.LogMass(lower, upper, law.Arguments));
+
     public override Formula Mean(Formula[] p) => Sum(p, law => law.Mean);
 
     public override Formula LogCured(Formula[] p) => LogSum(p, law => law.LogCured);
