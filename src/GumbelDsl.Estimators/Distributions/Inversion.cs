@@ -16,6 +16,7 @@ internal sealed class Inversion : GroupFunction
     private readonly Formula slope;
     private readonly ScalarProgram program;
     private readonly Func<RowMachine> machine;
+    private readonly Func<RowTable> tried = PerThread.Of(() => new RowTable(1));
 
     /// <param name="x">What is solved for, within its bounds.</param>
     /// <param name="slope">Its derivative by x.</param>
@@ -26,7 +27,7 @@ internal sealed class Inversion : GroupFunction
         this.level = level;
         this.slope = slope;
         program = new(variables, level, slope);
-        machine = RowMachine.OnePerThread(new(() => new(variables, [], level, slope)));
+        machine = RowMachine.OnePerThread(new(() => new(parameters, [x], Lowering.Of([level, slope], [x]))));
         RunsOnLanes = AllRunOnLanes(level, slope);
     }
 
@@ -75,7 +76,9 @@ internal sealed class Inversion : GroupFunction
     public override void At(ReadOnlySpan<Lanes> arguments, out Lanes result)
     {
         var own = machine();
-        arguments[1..variables.Length].CopyTo(own.Uniforms[1..]);
+        var table = tried();
+        own.Prepare(arguments[1..variables.Length]);
+        Span<Lanes> found = stackalloc Lanes[2];
         Span<BracketedNewton> searches = stackalloc BracketedNewton[Lanes.Width];
         Lanes x = default;
         for (var lane = 0; lane < Lanes.Width; lane++)
@@ -91,13 +94,14 @@ internal sealed class Inversion : GroupFunction
         var roots = Lanes.Select(arguments[0] > 0.0, Bounds.Upper, lowest);
         for (var active = isFinite.Mask; active != 0; )
         {
-            own.Uniforms[0] = x;
-            own.Prepare();
+            table.Resize(1);
+            table.Column(0)[0] = x;
+            own.MapRows(table, found, found.Length);
             for (var left = active; left != 0; left &= left - 1)
             {
                 var lane = BitOperations.TrailingZeroCount(left);
-                var miss = Lanes.Cell(in own[0], lane) - Lanes.Cell(in arguments[0], lane);
-                var isOver = searches[lane].Take(Judge(searches[lane].X, miss, Lanes.Cell(in own[1], lane)));
+                var miss = Lanes.Cell(in found[0], lane) - Lanes.Cell(in arguments[0], lane);
+                var isOver = searches[lane].Take(Judge(searches[lane].X, miss, Lanes.Cell(in found[1], lane)));
                 Lanes.Flat(ref isOver ? ref roots : ref x)[lane] = searches[lane].X;
                 active &= isOver ? ~(1u << lane) : active;
             }

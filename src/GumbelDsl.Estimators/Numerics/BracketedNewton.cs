@@ -14,6 +14,10 @@ internal interface IRisingFunction
 /// <param name="evenHalvings">How long to bisect lengths, before bisecting the doubles themselves.</param>
 internal struct BracketedNewton((double Low, double High) bracket, double start, int evenHalvings = 0)
 {
+    // Down the wall of an exponential a step gains only a factor e, which is slow from a larger miss.
+    private const double LargeMiss = 10;
+
+    private double stride = 16;
     private double low = bracket.Low;
     private double high = bracket.High;
     private double lastMiss = double.PositiveInfinity;
@@ -65,10 +69,11 @@ internal struct BracketedNewton((double Low, double High) bracket, double start,
 
         // Far out a slope is lost in rounding and Newton's steps creep, so enough iterations are left for bisection
         // alone.
-        var isGaining = Math.Abs(miss) < 0.5 * lastMiss && iteration < 130;
+        var isGaining = Math.Abs(miss) < (Math.Abs(miss) > LargeMiss ? 0.2 : 0.5) * lastMiss && iteration < 130;
         var isEven = iteration < evenHalvings && double.IsFinite(high - low);
         var middle = isEven ? (0.5 * low) + (0.5 * high) : ScalarMath.OrdinalMidpoint(low, high);
-        X = next > low && next < high && isGaining ? next : middle;
+        var step = next > low && next < high && isGaining ? next : middle;
+        X = X > 0 && low >= 0 && !isEven ? WithinStride(step) : step;
         lastMiss = double.IsNaN(miss) ? double.PositiveInfinity : Math.Abs(miss);
         if (X != low && X != high && ++iteration < 200)
         {
@@ -77,5 +82,13 @@ internal struct BracketedNewton((double Low, double High) bracket, double start,
 
         X = double.IsNaN(lastKnown) ? double.NaN : high;
         return true;
+    }
+
+    // A positive root is seldom astronomically far away, so the longest step grows only as it is found too short.
+    private double WithinStride(double step)
+    {
+        var limited = Math.Clamp(step, X / stride, X * stride);
+        stride *= limited == step ? 1 : stride;
+        return limited;
     }
 }
