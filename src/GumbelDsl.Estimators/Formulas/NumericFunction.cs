@@ -7,16 +7,26 @@ internal delegate double SpanFunction(ReadOnlySpan<double> arguments);
 /// </summary>
 internal sealed class NumericFunction : ScalarFunction
 {
-    private readonly SpanFunction function;
+    // f' and f'' times 12 steps and 12 squared steps. The second takes double steps, which round less.
+    private static readonly (int Offset, double Weight)[] Slope = [(-2, 1), (-1, -8), (1, 8), (2, -1)];
+    private static readonly (int Offset, double Weight)[] Bend = [(-4, -0.25), (-2, 4), (0, -7.5), (2, 4), (4, -0.25)];
+
+    private readonly Func<SpanFunction> onThisThread;
     private readonly (int Index, bool Positive)[] derivatives;
 
-    public NumericFunction(string name, Bounds bounds, SpanFunction function)
-        : this(name, bounds, function, []) { }
+    /// <param name="onThisThread">Asked once for all the calls of a derivative, as each thread may have its own.</param>
+    public NumericFunction(string name, Bounds bounds, Func<SpanFunction> onThisThread)
+        : this(name, bounds, onThisThread, []) { }
 
-    private NumericFunction(string name, Bounds bounds, SpanFunction function, (int Index, bool Positive)[] derivatives)
+    private NumericFunction(
+        string name,
+        Bounds bounds,
+        Func<SpanFunction> onThisThread,
+        (int Index, bool Positive)[] derivatives
+    )
         : base(name, bounds)
     {
-        this.function = function;
+        this.onThisThread = onThisThread;
         this.derivatives = derivatives;
     }
 
@@ -42,7 +52,7 @@ internal sealed class NumericFunction : ScalarFunction
         var positive = arguments[index].Bounds.IsNonNegative;
         var name = Invariant($"{Name}'{index}{(positive ? "+" : "")}");
         return Formula.Call(
-            new NumericFunction(name, Bounds.Real, function, [.. derivatives, (index, positive)]),
+            new NumericFunction(name, Bounds.Real, onThisThread, [.. derivatives.Append((index, positive)).Order()]),
             arguments
         );
     }
@@ -50,12 +60,13 @@ internal sealed class NumericFunction : ScalarFunction
     /// <summary>The size of which this function's rounding error is a share: for a slope, |f| over the step.</summary>
     public Formula Size(Formula[] arguments) =>
         Formula.Call(
-            new NumericFunction($"size of {Name}", Bounds.Positive, function, derivatives) { GivesSize = true },
+            new NumericFunction($"size of {Name}", Bounds.Positive, onThisThread, derivatives) { GivesSize = true },
             arguments
         );
 
     public override double Evaluate(ReadOnlySpan<double> arguments)
     {
+        var function = onThisThread();
         if (derivatives.Length == 0)
         {
             return GivesSize ? Math.Abs(function(arguments)) : function(arguments);
@@ -70,46 +81,44 @@ internal sealed class NumericFunction : ScalarFunction
             steps[i] =
                 i > 0 && derivatives[i] == derivatives[i - 1]
                     ? steps[i - 1]
-                    : ChooseStep(point, centre, derivatives[i].Index, derivatives[i].Positive);
+                    : ChooseStep(function, point, centre, derivatives[i].Index, derivatives[i].Positive);
         }
 
-        return Differentiate(point, steps, 0);
+        return Differentiate(function, point, steps, 0);
     }
 
-    private double Differentiate(Span<double> point, ReadOnlySpan<double> steps, int level)
+    private double Differentiate(SpanFunction function, Span<double> point, ReadOnlySpan<double> steps, int level)
     {
-        if (level == steps.Length)
-        {
-            return function(point);
-        }
-
+        var isTwice = level + 1 < steps.Length && derivatives[level + 1] == derivatives[level];
+        var next = level + (isTwice ? 2 : 1);
+        var step = steps[level];
         ref var x = ref point[derivatives[level].Index];
         var origin = x;
         double sum = 0;
-        foreach (var (offset, weight) in (ReadOnlySpan<(int, int)>)[(-2, 1), (-1, -8), (1, 8), (2, -1)])
+        foreach (var (offset, weight) in isTwice ? Bend : Slope)
         {
-            x = origin + (offset * steps[level]);
-            var term = weight * Differentiate(point, steps, level + 1);
+            x = origin + (offset * step);
+            var term = weight * (next == steps.Length ? function(point) : Differentiate(function, point, steps, next));
             sum += GivesSize ? Math.Abs(term) : term;
         }
 
         x = origin;
-        return sum / (12 * steps[level]);
+        return sum / (12 * step) / (isTwice ? step : 1);
     }
 
     // The argument's size says little about its scale (a location may be near 0, or 1e9), so the step is
     // adjusted until the higher differences are the wanted share of the lower ones.
-    private double ChooseStep(Span<double> point, double centre, int index, bool positive)
+    private double ChooseStep(SpanFunction function, Span<double> point, double centre, int index, bool positive)
     {
         var origin = point[index];
         var step = RelativeStep * (positive && origin > 0 ? origin : Math.Max(Math.Abs(origin), 1));
         var mayGrow = !positive;
         for (var attempt = 0; attempt < 16; attempt++)
         {
-            var near = At(point, index, origin + step);
-            var far = At(point, index, origin + (2 * step));
-            var nearBack = At(point, index, origin - step);
-            var farBack = At(point, index, origin - (2 * step));
+            var near = At(function, point, index, origin + step);
+            var far = At(function, point, index, origin + (2 * step));
+            var nearBack = At(function, point, index, origin - step);
+            var farBack = At(function, point, index, origin - (2 * step));
             var low = Math.Abs(near - nearBack) + Math.Abs(near + nearBack - (2 * centre));
             var high =
                 Math.Abs(far - farBack - (2 * (near - nearBack)))
@@ -134,7 +143,7 @@ internal sealed class NumericFunction : ScalarFunction
         return origin + step - origin;
     }
 
-    private double At(Span<double> point, int index, double value)
+    private static double At(SpanFunction function, Span<double> point, int index, double value)
     {
         point[index] = value;
         return function(point);

@@ -121,7 +121,7 @@ internal sealed record FittedStep(Subfit Fit, ComputedRows? Rows)
     {
         public override bool IsCostly => true;
 
-        private NumericFunction ByDifferences => field ??= new(Name, Bounds, Evaluate);
+        private NumericFunction ByDifferences => field ??= new(Name, Bounds, () => Evaluate);
 
         public override double Evaluate(ReadOnlySpan<double> arguments) => Read(arguments).Value;
 

@@ -39,14 +39,13 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
         }
     }
 
-    public double Call(int method, ReadOnlySpan<double> arguments)
+    /// <summary>A method of numbers, for the calling thread alone.</summary>
+    public SpanFunction Numeric(int method)
     {
         try
         {
             var own = Own();
-            return (own.Numeric[method] ??= Adapter<SpanFunction>(own, CompiledScript.NumericAdapter(method)))(
-                arguments
-            );
+            return own.Numeric[method] ??= Explained(own, method);
         }
         catch (Exception error)
         {
@@ -100,6 +99,22 @@ internal sealed class LoadedScript(CompiledScript compiled, IReadOnlyList<TextSp
             new SpanFunction?[compiled.Methods.Length],
             new Func<object[], object?>?[compiled.Methods.Length]
         );
+    }
+
+    private SpanFunction Explained(Instance own, int method)
+    {
+        var function = Adapter<SpanFunction>(own, CompiledScript.NumericAdapter(method));
+        return arguments =>
+        {
+            try
+            {
+                return function(arguments);
+            }
+            catch (Exception error)
+            {
+                throw Explain(error, method);
+            }
+        };
     }
 
     private T Adapter<T>(Instance own, string name)

@@ -78,7 +78,7 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
             return new Pointwise(
                 $"{Signature.Name}(...)",
                 x => Formula.Call(Numeric(index), x),
-                x => Script.Call(index, x),
+                x => Script.Numeric(index)(x),
                 Method(index).Returns == "bool"
             ).Apply(call.Evaluator, call.Span, operands);
         }
@@ -255,10 +255,10 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
         + $"{string.Join(',', Method(index).Parameters.Select(parameter => parameter.Type))})";
 
     private NumericFunction Numeric(int index) =>
-        new(NameInKeys(index), Method(index).Returns == "bool" ? Bounds.Unit : Bounds.Real, x =>
+        new(NameInKeys(index), Method(index).Returns == "bool" ? Bounds.Unit : Bounds.Real, () =>
         {
             Host.RequireRunning();
-            return Script.Call(index, x);
+            return Script.Numeric(index);
         });
 
     private Value AsFormula(int index, Operand[] operands, TextSpan span)
@@ -289,20 +289,21 @@ internal sealed record ScriptFunction(ScriptHost Host, LoadedScript Script, int[
             );
         }
 
+        SpanFunction withConstants = x =>
+        {
+            Host.RequireRunning();
+            object[] arguments = [.. constants];
+            for (var i = 0; i < varying.Length; i++)
+            {
+                arguments[varying[i]] = method.Parameters[varying[i]].Type == "bool" ? x[i] != 0 : x[i];
+            }
+
+            return Convert.ToDouble(Script.Call(index, arguments), null);
+        };
         var function = new NumericFunction(
             $"{NameInKeys(index)} {string.Join(';', constants.Select(Spelled))} at {string.Join(',', varying)}",
             Bounds.Real,
-            x =>
-            {
-                Host.RequireRunning();
-                object[] arguments = [.. constants];
-                for (var i = 0; i < varying.Length; i++)
-                {
-                    arguments[varying[i]] = method.Parameters[varying[i]].Type == "bool" ? x[i] != 0 : x[i];
-                }
-
-                return Convert.ToDouble(Script.Call(index, arguments), null);
-            }
+            () => withConstants
         );
         return FormulaValue.Of(
             Formula.Call(function, Array.ConvertAll(varying, i => operands[i].AsFormula())),
