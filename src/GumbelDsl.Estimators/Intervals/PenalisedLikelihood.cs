@@ -79,6 +79,13 @@ internal sealed class PenalisedLikelihood(Model model, Formula target) : IObject
         Span<double> gradient = stackalloc double[size];
         Span<double> whitened = stackalloc double[size];
         ascent = fitted.Objective.SpareAscent;
+        if (ascent is BreakpointAscent { Profiles: [{ Feasible.HasBend: true } profile] })
+        {
+            // With one peak in the other parameters, the fit's own profile is the most that a place can give.
+            var isBound = !ReferenceMode.IsOn && fitted.Failure is null && !fitted.Model.IsRugged(fitted.Rows);
+            profile.Ceiling = isBound ? fitted.BreakpointProfiles.FirstOrDefault() : null;
+        }
+
         fit = fitted;
         Travelled = 0;
         start.CopyTo(Point);

@@ -78,4 +78,28 @@ public class ProfileBranchTests
             Assert.Equal(0.5 * z * z, top - Profile(ends.Upper), 1e-6);
         }
     }
+
+    [Theory]
+    [InlineData("(mu, sigma: positive) = laplace(mu, sigma)")]
+    [InlineData("(mu, sigma: positive) = laplace(mu, sigma * (1 + mu^2 / 9))")]
+    public void Kinks_that_the_likelihood_rules_out_do_not_move_a_profiles_ends(string text)
+    {
+        var model = RuggedModels.Define(text);
+        var fitter = new Fitter(model.Likelihood);
+        var sample = new Sample();
+        var confidence = Confidence.Usual;
+        foreach (var number in Enumerable.Range(500, 15 * Seeded.Effort))
+        {
+            RuggedModels.Draw(model, [3, 2], number, sample);
+            var fit = fitter.Maximise(sample);
+            foreach (var target in model.Variables.Append(model.Law.Family.QuantileAt(0.9, model.Arguments)))
+            {
+                Finding Interval() => new Profiler(model, target).Interval(fit, confidence, confidence.Z);
+                var everywhere = ReferenceMode.During(Interval);
+                var pruned = Interval();
+                Close.Relatively(everywhere.Lower, pruned.Lower, 1e-6);
+                Close.Relatively(everywhere.Upper, pruned.Upper, 1e-6);
+            }
+        }
+    }
 }

@@ -21,6 +21,9 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
     // Nor is one that nears a limit so far below, and falls. Further out its formulas cancel, and nodes cost dearly.
     private const double Shortfall = 0.05;
 
+    // Between the nodes that it visited, a ceiling is taken to rise by less than this above its tangents.
+    private const double Clearance = 2;
+
     private readonly bool takesShortcuts = !ReferenceMode.IsOn;
     private readonly double[] origin = new double[size];
     private ConditionalMaximum[] maxima = [];
@@ -31,6 +34,9 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
     public FeasibleRange Feasible => feasible;
 
     public ReadOnlySpan<ConditionalMaximum> Maxima => maxima.AsSpan(0, feasible.Grid.Count);
+
+    /// <summary>The profile of an objective that is nowhere lower, as a likelihood without its penalty.</summary>
+    public BreakpointProfile? Ceiling { get; set; }
 
     public Span<double> PointAt(int node) => points.AsSpan(node * size, size);
 
@@ -162,11 +168,36 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
         return best;
     }
 
+    /// <summary>The outermost node, in a direction, near which it may come within reach of a height.</summary>
+    private int LastNear(double height, int from, int direction)
+    {
+        var grid = feasible.Grid;
+        var outer = from;
+        for (var node = from; node >= 0 && node < grid.Count; node -= direction)
+        {
+            if (maxima[node] is not { IsUsable: true } maximum)
+            {
+                continue;
+            }
+
+            var rise = Math.Max(maximum.Slope * (grid[outer].At - grid[node].At), 0);
+            if (maximum.Ascent != Ascent.Found || !(maximum.Value + rise < height - Clearance))
+            {
+                break;
+            }
+
+            outer = node;
+        }
+
+        return outer;
+    }
+
     private void Sweep(int from, int to, int stride)
     {
         var last = -1;
         var beforeLast = -1;
         var top = double.NegativeInfinity;
+        var useful = stride > 0 ? feasible.Grid.Count - 1 : 0;
         var approach = default(Approach);
         for (var node = from; (to - node) * stride > -stride * stride; node += stride)
         {
@@ -185,7 +216,17 @@ internal sealed class BreakpointProfile(FeasibleRange feasible, int size)
             {
                 last = own;
             }
-            top = Math.Max(top, maximum.Value);
+            if (maximum.Value > top)
+            {
+                top = maximum.Value;
+                useful = Ceiling?.LastNear(top, useful, Math.Sign(stride)) ?? useful;
+            }
+
+            if ((own - useful) * stride >= 0)
+            {
+                return;
+            }
+
             if (takesShortcuts && maximum.Slope * stride < 0 && maximum.Value + approach.Rest < top - Shortfall)
             {
                 return;
