@@ -10,14 +10,15 @@ namespace GumbelDsl.Estimators.Compilation;
 /// </summary>
 internal static class Lowering
 {
-    public static Formula[] Of(Formula[] formulas, Formula[] columns)
+    /// <param name="signs">How many of the last formulas are read for their signs, so that a 0 must stay 0.</param>
+    public static Formula[] Of(Formula[] formulas, Formula[] columns, int signs = 0)
     {
         var ofRows = Dependants(Nodes(formulas), [.. columns]);
         Formula? Suited(Formula node, Func<Formula, Formula> known) =>
             node.Function?.ForRows(Array.ConvertAll(node.Operands, ofRows.Contains)) is { } function
                 ? Call(function, Array.ConvertAll(node.Operands, known.Invoke))
                 : Shared(node, known);
-        return ReferenceMode.IsOn ? formulas : Fused(Rebuilt(formulas, Suited), columns);
+        return ReferenceMode.IsOn ? formulas : Fused(Rebuilt(formulas, Suited), columns, signs);
     }
 
     /// <summary>Adds the nodes that depend on some variables to their set.</summary>
@@ -88,7 +89,7 @@ internal static class Lowering
     }
 
     /// <summary>A product that only one sum uses becomes part of it, with one rounding for both.</summary>
-    private static Formula[] Fused(Formula[] formulas, Formula[] columns)
+    private static Formula[] Fused(Formula[] formulas, Formula[] columns, int signs)
     {
         var nodes = Nodes(formulas);
         var uses = formulas.Concat(nodes.SelectMany(node => node.Operands)).ToLookup(node => node);
@@ -98,7 +99,7 @@ internal static class Lowering
             [.. nodes.Where(node => node.Operation == Operation.Variable).Except(columns)]
         );
 
-        var exact = WhereZeroMatters(nodes);
+        var exact = WhereZeroMatters(nodes, [.. formulas[^signs..]]);
         bool MayFuse(Formula term) =>
             term.Operation == Operation.Multiply
             && uses[term].Count() == 1
@@ -129,9 +130,8 @@ internal static class Lowering
     }
 
     /// <summary>At a threshold 1 + xi·z is 0 as it is written, and with another rounding it might be negative.</summary>
-    private static HashSet<Formula> WhereZeroMatters(List<Formula> nodes)
+    private static HashSet<Formula> WhereZeroMatters(List<Formula> nodes, HashSet<Formula> exact)
     {
-        var exact = new HashSet<Formula>();
         foreach (var node in Enumerable.Reverse(nodes).Where(node => node.Operation != Operation.Exp))
         {
             exact.UnionWith(

@@ -10,7 +10,15 @@ internal sealed class PanelProgram(Formula[] uniforms, Formula position, Formula
 {
     /// <summary>Gives the integrand, then the crossings and the slopes of its features.</summary>
     public RowProgram Values { get; } =
-        new(uniforms, [position], Lowering.Of([integrand, .. features.Crossings, .. features.Slopes], [position]));
+        new(
+            uniforms,
+            [position],
+            Lowering.Of(
+                [integrand, .. features.Crossings, .. features.Slopes],
+                [position],
+                features.Crossings.Length + features.Slopes.Length
+            )
+        );
 
     public int Crossings => features.Crossings.Length;
 
