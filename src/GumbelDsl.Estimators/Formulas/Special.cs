@@ -126,8 +126,16 @@ internal static class Special
     /// <summary>The standard normal density over its CDF.</summary>
     public static Formula InverseMills(Formula z)
     {
-        static Formula Slope(Formula at) => -InverseMills(at) * (at + InverseMills(at));
+        static Formula Slope(Formula at) => -InverseMills(at) * MillsExcess(at);
         return OnLanes("inverse_mills", Bounds.Positive, default(LaneFunctions.InverseMills), Slope, z);
+    }
+
+    /// <summary>z plus its inverse Mills ratio. Far below 0 the two cancel, and leave w - 2w³ + ... for w = -1/z.</summary>
+    private static Formula MillsExcess(Formula z)
+    {
+        var w = -1 / z;
+        var series = ((double[])[706, -74, 10, -2, 1]).Aggregate((Formula)0, (sum, term) => (sum * (w * w)) + term);
+        return Select(Less(z, -45), w * series, z + InverseMills(z));
     }
 
     private static Formula OnLanes<T>(string name, Bounds bounds, T body, Func<Formula, Formula> slope, Formula x)
