@@ -14,6 +14,13 @@ internal sealed record Features(Formula[] Crossings, Formula[] Slopes)
 
     public static Features Of(Formula logFunction, Formula x)
     {
+        // In a branch that is not taken, log(x - 5) is no number below 5, but its slope would change sign there.
+        Formula Slope(Formula of)
+        {
+            var isNumber = Formula.Less(of, double.PositiveInfinity) + Formula.Less(double.NegativeInfinity, of);
+            return of.Derivative(x) is var slope && slope.DependsOn(x) ? Formula.Select(isNumber, slope, 0) : slope;
+        }
+
         List<Formula> arguments = [];
         List<Formula> slopes = [logFunction.Derivative(x)];
         foreach (var node in Formula.Nodes(logFunction))
@@ -22,10 +29,10 @@ internal sealed record Features(Formula[] Crossings, Formula[] Slopes)
             {
                 case (Operation.Exp or Operation.Expm1 or Operation.Softplus or Operation.Call, [var argument]):
                     arguments.Add(argument);
-                    slopes.Add(argument.Derivative(x));
+                    slopes.Add(Slope(argument));
                     break;
                 case (Operation.LogAddExp, var terms):
-                    slopes.AddRange(terms.Select(term => term.Derivative(x)));
+                    slopes.AddRange(terms.Select(Slope));
                     break;
                 case (Operation.Divide, [_, { Operation: Operation.Add } divisor]):
                     slopes.Add(-divisor.Derivative(x) / divisor);

@@ -1,9 +1,10 @@
 using GumbelDsl.Estimators.Distributions;
+using GumbelDsl.Estimators.Formulas;
 using GumbelDsl.Estimators.Integration;
 
 namespace GumbelDsl.Tests.Statistics;
 
-/// <summary>Rounding far out in a tail must not be taken for a bump, and chased through thousands of panels.</summary>
+/// <summary>Rounding, or a branch that is not taken, must not pass for a bump and be chased through panels.</summary>
 public class PanelCountTests
 {
     // The terms of each density cancel at 0.
@@ -24,5 +25,17 @@ public class PanelCountTests
             Assert.Equal(1, sweep.Total, 1e-9);
             Assert.InRange(sweep.Panels.Count, 1, 100);
         }
+    }
+
+    [Fact]
+    public void A_pole_in_a_branch_that_is_not_taken_costs_no_panels()
+    {
+        var x = Weight.Position;
+        var edge = Formula.Variable("edge");
+        int Panels(Formula log) =>
+            new Weight(log, [edge], WeightKind.Hazard).Common([0, 800], double.PositiveInfinity).Panels.Count;
+        var bell = -0.5 * x * x;
+        var other = Special.LogNormalCdf(-3 * Formula.Log(x - 0.7));
+        Assert.InRange(Panels(Formula.Select(Formula.Less(x, edge), bell, other)), 1, Panels(bell) + 4);
     }
 }
