@@ -12,10 +12,11 @@ internal sealed record MissingCodes(double[] Numbers, string[] Words)
     /// <summary>The first value that is a usual code and stands well apart from all the others, or -1.</summary>
     public static int FirstSuspect(double[] values)
     {
-        static bool IsUsual(double value) => Signed.Contains(Math.Abs(value)) || Others.Contains(value);
+        static bool IsUsual(double value) =>
+            Math.Abs(value) >= Short[0] && (Signed.Contains(Math.Abs(value)) || Others.Contains(value));
         var codes = Array.FindAll(values, IsUsual);
-        var others = codes.Length == 0 ? [] : Array.FindAll(values, value => double.IsFinite(value) && !IsUsual(value));
-        if (others.Length < 2)
+        var others = values.Where(value => double.IsFinite(value) && !IsUsual(value));
+        if (codes.Length == 0 || !others.Skip(1).Any())
         {
             return -1;
         }
