@@ -60,6 +60,7 @@ def simulations(folder):
 def everyday(_):
     counts = {"by_hazard": (40_000, 40), "by_density": (40_000, 400), "by_integral": (600, 400)}
     counts |= {"four_parameters": (500, 200), "prediction": (500, 20), "flood_moments": (80_000, 10_000)}
+    counts |= {"entropy": (20_000, 400)}
     for name, (count, in_r) in counts.items():
         ours = run("everyday.gum", "--only", name, "--replications", count, "--threads", 1)[0] / count
         theirs = float(subprocess.check_output(["Rscript", HERE / "peers.R", name, str(in_r)]).split()[0])

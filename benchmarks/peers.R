@@ -122,6 +122,24 @@ four_parameters <- function() {
   }, c(2, 1.5, 2, 1)))
 }
 
+# Lindley's approximation on the log scale, with every derivative by central differences.
+entropy <- function() {
+  x <- sqrt(pmax(rexp(40), rexp(40)))
+  log_pdf <- function(t, p) { z <- p[2] * t^p[1]; log(2 * p[1] * z / t) - z + log(-expm1(-z)) }
+  height <- function(q) sum(log_pdf(x, exp(q)))
+  shannon <- function(q) integrate(function(t) { l <- log_pdf(t, exp(q)); ifelse(is.finite(l), -l * exp(l), 0) }, 0, Inf)$value
+  top <- ascend(function(p) height(log(p)), c(2, 1))$par
+  spread <- solve(-optimHess(top, height)); axes <- t(chol(spread)); h <- 0.05
+  along <- function(f, axis, from = top) c(f(from - h * axes[, axis]), f(from + h * axes[, axis]))
+  bend <- function(from) sum(along(height, 1, from), along(height, 2, from), -4 * height(from)) / h^2
+  centre <- shannon(top)
+  centre + sum(sapply(1:2, function(axis) {
+    sides <- along(shannon, axis)
+    pull <- diff(along(function(q) sum(2 * q - exp(q)) + bend(q) / 2, axis)) / (2 * h)
+    (sum(sides) - 2 * centre) / (2 * h^2) + diff(sides) / (2 * h) * pull
+  }))
+}
+
 prediction <- function() {
   x <- sort(rweibull(25, 1.5))[1:15]
   height <- function(q) {
