@@ -129,7 +129,7 @@ internal static class Lowering
         return Rebuilt(formulas, Fuse);
     }
 
-    /// <summary>At a threshold 1 + xi·z is 0 as it is written, and with another rounding it might be negative.</summary>
+    /// <summary>At a threshold 1 + xi·z is 0 as written, and with another rounding it might be negative.</summary>
     private static HashSet<Formula> WhereZeroMatters(List<Formula> nodes, HashSet<Formula> exact)
     {
         foreach (var node in Enumerable.Reverse(nodes).Where(node => node.Operation != Operation.Exp))

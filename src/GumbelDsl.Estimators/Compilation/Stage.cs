@@ -77,7 +77,7 @@ internal sealed class Stage(
 
     public Register[] Summed => summed;
 
-    /// <summary>False if it serves only rows whose weights are all 1. It then gives the same bits with less work.</summary>
+    /// <summary>False if it serves only rows whose weights are all 1. It gives the same bits with less work.</summary>
     public bool IsWeighted { get; init; } = true;
 
     /// <summary>Null for as long as it is interpreted.</summary>

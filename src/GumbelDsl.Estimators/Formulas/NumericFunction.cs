@@ -14,7 +14,7 @@ internal sealed class NumericFunction : ScalarFunction
     private readonly Func<SpanFunction> onThisThread;
     private readonly (int Index, bool Positive)[] derivatives;
 
-    /// <param name="onThisThread">Asked once for all the calls of a derivative, as each thread may have its own.</param>
+    /// <param name="onThisThread">Asked once for all of a derivative's calls. Each thread may have its own.</param>
     public NumericFunction(string name, Bounds bounds, Func<SpanFunction> onThisThread)
         : this(name, bounds, onThisThread, []) { }
 

@@ -19,7 +19,7 @@ internal abstract class ScalarFunction(string name, Bounds bounds)
 
     public abstract double Evaluate(ReadOnlySpan<double> arguments);
 
-    /// <summary>The same function in the form that is quickest when these of its arguments vary from row to row.</summary>
+    /// <summary>The same function in its quickest form for when these arguments vary from row to row.</summary>
     public virtual ScalarFunction ForRows(bool[] variesByRow) => this;
 
     /// <summary>Evaluates the lanes whose bits are set, one at a time.</summary>

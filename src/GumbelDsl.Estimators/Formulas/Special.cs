@@ -130,7 +130,7 @@ internal static class Special
         return OnLanes("inverse_mills", Bounds.Positive, default(LaneFunctions.InverseMills), Slope, z);
     }
 
-    /// <summary>z plus its inverse Mills ratio. Far below 0 the two cancel, and leave w - 2w³ + ... for w = -1/z.</summary>
+    /// <summary>z plus its inverse Mills ratio. Far below 0 they cancel to w - 2w³ + ..., for w = -1/z.</summary>
     private static Formula MillsExcess(Formula z)
     {
         var w = -1 / z;

@@ -6,10 +6,10 @@ using GumbelDsl.Estimators.Numerics;
 namespace GumbelDsl.Estimators.Integration;
 
 /// <summary>
-/// The one integral. It is taken along the line against a <see cref="Weight"/>, from a point to one end or to another, and is either
-/// the log of the weight's own integral or the mean of a factor there. It is infinite if it diverges, and NaN if it
-/// cannot vouch for itself. Its derivatives are such means: with the log weight l, the mean of f has the slope mean(f'
-/// + f·l') - mean(f)·mean(l').
+/// The one integral. It is taken along the line against a <see cref="Weight"/>, from a point to one end or to another,
+/// and is either the log of the weight's own integral or the mean of a factor there. It is infinite if it diverges, and
+/// NaN if it cannot vouch for itself. Its derivatives are such means: with the log weight l, the mean of f has the
+/// slope mean(f' + f·l') - mean(f)·mean(l').
 /// </summary>
 internal sealed class Integral : ScalarFunction
 {
@@ -97,7 +97,7 @@ internal sealed class Integral : ScalarFunction
             0
         );
 
-    /// <summary>The log of a weight's integral, as a function of the side (-1 below, 1 above) and the point; or of two points.</summary>
+    /// <summary>The log of a weight's integral, from the side (-1 below, 1 above) and the point; or two points.</summary>
     public static Func<Formula, Formula, Formula> LogTail(Func<Formula, Formula> logWeight, WeightKind kind)
     {
         var closure = Closure.WithVariable(Bounds.Real, position =>
@@ -255,7 +255,7 @@ internal sealed class Integral : ScalarFunction
 
     private sealed record Siblings(Integral[] Members, Func<JointReader> Reader, Func<RowMachine> Machine);
 
-    /// <summary>The same integral by a <see cref="LaneSweep"/>, and one lane at a time where that gives no number.</summary>
+    /// <summary>The same integral by a <see cref="LaneSweep"/>, and lane by lane where that gives no number.</summary>
     private sealed class InLanes(Integral single) : GroupFunction($"{single.Name} in lanes", single.Bounds)
     {
         // A fit wants the first two orders together, and they share most of their work.

@@ -7,7 +7,7 @@ namespace GumbelDsl.Estimators.Integration;
 /// A weight's integral over a range in each lane, for rows that share no parameters and so no panels. Its panels meet
 /// the standards of a <see cref="Sweep"/>, to which it leaves any lane that needs more than a few.
 /// </summary>
-/// <param name="probe">From a position and the uniforms, to the log weight and the length over which it changes.</param>
+/// <param name="probe">From a position and the uniforms, to the log weight and its length of change.</param>
 /// <param name="weight">Runs the program's values.</param>
 internal sealed class LaneSweep(RowMachine probe, RowMachine weight, PanelProgram program)
 {

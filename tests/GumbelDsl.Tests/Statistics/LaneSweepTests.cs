@@ -85,7 +85,8 @@ public class LaneSweepTests
             """;
         var typed = Gumbel.Run(
             Head
-                + "{ support = positive; let c = s * exp(b * z)\npdf(x) = k / c * (x / c)^(k - 1) / (1 + (x / c)^k)^2 }\n"
+                + "{ support = positive; let c = s * exp(b * z)\n"
+                + "pdf(x) = k / c * (x / c)^(k - 1) / (1 + (x / c)^k)^2 }\n"
                 + study
         );
         typed.Succeeded().AgreesWith(Gumbel.Run($"{Head}= loglogistic(k, s * exp(b * z))\n{study}").Succeeded(), 1e-5);
