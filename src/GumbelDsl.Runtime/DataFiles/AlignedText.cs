@@ -87,7 +87,8 @@ internal static partial class AlignedText
 
     private static CellGrid Grid(IEnumerable<Line> lines, List<Range> columns)
     {
-        var grid = new CellGrid(Separator);
+        var size = lines.Aggregate((Rows: 0, Text: 0), (sum, line) => (sum.Rows + 1, sum.Text + line.Text.Length));
+        var grid = new CellGrid(Separator, size.Text, size.Rows, size.Text);
         var ends = columns.Skip(1).Select(column => column.Start).Append(int.MaxValue);
         var gaps = columns.Zip(ends, (column, end) => column.End..end);
         foreach (var (number, text, isComment, _) in lines)
