@@ -192,8 +192,8 @@ internal sealed class SurveyClimbs
         {
             var lane = BitOperations.TrailingZeroCount(due);
             var ending = ((givesOut.Mask >> lane) & 1) == 1 ? SurveyVerdict.Highest : SurveyVerdict.Alone;
-            var isTwin = (((levels & collapses).Mask >> lane) & 1) == 1 && IsAsHigh(Lanes.Cell(in height, lane));
-            var isDoubtful = ((doubtful >> lane) & 1) == 1 && !isTwin;
+            var isPeak = (((levels & collapses).Mask >> lane) & 1) == 1;
+            var isDoubtful = ((doubtful >> lane) & 1) == 1 && !(isPeak && IsAsHigh(Lanes.Cell(in height, lane)));
             Conclude(lane, isDoubtful ? SurveyVerdict.Doubtful : ending);
         }
     }
