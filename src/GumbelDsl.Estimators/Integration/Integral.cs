@@ -162,9 +162,10 @@ internal sealed class Integral : ScalarFunction
         var below = Log(to, -1, inputs);
         var isHigh = Log(from, -1, inputs) > below - Cancelling && Log(from, 1, inputs) < below;
         var (outer, inner, side) = isHigh ? (from, to, 1) : (to, from, -1);
-        var logShare = Log(inner, side, inputs) - Log(outer, side, inputs);
+        var logInner = Log(inner, side, inputs);
+        var logShare = logInner - Log(outer, side, inputs);
         var whole = OverTail(outer, side, inputs);
-        if (!(logShare > -Sweep.Reach) && !double.IsNaN(Log(inner, side, inputs)))
+        if (!(logShare > -Sweep.Reach) && !double.IsNaN(logInner))
         {
             return whole;
         }
