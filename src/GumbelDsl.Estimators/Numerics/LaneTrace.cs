@@ -141,17 +141,22 @@ internal readonly record struct TracedLanes(LaneTrace.Node Node) : ILanes<Traced
         };
 
     public static TracedLanes MultiplyAdd(TracedLanes a, TracedLanes b, TracedLanes c) =>
-        (a.Node.Primitive, c.Node.Primitive) switch
+        (LaneTrace.Current.HasSignedProducts, a.Node.Primitive, c.Node.Primitive) switch
         {
-            _ when !LaneTrace.Current.HasSignedProducts => LaneTrace.Current.Add(
-                Primitive.MultiplyAdd,
+            (true, Primitive.Negate, _) => LaneTrace.Current.Add(
+                Primitive.SubtractProduct,
                 0,
-                a.Node,
+                (-a).Node,
                 b.Node,
                 c.Node
             ),
-            (Primitive.Negate, _) => LaneTrace.Current.Add(Primitive.SubtractProduct, 0, (-a).Node, b.Node, c.Node),
-            (_, Primitive.Negate) => LaneTrace.Current.Add(Primitive.MultiplySubtract, 0, a.Node, b.Node, (-c).Node),
+            (true, _, Primitive.Negate) => LaneTrace.Current.Add(
+                Primitive.MultiplySubtract,
+                0,
+                a.Node,
+                b.Node,
+                (-c).Node
+            ),
             _ => LaneTrace.Current.Add(Primitive.MultiplyAdd, 0, a.Node, b.Node, c.Node),
         };
 
